@@ -1,0 +1,88 @@
+"""What goes into the scorer, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+
+
+class Category(StrEnum):
+    INSULT = "insult"
+    THREAT = "threat"
+    SEXUAL = "sexual"
+    HATE = "hate"
+    SELF_HARM = "self_harm"
+    BLACKMAIL = "blackmail"
+    DOXXING = "doxxing"
+    PROFANITY = "profanity"
+
+
+class Kind(StrEnum):
+    """The last three are events with no words, and count as a protest by their speaker."""
+
+    TYPED = "typed"
+    SPOKEN = "spoken"
+    LEFT = "left"
+    BLOCKED = "blocked"
+    MUTED = "muted"
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """How sure speech recognition was of a span of the text, from 0 to 1."""
+
+    start: int
+    end: int
+    confidence: float
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """One utterance. Without a speaker it is pooled with nobody."""
+
+    text: str
+    speaker: str | None = None
+    room: str | None = None
+    time: datetime | None = None
+    language: str | None = None
+    kind: Kind = Kind.TYPED
+    to: str | None = None
+    nearby: tuple[str, ...] = ()
+    words: tuple[Word, ...] = ()
+    # The start of the sentence, when captions cut it over several messages.
+    lead: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Highlight:
+    """A span of a message's text, in code points. `rule` is a path: module.submodule.rule."""
+
+    start: int
+    end: int
+    category: Category
+    rule: str
+    weight: float
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    """The verdict on one message, in its conversation."""
+
+    score: float = 0.0
+    categories: Mapping[Category, float] = field(default_factory=dict)
+    # The categories that passed their threshold and may open a case, strongest first.
+    flags: tuple[Category, ...] = ()
+    highlights: tuple[Highlight, ...] = ()
+    # One sentence for a moderator. It may name speakers, and never quotes the text.
+    reason: str = ""
+    # The speaker it is aimed at, where that is known.
+    target: str | None = None
+    # How many speakers went for that target in the window, this one included.
+    attackers: int = 1
+    protested: bool = False
+    # False for text in a language that the policy does not cover: it is unread, not clean.
+    supported: bool = True
+
+    @property
+    def flagged(self) -> bool:
+        return bool(self.flags)

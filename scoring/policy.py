@@ -1,0 +1,57 @@
+"""A community's standard: its lexicon, rule switches, thresholds and learned model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from scoring.messages import Category
+
+LANGUAGES = ("en", "fr")
+DEFAULT_THRESHOLD = 0.7
+
+
+class TermClass(StrEnum):
+    SWEAR = "swear"
+    CONTROVERSIAL = "controversial"
+    ABUSIVE = "abusive"
+    TABOO = "taboo"
+
+
+class Mode(StrEnum):
+    OFF = "off"  # Not scored.
+    SHADOW = "shadow"  # Scored, and flags nothing.
+    SUPERVISED = "supervised"
+    AUTOMATIC = "automatic"
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """A word or phrase that a community adds to the lexicon, or whose entry it replaces."""
+
+    text: str
+    term_class: TermClass = TermClass.ABUSIVE
+    weight: float = 0.8
+    language: str = "en"
+    category: Category = Category.INSULT
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Only what differs from the defaults needs giving."""
+
+    # The first is assumed for a line too short to tell.
+    languages: tuple[str, ...] = LANGUAGES
+    thresholds: Mapping[Category, float] = field(default_factory=dict)
+    modes: Mapping[Category, Mode] = field(default_factory=dict)
+    terms: tuple[Term, ...] = ()
+    # Words and phrases that are harmless here, to the rules and the models alike.
+    allowed: tuple[str, ...] = ()
+    # Paths in the rule tree; a module or sub-module switches off all that is under it.
+    disabled_rules: frozenset[str] = frozenset()
+
+    def threshold(self, category: Category) -> float:
+        return self.thresholds.get(category, DEFAULT_THRESHOLD)
+
+    def mode(self, category: Category) -> Mode:
+        default = Mode.SHADOW if category is Category.PROFANITY else Mode.SUPERVISED
+        return self.modes.get(category, default)
