@@ -1,0 +1,2 @@
+class LaunchError(Exception):
+    """A fault that the operator can put right. Its message is one plain line."""

@@ -1,0 +1,1 @@
+"""What the tests share: throwaway servers, a real installation and a browser."""

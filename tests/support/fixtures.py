@@ -1,0 +1,48 @@
+"""Fixtures that every test can ask for."""
+
+import pytest
+
+from moderation.config.launch.embedded import running
+from tests.support.chromium import chromium
+from tests.support.installation import Installation
+from tests.support.plugin import SERVERS
+
+
+@pytest.fixture(scope="session")
+def servers(pytestconfig):
+    """This run's PostgreSQL and Valkey, started on first use: DATABASE_URL and BROKER_URL."""
+    with running(pytestconfig.stash[SERVERS]) as addresses:
+        yield addresses
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(servers):
+    """pytest-django asks for this just before it creates the test database."""
+
+
+@pytest.fixture
+def installation(tmp_path):
+    """An installation with an empty data folder, and nothing running."""
+    return Installation(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    """An installation that `upstander serve` runs for the whole module."""
+    with Installation(tmp_path_factory.mktemp("served")).serving() as installation:
+        yield installation
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with pytest.MonkeyPatch.context() as patch, chromium() as browser:
+        # Playwright runs an event loop in this thread, which Django takes for async code.
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """A page with no cookies."""
+    with browser.new_context() as context:
+        yield context.new_page()

@@ -1,0 +1,112 @@
+"""A real installation: `upstander` as a user runs it, on a data folder of its own."""
+
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from moderation.config.launch.embedded import KINDS, running
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def without_installation(environ):
+    """The environment, less all that could point at somebody's real installation."""
+    return {
+        name: value
+        for name, value in environ.items()
+        if name not in {"DATABASE_URL", "BROKER_URL"}
+        and not name.startswith(("UPSTANDER_", "CELERY_", "DJANGO_"))
+    }
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=60):
+    """Return the condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still waiting after {seconds} s"
+        time.sleep(0.05)
+    return value
+
+
+class Installation:
+    """Runs commands on `folder/data`. Keyword arguments are added to their environment."""
+
+    def __init__(self, folder, **env):
+        self.folder = Path(folder)
+        self.data = self.folder / "data"
+        self.env = without_installation(os.environ) | {"UPSTANDER_DATA": str(self.data)} | env
+        self.program = [sys.executable, str(ROOT / "manage.py")]
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.process = None
+        self._log = self.folder / "serve.log"
+
+    def run(self, *args, input="", check=True, timeout=120, **env):
+        """Run one command to its end, and return its `CompletedProcess`."""
+        done = subprocess.run(
+            [*self.program, *map(str, args)],
+            input=input,
+            capture_output=True,
+            text=True,
+            cwd=self.folder,
+            env=self.env | env,
+            timeout=timeout,
+        )
+        assert not (check and done.returncode), done.stderr
+        return done
+
+    def python(self, code):
+        """Run code with Django set up on this installation, and return what it prints."""
+        return self.run("shell", "--no-imports", "--command", code).stdout.strip()
+
+    def servers(self):
+        """Hold its embedded servers for a block, which is given DATABASE_URL and BROKER_URL."""
+        return running([kind(self.data) for kind in KINDS])
+
+    @contextmanager
+    def serving(self, command="serve"):
+        """Run `serve` or `demo` until the block ends. It is ready when the block begins."""
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*self.program, command, "--port", str(self.port)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                cwd=self.folder,
+                env=self.env,
+            )
+        try:
+            wait_for(lambda: "Ctrl-C" in self.log or self.process.poll() is not None, 180)
+            assert self.process.poll() is None, self.log
+            yield self
+        finally:
+            self.process.send_signal(signal.SIGTERM)
+            try:
+                self.process.wait(30)
+            finally:
+                self.process.kill()
+
+    @property
+    def log(self):
+        """All that the server and its children have printed."""
+        return self._log.read_text(errors="replace")
+
+    @property
+    def first_admin_link(self):
+        return re.search(r"first admin.*?(https?://\S+)", self.log, re.DOTALL)[1]
+
+    @property
+    def login(self):
+        """The e-mail address and password that `demo` printed."""
+        return re.search(r"E-mail: +(\S+)\s+Password: +(\S+)", self.log).groups()
