@@ -19,6 +19,7 @@ from typing import ClassVar
 
 from moderation.config.launch.errors import LaunchError
 from moderation.config.launch.files import is_free, locked, open_private, try_lock, write_private
+from moderation.config.launch.folder import state_folder
 from moderation.config.launch.process import IMPORT_ROOT, Program
 
 PATIENCE_SECONDS = 300  # PostgreSQL may have a crash to recover from
@@ -33,9 +34,7 @@ class Server(ABC):
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
-        state = self.folder / "run"
-        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        state.mkdir(mode=0o700, exist_ok=True)
+        state = state_folder(self.folder)
         stem = self.name.lower()
         self.log = state / f"{stem}.log"
         self._leases = state / f"{stem}.leases"

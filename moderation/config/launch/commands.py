@@ -1,0 +1,108 @@
+"""Runs Django management commands, with the servers only for those that need them."""
+
+import difflib
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import django
+from django.core.management import BaseCommand, get_commands, load_command_class
+from django.db import connection
+
+from moderation.config.launch.embedded import servers
+from moderation.config.launch.errors import LaunchError
+from moderation.config.launch.folder import data_folder, demo_folder, served_at
+from moderation.config.launch.postgres import CLUSTER
+from moderation.config.launch.startup import adopt_served_address, started
+
+# Other packages' commands cannot say `needs_database = False` for themselves.
+WITHOUT_DATABASE = {
+    *("check", "collectstatic", "compilemessages", "diffsettings", "findstatic"),
+    *("makemessages", "makemigrations", "spectacular"),
+}
+WITHOUT_MIGRATING = {"migrate", "showmigrations", "sqlmigrate"}
+DJANGO_OPTIONS = {
+    *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
+    *("--no-color", "--force-color", "--skip-checks"),
+}
+SECOND_PASS = "_UPSTANDER_NEEDS_DATABASE"
+
+
+def summaries() -> dict[str, str]:
+    """The product's own commands, each with the first sentence of its help."""
+    django.setup()
+    return {
+        name: _load(name).help.strip().partition("\n")[0].partition(". ")[0].rstrip(".") + "."
+        for name in sorted(get_commands())
+        if _is_ours(name)
+    }
+
+
+def run(name: str, arguments: list[str], also_known: list[str]) -> None:
+    if os.environ.pop(SECOND_PASS, None):
+        with _database(name):
+            _execute(*_parse(name, arguments))
+        return
+    django.setup()
+    if name not in get_commands():
+        guesses = difflib.get_close_matches(name, [*also_known, *filter(_is_ours, get_commands())])
+        hint = f"Did you mean {guesses[0]}?" if guesses else "`upstander --help` lists them."
+        raise LaunchError(f"There is no command {name!r}. {hint}")
+    command, options = _parse(name, arguments)
+    if getattr(command, "needs_database", name not in WITHOUT_DATABASE):
+        # Only Django could tell us that, and by now it has read an environment without the
+        # servers' addresses or the key. Begin again, in the same process.
+        os.environ[SECOND_PASS] = "1"
+        os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
+    _execute(command, options)
+
+
+@contextmanager
+def _database(name: str) -> Iterator[None]:
+    folder = _folder()
+    adopt_served_address(folder)
+    if name in WITHOUT_MIGRATING:
+        with servers(folder) as addresses:
+            os.environ.update(addresses)
+            django.setup()
+            yield
+    else:
+        with started(folder):
+            yield
+
+
+def _folder() -> Path:
+    """The data folder; or the running demo's, when there is no real installation to mean."""
+    folder = data_folder()
+    if os.environ.get("DATABASE_URL") or not served_at(demo_folder()):
+        return folder
+    if (folder / CLUSTER).exists():
+        return folder
+    print("Using the running demo.", file=sys.stderr)
+    return demo_folder()
+
+
+def _is_ours(name: str) -> bool:
+    return get_commands()[name].partition(".")[0] in {"moderation", "reports"}
+
+
+def _load(name: str) -> BaseCommand:
+    return load_command_class(get_commands()[name], name)
+
+
+def _parse(name: str, arguments: list[str]) -> tuple[BaseCommand, dict[str, Any]]:
+    command = _load(name)
+    if _is_ours(name):
+        command.suppressed_base_arguments = DJANGO_OPTIONS
+    # Not run_from_argv: it prints the whole usage for a slip, and a class name before an error.
+    return command, vars(command.create_parser("upstander", name).parse_args(arguments))
+
+
+def _execute(command: BaseCommand, options: dict[str, Any]) -> None:
+    try:
+        command.execute(*options.pop("args", ()), **options)
+    finally:
+        connection.close()

@@ -1,0 +1,107 @@
+"""From a bare environment to a Django that is set up, migrated and holds the right key."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import OperationalError, connection
+
+from moderation.config.launch.embedded import embedded, running
+from moderation.config.launch.errors import LaunchError, WrongKeyError, first_line
+from moderation.config.launch.folder import served_at
+from moderation.config.launch.master_key import KEY, KEY_COMMAND, KEY_FILE, master_key
+from moderation.config.launch.server import Server
+
+MIGRATION_LOCK = int.from_bytes(b"upstandr")
+SCHEMES = {
+    "DATABASE_URL": ("postgresql", "postgres"),
+    "BROKER_URL": ("redis", "rediss", "redis+socket"),
+    "UPSTANDER_URL": ("https", "http"),
+}
+
+
+def check_environment() -> None:
+    """Refuse a malformed address, without repeating it: it may hold a password."""
+    for variable, schemes in SCHEMES.items():
+        if not (value := os.environ.get(variable)):
+            continue
+        try:
+            url = urlsplit(value)
+            _ = url.port  # raises unless it is a port number
+            valid = url.scheme in schemes and value.startswith(f"{url.scheme}://")
+        except ValueError:
+            valid = False
+        if not valid or (variable == "UPSTANDER_URL" and not url.hostname):
+            forms = " or ".join(f"{scheme}://" for scheme in schemes)
+            raise LaunchError(f"{variable} must be a valid address that starts with {forms}")
+
+
+def adopt_served_address(folder: Path) -> None:
+    """Make links lead to the server that is running on this folder, unless told otherwise."""
+    if not os.environ.get("UPSTANDER_URL") and (address := served_at(folder)):
+        os.environ["UPSTANDER_URL"] = address
+
+
+@contextmanager
+def started(folder: Path, *, vet: Callable[[], None] | None = None) -> Iterator[list[Server]]:
+    """Run a block with Django ready for use, and give it the embedded servers that it holds.
+
+    `vet` may look at the database, and refuse it, before anything in it is changed.
+    """
+    ours = embedded(folder)
+    with running(ours) as addresses:
+        os.environ.update(addresses)
+        os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
+        with master_key(folder) as key:
+            os.environ[KEY] = key
+            for other_source in (KEY_FILE, KEY_COMMAND):
+                os.environ.pop(other_source, None)
+            django.setup()
+            _connect()
+            with _migration_lock():
+                if vet:
+                    vet()
+                _migrate()
+                _check_key()
+        yield ours
+
+
+def _connect() -> None:
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise LaunchError(f"Cannot reach the database: {first_line(error)}") from None
+
+
+@contextmanager
+def _migration_lock() -> Iterator[None]:
+    """Let one process at a time prepare the database, on whichever machine it runs."""
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+        yield
+    finally:
+        connection.close()  # which frees the lock
+
+
+def _migrate() -> None:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)
+
+
+def _check_key() -> None:
+    from moderation.vault.keys import check_master_key
+
+    try:
+        check_master_key()
+    except ImproperlyConfigured as error:
+        raise WrongKeyError(str(error)) from None
