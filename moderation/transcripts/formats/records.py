@@ -1,12 +1,16 @@
 """What every reader yields."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from scoring.messages import Kind, Word
 
 MAX_TEXT = 20_000
+# The longest line, table row or JSON item, in characters. It bounds a reader's memory.
+MAX_LINE = 4_000_000
+MAX_DEPTH = 64
+MAX_UNPACKED = 2**30
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,5 +51,27 @@ class Skipped:
     source: str = ""
 
 
+Item = Record | Skipped
+
+
 class FormatError(ValueError):
     """The file as a whole cannot be read. The message names the cause and what settles it."""
+
+    # The headers that were seen, where the remedy is to say which column is which.
+    headers: tuple[str, ...] = ()
+
+
+class MissingColumn(FormatError):  # noqa: N818
+    """A table lacks its text column, or one that the caller named."""
+
+    def __init__(self, message: str, headers: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.headers = tuple(headers)
+
+
+class AudioFile(FormatError):  # noqa: N818
+    """A recording, or an archive of nothing else: it needs transcribing, not reading."""
+
+
+class RowError(ValueError):
+    """One row cannot be read. The message becomes the reason of its `Skipped`."""

@@ -1,0 +1,35 @@
+"""Every reader, and the choice among them."""
+
+from ..records import FormatError
+from ..source import Format, Source
+from . import delimited, excel, json_messages
+
+# The first to recognize a file reads it, so the particular come before the general.
+_READERS = (
+    excel.EXCEL,
+    json_messages.JSON_LINES,
+    json_messages.JSON,
+    delimited.TSV,
+    delimited.CSV,
+)
+_BY_NAME = {reader.name: reader for reader in _READERS}
+FORMATS = {name: _BY_NAME[name].title for name in sorted(_BY_NAME)}
+
+
+def choose(source: Source) -> Format:
+    if source.entry.error:
+        raise source.entry.error
+    if source.options.format:
+        return _BY_NAME[source.options.format]
+    if not source.entry.workbook and not source.head.strip():
+        raise FormatError("The file is empty.")
+    for reader in _READERS:
+        if reader.recognizes(source):
+            return reader
+    if source.head.lstrip()[:15].lower().startswith(("<!doctype html", "<html")):
+        raise FormatError("This is a web page. Export the chat as JSON, CSV or text instead.")
+    if delimited.looks_like_table(source):
+        return delimited.CSV
+    # An endless line is the likelier cause, and reading names it.
+    next(source.raw_lines(), None)
+    raise FormatError("The format was not recognized. If it is one we read, name it with --format.")

@@ -1,0 +1,105 @@
+"""CSV and TSV, with whichever separator the spreadsheet chose."""
+
+import csv
+import io
+import re
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+from ..records import MAX_LINE, FormatError, Item
+from ..rows import HEADER_SEARCH, Row, find_header, read_table, widest
+from ..source import Format, Source
+
+_DELIMITERS = ",\t;|"
+_SUFFIXES = (".csv", ".tsv", ".tab")
+
+csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE))
+
+
+def _rows(lines: Iterator[str], delimiter: str, width: int = 0) -> Iterator[Row]:
+    """Numbered rows. A quote that is never closed spoils its own line and no other."""
+    taken: list[str] = []
+    returned: deque[str] = deque()
+    number, reread, ending = 1, 0, ""
+
+    def feed() -> Iterator[str]:
+        size = 0
+        while line := (returned.popleft() if returned else next(lines, "")):
+            size = size + len(line) if taken else len(line)
+            taken.append(line)
+            if size > MAX_LINE:
+                return
+            yield line
+
+    while True:
+        try:
+            for cells in csv.reader(feed(), delimiter=delimiter, strict=True):
+                ending = ending or taken[-1][len(taken[-1].rstrip("\r\n")) :]
+                if len(taken) > 1 and ending != "\n":
+                    # Converting a file's line endings converts those inside its cells too.
+                    cells = [cell.replace(ending, "\n") for cell in cells] if ending else cells
+                yield number, cells
+                number += len(taken)
+                taken.clear()
+            if not taken:
+                return
+        except csv.Error:
+            pass
+        reread += len(taken) - 1
+        if reread > 1_000_000 + 10 * number:
+            raise FormatError(f"Quotes are left open again and again, up to line {number}.")
+        returned.extendleft(reversed(taken[1:]))
+        yield number, _salvage(taken[0].rstrip("\r\n"), delimiter, width)
+        number += 1
+        taken.clear()
+
+
+def _salvage(line: str, delimiter: str, width: int) -> list[str]:
+    """Read a line whose quotes break the rules, most likely because they are part of the text."""
+    if len(cells := line.split(delimiter)) == width:
+        return [c[1:-1] if len(c) > 1 and c[0] == c[-1] == '"' else c for c in cells]
+    return next(csv.reader([line], delimiter=delimiter))
+
+
+def _first_rows(source: Source, delimiter: str) -> Iterator[Row]:
+    return islice(_rows(iter(io.StringIO(source.head, newline="")), delimiter), HEADER_SEARCH)
+
+
+def layout(source: Source) -> tuple[int, str, Row]:
+    """How many of our fields the header names, the separator, and the header."""
+    found = [
+        (named[0], delimiter, named[1])
+        for delimiter in _DELIMITERS
+        if (named := find_header(_first_rows(source, delimiter), source.options.columns))
+    ]
+    found = found or [(0, d, widest(_first_rows(source, d))) for d in _DELIMITERS]
+    return max(found, key=lambda option: (option[0], -option[2][0] * option[0], len(option[2][1])))
+
+
+def _recognizes(source: Source) -> bool:
+    named, _, (line, cells) = layout(source)
+    if not named or any(re.search(r"\d:\d\d|^\S+: ", cell) for cell in cells):
+        return False
+    # One known word far down a log is no header.
+    return named > 1 or line == 1 or len(cells) > 1 or source.suffix in _SUFFIXES
+
+
+def looks_like_table(source: Source) -> bool:
+    """Whether mapping the columns by hand could make the file readable."""
+    _, delimiter, (_, cells) = layout(source)
+    alike = sum(len(row) == len(cells) for _, row in _first_rows(source, delimiter))
+    if len(source.head_lines) == 1 and len(source.head) > 10_000:
+        return False
+    return source.suffix in _SUFFIXES or (len(cells) > 1 and alike > 1)
+
+
+def read(source: Source) -> Iterator[Item]:
+    _, delimiter, header = layout(source)
+    rows = partial(_rows, delimiter=delimiter, width=len(header[1]))
+    return read_table(source, header, lambda: rows(source.raw_lines()), delimiter)
+
+
+CSV = Format("csv", "CSV", _recognizes, read)
+TSV = Format("tsv", "TSV", lambda source: _recognizes(source) and layout(source)[1] == "\t", read)

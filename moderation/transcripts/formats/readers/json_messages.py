@@ -1,0 +1,112 @@
+"""JSON and JSON Lines of flat messages, the body of `POST /api/v1/messages` among them."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+from .. import columns
+from ..jsonstream import TooDeep, decode, items, mapping, sequence, string
+from ..records import Item, Record, RowError
+from ..rows import Converter, Fields
+from ..source import Format, Source, each
+
+Values = Callable[[], Iterator[tuple[int, Any]]]
+
+_OBJECT_LINE = re.compile(r'\{\s*"')
+
+
+def _flatten(value: Any) -> dict[str, str]:
+    """An object as cells. `{"author": {"id": 1}}` has the header `author.id`."""
+    if isinstance(value, RowError):
+        raise value
+    if isinstance(value, str):
+        return {"text": value}
+    if not isinstance(value, dict):
+        raise RowError("the item is not an object")
+    cells = {}
+    for key, field in value.items():
+        if isinstance(field, str):
+            cells[key] = field
+        elif isinstance(field, dict):
+            cells.update({f"{key}.{inner}": string(part) for inner, part in field.items()})
+        elif isinstance(field, list):
+            cells[key] = "".join(f"{string(part)}\n" for part in field)
+        else:
+            cells[key] = json.dumps(field) if isinstance(field, bool) else string(field)
+    return cells
+
+
+def _read(source: Source, values: Values) -> Iterator[Item]:
+    chosen = source.options.columns
+
+    @lru_cache(maxsize=256)
+    def layout(headers: tuple[str, ...]) -> dict[str, str]:
+        return {name: headers[at] for name, at in columns.match(headers, chosen).items()}
+
+    def split(value: Any) -> tuple[Fields, dict[str, str]]:
+        cells = _flatten(value)
+        mapped = layout(tuple(cells))
+        fields = {name: cells[header] for name, header in mapped.items()}
+        if "text" not in fields:
+            raise RowError("text is missing")
+        if isinstance(mapping(value).get(mapped["text"]), list):
+            raise RowError("text is not a string")
+        return fields, {key.lower(): cells[key] for key in cells if key not in mapped.values()}
+
+    def again() -> Iterator[Fields]:
+        for _, value in values():
+            with suppress(RowError):
+                yield split(value)[0]
+
+    first = [_flatten(value) for _, value in islice(values(), 100) if isinstance(value, dict | str)]
+    if headers := tuple(dict.fromkeys(key for cells in first for key in cells)):
+        columns.require(headers, chosen)
+        if not source.findings.headers:
+            source.findings.headers, source.findings.columns = headers, layout(headers)
+    converter = Converter(source, again)
+
+    def convert(line: int, value: Any) -> Record:
+        return converter.record(line, *split(value))
+
+    return each(values(), convert)
+
+
+def _line_values(source: Source) -> Iterator[tuple[int, Any]]:
+    for number, line in source.lines():
+        if line := line.strip():
+            try:
+                value, end = decode(line)
+                if line[end:].strip(" ,"):
+                    raise ValueError
+            except TooDeep:
+                value = RowError("the JSON is nested too deep")
+            except ValueError:
+                value = RowError("the line is not valid JSON")
+            # A log of API requests has a body on each line.
+            for message in sequence(mapping(value).get("messages")) or [value]:
+                yield number, message
+
+
+def _recognizes_lines(source: Source) -> bool:
+    if source.share(_OBJECT_LINE) < 0.5 or source.head.lstrip().startswith("["):
+        return False
+    # A document that lists its messages may also have one on each line.
+    return not source.outline.path and source.head_lines[0].rstrip() != "{"
+
+
+JSON_LINES = Format(
+    "jsonl",
+    "JSON Lines",
+    _recognizes_lines,
+    lambda source: _read(source, lambda: _line_values(source)),
+)
+JSON = Format(
+    "json",
+    "JSON",
+    lambda source: source.outline.valid,
+    lambda source: _read(source, lambda: items(source.chunks(), source.outline.path)),
+)

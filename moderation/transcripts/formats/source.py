@@ -1,0 +1,151 @@
+"""One file as a reader sees it, and what a reader is."""
+
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePosixPath
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from . import decoding
+from .archives import Entry
+from .jsonstream import Outline, outline
+from .records import MAX_LINE, FormatError, Item, Record, RowError, Skipped
+
+if TYPE_CHECKING:
+    from .options import Options
+
+T = TypeVar("T")
+
+_HEAD = 1 << 16
+_DATE_IN_NAME = re.compile(
+    r"(?:GMT)?(?<!\d)(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d"
+    r"(?:[-_T ]\d\d[-_.]?\d\d[-_.]?\d\d|[-_]\d\d?)?(?!\d)"
+)
+_NAME_ENDING = re.compile(r"(?: \(\d+\))?(?:\.[A-Za-z][A-Za-z0-9]{1,9}){0,2}$")
+# Names that an exporter gives to every file, which say nothing of the room.
+_STOCK_NAMES = {"", "chat", "latest", "logs", "meeting_saved_chat", "result", "stdin"}
+
+
+@dataclass
+class Findings:
+    """What reading has learned, shared by all the files of one transcript."""
+
+    notes: dict[str, None] = field(default_factory=dict)
+    headers: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
+    # For what is dear to read twice, such as an export's list of users.
+    cache: dict[str, Any] = field(default_factory=dict)
+
+
+class Source:
+    """A file that can be read from its start any number of times."""
+
+    def __init__(
+        self, entry: Entry, options: "Options", findings: Findings, bundle: Mapping[str, Entry]
+    ) -> None:
+        self.entry = entry
+        self.name = entry.name
+        self.suffix = PurePosixPath(entry.name).suffix.lower()
+        self.options = options
+        self.findings = findings
+        # All the files of the archive or folder that this one came in.
+        self.bundle = bundle
+        self.progress = 0.0
+
+    def note(self, sentence: str) -> None:
+        self.findings.notes[sentence] = None
+
+    @cached_property
+    def room(self) -> str:
+        """The caller's room, else the file's name without dates, else its folder's."""
+        parts = reversed((self.entry.container, *PurePosixPath(self.name).parts))
+        names = (_DATE_IN_NAME.sub("", _NAME_ENDING.sub("", part)).strip(" -_./") for part in parts)
+        own = (name for name in names if name.lower() not in _STOCK_NAMES)
+        return self.options.room or next(own, "chat")
+
+    @cached_property
+    def head(self) -> str:
+        with self._open() as text:
+            return _read(text.read, _HEAD).lstrip("\ufeff")
+
+    @cached_property
+    def head_lines(self) -> list[str]:
+        """The first lines that are not blank, clipped, for telling formats apart."""
+        return [line[:1000] for line in re.split(r"[\r\n]+", self.head) if line.strip()][:200]
+
+    @cached_property
+    def outline(self) -> Outline:
+        return outline(self.chunks()) if self.head.lstrip()[:1] in ("{", "[") else Outline()
+
+    def share(self, pattern: re.Pattern[str]) -> float:
+        """How many of the first lines match, from 0 to 1."""
+        matches = sum(bool(pattern.match(line)) for line in self.head_lines)
+        return matches / (len(self.head_lines) or 1)
+
+    def chunks(self) -> Iterator[str]:
+        with self._open() as text:
+            chunk = _read(text.read, _HEAD).lstrip("\ufeff")
+            while chunk:
+                self.progress = text.buffer.tell() / (self.entry.size or 1)
+                yield chunk
+                chunk = _read(text.read, _HEAD)
+
+    def raw_lines(self) -> Iterator[str]:
+        """Lines with their endings, whether those are LF, CRLF or CR."""
+        with self._open() as text:
+            number = 0
+            while line := _read(text.readline, MAX_LINE + 1):
+                if not number % 64:
+                    self.progress = text.buffer.tell() / (self.entry.size or 1)
+                number += 1
+                if len(line) > MAX_LINE:
+                    raise FormatError(f"Line {number} is longer than {MAX_LINE:,} characters.")
+                yield line if number > 1 else line.lstrip("\ufeff")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        # Files that were joined end to end have a byte-order mark at each seam.
+        for number, line in enumerate(self.raw_lines(), 1):
+            yield number, line.rstrip("\r\n\x1a").removeprefix("\ufeff")
+
+    @cached_property
+    def _encoding(self) -> decoding.Encoding:
+        with self.entry.open() as stream:
+            encoding = decoding.detect(stream, self.options.encoding)
+        if encoding.note:
+            self.note(encoding.note)
+        return encoding
+
+    def _open(self) -> io.TextIOWrapper:
+        name, errors, _ = self._encoding
+        return io.TextIOWrapper(self.entry.open(), name, errors, newline="")
+
+
+def _read(method: Callable[[int], str], size: int) -> str:
+    try:
+        return method(size)
+    except UnicodeError:
+        raise FormatError("The file is not in the encoding that --encoding names.") from None
+
+
+@dataclass(frozen=True, slots=True)
+class Format:
+    """A reader. To add one, write a module with a `Format` and list it in `readers`."""
+
+    name: str
+    title: str
+    recognizes: Callable[[Source], bool]
+    read: Callable[[Source], Iterator[Item]]
+
+
+def each(
+    rows: Iterable[tuple[int, T]], convert: Callable[[int, T], Record | None]
+) -> Iterator[Item]:
+    """Convert numbered rows, so that a bad one costs only itself. None is a row with no speech."""
+    for line, row in rows:
+        try:
+            if record := convert(line, row):
+                yield record
+        except RowError as error:
+            yield Skipped(line, str(error))

@@ -1,0 +1,123 @@
+"""A file, archive or folder as one stream of records."""
+
+import io
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from .archives import Entry, Unpacker, from_folder, from_stream
+from .options import Options
+from .readers import choose
+from .records import AudioFile, FormatError, Item, Record, Skipped
+from .source import Findings, Source
+
+_DEFAULTS = Options()
+
+
+class Transcript:
+    """Yields the same records and skipped rows, in file order, each time it is iterated.
+
+    Making one reads as far as the first row, so most faults are raised at once. One that lies
+    further in, such as JSON that is cut short, raises `FormatError` from the iteration. Among
+    several files, a file that cannot be read is skipped at line 0 and costs only itself.
+    """
+
+    def __init__(self, entries: list[Entry], options: Options) -> None:
+        self._entries = entries
+        self._options = options
+        self._findings = Findings()
+        self._bundle = {entry.name: entry for entry in entries if entry.container}
+        self._size = sum(entry.size for entry in entries) or 1
+        self._done = 0
+        self._current: Source | None = None
+        self.format = self._recognize()
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return self._findings.headers
+
+    @property
+    def columns(self) -> Mapping[str, str]:
+        return self._findings.columns
+
+    @property
+    def notes(self) -> list[str]:
+        """The defaults that were applied so far, as sentences."""
+        return list(self._findings.notes)
+
+    @property
+    def progress(self) -> float:
+        within = self._current.progress * self._current.entry.size if self._current else 0
+        return min(1.0, (self._done + within) / self._size)
+
+    def __iter__(self) -> Iterator[Item]:
+        self._done = 0
+        spoke = False
+        for entry in self._entries:
+            self._current = source = self._source(entry)
+            try:
+                for item in choose(source).read(source):
+                    spoke = True
+                    yield self._finish(item, entry)
+            except FormatError as error:
+                if len(self._entries) == 1:
+                    raise
+                yield Skipped(0, str(error), entry.name)
+            self._done += entry.size
+        self._current, self._done = None, self._size
+        if not spoke:
+            self._findings.notes["The file holds no chat."] = None
+
+    def _source(self, entry: Entry) -> Source:
+        return Source(entry, self._options, self._findings, self._bundle)
+
+    def _finish(self, item: Item, entry: Entry) -> Item:
+        limit = self._options.max_text
+        if limit and isinstance(item, Record) and len(item.text) > limit:
+            item = Skipped(item.line, f"text is longer than {limit:,} characters")
+        return replace(item, source=entry.name) if entry.container else item
+
+    def _recognize(self) -> str:
+        """The format of the first file that holds anything."""
+        errors: list[FormatError] = []
+        empty = None
+        for entry in self._entries:
+            source = self._source(entry)
+            try:
+                reader = choose(source)
+                if list(islice(reader.read(source), 1)):
+                    return reader.name
+                empty = empty or reader.name
+            except FormatError as error:
+                errors.append(error)
+        if empty:
+            return empty
+        # A transcript that needs an option says more than the pictures beside it do.
+        errors.sort(
+            key=lambda e: (not e.headers and "--date" not in str(e), type(e) is not AudioFile)
+        )
+        raise errors[0] if errors else FormatError("The archive or folder holds no files.")
+
+
+def read(stream: IO[bytes], name: str, options: Options = _DEFAULTS) -> Transcript:
+    """Read a seekable stream, which stays the caller's to close."""
+    return Transcript(Unpacker().files(from_stream(stream, name)), options)
+
+
+@contextmanager
+def read_path(path: str | Path, options: Options = _DEFAULTS) -> Iterator[Transcript]:
+    """Read a file, or every file under a folder."""
+    path = Path(path)
+    if path.is_dir():
+        yield Transcript([f for e in from_folder(path) for f in Unpacker().files(e)], options)
+        return
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise FormatError(f"{path} cannot be opened: {error.strerror}.") from None
+    with stream:
+        # A pipe can be read only once.
+        yield read(stream if stream.seekable() else io.BytesIO(stream.read()), path.name, options)
