@@ -19,11 +19,8 @@ from moderation.config.launch.postgres import CLUSTER
 from moderation.config.launch.startup import adopt_served_address, started
 
 # Other packages' commands cannot say `needs_database = False` for themselves.
-WITHOUT_DATABASE = {
-    *("check", "collectstatic", "compilemessages", "diffsettings", "findstatic"),
-    *("makemessages", "makemigrations", "spectacular"),
-}
-WITHOUT_MIGRATING = {"migrate", "showmigrations", "sqlmigrate"}
+WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "spectacular"}
+WITHOUT_MIGRATING = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
 DJANGO_OPTIONS = {
     *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
     *("--no-color", "--force-color", "--skip-checks"),

@@ -68,6 +68,11 @@ class Postgres(Server):
             os.chown(self.sockets, *account)
             if not _can_use(programs, account):
                 programs = _copy_programs(programs, self.runtime)
+                if not _can_use(programs, account):
+                    raise LaunchError(
+                        "As root, PostgreSQL runs as nobody, who can run it neither where it is "
+                        "installed nor from /tmp; use another user, or set DATABASE_URL."
+                    )
         if not cluster.exists():
             self._create(cluster, programs)
         _check_version(cluster)

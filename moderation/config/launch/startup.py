@@ -27,9 +27,10 @@ SCHEMES = {
 
 
 def check_environment() -> None:
-    """Refuse a malformed address, without repeating it: it may hold a password."""
+    """Refuse a malformed setting, without repeating it: it may hold a password."""
     for variable, schemes in SCHEMES.items():
         if not (value := os.environ.get(variable)):
+            os.environ.pop(variable, None)  # empty means unset
             continue
         try:
             url = urlsplit(value)
@@ -40,6 +41,8 @@ def check_environment() -> None:
         if not valid or (variable == "UPSTANDER_URL" and not url.hostname):
             forms = " or ".join(f"{scheme}://" for scheme in schemes)
             raise LaunchError(f"{variable} must be a valid address that starts with {forms}")
+    if not os.environ.get("UPSTANDER_TRUSTED_PROXIES", "0").isdecimal():
+        raise LaunchError("UPSTANDER_TRUSTED_PROXIES must be a number of proxies, such as 1.")
 
 
 def adopt_served_address(folder: Path) -> None:

@@ -1,0 +1,126 @@
+"""`serve`, `demo` and the separate services, as real processes."""
+
+import signal
+import subprocess
+from contextlib import contextmanager, suppress
+from urllib.request import urlopen
+
+import pytest
+from celery import Celery
+
+from tests.support.installation import Installation, free_port, wait_for
+from tests.support.processes import family, find, wait_until_gone
+
+HOLD = "print('holding', flush=True); input(); {}"
+COUNT_SPACES = "from moderation.accounts.models import Space; print(Space.objects.count())"
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """One data folder for the module, since making one takes seconds."""
+    return Installation(tmp_path_factory.mktemp("my site"))
+
+
+def is_healthy(url):
+    with suppress(OSError), urlopen(f"{url}/healthz", timeout=10) as reply:
+        return reply.status == 200
+
+
+def queues_by_worker(site):
+    with site.servers() as addresses, Celery(broker=addresses["BROKER_URL"]) as celery:
+        replies = celery.control.inspect(limit=2, timeout=1).active_queues() or {}
+    return sorted(sorted(queue["name"] for queue in queues) for queues in replies.values())
+
+
+def both_workers_answer(site):
+    return queues_by_worker(site) == [["bulk"], ["default", "live"]]
+
+
+@contextmanager
+def launched(site, *arguments, **env):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*site.program, *arguments], env=site.env | env, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
+    with site.serving():
+        assert site.first_admin_link.startswith(site.url)
+        assert is_healthy(site.url)
+        wait_for(lambda: both_workers_answer(site))
+
+        second = site.run("serve", "--port", free_port(), check=False)
+        assert f"already serves {site.data.resolve()} at {site.url}" in second.stderr
+
+        pid = site.process.pid
+        parts = ["bin/postgres", "valkey-server", "gunicorn", "--queues=live", " beat "]
+        victims = [find(pid, part) for part in parts]
+        killed = [process for victim in victims for process in family(victim.pid)]
+        for victim in victims:
+            victim.kill()
+        wait_until_gone(killed)
+        wait_for(lambda: all(find(pid, part) for part in parts) and is_healthy(site.url))
+        wait_for(lambda: both_workers_answer(site))
+
+        everything = family(pid)
+        site.process.send_signal(signal.SIGINT)
+        assert site.process.wait(30) == 0
+        wait_until_gone(everything)
+    assert sorted(path.name for path in site.folder.iterdir()) == ["data", "serve.log"]
+
+
+def test_a_killed_parent_leaves_nothing_behind(site):
+    with site.serving():
+        everything = family(site.process.pid)
+        assert len(everything) > 10
+        site.process.kill()
+        wait_until_gone(everything)
+
+
+def test_serve_takes_over_from_a_command_that_started_the_servers(site):
+    with launched(site, "shell", "--no-imports", "-c", HOLD.format(COUNT_SPACES)) as command:
+        assert command.stdout.readline() == "holding\n"
+        everything = family(command.pid)
+        with site.serving():
+            assert command.communicate("\n", timeout=30)[0].strip().isdecimal()
+            assert is_healthy(site.url)
+            everything += family(site.process.pid)
+    wait_until_gone(everything)
+
+
+def test_the_parts_run_separately_on_outside_servers_with_no_data_folder(site, tmp_path):
+    site.python("pass")
+    apart = Installation(tmp_path, UPSTANDER_MASTER_KEY_FILE=str(site.data / "master.key"))
+    with site.servers() as addresses:
+        apart.env |= addresses
+        with (
+            launched(apart, "worker", "--queues", "live") as worker,
+            launched(apart, "scheduler") as scheduler,
+            apart.serving("web"),
+        ):
+            assert is_healthy(apart.url)
+            assert scheduler.stdout.readline().startswith("Scheduling")
+            wait_for(lambda: queues_by_worker(site) == [["live"]])
+            everything = family(worker.pid) + family(scheduler.pid) + family(apart.process.pid)
+        assert (worker.returncode, scheduler.returncode, apart.process.returncode) == (0, 0, 0)
+        wait_until_gone(everything)
+    assert not apart.data.exists()
+
+
+def test_the_demo_refuses_a_real_database(site, tmp_path):
+    site.run("apikey", "create", "--space", "real")
+    demo = Installation(tmp_path, UPSTANDER_MASTER_KEY_FILE=str(site.data / "master.key"))
+    with site.servers() as addresses:
+        refusal = demo.run("demo", "--port", demo.port, check=False, **addresses)
+    assert refusal.returncode == 1
+    assert "holds a real installation" in refusal.stderr
+
+
+def test_the_demo_has_its_own_folder_and_commands_find_it(installation):
+    with installation.serving("demo"):
+        assert "@" in installation.login[0]
+        assert int(installation.python(COUNT_SPACES)) > 0
+    assert [path.name for path in installation.data.iterdir()] == ["demo"]
