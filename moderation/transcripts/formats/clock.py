@@ -8,7 +8,7 @@ from functools import cached_property
 
 from .records import FormatError, RowError
 from .source import Source
-from .times import parse_iso, parse_zone, readings, split_stamp
+from .times import parse_iso, parse_time, parse_zone, readings, split_stamp
 
 # Fixed, so that a file gives the same times whenever it is read.
 DEFAULT_DAY = date(2000, 1, 1)
@@ -17,13 +17,21 @@ DAY = timedelta(days=1)
 SLACK = timedelta(minutes=65)
 
 _NAMED_DAY = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_./]?)(\d\d)\2(\d\d)(?!\d)")
+_MONTH_AND_DAY = re.compile(r"[^\W\d]{3,9}\.? \d\d?")
+_TWELVE_HOUR = re.compile(r"(?:0?[1-9]|1[0-2]):[\d:]+")
 _ZOOM_START = re.compile(r"GMT(\d{8})-(\d{6})")
 
 
 class Clock:
-    """`stamps` gives all of the file's times afresh, for when one alone cannot tell day from month."""
+    """`stamps` gives all of the file's times afresh, for what one alone cannot settle."""
 
-    def __init__(self, source: Source, stamps: Callable[[], Iterable[str]] = tuple) -> None:
+    def __init__(
+        self,
+        source: Source,
+        stamps: Callable[[], Iterable[str]] = tuple,
+        *,
+        may_lack_meridiem: bool = False,
+    ) -> None:
         self._source = source
         self._options = options = source.options
         self._stamps = stamps
@@ -32,12 +40,17 @@ class Clock:
         if self._start and not self._zone:
             self._zone = self._start.tzinfo
         self._last: datetime | None = None
+        self._announced_zone: tzinfo | None = None
+        self._may_lack_meridiem = may_lack_meridiem
+        self._dial = DAY
+        # 1 once the clock has gone back for winter, when an hour comes twice.
+        self._fold = 0
         # Whether times now rest on the default day.
         self.assumed = False
 
     def instant(self, moment: datetime, zone: tzinfo | None = None) -> datetime:
         if moment.tzinfo is None:
-            if not (zone := zone or self._zone):
+            if not (zone := zone or self._announced_zone or self._zone):
                 self._source.note("Times with no zone are read as UTC. --timezone changes that.")
             moment = moment.replace(tzinfo=zone or UTC)
         return moment.astimezone(UTC)
@@ -64,12 +77,20 @@ class Clock:
             pass
         return self.unreadable()
 
+    def epoch(self, value: object) -> datetime | None:
+        try:
+            return parse_time(value)
+        except ValueError:
+            return self.unreadable()
+
     def unreadable(self, reason: str = "time is not a date or a time") -> datetime | None:
         if self._options.loose_times:
             return None
         raise RowError(reason)
 
     def day(self, text: str) -> date:
+        if _MONTH_AND_DAY.fullmatch(text):
+            return self._without_year(text)
         found = readings(text)
         if "" in found or not found:
             order = ""
@@ -81,11 +102,12 @@ class Clock:
             raise RowError(f"time is not a date{order and f' in the order {order}'}")
         return found[order]
 
-    def begin_day(self, text: str) -> None:
+    def begin_day(self, text: str, zone: tzinfo | None = None) -> None:
         """Take the date from a line that announces it. One that cannot be read changes nothing."""
         with suppress(ValueError):
             self._last = datetime.combine(self.day(split_stamp(text).day), time())
-            self.assumed = False
+            self._announced_zone = zone
+            self._may_lack_meridiem = self.assumed = False
 
     def time_of_day(
         self,
@@ -93,17 +115,23 @@ class Clock:
         zone: tzinfo | None = None,
         *,
         slack: timedelta = SLACK,
-        dial: timedelta = DAY,
     ) -> datetime:
         """The next moment at which the clock shows this, so that a log runs on past midnight."""
         if self._last is None:
             moment = datetime.combine(self._first_day(), time()) + clock
         else:
-            moment = datetime.combine(self._last, time()) + clock % dial
+            midnight = datetime.combine(self._last, time())
+            if self._may_lack_meridiem and midnight + clock < self._last - slack:
+                self._choose_dial()
+            moment = midnight + clock % self._dial
             while moment < self._last - slack:
-                moment += dial
+                moment += self._dial
+            if self._last - moment > SLACK / 2:
+                self._fold = 1
+            elif moment.date() > self._last.date():
+                self._fold = 0
         self._last = moment
-        return self.instant(moment, zone)
+        return self.instant(moment.replace(fold=self._fold), zone)
 
     def offset(self, seconds: object) -> datetime | None:
         """A time counted from the start of a recording."""
@@ -120,6 +148,21 @@ class Clock:
                 return parse_iso(f"{match[1]}T{match[2]}Z")
         self._source.note("Times count from midnight. --start gives the moment they began.")
         return self.instant(datetime.combine(self._first_day(), time()))
+
+    def _choose_dial(self) -> None:
+        self._may_lack_meridiem = False
+        if all(_TWELVE_HOUR.fullmatch(text) for text in self._stamps()):
+            self._source.note("No hour is above 12, so the log is read as a 12-hour clock.")
+            self._dial = DAY / 2
+
+    def _without_year(self, text: str) -> date:
+        """`Sep 28` is the first such day from the last that is known."""
+        since = self._last.date() if self._last else self._first_day()
+        for year in (since.year, since.year + 1):
+            if (day := readings(f"{text} {year}").get("")) and day >= since - 30 * DAY:
+                self._last = datetime.combine(day, time())
+                return day
+        raise RowError("time is not a date")
 
     def _first_day(self) -> date:
         names = reversed(_NAMED_DAY.findall(self._source.name))

@@ -100,8 +100,13 @@ class _Cursor:
     def skip(self) -> None:
         """Pass over a value of any size, such as an export's embedded pictures."""
         if self.peek() in ("{", "["):
-            for _ in self.children():
-                self.skip()
+            try:
+                _, self._at = decode(self._text, self._at, self._depth)
+            except TooDeep:
+                raise
+            except ValueError:
+                for _ in self.children():
+                    self.skip()
         elif self.peek() == '"':
             self._at += 1
             while match := _STRING_BODY.match(self._text, self._at):

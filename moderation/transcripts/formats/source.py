@@ -2,15 +2,16 @@
 
 import io
 import re
+from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TextIO, TypeVar
 
 from . import decoding
 from .archives import Entry
-from .jsonstream import Outline, outline
+from .jsonstream import Json, Outline, outline
 from .records import MAX_LINE, FormatError, Item, Record, RowError, Skipped
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _HEAD = 1 << 16
+_ONE_WORD = re.compile(r"[\w.-]+")
 _DATE_IN_NAME = re.compile(
     r"(?:GMT)?(?<!\d)(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d"
     r"(?:[-_T ]\d\d[-_.]?\d\d[-_.]?\d\d|[-_]\d\d?)?(?!\d)"
@@ -36,7 +38,7 @@ class Findings:
     headers: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
     # For what is dear to read twice, such as an export's list of users.
-    cache: dict[str, Any] = field(default_factory=dict)
+    cache: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 class Source:
@@ -56,6 +58,10 @@ class Source:
 
     def note(self, sentence: str) -> None:
         self.findings.notes[sentence] = None
+
+    def sibling(self, name: str) -> "Source | None":
+        entry = self.bundle.get(name)
+        return Source(entry, self.options, self.findings, self.bundle) if entry else None
 
     @cached_property
     def room(self) -> str:
@@ -117,7 +123,7 @@ class Source:
             self.note(encoding.note)
         return encoding
 
-    def _open(self) -> io.TextIOWrapper:
+    def _open(self) -> TextIO:
         name, errors, _ = self._encoding
         return io.TextIOWrapper(self.entry.open(), name, errors, newline="")
 
@@ -137,6 +143,33 @@ class Format:
     title: str
     recognizes: Callable[[Source], bool]
     read: Callable[[Source], Iterator[Item]]
+
+
+class Authors:
+    """Who wrote the latest messages, so that a reply can say whom it answers."""
+
+    def __init__(self) -> None:
+        self._latest: OrderedDict[str, str] = OrderedDict()
+
+    def add(self, message_id: str, speaker: str | None) -> None:
+        if message_id and speaker and len(message_id) + len(speaker) < 600:
+            self._latest[message_id] = speaker
+            if len(self._latest) > 10_000:
+                self._latest.popitem(last=False)
+
+    def of(self, message_id: str) -> str | None:
+        return self._latest.get(message_id)
+
+
+def mention(identifier: str, name: str | None) -> str:
+    """An `@name` that ends where a reader expects. A name of several words would leak the rest."""
+    return f"@{name if name and _ONE_WORD.fullmatch(name) else identifier}"
+
+
+def require_object(value: object) -> Json:
+    if not isinstance(value, dict):
+        raise RowError("the item is not an object")
+    return value
 
 
 def each(

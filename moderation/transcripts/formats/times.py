@@ -15,16 +15,29 @@ _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:$|[Tt ]\d\d:)|\d{8}T")
 _CLOCK = re.compile(
     r"(?:(?P<before>上午|下午|午前|午後|오전|오후) ?)?"
     r"(?<![\d:])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<part>\d{1,9}))?)?"
-    r"(?: ?(?P<after>[ap]\.? ?m\b\.?|vorm\.|nachm\.|[صم]))?"
+    r"(?: ?(?P<after>[ap]\.? ?m\b\.?|vorm\.|nachm\.|morgens|(?:vor|nach)?mittags|abends|[صم]))?"
     r"(?: ?(?P<zone>(?:UTC|GMT)?[+-]\d\d?:?(?:\d\d)?|(?-i:[A-Z]{1,5}\b)))?",
     re.IGNORECASE,
 )
 _DOTTED_CLOCK = re.compile(r"(?<=[ T])(\d\d?)[.h](\d\d)(?:\.(\d\d))?(?=(?: ?[apAP][. mM]+)?$)")
-_AFTERNOON = ("p", "nachm", "م", "下午", "午後", "오후")
+_AFTERNOON = ("p", "nachm", "mittags", "abends", "م", "下午", "午後", "오후")
 # Only abbreviations with one common meaning: CST, IST and BST each have several.
 _ZONE_HOURS = {
-    "Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9,
-    "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
+    "Z": 0,
+    "UTC": 0,
+    "GMT": 0,
+    "CET": 1,
+    "CEST": 2,
+    "EET": 2,
+    "EEST": 3,
+    "JST": 9,
+    "EST": -5,
+    "EDT": -4,
+    "CDT": -5,
+    "MST": -7,
+    "MDT": -6,
+    "PST": -8,
+    "PDT": -7,
 }
 # How months begin in English, French, German, Spanish, Portuguese, Italian and Dutch.
 _MONTHS = (
@@ -66,9 +79,8 @@ def parse_time(value: object) -> datetime:
 
 def parse_iso(text: str) -> datetime:
     try:
-        if _ISO_DAY.match(text) and (moment := datetime.fromisoformat(text.upper())).year >= 1900:
-            if moment.year < 3000:
-                return moment
+        if _ISO_DAY.match(text) and "1900" <= text[:4] < "3000":
+            return datetime.fromisoformat(text.upper())
     except ValueError:
         pass
     raise ValueError("not an ISO 8601 time")

@@ -2,15 +2,48 @@
 
 from ..records import FormatError
 from ..source import Format, Source
-from . import delimited, excel, json_messages
+from . import (
+    chatterino,
+    delimited,
+    discord,
+    excel,
+    irc,
+    json_messages,
+    matrix,
+    minecraft,
+    plain,
+    slack,
+    srt,
+    telegram,
+    twitch,
+    webvtt,
+    whatsapp,
+    whisper,
+    zoom,
+)
 
 # The first to recognize a file reads it, so the particular come before the general.
 _READERS = (
     excel.EXCEL,
+    webvtt.WEBVTT,
+    slack.SLACK,
+    discord.DISCORD_JSON,
+    twitch.TWITCH,
+    matrix.MATRIX,
+    telegram.TELEGRAM,
+    whisper.WHISPER,
     json_messages.JSON_LINES,
     json_messages.JSON,
+    discord.DISCORD_CSV,
     delimited.TSV,
     delimited.CSV,
+    srt.SRT,
+    minecraft.MINECRAFT,
+    zoom.ZOOM,
+    chatterino.CHATTERINO,
+    irc.IRC,
+    whatsapp.WHATSAPP,
+    plain.PLAIN,
 )
 _BY_NAME = {reader.name: reader for reader in _READERS}
 FORMATS = {name: _BY_NAME[name].title for name in sorted(_BY_NAME)}
@@ -21,7 +54,7 @@ def choose(source: Source) -> Format:
         raise source.entry.error
     if source.options.format:
         return _BY_NAME[source.options.format]
-    if not source.entry.workbook and not source.head.strip():
+    if not source.entry.workbook and not source.head_lines:
         raise FormatError("The file is empty.")
     for reader in _READERS:
         if reader.recognizes(source):

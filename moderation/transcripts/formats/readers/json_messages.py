@@ -12,7 +12,7 @@ from .. import columns
 from ..jsonstream import TooDeep, decode, items, mapping, sequence, string
 from ..records import Item, Record, RowError
 from ..rows import Converter, Fields
-from ..source import Format, Source, each
+from ..source import Format, Source, each, require_object
 
 Values = Callable[[], Iterator[tuple[int, Any]]]
 
@@ -25,10 +25,8 @@ def _flatten(value: Any) -> dict[str, str]:
         raise value
     if isinstance(value, str):
         return {"text": value}
-    if not isinstance(value, dict):
-        raise RowError("the item is not an object")
     cells = {}
-    for key, field in value.items():
+    for key, field in require_object(value).items():
         if isinstance(field, str):
             cells[key] = field
         elif isinstance(field, dict):

@@ -1,0 +1,89 @@
+"""IRC logs from irssi, WeeChat, ZNC, HexChat, mIRC and channel log bots."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+
+from ..clock import Clock
+from ..logs import STAMP
+from ..records import Item, Record
+from ..source import Format, Source, each
+
+_MODE = r"[ ~&@%+!]?"
+_NICK = r"[\w\[\]\\`^{|}][^\s<>]{0,63}"
+_TIMED = re.compile(rf"\s?[\[(]?({STAMP})[\])]?(?:[ \t]+|(?=<))")
+_SAID = re.compile(rf"<{_MODE} *(?P<nick>[^\s<>-][^<>]{{0,63}})>(?:[ \t](?P<text>.*)|$)")
+_ACTION = re.compile(rf"\*[ \t]+{_MODE}(?P<nick>{_NICK}) (?P<text>.*)")
+_WEECHAT = re.compile(rf"{_MODE}(?P<nick>{_NICK})\t(?P<text>.*)")
+# A notice from a person. Servers have a dot in their name, and services end in Serv.
+_NOTICE = re.compile(
+    r"-(?P<nick>[\w\[\]`^{|}]{1,40})(?<!Serv)(?<!Global)(?:[:/(]\S+)?-\s(?P<text>.*)"
+)
+# mIRC and HexChat write events as they write actions.
+_EVENT = re.compile(
+    r"\*\s+(?:(?:Joins|Parts|Quits): |Now talking (?:in|on) #|Topic (?:is '|for #)|Set by \S+ on "
+    r"|\S+ (?:\(\S+@\S+\) (?:has |Quit)|has (?:joined|left) #\S+$|has quit (?:IRC|\()|sets mode\W"
+    r"|is now known as \S+$|was kicked by |changes topic to |(?:gives|removes) (?:channel|voice) ))"
+)
+_NEW_DAY = re.compile(
+    r"(?:--- (?:Log opened|Day changed(?: to)?)|\*{4} BEGIN LOGGING AT|Session (?:Start|Time):)"
+    r" (.*)"
+)
+_SYSTEM = re.compile(r"(?:-!-|\*\*\*|===|-->|<--|--)[ \t]")
+_FORMATTING = re.compile(
+    r"\x03(?:\d\d?(?:,\d\d?)?)?|\x04(?:[0-9a-fA-F]{6})?|[\x02\x0f\x11\x16\x1d-\x1f]"
+)
+
+
+def _parse(content: str) -> tuple[str, str, re.Match[str] | None]:
+    """A line's time, the rest of it, and the speech in that."""
+    content = _FORMATTING.sub("", content)
+    timed = _TIMED.match(content)
+    stamp, rest = (timed[1], content[timed.end() :]) if timed else ("", content.lstrip())
+    speech = _SAID.match(rest)
+    if not speech and not _EVENT.match(rest):
+        speech = _ACTION.match(rest) or _NOTICE.match(rest)
+    if not speech and timed and timed[0].endswith("\t"):
+        speech = _WEECHAT.match(rest)
+    return stamp, rest, speech
+
+
+def _read(source: Source) -> Iterator[Item]:
+    def stamps() -> Iterator[str]:
+        return (timed[1] for _, content in source.lines() if (timed := _TIMED.match(content)))
+
+    clock = Clock(source, stamps, may_lack_meridiem=True)
+    time: datetime | None = None
+
+    def convert(line: int, content: str) -> Record | None:
+        nonlocal time
+        if day := _NEW_DAY.match(content):
+            clock.begin_day(day[1])
+        stamp, _, speech = _parse(content)
+        # Joins and quits move the clock too: they may be all that marks a night.
+        if stamp:
+            time = clock.read(stamp)
+        if not speech or not (text := (speech["text"] or "").strip()):
+            return None
+        nick = speech["nick"].strip()
+        return Record(text, nick, nick, source.room, time, time_assumed=clock.assumed, line=line)
+
+    return each(source.lines(), convert)
+
+
+def _recognizes(source: Source) -> bool:
+    hits = 0
+    for content in source.head_lines:
+        stamp, rest, speech = _parse(content)
+        if speech and speech.re is _WEECHAT:
+            # Any table that begins with a time looks like this, but has no such date.
+            hits += bool(re.match(r"\d{4}-\d\d-\d\d \d", stamp)) and speech["nick"][-1] != ":"
+        elif stamp:
+            hits += bool(speech or _SYSTEM.match(rest) or _EVENT.match(rest))
+        else:
+            said = speech and speech.re is _SAID and speech["text"] and "</" not in rest
+            hits += bool(said or _NEW_DAY.match(rest) or rest.startswith("=== "))
+    return hits >= len(source.head_lines) / 2
+
+
+IRC = Format("irc", "IRC log", _recognizes, _read)

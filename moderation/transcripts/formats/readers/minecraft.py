@@ -1,0 +1,69 @@
+"""Minecraft logs: vanilla, Paper, Spigot, Forge and Fabric. Most of their lines are not chat."""
+
+import re
+from collections.abc import Iterator
+
+from ..clock import Clock
+from ..records import Item, Record
+from ..source import Format, Source, each
+
+_LEVEL = r"(?:INFO|WARN|WARNING|ERROR|SEVERE|FATAL|DEBUG|TRACE)"
+_LINE = re.compile(
+    rf"\[?(?P<time>(?:\d[\w./-]{{5,12}} )?\d\d:\d\d:\d\d(?:\.\d+)?)"
+    rf"(?: {_LEVEL}\]|\]? \[(?:(?P<thread>[^\]]{{1,100}})/)?{_LEVEL}\])"
+    r"(?: \[[^\]]{1,100}\]:| \([\w.]{1,60}\):?|:)? (?P<body>.*)"
+)
+_COLOUR = re.compile(r"§[0-9a-fk-orx]|\x1b\[[\d;]*m", re.IGNORECASE)
+# Bedrock players come through a bridge, with a dot or a star before their name.
+_NAME = r"(?P<name>[.*~]?\w{1,32})"
+_RANKS = r"(?:\[[^\]]{1,40}\] ?){0,4}"
+_CHAT = re.compile(rf"<{_RANKS}(?P<name>[^<>]{{1,48}})> (?P<text>.*)")
+_ACTION = re.compile(rf"\* {_NAME} (?P<text>.*)")
+# Chat plugins restyle the line, but it still comes from the chat thread.
+_STYLED = re.compile(rf"{_RANKS}(?:\w{{1,20}} )?<?{_NAME}(?:>|:| ?(?:»|>>?|➤|→)) (?P<text>.*)")
+_SAY = re.compile(rf"\[{_NAME}\] (?P<text>.*)")
+# Only commands that carry a message are read. The rest include /login and its password.
+_WHISPER = re.compile(
+    rf"{_NAME} issued server command: /(?:\w+:)?"
+    r"(?i:(?:e?(?:msg|tell|whisper)|w|m|t|pm|dm|mail send)"
+    r" (?P<to>\S+)|e?r|e?reply|teammsg|tm) (?P<text>.*)"
+)
+_JOINED = re.compile(rf"(?:System chat: )?{_NAME} joined the game")
+_PASSWORD = re.compile(r"(?i)[\\./]{1,2}(?:l|login|reg|register|changepassword) \S+(?: \S+)?$")
+
+
+def _read(source: Source) -> Iterator[Item]:
+    clock = Clock(source)
+    players: set[str] = set()
+
+    def convert(line: int, content: str) -> Record | None:
+        if not (logged := _LINE.match(_COLOUR.sub("", content))):
+            return None
+        time = clock.read(logged["time"])
+        body = logged["body"].removeprefix("[System] ").removeprefix("[CHAT] ")
+        body = body.removeprefix("[Not Secure] ")
+        if (joined := _JOINED.fullmatch(body)) and len(players) < 100_000:
+            players.add(joined["name"])
+        speech = _CHAT.match(body) or _ACTION.match(body) or _WHISPER.match(body)
+        if not speech and "Chat Thread" in (logged["thread"] or ""):
+            speech = _STYLED.match(body)
+        # /say looks like a plugin's line, except that a player's name is in the brackets.
+        if not speech and (said := _SAY.match(body)) and said["name"] in players:
+            speech = said
+        if not speech or not (text := speech["text"].strip()) or _PASSWORD.match(text):
+            return None
+        name, to = speech["name"].strip(), speech.groupdict().get("to")
+        return Record(
+            text, name, name, source.room, time, to=to, time_assumed=clock.assumed, line=line
+        )
+
+    return each(source.lines(), convert)
+
+
+def _recognizes(source: Source) -> bool:
+    # Stack traces and a launcher's banner may outnumber the log's own lines.
+    lines = [bool(_LINE.match(_COLOUR.sub("", line))) for line in source.head_lines]
+    return lines[0] or sum(lines) > len(lines) / 4
+
+
+MINECRAFT = Format("minecraft", "Minecraft log", _recognizes, _read)

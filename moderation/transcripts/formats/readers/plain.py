@@ -1,0 +1,69 @@
+"""Lines of `Name: text`, each with or without a time before it."""
+
+import re
+from collections.abc import Iterator
+
+from ..clock import Clock
+from ..logs import STAMP, Block, blocks, is_name
+from ..records import Item, Record, RowError
+from ..source import Format, Source, each
+
+_TIMED = re.compile(rf"[\[(]?(?P<time>{STAMP})[\])]?(?:\s+[-|])?\s+(?P<rest>.*)")
+_SAID = re.compile(
+    rf"(?P<name>[^\s:][^:\t]{{0,79}}?)(?: [\[(](?P<time>{STAMP})[\])])?"
+    r"(?::(?:\s+|$)|：)(?P<text>.*)"
+)
+# Without times, only indentation shows that a line continues the one above.
+_UNINDENTED = re.compile(r"(?P<time>)(?P<rest>\S.*)")
+_ANY = re.compile(r"(?P<time>)\s*(?P<rest>\S.*)")
+
+
+def _said(rest: str) -> re.Match[str] | None:
+    match = _SAID.match(rest)
+    return match if match and is_name(match["name"]) else None
+
+
+def _named(source: Source) -> float:
+    """The share of messages that begin with a name."""
+    opening = _opening(source)
+    rests = [match["rest"] for line in source.head_lines if (match := opening.match(line))]
+    return sum(bool(_said(rest)) for rest in rests) / (len(rests) or 1)
+
+
+def _opening(source: Source) -> re.Pattern[str]:
+    if source.share(_TIMED) > 0.3:
+        return _TIMED
+    indented = (line for line in source.head_lines if line[0].isspace())
+    mostly = sum(bool(_said(line.strip())) for line in indented) > len(source.head_lines) / 2
+    return _ANY if mostly else _UNINDENTED
+
+
+def _read(source: Source) -> Iterator[Item]:
+    pattern, named = _opening(source), _named(source) >= 0.5
+    clock = Clock(source, lambda: (block[0]["time"] for _, block in blocks(source, pattern)))
+    begun = False
+
+    def convert(line: int, block: Block) -> Record | None:
+        nonlocal begun
+        opening, below = block
+        said = _said(opening["rest"]) if named else None
+        if named and not said and not begun:
+            raise RowError("speaker is missing")
+        begun = True
+        first = said["text"] if said else opening["rest"]
+        if not (text := "\n".join(part.strip() for part in [first, *below]).strip()):
+            return None
+        name = said["name"].strip() if said else None
+        stamp = opening["time"] or (said and said["time"])
+        time = clock.read(stamp) if stamp else None
+        return Record(text, name, name, source.room, time, time_assumed=clock.assumed, line=line)
+
+    return each(blocks(source, pattern), convert)
+
+
+PLAIN = Format(
+    "plain",
+    "Lines of Name: text",
+    lambda source: source.suffix not in (".csv", ".tsv") and _named(source) >= 0.5,
+    _read,
+)

@@ -1,0 +1,39 @@
+"""WebVTT, by the W3C's parsing rules, as Teams, Zoom and YouTube write it."""
+
+import re
+from collections.abc import Iterator
+
+from ..logs import blocks
+from ..records import Skipped
+from ..source import Format, Source
+from ..speech import Cue, read_captions
+
+_TIME = r"(?:(\d{1,5}):)?([0-5]\d):([0-5]\d)\.(\d{3})(?!\d)"
+_TIMING = re.compile(rf"[ \t\f]*{_TIME}[ \t\f]*-->[ \t\f]*{_TIME}", re.ASCII)
+_ARROW = re.compile(r"(?!WEBVTT|NOTE\b).*-->.*")
+_IDENTIFIER = re.compile(r"\d+|[0-9a-f-]{36}\S*")
+
+
+def _seconds(hours: str | None, minutes: str, seconds: str, thousandths: str) -> float:
+    return int(hours or 0) * 3600 + int(minutes) * 60 + int(seconds) + int(thousandths) / 1000
+
+
+def _cues(source: Source) -> Iterator[Cue | Skipped]:
+    for line, (arrow, below) in blocks(source, _ARROW):
+        if not (timing := _TIMING.match(arrow[0])):
+            yield Skipped(line, "the cue's timing is not valid")
+            continue
+        times = timing.groups()
+        text = below[: below.index("")] if "" in below else below
+        # An editor may leave a space on the blank line, above the next cue's identifier.
+        if len(text) > 2 and text[-2].isspace() and _IDENTIFIER.fullmatch(text[-1].strip()):
+            text = text[:-2]
+        yield Cue(line, _seconds(*times[:4]), _seconds(*times[4:]), "\n".join(text))
+
+
+WEBVTT = Format(
+    "webvtt",
+    "WebVTT",
+    lambda source: bool(re.match(r"\s*WEBVTT(?:\s|$)", source.head)),
+    lambda source: read_captions(source, lambda: _cues(source)),
+)
