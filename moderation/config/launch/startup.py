@@ -1,7 +1,6 @@
 """From a bare environment to a Django that is set up, migrated and holds the right key."""
 
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,16 +8,15 @@ from urllib.parse import urlsplit
 
 import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import call_command
 from django.db import OperationalError, connection
 
 from moderation.config.launch.embedded import embedded, running
 from moderation.config.launch.errors import LaunchError, WrongKeyError, first_line
 from moderation.config.launch.folder import served_at
 from moderation.config.launch.master_key import KEY, KEY_COMMAND, KEY_FILE, master_key
+from moderation.config.launch.migrating import migrate, migration_lock
 from moderation.config.launch.server import Server
 
-MIGRATION_LOCK = int.from_bytes(b"upstandr")
 SCHEMES = {
     "DATABASE_URL": ("postgresql", "postgres"),
     "BROKER_URL": ("redis", "rediss", "redis+socket"),
@@ -67,10 +65,10 @@ def started(folder: Path, *, vet: Callable[[], None] | None = None) -> Iterator[
                 os.environ.pop(other_source, None)
             django.setup()
             _connect()
-            with _migration_lock():
+            with migration_lock():
                 if vet:
                     vet()
-                _migrate()
+                migrate()
                 _check_key()
         yield ours
 
@@ -80,25 +78,6 @@ def _connect() -> None:
         connection.ensure_connection()
     except OperationalError as error:
         raise LaunchError(f"Cannot reach the database: {first_line(error)}") from None
-
-
-@contextmanager
-def _migration_lock() -> Iterator[None]:
-    """Let one process at a time prepare the database, on whichever machine it runs."""
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-        yield
-    finally:
-        connection.close()  # which frees the lock
-
-
-def _migrate() -> None:
-    from django.db.migrations.executor import MigrationExecutor
-
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        call_command("migrate", interactive=False, verbosity=0, stdout=sys.stderr)
 
 
 def _check_key() -> None:

@@ -1,10 +1,12 @@
 import base64
 import socket
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.support.installation import Installation
+from tests.support.installation import ROOT, Installation
 
 OTHER_KEY = base64.urlsafe_b64encode(bytes(32)).decode()
 
@@ -93,3 +95,19 @@ def test_a_lost_key_is_not_replaced(raced, tmp_path):
     assert list(installation.data.glob("master.key*")) == []
     aside.rename(stored)
     assert installation.python("print('opened')") == "opened"
+
+
+def test_a_start_interrupted_while_migrating_can_be_repeated(installation):
+    interrupt_before_recording = (
+        "from django.db.migrations.recorder import MigrationRecorder as recorder\n"
+        "from moderation.config.launch.folder import data_folder\n"
+        "from moderation.config.launch.startup import started\n"
+        "record = recorder.record_applied\n"
+        "recorder.record_applied = lambda self, app, name: (\n"
+        "    exit(130) if app == 'auth' else record(self, app, name))\n"
+        "with started(data_folder()): pass"
+    )
+    env = installation.env | {"DJANGO_SETTINGS_MODULE": "moderation.config.settings"}
+    first = subprocess.run([sys.executable, "-c", interrupt_before_recording], env=env, cwd=ROOT)
+    assert first.returncode == 130
+    assert installation.python("print('started')") == "started"

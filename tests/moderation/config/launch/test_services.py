@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from urllib.request import urlopen
 
 import pytest
+import redis
 from celery import Celery
 
 from tests.support.installation import Installation, free_port, wait_for
@@ -28,7 +29,10 @@ def is_healthy(url):
 
 def queues_by_worker(site):
     with site.servers() as addresses, Celery(broker=addresses["BROKER_URL"]) as celery:
-        replies = celery.control.inspect(limit=2, timeout=1).active_queues() or {}
+        try:
+            replies = celery.control.inspect(limit=2, timeout=1).active_queues() or {}
+        except redis.ConnectionError:  # a pooled connection to a broker that was killed
+            replies = {}
     return sorted(sorted(queue["name"] for queue in queues) for queues in replies.values())
 
 
