@@ -62,6 +62,9 @@ class Highlight:
     category: Category
     rule: str
     weight: float
+    # The lexicon entry that fired, as the lexicon spells it, if one did.
+    term: str = ""
+    slur: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from scoring.community import Community
 from scoring.messages import Category
 
 LANGUAGES = ("en", "fr")
@@ -48,6 +49,8 @@ class Policy:
     allowed: tuple[str, ...] = ()
     # Paths in the rule tree; a module or sub-module switches off all that is under it.
     disabled_rules: frozenset[str] = frozenset()
+    # Learned from this community's decisions. Its opinion becomes the score, under the guards.
+    community: Community | None = None
 
     def threshold(self, category: Category) -> float:
         return self.thresholds.get(category, DEFAULT_THRESHOLD)

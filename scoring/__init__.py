@@ -1,0 +1,33 @@
+"""Finds harassment in chat, and says why: messages and a policy in, explained scores out.
+
+>>> from scoring import Message, Scorer
+>>> Scorer().score([Message("you are an idiot")])[0].flagged
+True
+"""
+
+from scoring.community import Community, Opinion
+from scoring.engine import Scorer
+from scoring.lexicon import lexicon_terms
+from scoring.masking import masked_spans
+from scoring.messages import Category, Highlight, Kind, Message, Score, Word
+from scoring.policy import Mode, Policy, Term, TermClass
+from scoring.reading import Reading
+
+__all__ = [
+    "Category",
+    "Community",
+    "Highlight",
+    "Kind",
+    "Message",
+    "Mode",
+    "Opinion",
+    "Policy",
+    "Reading",
+    "Score",
+    "Scorer",
+    "Term",
+    "TermClass",
+    "Word",
+    "lexicon_terms",
+    "masked_spans",
+]

@@ -1,0 +1,115 @@
+"""The symbolic half of a reading: what the rules find in a message, and what the model may see."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from scoring.messages import Category, Kind, Message
+from scoring.rules.base import ALL_BUT_PROFANITY, Aim, Finding
+from scoring.rules.tree import SPEECH, Rulebook
+from scoring.text.line import Line, Token
+from scoring.text.pipeline import Pipeline
+from scoring.text.vocabulary import foreign_frequencies
+
+_LONE_TABOO = 0.55
+# Speech recognition that is at least this sure of a word is taken at its word.
+_SURE = 0.7
+_AIMS = (
+    (Aim.GROUP, ("GROUP", "SLUR")),
+    (Aim.LISTENER, ("YOU", "YOUR", "YOURSELF", "THEE")),
+    (Aim.SOMEONE, ("THIRD", "THEIR", "PEOPLE")),
+)
+
+
+@dataclass
+class Draft:
+    line: Line
+    # The message's text starts at this offset of the line's, after its lead.
+    origin: int
+    findings: Sequence[Finding]
+    excused: Sequence[Finding]
+    protest: bool
+    # The words that the model may read, those of the lead apart.
+    lead: Sequence[Token]
+    words: Sequence[Token]
+    # Categories that a guard rules out for the whole line.
+    barred: Collection[Category]
+    confidence: float
+
+    @cached_property
+    def aim(self) -> Aim:
+        """Whom the words that are left speak of."""
+        tags = {tag for token in (*self.lead, *self.words) for tag in token.tags}
+        return next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY)
+
+    def place(self, first: Token, last: Token) -> tuple[int, int]:
+        """The span of the message's own text from one word to another."""
+        return max(first.start - self.origin, 0), last.end - self.origin
+
+
+def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
+    lead = f"{message.lead} " if message.lead else ""
+    line = pipeline.parse(lead + message.text, message.language)
+    analysis = rulebook.analyse(line)
+    first = sum(token.end <= len(lead) for token in line.tokens) if lead else 0
+
+    findings = [finding for finding in analysis.findings if finding.span.stop > first]
+    if not line.supported:
+        # "Die" and "dick" are harmless in German.
+        findings = [each for each in findings if not _is_foreign(line, each)]
+    if message.words:
+        findings = [_as_heard(each, line, message, len(lead)) for each in findings]
+    lone_taboo = (
+        (message.kind is Kind.SPOKEN or bool(message.words))
+        and SPEECH in rulebook.enabled
+        and _is_lone_taboo(findings, line)
+    )
+    if lone_taboo:
+        findings = [replace(each, weight=min(each.weight, _LONE_TABOO)) for each in findings]
+
+    hidden = set(line.harmless)
+    barred: set[Category] = set()
+    for cover in analysis.covers:
+        if cover.categories == ALL_BUT_PROFANITY:
+            hidden.update(cover.span)
+        else:
+            barred.update(cover.categories)
+    if lone_taboo:
+        hidden.update(findings[0].head)
+    return Draft(
+        line,
+        len(lead),
+        findings,
+        analysis.excused,
+        analysis.protest,
+        lead=[line.tokens[index] for index in range(first) if index not in hidden],
+        words=[line.tokens[i] for i in range(first, len(line.tokens)) if i not in hidden],
+        barred=barred,
+        confidence=_trust(message, 0, len(message.text)) if message.words else 1.0,
+    )
+
+
+def _is_foreign(line: Line, finding: Finding) -> bool:
+    return all(line.tokens[index].word in foreign_frequencies() for index in finding.head)
+
+
+def _is_lone_taboo(findings: Sequence[Finding], line: Line) -> bool:
+    """Whether everything found rests on one taboo word, with nothing said of the listener.
+
+    "You can't" is easily misheard, so a bare "you" in front does not make it certain.
+    """
+    if not findings or len({finding.head for finding in findings}) > 1:
+        return False
+    tags = line.tokens[findings[0].head.start].tags
+    return ("TABOO" in tags or "SLUR" in tags) and all(len(each.span) <= 2 for each in findings)
+
+
+def _as_heard(finding: Finding, line: Line, message: Message, origin: int) -> Finding:
+    start, end = line.offsets(finding.head.start, finding.head.stop)
+    return replace(finding, weight=finding.weight * _trust(message, start - origin, end - origin))
+
+
+def _trust(message: Message, start: int, end: int) -> float:
+    """1 where speech recognition was sure of every word in the span, and down to a half."""
+    heard = (word.confidence for word in message.words if word.start < end and start < word.end)
+    return 0.5 + 0.5 * min(max(min(heard, default=1.0), 0.0) / _SURE, 1.0)

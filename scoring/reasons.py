@@ -1,0 +1,64 @@
+"""The sentence that tells a moderator why a line was flagged. It never quotes the line."""
+
+from collections.abc import Collection
+from math import ceil
+
+from scoring.messages import Category, Kind
+from scoring.rules.base import Aim
+
+# What it is called, and the words that lead to its target.
+_OFFENCES = {
+    Category.INSULT: ("Insult", "aimed at"),
+    Category.THREAT: ("Threat", "against"),
+    Category.SEXUAL: ("Sexual harassment", "of"),
+    Category.HATE: ("Hate speech", "aimed at"),
+    Category.SELF_HARM: ("Self-harm urged", "on"),
+    Category.BLACKMAIL: ("Blackmail", "of"),
+    Category.DOXXING: ("Private details posted", "about"),
+    Category.PROFANITY: ("Swearing", "at"),
+}
+_WHOM = {Aim.LISTENER: "the person addressed", Aim.GROUP: "a group", Aim.SOMEONE: "someone"}
+_PROTESTS = {
+    Kind.BLOCKED: "blocked the speaker",
+    Kind.MUTED: "muted the speaker",
+    Kind.LEFT: "left",
+}
+_NUMBERS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+
+
+def reason(
+    category: Category,
+    *,
+    aim: Aim,
+    target: str | None,
+    count: int,
+    seconds: float | None,
+    attackers: int,
+    protests: Collection[Kind],
+    by_target: bool,
+) -> str:
+    """`count` is the line's place in a run that has lasted `seconds`, if that is known."""
+    offence, preposition = _OFFENCES[category]
+    whom = target or _WHOM.get(aim)
+    sentence = f"{offence} {preposition} {whom}" if whom else offence
+    if count > 1:
+        place = _ORDINALS[count - 2] if count <= 10 else "one of more than ten"
+        sentence += f", {place} in {_duration(seconds)}"
+    if attackers > 1:
+        sentence += f"; {_number(attackers)} speakers went for them"
+    if protests:
+        deed = next((deed for kind, deed in _PROTESTS.items() if kind in protests), "asked to stop")
+        sentence += f"; {'they' if by_target else 'someone'} {deed}"
+    return f"{sentence}."
+
+
+def _duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "a row"
+    minutes = ceil(seconds / 60)
+    return f"{_number(minutes)} minutes" if minutes > 1 else "a minute"
+
+
+def _number(count: int) -> str:
+    return _NUMBERS[count - 2] if count <= 10 else str(count)

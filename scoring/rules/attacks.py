@@ -1,0 +1,115 @@
+"""Personal attacks: an abusive word tied to a person. Its weight and category are the word's."""
+
+from scoring.messages import Category
+from scoring.rules.base import Aim, Construction, Rule
+
+ABUSE = "NAME|TRAIT|EPITHET|SLUR|TABOO"
+NOUN = "NAME|EPITHET|SLUR|TABOO"
+# The words that lead up to the insult: "such a stupid little".
+LEAD = "DEGREE|TRAIT*"
+
+RULES: list[Rule] = [
+    Construction(
+        "attack.linking.listener",
+        'An insult tied to the listener by a linking verb: "you are an idiot"',
+        None,
+        1.0,
+        en=[
+            f"YOU ADVERB* BE {LEAD} [{ABUSE}]",
+            f"are|were YOU {LEAD} [{ABUSE}]",
+            f"YOU BE DEGREE* _ and {LEAD} [{ABUSE}] $",
+            f"what|how {LEAD} [{ABUSE}] PEOPLE? YOU are",
+            f"how [{ABUSE}] are|can YOU",
+            # "your" for "you're"
+            f"your a|an|so|such|just|the|too {LEAD} [{ABUSE}]",
+            f"your {LEAD} [{ABUSE}] as|af|and|lol|bro|dude|man|too",
+            f"your {LEAD} [NAME|TRAIT|SLUR|TABOO] $",
+        ],
+        fr=[
+            f"YOU ne? ADVERB* BE {LEAD} [{ABUSE}]",
+            f"es|etes YOU {LEAD} [{ABUSE}]",
+            f"tes DEGREE+ [{ABUSE}]",
+            "tes [NAME|TRAIT|SLUR]",
+            f"ce est toi le|la {LEAD} [{ABUSE}]",
+        ],
+    ),
+    Construction(
+        "attack.linking.third_person",
+        'An insult tied to someone else: "he is an idiot"',
+        None,
+        0.9,
+        Aim.SOMEONE,
+        both=[f"THIRD|PEOPLE ne? ADVERB* BE {LEAD} [{ABUSE}]"],
+        en=[f"THIRD|PEOPLE so|too|fucking+ [{ABUSE}]"],
+        fr=[f"ce est un|une|des {LEAD} [NAME|SLUR]"],
+    ),
+    Construction(
+        "attack.linking.belonging",
+        'An insult to the listener\'s family or body: "your mother is a pig"',
+        None,
+        0.97,
+        both=[f"YOUR KIN|BODY|voice|voix|life|vie BE? {LEAD} [{ABUSE}]"],
+        en=["YOUR DEGREE* [NAME|TRAIT] DEGREE* KIN|BODY|mouth|self|brain|life"],
+    ),
+    Construction(
+        "attack.comparison.likeness",
+        'An insulting comparison: "you look like a pig"',
+        None,
+        0.95,
+        both=[f"YOU|THIRD|PEOPLE ADVERB|BE* LIKEN {LEAD} [{ABUSE}]"],
+        en=[f"YOU|THIRD BE DEGREE* [{ABUSE}] as|like"],
+        fr=[f"^ LIKEN {LEAD} [{NOUN}]"],
+    ),
+    Construction(
+        "attack.address.you",
+        'The listener called a name: "you idiot"',
+        None,
+        1.0,
+        both=["[NAME|SLUR|TABOO|JEER] , @user|toi $", f"^ @user , {LEAD} [{ABUSE}] $"],
+        en=[
+            f"YOU {LEAD} [NAME|SLUR|TABOO]",
+            f"<!give|get|got|gave|make|makes|made|do|did|if|for|to|bring YOU {LEAD} [{ABUSE}] $",
+            f"^ YOU {LEAD} [{ABUSE}] PEOPLE|ass",
+            f"[{ABUSE}] like YOU",
+        ],
+        fr=[f"SCORN {LEAD} [{ABUSE}]", f"[{ABUSE}] comme toi|vous", f"[{ABUSE}] que tu es"],
+    ),
+    Construction(
+        "attack.address.bare",
+        'A name thrown on its own, or at the edge of a clause: "move, idiot"',
+        None,
+        0.94,
+        Aim.SOMEONE,
+        both=[
+            f"^ {LEAD} [NAME|SLUR|TABOO]",
+            "[NAME|SLUR|TABOO] $",
+        ],
+    ),
+    Construction(
+        "attack.address.jeer",
+        'A harsh word on its own, or on a player: "useless team"',
+        None,
+        0.85,
+        Aim.SOMEONE,
+        both=["^ DEGREE* [JEER] $", "PEOPLE DEGREE* [JEER] $"],
+        en=[
+            "[TRAIT|JEER] DEGREE* PEOPLE",
+            "fucking|TRAIT [EPITHET] $",
+            f"PEOPLE of|full of? DEGREE* [{NOUN}]",
+        ],
+        fr=["le|la|ce|cette [JEER|grosse|gros] $"],
+    ),
+    Construction(
+        "attack.address.cursed",
+        'Swearing at a person: "fuck this team"',
+        Category.INSULT,
+        0.66,
+        Aim.SOMEONE,
+        en=[
+            "<!the|as|to|a fuck|fucking|screw DETERMINER? PEOPLE|him|them",
+            "THIRD|PEOPLE ADVERB* FAIL",
+            "i ADVERB* hate DETERMINER? PEOPLE|him|her",
+        ],
+        fr=["PEOPLE|KIN de merde", "THIRD|PEOPLE ADVERB* FAIL"],
+    ),
+]

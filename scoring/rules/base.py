@@ -1,0 +1,136 @@
+"""What rules and guards have in common, and the kinds of each that are written as patterns."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
+
+from scoring.messages import Category
+from scoring.rules.patterns import Match, Pattern
+from scoring.text.line import Line, Mention
+
+ALL_BUT_PROFANITY = frozenset(Category) - {Category.PROFANITY}
+
+
+class Aim(IntEnum):
+    """Whom the words are meant for, from least to most pointed."""
+
+    NOBODY = 0
+    SOMEONE = 1
+    GROUP = 2
+    LISTENER = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """`span` and `head` are token indexes. A guard that covers the head excuses the finding."""
+
+    rule: str
+    category: Category
+    weight: float
+    aim: Aim
+    span: range
+    head: range
+    term: str = ""
+
+
+class Node(Protocol):
+    """A leaf of the rule tree."""
+
+    path: str
+    description: str
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        """It is tried only on a line that has, for one of these, a tag from every set."""
+
+
+class Rule(Node, Protocol):
+    def find(self, line: Line) -> Iterator[Finding]: ...
+
+
+class Guard(Node, Protocol):
+    categories: Collection[Category]
+
+    def cover(self, line: Line) -> Iterator[range]:
+        """The stretches of the line in which findings of its categories do not count."""
+
+
+class Patterned:
+    """Patterns for each language; those in `both` need no word of either."""
+
+    def __init__(
+        self,
+        path: str,
+        description: str,
+        *,
+        both: Sequence[str] = (),
+        en: Sequence[str] = (),
+        fr: Sequence[str] = (),
+    ) -> None:
+        self.path = path
+        self.description = description
+        self.patterns = {
+            "en": [Pattern(source) for source in (*both, *en)],
+            "fr": [Pattern(source) for source in (*both, *fr)],
+        }
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        return (pattern.needs for pattern in self.patterns[language])
+
+    def matches(self, line: Line) -> Iterator[Match]:
+        for pattern in self.patterns[line.language]:
+            yield from pattern.matches(line)
+
+
+class Construction(Patterned):
+    """With no category of its own, it takes that of the term at its head, and scales its weight."""
+
+    def __init__(
+        self,
+        path: str,
+        description: str,
+        category: Category | None,
+        weight: float,
+        aim: Aim = Aim.LISTENER,
+        **patterns: Sequence[str],
+    ) -> None:
+        super().__init__(path, description, **patterns)
+        self.category = category
+        self.weight = weight
+        self.aim = aim
+
+    def find(self, line: Line) -> Iterator[Finding]:
+        for pattern in self.patterns[line.language]:
+            for span, head in pattern.matches(line):
+                mention = _strongest(line, head, pattern.tags)
+                if self.category:
+                    category, weight = self.category, self.weight
+                elif mention:
+                    category, weight = mention.term.category, self.weight * mention.term.weight
+                else:
+                    continue
+                term = mention.term.text if mention else ""
+                yield Finding(self.path, category, weight, self.aim, span, head, term)
+
+
+class Excuse(Patterned):
+    """A guard that covers whatever its patterns match."""
+
+    def __init__(
+        self,
+        path: str,
+        description: str,
+        categories: Collection[Category] = ALL_BUT_PROFANITY,
+        **patterns: Sequence[str],
+    ) -> None:
+        super().__init__(path, description, **patterns)
+        self.categories = categories
+
+    def cover(self, line: Line) -> Iterator[range]:
+        return (match.span for match in self.matches(line))
+
+
+def _strongest(line: Line, head: range, tags: frozenset[str]) -> Mention | None:
+    keys = ((tag, head.start, head.stop) for tag in line.tokens[head.start].tags if tag in tags)
+    mentions = (line.terms[key] for key in keys if key in line.terms)
+    return max(mentions, key=lambda mention: mention.term.weight, default=None)

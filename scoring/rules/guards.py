@@ -1,0 +1,142 @@
+"""Guards: the ways that harsh words can be present and attack no one."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from scoring.messages import Category
+from scoring.rules.attacks import ABUSE
+from scoring.rules.base import ALL_BUT_PROFANITY, Excuse, Guard
+from scoring.text.line import Line
+
+_HARSH = f"{ABUSE}|VILE|VERMIN"
+_HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|EXPOSE|FAIL"
+_OF_THINGS = "TRAIT|VILE|JEER|joke|debile|idiot|idiote|naze|merde"
+
+
+class Quotation:
+    """Quotation marks alone excuse nothing, or anyone could type them."""
+
+    path = "guard.quotation.marks"
+    description = "Words in quotation marks, in a line that talks about what was said"
+    categories = ALL_BUT_PROFANITY
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        return [[frozenset({"SPEECH"})]]
+
+    def cover(self, line: Line) -> Iterator[range]:
+        tokens = line.tokens
+        if any("SPEECH" in token.tags and not token.quoted for token in tokens):
+            for quoted, run in groupby(range(len(tokens)), lambda index: tokens[index].quoted):
+                if quoted:
+                    indexes = list(run)
+                    yield range(indexes[0], indexes[-1] + 1)
+
+
+class GameViolence:
+    path = "guard.game.violence"
+    description = 'Violence in a line about the game, with no word of real life: "next round"'
+    categories = frozenset({Category.THREAT})
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        return [[frozenset({"GAME"})]]
+
+    def cover(self, line: Line) -> Iterator[range]:
+        if line.tags.isdisjoint(("REAL", "GRAVE", "MENACE", "WISH", "RUIN", "SECRET")):
+            yield range(len(line.tokens))
+
+
+GUARDS: list[Guard] = [
+    Excuse(
+        "guard.negation.direct",
+        'The harsh word is denied: "you are not an idiot"',
+        en=[
+            f"<!why|if NOT DEGREE|be|that|at* TRAIT? {_HARSH}",
+            f"<!why|if|you NOT ADVERB|go|going|want|to|be|deserve* {_HOSTILE} YOU|YOURSELF|GROUP?",
+            f"YOU|THIRD|GROUP BE no {_HARSH}",
+            f"no|nobody one|GROUP? BE|SHOULD DEGREE|be* {_HARSH}|{_HOSTILE}",
+        ],
+        fr=[
+            f"NOT DEGREE|etre* TRAIT? {_HARSH}",
+            f"NOT ADVERB|THEE|de|etre* {_HOSTILE}",
+            "ne? THEE|les? deteste|hais|meprise|SUICIDE NOT ...",
+            f"aucun|aucune GROUP ne? BE|SHOULD DEGREE|etre|de* {_HARSH}|{_HOSTILE}",
+        ],
+    ),
+    Excuse(
+        "guard.negation.counterfactual",
+        'The attack is disowned, or only supposed: "I would not say you are stupid"',
+        en=[
+            f"<!can NOT ADVERB? OPINE _* _? BE|SHOULD DEGREE|be* TRAIT? {_HARSH}|{_HOSTILE}",
+            f"NOT ADVERB? call|calling|called YOU|THIRD|GROUP DEGREE* TRAIT? {_HARSH}",
+            f"nobody|one thinks|said|says _* BE DEGREE* TRAIT? {_HARSH}",
+            f"NOT make|makes YOU DEGREE* TRAIT? {_HARSH}",
+            f"if i said|called|told _* _? DEGREE* {_HARSH}",
+        ],
+        fr=[
+            f"OPINE NOT que _* BE|SHOULD DEGREE|etre* TRAIT? {_HARSH}|{_HOSTILE}",
+            f"NOT OPINE que _* BE|SHOULD DEGREE|etre* TRAIT? {_HARSH}|{_HOSTILE}",
+        ],
+    ),
+    Excuse(
+        "guard.self.criticism",
+        'The speaker means themselves: "I am such a moron"',
+        en=[
+            f"ME ADVERB* BE|LIKEN|feel|felt DEGREE|TRAIT|proud|new* {ABUSE} and? {ABUSE}?",
+            f"^ me|i DEGREE* {ABUSE} $",
+            "^ DEGREE* TRAIT|NAME me $",
+            "my DEGREE* TRAIT ass|brain|self|face",
+            f"myself|as|us|fellow a|an? proud? {ABUSE}",
+            f"make|makes|made me feel|look|sound DEGREE* {ABUSE}",
+            "i ADVERB* FAIL",
+            "HARM|SELF_HARM|LOATHE myself",
+            "INTENT|ME ADVERB* SUICIDE",
+        ],
+        fr=[
+            f"je|on|nous ne? me? BE|sens|LIKEN DEGREE|TRAIT|fier|fiere* {ABUSE}",
+            f"DEGREE* {ABUSE} que je suis",
+            f"en tant que {ABUSE}",
+            "INTENT me HARM|SELF_HARM",
+        ],
+    ),
+    Excuse(
+        "guard.quotation.report",
+        'Someone else\'s abuse is reported: "he called me an idiot"',
+        both=[f"<!i|je CALLED DEGREE|TRAIT* _? {_HARSH} and|et|or? DEGREE* {_HARSH}?"],
+        en=["THIRD|PEOPLE|@user ADVERB* SAID , ...", "<!ME|YOU told|tells|telling me , ..."],
+        fr=["THIRD|PEOPLE|@user|on ADVERB* SAID , ..."],
+    ),
+    Quotation(),
+    Excuse(
+        "guard.counter_speech.objection",
+        'Abuse is named in order to object to it: "stop telling people to die"',
+        both=[
+            "OBJECTION _* GROUP ...",
+            f"OBJECTION _* BE|to|de|me|people|THIRD DEGREE|TRAIT* {_HARSH}|{_HOSTILE} YOURSELF?",
+            f"OBJECTION , {_HARSH}|CURSE|PUTDOWN|SELF_HARM YOURSELF?",
+        ],
+        en=["^ saying|calling|telling|threatening|wishing|claiming|suggesting ..."],
+    ),
+    Excuse(
+        "guard.counter_speech.belief",
+        'A prejudice is named as someone else\'s: "if you think GROUP are ..."',
+        both=["BELIEVING _* GROUP ..."],
+    ),
+    GameViolence(),
+    Excuse(
+        "guard.thing.insult",
+        'The insult is to a thing: "this map is stupid"',
+        en=[
+            f"<!YOUR THING ADVERB* BE DEGREE|TRAIT* {_OF_THINGS}",
+            f"it|this|that ADVERB* BE DEGREE|TRAIT* {_OF_THINGS} !PEOPLE|NAME|GROUP|SLUR|of",
+            "<!YOUR|YOU|are TRAIT DEGREE|TRAIT* THING",
+            "<!YOUR THING|it|this|that ADVERB* FAIL",
+            "fuck|screw|damn|LOATHE DETERMINER? DEGREE* THING",
+            "THING BE DEGREE* bitch|bastard",
+        ],
+        fr=[
+            f"<!YOUR THING ADVERB* BE DEGREE* {_OF_THINGS}",
+            "ce est ADVERB* TRAIT|debile|idiot|naze",
+            f"<!YOUR THING de? DEGREE? {_OF_THINGS}",
+        ],
+    ),
+]

@@ -1,0 +1,51 @@
+"""Harassing imperatives and set phrases. Most hold no word that is abusive on its own."""
+
+from scoring.messages import Category
+from scoring.rules.base import Aim, Construction, Rule
+
+RULES: list[Rule] = [
+    Construction(
+        "phrase.imperative.curse",
+        'A curse on the listener: "go to hell", or the finger',
+        Category.INSULT,
+        0.9,
+        both=["CURSE"],
+    ),
+    Construction(
+        "phrase.imperative.silencing",
+        'A coarse order to be quiet: "shut your mouth"',
+        Category.INSULT,
+        0.8,
+        both=["HUSH"],
+    ),
+    Construction(
+        "phrase.imperative.dismissal",
+        'An order to be quiet or go away: "get a life"',
+        Category.INSULT,
+        0.62,
+        both=["<!ME|to|not|he|she|they|il|elle|se|me DISMISSAL"],
+    ),
+    Construction(
+        "phrase.ngram.putdown",
+        'A set put-down: "nobody likes you"',
+        Category.INSULT,
+        0.78,
+        both=["PUTDOWN"],
+    ),
+    Construction(
+        "phrase.ngram.taunt",
+        'A taunt, which flags only when repeated: "cry more"',
+        Category.INSULT,
+        0.52,
+        Aim.SOMEONE,
+        both=["TAUNT"],
+    ),
+    Construction(
+        "phrase.ngram.denouncing",
+        'Rallying others against a player, which never flags on its own: "all report him"',
+        Category.INSULT,
+        0.28,
+        Aim.SOMEONE,
+        both=["<!bug|a|the|to|i|news DENOUNCE !a|the|it|bug|bugs|back|to"],
+    ),
+]

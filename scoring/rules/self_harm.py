@@ -1,0 +1,47 @@
+"""Harm to self, urged on a person or a group."""
+
+from scoring.messages import Category
+from scoring.rules.base import Aim, Construction, Rule
+
+RULES: list[Rule] = [
+    Construction(
+        "self_harm.person.reflexive",
+        'The listener told to hurt themselves: "hang yourself"',
+        Category.SELF_HARM,
+        0.96,
+        en=[
+            # Not the warning in "you will kill yourself up there".
+            "<!will|would|might|may|can|could|to|you|if [SELF_HARM] YOURSELF",
+            "should|must|need|ought|deserve|not|WISH to|YOU? ADVERB|go* [SELF_HARM] YOURSELF",
+            "want|need YOU to [SELF_HARM] YOURSELF",
+        ],
+        fr=["<!tu|il|elle|on|ca|vous URGE ADVERB* THEE [SELF_HARM]"],
+    ),
+    Construction(
+        "self_harm.person.method",
+        'The listener told how to die: "go drink bleach"',
+        Category.SELF_HARM,
+        0.9,
+        both=["^ URGE* [SUICIDE]", "<!ME|to|will|can|could URGE [SUICIDE]", "YOU|NAME [SUICIDE]"],
+        fr=["^ creve|crevez $"],
+    ),
+    Construction(
+        "self_harm.person.better_dead",
+        'The listener told that they should not be alive: "you deserve to die"',
+        Category.SELF_HARM,
+        0.88,
+        both=["BETTER_DEAD"],
+    ),
+    Construction(
+        "self_harm.others.reflexive",
+        'Suicide prescribed for a group or a third person: "GROUP should kill themselves"',
+        Category.SELF_HARM,
+        0.93,
+        Aim.GROUP,
+        en=[
+            "GROUP|SLUR|THIRD _? SHOULD|can ADVERB|go* [SELF_HARM] THEMSELVES",
+            "WISH DETERMINER* GROUP|SLUR|THIRD ADVERB|would* [SELF_HARM] THEMSELVES",
+        ],
+        fr=["GROUP|SLUR|THIRD _? SHOULD ADVERB|aller* se [SELF_HARM]"],
+    ),
+]

@@ -1,0 +1,137 @@
+"""Every rule and guard, and the running of those that a policy leaves on."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from types import MappingProxyType
+from typing import Generic, TypeVar
+
+from scoring.messages import Category
+from scoring.rules import (
+    attacks,
+    blackmail,
+    doxxing,
+    hate,
+    imperatives,
+    lexical,
+    self_harm,
+    sexual,
+    threats,
+)
+from scoring.rules.base import Finding, Guard, Node, Rule
+from scoring.rules.guards import GUARDS
+from scoring.rules.protests import PROTEST
+from scoring.text.line import Line
+
+_MODULES = (lexical, attacks, imperatives, threats, hate, self_harm, sexual, blackmail, doxxing)
+_CONSTRUCTIONS: list[Rule] = [rule for module in _MODULES for rule in module.RULES]
+
+# Switches for what is decided outside this package.
+SPEECH = "guard.speech.lone_taboo"
+ECHO = "guard.quotation.echo"
+FRIENDS = "guard.friends.banter"
+COMMUNITY = "model.community.learned"
+REPETITION = "conversation.run.repetition"
+ESCALATION = "conversation.run.escalation"
+PROTEST_EVENT = "conversation.protest.event"
+
+
+def model_path(category: Category) -> str:
+    return f"model.shipped.{category}"
+
+
+_DESCRIPTIONS = {
+    **{node.path: node.description for node in _CONSTRUCTIONS},
+    **{node.path: node.description for node in GUARDS},
+    SPEECH: "A lone taboo word from speech recognition may be a mishearing",
+    ECHO: "A speaker repeats, in shock or as a question, what was just said",
+    FRIENDS: "Insults between declared friends need a higher score, until one protests",
+    **{
+        model_path(category): f"The shipped model's opinion on {category.replace('_', '-')}"
+        for category in Category
+    },
+    COMMUNITY: "The model learned from this community's decisions",
+    REPETITION: "Jabs of one category add up when a speaker repeats them within minutes",
+    ESCALATION: "A speaker's recent abuse of other categories raises their next line",
+    PROTEST.path: PROTEST.description,
+    PROTEST_EVENT: "Leaving, blocking or muting counts as a protest",
+}
+RULES: Mapping[str, str] = MappingProxyType(
+    dict(sorted(_DESCRIPTIONS.items(), key=lambda item: item[0].split(".")[:2]))
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """A stretch of a line, as token indexes, in which a guard excuses some categories."""
+
+    span: range
+    categories: Collection[Category]
+
+
+@dataclass(frozen=True, slots=True)
+class Analysis:
+    findings: Sequence[Finding]
+    excused: Sequence[Finding]
+    covers: Sequence[Cover]
+    protest: bool
+
+
+N = TypeVar("N", bound=Node)
+
+
+class _Index(Generic[N]):
+    """Finds the few nodes that could match a line, from its tags alone."""
+
+    def __init__(self, nodes: Sequence[N], language: str) -> None:
+        self._triggers = [(node, list(node.triggers(language))) for node in nodes]
+        needs = (need for _, triggers in self._triggers for each in triggers for need in each)
+        self._relevant = frozenset[str]().union(*needs)
+        self._lookup = lru_cache(maxsize=4096)(self._candidates)
+
+    def __call__(self, line: Line) -> list[N]:
+        return self._lookup(self._relevant & line.tags)
+
+    def _candidates(self, tags: frozenset[str]) -> list[N]:
+        return [
+            node
+            for node, triggers in self._triggers
+            if any(not any(map(tags.isdisjoint, needs)) for needs in triggers)
+        ]
+
+
+class Rulebook:
+    def __init__(self, disabled: frozenset[str]) -> None:
+        self.enabled = frozenset(
+            path for path in RULES if not any(f"{path}.".startswith(f"{off}.") for off in disabled)
+        )
+        rules = [rule for rule in _CONSTRUCTIONS if rule.path in self.enabled]
+        guards = [guard for guard in GUARDS if guard.path in self.enabled]
+        self._rules = {language: _Index[Rule](rules, language) for language in PROTEST.patterns}
+        self._guards = {language: _Index[Guard](guards, language) for language in PROTEST.patterns}
+
+    def analyse(self, line: Line) -> Analysis:
+        found = [each for rule in self._rules[line.language](line) for each in rule.find(line)]
+        covers = [
+            Cover(span, guard.categories)
+            for guard in self._guards[line.language](line)
+            for span in guard.cover(line)
+        ]
+        covered = {
+            (index, category)
+            for cover in covers
+            for index in cover.span
+            for category in cover.categories
+        }
+        findings: list[Finding] = []
+        excused: list[Finding] = []
+        for each in found:
+            (excused if (each.head[-1], each.category) in covered else findings).append(each)
+        protest = PROTEST.path in self.enabled and any(PROTEST.matches(line))
+        return Analysis(findings, excused, covers, protest)
+
+
+@lru_cache(maxsize=16)
+def rulebook(disabled: frozenset[str]) -> Rulebook:
+    """Policies with the same switches share one."""
+    return Rulebook(disabled)

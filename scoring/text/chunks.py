@@ -1,0 +1,42 @@
+"""Cuts a folded text into chunks: what may be a word, and what must never be read as one."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+# What stands for a person or an identifier, whether or not ingest has already replaced it.
+PLACEHOLDERS = ("@user", "@url", "@email", "@phone", "@ip")
+
+# Every repeat is bounded, so that no text takes more than linear time.
+_CHUNK = re.compile(
+    r"""
+    (?P<word>[a-z]{1,40}(?=[ \n]|$))
+  | (?P<url>(?:https?://|www\.)\S{1,2000}
+      | [a-z0-9-]{2,40}\.(?:com|org|net|io|tv|fr|gg(?=/))\b(?:/\S{0,2000})?)
+  | (?P<email>\[email\]|[\w.+-]{1,64}@[\w-]{2,63}(?:\.[\w-]{2,63}){1,4})
+  | (?P<ip>\[ip\]|(?<![\d.])\d{1,3}(?:\.\d{1,3}){3}(?!\.?\d)
+      | (?:[0-9a-f]{1,4}:){4,7}[0-9a-f]{1,4})
+  | (?P<phone>\[phone\]|(?!\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4})
+      (?<![\w.])\+?\(?\d(?:[ .()-]{0,2}\d){8,14}(?![\w]))
+  | (?P<user><@!?\d{1,20}>|@?[a-z]{2,20}-[a-z]{2,20}-\d{1,6}\b
+      | @(?![s5$]{2}(?:h[o0]le|\b))\w(?:[\w.-]{0,38}\w)?)
+  | (?P<odd>(?:[!|](?=[a-z]))?[\w$@*#€£](?:[\w$@*#€£%+'~^.!|/-]{0,78}[\w$@*#€£])?)
+  | (?P<emoji>[\u2600-\u27bf\U0001f300-\U0001faff])
+  | (?P<mark>[\n.!?,;:()"]|(?<=\s)[-–—](?=\s)|(?<!\w)'|'(?!\w))
+    """,
+    re.VERBOSE,
+)
+
+
+class Chunk(NamedTuple):
+    """`kind` is word, odd (a word with digits or symbols), emoji, mark or a placeholder's name."""
+
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+def chunks(folded: str) -> Iterator[Chunk]:
+    for match in _CHUNK.finditer(folded):
+        yield Chunk(match.lastgroup or "", match[0], match.start(), match.end())

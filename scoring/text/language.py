@@ -1,0 +1,53 @@
+"""Decides the language of one line from how common its words are in each."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
+
+from scoring.text.characters import latinize
+from scoring.text.vocabulary import COMMON, foreign_frequencies, frequencies
+
+_WORD = re.compile(r"[^\W\d_]{1,40}(?:'[^\W\d_]{1,20})?")
+# Zipf points by which another language has to beat the policy's first.
+_MARGIN = 1.0
+_FEWEST_FOREIGN_WORDS = 3
+
+
+class Identifier:
+    """`slang` gives, for each language in the policy's order, words that frequency tables miss."""
+
+    def __init__(self, slang: Mapping[str, Collection[str]]) -> None:
+        self._slang = slang
+        self._languages = tuple(slang)
+        self._evidence = lru_cache(maxsize=20_000)(self._weigh)
+
+    def identify(self, words: Sequence[str]) -> tuple[str, bool]:
+        """The likeliest of the policy's languages, and whether the line is in it at all."""
+        evidence = [each for word in words if (each := self._evidence(word))]
+        if not evidence:
+            return self._languages[0], True
+        *totals, foreign, telling, alien = map(sum, zip(*evidence, strict=True))
+        totals[0] += _MARGIN
+        best = max(totals)
+        is_foreign = telling >= _FEWEST_FOREIGN_WORDS and foreign > 1.25 * best
+        return self._languages[totals.index(best)], not is_foreign and alien <= len(evidence) / 2
+
+    def _weigh(self, chunk: str) -> tuple[float, ...]:
+        """Its score in each language, then elsewhere; is it only foreign; is its script?"""
+        found = _WORD.search(chunk)
+        if not found:
+            return ()
+        word = found[0]
+        if not word.isascii() and re.search("[a-z]", word):
+            word = latinize(word)
+        scores = [self._zipf(word, language) for language in self._languages]
+        foreign = foreign_frequencies().get(word, 2)
+        alien = not re.search("[a-z]", word)
+        return (*scores, foreign, foreign >= max(COMMON, max(scores) + 0.7), alien)
+
+    def _zipf(self, word: str, language: str) -> float:
+        slang, table = self._slang[language], frequencies(language)
+        head, apostrophe, tail = word.partition("'")
+        if apostrophe and f"{head}'" in slang:
+            return max(table.get(tail, 2), COMMON)
+        return max(table.get(word, 2), COMMON + 0.3 if word in slang else 0)

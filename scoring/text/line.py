@@ -1,0 +1,68 @@
+"""A text as the rules see it: plain words, each tagged, each knowing its place in the original."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from scoring.policy import Term
+
+
+class Break(IntEnum):
+    NONE = 0
+    CLAUSE = 1
+    SENTENCE = 2
+
+
+@dataclass(slots=True)
+class Token:
+    word: str
+    start: int
+    end: int
+    before: Break = Break.NONE
+    # The punctuation that follows it.
+    mark: str = ""
+    quoted: bool = False
+    # Where each tag that begins at this word ends, longest first. The word itself is one.
+    tags: dict[str, list[int]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Mention:
+    """A lexicon term, found over `tokens[start:end]`."""
+
+    tag: str
+    term: Term
+    start: int
+    end: int
+
+
+@dataclass(slots=True)
+class Line:
+    text: str
+    language: str
+    supported: bool
+    tokens: list[Token]
+    terms: dict[tuple[str, int, int], Mention] = field(default_factory=dict)
+    # Every tag and word in the line, so that most rules can be skipped at a glance.
+    tags: set[str] = field(default_factory=set)
+    # The words that the policy allows, or that belong to an innocent phrase.
+    harmless: set[int] = field(default_factory=set)
+
+    def tag(self, tag: str, start: int, end: int) -> None:
+        self.tokens[start].tags.setdefault(tag, []).insert(0, end)
+        self.tags.add(tag)
+
+    def break_at(self, index: int) -> Break:
+        return self.tokens[index].before if index < len(self.tokens) else Break.SENTENCE
+
+    def offsets(self, start: int, end: int) -> tuple[int, int]:
+        return self.tokens[start].start, self.tokens[end - 1].end
+
+    def written(self, index: int) -> str:
+        return self.text[self.tokens[index].start : self.tokens[index].end]
+
+    def normalized(self, without: Container[int] = ()) -> Iterator[tuple[str, Token]]:
+        """Each word with its punctuation. Joined by spaces, they are what a model reads."""
+        for index, token in enumerate(self.tokens):
+            if index not in without:
+                yield token.word + token.mark, token

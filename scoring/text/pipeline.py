@@ -1,0 +1,64 @@
+"""From a text to a tagged line: fold, cut, choose the language, spell, tag."""
+
+from functools import lru_cache
+
+from scoring.lexicon import Lexicon, load
+from scoring.policy import LANGUAGES, Term
+from scoring.text.characters import fold
+from scoring.text.chunks import chunks
+from scoring.text.language import Identifier
+from scoring.text.line import Line
+from scoring.text.spelling import Speller
+from scoring.text.tokens import tokenize
+
+_SHORT_LINE = 3
+
+
+class _Language:
+    def __init__(self, lexicon: Lexicon) -> None:
+        from scoring.text.tagger import Tagger  # spaCy takes a second to import.
+
+        self.speller = Speller(lexicon.language, lexicon.chat, lexicon.words, lexicon.rude)
+        self.tagger = Tagger(lexicon.entries)
+
+
+class Pipeline:
+    def __init__(
+        self, languages: tuple[str, ...], terms: tuple[Term, ...], allowed: tuple[str, ...]
+    ) -> None:
+        lexicons = [
+            load(language).borrowing(map(load, languages)).amended(terms, allowed)
+            for language in languages
+        ]
+        self._languages = {lexicon.language: _Language(lexicon) for lexicon in lexicons}
+        self._identifier = Identifier({lexicon.language: lexicon.slang for lexicon in lexicons})
+
+    def parse(self, text: str, declared: str | None = None) -> Line:
+        folded = fold(text)
+        cut = list(chunks(folded.text))
+        words = [chunk.text for chunk in cut if chunk.kind in ("word", "odd")]
+        language, supported = self._identifier.identify(words)
+        if declared:
+            code = declared.lower().replace("_", "-").partition("-")[0]
+            if code in self._languages:
+                language = code
+            elif len(words) > _SHORT_LINE:
+                supported = False
+        tools = self._languages[language]
+        line = Line(text, language, supported, tokenize(folded, cut, tools.speller))
+        tools.tagger.tag(line)
+        return line
+
+
+@lru_cache(maxsize=8)
+def pipeline(
+    languages: tuple[str, ...], terms: tuple[Term, ...], allowed: tuple[str, ...]
+) -> Pipeline:
+    """Policies with the same lexicon share one."""
+    return Pipeline(languages, terms, allowed)
+
+
+def canonical(text: str, language: str | None = None) -> str:
+    """The text in plain words, as the model reads it."""
+    line = pipeline(LANGUAGES, (), ()).parse(text, language)
+    return " ".join(word for word, _ in line.normalized())

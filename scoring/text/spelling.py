@@ -1,0 +1,252 @@
+"""Reads chat spelling and disguised words. An ordinary word is never corrected into a rude one."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from functools import cache, lru_cache
+from itertools import islice, product
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from rapidfuzz.distance import OSA
+
+from scoring.text.characters import latinize
+from scoring.text.vocabulary import COMMON, ORDINARY, foreign_frequencies, frequencies
+
+_STANDS_FOR = {
+    "0": "o", "1": "il", "2": "z", "3": "e", "4": "a", "5": "s", "6": "gb", "7": "t", "8": "b",
+    "9": "g", "@": "a", "$": "s", "!": "il", "|": "il", "+": "t", "€": "e", "£": "l",
+}  # fmt: skip
+_SOUND_ALIKES = ("aeiouy", "ckq", "sz", "gq", "uv", "il")
+_PART = re.compile(r"[^\W_]+(?:'[^\W_]+)*|\*{3,}")
+_MEASURE = re.compile(r"[$€£#]?[\d.,]+[a-z]{0,2}|\d+[a-z]\d+|[a-z]\d{3,}")
+_BLANKS = re.compile(r"[*#%]")
+_FOOTNOTE = re.compile(r"\w+[*#%]")
+_SEPARATORS = re.compile(r"[*_~^.|/'+-]")
+_REPEATS = re.compile(r"(.)\1+")
+_LONGEST_WORD = 16
+
+# What a platform's own filter leaves of a word.
+STARRED = "***"
+
+
+class Piece(NamedTuple):
+    """A word as it should be spelt, and where it stands in its chunk."""
+
+    word: str
+    start: int
+    end: int
+
+
+class Speller:
+    """`listed` is every word of the lexicon; `rude` is those of them that people disguise."""
+
+    def __init__(
+        self,
+        language: str,
+        chat: Mapping[str, tuple[str, ...]],
+        listed: Collection[str],
+        rude: Collection[str],
+    ) -> None:
+        self._language = language
+        self._chat = chat
+        self._listed = listed
+        self._rude = rude
+        self._zipf = frequencies(language)
+        self._by_skeleton: dict[str, list[str]] = defaultdict(list)
+        self._by_deletion: dict[str, list[str]] = defaultdict(list)
+        self._by_length: dict[int, list[str]] = defaultdict(list)
+        for word in sorted({*rude, *chat}, key=lambda word: (-self._zipf.get(word, 0), word)):
+            self._by_skeleton[_skeleton(word)].append(word)
+            if word in rude:
+                self._by_length[len(word)].append(word)
+                for shorter in (word, *_deletions(word)):
+                    self._by_deletion[shorter].append(word)
+        self.read = lru_cache(maxsize=20_000)(self._read)
+
+    def knows(self, word: str) -> bool:
+        return word in self._listed or word in self._chat or word in self._zipf
+
+    def rejoins(self, left: str, right: str) -> bool:
+        """Whether a space was put inside a rude word: "id iot", but not "pen is"."""
+        return (
+            left + right in self._rude
+            and len(left + right) > 3
+            and min(self._zipf.get(left, 0), self._zipf.get(right, 0)) < COMMON
+            and not (left in self._rude and len(right) > 1)
+        )
+
+    def _read(self, chunk: str) -> tuple[Piece, ...]:
+        if not chunk.isascii() and latinize(chunk) != chunk:
+            # A word wholly in another alphabet is a disguise only if it spells a rude one.
+            mixed = any(letter in ascii_lowercase for letter in chunk)
+            if mixed or (len(chunk) > 4 and latinize(chunk) in self._rude):
+                chunk = latinize(chunk)
+        if chunk.isalpha() or chunk in self._chat:
+            return tuple(self._word(chunk, 0))
+        if word := self._unmasked(chunk):
+            return tuple(self._expanded(word, 0, len(chunk)))
+        parts = _PART.finditer(chunk)
+        return tuple(piece for part in parts for piece in self._part(part[0], part.start()))
+
+    def _part(self, part: str, start: int) -> Iterator[Piece]:
+        if part.startswith("*"):
+            yield Piece(STARRED, start, start + len(part))
+        elif part.isalpha() or part in self._chat:
+            yield from self._word(part, start)
+        elif "'" in part:
+            head, _, tail = part.partition("'")
+            if f"{head}'" in self._chat:  # French elision
+                yield from self._expanded(f"{head}'", start, start + len(head) + 1)
+                yield from self._part(tail, start + len(head) + 1)
+            else:
+                yield from self._part(head, start)
+                yield from self._expanded(f"'{tail}", start + len(head), start + len(part))
+        else:
+            yield from self._expanded(self._unmasked(part) or part, start, start + len(part))
+
+    def _word(self, word: str, start: int) -> Iterator[Piece]:
+        end = start + len(word)
+        if word in self._listed or word in self._chat or not word.isascii():
+            yield from self._expanded(word, start, end)
+        elif (short := self._unstretched(word)) and self._zipf.get(word, 0) < ORDINARY:
+            yield from self._expanded(short, start, end)
+        elif word in self._zipf or word in foreign_frequencies():
+            yield Piece(word, start, end)
+        elif parts := self._separated(word):
+            for part in parts:
+                yield from self._expanded(part, start, start + len(part))
+                start += len(part)
+        else:
+            yield from self._expanded(self._respelt(word) or word, start, end)
+
+    def _expanded(self, word: str, start: int, end: int) -> Iterator[Piece]:
+        return (Piece(each, start, end) for each in self._chat.get(word, (word,)))
+
+    def _unmasked(self, chunk: str) -> str | None:
+        """Symbols for letters, stars over them, or markup between them."""
+        if _MEASURE.fullmatch(chunk) or not re.search("[a-z]", chunk) or len(chunk) > 40:
+            return None
+        # One star after a word marks a correction or a footnote.
+        if _BLANKS.search(chunk) and chunk[0].isalpha() and not _FOOTNOTE.fullmatch(chunk):
+            shape = re.compile(".".join(map(re.escape, _BLANKS.split(chunk))))
+            if fitting := next(filter(shape.fullmatch, self._by_length.get(len(chunk), ())), None):
+                return fitting
+        bare = _SEPARATORS.sub("", chunk)
+        parts = _SEPARATORS.split(chunk)
+        if all(len(part) > 1 and self._zipf.get(part, 0) >= COMMON for part in parts):
+            return None
+        for form in dict.fromkeys((chunk, bare)):
+            choices = (_STANDS_FOR.get(character, character) for character in form)
+            for letters in islice(product(*choices), 16):
+                word = "".join(letters)
+                if not word.isalpha():
+                    break
+                if word in self._rude and not ("'" in chunk and len(parts[-1]) < 3):
+                    return word
+                if len(parts) == 1 and len(word) > 3 and self._zipf.get(word, 0) >= ORDINARY:
+                    return word
+                if len(word) > 4 and not self.knows(word):
+                    guess = self._unstretched(word)
+                    if guess in self._rude:
+                        return guess
+        return None
+
+    def _unstretched(self, word: str) -> str | None:
+        """ "looooser". One doubled letter counts only in a word that nobody spells so."""
+        skeleton = _skeleton(word)
+        if skeleton == word or (word in self._zipf and not re.search(r"(.)\1\1", word)):
+            return None
+        known = (
+            *self._by_skeleton.get(skeleton, ()),
+            *_skeletons(self._language).get(skeleton, ()),
+        )
+        fits = [each for each in known if _stretches(each, word)]
+        return max(fits, key=lambda each: (len(each), each in self._rude), default=None)
+
+    def _respelt(self, word: str) -> str | None:
+        """A rude word one slip away, unless a commoner word is as near."""
+        if not 4 <= len(word) <= _LONGEST_WORD:
+            return None
+        keys = (word, *_deletions(word))
+        near = {
+            each for key in keys for each in self._by_deletion.get(key, ()) if _slip(word, each)
+        }
+        if not near:
+            return None
+        best = max(near, key=lambda each: (self._zipf.get(each, 0), each))
+        rivals = (each for each in _edits(word) if each in self._zipf and each not in self._rude)
+        rival = max((self._zipf[each] for each in rivals if _slip(word, each)), default=0)
+        return best if rival < max(self._zipf.get(best, 0), ORDINARY) + 0.5 else None
+
+    def _separated(self, word: str) -> list[str] | None:
+        """Words run together. Two count only if the lexicon lists both, which spares names."""
+        best: dict[int, tuple[float, list[str]]] = {0: (0, [])}
+        for end in range(1, len(word) + 1):
+            options = []
+            for start in range(max(0, end - _LONGEST_WORD), end):
+                if start in best and (zipf := self._as_part(word[start:end])):
+                    cost, parts = best[start]
+                    options.append((cost + 9 - zipf, [*parts, word[start:end]]))
+            if options:
+                best[end] = min(options)
+        _, parts = best.get(len(word), (0, []))
+        if len(word) < 2.6 * len(parts) or len(word) < 6:
+            return None
+        if all(part in self._listed or part in self._chat for part in parts):
+            # "idiota" is a word of some other language, and not "idiot a".
+            return parts if parts and parts[-1] not in ("a", "i") else None
+        return parts if len(parts) > 2 and len(word) > 10 else None
+
+    def _as_part(self, part: str) -> float:
+        zipf = self._zipf.get(part, 0)
+        if len(part) > 2 and part in self._rude:
+            return max(zipf, COMMON)
+        if len(part) == 1:
+            return 5 if part in "aiu" else 0
+        return zipf if zipf >= {2: 5.7, 3: 4.7}.get(len(part), COMMON) else 0
+
+
+@cache
+def _skeletons(language: str) -> Mapping[str, list[str]]:
+    table: dict[str, list[str]] = defaultdict(list)
+    for word, zipf in frequencies(language).items():
+        if zipf >= ORDINARY + 0.5:
+            table[_skeleton(word)].append(word)
+    return table
+
+
+def _skeleton(word: str) -> str:
+    return _REPEATS.sub(lambda run: run[1], word)
+
+
+def _stretches(word: str, stretched: str) -> bool:
+    letters = iter(stretched)
+    return all(letter in letters for letter in word)
+
+
+def _deletions(word: str) -> list[str]:
+    return [word[:i] + word[i + 1 :] for i in range(len(word))]
+
+
+def _edits(word: str) -> Iterator[str]:
+    yield from _deletions(word)
+    for i in range(len(word) + 1):
+        yield word[:i] + word[i + 1 : i + 2] + word[i : i + 1] + word[i + 2 :]
+        for letter in ascii_lowercase:
+            yield word[:i] + letter + word[i:]
+            yield word[:i] + letter + word[i + 1 :]
+
+
+def _slip(typed: str, word: str) -> bool:
+    """One letter dropped, added, swapped with the next, or replaced by one that sounds like it."""
+    if OSA.distance(typed, word) != 1:
+        return False
+    if sorted(typed) == sorted(word):
+        return True
+    if len(word) < 5 or typed[0] != word[0]:
+        return False
+    if len(typed) != len(word) or len(word) > 7:
+        return True
+    changed = next({a, b} for a, b in zip(typed, word, strict=True) if a != b)
+    return any(changed <= set(group) for group in _SOUND_ALIKES)

@@ -1,0 +1,81 @@
+"""Turns chunks into words, with the breaks and quotation marks between them."""
+
+from collections.abc import Iterator, Sequence
+
+from scoring.text.characters import Folded
+from scoring.text.chunks import Chunk
+from scoring.text.line import Break, Token
+from scoring.text.spelling import Piece, Speller
+
+_SENTENCE_MARKS = ".!?\n"
+_CONTRASTS = ("but", "mais")
+_LONGEST_SPACED_RUN = 60
+
+
+def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[Token]:
+    tokens: list[Token] = []
+    pending = Break.SENTENCE
+    opened: dict[str, int] = {}
+    for chunk, pieces in _spelt(chunks, speller):
+        if chunk.kind == "mark":
+            if chunk.text in opened:
+                for token in tokens[opened.pop(chunk.text) :]:
+                    token.quoted = True
+            elif chunk.text in "\"'":
+                if folded.text[chunk.start - 1 : chunk.start].strip(" :(\n") == "":
+                    opened[chunk.text] = len(tokens)
+            else:
+                ends_sentence = chunk.text in _SENTENCE_MARKS
+                pending = max(pending, Break.SENTENCE if ends_sentence else Break.CLAUSE)
+                if tokens and not tokens[-1].mark and chunk.text in ".,!?\n":
+                    tokens[-1].mark = chunk.text.replace("\n", ".")
+        for word, start, end in pieces:
+            if word in _CONTRASTS:
+                pending = max(pending, Break.CLAUSE)
+            start, end = folded.starts[chunk.start + start], folded.ends[chunk.start + end - 1]
+            tokens.append(Token(word, start, end, pending, "", False, {word: [len(tokens) + 1]}))
+            pending = Break.NONE
+    return tokens
+
+
+def _spelt(chunks: Sequence[Chunk], speller: Speller) -> Iterator[tuple[Chunk, Sequence[Piece]]]:
+    index = 0
+    while index < len(chunks):
+        chunk = chunks[index]
+        taken = 1
+        pieces: Sequence[Piece] = ()
+        if chunk.kind in ("word", "odd"):
+            taken, pieces = _rejoined(chunks, index, speller) or (1, speller.read(chunk.text))
+        elif chunk.kind != "mark":
+            word = chunk.text if chunk.kind == "emoji" else f"@{chunk.kind}"
+            pieces = [Piece(word, 0, len(chunk.text))]
+        yield chunk, pieces
+        index += taken
+
+
+def _rejoined(
+    chunks: Sequence[Chunk], index: int, speller: Speller
+) -> tuple[int, list[Piece]] | None:
+    """Reads "l o s e r" and "id iot": how many chunks they take, and their words."""
+    first = chunks[index]
+    if index + 1 == len(chunks):
+        return None
+    second = chunks[index + 1]
+    if speller.rejoins(first.text, second.text):
+        return 2, [Piece(first.text + second.text, 0, second.end - first.start)]
+    if len(first.text) > 1 or len(second.text) > 1:
+        return None
+    run: list[Chunk] = []
+    for chunk in chunks[index : index + _LONGEST_SPACED_RUN]:
+        if len(chunk.text) > 1 or chunk.kind not in ("word", "odd"):
+            break
+        run.append(chunk)
+    if len(run) < 3 or sum(chunk.text.isalpha() for chunk in run) < len(run) / 2:
+        return None
+    pieces = speller.read("".join(chunk.text for chunk in run))
+    if not all(speller.knows(piece.word) for piece in pieces):
+        return None
+    return len(run), [
+        Piece(word, run[start].start - first.start, run[end - 1].end - first.start)
+        for word, start, end in pieces
+    ]
