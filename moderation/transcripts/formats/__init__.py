@@ -3,13 +3,14 @@
 from .columns import FIELDS
 from .options import Options
 from .readers import FORMATS
-from .records import AudioFile, FormatError, MissingColumn, Record, Skipped
+from .records import AmbiguousDates, AudioFile, FormatError, MissingColumn, Record, Skipped
 from .times import parse_time
 from .transcript import Transcript, read, read_path
 
 __all__ = [
     "FIELDS",
     "FORMATS",
+    "AmbiguousDates",
     "AudioFile",
     "FormatError",
     "MissingColumn",

@@ -63,10 +63,10 @@ class Entry:
 
 
 class _View(io.RawIOBase):
-    """A position of its own in a shared stream, which closing the view leaves open."""
+    """A position of its own in a file that others are reading too."""
 
-    def __init__(self, stream: IO[bytes], size: int) -> None:
-        self._stream, self._size, self._position = stream, size, 0
+    def __init__(self, read_at: Callable[[int, int], bytes], size: int) -> None:
+        self._read_at, self._size, self._position = read_at, size, 0
 
     def readable(self) -> bool:
         return True
@@ -81,8 +81,7 @@ class _View(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         if self._position >= self._size:
             return 0
-        self._stream.seek(self._position)
-        data = self._stream.read(len(buffer))
+        data = self._read_at(self._position, len(buffer))
         buffer[: len(data)] = data
         self._position += len(data)
         return len(data)
@@ -123,22 +122,30 @@ def _buffered(raw: Callable[..., io.RawIOBase], *arguments: object) -> IO[bytes]
 
 
 def from_stream(stream: IO[bytes], name: str) -> Entry:
+    def read_at(position: int, size: int) -> bytes:
+        stream.seek(position)
+        return stream.read(size)
+
     stream.seek(0, io.SEEK_END)
     size = stream.tell()
-    return Entry(name, size, partial(_buffered, _View, stream, size))
+    return Entry(name, size, partial(_buffered, _View, read_at, size))
 
 
 def from_folder(folder: Path) -> Iterator[Entry]:
     for path in sorted(folder.rglob("*"), key=lambda path: _natural(path.as_posix())):
         name = path.relative_to(folder).as_posix()
         if path.is_file() and not _is_litter(name):
-            opener = partial(_open_file, path)
-            yield Entry(name, path.stat().st_size, opener, folder.resolve().name)
+            size = path.stat().st_size
+            opener = partial(_buffered, _View, partial(_read_file, path), size)
+            yield Entry(name, size, opener, folder.resolve().name or "folder")
 
 
-def _open_file(path: Path) -> IO[bytes]:
+def _read_file(path: Path, position: int, size: int) -> bytes:
+    """Holds nothing open, since a folder may have more files than a process may."""
     try:
-        return path.open("rb")
+        with path.open("rb") as stream:
+            stream.seek(position)
+            return stream.read(size)
     except OSError as error:
         raise FormatError(f"The file cannot be opened: {error.strerror}.") from None
 
@@ -156,7 +163,7 @@ class Unpacker:
     """Lists the files inside an entry, against one allowance of bytes and files."""
 
     def __init__(self) -> None:
-        self._bytes = self._files = 0
+        self._bytes = self._files = self._held = 0
 
     def files(self, entry: Entry, depth: int = 0) -> list[Entry]:
         """A file that cannot be read is listed with its error."""
@@ -205,8 +212,8 @@ class Unpacker:
         return self.files(replace(entry, name=name, size=size, open=opener), depth + 1)
 
     def _zip(self, entry: Entry, depth: int) -> list[Entry]:
-        if depth and entry.size > MAX_INNER_ZIP:
-            raise FormatError("A zip inside another archive is over 64 MB. Import it by itself.")
+        if depth and self._held + entry.size > MAX_INNER_ZIP:
+            raise FormatError("Zips inside another archive pass 64 MB. Import this one by itself.")
 
         def opener() -> IO[bytes]:
             return io.BytesIO(entry.open().read()) if depth else entry.open()
@@ -216,10 +223,13 @@ class Unpacker:
         # zipfile stops at a member's declared size, so the declared sizes bound the real ones.
         self._spend(sum(member.file_size for member in members), len(members))
         names = {member.filename for member in members}
-        if names & {"xl/workbook.xml", "xl/workbook.bin"} or {"mimetype", "content.xml"} <= names:
+        if "xl/workbook.xml" in names:
             return [replace(entry, open=opener, workbook=True)]
+        if "xl/workbook.bin" in names or {"mimetype", "content.xml"} <= names:
+            raise FormatError("This kind of workbook is not read. Save it as .xlsx or CSV.")
         if "word/document.xml" in names:
             raise FormatError("This is a Word document. Download the transcript as .vtt or text.")
+        self._held += entry.size if depth else 0
         archive = zipfile.ZipFile(opener())
         folder = f"{entry.name}/" if entry.container else ""
         found = []

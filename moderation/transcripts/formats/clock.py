@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 
-from .records import FormatError, RowError
+from .records import AmbiguousDates, FormatError, RowError
 from .source import Source
 from .times import parse_iso, parse_time, parse_zone, readings, split_stamp
 
@@ -92,12 +92,7 @@ class Clock:
         if _MONTH_AND_DAY.fullmatch(text):
             return self._without_year(text)
         found = readings(text)
-        if "" in found or not found:
-            order = ""
-        elif not self._options.date_order and found.get("DMY", 0) == found.get("MDY"):
-            order = "DMY"
-        else:
-            order = self._order
+        order = "" if "" in found or not found else self._order
         if order not in found:
             raise RowError(f"time is not a date{order and f' in the order {order}'}")
         return found[order]
@@ -192,17 +187,19 @@ class Clock:
         """Decided once for the file, by the first date that can be read only one way."""
         if self._options.date_order:
             return self._options.date_order.upper()
-        dotted = False
+        dotted = matters = False
         for text in self._stamps():
             with suppress(ValueError):
-                day = split_stamp(text).day
-                if len(orders := readings(day).keys() & {"DMY", "MDY"}) == 1:
+                found = readings(day := split_stamp(text).day)
+                if len(orders := found.keys() & {"DMY", "MDY"}) == 1:
                     return orders.pop()
+                matters = matters or found.get("DMY") != found.get("MDY")
                 dotted = dotted or bool(orders and re.search(r"\d\. ?\d\d?\.", day))
-        if dotted or self._options.loose_times:
+        if matters and (dotted or self._options.loose_times):
             self._source.note("Dates are read day first. --date-order changes that.")
+        if dotted or self._options.loose_times or not matters:
             return "DMY"
-        raise FormatError(
+        raise AmbiguousDates(
             "The dates are ambiguous: no day is above 12, so either the day or the month could "
             "come first. Give --date-order DMY or --date-order MDY."
         )

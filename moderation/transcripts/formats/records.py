@@ -69,6 +69,10 @@ class MissingColumn(FormatError):  # noqa: N818
         self.headers = tuple(headers)
 
 
+class AmbiguousDates(FormatError):  # noqa: N818
+    """Either the day or the month could come first, and only `Options.date_order` can say."""
+
+
 class AudioFile(FormatError):  # noqa: N818
     """A recording, or an archive of nothing else: it needs transcribing, not reading."""
 

@@ -68,7 +68,9 @@ class Converter:
         if "E+" in cell and _ROUNDED.fullmatch(cell.strip()):
             self._source.note("Ids that a spreadsheet rounded, such as 9.1E+17, are left unread.")
             return None
-        return cell.strip() or None
+        # A spreadsheet or data frame that took the id for a number may have added a fraction.
+        whole, point, fraction = (cell := cell.strip()).partition(".")
+        return whole if point and fraction == "0" and whole.isdecimal() else cell or None
 
     def _time(self, fields: Fields) -> datetime | None:
         if not (stamp := _stamp(fields)):
@@ -143,6 +145,8 @@ def find_header(rows: Iterable[Row], chosen: Fields) -> tuple[int, Row] | None:
         found = columns.match(row[1], chosen)
         if "text" in found and (best is None or len(found) > best[0]):
             best = len(found), row
+            if "text" in row[1]:
+                break
     return best
 
 

@@ -1,6 +1,7 @@
 """A file, archive or folder as one stream of records."""
 
 import io
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +12,7 @@ from typing import IO
 from .archives import Entry, Unpacker, from_folder, from_stream
 from .options import Options
 from .readers import choose
-from .records import AudioFile, FormatError, Item, Record, Skipped
+from .records import AmbiguousDates, AudioFile, FormatError, Item, MissingColumn, Record, Skipped
 from .source import Findings, Source
 
 _DEFAULTS = Options()
@@ -26,6 +27,9 @@ class Transcript:
     """
 
     def __init__(self, entries: list[Entry], options: Options) -> None:
+        if any(isinstance(entry.error, AudioFile) for entry in entries):
+            # Multitrack recorders add this file, whose `Key: value` lines are not chat.
+            entries = [entry for entry in entries if Path(entry.name).name != "info.txt"]
         self._entries = entries
         self._options = options
         self._findings = Findings()
@@ -75,9 +79,18 @@ class Transcript:
         return Source(entry, self._options, self._findings, self._bundle)
 
     def _finish(self, item: Item, entry: Entry) -> Item:
-        limit = self._options.max_text
-        if limit and isinstance(item, Record) and len(item.text) > limit:
-            item = Skipped(item.line, f"text is longer than {limit:,} characters")
+        if isinstance(item, Record):
+            if (limit := self._options.max_text) and len(item.text) > limit:
+                item = Skipped(item.line, f"text is longer than {limit:,} characters")
+            elif not f"{item.speaker}{item.speaker_name}{item.room}{item.to}".isascii():
+                # An accent has two spellings, which must not make two people of one.
+                item = replace(
+                    item,
+                    speaker=_composed(item.speaker),
+                    speaker_name=_composed(item.speaker_name),
+                    room=_composed(item.room),
+                    to=_composed(item.to),
+                )
         return replace(item, source=entry.name) if entry.container else item
 
     def _recognize(self) -> str:
@@ -95,11 +108,15 @@ class Transcript:
                 errors.append(error)
         if empty:
             return empty
-        # A transcript that needs an option says more than the pictures beside it do.
-        errors.sort(
-            key=lambda e: (not e.headers and "--date" not in str(e), type(e) is not AudioFile)
-        )
-        raise errors[0] if errors else FormatError("The archive or folder holds no files.")
+        # A chat that needs an option says more than the voice notes and pictures beside it.
+        for kind in (AmbiguousDates, AudioFile, MissingColumn, FormatError):
+            if telling := next((error for error in errors if isinstance(error, kind)), None):
+                raise telling
+        raise FormatError("The archive or folder holds no files.")
+
+
+def _composed(name: str | None) -> str | None:
+    return name and unicodedata.normalize("NFC", name)
 
 
 def read(stream: IO[bytes], name: str, options: Options = _DEFAULTS) -> Transcript:

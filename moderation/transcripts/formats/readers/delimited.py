@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
@@ -18,11 +18,12 @@ _SUFFIXES = (".csv", ".tsv", ".tab")
 csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE))
 
 
-def _rows(lines: Iterator[str], delimiter: str, width: int = 0) -> Iterator[Row]:
+def _rows(lines: Iterator[str], delimiter: str, header: Sequence[str] = ()) -> Iterator[Row]:
     """Numbered rows. A quote that is never closed spoils its own line and no other."""
     taken: list[str] = []
     returned: deque[str] = deque()
     number, reread, ending = 1, 0, ""
+    spaced = len(header) > 1 and all(cell.startswith(" ") for cell in header[1:])
 
     def feed() -> Iterator[str]:
         size = 0
@@ -35,7 +36,9 @@ def _rows(lines: Iterator[str], delimiter: str, width: int = 0) -> Iterator[Row]
 
     while True:
         try:
-            for cells in csv.reader(feed(), delimiter=delimiter, strict=True):
+            for cells in csv.reader(
+                feed(), delimiter=delimiter, strict=True, skipinitialspace=spaced
+            ):
                 ending = ending or taken[-1][len(taken[-1].rstrip("\r\n")) :]
                 if len(taken) > 1 and ending != "\n":
                     # Converting a file's line endings converts those inside its cells too.
@@ -51,7 +54,7 @@ def _rows(lines: Iterator[str], delimiter: str, width: int = 0) -> Iterator[Row]
         if reread > 1_000_000 + 10 * number:
             raise FormatError(f"Quotes are left open again and again, up to line {number}.")
         returned.extendleft(reversed(taken[1:]))
-        yield number, _salvage(taken[0].rstrip("\r\n"), delimiter, width)
+        yield number, _salvage(taken[0].rstrip("\r\n"), delimiter, len(header))
         number += 1
         taken.clear()
 
@@ -78,26 +81,32 @@ def layout(source: Source) -> tuple[int, str, Row]:
     return max(found, key=lambda option: (option[0], -option[2][0] * option[0], len(option[2][1])))
 
 
+def _is_regular(source: Source, delimiter: str, header: Row) -> bool:
+    """Whether most rows below the header are as wide as it is."""
+    line, width = header[0], len(header[1])
+    below = [len(row) for at, row in _first_rows(source, delimiter) if at > line and row]
+    return width > 1 and below.count(width) > len(below) * 0.7
+
+
 def _recognizes(source: Source) -> bool:
-    named, _, (line, cells) = layout(source)
-    if not named or any(re.search(r"\d:\d\d|^\S+: ", cell) for cell in cells):
+    named, delimiter, header = layout(source)
+    if not named or any(re.search(r"\d:\d\d|^[^,;]+: ", cell) for cell in header[1]):
         return False
-    # One known word far down a log is no header.
-    return named > 1 or line == 1 or len(cells) > 1 or source.suffix in _SUFFIXES
+    # Further down a log, a line such as `hey, chat` is no header.
+    return header[0] == 1 or source.suffix in _SUFFIXES or _is_regular(source, delimiter, header)
 
 
 def looks_like_table(source: Source) -> bool:
-    """Whether mapping the columns by hand could make the file readable."""
-    _, delimiter, (_, cells) = layout(source)
-    alike = sum(len(row) == len(cells) for _, row in _first_rows(source, delimiter))
+    """Whether a file that no reader claims may be a table whose columns need mapping."""
+    named, delimiter, header = layout(source)
     if len(source.head_lines) == 1 and len(source.head) > 10_000:
         return False
-    return source.suffix in _SUFFIXES or (len(cells) > 1 and alike > 1)
+    return bool(named) or source.suffix in _SUFFIXES or _is_regular(source, delimiter, header)
 
 
 def read(source: Source) -> Iterator[Item]:
     _, delimiter, header = layout(source)
-    rows = partial(_rows, delimiter=delimiter, width=len(header[1]))
+    rows = partial(_rows, delimiter=delimiter, header=header[1])
     return read_table(source, header, lambda: rows(source.raw_lines()), delimiter)
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from .. import columns
-from ..jsonstream import TooDeep, decode, items, mapping, sequence, string
+from ..jsonstream import Json, TooDeep, decode, items, mapping, sequence, string
 from ..records import Item, Record, RowError
 from ..rows import Converter, Fields
 from ..source import Format, Source, each, require_object
@@ -92,8 +92,16 @@ def _line_values(source: Source) -> Iterator[tuple[int, Any]]:
 def _recognizes_lines(source: Source) -> bool:
     if source.share(_OBJECT_LINE) < 0.5 or source.head.lstrip().startswith("["):
         return False
-    # A document that lists its messages may also have one on each line.
-    return not source.outline.path and source.head_lines[0].rstrip() != "{"
+    if not source.outline.path:
+        return source.head_lines[0].rstrip() != "{"
+    # The first object holds a list: of messages, unless it is a message itself.
+    first = mapping(next(_line_values(source), (0, None))[1]) if "\n" in source.head else {}
+    return source.outline.path.split("/")[1] in first and _has_text(first)
+
+
+def _has_text(value: Json) -> bool:
+    texts = [key for key, field in value.items() if isinstance(field, str)]
+    return "text" in columns.match(texts, {})
 
 
 JSON_LINES = Format(

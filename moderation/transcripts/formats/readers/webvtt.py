@@ -10,6 +10,9 @@ from ..speech import Cue, read_captions
 
 _TIME = r"(?:(\d{1,5}):)?([0-5]\d):([0-5]\d)\.(\d{3})(?!\d)"
 _TIMING = re.compile(rf"[ \t\f]*{_TIME}[ \t\f]*-->[ \t\f]*{_TIME}", re.ASCII)
+# Older Teams files drop leading zeros, and converted SubRip may keep its commas.
+_SLOPPY_TIME = r"(\d\d?):([0-5]?\d):([0-5]?\d)[.,](\d{1,3})"
+_SLOPPY = re.compile(rf"{_SLOPPY_TIME} --> {_SLOPPY_TIME}\s*$")
 _ARROW = re.compile(r"(?!WEBVTT|NOTE\b).*-->.*")
 _IDENTIFIER = re.compile(r"\d+|[0-9a-f-]{36}\S*")
 
@@ -19,8 +22,10 @@ def _seconds(hours: str | None, minutes: str, seconds: str, thousandths: str) ->
 
 
 def _cues(source: Source) -> Iterator[Cue | Skipped]:
+    arrows = [line for line in source.head_lines if _ARROW.match(line)]
+    sloppy = all(map(_SLOPPY.match, arrows)) and not all(map(_TIMING.match, arrows))
     for line, (arrow, below) in blocks(source, _ARROW):
-        if not (timing := _TIMING.match(arrow[0])):
+        if not (timing := (_SLOPPY if sloppy else _TIMING).match(arrow[0])):
             yield Skipped(line, "the cue's timing is not valid")
             continue
         times = timing.groups()

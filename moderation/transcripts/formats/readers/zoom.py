@@ -36,7 +36,7 @@ def _people(heading: str) -> tuple[str, str | None]:
 
 
 def _read(source: Source) -> Iterator[Item]:
-    clock = Clock(source)
+    clock = Clock(source, lambda: (block[0]["time"] or "" for _, block in blocks(source, _OPENING)))
 
     def convert(line: int, block: Block) -> Record | None:
         opening, below = block
@@ -63,6 +63,9 @@ def _read(source: Source) -> Iterator[Item]:
     return each(blocks(source, _OPENING), convert)
 
 
-ZOOM = Format(
-    "zoom", "Zoom chat", lambda source: any(map(_OPENING.match, source.head_lines[:3])), _read
-)
+def _recognizes(source: Source) -> bool:
+    begins = any(map(_OPENING.match, source.head_lines[:3]))
+    return begins and source.share(_OPENING) > 0.7 * source.share(re.compile(STAMP))
+
+
+ZOOM = Format("zoom", "Zoom chat", _recognizes, _read)
