@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from scoring import conversation
 from scoring.community import adopt
 from scoring.draft import Draft, draft
-from scoring.fusion import fuse, needs_model, plain
+from scoring.fusion import fuse, needs_model
 from scoring.messages import Category, Kind, Message, Score
 from scoring.policy import LANGUAGES, Mode, Policy
 from scoring.reading import Reading
 from scoring.rules.tree import COMMUNITY, PROTEST_EVENT, model_path, rulebook
+from scoring.text.line import plain
 from scoring.text.pipeline import pipeline
 
 if TYPE_CHECKING:

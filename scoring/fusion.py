@@ -1,7 +1,7 @@
 """Joins the two halves of a reading: the model says how abusive, the rules at whom."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ from scoring.messages import Category, Highlight
 from scoring.reading import Reading
 from scoring.rules.base import Aim, Finding
 from scoring.rules.tree import model_path
-from scoring.text.line import Token
+from scoring.text.line import plain
 
 if TYPE_CHECKING:
     from scoring import model
@@ -32,10 +32,6 @@ def needs_model(draft: Draft) -> bool:
     if not draft.words or not draft.line.supported:
         return False
     return bool(draft.findings or draft.aim or len(draft.lead) + len(draft.words) > _SHORT_LINE)
-
-
-def plain(tokens: Iterable[Token]) -> str:
-    return " ".join([token.word + token.mark for token in tokens])
 
 
 def fuse(draft: Draft, opinion: "model.Reading | None", enabled: frozenset[str]) -> Reading:

@@ -1,9 +1,8 @@
 """Personal attacks: an abusive word tied to a person. Its weight and category are the word's."""
 
 from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.rules.base import ABUSE, Aim, Construction, Rule
 
-ABUSE = "NAME|TRAIT|EPITHET|SLUR|TABOO"
 NOUN = "NAME|EPITHET|SLUR|TABOO"
 # The words that lead up to the insult: "such a stupid little".
 LEAD = "DEGREE|TRAIT*"

@@ -9,6 +9,8 @@ from scoring.messages import Category
 from scoring.rules.patterns import Match, Pattern
 from scoring.text.line import Line, Mention
 
+# The tags of the terms that can be aimed at someone.
+ABUSE = "NAME|TRAIT|EPITHET|SLUR|TABOO"
 ALL_BUT_PROFANITY = frozenset(Category) - {Category.PROFANITY}
 
 
@@ -100,16 +102,13 @@ class Construction(Patterned):
         self.aim = aim
 
     def find(self, line: Line) -> Iterator[Finding]:
-        for pattern in self.patterns[line.language]:
-            for span, head in pattern.matches(line):
-                mention = _strongest(line, head, pattern.tags)
-                if self.category:
-                    category, weight = self.category, self.weight
-                elif mention:
-                    category, weight = mention.term.category, self.weight * mention.term.weight
-                else:
-                    continue
-                term = mention.term.text if mention else ""
+        for span, head in self.matches(line):
+            mention = _abuse_at(line, head)
+            term = mention.term.text if mention else ""
+            if self.category:
+                yield Finding(self.path, self.category, self.weight, self.aim, span, head, term)
+            elif mention:
+                category, weight = mention.term.category, self.weight * mention.term.weight
                 yield Finding(self.path, category, weight, self.aim, span, head, term)
 
 
@@ -130,7 +129,7 @@ class Excuse(Patterned):
         return (match.span for match in self.matches(line))
 
 
-def _strongest(line: Line, head: range, tags: frozenset[str]) -> Mention | None:
-    keys = ((tag, head.start, head.stop) for tag in line.tokens[head.start].tags if tag in tags)
+def _abuse_at(line: Line, head: range) -> Mention | None:
+    keys = ((tag, head.start, head.stop) for tag in ABUSE.split("|"))
     mentions = (line.terms[key] for key in keys if key in line.terms)
     return max(mentions, key=lambda mention: mention.term.weight, default=None)

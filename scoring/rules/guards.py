@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from scoring.messages import Category
-from scoring.rules.attacks import ABUSE
-from scoring.rules.base import ALL_BUT_PROFANITY, Excuse, Guard
+from scoring.rules.base import ABUSE, ALL_BUT_PROFANITY, Excuse, Guard
 from scoring.text.line import Line
 
 _HARSH = f"{ABUSE}|VILE|VERMIN"

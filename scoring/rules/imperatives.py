@@ -44,7 +44,7 @@ RULES: list[Rule] = [
         "phrase.ngram.denouncing",
         'Rallying others against a player, which never flags on its own: "all report him"',
         Category.INSULT,
-        0.28,
+        0.2,
         Aim.SOMEONE,
         both=["<!bug|a|the|to|i|news DENOUNCE !a|the|it|bug|bugs|back|to"],
     ),

@@ -167,4 +167,5 @@ def _ends(tags: frozenset[str], line: Line, at: int) -> list[int]:
     found = line.tokens[at].tags
     if tags.isdisjoint(found):
         return []
-    return sorted({end for tag in found if tag in tags for end in found[tag]}, reverse=True)
+    ends = {at + length for tag in found if tag in tags for length in found[tag]}
+    return sorted(ends, reverse=True)

@@ -84,20 +84,27 @@ class _Index(Generic[N]):
     """Finds the few nodes that could match a line, from its tags alone."""
 
     def __init__(self, nodes: Sequence[N], language: str) -> None:
-        self._triggers = [(node, list(node.triggers(language))) for node in nodes]
-        needs = (need for _, triggers in self._triggers for each in triggers for need in each)
-        self._relevant = frozenset[str]().union(*needs)
-        self._lookup = lru_cache(maxsize=4096)(self._candidates)
+        # Each set of tags that a trigger needs is a bit, and a trigger is a mask of them.
+        bits: dict[frozenset[str], int] = {}
+        self._masks = [
+            (sum({bits.setdefault(need, 1 << len(bits)) for need in needs}), node)
+            for node in nodes
+            for needs in node.triggers(language)
+        ]
+        self._meets: dict[str, int] = {}
+        for need, bit in bits.items():
+            for tag in need:
+                self._meets[tag] = self._meets.get(tag, 0) | bit
+        self._candidates = lru_cache(maxsize=4096)(self._triggered)
 
     def __call__(self, line: Line) -> list[N]:
-        return self._lookup(self._relevant & line.tags)
+        met = 0
+        for tag in line.tags:
+            met |= self._meets.get(tag, 0)
+        return self._candidates(met)
 
-    def _candidates(self, tags: frozenset[str]) -> list[N]:
-        return [
-            node
-            for node, triggers in self._triggers
-            if any(not any(map(tags.isdisjoint, needs)) for needs in triggers)
-        ]
+    def _triggered(self, met: int) -> list[N]:
+        return list({node.path: node for mask, node in self._masks if met & mask == mask}.values())
 
 
 class Rulebook:

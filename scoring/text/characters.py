@@ -15,12 +15,13 @@ _PIECE = re.compile(
     r"|.",
     re.DOTALL | re.IGNORECASE,
 )
+_NEEDS_FOLDING = re.compile(r"[^ -~\n]|[&<\[]\S|`")
 # Letters with no decomposition, small capitals, and typographic punctuation.
 _PLAIN = str.maketrans(
     dict(zip("øłđðıħɑɡᴀʙᴄᴅᴇꜰɢʜɪᴊᴋʟᴍɴᴏᴘʀꜱᴛᴜᴠᴡʏᴢ", "olddihagabcdefghijklmnoprstuvwyz", strict=True))
     | dict.fromkeys("’‘ʼ`´", "'")
     | dict.fromkeys("“”„«»", '"')
-    | {"œ": "oe", "æ": "ae", "ß": "ss"}
+    | {"¡": "!", "œ": "oe", "æ": "ae", "ß": "ss"}
 )
 _LOOK_ALIKES = str.maketrans(
     "авекмнорстухіјѕԁԛԝһгпьαβεηικνορτυχωγ", "abekmhopctyxijsdqwhrnbabenikvoptuxwy"
@@ -41,7 +42,7 @@ class Folded(NamedTuple):
 
 def fold(original: str) -> Folded:
     """Undoes case, accents, HTML, fancy alphabets and invisible characters."""
-    if original.isascii() and original.isprintable() and not re.search(r"[&<\[`]", original):
+    if not _NEEDS_FOLDING.search(original):
         return Folded(original.lower(), range(len(original)), range(1, len(original) + 1))
     characters: list[str] = []
     starts: list[int] = []

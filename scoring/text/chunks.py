@@ -4,9 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-# What stands for a person or an identifier, whether or not ingest has already replaced it.
-PLACEHOLDERS = ("@user", "@url", "@email", "@phone", "@ip")
-
 # Every repeat is bounded, so that no text takes more than linear time.
 _CHUNK = re.compile(
     r"""
@@ -19,6 +16,7 @@ _CHUNK = re.compile(
   | (?P<phone>\[phone\]|(?!\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4})
       (?<![\w.])\+?\(?\d(?:[ .()-]{0,2}\d){8,14}(?![\w]))
   | (?P<user><@!?\d{1,20}>|@?[a-z]{2,20}-[a-z]{2,20}-\d{1,6}\b
+      | ^[a-z]{1,20}(?:_[a-z\d]{1,20}){1,3}(?=[:,]\s)
       | @(?![s5$]{2}(?:h[o0]le|\b))\w(?:[\w.-]{0,38}\w)?)
   | (?P<odd>(?:[!|](?=[a-z]))?[\w$@*#€£](?:[\w$@*#€£%+'~^.!|/-]{0,78}[\w$@*#€£])?)
   | (?P<emoji>[\u2600-\u27bf\U0001f300-\U0001faff])

@@ -23,7 +23,7 @@ class Identifier:
 
     def identify(self, words: Sequence[str]) -> tuple[str, bool]:
         """The likeliest of the policy's languages, and whether the line is in it at all."""
-        evidence = [each for word in words if (each := self._evidence(word))]
+        evidence = [each for word in dict.fromkeys(words) if (each := self._evidence(word))]
         if not evidence:
             return self._languages[0], True
         *totals, foreign, telling, alien = map(sum, zip(*evidence, strict=True))

@@ -1,10 +1,13 @@
 """A text as the rules see it: plain words, each tagged, each knowing its place in the original."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 from scoring.policy import Term
+
+# For each tag that begins at a word, how many words it spans. The word is a tag of itself.
+Tags = Mapping[str, tuple[int, ...]]
 
 
 class Break(IntEnum):
@@ -22,8 +25,7 @@ class Token:
     # The punctuation that follows it.
     mark: str = ""
     quoted: bool = False
-    # Where each tag that begins at this word ends, longest first. The word itself is one.
-    tags: dict[str, list[int]] = field(default_factory=dict)
+    tags: Tags = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +51,9 @@ class Line:
     harmless: set[int] = field(default_factory=set)
 
     def tag(self, tag: str, start: int, end: int) -> None:
-        self.tokens[start].tags.setdefault(tag, []).insert(0, end)
+        token = self.tokens[start]
+        # A copy, since the tags of a word are shared by every line that has it.
+        token.tags = {**token.tags, tag: (*token.tags.get(tag, ()), end - start)}
         self.tags.add(tag)
 
     def break_at(self, index: int) -> Break:
@@ -61,8 +65,7 @@ class Line:
     def written(self, index: int) -> str:
         return self.text[self.tokens[index].start : self.tokens[index].end]
 
-    def normalized(self, without: Container[int] = ()) -> Iterator[tuple[str, Token]]:
-        """Each word with its punctuation. Joined by spaces, they are what a model reads."""
-        for index, token in enumerate(self.tokens):
-            if index not in without:
-                yield token.word + token.mark, token
+
+def plain(tokens: Iterable[Token]) -> str:
+    """Words and their punctuation, as a model reads them."""
+    return " ".join([token.word + token.mark for token in tokens])

@@ -7,7 +7,7 @@ from scoring.policy import LANGUAGES, Term
 from scoring.text.characters import fold
 from scoring.text.chunks import chunks
 from scoring.text.language import Identifier
-from scoring.text.line import Line
+from scoring.text.line import Line, plain
 from scoring.text.spelling import Speller
 from scoring.text.tokens import tokenize
 
@@ -60,5 +60,4 @@ def pipeline(
 
 def canonical(text: str, language: str | None = None) -> str:
     """The text in plain words, as the model reads it."""
-    line = pipeline(LANGUAGES, (), ()).parse(text, language)
-    return " ".join(word for word, _ in line.normalized())
+    return plain(pipeline(LANGUAGES, (), ()).parse(text, language).tokens)

@@ -53,15 +53,15 @@ class Speller:
         self._listed = listed
         self._rude = rude
         self._zipf = frequencies(language)
-        self._by_skeleton: dict[str, list[str]] = defaultdict(list)
-        self._by_deletion: dict[str, list[str]] = defaultdict(list)
+        self._by_skeleton: dict[str, tuple[str, ...]] = defaultdict(tuple)
+        self._by_deletion: dict[str, tuple[str, ...]] = defaultdict(tuple)
         self._by_length: dict[int, list[str]] = defaultdict(list)
         for word in sorted({*rude, *chat}, key=lambda word: (-self._zipf.get(word, 0), word)):
-            self._by_skeleton[_skeleton(word)].append(word)
+            self._by_skeleton[_skeleton(word)] += (word,)
             if word in rude:
                 self._by_length[len(word)].append(word)
                 for shorter in (word, *_deletions(word)):
-                    self._by_deletion[shorter].append(word)
+                    self._by_deletion[shorter] += (word,)
         self.read = lru_cache(maxsize=20_000)(self._read)
 
     def knows(self, word: str) -> bool:
@@ -128,10 +128,9 @@ class Speller:
         if _MEASURE.fullmatch(chunk) or not re.search("[a-z]", chunk) or len(chunk) > 40:
             return None
         # One star after a word marks a correction or a footnote.
-        if _BLANKS.search(chunk) and chunk[0].isalpha() and not _FOOTNOTE.fullmatch(chunk):
-            shape = re.compile(".".join(map(re.escape, _BLANKS.split(chunk))))
-            if fitting := next(filter(shape.fullmatch, self._by_length.get(len(chunk), ())), None):
-                return fitting
+        starred = _BLANKS.search(chunk) and chunk[0].isalpha() and not _FOOTNOTE.fullmatch(chunk)
+        if starred and (filled := self._filled(_BLANKS.split(chunk))):
+            return filled
         bare = _SEPARATORS.sub("", chunk)
         parts = _SEPARATORS.split(chunk)
         if all(len(part) > 1 and self._zipf.get(part, 0) >= COMMON for part in parts):
@@ -150,7 +149,18 @@ class Speller:
                     guess = self._unstretched(word)
                     if guess in self._rude:
                         return guess
+        # Any digit may stand for any one letter of a rude word: "puss1".
+        if len(chunk) > 3 and chunk[0].isalpha() and len(re.findall(r"[^a-z]", chunk)) == 1:
+            stem = re.sub(r"\d", "", chunk)
+            if stem != chunk and self._zipf.get(stem, 0) < COMMON:
+                return self._filled(re.split(r"\d", chunk))
         return None
+
+    def _filled(self, pieces: list[str]) -> str | None:
+        """The commonest rude word with one letter between each of these pieces and the next."""
+        shape = re.compile(".".join(map(re.escape, pieces)))
+        length = sum(map(len, pieces)) + len(pieces) - 1
+        return next(filter(shape.fullmatch, self._by_length.get(length, ())), None)
 
     def _unstretched(self, word: str) -> str | None:
         """ "looooser". One doubled letter counts only in a word that nobody spells so."""
@@ -172,6 +182,8 @@ class Speller:
         near = {
             each for key in keys for each in self._by_deletion.get(key, ()) if _slip(word, each)
         }
+        # Too many words are one slip from a short, rare one.
+        near = {each for each in near if len(each) > 5 or self._zipf.get(each, 0) >= ORDINARY}
         if not near:
             return None
         best = max(near, key=lambda each: (self._zipf.get(each, 0), each))
@@ -208,11 +220,11 @@ class Speller:
 
 
 @cache
-def _skeletons(language: str) -> Mapping[str, list[str]]:
-    table: dict[str, list[str]] = defaultdict(list)
+def _skeletons(language: str) -> Mapping[str, tuple[str, ...]]:
+    table: dict[str, tuple[str, ...]] = defaultdict(tuple)
     for word, zipf in frequencies(language).items():
         if zipf >= ORDINARY + 0.5:
-            table[_skeleton(word)].append(word)
+            table[_skeleton(word)] += (word,)
     return table
 
 

@@ -1,54 +1,59 @@
-"""Tags a line's words from the lexicon, with spaCy's phrase matcher."""
+"""Tags a line's words from the lexicon: single words by look-up, phrases with spaCy's matcher."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 from spacy.matcher import PhraseMatcher
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from scoring.lexicon import ALLOWED, INNOCENT, Entry
-from scoring.text.line import Break, Line, Mention
+from scoring.text.line import Break, Line, Mention, Tags
 
 _UNLISTED = "_"
 
 
 class Tagger:
     def __init__(self, entries: Iterable[Entry]) -> None:
+        listed: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
+        for entry in entries:
+            listed[entry.words].append(entry)
         self._vocab = Vocab()
         self._matcher = PhraseMatcher(self._vocab)
-        self._entries: dict[int, list[Entry]] = {}
-        self._words: set[str] = set()
-        for entry in entries:
-            phrase = " ".join(entry.words)
-            key = self._vocab.strings.add(phrase)
-            if key not in self._entries:
-                self._matcher.add(phrase, [Doc(self._vocab, words=list(entry.words))])
-            self._entries.setdefault(key, []).append(entry)
-            self._words.update(entry.words)
-        # With every word interned now, tagging never writes to the vocabulary: it is safe across
-        # threads, and the vocabulary neither grows nor keeps what people typed.
-        Doc(self._vocab, words=[_UNLISTED])
+        self._tags: dict[str, Tags] = {}
+        # Phrases by spaCy's key for them, and single words that need more than a tag.
+        self._entries: dict[int | str, list[Entry]] = {}
+        for words, group in listed.items():
+            if len(words) > 1:
+                self._entries[self._vocab.strings.add(" ".join(words))] = group
+                self._matcher.add(" ".join(words), [Doc(self._vocab, words=list(words))])
+            else:
+                special = [each for each in group if each.term or each.tag in (INNOCENT, ALLOWED)]
+                plain = (each.tag for each in group if each not in special)
+                self._tags[words[0]] = dict.fromkeys((words[0], *plain), (1,))
+                if special:
+                    self._entries[words[0]] = special
+        self._words = {word for words in listed for word in words}
+        self._openings = {words[:2] for words in listed if len(words) > 1}
+        # Only listed words reach spaCy, and all are interned by now. So its vocabulary is safe
+        # across threads, never grows, and never keeps what people typed.
+        Doc(self._vocab, words=[_UNLISTED, *self._words])
 
     def tag(self, line: Line) -> None:
-        words = [token.word if token.word in self._words else _UNLISTED for token in line.tokens]
+        found: list[tuple[int, int, Entry]] = []
         for index, token in enumerate(line.tokens):
-            line.tags.add(token.word)
-            if token.word.isdigit():
-                line.tag("NUMBER", index, index + 1)
-        if words.count(_UNLISTED) == len(words):
-            return
-        found = [
-            (end, start, entry)
-            for key, start, end in self._matcher(Doc(self._vocab, words=words))
-            if end - start == 1
-            or all(token.before is Break.NONE for token in line.tokens[start + 1 : end])
-            for entry in self._entries[key]
-        ]
-        for end, start, entry in found:
+            word = token.word
+            token.tags = self._tags.get(word) or {"NUMBER" if word.isdigit() else word: (1,)}
+            line.tags.update(token.tags)
+            if word in self._entries:
+                found += [(index, index + 1, entry) for entry in self._entries[word]]
+        found += self._phrases(line)
+        for start, end, entry in found:
             if entry.tag in (INNOCENT, ALLOWED):
                 line.harmless.update(range(start, end))
-        for end, start, entry in sorted(found, key=lambda each: each[0]):
-            if line.harmless and not line.harmless.isdisjoint(range(start, end)):
+        for start, end, entry in found:
+            if not line.harmless.isdisjoint(range(start, end)):
                 continue
             if entry.term:
                 if _is_in_a_name(line, start, end):
@@ -56,9 +61,21 @@ class Tagger:
                 line.terms[entry.tag, start, end] = Mention(entry.tag, entry.term, start, end)
             line.tag(entry.tag, start, end)
         for index in line.harmless:
-            line.tokens[index].tags.clear()
+            line.tokens[index].tags = {}
         if "GROUP" in line.tags:
             _resolve_pronouns(line)
+
+    def _phrases(self, line: Line) -> list[tuple[int, int, Entry]]:
+        words = [token.word for token in line.tokens]
+        if self._openings.isdisjoint(pairwise(words)):
+            return []
+        doc = Doc(self._vocab, words=[word if word in self._words else _UNLISTED for word in words])
+        return [
+            (start, end, entry)
+            for key, start, end in self._matcher(doc)
+            if not any(token.before for token in line.tokens[start + 1 : end])
+            for entry in self._entries[key]
+        ]
 
 
 def _is_in_a_name(line: Line, start: int, end: int) -> bool:
@@ -74,5 +91,5 @@ def _is_in_a_name(line: Line, start: int, end: int) -> bool:
 def _resolve_pronouns(line: Line) -> None:
     """In a line that names a group, "they" are taken to be that group."""
     for index, token in enumerate(line.tokens):
-        for end in token.tags.get("THEY", ()):
-            line.tag("GROUP", index, end)
+        for length in token.tags.get("THEY", ()):
+            line.tag("GROUP", index, index + length)

@@ -33,7 +33,7 @@ def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[
             if word in _CONTRASTS:
                 pending = max(pending, Break.CLAUSE)
             start, end = folded.starts[chunk.start + start], folded.ends[chunk.start + end - 1]
-            tokens.append(Token(word, start, end, pending, "", False, {word: [len(tokens) + 1]}))
+            tokens.append(Token(word, start, end, pending))
             pending = Break.NONE
     return tokens
 
