@@ -1,0 +1,155 @@
+from datetime import timedelta
+from itertools import count
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import slugify
+
+from moderation.accounts import queries
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import ApiKey, Invitation, Membership, Space, User
+from moderation.accounts.rights import Right, Role, Scope
+from moderation.common.errors import Refused
+from moderation.common.locks import lock
+from moderation.vault.keys import new_key
+from moderation.vault.tokens import new_token, token_digest
+
+INVITATION_LIFE = timedelta(days=7)
+
+
+@transaction.atomic
+def ensure_space(name: str) -> Space:
+    """The space of this name or address, made if it is new, with the owner as its admin."""
+    name = " ".join(name.split())
+    if not 0 < len(name) <= 80 or not name.isprintable():
+        raise Refused("A space needs a name of 1 to 80 printable characters.")
+    lock("spaces", [0])
+    if space := Space.objects.filter(Q(name__iexact=name) | Q(slug=name)).first():
+        return space
+    stem = slugify(name)[:80] or "space"
+    slugs = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
+    slug = next(slug for slug in slugs if not Space.objects.filter(slug=slug).exists())
+    space = Space.objects.create(name=name, slug=slug, key=new_key(None, "space"))
+    for owner in User.objects.filter(is_owner=True):
+        Membership.objects.create(space=space, user=owner, role=Role.ADMIN)
+    Actor.system(space).audit("space.create", "Made the space")
+    return space
+
+
+def create_user(email: str, name: str, password: str, *, is_owner: bool = False) -> User:
+    user = User(email=email.lower(), name=name, is_owner=is_owner)
+    user.set_password(password)
+    user.save()
+    return user
+
+
+@transaction.atomic
+def first_admin_link() -> str | None:
+    """While nobody can sign in, a link that makes the first admin. It replaces earlier ones."""
+    if User.objects.exists():
+        return None
+    Invitation.objects.filter(space=None).delete()
+    return _invitation_link(None, "", Role.ADMIN)
+
+
+@transaction.atomic
+def invite(actor: Actor, email: str, role: Role) -> str:
+    actor.require(Right.MANAGE)
+    email = email.lower()
+    if actor.space.memberships.filter(user__email=email).exists():
+        raise Refused("That person is already on the staff.")
+    actor.space.invitations.filter(email=email).delete()
+    actor.audit("staff.invite", f"Invited {email} as {role}")
+    return _invitation_link(actor.space, email, role)
+
+
+@transaction.atomic
+def cancel_invitation(actor: Actor, invitation_id: int) -> None:
+    invitation = get_object_or_404(queries.invitations(actor), pk=invitation_id)
+    invitation.delete()
+    actor.audit("staff.uninvite", f"Cancelled the invitation of {invitation.email}")
+
+
+@transaction.atomic
+def accept_invitation(invitation: Invitation, user: User, space_name: str = "") -> Space:
+    """Join the inviting space; or, as the first admin, the named space and all that exist."""
+    if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
+        raise Refused("This link has already been used.")
+    if invitation.space:
+        if user.email != invitation.email:
+            raise Refused("This invitation is for someone else.")
+        home, spaces = invitation.space, [invitation.space]
+    else:
+        home, spaces = ensure_space(space_name), list(Space.objects.all())
+    for space in spaces:
+        membership, _ = space.memberships.get_or_create(
+            user=user, defaults={"role": invitation.role}
+        )
+        Actor.member(membership).audit("staff.join", f"Joined as {membership.role}")
+    return home
+
+
+@transaction.atomic
+def change_member(actor: Actor, membership_id: int, role: Role, *, may_reveal: bool) -> None:
+    membership = _member_to_change(actor, membership_id, stays_admin=role == Role.ADMIN)
+    membership.role, membership.may_reveal = role, may_reveal
+    membership.save()
+    reveals = "may" if Right.REVEAL in Actor.member(membership).rights else "may not"
+    actor.audit("staff.change", f"{membership.user.email} is {role}, and {reveals} reveal")
+
+
+@transaction.atomic
+def remove_member(actor: Actor, membership_id: int) -> None:
+    membership = _member_to_change(actor, membership_id, stays_admin=False)
+    membership.delete()
+    actor.audit("staff.remove", f"Removed {membership.user.email}")
+
+
+@transaction.atomic
+def create_api_key(actor: Actor, name: str, scope: Scope) -> str:
+    actor.require(Right.MANAGE)
+    token = new_token("ups_")
+    key = ApiKey.objects.create(
+        space=actor.space, name=name, scope=scope, digest=token_digest(token), hint=token[:10]
+    )
+    actor.audit("key.create", f"Made API key {key.hint} with scope {scope}")
+    return token
+
+
+@transaction.atomic
+def revoke_api_key(actor: Actor, key_id: int) -> None:
+    key = get_object_or_404(queries.api_keys(actor).select_for_update(), pk=key_id)
+    if key.revoked_at is None:
+        key.revoked_at = timezone.now()
+        key.save()
+        actor.audit("key.revoke", f"Revoked API key {key.hint}")
+
+
+def set_preferences(user: User, *, name: str, mask_slurs: bool) -> None:
+    user.name, user.mask_slurs = name, mask_slurs
+    user.save(update_fields=["name", "mask_slurs"])
+
+
+def _member_to_change(actor: Actor, membership_id: int, *, stays_admin: bool) -> Membership:
+    lock("staff", [actor.space.pk])
+    staff = queries.staff(actor)
+    membership = get_object_or_404(staff, pk=membership_id)
+    if not stays_admin and not staff.filter(role=Role.ADMIN).exclude(pk=membership.pk).exists():
+        raise Refused("A space needs an admin. Make someone else one first.")
+    return membership
+
+
+def _invitation_link(space: Space | None, email: str, role: Role) -> str:
+    token = new_token()
+    Invitation.objects.create(
+        space=space,
+        email=email,
+        role=role,
+        digest=token_digest(token),
+        expires_at=timezone.now() + INVITATION_LIFE,
+    )
+    return settings.PUBLIC_URL + reverse("join", args=[token])

@@ -1,0 +1,88 @@
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from moderation.accounts import actions, forms, queries
+from moderation.accounts.access import StaffRequest, go, page
+from moderation.accounts.rights import Right, Role
+from moderation.common import paging
+from moderation.common.forms import refusals_on, refusals_shown, submitted
+
+
+@page(Right.LIST, "GET", "POST")
+def preferences(request: StaffRequest) -> HttpResponse:
+    user = request.actor.user
+    assert user
+    initial = {"name": user.name, "mask_slurs": user.mask_slurs}
+    form = forms.PreferencesForm(submitted(request), initial=initial)
+    if form.is_valid():
+        actions.set_preferences(user, **form.cleaned_data)
+        messages.success(request, "Saved.")
+        return go(request, "preferences")
+    return render(request, "accounts/preferences.html", {"form": form})
+
+
+@page(Right.MANAGE, "GET", "POST")
+def staff(request: StaffRequest) -> HttpResponse:
+    form, link = forms.InviteForm(submitted(request)), None
+    if form.is_valid():
+        with refusals_on(form):
+            form, link = forms.InviteForm(), actions.invite(request.actor, **form.cleaned_data)
+    context = {
+        "form": form,
+        "link": link,
+        "roles": Role.choices,
+        "staff": queries.staff(request.actor),
+        "invitations": queries.invitations(request.actor),
+    }
+    return render(request, "accounts/staff.html", context)
+
+
+@page(Right.MANAGE, "POST")
+def change_member(request: StaffRequest, membership_id: int) -> HttpResponse:
+    get_object_or_404(queries.staff(request.actor), pk=membership_id)
+    form = forms.MemberForm(request.POST)
+    if not form.is_valid():
+        raise BadRequest
+    with refusals_shown(request):
+        actions.change_member(request.actor, membership_id, **form.cleaned_data)
+        messages.success(request, "Saved.")
+    return go(request, "staff")
+
+
+@page(Right.MANAGE, "POST")
+def remove_member(request: StaffRequest, membership_id: int) -> HttpResponse:
+    with refusals_shown(request):
+        actions.remove_member(request.actor, membership_id)
+        messages.success(request, "Removed. Their access has ended.")
+    return go(request, "staff")
+
+
+@page(Right.MANAGE, "POST")
+def cancel_invitation(request: StaffRequest, invitation_id: int) -> HttpResponse:
+    actions.cancel_invitation(request.actor, invitation_id)
+    messages.success(request, "The link no longer works.")
+    return go(request, "staff")
+
+
+@page(Right.MANAGE, "GET", "POST")
+def api_keys(request: StaffRequest) -> HttpResponse:
+    form, token = forms.ApiKeyForm(submitted(request)), None
+    if form.is_valid():
+        form, token = forms.ApiKeyForm(), actions.create_api_key(request.actor, **form.cleaned_data)
+    context = {"form": form, "token": token, "keys": queries.api_keys(request.actor)}
+    return render(request, "accounts/api_keys.html", context)
+
+
+@page(Right.MANAGE, "POST")
+def revoke_api_key(request: StaffRequest, key_id: int) -> HttpResponse:
+    actions.revoke_api_key(request.actor, key_id)
+    messages.success(request, "The key no longer works.")
+    return go(request, "api-keys")
+
+
+@page(Right.AUDIT)
+def audit_log(request: StaffRequest) -> HttpResponse:
+    entries = paging.page(queries.audit_log(request.actor), ["-id"], request.GET.get("cursor"))
+    return render(request, "accounts/audit_log.html", {"page": entries})

@@ -1,0 +1,38 @@
+"""Making a flag from a message and its score."""
+
+from dataclasses import asdict
+from typing import NamedTuple
+
+from moderation.cases.models import Flag, Origin
+from moderation.transcripts.models import Message
+from scoring import Score
+
+
+class Raised(NamedTuple):
+    """A flag that has no case yet."""
+
+    message: Message
+    flag: Flag
+
+
+def raise_flag(
+    message: Message, score: Score, policy: int, origin: Origin = Origin.DETECTOR
+) -> Raised:
+    flag = Flag(
+        fingerprint=message.fingerprint,
+        time=message.time,
+        sequence=message.pk,
+        origin=origin,
+        policy=policy,
+        categories=[category.value for category in score.flags],
+        score=round(score.score, 4),
+        details={
+            "reason": score.reason,
+            "highlights": [asdict(highlight) for highlight in score.highlights],
+            "scores": {name: round(value, 4) for name, value in score.categories.items() if value},
+            "target": score.target,
+            "attackers": score.attackers,
+            "protested": score.protested,
+        },
+    )
+    return Raised(message, flag)

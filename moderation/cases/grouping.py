@@ -1,0 +1,160 @@
+"""Flags on one speaker in one incident make one case, whatever order they were raised in."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import timedelta
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db.models import Q
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.cases import priority
+from moderation.cases.flags import Raised
+from moderation.cases.models import Case, Flag, Status
+from moderation.transcripts.models import Speaker
+from moderation.vault.keys import new_keys
+
+# A longer pause between two flags starts a new incident.
+GAP = timedelta(minutes=10)
+_SUMMARY = ["categories", "priority", "flag_count", "started_at", "ended_at", "revision"]
+
+
+class _Thread(NamedTuple):
+    """One speaker in one room. A line with no speaker is a thread of its own."""
+
+    room_id: int
+    speaker_id: int | None
+    alone: UUID | None
+
+    @classmethod
+    def of(cls, room_id: int, speaker_id: int | None, flag: Flag) -> "_Thread":
+        return cls(room_id, speaker_id, None if speaker_id else flag.fingerprint)
+
+
+def regroup(
+    space: Space, raised: Sequence[Raised], dropped: Collection[UUID] = ()
+) -> dict[int, set[int]]:
+    """Add, replace and drop flags, then redraw the open cases that this touches.
+
+    A decided case is left alone. Returns each changed case with the cases that it took flags
+    from. The caller holds the rooms' locks.
+    """
+    if not raised and not dropped:
+        return {}
+    cases = _lock_affected(space, raised, dropped)
+    incidents = list(_incidents(_threads(cases, raised, dropped)))
+    homes = _choose_homes(space, cases, incidents)
+    risks = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
+    risk = dict(risks.values_list("pk", "risk"))
+
+    heirs: dict[int, set[int]] = {}
+    for case, (_, flags) in zip(homes, incidents, strict=True):
+        heirs[case.pk] = {flag.case_id for flag in flags if flag.case_id} - {case.pk}
+        for flag in flags:
+            flag.reseal(case.key, case=case, pk=None)
+        summarize(case, flags, risk.get(case.speaker_id or 0, 0))
+    Flag.objects.filter(case__in=cases).delete()
+    Flag.objects.bulk_create(flag for _, flags in incidents for flag in flags)
+    Case.objects.bulk_create(
+        homes, update_conflicts=True, unique_fields=["id"], update_fields=_SUMMARY
+    )
+    for emptied in cases.keys() - heirs.keys():
+        heir = next((id_ for id_, sources in heirs.items() if emptied in sources), None)
+        _retire(cases[emptied], heir)
+        heirs[emptied] = set()
+    return heirs
+
+
+def summarize(case: Case, flags: Sequence[Flag], risk: float) -> None:
+    before = (case.categories, case.flag_count, case.started_at, case.ended_at)
+    case.categories, case.flag_count = priority.categories(flags), len(flags)
+    case.started_at, case.ended_at = min(f.time for f in flags), max(f.time for f in flags)
+    case.priority = priority.priority(flags, risk)
+    case.revision += before != (case.categories, case.flag_count, case.started_at, case.ended_at)
+
+
+def _lock_affected(
+    space: Space, raised: Sequence[Raised], dropped: Collection[UUID]
+) -> dict[int, Case]:
+    fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
+    holders = set(Flag.objects.filter(fingerprint__in=fingerprints).values_list("case", flat=True))
+    times = defaultdict(list)
+    for message, _ in raised:
+        if message.speaker_id:
+            times[message.room_id, message.speaker_id].append(message.time)
+    open_cases = Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None)
+    near = open_cases.filter(
+        room__in={room for room, _ in times}, speaker__in={speaker for _, speaker in times}
+    ).values_list("pk", "room", "speaker", "started_at", "ended_at")
+    holders.update(
+        pk
+        for pk, room, speaker, start, end in near
+        if any(start - GAP <= time <= end + GAP for time in times.get((room, speaker), ()))
+    )
+    locked = open_cases.filter(pk__in=holders).order_by("pk").select_for_update(no_key=True)
+    return {case.pk: case for case in locked.prefetch_related("key")}
+
+
+def _threads(
+    cases: Mapping[int, Case], raised: Sequence[Raised], dropped: Collection[UUID]
+) -> dict[_Thread, dict[UUID, Flag]]:
+    threads: dict[_Thread, dict[UUID, Flag]] = defaultdict(dict)
+    settled = set()
+    fingerprints = [flag.fingerprint for _, flag in raised]
+    for flag in Flag.objects.filter(Q(case__in=cases) | Q(fingerprint__in=fingerprints)):
+        if not (case := cases.get(flag.case_id)):
+            settled.add(flag.fingerprint)  # Decided since the caller looked.
+        elif flag.fingerprint not in dropped:
+            flag.key = case.key
+            threads[_Thread.of(case.room_id, case.speaker_id, flag)][flag.fingerprint] = flag
+    for message, flag in raised:
+        if flag.fingerprint not in settled:
+            thread = threads[_Thread.of(message.room_id, message.speaker_id, flag)]
+            if replaced := thread.get(flag.fingerprint):
+                flag.case_id = replaced.case_id
+            thread[flag.fingerprint] = flag
+    return threads
+
+
+def _incidents(
+    threads: Mapping[_Thread, Mapping[UUID, Flag]],
+) -> Iterator[tuple[_Thread, list[Flag]]]:
+    for thread, flags in threads.items():
+        run: list[Flag] = []
+        for flag in sorted(flags.values(), key=lambda flag: (flag.time, flag.sequence)):
+            if run and flag.time - run[-1].time > GAP:
+                yield thread, run
+                run = []
+            run.append(flag)
+        yield thread, run
+
+
+def _choose_homes(
+    space: Space, cases: Mapping[int, Case], incidents: Sequence[tuple[_Thread, list[Flag]]]
+) -> list[Case]:
+    """An incident keeps a case that it had: one that is being read, or else the oldest."""
+    free = dict(cases)
+    homes: list[Case] = []
+    for thread, flags in incidents:
+        if had := [free[flag.case_id] for flag in flags if flag.case_id in free]:
+            homes.append(free.pop(min(had, key=lambda case: (not case.claimant, case.pk)).pk))
+        else:
+            where = {"room_id": thread.room_id, "speaker_id": thread.speaker_id}
+            homes.append(
+                Case(space=space, started_at=flags[0].time, ended_at=flags[0].time, **where)
+            )
+    new = [case for case in homes if case.pk is None]
+    for case, key in zip(new, new_keys(space.pk, "case", len(new)), strict=True):
+        case.key = key
+    Case.objects.bulk_create(new)
+    return homes
+
+
+def _retire(case: Case, heir: int | None) -> None:
+    case.status = Status.MERGED if heir else Status.WITHDRAWN
+    case.merged_into_id, case.closed_at, case.flag_count = heir, timezone.now(), 0
+    case.claimed_by = case.claimed_until = None
+    case.revision += 1
+    case.save()

@@ -1,0 +1,53 @@
+"""A line of conversation, the same whether it comes from a message or from evidence."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from moderation.transcripts.models import Message
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    fingerprint: UUID
+    time: datetime
+    # The message's number, which orders lines said in the same instant.
+    sequence: int
+    speaker: str | None
+    kind: str
+    text: str
+    # Known only while the message is retained.
+    unscored: bool = False
+    supported: bool = True
+    unreadable: bool = False
+
+    @classmethod
+    def of(cls, message: Message) -> "Line":
+        return cls(
+            fingerprint=message.fingerprint,
+            time=message.time,
+            sequence=message.pk,
+            speaker=message.speaker.pseudonym if message.speaker else None,
+            kind=message.kind,
+            text=message.text,
+            unscored=getattr(message, "unscored", False),
+            supported=message.supported,
+            unreadable=not message.text and message.unreadable,
+        )
+
+    @classmethod
+    def load(cls, stored: list[Any]) -> "Line":
+        fingerprint, time, sequence, speaker, kind, text = stored
+        return cls(UUID(fingerprint), datetime.fromisoformat(time), sequence, speaker, kind, text)
+
+    def dump(self) -> list[Any]:
+        time = self.time.isoformat()
+        return [self.fingerprint.hex, time, self.sequence, self.speaker, self.kind, self.text]
+
+
+def in_order(*groups: Iterable[Line]) -> list[Line]:
+    """Each line once. Where groups have the same line, the later group's is kept."""
+    lines = {line.fingerprint: line for group in groups for line in group}
+    return sorted(lines.values(), key=lambda line: (line.time, line.sequence))

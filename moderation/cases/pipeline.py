@@ -1,0 +1,127 @@
+"""From pending messages to cases, one batch and one transaction at a time.
+
+A worker that dies commits nothing, so its batch is simply pending again.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from django.db import transaction
+
+from moderation.accounts.models import Space
+from moderation.cases import evidence
+from moderation.cases.flags import raise_flag
+from moderation.cases.grouping import regroup
+from moderation.cases.models import Flag, Origin, Status
+from moderation.common.locks import lock
+from moderation.policy.queries import Live, live
+from moderation.transcripts import windows
+from moderation.transcripts.models import Message, Pending
+from moderation.transcripts.queries import for_scoring, friends, retained
+from moderation.vault.sealing import UnreadableError
+from scoring import Reading, Score, Scorer, conversation
+
+logger = logging.getLogger(__name__)
+BATCH = 500
+
+
+@transaction.atomic
+def score_batch(space: Space) -> int:
+    """Score the next batch that no other worker has. Returns its size."""
+    waiting = Pending.objects.filter(space=space, failed=False).order_by("bulk", "message_id")
+    ids = list(waiting.select_for_update(skip_locked=True).values_list("pk", flat=True)[:BATCH])
+    if not ids:
+        return 0
+    policy = live(space)
+    batch = list(retained(space).filter(pk__in=ids))
+    readings = _read(policy.scorer, batch)
+
+    # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
+    lock("room", (message.room_id for message in batch))
+    read = [message for message in batch if message.pk in readings]
+    moved = [message for message in read if message.notable or readings[message.pk].notable]
+    for column in ("notable", "supported"):
+        _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
+    verdicts = [(message, Score()) for message in moved if not message.notable]
+    verdicts += _judge_around(space, policy.scorer, moved)
+    changed = _flag(space, policy, verdicts, readings.keys())
+    evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)
+
+    failed = {message.pk for message in batch} - readings.keys()
+    Pending.objects.filter(pk__in=failed).update(failed=True)
+    Pending.objects.filter(pk__in=set(ids) - failed).delete()
+    return len(ids)
+
+
+def _read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
+    """A message that cannot be read is left out, and costs the others nothing."""
+    try:
+        if any(message.unreadable for message in messages):
+            raise UnreadableError
+        readings = scorer.read([for_scoring(message) for message in messages])
+        return {message.pk: reading for message, reading in zip(messages, readings, strict=True)}
+    except Exception:
+        if len(messages) > 1:
+            half = len(messages) // 2
+            return _read(scorer, messages[:half]) | _read(scorer, messages[half:])
+        logger.exception("Message %s could not be scored.", messages[0].pk)
+        return {}
+
+
+def _judge_around(
+    space: Space, scorer: Scorer, moved: Sequence[Message]
+) -> Iterator[tuple[Message, Score]]:
+    """Judge these messages, and again every line whose verdict they could change."""
+    before, after, lines = conversation.BEFORE, conversation.AFTER, conversation.LINES
+    instants = (windows.Span(message.room_id, message.time, message.time) for message in moved)
+    affected = windows.widen(windows.join(instants, before + after), after, before, lines)
+    context = windows.widen(affected, before, after, lines)
+    found = retained(space).filter(pk__in=set().union(*windows.notable_within(context)))
+    readings = _read(scorer, messages := list(found))
+    messages = [message for message in messages if message.pk in readings]
+    scores = scorer.judge(
+        [for_scoring(message) for message in messages],
+        [readings[message.pk] for message in messages],
+        friends(messages),
+    )
+    wanted = set().union(*windows.notable_within(affected))
+    return ((m, score) for m, score in zip(messages, scores, strict=True) if m.pk in wanted)
+
+
+def _flag(
+    space: Space, policy: Live, verdicts: Sequence[tuple[Message, Score]], batch: Collection[int]
+) -> dict[int, set[int]]:
+    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
+    existing = {flag.fingerprint: flag for flag in flags.select_related("case", "key")}
+    raised, dropped, marks = [], set(), []
+    for message, score in verdicts:
+        old = existing.get(message.fingerprint)
+        if old and (old.origin != Origin.DETECTOR or old.case.status != Status.OPEN):
+            continue
+        if old and old.policy != policy.number and message.pk not in batch:
+            continue  # A new policy reaches old flags only when an admin asks for that.
+        marks.append((message, score.flags[0].value if score.flagged else ""))
+        if score.flagged:
+            new = raise_flag(message, score, policy.number)
+            if not old or _gist(old) != _gist(new.flag):
+                raised.append(new)
+        elif old:
+            dropped.add(old.fingerprint)
+    _store("flagged_for", marks)
+    return regroup(space, raised, dropped)
+
+
+def _gist(flag: Flag) -> tuple[object, ...]:
+    return flag.policy, flag.categories, flag.details
+
+
+def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:
+    """Write a column where it differs, with one statement for each distinct value."""
+    ids = defaultdict(list)
+    for message, value in values:
+        if getattr(message, column) != value:
+            setattr(message, column, value)
+            ids[value].append(message.pk)
+    for value, each in ids.items():
+        Message.objects.filter(pk__in=each).update(**{column: value})

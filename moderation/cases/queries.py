@@ -1,0 +1,137 @@
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
+from moderation.accounts.rights import Right
+from moderation.cases import evidence
+from moderation.cases.lines import Line, in_order
+from moderation.cases.models import Case, Decision, Evidence, Flag, Status
+from moderation.common import paging
+from moderation.transcripts import queries as transcripts
+from moderation.transcripts import windows
+from moderation.transcripts.models import Room
+
+LISTED = (Status.OPEN, Status.UNSURE, Status.CONFIRMED, Status.REJECTED)
+BY_PRIORITY = ("-priority", "id")
+LAST_CLOSED_FIRST = ("-closed_at", "-id")
+# How far "more context" reaches into the retained messages.
+_FAR = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Filters:
+    status: str = Status.OPEN
+    category: str = ""
+    room: int | None = None
+    older_than: timedelta | None = None
+    newer_than: timedelta | None = None
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        closed = self.status in (Status.CONFIRMED, Status.REJECTED)
+        return LAST_CLOSED_FIRST if closed else BY_PRIORITY
+
+
+def expired(space: Space, days: int | None = None) -> Q:
+    return Q(closed_at__lte=timezone.now() - timedelta(days or space.evidence_days))
+
+
+def cases(actor: Actor) -> QuerySet[Case]:
+    actor.require(Right.LIST)
+    retained = Case.objects.filter(space=actor.space).exclude(expired(actor.space))
+    return retained.select_related("speaker", "claimed_by")
+
+
+def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
+    """With no status, every case that is listed anywhere."""
+    now = timezone.now()
+    conditions = {
+        "status__in": [filters.status] if filters.status else LISTED,
+        "categories__contains": filters.category and [filters.category],
+        "room": filters.room,
+        "opened_at__lte": filters.older_than and now - filters.older_than,
+        "opened_at__gte": filters.newer_than and now - filters.newer_than,
+    }
+    return cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
+
+
+def next_case(
+    actor: Actor, filters: Filters, after: Case | None = None, since: datetime | None = None
+) -> Case | None:
+    """The case to take up: the first that is free, passing over those skipped to reach `after`."""
+    taken = Q(claimed_until__gt=timezone.now()) & ~Q(claimed_by=actor.user)
+    free = queue(actor, filters).exclude(taken).order_by(*filters.order)
+    if after is None:
+        return free.first()
+    free = free.exclude(pk=after.pk)
+    onward = paging.after(BY_PRIORITY, paging.position_of(after, BY_PRIORITY))
+    if since:  # What came in while that one was being read has not been skipped.
+        onward |= Q(opened_at__gte=since)
+    return free.filter(onward).first() or free.first()
+
+
+def open_count(space: Space) -> int:
+    return Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None).count()
+
+
+def rooms_with_cases(actor: Actor, status: str) -> QuerySet[Room]:
+    ids = queue(actor, Filters(status)).values("room").annotate(n=Count("pk")).order_by("-n")[:200]
+    return transcripts.rooms(actor).filter(pk__in=[row["room"] for row in ids])
+
+
+def flags(actor: Actor, case: Case) -> list[Flag]:
+    actor.require(Right.REVIEW)
+    return list(case.flags.prefetch_related("key").order_by("time", "sequence"))
+
+
+def decisions(actor: Actor, case: Case) -> list[Decision]:
+    actor.require(Right.REVIEW)
+    return list(case.decisions.select_related("user").prefetch_related("key"))
+
+
+def evidence_of(actor: Actor, case: Case) -> Evidence | None:
+    actor.require(Right.REVIEW)
+    return Evidence.objects.select_related("key").filter(case=case).first()
+
+
+def conversation(actor: Actor, case: Case, more: int = 0) -> list[Line]:
+    """The case's evidence, with `more` retained lines on each side."""
+    held = evidence_of(actor, case)
+    lines = evidence.lines_of(held) if held else []
+    if not (more and lines):
+        return lines
+    return in_order(lines_around(actor, case.room_id, lines, more), lines)
+
+
+def lines_around(actor: Actor, room_id: int, lines: list[Line], count: int) -> list[Line]:
+    anchors = [windows.Anchor(room_id, line.time, line.sequence) for line in lines]
+    ids = set().union(*windows.around(anchors, count, count, _FAR))
+    return in_order(map(Line.of, transcripts.messages(actor).filter(pk__in=ids)))
+
+
+def flags_on(actor: Actor, lines: list[Line]) -> list[Flag]:
+    """Samples are left out: outside their own case, they are not flags."""
+    actor.require(Right.REVIEW)
+    holders = cases(actor).filter(sample_weight=None)
+    found = Flag.objects.filter(fingerprint__in=[line.fingerprint for line in lines])
+    return list(found.filter(case__in=holders).select_related("key"))
+
+
+@dataclass(frozen=True)
+class History:
+    counts: dict[str, int]
+    recent: list[Case]
+
+
+def history(actor: Actor, case: Case) -> History:
+    """The speaker's other cases."""
+    if case.speaker_id is None:
+        return History({}, [])
+    others = queue(actor, Filters(status="")).filter(speaker=case.speaker_id).exclude(pk=case.pk)
+    others = others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
+    counts = dict(others.values_list("status").annotate(Count("pk")))
+    return History(counts, list(others.order_by("-started_at")[:5]))

@@ -1,0 +1,101 @@
+"""What the three columns of the review screen are drawn from."""
+
+import zlib
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.http import HttpResponseRedirect, QueryDict
+from django.utils.http import urlencode
+
+from moderation.accounts.access import StaffRequest, go
+from moderation.cases import display, queries
+from moderation.cases.actions.deciding import may_undo
+from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
+from moderation.cases.models import Case
+from moderation.common import paging
+from moderation.common.text import printable
+from moderation.transcripts import queries as transcripts
+
+MORE_LINES = 25
+
+
+class Desk:
+    """The queue as one moderator has filtered it. The filters travel in every link."""
+
+    def __init__(self, request: StaffRequest) -> None:
+        self.request, self.actor = request, request.actor
+        self.form = QueueForm(request.GET)
+        if not self.form.is_valid():
+            raise BadRequest
+        self.filters = self.form.filters()
+        self.cursor = request.GET.get("cursor")
+        self.params = {name: value for name, value in self.form.cleaned_data.items() if value}
+
+    @cached_property
+    def page(self) -> paging.Page[Case]:
+        cases = queries.queue(self.actor, self.filters).select_related("room__key")
+        return paging.page(cases, self.filters.order, self.cursor)
+
+    def go_to(self, case: Case | None) -> HttpResponseRedirect:
+        if case is None:
+            return go(self.request, "queue", **self.params)
+        stays = {"cursor": self.cursor} if self.cursor and case in self.page.rows else {}
+        return go(self.request, "case", case.pk, **self.params, **stays)
+
+    def queue_column(self, current: int | None) -> dict[str, Any]:
+        total = queries.queue(self.actor, self.filters).count()
+        backlog = transcripts.backlog(self.actor.space)
+        state = [(case.pk, case.revision, case.claimant) for case in self.page.rows]
+        return {
+            "page": self.page,
+            "total": total,
+            "backlog": backlog,
+            "current": current,
+            "status": self.filters.status,
+            "filtered": self.params.keys() - {"status"},
+            "filters": urlencode(self.params),
+            "query": urlencode(self.params | ({"cursor": self.cursor} if self.cursor else {})),
+            "cursor": self.cursor,
+            # Lets a poll be answered with "nothing new", which leaves focus and scroll alone.
+            "version": str(zlib.crc32(repr((state, total, backlog)).encode())),
+        }
+
+    def filter_form(self) -> QueueForm:
+        rooms = {*queries.rooms_with_cases(self.actor, self.filters.status)}
+        rooms.update(transcripts.rooms(self.actor).filter(pk=self.filters.room or 0))
+        names = sorted((printable(room.name[:60]), room.pk) for room in rooms)
+        self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in names)]
+        return self.form
+
+    def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
+        """`typed` is a decision that was refused, which goes back into the form."""
+        actor, more = self.actor, depth(self.request)
+        flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
+        lines = queries.conversation(actor, case, more * MORE_LINES)
+        shown = display.show_lines(lines, flags, mask=actor.masks_slurs)
+        return {
+            "case": case,
+            "lines": shown,
+            "more": more + 1,
+            "reasons": [(s.flag, list(display.show_highlights(s))) for s in shown if s.flag],
+            "rejected": typed.getlist("rejected_highlights")
+            or (decisions[-1].rejected_highlights if decisions else []),
+            "history": queries.history(actor, case),
+            "decisions": decisions,
+            "undoable": decisions[-1] if decisions and may_undo(actor, decisions[-1]) else None,
+            "colleague": case.claimant if case.claimant != actor.user else None,
+            "decision_form": DecisionForm(initial=typed.dict()),
+            "reveal_form": RevealForm(auto_id="reveal_%s"),
+            "speakers": dict.fromkeys([case.speaker and case.speaker.pseudonym])
+            | dict.fromkeys(line.speaker for line in lines),
+        }
+
+
+def depth(request: StaffRequest) -> int:
+    """How many times more context has been asked for."""
+    return min(number(request.GET.get("more")) or 0, 10)
+
+
+def number(text: str | None) -> int | None:
+    return int(text) if text and text.isdecimal() and len(text) < 19 else None

@@ -1,0 +1,109 @@
+from datetime import timedelta
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django_htmx.http import replace_url
+
+from moderation.accounts.access import StaffRequest, page
+from moderation.accounts.rights import Right
+from moderation.cases import queries
+from moderation.cases.actions import deciding
+from moderation.cases.forms import DecisionForm
+from moderation.cases.models import Case, Decision
+from moderation.cases.views.desk import Desk, number
+from moderation.common.errors import Refused
+from moderation.common.forms import refusals_shown
+
+LONG_RUN = timedelta(minutes=45)
+BREAK = timedelta(minutes=5)
+
+
+@page(Right.REVIEW)
+def queue(request: StaffRequest) -> HttpResponse:
+    desk = Desk(request)
+    if desk.cursor:
+        first = next(iter(desk.page.rows), None)
+    else:
+        first = queries.next_case(request.actor, desk.filters)
+    return desk.go_to(first) if first else _screen(desk, None)
+
+
+@page(Right.REVIEW)
+def queue_updates(request: StaffRequest) -> HttpResponse:
+    column = Desk(request).queue_column(number(request.GET.get("current")))
+    if column["version"] == request.GET.get("version"):
+        return HttpResponse(status=204)
+    return render(request, "cases/queue.html", column)
+
+
+@page(Right.REVIEW)
+def case(request: StaffRequest, case_id: int) -> HttpResponse:
+    desk, case = Desk(request), deciding.claim(request.actor, case_id)
+    return desk.go_to(case.merged_into) if case.merged_into else _screen(desk, case)
+
+
+@page(Right.REVIEW)
+def context(request: StaffRequest, case_id: int) -> HttpResponse:
+    """The middle column alone, so that a half-written note survives asking for more."""
+    case = get_object_or_404(queries.cases(request.actor), pk=case_id)
+    columns = Desk(request).case_columns(case, QueryDict())
+    return render(request, "cases/review.html#conversation", columns)
+
+
+@page(Right.REVIEW, "POST")
+def decide(request: StaffRequest, case_id: int) -> HttpResponse:
+    desk, form = Desk(request), DecisionForm(request.POST)
+    seen = get_object_or_404(queries.cases(request.actor), pk=case_id)
+    try:
+        if not form.is_valid():
+            raise Refused(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+        rejected = request.POST.getlist("rejected_highlights")
+        decision = deciding.decide(
+            request.actor, case_id, rejected_highlights=rejected, **form.cleaned_data
+        )
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        current = deciding.claim(request.actor, seen.merged_into_id or case_id)
+        response = _screen(desk, current, status=409)
+        return replace_url(response, desk.go_to(current).url)
+    request.session["last_decision"] = decision.pk
+    _remind_to_rest(request)
+    reading_since = seen.claimed_until and seen.claimed_until - deciding.CLAIM
+    return desk.go_to(queries.next_case(request.actor, desk.filters, seen, reading_since))
+
+
+@page(Right.REVIEW, "POST")
+def undo(request: StaffRequest, case_id: int) -> HttpResponse:
+    case = get_object_or_404(queries.cases(request.actor), pk=case_id)
+    if (decision_id := number(request.POST.get("decision"))) is None:
+        raise BadRequest
+    with refusals_shown(request):
+        deciding.undo(request.actor, case.pk, decision_id)
+        messages.success(request, f"Undone. Case {case.pk} is open again.")
+    return Desk(request).go_to(case)
+
+
+def _screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
+    standing = Decision.objects.filter(case__space=desk.actor.space, successor=None)
+    context = {
+        **desk.queue_column(case.pk if case else None),
+        **(desk.case_columns(case, desk.request.POST) if case else {}),
+        "filter_form": desk.filter_form(),
+        "last_decision": standing.filter(pk=desk.request.session.get("last_decision", 0)).first(),
+    }
+    template = "cases/review.html#desk" if desk.request.htmx else "cases/review.html"
+    return render(desk.request, template, context, status=status)
+
+
+def _remind_to_rest(request: StaffRequest) -> None:
+    now = timezone.now().timestamp()
+    start, last = request.session.get("run", (now, now))
+    if now - last > BREAK.total_seconds():
+        start = now
+    elif now - start > LONG_RUN.total_seconds():
+        messages.info(request, "You have been reading this for 45 minutes. Take a short break.")
+        start = now
+    request.session["run"] = (start, now)

@@ -1,0 +1,2 @@
+class Refused(Exception):  # noqa: N818 (reads as a sentence: `raise Refused("…")`)
+    """An action that cannot be done as things stand. The message is for the person who asked."""

@@ -1,0 +1,22 @@
+"""Each app lists its `pages`, which belong to a space, and its `api` routes."""
+
+from django.urls import include, path
+
+from moderation.accounts import urls as accounts
+from moderation.cases import urls as cases
+from moderation.common import views as common
+from moderation.policy import urls as policy
+from moderation.privacy import urls as privacy
+from moderation.transcripts import urls as transcripts
+
+pages = [*accounts.pages, *transcripts.pages, *policy.pages, *cases.pages, *privacy.pages]
+api = [*transcripts.api, *policy.api, *cases.api]
+
+urlpatterns = [
+    path("healthz", common.health, name="health"),
+    path("api/v1/", include((api, "api"))),
+    path("s/<slug:space>/", include(pages)),
+    *accounts.site,
+]
+
+handler404 = common.not_found

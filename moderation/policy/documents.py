@@ -1,0 +1,37 @@
+"""A policy as it is stored: plain JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from scoring import Category, Mode, Policy, Term, TermClass
+
+
+def to_document(policy: Policy) -> dict[str, Any]:
+    # Defaults are written out, so that a stored version means the same if they change.
+    return {
+        "languages": list(policy.languages),
+        "thresholds": {category: policy.threshold(category) for category in Category},
+        "modes": {category: policy.mode(category) for category in Category},
+        "terms": [asdict(term) for term in policy.terms],
+        "allowed": list(policy.allowed),
+        "disabled_rules": sorted(policy.disabled_rules),
+    }
+
+
+def from_document(document: dict[str, Any]) -> Policy:
+    return Policy(
+        languages=tuple(document["languages"]),
+        thresholds={Category(name): value for name, value in document["thresholds"].items()},
+        modes={Category(name): Mode(mode) for name, mode in document["modes"].items()},
+        terms=tuple(map(_term, document["terms"])),
+        allowed=tuple(document["allowed"]),
+        disabled_rules=frozenset(document["disabled_rules"]),
+    )
+
+
+def _term(stored: dict[str, Any]) -> Term:
+    kinds = {
+        "term_class": TermClass(stored["term_class"]),
+        "category": Category(stored["category"]),
+    }
+    return Term(**{**stored, **kinds})

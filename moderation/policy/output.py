@@ -1,0 +1,64 @@
+"""A score as `upstander score` and the API give it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rich.text import Text
+
+from moderation.common.text import printable
+from scoring import Category, Message, Score
+
+
+def as_json(message: Message, score: Score) -> dict[str, Any]:
+    return {
+        "room": message.room,
+        "time": message.time and message.time.isoformat().replace("+00:00", "Z"),
+        "speaker": message.speaker,
+        "text": message.text,
+        "score": round(score.score, 6),
+        "flagged": score.flagged,
+        "categories": {c.value: round(score.categories.get(c, 0.0), 6) for c in Category},
+        "highlights": [
+            {
+                "start": highlight.start,
+                "end": highlight.end,
+                "category": highlight.category.value,
+                "rule": highlight.rule,
+                "weight": round(highlight.weight, 3),
+            }
+            for highlight in score.highlights
+        ],
+        "reason": score.reason,
+        "supported": score.supported,
+    }
+
+
+def as_text(message: Message, score: Score) -> Text:
+    """For a terminal. The mark and the reason say in words what the colours do."""
+    text = Text(_one_line(message.text))
+    for highlight in score.highlights:
+        style = "bold red underline" if score.flagged else "yellow"
+        text.stylize(style, highlight.start, highlight.end)
+    line = Text.assemble(
+        (f"! {score.score:.2f} ", "bold red")
+        if score.flagged
+        else (f"  {score.score:.2f} ", "dim"),
+        (f"{_one_line(message.speaker)}: " if message.speaker else "", "cyan"),
+        text,
+    )
+    if score.flagged:
+        line.append(f"\n       {_one_line(score.reason)}", "italic")
+    elif not score.supported:
+        line.append("  (unsupported language)", "dim")
+    return line
+
+
+def tally(scores: Sequence[Score]) -> str:
+    flagged = sum(score.flagged for score in scores)
+    unsupported = sum(not score.supported for score in scores)
+    unread = f", {unsupported:,} in an unsupported language" if unsupported else ""
+    return f"{flagged:,} of {len(scores):,} flagged{unread}."
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")

@@ -1,0 +1,72 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import Q
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.common.errors import Refused
+from moderation.common.work import enqueue
+from moderation.transcripts import directory, queries
+from moderation.transcripts.handles import words_of
+from moderation.transcripts.models import Friendship, Pending, Speaker
+
+
+@dataclass(frozen=True)
+class Revealed:
+    platform_id: str | None
+    names: Sequence[str]
+    # Pairs of a stand-in, such as [phone], and what it replaced.
+    replaced: Sequence[Sequence[str]]
+
+
+@transaction.atomic
+def reveal(
+    actor: Actor, speaker: Speaker | None, replaced: Sequence[Sequence[str]], reason: str
+) -> Revealed:
+    """Who a speaker is, and what ingest took out of some of their lines."""
+    actor.require(Right.REVEAL)
+    whom = speaker.pseudonym if speaker else "a line with no speaker"
+    _audit_with_reason(actor, "reveal", f"Revealed {whom}", reason)
+    identity = speaker.identity if speaker else {}
+    return Revealed(identity.get("id"), identity.get("names", []), replaced)
+
+
+@transaction.atomic
+def look_up(actor: Actor, handle: str, reason: str) -> list[str]:
+    """The pseudonyms behind a platform id or a handle. That links the two, as a reveal does."""
+    speakers = queries.speakers_of(actor)
+    words = words_of(handle)
+    bearers = directory.HandleIndex(actor.space, words[:1]).bearers(words)
+    found = speakers.filter(Q(digest=actor.space.key.digest("speaker", handle)) | Q(pk__in=bearers))
+    pseudonyms = list(found.order_by("pk").values_list("pseudonym", flat=True)[:20])
+    summary = f"Searched by handle and found {', '.join(pseudonyms) or 'nobody'}"
+    _audit_with_reason(actor, "reveal.search", summary, reason)
+    return pseudonyms
+
+
+@transaction.atomic
+def set_friends(actor: Actor, speaker: str, other: str, *, friends: bool) -> None:
+    """Declare or end a friendship between two of the platform's ids."""
+    actor.require(Right.SEND)
+    pair = directory.speakers(actor.space, {speaker: (), other: ()})
+    first, second = sorted(each.pk for each in pair.values())
+    if friends:
+        Friendship.objects.get_or_create(first_id=first, second_id=second)
+    else:
+        Friendship.objects.filter(first=first, second=second).delete()
+
+
+@transaction.atomic
+def retry_failed(actor: Actor) -> int:
+    actor.require(Right.REVIEW)
+    count = Pending.objects.filter(space=actor.space, failed=True).update(failed=False)
+    enqueue("cases.score", actor.space.pk, queue="live")
+    return count
+
+
+def _audit_with_reason(actor: Actor, action: str, summary: str, reason: str) -> None:
+    if not reason.strip():
+        raise Refused("Say why you need this. It goes in the audit log.")
+    actor.audit(action, summary, reason=reason)

@@ -1,0 +1,184 @@
+"""A space's rooms and speakers: found by blind index, and made on first sight."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TypeVar
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from moderation.accounts.models import Space
+from moderation.common.locks import lock
+from moderation.transcripts.handles import MAX_WORDS, words_of
+from moderation.transcripts.models import Handle, Room, Speaker
+from moderation.transcripts.pseudonyms import new_pseudonym
+from moderation.transcripts.redaction import Words
+from moderation.vault.keys import new_keys, today
+
+Entry = TypeVar("Entry", Room, Speaker)
+MAX_NAMES = 20
+
+
+def lock_directory(space: Space) -> None:
+    """Taken to add, keep or expire entries. Finding those already seen today needs no lock."""
+    lock("directory", [space.pk])
+
+
+def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
+    digests = {space.key.digest("room", name): name for name in set(names)}
+    found = _keep(space, Room.objects.filter(space=space, digest__in=digests), len(digests))
+    missing = digests.keys() - {room.digest for room in found}
+    found += Room.objects.bulk_create(
+        Room(space=space, key=key, digest=digest, name=digests[digest], last_seen=today())
+        for digest, key in zip(missing, new_keys(space.pk, "room", len(missing)), strict=True)
+    )
+    return {digests[room.digest]: room for room in found}
+
+
+def speakers(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
+    """The speakers with these platform ids, now known by these names too."""
+    digests = {space.key.digest("speaker", id_): id_ for id_ in names_by_id}
+    rows = Speaker.objects.filter(space=space, digest__in=digests)
+    found = {digests[s.digest]: s for s in _keep(space, rows, len(digests)) if s.digest}
+    if missing := {id_: names for id_, names in names_by_id.items() if id_ not in found}:
+        found |= _introduce(space, missing)
+    _learn_names(space, {found[id_]: {id_, *names} for id_, names in names_by_id.items()})
+    return found
+
+
+def mentioned(space: Space, names: Mapping[Words, str]) -> dict[Words, Speaker]:
+    """Speakers for @names that nobody is known by. They keep the pseudonym once they speak."""
+    if not names:
+        return {}
+    lock_directory(space)
+    index = HandleIndex(space, (words[0] for words in names))
+    found = index.speakers({words for words in names if index.match(words) == words})
+    new = [words for words in names if words not in found]
+    found |= zip(new, _create_speakers(space, [None] * len(new)), strict=True)
+    _learn_names(space, {found[words]: {names[words]} for words in new})
+    return found
+
+
+class HandleIndex:
+    """The known handles that begin with any of some words."""
+
+    def __init__(self, space: Space, words: Iterable[str]) -> None:
+        self._space = space
+        heads = {space.key.digest("handle", word): word for word in set(words)}
+        self._lengths: dict[str, set[int]] = defaultdict(set)
+        self._bearers: dict[UUID, list[int]] = defaultdict(list)
+        for handle in Handle.objects.filter(head__in=heads).order_by("speaker_id"):
+            self._lengths[heads[handle.head]].add(handle.length)
+            self._bearers[handle.digest].append(handle.speaker_id)
+
+    def match(self, words: Sequence[str]) -> Words | None:
+        for length in sorted(self._lengths.get(words[0], ()), reverse=True):
+            if self.bearers(handle := tuple(words[:length])):
+                return handle
+        return None
+
+    def bearers(self, handle: Words) -> list[int]:
+        return self._bearers.get(self._space.key.digest("handle", *handle), [])
+
+    def speakers(
+        self, handles: Iterable[Words], present: Collection[int] = ()
+    ) -> dict[Words, Speaker]:
+        """Where several people share a handle, one who is `present` is taken to be meant."""
+        ids = {h: min(self.bearers(h), key=lambda id_: id_ not in present) for h in handles}
+        rows = Speaker.objects.filter(pk__in=ids.values())
+        by_id = {s.pk: s for s in _keep(self._space, rows, len(set(ids.values())))}
+        return {handle: by_id[id_] for handle, id_ in ids.items() if id_ in by_id}
+
+
+def _keep(space: Space, entries: QuerySet[Entry], expected: int) -> list[Entry]:
+    """Fetch entries and mark them seen. Returns holding the lock if any are missing."""
+    found = list(entries)
+    if len(found) == expected and all(entry.last_seen == today() for entry in found):
+        return found
+    lock_directory(space)
+    entries.filter(last_seen__lt=today()).update(last_seen=today())
+    return list(entries.all())
+
+
+def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
+    handles = {id_: _handles({id_, *names}) for id_, names in names_by_id.items()}
+    index = HandleIndex(space, (words[0] for each in handles.values() for words in each))
+    bearers = {id_: [b for h in each for b in index.bearers(h)] for id_, each in handles.items()}
+    ids = {bearer for each in bearers.values() for bearer in each}
+    silent = Speaker.objects.filter(digest=None).in_bulk(ids)
+    found = {}
+    for id_, candidates in bearers.items():
+        if speaker := next((silent.pop(pk) for pk in candidates if pk in silent), None):
+            speaker.digest, speaker.last_seen = space.key.digest("speaker", id_), today()
+            speaker.identity["id"] = id_
+            speaker.save()
+            found[id_] = speaker
+    new = {id_: names for id_, names in names_by_id.items() if id_ not in found}
+    return found | dict(zip(new, _create_speakers(space, list(new)), strict=True))
+
+
+def _create_speakers(space: Space, ids: Sequence[str | None]) -> list[Speaker]:
+    keys = new_keys(space.pk, "speaker", len(ids))
+    return Speaker.objects.bulk_create(
+        Speaker(
+            space=space,
+            key=key,
+            pseudonym=pseudonym,
+            digest=None if id_ is None else space.key.digest("speaker", id_),
+            identity={"id": id_, "names": []},
+            last_seen=today(),
+        )
+        for id_, key, pseudonym in zip(ids, keys, _free_pseudonyms(space, len(ids)), strict=True)
+    )
+
+
+def _free_pseudonyms(space: Space, count: int) -> set[str]:
+    """Short ones first: the numbers grow only as the space fills up."""
+    free: set[str] = set()
+    attempt = 0
+    while len(free) < count:
+        drawn = {new_pseudonym(digits=min(2 + attempt // 3, 7)) for _ in range(count - len(free))}
+        taken = Speaker.objects.filter(space=space, pseudonym__in=drawn)
+        free |= drawn - set(taken.values_list("pseudonym", flat=True))
+        attempt += 1
+    return free
+
+
+def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None:
+    digest = space.key.digest
+    had = set(Handle.objects.filter(speaker__in=names).values_list("speaker_id", "digest"))
+    new = [
+        (speaker, name, words)
+        for speaker, each in names.items()
+        for words, name in _handles(each).items()
+        if (speaker.pk, digest("handle", *words)) not in had
+    ]
+    if not new:
+        return
+    lock_directory(space)
+    Handle.objects.bulk_create(
+        (
+            Handle(
+                speaker=speaker,
+                digest=digest("handle", *words),
+                head=digest("handle", words[0]),
+                length=len(words),
+            )
+            for speaker, _, words in new
+        ),
+        ignore_conflicts=True,
+    )
+    fresh = Speaker.objects.prefetch_related("key").in_bulk({speaker.pk for speaker, _, _ in new})
+    changed = {}
+    for speaker, name, _ in new:
+        identity = fresh[speaker.pk].identity
+        if identity and name != identity["id"] and name not in identity["names"]:
+            identity["names"] = [*identity["names"], name][-MAX_NAMES:]
+            changed[speaker.pk] = fresh[speaker.pk]
+    Speaker.objects.bulk_create(
+        changed.values(), update_conflicts=True, unique_fields=["id"], update_fields=["identity"]
+    )
+
+
+def _handles(names: Iterable[str]) -> dict[Words, str]:
+    return {words: name for name in sorted(names) if 0 < len(words := words_of(name)) <= MAX_WORDS}

@@ -1,0 +1,135 @@
+"""The door: every message is pseudonymized, sealed and committed here, whatever brought it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+
+from moderation.accounts.models import Space
+from moderation.common.locks import lock
+from moderation.common.text import well_formed
+from moderation.common.work import enqueue
+from moderation.transcripts import directory
+from moderation.transcripts.formats import Record
+from moderation.transcripts.handles import words_of
+from moderation.transcripts.models import Message, Pending, Room, Speaker
+from moderation.transcripts.redaction import Find, Words, find_identifiers, redact
+from moderation.vault.keys import day_key
+from scoring import Kind
+
+
+@dataclass(frozen=True)
+class Receipt:
+    accepted: int
+    duplicates: int
+
+
+def fingerprint_of_id(space: Space, platform_id: str) -> UUID:
+    return space.key.digest("message", platform_id)
+
+
+def ingest(space: Space, records: Sequence[Record], *, bulk: bool = False) -> Receipt:
+    """Store the records whose id is new. Each needs an id, a room and a time."""
+    fresh: dict[UUID, Record] = {}
+    for record in records:
+        if record.id is None or record.room is None or record.time is None:
+            raise ValueError("A record needs an id, a room and a time to be stored.")
+        fresh.setdefault(fingerprint_of_id(space, record.id), record)
+    with transaction.atomic():
+        for fingerprint in _stored(fresh):
+            del fresh[fingerprint]
+        messages = _prepare(space, fresh) if fresh else []
+    with transaction.atomic():
+        # Looked for again under the lock: the same batch may be arriving twice at once.
+        lock("ingest", [space.pk])
+        stored = _stored(fresh)
+        messages = Message.objects.bulk_create(m for m in messages if m.fingerprint not in stored)
+        Pending.objects.bulk_create(
+            Pending(message_id=message.pk, space=space, bulk=bulk) for message in messages
+        )
+        if messages:
+            enqueue("cases.score", space.pk, queue="live")
+    return Receipt(accepted=len(messages), duplicates=len(records) - len(messages))
+
+
+def _stored(records: Mapping[UUID, Record]) -> set[UUID]:
+    stored = Message.objects.filter(fingerprint__in=records)
+    return set(stored.values_list("fingerprint", flat=True))
+
+
+def _prepare(space: Space, records: Mapping[UUID, Record]) -> list[Message]:
+    rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))
+    speakers = directory.speakers(space, _names_by_id(list(records.values())))
+    texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}
+    finds, pseudonyms = _find_identifiers(space, texts, {s.pk for s in speakers.values()})
+    door = _Door(rooms, speakers, finds, pseudonyms)
+    key = day_key(space.pk, "messages")
+    return [
+        Message(space=space, key=key, fingerprint=fingerprint, **door.columns(record))
+        for fingerprint, record in records.items()
+    ]
+
+
+def _names_by_id(records: Sequence[Record]) -> dict[str, set[str]]:
+    names: dict[str, set[str]] = defaultdict(set)
+    for record in records:
+        for id_ in filter(None, (record.speaker, record.to, *record.nearby)):
+            names.setdefault(well_formed(id_), set())
+        if record.speaker and record.speaker_name:
+            names[well_formed(record.speaker)].add(well_formed(record.speaker_name))
+    return names
+
+
+def _find_identifiers(
+    space: Space, texts: set[str], present: set[int]
+) -> tuple[dict[str, list[Find]], dict[Words, str]]:
+    index = directory.HandleIndex(space, (word for text in texts for word in words_of(text)))
+    finds = {text: find_identifiers(text, index.match) for text in texts}
+    written = {
+        find.handle: text[find.start : find.end].lstrip("@!")
+        for text, each in finds.items()
+        for find in each
+        if find.handle
+    }
+    named = index.speakers(filter(index.bearers, written), present)
+    named |= directory.mentioned(space, {h: name for h, name in written.items() if h not in named})
+    return finds, {handle: speaker.pseudonym for handle, speaker in named.items()}
+
+
+@dataclass(frozen=True)
+class _Door:
+    """All that one batch needs for its identifiers to be replaced."""
+
+    rooms: Mapping[str, Room]
+    speakers: Mapping[str, Speaker]
+    finds: Mapping[str, Sequence[Find]]
+    pseudonyms: Mapping[Words, str]
+
+    def columns(self, record: Record) -> dict[str, Any]:
+        text, lead = well_formed(record.text), well_formed(record.lead)
+        said = redact(text, self.finds[text], self.pseudonyms)
+        details = {
+            "language": record.language,
+            "to": record.to and self._speaker(record.to).pseudonym,
+            "nearby": [self._speaker(id_).pseudonym for id_ in record.nearby if id_],
+            "words": [
+                [said.offset(w.start), said.offset(w.end), w.confidence] for w in record.words
+            ],
+            "lead": lead and redact(lead, self.finds[lead], self.pseudonyms).text,
+        }
+        replaced = [[stand_in, text[find.start : find.end]] for find, stand_in in said.changes]
+        return {
+            "room": self.rooms[well_formed(record.room or "")],
+            "speaker": self._speaker(record.speaker) if record.speaker else None,
+            "time": record.time,
+            "kind": Kind(record.kind).value,
+            "text": said.text,
+            "details": {name: value for name, value in details.items() if value},
+            "originals": {"replaced": replaced} if replaced else {},
+        }
+
+    def _speaker(self, platform_id: str) -> Speaker:
+        return self.speakers[well_formed(platform_id)]

@@ -1,0 +1,126 @@
+from django.db import models
+
+from moderation.accounts.models import Space
+from moderation.vault.fields import SealedJSONField, SealedTextField
+from moderation.vault.models import Sealed
+from scoring.messages import Kind
+
+
+class Room(Sealed):
+    """Under a key of its own, destroyed once no message or case needs the room."""
+
+    bound_to = ("space_id", "digest")
+
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    digest = models.UUIDField()
+    name = SealedTextField()
+    last_seen = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["space", "digest"], name="one_room")]
+
+
+class Speaker(Sealed):
+    """Under a key of their own, destroyed once no message or case needs the speaker."""
+
+    bound_to = ("space_id", "pseudonym")
+
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    pseudonym = models.CharField(max_length=40)
+    # Of the platform's id. Null for someone who has been mentioned and has not yet spoken.
+    digest = models.UUIDField(null=True)
+    # {"id": the platform's id, "names": [handles]}
+    identity = SealedJSONField()
+    # From 0 to 1. It moves their cases up the queue, and does nothing else.
+    risk = models.FloatField(default=0)
+    last_seen = models.DateField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["space", "digest"], name="one_speaker"),
+            models.UniqueConstraint(fields=["space", "pseudonym"], name="one_pseudonym"),
+        ]
+
+
+class Handle(models.Model):
+    """A blind index from what a speaker is called to the speaker. Digests differ by space."""
+
+    speaker = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)
+    digest = models.UUIDField()
+    # The first word's digest and the number of words let a handle be found in running text.
+    head = models.UUIDField(db_index=True)
+    length = models.PositiveSmallIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["speaker", "digest"], name="one_handle")]
+
+
+class Friendship(models.Model):
+    """The speaker with the lower id is `first`."""
+
+    first = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)
+    second = models.ForeignKey(Speaker, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["first", "second"], name="one_friendship")]
+
+
+class Message(Sealed):
+    """Under the key of the day it came in. No other table has a foreign key to this one."""
+
+    bound_to = ("fingerprint", "room_id", "speaker_id", "time")
+
+    space = models.ForeignKey(Space, models.DO_NOTHING, related_name="+", db_index=False)
+    room = models.ForeignKey(Room, models.DO_NOTHING, related_name="+", db_index=False)
+    speaker = models.ForeignKey(
+        Speaker, models.DO_NOTHING, null=True, related_name="+", db_index=False
+    )
+    time = models.DateTimeField()
+    # A blind index of the platform's id, or else of the content. Evidence knows a line by this.
+    fingerprint = models.UUIDField(unique=True)
+    kind = models.CharField(max_length=8, default=Kind.TYPED)
+    text = SealedTextField()
+    # Any of language, to, nearby, words and lead, as the scorer takes them.
+    details = SealedJSONField()
+    # What ingest took out, {"replaced": [[stand-in, original]]}. Only a reveal opens it.
+    originals = SealedJSONField()
+
+    # The scorer writes these only where they differ, so most rows are written once.
+    notable = models.BooleanField(default=False)
+    supported = models.BooleanField(default=True)
+    flagged_for = models.CharField(max_length=12, default="")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["space", "time", "id"], name="message_by_time"),
+            models.Index(fields=["room", "time", "id"], name="message_by_room"),
+            models.Index(fields=["speaker", "time", "id"], name="message_by_speaker"),
+            models.Index(
+                fields=["room", "time"], condition=models.Q(notable=True), name="message_notable"
+            ),
+            models.Index(
+                fields=["space", "time", "id"],
+                condition=~models.Q(flagged_for=""),
+                name="message_flagged",
+            ),
+            models.Index(
+                fields=["space", "time", "id"],
+                condition=models.Q(supported=False),
+                name="message_unsupported",
+            ),
+        ]
+
+
+class Pending(models.Model):
+    """A message with no score yet. It is committed with the message, and deleted once scored."""
+
+    message_id = models.BigIntegerField(primary_key=True)
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    # Imports wait behind live chat.
+    bulk = models.BooleanField(default=False)
+    failed = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["space", "failed", "bulk", "message_id"], name="pending_in_order")
+        ]

@@ -1,0 +1,113 @@
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+
+import scoring
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
+from moderation.accounts.rights import Right
+from moderation.transcripts.models import Friendship, Message, Pending, Room, Speaker
+from moderation.vault.keys import today
+from moderation.vault.models import DataKey
+
+SHOW = {
+    "": Q(),
+    "flagged": ~Q(flagged_for=""),
+    "unscored": Q(unscored=True),
+    "unsupported": Q(supported=False),
+}
+
+
+@dataclass(frozen=True)
+class Backlog:
+    pending: int
+    failed: int
+
+
+def message_keys(space: Space) -> QuerySet[DataKey]:
+    return DataKey.objects.filter(space_id=space.pk, purpose="messages")
+
+
+def expired_keys(space: Space, days: int | None = None) -> QuerySet[DataKey]:
+    """A day's messages expire together, at midnight UTC, so that none outlives its retention."""
+    return message_keys(space).filter(day__lte=today() - timedelta(days or space.message_days))
+
+
+def retained(space: Space) -> QuerySet[Message]:
+    """A space's messages, ready to read. Expired ones are left out even if not yet deleted."""
+    return (
+        Message.objects.filter(space=space)
+        .exclude(key__in=list(expired_keys(space).values_list("pk", flat=True)))
+        .annotate(unscored=Exists(Pending.objects.filter(message_id=OuterRef("pk"))))
+        .select_related("speaker")
+        .prefetch_related("key")
+    )
+
+
+def messages(actor: Actor) -> QuerySet[Message]:
+    actor.require(Right.REVIEW)
+    return retained(actor.space)
+
+
+def search(
+    actor: Actor,
+    *,
+    speakers: Sequence[str] = (),
+    room: int | None = None,
+    since: datetime | None = None,
+    until: datetime | None = None,
+    show: str = "",
+) -> QuerySet[Message]:
+    """`speakers` are pseudonyms. `until` is exclusive."""
+    found = messages(actor).filter(SHOW[show]).prefetch_related("room__key")
+    if speakers:
+        ids = speakers_of(actor).filter(pseudonym__in=speakers).values_list("pk", flat=True)
+        found = found.filter(speaker__in=list(ids))
+    bounds = {"room": room, "time__gte": since, "time__lt": until}
+    return found.filter(**{lookup: value for lookup, value in bounds.items() if value})
+
+
+def speakers_of(actor: Actor) -> QuerySet[Speaker]:
+    actor.require(Right.REVIEW)
+    return Speaker.objects.filter(space=actor.space)
+
+
+def rooms(actor: Actor) -> QuerySet[Room]:
+    actor.require(Right.REVIEW)
+    return Room.objects.filter(space=actor.space).select_related("key")
+
+
+def room_named(actor: Actor, name: str) -> Room | None:
+    return rooms(actor).filter(digest=actor.space.key.digest("room", name)).first()
+
+
+def backlog(space: Space) -> Backlog:
+    counts = Pending.objects.filter(space=space).aggregate(
+        waiting=Count("pk", filter=Q(failed=False)), stuck=Count("pk", filter=Q(failed=True))
+    )
+    return Backlog(pending=counts["waiting"], failed=counts["stuck"])
+
+
+def friends(messages: Iterable[Message]) -> set[frozenset[str]]:
+    """The friendships of those who said these, as the scorer takes them."""
+    ids = {message.speaker_id for message in messages}
+    pairs = Friendship.objects.filter(Q(first__in=ids) | Q(second__in=ids))
+    return set(map(frozenset, pairs.values_list("first__pseudonym", "second__pseudonym")))
+
+
+def for_scoring(message: Message) -> scoring.Message:
+    details = message.details
+    return scoring.Message(
+        text=message.text,
+        speaker=message.speaker.pseudonym if message.speaker else None,
+        room=str(message.room_id),
+        time=message.time,
+        kind=scoring.Kind(message.kind),
+        language=details.get("language"),
+        to=details.get("to"),
+        nearby=tuple(details.get("nearby", ())),
+        words=tuple(scoring.Word(*word) for word in details.get("words", ())),
+        lead=details.get("lead", ""),
+    )

@@ -1,0 +1,79 @@
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from moderation.accounts.access import StaffRequest, go, page
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.common import paging
+from moderation.common.errors import Refused
+from moderation.transcripts import actions, queries
+from moderation.transcripts.forms import ResultsForm, SearchForm
+from moderation.transcripts.segments import segments
+
+EXCERPT = 600
+NEWEST_FIRST = ["-time", "-id"]
+
+
+@page(Right.REVIEW, "GET", "POST")
+def search(request: StaffRequest) -> HttpResponse:
+    actor, results = request.actor, None
+    if request.method == "POST":
+        form = SearchForm(request.POST)
+        if form.is_valid() and (query := _without_names(actor, form)) is not None:
+            return go(request, "search", **query)
+    else:
+        asked = ResultsForm(request.GET)
+        if not asked.is_valid():
+            raise BadRequest
+        found = queries.search(actor, **asked.criteria())
+        results = paging.page(found, NEWEST_FIRST, request.GET.get("cursor"))
+        room = queries.rooms(actor).filter(pk=asked.cleaned_data["room"]).first()
+        form = SearchForm(initial={**asked.cleaned_data, "room": room and room.name})
+    context = {
+        "form": form,
+        "page": results,
+        "hits": [
+            (message, segments(message.text[:EXCERPT], (), mask=actor.masks_slurs))
+            for message in (results.rows if results else [])
+        ],
+        "rooms": queries.rooms(actor).order_by("-last_seen", "-id")[:100],
+        "backlog": queries.backlog(actor.space),
+    }
+    return render(request, "transcripts/search.html", context)
+
+
+@page(Right.REVIEW, "POST")
+def retry_failed(request: StaffRequest) -> HttpResponse:
+    messages.success(request, f"Queued {actions.retry_failed(request.actor)} to be scored again.")
+    return go(request, "search", show="unscored")
+
+
+def _without_names(actor: Actor, form: SearchForm) -> dict[str, object] | None:
+    """The search as an address may hold it, or None after telling the form what is wrong."""
+    entered = form.cleaned_data
+    query: dict[str, object] = {name: form.data.get(name) for name in ("since", "until", "show")}
+    if entered["room"]:
+        if not (room := queries.room_named(actor, entered["room"])):
+            form.add_error("room", "No room has exactly this name.")
+            return None
+        query["room"] = room.pk
+    if entered["speaker"]:
+        try:
+            pseudonyms = _pseudonyms(actor, entered["speaker"], entered["reason"])
+        except Refused as refusal:
+            form.add_error("reason", f"That is not a pseudonym of this space. {refusal}")
+            return None
+        if not pseudonyms:
+            form.add_error("speaker", "Nobody with retained messages has this handle or id.")
+            return None
+        query["speaker"] = " ".join(pseudonyms)
+    return {name: value for name, value in query.items() if value}
+
+
+def _pseudonyms(actor: Actor, typed: str, reason: str) -> list[str]:
+    names = sorted(set(typed.lower().replace("@", "").split()))
+    if names and queries.speakers_of(actor).filter(pseudonym__in=names).count() == len(names):
+        return names
+    return actions.look_up(actor, typed, reason)

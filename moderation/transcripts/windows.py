@@ -1,0 +1,107 @@
+"""Stretches of many rooms at once. In SQL, because the ORM has no lateral join."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.db import connection
+
+
+class Span(NamedTuple):
+    """A room's time from `start` to `end`, both included."""
+
+    room_id: int
+    start: datetime
+    end: datetime
+
+
+class Anchor(NamedTuple):
+    """Where a message stands, or stood, in its room."""
+
+    room_id: int
+    time: datetime
+    sequence: int
+
+
+def join(spans: Iterable[Span], gap: timedelta) -> list[Span]:
+    """Merge the spans of a room that lie no more than `gap` apart."""
+    joined: list[Span] = []
+    for span in sorted(spans):
+        if joined and joined[-1].room_id == span.room_id and span.start - joined[-1].end <= gap:
+            joined[-1] = joined[-1]._replace(end=max(span.end, joined[-1].end))
+        else:
+            joined.append(span)
+    return joined
+
+
+def widen(spans: Sequence[Span], back: timedelta, forward: timedelta, lines: int) -> list[Span]:
+    """Extend each span over the notable lines next to it: so far in time, and so many at most."""
+    rows = _fetch(
+        """
+        SELECT s.room,
+            coalesce((SELECT min(time) FROM (
+                SELECT time FROM transcripts_message WHERE notable AND room_id = s.room
+                AND time < s.start AND time >= s.start - %(back)s ORDER BY time DESC LIMIT %(lines)s
+            ) earlier), s.start),
+            coalesce((SELECT max(time) FROM (
+                SELECT time FROM transcripts_message WHERE notable AND room_id = s.room
+                AND time > s.stop AND time <= s.stop + %(forward)s ORDER BY time LIMIT %(lines)s
+            ) later), s.stop)
+        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::timestamptz[])
+            AS s(room, start, stop)
+        """,
+        spans,
+        back=back,
+        forward=forward,
+        lines=lines,
+    )
+    return [Span(*row) for row in rows]
+
+
+def notable_within(spans: Sequence[Span]) -> list[set[int]]:
+    """For each span, the ids of its notable messages."""
+    rows = _fetch(
+        """
+        SELECT ARRAY(
+            SELECT id FROM transcripts_message
+            WHERE notable AND room_id = s.room AND time BETWEEN s.start AND s.stop
+        )
+        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::timestamptz[])
+            AS s(room, start, stop)
+        """,
+        spans,
+    )
+    return [set(ids) for (ids,) in rows]
+
+
+def around(anchors: Sequence[Anchor], before: int, after: int, reach: timedelta) -> list[set[int]]:
+    """For each anchor, the ids of its own message and of those next to it."""
+    rows = _fetch(
+        """
+        SELECT ARRAY(
+            SELECT id FROM transcripts_message WHERE room_id = a.room
+            AND (time, id) < (a.at, a.sequence) AND time >= a.at - %(reach)s
+            ORDER BY time DESC, id DESC LIMIT %(before)s
+        ) || ARRAY(
+            SELECT id FROM transcripts_message WHERE room_id = a.room
+            AND (time, id) >= (a.at, a.sequence) AND time <= a.at + %(reach)s
+            ORDER BY time, id LIMIT %(after)s + 1
+        )
+        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::bigint[]) a(room, at, sequence)
+        """,
+        anchors,
+        before=before,
+        after=after,
+        reach=reach,
+    )
+    return [set(ids) for (ids,) in rows]
+
+
+def _fetch(sql: str, triples: Sequence[tuple[Any, ...]], **more: Any) -> list[tuple[Any, ...]]:
+    """Run `sql` with the triples' three columns as the arrays a, b and c."""
+    if not triples:
+        return []
+    columns = dict(zip("abc", map(list, zip(*triples, strict=True)), strict=True))
+    with connection.cursor() as cursor:
+        cursor.execute(sql, columns | more)
+        return list(cursor.fetchall())

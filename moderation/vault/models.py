@@ -1,0 +1,91 @@
+import hmac
+import uuid
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import ClassVar
+
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDFExpand
+from django.db import models
+
+from moderation.vault.fields import SealedField
+from moderation.vault.master import master_cipher
+from moderation.vault.sealing import unseal
+
+
+class DataKey(models.Model):
+    """A key, wrapped by the master key. Deleting it deletes all that it seals.
+
+    Unwrapped keys are never cached beyond the object, so a destroyed key is gone at once.
+    """
+
+    # Not a foreign key: a space is itself sealed under one of these.
+    space_id = models.BigIntegerField(null=True)
+    purpose = models.CharField(max_length=20)
+    # Set on a key that all of one day's rows share; null on a key with a single owner.
+    day = models.DateField(null=True)
+    wrapped = models.BinaryField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["space_id", "purpose", "day"],
+                condition=models.Q(day__isnull=False),
+                name="one_key_a_day",
+            )
+        ]
+
+    @property
+    def place(self) -> str:
+        return f"key/{self.space_id}/{self.purpose}/{self.day}"
+
+    @cached_property
+    def cipher(self) -> AESGCM:
+        return AESGCM(self._derive(b"seal"))
+
+    def digest(self, *parts: str) -> uuid.UUID:
+        """A blind index: equal values can be found without being stored."""
+        value = "".join(f"{len(part)}:{part}" for part in parts).encode("utf-8", "surrogatepass")
+        return uuid.UUID(bytes=hmac.digest(self._index_key, value, "sha256")[:16])
+
+    @cached_property
+    def _index_key(self) -> bytes:
+        return self._derive(b"index")
+
+    def _derive(self, use: bytes) -> bytes:
+        secret = unseal(master_cipher(), bytes(self.wrapped), self.place)
+        return HKDFExpand(SHA256(), 32, use).derive(secret)
+
+
+class Sealed(models.Model):
+    """A row with sealed fields. Fetch many with `prefetch_related("key")`."""
+
+    # The columns that tell this row from every other. They must be set before the first save.
+    bound_to: ClassVar[tuple[str, ...]]
+
+    key = models.ForeignKey(DataKey, models.CASCADE, related_name="+")
+
+    class Meta:
+        abstract = True
+
+    def place(self, field: str) -> str:
+        values = (getattr(self, column) for column in self.bound_to)
+        names = (v.astimezone(UTC).isoformat() if isinstance(v, datetime) else v for v in values)
+        return "/".join(map(str, (self._meta.label_lower, field, *names)))
+
+    @property
+    def unreadable(self) -> bool:
+        """Whether a field failed to open, and so reads as empty."""
+        return not all(field.open(self) for field in self._sealed_fields())
+
+    def reseal(self, key: DataKey, **columns: object) -> None:
+        """Move to another key, or change columns that the seal is bound to. Then save."""
+        for field in self._sealed_fields():
+            field.open(self)
+        self.key = key
+        for column, value in columns.items():
+            setattr(self, column, value)
+
+    def _sealed_fields(self) -> list[SealedField[object]]:
+        return [field for field in self._meta.fields if isinstance(field, SealedField)]

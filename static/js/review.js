@@ -1,0 +1,77 @@
+// The review screen's keys. A key only ever presses a control that is on the page.
+
+const keysOn = document.getElementById("keys-on");
+keysOn.checked = localStorage.getItem("keys") !== "off";
+keysOn.addEventListener("change", () => localStorage.setItem("keys", keysOn.checked ? "on" : "off"));
+
+// False while the screen is being replaced, so that a key never decides a case nobody has seen.
+let ready = true;
+
+document.addEventListener("keydown", (event) => {
+  if (event.target.matches("textarea, select, input:not([type=checkbox])")) {
+    if (event.key === "Escape") event.target.blur();
+    return;
+  }
+  const modified = event.ctrlKey || event.metaKey || event.altKey;
+  if (modified || !ready || !keysOn.checked || document.querySelector("dialog[open]")) return;
+  const step = { j: 1, k: -1 }[event.key];
+  const control = step ? neighbour(step) : !event.repeat && byKey(event.key);
+  if (control) {
+    event.preventDefault();
+    control.click();
+  }
+});
+
+function byKey(key) {
+  return [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key);
+}
+
+function neighbour(step) {
+  const links = [...document.querySelectorAll("[data-step]")];
+  const here = links.findIndex((link) => link.matches("[aria-current]"));
+  return here < 0 ? document.querySelector(".item") : links[here + step];
+}
+
+document.addEventListener("htmx:beforeRequest", (event) => {
+  const { target, elt } = event.detail;
+  if (target.id !== "desk") return;
+  const unsaved = elt.id !== "decision" && document.getElementById("id_note")?.value.trim();
+  if (unsaved && !confirm("Leave this case, and lose the note that you wrote?")) {
+    event.preventDefault();
+    return;
+  }
+  ready = false;
+  event.detail.xhr.addEventListener("loadend", () => (ready = true));
+});
+
+let queueScroll = 0;
+document.addEventListener("htmx:beforeSwap", () => {
+  queueScroll = document.getElementById("queue").scrollTop;
+});
+
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  document.getElementById("queue").scrollTop = queueScroll;
+  if (target.id === "conversation") centre(".line.flagged");
+  if (target.id !== "desk") return;
+  if (document.activeElement === document.body) {
+    document.getElementById("case-title").focus({ preventScroll: true });
+  }
+  window.scrollTo(0, 0);
+  arrive();
+});
+
+function arrive() {
+  centre(".line.flagged");
+  const [queue, item] = [document.getElementById("queue"), document.querySelector(".item[aria-current]")];
+  const top = item ? item.offsetTop - queue.scrollTop : 0;
+  if (item && (top < 0 || top + item.offsetHeight > queue.clientHeight)) centre(".item[aria-current]");
+}
+
+// Scrolls the column alone; scrollIntoView would move a narrow page too.
+function centre(selector) {
+  const element = document.querySelector(selector);
+  const column = element?.closest(".scroll, #queue");
+  if (column) column.scrollTop = element.offsetTop - column.clientHeight / 2 + 30;
+}
+
+arrive();

@@ -1,0 +1,86 @@
+import pytest
+from playwright.sync_api import expect
+
+from moderation.cases.actions.deciding import decide
+from moderation.cases.models import Case, Decision, Flag, Verdict
+from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.community import INSULT, THREAT, line, say, url
+
+
+@pytest.fixture
+def desk(page, live_server, space, moderator):
+    chatter = [line("Dana_Q", f"line number {n}", n) for n in range(20)]
+    say(space, *chatter, line("a1", THREAT, 30), line("b2", INSULT, 40), line("c3", INSULT, 50))
+    errors = complaints_of(page)
+    sign_in(page, live_server, moderator)
+    page.goto(live_server.url + url(space, "queue"))
+    yield page
+    assert errors == []
+
+
+def showing(page, case):
+    expect(page.locator("#case-title")).to_contain_text(f"Case {case.pk} ")
+    expect(page.locator(".htmx-request:not(#queue), .htmx-settling")).to_have_count(0)
+
+
+def test_keys_move_decide_and_undo(desk):
+    threat, first, second = Case.objects.order_by("started_at")
+    showing(desk, threat)
+    for key, arrives_at in [("j", first), ("k", threat), ("c", first), ("r", second), ("z", first)]:
+        desk.keyboard.press(key)
+        showing(desk, arrives_at)
+    desk.keyboard.press("n")
+    desk.keyboard.type("could be a joke")
+    desk.keyboard.press("Escape")
+    desk.get_by_role("checkbox", name="Wrong").first.check()
+    desk.keyboard.press("u")
+    showing(desk, second)
+
+    made = list(Decision.objects.all())
+    assert [(each.case, each.verdict) for each in made] == [
+        *((threat, "confirm"), (first, "reject"), (first, "undo"), (first, "unsure"))
+    ]
+    assert (made[-1].note, len(made[-1].rejected_highlights)) == ("could be a joke", 1)
+    desk.keyboard.press("?")
+    expect(desk.get_by_role("dialog")).to_be_visible()
+    assert inspect(desk, "keys") == []
+    assert "idiot" not in desk.evaluate("JSON.stringify([localStorage, sessionStorage])")
+
+
+def test_more_context_and_filters(desk):
+    expect(desk.locator("#conversation")).not_to_contain_text("line number 0")
+    desk.keyboard.press("m")
+    expect(desk.locator("#conversation")).to_contain_text("line number 0")
+    desk.get_by_role("combobox", name="Category").select_option("insult")
+    expect(desk.locator(".item")).to_have_count(2)
+    desk.get_by_role("combobox", name="Age").select_option("over-day")
+    expect(desk.locator("#case-title")).to_have_text("No cases match")
+    assert inspect(desk, "no-cases") == []
+
+
+def test_a_stale_decision_shows_the_current_state_and_keeps_the_note(desk, admin):
+    case = Case.objects.earliest("started_at")
+    Case.objects.update(claimed_by=None, claimed_until=None)
+    decide(admin, case.pk, Verdict.REJECT, revision=case.revision)
+    desk.get_by_label("Private note").fill("my careful note")
+    desk.get_by_role("button", name="Confirm").click()
+
+    expect(desk.get_by_role("alert")).to_contain_text("Admin already rejected this case")
+    expect(desk.locator(".decision")).to_contain_text("my careful note")
+    assert desk.url.endswith(f"/cases/{case.pk}")
+    assert inspect(desk, "stale") == []
+
+
+def test_selecting_words_in_a_message_records_a_miss(desk):
+    desk.locator(".line", has_text="line number 19").locator(".at").click()
+    desk.wait_for_url("**/messages/*")
+    desk.wait_for_load_state()
+    desk.evaluate("""() => {
+        const text = document.querySelector("#focus .text bdi").firstChild;
+        getSelection().setBaseAndExtent(text, 5, text, 11);
+    }""")
+    expect(desk.get_by_label("Words")).to_have_value("number")
+    desk.get_by_role("button", name="Open a case").click()
+
+    expect(desk.locator(".line.flagged mark")).to_have_text("number")
+    assert Flag.objects.filter(origin="moderator").count() == 1

@@ -1,0 +1,163 @@
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from django.db import connection
+
+from moderation.accounts.actions import ensure_space
+from moderation.cases import evidence, pipeline
+from moderation.cases.actions.deciding import decide
+from moderation.cases.models import Case, Flag, Status, Verdict
+from moderation.policy.offline import as_message
+from moderation.transcripts.actions import retry_failed
+from moderation.transcripts.ingest import ingest
+from moderation.transcripts.models import Message
+from moderation.transcripts.queries import backlog
+from scoring import Kind, Scorer
+from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
+
+MINUTE = 60
+
+
+def open_cases(space):
+    return Case.objects.filter(space=space, status=Status.OPEN).order_by("started_at", "pk")
+
+
+def texts(case):
+    return [each.text for each in evidence.lines_of(Case.objects.get(pk=case.pk).evidence)]
+
+
+def test_flags_on_one_speaker_in_one_incident_make_one_case(space):
+    say(
+        space,
+        *(line("bully", INSULT, 0), line("bully", THREAT, 5 * MINUTE)),
+        line("bully", INSULT, 6 * MINUTE, room="elsewhere"),
+        line("bully", INSULT, 60 * MINUTE),
+        *(line(None, INSULT, 90 * MINUTE), line(None, INSULT, 91 * MINUTE)),
+    )
+    first, *others = open_cases(space)
+    assert (first.flag_count, first.categories) == (2, ["threat", "insult"])
+    assert [case.flag_count for case in others] == [1, 1, 1, 1]
+    assert all(first.priority > case.priority for case in others)
+    assert all(f.policy == 1 and f.highlights and f.details["reason"] for f in Flag.objects.all())
+
+
+def test_a_late_message_joins_two_undecided_cases(space, moderator):
+    say(space, line("bully", INSULT, 0), line("bully", INSULT, 16 * MINUTE))
+    first, second = open_cases(space)
+    say(space, line("bully", THREAT, 8 * MINUTE))
+    assert [(case, case.flag_count) for case in open_cases(space)] == [(first, 3)]
+    assert texts(first) == [INSULT, THREAT, INSULT]
+    old_link = signed_in(moderator).get(url(space, "case", second.pk))
+    assert old_link.url == url(space, "case", first.pk)
+
+
+def test_a_decided_case_stays_as_it_was_decided(space, moderator):
+    say(space, line("bully", INSULT, 0))
+    decided = open_cases(space).get()
+    decide(moderator, decided.pk, Verdict.CONFIRM, revision=decided.revision)
+    say(space, line("bully", THREAT, MINUTE))
+    assert (decided.flags.count(), open_cases(space).get().categories) == (1, ["threat"])
+
+
+def test_a_late_line_that_shows_an_echo_withdraws_the_victims_case(space):
+    say(space, line("victim", f"{INSULT}?", 10))
+    victims = open_cases(space).get()
+    say(space, line("bully", INSULT, 5, to="victim"))
+    victims.refresh_from_db()
+    assert victims.status == Status.WITHDRAWN
+    assert open_cases(space).get().speaker != victims.speaker
+    assert Message.objects.exclude(flagged_for="").count() == 1
+
+
+def test_evidence_takes_in_lines_that_come_later_or_late(space):
+    say(space, line("bully", INSULT, 100))
+    say(space, line("ann", "before", 90), line("ann", "another room", 100, room="attic"))
+    for number in range(12):
+        say(space, line("ann", f"after {number}", 101 + number))
+    expected = ["before", INSULT, *(f"after {n}" for n in range(evidence.LINES_AFTER))]
+    assert texts(open_cases(space).get()) == expected
+
+
+def test_a_message_that_breaks_the_scorer_is_shown_as_unscored_and_can_be_retried(
+    space, moderator, monkeypatch, caplog
+):
+    def read(self, messages, real=Scorer.read):
+        if any("poison" in message.text for message in messages):
+            raise ValueError("poison")
+        return real(self, messages)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Scorer, "read", read)
+        say(space, line("a", "hello"), line("b", f"{THREAT} with poison"), line("c", INSULT))
+    assert (backlog(space).failed, open_cases(space).count()) == (1, 1)
+    assert "Not scored</span>" in signed_in(moderator).get(url(space, "search")).text
+    retry_failed(moderator)
+    work(space)
+    assert (backlog(space).failed, open_cases(space).count()) == (0, 2)
+
+
+def quarrel(seed):
+    chance = random.Random(seed)
+    said = [
+        INSULT,
+        f"{INSULT}?",
+        THREAT,
+        "noob",
+        "you suck",
+        "stop it",
+        "shut up",
+        "hi",
+        "gg",
+        "ok",
+    ]
+    return [
+        line(
+            f"speaker{chance.randrange(4)}",
+            chance.choice(said),
+            chance.randrange(0, 50 * MINUTE, 20),
+            room=f"room{chance.randrange(2)}",
+            kind=Kind.LEFT if chance.random() < 0.05 else Kind.TYPED,
+        )
+        for _ in range(70)
+    ]
+
+
+def outcome(space):
+    return sorted(
+        (
+            case.room.name,
+            case.speaker.identity["id"],
+            case.priority,
+            sorted((flag.time, flag.categories, flag.score) for flag in case.flags.all()),
+        )
+        for case in open_cases(space)
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_order_does_not_matter(space, seed):
+    records, other = quarrel(seed), ensure_space("Other")
+    say(space, *records)
+    for record in random.Random(seed).sample(records + records[:9], len(records) + 9):
+        say(other, record)
+    assert outcome(other) == outcome(space) != []
+    scores = Scorer().score([as_message(record) for record in records])
+    assert Flag.objects.filter(case__space=space).count() == sum(each.flagged for each in scores)
+
+
+def test_several_workers_give_the_cases_of_one(transactional_db, monkeypatch):
+    alone, together = ensure_space("Alone"), ensure_space("Together")
+    say(alone, *quarrel(7))
+    ingest(together, quarrel(7))
+    monkeypatch.setattr(pipeline, "BATCH", 3)
+
+    def worker(_):
+        try:
+            work(together)
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(worker, range(3)))
+    assert outcome(together) == outcome(alone)

@@ -1,0 +1,66 @@
+"""A space that holds one of everything, and who may reach each route.
+
+The tests of access, accessibility, markup and plaintext all walk this. A feature joins them by
+adding a module here, with `ROUTES` and, if it stores anything, `build(world)`.
+"""
+
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import SimpleNamespace
+
+from django.urls import reverse
+
+# Begins every word that a user wrote. It must be in no dump, file, log or broker message.
+PLANTED = "zqxplanted"
+# Must come out as text. As markup, it would make an element that a test can find.
+MARKUP = '"><b id="injected">&amp;'
+
+
+def planted(what):
+    return f"{PLANTED}{what}{MARKUP}"
+
+
+@dataclass(frozen=True)
+class Route:
+    """`who` is the least that it takes.
+
+    For a page: anyone, member (of any space), owner, moderator or admin.
+    For the API, the scopes besides admin that may call it, such as "platform moderator".
+    """
+
+    who: str
+    methods: str = "GET"
+    # The address's arguments after the space. They name things that belong to the space.
+    args: Callable = field(default=lambda world: [])
+    # False for a GET that gives a fragment, a file or a redirect and not a whole page.
+    page: bool = True
+
+
+def _modules():
+    names = sorted(
+        (each.name for each in pkgutil.iter_modules(__path__)), key=lambda n: n != "core"
+    )
+    return [import_module(f"{__name__}.{name}") for name in names]
+
+
+def routes():
+    return {name: route for module in _modules() for name, route in module.ROUTES.items()}
+
+
+def build():
+    world = SimpleNamespace()
+    for module in _modules():
+        if hasattr(module, "build"):
+            module.build(world)
+    return world
+
+
+def in_a_space(name):
+    return not name.startswith("api:") and routes()[name].who in ("moderator", "admin")
+
+
+def address(world, name, space=None):
+    prefix = [(space or world.space).slug] if in_a_space(name) else []
+    return reverse(name, args=[*prefix, *routes()[name].args(world)])

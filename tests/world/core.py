@@ -1,0 +1,83 @@
+from moderation.accounts import actions as accounts
+from moderation.accounts.rights import Role, Scope
+from moderation.cases.actions.deciding import decide
+from moderation.cases.actions.revealing import reveal_in_case
+from moderation.cases.models import Case, Verdict
+from moderation.transcripts.models import Message
+from tests.support.community import INSULT, THREAT, line, member, say
+from tests.world import PLANTED, Route, planted
+
+
+def build(world):
+    space = world.space = accounts.ensure_space("Harbour")
+    admin = world.admin = member(space, "admin")
+    world.moderator = member(space, "moderator")
+    world.colleague = member(space, "moderator", "Colleague")
+    world.room, world.bully, world.victim = planted("room"), planted("bully"), planted("victim")
+    say(
+        space,
+        line(world.victim, f"hello {planted('text')}", 0, world.room, id=planted("id")),
+        line(world.victim, f"write to {PLANTED}@example.org, @{PLANTED}friend", 5, world.room),
+        line(
+            world.bully, f"{INSULT} {planted('insult')}", 9, world.room, speaker_name=planted("n")
+        ),
+        line(world.bully, THREAT, 9000, world.room, to=world.victim),
+    )
+    world.case, world.decided = Case.objects.filter(space=space).order_by("started_at")
+    world.message = Message.objects.filter(space=space).earliest("time")
+    seen = world.decided.revision
+    decide(admin, world.decided.pk, Verdict.CONFIRM, revision=seen, note=planted("note"))
+    reveal_in_case(admin, world.case.pk, world.case.speaker.pseudonym, planted("reason"))
+    world.token = accounts.invite(admin, "new@example.org", Role.MODERATOR).rsplit("/")[-1]
+    accounts.create_api_key(admin, "Game server", Scope.PLATFORM)
+
+
+def case(world):
+    return [world.case.pk]
+
+
+def message(world):
+    return [world.message.pk]
+
+
+def colleague(world):
+    return [world.colleague.user.memberships.get().pk]
+
+
+ROUTES = {
+    "health": Route("anyone", page=False),
+    "account_login": Route("anyone", "GET POST"),
+    "account_logout": Route("member", "GET POST"),
+    "account_change_password": Route("member", "GET POST"),
+    "join": Route("anyone", "GET POST", lambda world: [world.token]),
+    "home": Route("member", page=False),
+    "new-space": Route("owner", "GET POST"),
+    "preferences": Route("moderator", "GET POST"),
+    "staff": Route("admin", "GET POST"),
+    "change-member": Route("admin", "POST", colleague),
+    "remove-member": Route("admin", "POST", colleague),
+    "cancel-invitation": Route("admin", "POST", lambda w: [w.space.invitations.first().pk]),
+    "api-keys": Route("admin", "GET POST"),
+    "revoke-api-key": Route("admin", "POST", lambda w: [w.space.api_keys.first().pk]),
+    "audit-log": Route("admin"),
+    "retention": Route("admin", "GET POST"),
+    "thresholds": Route("admin", "GET POST"),
+    "search": Route("moderator", "GET POST"),
+    "retry-failed": Route("moderator", "POST"),
+    "queue": Route("moderator"),
+    "queue-updates": Route("moderator", page=False),
+    "case": Route("moderator", "GET", case),
+    "case-context": Route("moderator", "GET", case, page=False),
+    "decide": Route("moderator", "POST", case),
+    "undo": Route("moderator", "POST", case),
+    "reveal-in-case": Route("admin", "POST", case),
+    "message": Route("moderator", "GET POST", message),
+    "reveal-message": Route("admin", "POST", message),
+    "api:messages": Route("platform", "POST"),
+    "api:relationships": Route("platform", "POST"),
+    "api:score": Route("platform", "POST"),
+    "api:cases": Route("platform moderator"),
+    "api:status": Route("platform moderator"),
+    "api:case": Route("moderator", "GET", case),
+    "api:decisions": Route("moderator", "POST", case),
+}
