@@ -15,6 +15,7 @@ from django.db import connection
 from moderation.config.launch.embedded import servers
 from moderation.config.launch.errors import LaunchError
 from moderation.config.launch.folder import data_folder, demo_folder, served_at
+from moderation.config.launch.master_key import STORED
 from moderation.config.launch.postgres import CLUSTER
 from moderation.config.launch.startup import adopt_served_address, started
 
@@ -23,7 +24,7 @@ WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "s
 WITHOUT_MIGRATING = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
 DJANGO_OPTIONS = {
     *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
-    *("--no-color", "--force-color", "--skip-checks"),
+    *("--no-color", "--force-color"),
 }
 SECOND_PASS = "_UPSTANDER_NEEDS_DATABASE"
 
@@ -73,13 +74,13 @@ def _database(name: str) -> Iterator[None]:
 
 def _folder() -> Path:
     """The data folder; or the running demo's, when there is no real installation to mean."""
-    folder = data_folder()
-    if os.environ.get("DATABASE_URL") or not served_at(demo_folder()):
+    folder, demo = data_folder(), demo_folder()
+    if not served_at(demo) or any((folder / name).exists() for name in (CLUSTER, STORED)):
         return folder
-    if (folder / CLUSTER).exists():
-        return folder
+    if os.environ.get("DATABASE_URL") and (demo / CLUSTER).exists():
+        return folder  # the demo has a database of its own, and this command names another
     print("Using the running demo.", file=sys.stderr)
-    return demo_folder()
+    return demo
 
 
 def _is_ours(name: str) -> bool:
@@ -94,6 +95,7 @@ def _parse(name: str, arguments: list[str]) -> tuple[BaseCommand, dict[str, Any]
     command = _load(name)
     if _is_ours(name):
         command.suppressed_base_arguments = DJANGO_OPTIONS
+        command.requires_system_checks = []  # they would load every view first
     # Not run_from_argv: it prints the whole usage for a slip, and a class name before an error.
     return command, vars(command.create_parser("upstander", name).parse_args(arguments))
 

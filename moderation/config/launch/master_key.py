@@ -19,6 +19,7 @@ from moderation.config.launch.folder import state_folder
 KEY = "UPSTANDER_MASTER_KEY"
 KEY_FILE = "UPSTANDER_MASTER_KEY_FILE"
 KEY_COMMAND = "UPSTANDER_MASTER_KEY_COMMAND"
+STORED = "master.key"  # in the data folder
 
 
 @contextmanager
@@ -30,7 +31,7 @@ def master_key(folder: Path) -> Iterator[str]:
     if given := _given():
         yield given
         return
-    stored = folder / "master.key"
+    stored = folder / STORED
     with locked(state_folder(folder) / "master-key.lock"):
         if not stored.exists():
             with _generated(stored) as key:
@@ -43,7 +44,7 @@ def master_key(folder: Path) -> Iterator[str]:
 def _generated(stored: Path) -> Iterator[str]:
     # The database adopts the key inside the block, so the key must be on disk before it. A
     # candidate left by an interrupted start may therefore be the true key, and is tried again.
-    candidate = stored.with_name("master.key.new")
+    candidate = stored.with_name(f"{STORED}.new")
     if fresh := not candidate.exists():
         write_private(candidate, base64.urlsafe_b64encode(secrets.token_bytes(32)).decode() + "\n")
     try:

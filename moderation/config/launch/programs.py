@@ -39,9 +39,9 @@ def worker(queues: Sequence[str], processes: int = 1) -> Program:
 
 
 def scheduler() -> Program:
-    # The default scheduler would write a state file; this one keeps its state in memory.
-    argv = _celery("beat", "--scheduler=celery.beat:Scheduler", "--max-interval=1")
-    return Program("scheduler", argv, env=_environment(), grace_seconds=2)
+    # The default scheduler would write a state file. This one has nothing to save, even on exit.
+    argv = _celery("beat", "--scheduler=celery.beat:Scheduler")
+    return Program("scheduler", argv, env=_environment(), stop_signal="KILL")
 
 
 def _celery(*arguments: str) -> list[str]:

@@ -77,7 +77,7 @@ def _listening(folder: Path, host: str, port: int) -> Iterator[Listener]:
             os.environ["UPSTANDER_URL"] = listener.url
             if listener.on_every_interface:
                 print("Set UPSTANDER_URL to the address that others will use.", file=sys.stderr)
-        if not os.environ.get("DATABASE_URL"):
+        if folder == demo_folder() or not os.environ.get("DATABASE_URL"):
             stack.enter_context(serving(folder, os.environ["UPSTANDER_URL"]))
         yield listener
 

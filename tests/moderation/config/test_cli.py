@@ -21,14 +21,14 @@ def refusal(installation, *arguments, **env):
 
 def test_help_lists_the_products_commands_and_not_djangos(installation):
     listed = installation.run("--help").stdout
-    assert all(f"\n  {name} " in listed for name in ("demo", "serve", "apikey", "import"))
+    assert all(f"\n  {name} " in listed for name in ("demo", "serve", "apikey", "score"))
     assert "makemigrations" not in listed
     assert not installation.data.exists()
 
 
-@pytest.mark.parametrize("arguments", [["check"], ["apikey", "--help"]])
+@pytest.mark.parametrize("arguments", [["check"], ["apikey", "--help"], ["score", "-", "--json"]])
 def test_a_command_without_a_database_creates_nothing(installation, arguments):
-    assert installation.run(*arguments).stdout
+    assert installation.run(*arguments, input='{"text": "hello"}\n').stdout
     assert not installation.data.exists()
 
 
@@ -38,7 +38,7 @@ def test_a_command_without_a_database_creates_nothing(installation, arguments):
         (["serv"], {}, "Did you mean serve?"),
         (["serve", "--port", "70000"], {}, "not a number from 0 to 65535"),
         (["worker", "--queues", "lvie"], {}, "choose among live"),
-        (["import"], {}, "required"),
+        (["apikey", "create"], {}, "required: --space"),
         (["scheduler"], {"DATABASE_URL": "mysql:secret"}, "DATABASE_URL must be"),
         (["scheduler"], {"UPSTANDER_URL": "example.org"}, "UPSTANDER_URL must be"),
     ],

@@ -76,15 +76,7 @@ def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
     assert sorted(path.name for path in site.folder.iterdir()) == ["data", "serve.log"]
 
 
-def test_a_killed_parent_leaves_nothing_behind(site):
-    with site.serving():
-        everything = family(site.process.pid)
-        assert len(everything) > 10
-        site.process.kill()
-        wait_until_gone(everything)
-
-
-def test_serve_takes_over_from_a_command_that_started_the_servers(site):
+def test_serve_outlasts_the_command_that_started_the_servers_and_kill_9_ends_all(site):
     with launched(site, "shell", "--no-imports", "-c", HOLD.format(COUNT_SPACES)) as command:
         assert command.stdout.readline() == "holding\n"
         everything = family(command.pid)
@@ -92,6 +84,7 @@ def test_serve_takes_over_from_a_command_that_started_the_servers(site):
             assert command.communicate("\n", timeout=30)[0].strip().isdecimal()
             assert is_healthy(site.url)
             everything += family(site.process.pid)
+            site.process.kill()
     wait_until_gone(everything)
 
 
@@ -123,7 +116,7 @@ def test_the_demo_refuses_a_real_database(site, tmp_path):
     assert "holds a real installation" in refusal.stderr
 
 
-def test_the_demo_has_its_own_folder_and_commands_find_it(installation):
+def test_the_demo_has_a_folder_of_its_own_and_commands_find_it(installation):
     with installation.serving("demo"):
         assert "@" in installation.login[0]
         assert int(installation.python(COUNT_SPACES)) > 0
