@@ -41,6 +41,8 @@ class Case(models.Model):
     started_at = models.DateTimeField()
     ended_at = models.DateTimeField()
 
+    # How far its verdict can be trusted, where several people judged it: high, medium or low.
+    confidence = models.CharField(max_length=6, blank=True)
     opened_at = models.DateTimeField(default=timezone.now)
     closed_at = models.DateTimeField(null=True)
     claimed_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")

@@ -3,7 +3,7 @@ from django.db.models import Exists, OuterRef
 
 from moderation.accounts.models import Space
 from moderation.cases import pipeline
-from moderation.common.work import enqueue
+from moderation.common.work import enqueue, every
 from moderation.transcripts.models import Pending
 
 
@@ -20,3 +20,6 @@ def sweep() -> None:
     waiting = Pending.objects.filter(space=OuterRef("pk"), failed=False)
     for space in Space.objects.filter(Exists(waiting)):
         enqueue("cases.score", space.pk, queue="live")
+
+
+every(10, "cases.sweep")

@@ -22,3 +22,9 @@ def enqueue(task: str, *ids: int, queue: str = "default") -> None:
             logger.warning("The broker is away; %s waits for the sweeper.", task)
 
     transaction.on_commit(ring)
+
+
+def every(seconds: int, task: str) -> None:
+    """Put a task on the schedule. Call it beside the task, which must be harmless to repeat."""
+    entry = {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+    current_app.conf.beat_schedule = {**current_app.conf.beat_schedule, task: entry}

@@ -6,11 +6,6 @@ from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "moderation.config.settings")
 
-SECONDS_BETWEEN = {
-    "cases.sweep": 10,
-    "privacy.expire": 300,
-}
-
 app = Celery("upstander")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(
@@ -22,10 +17,6 @@ app.conf.update(
     broker_transport_options={"socket_connect_timeout": 1, "max_retries": 0},
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,
-    beat_schedule={
-        name: {"task": name, "schedule": seconds, "options": {"expires": seconds}}
-        for name, seconds in SECONDS_BETWEEN.items()
-    },
 )
 app.set_default()
 app.autodiscover_tasks()

@@ -20,6 +20,8 @@ MASTER_KEY = os.environ.get("UPSTANDER_MASTER_KEY", "")
 PUBLIC_URL = os.environ.get("UPSTANDER_URL", "http://127.0.0.1:8000").rstrip("/")
 # How many proxies of the operator's own stand in front. With none, forwarded headers are ignored.
 TRUSTED_PROXIES = int(os.environ.get("UPSTANDER_TRUSTED_PROXIES", "0"))
+# A Hugging Face name or a folder.
+SPEECH_MODEL = os.environ.get("UPSTANDER_SPEECH_MODEL", "")
 MAX_REQUEST_BYTES = 10 * 1024 * 1024
 
 # One secret to keep, not two. With no master key there is no data to protect either.
@@ -32,7 +34,10 @@ INSTALLED_APPS = [
     "moderation.transcripts",
     "moderation.policy",
     "moderation.cases",
+    "moderation.voice",
+    "moderation.tuning",
     "moderation.privacy",
+    "reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",

@@ -8,15 +8,27 @@ from moderation.common import views as common
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
 from moderation.transcripts import urls as transcripts
+from moderation.tuning import urls as tuning
+from moderation.voice import urls as voice
+from reports import urls as reports
 
-pages = [*accounts.pages, *transcripts.pages, *policy.pages, *cases.pages, *privacy.pages]
-api = [*transcripts.api, *policy.api, *cases.api]
+pages = [
+    *accounts.pages,
+    *transcripts.pages,
+    *policy.pages,
+    *cases.pages,
+    *voice.pages,
+    *tuning.pages,
+    *privacy.pages,
+]
+api = [*transcripts.api, *policy.api, *cases.api, *voice.api, *tuning.api, *reports.api]
 
 urlpatterns = [
     path("healthz", common.health, name="health"),
     path("api/v1/", include((api, "api"))),
     path("s/<slug:space>/", include(pages)),
     *accounts.site,
+    *reports.site,
 ]
 
 handler404 = common.not_found

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from moderation.accounts.models import Space
-from moderation.common.work import enqueue
+from moderation.common.work import enqueue, every
 from moderation.privacy import expiry
 
 
@@ -15,3 +15,6 @@ def expire() -> None:
 @shared_task(name="privacy.expire_space")
 def expire_space(space_id: int) -> None:
     expiry.expire(Space.objects.get(pk=space_id))
+
+
+every(300, "privacy.expire")
