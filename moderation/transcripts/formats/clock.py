@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
+from itertools import chain
 
 from .records import AmbiguousDates, FormatError, RowError
 from .source import Source
@@ -43,6 +44,7 @@ class Clock:
         self._announced_zone: tzinfo | None = None
         self._may_lack_meridiem = may_lack_meridiem
         self._dial = DAY
+        self._order = (options.date_order or "").upper()
         # 1 once the clock has gone back for winter, when an hour comes twice.
         self._fold = 0
         # Whether times now rest on the default day.
@@ -92,6 +94,8 @@ class Clock:
         if _MONTH_AND_DAY.fullmatch(text):
             return self._without_year(text)
         found = readings(text)
+        if found and "" not in found and not self._order:
+            self._order = self._choose_order(text)
         order = "" if "" in found or not found else self._order
         if order not in found:
             raise RowError(f"time is not a date{order and f' in the order {order}'}")
@@ -182,13 +186,10 @@ class Clock:
                 return None
             raise RowError("time has an unclear zone; give --timezone") from None
 
-    @cached_property
-    def _order(self) -> str:
+    def _choose_order(self, first: str) -> str:
         """Decided once for the file, by the first date that can be read only one way."""
-        if self._options.date_order:
-            return self._options.date_order.upper()
         dotted = matters = False
-        for text in self._stamps():
+        for text in chain([first], self._stamps()):
             with suppress(ValueError):
                 found = readings(day := split_stamp(text).day)
                 if len(orders := found.keys() & {"DMY", "MDY"}) == 1:

@@ -9,8 +9,8 @@ from .records import MissingColumn
 # Best first, and spelled as `_key` leaves them.
 _SYNONYMS = {
     "text": "text message content body messagetext messagecontent messagebody msg commenttext "
-    "comment chatmessage contents utterance transcript sentence tweet post chat texte contenu "
-    "nachricht mensaje texto",
+    "comment chatmessage contents utterance transcript sentence tweet post chat dialog dialogue "
+    "texte contenu nachricht mensaje texto",
     "speaker": "speaker speakerid authorid userid senderid fromid playerid accountid memberid uid "
     "author user sender from username login handle player nick participant auteur utilisateur "
     "pseudo autor benutzer absender usuario",

@@ -28,7 +28,8 @@ _ALPHABETS = (
     ("cp850", ("àâçéèêîôùû", "äöüßé", "áéíñóú¿¡")),
 )
 _PUNCTUATION = "‘’“”„–—…€£°«»•\xa0"
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+_ALPHABETIC = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_DOUBLE_BYTE = ["cp932", "gb18030", "cp949", "cp950"]
 
 
 class Encoding(NamedTuple):
@@ -90,13 +91,19 @@ def _guess(sample: bytes) -> Encoding:
     )
 
 
+def _other_script(words: bytes, high: bytes) -> str:
+    # An alphabet keeps to the top quarter of its page. Double-byte text does not.
+    alphabetic = sum(byte >= 0xC0 for byte in high) > 0.9 * len(high)
+    pages = _ALPHABETIC if alphabetic else _ALPHABETIC + _DOUBLE_BYTE
+    best = from_bytes(words, cp_isolation=pages).best()
+    return best.encoding if best else pages[0]
+
+
 def _code_page(sample: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     high = b"".join(runs)
-    if sum(len(run) for run in runs if len(run) > 2) > len(high) / 2:
-        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-        if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
-            return best.encoding
+    if sum(len(run) for run in runs if len(set(run)) > 2) > len(high) / 2:
+        return _other_script(b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample)), high)
 
     def fit(candidate: tuple[str, tuple[str, ...]]) -> int:
         text = high.decode(candidate[0], "replace")

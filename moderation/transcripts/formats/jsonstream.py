@@ -152,6 +152,10 @@ def walk(chunks: Iterator[str], *paths: str) -> Iterator[tuple[str, Any]]:
         yield from visit("")
 
 
+def first_string(chunks: Iterator[str], *paths: str) -> str:
+    return next((string(value) for _, value in walk(chunks, *paths)), "")
+
+
 def items(chunks: Iterator[str], path: str) -> Iterator[tuple[int, Any]]:
     return enumerate((value for _, value in walk(chunks, path)), 1)
 
@@ -187,7 +191,8 @@ def outline(chunks: Iterator[str]) -> Outline:
         for key in cursor.children():
             found.valid = True
             found.keys.add(key)
-            if key in ("chats", "left_chats"):
+            if key in ("chats", "left_chats") and cursor.peek() == "{":
+                found.path = f"/{key}/list/*"
                 break
             if key.lower() not in LIST_KEYS or cursor.peek() != "[":
                 cursor.skip()

@@ -15,6 +15,10 @@ _LINE = re.compile(
     r"(?:#(?P<room>\w{1,40}) )?\[(?P<time>\d\d?:\d\d[^\]]{0,12})\] {1,2}"
     r"(?:(?P<name>(?=\S{0,40}[^\x00-\x7f])[^\s:]{1,40}) )?(?P<login>\w{1,40}): (?P<text>.*)"
 )
+# A moderator's action is logged as though they had typed it.
+_MODERATION = re.compile(
+    r"(\w+) (?:timed out \w+ for [\ddhms ]+|(?:un)?banned \w+|untimedout \w+)\."
+)
 # On Windows the zone is spelled out. These are hours from UTC in winter.
 _REGIONS = {
     "Pacific": -8,
@@ -53,6 +57,8 @@ def _read(source: Source) -> Iterator[Item]:
         if start := _START.match(content):
             clock.begin_day(start[1], _zone(start[2][:80].strip()))
         if not (match := _LINE.match(content)) or not (text := match["text"].strip()):
+            return None
+        if (notice := _MODERATION.fullmatch(text)) and notice[1].lower() == match["login"].lower():
             return None
         return Record(
             text=text,

@@ -88,9 +88,13 @@ def _is_regular(source: Source, delimiter: str, header: Row) -> bool:
     return width > 1 and below.count(width) > len(below) * 0.7
 
 
+def _is_header(named: int, header: Row) -> bool:
+    return bool(named) and not any(re.search(r"\d:\d\d|^[^,;]+: ", cell) for cell in header[1])
+
+
 def _recognizes(source: Source) -> bool:
     named, delimiter, header = layout(source)
-    if not named or any(re.search(r"\d:\d\d|^[^,;]+: ", cell) for cell in header[1]):
+    if not _is_header(named, header):
         return False
     # Further down a log, a line such as `hey, chat` is no header.
     return header[0] == 1 or source.suffix in _SUFFIXES or _is_regular(source, delimiter, header)
@@ -101,7 +105,11 @@ def looks_like_table(source: Source) -> bool:
     named, delimiter, header = layout(source)
     if len(source.head_lines) == 1 and len(source.head) > 10_000:
         return False
-    return bool(named) or source.suffix in _SUFFIXES or _is_regular(source, delimiter, header)
+    return (
+        _is_header(named, header)
+        or source.suffix in _SUFFIXES
+        or _is_regular(source, delimiter, header)
+    )
 
 
 def read(source: Source) -> Iterator[Item]:

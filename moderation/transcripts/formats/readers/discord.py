@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..clock import Clock
-from ..jsonstream import Json, items, mapping, sequence, string, walk
+from ..jsonstream import Json, first_string, items, mapping, sequence, string
 from ..records import Item, Record
 from ..source import Authors, Format, Source, each, mention, require_object
 from . import delimited
@@ -23,12 +23,16 @@ def _name(user: Json) -> str | None:
 
 
 def _room(source: Source) -> str:
-    names = []
-    for path, value in walk(source.chunks(), "/guild/name", "/channel/name"):
-        names.append(string(value))
-        if path == "/channel/name" and len(names) > 1:
-            break
+    names = (first_string(source.chunks(), f"/{key}/name") for key in ("guild", "channel"))
     return " / ".join(filter(None, names)) or source.room
+
+
+def _is_json(source: Source) -> bool:
+    first = source.outline.first
+    message = {"author", "content", "timestamp", "mentions"} <= first.keys()
+    return {"guild", "channel"} <= source.outline.keys or (
+        message and bool(mapping(first["author"]))
+    )
 
 
 def _read_json(source: Source) -> Iterator[Item]:
@@ -61,7 +65,7 @@ def _read_json(source: Source) -> Iterator[Item]:
             line=line,
         )
 
-    return each(items(source.chunks(), "/messages/*"), convert)
+    return each(items(source.chunks(), source.outline.path or "/messages/*"), convert)
 
 
 def _read_csv(source: Source) -> Iterator[Item]:
@@ -79,7 +83,7 @@ def _read_csv(source: Source) -> Iterator[Item]:
 DISCORD_JSON = Format(
     "discord-json",
     "DiscordChatExporter JSON",
-    lambda source: {"guild", "channel"} <= source.outline.keys,
+    _is_json,
     _read_json,
 )
 DISCORD_CSV = Format(

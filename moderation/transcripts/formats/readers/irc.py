@@ -13,17 +13,19 @@ _MODE = r"[ ~&@%+!]?"
 _NICK = r"[\w\[\]\\`^{|}][^\s<>]{0,63}"
 _TIMED = re.compile(rf"\s?[\[(]?({STAMP})[\])]?(?:[ \t]+|(?=<))")
 _SAID = re.compile(rf"<{_MODE} *(?P<nick>[^\s<>-][^<>]{{0,63}})>(?:[ \t](?P<text>.*)|$)")
-_ACTION = re.compile(rf"\*[ \t]+{_MODE}(?P<nick>{_NICK}) (?P<text>.*)")
+_ACTION = re.compile(rf"(?:\*|===)[ \t]+{_MODE}(?P<nick>{_NICK}) (?P<text>.*)")
 _WEECHAT = re.compile(rf"{_MODE}(?P<nick>{_NICK})\t(?P<text>.*)")
 # A notice from a person. Servers have a dot in their name, and services end in Serv.
 _NOTICE = re.compile(
     r"-(?P<nick>[\w\[\]`^{|}]{1,40})(?<!Serv)(?<!Global)(?:[:/(]\S+)?-\s(?P<text>.*)"
 )
-# mIRC and HexChat write events as they write actions.
+# mIRC, HexChat and older log bots write events as they write actions.
 _EVENT = re.compile(
-    r"\*\s+(?:(?:Joins|Parts|Quits): |Now talking (?:in|on) #|Topic (?:is '|for #)|Set by \S+ on "
+    r"(?:\*|===)\s+(?:\S+ \[\S+@\S+\]|mode/|\S+ was kicked off |Netsplit "
+    r"|\S+ changed the topic of |(?:Joins|Parts|Quits): |Now talking (?:in|on) #"
+    r"|Topic (?:is '|for #)|Set by \S+ on "
     r"|\S+ (?:\(\S+@\S+\) (?:has |Quit)|has (?:joined|left) #\S+$|has quit (?:IRC|\()|sets mode\W"
-    r"|is now known as \S+$|was kicked by |changes topic to |(?:gives|removes) (?:channel|voice) ))"
+    r"|is now known as \S+\s*$|was kicked by |changes topic to |(?:gives|removes) (?:channel|voice) ))"
 )
 _NEW_DAY = re.compile(
     r"(?:--- (?:Log opened|Day changed(?: to)?)|\*{4} BEGIN LOGGING AT|Session (?:Start|Time):)"
@@ -41,7 +43,7 @@ def _parse(content: str) -> tuple[str, str, re.Match[str] | None]:
     timed = _TIMED.match(content)
     stamp, rest = (timed[1], content[timed.end() :]) if timed else ("", content.lstrip())
     speech = _SAID.match(rest)
-    if not speech and not _EVENT.match(rest):
+    if not speech and not _EVENT.match(rest[:500]):
         speech = _ACTION.match(rest) or _NOTICE.match(rest)
     if not speech and timed and timed[0].endswith("\t"):
         speech = _WEECHAT.match(rest)

@@ -60,7 +60,7 @@ def _read(source: Source, values: Values) -> Iterator[Item]:
             with suppress(RowError):
                 yield split(value)[0]
 
-    first = [_flatten(value) for _, value in islice(values(), 100) if isinstance(value, dict | str)]
+    first = (_flatten(value) for _, value in islice(values(), 100) if isinstance(value, dict | str))
     if headers := tuple(dict.fromkeys(key for cells in first for key in cells)):
         columns.require(headers, chosen)
         if not source.findings.headers:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..clock import Clock
-from ..jsonstream import Json, items, mapping, string, walk
+from ..jsonstream import Json, first_string, items, mapping, string
 from ..records import Item, Record, RowError
 from ..source import Authors, Format, Source, each, require_object
 
@@ -60,9 +60,7 @@ def _read(source: Source) -> Iterator[Item]:
 
     edits, clock, authors = _edits(events), Clock(source), Authors()
     names: dict[str, str] = {}
-    room = ""
-    if "room_name" in source.outline.keys:
-        room = string(next(walk(source.chunks(), "/room_name"), ("", ""))[1])
+    room = first_string(source.chunks(), "/room_name")
 
     def convert(line: int, value: Any) -> Record | None:
         event = require_object(value)

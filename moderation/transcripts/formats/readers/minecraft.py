@@ -37,7 +37,7 @@ def _read(source: Source) -> Iterator[Item]:
     players: set[str] = set()
 
     def convert(line: int, content: str) -> Record | None:
-        if not (logged := _LINE.match(_COLOUR.sub("", content))):
+        if not (logged := _LINE.match(_COLOUR.sub("", content).rstrip())):
             return None
         time = clock.read(logged["time"])
         body = logged["body"].removeprefix("[System] ").removeprefix("[CHAT] ")

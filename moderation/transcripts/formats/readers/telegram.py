@@ -63,7 +63,7 @@ def _read(source: Source) -> Iterator[Item]:
 
 def _recognizes(source: Source) -> bool:
     keys, first = source.outline.keys, source.outline.first
-    if keys & {"chats", "left_chats"} or first.keys() & {"date_unixtime", "text_entities"}:
+    if source.outline.path in _CHATS[1:] or first.keys() & {"date_unixtime", "text_entities"}:
         return True
     return {"type", "messages"} <= keys and first.get("type") in ("message", "service")
 

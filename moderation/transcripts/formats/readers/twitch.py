@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..clock import Clock
-from ..jsonstream import Json, items, mapping, sequence, string, walk
+from ..jsonstream import Json, first_string, items, mapping, sequence, string
 from ..records import Item, Record
 from ..source import Format, Source, each, require_object
 
@@ -37,9 +37,7 @@ def _typed(message: Json) -> str:
 
 
 def _read(source: Source) -> Iterator[Item]:
-    room, clock = source.room, Clock(source)
-    if "streamer" in source.outline.keys:
-        room = string(next(walk(source.chunks(), "/streamer/name"), ("", ""))[1]) or room
+    room, clock = first_string(source.chunks(), "/streamer/name") or source.room, Clock(source)
 
     def convert(line: int, value: Any) -> Record | None:
         comment = require_object(value)

@@ -48,7 +48,7 @@ def _read(source: Source) -> Iterator[Item]:
         first = said[2].strip()
         if first.startswith("\u200e") or _NO_TEXT.fullmatch(first):
             first = ""
-        text = _EDITED.sub("", "\n".join([first, *below]).strip()).strip()
+        text = _EDITED.sub("", "\n".join([first, *map(str.rstrip, below)]).strip()).strip()
         if not text:
             return None
         name = " ".join(said[1].translate(_UNMARK).split()).removeprefix("~ ") or None

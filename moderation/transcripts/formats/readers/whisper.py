@@ -6,7 +6,7 @@ from typing import Any
 
 from scoring.messages import Word
 
-from ..jsonstream import Json, items, mapping, sequence, string, walk
+from ..jsonstream import Json, first_string, items, mapping, sequence, string
 from ..records import Item, Record, RowError
 from ..source import Format, Source, each, require_object
 from ..speech import Cue, Recording
@@ -16,6 +16,8 @@ _INVENTED = 0.1
 
 
 def _number(value: object) -> float | None:
+    if isinstance(value, str) and re.fullmatch(r"-?\d{1,9}(?:\.\d+)?", value):
+        value = float(value)
     return float(value) if isinstance(value, int | float) and abs(value) < 1e9 else None
 
 
@@ -45,8 +47,7 @@ def _over_silence(segment: Json) -> bool:
 
 
 def _read(source: Source) -> Iterator[Item]:
-    _, language = next(walk(source.chunks(), "/language", "/result/language"), ("", ""))
-    code = string(language)
+    code = first_string(source.chunks(), "/language", "/result/language")
     recording = Recording(source, code if re.fullmatch(r"[a-z]{2,3}", code) else None)
     previous: tuple[str | None, str] = (None, "")
 

@@ -50,7 +50,9 @@ def _read(source: Source) -> Iterator[Item]:
             time = clock.read(opening["time"])
         else:
             raise RowError("speaker is missing")
-        text = "\n".join([first, *(part.removeprefix("\t") for part in below)]).strip()
+        text = "\n".join(
+            [first.rstrip(), *(part.removeprefix("\t").rstrip() for part in below)]
+        ).strip()
         if reply := _REPLY.match(text):
             text = text[reply.end() :].strip()
         if not text or _REACTION.fullmatch(text):

@@ -279,6 +279,25 @@ def test_other_versions_and_locales(load, line):
     assert said(load(line, start="2025-03-14")) == [("03-14 20:00:05", "Zoe", "hi")]
 
 
+@pytest.mark.parametrize("name", ["discord.json", "twitch.json", "matrix.json", "whisper.json"])
+def test_the_order_of_keys_does_not_matter(load, samples, sample, name):
+    document = json.loads((samples / name).read_bytes())
+    assert list(load(json.dumps(dict(reversed(document.items()))), name)) == sample(name)
+
+
+def test_older_log_bots_write_actions_as_they_write_joins(load):
+    log = (
+        "[20:00] <zoe> hi\n=== ines [i@example.invalid]  has joined #dock\n=== ines waves\n"
+        "=== mode/#dock [+o zoe]  by ChanServ\n=== ines is now known as nes\n"
+    )
+    assert [(r.speaker, r.text) for r in load(log)] == [("zoe", "hi"), ("ines", "waves")]
+
+
+def test_a_timeout_is_not_the_moderator_speaking(load):
+    log = "[20:00:00] zoe: zoe timed out ines for 7d. \n[20:00:01] zoe: omar banned me.\n"
+    assert [record.text for record in load(log, "dock-2025-03-14.log")] == ["omar banned me."]
+
+
 def test_a_log_without_chat_says_so(load):
     transcript = load("[20:00:05] [Server thread/INFO]: Done (3.1s)!\n")
     assert (transcript.format, list(transcript)) == ("minecraft", [])

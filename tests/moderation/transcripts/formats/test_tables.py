@@ -39,6 +39,9 @@ def test_spellings_of_one_message(load, content):
     [
         ("cp1252", "déjà vu – “naïve” garçon"),
         ("cp1252", "Grüße, schön"),
+        ("cp1252", "allez ééééé"),
+        ("cp1251", "ХВАТИТ УЖЕ"),
+        ("gb18030", "你好，今天晚上我们一起坐船吧"),
         ("cp1250", "zażółć gęślą jaźń"),
         ("cp1250", "příliš žluťoučký kůň"),
         ("cp1254", "ışığı söndür, görüşürüz"),
