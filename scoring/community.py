@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Protocol
 from scoring.messages import Category, Highlight, Message
 
 if TYPE_CHECKING:
+    from scoring.policy import Policy
     from scoring.reading import Reading
+
+COMMUNITY = "model.community.learned"
+# Below this, a category's score is no more than a hint, and not worth sparing.
+SPARED_FROM = 0.4
+# An excused line may rank above clean talk, but stays too far below its threshold to be a jab.
+_EXCUSED_SHARE = 0.55
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +23,8 @@ class Opinion:
 
     probability: float
     spans: tuple[tuple[int, int], ...] = ()
+    # The categories that it may not lower.
+    spared: frozenset[Category] = frozenset()
 
 
 class Community(Protocol):
@@ -25,23 +34,52 @@ class Community(Protocol):
         """One for each message, whatever else is in the batch. None leaves a reading as it is."""
 
 
-def adopt(opinion: Opinion, reading: "Reading", rule: str) -> "Reading":
-    """Makes the opinion the reading's score. It cannot raise what the guards excused."""
+def adopt(opinion: Opinion, reading: "Reading", policy: "Policy | str") -> "Reading":
+    """Makes the opinion the score of the reading's leading category.
+
+    It cannot flag what a guard excused, nor lower what rests on a term of the policy's own.
+    """
+    if isinstance(policy, str):
+        from scoring.policy import Policy
+
+        policy = Policy()
     harms = {
         category: score
         for category, score in reading.categories.items()
         if category is not Category.PROFANITY
     }
     top = max(harms.values(), default=0.0)
-    score = min(max(opinion.probability, 0.0), top if reading.excused else 1.0)
     # Below a hint, the strongest category is noise.
     leading = max(harms, key=harms.__getitem__) if top >= 0.25 else Category.INSULT
+    most = max(top, _EXCUSED_SHARE * policy.threshold(leading)) if reading.excused else 1.0
+    score = min(max(opinion.probability, 0.0), most)
     scale = min(1.0, score / top) if top else 1.0
-    categories = {**reading.categories, **{each: value * scale for each, value in harms.items()}}
-    categories[leading] = score
+    revised = {each: value * scale for each, value in harms.items()} | {leading: score}
+    for category in opinion.spared | _own(reading, policy):
+        if harms.get(category, 0) >= SPARED_FROM:
+            revised[category] = max(revised[category], harms[category])
+
     highlights = reading.highlights
-    if score > top:
+    # A rise is explained where it matters, unless the rules have as good as flagged the line.
+    if score > max(top, SPARED_FROM) and (top < policy.threshold(leading) or not highlights):
         spans = opinion.spans or ((reading.offsets[0][0], reading.offsets[-1][1]),)
-        added = (Highlight(start, end, leading, rule, score) for start, end in spans if start < end)
+        weight = round(score, 3)
+        added = (
+            Highlight(*span, leading, COMMUNITY, weight) for span in spans if span[0] < span[1]
+        )
         highlights = tuple(sorted((*highlights, *added), key=lambda each: each.start))
-    return replace(reading, categories=categories, highlights=highlights)
+    return replace(
+        reading,
+        categories={**reading.categories, **revised},
+        highlights=highlights,
+        supported=reading.supported or score > 0.5,
+    )
+
+
+def _own(reading: "Reading", policy: "Policy") -> set[Category]:
+    """The categories that rest on a term which the community itself put in the lexicon."""
+    return {
+        each.category
+        for each in reading.highlights
+        if each.term and any(term.text == each.term for term in policy.terms)
+    }

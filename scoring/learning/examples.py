@@ -1,0 +1,23 @@
+"""What is learned from."""
+
+from dataclasses import dataclass
+from math import inf
+
+from scoring.messages import Message
+
+
+class LearningError(ValueError):
+    """The examples cannot be learned from. The message says what they lack."""
+
+
+@dataclass(frozen=True, slots=True)
+class Example:
+    """A message with no label is context. `weight` is how many messages it stands for."""
+
+    message: Message
+    label: bool | None
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.weight < inf:
+            raise LearningError("An example's weight must be a number above 0.")

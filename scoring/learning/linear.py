@@ -1,0 +1,153 @@
+"""Logistic regression on n-grams and the detector's reading, with or without the hidden state."""
+
+import warnings
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+
+from scoring.learning.features import Floats, Lines, Rows, logit
+
+# The inverse of the penalty, and how far each kind of feature may pull against it.
+_LOOSENESS = 3.0
+_PHRASES = 0.7
+_DETECTOR = 0.5
+_OUTPUTS = 0.1
+_HIDDEN = 1.0
+_COMPONENTS = 128
+_SHIPPED_OUTPUTS = 8
+# How many lines of the usual mix an n-gram is credited with, before its own are counted.
+_PRIOR_LINES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Grams:
+    """Tf-idf over hashed n-grams. The last rarity and weight are those of any n-gram not seen."""
+
+    columns: NDArray[np.int32]
+    rarity: NDArray[np.float32]
+    weights: NDArray[np.float32]
+
+    @classmethod
+    def count(cls, counts: sparse.csr_matrix, labels: NDArray[np.bool_]) -> Self:
+        """Each n-gram starts with a weight by how one-sided it is (Wang and Manning, 2012)."""
+        columns, place, lines = np.unique(counts.indices, return_inverse=True, return_counts=True)
+        abusive = np.bincount(place, np.repeat(labels, np.diff(counts.indptr)), len(columns))
+        usual = labels.mean()
+        leaning = logit((abusive + _PRIOR_LINES * usual) / (lines + _PRIOR_LINES)) - logit(usual)
+        return cls(
+            columns.astype(np.int32),
+            (1 + np.log((1 + len(labels)) / (1 + np.append(lines, 0)))).astype(np.float32),
+            np.append(0.3 + 0.7 * np.abs(leaning), 0).astype(np.float32),
+        )
+
+    def weigh(self, counts: sparse.csr_matrix) -> sparse.csr_matrix:
+        """Each line's weighted n-grams, in a column each."""
+        place = self.find(counts.indices)
+        values = (1 + np.log(counts.data)) * self.rarity[place]
+        line = np.repeat(np.arange(counts.shape[0]), np.diff(counts.indptr))
+        values *= self.weights[place] / np.sqrt(np.bincount(line, values**2))[line]
+        return sparse.csr_matrix(
+            (values, place, counts.indptr), (counts.shape[0], len(self.weights))
+        )
+
+    def find(self, columns: NDArray[np.int32]) -> Rows:
+        place = np.searchsorted(self.columns, columns)
+        return np.where(np.append(self.columns, -1)[place] == columns, place, len(self.columns))
+
+    def scaled(self, factors: Floats) -> "Grams":
+        return Grams(self.columns, self.rarity, (self.weights * factors).astype(np.float32))
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    characters: Grams
+    phrases: Grams
+    detector: Floats
+    # Empty if it does without the shipped model's hidden state.
+    hidden: Floats
+    # Empty unless it is on trial with the context features.
+    context: Floats
+    bias: float
+
+    @classmethod
+    def fit(
+        cls,
+        lines: Lines,
+        rows: Rows,
+        labels: NDArray[np.bool_],
+        weights: Floats,
+        *,
+        hidden: bool = False,
+        context: Floats | None = None,
+    ) -> Self:
+        characters, phrases = lines.characters[rows], lines.phrases[rows]
+        letters, words = Grams.count(characters, labels), Grams.count(phrases, labels)
+        none = np.zeros((len(rows), 0))
+        dense = [
+            lines.detector[rows],
+            lines.hidden[rows] if hidden else none,
+            none if context is None else context[rows],
+        ]
+        means = [block.mean(0) for block in dense]
+        dense = [block - mean for block, mean in zip(dense, means, strict=True)]
+        bases = [
+            _DETECTOR * np.eye(dense[0].shape[1]),
+            _principal(dense[1]) if hidden else np.eye(0),
+            np.diag(0.1 / (dense[2].std(0) + 1e-9)),
+        ]
+        blocks = [
+            letters.weigh(characters),
+            _PHRASES * words.weigh(phrases),
+            *(sparse.csr_matrix(block @ basis) for block, basis in zip(dense, bases, strict=True)),
+        ]
+        regression = LogisticRegression(
+            C=_LOOSENESS, solver="liblinear", dual=True, tol=0.1, random_state=0
+        )
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            regression.fit(sparse.hstack(blocks, "csr"), labels, weights)
+
+        # The scaling and centring are folded into the weights.
+        parts = np.split(regression.coef_[0], list(accumulate(each.shape[1] for each in blocks)))
+        folded = [basis @ part for basis, part in zip(bases, parts[2:5], strict=True)]
+        shift = sum(mean @ part for mean, part in zip(means, folded, strict=True))
+        return cls(
+            letters.scaled(parts[0]),
+            words.scaled(_PHRASES * parts[1]),
+            folded[0],
+            folded[1],
+            folded[2],
+            float(regression.intercept_[0] - shift),
+        )
+
+    def margins(self, lines: Lines, rows: Rows, context: Floats | None = None) -> Floats:
+        # Summed row by row, so that no rounding depends on what else is in the batch.
+        total = self.bias + (lines.detector[rows] * self.detector).sum(1)
+        for grams, counts in ((self.characters, lines.characters), (self.phrases, lines.phrases)):
+            total += grams.weigh(counts[rows]) @ np.ones(len(grams.weights))
+        if self.hidden.size:
+            total += (lines.hidden[rows] * self.hidden).sum(1)
+        if self.context.size:
+            if context is None:
+                raise ValueError("This model was trained with context features, and needs them.")
+            total += context[rows] @ self.context
+        return np.asarray(total)
+
+    def pulls(self, lines: Lines) -> Floats:
+        """How far each word of the lines' vocabulary pulls towards abuse."""
+        return np.asarray(self.characters.weigh(lines.spellings).sum(1)).ravel()
+
+
+def _principal(centred: Floats) -> Floats:
+    """Keeps the shipped outputs, and the hidden state's main directions, half whitened."""
+    state = centred[:, _SHIPPED_OUTPUTS:].astype(float)
+    variances, directions = np.linalg.eigh(state.T @ state / len(state))
+    variances = np.maximum(variances[-_COMPONENTS:], 1e-6)
+    scale = _HIDDEN / variances**0.25 / np.sqrt(np.sqrt(variances).sum())
+    blocks = (_OUTPUTS * np.eye(_SHIPPED_OUTPUTS), directions[:, -_COMPONENTS:] * scale)
+    return np.asarray(sparse.block_diag(blocks).toarray())

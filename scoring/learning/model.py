@@ -1,0 +1,120 @@
+"""A community's model, as the scorer uses it and as it is stored."""
+
+import hashlib
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from scoring.community import Opinion
+from scoring.learning.features import Floats, Lines, harm
+from scoring.learning.linear import Grams, Linear
+from scoring.learning.metrics import Metrics
+from scoring.learning.paper import Bag, Paper
+from scoring.learning.report import Duel, Report, Trial
+from scoring.learning.storage import pack, unpack
+from scoring.messages import Category, Message
+from scoring.model.inference import WEIGHTS
+from scoring.reading import Reading
+
+Learner = Linear | Paper
+
+# The number goes up with any change to the features or to what is stored.
+_HEADER = b"upstander community model 1\n"
+_DRIVING_SHARE = 0.5
+
+
+class ModelError(ValueError):
+    """A stored model cannot be used. The message says why."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    """From a learner's margin to the thresholds' scale, within what the labels can vouch for."""
+
+    slope: float
+    shift: float
+    raises: bool
+    # Categories whose flags were too seldom rejected for the model to know a false one.
+    spared: tuple[str, ...]
+
+    def opinions(self, margins: Floats, readings: Sequence[Reading]) -> list[Opinion]:
+        spared = frozenset(map(Category, self.spared))
+        scores = expit(self.slope * margins + self.shift).tolist()
+        return [
+            Opinion(score if self.raises else min(score, harm(reading)), spared=spared)
+            for score, reading in zip(scores, readings, strict=True)
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class CommunityModel:
+    """With no learner, it changes no score."""
+
+    report: Report
+    learner: Learner | None
+    scale: Scale
+    # The digests of the messages that it learned from, and of the shipped weights that it needs.
+    seen: NDArray[np.uint32]
+    shipped: str | None
+
+    def opinions(
+        self, messages: Sequence[Message], readings: Sequence[Reading]
+    ) -> Sequence[Opinion | None]:
+        if self.learner is None or not messages:
+            return [None] * len(messages)
+        lines = Lines(messages, readings)
+        margins = self.learner.margins(lines, np.arange(len(messages)))
+        pulls = dict(zip(lines.vocabulary, self.learner.pulls(lines).tolist(), strict=True))
+        return [
+            Opinion(each.probability, _spans([pulls[word] for word in words], reading), each.spared)
+            for each, words, reading in zip(
+                self.scale.opinions(margins, readings), lines.words, readings, strict=True
+            )
+        ]
+
+    def to_bytes(self) -> bytes:
+        return _HEADER + pack(self)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "CommunityModel":
+        if not data.startswith(_HEADER):
+            if data.startswith(_HEADER.rpartition(b" ")[0]):
+                raise ModelError("This model is of another version of Upstander. Learn it again.")
+            raise ModelError("This is not a community model.")
+        parts = (cls, Scale, Linear, Grams, Paper, Bag, Report, Trial, Duel, Metrics)
+        try:
+            model = unpack(data.removeprefix(_HEADER), parts)
+        except ValueError:
+            model = None
+        if not isinstance(model, cls):
+            raise ModelError("This model is damaged. Learn it again.")
+        if model.shipped not in (None, shipped_digest()):
+            raise ModelError("This model was learned on other shipped weights. Learn it again.")
+        return model
+
+
+def digests(messages: Sequence[Message]) -> NDArray[np.uint32]:
+    keys = (ascii((each.text, each.time and each.time.timestamp())) for each in messages)
+    return np.array([zlib.crc32(key.encode()) for key in keys], np.uint32)
+
+
+@cache
+def shipped_digest() -> str:
+    return hashlib.sha256((WEIGHTS / "encoder.onnx").read_bytes()).hexdigest()
+
+
+def _spans(pulls: Sequence[float], reading: Reading) -> tuple[tuple[int, int], ...]:
+    """The words that pull hardest towards abuse, with neighbours joined."""
+    least = _DRIVING_SHARE * max(pulls, default=0.0)
+    spans: list[tuple[int, int]] = []
+    for pull, (start, end) in zip(pulls, reading.offsets, strict=True):
+        if pull >= least > 0:
+            if spans and start - spans[-1][1] <= 1:
+                start = spans.pop()[0]
+            spans.append((start, end))
+    return tuple(spans)

@@ -1,0 +1,21 @@
+"""How likely a speaker is to bully, after Dadvar, Trieschnigg and de Jong. See docs/risk.md."""
+
+from scoring.risk.assessment import Factor, Risk, assess, averages, rank
+from scoring.risk.config import CRITERIA, Combined, Criterion, RiskConfig
+from scoring.risk.facts import Activity, Profile, activity, profane_name
+
+__all__ = [
+    "CRITERIA",
+    "Activity",
+    "Combined",
+    "Criterion",
+    "Factor",
+    "Profile",
+    "Risk",
+    "RiskConfig",
+    "activity",
+    "assess",
+    "averages",
+    "profane_name",
+    "rank",
+]

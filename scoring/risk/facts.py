@@ -1,0 +1,92 @@
+"""What is known of a speaker: what the platform says, and counts of what they wrote."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+
+from scoring.messages import Category, Kind, Message
+from scoring.policy import Policy, TermClass
+from scoring.reading import Reading
+from scoring.text.characters import fold
+from scoring.text.pipeline import Pipeline, pipeline
+from scoring.text.vocabulary import ORDINARY, frequencies
+
+# Chat spellings have been written out by the time these are looked up.
+_FIRST_PERSON = {
+    "en": {"i", "me", "my", "mine", "myself", "we", "us", "our", "ours", "ourselves"},
+    "fr": {"je", "me", "moi", "mon", "ma", "mes", "nous", "notre", "nos"},
+}
+_SECOND_PERSON = {
+    "en": {"you", "your", "yours", "yourself", "yourselves"},
+    "fr": {"tu", "te", "toi", "ton", "ta", "tes", "vous", "votre", "vos"},
+}
+_NAME_PARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|[_.\-]+|^\d+|\d+$")
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    """`messages` overrides the number that `Activity` counted."""
+
+    age: float | None = None
+    membership_years: float | None = None
+    uploads: float | None = None
+    subscriptions: float | None = None
+    messages: float | None = None
+    profane_name: bool | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Activity:
+    """Sums over a speaker's messages, so that batches can be added up in any order."""
+
+    messages: int = 0
+    words: int = 0
+    profanity: int = 0
+    second_person: int = 0
+    first_person: int = 0
+    misspelling: int = 0
+    # Abusive messages, as the detector has it: one counts in part if it is unsure.
+    abuse: float = 0.0
+
+    def __add__(self, other: "Activity") -> "Activity":
+        return Activity(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+
+def activity(
+    messages: Sequence[Message], readings: Sequence[Reading], policy: Policy | None = None
+) -> Activity:
+    parser = _parser(policy)
+    counts = (
+        _count(message, reading, parser)
+        for message, reading in zip(messages, readings, strict=True)
+        if message.kind in (Kind.TYPED, Kind.SPOKEN)
+    )
+    return sum(counts, Activity())
+
+
+def profane_name(name: str, policy: Policy | None = None) -> bool:
+    line = _parser(policy).parse(_NAME_PARTS.sub(" ", name))
+    return any(each.term.term_class is not TermClass.CONTROVERSIAL for each in line.terms.values())
+
+
+def _parser(policy: Policy | None) -> Pipeline:
+    policy = policy or Policy()
+    return pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
+
+
+def _count(message: Message, reading: Reading, parser: Pipeline) -> Activity:
+    line = parser.parse(message.text, message.language)
+    zipf = frequencies(line.language)
+    written = [word for word in fold(message.text).text.split() if any(map(str.isalnum, word))]
+    bare = (word.strip("\"'.,!?;:()") for word in written)
+    words = [token.word for token in line.tokens]
+    harms = (v for category, v in reading.categories.items() if category is not Category.PROFANITY)
+    return Activity(
+        messages=1,
+        words=len(written),
+        profanity=len({each.end for each in line.terms.values()}),
+        second_person=sum(word in _SECOND_PERSON[line.language] for word in words),
+        first_person=sum(word in _FIRST_PERSON[line.language] for word in words),
+        misspelling=sum(word[:1].isalpha() and zipf.get(word, 0) < ORDINARY for word in bare),
+        abuse=max(harms, default=0.0) ** 2,
+    )
