@@ -31,7 +31,15 @@ def fingerprint_of_id(space: Space, platform_id: str) -> UUID:
     return space.key.digest("message", platform_id)
 
 
-def ingest(space: Space, records: Sequence[Record], *, bulk: bool = False) -> Receipt:
+def introduce(space: Space, records: Sequence[Record]) -> None:
+    """Learn who speaks in these, ahead of any text that names them."""
+    with transaction.atomic():
+        directory.speakers(space, _names_by_id(records))
+
+
+def ingest(
+    space: Space, records: Sequence[Record], *, bulk: bool = False, import_id: int | None = None
+) -> Receipt:
     """Store the records whose id is new. Each needs an id, a room and a time."""
     fresh: dict[UUID, Record] = {}
     for record in records:
@@ -41,14 +49,15 @@ def ingest(space: Space, records: Sequence[Record], *, bulk: bool = False) -> Re
     with transaction.atomic():
         for fingerprint in _stored(fresh):
             del fresh[fingerprint]
-        messages = _prepare(space, fresh) if fresh else []
+        messages = _prepare(space, fresh, import_id) if fresh else []
     with transaction.atomic():
         # Looked for again under the lock: the same batch may be arriving twice at once.
         lock("ingest", [space.pk])
         stored = _stored(fresh)
         messages = Message.objects.bulk_create(m for m in messages if m.fingerprint not in stored)
         Pending.objects.bulk_create(
-            Pending(message_id=message.pk, space=space, bulk=bulk) for message in messages
+            Pending(message_id=message.pk, space=space, bulk=bulk, import_id=import_id)
+            for message in messages
         )
         if messages:
             enqueue("cases.score", space.pk, queue="live")
@@ -60,7 +69,7 @@ def _stored(records: Mapping[UUID, Record]) -> set[UUID]:
     return set(stored.values_list("fingerprint", flat=True))
 
 
-def _prepare(space: Space, records: Mapping[UUID, Record]) -> list[Message]:
+def _prepare(space: Space, records: Mapping[UUID, Record], import_id: int | None) -> list[Message]:
     rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))
     speakers = directory.speakers(space, _names_by_id(list(records.values())))
     texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}
@@ -68,7 +77,13 @@ def _prepare(space: Space, records: Mapping[UUID, Record]) -> list[Message]:
     door = _Door(rooms, speakers, finds, pseudonyms)
     key = day_key(space.pk, "messages")
     return [
-        Message(space=space, key=key, fingerprint=fingerprint, **door.columns(record))
+        Message(
+            space=space,
+            key=key,
+            fingerprint=fingerprint,
+            import_id=import_id,
+            **door.columns(record),
+        )
         for fingerprint, record in records.items()
     ]
 

@@ -84,6 +84,8 @@ class Message(Sealed):
     details = SealedJSONField()
     # What ingest took out, {"replaced": [[stand-in, original]]}. Only a reveal opens it.
     originals = SealedJSONField()
+    # The import that brought it, if one did.
+    import_id = models.BigIntegerField(null=True)
 
     # The scorer writes these only where they differ, so most rows are written once.
     notable = models.BooleanField(default=False)
@@ -108,6 +110,11 @@ class Message(Sealed):
                 condition=models.Q(supported=False),
                 name="message_unsupported",
             ),
+            models.Index(
+                fields=["import_id"],
+                condition=models.Q(import_id__isnull=False),
+                name="message_by_import",
+            ),
         ]
 
 
@@ -119,8 +126,14 @@ class Pending(models.Model):
     # Imports wait behind live chat.
     bulk = models.BooleanField(default=False)
     failed = models.BooleanField(default=False)
+    import_id = models.BigIntegerField(null=True)
 
     class Meta:
         indexes = [
-            models.Index(fields=["space", "failed", "bulk", "message_id"], name="pending_in_order")
+            models.Index(fields=["space", "failed", "bulk", "message_id"], name="pending_in_order"),
+            models.Index(
+                fields=["import_id", "failed"],
+                condition=models.Q(import_id__isnull=False),
+                name="pending_by_import",
+            ),
         ]
