@@ -4,11 +4,12 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
-from scoring import Message, Scorer
+from scoring import Message, Policy, Scorer
 from scoring.policy import LANGUAGES
 
 WORD = re.compile(r"\w+(?:[\u0300-\u036f]+\w*)*")
 MAX_WORDS = 8
+_RULES_ALONE = Scorer(Policy(disabled_rules=frozenset({"model"})))
 _CHAT_WORDS = {"afk", "brb", "gg", "hello", "hey", "hi", "lmao", "lol", "mdr", "ok", "omg", "yes"}
 
 
@@ -31,10 +32,8 @@ def is_ordinary(words: tuple[str, ...]) -> bool:
 
 @lru_cache(maxsize=10_000)
 def is_abusive(text: str) -> bool:
-    scores = Scorer().score([Message(text), Message(f"you are a {text}")])
-    return any(
-        not highlight.rule.startswith("model") for score in scores for highlight in score.highlights
-    )
+    readings = _RULES_ALONE.read([Message(text), Message(f"you are such an {text}")])
+    return any(reading.highlights for reading in readings)
 
 
 @cache
