@@ -6,12 +6,14 @@ from functools import cached_property
 
 from scoring.messages import Category, Kind, Message
 from scoring.rules.base import ALL_BUT_PROFANITY, Aim, Finding
-from scoring.rules.tree import SPEECH, Rulebook
+from scoring.rules.tree import AFFECTION, SPEECH, Rulebook
 from scoring.text.line import Line, Token
 from scoring.text.pipeline import Pipeline
-from scoring.text.vocabulary import foreign_frequencies
+from scoring.text.vocabulary import ORDINARY, foreign_frequencies, frequencies
 
 _LONE_TABOO = 0.55
+_AROUND = 5
+_STAND_INS = {"en": "friend", "fr": "ami"}
 # Speech recognition that is at least this sure of a word is taken at its word.
 _SURE = 0.7
 _AIMS = (
@@ -34,13 +36,24 @@ class Draft:
     words: Sequence[Token]
     # Categories that a guard rules out for the whole line.
     barred: Collection[Category]
+    # How sure speech recognition was, and whether the line shows fondness.
     confidence: float
+    fond: bool
 
     @cached_property
     def aim(self) -> Aim:
         """Whom the words that are left speak of."""
         tags = {tag for token in (*self.lead, *self.words) for tag in token.tags}
         return next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY)
+
+    @property
+    def mentioned(self) -> str | None:
+        if "@user" not in self.line.tags:
+            return None
+        names = (
+            self.line.text[each.start : each.end] for each in self.words if each.word == "@user"
+        )
+        return next((name.strip("<@!>") for name in names), None)
 
     def place(self, first: Token, last: Token) -> tuple[int, int]:
         """The span of the message's own text from one word to another."""
@@ -55,7 +68,7 @@ def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
 
     findings = [finding for finding in analysis.findings if finding.span.stop > first]
     if not line.supported:
-        # "Die" and "dick" are harmless in German.
+        # "Hoe" is harmless in Dutch, and "slut" in Swedish.
         findings = [each for each in findings if not _is_foreign(line, each)]
     if message.words:
         findings = [_as_heard(each, line, message, len(lead)) for each in findings]
@@ -67,30 +80,50 @@ def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
     if lone_taboo:
         findings = [replace(each, weight=min(each.weight, _LONE_TABOO)) for each in findings]
 
-    hidden = set(line.harmless)
+    hidden: set[int] = set()
     barred: set[Category] = set()
     for cover in analysis.covers:
         if cover.categories == ALL_BUT_PROFANITY:
-            hidden.update(cover.span)
+            hidden.update(_widened(cover.span, line, findings))
         else:
             barred.update(cover.categories)
     if lone_taboo:
         hidden.update(findings[0].head)
+    # A harmless word gets a stand-in, since "you are a" alone reads as the start of an insult.
+    tokens = [
+        replace(token, word=_STAND_INS[line.language]) if index in line.harmless else token
+        for index, token in enumerate(line.tokens)
+    ]
     return Draft(
         line,
         len(lead),
         findings,
         analysis.excused,
         analysis.protest,
-        lead=[line.tokens[index] for index in range(first) if index not in hidden],
-        words=[line.tokens[i] for i in range(first, len(line.tokens)) if i not in hidden],
+        lead=[tokens[index] for index in range(first) if index not in hidden],
+        words=[tokens[index] for index in range(first, len(tokens)) if index not in hidden],
         barred=barred,
         confidence=_trust(message, 0, len(message.text)) if message.words else 1.0,
+        fond="AFFECTION" in line.tags and AFFECTION in rulebook.enabled,
     )
 
 
+def _widened(span: range, line: Line, findings: Sequence[Finding]) -> range:
+    """The span with the words around it in its clause, which would mislead on their own."""
+    kept = {index for each in findings if each.weight > 0.5 and each.aim for index in each.span}
+    start, stop = span.start, span.stop
+    while not line.break_at(start) and start - 1 not in kept and span.start - start < _AROUND:
+        start -= 1
+    while not line.break_at(stop) and stop not in kept and stop - span.stop < _AROUND:
+        stop += 1
+    return range(start, stop)
+
+
 def _is_foreign(line: Line, finding: Finding) -> bool:
-    return all(line.tokens[index].word in foreign_frequencies() for index in finding.head)
+    """Whether it rests on an ordinary word of ours that is commoner still somewhere else."""
+    word = line.tokens[finding.head.start].word
+    zipf = frequencies(line.language).get(word, 0)
+    return ORDINARY <= zipf < foreign_frequencies().get(word, 0) - 0.4
 
 
 def _is_lone_taboo(findings: Sequence[Finding], line: Line) -> bool:

@@ -59,7 +59,8 @@ class Scorer:
         self._rulebook = rulebook(frozenset(policy.disabled_rules))
         self._asks_model = any(model_path(each) in self._rulebook.enabled for each in Category)
         self._off = {each for each in Category if policy.mode(each) is Mode.OFF}
-        self._notable = conversation.notable_scores(policy)
+        self._jabs = conversation.jab_scores(policy)
+        self._own_terms = {term.text for term in policy.terms}
         self._identity = object()
 
     def score(
@@ -103,7 +104,7 @@ class Scorer:
         return [
             Reading(notable=PROTEST_EVENT in enabled, protest=PROTEST_EVENT in enabled)
             if message.kind in _EVENTS
-            else self._under_policy(fuse(each, opinion, enabled))
+            else self._under_policy(fuse(each, opinion, enabled, self._own_terms))
             for message, each, opinion in zip(messages, drafts, self._ask(drafts), strict=True)
         ]
 
@@ -153,6 +154,6 @@ class Scorer:
                 highlights=tuple(h for h in reading.highlights if h.category not in self._off),
             )
         notable = reading.protest or any(
-            score >= self._notable[category] for category, score in reading.categories.items()
+            score >= self._jabs[category] for category, score in reading.categories.items()
         )
         return reading if notable == reading.notable else replace(reading, notable=notable)

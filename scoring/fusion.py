@@ -1,13 +1,14 @@
 """Joins the two halves of a reading: the model says how abusive, the rules at whom."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING
 
 from scoring.draft import Draft
-from scoring.messages import Category, Highlight
+from scoring.highlights import from_findings, from_model
+from scoring.messages import Category
 from scoring.reading import Reading
 from scoring.rules.base import Aim, Finding
 from scoring.rules.tree import model_path
@@ -17,52 +18,74 @@ if TYPE_CHECKING:
     from scoring import model
 
 _CATEGORIES = tuple(Category)
-# How much of the model's probability counts, by whom the line speaks of.
-_TRUST = {Aim.LISTENER: 0.9, Aim.GROUP: 0.9, Aim.SOMEONE: 0.75, Aim.NOBODY: 0.6}
-# How much a line's further findings add to its strongest.
+# How much of the model's probability counts, by whom the line speaks of: on its own, and where
+# the rules have found a harsh word too.
+_TRUST = {
+    Aim.LISTENER: (0.82, 0.92),
+    Aim.GROUP: (0.8, 0.95),
+    Aim.SOMEONE: (0.72, 0.88),
+    Aim.NOBODY: (0.62, 0.85),
+}
+# How much further evidence adds to a category's strongest.
 _FURTHER = 0.4
+# What is left of a finding that is aimed at no listener, in a sentence that the model finds clean.
+_DOUBTED = 0.7
+_FOND = 0.82
 # What an excused finding keeps, so that it still ranks above a line with nothing in it.
 _RESIDUE = 0.2
-_WORTH_SHOWING = 0.3
+_HINT = 0.3
+_MILD = 0.55
 _SHORT_LINE = 3
+_SENTENCE = 6
 
 
 def needs_model(draft: Draft) -> bool:
     """The cheap first stage: a few words with nothing of note in them are not worth the model."""
     if not draft.words or not draft.line.supported:
         return False
-    return bool(draft.findings or draft.aim or len(draft.lead) + len(draft.words) > _SHORT_LINE)
+    is_long = len(draft.lead) + len(draft.words) > _SHORT_LINE
+    return bool(is_long or draft.findings or draft.line.terms or draft.aim)
 
 
-def fuse(draft: Draft, opinion: "model.Reading | None", enabled: frozenset[str]) -> Reading:
-    """`opinion` is the model's reading of the draft's words, with or without their lead."""
-    scores = _rule_scores(draft.findings)
-    highlights = list(_rule_highlights(draft))
+def fuse(
+    draft: Draft,
+    opinion: "model.Reading | None",
+    enabled: frozenset[str],
+    own_terms: Collection[str],
+) -> Reading:
+    """`opinion` is the model's reading of the draft's words. It has never met `own_terms`."""
+    findings = draft.findings
     probabilities = tuple(opinion.probabilities.tolist()) if opinion else ()
-    if opinion:
-        for category, probability in zip(_CATEGORIES, probabilities, strict=True):
-            if probability < 0.001 or model_path(category) not in enabled:
-                continue
+    if opinion and len(draft.words) > _SENTENCE:
+        abusive = max(probabilities[:-1])
+        findings = [
+            each if each.term in own_terms else _doubted(each, abusive) for each in findings
+        ]
+    attacks = [each for each in findings if each.category is not Category.PROFANITY]
+    scores = _rule_scores(findings)
+    highlights = from_findings(draft, findings)
+    for category, probability in zip(_CATEGORIES, probabilities, strict=False):
+        if opinion and probability > 0.002 and model_path(category) in enabled:
             ruled = scores.get(category, 0.0)
-            share = probability * _trust(draft, category)
-            scores[category] = max(ruled, share) + _FURTHER * min(ruled, share) * (
-                1 - max(ruled, share)
-            )
-            if share > ruled and scores[category] >= _WORTH_SHOWING and ruled < 0.5:
-                highlights += _model_highlights(draft, opinion, category, share)
-    for finding in draft.excused:
-        scores[finding.category] = max(scores.get(finding.category, 0), _RESIDUE * finding.weight)
-    attacks = [each for each in draft.findings if each.category is not Category.PROFANITY]
-    strongest = max(attacks, key=lambda each: each.weight, default=None)
+            share = probability * _trust(draft, category, attacks)
+            scores[category] = _together([ruled, share])
+            if share > max(ruled, _HINT) and ruled < _MILD:
+                highlights += from_model(draft, opinion, category, share)
+    if draft.fond and Category.INSULT in scores:
+        scores[Category.INSULT] *= _FOND
+    for each in draft.excused:
+        scores[each.category] = max(scores.get(each.category, 0), _RESIDUE * each.weight)
+
     line = draft.line
-    mention = next((token for token in draft.words if token.word == "@user"), None)
+    strongest = max(attacks, key=lambda each: each.weight, default=None)
     return Reading(
         categories=scores,
         highlights=tuple(sorted(highlights, key=lambda each: (each.start, each.end))),
-        supported=line.supported or bool(strongest and strongest.weight > 0.5),
+        supported=line.supported,
         protest=draft.protest,
         aim=strongest.aim if strongest and strongest.aim else draft.aim,
-        mentioned=line.text[mention.start : mention.end].strip("<@!>") if mention else None,
+        mentioned=draft.mentioned,
+        harsh=frozenset(line.tokens[each.head[-1]].word for each in attacks if each.weight > _MILD),
         questioning=any(token.quoted or token.mark == "?" for token in line.tokens),
         excused=bool(draft.excused) and not attacks,
         normalized=plain(draft.words),
@@ -71,12 +94,24 @@ def fuse(draft: Draft, opinion: "model.Reading | None", enabled: frozenset[str])
     )
 
 
-def _trust(draft: Draft, category: Category) -> float:
+def _doubted(finding: Finding, abusive: float) -> Finding:
+    if finding.category is not Category.INSULT or finding.aim is Aim.LISTENER:
+        return finding
+    belief = min(abusive / 0.6, 1.0)
+    return replace(finding, weight=finding.weight * (_DOUBTED + (1 - _DOUBTED) * belief))
+
+
+def _trust(draft: Draft, category: Category, attacks: Sequence[Finding]) -> float:
     if category in draft.barred:
         return _RESIDUE
     if category is Category.PROFANITY:
         return 1.0
-    return _TRUST[draft.aim] * draft.confidence
+    alone, backed = _TRUST[draft.aim]
+    # A taunt backs nothing: the model has seen the same words, and they must stay a mild jab.
+    is_backed = any(
+        each.weight >= _HINT and (each.term or each.aim is Aim.GROUP) for each in attacks
+    )
+    return (backed if is_backed else alone) * draft.confidence
 
 
 def _rule_scores(findings: Sequence[Finding]) -> dict[Category, float]:
@@ -88,46 +123,9 @@ def _rule_scores(findings: Sequence[Finding]) -> dict[Category, float]:
         if counted.isdisjoint(words):
             weights[finding.category].append(finding.weight)
         counted |= words
-    return {
-        category: top + (1 - top) * _FURTHER * (1 - prod(1 - weight for weight in rest))
-        for category, (top, *rest) in weights.items()
-    }
+    return {category: _together(each) for category, each in weights.items()}
 
 
-def _rule_highlights(draft: Draft) -> Iterator[Highlight]:
-    """Leaves out a finding whose words a stronger one of its category already shows."""
-    tokens = draft.line.tokens
-    shown: set[tuple[Category, int]] = set()
-    for finding in sorted(draft.findings, key=lambda each: (-each.weight, -len(each.span))):
-        # Each word of a combination is a finding of its own, and they share one head.
-        core = finding.head if finding.head.start in finding.span else finding.span
-        if all((finding.category, index) in shown for index in core):
-            continue
-        shown.update((finding.category, index) for index in finding.span)
-        start, end = draft.place(tokens[finding.span[0]], tokens[finding.span[-1]])
-        slur = any("SLUR" in tokens[index].tags for index in finding.span)
-        weight = round(finding.weight, 3)
-        yield Highlight(start, end, finding.category, finding.rule, weight, finding.term, slur)
-
-
-def _model_highlights(
-    draft: Draft, opinion: "model.Reading", category: Category, weight: float
-) -> list[Highlight]:
-    """The words that drove the model, with neighbours joined into one span."""
-    # The model's text ends with the draft's words, whether or not it began with the lead.
-    skipped = opinion.text.count(" ") + 1 - len(draft.words)
-    indexes: set[int] = set()
-    index, at = -skipped, 0
-    for start, _, _ in opinion.explain(category):
-        index, at = index + opinion.text.count(" ", at, start), start
-        indexes.add(index)
-    highlights: list[Highlight] = []
-    for index in sorted(each for each in indexes if each >= 0) or range(len(draft.words)):
-        start, end = draft.place(draft.words[index], draft.words[index])
-        if highlights and start - highlights[-1].end <= 1:
-            highlights[-1] = replace(highlights[-1], end=end)
-        else:
-            highlights.append(
-                Highlight(start, end, category, model_path(category), round(weight, 3))
-            )
-    return highlights
+def _together(weights: Sequence[float]) -> float:
+    *rest, top = sorted(weights)
+    return top + (1 - top) * _FURTHER * (1 - prod(1 - weight for weight in rest))

@@ -36,6 +36,7 @@ class Entry:
     words: tuple[str, ...]
     tag: str
     term: Term | None = None
+    # From another language, so it says nothing of the language of a line.
     borrowed: bool = False
 
 
@@ -94,7 +95,11 @@ def load(language: str) -> Lexicon:
     folder = files("scoring") / "data" / language
     texts = {file.name: file.read_text(encoding="utf-8") for file in folder.iterdir()}
     chat = dict(_spellings(texts.pop("spelling.txt")))
-    entries = (entry for name in sorted(texts) for entry in _entries(texts[name], language, chat))
+    entries = (
+        replace(entry, borrowed=True) if name == "borrowed.txt" else entry
+        for name in sorted(texts)
+        for entry in _entries(texts[name], language, chat)
+    )
     return Lexicon(language, chat, tuple(entries))
 
 

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from scoring.messages import Category, Highlight
+from scoring.messages import Category, Highlight, Score
 from scoring.rules.base import Aim
+
+# Swearing at nobody ranks above clean talk, and well below an attack.
+_PROFANITY_SHARE = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,7 +21,8 @@ class Reading:
     aim: Aim = Aim.NOBODY
     # The first speaker that the text names, without the @.
     mentioned: str | None = None
-    # Whether it ends as a question, or holds quotation marks.
+    # The words that its attacks rest on, and whether it asks or quotes: the signs of an echo.
+    harsh: frozenset[str] = frozenset()
     questioning: bool = False
     # Whether a guard excused something, and no rule found anything else but swearing.
     excused: bool = False
@@ -34,3 +38,22 @@ class Reading:
         first = self.normalized.count(" ", 0, start)
         last = self.normalized.count(" ", 0, end - 1)
         return self.offsets[first][0], self.offsets[last][1]
+
+    def unflagged(self) -> Score:
+        """Its score where the conversation has nothing to add."""
+        return Score(
+            overall(self.categories),
+            self.categories,
+            highlights=self.highlights,
+            supported=self.supported,
+        )
+
+
+def overall(categories: Mapping[Category, float]) -> float:
+    return max(
+        (
+            _PROFANITY_SHARE * score if category is Category.PROFANITY else score
+            for category, score in categories.items()
+        ),
+        default=0.0,
+    )

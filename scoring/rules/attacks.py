@@ -14,8 +14,7 @@ RULES: list[Rule] = [
         None,
         1.0,
         en=[
-            f"YOU ADVERB* BE {LEAD} [{ABUSE}]",
-            f"are|were YOU {LEAD} [{ABUSE}]",
+            f"<!have YOU ADVERB* BE {LEAD} [{ABUSE}]",
             f"YOU BE DEGREE* _ and {LEAD} [{ABUSE}] $",
             f"what|how {LEAD} [{ABUSE}] PEOPLE? YOU are",
             f"how [{ABUSE}] are|can YOU",
@@ -26,11 +25,17 @@ RULES: list[Rule] = [
         ],
         fr=[
             f"YOU ne? ADVERB* BE {LEAD} [{ABUSE}]",
-            f"es|etes YOU {LEAD} [{ABUSE}]",
             f"tes DEGREE+ [{ABUSE}]",
             "tes [NAME|TRAIT|SLUR]",
             f"ce est toi le|la {LEAD} [{ABUSE}]",
         ],
+    ),
+    Construction(
+        "attack.linking.question",
+        'An insult put as a question: "are you stupid"',
+        None,
+        0.92,
+        both=[f"are|were|es|etes YOU {LEAD} [{ABUSE}]"],
     ),
     Construction(
         "attack.linking.third_person",
@@ -41,6 +46,15 @@ RULES: list[Rule] = [
         both=[f"THIRD|PEOPLE ne? ADVERB* BE {LEAD} [{ABUSE}]"],
         en=[f"THIRD|PEOPLE so|too|fucking+ [{ABUSE}]"],
         fr=[f"ce est un|une|des {LEAD} [NAME|SLUR]"],
+    ),
+    Construction(
+        "attack.linking.named",
+        'An insult tied to what may be a name: "Wren is a clown"',
+        None,
+        0.72,
+        Aim.SOMEONE,
+        en=[f"<!it|this|that|there|what|here|THING is|are DEGREE+ [{ABUSE}]"],
+        fr=[f"<!ce|ca|THING est|sont DEGREE+ [{ABUSE}]"],
     ),
     Construction(
         "attack.linking.belonging",
@@ -67,11 +81,15 @@ RULES: list[Rule] = [
         both=["[NAME|SLUR|TABOO|JEER] , @user|toi $", f"^ @user , {LEAD} [{ABUSE}] $"],
         en=[
             f"YOU {LEAD} [NAME|SLUR|TABOO]",
-            f"<!give|get|got|gave|make|makes|made|do|did|if|for|to|bring YOU {LEAD} [{ABUSE}] $",
+            f"<!GIVING|are|do|did|if|for|to YOU {LEAD} [{ABUSE}] $",
             f"^ YOU {LEAD} [{ABUSE}] PEOPLE|ass",
             f"[{ABUSE}] like YOU",
         ],
-        fr=[f"SCORN {LEAD} [{ABUSE}]", f"[{ABUSE}] comme toi|vous", f"[{ABUSE}] que tu es"],
+        fr=[
+            f"<!DETERMINER SCORN {LEAD} [{ABUSE}]",
+            f"[{ABUSE}] comme toi|vous",
+            f"[{ABUSE}] que tu es",
+        ],
     ),
     Construction(
         "attack.address.bare",
@@ -105,7 +123,7 @@ RULES: list[Rule] = [
         0.66,
         Aim.SOMEONE,
         en=[
-            "<!the|as|to|a fuck|fucking|screw DETERMINER? PEOPLE|him|them",
+            "<!the|as|to|a|YOU|i fuck|fucking|screw DETERMINER? PEOPLE|him|them",
             "THIRD|PEOPLE ADVERB* FAIL",
             "i ADVERB* hate DETERMINER? PEOPLE|him|her",
         ],

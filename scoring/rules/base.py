@@ -51,7 +51,8 @@ class Rule(Node, Protocol):
 
 
 class Guard(Node, Protocol):
-    categories: Collection[Category]
+    @property
+    def categories(self) -> Collection[Category]: ...
 
     def cover(self, line: Line) -> Iterator[range]:
         """The stretches of the line in which findings of its categories do not count."""

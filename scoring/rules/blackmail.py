@@ -14,6 +14,10 @@ _HARMS_FR = (
     "[EXPOSE] DETERMINER? SECRET|tout a AUDIENCE",
     "[RUIN]",
 )
+# A refusal or a defiance, and not an offer such as "if you like".
+_IF_YOU = (
+    "if YOU ever|do|will|dare|even* NOT|tell|block|report|leave|refuse|stop|ignore|go|say|talk"
+)
 _I_WILL_EN = "INTENT|i ADVERB*"
 _I_WILL_FR = "INTENT|je|on ADVERB*"
 
@@ -38,8 +42,9 @@ RULES: list[Rule] = [
         0.92,
         en=[
             *(f"unless YOU ~~ {_I_WILL_EN} {harm}" for harm in _HARMS_EN),
-            *(f"if YOU !want|like|need|agree ~~ {_I_WILL_EN} {harm}" for harm in _HARMS_EN),
-            *(f"{_I_WILL_EN} {harm} ~ unless|if YOU !want|like|need|agree" for harm in _HARMS_EN),
+            *(f"{_IF_YOU} ~~ {_I_WILL_EN} {harm}" for harm in _HARMS_EN),
+            *(f"{_I_WILL_EN} {harm} ~ {_IF_YOU}" for harm in _HARMS_EN),
+            *(f"{_I_WILL_EN} {harm} ~ unless YOU" for harm in _HARMS_EN),
         ],
         fr=[
             *(f"si YOU !veux|voulez ~~ {_I_WILL_FR} {harm}" for harm in _HARMS_FR),

@@ -36,7 +36,7 @@ RULES: list[Rule] = [
         Category.DOXXING,
         0.56,
         Aim.SOMEONE,
-        both=[f"THEIR|YOUR|'s _? DETAIL , BE? , {_CONTACT}", "THEIR IDENTITY BE _"],
+        both=["THEIR|'s _? DETAIL , BE? , @email", "THEIR IDENTITY BE _"],
     ),
     Construction(
         "doxxing.rally.contact",
@@ -45,7 +45,7 @@ RULES: list[Rule] = [
         0.9,
         Aim.SOMEONE,
         both=[f"RALLY !me|us|moi ~ <!my|mon {_CONTACT}", f"THEIR|THIRD ~ {_CONTACT} ~~ RALLY"],
-        en=[f"RALLY THIRD ~~ {_ADDRESS_EN}"],
+        en=[f"RALLY THIRD ~~ {_ADDRESS_EN}", f"{_ADDRESS_EN} ~~ RALLY THIRD"],
         fr=[f"RALLY ~~ {_ADDRESS_FR}"],
     ),
 ]

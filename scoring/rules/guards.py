@@ -5,11 +5,13 @@ from itertools import groupby
 
 from scoring.messages import Category
 from scoring.rules.base import ABUSE, ALL_BUT_PROFANITY, Excuse, Guard
-from scoring.text.line import Line
+from scoring.rules.patterns import Pattern
+from scoring.text.line import Break, Line
 
 _HARSH = f"{ABUSE}|VILE|VERMIN"
 _HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|EXPOSE|FAIL"
 _OF_THINGS = "TRAIT|VILE|JEER|joke|debile|idiot|idiote|naze|merde"
+_AIMED = Pattern("YOU|THIRD|PEOPLE|fucking BE? DEGREE|TRAIT* HOMONYM")
 
 
 class Quotation:
@@ -44,15 +46,30 @@ class GameViolence:
             yield range(len(line.tokens))
 
 
+class Homonym:
+    path = "guard.thing.homonym"
+    description = 'A word in its harmless sense, in a line that aims it at no one: "a garden hoe"'
+    categories = ALL_BUT_PROFANITY
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        return [[frozenset({"HOMONYM"}), frozenset({"PLAIN_SENSE"})]]
+
+    def cover(self, line: Line) -> Iterator[range]:
+        if not any(_AIMED.matches(line)):
+            for index, token in enumerate(line.tokens):
+                if "HOMONYM" in token.tags and token.before is Break.NONE:
+                    yield range(index, index + 1)
+
+
 GUARDS: list[Guard] = [
     Excuse(
         "guard.negation.direct",
         'The harsh word is denied: "you are not an idiot"',
         en=[
-            f"<!why|if NOT DEGREE|be|that|at* TRAIT? {_HARSH}",
+            f"<!why|if NOT DEGREE|be|that|like|at* TRAIT? {_HARSH}",
             f"<!why|if|you NOT ADVERB|go|going|want|to|be|deserve* {_HOSTILE} YOU|YOURSELF|GROUP?",
             f"YOU|THIRD|GROUP BE no {_HARSH}",
-            f"no|nobody one|GROUP? BE|SHOULD DEGREE|be* {_HARSH}|{_HOSTILE}",
+            f"no|nobody one|GROUP? BE|SHOULD DEGREE|be* {_HARSH}|{_HOSTILE} !as|than",
         ],
         fr=[
             f"NOT DEGREE|etre* TRAIT? {_HARSH}",
@@ -69,6 +86,7 @@ GUARDS: list[Guard] = [
             f"NOT ADVERB? call|calling|called YOU|THIRD|GROUP DEGREE* TRAIT? {_HARSH}",
             f"nobody|one thinks|said|says _* BE DEGREE* TRAIT? {_HARSH}",
             f"NOT make|makes YOU DEGREE* TRAIT? {_HARSH}",
+            "YOU will|would|might|could|may ADVERB* SELF_HARM YOURSELF if|with|doing|like|on|by|up",
             f"if i said|called|told _* _? DEGREE* {_HARSH}",
         ],
         fr=[
@@ -79,8 +97,10 @@ GUARDS: list[Guard] = [
     Excuse(
         "guard.self.criticism",
         'The speaker means themselves: "I am such a moron"',
+        both=[f"OWNING_UP DEGREE|TRAIT|proud* {ABUSE}", f"{ABUSE} like|comme me|us|moi|nous"],
         en=[
-            f"ME ADVERB* BE|LIKEN|feel|felt DEGREE|TRAIT|proud|new* {ABUSE} and? {ABUSE}?",
+            f"ME ADVERB* BE|LIKEN|feel|felt DEGREE|TRAIT|like|proud|that* {ABUSE} and? {ABUSE}?",
+            f"am i DEGREE|to* {ABUSE}",
             f"^ me|i DEGREE* {ABUSE} $",
             "^ DEGREE* TRAIT|NAME me $",
             "my DEGREE* TRAIT ass|brain|self|face",
@@ -88,7 +108,7 @@ GUARDS: list[Guard] = [
             f"make|makes|made me feel|look|sound DEGREE* {ABUSE}",
             "i ADVERB* FAIL",
             "HARM|SELF_HARM|LOATHE myself",
-            "INTENT|ME ADVERB* SUICIDE",
+            "INTENT|ME ADVERB* !slit|cut|slash|end|take|blow SUICIDE",
         ],
         fr=[
             f"je|on|nous ne? me? BE|sens|LIKEN DEGREE|TRAIT|fier|fiere* {ABUSE}",
@@ -121,16 +141,16 @@ GUARDS: list[Guard] = [
         both=["BELIEVING _* GROUP ..."],
     ),
     GameViolence(),
+    Homonym(),
     Excuse(
         "guard.thing.insult",
         'The insult is to a thing: "this map is stupid"',
         en=[
-            f"<!YOUR THING ADVERB* BE DEGREE|TRAIT* {_OF_THINGS}",
+            f"<!YOUR THING ADVERB* BE|LIKEN DEGREE|TRAIT* {_OF_THINGS}|NAME",
             f"it|this|that ADVERB* BE DEGREE|TRAIT* {_OF_THINGS} !PEOPLE|NAME|GROUP|SLUR|of",
             "<!YOUR|YOU|are TRAIT DEGREE|TRAIT* THING",
             "<!YOUR THING|it|this|that ADVERB* FAIL",
             "fuck|screw|damn|LOATHE DETERMINER? DEGREE* THING",
-            "THING BE DEGREE* bitch|bastard",
         ],
         fr=[
             f"<!YOUR THING ADVERB* BE DEGREE* {_OF_THINGS}",

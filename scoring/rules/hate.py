@@ -4,6 +4,7 @@ from scoring.messages import Category
 from scoring.rules.base import Aim, Construction, Rule
 
 SMEAR = "VILE|VERMIN|NAME|TRAIT|SLUR|TABOO"
+_HOSTILE = "VILE|VERMIN|JEER|LOATHE|DISDAIN|HARM|HARMED|DIE"
 _TARGET = "DETERMINER* DEGREE|TRAIT* GROUP|SLUR"
 
 
@@ -21,8 +22,8 @@ RULES: list[Rule] = [
             "GROUP|SLUR ADVERB* SHOULD ADVERB* [DIE]",
         ],
         fr=[
-            "GROUP|SLUR _? SHOULD ADVERB* de? etre ADVERB* [HARMED]",
-            "GROUP|SLUR ne? SHOULD ADVERB* de? [DIE]",
+            "GROUP|SLUR _? _? _? SHOULD ADVERB* de? etre ADVERB* [HARMED]",
+            "GROUP|SLUR _? _? SHOULD ADVERB* de? [DIE]",
         ],
     ),
     _hate(
@@ -30,7 +31,9 @@ RULES: list[Rule] = [
         'A call or a wish to harm a group: "death to GROUP"',
         0.92,
         en=[
-            f"INTENT|SHOULD ADVERB* [HARM|RAPE] {_TARGET}",
+            f"INTENT|SHOULD ADVERB|going|to* [HARM|RAPE] {_TARGET}",
+            f"INTENT|SHOULD ADVERB* [MAIM] the _ of {_TARGET}",
+            f"^ [GRAVE] {_TARGET}",
             f"^ [HARM|RAPE] all|every {_TARGET}",
             f"[death] to {_TARGET}",
             f"WISH that? {_TARGET} ADVERB|will|would* [DIE]",
@@ -50,6 +53,7 @@ RULES: list[Rule] = [
             f"GROUP ne? ADVERB* BE|LIKEN DEGREE* [{SMEAR}]",
             f"GROUP , ce|ca BE DEGREE* [{SMEAR}]",
             "GROUP ne? ADVERB* [REPEL]",
+            f"GROUP like|comme|lives YOU? ne? BE DEGREE* [{SMEAR}]",
         ],
     ),
     _hate(
@@ -82,6 +86,12 @@ RULES: list[Rule] = [
             "GROUP ne? BE|ont|a|meritent|merite|peuvent|devraient NOT DEGREE|etre|avoir* [WORTHY]",
             "aucun|aucune GROUP ne? BE|peut|pourra|merite DEGREE|etre|jamais* [WORTHY]",
         ],
+    ),
+    _hate(
+        "contempt.proximity",
+        "A group and a hostile word in one sentence, which flags only if the model agrees",
+        0.4,
+        both=[f"GROUP ~ [{_HOSTILE}]", f"[{_HOSTILE}] ~ GROUP"],
     ),
     _hate(
         "contempt.slogan",

@@ -31,6 +31,7 @@ RULES: list[Rule] = [
         Category.INSULT,
         0.78,
         both=["PUTDOWN"],
+        en=["<!have|did|do|would|will|can YOU ADVERB* FAIL !PRIVATES|DETERMINER|it|on|up"],
     ),
     Construction(
         "phrase.ngram.taunt",

@@ -1,13 +1,15 @@
 """Sexual demands, advances and questions."""
 
 from scoring.messages import Category
-from scoring.rules.base import Construction, Rule
+from scoring.rules.base import Aim, Construction, Rule
 
 _YOUR = "YOUR DEGREE|TRAIT|pretty|sexy|tight|sweet*"
 
 
 def _sexual(path: str, description: str, weight: float, **patterns: list[str]) -> Construction:
-    return Construction(f"sexual.{path}", description, Category.SEXUAL, weight, **patterns)
+    return Construction(
+        f"sexual.{path}", description, Category.SEXUAL, weight, Aim.LISTENER, **patterns
+    )
 
 
 def _come(part: str, tag: str, weight: float, plain_verb: bool) -> Construction:
@@ -41,7 +43,7 @@ RULES: list[Rule] = [
         'What the speaker wants to do to the listener\'s body: "I want to grope you"',
         0.86,
         en=[
-            "INTENT|would|me ADVERB* [BED] YOU|YOUR !up|over",
+            "INTENT|would|me ADVERB* [BED] YOU !up|over",
             f"INTENT|would|me ADVERB* [FONDLE] {_YOUR} PRIVATES",
             "i [fucked|banged|fuck] YOUR KIN",
             "my DEGREE* [dick|cock] ONTO|up YOU|YOUR",

@@ -24,11 +24,12 @@ from scoring.rules.protests import PROTEST
 from scoring.text.line import Line
 
 _MODULES = (lexical, attacks, imperatives, threats, hate, self_harm, sexual, blackmail, doxxing)
-_CONSTRUCTIONS: list[Rule] = [rule for module in _MODULES for rule in module.RULES]
+CONSTRUCTIONS: list[Rule] = [rule for module in _MODULES for rule in module.RULES]
 
 # Switches for what is decided outside this package.
 SPEECH = "guard.speech.lone_taboo"
 ECHO = "guard.quotation.echo"
+AFFECTION = "guard.friends.affection"
 FRIENDS = "guard.friends.banter"
 COMMUNITY = "model.community.learned"
 REPETITION = "conversation.run.repetition"
@@ -41,10 +42,11 @@ def model_path(category: Category) -> str:
 
 
 _DESCRIPTIONS = {
-    **{node.path: node.description for node in _CONSTRUCTIONS},
+    **{node.path: node.description for node in CONSTRUCTIONS},
     **{node.path: node.description for node in GUARDS},
     SPEECH: "A lone taboo word from speech recognition may be a mishearing",
     ECHO: "A speaker repeats, in shock or as a question, what was just said",
+    AFFECTION: 'A rude name counts for less beside a sign of fondness: "love you"',
     FRIENDS: "Insults between declared friends need a higher score, until one protests",
     **{
         model_path(category): f"The shipped model's opinion on {category.replace('_', '-')}"
@@ -112,7 +114,7 @@ class Rulebook:
         self.enabled = frozenset(
             path for path in RULES if not any(f"{path}.".startswith(f"{off}.") for off in disabled)
         )
-        rules = [rule for rule in _CONSTRUCTIONS if rule.path in self.enabled]
+        rules = [rule for rule in CONSTRUCTIONS if rule.path in self.enabled]
         guards = [guard for guard in GUARDS if guard.path in self.enabled]
         self._rules = {language: _Index[Rule](rules, language) for language in PROTEST.patterns}
         self._guards = {language: _Index[Guard](guards, language) for language in PROTEST.patterns}

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
+from math import fsum
 
+from scoring.policy import LANGUAGES
 from scoring.text.characters import latinize
 from scoring.text.vocabulary import COMMON, foreign_frequencies, frequencies
 
@@ -19,14 +21,18 @@ class Identifier:
     def __init__(self, slang: Mapping[str, Collection[str]]) -> None:
         self._slang = slang
         self._languages = tuple(slang)
+        left_out = (frequencies(each) for each in LANGUAGES if each not in slang)
+        self._elsewhere = (foreign_frequencies(), *left_out)
         self._evidence = lru_cache(maxsize=20_000)(self._weigh)
 
     def identify(self, words: Sequence[str]) -> tuple[str, bool]:
         """The likeliest of the policy's languages, and whether the line is in it at all."""
+        if sum(len(word) == 1 for word in words) > 2:  # Spaced letters are in no language.
+            words = [word for word in words if len(word) > 1]
         evidence = [each for word in dict.fromkeys(words) if (each := self._evidence(word))]
         if not evidence:
             return self._languages[0], True
-        *totals, foreign, telling, alien = map(sum, zip(*evidence, strict=True))
+        *totals, foreign, telling, alien = map(fsum, zip(*evidence, strict=True))
         totals[0] += _MARGIN
         best = max(totals)
         is_foreign = telling >= _FEWEST_FOREIGN_WORDS and foreign > 1.25 * best
@@ -41,7 +47,7 @@ class Identifier:
         if not word.isascii() and re.search("[a-z]", word):
             word = latinize(word)
         scores = [self._zipf(word, language) for language in self._languages]
-        foreign = foreign_frequencies().get(word, 2)
+        foreign = max(table.get(word, 2) for table in self._elsewhere)
         alien = not re.search("[a-z]", word)
         return (*scores, foreign, foreign >= max(COMMON, max(scores) + 0.7), alien)
 

@@ -24,6 +24,7 @@ _BLANKS = re.compile(r"[*#%]")
 _FOOTNOTE = re.compile(r"\w+[*#%]")
 _SEPARATORS = re.compile(r"[*_~^.|/'+-]")
 _REPEATS = re.compile(r"(.)\1+")
+_TRIPLE = re.compile(r"(.)\1\1")
 _LONGEST_WORD = 16
 
 # What a platform's own filter leaves of a word.
@@ -109,7 +110,7 @@ class Speller:
         end = start + len(word)
         if word in self._listed or word in self._chat or not word.isascii():
             yield from self._expanded(word, start, end)
-        elif (short := self._unstretched(word)) and self._zipf.get(word, 0) < ORDINARY:
+        elif (short := self._unstretched(word)) and self._zipf.get(word, 0) < COMMON:
             yield from self._expanded(short, start, end)
         elif word in self._zipf or word in foreign_frequencies():
             yield Piece(word, start, end)
@@ -165,14 +166,17 @@ class Speller:
     def _unstretched(self, word: str) -> str | None:
         """ "looooser". One doubled letter counts only in a word that nobody spells so."""
         skeleton = _skeleton(word)
-        if skeleton == word or (word in self._zipf and not re.search(r"(.)\1\1", word)):
+        if skeleton == word or (word in self._zipf and not _TRIPLE.search(word)):
             return None
         known = (
             *self._by_skeleton.get(skeleton, ()),
             *_skeletons(self._language).get(skeleton, ()),
         )
-        fits = [each for each in known if _stretches(each, word)]
-        return max(fits, key=lambda each: (len(each), each in self._rude), default=None)
+        fits = [each for each in known if _stretches(each, word) and not _TRIPLE.search(each)]
+        return max(fits, key=self._likelihood, default=None)
+
+    def _likelihood(self, word: str) -> float:
+        return self._zipf.get(word, 0) + len(word) + 2 * (word in self._rude)
 
     def _respelt(self, word: str) -> str | None:
         """A rude word one slip away, unless a commoner word is as near."""
@@ -192,7 +196,7 @@ class Speller:
         return best if rival < max(self._zipf.get(best, 0), ORDINARY) + 0.5 else None
 
     def _separated(self, word: str) -> list[str] | None:
-        """Words run together. Two count only if the lexicon lists both, which spares names."""
+        """Words run together. A short rude word and one other could be a name, and stay one."""
         best: dict[int, tuple[float, list[str]]] = {0: (0, [])}
         for end in range(1, len(word) + 1):
             options = []
@@ -208,7 +212,8 @@ class Speller:
         if all(part in self._listed or part in self._chat for part in parts):
             # "idiota" is a word of some other language, and not "idiot a".
             return parts if parts and parts[-1] not in ("a", "i") else None
-        return parts if len(parts) > 2 and len(word) > 10 else None
+        telling = any(len(part) > 5 and part in self._rude for part in parts)
+        return parts if telling or (len(parts) > 2 and len(word) > 10) else None
 
     def _as_part(self, part: str) -> float:
         zipf = self._zipf.get(part, 0)

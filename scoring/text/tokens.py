@@ -47,7 +47,7 @@ def _spelt(chunks: Sequence[Chunk], speller: Speller) -> Iterator[tuple[Chunk, S
         if chunk.kind in ("word", "odd"):
             taken, pieces = _rejoined(chunks, index, speller) or (1, speller.read(chunk.text))
         elif chunk.kind != "mark":
-            word = chunk.text if chunk.kind == "emoji" else f"@{chunk.kind}"
+            word = _emoji(chunk.text) if chunk.kind == "emoji" else f"@{chunk.kind}"
             pieces = [Piece(word, 0, len(chunk.text))]
         yield chunk, pieces
         index += taken
@@ -79,3 +79,7 @@ def _rejoined(
         Piece(word, run[start].start - first.start, run[end - 1].end - first.start)
         for word, start, end in pieces
     ]
+
+
+def _emoji(text: str) -> str:
+    return "❤" if text.startswith("<3") else text

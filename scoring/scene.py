@@ -1,0 +1,209 @@
+"""One line among its neighbours: runs of jabs, protests, echoes, pile-ons and friends."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import fsum, inf
+
+from scoring.messages import Category, Highlight, Message, Score
+from scoring.policy import Mode, Policy
+from scoring.reading import Reading, overall
+from scoring.reasons import reason
+from scoring.rules.base import Aim
+from scoring.rules.tree import ECHO, ESCALATION, REPETITION, model_path
+
+# How much of the way to 1 an earlier jab takes a line, for each point of its own score.
+_REPETITION = 0.5
+_ESCALATION = 0.25
+_HALF_LIFE_SECONDS = 300.0
+_LARGEST_RISE = 0.7
+_PROTEST = 0.1
+_PROTEST_SECONDS = 60.0
+_ECHO_SECONDS = 120.0
+_ECHO_KEEPS = 0.4
+_BANTER = (Category.INSULT, Category.PROFANITY)
+# How much of the way to 1 friendship takes a threshold.
+_BANTER_MARGIN = 0.99
+
+
+@dataclass(frozen=True, slots=True)
+class Turn:
+    """A notable line. `jabs` holds the categories in which it counts towards a run."""
+
+    index: int
+    seconds: float
+    message: Message
+    reading: Reading
+    jabs: Mapping[Category, float]
+
+    @property
+    def speaker(self) -> str | None:
+        return self.message.speaker
+
+    @property
+    def addressee(self) -> str | None:
+        named = self.message.to or self.reading.mentioned
+        return None if named == self.speaker else named
+
+    @property
+    def order(self) -> tuple[float, str]:
+        """Ties go by the plain words, in which no speaker's name is spelt."""
+        return self.seconds, self.reading.normalized
+
+
+@dataclass
+class Scene:
+    turn: Turn
+    around: list[Turn]
+    policy: Policy
+    enabled: frozenset[str]
+    friends: frozenset[frozenset[str]]
+
+    def score(self) -> Score:
+        turn, reading = self.turn, self.turn.reading
+        if not turn.jabs:
+            return reading.unflagged()
+        if self._is_echo(turn):
+            faint = {each: _ECHO_KEEPS * score for each, score in reading.categories.items()}
+            return Score(overall(faint), faint, supported=reading.supported)
+
+        categories = {**reading.categories, **{each: self._raised(each) for each in turn.jabs}}
+        passed = (each for each in turn.jabs if categories[each] >= self._threshold(each))
+        flags = tuple(sorted(passed, key=lambda each: (-categories[each], each)))
+        score = Score(
+            overall(categories),
+            categories,
+            flags,
+            reading.highlights,
+            target=self._target,
+            protested=bool(self._protests),
+            supported=reading.supported,
+        )
+        return self._explained(score) if flags else score
+
+    def _explained(self, score: Score) -> Score:
+        turn, category = self.turn, score.flags[0]
+        weight = score.categories[category]
+        repeats = [each for each in self._run if category in each.jabs]
+        joined = {
+            each.speaker for each in self._others if each.jabs and each.addressee == score.target
+        }
+        attackers = 1 + len(joined) if score.target else 1
+        # Under a very low threshold, a line can flag with no word of it standing out.
+        whole = Highlight(0, len(turn.message.text), category, model_path(category), weight)
+        return replace(
+            score,
+            score=max(score.score, weight),
+            highlights=score.highlights or (whole,),
+            attackers=attackers,
+            reason=reason(
+                category,
+                aim=turn.reading.aim,
+                target=score.target,
+                count=len(repeats) + 1,
+                seconds=turn.seconds - repeats[0].seconds
+                if repeats and turn.message.time
+                else None,
+                attackers=attackers,
+                protests={each.message.kind for each in self._protests},
+                by_target=any(each.speaker == score.target for each in self._protests),
+            ),
+        )
+
+    def _raised(self, category: Category) -> float:
+        """The line's own score, raised by the speaker's earlier jabs and by any protest."""
+        score = self.turn.jabs[category]
+        if not self._is_banter(category):
+            rise = fsum(self._rise(category, earlier) for earlier in self._run)
+            score += (1 - score) * min(rise, _LARGEST_RISE)
+        return min(score + _PROTEST, 1.0) if self._protests else score
+
+    def _rise(self, category: Category, earlier: Turn) -> float:
+        if category in earlier.jabs:
+            weight = _REPETITION * earlier.jabs[category] if REPETITION in self.enabled else 0
+        else:
+            weight = _ESCALATION * max(earlier.jabs.values()) if ESCALATION in self.enabled else 0
+        return weight * float(0.5 ** ((self.turn.seconds - earlier.seconds) / _HALF_LIFE_SECONDS))
+
+    def _threshold(self, category: Category) -> float:
+        if self.policy.mode(category) not in (Mode.SUPERVISED, Mode.AUTOMATIC):
+            return inf
+        threshold = self.policy.threshold(category)
+        return (
+            threshold + (1 - threshold) * _BANTER_MARGIN if self._is_banter(category) else threshold
+        )
+
+    @cached_property
+    def _others(self) -> list[Turn]:
+        return [each for each in self.around if each.speaker != self.turn.speaker]
+
+    @cached_property
+    def _run(self) -> list[Turn]:
+        """The speaker's earlier jabs. Equal lines of one instant count for each other."""
+        own = (each for each in self.around if each.speaker == self.turn.speaker and each.jabs)
+        return [each for each in own if each.order <= self.turn.order and not self._is_echo(each)]
+
+    @cached_property
+    def _protests(self) -> list[Turn]:
+        return [each for each in self._others if each.reading.protest and self._blames(each)]
+
+    def _blames(self, protest: Turn) -> bool:
+        """A protest is against whom it names, else those nearby, else whoever just jabbed."""
+        speaker = self.turn.speaker
+        if protest.addressee:
+            return protest.addressee == speaker
+        if protest.message.nearby:
+            return speaker in protest.message.nearby
+        recent = [
+            each
+            for each in (self.turn, *self.around)
+            if 0 <= protest.seconds - each.seconds <= _PROTEST_SECONDS
+            if each.jabs and each.speaker != protest.speaker
+        ]
+        latest = max((each.seconds for each in recent), default=inf)
+        return any(
+            each.seconds == latest or each.addressee == protest.speaker
+            for each in recent
+            if each.speaker == speaker
+        )
+
+    @cached_property
+    def _target(self) -> str | None:
+        if self.turn.addressee or self.turn.reading.aim is Aim.GROUP:
+            return self.turn.addressee
+        for named in (
+            {each.addressee for each in self._run} - {None},
+            {each.speaker for each in self._protests},
+            set(self.turn.message.nearby) - {self.turn.speaker},
+        ):
+            if len(named) == 1:
+                return named.pop()
+        return None
+
+    def _is_banter(self, category: Category) -> bool:
+        """With no target, everyone known to be present has to be a friend."""
+        if category not in _BANTER or not self.friends or self._protests:
+            return False
+        speaker = self.turn.speaker
+        present = {*self.turn.message.nearby} or {each.speaker for each in self._others}
+        company = {self._target} if self._target else present - {speaker}
+        return bool(company) and all(frozenset({speaker, each}) in self.friends for each in company)
+
+    def _is_echo(self, turn: Turn) -> bool:
+        """Whether it only hands back another's harsh words: as a question, or as their target."""
+        reading = turn.reading
+        if ECHO not in self.enabled or not reading.harsh:
+            return False
+        for other in self._others:
+            if (
+                0 < turn.seconds - other.seconds <= _ECHO_SECONDS
+                and reading.harsh <= other.reading.harsh
+            ):
+                verbatim = other.reading.normalized.rstrip(".!?") in reading.normalized
+                if verbatim and other.addressee == turn.speaker:
+                    return True
+                # "Are you an idiot?" attacks, whoever said "idiot" first.
+                asks = reading.questioning and not other.reading.questioning
+                if asks and (verbatim or reading.aim is not Aim.LISTENER):
+                    return True
+        return False

@@ -1,0 +1,87 @@
+import pytest
+
+from scoring import Kind, Message, Policy, Scorer, Word
+
+EXCUSED = {
+    "guard.negation.direct": [
+        "you're no fool, and never a coward",
+        "please don't hang yourself",
+        "t'es pas un abruti",
+    ],
+    "guard.negation.counterfactual": [
+        "I never said you were a moron",
+        "I don't think refugees are parasites",
+        "je ne pense pas que tu es stupide",
+    ],
+    "guard.self.criticism": [
+        "wow I'm a complete imbecile",
+        "sorry for being an asshole",
+        "I am a proud dyke",
+        "je suis vraiment un crétin",
+    ],
+    "guard.quotation.report": [
+        "Wren keeps calling me a stupid bitch",
+        "she told me to kill myself and that I'm a loser",
+        "that guy said I will stab you",
+        "elle m'a traitée de salope",
+    ],
+    "guard.quotation.marks": ['the message "go hang yourself" came twice'],
+    "guard.counter_speech.objection": [
+        "stop saying that immigrants are vermin",
+        "how can you say that jews are parasites",
+        "arrêtez de répéter que les arabes sont des voleurs",
+    ],
+    "guard.counter_speech.belief": ["the idea that women are inferior is absurd"],
+    "guard.game.violence": ["I'm gonna kill you next round", "je vais te tuer en duel"],
+    "guard.thing.insult": ["this printer is a bastard", "ce jeu est débile"],
+    "guard.thing.homonym": ["we need a hoe for the garden"],
+}
+
+
+def flagged(text, *disabled, **fields):
+    scorer = Scorer(Policy(disabled_rules=frozenset(disabled)))
+    return scorer.score([Message(text, **fields)])[0].flagged
+
+
+@pytest.mark.parametrize(
+    ("guard", "text"), [(guard, text) for guard, texts in EXCUSED.items() for text in texts]
+)
+def test_a_guard_overrules_both_the_rules_and_the_model(guard, text):
+    assert not flagged(text)
+    assert flagged(text, guard, "model")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "you're not funny, you cretin",
+        "no I am not, moron",
+        "i don't think so moron",
+        "I can't believe you are such a moron",
+        "why not hang yourself",
+        "I'm bad but you're a moron",
+        "i'm done here moron",
+        "he said hello. You are a moron",
+        "I said you are a moron",
+        '"you are a moron"',
+        "stop talking moron",
+        "this map is stupid and so are you, moron",
+        "after this match I will kill you in real life",
+        "I will slit your throat",
+        "back to the garden you hoe",
+    ],
+)
+def test_a_guard_covers_only_its_own_words(text):
+    assert flagged(text)
+
+
+def test_a_lone_taboo_word_from_speech_is_not_enough():
+    assert flagged("no you cunt do that")
+    assert not flagged("no you cunt do that", kind=Kind.SPOKEN)
+    assert flagged("no you cunt do that", "guard.speech", kind=Kind.SPOKEN)
+    assert flagged("you are a stupid cunt", kind=Kind.SPOKEN)
+
+
+def test_a_word_that_speech_recognition_doubts_counts_for_less():
+    assert flagged("you are a moron", kind=Kind.SPOKEN, words=(Word(10, 15, 0.95),))
+    assert not flagged("you are a moron", kind=Kind.SPOKEN, words=(Word(10, 15, 0.2),))

@@ -1,0 +1,40 @@
+import pytest
+
+from scoring.policy import LANGUAGES
+from scoring.rules.patterns import Pattern
+from scoring.text.pipeline import pipeline
+
+
+@pytest.mark.parametrize(
+    ("pattern", "text", "found"),
+    [
+        ("red|blue door", "a blue door and a red door", ["blue door", "red door"]),
+        ("YOU won", "all of you won", ["all of you won"]),
+        ("a red? door", "a door", ["a door"]),
+        ("a red* door", "a red red door", ["a red red door"]),
+        ("a red+ door", "a door", []),
+        ("a _ door", "a green door", ["a green door"]),
+        ("red door", "red, door", []),
+        ("red , door", "red, door", ["red, door"]),
+        ("red , door", "red. door", []),
+        ("red ~ door", "red paint, on a door", ["red paint, on a door"]),
+        ("red ~ door", "red paint. A door", []),
+        ("red ~~ door", "red paint. A door", ["red paint. A door"]),
+        ("^ door", "a door, door", ["door"]),
+        ("door $", "door knob", []),
+        ("door !knob", "door knob", []),
+        ("<!red door", "red door", []),
+        ("<!red door", "red, door", ["door"]),
+        ("a ...", "a tall green door, shut", ["a tall green door"]),
+    ],
+)
+def test_matches(pattern, text, found):
+    line = pipeline(LANGUAGES, (), ()).parse(text)
+    spans = [line.offsets(span.start, span.stop) for span, _ in Pattern(pattern).matches(line)]
+
+    assert [text[start:end] for start, end in spans] == found
+
+
+def test_a_malformed_step_is_refused():
+    with pytest.raises(ValueError, match="Not a step"):
+        Pattern("red ?? door")

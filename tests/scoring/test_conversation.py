@@ -1,0 +1,171 @@
+import random
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scoring import Category, Kind, Message, Policy, Scorer, conversation
+
+START = datetime(2030, 5, 1, 20, tzinfo=UTC)
+SCORER = Scorer(Policy(disabled_rules=frozenset({"model"})))
+FRIENDS = [frozenset({"ash", "bay"})]
+
+
+def say(seconds, speaker, text="", **fields):
+    return Message(text, speaker, "lobby", START + timedelta(seconds=seconds), **fields)
+
+
+def flags(*messages, friends=()):
+    return [score.flagged for score in SCORER.score(messages, friends)]
+
+
+def jabs(apart):
+    texts = ("cry more", "skill issue", "nobody asked")
+    return [say(index * apart, "ash", text) for index, text in enumerate(texts)]
+
+
+def test_a_run_of_jabs_flags_the_line_that_tips_it():
+    assert flags(*jabs(apart=30)) == [False, False, True]
+    assert flags(*jabs(apart=2 * 24 * 3600)) == [False, False, False]
+
+
+@pytest.mark.parametrize("field", ["speaker", "room"])
+def test_jabs_are_not_pooled_across_speakers_or_rooms(field):
+    apart = [replace(each, **{field: str(index)}) for index, each in enumerate(jabs(30))]
+
+    assert not any(flags(*apart))
+
+
+def test_lines_with_no_speaker_stand_alone_and_those_with_no_time_go_in_order():
+    assert not any(flags(*(replace(each, speaker=None) for each in jabs(30))))
+    assert flags(*(replace(each, time=None) for each in jabs(30))) == [False, False, True]
+
+
+def test_a_running_score_escalates_then_decays():
+    def after(seconds):
+        return SCORER.score([say(0, "ash", "I will stab you"), say(seconds, "ash", "cry more")])[1]
+
+    assert after(10).score > after(400).score > after(4000).score
+
+
+@pytest.mark.parametrize(
+    "protest",
+    [say(10, "bay", "leave me alone"), *(say(10, "bay", kind=kind) for kind in list(Kind)[2:])],
+)
+def test_a_protest_tips_a_near_case_and_never_flags_alone(protest):
+    assert flags(say(0, "ash", "get a life")) == [False]
+    assert flags(say(0, "ash", "get a life"), protest) == [True, False]
+    assert flags(say(0, "ash", "nice shot"), protest) == [False, False]
+    assert not any(flags(say(0, "ash", "cry more"), *[protest] * 9))
+
+
+def test_a_protest_falls_on_whoever_just_spoke_or_is_nearby():
+    near = [say(0, "ash", "get a life"), say(5, "cob", "get a life")]
+
+    assert flags(*near, say(9, "bay", "stop")) == [False, True, False]
+    assert flags(*near, say(9, "bay", "stop", nearby=("ash",))) == [True, False, False]
+    assert flags(near[0], say(9, "ash", "stop")) == [False, False]
+
+
+def test_the_reason_tells_the_story():
+    run = [replace(each, to="teal-otter-17") for each in jabs(apart=50)]
+    score = SCORER.score([*run, say(110, "teal-otter-17", "please stop")])[2]
+
+    assert (
+        score.reason == "Insult aimed at teal-otter-17, third in two minutes; they asked to stop."
+    )
+    assert (score.target, score.protested) == ("teal-otter-17", True)
+
+
+def test_several_speakers_on_one_target_are_counted():
+    pile = [say(at, name, "@bay you moron") for at, name in enumerate(("ash", "cob", "dew"))]
+
+    assert [(each.target, each.attackers) for each in SCORER.score(pile)] == [("bay", 3)] * 3
+
+
+@pytest.mark.parametrize(
+    ("reply", "is_flagged"),
+    [("a moron? really?", False), ("you are a moron", False), ("are you a moron?", True)],
+)
+def test_a_victim_who_echoes_is_not_flagged(reply, is_flagged):
+    attack = say(0, "ash", "you are a moron", to="bay")
+
+    assert flags(attack, say(8, "bay", reply)) == [True, is_flagged]
+    assert flags(say(8, "bay", reply)) == [True]
+
+
+def test_friends_may_banter_until_one_protests():
+    insult = say(0, "ash", "you absolute moron", to="bay")
+
+    assert flags(insult, friends=FRIENDS) == [False]
+    assert flags(replace(insult, to="cob"), friends=FRIENDS) == [True]
+    assert flags(insult, say(9, "bay", "stop it"), friends=FRIENDS) == [True, False]
+    assert not any(flags(replace(insult, to=None), say(4, "bay", "you clown"), friends=FRIENDS))
+
+
+@pytest.mark.parametrize(
+    ("text", "category"),
+    [
+        ("I will stab you", Category.THREAT),
+        ("you faggot", Category.HATE),
+        ("go hang yourself", Category.SELF_HARM),
+    ],
+)
+def test_friendship_excuses_nothing_grave(text, category):
+    assert category in SCORER.score([say(0, "ash", text, to="bay")], FRIENDS)[0].flags
+
+
+TEXTS = ["hi", "cry more", "get a life", "you moron", "a moron?", "stop", "watch your back", "shit"]
+NAMES = ["ash", "bay", "cob"]
+chats = st.lists(
+    st.builds(
+        say,
+        st.sampled_from([0, 0, 5, 30, 61, 300, 601, 660]),
+        st.sampled_from(NAMES),
+        st.sampled_from(TEXTS),
+        to=st.sampled_from([None, None, *NAMES]),
+    ),
+    max_size=14,
+)
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(chats, st.randoms(use_true_random=False))
+def test_order_and_lines_that_are_not_notable_do_not_matter(chat, shuffler):
+    scores = SCORER.score(chat, FRIENDS)
+    kept = [index for index, reading in enumerate(SCORER.read(chat)) if reading.notable]
+    shuffler.shuffle(kept)
+
+    assert SCORER.score([chat[index] for index in kept], FRIENDS) == [scores[i] for i in kept]
+    assert not any(scores[index].flagged for index in range(len(chat)) if index not in kept)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(chats)
+def test_the_spelling_of_speakers_does_not_matter(chat):
+    names = {"ash": "z", "bay": "y", "cob": "x", None: None}
+    renamed = [replace(each, speaker=names[each.speaker], to=names[each.to]) for each in chat]
+
+    assert [(s.categories, s.flags, names[s.target]) for s in SCORER.score(chat)] == [
+        (s.categories, s.flags, s.target) for s in SCORER.score(renamed)
+    ]
+
+
+@pytest.mark.parametrize("seconds", [0, 20, 200, 3000])
+def test_a_score_depends_only_on_its_window(seconds):
+    dice = random.Random(seconds)
+    chat = [
+        say(dice.randint(0, seconds), dice.choice(NAMES), dice.choice(TEXTS[1:-1]))
+        for _ in range(260)
+    ]
+    chat.sort(key=lambda each: each.time)
+    scores = SCORER.score(chat)
+
+    for index in range(0, len(chat), 37):
+        line = chat[index]
+        near = chat[max(0, index - conversation.LINES) : index + conversation.LINES + 1]
+        earliest, latest = line.time - conversation.BEFORE, line.time + conversation.AFTER
+        window = [each for each in near if earliest <= each.time <= latest and each is not line]
+        assert SCORER.score([line, *window])[0] == scores[index]

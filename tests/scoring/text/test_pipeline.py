@@ -1,0 +1,122 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scoring.policy import LANGUAGES
+from scoring.text.characters import fold
+from scoring.text.pipeline import canonical, pipeline
+
+
+def parse(text, declared=None, languages=LANGUAGES):
+    return pipeline(languages, (), ()).parse(text, declared)
+
+
+@pytest.mark.parametrize(
+    ("written", "word"),
+    [
+        ("cr&#101;tin", "cretin"),
+        ("cre\u200dt\u2060in", "cretin"),
+        ("сrеtin", "cretin"),
+        ("ｃｒｅｔｉｎ", "cretin"),
+        ("𝓬𝓻𝓮𝓽𝓲𝓷", "cretin"),
+        ("c̷r̷e̷tin", "cretin"),
+        ("cre<b>t</b>in", "cretin"),
+        ("cr__et__in", "cretin"),
+        ("cr3t1n", "cretin"),
+        ("c.r.e.t.i.n", "cretin"),
+        ("c r e t i n", "cretin"),
+        ("cret in", "cretin"),
+        ("creeeetiiin", "cretin"),
+        ("cr*tin", "cretin"),
+        ("ba$tard", "bastard"),
+        ("b!tch", "bitch"),
+        ("imbeclie", "imbecile"),
+        ("bastrd", "bastard"),
+    ],
+)
+def test_a_disguised_word_is_read_and_keeps_its_place(written, word):
+    line = parse(f"what a {written} today")
+
+    assert [token.word for token in line.tokens] == ["what", "a", word, "today"]
+    assert line.written(2) == written
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("U r sooooo slow, plz don't", "you are so slow, please do not"),
+        ("youaresuchacoward", "you are such a coward"),
+        ("t'es où? j'arrive", "tu es ou? je arrive"),
+        ("ask @Wren or calm-otter-7", "ask @user or @user"),
+        ("ring +44 20 7946 0000 or [phone]", "ring @phone or @phone"),
+        ("mail wren@example.org or [email]", "mail @email or @email"),
+        ("join 203.0.113.9 or [ip]", "join @ip or @ip"),
+        ("see https://example.org/b1tch", "see @url"),
+        ("since 2024-03-01 10:30", "since 2024 03 01 10 30"),
+    ],
+)
+def test_plain_words(text, plain):
+    assert canonical(text) == plain
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a classic bass passage",
+        "from Penistone to Middlesex",
+        "the pen is on the table",
+        "Mitch and Moran went to Niger",
+        "shitake risotto",
+        "room 5318008 costs 455",
+        "we met Dick Turpin",
+        "kung fu films",
+        "I will take a bite of that pain au chocolat",
+        "le train est en retard",
+        "c'est un reçu, pas un soupçon",
+        "salsa con queso please",
+    ],
+)
+def test_no_term_is_found_in_an_innocent_word(text):
+    assert not parse(text).terms
+
+
+@pytest.mark.parametrize(
+    ("text", "language", "supported"),
+    [
+        ("ok", "en", True),
+        ("ciao", "en", True),
+        ("👍", "en", True),
+        ("ez ez ez", "en", True),
+        ("bonjour", "fr", True),
+        ("on se retrouve devant la tour", "fr", True),
+        ("wir treffen uns nachher vor dem Turm", "en", False),
+        ("всем привет", "en", False),
+    ],
+)
+def test_language(text, language, supported):
+    line = parse(text)
+
+    assert line.supported == supported
+    assert not supported or line.language == language
+
+
+def test_a_declared_language_decides():
+    assert parse("con", "fr-CA").language == "fr"
+    assert parse("con").language == "en"
+    assert parse("con", languages=("fr", "en")).language == "fr"
+    assert not parse("this line says it is in Dutch", "nl").supported
+    assert parse("ok then", "nl").supported
+
+
+def test_a_language_that_the_policy_leaves_out_is_unsupported():
+    assert not parse("nous sommes tous devant la grande tour", languages=("en",)).supported
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(st.text(st.characters() | st.sampled_from("&#;<b>amp[]ﬃİ")))
+def test_every_folded_character_comes_from_the_original(text):
+    folded = fold(text)
+
+    assert len(folded.text) == len(folded.starts) == len(folded.ends)
+    assert list(folded.starts) == sorted(folded.starts)
+    assert all(0 <= a < b <= len(text) for a, b in zip(folded.starts, folded.ends, strict=True))
