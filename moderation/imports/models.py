@@ -1,0 +1,91 @@
+import uuid
+from datetime import timedelta
+
+from django.db import models
+from django.utils import timezone
+
+from moderation.accounts.models import Space, User
+from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTextField
+from moderation.vault.models import DataKey, Sealed
+
+# Whoever works on an import touches it far more often than this.
+STALLED_AFTER = timedelta(minutes=1)
+
+
+class State(models.TextChoices):
+    ARRIVING = "arriving"
+    DRAFT = "draft"  # Uploaded, and waiting for its uploader to start it.
+    READING = "reading"
+    TRANSCRIBING = "transcribing"
+    DONE = "done"
+    FAILED = "failed"
+    DELETING = "deleting"
+
+
+class Via(models.TextChoices):
+    PAGE = "page"
+    COMMAND = "command"
+    API = "api"
+
+
+class Import(Sealed):
+    """One file on its way in, and afterwards the account of it. Under a key of its own."""
+
+    bound_to = ("space_id", "uid")
+
+    uid = models.UUIDField(default=uuid.uuid4)
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+")
+    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    author = models.CharField(max_length=300)
+    via = models.CharField(max_length=8, choices=Via)
+    state = models.CharField(max_length=12, choices=State, default=State.ARRIVING, db_index=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    touched_at = models.DateTimeField(default=timezone.now)
+
+    name = SealedTextField()
+    size = models.BigIntegerField(default=0)
+    # A blind index of the file's bytes.
+    digest = models.UUIDField(null=True)
+    # Seals the file itself, which goes long before its account does. Null when none is held.
+    upload_key = models.OneToOneField(DataKey, models.SET_NULL, null=True, related_name="+")
+    format = models.CharField(max_length=20, blank=True)
+    # The fields of `formats.Options`; for a recording, also `speaker`, `language` and `id`.
+    options = SealedJSONField()
+
+    # How far the work has come, in rows, or in milliseconds of a recording.
+    position = models.BigIntegerField(default=0)
+    total = models.BigIntegerField(null=True)
+    imported = models.BigIntegerField(default=0)
+    duplicates = models.BigIntegerField(default=0)
+    skipped = models.BigIntegerField(default=0)
+    # {"skipped": [[line, reason, source]], "notes": [sentence], "error": sentence}
+    report = SealedJSONField()
+
+    @property
+    def running(self) -> bool:
+        return self.state in (State.READING, State.TRANSCRIBING)
+
+    @property
+    def stalled(self) -> bool:
+        return self.running and self.touched_at < timezone.now() - STALLED_AFTER
+
+
+class Chunk(Sealed):
+    """A piece of an upload. Only its key says whose it is."""
+
+    bound_to = ("key_id", "number")
+
+    number = models.PositiveIntegerField()
+    data = SealedBytesField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["key", "number"], name="one_chunk")]
+
+
+class Tally(models.Model):
+    """How often a running import has met each line. Here, since a file may have millions."""
+
+    pk = models.CompositePrimaryKey("import_id", "digest")
+    import_id = models.BigIntegerField()
+    digest = models.UUIDField()
+    count = models.PositiveIntegerField()

@@ -1,0 +1,126 @@
+"""Giving a file's records the room, time and id that ingest needs, the same on every reading."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from itertools import chain, groupby, islice
+from pathlib import PurePosixPath
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db import connection
+
+from moderation.imports.models import Import, Tally
+from moderation.transcripts.formats import Options, Record, Skipped
+from moderation.transcripts.formats.clock import DEFAULT_DAY
+from moderation.transcripts.formats.times import parse_iso, parse_zone
+
+# A file is known by this many of its first lines, so a log that has grown is still the same log.
+OPENING = 20
+# Rows with no time come at the pace of a conversation. With no speaker either they have nothing to
+# do with each other, and stand too far apart to be each other's context.
+PACE = timedelta(seconds=20)
+APART = timedelta(minutes=31)
+_LONGEST = timedelta(days=5000 * 365)
+
+
+class Placed(NamedTuple):
+    record: Record
+    # What the line is, for a record with no id. Lines that are alike differ only by occurrence.
+    likeness: str
+
+
+class Placer:
+    def __init__(self, name: str, options: Options) -> None:
+        self._name = name
+        self._dated = bool(options.start)
+        self._origin = start_of(options) or datetime(*DEFAULT_DAY.timetuple()[:3], tzinfo=UTC)
+        self.notes: dict[str, None] = {}
+
+    def place(self, items: Iterable[Record | Skipped]) -> Iterator[Placed | Skipped]:
+        for source, group in groupby(items, lambda item: item.source):
+            yield from self._place_file(source or self._name, group)
+
+    def _place_file(
+        self, name: str, items: Iterator[Record | Skipped]
+    ) -> Iterator[Placed | Skipped]:
+        opening = list(islice(items, OPENING))
+        scope = _hash([(r.speaker, r.time, r.text) for r in opening if isinstance(r, Record)])
+        stem = PurePosixPath(name).name.partition(".")[0] or "chat"
+        timed: Record | None = None
+        for item in chain(opening, items):
+            if isinstance(item, Skipped):
+                yield item
+                continue
+            timed = item if item.time else timed
+            yield self._place(item, scope, stem, timed)
+
+    def _place(self, record: Record, scope: str, stem: str, timed: Record | None) -> Placed:
+        room, speaker, name = record.room or stem, record.speaker, record.speaker_name
+        assumed = record.time_assumed or not (timed or self._dated)
+        if not record.room:
+            self.notes["Rows that name no room are put in one named after the file."] = None
+        if assumed:
+            # Every undated file begins on the same day. A room of its own keeps them apart.
+            room = f"{room} ({scope[:6]})"
+        if record.local_speaker:
+            speaker, name = f"{speaker} ({scope[:12]})", None
+        time = record.time or self._invent_time(record, timed)
+        where = scope if record.time_assumed or not timed else record.room
+        likeness = "" if record.id else _hash([where, speaker, record.time, record.text])
+        if likeness and timed and not record.time:
+            likeness = _hash([likeness, timed.time])
+        placed = replace(record, room=room, time=time, speaker=speaker, speaker_name=name)
+        return Placed(placed, likeness)
+
+    def _invent_time(self, record: Record, timed: Record | None) -> datetime:
+        if timed and timed.time:
+            self.notes["A row with no time follows the last row that has one."] = None
+            return timed.time + timedelta(milliseconds=record.line - timed.line)
+        day = self._origin.date()
+        self.notes[f"Rows with no time are spaced out, in order, from {day}."] = None
+        return self._origin + (PACE if record.speaker else APART) * record.line % _LONGEST
+
+
+def start_of(options: Options) -> datetime | None:
+    if not options.start:
+        return None
+    start = parse_iso(options.start)
+    zone = parse_zone(options.timezone) if options.timezone else UTC
+    return start.replace(tzinfo=start.tzinfo or zone).astimezone(UTC)
+
+
+def identify(job: Import, rows: Sequence[Placed]) -> list[Record]:
+    """The next rows of an import, each with an id. Call it in the transaction that stores them.
+
+    The second of two like lines in one file has the same id in every export that holds both.
+    """
+    digests = [row.likeness and job.key.digest(row.record.source, row.likeness) for row in rows]
+    seen = _count(job, Counter(digest for digest in digests if digest))
+    records = []
+    for (record, likeness), digest in zip(rows, digests, strict=True):
+        if digest:
+            seen[digest] += 1
+            record = replace(record, id=f"{likeness}:{seen[digest]}")
+        records.append(record)
+    return records
+
+
+def _count(job: Import, more: Counter[UUID]) -> dict[UUID, int]:
+    """Add to the import's tally, and return what it was before."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {Tally._meta.db_table} AS tally (import_id, digest, count)"
+            " SELECT %s, * FROM unnest(%s::uuid[], %s::integer[])"
+            " ON CONFLICT (import_id, digest) DO UPDATE SET count = tally.count + excluded.count"
+            " RETURNING digest, count",
+            [job.pk, list(more), list(more.values())],
+        )
+        return {digest: count - more[digest] for digest, count in cursor.fetchall()}
+
+
+def _hash(parts: Sequence[object]) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]

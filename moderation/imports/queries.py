@@ -1,0 +1,56 @@
+from dataclasses import dataclass
+
+from django.db.models import Count, Q, QuerySet
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.imports.models import Import, State, Via
+from moderation.transcripts.models import Pending
+
+
+@dataclass(frozen=True)
+class Scoring:
+    scored: int
+    waiting: int
+    failed: int
+
+
+def imports(actor: Actor) -> QuerySet[Import]:
+    actor.require(Right.IMPORT)
+    found = Import.objects.filter(space=actor.space).exclude(state=State.ARRIVING)
+    return found.select_related("key", "space__key")
+
+
+def listed(actor: Actor) -> QuerySet[Import]:
+    """A platform may send a recording a second. Only those that failed need anyone's eye."""
+    return imports(actor).filter(~Q(via=Via.API) | Q(state=State.FAILED))
+
+
+def drafts(actor: Actor) -> QuerySet[Import]:
+    return imports(actor).filter(state=State.DRAFT, user=actor.user).order_by("pk")
+
+
+def is_own(actor: Actor, job: Import) -> bool:
+    """A file's name and rows hold real handles, so only its uploader may see them."""
+    return actor.user is not None and job.user_id == actor.user.pk
+
+
+def scoring(job: Import) -> Scoring:
+    left = Pending.objects.filter(import_id=job.pk).aggregate(
+        waiting=Count("pk", filter=Q(failed=False)), stuck=Count("pk", filter=Q(failed=True))
+    )
+    scored = max(0, job.imported - left["waiting"] - left["stuck"])
+    return Scoring(scored, left["waiting"], left["stuck"])
+
+
+def twins(job: Import) -> QuerySet[Import]:
+    """Earlier imports of the same bytes."""
+    same = Import.objects.filter(space=job.space_id, digest=job.digest, pk__lt=job.pk)
+    return same.exclude(state=State.DELETING).filter(imported__gt=0).order_by("pk")
+
+
+def reading_name(job: Import) -> str:
+    """A name can give a file its room and date, so a copy is read under its original's."""
+    if "read_as" in job.report:
+        return str(job.report["read_as"])
+    return (twins(job).first() or job).report.get("read_as") or job.name

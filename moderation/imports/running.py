@@ -1,0 +1,171 @@
+"""Reading a transcript into a space, a batch and a transaction at a time.
+
+Each batch commits with the import's position, so whoever comes next carries on from there.
+"""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import islice
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from moderation.common.errors import Refused
+from moderation.imports import queries, storage
+from moderation.imports.models import Import, State, Tally
+from moderation.imports.placing import Placed, Placer, identify
+from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
+from moderation.transcripts.ingest import ingest, introduce
+
+BATCH = 1000
+SLICE_SECONDS = 20.0
+MAX_LISTED = 1000
+_MAX_REMEMBERED = 50_000
+_LOCKS = 0x696D70
+
+Watch = Callable[[Import], None]
+
+
+class Overtaken(Exception):  # noqa: N818
+    """The import was deleted, or someone else has carried it on."""
+
+
+def run_slice(job: Import) -> bool:
+    """Carry an uploaded transcript on for a while. Returns whether there is more to do."""
+    with working_on(job, State.READING) as mine:
+        if mine:
+            with storage.open_upload(job) as stream:
+                transcript = read(stream, queries.reading_name(job), Options(**job.options))
+                run(job, transcript, seconds=SLICE_SECONDS)
+            return job.running
+    return False
+
+
+@contextmanager
+def working_on(job: Import, state: State) -> Iterator[bool]:
+    """Whether the work is ours to do. A fault of the file's ends the import with its message.
+
+    The lock is the connection's, so a worker that is killed lets go of it.
+    """
+    if not _advise("pg_try_advisory_lock", job):
+        yield False
+        return
+    try:
+        found = Import.objects.filter(pk=job.pk, state=state).exists()
+        if found:
+            job.refresh_from_db()
+        yield found
+    except (FormatError, Refused) as error:
+        with suppress(Overtaken):
+            finish(job, str(error))
+    except Overtaken:
+        pass
+    finally:
+        _advise("pg_advisory_unlock", job)
+
+
+def _advise(function: str, job: Import) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(%s, %s)", [_LOCKS, job.pk % 2**31])
+        return bool(cursor.fetchone()[0])
+
+
+def run(
+    job: Import, transcript: Transcript, watch: Watch | None = None, seconds: float | None = None
+) -> None:
+    """Import to the end, or for about `seconds`."""
+    placer = Placer(queries.reading_name(job), Options(**job.options))
+    if job.total is None:
+        _survey(job, placer.place(transcript))
+    began = time.monotonic()
+    rows = islice(placer.place(transcript), job.position, None)
+    deadline = None
+    for batch in _batches(rows):
+        if seconds is not None and deadline is None:
+            # Finding our place costs more each time. Slices grow to match, or time would be square.
+            deadline = began + max(seconds, 10 * (time.monotonic() - began) * bool(job.position))
+        _store(job, batch, [*transcript.notes, *placer.notes])
+        if watch:
+            watch(job)
+        if deadline and time.monotonic() >= deadline and job.position != job.total:
+            return
+    job.report = job.report | {"notes": [*transcript.notes, *placer.notes]}
+    finish(job)
+
+
+def _survey(job: Import, rows: Iterable[Placed | Skipped]) -> None:
+    """Count the rows, and meet every speaker, so that a name is known before its bearer speaks."""
+    met: set[tuple[str | None, str | None]] = set()
+    total = 0
+    # A file that breaks off is imported as far as it goes. Reading it again meets the fault.
+    with suppress(FormatError):
+        for batch in _batches(rows):
+            total += len(batch)
+            people = {(r.speaker, r.speaker_name): r for r in _records(batch) if r.speaker}
+            with advancing(job):
+                introduce(job.space, [people[person] for person in people.keys() - met])
+            if len(met) > _MAX_REMEMBERED:
+                met.clear()
+            met.update(people)
+    with advancing(job):
+        job.total = total
+
+
+def _batches(rows: Iterable[Placed | Skipped]) -> Iterator[list[Placed | Skipped]]:
+    batch: list[Placed | Skipped] = []
+    try:
+        for row in rows:
+            batch.append(row)
+            if len(batch) == BATCH:
+                yield batch
+                batch = []
+    except FormatError:
+        yield batch
+        raise
+    if batch:
+        yield batch
+
+
+def _records(batch: Iterable[Placed | Skipped]) -> Iterator[Record]:
+    return (row.record for row in batch if isinstance(row, Placed))
+
+
+def _store(job: Import, batch: Sequence[Placed | Skipped], notes: Sequence[str]) -> None:
+    with advancing(job):
+        add(job, identify(job, [row for row in batch if isinstance(row, Placed)]))
+        skip(job, [row for row in batch if isinstance(row, Skipped)])
+        job.report = job.report | {"notes": notes}
+        job.position += len(batch)
+
+
+def add(job: Import, records: Sequence[Record], *, bulk: bool = True) -> None:
+    receipt = ingest(job.space, records, bulk=bulk, import_id=job.pk)
+    job.imported += receipt.accepted
+    job.duplicates += receipt.duplicates
+
+
+def skip(job: Import, rows: Sequence[Skipped]) -> None:
+    listed = [*job.report.get("skipped", []), *([r.line, r.reason, r.source] for r in rows)]
+    job.report = job.report | {"skipped": listed[:MAX_LISTED]}
+    job.skipped += len(rows)
+
+
+@contextmanager
+def advancing(job: Import) -> Iterator[None]:
+    """Change a running import, and commit it with whatever the block stores."""
+    with transaction.atomic():
+        same = Import.objects.filter(pk=job.pk, state=job.state, position=job.position)
+        if not same.update(touched_at=timezone.now()):
+            raise Overtaken
+        yield
+        job.touched_at = timezone.now()
+        job.save()
+
+
+def finish(job: Import, error: str = "") -> None:
+    with advancing(job):
+        job.state = State.FAILED if error else State.DONE
+        job.report = job.report | {"error": error}
+        storage.drop_upload(job)
+        Tally.objects.filter(import_id=job.pk).delete()

@@ -1,0 +1,60 @@
+from playwright.sync_api import expect
+
+from moderation.imports import running, tasks
+from moderation.imports.models import Import
+from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.community import INSULT, url, work
+from tests.world import MARKUP
+
+AMBIGUOUS = f"""Date,Channel,Who,Said
+03/04/2026 18:02,harbour,Marit,anyone up for the night ferry?
+03/04/2026 18:03,harbour,Oskar,{INSULT}
+yesterday,harbour,Oskar,no time here
+05/04/2026 09:15,market,{MARKUP},{MARKUP}
+"""
+DROP = """files => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypatch):
+    errors = complaints_of(page)
+    sign_in(page, live_server, admin)
+    page.goto(live_server.url + url(admin.space, "imports"))
+    faults = inspect(page, "imports-empty")
+
+    page.evaluate(DROP, [["week 14.csv", AMBIGUOUS], ["dock.log", "[12:00] <ann> hello\n"]])
+    page.get_by_role("link", name="week 14.csv").click()
+    expect(page.get_by_role("alert")).to_contain_text("No column holds the text")
+    page.get_by_label("Text", exact=True).select_option("Said")
+    expect(page.get_by_role("alert")).to_contain_text("ambiguous")
+    faults += inspect(page, "import-ambiguous")
+    page.get_by_label("Date order").select_option("DMY")
+    expect(page.locator(".facts")).to_contain_text("3 Apr 2026")
+    expect(page.locator(".htmx-settling")).to_have_count(0)
+    page.get_by_label("Speaker", exact=True).select_option("Who")
+    expect(page.locator(".facts")).to_contain_text("Marit")
+    faults += inspect(page, "import-preview")
+
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_text("Starting")).to_be_visible()
+    job = Import.objects.get(state="reading")
+    monkeypatch.setattr(running, "BATCH", 2)
+    monkeypatch.setattr(running, "SLICE_SECONDS", 0)
+    tasks.run(job.pk)
+    expect(page.get_by_text("2 of 4")).to_be_visible()
+    faults += inspect(page, "import-progress")
+    tasks.run(job.pk)
+    work(admin.space)
+    expect(page.locator(".tag")).to_have_text("Done")
+    expect(page.get_by_role("region", name="Skipped rows")).to_contain_text("Line 4")
+    faults += inspect(page, "import-done")
+
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Delete this import").click()
+    expect(page.get_by_text("Deleting")).to_be_visible()
+    tasks.delete(job.pk)
+    expect(page.locator("#rows li")).to_have_count(1)
+    assert faults + errors == []
