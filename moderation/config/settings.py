@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "moderation.transcripts",
     "moderation.policy",
     "moderation.cases",
+    "moderation.imports",
     "moderation.voice",
     "moderation.tuning",
     "moderation.privacy",

@@ -5,6 +5,7 @@ from django.urls import include, path
 from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
+from moderation.imports import urls as imports
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
 from moderation.transcripts import urls as transcripts
@@ -17,6 +18,7 @@ pages = [
     *transcripts.pages,
     *policy.pages,
     *cases.pages,
+    *imports.pages,
     *voice.pages,
     *tuning.pages,
     *privacy.pages,

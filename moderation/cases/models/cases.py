@@ -1,4 +1,3 @@
-import uuid
 from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
@@ -8,14 +7,14 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space, User
 from moderation.transcripts.models import Room, Speaker
-from moderation.vault.fields import SealedJSONField, SealedTextField
+from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
 from scoring import Category, Highlight
 
 
 class Status(models.TextChoices):
     OPEN = "open"
-    UNSURE = "unsure"
+    UNSURE = "unsure", "Further review"
     CONFIRMED = "confirmed"
     REJECTED = "rejected"
     # These two are in no list. They remain so that a link to the case can say what became of it.
@@ -23,26 +22,54 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn"
 
 
+UNDECIDED = (Status.OPEN, Status.UNSURE)
+
+
+class Confidence(models.TextChoices):
+    HIGH = "high"
+    MEDIUM = "medium"
+    LOW = "low"
+
+
 class Case(models.Model):
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     # The case's own key. It seals the flags, evidence and notes, and goes when they expire.
     key = models.OneToOneField(DataKey, models.CASCADE, related_name="+")
     speaker = models.ForeignKey(Speaker, models.PROTECT, null=True, related_name="+")
-    room = models.ForeignKey(Room, models.PROTECT, related_name="+", db_index=False)
+    # Null while a complaint's conversation has not been found.
+    room = models.ForeignKey(Room, models.PROTECT, null=True, related_name="+", db_index=False)
     status = models.CharField(max_length=12, choices=Status, default=Status.OPEN)
     merged_into = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     # Set on an unflagged message drawn at random: how many such messages it stands for.
     sample_weight = models.FloatField(null=True)
 
-    # Summed up from the flags.
+    # Summed up from the flags and complaints.
     categories = ArrayField(models.CharField(max_length=12), default=list)
     priority = models.PositiveSmallIntegerField(default=0)
     flag_count = models.PositiveIntegerField(default=0)
     started_at = models.DateTimeField()
     ended_at = models.DateTimeField()
+    reporter_count = models.PositiveIntegerField(default=0)
+    # It has no flag, and no reporter whose word is enough on its own.
+    uncorroborated = models.BooleanField(default=False)
+    urgent = models.BooleanField(default=False)
+    due_at = models.DateTimeField(null=True)
 
-    # How far its verdict can be trusted, where several people judged it: high, medium or low.
-    confidence = models.CharField(max_length=6, blank=True)
+    # Past its deadline, and moved to the head of the queue for that.
+    late = models.BooleanField(default=False)
+    alerted = models.BooleanField(default=False)
+    # Someone merged, split or attached to it, so it is no longer redrawn as lines arrive.
+    arranged = models.BooleanField(default=False)
+    assignee = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    escalated = models.BooleanField(default=False)
+    # Ids of staff: who has given a blind verdict, and who is not to be offered it again.
+    voters = ArrayField(models.BigIntegerField(), default=list)
+    skipped_by = ArrayField(models.BigIntegerField(), default=list)
+    # An appeal keeps the case beyond its retention.
+    held_until = models.DateTimeField(null=True)
+
+    # How far its verdict can be trusted. Empty where one person decided it.
+    confidence = models.CharField(max_length=6, choices=Confidence, blank=True)
     opened_at = models.DateTimeField(default=timezone.now)
     closed_at = models.DateTimeField(null=True)
     claimed_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
@@ -52,7 +79,16 @@ class Case(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(fields=["space", "status", "-priority", "id"], name="case_queue"),
+            models.Index(
+                fields=["space", "-late", "-priority", "id"],
+                condition=models.Q(status__in=UNDECIDED),
+                name="case_queue",
+            ),
+            models.Index(
+                fields=["space"],
+                condition=models.Q(urgent=True, alerted=False),
+                name="case_to_alert",
+            ),
             models.Index(fields=["space", "status", "closed_at", "id"], name="case_closed"),
             models.Index(fields=["room", "ended_at"], name="case_by_room"),
         ]
@@ -64,7 +100,11 @@ class Case(models.Model):
 
     @property
     def decidable(self) -> bool:
-        return self.status in (Status.OPEN, Status.UNSURE)
+        return self.status in UNDECIDED
+
+    @property
+    def overdue(self) -> bool:
+        return self.decidable and self.due_at is not None and self.due_at <= timezone.now()
 
 
 class Origin(models.TextChoices):
@@ -121,43 +161,3 @@ class Evidence(Sealed):
             models.Index(fields=["room", "until"], name="evidence_by_room"),
             GinIndex(fields=["speakers"], name="evidence_by_speaker"),
         ]
-
-
-class Verdict(models.TextChoices):
-    CONFIRM = "confirm", "Confirmed"
-    REJECT = "reject", "Rejected"
-    UNSURE = "unsure", "Unsure"
-    UNDO = "undo", "Undone"
-
-
-class Reason(models.TextChoices):
-    TARGETED = "targeted", "Aimed at someone, and unwanted"
-    REPEATED = "repeated", "Part of a pattern"
-    BANTER = "banter", "Banter between friends"
-    REPORTING = "reporting", "Quoting or reporting abuse"
-    GAME = "game", "Talk about the game"
-    MISREAD = "misread", "The words were misread"
-    MILD = "mild", "Too mild to act on"
-    CONTEXT = "context", "Not enough context"
-
-
-class Decision(Sealed):
-    """Never edited. A later one supersedes it."""
-
-    bound_to = ("case_id", "uid")
-
-    uid = models.UUIDField(default=uuid.uuid4)
-    case = models.ForeignKey(Case, models.CASCADE, related_name="decisions")
-    supersedes = models.OneToOneField("self", models.CASCADE, null=True, related_name="successor")
-    verdict = models.CharField(max_length=12, choices=Verdict)
-    reason = models.CharField(max_length=12, choices=Reason, blank=True)
-    note = SealedTextField()
-    # Highlights that were wrong although the case was right, by Flag.highlight_id.
-    rejected_highlights = ArrayField(models.TextField(), default=list)
-    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
-    author = models.CharField(max_length=300)
-    automatic = models.BooleanField(default=False)
-    created_at = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        ordering = ["id"]

@@ -1,0 +1,42 @@
+from moderation.cases.models.cases import (
+    UNDECIDED,
+    Case,
+    Confidence,
+    Evidence,
+    Flag,
+    Origin,
+    Status,
+)
+from moderation.cases.models.complaints import Complaint, Finding, Lookup, Pin, Remark, Screenshot
+from moderation.cases.models.decisions import Decision, Entry, Reason, Stage, Verdict
+from moderation.cases.models.procedure import Exam, Procedure, Question
+from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
+
+__all__ = [
+    "UNDECIDED",
+    "Appeal",
+    "Case",
+    "Complaint",
+    "Confidence",
+    "Decision",
+    "Entry",
+    "Event",
+    "Evidence",
+    "Exam",
+    "Finding",
+    "Flag",
+    "Lookup",
+    "Origin",
+    "Outcome",
+    "Pin",
+    "Procedure",
+    "Question",
+    "Reason",
+    "Remark",
+    "Sanction",
+    "Screenshot",
+    "Stage",
+    "Status",
+    "Topic",
+    "Verdict",
+]

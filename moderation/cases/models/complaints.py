@@ -1,0 +1,106 @@
+import uuid
+
+from django.db import models
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.cases.models.cases import Case
+from moderation.transcripts.models import Speaker
+from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTextField
+from moderation.vault.models import Sealed
+
+
+class Finding(models.TextChoices):
+    PENDING = "pending", "The conversation is being looked for."
+    FOUND = "found", "The conversation was found."
+    UNKNOWN = "unknown", "Nobody with retained messages goes by the name that was given."
+    AMBIGUOUS = "ambiguous", "Several people go by the name that was given."
+    SILENT = "silent", "This speaker has no retained message from that time and place."
+    EXPIRED = "expired", "Messages from that long ago are no longer kept."
+    MISSING = "missing", "The messages that it names have not arrived, or are no longer kept."
+
+
+class Complaint(Sealed):
+    """Under its case's key, as are its remarks and its screenshot."""
+
+    bound_to = ("uid",)
+
+    uid = models.UUIDField(default=uuid.uuid4)
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    case = models.ForeignKey(Case, models.CASCADE, related_name="complaints")
+    token_digest = models.CharField(max_length=64, unique=True)
+    # A blind index of the sender's id for it, so that sending it twice files it once.
+    fingerprint = models.UUIDField(null=True, unique=True)
+
+    # Set where the platform vouched for who is complaining.
+    reporter = models.ForeignKey(Speaker, models.CASCADE, null=True, related_name="+")
+    # A blind index of the reporter, or else of their network address.
+    source = models.UUIDField(db_index=True)
+    weight = models.FloatField()
+
+    speaker = models.ForeignKey(Speaker, models.CASCADE, null=True, related_name="+")
+    # A blind index of the name given, which brings together complaints about someone unknown.
+    named = models.UUIDField(db_index=True)
+    category = models.CharField(max_length=12, blank=True)
+    text = SealedTextField()
+    # who, and any of where, id, message_ids, email, exact (who and where are ids) and undated.
+    details = SealedJSONField()
+    language = models.CharField(max_length=2, default="en")
+
+    # When it is said to have happened: most likely at `time`, and between these two.
+    time = models.DateTimeField()
+    since = models.DateTimeField()
+    until = models.DateTimeField()
+    finding = models.CharField(max_length=12, choices=Finding, default=Finding.PENDING)
+    # The first and last of the lines found; until then, `time`.
+    started_at = models.DateTimeField()
+    ended_at = models.DateTimeField()
+    filed_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=["space", "until"], name="complaint_by_time")]
+
+    @property
+    def verified(self) -> bool:
+        return self.reporter_id is not None
+
+
+class Screenshot(Sealed):
+    bound_to = ("complaint_id",)
+
+    complaint = models.OneToOneField(Complaint, models.CASCADE, primary_key=True)
+    jpeg = SealedBytesField()
+
+
+class Remark(Sealed):
+    """A detail that the reporter added, or a moderator's question to them."""
+
+    bound_to = ("complaint_id", "uid")
+
+    uid = models.UUIDField(default=uuid.uuid4)
+    complaint = models.ForeignKey(Complaint, models.CASCADE, related_name="remarks")
+    # Empty for the reporter.
+    author = models.CharField(max_length=300, blank=True)
+    text = SealedTextField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+
+class Pin(models.Model):
+    """A line that a complaint points to or a moderator attached. Evidence is copied around it."""
+
+    case = models.ForeignKey(Case, models.CASCADE, related_name="pins")
+    complaint = models.ForeignKey(Complaint, models.CASCADE, null=True, related_name="pins")
+    fingerprint = models.UUIDField(db_index=True)
+    time = models.DateTimeField()
+    sequence = models.BigIntegerField()
+
+
+class Lookup(models.Model):
+    """Pending work: this complaint's conversation is to be looked for, or looked for again."""
+
+    # Not a foreign key, so that scoring never waits for a complaint's row.
+    complaint_id = models.BigIntegerField()

@@ -1,0 +1,83 @@
+import uuid
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils import timezone
+
+from moderation.accounts.models import User
+from moderation.cases.models.cases import Case
+from moderation.vault.fields import SealedJSONField, SealedTextField
+from moderation.vault.models import Sealed
+
+
+class Verdict(models.TextChoices):
+    CONFIRM = "confirm", "Confirmed"
+    REJECT = "reject", "Rejected"
+    UNSURE = "unsure", "Unsure"
+    UNDO = "undo", "Undone"
+
+
+class Reason(models.TextChoices):
+    TARGETED = "targeted", "Aimed at someone, and unwanted"
+    REPEATED = "repeated", "Part of a pattern"
+    BANTER = "banter", "Banter between friends"
+    REPORTING = "reporting", "Quoting or reporting abuse"
+    GAME = "game", "Talk about the game"
+    MISREAD = "misread", "The words were misread"
+    MILD = "mild", "Too mild to act on"
+    CONTEXT = "context", "Not enough context"
+
+
+class Stage(models.TextChoices):
+    SOLE = "sole", "Decided alone"
+    VOTE = "vote", "Blind review"
+    PANEL = "panel", "Outcome of the blind reviews"
+    RULING = "ruling", "Admin's ruling"
+    APPEAL = "appeal", "On appeal"
+
+
+class Decision(Sealed):
+    """Never edited. A later one supersedes it."""
+
+    bound_to = ("case_id", "uid")
+
+    uid = models.UUIDField(default=uuid.uuid4)
+    case = models.ForeignKey(Case, models.CASCADE, related_name="decisions")
+    supersedes = models.OneToOneField("self", models.CASCADE, null=True, related_name="successor")
+    verdict = models.CharField(max_length=12, choices=Verdict)
+    stage = models.CharField(max_length=8, choices=Stage, default=Stage.SOLE)
+    reason = models.CharField(max_length=12, choices=Reason, blank=True)
+    note = SealedTextField()
+    # With a confirm, the sanction that was asked for: {"measure", "reason"}.
+    asked = SealedJSONField()
+    # Highlights that were wrong although the case was right, by Flag.highlight_id.
+    rejected_highlights = ArrayField(models.TextField(), default=list)
+    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    author = models.CharField(max_length=300)
+    automatic = models.BooleanField(default=False)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    @property
+    def by(self) -> str:
+        return self.user.name if self.user else self.author
+
+
+class Entry(Sealed):
+    """A private note, or a step in a case's handling that no other row records."""
+
+    bound_to = ("uid",)
+
+    uid = models.UUIDField(default=uuid.uuid4)
+    case = models.ForeignKey(Case, models.CASCADE, related_name="entries")
+    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    author = models.CharField(max_length=300)
+    # Written by the product, from ids and the names of staff.
+    summary = models.CharField(max_length=200)
+    note = SealedTextField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]

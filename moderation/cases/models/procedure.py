@@ -1,0 +1,63 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils import timezone
+
+from moderation.accounts.models import Space, User
+from moderation.cases.ladder import Measure, default_ladder
+from moderation.cases.models.cases import Case
+from moderation.vault.fields import SealedTextField
+from moderation.vault.models import Sealed
+
+
+class Procedure(Sealed):
+    """How a space takes complaints, sanctions, and checks its own decisions."""
+
+    bound_to = ("space_id",)
+
+    space = models.OneToOneField(Space, models.CASCADE, primary_key=True, related_name="+")
+    public_form = models.BooleanField(default=True)
+    help_en = SealedTextField()
+    help_fr = SealedTextField()
+    alert_by_mail = models.BooleanField(default=True)
+    # A measure for each strike; the last one repeats.
+    ladder = ArrayField(models.CharField(max_length=20), default=default_ladder)
+    strike_days = models.PositiveSmallIntegerField(default=90)
+    undo_seconds = models.PositiveSmallIntegerField(default=60)
+    review_percent = models.PositiveSmallIntegerField(default=0)
+    guidelines = SealedTextField()
+
+    @classmethod
+    def of(cls, space: Space) -> "Procedure":
+        """The defaults, unsaved, until an admin changes one."""
+        stored = cls.objects.filter(space=space).select_related("key").first()
+        return stored or cls(space=space, key=space.key)
+
+    @property
+    def steps(self) -> list[Measure]:
+        return [Measure.parse(code) for code in self.ladder]
+
+
+class Exam(models.Model):
+    """One sitting of the qualification test."""
+
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    started_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+    # Kept apart from the questions, which go as their cases expire.
+    asked = models.PositiveSmallIntegerField(default=0)
+    correct = models.PositiveSmallIntegerField(default=0)
+
+    @property
+    def passed(self) -> bool:
+        return self.asked > 0 and 3 * self.correct >= 2 * self.asked
+
+
+class Question(models.Model):
+    exam = models.ForeignKey(Exam, models.CASCADE, related_name="questions")
+    case = models.ForeignKey(Case, models.CASCADE, related_name="+")
+    expected = models.CharField(max_length=12)
+    answer = models.CharField(max_length=12, blank=True)
+
+    class Meta:
+        ordering = ["id"]
