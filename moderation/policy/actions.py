@@ -1,42 +1,101 @@
-from collections.abc import Iterator
+from collections.abc import Collection
+from dataclasses import replace
 
 from django.db import transaction
+from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
-from moderation.policy import queries
-from moderation.policy.documents import to_document
-from moderation.policy.models import PolicyVersion
-from scoring import Category, Policy
+from moderation.policy import changes, queries
+from moderation.policy.documents import from_document, to_document
+from moderation.policy.learned import model_id
+from moderation.policy.lexicon import MAX_ENTRIES
+from moderation.policy.models import Draft, PolicyVersion
+from scoring import Category, Mode, Policy
 
 
 @transaction.atomic
-def publish(actor: Actor, policy: Policy, *, based_on: int) -> PolicyVersion:
-    """Make `policy` the next version, unless someone has published since version `based_on`."""
-    actor.require(Right.MANAGE)
-    lock("policy", [actor.space.pk])
+def publish(
+    actor: Actor, policy: Policy, *, based_on: int, why: str = "", earned: Category | None = None
+) -> PolicyVersion:
+    """Make `policy` the next version, unless someone has published since version `based_on`.
+
+    No category becomes automatic by this, except the one that the caller found to have `earned` it.
+    """
+    _begin(actor)
     live = queries.live(actor.space)
     if live.number != based_on:
         raise Refused(f"Version {live.number} was published meanwhile. Check it, and save again.")
+    policy = queries.publishable(actor.space, live.policy, policy)
+    if earned:
+        policy = replace(policy, modes={**policy.modes, earned: Mode.AUTOMATIC})
+    summary = changes.summary(live.policy, policy)
     version = PolicyVersion.objects.create(
         space=actor.space,
         key=actor.space.key,
         number=live.number + 1,
         document=to_document(policy),
+        model_id=model_id(policy),
         author=actor.name,
-        summary="; ".join(_changes(live.policy, policy)) or "No change",
+        summary=f"{why}: {summary}" if why else summary,
     )
+    _save_draft(actor, queries.draft_changes(actor.space))
     actor.audit("policy.publish", f"Published version {version.number}: {version.summary}")
     return version
 
 
-def _changes(old: Policy, new: Policy) -> Iterator[str]:
-    for category in Category:
-        if (before := old.threshold(category)) != (after := new.threshold(category)):
-            yield f"{category} threshold from {before:g} to {after:g}"
-        if old.mode(category) != new.mode(category):
-            yield f"{category} from {old.mode(category)} to {new.mode(category)}"
-    if old.languages != new.languages:
-        yield f"languages to {', '.join(new.languages)}"
+@transaction.atomic
+def roll_back(actor: Actor, number: int, *, based_on: int) -> PolicyVersion:
+    """Publish an earlier version again, under a new number."""
+    old = get_object_or_404(queries.versions(actor), number=number)
+    why = f"Back to version {number}"
+    return publish(actor, from_document(old.document), based_on=based_on, why=why)
+
+
+@transaction.atomic
+def edit_draft(actor: Actor, wanted: changes.Changes) -> None:
+    _begin(actor)
+    before = queries.draft(actor).policy
+    after = _save_draft(actor, queries.draft_changes(actor.space) | wanted)
+    if len(after.terms) + len(after.allowed) > MAX_ENTRIES:
+        raise Refused(f"A lexicon holds {MAX_ENTRIES:,} entries of your own at most.")
+    actor.audit("policy.draft", f"Changed the draft: {changes.summary(before, after)}")
+
+
+@transaction.atomic
+def revert(actor: Actor, keys: Collection[str] | None = None) -> None:
+    """Take these changes out of the draft, or all of them."""
+    _begin(actor)
+    held = queries.draft_changes(actor.space)
+    kept = {key: held[key] for key in held if keys is not None and key not in keys}
+    _save_draft(actor, kept)
+    actor.audit("policy.draft", f"Took {len(held) - len(kept)} of {len(held)} out of the draft")
+
+
+@transaction.atomic
+def publish_draft(actor: Actor, token: str) -> PolicyVersion:
+    """`token` is that of the draft as the admin saw it."""
+    _begin(actor)
+    draft = queries.draft(actor)
+    if not draft.difference:
+        raise Refused("The draft is the same as the live policy, so there is nothing to publish.")
+    if str(draft.token) != token:
+        raise Refused("The draft or the live policy changed meanwhile. Check it, and try again.")
+    return publish(actor, draft.policy, based_on=draft.live.number)
+
+
+def _begin(actor: Actor) -> None:
+    actor.require(Right.MANAGE)
+    lock("policy", [actor.space.pk])
+
+
+def _save_draft(actor: Actor, wanted: changes.Changes) -> Policy:
+    """Keeps only what was asked for and would change something."""
+    draft = queries.proposed(actor.space, wanted)
+    if kept := {key: value for key, value in draft.changes.items() if key in wanted}:
+        Draft(space=actor.space, key=actor.space.key, changes=kept, author=actor.name).save()
+    else:
+        Draft.objects.filter(space=actor.space).delete()
+    return draft.policy

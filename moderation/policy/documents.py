@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from moderation.policy.learned import Learned, model_id
 from scoring import Category, Mode, Policy, Term, TermClass
 
 
@@ -15,6 +16,7 @@ def to_document(policy: Policy) -> dict[str, Any]:
         "terms": [asdict(term) for term in policy.terms],
         "allowed": list(policy.allowed),
         "disabled_rules": sorted(policy.disabled_rules),
+        "model": model_id(policy),
     }
 
 
@@ -26,6 +28,7 @@ def from_document(document: dict[str, Any]) -> Policy:
         terms=tuple(map(_term, document["terms"])),
         allowed=tuple(document["allowed"]),
         disabled_rules=frozenset(document["disabled_rules"]),
+        community=Learned(document["model"]) if document.get("model") else None,
     )
 
 

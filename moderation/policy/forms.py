@@ -1,11 +1,15 @@
 from dataclasses import replace
+from typing import Any
 
 from django import forms
 from django.http import QueryDict
 
 from moderation.common.forms import Form
+from moderation.common.templatetags.ui import label
+from moderation.policy import changes, lexicon
 from moderation.policy.queries import Live
-from scoring import Category, Mode, Policy
+from scoring import Category, Mode, Policy, Term, TermClass
+from scoring.rules import RULES
 
 MEANINGS = {
     Category.INSULT: "Name-calling and put-downs aimed at a person",
@@ -17,7 +21,15 @@ MEANINGS = {
     Category.DOXXING: "Exposing someone's address or contact details",
     Category.PROFANITY: "Swearing at nobody",
 }
-_MODES = {Mode.SUPERVISED: "Open cases", Mode.SHADOW: "Score only", Mode.OFF: "Off"}
+_MODES = {Mode.SUPERVISED: "Supervised", Mode.SHADOW: "Shadow", Mode.OFF: "Off"}
+_CLASSES = {
+    TermClass.ABUSIVE.value: "Abusive: a name to call someone",
+    TermClass.TABOO.value: "Taboo: a slur, however it is used",
+    TermClass.SWEAR.value: "Swear word",
+    TermClass.CONTROVERSIAL.value: "Controversial topic",
+    lexicon.ALLOWED: "Allowed: harmless here",
+}
+_LANGUAGES = {"en": "English", "fr": "French"}
 
 
 class ThresholdsForm(Form):
@@ -44,8 +56,10 @@ class ThresholdsForm(Form):
                 initial=live.policy.threshold(category),
                 widget=forms.NumberInput({"step": "0.01"}),
             )
+            # Automatic can be kept here, and only chosen where it is earned.
+            mode = live.policy.mode(category)
             self.fields[f"{category}_mode"] = forms.ChoiceField(
-                choices=_MODES, initial=live.policy.mode(category)
+                choices=_MODES | {mode: mode.title()}, initial=mode
             )
 
     def rows(self) -> list[tuple[Category, str, forms.BoundField, forms.BoundField]]:
@@ -59,3 +73,49 @@ class ThresholdsForm(Form):
             thresholds={category: entered[category] for category in Category},
             modes={category: Mode(entered[f"{category}_mode"]) for category in Category},
         )
+
+
+class TermField(forms.CharField):
+    def clean(self, value: Any) -> str:
+        try:
+            return lexicon.clean_text(super().clean(value))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class TermForm(Form):
+    text = TermField(label="Word or phrase")
+    term_class = forms.ChoiceField(label="Class", choices=_CLASSES)
+    category = forms.ChoiceField(choices={each.value: label(each) for each in Category})
+    language = forms.ChoiceField(choices=_LANGUAGES)
+    weight = forms.FloatField(
+        min_value=0, max_value=1, initial=0.8, widget=forms.NumberInput({"step": "0.01"})
+    )
+
+    def wanted(self) -> changes.Changes:
+        entered = self.cleaned_data
+        if entered["term_class"] == lexicon.ALLOWED:
+            return changes.allow(entered["text"])
+        kinds = {
+            "term_class": TermClass(entered["term_class"]),
+            "category": Category(entered["category"]),
+        }
+        return changes.set_term(Term(**entered | kinds))
+
+
+class LexiconFileForm(Form):
+    file = forms.FileField(label="CSV file", widget=forms.FileInput({"accept": ".csv,.tsv,.txt"}))
+    replace = forms.BooleanField(label="Remove the entries that it lacks", required=False)
+
+
+class SentenceForm(Form):
+    sentence = forms.CharField(max_length=2000, required=False)
+
+
+def rule_switches(posted: QueryDict) -> changes.Changes:
+    """Only the switches that were moved, so that a stale page undoes nothing."""
+    if "off" not in posted:
+        return {}
+    on, was_off = set(posted.getlist("on")), set(posted.get("off", "").split())
+    moved = (rule for rule in RULES if (rule in on) == (rule in was_off))
+    return {k: v for rule in moved for k, v in changes.switch(rule, on=rule in on).items()}

@@ -1,14 +1,19 @@
-from dataclasses import dataclass
-from functools import lru_cache
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from uuid import UUID
 
 from django.db.models import QuerySet
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
+from moderation.policy import changes
 from moderation.policy.documents import from_document, to_document
-from moderation.policy.models import PolicyVersion
-from scoring import Policy, Scorer
+from moderation.policy.learned import model_id
+from moderation.policy.models import Draft, LearnedModel, PolicyVersion
+from scoring import Category, Mode, Policy, Scorer
 
 
 @dataclass(frozen=True)
@@ -18,21 +23,85 @@ class Live:
     scorer: Scorer
 
 
+@dataclass(frozen=True)
+class Proposed:
+    """The live policy with some changes, as publishing them would leave it."""
+
+    space: Space
+    live: Live
+    policy: Policy
+
+    @cached_property
+    def difference(self) -> list[changes.Change]:
+        return changes.difference(self.live.policy, self.policy)
+
+    @property
+    def changes(self) -> changes.Changes:
+        return {change.key: change.after for change in self.difference}
+
+    @property
+    def token(self) -> UUID:
+        """Names exactly these changes to exactly this version."""
+        body = json.dumps(self.changes, sort_keys=True)
+        return self.space.key.digest("draft", str(self.live.number), body)
+
+
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
-    ids = PolicyVersion.objects.filter(space=space).order_by("-number").values_list("pk", flat=True)
-    return _load(ids.first() or _first_version(space).pk)
+    rows = PolicyVersion.objects.filter(space=space).order_by("-number").values_list("pk", "model")
+    return _load(*(rows.first() or (_first_version(space).pk, None)))
+
+
+def draft(actor: Actor) -> Proposed:
+    actor.require(Right.MANAGE)
+    return proposed(actor.space, draft_changes(actor.space))
+
+
+def draft_changes(space: Space) -> changes.Changes:
+    row = Draft.objects.select_related("key").filter(space=space).first()
+    return row.changes if row else {}
+
+
+def proposed(space: Space, wanted: changes.Changes) -> Proposed:
+    now = live(space)
+    return Proposed(space, now, publishable(space, now.policy, changes.apply(now.policy, wanted)))
+
+
+def publishable(space: Space, old: Policy, new: Policy) -> Policy:
+    """`new` without a model that is gone, and without automation that it has not earned.
+
+    Automation was earned by one detector. It survives only changes that flag nothing new.
+    """
+    if not LearnedModel.objects.filter(space=space, pk=model_id(new) or 0).exists():
+        new = replace(new, community=None)
+    demoted = {
+        category: Mode.SUPERVISED
+        for category in automatic(new)
+        if category not in automatic(old) or changes.widens(old, new, category)
+    }
+    return replace(new, modes={**new.modes, **demoted})
+
+
+def automatic(policy: Policy) -> list[Category]:
+    return [category for category in Category if policy.mode(category) is Mode.AUTOMATIC]
 
 
 def versions(actor: Actor) -> QuerySet[PolicyVersion]:
     actor.require(Right.MANAGE)
+    live(actor.space)  # The first version is made on first sight.
     return PolicyVersion.objects.filter(space=actor.space).order_by("-number")
 
 
+def history(space: Space) -> Iterator[tuple[int, Policy]]:
+    """Each version's number and policy as it was published, newest first."""
+    rows = PolicyVersion.objects.filter(space=space).select_related("key").order_by("-number")
+    return ((version.number, from_document(version.document)) for version in rows)
+
+
 @lru_cache(maxsize=32)
-def _load(version_id: int) -> Live:
+def _load(version_id: int, model: int | None) -> Live:
     version = PolicyVersion.objects.get(pk=version_id)
-    policy = from_document(version.document)
+    policy = from_document(version.document | {"model": model})
     return Live(version.number, policy, Scorer(policy))
 
 

@@ -1,0 +1,150 @@
+"""The difference between two policies. Drafts, suggestions and presets are all one of these.
+
+A policy is laid out flat, as `kind/name` to a value. Changes give new values; None removes one.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from moderation.policy.documents import from_document
+from moderation.policy.learned import model_id
+from scoring import Category, Mode, Policy, Term
+
+Changes = dict[str, Any]
+
+_NOUNS = {"term": "term", "allowed": "allowed term"}
+
+
+def spelling(text: str) -> str:
+    return " ".join(text.lower().split())
+
+
+def set_term(term: Term) -> Changes:
+    text = spelling(term.text)
+    return {f"term/{term.language}/{text}": asdict(term) | {"text": text}}
+
+
+def allow(text: str) -> Changes:
+    return {f"allowed/{spelling(text)}": True}
+
+
+def switch(rule: str, *, on: bool) -> Changes:
+    return {f"rule/{rule}": None if on else True}
+
+
+def set_threshold(category: Category, threshold: float) -> Changes:
+    return {f"threshold/{category}": threshold}
+
+
+def set_mode(category: Category, mode: Mode) -> Changes:
+    return {f"mode/{category}": mode}
+
+
+def use_model(id_: int | None) -> Changes:
+    return {"model/": id_}
+
+
+def between(old: Policy, new: Policy) -> Changes:
+    before, after = entries(old), entries(new)
+    return {key: after.get(key) for key in after | before if before.get(key) != after.get(key)}
+
+
+def apply(policy: Policy, changes: Mapping[str, Any]) -> Policy:
+    kinds: dict[str, dict[str, Any]] = {kind: {} for kind in ("term", "allowed", "rule", "model")}
+    for key, value in {**entries(policy), **changes}.items():
+        if value is not None:
+            kind, _, name = key.partition("/")
+            kinds.setdefault(kind, {})[name] = value
+    return from_document(
+        {
+            "languages": kinds["languages"][""],
+            "thresholds": kinds["threshold"],
+            "modes": kinds["mode"],
+            "terms": kinds["term"].values(),
+            "allowed": kinds["allowed"],
+            "disabled_rules": kinds["rule"],
+            "model": kinds["model"].get(""),
+        }
+    )
+
+
+def entries(policy: Policy) -> Changes:
+    parts = [
+        *(set_threshold(category, policy.threshold(category)) for category in Category),
+        *(set_mode(category, policy.mode(category)) for category in Category),
+        {"languages/": list(policy.languages)},
+        use_model(model_id(policy)),
+        *(switch(rule, on=False) for rule in sorted(policy.disabled_rules)),
+        *map(allow, policy.allowed),
+        *map(set_term, policy.terms),
+    ]
+    return {key: value for part in parts for key, value in part.items()}
+
+
+@dataclass(frozen=True)
+class Change:
+    key: str
+    before: Any
+    after: Any
+
+    @property
+    def kind(self) -> str:
+        return self.key.partition("/")[0]
+
+    @property
+    def name(self) -> str:
+        """For a term or an allowed term, this is something that users say."""
+        return self.key.split("/", 2 if self.kind == "term" else 1)[-1]
+
+    def widens(self, category: Category) -> bool:
+        """Whether it could flag, in this category, a line that was not flagged before."""
+        match self.kind:
+            case "threshold":
+                return self.name == category and self.after < self.before
+            case "mode":
+                return False
+            case "term":
+                return any(t and t["category"] == category for t in (self.before, self.after))
+            case "allowed":
+                return self.after is None
+            case "rule":
+                return self.name.startswith("guard") == bool(self.after)
+        return True
+
+
+def difference(old: Policy, new: Policy) -> list[Change]:
+    before = entries(old)
+    return [Change(key, before.get(key), after) for key, after in between(old, new).items()]
+
+
+def widens(old: Policy, new: Policy, category: Category) -> bool:
+    return any(change.widens(category) for change in difference(old, new))
+
+
+def summary(old: Policy, new: Policy) -> str:
+    """It goes in plain columns, so terms are counted and never quoted."""
+    return "; ".join(_phrases(difference(old, new))) or "No change"
+
+
+def _phrases(changes: list[Change]) -> Iterator[str]:
+    for change in changes:
+        match change.kind:
+            case "threshold":
+                yield f"{change.name} threshold from {change.before:g} to {change.after:g}"
+            case "mode":
+                yield f"{change.name} from {change.before} to {change.after}"
+            case "languages":
+                yield f"languages to {', '.join(change.after)}"
+            case "model":
+                yield f"community model {change.after}" if change.after else "no community model"
+            case "rule":
+                yield f"{change.name} {'off' if change.after else 'on'}"
+    counts = Counter(
+        (noun, "removed" if each.after is None else "changed" if each.before else "added")
+        for each in changes
+        if (noun := _NOUNS.get(each.kind))
+    )
+    for (noun, verb), count in counts.items():
+        yield f"{count:,} {noun}{'s' * (count > 1)} {verb}"

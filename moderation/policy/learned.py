@@ -1,0 +1,41 @@
+"""A policy's reference to its community model, which is loaded on first use."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from moderation.policy.models import LearnedModel
+from scoring import Community, Message, Opinion, Policy, Reading
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Learned:
+    id: int
+
+    @property
+    def model(self) -> Community | None:
+        """None if it is damaged, or was learned on the weights of another release."""
+        return _load(self.id)
+
+    def opinions(
+        self, messages: Sequence[Message], readings: Sequence[Reading]
+    ) -> Sequence[Opinion | None]:
+        return self.model.opinions(messages, readings) if self.model else [None] * len(messages)
+
+
+def model_id(policy: Policy) -> int | None:
+    return policy.community.id if isinstance(policy.community, Learned) else None
+
+
+@lru_cache(maxsize=8)
+def _load(id_: int) -> Community | None:
+    from scoring.learning import CommunityModel, ModelError  # Slow to import, and often unused.
+
+    try:
+        return CommunityModel.from_bytes(LearnedModel.objects.get(pk=id_).data)
+    except (LearnedModel.DoesNotExist, ModelError):
+        logger.warning("Community model %s cannot be loaded, so it changes no score.", id_)
+        return None

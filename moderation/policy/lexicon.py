@@ -1,0 +1,140 @@
+"""A community's terms and allowed terms as CSV, both ways."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import StrEnum
+from typing import TypeVar
+
+from moderation.common.errors import Refused
+from moderation.policy import changes
+from moderation.transcripts.formats import FormatError
+from moderation.transcripts.formats.decoding import detect
+from scoring import Category, Policy, Term, TermClass
+from scoring.policy import LANGUAGES
+
+E = TypeVar("E", bound=StrEnum)
+
+COLUMNS = ("text", "class", "weight", "language", "category")
+ALLOWED = "allowed"
+MAX_ENTRIES = 20_000
+MAX_LENGTH = 100
+
+_DEFAULT = Term("")
+_ALIASES = {"term": "text", "word": "text", "phrase": "text", "term_class": "class"}
+# A spreadsheet would run a cell that begins with one of the first six. The quote keeps it text.
+_GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
+_ERRORS_SHOWN = 5
+
+
+def clean_text(text: str) -> str:
+    """A term as it is stored. Raises ValueError, with a sentence, if it could never match."""
+    text = changes.spelling(unicodedata.normalize("NFC", text))
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"A term is {MAX_LENGTH} characters at most.")
+    if any(unicodedata.category(each) in ("Cc", "Cs") or each == "\ufffd" for each in text):
+        raise ValueError("A term cannot hold control or unreadable characters.")
+    if not any(each.isalnum() or unicodedata.category(each) == "So" for each in text):
+        raise ValueError("A term needs a letter, a digit or an emoji.")
+    return text
+
+
+def export(terms: Iterable[Term], allowed: Iterable[str] = ()) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    out = io.StringIO()
+    writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(COLUMNS)
+    writer.writerows(
+        (_guard(term.text), term.term_class, term.weight, term.language, term.category)
+        for term in terms
+    )
+    writer.writerows((_guard(text), ALLOWED, "", "", "") for text in allowed)
+    return out.getvalue().encode("utf-8-sig")
+
+
+def read(data: bytes, policy: Policy, *, replace: bool = False) -> changes.Changes:
+    """The changes that a file makes to a policy. One bad row refuses the whole file."""
+    found: changes.Changes = {}
+    errors = []
+    for number, row in _rows(data):
+        try:
+            found |= _entry(row, policy.languages[0])
+        except ValueError as error:
+            errors.append(f"Line {number}: {error}")
+    if errors:
+        more = len(errors) - _ERRORS_SHOWN
+        tail = f" And {more:,} more." if more > 0 else ""
+        raise Refused(f"Nothing was imported. {' '.join(errors[:_ERRORS_SHOWN])}{tail}")
+    if not found:
+        raise Refused("The file has a header and no terms.")
+    held = (key for key in changes.entries(policy) if key.startswith(("term/", "allowed/")))
+    return dict.fromkeys(held if replace else ()) | found
+
+
+def _guard(text: str) -> str:
+    return f"'{text}" if text.startswith(_GUARDED) else text
+
+
+def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
+    try:
+        encoding = detect(io.BytesIO(data), None)
+    except FormatError:
+        raise Refused("This is not a text file. Save the sheet as CSV, and try again.") from None
+    text = data.decode(encoding.name, encoding.errors).lstrip("\ufeff")
+    first = re.search(r"[^\r\n]*\w[^\r\n]*", text[:4096])
+    delimiter = max(",;\t", key=(first[0] if first else "").count)
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows = (row for row in reader if any(map(str.strip, row)))
+    try:
+        header = _header(next(rows, []))
+        for row in rows:
+            if any(map(str.strip, row[len(header) :])):
+                raise Refused(f"Line {reader.line_num} has more cells than the header.")
+            yield reader.line_num, dict(zip(header, map(str.strip, row), strict=False))
+    except csv.Error:
+        raise Refused(f"Line {reader.line_num} is not CSV. Is a quote left open?") from None
+
+
+def _header(cells: Sequence[str]) -> list[str]:
+    names = [_ALIASES.get(name := cell.strip().lower(), name) for cell in cells]
+    if "text" not in names:
+        raise Refused(f"The first line must name the columns: {', '.join(COLUMNS)}.")
+    if twice := [name for name in COLUMNS if names.count(name) > 1]:
+        raise Refused(f"The column {twice[0]} is there twice.")
+    return names
+
+
+def _entry(row: Mapping[str, str], default_language: str) -> changes.Changes:
+    text = row.get("text", "")
+    text = clean_text(text[1:] if text[:1] == "'" and text[1:].startswith(_GUARDED) else text)
+    if row.get("class", "").lower() == ALLOWED:
+        return changes.allow(text)
+    term_class = _choice("class", row, _DEFAULT.term_class)
+    usual = Category.PROFANITY if term_class is TermClass.SWEAR else _DEFAULT.category
+    language = row.get("language", "").lower() or default_language
+    if language not in LANGUAGES:
+        raise ValueError(f"The language must be {' or '.join(LANGUAGES)}.")
+    weight = _weight(row.get("weight", ""))
+    return changes.set_term(
+        Term(text, term_class, weight, language, _choice("category", row, usual))
+    )
+
+
+def _choice(column: str, row: Mapping[str, str], default: E) -> E:
+    kind = type(default)
+    try:
+        return kind(re.sub("[ -]", "_", row.get(column, "").lower()) or default)
+    except ValueError:
+        raise ValueError(f"The {column} must be one of {', '.join(kind)}.") from None
+
+
+def _weight(cell: str) -> float:
+    try:
+        if 0 <= (weight := float(cell.replace(",", ".") or _DEFAULT.weight)) <= 1:
+            return weight
+    except ValueError:
+        pass
+    raise ValueError("The weight must be a number from 0 to 1.")

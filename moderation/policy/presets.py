@@ -1,0 +1,44 @@
+"""Starting points for a draft. Each sets every threshold and mode, and leaves the lexicon alone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from moderation.policy import changes
+from scoring import Category, Mode, Policy
+from scoring.rules.tree import FRIENDS
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    description: str
+    thresholds: Mapping[Category, float] = field(default_factory=dict)
+    modes: Mapping[Category, Mode] = field(default_factory=dict)
+    banter: bool = True
+
+    def wanted(self) -> changes.Changes:
+        policy = Policy(thresholds=self.thresholds, modes=self.modes)
+        wanted = changes.switch(FRIENDS, on=self.banter)
+        for category in Category:
+            wanted |= changes.set_threshold(category, policy.threshold(category))
+            wanted |= changes.set_mode(category, policy.mode(category))
+        return wanted
+
+
+PRESETS = {
+    "children": Preset(
+        "Children",
+        "Flags swearing, mild put-downs and any sexual talk, between friends too.",
+        thresholds=dict.fromkeys(Category, 0.5) | {Category.SEXUAL: 0.35, Category.PROFANITY: 0.6},
+        modes={Category.PROFANITY: Mode.SUPERVISED},
+        banter=False,
+    ),
+    "general": Preset(
+        "General audience", "Flags attacks on people. Swearing at nobody passes. The default."
+    ),
+    "competitive": Preset(
+        "Adult competitive play",
+        "Lets trash talk pass until it is harsh or will not stop. Threats and hate are still flagged.",
+        thresholds={Category.INSULT: 0.9, Category.SEXUAL: 0.75},
+    ),
+}
