@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from scoring.reading import Reading
 
 COMMUNITY = "model.community.learned"
-# Below this, a category's score is no more than a hint, and not worth sparing.
-SPARED_FROM = 0.4
+# A score below this is not worth sparing, or explaining.
+_SLIGHT = 0.4
 # An excused line may rank above clean talk, but stays too far below its threshold to be a jab.
 _EXCUSED_SHARE = 0.55
 
@@ -25,6 +25,8 @@ class Opinion:
     spans: tuple[tuple[int, int], ...] = ()
     # The categories that it may not lower.
     spared: frozenset[Category] = frozenset()
+    # The share that runs of jabs and protests keep of their say on the line.
+    sway: float = 1.0
 
 
 class Community(Protocol):
@@ -43,7 +45,7 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy | str") -> "Read
         from scoring.policy import Policy
 
         policy = Policy()
-    harms = {
+    harms: dict[Category, float] = {
         category: score
         for category, score in reading.categories.items()
         if category is not Category.PROFANITY
@@ -56,12 +58,12 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy | str") -> "Read
     scale = min(1.0, score / top) if top else 1.0
     revised = {each: value * scale for each, value in harms.items()} | {leading: score}
     for category in opinion.spared | _own(reading, policy):
-        if harms.get(category, 0) >= SPARED_FROM:
+        if harms.get(category, 0) >= _SLIGHT:
             revised[category] = max(revised[category], harms[category])
 
     highlights = reading.highlights
     # A rise is explained where it matters, unless the rules have as good as flagged the line.
-    if score > max(top, SPARED_FROM) and (top < policy.threshold(leading) or not highlights):
+    if score > max(top, _SLIGHT) and (top < policy.threshold(leading) or not highlights):
         spans = opinion.spans or ((reading.offsets[0][0], reading.offsets[-1][1]),)
         weight = round(score, 3)
         added = (
@@ -73,6 +75,7 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy | str") -> "Read
         categories={**reading.categories, **revised},
         highlights=highlights,
         supported=reading.supported or score > 0.5,
+        **({"sway": opinion.sway} if hasattr(reading, "sway") else {}),
     )
 
 

@@ -1,15 +1,26 @@
 """Scoring a file with no database, for the commands that do."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from rich.console import Console
 
 from moderation.common.text import printable
 from moderation.transcripts.arguments import add_file_arguments, describe, open_transcript
 from moderation.transcripts.formats import Record, Skipped
 from scoring import Message, Policy
 from scoring.policy import LANGUAGES
+
+MODEL_FILE = "model.bin"
+
+# Spreadsheets write true and false in their user's language.
+_YES = "1 true t yes y oui vrai ja wahr si sí verdadero confirm confirmed abusive"
+_NO = "0 false f no n non faux nein falsch falso reject rejected clean"
+_BLANK = ("", "-", "na", "n/a", "#n/a", "nan", "null", "unsure")
 
 
 class FileCommand(BaseCommand):
@@ -32,7 +43,79 @@ class FileCommand(BaseCommand):
         return records
 
     def policy(self, options: Mapping[str, Any]) -> Policy:
-        return Policy(languages=(options["language"],)) if options["language"] else Policy()
+        policy = _with_model(Path(options["model"])) if options.get("model") else Policy()
+        return replace(policy, languages=(options["language"],)) if options["language"] else policy
+
+    def console(self, options: Mapping[str, Any]) -> Console:
+        return Console(
+            force_terminal=options["force_color"] or None,
+            no_color=options["no_color"] or None,
+            highlight=False,
+            markup=False,
+            emoji=False,
+        )
+
+
+class LabelledFileCommand(FileCommand):
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--label",
+            metavar="HEADER",
+            default="label",
+            help="the column of 1 or 0, yes or no; a blank is context only; default: label",
+        )
+
+    def labelled(self, options: Mapping[str, Any]) -> tuple[list[Record], list[bool | None]]:
+        records, header = self.records(options), options["label"].strip().lower()
+        if records and not any(header in record.extra for record in records):
+            raise CommandError(
+                f"There is no column {header!r}. Name the one with the labels with --label HEADER."
+            )
+        labels = [truth(record, header) for record in records]
+        if all(label is None for label in labels):
+            raise CommandError("No row has a label.")
+        return records, labels
+
+
+def add_model_argument(parser: CommandParser) -> None:
+    parser.add_argument("--model", metavar="DIR", help="a community model, from `upstander learn`")
+
+
+def cell(record: Record, header: str) -> str | None:
+    """None if it is empty, or a spreadsheet's word for that."""
+    text = record.extra.get(header, "").strip().lower()
+    return None if text in _BLANK else text
+
+
+def truth(record: Record, header: str) -> bool | None:
+    if (text := cell(record, header)) is None:
+        return None
+    word = re.sub(r"^0?([01])(?:[.,]0+)?$", r"\1", text)
+    if word not in f"{_YES} {_NO}".split():
+        raise bad_cell(record, header, "1 or 0, yes or no, true or false")
+    return word in _YES.split()
+
+
+def bad_cell(record: Record, header: str, expected: str) -> CommandError:
+    place = f"{record.source}, line {record.line}" if record.source else f"Line {record.line}"
+    found = record.extra[header].strip()[:20]
+    return CommandError(printable(f"{place}: {header} is {found!r}. Use {expected}, or a blank."))
+
+
+def _with_model(folder: Path) -> Policy:
+    # scikit-learn takes a second to import, which plain scoring is spared.
+    from scoring.learning import CommunityModel, ModelError
+
+    try:
+        model = CommunityModel.from_bytes((folder / MODEL_FILE).read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise CommandError(f"{folder} holds no model. Make one with `upstander learn`.") from None
+    except OSError as error:
+        raise CommandError(f"{folder}: {error.strerror}.") from None
+    except ModelError as error:
+        raise CommandError(f"{folder}: {error}") from None
+    return Policy(languages=model.languages, community=model)
 
 
 def as_message(record: Record) -> Message:

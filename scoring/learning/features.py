@@ -103,11 +103,11 @@ class Lines:
         return np.array(rows, float)
 
     @cached_property
-    def hidden(self) -> NDArray[np.float32]:
+    def hidden(self) -> Floats:
         """The shipped model's output and last layer, also for lines that the scorer spared it."""
         found = classifier().read([reading.normalized for reading in self.readings])
         outputs = logit(np.array([each.probabilities for each in found]))
-        return np.hstack([outputs, [each.embedding for each in found]], dtype=np.float32)
+        return np.hstack([outputs, [each.embedding for each in found]], dtype=float)
 
 
 def harm(reading: Reading) -> float:

@@ -14,11 +14,11 @@ from sklearn.linear_model import LogisticRegression
 from scoring.learning.features import Floats, Lines, Rows, logit
 
 # The inverse of the penalty, and how far each kind of feature may pull against it.
-_LOOSENESS = 3.0
+_LOOSENESS = 2.0
 _PHRASES = 0.7
 _DETECTOR = 0.5
 _OUTPUTS = 0.1
-_HIDDEN = 1.0
+_HIDDEN = 0.6
 _COMPONENTS = 128
 _SHIPPED_OUTPUTS = 8
 # How many lines of the usual mix an n-gram is credited with, before its own are counted.
@@ -145,7 +145,7 @@ class Linear:
 
 def _principal(centred: Floats) -> Floats:
     """Keeps the shipped outputs, and the hidden state's main directions, half whitened."""
-    state = centred[:, _SHIPPED_OUTPUTS:].astype(float)
+    state = centred[:, _SHIPPED_OUTPUTS:]
     variances, directions = np.linalg.eigh(state.T @ state / len(state))
     variances = np.maximum(variances[-_COMPONENTS:], 1e-6)
     scale = _HIDDEN / variances**0.25 / np.sqrt(np.sqrt(variances).sum())

@@ -3,7 +3,7 @@
 import hashlib
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -41,12 +41,13 @@ class Scale:
     raises: bool
     # Categories whose flags were too seldom rejected for the model to know a false one.
     spared: tuple[str, ...]
+    sway: float
 
     def opinions(self, margins: Floats, readings: Sequence[Reading]) -> list[Opinion]:
         spared = frozenset(map(Category, self.spared))
         scores = expit(self.slope * margins + self.shift).tolist()
         return [
-            Opinion(score if self.raises else min(score, harm(reading)), spared=spared)
+            Opinion(score if self.raises else min(score, harm(reading)), (), spared, self.sway)
             for score, reading in zip(scores, readings, strict=True)
         ]
 
@@ -58,6 +59,8 @@ class CommunityModel:
     report: Report
     learner: Learner | None
     scale: Scale
+    # Those of the policy that it was learned under.
+    languages: tuple[str, ...]
     # The digests of the messages that it learned from, and of the shipped weights that it needs.
     seen: NDArray[np.uint32]
     shipped: str | None
@@ -71,7 +74,7 @@ class CommunityModel:
         margins = self.learner.margins(lines, np.arange(len(messages)))
         pulls = dict(zip(lines.vocabulary, self.learner.pulls(lines).tolist(), strict=True))
         return [
-            Opinion(each.probability, _spans([pulls[word] for word in words], reading), each.spared)
+            replace(each, spans=_spans([pulls[word] for word in words], reading))
             for each, words, reading in zip(
                 self.scale.opinions(margins, readings), lines.words, readings, strict=True
             )

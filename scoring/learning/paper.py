@@ -119,12 +119,15 @@ class Paper:
 
     def margins(self, lines: Lines, rows: Rows, context: Floats | None = None) -> Floats:
         first_stage = self.bag.features([lines.plain[row] for row in rows])
-        features = (_joined(first_stage, lines, rows, context) - self.mean) / self.spread
+        features = _joined(first_stage, lines, rows, context)
+        if features.shape[1] != len(self.mean):
+            raise ValueError("This model was trained with context features, and needs them.")
+        features = (features - self.mean) / self.spread
         parts = (
             cdist(features[at : at + _AT_ONCE], self.vectors, "sqeuclidean") / len(self.mean)
             for at in range(0, len(rows), _AT_ONCE)
         )
-        return self.bias + np.concatenate([(np.exp(-each) * self.weights).sum(1) for each in parts])
+        return np.concatenate([self.bias + (np.exp(-each) * self.weights).sum(1) for each in parts])
 
     def pulls(self, lines: Lines) -> Floats:
         """How far each word of the lines' vocabulary pulls towards abuse."""

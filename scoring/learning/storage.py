@@ -1,4 +1,4 @@
-"""Dataclasses of numbers, text and arrays as bytes. Reading them runs no code: there is no pickle."""
+"""Dataclasses of numbers, text and arrays as bytes. No pickle: reading runs no code."""
 
 import io
 import json

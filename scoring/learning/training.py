@@ -1,63 +1,44 @@
-"""Learning a community's model: every learner is cross-validated, and the best is kept if it wins."""
+"""Learning a community's model: each learner is cross-validated, and the best kept if it wins."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
-from sklearn.linear_model import LogisticRegression
 
-from scoring.community import SPARED_FROM, adopt
-from scoring.engine import Scorer
-from scoring.learning.context import context_features
+from scoring.community import Community
 from scoring.learning.examples import Example, LearningError
-from scoring.learning.features import Floats, Lines, Rows, logit
-from scoring.learning.folds import split
+from scoring.learning.features import Floats
 from scoring.learning.linear import Linear
-from scoring.learning.metrics import Metrics, measure
-from scoring.learning.model import CommunityModel, Learner, Scale, digests, shipped_digest
+from scoring.learning.model import CommunityModel, Scale, digests, shipped_digest
 from scoring.learning.paper import Paper
 from scoring.learning.report import NONE, Duel, Report, Trial
-from scoring.messages import Category
-from scoring.policy import DEFAULT_THRESHOLD, Policy
-from scoring.reading import Reading
+from scoring.learning.study import Candidate, Outcome, Study
+from scoring.policy import Policy
 
 LEAST_LABELS = 30
 LEAST_OF_A_CLASS = 5
-_MANY_LABELS = 5000
-# A line reaches the default threshold when it has this chance of being confirmed.
-_CHANCE_TO_FLAG = 0.4
-# A winner is ahead in this share of the resamples of the held-out labels.
-_RESAMPLES = 100
-_CONFIDENCE = 0.8
-
-
-@dataclass(frozen=True, slots=True)
-class Candidate:
-    name: str
-    description: str
-    fit: Callable[..., Learner]
-    # One that needs the context features is compared, and never chosen.
-    context: bool = False
-
+# The say that runs and protests may keep, and the average precision that keeping it is worth.
+_SWAYS = (1.0, 0.5, 0.25, 0.1)
+_SWAY_IS_WORTH = 0.001
 
 _WITH_STATE = partial(Linear.fit, hidden=True)
-CANDIDATES = (
+_CANDIDATES = (
     Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit),
+    Candidate("paper+context", "The SVM, with the context features", Paper.fit, True),
     Candidate("ngrams", "N-grams and the detector's reading", Linear.fit),
     Candidate("hidden", "N-grams, the reading and the hidden state", _WITH_STATE),
-    Candidate("paper+context", "The SVM, with the context features", Paper.fit, True),
     Candidate("hidden+context", "The hidden state, with the context features", _WITH_STATE, True),
 )
 
 
 @dataclass(frozen=True, slots=True)
-class _Outcome:
-    """The scores and flags of the labelled messages, once their conversation has been judged."""
-
-    scores: Floats
-    flags: NDArray[np.bool_]
+class _Result:
+    candidate: Candidate
+    margins: Floats
+    scale: Scale
+    outcome: Outcome
 
 
 def learn(
@@ -73,55 +54,57 @@ def learn(
     Turn `may_raise` off if every label is of a flag or a complaint. `compare_context` adds trials
     of the context features, for examples that are whole conversations.
     """
-    _check([each.label for each in examples if each.label is not None])
+    _check([bool(each.label) for each in examples if each.label is not None])
     policy, advance = policy or Policy(), progress or (lambda _: None)
-    study = _Study(examples, replace(policy, community=None), may_raise)
-    candidates = [each for each in CANDIDATES if compare_context or not each.context]
-    tried = {}
-    for done, candidate in enumerate(candidates, 1):
-        advance(done / (len(candidates) + 2))
-        tried[candidate] = study.cross_validate(candidate)
-    metrics = {each: study.measure(outcome) for each, (_, outcome) in tried.items()}
-    usable = (each for each in candidates if not each.context)
-    best = max(usable, key=lambda each: metrics[each].average_precision or 0)
-    scale, outcome = tried[best]
-    useful = wins = study.beats(outcome, study.baseline)
+    study = Study(examples, replace(policy, community=None), may_raise)
+    candidates = [each for each in _CANDIDATES if compare_context or not each.context]
+    results: dict[Candidate, _Result] = {}
+    with ThreadPoolExecutor(1) as second_core:
+        state = second_core.submit(lambda: study.lines.hidden)
+        for done, candidate in enumerate(candidates, 1):
+            advance(done / (len(candidates) + 2))
+            if candidate.fit is _WITH_STATE:
+                state.result()
+            results[candidate] = _result(study, candidate, study.held_out(candidate), min(_SWAYS))
 
-    duel = None
-    if useful and (live := policy.community):
-        known = live.seen if isinstance(live, CommunityModel) else []
-        fresh = np.flatnonzero(~np.isin(digests(study.lines.messages)[study.rows], known))
-        opinions = live.opinions(study.lines.messages, study.lines.readings)
-        rival = study.judge(study.revise(study.lines.readings, opinions))
-        duel = Duel(study.measure(outcome, fresh), study.measure(rival, fresh))
-        wins = len(fresh) >= LEAST_LABELS and study.beats(outcome, rival, fresh)
-
+    usable = (each for each in results.values() if not each.candidate.context)
+    best = _with_most_sway(study, max(usable, key=lambda each: each.outcome.average_precision()))
+    results[best.candidate] = best
+    useful = best.outcome.beats(study.baseline)
+    duel, wins = None, useful
+    if useful and policy.community:
+        duel, wins = _duel(study, best.outcome, policy.community)
     report = Report(
         labels=len(study.labels),
         positives=int(study.labels.sum()),
-        rooms=len({study.lines.messages[row].room for row in study.rows} - {None}),
+        rooms=len({each.room for each in study.messages if each.room}),
         folds=len(study.folds),
         split=study.split,
-        chosen=best.name if useful else NONE,
+        chosen=best.candidate.name if useful else NONE,
         wins=wins,
-        raises=scale.raises,
-        baseline=Trial(NONE, "The policy with no learned model", study.measure(study.baseline)),
-        trials=tuple(Trial(each.name, each.description, metrics[each]) for each in candidates),
+        raises=study.raises,
+        baseline=Trial(NONE, "The policy with no learned model", study.baseline.metrics()),
+        trials=tuple(Trial(k.name, k.description, v.outcome.metrics()) for k, v in results.items()),
         duel=duel,
     )
-    learner = study.fit(best, np.arange(len(study.rows))) if useful else None
-    seen = np.unique(digests(study.lines.messages)[study.rows if useful else []])
-    shipped = shipped_digest() if isinstance(learner, Linear) and learner.hidden.size else None
+    model = CommunityModel(
+        report,
+        study.fit(best.candidate) if useful else None,
+        best.scale,
+        tuple(policy.languages),
+        seen=np.unique(digests(study.messages if useful else ())),
+        shipped=shipped_digest() if useful and best.candidate.fit is _WITH_STATE else None,
+    )
     advance(1.0)
-    return CommunityModel(report, learner, scale, seen, shipped)
+    return model
 
 
 def _check(labels: Sequence[bool]) -> None:
     positives = sum(labels)
-    if labels and positives in (0, len(labels)):
+    if len(labels) > 1 and positives in (0, len(labels)):
         raise LearningError(
-            f"All {len(labels):,} labels say {'abusive' if positives else 'not abusive'}. "
-            "Learning needs examples of both classes."
+            f"All {len(labels):,} labels are of one class: {'' if positives else 'not '}abusive. "
+            "Learning needs examples of both."
         )
     if len(labels) < LEAST_LABELS or min(positives, len(labels) - positives) < LEAST_OF_A_CLASS:
         raise LearningError(
@@ -130,103 +113,22 @@ def _check(labels: Sequence[bool]) -> None:
         )
 
 
-class _Study:
-    """The examples, read once. `rows` are the labelled lines, and a fold indexes `rows`."""
+def _result(study: Study, candidate: Candidate, margins: Floats, sway: float) -> _Result:
+    scale = study.scale(margins, sway)
+    outcome = study.outcome(scale.opinions(margins, study.lines.readings))
+    return _Result(candidate, margins, scale, outcome)
 
-    def __init__(self, examples: Sequence[Example], policy: Policy, may_raise: bool) -> None:
-        self.scorer = Scorer(policy)
-        messages = [each.message for each in examples]
-        self.lines = Lines(messages, self.scorer.read(messages))
-        self.rows = np.flatnonzero([each.label is not None for each in examples])
-        self.labels = np.array([examples[row].label for row in self.rows], bool)
-        self.weights = np.array([examples[row].weight for row in self.rows], float)
-        self.split, self.folds = split(
-            [messages[row] for row in self.rows],
-            self.labels,
-            3 if len(self.rows) > _MANY_LABELS else 5,
-        )
-        self.baseline = self.judge(self.lines.readings)
-        self.raises = may_raise and self._knows_ordinary_talk()
 
-    @cached_property
-    def context(self) -> Floats:
-        return context_features(self.lines)
+def _with_most_sway(study: Study, result: _Result) -> _Result:
+    """The conversation keeps as much of its say as the labels allow."""
+    least = result.outcome.average_precision() - _SWAY_IS_WORTH
+    trials = (_result(study, result.candidate, result.margins, sway) for sway in _SWAYS[:-1])
+    return next((each for each in trials if each.outcome.average_precision() >= least), result)
 
-    def fit(self, candidate: Candidate, part: Rows) -> Learner:
-        # In full, the weights would let a few sampled lines drown all the flags. The scale
-        # and the figures take them in full, which puts the proportions right again.
-        weights = np.sqrt(self.weights[part])
-        return candidate.fit(
-            self.lines,
-            self.rows[part],
-            self.labels[part],
-            weights / np.median(weights),
-            context=self.context if candidate.context else None,
-        )
 
-    def cross_validate(self, candidate: Candidate) -> tuple[Scale, _Outcome]:
-        margins = np.zeros(len(self.lines.messages))
-        unlabelled = np.setdiff1d(np.arange(len(margins)), self.rows)
-        for number, fold in enumerate(self.folds):
-            learner = self.fit(candidate, np.setdiff1d(np.arange(len(self.rows)), fold))
-            rows = np.append(self.rows[fold], unlabelled[number :: len(self.folds)])
-            context = self.context if candidate.context else None
-            margins[rows] = learner.margins(self.lines, rows, context)
-        scale = self._scale(margins[self.rows])
-        opinions = scale.opinions(margins, self.lines.readings)
-        return scale, self.judge(self.revise(self.lines.readings, opinions))
-
-    def revise(self, readings, opinions):  # type: ignore[no-untyped-def]
-        return [
-            self.scorer._under_policy(adopt(o, r, self.scorer.policy)) if o and r.offsets else r
-            for o, r in zip(opinions, readings, strict=True)
-        ]
-
-    def judge(self, readings: Sequence[Reading]) -> _Outcome:
-        scores = self.scorer.judge(self.lines.messages, readings)
-        return _Outcome(
-            np.array([scores[row].score for row in self.rows]),
-            np.array([scores[row].flagged for row in self.rows]),
-        )
-
-    def measure(self, outcome: _Outcome, part: Rows | slice = slice(None)) -> Metrics:
-        columns = (self.labels, outcome.scores, outcome.flags, self.weights)
-        return measure(*(each[part] for each in columns))
-
-    def beats(self, one: _Outcome, other: _Outcome, part: Rows | slice = slice(None)) -> bool:
-        """By average precision, in a paired bootstrap."""
-        labels, random, ahead = self.labels[part], np.random.default_rng(0), 0
-        for _ in range(_RESAMPLES):
-            weights = self.weights[part] * random.exponential(size=len(labels))
-            first, second = (
-                measure(labels, each.scores[part], each.flags[part], weights).average_precision or 0
-                for each in (one, other)
-            )
-            ahead += first > second + 1e-9
-        return ahead >= _CONFIDENCE * _RESAMPLES
-
-    def _scale(self, margins: Floats) -> Scale:
-        """Platt scaling, then a shift that puts the chance to flag at the default threshold."""
-        weights = self.weights / self.weights.min()
-        platt = LogisticRegression().fit(margins[:, None], self.labels, weights)
-        shift = platt.intercept_[0] + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
-        rejected = [self.lines.readings[row].categories for row in self.rows[~self.labels]]
-        spared = tuple(
-            category.value
-            for category in Category
-            if category not in (Category.INSULT, Category.PROFANITY)
-            if sum(each.get(category, 0) >= SPARED_FROM for each in rejected) < LEAST_OF_A_CLASS
-        )
-        return Scale(max(float(platt.coef_[0, 0]), 0.0), float(shift), self.raises, spared)
-
-    def _knows_ordinary_talk(self) -> bool:
-        """Whether the labels would show it if a model flagged much that is harmless.
-
-        They would not if one sampled line outweighs all that were confirmed.
-        """
-        ordinary = self.weights[~self.labels & ~self.baseline.flags]
-        return bool(
-            len(ordinary) >= 2 * LEAST_OF_A_CLASS
-            and ordinary.sum() >= 0.15 * self.weights.sum()
-            and ordinary.mean() <= self.weights[self.labels].sum()
-        )
+def _duel(study: Study, outcome: Outcome, live: Community) -> tuple[Duel, bool]:
+    seen = live.seen if isinstance(live, CommunityModel) else digests(())
+    fresh = np.flatnonzero(~np.isin(digests(study.messages), seen))
+    rival = study.outcome(live.opinions(study.lines.messages, study.lines.readings)).only(fresh)
+    new = outcome.only(fresh)
+    return Duel(new.metrics(), rival.metrics()), len(fresh) >= LEAST_LABELS and new.beats(rival)

@@ -2,7 +2,7 @@
 
 from scoring.risk.assessment import Factor, Risk, assess, averages, rank
 from scoring.risk.config import CRITERIA, Combined, Criterion, RiskConfig
-from scoring.risk.facts import Activity, Profile, activity, profane_name
+from scoring.risk.facts import Activity, Profile, activity, joined_activity, profane_name
 
 __all__ = [
     "CRITERIA",
@@ -16,6 +16,7 @@ __all__ = [
     "activity",
     "assess",
     "averages",
+    "joined_activity",
     "profane_name",
     "rank",
 ]

@@ -133,6 +133,7 @@ class RiskConfig:
                     raise ValueError(f"There is no criterion {name!r}.")
                 each = Criterion(**{**asdict(criteria[name]), **changes})
                 criteria[name] = Criterion(each.weight, tuple(each.likelihoods), tuple(each.bounds))
+            given["averages"] = {**given.get("averages", {})}
             if "combined" in given:
                 given["combined"] = tuple(Combined(**rule) for rule in given["combined"])
             return cls(criteria, **given)

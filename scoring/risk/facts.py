@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
+from scoring.engine import Scorer
 from scoring.messages import Category, Kind, Message
 from scoring.policy import Policy, TermClass
 from scoring.reading import Reading
@@ -20,6 +21,8 @@ _SECOND_PERSON = {
     "en": {"you", "your", "yours", "yourself", "yourselves"},
     "fr": {"tu", "te", "toi", "ton", "ta", "tes", "vous", "votre", "vos"},
 }
+# A sentence, or as much of one as a message might hold.
+_SENTENCE = re.compile(r"(?:\S*[^\s.!?](?:[^\S\n]+)){0,24}\S+")
 _NAME_PARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|[_.\-]+|^\d+|\d+$")
 
 
@@ -62,6 +65,12 @@ def activity(
         if message.kind in (Kind.TYPED, Kind.SPOKEN)
     )
     return sum(counts, Activity())
+
+
+def joined_activity(text: str, messages: int, scorer: Scorer) -> Activity:
+    """Of so many messages run together in one text, which is read a sentence at a time."""
+    sentences = [Message(each) for each in _SENTENCE.findall(text)]
+    return replace(activity(sentences, scorer.read(sentences), scorer.policy), messages=messages)
 
 
 def profane_name(name: str, policy: Policy | None = None) -> bool:

@@ -1,0 +1,65 @@
+"""A file's speakers: from a transcript, or from a table with one row a speaker."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from moderation.policy.offline import as_message, bad_cell, cell, truth
+from moderation.transcripts.formats import Record
+from scoring import Scorer
+from scoring.risk import Activity, Profile, activity, joined_activity, profane_name
+
+_NUMBERS = ("age", "membership_years", "uploads", "subscriptions")
+# A row that has this many of the speaker's messages joined in its text.
+_JOINED = "comments"
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,.\s'’]\d{3})+")
+_NUMBER = re.compile(r"\d{1,15}(?:[.,]\d+)?")
+
+
+def speakers(records: Sequence[Record], scorer: Scorer) -> dict[str, tuple[Profile, Activity]]:
+    """In the order of their first rows. A row with no speaker is left out."""
+    rows = defaultdict(list)
+    for record in records:
+        if record.speaker:
+            rows[record.speaker].append(record)
+    profiles = {speaker: _profile(own, scorer) for speaker, own in rows.items()}
+    return {speaker: (profiles[speaker], _activity(own, scorer)) for speaker, own in rows.items()}
+
+
+def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
+    """Where rows disagree, the last has it."""
+    facts = {
+        name: value
+        for row in rows
+        for name in _NUMBERS
+        if (value := _number(row, name)) is not None
+    }
+    stated = [value for row in rows if (value := truth(row, "profane_name")) is not None]
+    if stated or "profane_name" in rows[-1].extra:
+        profane = stated[-1] if stated else None
+    else:
+        profane = profane_name(rows[-1].speaker_name or rows[-1].speaker or "", scorer.policy)
+    counts = [round(count) for row in rows if (count := _number(row, _JOINED)) is not None]
+    # No activity would leave the number of messages unknown, where the table says that it is none.
+    return Profile(**facts, messages=0 if counts == [0] else None, profane_name=profane)
+
+
+def _activity(rows: Sequence[Record], scorer: Scorer) -> Activity:
+    total, single = Activity(), []
+    for row in rows:
+        if (count := _number(row, _JOINED)) is None:
+            single.append(as_message(row))
+        else:
+            total += joined_activity(row.text, round(count), scorer)
+    return total + activity(single, scorer.read(single), scorer.policy)
+
+
+def _number(record: Record, header: str) -> float | None:
+    if (text := cell(record, header)) is None:
+        return None
+    # Only years come in fractions, so elsewhere 1,200 and 1.200 are both twelve hundred.
+    if header not in _NUMBERS[:2] and _THOUSANDS.fullmatch(text):
+        return float(re.sub(r"\D", "", text))
+    if not _NUMBER.fullmatch(text):
+        raise bad_cell(record, header, "a number from 0 up")
+    return float(text.replace(",", "."))

@@ -1,0 +1,158 @@
+"""Cross-validation. A learner is judged by the end result: under the guards, in conversation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.linear_model import LogisticRegression
+
+from scoring.community import Opinion, adopt
+from scoring.engine import Scorer
+from scoring.learning.context import context_features
+from scoring.learning.examples import Example
+from scoring.learning.features import Floats, Lines, Rows, logit
+from scoring.learning.folds import split
+from scoring.learning.metrics import Metrics, measure
+from scoring.learning.model import Learner, Scale
+from scoring.messages import Category
+from scoring.policy import DEFAULT_THRESHOLD, Policy
+
+_MANY_LABELS = 5000
+# A line reaches the default threshold when it has this chance of being confirmed.
+_CHANCE_TO_FLAG = 0.45
+# What it takes for a model to lower a category, and to raise anything.
+_LEAST_REJECTED = 5
+_LEAST_ORDINARY = 10
+_ORDINARY_SHARE = 0.15
+# A winner is ahead in this share of the resamples of the held-out labels.
+_RESAMPLES = 100
+_CONFIDENCE = 0.8
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    name: str
+    description: str
+    fit: Callable[..., Learner]
+    # One that needs the context features is compared, and never chosen.
+    context: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """The labelled messages with their scores and flags."""
+
+    labels: NDArray[np.bool_]
+    scores: Floats
+    flags: NDArray[np.bool_]
+    weights: Floats
+
+    def only(self, part: Rows) -> "Outcome":
+        return Outcome(self.labels[part], self.scores[part], self.flags[part], self.weights[part])
+
+    def metrics(self) -> Metrics:
+        return measure(self.labels, self.scores, self.flags, self.weights)
+
+    def average_precision(self, draws: Floats | float = 1) -> float:
+        weights = self.weights * draws
+        return measure(self.labels, self.scores, self.flags, weights).average_precision or 0
+
+    def beats(self, other: "Outcome") -> bool:
+        """By average precision, in a paired bootstrap."""
+        random = np.random.default_rng(0)
+        draws = (random.exponential(size=len(self.labels)) for _ in range(_RESAMPLES))
+        gains = (self.average_precision(each) - other.average_precision(each) for each in draws)
+        return sum(gain > 1e-9 for gain in gains) >= _CONFIDENCE * _RESAMPLES
+
+
+class Study:
+    """The examples, read once. `rows` are the labelled lines, and a fold indexes `rows`."""
+
+    def __init__(self, examples: Sequence[Example], policy: Policy, may_raise: bool) -> None:
+        self.scorer = Scorer(policy)
+        messages = [each.message for each in examples]
+        self.lines = Lines(messages, self.scorer.read(messages))
+        labelled = [each for each in examples if each.label is not None]
+        self.messages = [each.message for each in labelled]
+        self.rows = np.flatnonzero([each.label is not None for each in examples])
+        self.labels = np.array([each.label for each in labelled], np.bool_)
+        self.weights = np.array([each.weight for each in labelled], np.float64)
+        count = 3 if len(labelled) > _MANY_LABELS else 5
+        self.split, self.folds = split(self.messages, self.labels, count)
+        self.baseline = self.outcome([None] * len(messages))
+        self.raises = may_raise and self._knows_ordinary_talk()
+
+    def fit(self, candidate: Candidate, without: Rows | None = None) -> Learner:
+        part = np.delete(np.arange(len(self.rows)), [] if without is None else without)
+        # In full, the weights would let a few sampled lines drown all the flags. The scale
+        # and the figures take them in full, which puts the proportions right again.
+        weights = np.sqrt(self.weights[part])
+        return candidate.fit(
+            self.lines,
+            self.rows[part],
+            self.labels[part],
+            weights / np.median(weights),
+            context=self._context if candidate.context else None,
+        )
+
+    def held_out(self, candidate: Candidate) -> Floats:
+        """A margin for every line, from a learner that did not see its label."""
+        margins = np.zeros(len(self.lines.messages))
+        unlabelled = np.delete(np.arange(len(margins)), self.rows)
+        context = self._context if candidate.context else None
+        for number, fold in enumerate(self.folds):
+            rows = np.append(self.rows[fold], unlabelled[number :: len(self.folds)])
+            margins[rows] = self.fit(candidate, fold).margins(self.lines, rows, context)
+        return margins
+
+    def scale(self, margins: Floats, sway: float) -> Scale:
+        """Platt scaling, then a shift that puts the chance to flag at the default threshold."""
+        platt = LogisticRegression()
+        platt.fit(margins[self.rows, None], self.labels, self.weights / self.weights.min())
+        shift = platt.intercept_[0] + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
+        slope = max(float(platt.coef_[0, 0]), 0.0)
+        return Scale(slope, float(shift), self.raises, self._spared, sway)
+
+    def outcome(self, opinions: Sequence[Opinion | None]) -> Outcome:
+        readings = [
+            self.scorer._under_policy(adopt(o, r, self.scorer.policy)) if o and r.offsets else r
+            for o, r in zip(opinions, self.lines.readings, strict=True)
+        ]
+        judged = self.scorer.judge(self.lines.messages, readings)
+        scores = [judged[row] for row in self.rows.tolist()]
+        return Outcome(
+            self.labels,
+            np.array([each.score for each in scores]),
+            np.array([each.flagged for each in scores]),
+            self.weights,
+        )
+
+    @cached_property
+    def _context(self) -> Floats:
+        return context_features(self.lines)
+
+    @cached_property
+    def _spared(self) -> tuple[str, ...]:
+        """Labels on insults must not teach a model to overlook the first threat."""
+        rejected = [self.lines.readings[row].categories for row in self.rows[~self.labels].tolist()]
+        return tuple(
+            category.value
+            for category in Category
+            if category not in (Category.INSULT, Category.PROFANITY)
+            if sum(each.get(category, 0) >= DEFAULT_THRESHOLD for each in rejected)
+            < _LEAST_REJECTED
+        )
+
+    def _knows_ordinary_talk(self) -> bool:
+        """Whether the labels would show it if a model flagged much that is harmless.
+
+        They would not if one sampled line outweighs all that were confirmed.
+        """
+        ordinary = self.weights[~self.labels & ~self.baseline.flags]
+        return bool(
+            len(ordinary) >= _LEAST_ORDINARY
+            and ordinary.sum() >= _ORDINARY_SHARE * self.weights.sum()
+            and ordinary.mean() <= self.weights[self.labels].sum()
+        )
