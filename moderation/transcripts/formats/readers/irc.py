@@ -25,7 +25,8 @@ _EVENT = re.compile(
     r"|\S+ changed the topic of |(?:Joins|Parts|Quits): |Now talking (?:in|on) #"
     r"|Topic (?:is '|for #)|Set by \S+ on "
     r"|\S+ (?:\(\S+@\S+\) (?:has |Quit)|has (?:joined|left) #\S+$|has quit (?:IRC|\()|sets mode\W"
-    r"|is now known as \S+\s*$|was kicked by |changes topic to |(?:gives|removes) (?:channel|voice) ))"
+    r"|is now known as \S+\s*$|was kicked by |changes topic to "
+    r"|(?:gives|removes) (?:channel|voice) ))"
 )
 _NEW_DAY = re.compile(
     r"(?:--- (?:Log opened|Day changed(?: to)?)|\*{4} BEGIN LOGGING AT|Session (?:Start|Time):)"
