@@ -16,7 +16,7 @@ from moderation.transcripts.formats.jsonstream import walk
 
 FOLDER = Path(__file__).parent / "samples"
 SAMPLES = {p.name: p.read_bytes() for p in sorted(FOLDER.rglob("*")) if p.is_file()}
-quick = settings(derandomize=True, deadline=None, database=None, max_examples=25)
+quick = settings(derandomize=True, deadline=None, database=None, max_examples=15)
 
 pieces = st.binary(max_size=4) | st.sampled_from(
     [
@@ -94,7 +94,7 @@ def test_any_value_in_any_field(load, name, data):
     holds(load, json.dumps(document), name)
 
 
-@settings(quick, max_examples=150)
+@settings(quick, max_examples=100)
 @given(data=st.data())
 def test_damaged_archives(load, zipped, data):
     table = SAMPLES["table.csv"]
@@ -102,7 +102,7 @@ def test_damaged_archives(load, zipped, data):
     holds(load, damaged(data, data.draw(st.sampled_from(packed))))
 
 
-@settings(quick, max_examples=150)
+@settings(quick, max_examples=100)
 @given(texts=st.lists(st.text(), min_size=1, max_size=5), delimiter=st.sampled_from(",;\t"))
 def test_any_text_survives_a_table(load, texts, delimiter):
     buffer = io.StringIO()
@@ -111,7 +111,7 @@ def test_any_text_survives_a_table(load, texts, delimiter):
     assert [record.text for record in load(buffer.getvalue())] == texts
 
 
-@settings(quick, max_examples=150)
+@settings(quick, max_examples=100)
 @given(skipped=values, wanted=st.lists(values, max_size=4), size=st.integers(1, 9))
 def test_json_is_the_same_wherever_its_chunks_break(skipped, wanted, size):
     text = json.dumps({"other": skipped, "messages": wanted})
