@@ -1,28 +1,68 @@
-"""A made-up community, where "glorp" is an insult and "noob" a term of endearment."""
+"""Short ways to make staff, say things and have them scored."""
 
-import random
+import time
 from datetime import UTC, datetime, timedelta
+from itertools import count
 
-from scoring import Message
-from scoring.learning import Example
+from django.test import Client
+from django.urls import reverse
 
-ABUSIVE = ["what a glorp {}", "such a glorp {}", "total glorp {}", "you are an idiot {}"]
-HARMLESS = ["good game {}", "anyone want to trade {}", "nice shot {}", "see you {}", "you noob {}"]
-ENDINGS = ["today", "again", "in here", "this round", "tonight", "at the bridge", "now", "lol"]
+from moderation.accounts import actions
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import User
+from moderation.accounts.rights import Scope
+from moderation.cases.pipeline import score_batch
+from moderation.transcripts.formats import Record
+from moderation.transcripts.ingest import ingest
+from moderation.transcripts.queries import backlog
+
+NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
+INSULT = "you are a worthless idiot"
+THREAT = "I know where you live and I will kill you"
+_ids = count()
 
 
-def chat(count=120, rooms=6, seed=0):
-    """Every third line is abusive. Nobody speaks twice within the reach of a run."""
-    draw = random.Random(seed)
-    return [
-        Example(
-            Message(
-                draw.choice(HARMLESS if row % 3 else ABUSIVE).format(draw.choice(ENDINGS)),
-                speaker=f"player{row % 17}",
-                room=f"room{draw.randrange(rooms)}" if rooms else None,
-                time=datetime(2026, 3, 1, tzinfo=UTC) + timedelta(days=seed, minutes=row),
-            ),
-            row % 3 == 0,
-        )
-        for row in range(count)
-    ]
+def member(space, role, name=None, **more):
+    name = name or role.title()
+    user = User.objects.create(email=f"{name.lower()}@{space.slug}.example", name=name)
+    return Actor.member(space.memberships.create(user=user, role=role, **more))
+
+
+def line(speaker, text, at=0, room="lobby", **more):
+    """A record said `at` seconds after NOON."""
+    more = {"id": f"line-{next(_ids)}", "time": NOON + timedelta(seconds=at)} | more
+    return Record(text, speaker, room=room, **more)
+
+
+def say(space, *records):
+    """Ingest these, and return once they are scored, by this process or by a worker."""
+    receipt = ingest(space, records)
+    work(space)
+    return receipt
+
+
+def work(space):
+    while backlog(space).pending:
+        if not score_batch(space):
+            time.sleep(0.05)
+
+
+def url(space, name, *args, **query):
+    return reverse(name, args=[space.slug, *args], query=query)
+
+
+def signed_in(actor):
+    client = Client()
+    client.force_login(actor.user)
+    return client
+
+
+class Api(Client):
+    """A client that holds an API key and posts JSON."""
+
+    def __init__(self, space, scope="platform"):
+        key = actions.create_api_key(Actor.system(space), "test", Scope(scope))
+        super().__init__(headers={"Authorization": f"Bearer {key}"})
+
+    def post(self, path, data=None, content_type="application/json", **more):
+        return super().post(path, data, content_type, **more)

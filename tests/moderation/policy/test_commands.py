@@ -9,7 +9,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from scoring import Category
-from tests.support.community import chat
+from tests.support.labelled import chat
 from tests.support.installation import Installation
 
 ESCAPE = re.compile(r"\x1b\[[\d;]*m")

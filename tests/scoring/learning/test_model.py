@@ -14,7 +14,7 @@ from scoring.learning.features import Lines
 from scoring.learning.linear import Linear
 from scoring.learning.paper import Paper
 from scoring.learning.storage import unpack
-from tests.support.community import chat
+from tests.support.labelled import chat
 
 EXAMPLES = chat()
 MESSAGES = [each.message for each in EXAMPLES]

@@ -8,7 +8,7 @@ import pytest
 from scoring import Message, Policy, Scorer, Term
 from scoring.learning import Example, LearningError, learn
 from scoring.learning.folds import split
-from tests.support.community import chat
+from tests.support.labelled import chat
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,28 @@
+"""A made-up community, where "glorp" is an insult and "noob" a term of endearment."""
+
+import random
+from datetime import UTC, datetime, timedelta
+
+from scoring import Message
+from scoring.learning import Example
+
+ABUSIVE = ["what a glorp {}", "such a glorp {}", "total glorp {}", "you are an idiot {}"]
+HARMLESS = ["good game {}", "anyone want to trade {}", "nice shot {}", "see you {}", "you noob {}"]
+ENDINGS = ["today", "again", "in here", "this round", "tonight", "at the bridge", "now", "lol"]
+
+
+def chat(count=120, rooms=6, seed=0):
+    """Every third line is abusive. Nobody speaks twice within the reach of a run."""
+    draw = random.Random(seed)
+    return [
+        Example(
+            Message(
+                draw.choice(HARMLESS if row % 3 else ABUSIVE).format(draw.choice(ENDINGS)),
+                speaker=f"player{row % 17}",
+                room=f"room{draw.randrange(rooms)}" if rooms else None,
+                time=datetime(2026, 3, 1, tzinfo=UTC) + timedelta(days=seed, minutes=row),
+            ),
+            row % 3 == 0,
+        )
+        for row in range(count)
+    ]
