@@ -17,6 +17,10 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _ASSETS = _PACKAGE if (_PACKAGE / "static").is_dir() else _PACKAGE.parent
 
 MASTER_KEY = os.environ.get("UPSTANDER_MASTER_KEY", "")
+# Where the launcher found it. A running process looks there again when the key has been rotated.
+MASTER_KEY_FILE = os.environ.get("UPSTANDER_MASTER_KEY_FILE", "")
+MASTER_KEY_COMMAND = os.environ.get("UPSTANDER_MASTER_KEY_COMMAND", "")
+MASTER_KEY_IS_OURS = bool(os.environ.get("_UPSTANDER_MADE_THE_KEY"))
 PUBLIC_URL = os.environ.get("UPSTANDER_URL", "http://127.0.0.1:8000").rstrip("/")
 # How many proxies of the operator's own stand in front. With none, forwarded headers are ignored.
 TRUSTED_PROXIES = int(os.environ.get("UPSTANDER_TRUSTED_PROXIES", "0"))
@@ -25,7 +29,10 @@ SPEECH_MODEL = os.environ.get("UPSTANDER_SPEECH_MODEL", "")
 MAX_REQUEST_BYTES = 10 * 1024 * 1024
 
 # One secret to keep, not two. With no master key there is no data to protect either.
-SECRET_KEY = hmac.new(MASTER_KEY.encode() or os.urandom(32), b"django", hashlib.sha256).hexdigest()
+SECRET_KEY, *SECRET_KEY_FALLBACKS = (
+    hmac.new(key.encode() or os.urandom(32), b"django", hashlib.sha256).hexdigest()
+    for key in MASTER_KEY.split(",")
+)
 
 INSTALLED_APPS = [
     "moderation.common",
@@ -38,6 +45,7 @@ INSTALLED_APPS = [
     "moderation.voice",
     "moderation.tuning",
     "moderation.privacy",
+    "moderation.operations",
     "reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from celery import current_app
 from django.contrib.sessions.models import Session
 from django.db import transaction
 from django.db.models import Exists, Func, OuterRef, QuerySet
@@ -19,6 +20,16 @@ from moderation.vault.keys import destroy, today
 
 # Short transactions, so that ingest and scoring go on meanwhile.
 CHUNK = 5000
+
+
+def expire_everything() -> None:
+    """Run every app's expiry here and now. Each is a scheduled task named `APP.expire`."""
+    current_app.loader.import_default_modules()
+    for name in sorted(current_app.conf.beat_schedule):
+        if name.endswith(".expire") and name != "privacy.expire":
+            current_app.tasks[name]()
+    for space in Space.objects.all():
+        expire(space)
 
 
 def expire(space: Space) -> None:

@@ -4,12 +4,10 @@ import os
 from collections.abc import Iterable
 from datetime import date
 
-from django.core.exceptions import ImproperlyConfigured
 from django.utils import timezone
 
-from moderation.vault.master import master_cipher
-from moderation.vault.models import DataKey
-from moderation.vault.sealing import UnreadableError, seal, unseal
+from moderation.vault.master import master_cipher, master_keys
+from moderation.vault.models import DataKey, MasterKey
 
 
 def today() -> date:
@@ -18,7 +16,10 @@ def today() -> date:
 
 
 def day_key(space_id: int, purpose: str) -> DataKey:
-    return _shared_key(space_id, purpose, today())
+    which = {"space_id": space_id, "purpose": purpose, "day": today()}
+    if not (key := DataKey.objects.filter(**which).first()):
+        DataKey.objects.bulk_create([_generate(_master(), **which)], ignore_conflicts=True)
+    return key or DataKey.objects.get(**which)
 
 
 def new_key(space_id: int | None, purpose: str) -> DataKey:
@@ -26,7 +27,9 @@ def new_key(space_id: int | None, purpose: str) -> DataKey:
 
 
 def new_keys(space_id: int | None, purpose: str, count: int) -> list[DataKey]:
-    return DataKey.objects.bulk_create(_generate(space_id, purpose) for _ in range(count))
+    master = _master() if count else ""
+    keys = (_generate(master, space_id=space_id, purpose=purpose) for _ in range(count))
+    return DataKey.objects.bulk_create(keys)
 
 
 def destroy(key_ids: Iterable[int]) -> None:
@@ -36,24 +39,17 @@ def destroy(key_ids: Iterable[int]) -> None:
 
 def check_master_key() -> None:
     """The first call ties the database to the master key; later ones refuse any other key."""
-    witness = _shared_key(0, "witness", date.min)
-    try:
-        unseal(master_cipher(), bytes(witness.wrapped), witness.place)
-    except UnreadableError:
-        raise ImproperlyConfigured(
-            "This master key is not the one that the database was set up with. "
-            "Set UPSTANDER_MASTER_KEY to the original."
-        ) from None
+    for fingerprint in {_master(), *MasterKey.objects.values_list("pk", flat=True)}:
+        master_cipher(fingerprint)
 
 
-def _shared_key(space_id: int, purpose: str, day: date) -> DataKey:
-    wrapped = _generate(space_id, purpose, day).wrapped
-    return DataKey.objects.get_or_create(
-        space_id=space_id, purpose=purpose, day=day, defaults={"wrapped": wrapped}
-    )[0]
+def _master() -> str:
+    """The master key for new data keys. The database says which, so every process agrees."""
+    newest = MasterKey.objects.order_by("chosen_at").last()
+    return (newest or MasterKey.objects.get_or_create(pk=next(iter(master_keys())))[0]).pk
 
 
-def _generate(space_id: int | None, purpose: str, day: date | None = None) -> DataKey:
-    key = DataKey(space_id=space_id, purpose=purpose, day=day)
-    key.wrapped = seal(master_cipher(), os.urandom(32), key.place)
+def _generate(master: str, **fields: object) -> DataKey:
+    key = DataKey(**fields)
+    key.wrap(os.urandom(32), master)
     return key

@@ -11,7 +11,14 @@ from django.db import models
 
 from moderation.vault.fields import SealedField
 from moderation.vault.master import master_cipher
-from moderation.vault.sealing import unseal
+from moderation.vault.sealing import seal, unseal
+
+
+class MasterKey(models.Model):
+    """Names a master key that is in use, and holds nothing of it. There are two in a rotation."""
+
+    fingerprint = models.CharField(primary_key=True, max_length=12)
+    chosen_at = models.DateTimeField(auto_now=True)
 
 
 class DataKey(models.Model):
@@ -25,6 +32,7 @@ class DataKey(models.Model):
     purpose = models.CharField(max_length=20)
     # Set on a key that all of one day's rows share; null on a key with a single owner.
     day = models.DateField(null=True)
+    master = models.ForeignKey(MasterKey, models.PROTECT, related_name="+")
     wrapped = models.BinaryField()
 
     class Meta:
@@ -40,6 +48,12 @@ class DataKey(models.Model):
     def place(self) -> str:
         return f"key/{self.space_id}/{self.purpose}/{self.day}"
 
+    def wrap(self, secret: bytes, master: str) -> None:
+        self.master_id, self.wrapped = master, seal(master_cipher(master), secret, self.place)
+
+    def unwrap(self) -> bytes:
+        return unseal(master_cipher(self.master_id), bytes(self.wrapped), self.place)
+
     @cached_property
     def cipher(self) -> AESGCM:
         return AESGCM(self._derive(b"seal"))
@@ -54,8 +68,7 @@ class DataKey(models.Model):
         return self._derive(b"index")
 
     def _derive(self, use: bytes) -> bytes:
-        secret = unseal(master_cipher(), bytes(self.wrapped), self.place)
-        return HKDFExpand(SHA256(), 32, use).derive(secret)
+        return HKDFExpand(SHA256(), 32, use).derive(self.unwrap())
 
 
 class Sealed(models.Model):

@@ -15,13 +15,13 @@ from django.db import connection
 from moderation.config.launch.embedded import servers
 from moderation.config.launch.errors import LaunchError
 from moderation.config.launch.folder import data_folder, demo_folder, served_at
-from moderation.config.launch.master_key import STORED
+from moderation.config.launch.master_key import STORED, existing_key, export
 from moderation.config.launch.postgres import CLUSTER
 from moderation.config.launch.startup import adopt_served_address, started
 
 # Other packages' commands cannot say `needs_database = False` for themselves.
 WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "spectacular"}
-WITHOUT_MIGRATING = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
+WITHOUT_MIGRATING = {"makemigrations", "migrate", "restore", "showmigrations", "sqlmigrate"}
 DJANGO_OPTIONS = {
     *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
     *("--no-color", "--force-color"),
@@ -62,6 +62,8 @@ def run(name: str, arguments: list[str], also_known: list[str]) -> None:
 def _database(name: str) -> Iterator[None]:
     folder = _folder()
     adopt_served_address(folder)
+    if name == "restore":
+        export(existing_key(folder), folder)
     if name in WITHOUT_MIGRATING:
         with servers(folder) as addresses:
             os.environ.update(addresses)

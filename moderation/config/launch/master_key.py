@@ -22,6 +22,19 @@ KEY_COMMAND = "UPSTANDER_MASTER_KEY_COMMAND"
 STORED = "master.key"  # in the data folder
 
 
+def export(key: str, folder: Path) -> None:
+    """Pass the key to Django and the child processes, with where to find its successor."""
+    if not any(os.environ.get(name) for name in (KEY, KEY_FILE, KEY_COMMAND)):
+        os.environ.update({KEY_FILE: str(folder / STORED), "_UPSTANDER_MADE_THE_KEY": "1"})
+    os.environ[KEY] = key
+
+
+def existing_key(folder: Path) -> str:
+    if key := _given() or ((folder / STORED).exists() and _read(folder / STORED)):
+        return key
+    raise LaunchError(f"This needs the master key: set {KEY}, or put it in {folder / STORED}.")
+
+
 @contextmanager
 def master_key(folder: Path) -> Iterator[str]:
     """Yield the key to a block that checks it against the database.
@@ -93,9 +106,11 @@ def _output_of(command: str) -> str:
 
 
 def _checked(text: str, source: str) -> str:
-    if not (match := re.fullmatch(r"\s*([A-Za-z0-9_-]{43})=?\s*", text)):
+    """One key; or, during a rotation, the new and the old with a comma between."""
+    keys = text.replace(",", " ").split()
+    if not keys or not all(re.fullmatch(r"[A-Za-z0-9_-]{43}=?", key) for key in keys):
         raise LaunchError(
             f"{source} is not a master key: 32 bytes in URL-safe base64, "
             "as from `openssl rand -base64 32 | tr +/ -_`."
         )
-    return f"{match[1]}="
+    return ",".join(f"{key[:43]}=" for key in keys)

@@ -13,7 +13,7 @@ from django.db import OperationalError, connection
 from moderation.config.launch.embedded import embedded, running
 from moderation.config.launch.errors import LaunchError, WrongKeyError, first_line
 from moderation.config.launch.folder import served_at
-from moderation.config.launch.master_key import KEY, KEY_COMMAND, KEY_FILE, master_key
+from moderation.config.launch.master_key import export, master_key
 from moderation.config.launch.migrating import migrate, migration_lock
 from moderation.config.launch.server import Server
 
@@ -60,9 +60,7 @@ def started(folder: Path, *, vet: Callable[[], None] | None = None) -> Iterator[
         os.environ.update(addresses)
         os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
         with master_key(folder) as key:
-            os.environ[KEY] = key
-            for other_source in (KEY_FILE, KEY_COMMAND):
-                os.environ.pop(other_source, None)
+            export(key, folder)
             django.setup()
             _connect()
             with migration_lock():

@@ -10,6 +10,13 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="MasterKey",
+            fields=[
+                ("fingerprint", models.CharField(max_length=12, primary_key=True, serialize=False)),
+                ("chosen_at", models.DateTimeField(auto_now=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="DataKey",
             fields=[
                 (
@@ -21,6 +28,12 @@ class Migration(migrations.Migration):
                 ("space_id", models.BigIntegerField(null=True)),
                 ("purpose", models.CharField(max_length=20)),
                 ("day", models.DateField(null=True)),
+                (
+                    "master",
+                    models.ForeignKey(
+                        on_delete=models.PROTECT, related_name="+", to="vault.masterkey"
+                    ),
+                ),
                 ("wrapped", models.BinaryField()),
             ],
             options={

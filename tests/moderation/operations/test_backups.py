@@ -1,0 +1,80 @@
+"""A running installation has its key changed and is backed up; another is filled from that."""
+
+import base64
+import json
+import urllib.request
+
+import pytest
+
+from tests.support.installation import ROOT, Installation
+from tests.world import PLANTED
+
+# Every value of every row that is kept, with the sealed ones opened.
+EVERYTHING = """
+import hashlib, json
+from django.apps import apps
+print(json.dumps({
+    model._meta.label: hashlib.sha256(repr([
+        [getattr(row, field.attname) for field in model._meta.concrete_fields]
+        for row in model._base_manager.order_by("pk")
+    ]).encode()).hexdigest()
+    for model in apps.get_models()
+    if model._meta.app_label not in ("sessions",)
+}))
+"""
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    installation = Installation(tmp_path_factory.mktemp("original"), PYTHONPATH=str(ROOT))
+    with installation.servers():
+        installation.python("import tests.world; tests.world.build()")
+        yield installation
+
+
+def test_the_round_trip_is_whole_and_all_is_checked_first(original, installation, tmp_path):
+    archive, damaged = tmp_path / "backup", tmp_path / "damaged"
+    before = json.loads(original.python(EVERYTHING))
+    original.run("backup", archive)
+    key = {"UPSTANDER_MASTER_KEY": (original.data / "master.key").read_text().strip()}
+    other = {"UPSTANDER_MASTER_KEY": base64.urlsafe_b64encode(bytes(32)).decode()}
+    assert not any(word.encode() in archive.read_bytes() for word in (PLANTED, "Harbour"))
+    damaged.write_bytes(archive.read_bytes()[:-40])
+
+    with installation.servers():
+        for file, env, says in [
+            (archive, {}, "key"),
+            (archive, other, "key"),
+            (damaged, key, "damag"),
+        ]:
+            refusal = installation.run("restore", file, check=False, **env)
+            assert (refusal.returncode, says in refusal.stderr) == (1, True), refusal.stderr
+        assert not list(installation.data.glob("master.key*"))
+        installation.env |= key
+        installation.run("restore", archive)
+        assert json.loads(installation.python(EVERYTHING)) == before
+        assert "not empty" in installation.run("restore", archive, check=False).stderr
+
+
+def test_a_running_server_follows_its_key_through_a_rotation(original):
+    token = original.run(
+        "apikey", "create", "--space", "Harbour", "--scope", "admin"
+    ).stdout.strip()
+
+    def call(path, body=None):
+        headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        request = urllib.request.Request(f"{original.url}/api/v1/{path}", body, headers)
+        with urllib.request.urlopen(request) as response:
+            return json.load(response)
+
+    stored = original.data / "master.key"
+    with original.serving():
+        old, case = stored.read_text(), f"cases/{call('cases')['results'][0]['id']}"
+        evidence = call(case)["evidence"]
+        original.run("keys", "rotate")
+        assert call(case)["evidence"] == evidence != []
+        said = {"id": "x", "room": "new", "speaker": "new", "time": 1_700_000_000, "text": "hi"}
+        assert call("messages", json.dumps({"messages": [said]}).encode())["accepted"] == 1
+    assert old.strip() not in stored.read_text()
+    refusal = original.run("backup", "x", check=False, UPSTANDER_MASTER_KEY=old)
+    assert "not the one" in refusal.stderr
