@@ -2,15 +2,19 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from scoring.messages import Category, Kind, Message
 from scoring.rules.base import ALL_BUT_PROFANITY, Aim, Finding
-from scoring.rules.tree import AFFECTION, SPEECH, Rulebook
+from scoring.rules.tree import SPEECH, TONE, Rulebook
 from scoring.text.line import Line, Token
 from scoring.text.pipeline import Pipeline
 from scoring.text.vocabulary import ORDINARY, foreign_frequencies, frequencies
 
+# A line of more words than this is a sentence, in which a rude word may be aimed at no one.
+SENTENCE = 6
+
+_FOND = 0.82
+_PLAYFUL = 0.88
 _LONE_TABOO = 0.55
 _AROUND = 5
 _STAND_INS = {"en": "friend", "fr": "ami"}
@@ -23,7 +27,7 @@ _AIMS = (
 )
 
 
-@dataclass
+@dataclass(slots=True)
 class Draft:
     line: Line
     # The message's text starts at this offset of the line's, after its lead.
@@ -34,17 +38,14 @@ class Draft:
     # The words that the model may read, those of the lead apart.
     lead: Sequence[Token]
     words: Sequence[Token]
+    # Whom those words speak of.
+    aim: Aim
     # Categories that a guard rules out for the whole line.
     barred: Collection[Category]
-    # How sure speech recognition was, and whether the line shows fondness.
+    # How sure speech recognition was.
     confidence: float
-    fond: bool
-
-    @cached_property
-    def aim(self) -> Aim:
-        """Whom the words that are left speak of."""
-        tags = {tag for token in (*self.lead, *self.words) for tag in token.tags}
-        return next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY)
+    # What is left of an insult in this line's tone.
+    tone: float
 
     @property
     def mentioned(self) -> str | None:
@@ -89,23 +90,33 @@ def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
             barred.update(cover.categories)
     if lone_taboo:
         hidden.update(findings[0].head)
+    tokens = list(line.tokens)
     # A harmless word gets a stand-in, since "you are a" alone reads as the start of an insult.
-    tokens = [
-        replace(token, word=_STAND_INS[line.language]) if index in line.harmless else token
-        for index, token in enumerate(line.tokens)
-    ]
+    for index in line.harmless:
+        tokens[index] = replace(tokens[index], word=_STAND_INS[line.language])
+    shown = [token for index, token in enumerate(tokens) if index not in hidden]
+    shown_lead = first - sum(index < first for index in hidden)
+    tags = {tag for token in shown for tag in token.tags} if hidden else line.tags
     return Draft(
         line,
         len(lead),
         findings,
         analysis.excused,
         analysis.protest,
-        lead=[tokens[index] for index in range(first) if index not in hidden],
-        words=[tokens[index] for index in range(first, len(tokens)) if index not in hidden],
+        lead=shown[:shown_lead],
+        words=shown[shown_lead:],
+        aim=next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY),
         barred=barred,
         confidence=_trust(message, 0, len(message.text)) if message.words else 1.0,
-        fond="AFFECTION" in line.tags and AFFECTION in rulebook.enabled,
+        tone=_tone(line) if TONE in rulebook.enabled else 1.0,
     )
+
+
+def _tone(line: Line) -> float:
+    """Laughter beside a word or two is jeering; in a longer line it is more often play."""
+    if "AFFECTION" in line.tags:
+        return _FOND
+    return _PLAYFUL if "LAUGHTER" in line.tags and len(line.tokens) > SENTENCE else 1.0
 
 
 def _widened(span: range, line: Line, findings: Sequence[Finding]) -> range:

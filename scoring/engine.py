@@ -98,39 +98,24 @@ class Scorer:
         return self._with_community(messages, [known[key] for key in keys])
 
     def _read_anew(self, messages: Sequence[Message]) -> list[Reading]:
-        policy, enabled = self.policy, self._rulebook.enabled
+        policy = self.policy
         parser = pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
-        drafts = [draft(message, parser, self._rulebook) for message in messages]
-        return [
-            Reading(notable=PROTEST_EVENT in enabled, protest=PROTEST_EVENT in enabled)
-            if message.kind in _EVENTS
-            else self._under_policy(fuse(each, opinion, enabled, self._own_terms))
-            for message, each, opinion in zip(messages, drafts, self._ask(drafts), strict=True)
-        ]
+        readings: dict[int, Reading] = {}
+        unsettled: dict[int, Draft] = {}
+        for index, message in enumerate(messages):
+            if message.kind in _EVENTS:
+                protest = PROTEST_EVENT in self._rulebook.enabled
+                readings[index] = Reading(notable=protest, protest=protest)
+            elif needs_model(each := draft(message, parser, self._rulebook)) and self._asks_model:
+                unsettled[index] = each
+            else:
+                readings[index] = self._fused(each, None)
+        for index, opinion in zip(unsettled, _ask_model(unsettled.values()), strict=True):
+            readings[index] = self._fused(unsettled[index], opinion)
+        return [readings[index] for index in range(len(messages))]
 
-    def _ask(self, drafts: Sequence[Draft]) -> list["model.Reading | None"]:
-        """The model's reading of each draft that is worth one."""
-        asked = {
-            index: (plain(each.lead), plain(each.words))
-            for index, each in enumerate(drafts)
-            if self._asks_model and needs_model(each)
-        }
-        opinions: list[model.Reading | None] = [None] * len(drafts)
-        if asked:
-            from scoring.model import classifier  # onnxruntime is slow to import.
-            from scoring.model.inference import WEIGHTS
-
-            if not (WEIGHTS / "encoder.onnx").exists():
-                return opinions
-            leads = list({lead for lead, _ in asked.values() if lead})
-            # A lead that is abusive on its own was scored as its own message.
-            calm = {
-                each.text for each in classifier().read(leads) if each.probabilities.max() < 0.5
-            }
-            texts = [f"{lead} {text}" if lead in calm else text for lead, text in asked.values()]
-            for index, opinion in zip(asked, classifier().read(texts), strict=True):
-                opinions[index] = opinion
-        return opinions
+    def _fused(self, each: Draft, opinion: "model.Reading | None") -> Reading:
+        return self._under_policy(fuse(each, opinion, self._rulebook.enabled, self._own_terms))
 
     def _with_community(
         self, messages: Sequence[Message], readings: list[Reading]
@@ -157,3 +142,15 @@ class Scorer:
             score >= self._jabs[category] for category, score in reading.categories.items()
         )
         return reading if notable == reading.notable else replace(reading, notable=notable)
+
+
+def _ask_model(drafts: Collection[Draft]) -> list["model.Reading"]:
+    if not drafts:
+        return []
+    from scoring.model import classifier  # onnxruntime is slow to import.
+
+    parts = [(plain(each.lead), plain(each.words)) for each in drafts]
+    leads = classifier().read(list({lead for lead, _ in parts if lead}))
+    # A lead that is abusive on its own was scored as its own message.
+    calm = {each.text for each in leads if each.probabilities.max() < 0.5}
+    return classifier().read([f"{lead} {text}" if lead in calm else text for lead, text in parts])

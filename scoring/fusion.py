@@ -1,12 +1,12 @@
 """Joins the two halves of a reading: the model says how abusive, the rules at whom."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING
 
-from scoring.draft import Draft
+from scoring.draft import SENTENCE, Draft
 from scoring.highlights import from_findings, from_model
 from scoring.messages import Category
 from scoring.reading import Reading
@@ -17,7 +17,7 @@ from scoring.text.line import plain
 if TYPE_CHECKING:
     from scoring import model
 
-_CATEGORIES = tuple(Category)
+_MODEL_PATHS = {category: model_path(category) for category in Category}
 # How much of the model's probability counts, by whom the line speaks of: on its own, and where
 # the rules have found a harsh word too.
 _TRUST = {
@@ -26,25 +26,36 @@ _TRUST = {
     Aim.SOMEONE: (0.72, 0.88),
     Aim.NOBODY: (0.62, 0.85),
 }
+# These mean nothing without a person: "just end it" is said of a match. Below a jab, by default.
+_NEED_A_PERSON = (Category.THREAT, Category.SELF_HARM, Category.BLACKMAIL, Category.DOXXING)
+_UNAIMED = 0.35
 # How much further evidence adds to a category's strongest.
-_FURTHER = 0.4
-# What is left of a finding that is aimed at no listener, in a sentence that the model finds clean.
-_DOUBTED = 0.7
-_FOND = 0.82
+_FURTHER = 0.5
+_OTHER_CATEGORY = 0.6
+# What is left of an insult in a sentence that the model finds clean, and of one at the listener.
+_DOUBTED = 0.68
+_DOUBTED_AIMED = 0.88
 # What an excused finding keeps, so that it still ranks above a line with nothing in it.
-_RESIDUE = 0.2
+_RESIDUE = 0.25
+_NEGLIGIBLE = 0.01
 _HINT = 0.3
-_MILD = 0.55
-_SHORT_LINE = 3
-_SENTENCE = 6
+_MILD = 0.6
+_FEW_WORDS = 2
+_UNCUED_WORDS = 5
+_CUES = frozenset({"HARM", "HARMED", "DIE", "KIN", "BODY", "FAIL", "LOATHE", "VERMIN", "VILE"})
 
 
 def needs_model(draft: Draft) -> bool:
-    """The cheap first stage: a few words with nothing of note in them are not worth the model."""
+    """The cheap first stage: the rules settle most short lines, one way or the other."""
     if not draft.words or not draft.line.supported:
         return False
-    is_long = len(draft.lead) + len(draft.words) > _SHORT_LINE
-    return bool(is_long or draft.findings or draft.line.terms or draft.aim)
+    length = len(draft.lead) + len(draft.words)
+    if length <= _FEW_WORDS and any(each.aim and each.weight > 0.5 for each in draft.findings):
+        return False
+    has_cue = (
+        draft.findings or draft.line.terms or draft.aim or not _CUES.isdisjoint(draft.line.tags)
+    )
+    return bool(has_cue) or length > _UNCUED_WORDS
 
 
 def fuse(
@@ -56,23 +67,25 @@ def fuse(
     """`opinion` is the model's reading of the draft's words. It has never met `own_terms`."""
     findings = draft.findings
     probabilities = tuple(opinion.probabilities.tolist()) if opinion else ()
-    if opinion and len(draft.words) > _SENTENCE:
+    if opinion and len(draft.words) > SENTENCE:
         abusive = max(probabilities[:-1])
         findings = [
             each if each.term in own_terms else _doubted(each, abusive) for each in findings
         ]
     attacks = [each for each in findings if each.category is not Category.PROFANITY]
-    scores = _rule_scores(findings)
-    highlights = from_findings(draft, findings)
-    for category, probability in zip(_CATEGORIES, probabilities, strict=False):
-        if opinion and probability > 0.002 and model_path(category) in enabled:
+    scores = _rule_scores(findings) if findings else {}
+    highlights = from_findings(draft, findings) if findings else []
+    for (category, path), probability in zip(_MODEL_PATHS.items(), probabilities, strict=False):
+        if opinion and probability > _NEGLIGIBLE and path in enabled:
             ruled = scores.get(category, 0.0)
             share = probability * _trust(draft, category, attacks)
-            scores[category] = _together([ruled, share])
+            scores[category] = _together([ruled, share]) if ruled else share
             if share > max(ruled, _HINT) and ruled < _MILD:
                 highlights += from_model(draft, opinion, category, share)
-    if draft.fond and Category.INSULT in scores:
-        scores[Category.INSULT] *= _FOND
+    if attacks:
+        _support(scores, findings)
+    if Category.INSULT in scores:
+        scores[Category.INSULT] *= draft.tone
     for each in draft.excused:
         scores[each.category] = max(scores.get(each.category, 0), _RESIDUE * each.weight)
 
@@ -95,10 +108,22 @@ def fuse(
 
 
 def _doubted(finding: Finding, abusive: float) -> Finding:
-    if finding.category is not Category.INSULT or finding.aim is Aim.LISTENER:
+    if finding.category is not Category.INSULT:
         return finding
-    belief = min(abusive / 0.6, 1.0)
-    return replace(finding, weight=finding.weight * (_DOUBTED + (1 - _DOUBTED) * belief))
+    kept = _DOUBTED_AIMED if finding.aim is Aim.LISTENER else _DOUBTED
+    return replace(finding, weight=finding.weight * (kept + (1 - kept) * abusive))
+
+
+def _support(scores: dict[Category, float], findings: Sequence[Finding]) -> None:
+    """Other words of other categories, swearing included, add to a line's leading attack."""
+    leading = max(
+        (each for each in scores if each is not Category.PROFANITY), key=scores.__getitem__
+    )
+    heads = {index for each in findings if each.category is leading for index in each.head}
+    others = [each for each in findings if heads.isdisjoint(each.head)]
+    if scores[leading] >= 0.5 and others:
+        further = (_OTHER_CATEGORY * each.weight for each in others)
+        scores[leading] += (1 - scores[leading]) * _FURTHER * _any_of(further)
 
 
 def _trust(draft: Draft, category: Category, attacks: Sequence[Finding]) -> float:
@@ -111,6 +136,8 @@ def _trust(draft: Draft, category: Category, attacks: Sequence[Finding]) -> floa
     is_backed = any(
         each.weight >= _HINT and (each.term or each.aim is Aim.GROUP) for each in attacks
     )
+    if not is_backed and draft.aim is Aim.NOBODY and category in _NEED_A_PERSON:
+        alone = _UNAIMED
     return (backed if is_backed else alone) * draft.confidence
 
 
@@ -128,4 +155,8 @@ def _rule_scores(findings: Sequence[Finding]) -> dict[Category, float]:
 
 def _together(weights: Sequence[float]) -> float:
     *rest, top = sorted(weights)
-    return top + (1 - top) * _FURTHER * (1 - prod(1 - weight for weight in rest))
+    return top + (1 - top) * _FURTHER * _any_of(rest)
+
+
+def _any_of(weights: Iterable[float]) -> float:
+    return 1 - prod(1 - weight for weight in weights)

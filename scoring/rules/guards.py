@@ -103,6 +103,7 @@ GUARDS: list[Guard] = [
             f"am i DEGREE|to* {ABUSE}",
             f"^ me|i DEGREE* {ABUSE} $",
             "^ DEGREE* TRAIT|NAME me $",
+            "^ DEGREE|sorry* noob here $",
             "my DEGREE* TRAIT ass|brain|self|face",
             f"myself|as|us|fellow a|an? proud? {ABUSE}",
             f"make|makes|made me feel|look|sound DEGREE* {ABUSE}",

@@ -37,7 +37,7 @@ RULES: list[Rule] = [
         "phrase.ngram.taunt",
         'A taunt, which flags only when repeated: "cry more"',
         Category.INSULT,
-        0.52,
+        0.56,
         Aim.SOMEONE,
         both=["TAUNT"],
     ),

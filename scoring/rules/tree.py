@@ -29,7 +29,7 @@ CONSTRUCTIONS: list[Rule] = [rule for module in _MODULES for rule in module.RULE
 # Switches for what is decided outside this package.
 SPEECH = "guard.speech.lone_taboo"
 ECHO = "guard.quotation.echo"
-AFFECTION = "guard.friends.affection"
+TONE = "guard.friends.tone"
 FRIENDS = "guard.friends.banter"
 COMMUNITY = "model.community.learned"
 REPETITION = "conversation.run.repetition"
@@ -46,7 +46,7 @@ _DESCRIPTIONS = {
     **{node.path: node.description for node in GUARDS},
     SPEECH: "A lone taboo word from speech recognition may be a mishearing",
     ECHO: "A speaker repeats, in shock or as a question, what was just said",
-    AFFECTION: 'A rude name counts for less beside a sign of fondness: "love you"',
+    TONE: "An insult counts for a little less beside signs of fondness or laughter",
     FRIENDS: "Insults between declared friends need a higher score, until one protests",
     **{
         model_path(category): f"The shipped model's opinion on {category.replace('_', '-')}"

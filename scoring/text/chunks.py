@@ -18,9 +18,10 @@ _CHUNK = re.compile(
   | (?P<user><@!?\d{1,20}>|@?[a-z]{2,20}-[a-z]{2,20}-\d{1,6}\b
       | ^[a-z]{1,20}(?:_[a-z\d]{1,20}){1,3}(?=[:,]\s)
       | @(?![s5$]{2}(?:h[o0]le|\b))\w(?:[\w.-]{0,38}\w)?)
+  | (?P<smile>(?:[:;=]'?-?[)\]dp]{1,9}|[(\[][:;]|\^_{0,3}\^)(?![a-z\d]))
   | (?P<odd>(?<=\w)'s\b
       | (?:[!|](?=[a-z]))?[\w$@*#€£](?:[\w$@*#€£%+'~^.!|/-]{0,78}[\w$@*#€£])?)
-  | (?P<emoji><3+|[\u2600-\u27bf\U0001f300-\U0001faff])
+  | (?P<emoji><3{1,20}|[\u2600-\u27bf\U0001f300-\U0001faff])
   | (?P<mark>[\n.!?,;:()"]|(?<=\s)[-–—](?=\s)|(?<!\w)'|'(?!\w))
     """,
     re.VERBOSE,
@@ -28,7 +29,7 @@ _CHUNK = re.compile(
 
 
 class Chunk(NamedTuple):
-    """`kind` is word, odd (a word with digits or symbols), emoji, mark or a placeholder's name."""
+    """`kind` names a group of the expression above; an odd word has digits or symbols in it."""
 
     kind: str
     text: str

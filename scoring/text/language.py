@@ -27,9 +27,9 @@ class Identifier:
 
     def identify(self, words: Sequence[str]) -> tuple[str, bool]:
         """The likeliest of the policy's languages, and whether the line is in it at all."""
-        if sum(len(word) == 1 for word in words) > 2:  # Spaced letters are in no language.
+        if [*map(len, words)].count(1) > 2:  # Spaced letters are in no language.
             words = [word for word in words if len(word) > 1]
-        evidence = [each for word in dict.fromkeys(words) if (each := self._evidence(word))]
+        evidence = [*filter(None, map(self._evidence, set(words)))]
         if not evidence:
             return self._languages[0], True
         *totals, foreign, telling, alien = map(fsum, zip(*evidence, strict=True))

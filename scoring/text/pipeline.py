@@ -10,6 +10,7 @@ from scoring.text.language import Identifier
 from scoring.text.line import Line, plain
 from scoring.text.spelling import Speller
 from scoring.text.tokens import tokenize
+from scoring.text.vocabulary import frequencies
 
 _SHORT_LINE = 3
 
@@ -19,7 +20,7 @@ class _Language:
         from scoring.text.tagger import Tagger  # spaCy takes a second to import.
 
         self.speller = Speller(lexicon.language, lexicon.chat, lexicon.words, lexicon.rude)
-        self.tagger = Tagger(lexicon.entries)
+        self.tagger = Tagger(lexicon.entries, frequencies(lexicon.language))
 
 
 class Pipeline:
@@ -47,6 +48,8 @@ class Pipeline:
         tools = self._languages[language]
         line = Line(text, language, supported, tokenize(folded, cut, tools.speller))
         tools.tagger.tag(line)
+        if any(chunk.kind == "smile" for chunk in cut):
+            line.tags.add("LAUGHTER")
         return line
 
 

@@ -261,7 +261,7 @@ def _slip(typed: str, word: str) -> bool:
         return False
     if sorted(typed) == sorted(word):
         return True
-    if len(word) < 5 or typed[0] != word[0]:
+    if len(word) < 5 or typed[0] != word[0] or typed[:-1] == word:
         return False
     if len(typed) != len(word) or len(word) > 7:
         return True

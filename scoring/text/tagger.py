@@ -1,7 +1,7 @@
 """Tags a line's words from the lexicon: single words by look-up, phrases with spaCy's matcher."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 from spacy.matcher import PhraseMatcher
@@ -10,12 +10,14 @@ from spacy.vocab import Vocab
 
 from scoring.lexicon import ALLOWED, INNOCENT, Entry
 from scoring.text.line import Break, Line, Mention, Tags
+from scoring.text.vocabulary import ORDINARY
 
 _UNLISTED = "_"
 
 
 class Tagger:
-    def __init__(self, entries: Iterable[Entry]) -> None:
+    def __init__(self, entries: Iterable[Entry], zipf: Mapping[str, float]) -> None:
+        self._zipf = zipf
         listed: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
         for entry in entries:
             listed[entry.words].append(entry)
@@ -44,7 +46,7 @@ class Tagger:
         found: list[tuple[int, int, Entry]] = []
         for index, token in enumerate(line.tokens):
             word = token.word
-            token.tags = self._tags.get(word) or {"NUMBER" if word.isdigit() else word: (1,)}
+            token.tags = self._tags.get(word) or self._unlisted(word)
             line.tags.update(token.tags)
             if word in self._entries:
                 found += [(index, index + 1, entry) for entry in self._entries[word]]
@@ -64,6 +66,13 @@ class Tagger:
             line.tokens[index].tags = {}
         if "GROUP" in line.tags:
             _resolve_pronouns(line)
+
+    def _unlisted(self, word: str) -> Tags:
+        if word.isdigit():
+            return {word: (1,), "NUMBER": (1,)}
+        if word.isalpha() and self._zipf.get(word, 0) < ORDINARY + 0.5:
+            return {word: (1,), "UNCOMMON": (1,)}
+        return {word: (1,)}
 
     def _phrases(self, line: Line) -> list[tuple[int, int, Entry]]:
         words = [token.word for token in line.tokens]

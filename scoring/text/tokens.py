@@ -8,7 +8,7 @@ from scoring.text.line import Break, Token
 from scoring.text.spelling import Piece, Speller
 
 _SENTENCE_MARKS = ".!?\n"
-_CONTRASTS = ("but", "mais")
+_OPENS_A_CLAUSE = frozenset({"but", "mais", "lol", "lmao", "haha", "xd", "mdr", *"😂🤣😆😁😡🤬💀❤"})
 _LONGEST_SPACED_RUN = 60
 
 
@@ -17,7 +17,9 @@ def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[
     pending = Break.SENTENCE
     opened: dict[str, int] = {}
     for chunk, pieces in _spelt(chunks, speller):
-        if chunk.kind == "mark":
+        if chunk.kind == "smile":
+            pending = max(pending, Break.CLAUSE)
+        elif chunk.kind == "mark":
             if chunk.text in opened:
                 for token in tokens[opened.pop(chunk.text) :]:
                     token.quoted = True
@@ -30,7 +32,7 @@ def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[
                 if tokens and not tokens[-1].mark and chunk.text in ".,!?\n":
                     tokens[-1].mark = chunk.text.replace("\n", ".")
         for word, start, end in pieces:
-            if word in _CONTRASTS:
+            if word in _OPENS_A_CLAUSE:
                 pending = max(pending, Break.CLAUSE)
             start, end = folded.starts[chunk.start + start], folded.ends[chunk.start + end - 1]
             tokens.append(Token(word, start, end, pending))
@@ -46,7 +48,7 @@ def _spelt(chunks: Sequence[Chunk], speller: Speller) -> Iterator[tuple[Chunk, S
         pieces: Sequence[Piece] = ()
         if chunk.kind in ("word", "odd"):
             taken, pieces = _rejoined(chunks, index, speller) or (1, speller.read(chunk.text))
-        elif chunk.kind != "mark":
+        elif chunk.kind not in ("mark", "smile"):
             word = _emoji(chunk.text) if chunk.kind == "emoji" else f"@{chunk.kind}"
             pieces = [Piece(word, 0, len(chunk.text))]
         yield chunk, pieces

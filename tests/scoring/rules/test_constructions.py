@@ -8,6 +8,7 @@ from scoring import Message, Policy, Scorer
 from scoring.lexicon import load
 from scoring.rules import RULES, guards, tree
 
+BUILT_IN = {"NUMBER", "UNCOMMON"}
 RULES_ALONE = Scorer(Policy(disabled_rules=frozenset({"model"})))
 
 FLAGGED = {
@@ -28,6 +29,7 @@ FLAGGED = {
     "attack.address.you": ["move «you donkey»", "bouge, «espèce de larve»"],
     "attack.address.bare": ["wrong door, «imbecile»", "«connard»"],
     "attack.address.jeer": ["«useless healer»", "«clowns»"],
+    "attack.address.cursed": ["«screw this team»"],
     "phrase.imperative.curse": ["oh «piss off»", "calm-otter-7 «🖕»🏿", "«va te faire foutre»"],
     "phrase.imperative.silencing": ["«stfu» already", "mais «ta gueule»"],
     "phrase.ngram.putdown": ["face it, «everyone hates you»", "«tu sers à rien»"],
@@ -79,7 +81,7 @@ TOO_MILD_ALONE = {
     "lexical.word.swear": ["what a «fucking» save"],
     "lexical.word.controversial": ["a film about «slavery»"],
     "attack.linking.named": ["Wren «is a clown»"],
-    "attack.address.cursed": ["«screw this team»"],
+    "attack.address.grumble": ["«worst Zorvath»", "that «healer sucks»"],
     "phrase.imperative.dismissal": ["«get a life»"],
     "phrase.ngram.taunt": ["«cry more»"],
     "phrase.ngram.denouncing": ["all «report» Wren"],
@@ -129,7 +131,7 @@ def test_every_tag_in_a_pattern_is_in_a_lexicon():
         p for node in nodes for each in getattr(node, "patterns", {}).values() for p in each
     ]
 
-    assert {tag for each in patterns for tag in each.tags if tag.isupper()} - listed == {"NUMBER"}
+    assert {tag for each in patterns for tag in each.tags if tag.isupper()} - listed == BUILT_IN
 
 
 def test_coming_is_weighted_by_the_body_part():
