@@ -58,7 +58,8 @@ class Report:
             before, after = self.duel.live, self.duel.new
         limit = " It only lowers scores: too few labels are of ordinary, unflagged messages."
         return (
-            f"Average precision rose from {before.average_precision:.2f} to "
-            f"{after.average_precision:.2f} on {after.count:,} labels, each held out in turn."
+            f"On {after.count:,} labels, each held out in turn, average precision went from "
+            f"{before.average_precision:.2f} to {after.average_precision:.2f}, "
+            f"and F1 from {before.f1:.2f} to {after.f1:.2f}."
             f"{'' if self.raises else limit}"
         )

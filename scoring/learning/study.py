@@ -29,6 +29,7 @@ _ORDINARY_SHARE = 0.15
 # A winner is ahead in this share of the resamples of the held-out labels.
 _RESAMPLES = 100
 _CONFIDENCE = 0.8
+_NOISE = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,19 +53,23 @@ class Outcome:
     def only(self, part: Rows) -> "Outcome":
         return Outcome(self.labels[part], self.scores[part], self.flags[part], self.weights[part])
 
-    def metrics(self) -> Metrics:
-        return measure(self.labels, self.scores, self.flags, self.weights)
+    def metrics(self, draws: Floats | float = 1) -> Metrics:
+        return measure(self.labels, self.scores, self.flags, self.weights * draws)
 
-    def average_precision(self, draws: Floats | float = 1) -> float:
-        weights = self.weights * draws
-        return measure(self.labels, self.scores, self.flags, weights).average_precision or 0
+    @property
+    def average_precision(self) -> float:
+        return self.metrics().average_precision or 0
 
     def beats(self, other: "Outcome") -> bool:
-        """By average precision, in a paired bootstrap."""
-        random = np.random.default_rng(0)
-        draws = (random.exponential(size=len(self.labels)) for _ in range(_RESAMPLES))
-        gains = (self.average_precision(each) - other.average_precision(each) for each in draws)
-        return sum(gain > 1e-9 for gain in gains) >= _CONFIDENCE * _RESAMPLES
+        """Whether it ranks better, or flags better and ranks no worse, in a paired bootstrap."""
+        random, ranks, flags = np.random.default_rng(0), 0, 0
+        for _ in range(_RESAMPLES):
+            draws = random.exponential(size=len(self.labels))
+            ours, theirs = self.metrics(draws), other.metrics(draws)
+            gain = (ours.average_precision or 0) - (theirs.average_precision or 0)
+            ranks += gain > _NOISE
+            flags += gain > -_NOISE and (ours.f1 or 0) > (theirs.f1 or 0) + _NOISE
+        return max(ranks, flags) >= _CONFIDENCE * _RESAMPLES
 
 
 class Study:
@@ -109,11 +114,9 @@ class Study:
 
     def scale(self, margins: Floats, sway: float) -> Scale:
         """Platt scaling, then a shift that puts the chance to flag at the default threshold."""
-        platt = LogisticRegression()
-        platt.fit(margins[self.rows, None], self.labels, self.weights / self.weights.min())
-        shift = platt.intercept_[0] + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
-        slope = max(float(platt.coef_[0, 0]), 0.0)
-        return Scale(slope, float(shift), self.raises, self._spared, sway)
+        slope, intercept = _platt(margins[self.rows], self.labels, self.weights)
+        shift = intercept + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
+        return Scale(max(slope, 0.0), float(shift), self.raises, self._spared, sway)
 
     def outcome(self, opinions: Sequence[Opinion | None]) -> Outcome:
         readings = [
@@ -156,3 +159,15 @@ class Study:
             and ordinary.sum() >= _ORDINARY_SHARE * self.weights.sum()
             and ordinary.mean() <= self.weights[self.labels].sum()
         )
+
+
+def _platt(margins: Floats, labels: NDArray[np.bool_], weights: Floats) -> tuple[float, float]:
+    """As Platt has it, each class holds one line's worth of doubt, which keeps the slope finite."""
+    weights = weights / weights.min()
+    doubt = 1 / (2 + np.bincount(labels, weights)[labels.astype(int)])
+    regression = LogisticRegression(C=1000).fit(
+        np.tile(margins, 2)[:, None],
+        np.append(labels, ~labels),
+        np.append(weights * (1 - doubt), weights * doubt),
+    )
+    return float(regression.coef_[0, 0]), float(regression.intercept_[0])

@@ -24,11 +24,14 @@ _SWAYS = (1.0, 0.5, 0.25, 0.1)
 _SWAY_IS_WORTH = 0.001
 
 _WITH_STATE = partial(Linear.fit, hidden=True)
+_PAPER = Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit)
+_NGRAMS = Candidate("ngrams", "N-grams and the detector's reading", Linear.fit)
+_HIDDEN = Candidate("hidden", "N-grams, the reading and the hidden state", _WITH_STATE)
 _CANDIDATES = (
-    Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit),
+    _PAPER,
     Candidate("paper+context", "The SVM, with the context features", Paper.fit, True),
-    Candidate("ngrams", "N-grams and the detector's reading", Linear.fit),
-    Candidate("hidden", "N-grams, the reading and the hidden state", _WITH_STATE),
+    _NGRAMS,
+    _HIDDEN,
     Candidate("hidden+context", "The hidden state, with the context features", _WITH_STATE, True),
 )
 
@@ -67,8 +70,7 @@ def learn(
                 state.result()
             results[candidate] = _result(study, candidate, study.held_out(candidate), min(_SWAYS))
 
-    usable = (each for each in results.values() if not each.candidate.context)
-    best = _with_most_sway(study, max(usable, key=lambda each: each.outcome.average_precision()))
+    best = _with_most_sway(study, _choose(*(results[each] for each in (_PAPER, _NGRAMS, _HIDDEN))))
     results[best.candidate] = best
     useful = best.outcome.beats(study.baseline)
     duel, wins = None, useful
@@ -119,11 +121,17 @@ def _result(study: Study, candidate: Candidate, margins: Floats, sway: float) ->
     return _Result(candidate, margins, scale, outcome)
 
 
+def _choose(paper: _Result, *linear: _Result) -> _Result:
+    """On few labels the paper's classifier can lead by luck, so it has to win clearly."""
+    best = max(linear, key=lambda each: round(each.outcome.average_precision, 6))
+    return paper if paper.outcome.beats(best.outcome) else best
+
+
 def _with_most_sway(study: Study, result: _Result) -> _Result:
     """The conversation keeps as much of its say as the labels allow."""
-    least = result.outcome.average_precision() - _SWAY_IS_WORTH
+    least = result.outcome.average_precision - _SWAY_IS_WORTH
     trials = (_result(study, result.candidate, result.margins, sway) for sway in _SWAYS[:-1])
-    return next((each for each in trials if each.outcome.average_precision() >= least), result)
+    return next((each for each in trials if each.outcome.average_precision >= least), result)
 
 
 def _duel(study: Study, outcome: Outcome, live: Community) -> tuple[Duel, bool]:

@@ -12,8 +12,10 @@ from scoring.risk.facts import Activity, Profile
 K = TypeVar("K", bound=Hashable)
 
 _SHARES_OF_WORDS = ("profanity", "second_person", "first_person", "misspelling")
-# This many abusive messages are evidence of one half.
-_HALF_WAY = 1.0
+# Everyone starts with a few clean messages, so that one bad line is not a record.
+_CREDIT = 5
+# The share of abusive messages that is evidence of one half.
+_HALF_WAY = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +128,8 @@ def _between(start: float, end: float) -> str:
 
 
 def _evidence(activity: Activity, weight: float) -> Factor:
-    likelihood = activity.abuse / (activity.abuse + _HALF_WAY)
+    share = activity.abuse / (activity.messages + _CREDIT)
+    likelihood = share / (share + _HALF_WAY)
     rule = f"about {activity.abuse:.1f} of {activity.messages:,}"
     return Factor("detector", "Abusive messages", activity.abuse, None, likelihood, weight, rule)
 

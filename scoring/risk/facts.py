@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 from scoring.engine import Scorer
-from scoring.messages import Category, Kind, Message
+from scoring.messages import Kind, Message
 from scoring.policy import Policy, TermClass
-from scoring.reading import Reading
+from scoring.reading import Reading, overall
 from scoring.text.characters import fold
 from scoring.text.pipeline import Pipeline, pipeline
 from scoring.text.vocabulary import ORDINARY, frequencies
@@ -89,7 +89,6 @@ def _count(message: Message, reading: Reading, parser: Pipeline) -> Activity:
     written = [word for word in fold(message.text).text.split() if any(map(str.isalnum, word))]
     bare = (word.strip("\"'.,!?;:()") for word in written)
     words = [token.word for token in line.tokens]
-    harms = (v for category, v in reading.categories.items() if category is not Category.PROFANITY)
     return Activity(
         messages=1,
         words=len(written),
@@ -97,5 +96,5 @@ def _count(message: Message, reading: Reading, parser: Pipeline) -> Activity:
         second_person=sum(word in _SECOND_PERSON[line.language] for word in words),
         first_person=sum(word in _FIRST_PERSON[line.language] for word in words),
         misspelling=sum(word[:1].isalpha() and zipf.get(word, 0) < ORDINARY for word in bare),
-        abuse=max(harms, default=0.0) ** 2,
+        abuse=overall(reading.categories) ** 2,
     )

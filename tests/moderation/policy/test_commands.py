@@ -9,8 +9,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from scoring import Category
-from tests.support.labelled import chat
 from tests.support.installation import Installation
+from tests.support.labelled import chat
 
 ESCAPE = re.compile(r"\x1b\[[\d;]*m")
 

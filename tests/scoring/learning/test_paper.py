@@ -28,7 +28,7 @@ def test_morphology():
 
 
 def test_language():
-    words = ["thanks", "awful", "idiot", "idiot", "imbecilr", "moooooron"]
+    words = ["thanks", "upset", "idiot", "idiot", "imbecilr", "moooooron"]
     assert language(words, words) == {
         "word length": 38 / 6,
         "unique words": 5,

@@ -38,7 +38,7 @@ def test_the_report_compares_every_learner_with_the_policy(model):
     assert [each.name for each in report.trials] == ["paper", "ngrams", "hidden"]
     assert report.wins
     assert report.best.metrics.f1 > 0.95 > report.baseline.metrics.f1
-    assert "rose" in report.summary
+    assert "to 1.00" in report.summary
 
 
 def test_it_does_not_excuse_kinds_of_abuse_that_it_was_never_taught(model):
@@ -46,7 +46,7 @@ def test_it_does_not_excuse_kinds_of_abuse_that_it_was_never_taught(model):
 
 
 def test_the_policy_outranks_it(model):
-    assert not score("what a glorp", model, allowed=("glorp",)).flagged
+    assert not score("that glorp over there", model, allowed=("glorp",)).flagged
     assert score("nice shot you wibble", model, terms=(Term("wibble", weight=0.9),)).flagged
     assert not score('he called me an idiot and a "glorp"', model).flagged
 
