@@ -38,7 +38,7 @@ PRESETS = {
     ),
     "competitive": Preset(
         "Adult competitive play",
-        "Lets trash talk pass until it is harsh or will not stop. Threats and hate are still flagged.",
+        "Lets trash talk pass until it is harsh or will not stop. Threats and hate stay flagged.",
         thresholds={Category.INSULT: 0.9, Category.SEXUAL: 0.75},
     ),
 }

@@ -3,5 +3,12 @@ from django.urls import path
 from moderation.policy import views
 from moderation.policy.api import Score
 
-pages = [path("settings/thresholds", views.thresholds, name="thresholds")]
+pages = [
+    path("tuning/lexicon", views.lexicon, name="lexicon"),
+    path("tuning/lexicon.csv", views.export_lexicon, name="export-lexicon"),
+    path("tuning/rules", views.rules, name="rules"),
+    path("tuning/try", views.try_sentence, name="try-sentence"),
+    path("tuning/versions", views.versions, name="versions"),
+    path("tuning/versions/<int:version_id>", views.version, name="version"),
+]
 api = [path("score", Score.as_view(), name="score")]

@@ -1,4 +1,25 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from moderation.tuning.api import Speakers
+from moderation.tuning.views import drafting, overview, settings, speakers
+
+pages = [
+    path("tuning", overview.overview, name="tuning"),
+    path("tuning/thresholds", overview.thresholds, name="thresholds"),
+    path("tuning/thresholds/draft", overview.draft_threshold, name="draft-threshold"),
+    path("tuning/draft", drafting.draft, name="draft"),
+    path("tuning/progress", drafting.progress, name="job-progress"),
+    path("tuning/rescore", drafting.rescore, name="rescore"),
+    path("tuning/suggestions", drafting.suggestions, name="suggestions"),
+    path("tuning/suggestions/<int:suggestion_id>", drafting.suggestion, name="suggestion"),
+    path("tuning/model", drafting.model, name="model"),
+    path("tuning/start", drafting.start, name="tuning-start"),
+    path("tuning/start/questions", drafting.questionnaire, name="questionnaire"),
+    path("tuning/automation", settings.automation, name="automation"),
+    path("tuning/options", settings.options, name="tuning-options"),
+    path("cases/<int:case_id>/propose", drafting.propose, name="propose-term"),
+    path("speakers", speakers.speakers, name="speakers"),
+    path("speakers/risk", speakers.risk_settings, name="risk-settings"),
+    path("speakers/<int:speaker_id>", speakers.speaker, name="speaker"),
+]
+api = [path("speakers", Speakers.as_view(), name="speakers")]

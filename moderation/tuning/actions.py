@@ -1,0 +1,159 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases import queries as cases
+from moderation.common.errors import Refused
+from moderation.common.locks import lock
+from moderation.common.work import enqueue
+from moderation.policy import actions as policy
+from moderation.policy import changes
+from moderation.policy import queries as policies
+from moderation.policy.models import LearnedModel, PolicyVersion
+from moderation.transcripts import directory
+from moderation.transcripts.pseudonyms import PATTERN
+from moderation.tuning import automation, jobs, labels, queries, risk
+from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
+from moderation.tuning.suggesting import digest_of
+from scoring import Category, Mode, Term
+from scoring.risk import RiskConfig
+from scoring.text.pipeline import pipeline
+
+OPTIONS = ("sample_one_in", "samples_a_day", "label_days", "automation_bar", "spot_checks")
+
+
+def backtest(actor: Actor) -> Job:
+    draft = policies.draft(actor)
+    if not draft.difference:
+        raise Refused("The draft is the same as the live policy, so there is nothing to test.")
+    return jobs.start(actor.space, Job.Kind.BACKTEST, draft.token, draft.changes)
+
+
+def study(actor: Actor, kind: Job.Kind) -> Job:
+    """Look for suggestions, or learn a model, now and not at the next routine run."""
+    actor.require(Right.MANAGE)
+    labels.sync(actor.space)
+    return jobs.start(actor.space, kind, jobs.state_of_labels(actor.space))
+
+
+@transaction.atomic
+def rescore(actor: Actor) -> Job:
+    actor.require(Right.MANAGE)
+    number = policies.live(actor.space).number
+    actor.audit("policy.rescore", f"Rescored the retained messages under version {number}")
+    return jobs.start(actor.space, Job.Kind.RESCORE, actor.space.key.digest("rescore", str(number)))
+
+
+@transaction.atomic
+def accept(actor: Actor, suggestion_id: int) -> None:
+    suggestion = get_object_or_404(queries.suggestions(actor), pk=suggestion_id)
+    draft_and_backtest(actor, suggestion.changes)
+
+
+@transaction.atomic
+def dismiss(actor: Actor, suggestion_id: int) -> None:
+    lock("suggestions", [actor.space.pk])
+    suggestion = get_object_or_404(queries.suggestions(actor), pk=suggestion_id)
+    Dismissal.objects.get_or_create(space=actor.space, digest=suggestion.digest)
+    suggestion.delete()
+    actor.audit("suggestion.dismiss", f"Dismissed suggestion {suggestion_id}")
+
+
+@transaction.atomic
+def draft_and_backtest(actor: Actor, wanted: changes.Changes) -> None:
+    policy.edit_draft(actor, wanted)
+    if policies.draft(actor).difference:
+        backtest(actor)
+
+
+def draft_model(actor: Actor, model_id: int | None) -> None:
+    """With None, the draft scores without a community model."""
+    actor.require(Right.MANAGE)
+    if model_id and not LearnedModel.objects.filter(space=actor.space, pk=model_id).exists():
+        raise Refused("That model is gone. Learn again.")
+    draft_and_backtest(actor, changes.use_model(model_id))
+
+
+@transaction.atomic
+def propose(actor: Actor, case_id: int, text: str, category: Category, *, harmless: bool) -> None:
+    """Put some words of a case to the admins, as a term to flag or one to allow."""
+    case = get_object_or_404(cases.cases(actor), pk=case_id)
+    lines = [line.text for line in cases.conversation(actor, case)]
+    # What lies between the names, so that no part of one can be proposed.
+    stretches = (changes.spelling(part) for line in lines for part in PATTERN.split(line))
+    if not any(text in stretch for stretch in stretches):
+        raise Refused("Choose words from one line of this case, with nobody's name in them.")
+    said = next(line for line in lines if text in changes.spelling(line))
+    languages = tuple(policies.live(actor.space).policy.languages)
+    term = Term(text, language=pipeline(languages, (), ()).parse(said).language, category=category)
+    wanted = changes.allow(text) if harmless else changes.set_term(term)
+    lock("suggestions", [actor.space.pk])
+    digest = digest_of(actor.space, wanted)
+    if not Suggestion.objects.filter(space=actor.space, digest=digest).exists():
+        where = {"space": actor.space, "key": case.key, "case": case, "digest": digest}
+        Suggestion.objects.create(changes=wanted, proposed_by=actor.name, **where)
+        actor.audit("suggestion.propose", f"Case {case.pk}: proposed a term")
+
+
+@transaction.atomic
+def set_automatic(actor: Actor, category: Category, *, on: bool) -> PolicyVersion:
+    actor.require(Right.MANAGE)
+    lock("policy", [actor.space.pk])
+    live = policies.live(actor.space)
+    if live.policy.mode(category) is not (Mode.SUPERVISED if on else Mode.AUTOMATIC):
+        raise Refused(f"That category is {live.policy.mode(category)} at present.")
+    if not on:
+        supervised = changes.apply(live.policy, changes.set_mode(category, Mode.SUPERVISED))
+        return policy.publish(actor, supervised, based_on=live.number)
+    labels.sync(actor.space)
+    if not automation.standings(actor.space, [category])[0].earned:
+        raise Refused("That category has not earned automation yet.")
+    return policy.publish(actor, live.policy, based_on=live.number, earned=category)
+
+
+@transaction.atomic
+def set_options(actor: Actor, **values: float) -> None:
+    actor.require(Right.MANAGE)
+    options = Options.of(actor.space)
+    changed = {n: values[n] for n in OPTIONS if n in values and values[n] != getattr(options, n)}
+    if changed:
+        Options.objects.filter(pk=options.pk).update(**changed)
+        told = (f"{name} from {getattr(options, name)} to {new}" for name, new in changed.items())
+        actor.audit("tuning.options", f"Changed {'; '.join(told)}")
+        enqueue("tuning.tend", actor.space.pk, queue="bulk")
+
+
+@transaction.atomic
+def set_risk(actor: Actor, config: RiskConfig) -> None:
+    actor.require(Right.MANAGE)
+    Options.objects.filter(pk=Options.of(actor.space).pk).update(
+        risk=config.to_json(), ranked_at=None
+    )
+    age = "is" if config.use_age else "is not"
+    actor.audit("risk.change", f"Changed the risk settings; age {age} used")
+    enqueue("tuning.rank", actor.space.pk, queue="bulk")
+
+
+@transaction.atomic
+def set_profiles(actor: Actor, profiles: Sequence[Mapping[str, Any]]) -> None:
+    """Each names a `speaker` by the platform's id. A fact left out is kept, and None removes it."""
+    actor.require(Right.SEND)
+    names: dict[str, set[str]] = {each["speaker"]: set() for each in profiles}
+    for each in profiles:
+        names[each["speaker"]].update(filter(None, [each.get("speaker_name")]))
+    speakers = directory.speakers(actor.space, names)
+    lock("profiles", [actor.space.pk])
+    rows = Profile.objects.select_related("key").in_bulk([each.pk for each in speakers.values()])
+    for each in profiles:
+        speaker = speakers[each["speaker"]]
+        row = rows.setdefault(speaker.pk, Profile(speaker=speaker, key_id=speaker.key_id))
+        facts = row.facts | {k: v for k, v in each.items() if not k.startswith("speaker")}
+        row.facts = {name: value for name, value in facts.items() if value is not None}
+    Profile.objects.bulk_create(
+        rows.values(), update_conflicts=True, unique_fields=["speaker"], update_fields=["facts"]
+    )
+    risk.needs_ranking(actor.space)

@@ -1,0 +1,49 @@
+"""Examples are stored as references and looked up when shown, so they expire with their lines."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from moderation.accounts.actors import Actor
+from moderation.transcripts.queries import messages
+from moderation.transcripts.segments import Segment, segments
+from moderation.tuning import labels
+from scoring import Category, Highlight
+
+SHOWN = 5
+Reference = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Example:
+    segments: Sequence[Segment]
+    case_id: int | None
+    message_id: int | None
+
+
+def refer(line: UUID, highlights: Iterable[Highlight], case_id: int | None = None) -> Reference:
+    spans = [[each.start, each.end, each.category, each.rule] for each in highlights]
+    return {"line": str(line), "spans": spans, "case": case_id}
+
+
+def look_up(actor: Actor, references: Sequence[Reference]) -> list[Example]:
+    lines = [each["line"] for each in references]
+    retained = {str(m.fingerprint): m for m in messages(actor).filter(fingerprint__in=lines)}
+    texts = {line: message.text for line, message in retained.items()}
+    if gone := set(lines) - retained.keys():
+        held = labels.current(actor.space).filter(fingerprint__in=gone).select_related("key")
+        texts |= {str(label.fingerprint): label.content.get("text", "") for label in held}
+    return [
+        Example(
+            segments(texts[each["line"]], _highlights(each), mask=actor.masks_slurs),
+            each["case"],
+            retained[each["line"]].pk if each["line"] in retained else None,
+        )
+        for each in references
+        if each["line"] in texts
+    ]
+
+
+def _highlights(reference: Reference) -> list[Highlight]:
+    return [Highlight(a, b, Category(name), rule, 1) for a, b, name, rule in reference["spans"]]

@@ -1,0 +1,60 @@
+"""Deleting what tuning holds, when its time is up or its speaker is erased."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
+from moderation.common.locks import lock
+from moderation.policy.models import LearnedModel, PolicyVersion
+from moderation.policy.queries import draft_changes
+from moderation.tuning import labels, suggesting
+from moderation.tuning.models import Dismissal, Job, Label, Options, Suggestion
+from moderation.vault.keys import destroy, today
+from moderation.vault.models import DataKey
+
+# Suggestions and jobs are made again from the labels, so they need not last.
+WORK_DAYS = 7
+
+
+def label_lifetime(space: Space) -> timedelta:
+    return timedelta(max(space.evidence_days, Options.of(space).label_days))
+
+
+def expire(space: Space) -> None:
+    labels.sync(space)
+    keys, oldest = DataKey.objects.filter(space_id=space.pk), timezone.now() - label_lifetime(space)
+    spent = Q(purpose=suggesting.KEY, day__lte=today() - timedelta(WORK_DAYS))
+    empty = Q(
+        ~Exists(Label.objects.filter(key=OuterRef("pk"))), purpose=labels.KEY, day__lt=today()
+    )
+    destroy(keys.filter(spent | empty).values_list("pk", flat=True))
+    Dismissal.objects.filter(space=space, created_at__lt=oldest).delete()
+
+    models = LearnedModel.objects.filter(space=space)
+    newest = models.order_by("-pk").values_list("pk", flat=True)[:1]
+    wanted = [*newest, draft_changes(space).get("model/") or 0]
+    passed_over = ~Exists(PolicyVersion.objects.filter(model=OuterRef("pk"))) & ~Q(pk__in=wanted)
+    _destroy_models(space, models.filter(passed_over | Q(created_at__lt=oldest)))
+
+
+@transaction.atomic
+def forget(space: Space, speaker: UUID) -> None:
+    """Erase what was learned from a speaker, given their blind index. Erase their cases too."""
+    lock("labels", [space.pk])
+    Label.objects.filter(space=space, speaker=speaker).delete()
+    Suggestion.objects.filter(space=space, speakers__contains=[speaker]).delete()
+    _destroy_models(space, LearnedModel.objects.filter(space=space, speakers__contains=[speaker]))
+    # One that is running stops, and with none on record both are soon started afresh.
+    Job.objects.filter(space=space, kind__in=[Job.Kind.SUGGEST, Job.Kind.LEARN]).delete()
+
+
+@transaction.atomic
+def _destroy_models(space: Space, models: QuerySet[LearnedModel]) -> None:
+    for pk, key in models.values_list("pk", "key"):
+        destroy([key])
+        Actor.system(space).audit("model.destroy", f"Destroyed community model {pk}")

@@ -1,0 +1,136 @@
+"""Starting, running and resuming long work."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Count, F, Max, Q
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.common.errors import Refused
+from moderation.common.locks import lock
+from moderation.common.work import enqueue
+from moderation.policy import queries as policies
+from moderation.policy.changes import Changes
+from moderation.transcripts.models import Pending
+from moderation.transcripts.queries import retained
+from moderation.tuning import labels, suggesting, training
+from moderation.tuning.models import Job, Suggestion
+from moderation.tuning.replay import Progress, Replay, part
+from moderation.vault.keys import day_key
+
+logger = logging.getLogger(__name__)
+
+# A job that has said nothing for this long has lost its worker.
+SILENCE = timedelta(minutes=10)
+ATTEMPTS = 3
+# Unasked, a job waits this long after the last of its kind, and for this many labels.
+ROUTINE = {Job.Kind.SUGGEST: (timedelta(minutes=15), 3), Job.Kind.LEARN: (timedelta(days=1), 100)}
+_CHUNK = 5000
+
+
+class _SupersededError(Exception):
+    pass
+
+
+def latest(space: Space, kind: Job.Kind) -> Job | None:
+    return Job.objects.filter(space=space, kind=kind).order_by("-pk").first()
+
+
+def state_of_labels(space: Space) -> UUID:
+    """Changes whenever suggesting or learning again could give something else."""
+    held = labels.current(space).aggregate(Count("pk"), Max("pk"))
+    proposals = Suggestion.objects.filter(space=space).exclude(case=None).aggregate(Max("pk"))
+    return space.key.digest("labels", repr((policies.live(space).number, held, proposals)))
+
+
+@transaction.atomic
+def start(space: Space, kind: Job.Kind, token: UUID, changes: Changes | None = None) -> Job:
+    """It takes the place of the last job of its kind, unless that is already doing the same."""
+    lock("jobs", [space.pk])
+    if (last := latest(space, kind)) and last.busy and last.token == token:
+        return last
+    Job.objects.filter(space=space, kind=kind).delete()
+    key = day_key(space.pk, suggesting.KEY)
+    job = Job.objects.create(space=space, key=key, kind=kind, token=token, changes=changes or {})
+    enqueue("tuning.run", job.pk, queue="bulk")
+    return job
+
+
+def start_routine(space: Space) -> None:
+    count, token = labels.current(space).count(), state_of_labels(space)
+    proposed = Suggestion.objects.filter(space=space, findings={}).exists()
+    for kind, (pause, least) in ROUTINE.items():
+        last = latest(space, kind)
+        if last and (last.busy or last.token == token or timezone.now() - last.heard_at < pause):
+            continue
+        if count >= least or (proposed and kind == Job.Kind.SUGGEST):
+            start(space, kind, token)
+
+
+def sweep() -> None:
+    for job_id in Job.objects.filter(_unattended()).values_list("pk", flat=True):
+        enqueue("tuning.run", job_id, queue="bulk")
+
+
+def run(job_id: int) -> None:
+    row = Job.objects.filter(pk=job_id)
+    claimed = {"state": Job.State.RUNNING, "attempts": F("attempts") + 1}
+    if not row.filter(_unattended()).update(heard_at=timezone.now(), **claimed):
+        return
+
+    def progress(done: float) -> None:
+        if not row.update(progress=done, heard_at=timezone.now()):
+            raise _SupersededError
+
+    try:
+        if not (job := row.select_related("space__key").first()):
+            return
+        if job.attempts > ATTEMPTS:
+            raise Refused("Its worker stopped each time. The server may be short of memory.")
+        labels.sync(job.space)
+        outcome = {"state": Job.State.DONE, "result": _WORK[job.kind](job, progress)}
+    except _SupersededError:
+        return
+    except Refused as refusal:
+        outcome = {"state": Job.State.FAILED, "error": str(refusal)}
+    except Exception:
+        logger.exception("Job %s failed.", job_id)
+        outcome = {"state": Job.State.FAILED, "error": "It failed. The server's log says where."}
+    row.update(progress=1, heard_at=timezone.now(), **outcome)
+
+
+def _unattended() -> Q:
+    silent = Q(state=Job.State.RUNNING, heard_at__lt=timezone.now() - SILENCE)
+    return Q(state=Job.State.WAITING) | silent
+
+
+def _backtest(job: Job, progress: Progress) -> dict[str, Any]:
+    draft = policies.proposed(job.space, job.changes)
+    replay = Replay(job.space, draft.live, part(progress, 0, 0.5))
+    return replay.backtest(draft.policy, part(progress, 0.5, 1))
+
+
+def _rescore(job: Job, progress: Progress) -> dict[str, Any]:
+    """Queue every retained message again, behind live chat. Scoring leaves decided cases alone."""
+    ids = retained(job.space).order_by("pk").values_list("pk", flat=True)
+    total, last, done, after = ids.count(), ids.last() or 0, 0, 0
+    while chunk := list(ids.filter(pk__gt=after, pk__lte=last)[:_CHUNK]):
+        progress(done / total)
+        again = (Pending(message_id=pk, space=job.space, bulk=True) for pk in chunk)
+        Pending.objects.bulk_create(again, ignore_conflicts=True)
+        done, after = done + len(chunk), chunk[-1]
+    enqueue("cases.score", job.space_id, queue="live")
+    return {"messages": done, "last": last, "version": policies.live(job.space).number}
+
+
+_WORK: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
+    Job.Kind.BACKTEST: _backtest,
+    Job.Kind.SUGGEST: lambda job, progress: suggesting.suggest(job.space, progress),
+    Job.Kind.LEARN: lambda job, progress: training.train(job.space, progress),
+    Job.Kind.RESCORE: _rescore,
+}

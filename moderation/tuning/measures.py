@@ -1,0 +1,163 @@
+"""What the labels say of the queue. A case counts once, however many lines it has."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Sum
+
+from moderation.accounts.models import Space
+from moderation.cases.models import Case, Flag, Origin
+from moderation.policy.learned import model_id
+from moderation.policy.models import LearnedModel
+from moderation.policy.queries import live
+from moderation.tuning import labels
+from moderation.tuning.models import Label
+from scoring import Category
+from scoring.learning.metrics import Interval, proportion
+from scoring.learning.thresholds import Observation
+
+# Fewer decided cases than this say too little of a version to compare it with another.
+ENOUGH = 20
+_COLUMNS = (
+    *("case_number", "origin", "policy", "decided_at", "time", "confidence", "stands_for"),
+    *("categories", "upheld", "scores", "scores_now"),
+)
+
+
+@dataclass
+class Judged:
+    """A decided case of the detector's, or a decided sample. Scores are its lines' highest."""
+
+    policy: int
+    decided_at: datetime
+    day: date
+    trust: float
+    stands_for: float
+    abusive_lines: int = 0
+    flagged: set[str] = field(default_factory=set)
+    upheld: set[str] = field(default_factory=set)
+    scores: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    scores_now: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+
+    def add(self, row: dict[str, Any]) -> None:
+        self.policy = min(self.policy, row["policy"])
+        self.abusive_lines += bool(row["upheld"])
+        self.flagged.update(row["categories"])
+        self.upheld.update(row["upheld"])
+        now = row["scores"] if row["scores_now"] is None else row["scores_now"]
+        for held, scores in ((self.scores, row["scores"]), (self.scores_now, now)):
+            for category, score in scores.items():
+                held[category] = max(held[category], score)
+
+
+@dataclass(frozen=True)
+class Period:
+    """How the queue did under one version, or under all of them."""
+
+    version: int | None
+    cases: int
+    precision: Interval | None
+    samples: int
+    misses: Interval | None
+    recall: Interval | None
+
+
+class Record:
+    """A space's decided cases and samples, in the order of their decisions."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        found: dict[str, dict[int, Judged]] = defaultdict(dict)
+        for row in labels.current(space).order_by("decided_at", "pk").values(*_COLUMNS):
+            trust, day = labels.TRUST[row["confidence"]], row["time"].date()
+            new = Judged(row["policy"], row["decided_at"], day, trust, row["stands_for"])
+            found[row["origin"]].setdefault(row["case_number"], new).add(row)
+        self.cases = list(found[Origin.DETECTOR].values())
+        self.samples = list(found[Origin.SAMPLE].values())
+        self.marked = len(found[Origin.MODERATOR])
+
+    def period(self, version: int | None = None) -> Period:
+        """Recall is of lines: those confirmed, against the misses that the sample stands for."""
+        cases = [each for each in self.cases if version in (None, each.policy)]
+        samples = [each for each in self.samples if version in (None, each.policy)]
+        weights = [each.stands_for * self._sample_backlog for each in samples]
+        misses = recall = None
+        if share := proportion([bool(each.upheld) for each in samples], weights):
+            value, low, high = (sum(weights) * x for x in (share.value, share.low, share.high))
+            misses = Interval(value, low, high, share.sample)
+            if lines := sum(each.abusive_lines for each in cases):
+                waiting = {
+                    case for case, policy, *_ in self._unlabelled if version in (None, policy)
+                }
+                found = lines * (1 + len(waiting) / len(cases))
+                best, worst = found / (found + low), found / (found + high)
+                recall = Interval(found / (found + value), worst, best, share.sample)
+        precision = proportion([bool(each.upheld) for each in cases])
+        return Period(version, len(cases), precision, len(samples), misses, recall)
+
+    def periods(self) -> list[Period]:
+        return [self.period(version) for version in sorted({each.policy for each in self.cases})]
+
+    def running_precision(self, points: int = 40) -> Iterator[tuple[int, Interval]]:
+        """After so many decisions, the precision of the latest of them."""
+        hits, window = [bool(each.upheld) for each in self.cases], self.window
+        step = max(1, (len(hits) - window) // points)
+        for end in sorted({*range(window, len(hits), step), len(hits)}):
+            if len(hits) >= window and (share := proportion(hits[end - window : end])):
+                yield end, share
+
+    @property
+    def window(self) -> int:
+        return max(ENOUGH, len(self.cases) // 60 * 10)
+
+    def observations(self, category: Category) -> tuple[list[Observation], int]:
+        """Those of one category as the live policy scores them, and the days that they cover."""
+        cases, samples = self._unseen(self.cases), self._unseen(self.samples)
+        rows = [
+            Observation(each.scores_now[category], category in each.upheld)
+            for each in cases
+            if category in each.flagged
+        ]
+        for each in samples:
+            weight = each.stands_for * self._sample_backlog
+            rows.append(
+                Observation(each.scores_now[category], category in each.upheld, weight, True)
+            )
+        waiting: dict[int, float] = defaultdict(float)
+        for case, _, categories, score, _ in self._unlabelled:
+            if category in categories:
+                waiting[case] = max(waiting[case], score)
+        rows += (Observation(score, None) for score in waiting.values())
+        days = {each.day for each in (*cases, *samples)}
+        return rows, len(days | {row[-1].date() for row in self._unlabelled}) or 1
+
+    def _unseen(self, judged: Sequence[Judged]) -> list[Judged]:
+        """A model's scores of the lines that it learned from would flatter it."""
+        since = self._learned_at
+        return [each for each in judged if since is None or each.decided_at > since]
+
+    @cached_property
+    def _learned_at(self) -> datetime | None:
+        models = LearnedModel.objects.filter(pk=model_id(live(self.space).policy) or 0)
+        return models.values_list("created_at", flat=True).first()
+
+    @cached_property
+    def _unlabelled(self) -> list[tuple[int, int, list[str], float, datetime]]:
+        """The flags that are waiting or were decided automatically: work, but no evidence."""
+        flags = Flag.objects.filter(
+            ~Exists(Label.objects.filter(case=OuterRef("case"))),
+            case__space=self.space,
+            origin=Origin.DETECTOR,
+        )
+        return list(flags.values_list("case", "policy", "categories", "score", "time"))
+
+    @cached_property
+    def _sample_backlog(self) -> float:
+        """Samples that nobody has decided are taken to be like those that were."""
+        waiting = Case.objects.filter(space=self.space).exclude(status__in=labels.DECIDED)
+        weight: float = waiting.aggregate(total=Sum("sample_weight", default=0))["total"]
+        return 1 + weight / (sum(each.stands_for for each in self.samples) or 1)

@@ -1,0 +1,79 @@
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Count, Q, QuerySet
+from django.db.models.functions import TruncDate
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases import queries as cases
+from moderation.cases.models import Case, Decision, Status
+from moderation.policy import changes
+from moderation.policy.queries import Proposed
+from moderation.transcripts import queries as transcripts
+from moderation.transcripts.models import Pending, Speaker
+from moderation.tuning import jobs
+from moderation.tuning.models import Job, Suggestion
+from moderation.tuning.suggesting import change_of
+
+
+@dataclass(frozen=True)
+class Offer:
+    suggestion: Suggestion
+    change: changes.Change
+    drafted: bool
+
+
+def suggestions(actor: Actor) -> QuerySet[Suggestion]:
+    actor.require(Right.MANAGE)
+    return Suggestion.objects.filter(space=actor.space).select_related("key")
+
+
+def offers(actor: Actor, draft: Proposed) -> list[Offer]:
+    """The suggestions that are not live yet, those that would mend the most first."""
+    live, drafted = changes.entries(draft.live.policy), draft.changes
+    found = [
+        Offer(each, change, change.key in drafted)
+        for each in suggestions(actor).order_by("pk")
+        if each.changes and not live.get((change := change_of(each)).key)
+    ]
+    return sorted(found, key=lambda offer: -_gain(offer.suggestion))
+
+
+def job(actor: Actor, kind: Job.Kind) -> Job | None:
+    actor.require(Right.MANAGE)
+    return jobs.latest(actor.space, kind)
+
+
+def left_to_rescore(rescore: Job) -> int:
+    waiting = Pending.objects.filter(space=rescore.space_id, failed=False, bulk=True)
+    return waiting.filter(pk__lte=rescore.result.get("last", 0)).count()
+
+
+def automatic_decisions(actor: Actor) -> dict[str, int]:
+    actor.require(Right.MANAGE)
+    made = Decision.objects.filter(case__space=actor.space, automatic=True)
+    overturned = Count("pk", filter=Q(case__status=Status.REJECTED))
+    return made.aggregate(made=Count("pk"), overturned=overturned)
+
+
+def cases_against(actor: Actor, speakers: list[Speaker]) -> QuerySet[Case]:
+    """A random sample says nothing of its speaker, unless it was confirmed."""
+    listed = cases.queue(actor, cases.Filters(status="")).filter(speaker__in=speakers)
+    return listed.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
+
+
+def timeline(actor: Actor, speaker: Speaker) -> dict[date, tuple[int, int]]:
+    """For each day, how many retained messages, and how many of them were flagged."""
+    rows = transcripts.messages(actor).filter(speaker=speaker).prefetch_related(None)
+    days = rows.values(day=TruncDate("time")).annotate(
+        said=Count("pk"), flagged=Count("pk", filter=~Q(flagged_for=""))
+    )
+    return {row["day"]: (row["said"], row["flagged"]) for row in days}
+
+
+def _gain(suggestion: Suggestion) -> int:
+    if not (test := suggestion.findings.get("backtest")):
+        return 0
+    counts: dict[str, int] = {n: test[n]["count"] for n in ("spared", "caught", "lost", "revived")}
+    return counts["spared"] + counts["caught"] - counts["lost"] - counts["revived"]

@@ -1,0 +1,120 @@
+"""Keeping each speaker's risk up to date. It orders the queue, and does nothing else."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import asdict, fields, replace
+from datetime import timedelta
+
+from django.contrib.postgres.aggregates import BoolOr
+from django.db import transaction
+from django.db.models import Q, Sum
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.cases.actions.opening import reprioritize
+from moderation.common.locks import lock
+from moderation.policy.queries import live
+from moderation.transcripts.directory import lock_directory
+from moderation.transcripts.models import Message, Speaker
+from moderation.transcripts.queries import expired_keys, for_scoring
+from moderation.tuning.models import Options, Profile, Tally
+from moderation.tuning.sampling import scored_since
+from scoring import Reading, risk
+
+BATCH = 5000
+# Tallies expire with nobody saying so, which a ranking this old may have missed.
+_STALE = timedelta(hours=1)
+_COUNTS = [field.name for field in fields(risk.Activity)]
+
+Facts = tuple[risk.Profile, risk.Activity]
+
+
+def config_of(space: Space) -> risk.RiskConfig:
+    return risk.RiskConfig.from_json(Options.of(space).risk)
+
+
+def assess(space: Space, speaker_ids: Collection[int]) -> dict[int, risk.Risk]:
+    config, averages = config_of(space), Options.of(space).averages
+    facts = _facts(space, speaker_ids)
+    return {pk: risk.assess(*each, config, averages) for pk, each in facts.items()}
+
+
+def needs_ranking(space: Space) -> None:
+    Options.objects.filter(space=space).update(ranked_at=None)
+
+
+@transaction.atomic
+def tally(space: Space) -> int:
+    """Count the next batch of scored messages. Returns its size."""
+    lock("tally", [space.pk])
+    options, policy = Options.of(space), live(space)
+    batch = list(scored_since(space, options.tallied_to).order_by("pk")[:BATCH])
+    if not batch:
+        return 0
+    groups: dict[tuple[int, int], list[Message]] = defaultdict(list)
+    for message in batch:
+        if message.speaker_id and not getattr(message, "unscored", False):
+            groups[message.speaker_id, message.key_id].append(message)
+    # Lines that scoring found nothing in are not worth a second reading.
+    notable = [message for group in groups.values() for message in group if message.notable]
+    readings = dict(zip(notable, policy.scorer.read(list(map(for_scoring, notable))), strict=True))
+    speakers = Speaker.objects.select_related("key").in_bulk({speaker for speaker, _ in groups})
+    held = Tally.objects.filter(speaker__in=speakers, key__in={key for _, key in groups})
+    before = {(row["speaker"], row["key"]): row for row in held.values("speaker", "key", *_COUNTS)}
+
+    tallies = []
+    for (speaker_id, key_id), group in groups.items():
+        read = [readings.get(message) or Reading() for message in group]
+        counts = risk.activity(list(map(for_scoring, group)), read, policy.policy)
+        if earlier := before.get((speaker_id, key_id)):
+            counts += risk.Activity(**{name: earlier[name] for name in _COUNTS})
+        identity = speakers[speaker_id].identity
+        name = [identity.get("id") or "", *identity.get("names", [])][-1]
+        profane = risk.profane_name(name, policy.policy)
+        tallies.append(
+            Tally(speaker_id=speaker_id, key_id=key_id, profane_name=profane, **asdict(counts))
+        )
+    Tally.objects.bulk_create(
+        tallies,
+        update_conflicts=True,
+        unique_fields=["speaker", "key"],
+        update_fields=[*_COUNTS, "profane_name"],
+    )
+    Options.objects.filter(space=space).update(tallied_to=batch[-1].pk, ranked_at=None)
+    return len(batch)
+
+
+def rank(space: Space) -> None:
+    """Assess everyone against the space's averages, if anything has changed since last time."""
+    options, now = Options.objects.filter(pk=Options.of(space).pk), timezone.now()
+    if not options.filter(Q(ranked_at=None) | Q(ranked_at__lt=now - _STALE)).update(ranked_at=now):
+        return
+    facts, config = _facts(space), config_of(space)
+    averages = risk.averages(facts.values())
+    options.update(averages=averages)
+    moved = []
+    for pk, old in Speaker.objects.filter(space=space).values_list("pk", "risk"):
+        new = round(risk.assess(*facts[pk], config, averages).risk, 3) if pk in facts else 0
+        if new != old:
+            moved.append(Speaker(pk=pk, risk=new))
+    for start in range(0, len(moved), 500):
+        with transaction.atomic():
+            lock_directory(space)
+            Speaker.objects.bulk_update(moved[start : start + 500], ["risk"])
+        reprioritize([speaker.pk for speaker in moved[start : start + 500]])
+
+
+def _facts(space: Space, speaker_ids: Collection[int] | None = None) -> dict[int, Facts]:
+    whose = Q(speaker__space=space) & (Q() if speaker_ids is None else Q(speaker__in=speaker_ids))
+    facts = {
+        row.speaker_id: (risk.Profile(**row.facts), risk.Activity())
+        for row in Profile.objects.filter(whose).select_related("key")
+    }
+    tallies = Tally.objects.filter(whose).exclude(key__in=expired_keys(space)).values("speaker")
+    sums = {f"all_{name}": Sum(name) for name in _COUNTS}
+    for row in tallies.annotate(profane=BoolOr("profane_name"), **sums):
+        profile, _ = facts.get(row["speaker"], (risk.Profile(), None))
+        if profile.profane_name is None:
+            profile = replace(profile, profane_name=row["profane"])
+        facts[row["speaker"]] = profile, risk.Activity(*(row[name] for name in sums))
+    return facts

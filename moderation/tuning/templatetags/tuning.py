@@ -1,0 +1,41 @@
+from typing import Any
+
+from django import template
+from django.template.context import RequestContext
+from django.utils.html import format_html
+
+from moderation.tuning import examples
+from moderation.tuning.forms import CATEGORIES
+from scoring.learning.metrics import Interval
+from scoring.rules import RULES
+
+register = template.Library()
+
+
+@register.filter
+def percent(share: float, places: int = 0) -> str:
+    return f"{share:.{places}%}"
+
+
+@register.filter
+def with_bounds(share: Interval | None) -> str:
+    if not share:
+        return "–"
+    bounds = f"{100 * share.low:.0f}–{share.high:.0%}"
+    return format_html('{} <span class="help nowrap">{}</span>', percent(share.value), bounds)
+
+
+@register.filter
+def rule_description(path: str) -> str:
+    return RULES.get(path, "")
+
+
+@register.simple_tag
+def categories() -> dict[str, str]:
+    return CATEGORIES
+
+
+@register.inclusion_tag("tuning/examples.html", takes_context=True)
+def show_examples(context: RequestContext, references: list[examples.Reference]) -> dict[str, Any]:
+    request = context["request"]
+    return {"request": request, "examples": examples.look_up(request.actor, references)}

@@ -1,0 +1,50 @@
+from moderation.policy import actions as policy
+from moderation.policy import changes
+from moderation.policy import queries as policies
+from moderation.tuning import actions, jobs, risk
+from moderation.tuning.models import Job, Suggestion
+from scoring import Category, Term
+from tests.world import Route, planted
+
+
+def build(world):
+    admin = world.admin
+    policy.edit_draft(admin, changes.set_term(Term(planted("term"))))
+    world.version = policy.publish_draft(admin, str(policies.draft(admin).token))
+    actions.propose(
+        world.moderator, world.case.pk, planted("text"), Category.INSULT, harmless=False
+    )
+    world.suggestion = Suggestion.objects.get(space=world.space)
+    jobs.run(actions.study(admin, Job.Kind.SUGGEST).pk)
+    policy.edit_draft(admin, changes.allow(planted("allowed")) | changes.allow("worthless idiot"))
+    jobs.run(actions.backtest(admin).pk)
+    actions.set_profiles(admin, [{"speaker": world.bully, "age": 15, "uploads": 3}])
+    risk.tally(world.space)
+    risk.rank(world.space)
+
+
+ROUTES = {
+    "tuning": Route("admin"),
+    "lexicon": Route("admin", "GET POST"),
+    "export-lexicon": Route("admin", page=False),
+    "rules": Route("admin", "GET POST"),
+    "try-sentence": Route("admin", "POST"),
+    "versions": Route("admin"),
+    "version": Route("admin", "GET POST", lambda world: [world.version.pk]),
+    "draft": Route("admin", "GET POST"),
+    "draft-threshold": Route("admin", "POST"),
+    "job-progress": Route("admin", page=False),
+    "rescore": Route("admin", "GET POST", page=False),
+    "suggestions": Route("admin", "GET POST"),
+    "suggestion": Route("admin", "POST", lambda world: [world.suggestion.pk]),
+    "model": Route("admin", "GET POST"),
+    "tuning-start": Route("admin", "GET POST"),
+    "questionnaire": Route("admin", "GET POST"),
+    "automation": Route("admin", "GET POST"),
+    "tuning-options": Route("admin", "GET POST"),
+    "propose-term": Route("moderator", "POST", lambda world: [world.case.pk]),
+    "speakers": Route("moderator"),
+    "speaker": Route("moderator", "GET", lambda world: [world.case.speaker_id]),
+    "risk-settings": Route("admin", "GET POST"),
+    "api:speakers": Route("platform", "POST"),
+}
