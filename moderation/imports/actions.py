@@ -69,7 +69,7 @@ def start(actor: Actor, job: Import, format_name: str, options: Mapping[str, Any
 def ring(job: Import) -> None:
     """Call the worker whose turn it is."""
     if job.state == State.TRANSCRIBING:
-        enqueue("voice.transcribe", job.pk, queue="voice")
+        enqueue("voice.transcribe", queue="voice")
     elif job.state == State.DELETING:
         enqueue("imports.delete", job.pk, queue="bulk")
     elif job.state == State.READING and job.upload_key_id:

@@ -65,6 +65,8 @@ class OptionsForm(Form):
         for name, label in _COLUMNS.items() if headers else ():
             found = not self.data.get(f"column_{name}") and preview.columns.get(name)
             automatic = f"Automatic: {printable(found)[:60]}" if found else "Automatic"
+            if preview.columns and name not in preview.columns:
+                automatic = "Not read"
             choices = [("", automatic), *headers, (_UNREAD, "Leave unread")]
             self.fields[f"column_{name}"] = forms.ChoiceField(
                 label=label, required=False, choices=choices
@@ -85,5 +87,6 @@ class OptionsForm(Form):
 
 def in_page_words(sentence: str) -> str:
     """The readers name the command's options. On a page, those are the form's fields."""
+    sentence = re.sub(r"Give --date-order .*", "Choose a --date-order below.", sentence)
     labels = {"timezone": "Time zone", "date-order": "Date order", "column": "Columns"}
     return _FLAG.sub(lambda flag: f"“{labels.get(flag[1], flag[1].title())}”", sentence)

@@ -60,18 +60,19 @@ def look(job: Import, options: Mapping[str, Any], rows: int = SAMPLE) -> Preview
             preview.notes = [f"Only the rows before this fault will be imported: {error}"]
         else:
             preview.problem = str(error)
-            preview.headers = preview.headers or _headers(job, name, options)
+            _find_columns(preview, job, name, options)
     return preview
 
 
-def _headers(job: Import, name: str, options: Mapping[str, Any]) -> Sequence[str]:
+def _find_columns(preview: Preview, job: Import, name: str, options: Mapping[str, Any]) -> None:
     """A table's columns can be mapped while its times are still in doubt."""
     shape = {key: options[key] for key in ("format", "encoding", "columns") if key in options}
     try:
         with storage.open_upload(job) as stream:
-            return read(stream, name, Options(**shape, loose_times=True)).headers
+            table = read(stream, name, Options(**shape, loose_times=True))
+        preview.headers, preview.columns = table.headers, table.columns
     except (FormatError, Refused) as error:
-        return getattr(error, "headers", ())
+        preview.headers = getattr(error, "headers", ())
 
 
 def _read(preview: Preview, stream: IO[bytes], name: str, options: Options, rows: int) -> None:

@@ -18,7 +18,7 @@ class NoVoice(Refused):
     def __init__(self) -> None:
         super().__init__(
             "This is a recording, and transcribing it takes the voice extra. In Upstander's "
-            'folder, run .venv/bin/pip install ".[voice]" and then restart the server.'
+            'folder, run ./run install-voice (or pip install ".[voice]"), and restart the server.'
         )
 
 

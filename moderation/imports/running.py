@@ -20,6 +20,8 @@ from moderation.transcripts.ingest import ingest, introduce
 
 BATCH = 1000
 SLICE_SECONDS = 20.0
+SLICE_RATIO = 10
+MAX_ATTEMPTS = 10
 MAX_LISTED = 1000
 _MAX_REMEMBERED = 50_000
 _LOCKS = 0x696D70
@@ -37,7 +39,7 @@ def run_slice(job: Import) -> bool:
         if mine:
             with storage.open_upload(job) as stream:
                 transcript = read(stream, queries.reading_name(job), Options(**job.options))
-                run(job, transcript, seconds=SLICE_SECONDS)
+                run(job, transcript, sliced=True)
             return job.running
     return False
 
@@ -52,10 +54,7 @@ def working_on(job: Import, state: State) -> Iterator[bool]:
         yield False
         return
     try:
-        found = Import.objects.filter(pk=job.pk, state=state).exists()
-        if found:
-            job.refresh_from_db()
-        yield found
+        yield _attempt(job, state)
     except (FormatError, Refused) as error:
         with suppress(Overtaken):
             finish(job, str(error))
@@ -65,6 +64,21 @@ def working_on(job: Import, state: State) -> Iterator[bool]:
         _advise("pg_advisory_unlock", job)
 
 
+@transaction.atomic
+def _attempt(job: Import, state: State) -> bool:
+    """A file that brings down every worker must not be tried for ever."""
+    if not Import.objects.filter(pk=job.pk, state=state).update(touched_at=timezone.now()):
+        return False
+    job.refresh_from_db()
+    position, attempts = job.report.get("attempts", [0, 0])
+    attempts = attempts + 1 if position == job.position else 1
+    job.report = job.report | {"attempts": [job.position, attempts]}
+    job.save(update_fields=["report"])
+    if attempts > MAX_ATTEMPTS:
+        finish(job, f"It stopped at the same place {MAX_ATTEMPTS} times. See the server's log.")
+    return job.running
+
+
 def _advise(function: str, job: Import) -> bool:
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {function}(%s, %s)", [_LOCKS, job.pk % 2**31])
@@ -72,9 +86,9 @@ def _advise(function: str, job: Import) -> bool:
 
 
 def run(
-    job: Import, transcript: Transcript, watch: Watch | None = None, seconds: float | None = None
+    job: Import, transcript: Transcript, watch: Watch | None = None, *, sliced: bool = False
 ) -> None:
-    """Import to the end, or for about `seconds`."""
+    """Import to the end, or for one slice."""
     placer = Placer(queries.reading_name(job), Options(**job.options))
     if job.total is None:
         _survey(job, placer.place(transcript))
@@ -82,9 +96,8 @@ def run(
     rows = islice(placer.place(transcript), job.position, None)
     deadline = None
     for batch in _batches(rows):
-        if seconds is not None and deadline is None:
-            # Finding our place costs more each time. Slices grow to match, or time would be square.
-            deadline = began + max(seconds, 10 * (time.monotonic() - began) * bool(job.position))
+        if sliced and deadline is None:
+            deadline = began + budget(time.monotonic() - began)
         _store(job, batch, [*transcript.notes, *placer.notes])
         if watch:
             watch(job)
@@ -92,6 +105,14 @@ def run(
             return
     job.report = job.report | {"notes": [*transcript.notes, *placer.notes]}
     finish(job)
+
+
+def budget(seeking: float) -> float:
+    """How long a slice lasts, given how long it took to find its place.
+
+    That costs more each time. Slices grow to match, or the whole would take quadratic time.
+    """
+    return max(SLICE_SECONDS, SLICE_RATIO * seeking)
 
 
 def _survey(job: Import, rows: Iterable[Placed | Skipped]) -> None:

@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api: list[URLPattern] = []
+from moderation.voice import views
+from moderation.voice.api import Audio, Recording
+
+pages = [path("cases/<int:case_id>/clips/<uuid:fingerprint>", views.clip, name="clip")]
+
+api = [
+    path("audio", Audio.as_view(), name="audio"),
+    path("audio/<int:import_id>", Recording.as_view(), name="recording"),
+]

@@ -42,7 +42,7 @@ def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypat
     expect(page.get_by_text("Starting")).to_be_visible()
     job = Import.objects.get(state="reading")
     monkeypatch.setattr(running, "BATCH", 2)
-    monkeypatch.setattr(running, "SLICE_SECONDS", 0)
+    monkeypatch.setattr(running, "budget", lambda _: 0)
     tasks.run(job.pk)
     expect(page.get_by_text("2 of 4")).to_be_visible()
     faults += inspect(page, "import-progress")

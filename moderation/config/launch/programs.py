@@ -9,6 +9,7 @@ from moderation.config.launch.process import Program
 
 LIVE_QUEUES = ("live", "default")
 BULK_QUEUES = ("bulk",)
+VOICE_QUEUES = ("voice",)
 MAX_WORKER_KILOBYTES = 600_000  # a worker process that a task left larger than this is replaced
 
 
@@ -29,10 +30,11 @@ def worker(queues: Sequence[str], processes: int = 1) -> Program:
         f"--queues={','.join(queues)}",
         f"--hostname={queues[0]}-{os.getpid()}@%h",
         f"--concurrency={processes}",
-        f"--max-memory-per-child={MAX_WORKER_KILOBYTES}",
         *("--without-gossip", "--without-heartbeat", "--without-mingle"),
     )
-    if tuple(queues) == BULK_QUEUES:  # long work gives way to live scoring
+    if "voice" not in queues:  # a speech model alone can be larger, and is slow to load again
+        argv.append(f"--max-memory-per-child={MAX_WORKER_KILOBYTES}")
+    if set(queues).isdisjoint(LIVE_QUEUES):  # long work gives way to live scoring
         argv = ["nice", "-n", "10", *argv]
     # An unfinished task is still a pending row, so there is no need to wait long for it.
     return Program(f"{queues[0]} worker", argv, env=_environment(), grace_seconds=5)

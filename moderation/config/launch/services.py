@@ -83,12 +83,15 @@ def _listening(folder: Path, host: str, port: int) -> Iterator[Listener]:
 
 
 def _everything(listener: Listener) -> list[Program]:
+    from moderation.imports.recordings import voice_installed
+
     _reach_broker()
     listener.listen()
     return [
         programs.web(listener.socket),
         programs.worker(programs.LIVE_QUEUES),
         programs.worker(programs.BULK_QUEUES),
+        *([programs.worker(programs.VOICE_QUEUES)] if voice_installed() else []),
         programs.scheduler(),
     ]
 

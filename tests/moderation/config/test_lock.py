@@ -20,7 +20,12 @@ def locked(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "wanted"), [("base", BASE), ("dev", BASE + PROJECT["dependency-groups"]["dev"])]
+    ("name", "wanted"),
+    [
+        ("base", BASE),
+        ("dev", BASE + PROJECT["dependency-groups"]["dev"]),
+        ("voice", BASE + PROJECT["project"]["optional-dependencies"]["voice"]),
+    ],
 )
 def test_every_dependency_is_locked(name, wanted):
     versions = dict(locked(name))
@@ -30,4 +35,4 @@ def test_every_dependency_is_locked(name, wanted):
 
 
 def test_the_tests_run_on_the_versions_that_ship():
-    assert locked("base") <= locked("dev")
+    assert locked("base") <= locked("dev") & locked("voice")

@@ -126,7 +126,7 @@ def test_a_name_is_replaced_before_its_bearer_speaks(admin, monkeypatch):
 
 def test_it_resumes_where_a_worker_died(admin, monkeypatch):
     monkeypatch.setattr(running, "BATCH", 2)
-    monkeypatch.setattr(running, "SLICE_SECONDS", 0)
+    monkeypatch.setattr(running, "budget", lambda _: 0)
     job = actions.start_draft(admin, upload(admin, table(*[(1, "ann", "go")] * 5)).pk, {})
     tasks.run(job.pk)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):  # noqa: PT012

@@ -9,6 +9,7 @@ import pytest
 import redis
 from celery import Celery
 
+from moderation.imports.recordings import voice_installed
 from tests.support.installation import Installation, free_port, wait_for
 from tests.support.processes import family, find, wait_until_gone
 
@@ -36,8 +37,9 @@ def queues_by_worker(site):
     return sorted(sorted(queue["name"] for queue in queues) for queues in replies.values())
 
 
-def both_workers_answer(site):
-    return queues_by_worker(site) == [["bulk"], ["default", "live"]]
+def all_workers_answer(site):
+    voice = [["voice"]] if voice_installed() else []
+    return queues_by_worker(site) == [["bulk"], ["default", "live"], *voice]
 
 
 @contextmanager
@@ -54,7 +56,7 @@ def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
     with site.serving():
         assert site.first_admin_link.startswith(site.url)
         assert is_healthy(site.url)
-        wait_for(lambda: both_workers_answer(site))
+        wait_for(lambda: all_workers_answer(site))
 
         second = site.run("serve", "--port", free_port(), check=False)
         assert f"already serves {site.data.resolve()} at {site.url}" in second.stderr
@@ -67,7 +69,7 @@ def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
             victim.kill()
         wait_until_gone(killed)
         wait_for(lambda: all(find(pid, part) for part in parts) and is_healthy(site.url))
-        wait_for(lambda: both_workers_answer(site))
+        wait_for(lambda: all_workers_answer(site))
 
         everything = family(pid)
         site.process.send_signal(signal.SIGINT)
