@@ -1,6 +1,7 @@
 """Scoring a file with no database, for the commands that do."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -18,8 +19,9 @@ from scoring.policy import LANGUAGES
 MODEL_FILE = "model.bin"
 
 # Spreadsheets write true and false in their user's language.
-_YES = "1 true t yes y oui vrai ja wahr si sí verdadero confirm confirmed abusive"
-_NO = "0 false f no n non faux nein falsch falso reject rejected clean"
+_YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "verdadero", "confirm", "confirmed"}
+_NO = {"false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso", "reject", "rejected"}
+_NUMBER = re.compile(r"\+?\d{1,15}(?:[.,]\d+)?(?:e[+-]?\d\d?)?")
 _BLANK = ("", "-", "na", "n/a", "#n/a", "nan", "null", "unsure")
 
 
@@ -32,7 +34,7 @@ class FileCommand(BaseCommand):
         parser.add_argument("--language", choices=LANGUAGES, help="default: told line by line")
 
     def records(self, options: Mapping[str, Any]) -> list[Record]:
-        """All of the file, since a line's score can depend on any other. Skips are reported."""
+        """All of the file, since a line's score can depend on any other. Guesses are reported."""
         records = []
         with open_transcript(options, loose_times=True, max_text=None) as transcript:
             for item in transcript:
@@ -40,6 +42,8 @@ class FileCommand(BaseCommand):
                     self.stderr.write(printable(describe(item)))
                 else:
                     records.append(item)
+            for note in transcript.notes:
+                self.stderr.write(printable(note))
         return records
 
     def policy(self, options: Mapping[str, Any]) -> Policy:
@@ -67,8 +71,8 @@ class LabelledFileCommand(FileCommand):
         )
 
     def labelled(self, options: Mapping[str, Any]) -> tuple[list[Record], list[bool | None]]:
-        records, header = self.records(options), options["label"].strip().lower()
-        if records and not any(header in record.extra for record in records):
+        records, header = self.records(options), options["label"]
+        if records and all(written(record, header) is None for record in records):
             raise CommandError(
                 f"There is no column {header!r}. Name the one with the labels with --label HEADER."
             )
@@ -84,23 +88,38 @@ def add_model_argument(parser: CommandParser) -> None:
 
 def cell(record: Record, header: str) -> str | None:
     """None if it is empty, or a spreadsheet's word for that."""
-    text = record.extra.get(header, "").strip().lower()
+    text = unicodedata.normalize("NFKC", written(record, header) or "").strip().lower()
     return None if text in _BLANK else text
+
+
+def written(record: Record, header: str) -> str | None:
+    """None if there is no such column. `Profane Name` and `profane_name` are one header."""
+    cells = (text for name, text in record.extra.items() if _bare(name) == _bare(header))
+    return next(cells, None)
+
+
+def number(text: str) -> float | None:
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
 def truth(record: Record, header: str) -> bool | None:
     if (text := cell(record, header)) is None:
         return None
-    word = re.sub(r"^0?([01])(?:[.,]0+)?$", r"\1", text)
-    if word not in f"{_YES} {_NO}".split():
-        raise bad_cell(record, header, "1 or 0, yes or no, true or false")
-    return word in _YES.split()
+    if text in _YES or number(text) == 1:
+        return True
+    if text in _NO or number(text) == 0:
+        return False
+    raise bad_cell(record, header, "1 or 0, yes or no, true or false")
 
 
 def bad_cell(record: Record, header: str, expected: str) -> CommandError:
     place = f"{record.source}, line {record.line}" if record.source else f"Line {record.line}"
-    found = record.extra[header].strip()[:20]
+    found = (written(record, header) or "").strip()[:20]
     return CommandError(printable(f"{place}: {header} is {found!r}. Use {expected}, or a blank."))
+
+
+def _bare(header: str) -> str:
+    return "".join(filter(str.isalnum, header)).lower()
 
 
 def _with_model(folder: Path) -> Policy:

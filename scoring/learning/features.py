@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from math import log1p
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,8 +99,9 @@ class Lines:
     def style(self) -> Floats:
         rows = []
         for message, words, plain in zip(self.messages, self.words, self.plain, strict=True):
+            text = normalize("NFC", message.text).strip()
             written = [word.written or word.bare for word in words]
-            rows.append([*morphology(message.text).values(), *language(plain, written).values()])
+            rows.append([*morphology(text).values(), *language(plain, written).values()])
         return np.array(rows, float)
 
     @cached_property
@@ -123,7 +125,7 @@ def logit(probabilities: Floats | float, margin: float = 0.001) -> Floats:
 def _words(message: Message, reading: Reading) -> list[Word]:
     words = []
     for plain, (start, end) in zip(reading.normalized.split(" "), reading.offsets, strict=False):
-        written = message.text[start:end].lower()
+        written = normalize("NFC", message.text[start:end]).lower()
         # A mention is never learned: a model must not come to flag whoever talks to one person.
         same = plain.startswith("@") or written == plain.rstrip(".,!?")
         words.append(Word(plain[:_LONGEST_WORD], "" if same else written[:_LONGEST_WORD]))

@@ -33,6 +33,7 @@ class Report:
     chosen: str
     wins: bool
     # Whether the labels say enough of unflagged messages for the model to raise a score.
+    # If not, the trials are of the flagged messages alone.
     raises: bool
     baseline: Trial
     trials: tuple[Trial, ...]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from importlib.resources import files
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +17,11 @@ from scoring.learning.features import Floats, Lines, Rows, logit
 from scoring.learning.folds import split
 from scoring.learning.metrics import Metrics, measure
 from scoring.learning.model import Learner, Scale
-from scoring.messages import Category
+from scoring.messages import Category, Message
 from scoring.policy import DEFAULT_THRESHOLD, Policy
 
 _MANY_LABELS = 5000
+_ANCHOR_WEIGHT = 0.5
 # A line reaches the default threshold when it has this chance of being confirmed.
 _CHANCE_TO_FLAG = 0.45
 # What it takes for a model to lower a category, and to raise anything.
@@ -39,6 +41,8 @@ class Candidate:
     fit: Callable[..., Learner]
     # One that needs the context features is compared, and never chosen.
     context: bool = False
+    # Whether it also learns from the everyday lines that ship with the package.
+    anchored: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,9 +79,10 @@ class Outcome:
 class Study:
     """The examples, read once. `rows` are the labelled lines, and a fold indexes `rows`."""
 
-    def __init__(self, examples: Sequence[Example], policy: Policy, may_raise: bool) -> None:
+    def __init__(self, examples: Sequence[Example], policy: Policy) -> None:
         self.scorer = Scorer(policy)
-        messages = [each.message for each in examples]
+        messages = [*(each.message for each in examples), *_everyday()]
+        self._anchors = np.arange(len(examples), len(messages))
         self.lines = Lines(messages, self.scorer.read(messages))
         labelled = [each for each in examples if each.label is not None]
         self.messages = [each.message for each in labelled]
@@ -87,18 +92,18 @@ class Study:
         count = 3 if len(labelled) > _MANY_LABELS else 5
         self.split, self.folds = split(self.messages, self.labels, count)
         self.baseline = self.outcome([None] * len(messages))
-        self.raises = may_raise and self._knows_ordinary_talk()
 
     def fit(self, candidate: Candidate, without: Rows | None = None) -> Learner:
         part = np.delete(np.arange(len(self.rows)), [] if without is None else without)
         # In full, the weights would let a few sampled lines drown all the flags. The scale
         # and the figures take them in full, which puts the proportions right again.
         weights = np.sqrt(self.weights[part])
+        anchors = self._anchors if candidate.anchored else self._anchors[:0]
         return candidate.fit(
             self.lines,
-            self.rows[part],
-            self.labels[part],
-            weights / np.median(weights),
+            np.append(self.rows[part], anchors),
+            np.append(self.labels[part], np.zeros(len(anchors), bool)),
+            np.append(weights / np.median(weights), np.full(len(anchors), _ANCHOR_WEIGHT)),
             context=self._context if candidate.context else None,
         )
 
@@ -112,11 +117,30 @@ class Study:
             margins[rows] = self.fit(candidate, fold).margins(self.lines, rows, context)
         return margins
 
-    def scale(self, margins: Floats, sway: float) -> Scale:
+    def knows_ordinary_talk(self) -> bool:
+        """Whether the labels would show it if a model flagged much that is harmless.
+
+        They would not if one sampled line outweighs all that were confirmed.
+        """
+        ordinary = self.weights[~self.labels & ~self.baseline.flags]
+        return bool(
+            len(ordinary) >= _LEAST_ORDINARY
+            and ordinary.sum() >= _ORDINARY_SHARE * self.weights.sum()
+            and ordinary.mean() <= self.weights[self.labels].sum()
+        )
+
+    def scope(self, raises: bool) -> Rows:
+        """The labels that a model answers for. One that only lowers answers for the flags."""
+        flagged = np.flatnonzero(self.baseline.flags)
+        mixed = 0 < self.labels[flagged].sum() < len(flagged)
+        return flagged if mixed and not raises else np.arange(len(self.rows))
+
+    def scale(self, margins: Floats, raises: bool, sway: float) -> Scale:
         """Platt scaling, then a shift that puts the chance to flag at the default threshold."""
-        slope, intercept = _platt(margins[self.rows], self.labels, self.weights)
+        part = self.scope(raises)
+        slope, intercept = _platt(margins[self.rows[part]], self.labels[part], self.weights[part])
         shift = intercept + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
-        return Scale(max(slope, 0.0), float(shift), self.raises, self._spared, sway)
+        return Scale(max(slope, 0.0), float(shift), raises, self._spared, sway)
 
     def outcome(self, opinions: Sequence[Opinion | None]) -> Outcome:
         readings = [
@@ -148,17 +172,10 @@ class Study:
             < _LEAST_REJECTED
         )
 
-    def _knows_ordinary_talk(self) -> bool:
-        """Whether the labels would show it if a model flagged much that is harmless.
 
-        They would not if one sampled line outweighs all that were confirmed.
-        """
-        ordinary = self.weights[~self.labels & ~self.baseline.flags]
-        return bool(
-            len(ordinary) >= _LEAST_ORDINARY
-            and ordinary.sum() >= _ORDINARY_SHARE * self.weights.sum()
-            and ordinary.mean() <= self.weights[self.labels].sum()
-        )
+def _everyday() -> list[Message]:
+    rows = (files(__package__) / "everyday.txt").read_text(encoding="utf-8").splitlines()
+    return [Message(row) for row in rows if row and not row.startswith("#")]
 
 
 def _platt(margins: Floats, labels: NDArray[np.bool_], weights: Floats) -> tuple[float, float]:

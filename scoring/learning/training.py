@@ -1,8 +1,8 @@
 """Learning a community's model: each learner is cross-validated, and the best kept if it wins."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,24 +24,16 @@ _SWAYS = (1.0, 0.5, 0.25, 0.1)
 _SWAY_IS_WORTH = 0.001
 
 _WITH_STATE = partial(Linear.fit, hidden=True)
-_PAPER = Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit)
+_PAPER = Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit, anchored=False)
 _NGRAMS = Candidate("ngrams", "N-grams and the detector's reading", Linear.fit)
 _HIDDEN = Candidate("hidden", "N-grams, the reading and the hidden state", _WITH_STATE)
 _CANDIDATES = (
     _PAPER,
-    Candidate("paper+context", "The SVM, with the context features", Paper.fit, True),
+    replace(_PAPER, name="paper+context", description="The SVM, in context", context=True),
     _NGRAMS,
     _HIDDEN,
-    Candidate("hidden+context", "The hidden state, with the context features", _WITH_STATE, True),
+    replace(_HIDDEN, name="hidden+context", description="The same, in context", context=True),
 )
-
-
-@dataclass(frozen=True, slots=True)
-class _Result:
-    candidate: Candidate
-    margins: Floats
-    scale: Scale
-    outcome: Outcome
 
 
 def learn(
@@ -59,43 +51,45 @@ def learn(
     """
     _check([bool(each.label) for each in examples if each.label is not None])
     policy, advance = policy or Policy(), progress or (lambda _: None)
-    study = Study(examples, replace(policy, community=None), may_raise)
+    study = Study(examples, replace(policy, community=None))
     candidates = [each for each in _CANDIDATES if compare_context or not each.context]
-    results: dict[Candidate, _Result] = {}
+    margins = {}
     with ThreadPoolExecutor(1) as second_core:
         state = second_core.submit(lambda: study.lines.hidden)
         for done, candidate in enumerate(candidates, 1):
             advance(done / (len(candidates) + 2))
             if candidate.fit is _WITH_STATE:
                 state.result()
-            results[candidate] = _result(study, candidate, study.held_out(candidate), min(_SWAYS))
+            margins[candidate] = study.held_out(candidate)
 
-    best = _with_most_sway(study, _choose(*(results[each] for each in (_PAPER, _NGRAMS, _HIDDEN))))
-    results[best.candidate] = best
-    useful = best.outcome.beats(study.baseline)
-    duel, wins = None, useful
-    if useful and policy.community:
-        duel, wins = _duel(study, best.outcome, policy.community)
+    contest = _Contest(study, margins, raises=may_raise and study.knows_ordinary_talk())
+    # A sample too small to show a gain must not hide what the flags alone do show.
+    if contest.raises and not contest.useful and np.ptp(study.weights):
+        contest = _Contest(study, margins, raises=False)
+    best, useful = contest.best, contest.useful
+    duel, wins = contest.duel(policy.community) if useful and policy.community else (None, useful)
     report = Report(
         labels=len(study.labels),
         positives=int(study.labels.sum()),
         rooms=len({each.room for each in study.messages if each.room}),
         folds=len(study.folds),
         split=study.split,
-        chosen=best.candidate.name if useful else NONE,
+        chosen=best.name if useful else NONE,
         wins=wins,
-        raises=study.raises,
-        baseline=Trial(NONE, "The policy with no learned model", study.baseline.metrics()),
-        trials=tuple(Trial(k.name, k.description, v.outcome.metrics()) for k, v in results.items()),
+        raises=contest.raises,
+        baseline=Trial(NONE, "The policy with no learned model", contest.baseline.metrics()),
+        trials=tuple(
+            Trial(k.name, k.description, v.metrics()) for k, v in contest.outcomes.items()
+        ),
         duel=duel,
     )
     model = CommunityModel(
         report,
-        study.fit(best.candidate) if useful else None,
-        best.scale,
+        study.fit(best) if useful else None,
+        contest.scale,
         tuple(policy.languages),
         seen=np.unique(digests(study.messages if useful else ())),
-        shipped=shipped_digest() if useful and best.candidate.fit is _WITH_STATE else None,
+        shipped=shipped_digest() if useful and best.fit is _WITH_STATE else None,
     )
     advance(1.0)
     return model
@@ -115,28 +109,45 @@ def _check(labels: Sequence[bool]) -> None:
         )
 
 
-def _result(study: Study, candidate: Candidate, margins: Floats, sway: float) -> _Result:
-    scale = study.scale(margins, sway)
-    outcome = study.outcome(scale.opinions(margins, study.lines.readings))
-    return _Result(candidate, margins, scale, outcome)
+class _Contest:
+    """The learners' held-out margins, as scores, against each other and the policy."""
 
+    def __init__(self, study: Study, margins: Mapping[Candidate, Floats], raises: bool) -> None:
+        self._study, self._margins, self.raises = study, margins, raises
+        self._scope = study.scope(raises)
+        self.baseline = study.baseline.only(self._scope)
+        self.outcomes = {each: self._try(each, min(_SWAYS)) for each in margins}
+        self.best = self._choose()
+        self.scale = self._with_most_sway()
+        self.useful = self.outcomes[self.best].beats(self.baseline)
 
-def _choose(paper: _Result, *linear: _Result) -> _Result:
-    """On few labels the paper's classifier can lead by luck, so it has to win clearly."""
-    best = max(linear, key=lambda each: round(each.outcome.average_precision, 6))
-    return paper if paper.outcome.beats(best.outcome) else best
+    def duel(self, live: Community) -> tuple[Duel, bool]:
+        """The best against the model in use, and whether it wins."""
+        study, lines = self._study, self._study.lines
+        seen = live.seen if isinstance(live, CommunityModel) else digests(())
+        fresh = np.flatnonzero(~np.isin(digests(study.messages), seen))
+        ours = self.scale.opinions(self._margins[self.best], lines.readings)
+        theirs = live.opinions(lines.messages, lines.readings)
+        new, old = study.outcome(ours).only(fresh), study.outcome(theirs).only(fresh)
+        return Duel(new.metrics(), old.metrics()), len(fresh) >= LEAST_LABELS and new.beats(old)
 
+    def _try(self, candidate: Candidate, sway: float) -> Outcome:
+        study, margins = self._study, self._margins[candidate]
+        opinions = study.scale(margins, self.raises, sway).opinions(margins, study.lines.readings)
+        return study.outcome(opinions).only(self._scope)
 
-def _with_most_sway(study: Study, result: _Result) -> _Result:
-    """The conversation keeps as much of its say as the labels allow."""
-    least = result.outcome.average_precision - _SWAY_IS_WORTH
-    trials = (_result(study, result.candidate, result.margins, sway) for sway in _SWAYS[:-1])
-    return next((each for each in trials if each.outcome.average_precision >= least), result)
+    def _choose(self) -> Candidate:
+        """On few labels the paper's classifier can lead by luck, so it has to win clearly."""
+        best = max(
+            _NGRAMS, _HIDDEN, key=lambda each: round(self.outcomes[each].average_precision, 6)
+        )
+        return _PAPER if self.outcomes[_PAPER].beats(self.outcomes[best]) else best
 
-
-def _duel(study: Study, outcome: Outcome, live: Community) -> tuple[Duel, bool]:
-    seen = live.seen if isinstance(live, CommunityModel) else digests(())
-    fresh = np.flatnonzero(~np.isin(digests(study.messages), seen))
-    rival = study.outcome(live.opinions(study.lines.messages, study.lines.readings)).only(fresh)
-    new = outcome.only(fresh)
-    return Duel(new.metrics(), rival.metrics()), len(fresh) >= LEAST_LABELS and new.beats(rival)
+    def _with_most_sway(self) -> Scale:
+        """The conversation keeps as much of its say as the labels allow."""
+        least = self.outcomes[self.best].average_precision - _SWAY_IS_WORTH
+        for sway in _SWAYS:
+            if (outcome := self._try(self.best, sway)).average_precision >= least:
+                break
+        self.outcomes[self.best] = outcome
+        return self._study.scale(self._margins[self.best], self.raises, sway)

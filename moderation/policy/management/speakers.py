@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from moderation.policy.offline import as_message, bad_cell, cell, truth
+from moderation.policy.offline import as_message, bad_cell, cell, number, truth, written
 from moderation.transcripts.formats import Record
 from scoring import Scorer
 from scoring.risk import Activity, Profile, activity, joined_activity, profane_name
@@ -12,8 +12,7 @@ from scoring.risk import Activity, Profile, activity, joined_activity, profane_n
 _NUMBERS = ("age", "membership_years", "uploads", "subscriptions")
 # A row that has this many of the speaker's messages joined in its text.
 _JOINED = "comments"
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,.\s'’]\d{3})+")
-_NUMBER = re.compile(r"\d{1,15}(?:[.,]\d+)?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,.\s'’]\d{3}){1,4}")
 
 
 def speakers(records: Sequence[Record], scorer: Scorer) -> dict[str, tuple[Profile, Activity]]:
@@ -35,7 +34,7 @@ def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
         if (value := _number(row, name)) is not None
     }
     stated = [value for row in rows if (value := truth(row, "profane_name")) is not None]
-    if stated or "profane_name" in rows[-1].extra:
+    if stated or written(rows[-1], "profane_name") is not None:
         profane = stated[-1] if stated else None
     else:
         profane = profane_name(rows[-1].speaker_name or rows[-1].speaker or "", scorer.policy)
@@ -60,6 +59,6 @@ def _number(record: Record, header: str) -> float | None:
     # Only years come in fractions, so elsewhere 1,200 and 1.200 are both twelve hundred.
     if header not in _NUMBERS[:2] and _THOUSANDS.fullmatch(text):
         return float(re.sub(r"\D", "", text))
-    if not _NUMBER.fullmatch(text):
+    if (value := number(text)) is None:
         raise bad_cell(record, header, "a number from 0 up")
-    return float(text.replace(",", "."))
+    return value

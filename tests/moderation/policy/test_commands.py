@@ -123,7 +123,14 @@ def test_evaluate_gives_figures_groups_and_the_worst_errors(run, table):
 
 @pytest.mark.parametrize(
     ("yes", "no"),
-    [("1.0", "0.0"), ("1,00", "0,00"), ("TRUE", "FALSE"), (" Yes", "no "), ("VRAI", "FAUX")],
+    [
+        ("1.0", "0.0"),
+        ("1,00", "0,00"),
+        ("1E+00", "０"),
+        ("TRUE", "FALSE"),
+        (" Yes", "no "),
+        ("VRAI", "FAUX"),
+    ],
 )
 def test_labels_as_people_write_them(run, table, yes, no):
     path = table("text Label", ["you idiot", yes], ["hello", no], ["hi", "N/A"])
@@ -198,7 +205,7 @@ def test_risk_from_a_transcript(run, table):
 
 def test_risk_from_a_table_of_speakers(run, table, tmp_path):
     path = table(
-        "speaker age membership_years uploads subscriptions comments profane_name text",
+        "speaker age MembershipYears uploads subscriptions comments profane_name text",
         ["ann", 15, "0,5", "1,200", "", 2, "yes", "Lovely song. Play it again please"],
         ["bob", 40, 5, 0, 3, 0, "", ""],
     )

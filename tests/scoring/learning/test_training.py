@@ -32,6 +32,13 @@ def test_it_learns_what_the_community_minds_and_what_it_does_not(model):
     assert not score("good game everyone", model).flagged
 
 
+@pytest.mark.parametrize(
+    "text", ["that one over there", "what a week", "such is life", "the library opens at nine"]
+)
+def test_unfamiliar_talk_is_not_taken_for_abuse(model, text):
+    assert not score(text, model).flagged
+
+
 def test_the_report_compares_every_learner_with_the_policy(model):
     report = model.report
     assert (report.labels, report.positives, report.rooms, report.split) == (120, 40, 6, "room")
@@ -90,9 +97,7 @@ def test_without_labels_on_ordinary_talk_it_only_lowers(why):
 def test_weights_decide_between_labels_that_disagree():
     def flags(weight):
         mixed = [
-            Example(
-                Message(f"zonk {row}", room=f"room{row % 5}"), row > 5, 1 if row > 5 else weight
-            )
+            Example(Message("zonk", room=f"room{row % 5}"), row > 5, 1 if row > 5 else weight)
             for row in range(30)
         ]
         return score("zonk", learn(chat() + mixed)).flagged
