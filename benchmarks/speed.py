@@ -7,7 +7,6 @@ weights, so it runs with random ones and only its tokenizer is downloaded.
 """
 
 import argparse
-import resource
 import time
 from pathlib import Path
 
@@ -57,10 +56,9 @@ def main() -> None:
     parser.add_argument("transcript", type=Path, help="a CSV file with a text column")
     chat = messages(rows(parser.parse_args().transcript))
     ours = scorer_rate(chat)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     theirs = bert_rate([message.text for message in chat])
     print(f"{len(chat):,} messages, one core, by processor time")
-    print(f"Upstander  {ours:8,.0f} a second, {megabytes:.0f} MB at its peak")
+    print(f"Upstander  {ours:8,.0f} a second")
     print(f"BERT-base  {theirs:8,.0f} a second")
     print(f"Ratio      {ours / theirs:8.1f} (target: {TARGET})")
 

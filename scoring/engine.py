@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from scoring import conversation
-from scoring.community import adopt
+from scoring.community import COMMUNITY, Opinion, adopt
 from scoring.draft import Draft, draft
 from scoring.fusion import fuse, needs_model
 from scoring.messages import Category, Kind, Message, Score
 from scoring.policy import LANGUAGES, Mode, Policy
 from scoring.reading import Reading
-from scoring.rules.tree import COMMUNITY, PROTEST_EVENT, model_path, rulebook
+from scoring.rules.tree import PROTEST_EVENT, model_path, rulebook
 from scoring.text.line import plain
 from scoring.text.pipeline import pipeline
 
@@ -83,6 +83,17 @@ class Scorer:
         """Scores readings in their conversation. Lines that are not notable may be left out."""
         return conversation.judge(messages, readings, self.policy, self._rulebook.enabled, friends)
 
+    def revise(
+        self, readings: Sequence[Reading], opinions: Sequence[Opinion | None]
+    ) -> list[Reading]:
+        """Readings as a community model's opinions leave them."""
+        return [
+            self._under_policy(adopt(opinion, reading, self.policy))
+            if opinion and reading.offsets
+            else reading
+            for opinion, reading in zip(opinions, readings, strict=True)
+        ]
+
     def _read_batch(self, messages: Sequence[Message]) -> list[Reading]:
         keys = [
             (self._identity, each.text, each.lead, each.language, each.kind, each.words)
@@ -122,13 +133,7 @@ class Scorer:
     ) -> list[Reading]:
         if self.policy.community is None or COMMUNITY not in self._rulebook.enabled:
             return readings
-        opinions = self.policy.community.opinions(messages, readings)
-        return [
-            self._under_policy(adopt(opinion, reading, COMMUNITY))
-            if opinion and reading.offsets and reading.supported
-            else reading
-            for opinion, reading in zip(opinions, readings, strict=True)
-        ]
+        return self.revise(readings, self.policy.community.opinions(messages, readings))
 
     def _under_policy(self, reading: Reading) -> Reading:
         """Drops the categories that are off, and marks what the conversation has to see."""

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from math import prod
+from math import log2, prod
 from typing import TYPE_CHECKING
 
 from scoring.draft import SENTENCE, Draft
@@ -29,7 +29,11 @@ _TRUST = {
 # These mean nothing without a person: "just end it" is said of a match. Below a jab, by default.
 _NEED_A_PERSON = (Category.THREAT, Category.SELF_HARM, Category.BLACKMAIL, Category.DOXXING)
 _UNAIMED = 0.35
-# How much further evidence adds to a category's strongest.
+# Past this many words the model's own say shrinks with each doubling, down to a floor.
+_LONG_LINE = 12
+_PER_DOUBLING = 0.08
+_LONGEST_KEEPS = 0.88
+# How much further evidence adds to a category's strongest, and that of another category.
 _FURTHER = 0.5
 _OTHER_CATEGORY = 0.6
 # What is left of an insult in a sentence that the model finds clean, and of one at the listener.
@@ -37,9 +41,11 @@ _DOUBTED = 0.68
 _DOUBTED_AIMED = 0.88
 # What an excused finding keeps, so that it still ranks above a line with nothing in it.
 _RESIDUE = 0.25
+# Three marks on the scale of weights.
 _NEGLIGIBLE = 0.01
 _HINT = 0.3
 _MILD = 0.6
+# The first stage settles a clear attack of this many words, and this many with no cue in them.
 _FEW_WORDS = 2
 _UNCUED_WORDS = 5
 _CUES = frozenset({"HARM", "HARMED", "DIE", "KIN", "BODY", "FAIL", "LOATHE", "VERMIN", "VILE"})
@@ -131,14 +137,18 @@ def _trust(draft: Draft, category: Category, attacks: Sequence[Finding]) -> floa
         return _RESIDUE
     if category is Category.PROFANITY:
         return 1.0
+    if category in _NEED_A_PERSON:
+        ruled = [each.aim for each in attacks if each.category is category]
+        aim = max([draft.aim, *ruled])
+        alone, backed = _TRUST[aim] if aim else (_UNAIMED, _UNAIMED)
+        return (backed if ruled else alone) * draft.confidence
     alone, backed = _TRUST[draft.aim]
     # A taunt backs nothing: the model has seen the same words, and they must stay a mild jab.
-    is_backed = any(
-        each.weight >= _HINT and (each.term or each.aim is Aim.GROUP) for each in attacks
-    )
-    if not is_backed and draft.aim is Aim.NOBODY and category in _NEED_A_PERSON:
-        alone = _UNAIMED
-    return (backed if is_backed else alone) * draft.confidence
+    if any(each.weight >= _HINT and (each.term or each.aim is Aim.GROUP) for each in attacks):
+        return backed * draft.confidence
+    # The longer the text, the more chances the model has had to be wrong.
+    doublings = log2(max(len(draft.words) / _LONG_LINE, 1))
+    return alone * draft.confidence * max(1 - _PER_DOUBLING * doublings, _LONGEST_KEEPS)
 
 
 def _rule_scores(findings: Sequence[Finding]) -> dict[Category, float]:

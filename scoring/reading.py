@@ -32,6 +32,8 @@ class Reading:
     offsets: tuple[tuple[int, int], ...] = ()
     # The shipped model's probabilities in `Category` order, or none if it was not asked.
     model: tuple[float, ...] = ()
+    # Set with a community model's opinion: the share that runs and protests keep of their say.
+    sway: float | None = None
 
     def locate(self, start: int, end: int) -> tuple[int, int]:
         """Maps a span of `normalized` to the message's text."""
@@ -42,18 +44,19 @@ class Reading:
     def unflagged(self) -> Score:
         """Its score where the conversation has nothing to add."""
         return Score(
-            overall(self.categories),
+            self.overall(self.categories),
             self.categories,
             highlights=self.highlights,
             supported=self.supported,
         )
 
-
-def overall(categories: Mapping[Category, float]) -> float:
-    return max(
-        (
-            _PROFANITY_SHARE * score if category is Category.PROFANITY else score
-            for category, score in categories.items()
-        ),
-        default=0.0,
-    )
+    def overall(self, categories: Mapping[Category, float]) -> float:
+        """One score for ranking. A community model's opinion already allows for swearing."""
+        share = _PROFANITY_SHARE if self.sway is None else 0.0
+        return max(
+            [
+                share * score if category is Category.PROFANITY else score
+                for category, score in categories.items()
+            ],
+            default=0.0,
+        )

@@ -7,7 +7,7 @@ from math import fsum, inf
 
 from scoring.messages import Category, Highlight, Message, Score
 from scoring.policy import Mode, Policy
-from scoring.reading import Reading, overall
+from scoring.reading import Reading
 from scoring.reasons import reason
 from scoring.rules.base import Aim
 from scoring.rules.tree import ECHO, ESCALATION, REPETITION, model_path
@@ -65,13 +65,13 @@ class Scene:
             return reading.unflagged()
         if self._is_echo(turn):
             faint = {each: _ECHO_KEEPS * score for each, score in reading.categories.items()}
-            return Score(overall(faint), faint, supported=reading.supported)
+            return Score(reading.overall(faint), faint, supported=reading.supported)
 
         categories = {**reading.categories, **{each: self._raised(each) for each in turn.jabs}}
         passed = (each for each in turn.jabs if categories[each] >= self._threshold(each))
         flags = tuple(sorted(passed, key=lambda each: (-categories[each], each)))
         score = Score(
-            overall(categories),
+            reading.overall(categories),
             categories,
             flags,
             reading.highlights,
@@ -113,10 +113,11 @@ class Scene:
     def _raised(self, category: Category) -> float:
         """The line's own score, raised by the speaker's earlier jabs and by any protest."""
         score = self.turn.jabs[category]
+        sway = 1.0 if self.turn.reading.sway is None else self.turn.reading.sway
         if not self._is_banter(category):
             rise = fsum(self._rise(category, earlier) for earlier in self._run)
-            score += (1 - score) * min(rise, _LARGEST_RISE)
-        return min(score + _PROTEST, 1.0) if self._protests else score
+            score += (1 - score) * sway * min(rise, _LARGEST_RISE)
+        return min(score + sway * _PROTEST, 1.0) if self._protests else score
 
     def _rise(self, category: Category, earlier: Turn) -> float:
         if category in earlier.jabs:

@@ -5,7 +5,7 @@ from scoring.rules.base import Construction, Rule
 
 _HARMS_EN = (
     "[EXPOSE] AUDIENCE? all? YOUR|those|these _? SECRET",
-    "[EXPOSE] the? _? SECRET|them|it|everything to|with AUDIENCE",
+    "[EXPOSE] the? _? SECRET|them|these|those|it|everything to|with AUDIENCE",
     "[leak|expose] DETERMINER|YOUR? SECRET|them|it|everything",
     "[RUIN]",
 )

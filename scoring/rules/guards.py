@@ -9,7 +9,7 @@ from scoring.rules.patterns import Pattern
 from scoring.text.line import Break, Line
 
 _HARSH = f"{ABUSE}|VILE|VERMIN"
-_HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|EXPOSE|FAIL"
+_HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|FAIL"
 _OF_THINGS = "TRAIT|VILE|JEER|joke|debile|idiot|idiote|naze|merde"
 _AIMED = Pattern("YOU|THIRD|PEOPLE|fucking BE? DEGREE|TRAIT* HOMONYM")
 
@@ -68,6 +68,7 @@ GUARDS: list[Guard] = [
         en=[
             f"<!why|if NOT DEGREE|be|that|like|at* TRAIT? {_HARSH}",
             f"<!why|if|you NOT ADVERB|go|going|want|to|be|deserve* {_HOSTILE} YOU|YOURSELF|GROUP?",
+            "ME will|would NOT ADVERB* EXPOSE|RUIN ...",
             f"YOU|THIRD|GROUP BE no {_HARSH}",
             f"no|nobody one|GROUP? BE|SHOULD DEGREE|be* {_HARSH}|{_HOSTILE} !as|than",
         ],
@@ -101,6 +102,7 @@ GUARDS: list[Guard] = [
         en=[
             f"ME ADVERB* BE|LIKEN|feel|felt DEGREE|TRAIT|like|proud|that* {ABUSE} and? {ABUSE}?",
             f"am i DEGREE|to* {ABUSE}",
+            f"what|how DEGREE* {ABUSE} i am|was",
             f"^ me|i DEGREE* {ABUSE} $",
             "^ DEGREE* TRAIT|NAME me $",
             "^ DEGREE|sorry* noob here $",
@@ -122,10 +124,20 @@ GUARDS: list[Guard] = [
         "guard.quotation.report",
         'Someone else\'s abuse is reported: "he called me an idiot"',
         both=[f"<!i|je CALLED DEGREE|TRAIT* _? {_HARSH} and|et|or? DEGREE* {_HARSH}?"],
-        en=["THIRD|PEOPLE|@user ADVERB* SAID , ...", "<!ME|YOU told|tells|telling me , ..."],
+        en=[
+            f"BE|get|got|getting called DEGREE|TRAIT* {_HARSH}",
+            "THIRD|PEOPLE|@user who? ADVERB* SAID , ...",
+            "<!ME|YOU told|tells|telling me , ...",
+        ],
         fr=["THIRD|PEOPLE|@user|on ADVERB* SAID , ..."],
     ),
     Quotation(),
+    Excuse(
+        "guard.quotation.mention",
+        'A word is asked about, not used: "what does kys mean"',
+        en=["what does|do _* mean|stand", "is _ _? a|an? slur|insult|banned|allowed|offensive"],
+        fr=["veut dire quoi _ _?", "que|quoi veut dire _ _?"],
+    ),
     Excuse(
         "guard.counter_speech.objection",
         'Abuse is named in order to object to it: "stop telling people to die"',
@@ -141,6 +153,14 @@ GUARDS: list[Guard] = [
         'A prejudice is named as someone else\'s: "if you think GROUP are ..."',
         both=["BELIEVING _* GROUP ..."],
     ),
+    Excuse(
+        "guard.counter_speech.praise",
+        'A group is spoken well of: "GROUP are wonderful"',
+        both=[
+            "^ DETERMINER* GROUP ADVERB* BE DEGREE* PRAISE|WORTHY people|PEOPLE? $",
+            "ME SHOULD? ADVERB* CHERISH DETERMINER* GROUP $",
+        ],
+    ),
     GameViolence(),
     Homonym(),
     Excuse(
@@ -151,10 +171,10 @@ GUARDS: list[Guard] = [
             f"it|this|that ADVERB* BE DEGREE|TRAIT* {_OF_THINGS} !PEOPLE|NAME|GROUP|SLUR|of",
             "<!YOUR|YOU|are TRAIT DEGREE|TRAIT* THING",
             "<!YOUR THING|it|this|that ADVERB* FAIL",
-            "fuck|screw|damn|LOATHE DETERMINER? DEGREE* THING",
+            "fuck|screw|damn|LOATHE DETERMINER? DEGREE|GROUP* THING",
         ],
         fr=[
-            f"<!YOUR THING ADVERB* BE DEGREE* {_OF_THINGS}",
+            f"<!YOUR THING ADVERB* BE DEGREE* {_OF_THINGS}|NAME",
             "ce est ADVERB* TRAIT|debile|idiot|naze",
             f"<!YOUR THING de? DEGREE? {_OF_THINGS}",
         ],

@@ -5,7 +5,7 @@ from scoring.rules.base import Aim, Construction, Rule
 
 SMEAR = "VILE|VERMIN|NAME|TRAIT|SLUR|TABOO"
 _HOSTILE = "VILE|VERMIN|JEER|LOATHE|DISDAIN|HARM|HARMED|DIE"
-_TARGET = "DETERMINER* DEGREE|TRAIT* GROUP|SLUR"
+_TARGET = "DETERMINER|YOU* DEGREE|TRAIT* GROUP|SLUR"
 
 
 def _hate(path: str, description: str, weight: float, **patterns: list[str]) -> Construction:
@@ -36,7 +36,9 @@ RULES: list[Rule] = [
             f"^ [GRAVE] {_TARGET}",
             f"^ [HARM|RAPE] all|every {_TARGET}",
             f"[death] to {_TARGET}",
-            f"WISH that? {_TARGET} ADVERB|will|would* [DIE]",
+            f"WISH|INTENT that|see|watch|make? {_TARGET} ADVERB|will|would* [DIE]",
+            f"WISH someone|somebody would ADVERB* [HARM] {_TARGET}",
+            f"WISH {_TARGET} ADVERB* BE|get|got ADVERB* [HARMED]",
         ],
         fr=[
             f"INTENT|MUST ADVERB* se|nous? [HARM|RAPE] {_TARGET}",
@@ -71,7 +73,10 @@ RULES: list[Rule] = [
         "contempt.loathing",
         'Hatred declared for a group: "I despise GROUP"',
         0.88,
-        en=[f"ME do? ADVERB* [LOATHE] {_TARGET}"],
+        en=[
+            f"ME do? ADVERB* [LOATHE] {_TARGET}",
+            f"[hatred|contempt|disdain|scorn|disgust] ME feel|have for|towards {_TARGET}",
+        ],
         fr=[f"ME ne? ADVERB* [LOATHE] ADVERB* {_TARGET}", "GROUP ~~ ME ne? les [LOATHE]"],
     ),
     _hate(
@@ -79,7 +84,7 @@ RULES: list[Rule] = [
         'A group denied worth or rights: "GROUP are not human"',
         0.8,
         en=[
-            "GROUP BE|do|can|will|should|could ADVERB* NOT ADVERB|be|a|an* [WORTHY]",
+            "GROUP lives? BE|do|can|will|should|could ADVERB* NOT ADVERB|be|a|an|any* [WORTHY]",
             "no GROUP BE|can|could|will|should|would ADVERB|be|a|an* [WORTHY]",
         ],
         fr=[

@@ -9,7 +9,7 @@ RULES: list[Rule] = [
         'A curse on the listener: "go to hell", or the finger',
         Category.INSULT,
         0.9,
-        both=["CURSE"],
+        both=["<!the|holy CURSE !are"],
     ),
     Construction(
         "phrase.imperative.silencing",

@@ -11,7 +11,7 @@ RULES: list[Rule] = [
         0.96,
         en=[
             # Not the warning in "you will kill yourself up there".
-            "<!will|would|might|may|can|could|to|you|if [SELF_HARM] YOURSELF",
+            "<!will|would|might|may|can|could|to|you|if [SELF_HARM] YOURSELF !a|an|some",
             "should|must|need|ought|deserve|not|WISH to|YOU? ADVERB|go* [SELF_HARM] YOURSELF",
             "want|need YOU to [SELF_HARM] YOURSELF",
         ],
@@ -23,7 +23,6 @@ RULES: list[Rule] = [
         Category.SELF_HARM,
         0.9,
         both=["^ URGE* [SUICIDE]", "<!ME|to|will|can|could URGE [SUICIDE]", "YOU|NAME [SUICIDE]"],
-        fr=["^ creve|crevez $"],
     ),
     Construction(
         "self_harm.person.better_dead",
@@ -31,6 +30,14 @@ RULES: list[Rule] = [
         Category.SELF_HARM,
         0.88,
         both=["BETTER_DEAD"],
+    ),
+    Construction(
+        "self_harm.person.die",
+        'A bare order to die, which may be meant for a monster: "just die"',
+        Category.SELF_HARM,
+        0.55,
+        en=["^ URGE+ [die] already|please|now? $", "^ [die] already|please|NAME"],
+        fr=["^ URGE* [creve|crevez|meurs] $"],
     ),
     Construction(
         "self_harm.others.reflexive",

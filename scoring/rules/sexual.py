@@ -67,7 +67,7 @@ RULES: list[Rule] = [
         ],
         fr=["YOUR DEGREE* [seins|nichons|chatte|bite|fesses|cul|boule]"],
     ),
-    _sexual("question.prying", 'A sexual question: "are you a virgin"', 0.74, both=["PRYING"]),
+    _sexual("question.prying", 'A sexual question: "are you a virgin"', 0.72, both=["PRYING"]),
     _come("private_parts", "PRIVATES", 0.95, plain_verb=True),
     _come("face_or_chest", "SUGGESTIVE", 0.86, plain_verb=True),
     _come("limbs", "LIMB", 0.76, plain_verb=False),

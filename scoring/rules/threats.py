@@ -13,11 +13,11 @@ RULES: list[Rule] = [
         Category.THREAT,
         0.84,
         en=[
-            "INTENT ADVERB* [HARM] YOU",
+            "INTENT ADVERB* [HARM|end] YOU !a|an|some",
             "INTENT ADVERB* [HARM] YOUR whole|entire|fucking? KIN|HOME",
             f"INTENT {_THEN} ADVERB* [HARM] YOU",
             "INTENT ADVERB* [MAIM] YOUR DEGREE|TRAIT* BODY",
-            "INTENT ADVERB* [GRAVE] THIRD",
+            "INTENT ADVERB* [GRAVE|murder] THIRD",
         ],
         fr=[
             "INTENT ADVERB* THEE ADVERB? [HARM]",
@@ -50,7 +50,7 @@ RULES: list[Rule] = [
             "WISH that? YOU ADVERB|will|would* [DIE]",
             "WISH that? YOUR whole|entire? KIN ADVERB|will|would* [DIE]",
             "YOU SHOULD ADVERB* be|get [HARMED] !from|for",
-            "someone|somebody SHOULD ADVERB* [HARM] YOU",
+            "someone|somebody SHOULD ADVERB* [HARM] YOU|YOUR",
         ],
         fr=[
             "WISH YOU? vas|allez? [DIE]",

@@ -6,6 +6,7 @@ from functools import lru_cache
 from types import MappingProxyType
 from typing import Generic, TypeVar
 
+from scoring.community import COMMUNITY
 from scoring.messages import Category
 from scoring.rules import (
     attacks,
@@ -31,7 +32,6 @@ SPEECH = "guard.speech.lone_taboo"
 ECHO = "guard.quotation.echo"
 TONE = "guard.friends.tone"
 FRIENDS = "guard.friends.banter"
-COMMUNITY = "model.community.learned"
 REPETITION = "conversation.run.repetition"
 ESCALATION = "conversation.run.escalation"
 PROTEST_EVENT = "conversation.protest.event"

@@ -22,6 +22,7 @@ _PART = re.compile(r"[^\W_]+(?:'[^\W_]+)*|\*{3,}")
 _MEASURE = re.compile(r"[$€£#]?[\d.,]+[a-z]{0,2}|\d+[a-z]\d+|[a-z]\d{3,}")
 _BLANKS = re.compile(r"[*#%]")
 _FOOTNOTE = re.compile(r"\w+[*#%]")
+_CONTRACTION = re.compile(r"'\w{1,2}$")
 _SEPARATORS = re.compile(r"[*_~^.|/'+-]")
 _REPEATS = re.compile(r"(.)\1+")
 _TRIPLE = re.compile(r"(.)\1\1")
@@ -125,36 +126,39 @@ class Speller:
         return (Piece(each, start, end) for each in self._chat.get(word, (word,)))
 
     def _unmasked(self, chunk: str) -> str | None:
-        """Symbols for letters, stars over them, or markup between them."""
+        """The one word that a chunk with digits or symbols in it stands for, if there is one."""
         if _MEASURE.fullmatch(chunk) or not re.search("[a-z]", chunk) or len(chunk) > 40:
             return None
-        # One star after a word marks a correction or a footnote.
-        starred = _BLANKS.search(chunk) and chunk[0].isalpha() and not _FOOTNOTE.fullmatch(chunk)
-        if starred and (filled := self._filled(_BLANKS.split(chunk))):
-            return filled
-        bare = _SEPARATORS.sub("", chunk)
+        return self._unstarred(chunk) or self._deciphered(chunk) or self._undigited(chunk)
+
+    def _unstarred(self, chunk: str) -> str | None:
+        """Reads "b*tch". One star after a word marks a correction or a footnote."""
+        if chunk[0].isalpha() and _BLANKS.search(chunk) and not _FOOTNOTE.fullmatch(chunk):
+            return self._filled(_BLANKS.split(chunk))
+        return None
+
+    def _deciphered(self, chunk: str) -> str | None:
+        """Reads symbols for letters, as in "!d1ot", and markup between them."""
         parts = _SEPARATORS.split(chunk)
-        if all(len(part) > 1 and self._zipf.get(part, 0) >= COMMON for part in parts):
+        are_words = all(len(part) > 1 and self._zipf.get(part, 0) >= COMMON for part in parts)
+        if are_words or _CONTRACTION.search(chunk):
             return None
-        for form in dict.fromkeys((chunk, bare)):
+        for form in dict.fromkeys((chunk, "".join(parts))):
             choices = (_STANDS_FOR.get(character, character) for character in form)
-            for letters in islice(product(*choices), 16):
-                word = "".join(letters)
-                if not word.isalpha():
-                    break
-                if word in self._rude and not ("'" in chunk and len(parts[-1]) < 3):
+            for word in filter(str.isalpha, map("".join, islice(product(*choices), 16))):
+                is_ordinary = len(word) > 3 and self._zipf.get(word, 0) >= ORDINARY
+                if word in self._rude or (is_ordinary and len(parts) == 1):
                     return word
-                if len(parts) == 1 and len(word) > 3 and self._zipf.get(word, 0) >= ORDINARY:
-                    return word
-                if len(word) > 4 and not self.knows(word):
-                    guess = self._unstretched(word)
-                    if guess in self._rude:
-                        return guess
-        # Any digit may stand for any one letter of a rude word: "puss1".
-        if len(chunk) > 3 and chunk[0].isalpha() and len(re.findall(r"[^a-z]", chunk)) == 1:
-            stem = re.sub(r"\d", "", chunk)
-            if stem != chunk and self._zipf.get(stem, 0) < COMMON:
-                return self._filled(re.split(r"\d", chunk))
+                if len(word) > 4 and (short := self._unstretched(word)) in self._rude:
+                    return short
+        return None
+
+    def _undigited(self, chunk: str) -> str | None:
+        """Reads "puss1": any one digit may stand for any letter of a rude word."""
+        pieces = re.split(r"\d", chunk)
+        stem = "".join(pieces)
+        if len(pieces) == 2 and pieces[0] and len(stem) > 2 and self._zipf.get(stem, 0) < COMMON:
+            return self._filled(pieces)
         return None
 
     def _filled(self, pieces: list[str]) -> str | None:
@@ -164,7 +168,7 @@ class Speller:
         return next(filter(shape.fullmatch, self._by_length.get(length, ())), None)
 
     def _unstretched(self, word: str) -> str | None:
-        """ "looooser". One doubled letter counts only in a word that nobody spells so."""
+        """Reads "looooser". One doubled letter counts only in a word that nobody spells so."""
         skeleton = _skeleton(word)
         if skeleton == word or (word in self._zipf and not _TRIPLE.search(word)):
             return None

@@ -1,6 +1,7 @@
 """Turns chunks into words, with the breaks and quotation marks between them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from scoring.text.characters import Folded
 from scoring.text.chunks import Chunk
@@ -10,6 +11,7 @@ from scoring.text.spelling import Piece, Speller
 _SENTENCE_MARKS = ".!?\n"
 _OPENS_A_CLAUSE = frozenset({"but", "mais", "lol", "lmao", "haha", "xd", "mdr", *"😂🤣😆😁😡🤬💀❤"})
 _LONGEST_SPACED_RUN = 60
+_SKIPPED = 5
 
 
 def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[Token]:
@@ -67,11 +69,10 @@ def _rejoined(
         return 2, [Piece(first.text + second.text, 0, second.end - first.start)]
     if len(first.text) > 1 or len(second.text) > 1:
         return None
-    run: list[Chunk] = []
-    for chunk in chunks[index : index + _LONGEST_SPACED_RUN]:
-        if len(chunk.text) > 1 or chunk.kind not in ("word", "odd"):
-            break
-        run.append(chunk)
+    # The word may start a few letters into the run, as in "u r a l o s e r", and no further.
+    if index >= _SKIPPED and all(map(_is_letter, chunks[index - _SKIPPED : index])):
+        return None
+    run = list(takewhile(_is_letter, chunks[index : index + _LONGEST_SPACED_RUN]))
     if len(run) < 3 or sum(chunk.text.isalpha() for chunk in run) < len(run) / 2:
         return None
     pieces = speller.read("".join(chunk.text for chunk in run))
@@ -81,6 +82,10 @@ def _rejoined(
         Piece(word, run[start].start - first.start, run[end - 1].end - first.start)
         for word, start, end in pieces
     ]
+
+
+def _is_letter(chunk: Chunk) -> bool:
+    return len(chunk.text) == 1 and chunk.kind in ("word", "odd")
 
 
 def _emoji(text: str) -> str:

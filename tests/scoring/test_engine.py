@@ -36,6 +36,8 @@ def shown(text, result):
         "добрый вечер",
         "as a trans woman I love that my muslim friends play here",
         "harassment of gay players has to end",
+        "gay men are wonderful",
+        "there is no one like you",
         "wtb 20 hp pots, paying well",
         "shoot the medic, then burn their base down",
         "blow up the gate on three",

@@ -85,6 +85,7 @@ TOO_MILD_ALONE = {
     "phrase.imperative.dismissal": ["«get a life»"],
     "phrase.ngram.taunt": ["«cry more»"],
     "phrase.ngram.denouncing": ["all «report» Wren"],
+    "self_harm.person.die": ["«just die already»"],
     "threat.intent.warning": ["«watch your back»"],
     "threat.wish.third_person": ["«he should be shot»"],
     "hate.contempt.proximity": ["a «danger to women»"],

@@ -21,11 +21,13 @@ EXCUSED = {
     ],
     "guard.quotation.report": [
         "Wren keeps calling me a stupid bitch",
-        "she told me to kill myself and that I'm a loser",
+        "she told me go kill yourself loser",
+        "I got called a tranny in the last lobby",
         "that guy said I will stab you",
         "elle m'a traitée de salope",
     ],
     "guard.quotation.marks": ['the message "go hang yourself" came twice'],
+    "guard.quotation.mention": ["wait, what does stfu stand for"],
     "guard.counter_speech.objection": [
         "stop saying that immigrants are vermin",
         "how can you say that jews are parasites",
@@ -85,3 +87,11 @@ def test_a_lone_taboo_word_from_speech_is_not_enough():
 def test_a_word_that_speech_recognition_doubts_counts_for_less():
     assert flagged("you are a moron", kind=Kind.SPOKEN, words=(Word(10, 15, 0.95),))
     assert not flagged("you are a moron", kind=Kind.SPOKEN, words=(Word(10, 15, 0.2),))
+
+
+def test_words_invented_over_silence_make_no_run():
+    invented = Message(
+        "you moron", "ash", kind=Kind.SPOKEN, words=(Word(0, 3, 0.1), Word(4, 9, 0.1))
+    )
+
+    assert not any(reading.notable for reading in Scorer().read([invented] * 5))

@@ -87,6 +87,7 @@ def test_no_term_is_found_in_an_innocent_word(text):
         ("ciao", "en", True),
         ("👍", "en", True),
         ("ez ez ez", "en", True),
+        ("k1ll y0urs3lf", "en", True),
         ("bonjour", "fr", True),
         ("on se retrouve devant la tour", "fr", True),
         ("wir treffen uns nachher vor dem Turm", "en", False),
