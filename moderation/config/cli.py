@@ -17,7 +17,7 @@ from moderation.common.errors import Refused
 from moderation.config.launch import commands, services
 from moderation.config.launch.errors import LaunchError, first_line
 from moderation.config.launch.process import Stopped, stopping_on_signals
-from moderation.config.launch.programs import BULK_QUEUES, LIVE_QUEUES
+from moderation.config.launch.programs import BULK_QUEUES, LIVE_QUEUES, VOICE_QUEUES
 from moderation.config.launch.startup import check_environment
 
 SERVICES: dict[str, Callable[..., None]] = {
@@ -113,8 +113,8 @@ def _number(least: int, most: int) -> Callable[[str], int]:
 
 def _queues(text: str) -> list[str]:
     queues = [queue.strip() for queue in text.split(",")]
-    if not set(queues) <= set(QUEUES):
-        raise argparse.ArgumentTypeError(f"choose among {', '.join(QUEUES)}")
+    if not set(queues) <= {*QUEUES, *VOICE_QUEUES}:
+        raise argparse.ArgumentTypeError(f"choose among {', '.join(QUEUES + VOICE_QUEUES)}")
     return queues
 
 
