@@ -36,15 +36,11 @@ class Community(Protocol):
         """One for each message, whatever else is in the batch. None leaves a reading as it is."""
 
 
-def adopt(opinion: Opinion, reading: "Reading", policy: "Policy | str") -> "Reading":
+def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
     """Makes the opinion the score of the reading's leading category.
 
     It cannot flag what a guard excused, nor lower what rests on a term of the policy's own.
     """
-    if isinstance(policy, str):
-        from scoring.policy import Policy
-
-        policy = Policy()
     harms: dict[Category, float] = {
         category: score
         for category, score in reading.categories.items()
@@ -75,7 +71,7 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy | str") -> "Read
         categories={**reading.categories, **revised},
         highlights=highlights,
         supported=reading.supported or score > 0.5,
-        **({"sway": opinion.sway} if hasattr(reading, "sway") else {}),
+        sway=opinion.sway,
     )
 
 

@@ -13,7 +13,7 @@ from rich.console import Console
 from moderation.common.text import printable
 from moderation.transcripts.arguments import add_file_arguments, describe, open_transcript
 from moderation.transcripts.formats import Record, Skipped
-from scoring import Message, Policy
+from scoring import Message, Policy, learning
 from scoring.policy import LANGUAGES
 
 MODEL_FILE = "model.bin"
@@ -123,16 +123,13 @@ def _bare(header: str) -> str:
 
 
 def _with_model(folder: Path) -> Policy:
-    # scikit-learn takes a second to import, which plain scoring is spared.
-    from scoring.learning import CommunityModel, ModelError
-
     try:
-        model = CommunityModel.from_bytes((folder / MODEL_FILE).read_bytes())
+        model = learning.CommunityModel.from_bytes((folder / MODEL_FILE).read_bytes())
     except (FileNotFoundError, NotADirectoryError):
         raise CommandError(f"{folder} holds no model. Make one with `upstander learn`.") from None
     except OSError as error:
         raise CommandError(f"{folder}: {error.strerror}.") from None
-    except ModelError as error:
+    except learning.ModelError as error:
         raise CommandError(f"{folder}: {error}") from None
     return Policy(languages=model.languages, community=model)
 

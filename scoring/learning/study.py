@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 
-from scoring.community import Opinion, adopt
+from scoring.community import Opinion
 from scoring.engine import Scorer
 from scoring.learning.context import context_features
 from scoring.learning.examples import Example
@@ -143,10 +143,7 @@ class Study:
         return Scale(max(slope, 0.0), float(shift), raises, self._spared, sway)
 
     def outcome(self, opinions: Sequence[Opinion | None]) -> Outcome:
-        readings = [
-            self.scorer._under_policy(adopt(o, r, self.scorer.policy)) if o and r.offsets else r
-            for o, r in zip(opinions, self.lines.readings, strict=True)
-        ]
+        readings = self.scorer.revise(self.lines.readings, opinions)
         judged = self.scorer.judge(self.lines.messages, readings)
         scores = [judged[row] for row in self.rows.tolist()]
         return Outcome(

@@ -10,7 +10,7 @@ from rich.progress import Progress
 
 from moderation.policy.management.tables import metrics_table
 from moderation.policy.offline import MODEL_FILE, LabelledFileCommand, as_message
-from scoring.learning import Example, LearningError, learn
+from scoring import learning
 
 
 class Command(LabelledFileCommand):
@@ -28,18 +28,18 @@ class Command(LabelledFileCommand):
         if folder.is_file():
             raise CommandError(f"{folder} is a file. --out takes a folder.")
         records, labels = self.labelled(options)
-        examples = list(map(Example, map(as_message, records), labels))
+        examples = list(map(learning.Example, map(as_message, records), labels))
         errors = Console(stderr=True)
         with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
             task = bar.add_task("Learning", total=1)
             try:
-                model = learn(
+                model = learning.learn(
                     examples,
                     self.policy(options),
                     compare_context=options["context"],
                     progress=lambda done: bar.update(task, completed=done),
                 )
-            except LearningError as error:
+            except learning.LearningError as error:
                 raise CommandError(error) from None
 
         report = model.report
