@@ -18,6 +18,9 @@ RULES: list[Rule] = [
             f"YOU BE DEGREE* _ and {LEAD} [{ABUSE}] $",
             f"what|how {LEAD} [{ABUSE}] PEOPLE? YOU are",
             f"how [{ABUSE}] are|can YOU",
+            "YOU|your BE? DEGREE+ [LABEL] $",
+            "YOU BE [LABEL] $",
+            "^ YOU|your [LABEL] $",
             # "your" for "you're"
             f"your a|an|so|such|just|the|too {LEAD} [{ABUSE}]",
             f"your {LEAD} [{ABUSE}] as|af|and|lol|bro|dude|man|too",

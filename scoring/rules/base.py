@@ -131,6 +131,6 @@ class Excuse(Patterned):
 
 
 def _abuse_at(line: Line, head: range) -> Mention | None:
-    keys = ((tag, head.start, head.stop) for tag in ABUSE.split("|"))
+    keys = ((tag, head.start, head.stop) for tag in (*ABUSE.split("|"), "LABEL"))
     mentions = (line.terms[key] for key in keys if key in line.terms)
     return max(mentions, key=lambda mention: mention.term.weight, default=None)

@@ -61,7 +61,9 @@ class Combination:
 
 def _counts(mention: Mention) -> bool:
     """Mild traits and everyday nouns are abusive only when aimed."""
-    return mention.tag != "EPITHET" and (mention.tag != "TRAIT" or mention.term.weight > 0.8)
+    return mention.tag not in ("EPITHET", "LABEL") and (
+        mention.tag != "TRAIT" or mention.term.weight > 0.8
+    )
 
 
 def _gravity(mention: Mention) -> tuple[bool, float]:

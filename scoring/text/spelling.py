@@ -269,5 +269,7 @@ def _slip(typed: str, word: str) -> bool:
         return False
     if len(typed) != len(word) or len(word) > 7:
         return True
+    if typed[-1] != word[-1]:
+        return False
     changed = next({a, b} for a, b in zip(typed, word, strict=True) if a != b)
     return any(changed <= set(group) for group in _SOUND_ALIKES)

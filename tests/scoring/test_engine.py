@@ -38,6 +38,8 @@ def shown(text, result):
         "harassment of gay players has to end",
         "gay men are wonderful",
         "there is no one like you",
+        "he is gay, and so is that other gay guy",
+        "my autistic kid loves this game",
         "wtb 20 hp pots, paying well",
         "shoot the medic, then burn their base down",
         "blow up the gate on three",

@@ -18,6 +18,7 @@ FLAGGED = {
     "attack.linking.listener": [
         "honestly «you're such a cretin»",
         "«ur garbage»",
+        "«ur so gay»",
         "«your a clown» mate",
         "«calm-otter-7 is useless»",
         "«t'es vraiment qu'un abruti»",
