@@ -7,10 +7,11 @@ from rest_framework.response import Response
 
 from moderation.accounts.api import Endpoint
 from moderation.accounts.rights import Right
-from moderation.cases import queries
+from moderation.cases import display, queries, sanctions
 from moderation.cases.actions import deciding
-from moderation.cases.forms import CATEGORIES, MAX_NOTE, VERDICTS
-from moderation.cases.models import Case, Decision, Flag, Reason, Verdict
+from moderation.cases.forms import CATEGORIES, MAX_NOTE, MAX_PUBLIC_REASON, VERDICTS
+from moderation.cases.ladder import Measure
+from moderation.cases.models import Case, Decision, Flag, Procedure, Reason, Sanction, Verdict
 from moderation.common import paging
 from moderation.common.api import TextField, validated
 from moderation.transcripts import queries as transcripts
@@ -24,6 +25,7 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
         fields = (
             *("id", "status", "speaker", "categories", "priority", "flag_count", "revision"),
             *("started_at", "ended_at", "opened_at", "closed_at", "merged_into"),
+            *("reporter_count", "due_at", "escalated", "confidence"),
         )
 
 
@@ -59,8 +61,41 @@ class DecisionSerializer(serializers.ModelSerializer[Decision]):
         model = Decision
         fields = (
             *("id", "verdict", "reason", "note", "rejected_highlights"),
-            *("author", "automatic", "created_at"),
+            *("author", "automatic", "stage", "created_at"),
         )
+
+
+class SanctionSerializer(serializers.ModelSerializer[Sanction]):
+    id = serializers.UUIDField(source="uid")
+    reason = serializers.CharField()
+
+    class Meta:
+        model = Sanction
+        fields = ("id", "kind", "hours", "reason", "starts_at", "ends_at", "reversed_at")
+
+
+def _complaint(shown: display.ShownComplaint) -> dict[str, Any]:
+    complaint = shown.complaint
+    return {
+        **{
+            name: getattr(complaint, name)
+            for name in ("id", "category", "verified", "weight", "finding", "filed_at")
+        },
+        "reporter": complaint.reporter and complaint.reporter.pseudonym,
+        "text": display.plain(shown.text),
+        "remarks": [
+            {"author": each.author or None, "text": display.plain(text)}
+            for each, text in shown.remarks
+        ],
+    }
+
+
+class MeasureField(serializers.CharField):
+    def to_internal_value(self, data: Any) -> Any:
+        try:
+            return Measure.parse(super().to_internal_value(data))
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
 
 
 class CaseQuery(serializers.Serializer[Any]):
@@ -88,13 +123,19 @@ class CaseDetail(Endpoint):
     def get(self, request: Request, case_id: int) -> Response:
         actor = self.actor
         case = get_object_or_404(queries.cases(actor), pk=case_id)
+        filed = queries.complaints(actor).filter(case=case).prefetch_related("remarks__key")
+        complaints = display.show_complaints(actor.space, list(filed), mask=False)
+        proposal = sanctions.propose(Procedure.of(actor.space), case) if case.decidable else None
         return Response(
             {
                 **CaseSerializer(case).data,
-                "room": case.room.name,
+                "room": case.room and case.room.name,
                 "evidence": LineSerializer(queries.conversation(actor, case), many=True).data,
                 "flags": FlagSerializer(queries.flags(actor, case), many=True).data,
                 "decisions": DecisionSerializer(queries.decisions(actor, case), many=True).data,
+                "complaints": [_complaint(shown) for shown in complaints],
+                "sanctions": SanctionSerializer(case.sanctions.all(), many=True).data,
+                "proposed_sanction": proposal and proposal.measure.code,
             }
         )
 
@@ -105,6 +146,8 @@ class NewDecision(serializers.Serializer[Any]):
     reason = serializers.ChoiceField(Reason.values, required=False)
     note = TextField(max_length=MAX_NOTE, required=False)
     rejected_highlights = serializers.ListField(child=serializers.CharField(), required=False)
+    sanction = MeasureField(required=False)
+    public_reason = TextField(max_length=MAX_PUBLIC_REASON, required=False)
 
 
 class Decisions(Endpoint):

@@ -1,4 +1,4 @@
-"""Copying the conversation around a case's flags into the case."""
+"""Copying the conversation around a case's flags and pins into the case."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -6,11 +6,10 @@ from datetime import timedelta
 
 from moderation.accounts.models import Space
 from moderation.cases.lines import Line, in_order
-from moderation.cases.models import Evidence, Flag, Status
+from moderation.cases.models import Case, Evidence, Flag, Pin, Status
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import retained
-from moderation.vault.models import DataKey
 
 LINES_BEFORE = 12
 LINES_AFTER = 8
@@ -50,35 +49,35 @@ def collect(
     since the messages may be gone. The caller holds the rooms' locks.
     """
     heirs = heirs or {}
-    flags = list(Flag.objects.filter(case__in=case_ids).select_related("case").defer("details"))
-    anchors = [windows.Anchor(flag.case.room_id, flag.time, flag.sequence) for flag in flags]
+    anchors = _anchors(case_ids)
+    around = windows.around([anchor for _, anchor in anchors], LINES_BEFORE, LINES_AFTER, REACH)
     wanted: dict[int, set[int]] = defaultdict(set)
-    for flag, ids in zip(
-        flags, windows.around(anchors, LINES_BEFORE, LINES_AFTER, REACH), strict=True
-    ):
-        wanted[flag.case_id] |= ids
+    times = defaultdict(list)
+    for (id_, anchor), ids in zip(anchors, around, strict=True):
+        wanted[id_] |= ids
+        times[id_].append(anchor.time)
 
     sources = {*case_ids, *(id_ for each in heirs.values() for id_ in each)}
     held = Evidence.objects.select_related("key").in_bulk(sources)
-    cases = {flag.case_id: flag.case for flag in flags}
-    keys = DataKey.objects.in_bulk([case.key_id for id_, case in cases.items() if id_ not in held])
+    for case in Case.objects.filter(pk__in=times.keys() - held.keys()).select_related("key"):
+        held[case.pk] = Evidence(case=case, key=case.key, room_id=case.room_id)
     for id_, evidence in held.items():
         wanted[id_] -= {line.sequence for line in lines_of(evidence)}
     messages = retained(space).in_bulk(set().union(*wanted.values()))
 
     changed = []
-    for id_, case in cases.items():
-        if id_ in held and not (wanted[id_] or id_ in heirs):
+    for id_, anchored in times.items():
+        evidence, start, end = held[id_], min(anchored), max(anchored)
+        if evidence.content and not (wanted[id_] or id_ in heirs):
             continue
-        evidence = held.get(id_) or Evidence(case=case, key=keys[case.key_id], room_id=case.room_id)
         if evidence.unreadable:
             continue  # Writing over it would destroy what a backup or an inquiry could use.
         new = [messages[pk] for pk in wanted[id_] if pk in messages]
         lines = _add(evidence, new, [held[pk] for pk in heirs.get(id_, ()) if pk in held])
-        full_before = sum(line.time < case.started_at for line in lines) >= LINES_BEFORE
-        full_after = sum(line.time > case.ended_at for line in lines) >= LINES_AFTER
-        evidence.since = lines[0].time if full_before else case.started_at - REACH
-        evidence.until = lines[-1].time if full_after else case.ended_at + REACH
+        full_before = sum(line.time < start for line in lines) >= LINES_BEFORE
+        full_after = sum(line.time > end for line in lines) >= LINES_AFTER
+        evidence.since = lines[0].time if full_before else start - REACH
+        evidence.until = lines[-1].time if full_after else end + REACH
         changed.append(evidence)
     Evidence.objects.bulk_create(
         changed,
@@ -88,6 +87,14 @@ def collect(
     )
     gone = (Status.MERGED, Status.WITHDRAWN)
     Evidence.objects.filter(case__in=sources, case__status__in=gone).delete()
+
+
+def _anchors(case_ids: Collection[int]) -> list[tuple[int, windows.Anchor]]:
+    flags, pins = (
+        rows.filter(case__in=case_ids).values_list("case", "case__room", "time", "sequence")
+        for rows in (Flag.objects.all(), Pin.objects.all())
+    )
+    return [(id_, windows.Anchor(*where)) for id_, *where in flags.union(pins)]
 
 
 def _add(evidence: Evidence, messages: Sequence[Message], others: Sequence[Evidence]) -> list[Line]:

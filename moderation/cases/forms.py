@@ -5,8 +5,9 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from moderation.cases.models import Reason, Status, Verdict
-from moderation.cases.queries import LISTED, Filters
+from moderation.cases.ladder import Measure, offered
+from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
+from moderation.cases.queries import LISTED, VIEWS, Filters
 from moderation.common.forms import Form
 from moderation.common.templatetags.ui import label
 from moderation.common.text import printable
@@ -15,6 +16,7 @@ from scoring import Category
 CATEGORIES = {category.value: label(category) for category in Category}
 VERDICTS = [Verdict.CONFIRM.value, Verdict.REJECT.value, Verdict.UNSURE.value]
 MAX_NOTE = 5000
+MAX_PUBLIC_REASON = 1000
 _AGES: dict[str, tuple[str, dict[str, Any]]] = {
     "": ("Any age", {}),
     "hour": ("Last hour", {"newer_than": timedelta(hours=1)}),
@@ -25,11 +27,25 @@ _AGES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
+class MeasureField(forms.Field):
+    """Left empty, it gives None, which stands for the ladder's next step."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(required=False, **kwargs)
+
+    def to_python(self, value: Any) -> Measure | None:
+        try:
+            return Measure.parse(value) if value else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
 class QueueForm(Form):
     status = forms.ChoiceField(choices={each: each.label for each in LISTED}, required=False)
     category = forms.ChoiceField(choices={"": "Any category", **CATEGORIES}, required=False)
     room = forms.IntegerField(required=False, min_value=1, widget=forms.Select)
     age = forms.ChoiceField(choices={key: name for key, (name, _) in _AGES.items()}, required=False)
+    show = forms.ChoiceField(choices=VIEWS, required=False)
 
     def filters(self) -> Filters:
         entered = self.cleaned_data
@@ -37,6 +53,7 @@ class QueueForm(Form):
             status=entered["status"] or Status.OPEN,
             category=entered["category"],
             room=entered["room"],
+            show=entered["show"],
             **_AGES[entered["age"]][1],
         )
 
@@ -46,6 +63,10 @@ class DecisionForm(Form):
     revision = forms.IntegerField(min_value=0)
     reason = forms.ChoiceField(choices=[("", "None given"), *Reason.choices], required=False)
     note = forms.CharField(required=False, max_length=MAX_NOTE, widget=forms.Textarea({"rows": 2}))
+    sanction = MeasureField()
+    public_reason = forms.CharField(
+        required=False, max_length=MAX_PUBLIC_REASON, widget=forms.Textarea({"rows": 2})
+    )
 
 
 class MissForm(Form):
@@ -71,3 +92,98 @@ class MissForm(Form):
 
 class RevealForm(Form):
     reason = forms.CharField(label="Why do you need it?", max_length=500)
+
+
+class NoteForm(Form):
+    text = forms.CharField(
+        label="Private note", max_length=MAX_NOTE, widget=forms.Textarea({"rows": 3})
+    )
+
+
+class CaseFileForm(Form):
+    reason = forms.CharField(label="Who is it for, and why?", max_length=500)
+    names_others = forms.BooleanField(
+        label="Name reporters and bystanders too",
+        required=False,
+        help_text="It adds their identities, the complaints, and what was taken out of each line.",
+    )
+
+
+class HearingForm(Form):
+    outcome = forms.ChoiceField(
+        choices=[(each, each) for each in (Outcome.GRANTED.value, Outcome.DENIED.value)]
+    )
+    answer = forms.CharField(max_length=MAX_NOTE)
+    sanction = MeasureField()
+
+
+class BulkForm(Form):
+    verdict = forms.TypedChoiceField(choices=[(each, each) for each in VERDICTS], coerce=Verdict)
+    sanction = MeasureField(label="Sanction, if confirmed", widget=forms.Select)
+    note = forms.CharField(label="Private note", required=False, max_length=MAX_NOTE)
+
+    def __init__(self, data: QueryDict | None, procedure: Procedure) -> None:
+        super().__init__(data)
+        measures = [(each.code, str(each)) for each in offered(procedure.steps)]
+        self.fields["sanction"].widget.choices = [("", "Each speaker's next step"), *measures]
+
+
+class ProcedureForm(Form):
+    public_form = forms.BooleanField(
+        label="Anyone may use the form",
+        required=False,
+        help_text="When this is off, complaints come only from your platform and its signed links.",
+    )
+    help_en = forms.CharField(
+        label="Help for someone in danger, in English",
+        required=False,
+        max_length=600,
+        widget=forms.Textarea({"rows": 2}),
+        help_text="Shown at the top of the form. Give the help lines of your users' countries.",
+    )
+    help_fr = forms.CharField(
+        label="The same in French",
+        required=False,
+        max_length=600,
+        widget=forms.Textarea({"rows": 2, "lang": "fr"}),
+    )
+    alert_by_mail = forms.BooleanField(
+        label="Mail all staff about threats and urging self-harm", required=False
+    )
+    ladder = forms.CharField(
+        widget=forms.Textarea({"rows": 5}),
+        max_length=600,
+        help_text="A step a line: warn, mute 12h, suspend 7d, ban. The last one repeats.",
+    )
+    strike_days = forms.IntegerField(
+        label="Days until a strike expires", min_value=1, max_value=3650
+    )
+    undo_seconds = forms.IntegerField(
+        label="Seconds to undo a decision",
+        min_value=0,
+        max_value=3600,
+        help_text="Nothing reaches your platform or a reporter before then.",
+    )
+    review_percent = forms.IntegerField(
+        label="Share of decisions reviewed again, in percent",
+        min_value=0,
+        max_value=100,
+        help_text="These wait for a colleague's blind review. Urgent cases never wait.",
+    )
+    guidelines = forms.CharField(
+        required=False,
+        max_length=20_000,
+        widget=forms.Textarea({"rows": 8}),
+        help_text="What breaks your rules. Shown beside each case, and in the qualification test.",
+    )
+
+    def __init__(self, data: QueryDict | None, procedure: Procedure) -> None:
+        initial = {name: getattr(procedure, name) for name in self.base_fields}
+        super().__init__(data, initial=initial | {"ladder": "\n".join(map(str, procedure.steps))})
+
+    def clean_ladder(self) -> list[str]:
+        written = filter(str.strip, re.split(r"[\n,]", self.cleaned_data["ladder"]))
+        steps = [MeasureField().clean(step) for step in written]
+        if not steps or not all(steps):
+            raise forms.ValidationError("Each step is a warn, a mute, a suspend or a ban.")
+        return [step.code for step in steps]

@@ -7,29 +7,28 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import Q
-from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases import priority
+from moderation.cases import summary
 from moderation.cases.flags import Raised
-from moderation.cases.models import Case, Flag, Status
+from moderation.cases.models import Case, Complaint, Flag, Status
+from moderation.common.work import enqueue
 from moderation.transcripts.models import Speaker
 from moderation.vault.keys import new_keys
 
 # A longer pause between two flags starts a new incident.
 GAP = timedelta(minutes=10)
-_SUMMARY = ["categories", "priority", "flag_count", "started_at", "ended_at", "revision"]
 
 
 class _Thread(NamedTuple):
     """One speaker in one room. A line with no speaker is a thread of its own."""
 
-    room_id: int
+    room_id: int | None
     speaker_id: int | None
     alone: UUID | None
 
     @classmethod
-    def of(cls, room_id: int, speaker_id: int | None, flag: Flag) -> "_Thread":
+    def of(cls, room_id: int | None, speaker_id: int | None, flag: Flag) -> "_Thread":
         return cls(room_id, speaker_id, None if speaker_id else flag.fingerprint)
 
 
@@ -38,8 +37,8 @@ def regroup(
 ) -> dict[int, set[int]]:
     """Add, replace and drop flags, then redraw the open cases that this touches.
 
-    A decided case is left alone. Returns each changed case with the cases that it took flags
-    from. The caller holds the rooms' locks.
+    A case that was decided or arranged by hand is left alone. Returns each changed case with the
+    cases that it took flags from. The caller holds the rooms' locks.
     """
     if not raised and not dropped:
         return {}
@@ -49,30 +48,43 @@ def regroup(
     risks = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
     risk = dict(risks.values_list("pk", "risk"))
 
-    heirs: dict[int, set[int]] = {}
+    heirs = {
+        case.pk: {flag.case_id for flag in flags if flag.case_id} - {case.pk}
+        for case, (_, flags) in zip(homes, incidents, strict=True)
+    }
+    emptied = {
+        pk: next((home for home in homes if pk in heirs[home.pk]), None)
+        for pk in cases.keys() - heirs.keys()
+    }
+    complaints = _complaints_by_home(cases, emptied)
     for case, (_, flags) in zip(homes, incidents, strict=True):
-        heirs[case.pk] = {flag.case_id for flag in flags if flag.case_id} - {case.pk}
         for flag in flags:
             flag.reseal(case.key, case=case, pk=None)
-        summarize(case, flags, risk.get(case.speaker_id or 0, 0))
+        summary.summarize(case, flags, risk.get(case.speaker_id or 0, 0), complaints[case.pk])
     Flag.objects.filter(case__in=cases).delete()
     Flag.objects.bulk_create(flag for _, flags in incidents for flag in flags)
     Case.objects.bulk_create(
-        homes, update_conflicts=True, unique_fields=["id"], update_fields=_SUMMARY
+        homes, update_conflicts=True, unique_fields=["id"], update_fields=summary.COLUMNS
     )
-    for emptied in cases.keys() - heirs.keys():
-        heir = next((id_ for id_, sources in heirs.items() if emptied in sources), None)
-        _retire(cases[emptied], heir)
-        heirs[emptied] = set()
+    if any(case.urgent and not case.alerted for case in homes):
+        enqueue("cases.alert")
+    for pk, heir in emptied.items():
+        if complaints[pk]:  # Its flags are gone, but someone still waits for an answer.
+            summary.refresh(cases[pk])
+        else:
+            summary.retire(cases[pk], heir)
+        heirs[pk] = set()
     return heirs
 
 
-def summarize(case: Case, flags: Sequence[Flag], risk: float) -> None:
-    before = (case.categories, case.flag_count, case.started_at, case.ended_at)
-    case.categories, case.flag_count = priority.categories(flags), len(flags)
-    case.started_at, case.ended_at = min(f.time for f in flags), max(f.time for f in flags)
-    case.priority = priority.priority(flags, risk)
-    case.revision += before != (case.categories, case.flag_count, case.started_at, case.ended_at)
+def _complaints_by_home(
+    cases: Mapping[int, Case], emptied: Mapping[int, Case | None]
+) -> dict[int, list[Complaint]]:
+    by_home = defaultdict(list)
+    for complaint in summary.for_summary([pk for pk, case in cases.items() if case.reporter_count]):
+        heir = emptied.get(complaint.case_id)
+        by_home[heir.pk if heir else complaint.case_id].append(complaint)
+    return by_home
 
 
 def _lock_affected(
@@ -84,7 +96,9 @@ def _lock_affected(
     for message, _ in raised:
         if message.speaker_id:
             times[message.room_id, message.speaker_id].append(message.time)
-    open_cases = Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None)
+    open_cases = Case.objects.filter(
+        space=space, status=Status.OPEN, sample_weight=None, arranged=False, flag_count__gt=0
+    )
     near = open_cases.filter(
         room__in={room for room, _ in times}, speaker__in={speaker for _, speaker in times}
     ).values_list("pk", "room", "speaker", "started_at", "ended_at")
@@ -150,11 +164,3 @@ def _choose_homes(
         case.key = key
     Case.objects.bulk_create(new)
     return homes
-
-
-def _retire(case: Case, heir: int | None) -> None:
-    case.status = Status.MERGED if heir else Status.WITHDRAWN
-    case.merged_into_id, case.closed_at, case.flag_count = heir, timezone.now(), 0
-    case.claimed_by = case.claimed_until = None
-    case.revision += 1
-    case.save()

@@ -1,6 +1,7 @@
 """What can be done to a speaker, and for how long."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db import models
@@ -59,21 +60,13 @@ class Measure:
 
 
 NOTHING = Measure(Kind.NONE)
-# Offered beside the ladder's own steps.
-USUAL = [
-    Measure.parse(code)
-    for code in (
-        "none",
-        "warn",
-        "mute 1h",
-        "mute 1d",
-        "suspend 1d",
-        "suspend 7d",
-        "suspend 30d",
-        "ban",
-    )
-]
+_USUAL = ("none", "warn", "mute 1h", "mute 1d", "suspend 1d", "suspend 7d", "suspend 30d", "ban")
 
 
 def default_ladder() -> list[str]:
     return ["warn", "mute 24h", "suspend 168h", "ban"]
+
+
+def offered(steps: Iterable[Measure]) -> list[Measure]:
+    """The usual measures and a ladder's own, from the mildest."""
+    return sorted({*map(Measure.parse, _USUAL), *steps}, key=lambda measure: measure.hardness)

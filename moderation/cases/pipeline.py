@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from django.db import transaction
 
 from moderation.accounts.models import Space
-from moderation.cases import evidence
+from moderation.cases import evidence, finding
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
 from moderation.cases.models import Flag, Origin, Status
@@ -47,6 +47,7 @@ def score_batch(space: Space) -> int:
     verdicts += _judge_around(space, policy.scorer, moved)
     changed = _flag(space, policy, verdicts, readings.keys())
     evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)
+    finding.look_again(space, [*batch, *(message for message, _ in verdicts)])
 
     failed = {message.pk for message in batch} - readings.keys()
     Pending.objects.filter(pk__in=failed).update(failed=True)
@@ -97,7 +98,9 @@ def _flag(
     raised, dropped, marks = [], set(), []
     for message, score in verdicts:
         old = existing.get(message.fingerprint)
-        if old and (old.origin != Origin.DETECTOR or old.case.status != Status.OPEN):
+        if old and (
+            old.origin != Origin.DETECTOR or old.case.status != Status.OPEN or old.case.arranged
+        ):
             continue
         if old and old.policy != policy.number and message.pk not in batch:
             continue  # A new policy reaches old flags only when an admin asks for that.

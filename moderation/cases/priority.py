@@ -1,8 +1,10 @@
-"""How far up the queue a case stands, from 0 to 100. Among equals, the older comes first."""
+"""How far up the queue a case stands, from 0 to 100, and how long it may wait."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
 
-from moderation.cases.models import Flag
+from moderation.cases.models import Complaint, Flag
 from scoring import Category
 
 SEVERITY: dict[str, int] = {
@@ -15,21 +17,58 @@ SEVERITY: dict[str, int] = {
     Category.INSULT: 36,
     Category.PROFANITY: 10,
 }
+URGENT = frozenset({Category.THREAT, Category.SELF_HARM})
+_HOURS_FROM_SEVERITY = ((80, 1), (72, 4), (62, 24), (0, 72))
+
+# A reporter whom the platform vouches for weighs 1 to begin with. Anyone can fill in the public
+# form many times over, so all who did weigh less together than what corroborates a case.
+UNVERIFIED_WEIGHT = 0.25
+_ALL_UNVERIFIED = 0.4
+CORROBORATION = 0.5
 
 
-def priority(flags: Sequence[Flag], risk: float) -> int:
-    worst = max(
+def priority(flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()) -> int:
+    crowd = min(10, 4 * math.log2(1 + support(complaints)))
+    worst = max(_of_flags(flags) if flags else 0, _of_claims(complaints))
+    return min(100, round(worst + crowd + 8 * risk))
+
+
+def support(complaints: Iterable[Complaint]) -> float:
+    """The reporters' weight, with each counted once."""
+    weights = {(each.verified, each.source): each.weight for each in complaints}
+    vouched = sum(weight for (verified, _), weight in weights.items() if verified)
+    return vouched + min(_ALL_UNVERIFIED, sum(weights.values()) - vouched)
+
+
+def by_severity(categories: Iterable[str]) -> list[str]:
+    return sorted(set(categories) - {""}, key=lambda name: (-SEVERITY[name], name))
+
+
+def time_allowed(categories: Iterable[str]) -> timedelta:
+    worst = max((SEVERITY[name] for name in categories), default=0)
+    return timedelta(hours=next(hours for least, hours in _HOURS_FROM_SEVERITY if worst >= least))
+
+
+def _of_flags(flags: Sequence[Flag]) -> float:
+    worst: float = max(
         SEVERITY[category] * (0.6 + 0.4 * flag.details.get("scores", {}).get(category, flag.score))
         for flag in flags
         for category in flag.categories
     )
     repeats = 2 * min(len(flags) - 1, 4)
-    pile_on = 4 * min(max(flag.details.get("attackers", 1) for flag in flags) - 1, 3)
+    pile_on: int = 4 * min(max(flag.details.get("attackers", 1) for flag in flags) - 1, 3)
     protest = 4 * any(flag.details.get("protested") for flag in flags)
-    return min(100, round(worst + repeats + pile_on + protest + 8 * risk))
+    return worst + repeats + pile_on + protest
 
 
-def categories(flags: Sequence[Flag]) -> list[str]:
-    """The most severe first."""
-    names = {category for flag in flags for category in flag.categories}
-    return sorted(names, key=lambda name: (-SEVERITY[name], name))
+def _of_claims(complaints: Sequence[Complaint]) -> float:
+    """At best, a complaint stands where the weakest flag of its category would."""
+    return max(
+        (
+            0.6
+            * SEVERITY[claimed or Category.INSULT]
+            * min(1, support(each for each in complaints if each.category == claimed))
+            for claimed in {each.category for each in complaints}
+        ),
+        default=0,
+    )

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Q, QuerySet
@@ -9,17 +9,36 @@ from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.cases import evidence
 from moderation.cases.lines import Line, in_order
-from moderation.cases.models import Case, Decision, Evidence, Flag, Status
+from moderation.cases.models import (
+    UNDECIDED,
+    Appeal,
+    Case,
+    Complaint,
+    Decision,
+    Evidence,
+    Flag,
+    Outcome,
+    Status,
+)
 from moderation.common import paging
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts import windows
 from moderation.transcripts.models import Room
 
 LISTED = (Status.OPEN, Status.UNSURE, Status.CONFIRMED, Status.REJECTED)
-BY_PRIORITY = ("-priority", "id")
+BY_PRIORITY = ("-late", "-priority", "id")
 LAST_CLOSED_FIRST = ("-closed_at", "-id")
 # How far "more context" reaches into the retained messages.
 _FAR = timedelta(days=7)
+
+
+VIEWS = {
+    "": "All cases",
+    "mine": "Assigned to me",
+    "complaints": "With complaints",
+    "overdue": "Overdue",
+    "escalated": "Escalated",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +48,8 @@ class Filters:
     room: int | None = None
     older_than: timedelta | None = None
     newer_than: timedelta | None = None
+    # One of VIEWS.
+    show: str = ""
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -37,13 +58,15 @@ class Filters:
 
 
 def expired(space: Space, days: int | None = None) -> Q:
-    return Q(closed_at__lte=timezone.now() - timedelta(days or space.evidence_days))
+    now = timezone.now()
+    free = Q(held_until=None) | Q(held_until__lte=now)
+    return Q(closed_at__lte=now - timedelta(days or space.evidence_days)) & free
 
 
 def cases(actor: Actor) -> QuerySet[Case]:
     actor.require(Right.LIST)
     retained = Case.objects.filter(space=actor.space).exclude(expired(actor.space))
-    return retained.select_related("speaker", "claimed_by")
+    return retained.select_related("speaker", "claimed_by", "assignee")
 
 
 def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
@@ -55,8 +78,22 @@ def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
         "room": filters.room,
         "opened_at__lte": filters.older_than and now - filters.older_than,
         "opened_at__gte": filters.newer_than and now - filters.newer_than,
+        "assignee": filters.show == "mine" and actor.user,
+        "reporter_count__gte": int(filters.show == "complaints"),
+        "due_at__lte": filters.show == "overdue" and now,
+        "escalated": filters.show == "escalated",
     }
     return cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
+
+
+def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
+    """As `queue`, except that to a person, open means all that awaits their own verdict."""
+    if filters.status != Status.OPEN or not actor.user:
+        return queue(actor, filters)
+    awaiting = Q(escalated=False) & ~Q(voters__contains=[actor.user.pk])
+    if Right.MANAGE in actor.rights or filters.show == "escalated":
+        awaiting |= Q(escalated=True)
+    return queue(actor, replace(filters, status="")).filter(awaiting, status__in=UNDECIDED)
 
 
 def next_case(
@@ -64,7 +101,10 @@ def next_case(
 ) -> Case | None:
     """The case to take up: the first that is free, passing over those skipped to reach `after`."""
     taken = Q(claimed_until__gt=timezone.now()) & ~Q(claimed_by=actor.user)
-    free = queue(actor, filters).exclude(taken).order_by(*filters.order)
+    free = worklist(actor, filters).exclude(taken).order_by(*filters.order)
+    if filters.status == Status.OPEN and actor.user:
+        free = free.filter(Q(assignee=None) | Q(assignee=actor.user))
+        free = free.exclude(skipped_by__contains=[actor.user.pk])
     if after is None:
         return free.first()
     free = free.exclude(pk=after.pk)
@@ -74,13 +114,20 @@ def next_case(
     return free.filter(onward).first() or free.first()
 
 
+def in_hand(actor: Actor) -> Case | None:
+    """The undecided case that this person last opened."""
+    return (
+        cases(actor).filter(claimed_by=actor.user, status__in=UNDECIDED, sample_weight=None).first()
+    )
+
+
 def open_count(space: Space) -> int:
     return Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None).count()
 
 
 def rooms_with_cases(actor: Actor, status: str) -> QuerySet[Room]:
     ids = queue(actor, Filters(status)).values("room").annotate(n=Count("pk")).order_by("-n")[:200]
-    return transcripts.rooms(actor).filter(pk__in=[row["room"] for row in ids])
+    return transcripts.rooms(actor).filter(pk__in=[row["room"] for row in ids if row["room"]])
 
 
 def flags(actor: Actor, case: Case) -> list[Flag]:
@@ -90,7 +137,29 @@ def flags(actor: Actor, case: Case) -> list[Flag]:
 
 def decisions(actor: Actor, case: Case) -> list[Decision]:
     actor.require(Right.REVIEW)
-    return list(case.decisions.select_related("user").prefetch_related("key"))
+    made = case.decisions.select_related("user").prefetch_related("key")
+    return list(made.filter(author=actor.name) if blind(actor, case) else made)
+
+
+def blind(actor: Actor, case: Case) -> bool:
+    """Whether what colleagues thought of this case is hidden from this person."""
+    return case.status == Status.UNSURE and not (case.escalated and Right.MANAGE in actor.rights)
+
+
+def complaints(actor: Actor) -> QuerySet[Complaint]:
+    actor.require(Right.REVIEW)
+    found = Complaint.objects.filter(case__in=cases(actor)).select_related("reporter", "speaker")
+    return found.prefetch_related("key")
+
+
+def appeals(actor: Actor) -> QuerySet[Appeal]:
+    actor.require(Right.REVIEW)
+    found = Appeal.objects.filter(case__in=cases(actor))
+    return found.select_related("case__speaker", "sanction", "key")
+
+
+def open_appeals(space: Space) -> int:
+    return Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).count()
 
 
 def evidence_of(actor: Actor, case: Case) -> Evidence | None:
@@ -102,7 +171,7 @@ def conversation(actor: Actor, case: Case, more: int = 0) -> list[Line]:
     """The case's evidence, with `more` retained lines on each side."""
     held = evidence_of(actor, case)
     lines = evidence.lines_of(held) if held else []
-    if not (more and lines):
+    if not (more and lines and case.room_id):
         return lines
     return in_order(lines_around(actor, case.room_id, lines, more), lines)
 

@@ -2,7 +2,7 @@ from celery import shared_task
 from django.db.models import Exists, OuterRef
 
 from moderation.accounts.models import Space
-from moderation.cases import pipeline
+from moderation.cases import locating, pipeline, watch
 from moderation.common.work import enqueue, every
 from moderation.transcripts.models import Pending
 
@@ -22,4 +22,24 @@ def sweep() -> None:
         enqueue("cases.score", space.pk, queue="live")
 
 
+@shared_task(name="cases.locate")
+def locate() -> None:
+    if locating.work() >= locating.BATCH:
+        enqueue("cases.locate")
+
+
+@shared_task(name="cases.alert")
+def alert() -> None:
+    watch.alert()
+
+
+@shared_task(name="cases.watch")
+def keep_watch() -> None:
+    watch.mark_late()
+    watch.tidy()
+
+
 every(10, "cases.sweep")
+every(10, "cases.locate")
+every(10, "cases.alert")
+every(30, "cases.watch")

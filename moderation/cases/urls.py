@@ -1,7 +1,7 @@
 from django.urls import path
 
 from moderation.cases.api import CaseDetail, Cases, Decisions, Status
-from moderation.cases.views import conversation, review
+from moderation.cases.views import appeals, bulk, conversation, handling, review, team
 
 pages = [
     path("queue", review.queue, name="queue"),
@@ -11,6 +11,20 @@ pages = [
     path("cases/<int:case_id>/decide", review.decide, name="decide"),
     path("cases/<int:case_id>/undo", review.undo, name="undo"),
     path("cases/<int:case_id>/reveal", conversation.reveal_in_case, name="reveal-in-case"),
+    path("cases/<int:case_id>/handle", handling.handle, name="handle"),
+    path("cases/<int:case_id>/timeline", handling.history, name="timeline"),
+    path("cases/<int:case_id>/arrange", handling.arrange, name="arrange"),
+    path("cases/<int:case_id>/attach", handling.attach, name="attach"),
+    path("cases/<int:case_id>/file", handling.case_file, name="case-file"),
+    path("complaints/<int:complaint_id>/ask", handling.ask, name="ask"),
+    path("complaints/<int:complaint_id>/screenshot", handling.screenshot, name="screenshot"),
+    path("queue/bulk", bulk.decide_many, name="bulk"),
+    path("queue/appeals", appeals.appeals, name="appeals"),
+    path("queue/appeals/<int:appeal_id>", appeals.hear, name="hear"),
+    path("settings/casework", team.procedure, name="procedure"),
+    path("settings/agreement", team.agreement, name="agreement"),
+    path("settings/qualification", team.qualification, name="qualification"),
+    path("settings/qualification/<int:exam_id>", team.exam, name="exam"),
     path("messages/<int:message_id>", conversation.message, name="message"),
     path("messages/<int:message_id>/reveal", conversation.reveal_message, name="reveal-message"),
 ]

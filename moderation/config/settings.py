@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import os
+from ipaddress import ip_network
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -26,6 +27,11 @@ PUBLIC_URL = os.environ.get("UPSTANDER_URL", "http://127.0.0.1:8000").rstrip("/"
 TRUSTED_PROXIES = int(os.environ.get("UPSTANDER_TRUSTED_PROXIES", "0"))
 # A Hugging Face name or a folder.
 SPEECH_MODEL = os.environ.get("UPSTANDER_SPEECH_MODEL", "")
+# Private ranges that webhooks may be sent to, such as 10.0.0.0/8.
+WEBHOOK_NETWORKS = [
+    ip_network(each, strict=False)
+    for each in os.environ.get("UPSTANDER_WEBHOOK_NETWORKS", "").replace(",", " ").split()
+]
 MAX_REQUEST_BYTES = 10 * 1024 * 1024
 
 # One secret to keep, not two. With no master key there is no data to protect either.
@@ -44,6 +50,7 @@ INSTALLED_APPS = [
     "moderation.imports",
     "moderation.voice",
     "moderation.tuning",
+    "moderation.integrations",
     "moderation.privacy",
     "moderation.operations",
     "reports",
@@ -132,6 +139,19 @@ FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 CELERY_BROKER_URL = os.environ.get("BROKER_URL", "")
+
+# Mail. With no host, none is sent.
+
+EMAIL_HOST = os.environ.get("UPSTANDER_EMAIL_HOST", "")
+EMAIL_PORT = int(os.environ.get("UPSTANDER_EMAIL_PORT", "587"))
+EMAIL_HOST_USER = os.environ.get("UPSTANDER_EMAIL_HOST_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("UPSTANDER_EMAIL_HOST_PASSWORD", "")
+# starttls, tls or none. Anything else is taken for starttls, and so never sends in the clear.
+_MAIL_SECURITY = os.environ.get("UPSTANDER_EMAIL_SECURITY", "starttls")
+EMAIL_USE_SSL = _MAIL_SECURITY == "tls"
+EMAIL_USE_TLS = _MAIL_SECURITY not in ("tls", "none")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("UPSTANDER_EMAIL_FROM", "upstander@localhost")
 
 # Sign-in
 

@@ -6,6 +6,7 @@ from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
 from moderation.imports import urls as imports
+from moderation.integrations import urls as integrations
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
 from moderation.transcripts import urls as transcripts
@@ -21,9 +22,18 @@ pages = [
     *imports.pages,
     *voice.pages,
     *tuning.pages,
+    *integrations.pages,
     *privacy.pages,
 ]
-api = [*transcripts.api, *policy.api, *cases.api, *voice.api, *tuning.api, *reports.api]
+api = [
+    *transcripts.api,
+    *policy.api,
+    *cases.api,
+    *voice.api,
+    *tuning.api,
+    *integrations.api,
+    *reports.api,
+]
 
 urlpatterns = [
     path("healthz", common.health, name="health"),

@@ -11,7 +11,9 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Invitation, Space
-from moderation.cases.models import Case, Evidence
+from moderation.cases.models import Case, Complaint, Evidence
+from moderation.integrations import dispatch
+from moderation.integrations.models import Delivery, State
 from moderation.privacy import queries
 from moderation.transcripts.directory import lock_directory
 from moderation.transcripts.models import Message, Pending, Room, Speaker
@@ -38,6 +40,7 @@ def expire(space: Space) -> None:
         "cases": sum(_destroy(queries.expired_cases(space))),
         "speakers and rooms": sum(_directory(space)),
     }
+    dispatch.expire(space)
     if any(counts.values()):
         summary = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
         Actor.system(space).audit("retention.expire", f"Deleted {summary}")
@@ -66,6 +69,9 @@ def _directory(space: Space) -> Iterator[int]:
         ~Exists(Message.objects.filter(speaker=OuterRef("pk"))),
         ~Exists(Case.objects.filter(speaker=OuterRef("pk"))),
         ~Exists(Evidence.objects.filter(speakers__contains=just_them)),
+        ~Exists(Complaint.objects.filter(reporter=OuterRef("pk"))),
+        ~Exists(Complaint.objects.filter(speaker=OuterRef("pk"))),
+        ~Exists(Delivery.objects.filter(event__speaker=OuterRef("pk"), state=State.PENDING)),
         **unseen,
     )
     rooms = Room.objects.filter(

@@ -51,7 +51,7 @@ document.addEventListener("htmx:beforeSwap", () => {
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   document.getElementById("queue").scrollTop = queueScroll;
-  if (target.id === "conversation") centre(".line.flagged");
+  if (target.id === "conversation") centre(".line.flagged", ".line.pinned");
   if (target.id !== "desk") return;
   if (document.activeElement === document.body) {
     document.getElementById("case-title").focus({ preventScroll: true });
@@ -61,15 +61,15 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
 });
 
 function arrive() {
-  centre(".line.flagged");
+  centre(".line.flagged", ".line.pinned");
   const [queue, item] = [document.getElementById("queue"), document.querySelector(".item[aria-current]")];
   const top = item ? item.offsetTop - queue.scrollTop : 0;
   if (item && (top < 0 || top + item.offsetHeight > queue.clientHeight)) centre(".item[aria-current]");
 }
 
 // Scrolls the column alone; scrollIntoView would move a narrow page too.
-function centre(selector) {
-  const element = document.querySelector(selector);
+function centre(...selectors) {
+  const element = selectors.map((each) => document.querySelector(each)).find(Boolean);
   const column = element?.closest(".scroll, #queue");
   if (column) column.scrollTop = element.offsetTop - column.clientHeight / 2 + 30;
 }

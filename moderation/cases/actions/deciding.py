@@ -1,6 +1,5 @@
 from collections.abc import Collection
 from datetime import timedelta
-from typing import Any
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
@@ -8,24 +7,19 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import queries
-from moderation.cases.models import Case, Decision, Status, Verdict
+from moderation.cases import panel, queries, sanctions, verdicts
+from moderation.cases.ladder import Measure
+from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, Status, Verdict
 from moderation.common.errors import Refused
 
 CLAIM = timedelta(minutes=10)
-_OUTCOME = {
-    Verdict.CONFIRM: Status.CONFIRMED,
-    Verdict.REJECT: Status.REJECTED,
-    Verdict.UNSURE: Status.UNSURE,
-    Verdict.UNDO: Status.OPEN,
-}
 
 
 def claim(actor: Actor, case_id: int) -> Case:
     """Take a case unless a colleague has it, and let go of any other. Returns it as it stands."""
     with transaction.atomic():
         case = locked(actor, case_id)
-        if actor.user and case.decidable and case.claimant in (None, actor.user):
+        if actor.user and case.decidable and not obstacle(actor, case):
             case.claimed_by, case.claimed_until = actor.user, timezone.now() + CLAIM
             case.save(update_fields=["claimed_by", "claimed_until"])
     if actor.user:
@@ -45,38 +39,80 @@ def decide(
     reason: str = "",
     note: str = "",
     rejected_highlights: Collection[str] = (),
+    sanction: Measure | None = None,
+    public_reason: str = "",
     automatic: bool = False,
 ) -> Decision:
-    """`revision` is that of the case as the decider saw it."""
+    """`revision` is that of the case as the decider saw it.
+
+    With no `sanction`, a confirm brings the next step on the space's ladder.
+    """
     case = locked(actor, case_id)
     if not case.decidable or case.revision != revision:
         raise Refused(_what_changed(case))
-    if (claimant := case.claimant) not in (None, actor.user):
-        assert claimant
-        raise Refused(f"{claimant.name} is working on this case, so your decision was not saved.")
+    if why := obstacle(actor, case):
+        raise Refused(f"{why}, so your decision was not saved.")
+    if automatic and _needs_a_person(case, verdict):
+        raise Refused("This case needs a person to decide it.")
     known = {f.highlight_id(each) for f in queries.flags(actor, case) for each in f.highlights}
     if not known.issuperset(rejected_highlights):
         raise Refused("The highlights have changed, so your decision was not saved. Look again.")
-    rejected = sorted(set(rejected_highlights))
-    details = {"reason": reason, "note": note, "rejected_highlights": rejected}
-    return _record(actor, case, verdict, automatic=automatic, **details)
+    procedure = Procedure.of(actor.space)
+    details = {
+        "reason": reason,
+        "note": note,
+        "rejected_highlights": sorted(set(rejected_highlights)),
+        "automatic": automatic,
+    }
+    if verdict == Verdict.CONFIRM:
+        details["asked"] = sanctions.ask(
+            procedure, case, sanction, public_reason, automatic=automatic
+        )
+    stage = Stage.SOLE if automatic else _stage(actor, procedure, case, verdict)
+    if stage == Stage.VOTE:
+        return verdicts.vote(actor, procedure, case, verdict, **details)
+    if verdict == Verdict.UNSURE and actor.user:
+        case.skipped_by = [*case.skipped_by, actor.user.pk]
+    return verdicts.rule(actor, procedure, case, verdict, stage, **details)
 
 
 @transaction.atomic
 def undo(actor: Actor, case_id: int, decision_id: int) -> Decision:
-    """Reopen a case. Moderators undo their own decisions and automatic ones; admins, anyone's."""
+    """Reopen a case, and reverse its sanction.
+
+    Moderators undo their own decisions and automatic ones; admins, anyone's.
+    """
     case = locked(actor, case_id)
     last = case.decisions.last()
     if last is None or last.pk != decision_id or last.verdict == Verdict.UNDO:
         raise Refused("That decision no longer stands, so there is nothing to undo.")
     if not may_undo(actor, last):
         raise Refused("Only whoever made a decision, or an admin, can undo it.")
-    return _record(actor, case, Verdict.UNDO)
+    if case.appeals.filter(outcome=Outcome.OPEN).exists():
+        raise Refused("This decision is under appeal. Decide the appeal instead.")
+    return verdicts.take_back(actor, case, last)
 
 
 def may_undo(actor: Actor, decision: Decision) -> bool:
-    mine = decision.automatic or decision.author == actor.name
+    mine = decision.automatic or (decision.author == actor.name and decision.stage != Stage.APPEAL)
     return decision.verdict != Verdict.UNDO and (mine or Right.MANAGE in actor.rights)
+
+
+def obstacle(actor: Actor, case: Case) -> str:
+    """Why this person cannot decide an undecided case just now, if there is a reason."""
+    admin = Right.MANAGE in actor.rights
+    if case.claimant and case.claimant != actor.user:
+        return f"{case.claimant.name} is working on this case"
+    if case.assignee and case.assignee != actor.user and not admin:
+        return f"This case is assigned to {case.assignee.name}"
+    reviewers = _reviewers(case)
+    if reviewers == {actor.name} or (case.escalated and admin):
+        return ""
+    if case.escalated:
+        return "This case is waiting for an admin"
+    return (
+        "You have reviewed this case, and it is with colleagues" if actor.name in reviewers else ""
+    )
 
 
 def locked(actor: Actor, case_id: int) -> Case:
@@ -86,23 +122,28 @@ def locked(actor: Actor, case_id: int) -> Case:
     return get_object_or_404(rows, pk=case_id)
 
 
-def _record(actor: Actor, case: Case, verdict: Verdict, **details: Any) -> Decision:
-    decision = Decision.objects.create(
-        case=case,
-        key=case.key,
-        supersedes=case.decisions.last(),
-        verdict=verdict,
-        user=actor.user,
-        author=actor.name,
-        **details,
-    )
-    case.status = _OUTCOME[verdict]
-    case.closed_at = None if case.decidable else decision.created_at
-    case.claimed_by = case.claimed_until = None
-    case.revision += 1
-    case.save()
-    actor.audit(f"case.{verdict}", f"Case {case.pk}: {verdict.label.lower()}")
-    return decision
+def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> Stage:
+    if case.escalated:
+        return Stage.RULING
+    if verdict == Verdict.UNSURE or _reviewers(case) - {actor.name}:
+        return Stage.VOTE
+    # Drawn from the case's number, so that undoing and deciding again draws the same.
+    drawn = actor.space.key.digest("review", str(case.pk)).int % 100 < procedure.review_percent
+    # A threat's sanction does not wait for a spot check.
+    if drawn and not case.urgent and actor.space.memberships.count() > 1:
+        return Stage.VOTE
+    return Stage.SOLE
+
+
+def _reviewers(case: Case) -> set[str]:
+    cast = panel.votes(case.decisions.all()) if case.status == Status.UNSURE else []
+    return {vote.author for vote in cast}
+
+
+def _needs_a_person(case: Case, verdict: Verdict) -> bool:
+    in_hand = case.status != Status.OPEN or case.escalated or case.assignee_id is not None
+    dismisses = case.reporter_count > 0 and verdict != Verdict.CONFIRM
+    return in_hand or dismisses or not case.flag_count
 
 
 def _what_changed(case: Case) -> str:
@@ -112,7 +153,7 @@ def _what_changed(case: Case) -> str:
     elif case.status == Status.WITHDRAWN:
         change = "This case's flags were withdrawn"
     elif last and not case.decidable:
-        change = f"{last.user.name if last.user else last.author} already {case.status} this case"
+        change = f"{last.by} already {case.status} this case"
     else:
         change = "This case changed while you were reading it"
     return f"{change}, so your decision was not saved. Here it is as it now stands."

@@ -8,9 +8,9 @@ from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases import evidence, priority
+from moderation.cases import evidence, finding, priority, summary
 from moderation.cases.flags import raise_flag
-from moderation.cases.grouping import regroup, summarize
+from moderation.cases.grouping import regroup
 from moderation.cases.models import Case, Flag, Origin, Status
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
@@ -42,6 +42,7 @@ def record_miss(actor: Actor, message_id: int, category: Category, start: int, e
     changed = regroup(actor.space, [raised])
     evidence.collect(actor.space, changed, changed)
     Message.objects.filter(pk=message.pk).update(flagged_for=category)
+    finding.look_again(actor.space, [message])
     actor.audit("case.miss", f"Case {raised.flag.case_id}: marked a miss as {category}")
     return raised.flag.case
 
@@ -58,7 +59,7 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     _, flag = raise_flag(message, neutral, live(space).number, Origin.SAMPLE)
     case = Case(space=space, room_id=message.room_id, speaker=message.speaker, sample_weight=weight)
     case.key = flag.key = new_key(space.pk, "case")
-    summarize(case, [flag], 0)
+    summary.summarize(case, [flag], 0)
     # As a borderline flag would stand: at the very bottom it would be told apart, and never read.
     case.priority = round(0.9 * priority.SEVERITY[Category.INSULT])
     case.save()
@@ -72,6 +73,7 @@ def reprioritize(speaker_ids: Collection[int]) -> None:
     """Move these speakers' open cases to where their present risk puts them."""
     cases = Case.objects.filter(speaker__in=speaker_ids, status=Status.OPEN, sample_weight=None)
     for case in cases.select_related("speaker").prefetch_related("flags__key").iterator(500):
-        if case.speaker and (flags := list(case.flags.all())):
-            rank = priority.priority(flags, case.speaker.risk)
+        if case.speaker:
+            complaints = list(summary.for_summary([case.pk])) if case.reporter_count else []
+            rank = priority.priority(list(case.flags.all()), case.speaker.risk, complaints)
             cases.filter(pk=case.pk, revision=case.revision).update(priority=rank)

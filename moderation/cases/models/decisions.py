@@ -81,3 +81,7 @@ class Entry(Sealed):
 
     class Meta:
         ordering = ["id"]
+
+    @property
+    def by(self) -> str:
+        return self.user.name if self.user else self.author

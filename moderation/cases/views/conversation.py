@@ -35,6 +35,7 @@ def message(request: StaffRequest, message_id: int) -> HttpResponse:
         "lines": display.show_lines(lines, flags, mask=actor.masks_slurs),
         "more": more,
         "form": form,
+        "in_hand": queries.in_hand(actor),
         "reveal_form": RevealForm(auto_id="reveal_%s"),
     }
     return render(request, "cases/message.html", context)

@@ -10,9 +10,10 @@ from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
 from moderation.cases import display, queries
-from moderation.cases.actions.deciding import may_undo
+from moderation.cases.actions.deciding import may_undo, obstacle
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
+from moderation.cases.views.dossier import dossier
 from moderation.common import paging
 from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
@@ -34,7 +35,7 @@ class Desk:
 
     @cached_property
     def page(self) -> paging.Page[Case]:
-        cases = queries.queue(self.actor, self.filters).select_related("room__key")
+        cases = queries.worklist(self.actor, self.filters).select_related("room__key")
         return paging.page(cases, self.filters.order, self.cursor)
 
     def go_to(self, case: Case | None) -> HttpResponseRedirect:
@@ -44,13 +45,18 @@ class Desk:
         return go(self.request, "case", case.pk, **self.params, **stays)
 
     def queue_column(self, current: int | None) -> dict[str, Any]:
-        total = queries.queue(self.actor, self.filters).count()
+        total = queries.worklist(self.actor, self.filters).count()
         backlog = transcripts.backlog(self.actor.space)
-        state = [(case.pk, case.revision, case.claimant) for case in self.page.rows]
+        appeals = queries.open_appeals(self.actor.space)
+        state = [
+            (c.pk, c.revision, c.claimant, c.assignee, c.escalated, c.overdue, c.reporter_count)
+            for c in self.page.rows
+        ]
         return {
             "page": self.page,
             "total": total,
             "backlog": backlog,
+            "appeals": appeals,
             "current": current,
             "status": self.filters.status,
             "filtered": self.params.keys() - {"status"},
@@ -58,7 +64,7 @@ class Desk:
             "query": urlencode(self.params | ({"cursor": self.cursor} if self.cursor else {})),
             "cursor": self.cursor,
             # Lets a poll be answered with "nothing new", which leaves focus and scroll alone.
-            "version": str(zlib.crc32(repr((state, total, backlog)).encode())),
+            "version": str(zlib.crc32(repr((state, total, backlog, appeals)).encode())),
         }
 
     def filter_form(self) -> QueueForm:
@@ -73,18 +79,24 @@ class Desk:
         actor, more = self.actor, depth(self.request)
         flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
         lines = queries.conversation(actor, case, more * MORE_LINES)
-        shown = display.show_lines(lines, flags, mask=actor.masks_slurs)
+        last = decisions[-1] if decisions else None
+        shown = display.show_lines(lines, flags, mask=actor.masks_slurs, pins=case.pins.all())
         return {
+            **dossier(actor, case, decisions, typed.get("sanction", "")),
+            "typed": typed,
             "case": case,
             "lines": shown,
             "more": more + 1,
             "reasons": [(s.flag, list(display.show_highlights(s))) for s in shown if s.flag],
             "rejected": typed.getlist("rejected_highlights")
-            or (decisions[-1].rejected_highlights if decisions else []),
+            or (last.rejected_highlights if last else []),
             "history": queries.history(actor, case),
             "decisions": decisions,
-            "undoable": decisions[-1] if decisions and may_undo(actor, decisions[-1]) else None,
+            "undoable": last
+            if last and may_undo(actor, last) and not hasattr(last, "successor")
+            else None,
             "colleague": case.claimant if case.claimant != actor.user else None,
+            "obstacle": obstacle(actor, case) if case.decidable else "",
             "decision_form": DecisionForm(initial=typed.dict()),
             "reveal_form": RevealForm(auto_id="reveal_%s"),
             "speakers": dict.fromkeys([case.speaker and case.speaker.pseudonym])

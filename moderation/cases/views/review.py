@@ -28,7 +28,7 @@ def queue(request: StaffRequest) -> HttpResponse:
         first = next(iter(desk.page.rows), None)
     else:
         first = queries.next_case(request.actor, desk.filters)
-    return desk.go_to(first) if first else _screen(desk, None)
+    return desk.go_to(first) if first else screen(desk, None)
 
 
 @page(Right.REVIEW)
@@ -42,7 +42,7 @@ def queue_updates(request: StaffRequest) -> HttpResponse:
 @page(Right.REVIEW)
 def case(request: StaffRequest, case_id: int) -> HttpResponse:
     desk, case = Desk(request), deciding.claim(request.actor, case_id)
-    return desk.go_to(case.merged_into) if case.merged_into else _screen(desk, case)
+    return desk.go_to(case.merged_into) if case.merged_into else screen(desk, case)
 
 
 @page(Right.REVIEW)
@@ -67,7 +67,7 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     except Refused as refusal:
         messages.error(request, str(refusal))
         current = deciding.claim(request.actor, seen.merged_into_id or case_id)
-        response = _screen(desk, current, status=409)
+        response = screen(desk, current, status=409)
         return replace_url(response, desk.go_to(current).url)
     request.session["last_decision"] = decision.pk
     _remind_to_rest(request)
@@ -86,8 +86,10 @@ def undo(request: StaffRequest, case_id: int) -> HttpResponse:
     return Desk(request).go_to(case)
 
 
-def _screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
-    standing = Decision.objects.filter(case__space=desk.actor.space, successor=None)
+def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
+    standing = Decision.objects.filter(case__space=desk.actor.space, successor=None).select_related(
+        "sanction"
+    )
     context = {
         **desk.queue_column(case.pk if case else None),
         **(desk.case_columns(case, desk.request.POST) if case else {}),

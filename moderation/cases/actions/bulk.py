@@ -1,0 +1,50 @@
+"""One verdict on many cases, as after a raid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases import queries, sanctions
+from moderation.cases.actions.deciding import decide
+from moderation.cases.ladder import NOTHING, Measure
+from moderation.cases.models import Verdict
+from moderation.common.errors import Refused
+
+MAX_CASES = 200
+
+
+@dataclass
+class Tally:
+    decided: list[int] = field(default_factory=list)
+    # Why, by case.
+    refused: dict[int, str] = field(default_factory=dict)
+
+
+def decide_many(
+    actor: Actor,
+    revisions: Mapping[int, int],
+    verdict: Verdict,
+    *,
+    sanction: Measure | None = None,
+    note: str = "",
+) -> Tally:
+    """`revisions` has each case as it was seen. A speaker with several cases is sanctioned once."""
+    actor.require(Right.REVIEW)
+    tally, sanctioned = Tally(), set()
+    cases = queries.cases(actor).filter(pk__in=revisions).order_by(*queries.BY_PRIORITY)
+    for case in cases:
+        spared = case.speaker_id in sanctioned or not sanctions.sanctionable(case)
+        try:
+            if verdict == Verdict.CONFIRM and not case.flag_count:
+                raise Refused("It rests on complaints alone, so it is confirmed one at a time.")
+            seen, measure = revisions[case.pk], NOTHING if spared else sanction
+            decide(actor, case.pk, verdict, revision=seen, note=note, sanction=measure)
+        except Refused as refusal:
+            tally.refused[case.pk] = str(refusal)
+        else:
+            tally.decided.append(case.pk)
+            sanctioned.add(case.speaker_id)
+    for pk in revisions.keys() - {case.pk for case in cases}:
+        tally.refused[pk] = "There is no such case."
+    return tally

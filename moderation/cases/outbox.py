@@ -1,0 +1,77 @@
+"""Writing down what others are to be told. The integrations app does the telling."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db.models import Max
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.cases import links
+from moderation.cases.models import Case, Complaint, Event, Topic
+from moderation.common.work import enqueue
+from moderation.transcripts.models import Speaker
+from moderation.vault.keys import day_key
+
+
+def publish(
+    space: Space,
+    topic: Topic,
+    data: dict[str, Any],
+    *,
+    case: Case | None = None,
+    speaker: Speaker | None = None,
+    mail: dict[str, str] | None = None,
+    not_before: datetime | None = None,
+) -> Event:
+    release_at = not_before or timezone.now()
+    if speaker:  # An event never overtakes one that is being held for the same person.
+        held = Event.objects.filter(speaker=speaker, number=None).aggregate(last=Max("release_at"))
+        release_at = max(release_at, held["last"] or release_at)
+    if release_at <= timezone.now():
+        enqueue("integrations.dispatch")
+    return Event.objects.create(
+        space=space,
+        key=day_key(space.pk, "outbox"),
+        topic=topic,
+        case=case,
+        speaker=speaker,
+        data=data,
+        mail=mail or {},
+        release_at=release_at,
+    )
+
+
+def tell_reporter(
+    space: Space,
+    complaint: Complaint,
+    topic: Topic,
+    not_before: datetime | None = None,
+    **more: str,
+) -> None:
+    """Through the platform if it vouched for them, and by mail if they left an address."""
+    reporter, email = complaint.reporter, complaint.details.get("email")
+    if not (reporter or email):
+        return
+    url = links.tracking_url(space, complaint)
+    data = {
+        "complaint_id": complaint.details.get("id"),
+        "reporter": reporter and reporter.identity.get("id"),
+        "tracking_url": url,
+    }
+    mail = {"to": email, "language": complaint.language, "url": url} if email else None
+    publish(
+        space,
+        topic,
+        data | more,
+        case=complaint.case,
+        speaker=reporter,
+        mail=mail,
+        not_before=not_before,
+    )
+
+
+def withdraw(case: Case, topic: Topic) -> bool:
+    """Take back what is still being held. Returns whether there was any."""
+    held = Event.objects.filter(case=case, topic=topic, number=None).select_for_update()
+    return Event.objects.filter(pk__in=[event.pk for event in held]).delete()[0] > 0

@@ -1,0 +1,177 @@
+"""What follows from a verdict: the sanction, the strike, and word to everyone concerned."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone, translation
+from django.utils.translation import gettext, gettext_lazy
+
+from moderation.accounts.models import Space
+from moderation.cases import links, outbox
+from moderation.cases.ladder import NOTHING, Kind, Measure
+from moderation.cases.models import Case, Decision, Flag, Pin, Procedure, Sanction, Status, Topic
+from moderation.common.errors import Refused
+from moderation.transcripts.models import Speaker
+from moderation.vault.tokens import token_digest
+
+_GROUNDS = {
+    "insult": gettext_lazy("Insulting another person is against the rules of this community."),
+    "threat": gettext_lazy("Threatening another person is against the rules of this community."),
+    "sexual": gettext_lazy("Sexual harassment is against the rules of this community."),
+    "hate": gettext_lazy(
+        "Attacking people for who they are is against the rules of this community."
+    ),
+    "self_harm": gettext_lazy(
+        "Urging someone to harm themselves is against the rules of this community."
+    ),
+    "blackmail": gettext_lazy("Blackmail is against the rules of this community."),
+    "doxxing": gettext_lazy(
+        "Sharing someone's private details is against the rules of this community."
+    ),
+    "profanity": gettext_lazy("This language is against the rules of this community."),
+}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    measure: Measure
+    strikes: int = 0
+    # Why nothing is proposed.
+    because: str = ""
+
+
+def ground(case: Case) -> str:
+    """The rule that was broken. A reporter's own choice of category is not a finding."""
+    if case.flag_count and case.sample_weight is None:
+        return str(_GROUNDS[case.categories[0]])
+    return gettext("Harassing another person is against the rules of this community.")
+
+
+def sanctionable(case: Case) -> bool:
+    """The platform can act only on someone whose id it gave."""
+    return bool(case.speaker and case.speaker.digest)
+
+
+def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
+    standing = Sanction.objects.filter(
+        speaker__in=speaker_ids, reversed_at=None, strike_ends_at__gt=timezone.now()
+    )
+    return dict(standing.order_by().values_list("speaker").annotate(Count("pk")))
+
+
+def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:
+    if not sanctionable(case):
+        return Proposal(NOTHING, because="The platform has given no id for this speaker.")
+    count = strikes([case.speaker_id]).get(case.speaker_id or 0, 0)
+    if case.room_id is None:
+        return Proposal(NOTHING, count, "No conversation backs this complaint.")
+    if not case.flag_count and (earlier := already_sanctioned(case)):
+        return Proposal(NOTHING, count, f"These lines were already sanctioned in case {earlier}.")
+    reached = procedure.steps[: count + 1]
+    if automatic:  # It takes a person to shut someone out.
+        reached = [step for step in reached if step.kind in (Kind.WARN, Kind.MUTE)]
+    return Proposal(reached[-1] if reached else NOTHING, count)
+
+
+def ask(
+    procedure: Procedure,
+    case: Case,
+    measure: Measure | None,
+    reason: str,
+    *,
+    automatic: bool = False,
+) -> dict[str, str]:
+    """A confirm's `asked`: the measure that was chosen, or else the one proposed."""
+    if measure is None:
+        measure = propose(procedure, case, automatic=automatic).measure
+    if measure and not sanctionable(case):
+        raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
+    return {"measure": measure.code, "reason": reason}
+
+
+def already_sanctioned(case: Case) -> int | None:
+    lines = case.pins.values("fingerprint")
+    earlier = Sanction.objects.filter(
+        Q(case__in=Flag.objects.filter(fingerprint__in=lines).values("case"))
+        | Q(case__in=Pin.objects.filter(fingerprint__in=lines).values("case")),
+        speaker=case.speaker_id,
+        reversed_at=None,
+    )
+    return earlier.values_list("case", flat=True).first()
+
+
+def standing(case: Case) -> Sanction | None:
+    return case.sanctions.filter(reversed_at=None).select_related("key", "speaker__key").first()
+
+
+def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -> None:
+    """Act on a verdict. Nothing leaves until the time to undo it has passed."""
+    release_at = decision.created_at + timedelta(seconds=procedure.undo_seconds)
+    measure = Measure.parse(decision.asked.get("measure", "none"))
+    if measure and case.speaker:
+        sanction = Sanction(
+            case=case,
+            key=case.key,
+            decision=decision,
+            speaker=case.speaker,
+            kind=measure.kind,
+            hours=measure.hours,
+            reason=decision.asked["reason"],
+            starts_at=release_at,
+            ends_at=release_at + timedelta(hours=measure.hours) if measure.hours else None,
+            strike_ends_at=release_at + timedelta(procedure.strike_days),
+        )
+        sanction.token_digest = token_digest(links.token(space, sanction.uid))
+        sanction.save()
+        _tell_platform(space, Topic.SANCTION_APPLIED, sanction, release_at)
+    outcome = "upheld" if case.status == Status.CONFIRMED else "not_upheld"
+    complaints = case.complaints.select_related("key", "reporter__key")
+    for complaint in complaints if case.reporter_count else ():
+        outbox.tell_reporter(space, complaint, Topic.COMPLAINT_DECIDED, release_at, outcome=outcome)
+
+
+def unsettle(space: Space, case: Case) -> None:
+    """Take back all that a verdict brought. What has already left is countermanded."""
+    outbox.withdraw(case, Topic.COMPLAINT_DECIDED)
+    if sanction := standing(case):
+        sanction.reversed_at = timezone.now()
+        sanction.save(update_fields=["reversed_at"])
+        if not outbox.withdraw(case, Topic.SANCTION_APPLIED):
+            others = [_terms(each) for each in _in_force(sanction.speaker)]
+            _tell_platform(space, Topic.SANCTION_REVERSED, sanction, still_in_force=others)
+
+
+def _in_force(speaker: Speaker) -> QuerySet[Sanction]:
+    now = timezone.now()
+    running = Q(ends_at__gt=now) | Q(kind=Kind.BAN)
+    return Sanction.objects.filter(running, speaker=speaker, reversed_at=None, starts_at__lte=now)
+
+
+def _terms(sanction: Sanction) -> dict[str, Any]:
+    return {
+        "id": str(sanction.uid),
+        "kind": sanction.kind,
+        "hours": sanction.hours,
+        "starts_at": sanction.starts_at.isoformat(),
+        "ends_at": sanction.ends_at and sanction.ends_at.isoformat(),
+    }
+
+
+def _tell_platform(
+    space: Space, topic: Topic, sanction: Sanction, when: datetime | None = None, **more: object
+) -> None:
+    case, speaker = sanction.case, sanction.speaker
+    with translation.override("en"):
+        reason = sanction.reason or ground(case)
+    data = {
+        **_terms(sanction),
+        "speaker": speaker.identity.get("id"),
+        "case": case.pk,
+        "reason": reason,
+        "automatic": sanction.decision.automatic,
+        "statement_url": links.statement_url(space, sanction),
+    }
+    outbox.publish(space, topic, data | more, case=case, speaker=speaker, not_before=when)

@@ -1,0 +1,51 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from moderation.accounts.access import StaffRequest, go, page
+from moderation.accounts.rights import Right
+from moderation.cases import queries
+from moderation.cases.actions import appealing
+from moderation.cases.forms import HearingForm
+from moderation.cases.models import Outcome
+from moderation.cases.views.desk import Desk
+from moderation.cases.views.review import screen
+from moderation.common import paging
+from moderation.common.errors import Refused
+
+
+@page(Right.REVIEW)
+def appeals(request: StaffRequest) -> HttpResponse:
+    filed = queries.appeals(request.actor)
+    context = {
+        "waiting": filed.filter(outcome=Outcome.OPEN)[:200],
+        "page": paging.page(
+            filed.exclude(outcome=Outcome.OPEN), ["-id"], request.GET.get("cursor")
+        ),
+    }
+    return render(request, "cases/appeals.html", context)
+
+
+@page(Right.REVIEW, "POST")
+def hear(request: StaffRequest, appeal_id: int) -> HttpResponse:
+    appeal = get_object_or_404(queries.appeals(request.actor), pk=appeal_id)
+    form = HearingForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise Refused(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+        entered = form.cleaned_data
+        granted = entered["outcome"] == Outcome.GRANTED
+        appealing.decide_appeal(
+            request.actor,
+            appeal.pk,
+            granted=granted,
+            reason=entered["answer"],
+            sanction=entered["sanction"],
+        )
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return screen(
+            Desk(request), queries.cases(request.actor).get(pk=appeal.case_id), status=409
+        )
+    messages.success(request, f"The appeal in case {appeal.case_id} was {entered['outcome']}.")
+    return go(request, "appeals")

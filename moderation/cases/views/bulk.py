@@ -1,0 +1,76 @@
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from moderation.accounts.access import StaffRequest, go, page
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases import display, evidence, queries, sanctions
+from moderation.cases.actions import bulk
+from moderation.cases.forms import BulkForm
+from moderation.cases.models import Case, Procedure
+from moderation.cases.views.desk import Desk
+from moderation.common.forms import submitted
+
+_LINES_SHOWN = 3
+
+
+@page(Right.REVIEW, "GET", "POST")
+def decide_many(request: StaffRequest) -> HttpResponse:
+    actor, desk = request.actor, Desk(request)
+    procedure = Procedure.of(actor.space)
+    form, chosen = BulkForm(submitted(request), procedure), _chosen(request)
+    if form.is_valid() and not chosen:
+        form.add_error(None, "Tick the cases to decide.")
+    if form.is_valid():
+        tally = bulk.decide_many(actor, chosen, **form.cleaned_data)
+        messages.success(request, f"Decided {len(tally.decided)} of {len(chosen)}.")
+        for pk, why in list(tally.refused.items())[:5]:
+            messages.warning(request, f"Case {pk} was left. {why}")
+        return go(request, "bulk", **desk.params)
+    waiting = queries.worklist(actor, desk.filters).filter(closed_at=None, sample_weight=None)
+    cases = waiting.order_by(*queries.BY_PRIORITY).select_related("room__key", "evidence__key")
+    shown = list(cases.prefetch_related("flags__key")[: bulk.MAX_CASES])
+    context = {
+        "form": form,
+        "filter_form": desk.filter_form(),
+        "rows": list(_rows(actor, procedure, shown)),
+        "total": waiting.count(),
+        "chosen": chosen,
+    }
+    return render(request, "cases/bulk.html", context)
+
+
+def _chosen(request: StaffRequest) -> dict[int, int]:
+    try:
+        pairs = [each.split(":") for each in request.POST.getlist("case")[: bulk.MAX_CASES]]
+        return {int(pk): int(revision) for pk, revision in pairs}
+    except ValueError:
+        raise BadRequest from None
+
+
+def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator[dict[str, Any]]:
+    """Each case with its flagged lines, or else with its first complaint."""
+    strikes, steps = sanctions.strikes({case.speaker_id for case in cases}), procedure.steps
+    bare = [case for case in cases if not case.flag_count]
+    first = queries.complaints(actor).filter(case__in=bare).order_by("case", "pk").distinct("case")
+    filed = display.show_complaints(
+        actor.space, list(first.prefetch_related("remarks__key")), mask=actor.masks_slurs
+    )
+    complaints = {shown.complaint.case_id: shown for shown in filed}
+    for case in cases:
+        flags = list(case.flags.all())
+        flagged = {flag.fingerprint for flag in flags}
+        held = evidence.lines_of(case.evidence) if hasattr(case, "evidence") else []
+        lines = [line for line in held if line.fingerprint in flagged][:_LINES_SHOWN]
+        step = steps[: strikes.get(case.speaker_id or 0, 0) + 1][-1]
+        yield {
+            "case": case,
+            "lines": display.show_lines(lines, flags, mask=actor.masks_slurs),
+            "complaint": complaints.get(case.pk),
+            "step": flags and sanctions.sanctionable(case) and step,
+        }

@@ -1,0 +1,65 @@
+"""What nobody should have to remember: alerts and deadlines."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from moderation.accounts.models import Membership, Space
+from moderation.cases import links, outbox
+from moderation.cases.models import UNDECIDED, Case, Event, Exam, Topic
+from moderation.common.locks import lock
+
+# A raid or an import is told in a few alerts, each for many cases.
+ALERTS_A_MINUTE = 3
+_CASES_NAMED = 10
+# So many cases that rest on unverified complaints may jump the queue at once.
+LATE_UNCORROBORATED = 3
+_EXAMS_KEPT = timedelta(days=365)
+
+
+def alert() -> None:
+    waiting = Case.objects.filter(urgent=True, alerted=False)
+    for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
+        with transaction.atomic():
+            lock("alert", [space.pk])
+            lately = timezone.now() - timedelta(minutes=1)
+            sent = Event.objects.filter(space=space, topic=Topic.ALERT, created_at__gt=lately)
+            if sent.count() >= ALERTS_A_MINUTE:
+                continue
+            due = waiting.filter(space=space).order_by("-priority", "pk")
+            ids = list(
+                due.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True)
+            )
+            if Case.objects.filter(pk__in=ids).update(alerted=True):
+                urls = [links.case_url(space, pk) for pk in ids[:_CASES_NAMED]]
+                outbox.publish(space, Topic.ALERT, {"count": len(ids), "urls": urls})
+
+
+def mark_late() -> None:
+    """Move overdue cases to the head of the queue."""
+    undecided = Case.objects.filter(status__in=UNDECIDED)
+    overdue = undecided.filter(late=False, due_at__lte=timezone.now())
+    _update(overdue.filter(uncorroborated=False), late=True)
+    for space_id in set(overdue.filter(uncorroborated=True).values_list("space", flat=True)):
+        thin = {"space": space_id, "uncorroborated": True}
+        room = max(0, LATE_UNCORROBORATED - undecided.filter(late=True, **thin).count())
+        _update(overdue.filter(**thin).order_by("due_at")[:room], late=True)
+
+
+def tidy() -> None:
+    """Free the cases of those who have left the staff, and forget old test results."""
+    member = Membership.objects.filter(space=OuterRef("space"), user=OuterRef("assignee"))
+    assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
+    _update(assigned.filter(~Exists(member)), assignee=None)
+    Exam.objects.filter(started_at__lt=timezone.now() - _EXAMS_KEPT).delete()
+
+
+@transaction.atomic
+def _update(cases: QuerySet[Case], **values: object) -> None:
+    """Passes over a case that is locked, so that it never deadlocks with scoring."""
+    free = Case.objects.filter(pk__in=cases.values("pk")).select_for_update(
+        no_key=True, skip_locked=True
+    )
+    Case.objects.filter(pk__in=list(free.values_list("pk", flat=True))).update(**values)

@@ -1,0 +1,1 @@
+"""Telling the outside: webhooks to the platform, alerts to staff, and mail."""

@@ -1,0 +1,109 @@
+"""Posting to an address that an admin chose, without letting it reach the operator's network.
+
+The name is resolved once, and the connection goes to the very address that was checked, so a name
+that changes its answer gains nothing. No redirect is followed, no proxy used, and no body read.
+"""
+
+import socket
+import ssl
+import threading
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from urllib.parse import SplitResult, urlsplit
+
+from django.conf import settings
+
+TIMEOUT = 10
+_PORTS = {"http": 80, "https": 443}
+_NAT64 = ip_network("64:ff9b::/96")
+_GLOBAL_UNICAST = ip_network("2000::/3")
+# Not routed on the internet, though some versions of Python call them global.
+_SPECIAL = [ip_network("192.0.0.0/24"), ip_network("192.88.99.0/24")]
+
+
+class UnreachableError(Exception):
+    """The message is the product's own, and safe to store and show."""
+
+
+def check_url(url: str) -> SplitResult:
+    """What can be told without asking the network. `post` checks the rest."""
+    try:
+        parts = urlsplit(url)
+        host = (parts.hostname or "").encode("idna").decode()
+        usable = parts.scheme in _PORTS and host and parts.port != 0 and parts.username is None
+    except ValueError:
+        usable = False
+    if not usable or not url.isascii() or not url.isprintable() or " " in url:
+        raise UnreachableError("Give an https:// address, in ASCII, with no user name or password.")
+    if parts.scheme == "http" and not settings.WEBHOOK_NETWORKS:
+        raise UnreachableError("A public address must use https.")
+    with suppress(ValueError):  # A name, and not a number.
+        _check_address(ip_address(host), parts.scheme)
+    return parts
+
+
+def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
+    """Returns the status of the reply."""
+    parts = check_url(url)
+    host, port = parts.hostname or "", parts.port or _PORTS[parts.scheme]
+    try:
+        with _connect(host, port, parts.scheme) as plain, plain.dup() as same:
+            # A timeout applies to each read, so a reply sent a byte at a time could last for ever.
+            deadline = threading.Timer(TIMEOUT, _hang_up, [same])
+            deadline.start()
+            try:
+                with closing(HTTPConnection(host, port)) as connection:
+                    connection.sock = _secure(plain, host) if parts.scheme == "https" else plain
+                    target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
+                    connection.request("POST", target, body, {"Host": parts.netloc, **headers})
+                    with connection.getresponse() as response:
+                        return response.status
+            finally:
+                deadline.cancel()
+    except socket.gaierror:
+        raise UnreachableError("The name does not resolve.") from None
+    except ssl.SSLError:
+        raise UnreachableError("TLS failed: check the certificate.") from None
+    except ConnectionRefusedError:
+        raise UnreachableError("The connection was refused.") from None
+    except (OSError, HTTPException):
+        raise UnreachableError(f"No reply within {TIMEOUT} seconds.") from None
+
+
+def _connect(host: str, port: int, scheme: str) -> socket.socket:
+    found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    addresses = list(dict.fromkeys(str(where[0]) for *_, where in found))
+    for address in addresses:
+        _check_address(ip_address(address), scheme)
+    *spare, last = addresses[:3]
+    for address in spare:
+        with suppress(OSError):
+            return socket.create_connection((address, port), TIMEOUT / 3)
+    return socket.create_connection((last, port), TIMEOUT)
+
+
+def _check_address(address: IPv4Address | IPv6Address, scheme: str) -> None:
+    if isinstance(address, IPv6Address):
+        translated = IPv4Address(int(address) & 0xFFFFFFFF) if address in _NAT64 else None
+        address = address.ipv4_mapped or address.sixtofour or translated or address
+    if any(address in network for network in settings.WEBHOOK_NETWORKS):
+        return
+    routed = address.version == 4 or address in _GLOBAL_UNICAST
+    special = address.is_multicast or any(address in network for network in _SPECIAL)
+    if special or not (routed and address.is_global):
+        raise UnreachableError(
+            "The address is not public. The operator can allow it in UPSTANDER_WEBHOOK_NETWORKS."
+        )
+    if scheme != "https":
+        raise UnreachableError("A public address must use https.")
+
+
+def _secure(plain: socket.socket, host: str) -> socket.socket:
+    return ssl.create_default_context().wrap_socket(plain, server_hostname=host)
+
+
+def _hang_up(connection: socket.socket) -> None:
+    with suppress(OSError):
+        connection.shutdown(socket.SHUT_RDWR)

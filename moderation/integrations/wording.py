@@ -1,0 +1,74 @@
+"""What each kind of receiver is sent. None of it holds a word that a user wrote."""
+
+import json
+from typing import Any
+
+from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+from standardwebhooks import Webhook as Signer
+
+from moderation.accounts.models import User
+from moderation.cases.models import Event, Topic
+from moderation.integrations.models import Channel, Webhook
+
+
+def envelope(event: Event) -> dict[str, Any]:
+    return {
+        "id": f"evt_{event.uid.hex}",
+        "number": event.number,
+        "type": event.topic,
+        "timestamp": event.created_at.isoformat(),
+        "data": event.data,
+    }
+
+
+def request_for(webhook: Webhook, event: Event) -> tuple[bytes, dict[str, str]]:
+    headers = {"Content-Type": "application/json", "User-Agent": "Upstander"}
+    payload: dict[str, Any]
+    if webhook.channel == Channel.SLACK:
+        text = _alert(event).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        payload = {"text": text, "unfurl_links": False}
+    elif webhook.channel == Channel.DISCORD:
+        payload = {"content": _alert(event)[:2000], "allowed_mentions": {"parse": []}}
+    else:
+        payload = envelope(event)
+    body = json.dumps(payload)
+    if webhook.channel == Channel.PLATFORM:
+        headers |= _signed(webhook, payload["id"], body)
+    return body.encode(), headers
+
+
+def mail_for(event: Event, user: User | None) -> EmailMessage:
+    if user:
+        to, text = user.email, _alert(event)
+        subject = text.splitlines()[0].rstrip(":")
+    else:
+        to, context = event.mail["to"], {"event": event, "url": event.mail["url"]}
+        with translation.override(event.mail["language"]):
+            subject, text = (
+                render_to_string("integrations/mail.txt", context).strip().split("\n", 1)
+            )
+    return EmailMessage(
+        subject, text.strip(), to=[to], headers={"Auto-Submitted": "auto-generated"}
+    )
+
+
+def _alert(event: Event) -> str:
+    if event.topic == Topic.TEST:
+        return f"{event.space.name}: alerts from Upstander will arrive here."
+    count, urls = event.data["count"], event.data["urls"]
+    cases = "an urgent case needs" if count == 1 else f"{count} urgent cases need"
+    more = [f"and {count - len(urls)} more"] if count > len(urls) else []
+    return "\n".join([f"{event.space.name}: {cases} a moderator:", *urls, *more])
+
+
+def _signed(webhook: Webhook, message_id: str, body: str) -> dict[str, str]:
+    now = timezone.now()
+    rotating = webhook.old_secret_until is not None and now < webhook.old_secret_until
+    secrets = [webhook.secret, webhook.old_secret] if rotating else [webhook.secret]
+    return {
+        "webhook-id": message_id,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": " ".join(Signer(each).sign(message_id, now, body) for each in secrets),
+    }

@@ -1,0 +1,87 @@
+"""What every public page has in common: a language, and no cookie, script or referrer."""
+
+from collections.abc import Callable
+from functools import wraps
+from ipaddress import IPv6Address, ip_address, ip_network
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import translation
+from django.utils.translation.trans_real import parse_accept_lang_header
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_http_methods
+
+from moderation.accounts.models import Space
+from moderation.cases.models import Procedure
+
+LANGUAGES = ("en", "fr")
+View = Callable[..., HttpResponse]
+
+
+def public(view: View) -> View:
+    """No cookie carries authority here, so the forms need no CSRF token, and work without one."""
+
+    @csrf_exempt
+    @require_http_methods(["GET", "HEAD", "POST"])
+    @wraps(view)
+    def wrapper(request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        # Another site must not file complaints from its visitors' addresses.
+        if request.method == "POST" and request.headers.get("Sec-Fetch-Site") == "cross-site":
+            raise PermissionDenied
+        with translation.override(_language(request)):
+            try:
+                response = view(request, **kwargs)
+            except Http404:
+                response = render(request, "reports/gone.html", status=404)
+            response["Content-Language"] = language()
+        response["Referrer-Policy"] = "no-referrer"
+        response["X-Robots-Tag"] = "noindex"
+        return response
+
+    return wrapper
+
+
+def language() -> str:
+    return translation.get_language()[:2]
+
+
+def prefer(request: HttpRequest, code: str) -> None:
+    """Use this language, unless the visitor has picked one."""
+    if code and request.GET.get("lang") not in LANGUAGES:
+        translation.activate(code)
+
+
+def show(
+    request: HttpRequest, space: Space, template: str, context: dict[str, Any], status: int = 200
+) -> HttpResponse:
+    procedure = Procedure.of(space)
+    helps = {"en": procedure.help_en, "fr": procedure.help_fr}
+    shared = {"space": space, "help": helps[language()] or helps["en"] or helps["fr"]}
+    return render(request, f"reports/{template}.html", shared | context, status=status)
+
+
+def client_address(request: HttpRequest) -> str:
+    """A forwarded address counts only as far back as the operator's own proxies wrote it."""
+    forwarded = request.headers.get("X-Forwarded-For", "").split(",")
+    hops = [*filter(None, map(str.strip, forwarded)), request.META.get("REMOTE_ADDR", "")]
+    nearest = (
+        hops[-1 - settings.TRUSTED_PROXIES] if len(hops) > settings.TRUSTED_PROXIES else hops[-1]
+    )
+    # Some proxies add the port.
+    host = nearest[1:].partition("]")[0] if nearest.startswith("[") else nearest
+    try:
+        address = ip_address(host.partition(":")[0] if host.count(":") == 1 else host)
+    except ValueError:
+        return ""
+    if isinstance(address, IPv6Address):  # One household has a whole /64.
+        return str(address.ipv4_mapped or ip_network((int(address), 64), strict=False))
+    return str(address)
+
+
+def _language(request: HttpRequest) -> str:
+    accepted = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+    wishes = [request.GET.get("lang"), *(code[:2] for code, _ in accepted)]
+    return next((code for code in wishes if code in LANGUAGES), None) or "en"

@@ -1,0 +1,54 @@
+"""Short ways to complain, decide and look at what would be sent."""
+
+from datetime import timedelta
+from io import BytesIO
+from urllib.parse import urlsplit
+
+from PIL import Image
+
+from moderation.accounts.actors import Actor
+from moderation.cases import locating
+from moderation.cases.actions import deciding, filing
+from moderation.cases.actions.configuring import set_procedure
+from moderation.cases.models import Case, Verdict
+from tests.support.community import NOON
+
+
+def complain(space, reporter="victim", speaker="bully", at=0, text="They will not stop.", **more):
+    """As the platform would, about `at` seconds after NOON."""
+    time = None if at is None else NOON + timedelta(seconds=at)
+    asked = filing.Filing(who=speaker, exact=True, reporter=reporter, time=time, text=text, **more)
+    return filing.file_for_user(Actor.system(space), asked)
+
+
+def complain_in_public(space, who="bully", address="192.0.2.1", text="They will not stop.", **more):
+    complaint = filing.file_in_public(
+        space, filing.Filing(who=who, address=address, text=text, **more)
+    )
+    locating.work()
+    complaint.refresh_from_db()
+    return complaint
+
+
+def judge(actor, case, verdict="confirm", **more):
+    """Decide the case as it now stands, and bring the object up to date."""
+    revision = Case.objects.get(pk=case.pk).revision
+    decision = deciding.decide(actor, case.pk, Verdict(verdict), revision=revision, **more)
+    case.refresh_from_db()
+    return decision
+
+
+def configure(space, **values):
+    set_procedure(Actor.system(space), **values)
+
+
+def path_of(url):
+    return urlsplit(url).path
+
+
+def picture(format="PNG", size=(60, 40), **options):
+    file = BytesIO()
+    Image.new("RGB", size, "teal").save(file, format, **options)
+    file.name = f"shot.{format.lower()}"
+    file.seek(0)
+    return file

@@ -1,0 +1,97 @@
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from moderation.cases import links
+from moderation.cases.actions import appealing, filing, handling
+from moderation.cases.models import Case, Exam, Question, Sanction
+from moderation.integrations import actions as integrations
+from moderation.integrations.models import Attempt, Channel
+from reports import vouchers
+from tests.support.community import THREAT, line, say
+from tests.support.complaining import complain, complain_in_public, configure, judge, picture
+from tests.world import PLANTED, Route, planted
+
+
+def build(world):
+    space, admin = world.space, world.admin
+    # A long hold, so that no worker sends anything while the tests look around.
+    configure(space, undo_seconds=3600, help_en=planted("help"), guidelines=planted("guidelines"))
+    world.complaint = complain_in_public(
+        space,
+        who=planted("nobody"),
+        where=planted("where"),
+        text=planted("complaint"),
+        email=f"{PLANTED}@example.org",
+        screenshot=picture("JPEG", comment=PLANTED).read(),
+    )
+    filing.add_details(world.complaint.pk, planted("details"))
+    handling.ask_reporter(admin, world.complaint.pk, planted("question"))
+    complain(space, "a-witness", world.bully, 9, planted("witness"), id=planted("their id"))
+    handling.add_note(admin, world.case.pk, planted("margin"))
+
+    say(space, line("appellant", THREAT, 50_000, world.room))
+    case = Case.objects.filter(space=space, flag_count=1).latest("started_at")
+    judge(world.colleague, case, "unsure")
+    judge(world.moderator, case, public_reason=planted("public"))
+    judge(admin, case)
+    case.sanctions.update(starts_at=timezone.now())
+    world.sanction = Sanction.objects.get(case=case)
+    world.appeal = appealing.appeal(
+        world.sanction, planted("appeal"), email=f"{PLANTED}@example.net"
+    )
+
+    world.exam = Exam.objects.create(space=space, user=world.moderator.user)
+    Question.objects.create(exam=world.exam, case=world.decided, expected="confirm")
+    # Paused before anything can be addressed to it: nothing is ever sent there.
+    with transaction.atomic():
+        world.webhook = integrations.add_webhook(
+            admin, Channel.PLATFORM, f"https://hooks.invalid/{PLANTED}"
+        )
+        integrations.set_paused(admin, world.webhook.pk, paused=True)
+    world.delivery = integrations.send_test(admin, world.webhook.pk)
+    Attempt.objects.create(delivery=world.delivery, result="HTTP 503")
+
+
+def voucher(world):
+    expires = (timezone.now() + timedelta(hours=1)).timestamp()
+    return [world.space.slug, vouchers.issue(world.space, vouchers.Voucher("a-witness", expires))]
+
+
+def case(world):
+    return [world.case.pk]
+
+
+def complaint(world):
+    return [world.complaint.pk]
+
+
+ROUTES = {
+    "report": Route("anyone", "GET POST", lambda w: [w.space.slug]),
+    "report-vouched": Route("anyone", "GET POST", voucher),
+    "track": Route("anyone", "GET POST", lambda w: [links.token(w.space, w.complaint.uid)]),
+    "statement": Route("anyone", "GET POST", lambda w: [links.token(w.space, w.sanction.uid)]),
+    "handle": Route("moderator", "POST", case),
+    "timeline": Route("moderator", "GET POST", case),
+    "arrange": Route("moderator", "GET POST", case),
+    "attach": Route("moderator", "POST", case),
+    "case-file": Route("admin", "GET POST", case),
+    "ask": Route("moderator", "POST", complaint),
+    "screenshot": Route("moderator", "GET", complaint, page=False),
+    "bulk": Route("moderator", "GET POST"),
+    "appeals": Route("moderator"),
+    "hear": Route("moderator", "POST", lambda w: [w.appeal.pk]),
+    "procedure": Route("admin", "GET POST"),
+    "agreement": Route("moderator"),
+    "qualification": Route("moderator", "GET POST"),
+    "exam": Route("moderator", "GET POST", lambda w: [w.exam.pk]),
+    "webhooks": Route("admin", "GET POST"),
+    "change-webhook": Route("admin", "POST", lambda w: [w.webhook.pk]),
+    "deliveries": Route("admin", page=False),
+    "replay": Route("admin", "POST", lambda w: [w.delivery.pk]),
+    "replay-failed": Route("admin", "POST"),
+    "api:complaints": Route("platform", "POST"),
+    "api:complaint-links": Route("platform", "POST"),
+    "api:events": Route("platform"),
+}
