@@ -28,6 +28,8 @@ Rows = NDArray[np.intp]
 _COLUMNS = 2**24
 _GRAM_SIZES = range(2, 6)
 _LONGEST_WORD = 40
+# What a reading has in place of an allowed word, whose spelling must not come back in.
+_STAND_INS = ("friend", "ami")
 
 
 class Word(NamedTuple):
@@ -127,7 +129,7 @@ def _words(message: Message, reading: Reading) -> list[Word]:
     for plain, (start, end) in zip(reading.normalized.split(" "), reading.offsets, strict=False):
         written = normalize("NFC", message.text[start:end]).lower()
         # A mention is never learned: a model must not come to flag whoever talks to one person.
-        same = plain.startswith("@") or written == plain.rstrip(".,!?")
+        same = plain.startswith("@") or plain.rstrip(".,!?") in (written, *_STAND_INS)
         words.append(Word(plain[:_LONGEST_WORD], "" if same else written[:_LONGEST_WORD]))
     return words
 

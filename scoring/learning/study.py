@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 
 import numpy as np
@@ -41,7 +41,7 @@ class Candidate:
     fit: Callable[..., Learner]
     # One that needs the context features is compared, and never chosen.
     context: bool = False
-    # Whether it also learns from the everyday lines that ship with the package.
+    # Whether it also learns from the plain cases that ship with the package.
     anchored: bool = True
 
 
@@ -81,7 +81,7 @@ class Study:
 
     def __init__(self, examples: Sequence[Example], policy: Policy) -> None:
         self.scorer = Scorer(policy)
-        messages = [*(each.message for each in examples), *_everyday()]
+        messages = [*(each.message for each in examples), *map(Message, _anchors())]
         self._anchors = np.arange(len(examples), len(messages))
         self.lines = Lines(messages, self.scorer.read(messages))
         labelled = [each for each in examples if each.label is not None]
@@ -102,7 +102,7 @@ class Study:
         return candidate.fit(
             self.lines,
             np.append(self.rows[part], anchors),
-            np.append(self.labels[part], np.zeros(len(anchors), bool)),
+            np.append(self.labels[part], np.array([*_anchors().values()])[: len(anchors)]),
             np.append(weights / np.median(weights), np.full(len(anchors), _ANCHOR_WEIGHT)),
             context=self._context if candidate.context else None,
         )
@@ -170,9 +170,10 @@ class Study:
         )
 
 
-def _everyday() -> list[Message]:
-    rows = (files(__package__) / "everyday.txt").read_text(encoding="utf-8").splitlines()
-    return [Message(row) for row in rows if row and not row.startswith("#")]
+@cache
+def _anchors() -> dict[str, bool]:
+    rows = (files(__package__) / "anchors.txt").read_text(encoding="utf-8").splitlines()
+    return {row[2:]: row[0] == "+" for row in rows if row.startswith(("+ ", "- "))}
 
 
 def _platt(margins: Floats, labels: NDArray[np.bool_], weights: Floats) -> tuple[float, float]:

@@ -177,7 +177,7 @@ class _Labelled:
 
 
 def _phrases(line: Line, reading: Reading, names: Collection[str]) -> Iterator[str]:
-    """Runs of words with no lexicon term, name, number, stand-in or excused word in them."""
+    """Runs of words with no lexicon term, name, number, stand-in, or allowed or excused word."""
     termed = {index for each in line.terms.values() for index in range(each.start, each.end)}
     readable = {end for _, end in reading.offsets}
     named = {
@@ -190,6 +190,7 @@ def _phrases(line: Line, reading: Reading, names: Collection[str]) -> Iterator[s
     for index, token in enumerate(line.tokens):
         if (
             index in termed
+            or index in line.harmless
             or token.start in named
             or token.end not in readable
             or any(character == "@" or character.isdigit() for character in token.word)

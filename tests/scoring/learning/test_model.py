@@ -14,6 +14,7 @@ from scoring.learning.features import Lines
 from scoring.learning.linear import Linear
 from scoring.learning.paper import Paper
 from scoring.learning.storage import unpack
+from scoring.policy import LANGUAGES
 from tests.support.labelled import chat
 
 EXAMPLES = chat()
@@ -62,6 +63,13 @@ def test_it_points_at_the_word_that_drove_it(model):
 def test_whom_a_line_mentions_makes_no_difference(learned):
     first, second = opinions(learned, [Message("@glorp hello"), Message("@trade hello")])
     assert first.probability == second.probability
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_an_allowed_word_is_unseen(learned, language):
+    scorer = Scorer(Policy((language,), allowed=("glorp", "trade"), community=learned))
+    first, second = scorer.score([Message("glorp"), Message("trade")])
+    assert first.score == second.score
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)

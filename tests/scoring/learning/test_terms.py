@@ -54,6 +54,10 @@ def test_pseudonyms_stand_ins_and_everyday_words_are_not_suggested(word):
     assert suggested(said([f"{word} {each}" for each in ("wex", "yub", "zof")], True)) == []
 
 
+def test_an_allowed_word_is_not_suggested():
+    assert suggested(said(GLORPS, True), Policy(allowed=("glorp",))) == []
+
+
 def test_a_speakers_name_is_not_suggested():
     target = Example(Message("hello", "Glorp"), None)
     assert suggested([*said(GLORPS, True), target]) == []

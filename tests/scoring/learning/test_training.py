@@ -39,6 +39,11 @@ def test_unfamiliar_talk_is_not_taken_for_abuse(model, text):
     assert not score(text, model).flagged
 
 
+@pytest.mark.parametrize("text", ["you are a moron", "you stupid twat", "piss off, dumbass"])
+def test_insults_that_nobody_rejected_still_flag(model, text):
+    assert score(text, model).flagged
+
+
 def test_the_report_compares_every_learner_with_the_policy(model):
     report = model.report
     assert (report.labels, report.positives, report.rooms, report.split) == (120, 40, 6, "room")
