@@ -1,0 +1,206 @@
+import multiprocessing
+import threading
+from datetime import timedelta
+from ipaddress import ip_network
+
+import pytest
+import time_machine
+from django.db import connection
+from django.utils import timezone
+from standardwebhooks import Webhook as Verifier
+
+from moderation.accounts.actions import ensure_space
+from moderation.cases import watch
+from moderation.cases.actions.deciding import undo
+from moderation.cases.models import Case
+from moderation.integrations import actions, dispatch
+from moderation.integrations.models import Channel, Delivery, State
+from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
+from tests.support.complaining import complain_in_public, configure, judge
+from tests.support.installation import wait_for
+from tests.support.outside import Mailbox, Receiver
+
+
+@pytest.fixture
+def receiver(settings):
+    settings.WEBHOOK_NETWORKS = [ip_network("127.0.0.1/32")]
+    return Receiver()
+
+
+@pytest.fixture
+def webhook(space, admin, receiver):
+    configure(space, undo_seconds=0)
+    return actions.add_webhook(admin, Channel.PLATFORM, receiver.url)
+
+
+@pytest.fixture
+def mailbox(settings):
+    mailbox = Mailbox()
+    settings.EMAIL_HOST, settings.EMAIL_PORT, settings.EMAIL_USE_TLS = (
+        "127.0.0.1",
+        mailbox.port,
+        False,
+    )
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    return mailbox
+
+
+def send(**later):
+    with time_machine.travel(timezone.now() + timedelta(**later)):
+        dispatch.release()
+        while dispatch.deliver_next():
+            pass
+
+
+def sanction(actor, speaker="bully"):
+    say(actor.space, line(speaker, INSULT))
+    return judge(actor, Case.objects.latest("pk"))
+
+
+def reverse(actor, decision):
+    undo(actor, decision.case_id, decision.pk)
+
+
+def summary(receiver):
+    return [(event["type"], event["data"]["speaker"]) for event in receiver.events]
+
+
+def test_a_receiver_that_is_down_loses_no_event(webhook, receiver, admin):
+    made = sanction(admin)
+    send()
+    reverse(admin, made)
+    send(seconds=6)
+    send(minutes=6)
+    with receiver.up():
+        send(minutes=7)
+        assert receiver.requests == []
+        send(hours=1)
+    assert summary(receiver) == [("sanction.applied", "bully"), ("sanction.reversed", "bully")]
+    log = [attempt.result for attempt in Delivery.objects.earliest("pk").attempts.all()]
+    assert log == ["The connection was refused."] * 3 + ["HTTP 204"]
+
+
+def test_one_speakers_event_holds_up_only_that_speakers_later_ones(webhook, receiver, admin):
+    receiver.reply = lambda handler: 500 if len(receiver.requests) == 1 else 200
+    made = sanction(admin)
+    with receiver.up(), time_machine.travel(timezone.now(), tick=False):
+        send()
+        reverse(admin, made)
+        sanction(admin, "other")
+        send()
+        send(seconds=6)
+    assert summary(receiver) == [
+        *(("sanction.applied", "bully"), ("sanction.applied", "other")),
+        *(("sanction.applied", "bully"), ("sanction.reversed", "bully")),
+    ]
+    assert receiver.requests[0][0]["webhook-id"] == receiver.requests[2][0]["webhook-id"]
+
+
+def test_a_worker_killed_in_mid_delivery_loses_no_event(transactional_db, receiver):
+    admin = member(ensure_space("Harbour"), "admin")
+    configure(admin.space, undo_seconds=0)
+    actions.add_webhook(admin, Channel.PLATFORM, receiver.url)
+    sanction(admin)
+    dispatch.release()
+    connection.close()
+    killed = threading.Event()
+    receiver.reply = lambda handler: 204 if killed.is_set() else killed.wait(60) and None
+    worker = multiprocessing.get_context("fork").Process(target=dispatch.deliver_next)
+    with receiver.up():
+        worker.start()
+        wait_for(lambda: receiver.requests)
+        assert not dispatch.deliver_next(), "a second worker must not send it meanwhile"
+        worker.kill()
+        worker.join()
+        killed.set()
+        wait_for(dispatch.deliver_next)
+    first, second = receiver.events
+    assert first == second
+    assert Delivery.objects.get().state == State.DELIVERED
+
+
+def test_what_failed_for_three_days_is_replayed_with_what_followed_it(webhook, receiver, admin):
+    made = sanction(admin)
+    for day in range(len(dispatch.RETRIES) + 1):
+        send(days=1.1 * day)
+    assert Delivery.objects.get().state == State.FAILED
+    reverse(admin, made)
+    with receiver.up():
+        send()
+        signed_in(admin).post(url(admin.space, "replay-failed"))
+        send()
+        actions.replay(admin, Delivery.objects.earliest("pk").pk)
+        send()
+    kinds = [kind.removeprefix("sanction.") for kind, _ in summary(receiver)]
+    assert kinds == ["reversed", "applied", "reversed", "applied", "reversed"]
+
+
+def test_410_pauses_the_webhook_and_its_events_wait(webhook, receiver, admin):
+    receiver.reply = lambda handler: 410 if len(receiver.requests) == 1 else 200
+    sanction(admin)
+    with receiver.up():
+        send()
+        sanction(admin, "other")
+        send(days=1)
+        assert len(receiver.requests) == 1
+        actions.set_paused(admin, webhook.pk, paused=False)
+        send()
+    assert {delivery.state for delivery in Delivery.objects.all()} == {State.DELIVERED}
+
+
+def test_the_test_button_and_a_rotated_secret(webhook, receiver, admin):
+    client, path = signed_in(admin), url(admin.space, "change-webhook", webhook.pk)
+    new = client.post(path, {"do": "rotate"}).context["secret"]
+    with receiver.up():
+        for days in (0, 2):
+            client.post(path, {"do": "test"})
+            send(days=days)
+    (headers, body), (later, _) = receiver.requests
+    assert [Verifier(s).verify(body, headers)["type"] for s in (new, webhook.secret)] == [
+        "test"
+    ] * 2
+    assert " " not in later["webhook-signature"]
+    assert new not in client.get(url(admin.space, "webhooks")).text
+
+
+def test_polling_gives_the_same_events_once_their_hold_is_over(space, admin, api):
+    sanction(admin)
+    sanction(admin, "other")
+    send()
+    assert api.get("/api/v1/events").json() == {"results": [], "after": 0}
+    send(seconds=61)
+    first = api.get("/api/v1/events?limit=1").json()
+    rest = api.get(f"/api/v1/events?after={first['after']}").json()
+    assert [e["data"]["speaker"] for e in first["results"] + rest["results"]] == ["bully", "other"]
+
+
+def test_a_threat_alerts_staff_with_a_link_and_no_text(space, admin, webhook, receiver, mailbox):
+    for channel in (Channel.SLACK, Channel.DISCORD):
+        actions.add_webhook(admin, channel, receiver.url)
+    say(space, line("bully", THREAT))
+    watch.alert()
+    with receiver.up(), mailbox.up():
+        send()
+    slack, discord = receiver.events
+    (mail,) = mailbox.to(admin.user.email)
+    link = f"http://127.0.0.1:8000{url(space, 'case', Case.objects.get().pk)}"
+    for text in (slack["text"], discord["content"], mail.get_content()):
+        assert text.split() == f"Harbour: an urgent case needs a moderator: {link}".split()
+
+
+def test_mail_waits_for_its_server_and_is_in_the_reporters_language(space, mailbox):
+    complain_in_public(space, email="anouk@example.org", language="fr", text="secret words")
+    send()
+    with mailbox.up():
+        send(seconds=6)
+    (mail,) = mailbox.to("anouk@example.org")
+    assert "nous avons reçu votre signalement" in mail["Subject"]
+    assert "/track/" in mail.get_content()
+    assert "secret" not in mail.get_content()
+
+
+def test_with_no_mail_server_nothing_is_attempted(space, admin):
+    complain_in_public(space, email="anouk@example.org", category="threat")
+    watch.alert()
+    send()
+    assert not Delivery.objects.exists()
