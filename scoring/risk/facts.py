@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, replace
 from scoring.engine import Scorer
 from scoring.messages import Kind, Message
 from scoring.policy import Policy, TermClass
-from scoring.reading import Reading, overall
+from scoring.reading import Reading
 from scoring.text.characters import fold
 from scoring.text.pipeline import Pipeline, pipeline
 from scoring.text.vocabulary import ORDINARY, frequencies
@@ -96,5 +96,5 @@ def _count(message: Message, reading: Reading, parser: Pipeline) -> Activity:
         second_person=sum(word in _SECOND_PERSON[line.language] for word in words),
         first_person=sum(word in _FIRST_PERSON[line.language] for word in words),
         misspelling=sum(word[:1].isalpha() and zipf.get(word, 0) < ORDINARY for word in bare),
-        abuse=overall(reading.categories) ** 2,
+        abuse=reading.unflagged().score ** 2,
     )
