@@ -1,6 +1,6 @@
 """Show that an import streams: its time and peak memory at N and 10N rows.
 
-    python benchmarks/importing.py [--rows N] [--width W] [--upload]
+    python benchmarks/importing.py [--rows N] [--padding BYTES] [--mentions] [--upload]
 
 Each file is generated, then given to `upstander import` on an empty data folder of its own. The
 figures are of the importing process; PostgreSQL's work counts only in the wall time. Nothing is
@@ -21,22 +21,22 @@ from moderation.config.launch import servers
 
 MANAGE = Path(__file__).resolve().parents[1] / "manage.py"
 START = datetime(2025, 3, 14, tzinfo=UTC)
-SENTENCE = "the ferry leaves soon and the kiosk on deck stays open until it docks, "
+SENTENCE = "the ferry leaves soon and the kiosk on deck stays open until it docks,"
 
 
-def write(path: Path, rows: int, width: int) -> None:
+def write(path: Path, rows: int, padding: int, mentions: bool) -> None:
     """No row has an id, which is the costlier case."""
-    padding = (SENTENCE * (width // len(SENTENCE) + 1))[:width]
     with path.open("w", encoding="utf-8") as file:
-        file.write("room,time,speaker,text\n")
+        file.write("room,time,speaker,text,metadata\n")
         for n in range(rows):
             at = (START + timedelta(seconds=n)).isoformat()
-            file.write(f'room{n % 20},{at},user{n % 500},"{padding} {n % 1000}"\n')
+            ending = f"user{n % 499}" if mentions else n % 1000
+            file.write(f'room{n % 20},{at},user{n % 500},"{SENTENCE} {ending}",{"x" * padding}\n')
 
 
-def measure(folder: Path, rows: int, width: int, upload: bool) -> tuple[float, ...]:
+def measure(folder: Path, rows: int, arguments: argparse.Namespace) -> tuple[float, ...]:
     """File MB, wall seconds, CPU seconds and peak MB."""
-    write(path := folder / "chat.csv", rows, width)
+    write(path := folder / "chat.csv", rows, arguments.padding, arguments.mentions)
     with servers(folder / "data") as addresses, path.open("rb") as file:
         env = os.environ | addresses | {"UPSTANDER_DATA": str(folder / "data")}
         program = [sys.executable, str(MANAGE)]
@@ -47,7 +47,7 @@ def measure(folder: Path, rows: int, width: int, upload: bool) -> tuple[float, .
         )
         began = time.monotonic()
         child = subprocess.Popen(
-            [*program, "import", "-" if upload else str(path), *space],
+            [*program, "import", "-" if arguments.upload else str(path), *space],
             stdin=file,
             stdout=subprocess.PIPE,
             env=env,
@@ -64,7 +64,8 @@ def measure(folder: Path, rows: int, width: int, upload: bool) -> tuple[float, .
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time and memory of `upstander import`.")
     parser.add_argument("--rows", type=int, default=30_000, help="N (default: %(default)s)")
-    parser.add_argument("--width", type=int, default=70, help="characters a text (%(default)s)")
+    parser.add_argument("--padding", type=int, default=0, help="bytes a row in an unread column")
+    parser.add_argument("--mentions", action="store_true", help="name a speaker in every text")
     parser.add_argument("--upload", action="store_true", help="go through sealed storage")
     arguments = parser.parse_args()
     # Never touch an installation that the shell points at.
@@ -76,7 +77,7 @@ def main() -> None:
     for rows in (arguments.rows, 10 * arguments.rows):
         with tempfile.TemporaryDirectory() as folder:
             Path(folder).chmod(0o755)  # As root, PostgreSQL runs under another account.
-            figures = measure(Path(folder), rows, arguments.width, arguments.upload)
+            figures = measure(Path(folder), rows, arguments)
         print(f"{rows:>12,}" + "".join(f"{figure:>9.0f}" for figure in figures), flush=True)
 
 

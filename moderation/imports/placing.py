@@ -24,6 +24,8 @@ OPENING = 20
 # do with each other, and stand too far apart to be each other's context.
 PACE = timedelta(seconds=20)
 APART = timedelta(minutes=31)
+MAX_NAME = 500
+MAX_NEARBY = 100
 _LONGEST = timedelta(days=5000 * 365)
 
 
@@ -54,9 +56,11 @@ class Placer:
         for item in chain(opening, items):
             if isinstance(item, Skipped):
                 yield item
-                continue
-            timed = item if item.time else timed
-            yield self._place(item, scope, stem, timed)
+            elif fault := _fault(item):
+                yield Skipped(item.line, fault, item.source)
+            else:
+                timed = item if item.time else timed
+                yield self._place(item, scope, stem, timed)
 
     def _place(self, record: Record, scope: str, stem: str, timed: Record | None) -> Placed:
         room, speaker, name = record.room or stem, record.speaker, record.speaker_name
@@ -73,7 +77,7 @@ class Placer:
         likeness = "" if record.id else _hash([where, speaker, record.time, record.text])
         if likeness and timed and not record.time:
             likeness = _hash([likeness, timed.time])
-        placed = replace(record, room=room, time=time, speaker=speaker, speaker_name=name)
+        placed = replace(record, room=room, time=time, speaker=speaker, speaker_name=name, extra={})
         return Placed(placed, likeness)
 
     def _invent_time(self, record: Record, timed: Record | None) -> datetime:
@@ -83,6 +87,16 @@ class Placer:
         day = self._origin.date()
         self.notes[f"Rows with no time are spaced out, in order, from {day}."] = None
         return self._origin + (PACE if record.speaker else APART) * record.line % _LONGEST
+
+
+def _fault(record: Record) -> str:
+    """The API's limits hold for a file's rows too."""
+    for field in ("id", "room", "speaker", "speaker_name", "to", "language"):
+        if len(getattr(record, field) or "") > MAX_NAME:
+            return f"{field} is longer than {MAX_NAME} characters"
+    if len(record.nearby) > MAX_NEARBY or any(len(name) > MAX_NAME for name in record.nearby):
+        return f"nearby has more than {MAX_NEARBY} names, or one that is too long"
+    return ""
 
 
 def start_of(options: Options) -> datetime | None:

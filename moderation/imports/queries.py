@@ -44,9 +44,10 @@ def scoring(job: Import) -> Scoring:
 
 
 def twins(job: Import) -> QuerySet[Import]:
-    """Earlier imports of the same bytes."""
-    same = Import.objects.filter(space=job.space_id, digest=job.digest, pk__lt=job.pk)
-    return same.exclude(state=State.DELETING).filter(imported__gt=0).order_by("pk")
+    """Other imports of the same bytes, that have stored messages or are about to."""
+    same = Import.objects.filter(space=job.space_id, digest=job.digest).exclude(pk=job.pk)
+    under_way = Q(state__in=[State.READING, State.TRANSCRIBING])
+    return same.filter(under_way | Q(imported__gt=0)).exclude(state=State.DELETING).order_by("pk")
 
 
 def reading_name(job: Import) -> str:

@@ -19,6 +19,7 @@ from moderation.transcripts.formats import FormatError, Options, Record, Skipped
 from moderation.transcripts.ingest import ingest, introduce
 
 BATCH = 1000
+BATCH_CHARACTERS = 1_000_000
 SLICE_SECONDS = 20.0
 SLICE_RATIO = 10
 MAX_ATTEMPTS = 10
@@ -135,12 +136,14 @@ def _survey(job: Import, rows: Iterable[Placed | Skipped]) -> None:
 
 def _batches(rows: Iterable[Placed | Skipped]) -> Iterator[list[Placed | Skipped]]:
     batch: list[Placed | Skipped] = []
+    characters = 0
     try:
         for row in rows:
             batch.append(row)
-            if len(batch) == BATCH:
+            characters += len(row.record.text) if isinstance(row, Placed) else 0
+            if len(batch) == BATCH or characters > BATCH_CHARACTERS:
                 yield batch
-                batch = []
+                batch, characters = [], 0
     except FormatError:
         yield batch
         raise

@@ -1,4 +1,7 @@
-"""Taking a mistaken import out again. What a person has decided stays, with its evidence."""
+"""Taking a mistaken import out again.
+
+A case that a person has decided, merged, split or complained about stays, with its evidence.
+"""
 
 from collections.abc import Collection, Sequence
 from uuid import UUID
@@ -40,7 +43,8 @@ def delete_batch(import_id: int) -> bool:
 def _withdraw(job: Import, messages: Sequence[Message]) -> None:
     gone = {message.fingerprint for message in messages}
     flags = Flag.objects.filter(fingerprint__in=gone, case__status=Status.OPEN)
-    destroy(flags.exclude(case__sample_weight=None).values_list("case__key", flat=True))
+    samples = flags.filter(case__sample_weight__isnull=False, case__reporter_count=0)
+    destroy(samples.values_list("case__key", flat=True))
     changed = regroup(job.space, [], set(flags.values_list("fingerprint", flat=True)))
     evidence.collect(job.space, changed, changed)
     emptied = Case.objects.filter(pk__in=changed, status=Status.WITHDRAWN, decisions=None)
@@ -50,8 +54,10 @@ def _withdraw(job: Import, messages: Sequence[Message]) -> None:
 
 def _strike(case_ids: Collection[int], gone: Collection[UUID]) -> None:
     """Take the lines out of the open cases that had them as context."""
-    held = Evidence.objects.filter(case__in=case_ids, case__status=Status.OPEN)
-    for each in held.select_related("key"):
+    untouched = Case.objects.filter(
+        pk__in=case_ids, status=Status.OPEN, arranged=False, reporter_count=0
+    )
+    for each in Evidence.objects.filter(case__in=untouched).select_related("key"):
         lines = evidence.lines_of(each)
         kept = [line.dump() for line in lines if line.fingerprint not in gone]
         if len(kept) < len(lines):

@@ -10,7 +10,7 @@ from moderation.common.errors import Refused
 from moderation.voice import weights
 from moderation.voice.hearing import Heard, Samples
 
-# The smallest that is dependable in French as well as English, and still outruns speech on a core.
+# Multilingual, since policies are. Smaller ones mishear more, and a misheard word can accuse.
 DEFAULT_MODEL = "openai/whisper-small"
 
 

@@ -42,6 +42,12 @@ def test_a_file_a_folder_and_standard_input(run, chat, monkeypatch):
     assert not Chunk.objects.exists()
 
 
+def test_a_log_adds_nothing_after_its_folder(run, tmp_path):
+    (log := tmp_path / "dock-2026-03-02.log").write_text("[12:00:01] <ann> hello\n")
+    run(tmp_path)
+    assert "Imported 0, duplicates 1" in run(log)
+
+
 def test_running_it_again_resumes(run, chat, monkeypatch):
     def interrupt_later(job, rows):
         if job.position:

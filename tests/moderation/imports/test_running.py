@@ -93,6 +93,38 @@ def test_a_file_adds_nothing_under_another_name_on_another_day(admin, content):
         assert counts(bring(admin, content, "copy.txt")) == (0, 2, 0)
 
 
+def test_two_copies_that_start_together_add_one(admin):
+    log = "[2026-03-02 12:00:01] <ann> hello\n"
+    jobs = [actions.start_draft(admin, upload(admin, log, name).pk, {}) for name in "ab"]
+    for job in jobs:
+        tasks.run(job.pk)
+    assert len(stored()) == 1
+
+
+def test_odd_values_cost_at_most_their_row(admin):
+    rows = [
+        {"speaker": "x" * 501, "time": "2026-03-02T12:00Z", "text": "long name"},
+        {"speaker": "a\0\ud800", "room": "\udfff", "time": "2026-03-02T12:00Z", "text": "\0\ud800"},
+        {"speaker": "bo", "time": "9999-12-31T23:59:59Z", "text": INSULT},
+        {"speaker": "bo", "time": "0001-01-01T00:00:00Z", "text": INSULT},
+    ]
+    job = bring(admin, "\n".join(map(json.dumps, rows)), "odd.jsonl")
+    work(admin.space)
+
+    assert counts(job) == (1, 0, 3)
+    assert job.report["skipped"][0] == [1, "speaker is longer than 500 characters", ""]
+
+
+def test_a_file_that_kills_every_worker_is_given_up(admin, monkeypatch):
+    job = actions.start_draft(admin, upload(admin, table((1, "ann", "go"))).pk, {})
+    monkeypatch.setattr(running, "ingest", lambda *_, **__: 1 / 0)
+    for _ in range(running.MAX_ATTEMPTS):
+        with pytest.raises(ZeroDivisionError):
+            tasks.run(job.pk)
+    tasks.run(job.pk)
+    assert Import.objects.get().state == "failed"
+
+
 def test_an_id_that_the_api_sent_is_a_duplicate(admin):
     say(admin.space, line("ann", "hello", id="m-1"))
     assert counts(bring(admin, "id,speaker,text\nm-1,ann,hello\nm-2,ann,hi\n")) == (1, 1, 0)

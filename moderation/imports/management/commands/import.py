@@ -5,10 +5,10 @@ import sys
 import zipfile
 from argparse import ArgumentParser
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 
 from celery import current_app
 from django.conf import settings
@@ -63,10 +63,13 @@ def _import(arguments: Mapping[str, Any]) -> Import:
         path.stat()  # A slip in the name should not leave a new space behind.
     actor = Actor.system(ensure_space(arguments["space"]), "Command line")
     chosen = {name: value for name, value in asdict(options).items() if name in _READING and value}
+    spoken = {name: arguments[name] for name in ("speaker", "language")}
     job = actions.begin(actor, path.resolve().name if path else "stdin", Via.COMMAND)
     try:
         _take(job, path)
         with _transcript(job, path, options) as transcript:
+            if any(spoken.values()):
+                raise Refused("--speaker and --language are for recordings, and this is text.")
             job = _unfinished(job, chosen) or job
             if job.state == State.ARRIVING:
                 actions.start(actor, job, transcript.format, chosen)
@@ -77,7 +80,6 @@ def _import(arguments: Mapping[str, Any]) -> Import:
             _store_recording(job, path)
         with storage.open_upload(job) as stream:
             recordings.tracks(stream, job.name)
-        spoken = {name: arguments[name] for name in ("speaker", "language")}
         actions.start(actor, job, recordings.FORMAT, chosen | spoken)
         actions.ring(job)
     finally:
@@ -90,14 +92,18 @@ def _take(job: Import, path: Path | None) -> None:
     if path and (path.is_file() or path.is_dir()):
         digest = hashlib.sha256()
         for file in _files(path):
+            if path.is_dir():  # A folder of one file is not that file: it is read under no alias.
+                digest.update(bytes(file.relative_to(path)))
             with file.open("rb") as stream:
                 while chunk := stream.read(2**20):
                     digest.update(chunk)
                     job.size += len(chunk)
         job.digest = job.space.key.digest("file", digest.hexdigest())
+    elif path:
+        with path.open("rb") as pipe:
+            _store(job, pipe)
     else:
-        with path.open("rb") if path else ExitStack() as pipe:
-            _store(job, cast(IO[bytes], pipe) if path else sys.stdin.buffer)
+        _store(job, sys.stdin.buffer)
 
 
 def _files(path: Path) -> list[Path]:
