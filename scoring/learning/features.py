@@ -66,7 +66,7 @@ class Lines:
     @cached_property
     def spellings(self) -> sparse.csr_matrix:
         """The character n-grams of each word of the vocabulary."""
-        return _hashed([list(_grams(word)) for word in self.vocabulary])
+        return _hashed([_grams(word) for word in self.vocabulary])
 
     @cached_property
     def characters(self) -> sparse.csr_matrix:
@@ -90,7 +90,7 @@ class Lines:
     def phrases(self) -> sparse.csr_matrix:
         """How often each word, pair of words and rule is in each line."""
         pairs = zip(self.words, self.readings, strict=True)
-        return _hashed([list(_phrases(words, reading)) for words, reading in pairs])
+        return _hashed([_phrases(words, reading) for words, reading in pairs])
 
     @cached_property
     def detector(self) -> Floats:
@@ -165,7 +165,7 @@ def _detector(words: Sequence[Word], reading: Reading) -> list[float]:
     ]
 
 
-def _hashed(rows: list[list[str]]) -> sparse.csr_matrix:
+def _hashed(rows: Sequence[Iterator[str]]) -> sparse.csr_matrix:
     if not rows:
         return sparse.csr_matrix((0, _COLUMNS))
     encoded = ([each.encode("utf-8", "replace") for each in row] for row in rows)

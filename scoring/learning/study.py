@@ -1,6 +1,7 @@
 """Cross-validation. A learner is judged by the end result: under the guards, in conversation."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
@@ -19,7 +20,9 @@ from scoring.learning.metrics import Metrics, measure
 from scoring.learning.model import Learner, Scale
 from scoring.messages import Category, Message
 from scoring.policy import DEFAULT_THRESHOLD, Policy
+from scoring.reading import Reading
 
+_BATCH = 1024
 _MANY_LABELS = 5000
 _ANCHOR_WEIGHT = 0.5
 # A line reaches the default threshold when it has this chance of being confirmed.
@@ -83,7 +86,7 @@ class Study:
         self.scorer = Scorer(policy)
         messages = [*(each.message for each in examples), *map(Message, _anchors())]
         self._anchors = np.arange(len(examples), len(messages))
-        self.lines = Lines(messages, self.scorer.read(messages))
+        self.lines = Lines(messages, _read(self.scorer, messages))
         labelled = [each for each in examples if each.label is not None]
         self.messages = [each.message for each in labelled]
         self.rows = np.flatnonzero([each.label is not None for each in examples])
@@ -132,7 +135,7 @@ class Study:
     def scope(self, raises: bool) -> Rows:
         """The labels that a model answers for. One that only lowers answers for the flags."""
         flagged = np.flatnonzero(self.baseline.flags)
-        mixed = 0 < self.labels[flagged].sum() < len(flagged)
+        mixed = np.bincount(self.labels[flagged], minlength=2).min() >= _LEAST_REJECTED
         return flagged if mixed and not raises else np.arange(len(self.rows))
 
     def scale(self, margins: Floats, raises: bool, sway: float) -> Scale:
@@ -168,6 +171,15 @@ class Study:
             if sum(each.get(category, 0) >= DEFAULT_THRESHOLD for each in rejected)
             < _LEAST_REJECTED
         )
+
+
+def _read(scorer: Scorer, messages: Sequence[Message]) -> list[Reading]:
+    """In two threads: the shipped model runs in one while the rules run in the other."""
+    # The first reading loads the lexicons, which the threads would otherwise both do.
+    first, rest = scorer.read(messages[:_BATCH]), range(_BATCH, len(messages), _BATCH)
+    with ThreadPoolExecutor(2) as threads:
+        batches = threads.map(scorer.read, (messages[at : at + _BATCH] for at in rest))
+        return first + [reading for batch in batches for reading in batch]
 
 
 @cache

@@ -129,7 +129,8 @@ class _Contest:
         ours = self.scale.opinions(self._margins[self.best], lines.readings)
         theirs = live.opinions(lines.messages, lines.readings)
         new, old = study.outcome(ours).only(fresh), study.outcome(theirs).only(fresh)
-        return Duel(new.metrics(), old.metrics()), len(fresh) >= LEAST_LABELS and new.beats(old)
+        enough = len(fresh) >= LEAST_LABELS and 0 < new.labels.sum() < len(fresh)
+        return Duel(new.metrics(), old.metrics()), bool(enough) and new.beats(old)
 
     def _try(self, candidate: Candidate, sway: float) -> Outcome:
         study, margins = self._study, self._margins[candidate]

@@ -19,7 +19,9 @@ _FIGURES = {
 
 
 def table(*columns: str | Column) -> Table:
-    return Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    return Table(
+        *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
 
 
 def numbers(*headers: str) -> Iterable[Column]:
