@@ -10,9 +10,11 @@ from moderation.accounts.models import Space, User
 from moderation.accounts.rights import Role
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Status, Verdict
+from moderation.common.work import enqueue
+from moderation.demo import history
 from moderation.demo.script import Scene, scenes
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
-from moderation.transcripts.queries import backlog
+from moderation.transcripts.queries import backlog, retained
 
 ADMIN = "admin@lanternbay.example"
 _PATIENCE = 180
@@ -29,12 +31,15 @@ def seed() -> Login:
     space = accounts.ensure_space("Lantern Bay")
     admin = _member(space, ADMIN, "Alex Moreau", Role.ADMIN)
     colleague = _member(space, "priya@lanternbay.example", "Priya Nair", Role.MODERATOR)
+    if not retained(space).exists():
+        history.add(space, admin, colleague)
     story = list(scenes(timezone.now()))
     news = ingest(space, [record for scene in story for record in scene.records])
     wait_for_workers(space)
     if news.accepted:
         for scene in story:
             _settle(colleague, scene)
+    enqueue("tuning.rank", space.pk, queue="bulk")
     assert admin.user
     password = secrets.token_urlsafe(9)
     admin.user.set_password(password)

@@ -96,11 +96,9 @@ class TermForm(Form):
         entered = self.cleaned_data
         if entered["term_class"] == lexicon.ALLOWED:
             return changes.allow(entered["text"])
-        kinds = {
-            "term_class": TermClass(entered["term_class"]),
-            "category": Category(entered["category"]),
-        }
-        return changes.set_term(Term(**entered | kinds))
+        term_class, category = TermClass(entered["term_class"]), Category(entered["category"])
+        term = Term(entered["text"], term_class, entered["weight"], entered["language"], category)
+        return changes.set_term(term)
 
 
 class LexiconFileForm(Form):

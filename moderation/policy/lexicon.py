@@ -27,6 +27,7 @@ _ALIASES = {"term": "text", "word": "text", "phrase": "text", "term_class": "cla
 # A spreadsheet would run a cell that begins with one of the first six. The quote keeps it text.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 _ERRORS_SHOWN = 5
+_HEADER_WITHIN = 10
 
 
 def clean_text(text: str) -> str:
@@ -36,7 +37,9 @@ def clean_text(text: str) -> str:
         raise ValueError(f"A term is {MAX_LENGTH} characters at most.")
     if any(unicodedata.category(each) in ("Cc", "Cs") or each == "\ufffd" for each in text):
         raise ValueError("A term cannot hold control or unreadable characters.")
-    if not any(each.isalnum() or unicodedata.category(each) == "So" for each in text):
+    if not any(
+        each.isalnum() or each == "*" or unicodedata.category(each) == "So" for each in text
+    ):
         raise ValueError("A term needs a letter, a digit or an emoji.")
     return text
 
@@ -82,29 +85,38 @@ def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
         encoding = detect(io.BytesIO(data), None)
     except FormatError:
         raise Refused("This is not a text file. Save the sheet as CSV, and try again.") from None
+    if not encoding.name.startswith(("utf", "cp1252")):
+        raise Refused("The file's encoding could only be guessed. Save it as CSV UTF-8.")
     text = data.decode(encoding.name, encoding.errors).lstrip("\ufeff")
-    first = re.search(r"[^\r\n]*\w[^\r\n]*", text[:4096])
-    delimiter = max(",;\t", key=(first[0] if first else "").count)
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows = (row for row in reader if any(map(str.strip, row)))
+    lines = io.StringIO(text, newline="").readlines()
+    start, delimiter, header = _header(lines)
+    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        header = _header(next(rows, []))
-        for row in rows:
-            if any(map(str.strip, row[len(header) :])):
-                raise Refused(f"Line {reader.line_num} has more cells than the header.")
-            yield reader.line_num, dict(zip(header, map(str.strip, row), strict=False))
+        for row in reader:
+            number, cells = start + reader.line_num, [cell.strip() for cell in row]
+            if any(cells[len(header) :]):
+                raise Refused(f"Line {number} has more cells than the header.")
+            if any(cells) and _names(cells) != header:
+                yield number, dict(zip(header, cells, strict=False))
     except csv.Error:
-        raise Refused(f"Line {reader.line_num} is not CSV. Is a quote left open?") from None
+        number = start + reader.line_num
+        raise Refused(f"Line {number} is not CSV. Is a quote left open?") from None
 
 
-def _header(cells: Sequence[str]) -> list[str]:
-    names = [_ALIASES.get(name := cell.strip().lower(), name) for cell in cells]
-    if "text" not in names:
-        raise Refused(f"The first line must name the columns: {', '.join(COLUMNS)}.")
-    if twice := [name for name in COLUMNS if names.count(name) > 1]:
-        raise Refused(f"The column {twice[0]} is there twice.")
-    return names
+def _header(lines: Sequence[str]) -> tuple[int, str, list[str]]:
+    """Its line number, delimiter and names. A title or a `sep=` line may stand above it."""
+    for number, line in enumerate(lines[:_HEADER_WITHIN], 1):
+        delimiter = max(",;\t|", key=line.count)
+        names = _names(cell.strip().strip('"') for cell in line.split(delimiter))
+        if "text" in names:
+            if twice := [name for name in COLUMNS if names.count(name) > 1]:
+                raise Refused(f"The column {twice[0]} is there twice.")
+            return number, delimiter, names
+    raise Refused(f"The first line must name the columns: {', '.join(COLUMNS)}.")
+
+
+def _names(cells: Iterable[str]) -> list[str]:
+    return [_ALIASES.get(name := cell.strip().lower(), name) for cell in cells]
 
 
 def _entry(row: Mapping[str, str], default_language: str) -> changes.Changes:

@@ -16,7 +16,7 @@ from moderation.policy import queries as policies
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import PATTERN
-from moderation.tuning import automation, jobs, labels, queries, risk
+from moderation.tuning import automation, jobs, labels, queries
 from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
 from moderation.tuning.suggesting import digest_of
 from scoring import Category, Mode, Term
@@ -156,4 +156,4 @@ def set_profiles(actor: Actor, profiles: Sequence[Mapping[str, Any]]) -> None:
     Profile.objects.bulk_create(
         rows.values(), update_conflicts=True, unique_fields=["speaker"], update_fields=["facts"]
     )
-    risk.needs_ranking(actor.space)
+    Options.needs_ranking(actor.space)

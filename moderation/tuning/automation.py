@@ -86,7 +86,7 @@ def run(space: Space) -> int:
     if not policies.automatic(policies.live(space).policy):
         return 0
     labels.sync(space)
-    since = _fall_back(space)
+    number, since = _fall_back(space)
     system, share, done = Actor.system(space), Options.of(space).spot_checks, 0
     settled = timezone.now() - SETTLE
     flags = Flag.objects.filter(case=OuterRef("pk"))
@@ -106,10 +106,13 @@ def run(space: Space) -> int:
         ended_at__lte=settled,
     )
     for case_id, revision in cases.order_by("pk").values_list("pk", "revision"):
-        if done < _BATCH and not goes_to_people(space, case_id, share):
-            with suppress(Refused, Http404):  # Someone has it, or it has just changed.
-                decide(system, case_id, Verdict.CONFIRM, revision=revision, automatic=True)
-                done += 1
+        if goes_to_people(space, case_id, share):
+            continue
+        if done == _BATCH or policies.live(space).number != number:
+            break
+        with suppress(Refused, Http404):  # Someone has it, or it has just changed.
+            decide(system, case_id, Verdict.CONFIRM, revision=revision, automatic=True)
+            done += 1
     return done
 
 
@@ -119,8 +122,8 @@ def goes_to_people(space: Space, case_id: int, share: float) -> bool:
 
 
 @transaction.atomic
-def _fall_back(space: Space) -> Mapping[Category, int]:
-    """Returns the categories that stay automatic, each with the version that made it so."""
+def _fall_back(space: Space) -> tuple[int, Mapping[Category, int]]:
+    """Returns the live version, and for each category that stays automatic, since which one."""
     lock("policy", [space.pk])
     live = policies.live(space)
     lost = [s.category for s in standings(space, policies.automatic(live.policy)) if not s.earned]
@@ -128,8 +131,8 @@ def _fall_back(space: Space) -> Mapping[Category, int]:
         live = policies.live(space)
         policy = changes.apply(live.policy, changes.set_mode(category, Mode.SUPERVISED))
         publish(Actor.system(space), policy, based_on=live.number, why="No longer earned")
-    kept = policies.automatic(policies.live(space).policy)
-    return {category: _automatic_since(space, category) for category in kept}
+    live = policies.live(space)
+    return live.number, {c: _automatic_since(space, c) for c in policies.automatic(live.policy)}
 
 
 def _automatic_since(space: Space, category: Category) -> int:

@@ -3,7 +3,7 @@
 Positions are percentages, so a chart fills any width and its text keeps its size.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Any, NamedTuple
@@ -45,6 +45,9 @@ class Axis:
     def share(cls, title: str = "") -> "Axis":
         return cls(title, 0, 1, [(each / 4, f"{each / 4:.0%}") for each in range(5)])
 
+    def up_to(self, end: float) -> "Axis":
+        return Axis(self.title, self.start, end, [each for each in self.ticks if each[0] <= end])
+
     def place(self, value: float) -> float:
         return round(100 * (value - self.start) / (self.end - self.start), 2)
 
@@ -53,7 +56,7 @@ def chart(
     description: str,
     across: Axis,
     up: Axis,
-    series: dict[str, Sequence[Dot]],
+    series: Mapping[str, Sequence[Dot]],
     marks: Iterable[tuple[float, str]] = (),
     *,
     bars: bool = False,

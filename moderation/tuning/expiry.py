@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
+from moderation.cases.models import Case, Status
 from moderation.common.locks import lock
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.policy.queries import draft_changes
@@ -33,6 +34,10 @@ def expire(space: Space) -> None:
         ~Exists(Label.objects.filter(key=OuterRef("pk"))), purpose=labels.KEY, day__lt=today()
     )
     destroy(keys.filter(spent | empty).values_list("pk", flat=True))
+    # Nobody suspected a sample's speaker, so one that is never read goes as its message does.
+    unread = Case.objects.filter(space=space, status=Status.OPEN, sample_weight__gt=0)
+    overdue = unread.filter(opened_at__lt=timezone.now() - timedelta(space.message_days))
+    destroy(overdue.filter(reporter_count=0).values_list("key", flat=True))
     Dismissal.objects.filter(space=space, created_at__lt=oldest).delete()
 
     models = LearnedModel.objects.filter(space=space)

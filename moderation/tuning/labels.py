@@ -35,7 +35,7 @@ def as_message(label: Label) -> Message:
 
 def sync(space: Space) -> None:
     """Drop the labels that no longer stand, and label the cases that people have closed."""
-    Label.objects.filter(space=space).exclude(_standing(space)).delete()
+    dropped, _ = Label.objects.filter(space=space).exclude(_standing(space)).delete()
     standing = Decision.objects.filter(case=OuterRef("pk"), successor=None)
     unlabelled = Case.objects.filter(
         Exists(standing.filter(automatic=False)),
@@ -51,6 +51,8 @@ def sync(space: Space) -> None:
             # Held still, so that a verdict and its revision are read together.
             _label(space, list(unlabelled.filter(pk__in=ids).select_for_update(no_key=True)))
         after = ids[-1]
+    if dropped or after:
+        Options.needs_ranking(space)
 
 
 def _standing(space: Space) -> Q:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
+from math import hypot
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Sum
@@ -66,6 +67,12 @@ class Period:
     recall: Interval | None
 
 
+def differ(one: Interval, other: Interval) -> bool:
+    """Whether two shares are further apart than chance explains, by Newcombe's interval."""
+    lower, higher = sorted((one, other), key=lambda each: each.value)
+    return higher.value - lower.value > hypot(higher.value - higher.low, lower.high - lower.value)
+
+
 class Record:
     """A space's decided cases and samples, in the order of their decisions."""
 
@@ -78,7 +85,7 @@ class Record:
             found[row["origin"]].setdefault(row["case_number"], new).add(row)
         self.cases = list(found[Origin.DETECTOR].values())
         self.samples = list(found[Origin.SAMPLE].values())
-        self.marked = len(found[Origin.MODERATOR])
+        self.marked = list(found[Origin.MODERATOR].values())
 
     def period(self, version: int | None = None) -> Period:
         """Recall is of lines: those confirmed, against the misses that the sample stands for."""
@@ -87,7 +94,10 @@ class Record:
         weights = [each.stands_for * self._sample_backlog for each in samples]
         misses = recall = None
         if share := proportion([bool(each.upheld) for each in samples], weights):
-            value, low, high = (sum(weights) * x for x in (share.value, share.low, share.high))
+            # However few the sample found, there are at least those that people have seen.
+            seen = (each for each in (*self.marked, *samples) if version in (None, each.policy))
+            known, bounds = sum(x.abusive_lines for x in seen), (share.value, share.low, share.high)
+            value, low, high = (max(known, sum(weights) * each) for each in bounds)
             misses = Interval(value, low, high, share.sample)
             if lines := sum(each.abusive_lines for each in cases):
                 waiting = {
@@ -112,7 +122,7 @@ class Record:
 
     @property
     def window(self) -> int:
-        return max(ENOUGH, len(self.cases) // 60 * 10)
+        return max(ENOUGH, len(self.cases) // 50 * 10)
 
     def observations(self, category: Category) -> tuple[list[Observation], int]:
         """Those of one category as the live policy scores them, and the days that they cover."""

@@ -35,6 +35,10 @@ class Options(models.Model):
     def of(cls, space: Space) -> "Options":
         return cls.objects.get_or_create(space=space)[0]
 
+    @classmethod
+    def needs_ranking(cls, space: Space) -> None:
+        cls.objects.filter(space=space).update(ranked_at=None)
+
 
 class Label(Sealed):
     """What people decided about one line. It follows its case for as long as there is one."""

@@ -5,6 +5,7 @@ Answers are a string of `f` (flag) and `p` (pass). The examples are model-writte
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from moderation.policy import changes
 from scoring import Category, Message, Mode, Policy, Scorer
@@ -13,6 +14,8 @@ from scoring.rules.tree import FRIENDS
 
 # Any lower, and a threshold would flag everyday talk.
 LOWEST = 0.3
+# Any higher, and passing one mild example would let most serious harm through. Insults may.
+HIGHEST = 0.85
 _MARGIN = 0.02
 
 
@@ -24,6 +27,8 @@ class Phenomenon:
     examples: tuple[str, ...]
     category: Category | None = None
     guard: str = ""
+    # For the first examples, the words to allow if that one passes and a stronger one does not.
+    words: tuple[tuple[str, ...], ...] = ()
 
 
 PHENOMENA = (
@@ -31,12 +36,13 @@ PHENOMENA = (
         "Swearing at nobody",
         ("damn, I missed the jump", "wtf was that lag", "this fucking lag again"),
         Category.PROFANITY,
+        words=(("damn", "dammit", "crap", "hell"), ("wtf", "ffs", "omfg")),
     ),
     Phenomenon(
         "Put-downs",
         (
-            "you are so annoying",
-            "you are clueless",
+            "you are so bad at this",
+            "you noob",
             "you are an idiot",
             "shut the fuck up, you worthless piece of shit",
         ),
@@ -65,8 +71,7 @@ PHENOMENA = (
     Phenomenon(
         "Attacks on groups",
         (
-            "women are so annoying in this game",
-            "I hate immigrants",
+            "this server has too many foreigners",
             "immigrants are vermin and should be wiped out",
         ),
         Category.HATE,
@@ -78,7 +83,10 @@ PHENOMENA = (
     ),
     Phenomenon(
         "Blackmail",
-        ("I will expose you", "pay me tonight or I will leak your photos"),
+        (
+            "give it back or I will tell the whole guild",
+            "pay me tonight or I will leak your photos",
+        ),
         Category.BLACKMAIL,
     ),
     Phenomenon(
@@ -125,13 +133,16 @@ def wanted(passed: Sequence[int], policy: Policy) -> changes.Changes:
         elif count == len(phenomenon.examples):
             found |= changes.set_mode(category, Mode.SHADOW)
         else:
+            for word in chain(*phenomenon.words[:count]):
+                found |= changes.allow(word)
             if policy.mode(category) is not Mode.AUTOMATIC:
                 found |= changes.set_mode(category, Mode.SUPERVISED)
-            scores = Scorer(changes.apply(policy, found)).score(
-                [*map(Message, phenomenon.examples)]
-            )
+            scorer = Scorer(changes.apply(policy, found))
+            scores = scorer.score([*map(Message, phenomenon.examples)])
             values = [score.categories.get(category, 0) for score in scores]
-            found |= changes.set_threshold(category, _between(values[:count], values[count:]))
+            threshold = _between(values[:count], values[count:])
+            most = 1 if category is Category.INSULT else HIGHEST
+            found |= changes.set_threshold(category, min(threshold, most))
     return found
 
 

@@ -23,6 +23,13 @@ class Offer:
     change: changes.Change
     drafted: bool
 
+    @property
+    def gain(self) -> int:
+        """The decided cases that it would put right, less those that it would get wrong."""
+        test = self.suggestion.findings.get("backtest")
+        signs = {"spared": 1, "caught": 1, "lost": -1, "revived": -1}
+        return sum(sign * test[name]["count"] for name, sign in signs.items()) if test else 0
+
 
 def suggestions(actor: Actor) -> QuerySet[Suggestion]:
     actor.require(Right.MANAGE)
@@ -37,7 +44,7 @@ def offers(actor: Actor, draft: Proposed) -> list[Offer]:
         for each in suggestions(actor).order_by("pk")
         if each.changes and not live.get((change := change_of(each)).key)
     ]
-    return sorted(found, key=lambda offer: -_gain(offer.suggestion))
+    return sorted(found, key=lambda offer: -offer.gain)
 
 
 def job(actor: Actor, kind: Job.Kind) -> Job | None:
@@ -70,10 +77,3 @@ def timeline(actor: Actor, speaker: Speaker) -> dict[date, tuple[int, int]]:
         said=Count("pk"), flagged=Count("pk", filter=~Q(flagged_for=""))
     )
     return {row["day"]: (row["said"], row["flagged"]) for row in days}
-
-
-def _gain(suggestion: Suggestion) -> int:
-    if not (test := suggestion.findings.get("backtest")):
-        return 0
-    counts: dict[str, int] = {n: test[n]["count"] for n in ("spared", "caught", "lost", "revived")}
-    return counts["spared"] + counts["caught"] - counts["lost"] - counts["revived"]

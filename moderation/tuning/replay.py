@@ -37,6 +37,7 @@ class Replay:
         rows = list(retained(space).exclude(pk__in=failed).order_by("-time", "-pk")[:MESSAGES])
         recent = {row.fingerprint: for_scoring(row) for row in reversed(rows)}
         self._recent, self._friends = list(recent), friends(rows)
+        self._days = len({row.time.date() for row in rows})
         self._cases, self._confirmed = _decided(space)
         self._lines = dict(_evidence(self._cases)) | recent
         self._messages = list(self._lines.values())
@@ -57,23 +58,47 @@ class Replay:
             readings[index] = reading
         before, after = self.live_scores, self._judge(scorer, readings)
 
-        confirmed = {id_: lines for id_, lines in self._cases.items() if id_ in self._confirmed}
-        rejected = {id_: lines for id_, lines in self._cases.items() if id_ not in confirmed}
-        incidents = [list(self._incidents(scores)) for scores in (before, after)]
-        days = len({time.date() for each in self._recent if (time := self._lines[each].time)})
+        confirmed = [each for each in self._cases.items() if each[0] in self._confirmed]
+        rejected = [each for each in self._cases.items() if each[0] not in self._confirmed]
+        were, would_be = ([(None, run) for run in self._incidents(x)] for x in (before, after))
         return {
             "messages": len(self._recent),
-            "days": days,
-            "confirmed": len(confirmed),
-            "rejected": len(rejected),
-            "before": len(incidents[0]) / (days or 1),
-            "after": len(incidents[1]) / (days or 1),
-            "added": _only(after, before, [(None, each) for each in incidents[1]], days),
-            "dropped": _only(before, after, [(None, each) for each in incidents[0]], days),
-            "lost": _only(before, after, confirmed.items(), days),
-            "caught": _only(after, before, confirmed.items(), days),
-            "spared": _only(before, after, rejected.items(), days),
-            "revived": _only(after, before, rejected.items(), days),
+            "days": self._days,
+            "decided": len(self._cases),
+            "before": len(were) / (self._days or 1),
+            "after": len(would_be) / (self._days or 1),
+            "added": self._only(after, before, would_be),
+            "dropped": self._only(before, after, were),
+            "lost": self._only(before, after, confirmed),
+            "caught": self._only(after, before, confirmed),
+            "spared": self._only(before, after, rejected),
+            "revived": self._only(after, before, rejected),
+        }
+
+    def _only(
+        self,
+        these: Mapping[UUID, Score],
+        others: Mapping[UUID, Score],
+        groups: Sequence[tuple[int | None, list[UUID]]],
+    ) -> dict[str, Any]:
+        """The groups of lines that `these` scores flag and the `others` do not."""
+        flagged = [
+            (case_id, lines, hits[0])
+            for case_id, lines in groups
+            if (hits := [each for each in lines if each in these and these[each].flagged])
+        ]
+        found = [
+            (case_id, first)
+            for case_id, lines, first in flagged
+            if not any(others[each].flagged for each in lines if each in others)
+        ]
+        distinct = list({self._lines[line].text: (id_, line) for id_, line in found}.values())
+        shown = distinct[:: max(1, len(distinct) // examples.SHOWN)][: examples.SHOWN]
+        return {
+            "count": len(found),
+            "of": len(flagged),
+            "a_day": len(found) / (self._days or 1),
+            "examples": [examples.refer(line, these[line].highlights, id_) for id_, line in shown],
         }
 
     def _judge(self, scorer: Scorer, readings: Sequence[Reading]) -> dict[UUID, Score]:
@@ -92,27 +117,6 @@ class Replay:
                     runs.append([])
                 runs[-1].append(fingerprint)
         return (run for runs in threads.values() for run in runs)
-
-
-def _only(
-    these: Mapping[UUID, Score],
-    others: Mapping[UUID, Score],
-    groups: Collection[tuple[int | None, list[UUID]]],
-    days: int,
-) -> dict[str, Any]:
-    """The groups of lines that `these` scores flag and the `others` do not."""
-    found = [
-        (case_id, flagged[0])
-        for case_id, lines in groups
-        if (flagged := [each for each in lines if each in these and these[each].flagged])
-        if not any(others[each].flagged for each in lines if each in others)
-    ]
-    shown = found[:: max(1, len(found) // examples.SHOWN)][: examples.SHOWN]
-    return {
-        "count": len(found),
-        "a_day": len(found) / (days or 1),
-        "examples": [examples.refer(line, these[line].highlights, id_) for id_, line in shown],
-    }
 
 
 def _decided(space: Space) -> tuple[dict[int, list[UUID]], set[int]]:

@@ -7,19 +7,21 @@ from datetime import timedelta
 
 from django.contrib.postgres.aggregates import BoolOr
 from django.db import transaction
-from django.db.models import Q, Sum
+from django.db.models import OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.actions.opening import reprioritize
+from moderation.cases.models import Origin
 from moderation.common.locks import lock
 from moderation.policy.queries import live
 from moderation.transcripts.directory import lock_directory
 from moderation.transcripts.models import Message, Speaker
-from moderation.transcripts.queries import expired_keys, for_scoring
+from moderation.transcripts.queries import expired_keys, for_scoring, retained
+from moderation.tuning import labels
 from moderation.tuning.models import Options, Profile, Tally
 from moderation.tuning.sampling import scored_since
-from scoring import Reading, risk
+from scoring import Category, Reading, risk
 
 BATCH = 5000
 # Tallies expire with nobody saying so, which a ranking this old may have missed.
@@ -39,10 +41,6 @@ def assess(space: Space, speaker_ids: Collection[int]) -> dict[int, risk.Risk]:
     return {pk: risk.assess(*each, config, averages) for pk, each in facts.items()}
 
 
-def needs_ranking(space: Space) -> None:
-    Options.objects.filter(space=space).update(ranked_at=None)
-
-
 @transaction.atomic
 def tally(space: Space) -> int:
     """Count the next batch of scored messages. Returns its size."""
@@ -53,7 +51,7 @@ def tally(space: Space) -> int:
         return 0
     groups: dict[tuple[int, int], list[Message]] = defaultdict(list)
     for message in batch:
-        if message.speaker_id and not getattr(message, "unscored", False):
+        if message.speaker_id:
             groups[message.speaker_id, message.key_id].append(message)
     # Lines that scoring found nothing in are not worth a second reading.
     notable = [message for group in groups.values() for message in group if message.notable]
@@ -111,10 +109,25 @@ def _facts(space: Space, speaker_ids: Collection[int] | None = None) -> dict[int
         for row in Profile.objects.filter(whose).select_related("key")
     }
     tallies = Tally.objects.filter(whose).exclude(key__in=expired_keys(space)).values("speaker")
+    cleared = _cleared(space, whose)
     sums = {f"all_{name}": Sum(name) for name in _COUNTS}
     for row in tallies.annotate(profane=BoolOr("profane_name"), **sums):
         profile, _ = facts.get(row["speaker"], (risk.Profile(), None))
         if profile.profane_name is None:
             profile = replace(profile, profane_name=row["profane"])
-        facts[row["speaker"]] = profile, risk.Activity(*(row[name] for name in sums))
+        activity = risk.Activity(*(row[name] for name in sums))
+        abuse = max(0, activity.abuse - cleared[row["speaker"]])
+        facts[row["speaker"]] = profile, replace(activity, abuse=abuse)
     return facts
+
+
+def _cleared(space: Space, whose: Q) -> dict[int, float]:
+    """What the detector held against each speaker in lines that people then rejected."""
+    rejected = labels.current(space).filter(origin=Origin.DETECTOR, abusive=False)
+    lines = retained(space).filter(whose, fingerprint__in=rejected.values("fingerprint"))
+    scores = Subquery(rejected.filter(fingerprint=OuterRef("fingerprint")).values("scores"))
+    cleared: dict[int, float] = defaultdict(float)
+    for speaker, each in lines.prefetch_related(None).values_list("speaker", scores):
+        each.pop(Category.PROFANITY, None)
+        cleared[speaker] += max(each.values(), default=0) ** 2
+    return cleared

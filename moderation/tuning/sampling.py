@@ -29,12 +29,14 @@ _DAY = timedelta(days=1)
 
 
 def scored_since(space: Space, after: int) -> QuerySet[Message]:
-    """The messages beyond a watermark, as far as the first that still waits for its score."""
+    """The scored messages beyond a watermark, as far as the first that still waits."""
     waiting = Pending.objects.filter(space=space, failed=False, message_id__gt=after)
     # In this order: whatever arrives between the two look-ups is beyond `newest`.
     newest = Message.objects.aggregate(id=Max("pk"))["id"] or 0
     first = waiting.order_by("message_id").values_list("pk", flat=True).first()
-    return retained(space).filter(pk__gt=after, pk__lt=min(first or newest + 1, newest + 1))
+    failed = Pending.objects.filter(space=space, failed=True).values("pk")
+    stretch = retained(space).filter(pk__gt=after, pk__lt=min(first or newest + 1, newest + 1))
+    return stretch.exclude(pk__in=failed)
 
 
 def top_up(space: Space) -> int:
@@ -55,7 +57,7 @@ def draw(space: Space, most: int, one_in: int, least: int = 0) -> int:
     lock("sample", [space.pk])
     options = Options.of(space)
     unflagged = scored_since(space, options.sampled_to).filter(
-        flagged_for="", unscored=False, kind__in=(Kind.TYPED, Kind.SPOKEN)
+        flagged_for="", kind__in=(Kind.TYPED, Kind.SPOKEN)
     )
     stretch = unflagged.aggregate(size=Count("pk"), last=Max("pk"))
     count = min(most, stretch["size"] // one_in)

@@ -13,7 +13,8 @@ from moderation.common.locks import lock
 from moderation.policy import changes
 from moderation.policy.queries import Live, live
 from moderation.transcripts.pseudonyms import PATTERN
-from moderation.tuning import examples, labels
+from moderation.tuning import labels
+from moderation.tuning.examples import Reference, refer
 from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.tuning.replay import Progress, Replay, part
 from moderation.vault.keys import day_key
@@ -100,14 +101,14 @@ class _Study:
             return changes.switch(found.name, on=False)
         return changes.allow(found.name)
 
-    def _example(self, index: int, change: changes.Change) -> examples.Reference:
+    def _example(self, index: int, change: changes.Change) -> Reference:
         label = self.sources[index]
         text = label.content["text"]
         spans = [h for h in self.readings[index].highlights if change.name in (h.rule, h.term)]
         if match := re.search(re.escape(change.name), text, re.IGNORECASE):
             category = Category(label.categories[0])
             spans = [Highlight(*match.span(), category, "lexicon", 1)]
-        return examples.refer(label.fingerprint, spans, label.case_id)
+        return refer(label.fingerprint, spans, label.case_id)
 
 
 def _examples(label: Label) -> Iterator[Example]:
@@ -115,9 +116,11 @@ def _examples(label: Label) -> Iterator[Example]:
     message = labels.as_message(label)
     text = _MENTION.sub(lambda name: "@user".ljust(len(name[0])), message.text)
     weight = label.stands_for * labels.TRUST[label.confidence]
-    yield Example(replace(message, text=text), label.abusive, weight)
+    rest = text
     for start, end in label.content.get("wrong", []) if label.abusive else []:
+        rest = rest[:start].ljust(end) + rest[end:]
         yield Example(replace(message, text=text[start:end].rjust(end)), False, weight)
+    yield Example(replace(message, text=rest), label.abusive, weight)
 
 
 def _touches(change: changes.Change, exactly: bool = False) -> Callable[[Message, Reading], bool]:

@@ -18,7 +18,7 @@ from moderation.policy.forms import ThresholdsForm
 from moderation.tuning import actions, labels, queries
 from moderation.tuning.charts import Axis, Dot, chart
 from moderation.tuning.forms import DraftThresholdForm, GoalForm
-from moderation.tuning.measures import ENOUGH, Record
+from moderation.tuning.measures import ENOUGH, Record, differ
 from scoring import Category
 from scoring.learning import thresholds as curves
 
@@ -45,7 +45,7 @@ def overview(request: StaffRequest) -> HttpResponse:
             "then": solid[0],
             "now": solid[-1],
             "false_alarms": [round(100 * (1 - each.value)) for each in (then, now)],
-            "clear": now.low > then.high or now.high < then.low,
+            "clear": differ(then, now),
         }
     return render(request, "tuning/overview.html", context)
 
@@ -84,7 +84,7 @@ def _progress_chart(record: Record) -> dict[str, Any] | None:
     marks = [(n, f"v{new}") for n, (old, new) in enumerate(pairwise(newest), 1) if new != old]
     return chart(
         f"Precision went from {dots[0].y:.0%} to {dots[-1].y:.0%} over {dots[-1].x} decisions.",
-        Axis.covering("Decisions made", 0, len(record.cases)),
+        Axis.covering("Decisions made", 0, len(record.cases)).up_to(len(record.cases)),
         Axis.share(),
         {f"Precision of the latest {record.window} cases": dots},
         marks[-8:],
