@@ -53,7 +53,7 @@ def main() -> None:
     )
     parser.add_argument("transcript", type=Path)
     parser.add_argument("--plot", type=Path, default=Path("feedback.svg"))
-    parser.add_argument("--rounds", type=int, default=8)
+    parser.add_argument("--rounds", type=int, default=6)
     parser.add_argument(
         "--sample", type=int, default=25, help="draw one unflagged line in this many"
     )
@@ -62,14 +62,19 @@ def main() -> None:
         from feedback_loop import Community, plot  # Its imports need Django set up.
 
         community, results = Community(asked.sample), []
-        print("Decisions  Precision  Recall    F1   With no feedback      Then published")
+        print("           With feedback            With none")
+        print("Decisions  Precision  Recall    F1  Precision  Recall    F1  Published before it")
         for part in rounds(rows(asked.transcript), asked.rounds):
+            published = ""
+            if results:
+                community.moderate()
+                published = community.tune()
             results.append(result := community.play(part))
-            figures = "   ".join(
+            figures = "  ".join(
                 f"{each.precision or 0:9.3f}  {each.recall or 0:6.3f} {each.f1 or 0:5.3f}"
                 for each in (result.tuned, result.untuned)
             )
-            print(f"{result.decisions:9}  {figures}  {community.tune()}", flush=True)
+            print(f"{result.decisions:9}  {figures}  {published}", flush=True)
         asked.plot.write_text(plot(results), encoding="utf-8")
 
 

@@ -41,6 +41,7 @@ class Community:
     def __init__(self, one_in: int) -> None:
         self.space, self.one_in = ensure_space("Replay"), one_in
         self.staff, self.decisions, self.ids = Actor.system(self.space), 0, map(str, count())
+        self.truth: dict[UUID, bool] = {}
 
     def play(self, table: Sequence[dict[str, str]]) -> Round:
         records = [
@@ -60,11 +61,13 @@ class Community:
         labels = [truth[each.fingerprint] for each in stored]
         tuned = [bool(each.flagged_for) for each in stored]
         untuned = [each.flagged for each in Scorer().score([*map(for_scoring, stored)])]
-        result = Round(self.decisions, *(measure(labels, x, x) for x in (tuned, untuned)))
-        sampling.draw(self.space, len(stored), self.one_in)
+        self.truth = truth
+        return Round(self.decisions, *(measure(labels, x, x) for x in (tuned, untuned)))
+
+    def moderate(self) -> None:
+        sampling.draw(self.space, len(self.truth), self.one_in)
         for case in Case.objects.filter(status=Status.OPEN).prefetch_related("flags__key"):
-            self._review(case, truth)
-        return result
+            self._review(case)
 
     def tune(self) -> str:
         self._run(Job.Kind.SUGGEST)
@@ -77,9 +80,9 @@ class Community:
             return "nothing"
         return policy.publish_draft(self.staff, str(proposed.token)).summary
 
-    def _review(self, case: Case, truth: dict[UUID, bool]) -> None:
+    def _review(self, case: Case) -> None:
         """Confirm if any of its lines is abusive, and strike out the highlights of the rest."""
-        harmless = [flag for flag in case.flags.all() if not truth[flag.fingerprint]]
+        harmless = [flag for flag in case.flags.all() if not self.truth[flag.fingerprint]]
         if len(harmless) == len(case.flags.all()):
             decide(self.staff, case.pk, Verdict.REJECT, revision=case.revision)
         else:

@@ -106,7 +106,8 @@ class Change:
             case "mode":
                 return False
             case "term":
-                return any(t and t["category"] == category for t in (self.before, self.after))
+                # Removing one can bring back a shipped term of any category.
+                return self.after is None or self.after["category"] == category
             case "allowed":
                 return self.after is None
             case "rule":

@@ -82,7 +82,7 @@ class _Study:
             yield from list(filter(fresh, map(self._remedy, found)))[:_OF_A_KIND]
 
     def findings(self, change: changes.Change) -> tuple[list[UUID], dict[str, Any]]:
-        touches, is_new = _touches(change, exactly=True), change.kind == "term"
+        touches, is_new = _touches(change), change.kind == "term"
         rows = [i for i, e in enumerate(self.examples) if touches(e.message, self.readings[i])]
         telling = [i for i in rows if self.examples[i].label == is_new]
         speakers = {speaker for i in rows if (speaker := self.sources[i].speaker)}
@@ -123,18 +123,15 @@ def _examples(label: Label) -> Iterator[Example]:
     yield Example(replace(message, text=rest), label.abusive, weight)
 
 
-def _touches(change: changes.Change, exactly: bool = False) -> Callable[[Message, Reading], bool]:
-    """Whether a line holds the term or fires the rule; unless `exactly`, whether it might."""
-    words = f" {canonical(change.name)} "
+def _touches(change: changes.Change) -> Callable[[Message, Reading], bool]:
+    """Whether a line fires the rule, or holds the term as written or in plain words."""
+    spellings = "|".join(map(re.escape, {change.name, canonical(change.name) or change.name}))
+    term = re.compile(rf"(?<!\w)(?:{spellings})(?!\w)", re.IGNORECASE)
 
     def touches(message: Message, reading: Reading) -> bool:
         if any(change.name in (each.rule, each.term) for each in reading.highlights):
             return True
-        if change.kind == "rule":
-            return False
-        return words in f" {reading.normalized} " or (
-            not exactly and change.name in message.text.lower()
-        )
+        return change.kind != "rule" and any(map(term.search, (reading.normalized, message.text)))
 
     return touches
 

@@ -63,7 +63,7 @@ def _drivers(assessed: Risk | None) -> list[str]:
     """The factors that raise the risk most."""
     raising = [each for each in assessed.factors if each.likelihood > 0.5] if assessed else []
     raising.sort(key=lambda each: -each.weight * each.likelihood)
-    return [each.label for each in raising[:3]]
+    return [each.label for each in raising[:2]]
 
 
 def _timeline(days: dict[date, tuple[int, int]]) -> dict[str, Any] | None:
