@@ -50,7 +50,9 @@ class Complaints(Endpoint):
     right = Right.SEND
 
     def post(self, request: Request) -> Response:
-        asked = {"text": "", "room": ""} | validated(ComplaintSerializer, request.data)
+        asked: dict[str, Any] = {"text": "", "room": ""} | validated(
+            ComplaintSerializer, request.data
+        )
         filing = Filing(who=asked.pop("speaker"), where=asked.pop("room"), exact=True, **asked)
         complaint = file_for_user(self.actor, filing)
         url = links.tracking_url(self.actor.space, complaint)

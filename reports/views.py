@@ -54,7 +54,6 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
         "link": links.tracking_url(complaint.case.space, complaint),
         "outcome": outcome,
         "sanctioned": sanctions.standing(complaint.case) is not None,
-        "automatic": complaint.case.decisions.filter(successor=None, automatic=True).exists(),
         "remarks": remarks,
         "question": remarks[-1] if remarks and remarks[-1].author else None,
         "details": details,

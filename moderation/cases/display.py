@@ -74,7 +74,7 @@ class ShownComplaint:
 def show_complaints(
     space: Space, complaints: Sequence[Complaint], *, mask: bool
 ) -> list[ShownComplaint]:
-    texts = [each.text for c in complaints for each in (c, *c.remarks.all())]
+    texts = [c.text for c in complaints] + [r.text for c in complaints for r in c.remarks.all()]
     shown = {
         text: segments(hidden, (), mask=mask)
         for text, hidden in zip(texts, veiled(space, texts), strict=True)

@@ -60,6 +60,7 @@ def collect(
     sources = {*case_ids, *(id_ for each in heirs.values() for id_ in each)}
     held = Evidence.objects.select_related("key").in_bulk(sources)
     for case in Case.objects.filter(pk__in=times.keys() - held.keys()).select_related("key"):
+        assert case.room_id, "a case with flags or pins has a room"
         held[case.pk] = Evidence(case=case, key=case.key, room_id=case.room_id)
     for id_, evidence in held.items():
         wanted[id_] -= {line.sequence for line in lines_of(evidence)}
@@ -94,7 +95,9 @@ def _anchors(case_ids: Collection[int]) -> list[tuple[int, windows.Anchor]]:
         rows.filter(case__in=case_ids).values_list("case", "case__room", "time", "sequence")
         for rows in (Flag.objects.all(), Pin.objects.all())
     )
-    return [(id_, windows.Anchor(*where)) for id_, *where in flags.union(pins)]
+    return [
+        (id_, windows.Anchor(room, time, number)) for id_, room, time, number in flags.union(pins)
+    ]
 
 
 def _add(evidence: Evidence, messages: Sequence[Message], others: Sequence[Evidence]) -> list[Line]:

@@ -1,5 +1,6 @@
 """Finding the lines that a complaint is about."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -13,11 +14,13 @@ from moderation.common.work import enqueue
 from moderation.transcripts.directory import HandleIndex
 from moderation.transcripts.handles import words_of
 from moderation.transcripts.ingest import fingerprint_of_id
-from moderation.transcripts.models import Message, Room, Speaker
+from moderation.transcripts.models import Handle, Message, Room, Speaker
 from moderation.transcripts.queries import retained
 
 MAX_LINES = 12
 _CANDIDATES = 200
+# A crowd's complaints share their evidence, so a few searches keep it up to date for all.
+_SEARCHES_A_CASE = 5
 # Where no time was given, the last day is tried before all that is retained.
 _LATELY = timedelta(days=1)
 
@@ -58,17 +61,27 @@ def search(complaint: Complaint) -> Found:
 
 
 def look_again(space: Space, messages: Sequence[Message]) -> None:
-    """Queue a search for each undecided complaint that these messages could bear on."""
+    """Queue a search for the undecided complaints that these messages could bear on."""
     if not messages:
         return
+    speakers = {message.speaker_id for message in messages}
+    flagged = {message.speaker_id for message in messages if message.flagged_for}
+    names = Handle.objects.filter(speaker__in=speakers).values("digest")
     waiting = Complaint.objects.filter(
-        Q(speaker__in={message.speaker_id for message in messages}) | Q(speaker=None),
+        Q(speaker__in=speakers) | Q(speaker=None, named__in=names),
         space=space,
         case__status__in=UNDECIDED,
         since__lte=max(message.time for message in messages),
         until__gte=min(message.time for message in messages),
-    )
-    queue_lookups(list(waiting.values_list("pk", flat=True)))
+    ).values_list("pk", "case", "case__flag_count", "speaker", "finding")
+    seen: Counter[int] = Counter()
+    due = []
+    for pk, case, flags, speaker, finding in waiting:
+        seen[case] += 1
+        may_move = finding != Finding.FOUND or (speaker in flagged and not flags)
+        if may_move or seen[case] <= _SEARCHES_A_CASE:
+            due.append(pk)
+    queue_lookups(due)
 
 
 def queue_lookups(complaint_ids: Sequence[int]) -> None:

@@ -121,6 +121,13 @@ def in_hand(actor: Actor) -> Case | None:
     )
 
 
+def mergeable(actor: Actor, case: Case) -> QuerySet[Case]:
+    others = cases(actor).filter(status=Status.OPEN, sample_weight=None, speaker=case.speaker_id)
+    if case.room_id:
+        others = others.filter(Q(room=case.room_id) | Q(room=None))
+    return others.exclude(pk=case.pk).prefetch_related("room__key").order_by("-started_at")
+
+
 def open_count(space: Space) -> int:
     return Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None).count()
 

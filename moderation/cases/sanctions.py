@@ -64,7 +64,7 @@ def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
 
 def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:
     if not sanctionable(case):
-        return Proposal(NOTHING, because="The platform has given no id for this speaker.")
+        return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
     count = strikes([case.speaker_id]).get(case.speaker_id or 0, 0)
     if case.room_id is None:
         return Proposal(NOTHING, count, "No conversation backs this complaint.")

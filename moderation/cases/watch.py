@@ -14,6 +14,8 @@ from moderation.common.locks import lock
 # A raid or an import is told in a few alerts, each for many cases.
 ALERTS_A_MINUTE = 3
 _CASES_NAMED = 10
+# Anyone can claim a threat on the public form, so that alone does not page staff again this soon.
+_QUIET = timedelta(minutes=15)
 # So many cases that rest on unverified complaints may jump the queue at once.
 LATE_UNCORROBORATED = 3
 _EXAMS_KEPT = timedelta(days=365)
@@ -24,11 +26,9 @@ def alert() -> None:
     for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
         with transaction.atomic():
             lock("alert", [space.pk])
-            lately = timezone.now() - timedelta(minutes=1)
-            sent = Event.objects.filter(space=space, topic=Topic.ALERT, created_at__gt=lately)
-            if sent.count() >= ALERTS_A_MINUTE:
-                continue
             due = waiting.filter(space=space).order_by("-priority", "pk")
+            if not _may_alert(space, corroborated=due.filter(uncorroborated=False).exists()):
+                continue
             ids = list(
                 due.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True)
             )
@@ -54,6 +54,12 @@ def tidy() -> None:
     assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
     _update(assigned.filter(~Exists(member)), assignee=None)
     Exam.objects.filter(started_at__lt=timezone.now() - _EXAMS_KEPT).delete()
+
+
+def _may_alert(space: Space, *, corroborated: bool) -> bool:
+    most, span = (ALERTS_A_MINUTE, timedelta(minutes=1)) if corroborated else (1, _QUIET)
+    sent = Event.objects.filter(space=space, topic=Topic.ALERT)
+    return sent.filter(created_at__gt=timezone.now() - span).count() < most
 
 
 @transaction.atomic

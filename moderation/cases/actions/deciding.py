@@ -52,7 +52,7 @@ def decide(
         raise Refused(_what_changed(case))
     if why := obstacle(actor, case):
         raise Refused(f"{why}, so your decision was not saved.")
-    if automatic and _needs_a_person(case, verdict):
+    if automatic and _needs_a_person(case):
         raise Refused("This case needs a person to decide it.")
     known = {f.highlight_id(each) for f in queries.flags(actor, case) for each in f.highlights}
     if not known.issuperset(rejected_highlights):
@@ -140,10 +140,9 @@ def _reviewers(case: Case) -> set[str]:
     return {vote.author for vote in cast}
 
 
-def _needs_a_person(case: Case, verdict: Verdict) -> bool:
+def _needs_a_person(case: Case) -> bool:
     in_hand = case.status != Status.OPEN or case.escalated or case.assignee_id is not None
-    dismisses = case.reporter_count > 0 and verdict != Verdict.CONFIRM
-    return in_hand or dismisses or not case.flag_count
+    return in_hand or case.reporter_count > 0  # Whoever complains is told that a person reads it.
 
 
 def _what_changed(case: Case) -> str:

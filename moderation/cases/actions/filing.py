@@ -86,16 +86,18 @@ def check_limit(space: Space, filing: Filing) -> None:
         )
 
 
-@transaction.atomic
 def add_details(complaint_id: int, text: str) -> None:
-    complaint = Complaint.objects.select_for_update().get(pk=complaint_id)
-    last = complaint.remarks.last()
-    if last and not last.author and last.text == text:
-        return  # Sent twice.
-    answers = last is not None and bool(last.author)
-    if complaint.remarks.count() >= MAX_REMARKS and not answers:
-        raise Refused(gettext("This report holds all the details that it can."))
-    Remark.objects.create(complaint=complaint, key=complaint.key, text=text)
+    with transaction.atomic():
+        complaint = Complaint.objects.select_for_update().get(pk=complaint_id)
+        last = complaint.remarks.last()
+        if last and not last.author and last.text == text:
+            return  # Sent twice.
+        answers = last is not None and bool(last.author)
+        if complaint.remarks.count() >= MAX_REMARKS and not answers:
+            raise Refused(gettext("This report holds all the details that it can."))
+        Remark.objects.create(complaint=complaint, key=complaint.key, text=text)
+    if answers:  # Whoever skipped the case to wait for this is offered it again.
+        Case.objects.filter(pk=complaint.case_id).update(skipped_by=[])
 
 
 def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
@@ -136,7 +138,7 @@ def _draft(space: Space, filing: Filing) -> Complaint:
     }
     complaint = Complaint(
         space=space,
-        named=space.key.digest("named", *(words_of(filing.who) or [filing.who])),
+        named=space.key.digest("handle", *(words_of(filing.who) or [filing.who])),
         category=filing.category,
         text=filing.text,
         details={name: value for name, value in details.items() if value},

@@ -42,6 +42,7 @@ def record_miss(actor: Actor, message_id: int, category: Category, start: int, e
     changed = regroup(actor.space, [raised])
     evidence.collect(actor.space, changed, changed)
     Message.objects.filter(pk=message.pk).update(flagged_for=category)
+    message.flagged_for = category
     finding.look_again(actor.space, [message])
     actor.audit("case.miss", f"Case {raised.flag.case_id}: marked a miss as {category}")
     return raised.flag.case

@@ -39,7 +39,7 @@ class Complaint(Sealed):
     weight = models.FloatField()
 
     speaker = models.ForeignKey(Speaker, models.CASCADE, null=True, related_name="+")
-    # A blind index of the name given, which brings together complaints about someone unknown.
+    # The name given, indexed as a handle is, for when nobody is yet known by it.
     named = models.UUIDField(db_index=True)
     category = models.CharField(max_length=12, blank=True)
     text = SealedTextField()

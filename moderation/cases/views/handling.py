@@ -12,7 +12,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import display, queries, timeline
 from moderation.cases.actions import arranging, casefile, handling
 from moderation.cases.forms import CaseFileForm, NoteForm
-from moderation.cases.models import UNDECIDED, Case, Screenshot
+from moderation.cases.models import Case, Screenshot
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on, refusals_shown, submitted
@@ -91,16 +91,13 @@ def arrange(request: StaffRequest, case_id: int) -> HttpResponse:
         queries.conversation(actor, case), queries.flags(actor, case), mask=actor.masks_slurs
     )
     filed = queries.complaints(actor).filter(case=case).prefetch_related("remarks__key")
-    others = (
-        queries.cases(actor).filter(status__in=UNDECIDED, sample_weight=None).exclude(pk=case.pk)
-    )
     context = {
         "case": case,
         "flagged": [shown for shown in lines if shown.flag],
         "complaints": display.show_complaints(
             actor.space, list(filed[:200]), mask=actor.masks_slurs
         ),
-        "others": others.filter(speaker=case.speaker_id).order_by("-started_at")[:20],
+        "others": queries.mergeable(actor, case)[:20],
     }
     return render(request, "cases/arrange.html", context)
 

@@ -6,14 +6,14 @@ from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
 from moderation.cases import queries, timeline, watch
-from moderation.cases.actions import handling
+from moderation.cases.actions import filing, handling
 from moderation.cases.actions.opening import open_sample
 from moderation.cases.models import Case, Event, Procedure, Sanction, Status, Topic
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
 from scoring import Category, Score
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import complain, judge
+from tests.support.complaining import complain, complain_in_public, judge
 
 
 @pytest.fixture
@@ -44,6 +44,13 @@ def test_a_skipped_case_is_left_to_others(case, space, moderator, admin):
     client.get(url(space, "case", case.pk))
     assert client.post(url(space, "handle", case.pk), {"do": "skip"}).url == url(space, "queue")
     assert (offered(moderator), offered(admin)) == (None, case)
+
+
+def test_a_case_skipped_to_wait_for_an_answer_comes_back_with_it(case, space, moderator):
+    complaint = handling.ask_reporter(moderator, complain(space, speaker="u-7").pk, "Where?")
+    handling.skip(moderator, case.pk)
+    filing.add_details(complaint.pk, "On the pier")
+    assert offered(moderator) == case
 
 
 def test_an_escalated_case_is_for_an_admin(case, moderator, admin):
@@ -123,6 +130,15 @@ def test_urgent_cases_alert_once_and_a_flood_is_told_in_few_alerts(case, space):
     with time_machine.travel(timezone.now() + timedelta(minutes=1)):
         watch.alert()
     assert [event.data["count"] for event in alerts] == [1, 1, 1, 3]
+
+
+def test_the_public_form_cannot_page_staff_without_end(space):
+    for n in range(3):
+        complain_in_public(space, f"name{n}", category="threat")
+        watch.alert()
+    with time_machine.travel(timezone.now() + timedelta(minutes=15)):
+        watch.alert()
+    assert [event.data["count"] for event in Event.objects.order_by("pk")] == [1, 2]
 
 
 def test_an_admin_writes_the_ladder_in_words(space, admin):

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from itertools import permutations
 
@@ -9,7 +10,7 @@ from django.utils import timezone
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
-from moderation.cases import locating, priority, queries, watch
+from moderation.cases import locating, pipeline, priority, queries, watch
 from moderation.cases.actions import arranging, filing
 from moderation.cases.actions.deciding import claim, decide
 from moderation.cases.models import UNDECIDED, Case, Complaint, Finding, Sanction, Status, Verdict
@@ -221,6 +222,22 @@ def test_merging_and_splitting_keep_the_evidence_and_outlast_rescoring(space, mo
     assert THREAT in texts(moderator, new)
 
 
+def test_only_lines_that_could_matter_cause_another_search(space):
+    say(space, line("target", "good morning"))
+    for n in range(8):
+        complain_in_public(space, "target", f"192.0.2.{n}")
+    unknown = complain_in_public(space, "Late Comer")
+    say(space, line("bystander", "hello", 5))
+    assert locating.work() == 0
+    say(space, line("target", "anyone for fishing", 6))
+    assert locating.work() == 5
+    say(space, line("u-9", SLY, 7, speaker_name="late comer"), line("target", INSULT, 8))
+    assert locating.work() == 9
+    unknown.refresh_from_db()
+    assert unknown.case.speaker.identity["id"] == "u-9"
+    assert undecided(space).get(flag_count=1).reporter_count == 8
+
+
 def test_waiting_complaints_cost_a_batch_no_query_each(space):
     def queries_for(speakers):
         for speaker in speakers:
@@ -231,3 +248,26 @@ def test_waiting_complaints_cost_a_batch_no_query_each(space):
         return len(made)
 
     assert queries_for(["a1"]) == queries_for(["b1", "b2", "b3", "b4"])
+
+
+def test_complaints_filed_while_workers_score_still_make_one_case_each(
+    transactional_db, monkeypatch
+):
+    space = ensure_space("Harbour")
+    monkeypatch.setattr(pipeline, "BATCH", 1)
+
+    def step(n):
+        speaker = f"bully{n % 3}"
+        try:
+            if n % 2:
+                complain(space, f"reporter{n}", speaker)
+            else:
+                say(space, line(speaker, INSULT, n, room=f"room{n % 3 % 2}"))
+            locating.work()
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(step, range(18)))
+    locating.work()
+    assert [(case.flag_count, case.reporter_count) for case in undecided(space)] == [(3, 3)] * 3
