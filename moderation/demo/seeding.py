@@ -11,7 +11,7 @@ from moderation.accounts.rights import Role
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Status, Verdict
 from moderation.common.work import enqueue
-from moderation.demo import history
+from moderation.demo import complaints, history
 from moderation.demo.script import Scene, scenes
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import backlog, retained
@@ -39,6 +39,7 @@ def seed() -> Login:
     if news.accepted:
         for scene in story:
             _settle(colleague, scene)
+        complaints.add(space, admin, colleague)
     enqueue("tuning.rank", space.pk, queue="bulk")
     assert admin.user
     password = secrets.token_urlsafe(9)
