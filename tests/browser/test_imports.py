@@ -25,7 +25,10 @@ def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypat
     page.goto(live_server.url + url(admin.space, "imports"))
     faults = inspect(page, "imports-empty")
 
-    page.evaluate(DROP, [["week 14.csv", AMBIGUOUS], ["dock.log", "[12:00] <ann> hello\n"]])
+    logs = [[name, f"[12:00] <ann> hello {name}\n"] for name in ("dock.log", "deck.log")]
+    page.evaluate(DROP, [["week 14.csv", AMBIGUOUS], *logs])
+    expect(page.get_by_role("button", name="Import all 2")).to_be_visible()
+    faults += inspect(page, "imports-several")
     page.get_by_role("link", name="week 14.csv").click()
     expect(page.get_by_role("alert")).to_contain_text("No column holds the text")
     page.get_by_label("Text", exact=True).select_option("Said")
@@ -56,5 +59,5 @@ def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypat
     page.get_by_role("button", name="Delete this import").click()
     expect(page.get_by_text("Deleting")).to_be_visible()
     tasks.delete(job.pk)
-    expect(page.locator("#rows li")).to_have_count(1)
+    expect(page.locator("#rows li")).to_have_count(2)
     assert faults + errors == []
