@@ -54,13 +54,14 @@ def main() -> None:
         log.info("Wrote epoch %d to %s; int8 moves a top score by %.4f", epoch, options.out, drift)
 
 
-@torch.no_grad()
 def _drift(network: Network, vocabulary: Vocabulary, folder: Path, texts: list[str]) -> float:
     """How far, on average, the exported model is from the trained one in its worst category."""
     exported, gaps = Classifier(folder), []
     for text in texts[:40]:
         batch, _ = next(batches([Example(text, {})], vocabulary))
-        gaps.append(abs(network(batch)[0].sigmoid().numpy() - exported.predict([text])).max())
+        gaps.append(
+            abs(network(batch)[0].detach().sigmoid().numpy() - exported.predict([text])).max()
+        )
     return float(sum(gaps) / len(gaps))
 
 
