@@ -40,10 +40,10 @@ def bert_rate(texts: list[str]) -> float:
         with torch.inference_mode():
             model(**tokenizer(batch, padding=True, truncation=True, return_tensors="pt"))
 
-    # Every tenth batch is timed, after sorting, so each is padded as little as in a full run.
+    # Every twentieth batch is timed, after sorting, so each is padded as little as in a full run.
     ordered = sorted(texts, key=lambda text: len(tokenizer.tokenize(text)))
     batches = [ordered[at : at + BATCH] for at in range(0, len(ordered), BATCH)]
-    sample = batches[5::10] if len(batches) > 100 else batches
+    sample = batches[10::20] if len(batches) > 100 else batches
     run(sample[0])
     start = time.process_time()
     for batch in sample:

@@ -17,7 +17,6 @@ SENTENCE = 6
 _FOND = 0.82
 _PLAYFUL = 0.88
 _AROUND = 5
-_STAND_INS = {"en": "friend", "fr": "ami"}
 _AIMS = (
     (Aim.GROUP, ("GROUP", "SLUR")),
     (Aim.LISTENER, ("YOU", "YOUR", "YOURSELF", "THEE")),
@@ -68,7 +67,7 @@ def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
     findings = [finding for finding in analysis.findings if finding.span.stop > first]
     if not line.supported:
         findings = [each for each in findings if not _is_foreign(line, each)]
-    hidden = _hidden(line, analysis.covers, findings) if analysis.covers else set()
+    hidden = _hidden(line, analysis.covers, findings) if analysis.covers or line.harmless else set()
     if message.words:
         findings = speech.as_heard(findings, line, message, len(lead))
     is_spoken = message.kind is Kind.SPOKEN or message.words
@@ -76,11 +75,7 @@ def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
         findings = [replace(each, weight=min(each.weight, speech.LONE_TABOO)) for each in findings]
         hidden.update(word)
 
-    tokens = list(line.tokens)
-    # A harmless word gets a stand-in, since "you are a" alone reads as the start of an insult.
-    for index in line.harmless:
-        tokens[index] = replace(tokens[index], word=_STAND_INS[line.language])
-    shown = [token for index, token in enumerate(tokens) if index not in hidden]
+    shown = [token for index, token in enumerate(line.tokens) if index not in hidden]
     shown_lead = first - sum(index < first for index in hidden)
     tags = {tag for token in shown for tag in token.tags} if hidden else line.tags
     narrow = (each for each in analysis.covers if each.categories != ALL_BUT_PROFANITY)
@@ -100,10 +95,11 @@ def draft(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Draft:
 
 
 def _hidden(line: Line, covers: Sequence[Cover], findings: Sequence[Finding]) -> set[int]:
-    """What the guards excuse, and the words around it in its clause, which would mislead alone."""
+    """What is excused or harmless, and the words around it, which would mislead on their own."""
     kept = {index for each in findings if each.weight > 0.5 and each.aim for index in each.span}
     hidden: set[int] = set()
-    for span in (cover.span for cover in covers if cover.categories == ALL_BUT_PROFANITY):
+    excused = [cover.span for cover in covers if cover.categories == ALL_BUT_PROFANITY]
+    for span in (*excused, *(range(index, index + 1) for index in line.harmless)):
         start, stop = span.start, span.stop
         while not line.break_at(start) and start - 1 not in kept and span.start - start < _AROUND:
             start -= 1

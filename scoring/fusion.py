@@ -22,7 +22,7 @@ _MODEL_PATHS = {category: model_path(category) for category in Category}
 # the rules have found a harsh word too.
 _TRUST = {
     Aim.LISTENER: (0.82, 0.92),
-    Aim.GROUP: (0.8, 0.95),
+    Aim.GROUP: (0.88, 1.0),
     Aim.SOMEONE: (0.72, 0.88),
     Aim.NOBODY: (0.62, 0.85),
 }
@@ -39,6 +39,9 @@ _OTHER_CATEGORY = 0.6
 # What is left of an insult in a sentence that the model finds clean, and of one at the listener.
 _DOUBTED = 0.68
 _DOUBTED_AIMED = 0.88
+# What is left of one in a line of more than this many words that addresses no one.
+_IN_PASSING = 0.82
+_LONG_REMARK = 9
 # What an excused finding keeps, so that it still ranks above a line with nothing in it.
 _RESIDUE = 0.25
 # Three marks on the scale of weights.
@@ -91,7 +94,7 @@ def fuse(
     if attacks:
         _support(scores, findings)
     if Category.INSULT in scores:
-        scores[Category.INSULT] *= draft.tone
+        scores[Category.INSULT] *= draft.tone * _pointedness(draft, attacks, own_terms)
     for each in draft.excused:
         scores[each.category] = max(scores.get(each.category, 0), _RESIDUE * each.weight)
 
@@ -118,6 +121,14 @@ def _doubted(finding: Finding, abusive: float) -> Finding:
         return finding
     kept = _DOUBTED_AIMED if finding.aim is Aim.LISTENER else _DOUBTED
     return replace(finding, weight=finding.weight * (kept + (1 - kept) * abusive))
+
+
+def _pointedness(draft: Draft, attacks: Sequence[Finding], own_terms: Collection[str]) -> float:
+    """A rude word in a long remark about people elsewhere is seldom harassment."""
+    if len(draft.words) <= _LONG_REMARK or draft.aim >= Aim.GROUP:
+        return 1.0
+    is_pointed = any(each.aim is Aim.LISTENER or each.term in own_terms for each in attacks)
+    return 1.0 if is_pointed else _IN_PASSING
 
 
 def _support(scores: dict[Category, float], findings: Sequence[Finding]) -> None:
@@ -148,6 +159,8 @@ def _trust(draft: Draft, category: Category, attacks: Sequence[Finding]) -> floa
         return backed * draft.confidence
     # The longer the text, the more chances the model has had to be wrong.
     doublings = log2(max(len(draft.words) / _LONG_LINE, 1))
+    if category is Category.SEXUAL:
+        alone *= draft.tone
     return alone * draft.confidence * max(1 - _PER_DOUBLING * doublings, _LONGEST_KEEPS)
 
 

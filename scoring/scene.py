@@ -13,8 +13,8 @@ from scoring.rules.base import Aim
 from scoring.rules.tree import ECHO, ESCALATION, REPETITION, model_path
 
 # How much of the way to 1 an earlier jab takes a line, for each point of its own score.
-_REPETITION = 0.5
-_ESCALATION = 0.25
+_REPETITION = 0.6
+_ESCALATION = 0.3
 _HALF_LIFE_SECONDS = 300.0
 _LARGEST_RISE = 0.7
 _PROTEST = 0.1

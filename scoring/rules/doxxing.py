@@ -37,6 +37,7 @@ RULES: list[Rule] = [
         0.56,
         Aim.SOMEONE,
         both=["THEIR|'s _? DETAIL , BE? , @email", "THEIR IDENTITY BE _"],
+        en=["call|text him|her at|on @phone"],
     ),
     Construction(
         "doxxing.rally.contact",

@@ -61,6 +61,21 @@ class Homonym:
                     yield range(index, index + 1)
 
 
+class Handle:
+    path = "guard.thing.handle"
+    description = 'A rude word is the nickname of the person addressed: "n00b: try restarting"'
+    categories = ALL_BUT_PROFANITY
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        return [[frozenset({"NAME", "JEER"})]]
+
+    def cover(self, line: Line) -> Iterator[range]:
+        first, *rest = line.tokens
+        is_address = rest and first.start == 0 and line.text.startswith(": ", first.end)
+        if is_address and first.tags.keys().isdisjoint(("SLUR", "TABOO")):
+            yield range(1)
+
+
 GUARDS: list[Guard] = [
     Excuse(
         "guard.negation.direct",
@@ -157,12 +172,14 @@ GUARDS: list[Guard] = [
         "guard.counter_speech.praise",
         'A group is spoken well of: "GROUP are wonderful"',
         both=[
-            "^ DETERMINER* GROUP ADVERB* BE DEGREE* PRAISE|WORTHY people|PEOPLE? $",
+            "^ DETERMINER* GROUP ADVERB* BE DEGREE* PRAISE|WORTHY PEOPLE? $",
             "ME SHOULD? ADVERB* CHERISH DETERMINER* GROUP $",
         ],
+        en=["^ trans women are women $", "^ trans men are men $"],
     ),
     GameViolence(),
     Homonym(),
+    Handle(),
     Excuse(
         "guard.thing.insult",
         'The insult is to a thing: "this map is stupid"',

@@ -37,7 +37,7 @@ RULES: list[Rule] = [
         "phrase.ngram.taunt",
         'A taunt, which flags only when repeated: "cry more"',
         Category.INSULT,
-        0.56,
+        0.59,
         Aim.SOMEONE,
         both=["TAUNT"],
     ),

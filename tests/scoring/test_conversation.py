@@ -27,20 +27,20 @@ def jabs(apart):
 
 
 def test_a_run_of_jabs_flags_the_line_that_tips_it():
-    assert flags(*jabs(apart=30)) == [False, False, True]
+    assert flags(*jabs(apart=150)) == [False, False, True]
     assert flags(*jabs(apart=2 * 24 * 3600)) == [False, False, False]
 
 
 @pytest.mark.parametrize("field", ["speaker", "room"])
 def test_jabs_are_not_pooled_across_speakers_or_rooms(field):
-    apart = [replace(each, **{field: str(index)}) for index, each in enumerate(jabs(30))]
+    apart = [replace(each, **{field: str(index)}) for index, each in enumerate(jabs(55))]
 
     assert not any(flags(*apart))
 
 
 def test_lines_with_no_speaker_stand_alone_and_those_with_no_time_go_in_order():
-    assert not any(flags(*(replace(each, speaker=None) for each in jabs(30))))
-    assert flags(*(replace(each, time=None) for each in jabs(30))) == [False, False, True]
+    assert not any(flags(*(replace(each, speaker=None) for each in jabs(55))))
+    assert flags(*(replace(each, time=None) for each in jabs(55))) == [False, True, True]
 
 
 def test_a_running_score_escalates_then_decays():

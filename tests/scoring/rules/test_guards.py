@@ -36,6 +36,7 @@ EXCUSED = {
     "guard.counter_speech.belief": ["the idea that women are inferior is absurd"],
     "guard.game.violence": ["I'm gonna kill you next round", "je vais te tuer en duel"],
     "guard.thing.insult": ["this printer is a bastard", "ce jeu est débile"],
+    "guard.thing.handle": ["n00b: restart the launcher"],
     "guard.thing.homonym": ["we need a hoe for the garden"],
 }
 
