@@ -19,6 +19,7 @@ from moderation.cases.models import Appeal, Case, Event, Sanction, Status, Verdi
 from moderation.common.errors import Refused
 from moderation.integrations import dispatch
 from moderation.privacy.expiry import expire
+from moderation.tuning import labels
 from tests.support.community import INSULT, line, member, say, signed_in, url
 from tests.support.complaining import complain, configure, judge
 
@@ -131,6 +132,8 @@ def test_another_moderator_hears_an_appeal_and_granting_it_reverses_all(space, m
     configure(space, undo_seconds=0)
     made = judge(moderator, case := offence(space))
     told()
+    labels.sync(space)
+    assert labels.current(space).get().abusive
     appeal = appealing.appeal(made.sanction, "It was a joke")
     with pytest.raises(Refused, match="under appeal"):
         undo(moderator, case.pk, made.pk)
@@ -142,6 +145,8 @@ def test_another_moderator_hears_an_appeal_and_granting_it_reverses_all(space, m
     case.refresh_from_db()
     assert (case.status, case.decisions.get(successor=None).verdict) == ("rejected", "reject")
     assert sanctions.strikes([case.speaker_id]) == {}
+    labels.sync(space)
+    assert not labels.current(space).get().abusive
     assert [event.topic for event in told()][1:] == ["sanction.reversed", "appeal.decided"]
 
 
