@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from django.conf import settings
 from django.db import connection
@@ -103,8 +103,8 @@ def _contents(source: Path) -> Iterator[bytes]:
 def _running(program: str, *options: str) -> Iterator["subprocess.Popen[bytes]"]:
     database = settings.DATABASES["default"]
     fields = {"dbname": "NAME", "user": "USER", "host": "HOST", "port": "PORT"}
-    given = {name: database[key] for name, key in fields.items() if database[key]}
-    address = make_conninfo("", **given, **database.get("OPTIONS", {}))
+    given: dict[str, Any] = {name: database[key] for name, key in fields.items() if database[key]}
+    address = make_conninfo("", **given, **connection.settings_dict["OPTIONS"])
     # The password stays off the command line, where any user could read it.
     password = {"PGPASSWORD": str(database["PASSWORD"])} if database["PASSWORD"] else {}
     process = subprocess.Popen(
