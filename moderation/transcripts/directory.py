@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from moderation.accounts.models import Space
 from moderation.common.locks import lock
-from moderation.transcripts.handles import MAX_WORDS, words_of
+from moderation.transcripts.handles import MAX_WORDS, is_in_use, words_of
 from moderation.transcripts.models import Handle, Room, Speaker
 from moderation.transcripts.pseudonyms import new_pseudonym
 from moderation.transcripts.redaction import Words
@@ -52,7 +52,7 @@ def mentioned(space: Space, names: Mapping[Words, str]) -> dict[Words, Speaker]:
         return {}
     lock_directory(space)
     index = HandleIndex(space, (words[0] for words in names))
-    found = index.speakers({words for words in names if index.match(words) == words})
+    found = index.speakers(filter(index.bearers, names))
     new = [words for words in names if words not in found]
     found |= zip(new, _create_speakers(space, [None] * len(new)), strict=True)
     _learn_names(space, {found[words]: {names[words]} for words in new})
@@ -67,13 +67,20 @@ class HandleIndex:
         heads = {space.key.digest("handle", word): word for word in set(words)}
         self._lengths: dict[str, set[int]] = defaultdict(set)
         self._bearers: dict[UUID, list[int]] = defaultdict(list)
-        for handle in Handle.objects.filter(head__in=heads).order_by("speaker_id"):
-            self._lengths[heads[handle.head]].add(handle.length)
-            self._bearers[handle.digest].append(handle.speaker_id)
+        self._silent: set[int] = set()
+        found = Handle.objects.filter(head__in=heads).order_by("speaker_id")
+        columns = ("head", "length", "digest", "speaker_id", "speaker__digest")
+        for head, length, digest, bearer, has_id in found.values_list(*columns):
+            self._lengths[heads[head]].add(length)
+            self._bearers[digest].append(bearer)
+            if not has_id:
+                self._silent.add(bearer)
 
     def match(self, words: Sequence[str]) -> Words | None:
         for length in sorted(self._lengths.get(words[0], ()), reverse=True):
-            if self.bearers(handle := tuple(words[:length])):
+            bearers = self.bearers(handle := tuple(words[:length]))
+            # Anyone can write "@tonight", and that must not take the word from everyone else.
+            if bearers and not (self._silent.issuperset(bearers) and is_in_use(handle)):
                 return handle
         return None
 

@@ -1,31 +1,28 @@
 """Finding what identifies people in a text, and putting stand-ins in its place."""
 
-import ipaddress
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
-from moderation.transcripts.handles import MAX_WORDS, WORD, fold, is_abusive, is_ordinary, words_of
+from moderation.transcripts import contacts, handles
+from moderation.transcripts.handles import MAX_WORDS, WORD, fold, words_of
 
 Words = tuple[str, ...]
 # The longest known handle that these words begin with.
 Lookup = Callable[[Sequence[str]], Words | None]
 
-_EMAIL = re.compile(r"(?<![\w.+%-])[\w.+%-]{1,64}@(?:[^\W_][\w-]{0,62}\.){1,8}[^\W\d_]{2,24}\b")
-_IP = re.compile(
-    r"(?<![\w.])\d{1,3}(?:\.\d{1,3}){3}(?!\w|\.\d)"
-    r"|(?<![\w:])(?:[0-9a-f]{0,4}:){2,7}[0-9a-f]{1,4}(?![\w:])",
-    re.IGNORECASE,
+_AT_NAME = re.compile(
+    rf"(?<![\w@])[@\uff20]!?(?!(?:\d\d?(?:[:h]\d\d|[ap]m|h)|_+)\b)"  # Not "@5pm" or "@_@".
+    rf"({handles.LETTER}(?:(?:{handles.LETTER}|[.-]){{0,62}}{handles.LETTER})?(?:#\d{{4}})?)"
 )
-_DIGIT_RUN = re.compile(
-    r"(?<![\w+/=#$€£])(?<!\d[.,:-])\+?\(?\d(?:[ .\u00a0()-]{0,2}\d){6,20}(?!\w)"
+# What follows one of these describes someone, and calls nobody.
+_DESCRIBING = re.compile(
+    r"\b(?:an?|you are|you'?re|u r|ur|fucking|une?|sale|esp[eè]ce de|t'es) $", re.IGNORECASE
 )
-_NOT_A_PHONE = re.compile(
-    r"\d{4}([-.])\d\d?\1\d\d?( \d\d?)?|\d\d?([-.])\d\d?\3\d{4}( \d\d?)?"  # Dates.
-    r"|[1-9]\d{0,2}([ .]\d{3})*[ .]000|\d+\.\d+|[1-9]\d{6,8}|\d{4} ?- ?\d{4}(?<=(?:19|20)\d\d)"
+_GREETING = re.compile(
+    r"\b(?:hi|hey|hello|bye|thanks|thank you|sorry|salut|bonjour|merci),? $", re.IGNORECASE
 )
-_AT_NAME = re.compile(r"(?<![\w@])@!?(\w(?:[\w.-]{0,62}\w)?(?:#\d{4})?)")
 _CROWDS = {"all", "channel", "everyone", "here", "room", "team"}
 _MAX_GAP = 3
 
@@ -42,7 +39,7 @@ class Find:
 
 def find_identifiers(text: str, known: Lookup) -> list[Find]:
     """In order, and not overlapping: of two that overlap, the earlier and longer wins."""
-    found = [*_contacts(text), *_known_handles(text, known), *_at_names(text)]
+    found = [*_contacts(text), *_signed_abuse(text), *_known_handles(text, known), *_at_names(text)]
     kept: list[Find] = []
     for find in sorted(found, key=lambda find: (find.start, -find.end)):
         if not kept or find.start >= kept[-1].end:
@@ -76,31 +73,9 @@ def redact(text: str, finds: Sequence[Find], pseudonyms: Mapping[Words, str]) ->
 
 
 def _contacts(text: str) -> Iterator[Find]:
-    if "@" in text:
-        yield from (Find(*match.span(), "[email]") for match in _EMAIL.finditer(text))
-    yield from (Find(*match.span(), "[ip]") for match in _IP.finditer(text) if _is_ip(match[0]))
-    for match in _DIGIT_RUN.finditer(text):
-        if _is_phone(match[0]):
-            yield Find(*match.span(), "[phone]")
-
-
-def _is_ip(candidate: str) -> bool:
-    try:
-        ipaddress.ip_address(candidate)
-    except ValueError:
-        return False
-    return len(candidate) >= 7  # "::d" is a face.
-
-
-def _is_phone(candidate: str) -> bool:
-    groups = re.findall(r"\d+", candidate)
-    digits = "".join(groups)
-    if candidate.startswith("+"):
-        return len(digits) <= 15
-    if len(digits) > 15 or len(set(digits)) < 3 or _NOT_A_PHONE.fullmatch(candidate):
-        return False
-    # Scores, countdowns and coordinates are short runs of short numbers.
-    return len(digits) >= 10 or (len(digits) >= 9 and digits[0] == "0") or len(groups[-1]) >= 4
+    yield from (Find(*span, "[email]") for span in contacts.emails(text))
+    yield from (Find(*span, "[ip]") for span in contacts.ip_addresses(text))
+    yield from (Find(*span, "[phone]") for span in contacts.phones(text))
 
 
 def _known_handles(text: str, known: Lookup) -> Iterator[Find]:
@@ -110,28 +85,52 @@ def _known_handles(text: str, known: Lookup) -> Iterator[Find]:
         if not (handle := known(words[first : first + MAX_WORDS])):
             continue
         run = matches[first : first + len(handle)]
-        if any(b.start() - a.end() > _MAX_GAP for a, b in pairwise(run)):
+        gaps = (text[a.end() : b.start()] for a, b in pairwise(run))
+        if any(len(gap) > _MAX_GAP or " @" in gap for gap in gaps):
             continue
         start, end = match.start(), run[-1].end()
         if text[start - 1 : start] == "@" and not text[start - 2 : start - 1].isalnum():
             yield Find(start - 1, end, "@", handle)
-        elif not is_ordinary(handle) or (first == 0 and _addresses(handle, text[end : end + 2])):
+        elif not handles.is_ordinary(handle) or _addresses(text, start, end, opens=first == 0):
             yield Find(start, end, "", handle)
 
 
-def _addresses(handle: Words, following: str) -> bool:
-    """Whether a line that opens with this word calls its bearer, as in "fern, look here"."""
-    if following not in (": ", ", "):
-        return False
-    return not is_abusive(" ".join(handle)) and (following == ": " or len(handle[0]) > 3)
+def _addresses(text: str, start: int, end: int, *, opens: bool) -> bool:
+    """Whether a word calls its bearer: "fern, look", "thanks fern" or "not now, Fern"."""
+    word, following = text[start:end], text[end : end + 2]
+    if opens and following == ": ":
+        return not handles.is_abusive(fold(word))
+    set_apart = following[:1] in ("", ",", ".", "!", "?")
+    called = (
+        (opens and following == ", " and len(word) > 3)
+        or (_GREETING.search(text, max(0, start - 12), start) and (set_apart or word.istitle()))
+        or (text.endswith(", ", 0, start) and set_apart and word.istitle())
+    )
+    return bool(called) and not word.isdigit() and not handles.is_telling(fold(word))
 
 
 def _at_names(text: str) -> Iterator[Find]:
-    if "@" not in text:
-        return
     for match in _AT_NAME.finditer(text):
-        name = match[1]
-        # In "@sshole" the sign stands for a letter, and replacing it would hide the insult.
-        disguise = fold(name)[:1] in "sn" and is_abusive(f"a{name}") and not is_abusive(name)
-        if fold(name) not in _CROWDS and not disguise:
-            yield Find(*match.span(), "@", words_of(name))
+        if fold(match[1]) not in _CROWDS and not handles.is_disguise(match[1]):
+            yield Find(*match.span(), "@", words_of(match[1]))
+
+
+def _signed_abuse(text: str) -> Iterator[Find]:
+    """In "what an @idiot" and "@kill @yourself" nobody is called, so only the signs go."""
+    runs: list[list[re.Match[str]]] = []
+    for match in _AT_NAME.finditer(text):
+        if runs and text[runs[-1][-1].end() : match.start()] == " ":
+            runs[-1].append(match)
+        else:
+            runs.append([match])
+    for run in runs:
+        start = run[0].start()
+        describes = _DESCRIBING.search(text, max(0, start - 12), start)
+        if not describes and len(run) == 1:
+            continue
+        words = list(takewhile(lambda match: handles.is_ordinary(words_of(match[1])), run))
+        names = [fold(match[1]) for match in words]
+        # "@noob @trash come here" calls two people: each word says no more beside the other.
+        spelt_out = len(names) > 1 and not any(map(handles.is_slight, names))
+        if names and (describes or spelt_out) and handles.is_slight(" ".join(names)):
+            yield from (Find(*match.span(), match[1]) for match in words)

@@ -103,6 +103,14 @@ def test_someone_mentioned_before_they_speak_keeps_their_pseudonym(space):
     assert Speaker.objects.count() == 2
 
 
+def test_mentioning_a_word_does_not_take_it_out_of_later_lines(space):
+    ingest(space, [line("u1", "@tonight @Quibble_9")])
+    ingest(space, [line("u2", "not tonight, Quibble_9"), line("u2", "@tonight @Quibble_9")])
+    first, bare, again = (message.text for message in Message.objects.order_by("pk"))
+    assert bare == f"not tonight, {pseudonyms.PATTERN.findall(first)[1]}"
+    assert again == first
+
+
 def test_people_who_share_a_handle_stay_apart_and_no_speaker_is_nobody(space):
     ingest(space, [line(id_, "hi", speaker_name="Sam") for id_ in ("u1", "u2", None)])
     first, second, third = (message.speaker for message in Message.objects.order_by("pk"))
