@@ -5,6 +5,9 @@ import os
 from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "moderation.config.settings")
+# Celery puts these before any setting, and in an operator's shell they name another project's.
+for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
+    os.environ.pop(f"CELERY_{name}", None)
 
 app = Celery("upstander")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -14,7 +17,8 @@ app.conf.update(
     task_publish_retry=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    broker_transport_options={"socket_connect_timeout": 1, "max_retries": 0},
+    # A broker that hangs must not hold up a reply for longer than this.
+    broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 3, "max_retries": 0},
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,
 )

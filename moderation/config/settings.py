@@ -116,9 +116,11 @@ LANGUAGE_CODE = "en-gb"
 
 # Data
 
+# The launcher sets both addresses. Without it, the libraries' defaults would reach whatever
+# server this machine happens to run, so these lead nowhere and say why.
 DATABASES = {
     "default": dj_database_url.parse(
-        os.environ.get("DATABASE_URL") or "postgresql:///upstander",
+        os.environ.get("DATABASE_URL") or "postgresql://%2FDATABASE_URL-is-not-set/upstander",
         conn_max_age=600,
         conn_health_checks=True,
     )
@@ -138,7 +140,7 @@ FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler
 # The default would put notices, which can name a room, in a cookie.
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
-CELERY_BROKER_URL = os.environ.get("BROKER_URL", "")
+CELERY_BROKER_URL = os.environ.get("BROKER_URL") or "redis+socket:///BROKER_URL-is-not-set"
 
 # Mail. With no host, none is sent.
 

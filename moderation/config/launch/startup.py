@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from ipaddress import ip_network
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -41,6 +42,13 @@ def check_environment() -> None:
             raise LaunchError(f"{variable} must be a valid address that starts with {forms}")
     if not os.environ.get("UPSTANDER_TRUSTED_PROXIES", "0").isdecimal():
         raise LaunchError("UPSTANDER_TRUSTED_PROXIES must be a number of proxies, such as 1.")
+    if not os.environ.get("UPSTANDER_EMAIL_PORT", "587").isdecimal():
+        raise LaunchError("UPSTANDER_EMAIL_PORT must be a port number, such as 587.")
+    try:
+        for network in os.environ.get("UPSTANDER_WEBHOOK_NETWORKS", "").replace(",", " ").split():
+            ip_network(network, strict=False)
+    except ValueError:
+        raise LaunchError("UPSTANDER_WEBHOOK_NETWORKS must be ranges like 10.0.0.0/8.") from None
 
 
 def adopt_served_address(folder: Path) -> None:

@@ -41,6 +41,8 @@ def test_a_command_without_a_database_creates_nothing(installation, arguments):
         (["apikey", "create"], {}, "required: --space"),
         (["scheduler"], {"DATABASE_URL": "mysql:secret"}, "DATABASE_URL must be"),
         (["scheduler"], {"UPSTANDER_URL": "example.org"}, "UPSTANDER_URL must be"),
+        (["scheduler"], {"UPSTANDER_EMAIL_PORT": "smtp"}, "UPSTANDER_EMAIL_PORT must be"),
+        (["scheduler"], {"UPSTANDER_WEBHOOK_NETWORKS": "lan"}, "NETWORKS must be"),
     ],
 )
 def test_a_slip_gets_one_plain_line(installation, arguments, env, problem):
