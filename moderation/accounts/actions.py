@@ -2,7 +2,7 @@ from datetime import timedelta
 from itertools import count
 
 from django.conf import settings
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import Q
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -43,7 +43,11 @@ def ensure_space(name: str) -> Space:
 def create_user(email: str, name: str, password: str, *, is_owner: bool = False) -> User:
     user = User(email=email.lower(), name=name, is_owner=is_owner)
     user.set_password(password)
-    user.save()
+    try:
+        with transaction.atomic():
+            user.save()
+    except IntegrityError:  # As when the form is sent twice at once.
+        raise Refused("This address already has an account. Sign in with it.") from None
     return user
 
 

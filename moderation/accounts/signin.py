@@ -12,3 +12,7 @@ class Adapter(DefaultAccountAdapter):  # type: ignore[misc]
         # Where one lands says "signed in" or "signed out" well enough.
         if not (args and "logged_" in args[0]):
             super().add_message(request, level, *args, **kwargs)
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: str) -> str:
+        # allauth's own includes the Host header, so each port named there would get fresh tries.
+        return credentials.get("email", "").lower()

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from celery import current_app
 from django.contrib.sessions.models import Session
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Exists, Func, OuterRef, QuerySet
 from django.utils import timezone
 
@@ -49,6 +49,9 @@ def expire(space: Space) -> None:
 def expire_sign_ins() -> None:
     Session.objects.filter(expire_date__lt=timezone.now()).delete()
     Invitation.objects.filter(expires_at__lt=timezone.now()).delete()
+    # The throttle's rows name network addresses, and Django leaves them until the table is full.
+    with connection.cursor() as cursor:
+        cursor.execute("DELETE FROM common_cache WHERE expires < %s", [timezone.now()])
 
 
 def _messages(space: Space) -> Iterator[int]:

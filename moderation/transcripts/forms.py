@@ -29,8 +29,9 @@ class _Filters(Form):
         since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
         if since and until and since > until:
             self.add_error("until", "This is before the start.")
-        elif until and until.year > 9000:
-            self.add_error("until", "This is too far in the future.")
+        for name, moment in (("since", since), ("until", until)):
+            if moment and not 1000 <= moment.year <= 9000:
+                self.add_error(name, "Check the year.")
 
 
 class SearchForm(_Filters):

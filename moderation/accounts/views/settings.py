@@ -1,7 +1,7 @@
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from moderation.accounts import actions, forms, queries
 from moderation.accounts.access import StaffRequest, go, page
@@ -48,7 +48,7 @@ def change_member(request: StaffRequest, membership_id: int) -> HttpResponse:
     with refusals_shown(request):
         actions.change_member(request.actor, membership_id, **form.cleaned_data)
         messages.success(request, "Saved.")
-    return go(request, "staff")
+    return _back_to_staff(request)
 
 
 @page(Right.MANAGE, "POST")
@@ -56,7 +56,13 @@ def remove_member(request: StaffRequest, membership_id: int) -> HttpResponse:
     with refusals_shown(request):
         actions.remove_member(request.actor, membership_id)
         messages.success(request, "Removed. Their access has ended.")
-    return go(request, "staff")
+    return _back_to_staff(request)
+
+
+def _back_to_staff(request: StaffRequest) -> HttpResponse:
+    """Or home, for an admin who has just stepped down."""
+    admins = queries.staff(request.actor).filter(role=Role.ADMIN, user=request.actor.user)
+    return go(request, "staff") if admins.exists() else redirect("home")
 
 
 @page(Right.MANAGE, "POST")

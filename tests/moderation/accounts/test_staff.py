@@ -75,13 +75,28 @@ def test_sign_in_is_throttled_whatever_address_the_caller_claims(db):
 
     def attempt(password, number):
         form = {"login": "ada@example.org", "password": password}
-        return Client().post("/sign-in", form, headers={"X-Forwarded-For": f"192.0.2.{number}"})
+        claims = {"X-Forwarded-For": f"192.0.2.{number}", "Host": f"localhost:{8000 + number}"}
+        return Client().post("/sign-in", form, headers=claims)
 
     for number in range(5):
         assert "not correct" in attempt("wrong", number).text
     assert "Too many failed" in attempt(PASSWORD, 9).text
     with time_machine.travel(timezone.now() + timedelta(minutes=6)):
         assert attempt(PASSWORD, 9).status_code == 302
+
+
+def test_joining_twice_at_once_is_refused(db):
+    actions.create_user("ada@example.org", "Ada", PASSWORD)
+    with pytest.raises(Refused, match="Sign in"):
+        actions.create_user("ADA@example.org", "Ada", PASSWORD)
+
+
+def test_an_admin_who_steps_down_or_leaves_lands_on_a_page(space, admin):
+    for name, route in (("Bo", "change-member"), ("Cy", "remove-member")):
+        leaving = member(space, "admin", name)
+        address = url(space, route, leaving.user.memberships.get().pk)
+        response = signed_in(leaving).post(address, {"role": "moderator"}, follow=True)
+        assert response.status_code == 200
 
 
 def test_a_password_can_be_changed(db):

@@ -2,12 +2,13 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connection
 from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Decision, Evidence, Flag, Verdict
-from moderation.privacy.expiry import expire
+from moderation.privacy.expiry import expire, expire_sign_ins
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Handle, Message, Pending, Room, Speaker
 from moderation.vault.models import DataKey
@@ -80,3 +81,16 @@ def test_shortening_first_shows_what_would_be_deleted(case, space, admin):
     space.refresh_from_db()
     assert space.message_days == 7
     assert "from 30 to 7" in AuditEntry.objects.get(action="retention.change").summary
+
+
+def test_the_address_of_a_failed_sign_in_is_forgotten(db, client):
+    def kept():
+        expire_sign_ins()
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT cache_key FROM common_cache")
+            return cursor.fetchall()
+
+    client.post("/sign-in", {"login": "ada@example.org", "password": "wrong"})
+    assert kept()
+    with later(1):
+        assert not kept()

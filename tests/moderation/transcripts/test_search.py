@@ -48,6 +48,7 @@ def test_filters_combine(search, fields, found):
         ({"speaker": "u-2"}, "reason"),
         ({"speaker": "nobody", "reason": "a report"}, "speaker"),
         ({"room": "attic"}, "room"),
+        ({"since": "0001-01-01T00:00+09:00"}, "since"),
         ({"since": "2026-03-03T00:00", "until": "2026-03-02T00:00"}, "until"),
     ],
 )
