@@ -16,7 +16,8 @@ Block = tuple[re.Match[str], list[str]]
 
 # Lower-case words that give away a phrase before a colon, and words that head a remark.
 _PHRASE = re.compile(
-    r"\b(?:the|is|are|was|this|that|it|you|we|they|my|your|said|says|thing|has|have|to|for|be)\b"
+    r"(?<![\w-])(?:the|is|are|was|this|that|it|you|we|they|he|she|my|your|said|says|thing|then"
+    r"|has|have|to|for|be|like|what|here|about)(?![\w-])|^(?:And|But|So|Because) [a-z]"
     r"|^I\b|^[\"{#/]|[?!]|(?i:^(?:note|remember|warning|reminder|example|question|answer|ps|https?"
     r"|(?:step|rule|number|part|chapter) \w+|okay|ok|so|well|first|second|listen|look)$)"
 )

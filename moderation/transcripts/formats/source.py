@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -37,6 +38,8 @@ class Findings:
     notes: dict[str, None] = field(default_factory=dict)
     headers: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
+    # The rooms that have nothing but a file's name to go by.
+    assumed_rooms: set[str] = field(default_factory=set)
     # For what is dear to read twice, such as an export's list of users.
     cache: dict[str, dict[str, str]] = field(default_factory=dict)
 
@@ -69,7 +72,9 @@ class Source:
         parts = reversed((self.entry.container, *PurePosixPath(self.name).parts))
         names = (_DATE_IN_NAME.sub("", _NAME_ENDING.sub("", part)).strip(" -_./") for part in parts)
         own = (name for name in names if name.lower() not in _STOCK_NAMES)
-        return self.options.room or next(own, "chat")
+        if not (room := self.options.room):
+            self.findings.assumed_rooms.add(room := unicodedata.normalize("NFC", next(own, "chat")))
+        return room
 
     @cached_property
     def head(self) -> str:

@@ -12,15 +12,28 @@ NUMBER = re.compile(r"-?\d{1,20}(?:[.,]\d{1,20})?(?:[eE]\+?\d\d?)?")
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?", re.IGNORECASE)
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:$|[Tt ]\d\d:)|\d{8}T")
+# Words that stand for AM or PM, each with the hour from which its twelve hours run.
+_PERIODS = {
+    word: hour
+    for hour, words in {
+        0: "vorm.|morgens|vormittags|da madrugada|da manhã|in the morning|π.μ.|öö|ص"
+        "|上午|凌晨|清晨|早上|午前|오전",
+        6: "中午",
+        12: "nachm.|mittags|nachmittags|abends|da tarde|in the afternoon|in the evening|μ.μ.|ös|م"
+        "|下午|傍晚|午後|오후",
+        18: "nachts|da noite|at night|晚上",
+    }.items()
+    for word in words.split("|")
+}
+PERIOD = "|".join(re.escape(word) for word in _PERIODS)
 _CLOCK = re.compile(
-    r"(?:(?P<before>上午|下午|午前|午後|오전|오후) ?)?"
+    rf"(?:(?P<before>{PERIOD}) ?)?"
     r"(?<![\d:])(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<part>\d{1,9}))?)?"
-    r"(?: ?(?P<after>[ap]\.? ?m\b\.?|vorm\.|nachm\.|morgens|(?:vor|nach)?mittags|abends|[صم]))?"
+    rf"(?: ?(?P<after>[ap]\.? ?m\b\.?|{PERIOD}))?"
     r"(?: ?(?P<zone>(?:UTC|GMT)?[+-]\d\d?:?(?:\d\d)?|(?-i:[A-Z]{1,5}\b)))?",
     re.IGNORECASE,
 )
 _DOTTED_CLOCK = re.compile(r"(?<=[ T])(\d\d?)[.h](\d\d)(?:\.(\d\d))?(?=(?: ?[apAP][. mM]+)?$)")
-_AFTERNOON = ("p", "nachm", "mittags", "abends", "م", "下午", "午後", "오후")
 # Only abbreviations with one common meaning: CST, IST and BST each have several.
 _ZONE_HOURS = {
     "Z": 0,
@@ -117,7 +130,8 @@ def split_stamp(text: str) -> Stamp:
         return Stamp(text, None, None)
     hour, minute, second = int(match["h"]), int(match["m"]), int(match["s"] or 0)
     if (half := match["before"] or match["after"]) and hour <= 12:
-        hour = hour % 12 + 12 * half.lower().startswith(_AFTERNOON)
+        first = _PERIODS.get(half.lower(), 12 * (half[0] in "pP"))
+        hour = (first + (hour - first) % 12) % 24
     if hour > 24 or minute > 59 or second > 60:
         raise ValueError("not a time of day")
     clock = timedelta(seconds=hour * 3600 + minute * 60 + second + float(f"0.{match['part'] or 0}"))

@@ -2,7 +2,7 @@
 
 import io
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -51,6 +51,11 @@ class Transcript:
     def notes(self) -> list[str]:
         """The defaults that were applied so far, as sentences."""
         return list(self._findings.notes)
+
+    @property
+    def assumed_rooms(self) -> Set[str]:
+        """The rooms that are named after their file. The set grows as the reading goes on."""
+        return self._findings.assumed_rooms
 
     @property
     def progress(self) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..clock import Clock
-from ..jsonstream import Json, first_string, items, mapping, sequence, string
+from ..jsonstream import Json, items, mapping, sequence, string, walk
 from ..records import Item, Record
 from ..source import Authors, Format, Source, each, mention, require_object
 from . import delimited
@@ -23,7 +23,12 @@ def _name(user: Json) -> str | None:
 
 
 def _room(source: Source) -> str:
-    names = (first_string(source.chunks(), f"/{key}/name") for key in ("guild", "channel"))
+    """Channels of one name may stand in several categories, and threads in several channels."""
+    guild, channel = (
+        next((mapping(value) for _, value in walk(source.chunks(), path)), {})
+        for path in ("/guild", "/channel")
+    )
+    names = map(string, (guild.get("name"), channel.get("category"), channel.get("name")))
     return " / ".join(filter(None, names)) or source.room
 
 
@@ -50,6 +55,7 @@ def _read_json(source: Source) -> Iterator[Item]:
             string(u.get("id")): u for u in map(mapping, sequence(message.get("mentions")))
         }
         parent = string(mapping(message.get("reference")).get("messageId"))
+        addressed = (authors.of(parent), *(mentioned if len(mentioned) == 1 else ()))
         return Record(
             text=re.sub(
                 r"<@!?(\d+)>", lambda m: mention(m[1], _name(mentioned.get(m[1], {}))), text
@@ -59,9 +65,7 @@ def _read_json(source: Source) -> Iterator[Item]:
             room=room,
             time=clock.read(string(message.get("timestamp"))),
             id=message_id or None,
-            to=authors.of(parent)
-            or (next(iter(mentioned)) if len(mentioned) == 1 else None)
-            or None,
+            to=next((each for each in addressed if each and each != speaker), None),
             line=line,
         )
 

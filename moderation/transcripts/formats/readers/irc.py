@@ -13,7 +13,7 @@ _MODE = r"[ ~&@%+!]?"
 _NICK = r"[\w\[\]\\`^{|}][^\s<>]{0,63}"
 _TIMED = re.compile(rf"\s?[\[(]?({STAMP})[\])]?(?:[ \t]+|(?=<))")
 _SAID = re.compile(rf"<{_MODE} *(?P<nick>[^\s<>-][^<>]{{0,63}})>(?:[ \t](?P<text>.*)|$)")
-_ACTION = re.compile(rf"(?:\*|===)[ \t]+{_MODE}(?P<nick>{_NICK}) (?P<text>.*)")
+_ACTION = re.compile(rf"(?:[*•]|===|Action:)[ \t]+{_MODE}(?P<nick>{_NICK}) (?P<text>.*)")
 _WEECHAT = re.compile(rf"{_MODE}(?P<nick>{_NICK})\t(?P<text>.*)")
 # A notice from a person. Servers have a dot in their name, and services end in Serv.
 _NOTICE = re.compile(
@@ -32,7 +32,7 @@ _NEW_DAY = re.compile(
     r"(?:--- (?:Log opened|Day changed(?: to)?)|\*{4} BEGIN LOGGING AT|Session (?:Start|Time):)"
     r" (.*)"
 )
-_SYSTEM = re.compile(r"(?:-!-|\*\*\*|===|-->|<--|--)[ \t]")
+_SYSTEM = re.compile(r"(?:-!-|\*\*\*|===|-->|<--|---?|Nick change:|\S+ \(\S+@\S+\))[ \t]")
 _FORMATTING = re.compile(
     r"\x03(?:\d\d?(?:,\d\d?)?)?|\x04(?:[0-9a-fA-F]{6})?|[\x02\x0f\x11\x16\x1d-\x1f]"
 )
@@ -60,7 +60,7 @@ def _read(source: Source) -> Iterator[Item]:
 
     def convert(line: int, content: str) -> Record | None:
         nonlocal time
-        if day := _NEW_DAY.match(content):
+        if day := _NEW_DAY.match(content.replace("\xa0", " ")):
             clock.begin_day(day[1])
         stamp, _, speech = _parse(content)
         # Joins and quits move the clock too: they may be all that marks a night.
@@ -68,7 +68,8 @@ def _read(source: Source) -> Iterator[Item]:
             time = clock.read(stamp)
         if not speech or not (text := (speech["text"] or "").strip()):
             return None
-        nick = speech["nick"].strip()
+        # irssi adds the channel to a nick where one window shows several.
+        nick = speech["nick"].partition(":#")[0].strip()
         return Record(text, nick, nick, source.room, time, time_assumed=clock.assumed, line=line)
 
     return each(source.lines(), convert)

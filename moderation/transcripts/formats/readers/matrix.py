@@ -77,7 +77,9 @@ def _read(source: Source) -> Iterator[Item]:
         text = _new_body(event) if _edited(event) else edits.get((event_id, sender), _body(content))
         parent = mapping(mapping(content.get("m.relates_to")).get("m.in_reply_to"))
         to = authors.of(string(parent.get("event_id")))
-        if (parent or _edited(event)) and (quote := _QUOTE.match(text)):
+        # An edit can take a reply's relation away and leave its quotation.
+        quotes = string(content.get("formatted_body")).startswith("<mx-reply>")
+        if (parent or quotes or _edited(event)) and (quote := _QUOTE.match(text)):
             to, text = to or quote[1], text[quote.end() :]
         if not text.strip():
             return None

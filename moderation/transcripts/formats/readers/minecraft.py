@@ -10,7 +10,7 @@ from ..source import Format, Source, each
 _LEVEL = r"(?:INFO|WARN|WARNING|ERROR|SEVERE|FATAL|DEBUG|TRACE)"
 _LINE = re.compile(
     rf"\[?(?P<time>(?:\d[\w./-]{{5,12}} )?\d\d:\d\d:\d\d(?:\.\d+)?)"
-    rf"(?: {_LEVEL}\]|\]? \[(?:(?P<thread>[^\]]{{1,100}})/)?{_LEVEL}\])"
+    rf"(?: |\]? \[(?:(?P<thread>[^\]]{{1,100}})/)?)(?P<level>{_LEVEL})\]"
     r"(?: \[[^\]]{1,100}\]:| \([\w.]{1,60}\):?|:)? (?P<body>.*)"
 )
 _COLOUR = re.compile(r"§[0-9a-fk-orx]|\x1b\[[\d;]*m", re.IGNORECASE)
@@ -28,23 +28,32 @@ _WHISPER = re.compile(
     r"(?i:(?:e?(?:msg|tell|whisper)|w|m|t|pm|dm|mail send)"
     r" (?P<to>\S+)|e?r|e?reply|teammsg|tm) (?P<text>.*)"
 )
-_JOINED = re.compile(rf"(?:System chat: )?{_NAME} joined the game")
+_JOINED = re.compile(
+    rf"(?:System chat: )?{_NAME}(?: joined the game$| ?\[[^\]]{{1,100}}\] logged in with entity)"
+)
 _PASSWORD = re.compile(r"(?i)[\\./]{1,2}(?:l|login|reg|register|changepassword) \S+(?: \S+)?$")
 
 
 def _read(source: Source) -> Iterator[Item]:
     clock = Clock(source)
     players: set[str] = set()
+    starting = False
 
     def convert(line: int, content: str) -> Record | None:
+        nonlocal starting
         if not (logged := _LINE.match(_COLOUR.sub("", content).rstrip())):
             return None
         time = clock.read(logged["time"])
         body = logged["body"].removeprefix("[System] ").removeprefix("[CHAT] ")
         body = body.removeprefix("[Not Secure] ")
-        if (joined := _JOINED.fullmatch(body)) and len(players) < 100_000:
+        if (joined := _JOINED.match(body)) and len(players) < 100_000:
             players.add(joined["name"])
-        speech = _CHAT.match(body) or _ACTION.match(body) or _WHISPER.match(body)
+        # Mods and plugins list things with a star, as an action is written, mostly at start-up.
+        starting = not players and (starting or body.startswith("Starting minecraft server"))
+        if logged["level"] != "INFO":
+            return None
+        action = None if starting or logged["thread"] == "main" else _ACTION.match(body)
+        speech = _CHAT.match(body) or action or _WHISPER.match(body)
         if not speech and "Chat Thread" in (logged["thread"] or ""):
             speech = _STYLED.match(body)
         # /say looks like a plugin's line, except that a player's name is in the brackets.

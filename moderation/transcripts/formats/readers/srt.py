@@ -8,7 +8,7 @@ from ..records import Skipped
 from ..source import Format, Source
 from ..speech import Cue, read_captions
 
-_TIME = r"(?:(\d{1,4}):)?(\d\d?):(\d\d?)(?:[.,](\d{1,9}))?"
+_TIME = r"(?:(\d{1,4}):)?(\d\d?):(\d\d?)(?:[.,:](\d{1,9}))?"
 _TIMING = re.compile(rf"\s*{_TIME}\s*--?>\s*{_TIME}")
 # Looser, so that a cue with a bad time is reported and not read as the text of the one before.
 _ARROW = re.compile(r"\s*\S{1,3}:\S{1,15} {0,9}--?>.*")

@@ -21,7 +21,9 @@ _NOTICE = re.compile(
     r"(?: (?:They have given \d+ Gift Subs|This is their first Gift Sub)"
     r" in the channel!)?"
     r"|watched \d+ consecutive streams(?: this month)? and sparked a watch streak!"
-    r"|converted from a Prime sub to a Tier \d sub!)"
+    r"|converted from a Prime sub to a Tier \d sub!"
+    r"|raiders from \S+ have joined!|is continuing the Gift Sub they got from [^!]{1,40}!"
+    r"|is paying forward the Gift they got from [^!]{1,80}!)"
 )
 
 

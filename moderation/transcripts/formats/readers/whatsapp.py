@@ -7,22 +7,30 @@ from ..clock import Clock
 from ..logs import Block, blocks
 from ..records import Item, Record
 from ..source import Format, Source, each
+from ..times import PERIOD
 
 _MARKS = "\u200e\u200f\u202a\u202c\u2068\u2069"
 _UNMARK = str.maketrans("", "", _MARKS)
-_DATE = r"\d{1,4}\u200f?[-./]\s?\d\d?\u200f?[-./]\s?\d{1,4}\.?"
+_DATE = r"\d{1,4}\u200f?[-./]\s?\d\d?\u200f?[-./]\s?\d{1,4}(?:\.|\sг\.)?"
 # A word may stand before the time, as in `klo 14.08` and `下午3:04`, or after it.
-_TIME = r"(?:[^\W\d]{1,4}\s?)?\d\d?[:.]\d\d(?:[:.]\d\d)?(?:\s?(?:[^\W\d]{1,11}\.?\s?){1,2}?)?"
+_TIME = (
+    r"(?:[^\W\d]{1,4}\s?)?\d\d?[:.]\d\d(?:[:.]\d\d)?"
+    rf"(?:\s?(?:{PERIOD}|(?:[^\W\d]{{1,11}}\.?\s?){{1,2}}?))?"
+)
 _STAMP = rf"{_DATE}[,،]?\s{_TIME}|{_TIME},\s{_DATE}"
 _OPENING = re.compile(
     rf"[{_MARKS}]*(?:\[(?P<ios>{_STAMP})\]|(?P<android>{_STAMP})(?:\s[-–]|:(?=\s)))\s(?P<rest>.*)"
 )
 # A system line has no name, though it may quote a subject that has a colon in it.
 _SAID = re.compile(r'([^:"“„«]{1,80}|[^:"“„«]{1,30}["“][^:"”]{1,20}["”][^:"“]{0,30}):(?: |$)(.*)')
+_CHANGED = re.compile(r"[^:]{1,80} changed (?:the (?:subject|group)|this group's) ")
 _EDITED = re.compile(r"\u200e<[^<>]{1,80}>$|<This message was edited>$|\u200e\w+ omitted$")
+# On iOS an attachment's line begins with U+200E, and another ends its caption or a document's name.
+_ATTACHED = re.compile(r"\u200e[^\u200e]{1,200}$|^.{1,200}\.\w{2,5} (?:• )?\u200e.*")
 # Android marks these in no way but their words.
 _NO_TEXT = re.compile(
-    r"<[^<>]{0,20}(?i:m[eéí]di[aeo]|медиа|omitted|medya)[^<>]{0,20}>|null"
+    r"<[^<>]{0,30}(?i:m[eéí]di[aeo]|медиа|omitted|medya)[^<>]{0,20}>|null"
+    r"|(?:image|video|audio|sticker|GIF) omitted|live location shared|Waiting for this message"
     r"|[^\n]{1,200}\.\w{2,5} \((?:file attached|archivo adjunto|fichier joint|Datei angehängt"
     r"|arquivo anexado|file allegato|bestand bijgevoegd)\)"
     r"|(?:This message was deleted|You deleted this message|Missed (?:voice|video) call"
@@ -42,12 +50,14 @@ def _read(source: Source) -> Iterator[Item]:
 
     def convert(line: int, block: Block) -> Record | None:
         opening, below = block
-        if not (said := _SAID.match(opening["rest"])):
+        if _CHANGED.match(opening["rest"]) or not (said := _SAID.match(opening["rest"])):
             return None
         # On iOS, U+200E begins what the app wrote. A caption may follow on the next line.
         first = said[2].strip()
         if first.startswith("\u200e") or _NO_TEXT.fullmatch(first):
             first = ""
+        elif opening[0].startswith("\u200e") and opening["ios"]:
+            first = _ATTACHED.sub("", first)
         text = _EDITED.sub("", "\n".join([first, *map(str.rstrip, below)]).strip()).strip()
         if not text:
             return None

@@ -6,8 +6,9 @@ from typing import Any
 
 from scoring.messages import Word
 
+from .. import columns
 from ..jsonstream import Json, first_string, items, mapping, sequence, string
-from ..records import Item, Record, RowError
+from ..records import Item, Record
 from ..source import Format, Source, each, require_object
 from ..speech import Cue, Recording
 
@@ -50,28 +51,33 @@ def _read(source: Source) -> Iterator[Item]:
     code = first_string(source.chunks(), "/language", "/result/language")
     recording = Recording(source, code if re.fullmatch(r"[a-z]{2,3}", code) else None)
     previous: tuple[str | None, str] = (None, "")
+    reached = 0.0
 
     def convert(line: int, value: Any) -> Record | None:
-        nonlocal previous
+        nonlocal previous, reached
         segment = require_object(value)
         if not (text := string(segment.get("text")).strip()):
             return None
         start, end = _span(segment)
         if start is None:
-            raise RowError("start is not a number of seconds")
+            source.note("A segment with no start follows the one before it.")
+            start = reached
+        reached = end or start
         speaker = string(segment.get("speaker")) or None
         words = tuple(_words(segment, text))
         if (speaker, text) == previous or _over_silence(segment):
             words = (Word(0, len(text), _INVENTED),)
         previous = speaker, text
-        return recording.record(Cue(line, start, end or start, text, speaker, words))
+        return recording.record(Cue(line, start, reached, text, speaker, words))
 
     return each(items(source.chunks(), source.outline.path or "/segments/*"), convert)
 
 
 def _recognizes(source: Source) -> bool:
     first = source.outline.first
-    timed = "text" in first and _span(first)[0] is not None and "room" not in first
+    # Messages of one's own may have a start too, beside a room or a user that no segment has.
+    own = columns.match([key for key in first if key != "speaker"], {}).keys() & {"room", "speaker"}
+    timed = "text" in first and _span(first)[0] is not None and not own
     return timed or (source.outline.path == "/segments/*" and not first)
 
 

@@ -55,6 +55,13 @@ def test_a_table_below_a_title_on_a_later_sheet(load, workbook, zipped):
         ]
 
 
+def test_the_older_xls(load, samples):
+    transcript = load((samples / "table.xls").read_bytes())
+    assert [(r.line, r.speaker, r.text, r.time) for r in transcript] == [
+        (4, "4200000001", "Café first", datetime(2025, 3, 14, 18, tzinfo=UTC))
+    ]
+
+
 def test_unknown_headers_are_offered(load, workbook):
     with pytest.raises(MissingColumn) as error:
         load(workbook({"A1": "who", "B1": "words"}))
