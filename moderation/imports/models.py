@@ -58,7 +58,8 @@ class Import(Sealed):
     imported = models.BigIntegerField(default=0)
     duplicates = models.BigIntegerField(default=0)
     skipped = models.BigIntegerField(default=0)
-    # {"skipped": [[line, reason, source]], "notes": [sentence], "error": sentence}
+    # {"skipped": [[line, reason, source]], "notes": [sentence], "error": sentence}, and what a
+    # second reading must agree with: "read_as", the name, and "rooms", those known again.
     report = SealedJSONField()
 
     @property

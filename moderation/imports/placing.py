@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain, groupby, islice
@@ -33,11 +33,16 @@ class Placed(NamedTuple):
     record: Record
     # What the line is, for a record with no id. Lines that are alike differ only by occurrence.
     likeness: str
+    # A table's id that was too small to trust beyond its own file.
+    number: str = ""
 
 
 class Placer:
-    def __init__(self, name: str, options: Options) -> None:
+    """`rooms` gives the earlier room that one of the file's turned out to be."""
+
+    def __init__(self, name: str, options: Options, rooms: Mapping[str, str] | None = None) -> None:
         self._name = name
+        self._rooms = rooms or {}
         self._dated = bool(options.start)
         self._origin = start_of(options) or datetime(*DEFAULT_DAY.timetuple()[:3], tzinfo=UTC)
         self.notes: dict[str, None] = {}
@@ -63,6 +68,9 @@ class Placer:
                 yield self._place(item, scope, stem, timed)
 
     def _place(self, record: Record, scope: str, stem: str, timed: Record | None) -> Placed:
+        if record.room and self._rooms.get(record.room, record.room) != record.room:
+            self.notes["The file overlaps an earlier import, and carries on in its room."] = None
+            record = replace(record, room=self._rooms[record.room])
         room, speaker, name = record.room or stem, record.speaker, record.speaker_name
         assumed = record.time_assumed or not (timed or self._dated)
         if not record.room:
@@ -74,11 +82,12 @@ class Placer:
             speaker, name = f"{speaker} ({scope[:12]})", None
         time = record.time or self._invent_time(record, timed)
         where = scope if record.time_assumed or not timed else record.room
-        likeness = "" if record.id else _hash([where, speaker, record.time, record.text])
+        said = replace(record, speaker=speaker) if record.local_speaker else record
+        likeness = "" if record.id else likeness_of(where, said)
         if likeness and timed and not record.time:
             likeness = _hash([likeness, timed.time])
-        placed = replace(record, room=room, time=time, speaker=speaker, speaker_name=name, extra={})
-        return Placed(placed, likeness)
+        placed = replace(said, room=room, time=time, speaker_name=name, extra={})
+        return Placed(placed, likeness, record.extra.get("id", "") if likeness else "")
 
     def _invent_time(self, record: Record, timed: Record | None) -> datetime:
         if timed and timed.time:
@@ -87,6 +96,14 @@ class Placer:
         day = self._origin.date()
         self.notes[f"Rows with no time are spaced out, in order, from {day}."] = None
         return self._origin + (PACE if record.speaker else APART) * record.line % _LONGEST
+
+
+def likeness_of(where: str | None, record: Record) -> str:
+    return _hash([where, record.speaker, record.time, record.text])
+
+
+def line_id(likeness: str, occurrence: int) -> str:
+    return f"{likeness}:{occurrence}"
 
 
 def _fault(record: Record) -> str:
@@ -112,15 +129,29 @@ def identify(job: Import, rows: Sequence[Placed]) -> list[Record]:
 
     The second of two like lines in one file has the same id in every export that holds both.
     """
-    digests = [row.likeness and job.key.digest(row.record.source, row.likeness) for row in rows]
-    seen = _count(job, Counter(digest for digest in digests if digest))
-    records = []
-    for (record, likeness), digest in zip(rows, digests, strict=True):
+    # A row that comes again with its number was written twice, and said once.
+    copies = _occurrences(job, [r.number and (r.record.source, r.likeness, r.number) for r in rows])
+    lines = [
+        (row.record.source, row.likeness) if row.likeness and copy < 2 else ()
+        for row, copy in zip(rows, copies, strict=True)
+    ]
+    return [
+        replace(row.record, id=line_id(row.likeness, count or 1)) if row.likeness else row.record
+        for row, count in zip(rows, _occurrences(job, lines), strict=True)
+    ]
+
+
+def _occurrences(job: Import, keys: Sequence[Sequence[str]]) -> list[int]:
+    """Which of its kind in the import each key is, from 1. An empty key gets 0."""
+    digests = [job.key.digest(*key) if key else None for key in keys]
+    more = Counter(digest for digest in digests if digest)
+    seen = _count(job, more) if more else {}
+    counts = []
+    for digest in digests:
         if digest:
             seen[digest] += 1
-            record = replace(record, id=f"{likeness}:{seen[digest]}")
-        records.append(record)
-    return records
+        counts.append(seen[digest] if digest else 0)
+    return counts
 
 
 def _count(job: Import, more: Counter[UUID]) -> dict[UUID, int]:

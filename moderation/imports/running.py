@@ -4,7 +4,7 @@ Each batch commits with the import's position, so whoever comes next carries on 
 """
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager, suppress
 from itertools import islice
 
@@ -12,7 +12,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from moderation.common.errors import Refused
-from moderation.imports import queries, storage
+from moderation.imports import overlaps, queries, storage
 from moderation.imports.models import Import, State, Tally
 from moderation.imports.placing import Placed, Placer, identify
 from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
@@ -90,9 +90,10 @@ def run(
     job: Import, transcript: Transcript, watch: Watch | None = None, *, sliced: bool = False
 ) -> None:
     """Import to the end, or for one slice."""
-    placer = Placer(queries.reading_name(job), Options(**job.options))
+    name, options = queries.reading_name(job), Options(**job.options)
     if job.total is None:
-        _survey(job, placer.place(transcript))
+        _survey(job, Placer(name, options).place(transcript), transcript.assumed_rooms)
+    placer = Placer(name, options, job.report.get("rooms"))
     began = time.monotonic()
     rows = islice(placer.place(transcript), job.position, None)
     deadline = None
@@ -116,8 +117,9 @@ def budget(seeking: float) -> float:
     return max(SLICE_SECONDS, SLICE_RATIO * seeking)
 
 
-def _survey(job: Import, rows: Iterable[Placed | Skipped]) -> None:
+def _survey(job: Import, rows: Iterable[Placed | Skipped], assumed_rooms: Set[str]) -> None:
     """Count the rows, and meet every speaker, so that a name is known before its bearer speaks."""
+    rooms: dict[str, str] = {}
     met: set[tuple[str | None, str | None]] = set()
     total = 0
     # A file that breaks off is imported as far as it goes. Reading it again meets the fault.
@@ -130,8 +132,10 @@ def _survey(job: Import, rows: Iterable[Placed | Skipped]) -> None:
             if len(met) > _MAX_REMEMBERED:
                 met.clear()
             met.update(people)
+            unsure = [r for r in _records(batch) if r.room in assumed_rooms and r.room not in rooms]
+            rooms |= overlaps.earlier_rooms(job.space, unsure)
     with advancing(job):
-        job.total = total
+        job.total, job.report = total, job.report | {"rooms": rooms}
 
 
 def _batches(rows: Iterable[Placed | Skipped]) -> Iterator[list[Placed | Skipped]]:

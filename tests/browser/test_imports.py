@@ -1,9 +1,11 @@
+from django.utils import timezone
 from playwright.sync_api import expect
 
-from moderation.imports import running, tasks
-from moderation.imports.models import Import
+from moderation.imports import actions, running, tasks
+from moderation.imports.models import STALLED_AFTER, Import
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, url, work
+from tests.support.importing import bring, upload
 from tests.world import MARKUP
 
 AMBIGUOUS = f"""Date,Channel,Who,Said
@@ -61,3 +63,29 @@ def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypat
     tasks.delete(job.pk)
     expect(page.locator("#rows li")).to_have_count(2)
     assert faults + errors == []
+
+
+def test_imports_that_are_not_going_well_say_why(page, live_server, admin):
+    log = "[12:00] <ann> hello\n"
+    stalled = actions.start_draft(admin, upload(admin, log, "dock.log").pk, {})
+    Import.objects.update(touched_at=timezone.now() - STALLED_AFTER)
+    failed = bring(admin, "[" + '{"text": "one"},' * 120, "cut.json")
+    deleting = bring(admin, log * 2, "deck.log")
+    actions.delete(admin, deleting.pk)
+    sign_in(page, live_server, admin)
+
+    faults = []
+    for name, job, why in [
+        ("stalled", stalled, "waiting for a worker"),
+        ("failed", failed, "cut short"),
+        ("deleting", deleting, "being deleted"),
+    ]:
+        page.goto(live_server.url + url(admin.space, "import", job.pk))
+        expect(page.locator("#account .notice")).to_contain_text(why)
+        faults += inspect(page, f"import-{name}")
+
+    page.goto(live_server.url + url(admin.space, "imports"))
+    page.route("**" + url(admin.space, "upload"), lambda _: None)  # It never arrives.
+    page.evaluate(DROP, [["slow.log", log]])
+    expect(page.get_by_text("Uploading…")).to_be_visible()
+    assert faults + inspect(page, "imports-uploading") == []

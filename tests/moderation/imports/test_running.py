@@ -68,6 +68,51 @@ def test_overlapping_exports_add_only_what_is_new(admin, monkeypatch):
     assert not Tally.objects.exists()
 
 
+def irc(*minutes, people=("ann", "bo")):
+    return "".join(f"[2026-03-02 12:{n:02}] <{people[n % 2]}> line {n}\n" for n in minutes)
+
+
+@pytest.mark.parametrize("minutes", [range(5, 12), range(1, 8), range(12)])
+def test_an_overlapping_log_of_another_name_carries_on_in_the_same_room(admin, minutes):
+    bring(admin, irc(*range(4, 9)), "dock.log")
+    job = bring(admin, irc(*minutes), "later.log")
+
+    shared = len(set(minutes) & set(range(4, 9)))
+    assert counts(job) == (len(minutes) - shared, shared, 0)
+    assert {message.room.name for message in stored()} == {"dock"}
+    assert any("overlaps" in note for note in job.report["notes"])
+    assert bring(admin, irc(*minutes), "copy.log").imported == 0
+
+
+def test_a_zip_of_overlapping_logs_adds_nothing_the_second_time(admin):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as files:
+        for name, first in [("a.log", 0), ("b.log", 2), ("c.log", 1)]:
+            files.writestr(name, irc(*range(first, 5), 10 + first))
+    bring(admin, archive.getvalue(), "logs.zip")
+    assert bring(admin, archive.getvalue(), "logs.zip").imported == 0
+
+
+def test_lines_pasted_into_two_channels_are_kept_in_both(admin):
+    pasted = irc(1, 2, 3, people=("ann", "ann"))
+    bring(admin, pasted, "dock.log")
+    assert counts(bring(admin, pasted + irc(5), "deck.log")) == (4, 0, 0)
+
+
+def test_rooms_that_were_given_are_never_taken_for_each_other(admin):
+    bring(admin, irc(1, 2, 3), "a.log", room="dock")
+    assert counts(bring(admin, irc(1, 2, 3, 4), "b.log", room="deck")) == (4, 0, 0)
+
+
+def test_a_small_id_tells_a_repeated_row_from_a_repeated_line(admin, monkeypatch):
+    monkeypatch.setattr(running, "BATCH", 2)
+    header, row = "id,room,time,speaker,text\n", "{},lobby,2026-03-02T12:00Z,ann,{}\n".format
+    rows = row(1, "go") + row(2, "go") + row(1, "go")
+
+    assert counts(bring(admin, header + rows)) == (2, 1, 0)
+    assert counts(bring(admin, header + row(1, "new") + row(7, "go"), "next.csv")) == (1, 1, 0)
+
+
 def test_overlapping_exports_in_one_zip(admin):
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
