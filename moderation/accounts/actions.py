@@ -68,7 +68,7 @@ def invite(actor: Actor, email: str, role: Role) -> str:
         raise Refused("That person is already on the staff.")
     actor.space.invitations.filter(email=email).delete()
     actor.audit("staff.invite", f"Invited {email} as {role}")
-    return _invitation_link(actor.space, email, role)
+    return _invitation_link(actor.space, email, role, actor.user)
 
 
 @transaction.atomic
@@ -144,13 +144,18 @@ def _member_to_change(actor: Actor, membership_id: int, *, stays_admin: bool) ->
     membership = get_object_or_404(staff, pk=membership_id)
     if not stays_admin and not staff.filter(role=Role.ADMIN).exclude(pk=membership.pk).exists():
         raise Refused("A space needs an admin. Make someone else one first.")
+    if not stays_admin:
+        actor.space.invitations.filter(inviter=membership.user).delete()
     return membership
 
 
-def _invitation_link(space: Space | None, email: str, role: Role) -> str:
+def _invitation_link(
+    space: Space | None, email: str, role: Role, inviter: User | None = None
+) -> str:
     token = new_token()
     Invitation.objects.create(
         space=space,
+        inviter=inviter,
         email=email,
         role=role,
         digest=token_digest(token),

@@ -53,6 +53,8 @@ class Invitation(models.Model):
     """A one-time link. With no space, it makes the first admin."""
 
     space = models.ForeignKey(Space, models.CASCADE, null=True, related_name="invitations")
+    # Whoever made the link has seen it, so it lasts only as long as they are an admin.
+    inviter = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     email = models.EmailField(blank=True)
     role = models.CharField(max_length=20, choices=Role)
     digest = models.CharField(max_length=64, unique=True)

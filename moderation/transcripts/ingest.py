@@ -1,7 +1,7 @@
 """The door: every message is pseudonymized, sealed and committed here, whatever brought it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
@@ -19,6 +19,8 @@ from moderation.transcripts.models import Message, Pending, Room, Speaker
 from moderation.transcripts.redaction import Find, Words, find_identifiers, redact
 from moderation.vault.keys import day_key
 from scoring import Kind
+
+MAX_STRANGERS = 10
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,9 @@ def ingest(
         if record.id is None or record.room is None or record.time is None:
             raise ValueError("A record needs an id, a room and a time to be stored.")
         fresh.setdefault(fingerprint_of_id(space, record.id), record)
-    with transaction.atomic():
-        for fingerprint in _stored(fresh):
-            del fresh[fingerprint]
-        messages = _prepare(space, fresh, import_id) if fresh else []
+    for fingerprint in _stored(fresh):
+        del fresh[fingerprint]
+    messages = _prepare(space, fresh, import_id) if fresh else []
     with transaction.atomic():
         # Looked for again under the lock: the same batch may be arriving twice at once.
         lock("ingest", [space.pk])
@@ -70,8 +71,10 @@ def _stored(records: Mapping[UUID, Record]) -> set[UUID]:
 
 
 def _prepare(space: Space, records: Mapping[UUID, Record], import_id: int | None) -> list[Message]:
-    rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))
-    speakers = directory.speakers(space, _names_by_id(list(records.values())))
+    # Short transactions, so that the directory is not locked while texts are searched.
+    with transaction.atomic():
+        rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))
+        speakers = directory.speakers(space, _names_by_id(list(records.values())))
     texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}
     finds, pseudonyms = _find_identifiers(space, texts, {s.pk for s in speakers.values()})
     door = _Door(rooms, speakers, finds, pseudonyms)
@@ -102,16 +105,29 @@ def _find_identifiers(
     space: Space, texts: set[str], present: set[int]
 ) -> tuple[dict[str, list[Find]], dict[Words, str]]:
     index = directory.HandleIndex(space, (word for text in texts for word in words_of(text)))
-    finds = {text: find_identifiers(text, index.match) for text in texts}
+    finds = {text: list(_bounded(find_identifiers(text, index.match), index)) for text in texts}
     written = {
         find.handle: text[find.start : find.end].lstrip("@!")
         for text, each in finds.items()
         for find in each
         if find.handle
     }
-    named = index.speakers(filter(index.bearers, written), present)
-    named |= directory.mentioned(space, {h: name for h, name in written.items() if h not in named})
+    with transaction.atomic():
+        named = index.speakers(filter(index.bearers, written), present)
+        named |= directory.mentioned(space, {h: n for h, n in written.items() if h not in named})
     return finds, {handle: speaker.pseudonym for handle, speaker in named.items()}
+
+
+def _bounded(finds: Sequence[Find], index: directory.HandleIndex) -> Iterator[Find]:
+    """Each unknown @name makes a speaker and a key, so one message can bring only so many."""
+    strangers: set[Words] = set()
+    for find in finds:
+        if find.handle and not index.bearers(find.handle):
+            if len(strangers) < MAX_STRANGERS:
+                strangers.add(find.handle)
+            elif find.handle not in strangers:
+                find = Find(find.start, find.end, "@someone")
+        yield find
 
 
 @dataclass(frozen=True)

@@ -107,3 +107,11 @@ def test_a_password_can_be_changed(db):
 
 
 NEW = ("password1", "password2")
+
+
+def test_an_admins_invitations_end_with_their_role(space, admin):
+    leaver = member(space, "admin", "Leaver")
+    theirs = actions.invite(leaver, "back@example.org", Role.ADMIN)
+    ours = actions.invite(admin, "new@example.org", Role.MODERATOR)
+    actions.remove_member(admin, leaver.user.memberships.get().pk)
+    assert [Client().get(link).status_code for link in (theirs, ours)] == [404, 200]

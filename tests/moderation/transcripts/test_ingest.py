@@ -132,3 +132,9 @@ def test_the_same_batch_arriving_many_times_at_once_is_stored_once(transactional
         receipts = sorted(pool.map(send, range(4)), key=lambda receipt: receipt.accepted)
     assert receipts == [Receipt(0, 50)] * 3 + [Receipt(50, 0)]
     assert (Message.objects.count(), Speaker.objects.count()) == (50, 10)
+
+
+def test_a_flood_of_unknown_names_is_hidden_without_making_a_speaker_of_each(space):
+    ingest(space, [line("u1", " ".join(f"@zq{n}x" for n in range(50)))])
+    text = Message.objects.get().text
+    assert ("zq" in text, text.count("@someone"), Speaker.objects.count()) == (False, 40, 11)
