@@ -53,7 +53,8 @@ class Complaints(Endpoint):
         asked: dict[str, Any] = {"text": "", "room": ""} | validated(
             ComplaintSerializer, request.data
         )
-        filing = Filing(who=asked.pop("speaker"), where=asked.pop("room"), exact=True, **asked)
+        who, where = asked.pop("speaker"), asked.pop("room")
+        filing = Filing(who=who, where=where, exact=True, exact_room=True, **asked)
         complaint = file_for_user(self.actor, filing)
         url = links.tracking_url(self.actor.space, complaint)
         return Response({"case": complaint.case_id, "tracking_url": url}, status=201)

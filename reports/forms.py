@@ -93,7 +93,7 @@ class ComplaintForm(Form):
         widget=forms.FileInput({"accept": "image/png,image/jpeg,image/webp,image/gif"}),
     )
     email = _email_field()
-    # With the text, it tells a second tap on the button from a second complaint.
+    # With the other answers, it tells a second tap on the button from a second complaint.
     draft = forms.CharField(required=False, widget=forms.HiddenInput, initial=secrets.token_hex)
 
     def __init__(self, request: HttpRequest, voucher: Voucher | None) -> None:
@@ -125,11 +125,12 @@ class ComplaintForm(Form):
             who=who,
             exact=bool(voucher.speaker),
             where=voucher.room or entered.get("where", ""),
+            exact_room=bool(voucher.room),
             reporter=voucher.reporter,
             address=public.client_address(self._request),
             message_ids=voucher.message_ids,
             language=public.language(),
-            draft=entered["draft"] and f"{entered['draft']}/{who}/{entered['text']}",
+            draft=entered["draft"] and repr([str(value) for value in entered.values()]),
             **{name: entered[name] for name in ("text", "category", "email")},
         )
         if voucher.time:

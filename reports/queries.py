@@ -8,7 +8,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from moderation.cases import evidence
+from moderation.cases import evidence, sanctions
 from moderation.cases.lines import Line
 from moderation.cases.models import Case, Complaint, Evidence, Origin, Procedure, Sanction, Status
 from moderation.cases.queries import expired
@@ -40,7 +40,7 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
 
     The room and the lines that a complaint picked are left out: they could name the reporter.
     """
-    flagged = set(sanction.case.flags.values_list("fingerprint", flat=True))
+    flagged = sanctions.upheld(sanction)
     held = Evidence.objects.filter(case=sanction.case).first()
     lines = evidence.lines_of(held) if held else []
     return [(line, PATTERN.sub("[…]", line.text)) for line in lines if line.fingerprint in flagged]

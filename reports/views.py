@@ -1,11 +1,13 @@
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links, sanctions
 from moderation.cases.actions import appealing, filing
 from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
+from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on, submitted
 from reports import queries, vouchers
 from reports.forms import AppealForm, ComplaintForm, DetailsForm
@@ -46,7 +48,7 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
         with refusals_on(details):
             filing.add_details(complaint.pk, details.cleaned_data["details"])
             return _onward(request.path)
-    if outcome != "waiting" and _appealed(complaint, appeal_form):
+    if _appealed(complaint, appeal_form):
         return _onward(request.path)
     remarks = list(complaint.remarks.prefetch_related("key"))
     context = {
@@ -73,7 +75,7 @@ def statement(request: HttpRequest, token: str) -> HttpResponse:
     context = {
         "sanction": sanction,
         "days": sanction.hours // 24 if sanction.hours and not sanction.hours % 24 else 0,
-        "ground": sanctions.ground(sanction.case),
+        "ground": sanctions.ground(sanction),
         "lines": queries.own_words(sanction),
         "detected": queries.detected(sanction),
         "appeal": Appeal.objects.filter(sanction=sanction).first(),
@@ -86,6 +88,8 @@ def statement(request: HttpRequest, token: str) -> HttpResponse:
 def _appealed(against: Sanction | Complaint, form: AppealForm) -> bool:
     if form.is_valid():
         with refusals_on(form):
+            if isinstance(against, Complaint) and queries.outcome(against) == "waiting":
+                raise Refused(gettext("This decision can no longer be appealed."))
             text, email = form.cleaned_data["grounds"], form.cleaned_data.get("email", "")
             appealing.appeal(against, text, email=email, language=language())
             return True

@@ -134,7 +134,7 @@ class CaseDetail(Endpoint):
                 "flags": FlagSerializer(queries.flags(actor, case), many=True).data,
                 "decisions": DecisionSerializer(queries.decisions(actor, case), many=True).data,
                 "complaints": [_complaint(shown) for shown in complaints],
-                "sanctions": SanctionSerializer(case.sanctions.all(), many=True).data,
+                "sanctions": SanctionSerializer(queries.sanctions(actor, case), many=True).data,
                 "proposed_sanction": proposal and proposal.measure.code,
             }
         )

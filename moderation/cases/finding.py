@@ -41,16 +41,22 @@ def search(complaint: Complaint) -> Found:
     space, details = complaint.space, complaint.details
     speakers = [complaint.speaker_id] if details.get("exact") else _bearers(space, details["who"])
     speakers = [pk for pk in speakers if pk]
-    if not speakers:
-        return Found(Finding.UNKNOWN)
     sole = speakers[0] if len(speakers) == 1 else None
     named = [fingerprint_of_id(space, id_) for id_ in details.get("message_ids", ())]
     if named and (lines := _ranked(complaint, retained(space).filter(fingerprint__in=named))):
+        authors = {line.speaker_id for line in lines} - {None, complaint.reporter_id}
+        if not details.get("exact"):  # The messages are surer than a name that was typed.
+            likely = authors.intersection(speakers) or authors or set(speakers)
+            sole = likely.pop() if len(likely) == 1 else None
+        if sole is None:
+            return Found(Finding.AMBIGUOUS)
         # The reporter may have named others' lines too. They are context, and not the incident.
         lines.sort(key=lambda line: line.speaker_id != sole)
         return Found(Finding.FOUND, sole, _with_the_first(lines))
     if named:
         return Found(Finding.MISSING, sole)
+    if not speakers:
+        return Found(Finding.UNKNOWN)
     if not (lines := _said(complaint, speakers)):
         kept_since = complaint.filed_at - timedelta(space.message_days)
         why = Finding.EXPIRED if complaint.until < kept_since else Finding.SILENT
@@ -104,12 +110,14 @@ def _said(complaint: Complaint, speakers: Sequence[int | None]) -> list[Message]
     said = retained(space).filter(
         speaker__in=speakers, time__range=(complaint.since, complaint.until)
     )
+    if complaint.finding == Finding.FOUND:  # Later talk elsewhere is not what was reported.
+        said = said.filter(Q(time__lte=complaint.filed_at) | Q(room=complaint.case.room_id))
     places = [Q()]
     if where := details.get("where"):
         spellings = {where, where.lower(), where.lstrip("#").lower(), f"#{where.lower()}"}
         digests = [space.key.digest("room", name) for name in spellings]
         there = Q(room__in=Room.objects.filter(space=space, digest__in=digests))
-        places = [there] if details.get("exact") else [there, Q()]
+        places = [there] if details.get("exact_room") else [there, Q()]
     times = [Q(time__gte=complaint.time - _LATELY), Q()] if details.get("undated") else [Q()]
     tries = (_ranked(complaint, said.filter(place, time)) for place in places for time in times)
     return next(filter(None, tries), [])

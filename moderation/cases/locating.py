@@ -56,7 +56,8 @@ def locate(complaint_id: int) -> None:
         return  # The messages have expired since, and the evidence stands.
     settled = home.flag_count or home.arranged or home.voters
     target = home if settled else min(locked.values(), key=lambda case: _fit(case, home, found))
-    if target is home and not settled:
+    awaited = home.room_id is None and home.speaker_id in (None, found.speaker_id)
+    if target is home and (awaited or not settled):
         _point_at(home, complaint, found)
     if complaint.reporter_id and found.speaker_id:
         _end_friendship(complaint.reporter_id, found.speaker_id)

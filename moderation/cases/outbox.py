@@ -9,6 +9,7 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.cases import links
 from moderation.cases.models import Case, Complaint, Event, Topic
+from moderation.common.locks import lock
 from moderation.common.work import enqueue
 from moderation.transcripts.models import Speaker
 from moderation.vault.keys import day_key
@@ -73,5 +74,5 @@ def tell_reporter(
 
 def withdraw(case: Case, topic: Topic) -> bool:
     """Take back what is still being held. Returns whether there was any."""
-    held = Event.objects.filter(case=case, topic=topic, number=None).select_for_update()
-    return Event.objects.filter(pk__in=[event.pk for event in held]).delete()[0] > 0
+    lock("outbox", [case.space_id])  # Nothing is released meanwhile.
+    return Event.objects.filter(case=case, topic=topic, number=None).delete()[0] > 0

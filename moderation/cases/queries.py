@@ -18,6 +18,7 @@ from moderation.cases.models import (
     Evidence,
     Flag,
     Outcome,
+    Sanction,
     Status,
 )
 from moderation.common import paging
@@ -146,6 +147,11 @@ def decisions(actor: Actor, case: Case) -> list[Decision]:
     actor.require(Right.REVIEW)
     made = case.decisions.select_related("user").prefetch_related("key")
     return list(made.filter(author=actor.name) if blind(actor, case) else made)
+
+
+def sanctions(actor: Actor, case: Case) -> list[Sanction]:
+    visible = case.sanctions.filter(decision__in=decisions(actor, case))
+    return list(visible.select_related("key", "decision"))
 
 
 def blind(actor: Actor, case: Case) -> bool:

@@ -3,18 +3,29 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import chain
 from typing import Any
+from uuid import UUID
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext, gettext_lazy
 
 from moderation.accounts.models import Space
-from moderation.cases import links, outbox
+from moderation.cases import links, outbox, priority
 from moderation.cases.ladder import NOTHING, Kind, Measure
-from moderation.cases.models import Case, Decision, Flag, Pin, Procedure, Sanction, Status, Topic
+from moderation.cases.models import (
+    Case,
+    Decision,
+    Event,
+    Flag,
+    Pin,
+    Procedure,
+    Sanction,
+    Status,
+    Topic,
+)
 from moderation.common.errors import Refused
-from moderation.transcripts.models import Speaker
 from moderation.vault.tokens import token_digest
 
 _GROUNDS = {
@@ -43,10 +54,24 @@ class Proposal:
     because: str = ""
 
 
-def ground(case: Case) -> str:
+def upheld(sanction: Sanction) -> dict[UUID, set[str]]:
+    """The flagged lines with their categories, less what the moderator marked wrong."""
+    case, wrong, lines = sanction.case, sanction.decision.rejected_highlights, {}
+    if case.speaker_id != sanction.speaker_id:
+        return {}  # It was reopened, and is now about someone else.
+    for flag in case.flags.prefetch_related("key"):
+        right = {each.category for each in flag.highlights if flag.highlight_id(each) not in wrong}
+        struck = {each.category for each in flag.highlights} - right
+        if (right or not struck) and (categories := set(flag.categories) - struck):
+            lines[flag.fingerprint] = categories
+    return lines
+
+
+def ground(sanction: Sanction) -> str:
     """The rule that was broken. A reporter's own choice of category is not a finding."""
-    if case.flag_count and case.sample_weight is None:
-        return str(_GROUNDS[case.categories[0]])
+    categories = priority.by_severity(chain(*upheld(sanction).values()))
+    if categories and sanction.case.sample_weight is None:
+        return str(_GROUNDS[categories[0]])
     return gettext("Harassing another person is against the rules of this community.")
 
 
@@ -140,14 +165,18 @@ def unsettle(space: Space, case: Case) -> None:
         sanction.reversed_at = timezone.now()
         sanction.save(update_fields=["reversed_at"])
         if not outbox.withdraw(case, Topic.SANCTION_APPLIED):
-            others = [_terms(each) for each in _in_force(sanction.speaker)]
-            _tell_platform(space, Topic.SANCTION_REVERSED, sanction, still_in_force=others)
+            _tell_platform(space, Topic.SANCTION_REVERSED, sanction)
 
 
-def _in_force(speaker: Speaker) -> QuerySet[Sanction]:
-    now = timezone.now()
-    running = Q(ends_at__gt=now) | Q(kind=Kind.BAN)
-    return Sanction.objects.filter(running, speaker=speaker, reversed_at=None, starts_at__lte=now)
+def still_in_force(reversal: Event) -> list[dict[str, Any]]:
+    """Ask as the reversal is released: until then, a sanction ahead of it may be withdrawn."""
+    running = Sanction.objects.filter(
+        Q(ends_at__gt=timezone.now()) | Q(kind=Kind.BAN),
+        speaker=reversal.speaker_id,
+        reversed_at=None,
+        decision__created_at__lte=reversal.created_at,
+    )
+    return [_terms(each) for each in running]
 
 
 def _terms(sanction: Sanction) -> dict[str, Any]:
@@ -161,11 +190,11 @@ def _terms(sanction: Sanction) -> dict[str, Any]:
 
 
 def _tell_platform(
-    space: Space, topic: Topic, sanction: Sanction, when: datetime | None = None, **more: object
+    space: Space, topic: Topic, sanction: Sanction, when: datetime | None = None
 ) -> None:
     case, speaker = sanction.case, sanction.speaker
     with translation.override("en"):
-        reason = sanction.reason or ground(case)
+        reason = sanction.reason or ground(sanction)
     data = {
         **_terms(sanction),
         "speaker": speaker.identity.get("id"),
@@ -174,4 +203,4 @@ def _tell_platform(
         "automatic": sanction.decision.automatic,
         "statement_url": links.statement_url(space, sanction),
     }
-    outbox.publish(space, topic, data | more, case=case, speaker=speaker, not_before=when)
+    outbox.publish(space, topic, data, case=case, speaker=speaker, not_before=when)

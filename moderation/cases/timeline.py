@@ -57,12 +57,11 @@ def _complaints(actor: Actor, case: Case) -> Iterator[Moment]:
 
 
 def _decisions(actor: Actor, case: Case) -> Iterator[Moment]:
-    decisions = queries.decisions(actor, case)
-    for each in decisions:
+    for each in queries.decisions(actor, case):
         stage = "" if each.stage == Stage.SOLE else f" ({each.get_stage_display().lower()})"
         by = "automatically" if each.automatic else f"by {each.by}"
         yield Moment(each.created_at, f"{each.get_verdict_display()} {by}{stage}", each.note)
-    for sanction in case.sanctions.filter(decision__in=decisions).select_related("key", "decision"):
+    for sanction in queries.sanctions(actor, case):
         yield Moment(
             sanction.decision.created_at,
             f"Sanction: {str(sanction.measure).lower()}",

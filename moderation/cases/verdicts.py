@@ -5,7 +5,7 @@ from typing import Any
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import panel, sanctions
+from moderation.cases import finding, panel, sanctions
 from moderation.cases.ladder import Measure
 from moderation.cases.models import Case, Confidence, Decision, Procedure, Stage, Status, Verdict
 
@@ -60,6 +60,8 @@ def take_back(actor: Actor, case: Case, undone: Decision) -> Decision:
     if undone.stage != Stage.RULING:
         case.confidence, case.escalated = "", False
     _move(case, Status.UNSURE if cast else Status.OPEN, decision)
+    if case.room_id is None:  # Its conversation may have arrived while it was closed.
+        finding.queue_lookups(list(case.complaints.values_list("pk", flat=True)))
     actor.audit("case.undo", f"Case {case.pk}: undone")
     return decision
 

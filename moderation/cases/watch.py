@@ -2,13 +2,14 @@
 
 from datetime import timedelta
 
+from django.contrib.postgres.expressions import ArraySubquery
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.models import Membership, Space
 from moderation.cases import links, outbox
-from moderation.cases.models import UNDECIDED, Case, Event, Exam, Topic
+from moderation.cases.models import UNDECIDED, Case, Confidence, Event, Exam, Status, Topic
 from moderation.common.locks import lock
 
 # A raid or an import is told in a few alerts, each for many cases.
@@ -16,13 +17,13 @@ ALERTS_A_MINUTE = 3
 _CASES_NAMED = 10
 # Anyone can claim a threat on the public form, so that alone does not page staff again this soon.
 _QUIET = timedelta(minutes=15)
-# So many cases that rest on unverified complaints may jump the queue at once.
+# So many cases that rest on unverified complaints may jump the queue in an hour.
 LATE_UNCORROBORATED = 3
 _EXAMS_KEPT = timedelta(days=365)
 
 
 def alert() -> None:
-    waiting = Case.objects.filter(urgent=True, alerted=False)
+    waiting = Case.objects.filter(urgent=True, alerted=False).exclude(status=Status.REJECTED)
     for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
         with transaction.atomic():
             lock("alert", [space.pk])
@@ -44,15 +45,24 @@ def mark_late() -> None:
     _update(overdue.filter(uncorroborated=False), late=True)
     for space_id in set(overdue.filter(uncorroborated=True).values_list("space", flat=True)):
         thin = {"space": space_id, "uncorroborated": True}
-        room = max(0, LATE_UNCORROBORATED - undecided.filter(late=True, **thin).count())
+        served = Case.objects.filter(
+            status__in=(Status.CONFIRMED, Status.REJECTED),
+            closed_at__gt=timezone.now() - timedelta(hours=1),
+            due_at__lte=F("closed_at"),
+        )
+        taken = undecided.filter(late=True, **thin).count() + served.filter(**thin).count()
+        room = max(0, LATE_UNCORROBORATED - taken)
         _update(overdue.filter(**thin).order_by("due_at")[:room], late=True)
 
 
 def tidy() -> None:
-    """Free the cases of those who have left the staff, and forget old test results."""
+    """Move on the cases that wait for someone who has left, and forget old test results."""
     member = Membership.objects.filter(space=OuterRef("space"), user=OuterRef("assignee"))
     assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
     _update(assigned.filter(~Exists(member)), assignee=None)
+    staff = ArraySubquery(Membership.objects.filter(space=OuterRef("space")).values("user"))
+    in_review = Case.objects.filter(status=Status.UNSURE, escalated=False)
+    _update(in_review.filter(voters__contains=staff), escalated=True, confidence=Confidence.LOW)
     Exam.objects.filter(started_at__lt=timezone.now() - _EXAMS_KEPT).delete()
 
 

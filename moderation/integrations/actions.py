@@ -69,7 +69,10 @@ def set_paused(actor: Actor, webhook_id: int, *, paused: bool) -> None:
 
 @transaction.atomic
 def remove_webhook(actor: Actor, webhook_id: int) -> None:
-    destroy([get_object_or_404(queries.webhooks(actor), pk=webhook_id).key_id])
+    webhook = get_object_or_404(queries.webhooks(actor), pk=webhook_id)
+    # Wait for an attempt that is under way, so that its line in the log goes with the rest.
+    list(webhook.deliveries.filter(state=State.PENDING).select_for_update().values("pk"))
+    destroy([webhook.key_id])
     actor.audit("webhook.remove", f"Removed webhook {webhook_id}")
 
 

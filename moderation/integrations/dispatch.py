@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
+from moderation.cases import sanctions
 from moderation.cases.models import Event, Procedure, Topic
 from moderation.common.locks import lock
 from moderation.integrations import transport, wording
@@ -44,6 +45,9 @@ def release() -> None:
             first = max(last + 1, int(timezone.now().timestamp() * 1000))
             for number, event in enumerate(events, first):
                 event.number = number
+                if event.topic == Topic.SANCTION_REVERSED and not event.unreadable:
+                    event.data |= {"still_in_force": sanctions.still_in_force(event)}
+                    event.save()
             Event.objects.bulk_update(events, ["number"])
             Delivery.objects.bulk_create(_address(space, events))
 

@@ -14,10 +14,12 @@ from PIL import Image
 import reports
 from moderation.accounts.actions import ensure_space
 from moderation.cases import links, locating
-from moderation.cases.actions import handling
-from moderation.cases.models import Case, Complaint, Screenshot
+from moderation.cases.actions import arranging, handling
+from moderation.cases.actions.deciding import undo
+from moderation.cases.models import Case, Complaint, Event, Screenshot
+from moderation.transcripts.models import Message
 from reports.public import client_address
-from tests.support.community import INSULT, line, say
+from tests.support.community import INSULT, THREAT, line, say
 from tests.support.complaining import complain, configure, judge, path_of, picture
 
 FORM = "/report/harbour"
@@ -94,7 +96,9 @@ def test_a_mistake_keeps_what_was_typed_and_a_second_tap_files_nothing(visitor):
     )
     assert visitor.post(FORM, typed).url == visitor.post(FORM, typed).url
     visitor.post(FORM, typed | {"text": "And now this."})
-    assert Complaint.objects.count() == 2
+    visitor.post(FORM, typed | {"email": "me@example.org"})
+    visitor.post(FORM, typed | {"screenshot": picture()})
+    assert Complaint.objects.count() == 4
 
 
 def test_a_screenshot_is_kept_as_its_pixels_alone(visitor):
@@ -179,6 +183,45 @@ def test_a_signed_link_says_who_is_complaining_until_it_expires(space, api, visi
     visitor.post(path, {"text": "Aidez-moi", "who": "someone else"})
     filed = Complaint.objects.get(space=space)
     assert (filed.reporter.identity["id"], filed.speaker.identity["id"]) == ("the-victim", "bully")
+
+
+def test_a_place_typed_into_a_signed_links_form_is_only_a_hint(space, api, visitor):
+    say(space, line("bully", "nice boat", room="r-17"))
+    link = api.post("/api/v1/complaint-links", {"reporter": "victim", "speaker": "bully"})
+    visitor.post(path_of(link.json()["url"]), FILLED | {"where": "by the pier"})
+    locating.work()
+    assert Complaint.objects.get().finding == "found"
+    assert complain(space, at=None, where="r-18").finding == "silent"
+
+
+def test_an_appeal_typed_while_the_decision_was_undone_is_not_lost(space, visitor):
+    page = visitor.post(links.tracking_path(space, complain(space)), {"grounds": "Look again"})
+    assert all(words in page.text for words in ("Look again", "no longer be appealed"))
+
+
+def test_the_statement_leaves_out_what_the_moderator_marked_wrong(space, moderator, visitor):
+    configure(space, undo_seconds=0)
+    say(space, line("bully", INSULT), line("bully", THREAT, 5))
+    case = Case.objects.get()
+    misread = case.flags.latest("time")
+    wrong = [misread.highlight_id(each) for each in misread.highlights]
+    made = judge(moderator, case, rejected_highlights=wrong)
+    page = visitor.get(path_of(links.statement_url(space, made.sanction))).text
+    words = ("Insulting another", INSULT, "Threatening", THREAT)
+    assert [each in page for each in words] == [True, True, False, False]
+    assert Event.objects.get().data["reason"].startswith("Insulting")
+
+
+def test_an_old_statement_never_shows_the_words_of_a_cases_new_speaker(space, moderator, visitor):
+    configure(space, undo_seconds=0)
+    say(space, line("mistaken", "hello"), line("bully", INSULT, 5))
+    flagged, case = Case.objects.get(), complain(space, speaker="mistaken").case
+    made = judge(moderator, case)
+    undo(moderator, case.pk, made.pk)
+    arranging.attach(moderator, case.pk, Message.objects.latest("time").pk, as_subject=True)
+    arranging.merge(moderator, case.pk, flagged.pk)
+    page = visitor.get(path_of(links.statement_url(space, made.sanction))).text
+    assert ("was reversed" in page, INSULT in page, "Insulting" in page) == (True, False, False)
 
 
 def test_the_reporter_answers_a_question_and_sees_the_outcome_after_the_hold(

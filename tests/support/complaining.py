@@ -4,6 +4,7 @@ from datetime import timedelta
 from io import BytesIO
 from urllib.parse import urlsplit
 
+from django.db import connection
 from PIL import Image
 
 from moderation.accounts.actors import Actor
@@ -17,7 +18,9 @@ from tests.support.community import NOON
 def complain(space, reporter="victim", speaker="bully", at=0, text="They will not stop.", **more):
     """As the platform would, about `at` seconds after NOON."""
     time = None if at is None else NOON + timedelta(seconds=at)
-    asked = filing.Filing(who=speaker, exact=True, reporter=reporter, time=time, text=text, **more)
+    asked = filing.Filing(
+        who=speaker, exact=True, exact_room=True, reporter=reporter, time=time, text=text, **more
+    )
     return filing.file_for_user(Actor.system(space), asked)
 
 
@@ -40,6 +43,16 @@ def judge(actor, case, verdict="confirm", **more):
 
 def configure(space, **values):
     set_procedure(Actor.system(space), **values)
+
+
+def someone_waits_for_a_lock():
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_locks WHERE NOT granted AND pid IN"
+            " (SELECT pid FROM pg_locks JOIN pg_database ON oid = database"
+            " WHERE datname = current_database())"
+        )
+        return cursor.fetchone()
 
 
 def path_of(url):

@@ -83,7 +83,8 @@ def decide_appeal(
         raise Refused("You had a part in this decision, so a colleague must hear the appeal.")
     waiting = queries.appeals(actor).filter(case=case, outcome=Outcome.OPEN)
     # Granting one reporter's appeal answers the others', but the reason was written for one.
-    for each in waiting if granted else [heard]:
+    answered = list(waiting) if granted else [heard]
+    for each in answered:
         each.outcome = Outcome.GRANTED if granted else Outcome.DENIED
         each.reason = reason if each == heard else ""
         each.author, each.same_reviewer, each.decided_at = actor.name, involved, timezone.now()
@@ -93,7 +94,8 @@ def decide_appeal(
         case.save(update_fields=["held_until"])
     if granted:
         _overturn(actor, case, heard, sanction)
-    _tell_appellant(actor.space, heard)
+    for each in answered:
+        _tell_appellant(actor.space, each)
     actor.audit("appeal.decide", f"Case {case.pk}: appeal {'granted' if granted else 'denied'}")
 
 
@@ -109,7 +111,6 @@ def _overturn(actor: Actor, case: Case, heard: Appeal, measure: Measure | None) 
 
 
 def _tell_appellant(space: Space, heard: Appeal) -> None:
-    heard = Appeal.objects.get(pk=heard.pk)
     if heard.complaint:
         outbox.tell_reporter(space, heard.complaint, Topic.APPEAL_DECIDED, outcome=heard.outcome)
     elif sanction := heard.sanction:

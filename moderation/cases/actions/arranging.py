@@ -15,6 +15,11 @@ from moderation.common.locks import lock
 from moderation.transcripts.queries import messages
 from moderation.vault.keys import new_key
 
+_INHERITED = (
+    *("space", "speaker", "room", "opened_at", "started_at", "ended_at"),
+    *("alerted", "escalated", "assignee"),
+)
+
 
 @transaction.atomic
 def merge(actor: Actor, case_id: int, other_id: int) -> Case:
@@ -49,18 +54,7 @@ def split(
         raise Refused("Choose what goes to the new case, and leave something in this one.")
     new = Case.objects.create(
         key=new_key(case.space_id, "case"),
-        **{
-            column: getattr(case, column)
-            for column in (
-                "space",
-                "speaker",
-                "room",
-                "opened_at",
-                "started_at",
-                "ended_at",
-                "alerted",
-            )
-        },
+        **{column: getattr(case, column) for column in _INHERITED},
     )
     summary.move_flags(flags, new)
     summary.move_complaints(complaints, new)
@@ -84,6 +78,8 @@ def attach(actor: Actor, case_id: int, message_id: int, *, as_subject: bool = Fa
     case = _locked(actor, [case_id], [message.room_id])[case_id]
     if as_subject and case.flag_count:
         raise Refused("This case has flags, so it stays about the speaker who raised them.")
+    if as_subject and case.voters and case.speaker_id not in (None, message.speaker_id):
+        raise Refused("This case is in further review, so it stays about the same speaker.")
     if as_subject:
         case.speaker = message.speaker
     if case.room_id not in (None, message.room_id):

@@ -53,7 +53,7 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
         people=people,
         complaints=complaints,
         decisions=queries.decisions(actor, case),
-        sanctions=list(case.sanctions.select_related("key")),
+        sanctions=queries.sanctions(actor, case),
         appeals=list(queries.appeals(actor).filter(case=case)),
         names_others=names_others,
     )

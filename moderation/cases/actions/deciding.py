@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.rights import Right
+from moderation.accounts.rights import Right, Role
 from moderation.cases import panel, queries, sanctions, verdicts
 from moderation.cases.ladder import Measure
 from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, Status, Verdict
@@ -106,13 +106,13 @@ def obstacle(actor: Actor, case: Case) -> str:
     if case.assignee and case.assignee != actor.user and not admin:
         return f"This case is assigned to {case.assignee.name}"
     reviewers = _reviewers(case)
-    if reviewers == {actor.name} or (case.escalated and admin):
-        return ""
-    if case.escalated:
-        return "This case is waiting for an admin"
-    return (
-        "You have reviewed this case, and it is with colleagues" if actor.name in reviewers else ""
-    )
+    alone = reviewers == {actor.name}
+    if case.escalated and not admin:
+        admins = actor.space.memberships.filter(role=Role.ADMIN)
+        return "" if alone and not admins.exists() else "This case is waiting for an admin"
+    if actor.name in reviewers and not (alone or case.escalated):
+        return "You have reviewed this case, and it is with colleagues"
+    return ""
 
 
 def locked(actor: Actor, case_id: int) -> Case:

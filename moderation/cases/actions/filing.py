@@ -29,6 +29,7 @@ LIMITS = {timedelta(hours=1): 5, timedelta(days=1): 20}
 LEEWAY = timedelta(minutes=30)
 # Beyond this many undecided cases, each further complaint from one reporter weighs less.
 _FAIR_SHARE = 3
+_DETAILS = ("who", "where", "exact", "exact_room", "email", "id")
 _ALWAYS = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -40,9 +41,10 @@ class TooMany(Refused):
 class Filing:
     who: str
     text: str
-    # `who` and `where` are the platform's ids, and not what someone typed.
-    exact: bool = False
     where: str = ""
+    # Whether `who`, and whether `where`, is the platform's id and not what someone typed.
+    exact: bool = False
+    exact_room: bool = False
     # The platform's id for the reporter, if it vouches for them; or else their network address.
     reporter: str = ""
     address: str = ""
@@ -132,7 +134,7 @@ def _draft(space: Space, filing: Filing) -> Complaint:
     time = filing.time or now
     anywhen = filing.time is None or bool(filing.message_ids)
     details = {
-        **{name: getattr(filing, name) for name in ("who", "where", "exact", "email", "id")},
+        **{name: getattr(filing, name) for name in _DETAILS},
         "message_ids": list(filing.message_ids),
         "undated": filing.time is None,
     }

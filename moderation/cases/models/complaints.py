@@ -43,7 +43,7 @@ class Complaint(Sealed):
     named = models.UUIDField(db_index=True)
     category = models.CharField(max_length=12, blank=True)
     text = SealedTextField()
-    # who, and any of where, id, message_ids, email, exact (who and where are ids) and undated.
+    # who, and any of where, id, message_ids, email, exact, exact_room and undated.
     details = SealedJSONField()
     language = models.CharField(max_length=2, default="en")
 

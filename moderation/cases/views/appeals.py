@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -17,8 +18,12 @@ from moderation.common.errors import Refused
 @page(Right.REVIEW)
 def appeals(request: StaffRequest) -> HttpResponse:
     filed = queries.appeals(request.actor)
+    # Each of a crowd can appeal, so the sanctioned come first, and then verified reporters.
+    waiting = filed.filter(outcome=Outcome.OPEN).alias(
+        by_reporter=Q(sanction=None), unverified=Q(complaint__reporter=None)
+    )
     context = {
-        "waiting": filed.filter(outcome=Outcome.OPEN)[:200],
+        "waiting": waiting.order_by("by_reporter", "unverified", "pk")[:200],
         "page": paging.page(
             filed.exclude(outcome=Outcome.OPEN), ["-id"], request.GET.get("cursor")
         ),

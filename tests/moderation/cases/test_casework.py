@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
 from moderation.cases import queries, timeline, watch
-from moderation.cases.actions import filing, handling
+from moderation.cases.actions import arranging, filing, handling
 from moderation.cases.actions.opening import open_sample
 from moderation.cases.models import Case, Event, Procedure, Sanction, Status, Topic
 from moderation.common.errors import Refused
@@ -60,6 +60,17 @@ def test_an_escalated_case_is_for_an_admin(case, moderator, admin):
         judge(moderator, case)
     judge(admin, case)
     assert case.status == Status.CONFIRMED
+
+
+def test_neither_a_review_of_ones_own_nor_a_split_gets_round_an_escalation(
+    case, space, moderator, admin
+):
+    complaint = complain(space, speaker="u-7")
+    judge(moderator, case, "unsure")
+    handling.escalate(moderator, case.pk)
+    for each in (case, arranging.split(moderator, case.pk, [], [complaint.pk])):
+        with pytest.raises(Refused, match="waiting for an admin"):
+            judge(moderator, each)
 
 
 def test_the_timeline_has_all_that_happened(case, space, moderator):
@@ -139,6 +150,12 @@ def test_the_public_form_cannot_page_staff_without_end(space):
     with time_machine.travel(timezone.now() + timedelta(minutes=15)):
         watch.alert()
     assert [event.data["count"] for event in Event.objects.order_by("pk")] == [1, 2]
+
+
+def test_a_case_that_was_rejected_meanwhile_alerts_nobody(space, moderator):
+    judge(moderator, complain_in_public(space, category="threat").case, "reject")
+    watch.alert()
+    assert not Event.objects.exists()
 
 
 def test_an_admin_writes_the_ladder_in_words(space, admin):

@@ -12,7 +12,7 @@ from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
 from moderation.cases import locating, pipeline, priority, queries, watch
 from moderation.cases.actions import arranging, filing
-from moderation.cases.actions.deciding import claim, decide
+from moderation.cases.actions.deciding import claim, decide, undo
 from moderation.cases.models import UNDECIDED, Case, Complaint, Finding, Sanction, Status, Verdict
 from moderation.common.errors import Refused
 from moderation.transcripts.actions import set_friends
@@ -82,6 +82,36 @@ def test_named_messages_are_found_whenever_they_were_said_or_arrive(space, moder
     locating.work()
     complaint.refresh_from_db()
     assert texts(moderator, complaint.case) == [SLY]
+
+
+def test_late_lines_reach_a_case_that_was_found_unclear_or_reopened(space, moderator):
+    unclear, reopened = (complain(space, speaker=who).case for who in ("a1", "b2"))
+    judge(moderator, unclear, "unsure")
+    made = judge(moderator, reopened, "reject")
+    say(space, line("a1", SLY, room="attic"), line("b2", SLY, room="cellar"))
+    locating.work()
+    assert texts(moderator, unclear) == [SLY]
+    undo(moderator, reopened.pk, made.pk)
+    locating.work()
+    assert texts(moderator, reopened) == [SLY]
+
+
+def test_what_is_said_elsewhere_after_a_complaint_does_not_replace_its_evidence(space, moderator):
+    now = timezone.now()
+    say(space, line("bully", SLY, time=now - timedelta(minutes=20)))
+    complaint = complain_in_public(space, time=now)
+    say(space, line("bully", "hello all", room="attic", time=now + timedelta(minutes=1)))
+    locating.work()
+    assert texts(moderator, complaint.case) == [SLY]
+
+
+def test_named_messages_say_who_it_was_whatever_name_is_typed(space, moderator):
+    say(space, line("victim", "hello", id="m-1"), line("bully", SLY, 5, id="m-2"))
+    say(space, line("third", "hi", 9, id="m-3"))
+    typed = {"who": "the tall one", "reporter": "victim"}
+    case = complain_in_public(space, message_ids=["m-1", "m-2"], **typed).case
+    assert (case.speaker.identity["id"], SLY in texts(moderator, case)) == ("bully", True)
+    assert complain_in_public(space, message_ids=["m-2", "m-3"], **typed).finding == "ambiguous"
 
 
 def test_a_typed_name_is_matched_loosely_and_the_case_says_why_if_it_is_not(space, moderator):
@@ -155,7 +185,15 @@ def test_a_brigade_sanctions_nobody_and_stays_below_what_the_detector_found(spac
     with time_machine.travel(timezone.now() + timedelta(hours=2)):
         watch.mark_late()
         watch.mark_late()
-    assert undecided(space).filter(late=True).count() == watch.LATE_UNCORROBORATED
+        late = undecided(space).filter(late=True)
+        assert late.count() == watch.LATE_UNCORROBORATED
+        for case in late.all():
+            judge(moderator, case, "reject")
+        watch.mark_late()
+        assert queries.next_case(moderator, queries.Filters()) == flagged
+    with time_machine.travel(timezone.now() + timedelta(hours=4)):
+        watch.mark_late()
+    assert late.count() == watch.LATE_UNCORROBORATED
     assert not Sanction.objects.exists()
 
 

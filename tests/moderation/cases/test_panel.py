@@ -1,14 +1,15 @@
 import pytest
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases import panel, queries
-from moderation.cases.actions import examining, handling
+from moderation.cases import panel, queries, watch
+from moderation.cases.actions import arranging, examining, handling
 from moderation.cases.actions.deciding import undo
 from moderation.cases.ladder import Kind, Measure
 from moderation.cases.models import Case, Exam, Sanction, Status
 from moderation.common.errors import Refused
+from moderation.transcripts.models import Message
 from tests.support.community import INSULT, THREAT, Api, line, member, say, signed_in, url
-from tests.support.complaining import configure, judge
+from tests.support.complaining import complain, configure, judge
 
 VERDICTS = {"c": "confirm", "r": "reject", "u": "unsure"}
 
@@ -77,6 +78,35 @@ def test_what_stays_unclear_goes_to_an_admin_who_sees_the_reviews(space, team, a
     assert "lean to confirm" in signed_in(admin).get(url(space, "case", case.pk)).text
     judge(admin, case, "reject")
     assert (case.status, case.confidence) == (Status.REJECTED, "low")
+
+
+def test_a_sanction_that_was_undone_is_hidden_from_further_reviewers(space, team, admin):
+    (case,), ann = cases(space, 1), team[0]
+    undo(ann, case.pk, judge(ann, case, public_reason="Ann's thought").pk)
+    judge(ann, case, "unsure")
+    assert Api(space, "moderator").get(f"/api/v1/cases/{case.pk}").json()["sanctions"] == []
+    file = signed_in(admin).post(url(space, "case-file", case.pk), {"reason": "Police"})
+    assert file.context["file"].sanctions == []
+
+
+def test_reviews_of_one_speaker_never_count_against_another(space, team):
+    say(space, line("bully", "hello"), line("other", "hello", 5))
+    judge(team[0], case := complain(space).case, "unsure")
+    with pytest.raises(Refused, match="further review"):
+        arranging.attach(team[1], case.pk, Message.objects.latest("time").pk, as_subject=True)
+
+
+def test_a_case_whose_last_reviewer_leaves_goes_to_an_admin(space, team, admin):
+    configure(space, review_percent=100)
+    (case,) = cases(space, 1)
+    review([admin, team[0]], case, "cr")
+    watch.tidy()
+    assert queries.next_case(admin, queries.Filters()) is None
+    space.memberships.filter(user__in=[each.user for each in team[1:]]).delete()
+    watch.tidy()
+    assert queries.next_case(admin, queries.Filters()) == case
+    judge(admin, case)
+    assert (case.status, case.confidence) == (Status.CONFIRMED, "low")
 
 
 def test_a_team_of_one_is_never_kept_waiting(space, admin):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
-from moderation.cases import sanctions
+from moderation.cases import outbox, sanctions
 from moderation.cases.actions import appealing
 from moderation.cases.actions.deciding import decide, undo
 from moderation.cases.ladder import MAX_HOURS, NOTHING, Kind, Measure
@@ -21,7 +21,14 @@ from moderation.integrations import dispatch
 from moderation.privacy.expiry import expire
 from moderation.tuning import labels
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge
+from tests.support.complaining import (
+    complain,
+    complain_in_public,
+    configure,
+    judge,
+    someone_waits_for_a_lock,
+)
+from tests.support.installation import wait_for
 
 _days = count()
 
@@ -117,6 +124,42 @@ def test_a_later_reversal_is_a_second_event_and_says_what_still_stands(space, mo
     assert "private" not in str(applied.data)
 
 
+@pytest.mark.parametrize("undone", [False, True])
+def test_a_reversal_counts_a_held_sanction_as_standing_if_it_is_sent(space, moderator, undone):
+    configure(space, undo_seconds=0)
+    first = judge(moderator, offence(space), sanction=Measure.parse("mute 2d"))
+    told()
+    configure(space, undo_seconds=60)
+    second = judge(moderator, offence(space), sanction=Measure.parse("mute 3d"))
+    for made in (first, second) if undone else (first,):
+        undo(moderator, made.case_id, made.pk)
+    with time_machine.travel(timezone.now() + timedelta(minutes=2)):
+        reversal = told()[-1]
+    assert [each["hours"] for each in reversal.data["still_in_force"]] == ([] if undone else [72])
+
+
+def test_an_undo_at_the_moment_of_release_does_not_deadlock(transactional_db, monkeypatch):
+    space = ensure_space("Harbour")
+    configure(space, undo_seconds=0)
+    offence(space)
+    moderator, withdraw = member(space, "moderator"), outbox.withdraw
+    made = judge(moderator, complain(space, at=None).case)
+
+    def withdraw_as_a_worker_releases(case, topic):
+        any_held = withdraw(case, topic)
+        if not workers:
+            workers.append(pool.submit(race, lambda _: dispatch.release(), [None]))
+            wait_for(someone_waits_for_a_lock)
+        return any_held
+
+    monkeypatch.setattr(outbox, "withdraw", withdraw_as_a_worker_releases)
+    with ThreadPoolExecutor(1) as pool:
+        workers = []
+        undo(moderator, made.case_id, made.pk)
+    assert workers[0].result()
+    assert [event.topic for event in told()] == ["complaint.received"]
+
+
 def test_racing_moderators_make_one_decision_one_sanction_and_one_answer(transactional_db):
     space = ensure_space("Harbour")
     case, staff = offence(space), [member(space, "moderator", f"M{n}") for n in range(4)]
@@ -173,8 +216,19 @@ def test_a_reporter_appeals_against_inaction_and_the_speaker_against_the_result(
     appealing.decide_appeal(admin, appeal.pk, granted=True, reason="You were right")
     other.refresh_from_db()
     assert (other.outcome, other.reason) == ("granted", "")
+    answered = Event.objects.filter(topic="appeal.decided")
+    assert {event.data["reporter"] for event in answered} == {"victim", "witness"}
     assert Case.objects.get(pk=complaint.case_id).status == Status.CONFIRMED
     assert appealing.deadline(Sanction.objects.get())
+
+
+def test_a_crowds_appeals_do_not_bury_that_of_someone_sanctioned(space, moderator):
+    for complaint in (complain_in_public(space, "nobody"), complain(space, speaker="other")):
+        judge(moderator, complaint.case, "reject")
+        appealing.appeal(complaint, "Look again")
+    appealing.appeal(judge(moderator, offence(space)).sanction, "Not me")
+    waiting = signed_in(moderator).get(url(space, "appeals")).context["waiting"]
+    assert list(waiting) == list(Appeal.objects.order_by("-pk"))
 
 
 def test_an_appeal_is_possible_for_six_months_and_holds_the_evidence(space, moderator, admin):

@@ -16,7 +16,7 @@ from moderation.cases.models import Case
 from moderation.integrations import actions, dispatch
 from moderation.integrations.models import Channel, Delivery, State
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import complain_in_public, configure, judge
+from tests.support.complaining import complain_in_public, configure, judge, someone_waits_for_a_lock
 from tests.support.installation import wait_for
 from tests.support.outside import Mailbox, Receiver
 
@@ -117,6 +117,26 @@ def test_a_worker_killed_in_mid_delivery_loses_no_event(transactional_db, receiv
     first, second = receiver.events
     assert first == second
     assert Delivery.objects.get().state == State.DELIVERED
+
+
+def test_a_webhook_can_be_removed_while_its_receiver_hangs(transactional_db, receiver):
+    admin = member(ensure_space("Harbour"), "admin")
+    webhook = actions.add_webhook(admin, Channel.PLATFORM, receiver.url)
+    actions.send_test(admin, webhook.pk)
+
+    def reply_once_the_admin_waits(handler):
+        wait_for(someone_waits_for_a_lock)
+        connection.close()
+        return 204
+
+    receiver.reply = reply_once_the_admin_waits
+    worker = threading.Thread(target=lambda: (dispatch.deliver_next(), connection.close()))
+    with receiver.up():
+        worker.start()
+        wait_for(lambda: receiver.requests)
+        actions.remove_webhook(admin, webhook.pk)
+        worker.join()
+    assert not Delivery.objects.exists()
 
 
 def test_what_failed_for_three_days_is_replayed_with_what_followed_it(webhook, receiver, admin):
