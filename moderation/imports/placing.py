@@ -87,7 +87,8 @@ class Placer:
         if likeness and timed and not record.time:
             likeness = _hash([likeness, timed.time])
         placed = replace(said, room=room, time=time, speaker_name=name, extra={})
-        return Placed(placed, likeness, record.extra.get("id", "") if likeness else "")
+        number = record.extra.get("id", "") if likeness and record.time else ""
+        return Placed(placed, likeness, number)
 
     def _invent_time(self, record: Record, timed: Record | None) -> datetime:
         if timed and timed.time:

@@ -127,6 +127,7 @@ def test_overlapping_exports_in_one_zip(admin):
     [
         "text\nsame\nsame\n",
         "speaker,text\nann,same\nann,same\n",
+        "id,speaker,text\n1,ann,same\n1,ann,same\n",
         "time,speaker,text\n1772452800,ann,same\n,ann,same\n",
         "[12:00:01] <ann> same\n[12:00:01] <ann> same\n",
         "WEBVTT\n\n00:01.000 --> 00:02.000\n<v Speaker 1>Yes.\n\n00:03.000 --> 00:04.000\nNo.\n",

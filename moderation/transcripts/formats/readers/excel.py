@@ -14,9 +14,9 @@ from ..records import FormatError, Item
 from ..rows import Row, find_header, read_table, widest
 from ..source import Format, Source
 
-# A sheet is held whole, as a grid that reaches to its furthest cell.
+# A sheet is held whole, as a grid that reaches to its furthest cell, at about 75 bytes a cell.
 MAX_BYTES = 200 * 2**20
-MAX_CELLS = 6_000_000
+MAX_CELLS = 2_500_000
 
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,7})(\d{1,12})""")
 

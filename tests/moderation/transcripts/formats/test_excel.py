@@ -70,7 +70,7 @@ def test_unknown_headers_are_offered(load, workbook):
 
 def test_a_far_cell_is_refused_before_its_grid_is_built(load, workbook):
     with pytest.raises(FormatError, match="too large"):
-        load(workbook({"A1": "text", "AZ200000": "x"}))
+        load(workbook({"A1": "text", "AZ50000": "x"}))
 
 
 def test_a_damaged_workbook(load, zipped):
