@@ -1,4 +1,5 @@
 import pytest
+from django.db import connection
 
 from moderation.accounts.actions import ensure_space
 from tests.support.community import Api, member
@@ -22,3 +23,11 @@ def moderator(space):
 @pytest.fixture
 def api(space):
     return Api(space)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """Tests roll back, so autovacuum would record the tables as empty, and spoil every plan."""
+    with django_db_blocker.unblock(), connection.cursor() as cursor:
+        for table in connection.introspection.table_names():
+            cursor.execute(f'ALTER TABLE "{table}" SET (autovacuum_enabled = false)')
