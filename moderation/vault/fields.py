@@ -71,6 +71,8 @@ class SealedField(models.Field[T, T]):
         return Ciphertext(seal(row.key.cipher, self.encode(held), row.place(self.name)))
 
     def get_prep_value(self, value: object) -> bytes:
+        if not value:  # Such as the default that a migration gives to existing rows.
+            return b""
         if not isinstance(value, Ciphertext):
             raise TypeError(f"{self} is sealed: set it on a row and save the row.")
         return bytes(value)

@@ -13,8 +13,8 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0001_initial"),
-        ("cases", "0002_complaints"),
-        ("transcripts", "0002_import_id"),
+        ("cases", "0001_initial"),
+        ("transcripts", "0001_initial"),
         ("vault", "0001_initial"),
     ]
 
