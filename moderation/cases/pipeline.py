@@ -5,9 +5,9 @@ A worker that dies commits nothing, so its batch is simply pending again.
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from django.db import transaction
+from django.db import DatabaseError, transaction
 
 from moderation.accounts.models import Space
 from moderation.cases import evidence, finding
@@ -39,17 +39,7 @@ def score_batch(space: Space) -> int:
 
     # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
     lock("room", (message.room_id for message in batch))
-    read = [message for message in batch if message.pk in readings]
-    moved = [message for message in read if message.notable or readings[message.pk].notable]
-    for column in ("notable", "supported"):
-        _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
-    verdicts = [(message, Score()) for message in moved if not message.notable]
-    verdicts += _judge_around(space, policy.scorer, moved)
-    changed = _flag(space, policy, verdicts, readings.keys())
-    evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)
-    finding.look_again(space, [*batch, *(message for message, _ in verdicts)])
-
-    failed = {message.pk for message in batch} - readings.keys()
+    failed = {message.pk for message in batch} - _score(space, policy, batch, readings)
     Pending.objects.filter(pk__in=failed).update(failed=True)
     Pending.objects.filter(pk__in=set(ids) - failed).delete()
     return len(ids)
@@ -68,6 +58,41 @@ def _read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
             return _read(scorer, messages[:half]) | _read(scorer, messages[half:])
         logger.exception("Message %s could not be scored.", messages[0].pk)
         return {}
+
+
+def _score(
+    space: Space, policy: Live, batch: Sequence[Message], readings: Mapping[int, Reading]
+) -> set[int]:
+    """Returns the ids of those scored. A message that cannot be judged holds up no other."""
+    ids = [message.pk for message in batch]
+    try:
+        with transaction.atomic():
+            _conclude(space, policy, batch, readings)
+        return readings.keys() & ids
+    except DatabaseError:
+        raise  # No fault of a message's: the batch is tried again.
+    except Exception:
+        batch = list(retained(space).filter(pk__in=ids))  # As they were before the attempt.
+        if half := len(batch) // 2:
+            halves = batch[:half], batch[half:]
+            return {pk for each in halves for pk in _score(space, policy, each, readings)}
+        logger.exception("Message %s could not be scored.", ids[0])
+        _conclude(space, policy, batch, {})  # It may still belong in some case's evidence.
+        return set()
+
+
+def _conclude(
+    space: Space, policy: Live, batch: Sequence[Message], readings: Mapping[int, Reading]
+) -> None:
+    read = [message for message in batch if message.pk in readings]
+    moved = [message for message in read if message.notable or readings[message.pk].notable]
+    for column in ("notable", "supported"):
+        _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
+    verdicts = [(message, Score()) for message in moved if not message.notable]
+    verdicts += _judge_around(space, policy.scorer, moved)
+    changed = _flag(space, policy, verdicts, readings.keys())
+    evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)
+    finding.look_again(space, [*batch, *(message for message, _ in verdicts)])
 
 
 def _judge_around(

@@ -23,12 +23,16 @@ class Revealed:
 
 @transaction.atomic
 def reveal(
-    actor: Actor, speaker: Speaker | None, replaced: Sequence[Sequence[str]], reason: str
+    actor: Actor,
+    speaker: Speaker | None,
+    replaced: Sequence[Sequence[str]],
+    where: str,
+    reason: str,
 ) -> Revealed:
     """Who a speaker is, and what ingest took out of some of their lines."""
     actor.require(Right.REVEAL)
     whom = speaker.pseudonym if speaker else "a line with no speaker"
-    _audit_with_reason(actor, "reveal", f"Revealed {whom}", reason)
+    _audit_with_reason(actor, "reveal", f"Revealed {whom} in {where}", reason)
     identity = speaker.identity if speaker else {}
     return Revealed(identity.get("id"), identity.get("names", []), replaced)
 

@@ -16,9 +16,10 @@ def reveal_in_case(actor: Actor, case_id: int, pseudonym: str, reason: str) -> t
         if held and (line.speaker or "") == pseudonym
         for pair in held.originals.get(line.fingerprint.hex, [])
     ]
-    return transcripts.reveal(actor, speaker, replaced, reason)
+    return transcripts.reveal(actor, speaker, replaced, f"case {case_id}", reason)
 
 
 def reveal_message(actor: Actor, message_id: int, reason: str) -> transcripts.Revealed:
     message = get_object_or_404(messages(actor), pk=message_id)
-    return transcripts.reveal(actor, message.speaker, message.originals.get("replaced", []), reason)
+    replaced = message.originals.get("replaced", [])
+    return transcripts.reveal(actor, message.speaker, replaced, f"message {message.pk}", reason)

@@ -116,7 +116,8 @@ def test_a_reveal_needs_the_right_and_a_reason_and_is_audited(case, space, moder
     revealed = reveal_in_case(trusted, case.pk, name, "to warn them")
     assert (revealed.platform_id, revealed.names) == ("u-7", ["Grumbold"])
     assert revealed.replaced == [["[phone]", "202 555 0147"]]
-    assert AuditEntry.objects.get(action="reveal").reason == "to warn them"
+    entry = AuditEntry.objects.get(action="reveal")
+    assert (entry.summary, entry.reason) == (f"Revealed {name} in case {case.pk}", "to warn them")
 
 
 def test_a_miss_joins_the_speakers_open_case_and_survives_rescoring(case, space, moderator):

@@ -79,16 +79,19 @@ def test_evidence_takes_in_lines_that_come_later_or_late(space):
     assert texts(open_cases(space).get()) == expected
 
 
+@pytest.mark.parametrize("step", ["read", "judge"])
 def test_a_message_that_breaks_the_scorer_is_shown_as_unscored_and_can_be_retried(
-    space, moderator, monkeypatch, caplog
+    space, moderator, monkeypatch, step
 ):
-    def read(self, messages, real=Scorer.read):
+    real = getattr(Scorer, step)
+
+    def broken(self, messages, *more):
         if any("poison" in message.text for message in messages):
             raise ValueError("poison")
-        return real(self, messages)
+        return real(self, messages, *more)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Scorer, "read", read)
+        patch.setattr(Scorer, step, broken)
         say(space, line("a", "hello"), line("b", f"{THREAT} with poison"), line("c", INSULT))
     assert (backlog(space).failed, open_cases(space).count()) == (1, 1)
     assert "Not scored</span>" in signed_in(moderator).get(url(space, "search")).text
