@@ -53,7 +53,8 @@ def test_a_transcript_goes_in_and_its_case_is_decided(served, page):
     expect(page.locator("#focus")).to_contain_text("worthless idiot")
     expect(page.locator(".lines")).to_contain_text("lighthouse run")
 
-    page.goto(f"{served.url}/s/harbour/settings/thresholds")
+    page.get_by_role("link", name="Tuning").click()
+    page.get_by_role("link", name="Thresholds").click()
     page.get_by_label("Insult threshold").fill("0.85")
     page.get_by_role("button", name="Save as version 2").click()
     expect(page.locator(".notice")).to_contain_text("Version 2 is live")
