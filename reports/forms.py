@@ -1,4 +1,5 @@
 import secrets
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -9,7 +10,8 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from moderation.cases.actions.filing import MAX_TEXT, Filing
+from moderation.accounts.models import Space
+from moderation.cases.actions.filing import MAX_TEXT, Filing, may_try_picture
 from moderation.common.forms import Form, submitted
 from reports import public, screenshots
 from reports.vouchers import Voucher
@@ -137,18 +139,16 @@ class ComplaintForm(Form):
             return replace(filing, time=datetime.fromtimestamp(voucher.time, UTC))
         return replace(filing, time=timezone.now(), within=span) if span else filing
 
-    def with_screenshot(self, filing: Filing) -> Filing | None:
+    def with_screenshot(self, space: Space, filing: Filing) -> Filing | None:
         """None after telling the form what is wrong with the picture."""
         if not (upload := self.cleaned_data["screenshot"]):
             return filing
-        try:
-            return replace(filing, screenshot=screenshots.reencode(upload))
-        except screenshots.NotAPictureError:
-            message = _(
-                "We could not read that picture. Try a PNG or JPEG, or send this without it."
-            )
-            self.add_error("screenshot", message)
-            return None
+        if may_try_picture(space, filing):
+            with suppress(screenshots.NotAPictureError):
+                return replace(filing, screenshot=screenshots.reencode(upload))
+        message = _("We could not read that picture. Try a PNG or JPEG, or send this without it.")
+        self.add_error("screenshot", message)
+        return None
 
 
 class DetailsForm(Form):

@@ -27,7 +27,7 @@ def report(request: HttpRequest, slug: str, token: str = "") -> HttpResponse:
     if form.is_valid():
         try:
             filing.check_limit(space, asked := form.filing())
-            if whole := form.with_screenshot(asked):
+            if whole := form.with_screenshot(space, asked):
                 return _onward(links.tracking_path(space, filing.file_in_public(space, whole)))
         except filing.TooMany as refusal:
             form.add_error(None, str(refusal))

@@ -132,6 +132,13 @@ def test_a_file_that_is_no_screenshot_is_refused_and_the_words_are_kept(visitor)
     assert not Complaint.objects.exists()
 
 
+def test_pictures_that_are_refused_count_too_and_the_words_can_still_be_sent(visitor, monkeypatch):
+    monkeypatch.setattr("moderation.cases.actions.filing.PICTURES_AN_HOUR", 1)
+    for upload in (picture("TIFF"), picture()):
+        assert "send this without it" in visitor.post(FORM, FILLED | {"screenshot": upload}).text
+    assert visitor.post(FORM, FILLED).status_code == 303
+
+
 def test_filing_is_limited_by_address_whatever_the_headers_claim(visitor):
     replies = [
         visitor.post(FORM, FILLED, headers={"X-Forwarded-For": f"192.0.2.{n}"}) for n in range(6)

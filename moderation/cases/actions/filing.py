@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from uuid import UUID
 
+from django.core.cache import cache
 from django.db import transaction
 from django.db.models import Count, Q
 from django.utils import timezone
@@ -25,6 +26,7 @@ from moderation.vault.tokens import token_digest
 MAX_TEXT = 5000
 MAX_REMARKS = 30
 LIMITS = {timedelta(hours=1): 5, timedelta(days=1): 20}
+PICTURES_AN_HOUR = 20
 # How far from a stated time the lines may be, and how long after filing they still count.
 LEEWAY = timedelta(minutes=30)
 # Beyond this many undecided cases, each further complaint from one reporter weighs less.
@@ -86,6 +88,15 @@ def check_limit(space: Space, filing: Filing) -> None:
                 "You can add to one with its private link, or send this one later."
             )
         )
+
+
+def may_try_picture(space: Space, filing: Filing) -> bool:
+    """Counts the try. Decoding is costly, and a picture that is refused leaves no complaint."""
+    key = f"pictures/{_source(space, filing)}"
+    tries: int = cache.get(key, 0)
+    if tries < PICTURES_AN_HOUR:
+        cache.set(key, tries + 1, timeout=3600)
+    return tries < PICTURES_AN_HOUR
 
 
 def add_details(complaint_id: int, text: str) -> None:
