@@ -186,7 +186,8 @@ class Scene:
         if category not in _BANTER or not self.friends or self._protests:
             return False
         speaker = self.turn.speaker
-        present = {*self.turn.message.nearby} or {each.speaker for each in self._others}
+        others = [each.speaker for each in self._others]
+        present: set[str | None] = {*(self.turn.message.nearby or others)}
         company = {self._target} if self._target else present - {speaker}
         return bool(company) and all(frozenset({speaker, each}) in self.friends for each in company)
 

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from django.conf import settings
 from django.db import connection
 from psycopg.conninfo import make_conninfo
 
@@ -101,10 +100,10 @@ def _contents(source: Path) -> Iterator[bytes]:
 
 @contextmanager
 def _running(program: str, *options: str) -> Iterator["subprocess.Popen[bytes]"]:
-    database = settings.DATABASES["default"]
+    database: dict[str, Any] = dict(connection.settings_dict)
     fields = {"dbname": "NAME", "user": "USER", "host": "HOST", "port": "PORT"}
-    given: dict[str, Any] = {name: database[key] for name, key in fields.items() if database[key]}
-    address = make_conninfo("", **given, **connection.settings_dict["OPTIONS"])
+    given = {name: database[key] for name, key in fields.items() if database[key]}
+    address = make_conninfo("", **given, **database["OPTIONS"])
     # The password stays off the command line, where any user could read it.
     password = {"PGPASSWORD": str(database["PASSWORD"])} if database["PASSWORD"] else {}
     process = subprocess.Popen(
