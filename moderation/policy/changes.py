@@ -107,7 +107,10 @@ class Change:
                 return False
             case "term":
                 # Removing one can bring back a shipped term of any category.
-                return self.after is None or self.after["category"] == category
+                if self.after is None or self.after["category"] == category:
+                    return True
+                # A swear word sharpens the insults that it is part of.
+                return category is Category.INSULT and self.after["category"] == Category.PROFANITY
             case "allowed":
                 return self.after is None
             case "rule":

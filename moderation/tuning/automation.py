@@ -20,6 +20,7 @@ from moderation.common.locks import lock
 from moderation.policy import changes
 from moderation.policy import queries as policies
 from moderation.policy.actions import publish
+from moderation.policy.learned import Learned
 from moderation.tuning import labels
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Options
@@ -58,11 +59,14 @@ def standings(space: Space, categories: Collection[Category] = tuple(Category)) 
     found = []
     for category in categories:
         threshold = live.policy.threshold(category)
+        # A confirmation upholds all of a case's categories, so it says nothing of this one
+        # where another would have kept the case with people.
+        taken = {category, *policies.automatic(live.policy)}
         rows = [
             Observation(each.scores[category], category in each.upheld, each.trust)
             for each in record.cases
             if category in each.flagged and each.policy >= since[category]
-            if each.scores[category] >= threshold
+            if each.flagged <= taken and each.scores[category] >= threshold
         ]
         overall = automation(rows, threshold, bar)
         latest = proportion([bool(row.label) for row in rows[-LATEST:]])
@@ -144,6 +148,8 @@ def _evidence_since(
     space: Space, policy: Policy, number: int, categories: Collection[Category]
 ) -> dict[Category, int]:
     since, counting = dict.fromkeys(categories, number + 1), set(categories)
+    if isinstance(policy.community, Learned) and policy.community.model is None:
+        return since  # The record is that of a model which no longer scores.
     for earlier, old in policies.history(space):
         difference = changes.difference(old, policy)
         counting -= {c for c in counting if any(change.widens(c) for change in difference)}

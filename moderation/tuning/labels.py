@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.evidence import lines_of
-from moderation.cases.models import Case, Decision, Evidence, Flag, Status
+from moderation.cases.models import Case, Decision, Evidence, Flag, Origin, Status
 from moderation.common.locks import lock
 from moderation.transcripts.models import Speaker
 from moderation.tuning.models import Label, Options
@@ -89,6 +89,7 @@ def _from_verdict(case: Case, flag: Flag, text: str, struck: Collection[str]) ->
     denied = {each.category for each in wrong} - right
     confirmed = case.status == Status.CONFIRMED
     upheld = [each for each in flag.categories if confirmed and each not in denied]
+    drawn = case.sample_weight or flag.details.get("sample_weight")
     return Label(
         space_id=case.space_id,
         fingerprint=flag.fingerprint,
@@ -99,9 +100,9 @@ def _from_verdict(case: Case, flag: Flag, text: str, struck: Collection[str]) ->
         time=flag.time,
         content={"text": text, "wrong": [[each.start, each.end] for each in wrong]},
         abusive=bool(upheld),
-        origin=flag.origin,
+        origin=Origin.SAMPLE if drawn else flag.origin,
         confidence=case.confidence,
-        stands_for=case.sample_weight or 1,
+        stands_for=drawn or 1,
         policy=flag.policy,
         categories=flag.categories,
         upheld=upheld,

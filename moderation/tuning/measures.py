@@ -8,15 +8,15 @@ from functools import cached_property
 from math import hypot
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Sum
+from django.db.models import Exists, OuterRef
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Case, Flag, Origin
+from moderation.cases.models import UNDECIDED, Flag, Origin
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.tuning import labels
-from moderation.tuning.models import Label
+from moderation.tuning.models import Label, Options
 from scoring import Category
 from scoring.learning.metrics import Interval, proportion
 from scoring.learning.thresholds import Observation
@@ -33,6 +33,7 @@ _COLUMNS = (
 class Judged:
     """A decided case of the detector's, or a decided sample. Scores are its lines' highest."""
 
+    number: int
     policy: int
     decided_at: datetime
     day: date
@@ -81,8 +82,9 @@ class Record:
         found: dict[str, dict[int, Judged]] = defaultdict(dict)
         for row in labels.current(space).order_by("decided_at", "pk").values(*_COLUMNS):
             trust, day = labels.TRUST[row["confidence"]], row["time"].date()
-            new = Judged(row["policy"], row["decided_at"], day, trust, row["stands_for"])
-            found[row["origin"]].setdefault(row["case_number"], new).add(row)
+            number = row["case_number"]
+            new = Judged(number, row["policy"], row["decided_at"], day, trust, row["stands_for"])
+            found[row["origin"]].setdefault(number, new).add(row)
         self.cases = list(found[Origin.DETECTOR].values())
         self.samples = list(found[Origin.SAMPLE].values())
         self.marked = list(found[Origin.MODERATOR].values())
@@ -91,7 +93,7 @@ class Record:
         """Recall is of lines: those confirmed, against the misses that the sample stands for."""
         cases = [each for each in self.cases if version in (None, each.policy)]
         samples = [each for each in self.samples if version in (None, each.policy)]
-        weights = [each.stands_for * self._sample_backlog for each in samples]
+        weights = self._weights(samples, cases, version)
         misses = recall = None
         if share := proportion([bool(each.upheld) for each in samples], weights):
             # However few the sample found, there are at least those that people have seen.
@@ -100,10 +102,7 @@ class Record:
             value, low, high = (max(known, sum(weights) * each) for each in bounds)
             misses = Interval(value, low, high, share.sample)
             if lines := sum(each.abusive_lines for each in cases):
-                waiting = {
-                    case for case, policy, *_ in self._unlabelled if version in (None, policy)
-                }
-                found = lines * (1 + len(waiting) / len(cases))
+                found = lines * (1 + len(self._waiting(version)) / len(cases))
                 best, worst = found / (found + low), found / (found + high)
                 recall = Interval(found / (found + value), worst, best, share.sample)
         precision = proportion([bool(each.upheld) for each in cases])
@@ -132,8 +131,7 @@ class Record:
             for each in cases
             if category in each.flagged
         ]
-        for each in samples:
-            weight = each.stands_for * self._sample_backlog
+        for each, weight in zip(samples, self._weights(samples, cases), strict=True):
             rows.append(
                 Observation(each.scores_now[category], category in each.upheld, weight, True)
             )
@@ -144,6 +142,23 @@ class Record:
         rows += (Observation(score, None) for score in waiting.values())
         days = {each.day for each in (*cases, *samples)}
         return rows, len(days | {row[-1].date() for row in self._unlabelled}) or 1
+
+    def _weights(
+        self, samples: Sequence[Judged], cases: Sequence[Judged], version: int | None = None
+    ) -> list[float]:
+        """How many unflagged messages each decided sample stands for, beside these cases.
+
+        Samples that wait are taken to be like those that were decided, and the talk since the last
+        draw to have as many misses for each case as the talk before it.
+        """
+        waiting = sum(weight for policy, weight in self._unread if version in (None, policy))
+        backlog = 1 + waiting / (sum(each.stands_for for each in samples) or 1)
+        flagged = {each.number for each in cases} | self._waiting(version)
+        reach = (len(flagged) or 1) / (len(flagged - self._since_last_draw) or 1)
+        return [each.stands_for * backlog * reach for each in samples]
+
+    def _waiting(self, version: int | None) -> set[int]:
+        return {case for case, policy, *_ in self._unlabelled if version in (None, policy)}
 
     def _unseen(self, judged: Sequence[Judged]) -> list[Judged]:
         """A model's scores of the lines that it learned from would flatter it."""
@@ -166,8 +181,16 @@ class Record:
         return list(flags.values_list("case", "policy", "categories", "score", "time"))
 
     @cached_property
-    def _sample_backlog(self) -> float:
-        """Samples that nobody has decided are taken to be like those that were."""
-        waiting = Case.objects.filter(space=self.space).exclude(status__in=labels.DECIDED)
-        weight: float = waiting.aggregate(total=Sum("sample_weight", default=0))["total"]
-        return 1 + weight / (sum(each.stands_for for each in self.samples) or 1)
+    def _unread(self) -> list[tuple[int, float]]:
+        """The version and the weight of each sample that nobody has decided."""
+        flags = Flag.objects.filter(
+            case__space=self.space, case__status__in=UNDECIDED, origin=Origin.SAMPLE
+        )
+        rows = flags.values_list("policy", "case__sample_weight")
+        return [(policy, weight or 0) for policy, weight in rows]
+
+    @cached_property
+    def _since_last_draw(self) -> set[int]:
+        last = Options.of(self.space).sampled_to
+        flags = Flag.objects.filter(case__space=self.space, sequence__gt=last)
+        return set(flags.values_list("case", flat=True))

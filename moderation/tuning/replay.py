@@ -34,10 +34,15 @@ class Replay:
 
     def __init__(self, space: Space, live: Live, progress: Progress) -> None:
         failed = Pending.objects.filter(space=space, failed=True).values("pk")
-        rows = list(retained(space).exclude(pk__in=failed).order_by("-time", "-pk")[:MESSAGES])
+        scored = retained(space).exclude(pk__in=failed)
+        rows = list(scored.order_by("-time", "-pk")[:MESSAGES])
         recent = {row.fingerprint: for_scoring(row) for row in reversed(rows)}
         self._recent, self._friends = list(recent), friends(rows)
         self._days = len({row.time.date() for row in rows})
+        self._span = float(self._days or 1)
+        if len(rows) == MESSAGES:  # The limit cuts the earliest day short.
+            midnight = rows[-1].time.replace(hour=0, minute=0, second=0, microsecond=0)
+            self._span *= len(rows) / max(scored.filter(time__gte=midnight).count(), len(rows))
         self._cases, self._confirmed = _decided(space)
         self._lines = dict(_evidence(self._cases)) | recent
         self._messages = list(self._lines.values())
@@ -65,8 +70,8 @@ class Replay:
             "messages": len(self._recent),
             "days": self._days,
             "decided": len(self._cases),
-            "before": len(were) / (self._days or 1),
-            "after": len(would_be) / (self._days or 1),
+            "before": len(were) / self._span,
+            "after": len(would_be) / self._span,
             "added": self._only(after, before, would_be),
             "dropped": self._only(before, after, were),
             "lost": self._only(before, after, confirmed),
@@ -97,7 +102,7 @@ class Replay:
         return {
             "count": len(found),
             "of": len(flagged),
-            "a_day": len(found) / (self._days or 1),
+            "a_day": len(found) / self._span,
             "examples": [examples.refer(line, these[line].highlights, id_) for id_, line in shown],
         }
 

@@ -161,11 +161,15 @@ class _Table:
         self.decided = np.array([row.label is not None for row in rows], bool)
         self.sampled = np.array([row.sampled for row in rows], bool)
         self.sample = self.sampled & self.decided
+        # Flags that nobody has decided yet are taken to be like those that were.
+        judged = self.weight[~self.sampled & self.decided].sum()
+        backlog = self.weight[~self.sampled].sum() / (judged or 1)
+        self.stands_for = np.where(self.sampled, self.weight, self.weight * backlog)
 
     def point(self, threshold: float, days: float | None) -> Point | None:
         above = self.score >= threshold
         judged = above & self.decided
-        precision = proportion(self.positive[judged], self.weight[judged])
+        precision = proportion(self.positive[judged], self.stands_for[judged])
         if precision is None:
             return None
         per_day = float(self.weight[above].sum() / days) if days else None
@@ -186,9 +190,7 @@ class _Table:
         seen = proportion(above[flags], self.weight[flags])
         if missed is None or seen is None:
             return None
-        # Flags that nobody has decided yet are taken to be like those that were.
-        backlog = self.weight[~self.sampled].sum() / self.weight[~self.sampled & self.decided].sum()
-        confirmed = float(self.weight[flags].sum() * backlog)
+        confirmed = float(self.stands_for[flags].sum())
         regained = float(self.weight[self.positive & self.sampled & above].sum())
 
         def recall(share: float, misses: float) -> float:

@@ -39,6 +39,8 @@ def record_miss(actor: Actor, message_id: int, category: Category, start: int, e
         reason="A moderator marked this; the detector had missed it.",
     )
     raised = raise_flag(message, score, live(actor.space).number, Origin.MODERATOR)
+    if flag:  # Without its weight, the sample would lose exactly the misses that it found.
+        raised.flag.details |= {"sample_weight": flag.case.sample_weight}
     changed = regroup(actor.space, [raised])
     evidence.collect(actor.space, changed, changed)
     Message.objects.filter(pk=message.pk).update(flagged_for=category)

@@ -9,10 +9,12 @@ from moderation.cases.models import Decision
 from moderation.common.errors import Refused
 from moderation.policy import actions as policy
 from moderation.policy import changes
+from moderation.policy.models import LearnedModel
 from moderation.policy.presets import PRESETS
 from moderation.policy.queries import live
 from moderation.tuning import actions, automation, labels
 from moderation.tuning.models import Options
+from moderation.vault.keys import new_key
 from scoring import Category, Mode, Term
 from tests.support.community import INSULT, THREAT, signed_in, url
 from tests.support.tuning import change, decided, incidents, settle, waiting
@@ -94,6 +96,7 @@ def test_it_survives_only_changes_that_flag_nothing_new(space, admin, earned):
     before = live(space).policy
     for wider in (
         changes.set_term(Term("hello")),
+        changes.set_term(Term("hello", category=Category.PROFANITY)),
         changes.set_threshold(Category.INSULT, 0.69),
         changes.switch("guard.negation.direct", on=False),
         {"allowed/bonehead": None},
@@ -112,3 +115,21 @@ def test_raising_the_bar_withdraws_it(space, admin, earned):
     turn_on(admin)
     Options.objects.update(automation_bar=0.99)
     assert (run(space), mode(space)) == (0, Mode.SUPERVISED)
+
+
+def test_it_is_not_earned_by_cases_that_another_category_would_leave_to_people(space, admin):
+    actions.set_options(admin, automation_bar=0.8)
+    change(admin, changes.set_mode(Category.PROFANITY, Mode.SUPERVISED))
+    [case, *_] = decided(admin, "confirm", ["fuck you, you fucking idiot"] * 50)
+    assert case.categories == ["insult", "profanity"]
+    with pytest.raises(Refused, match="not earned"):
+        actions.set_automatic(admin, Category.PROFANITY, on=True)
+
+
+def test_a_model_that_cannot_be_loaded_takes_its_record_with_it(space, admin):
+    key = new_key(space.pk, "model")
+    model = LearnedModel.objects.create(space=space, key=key, data=b"of an old release", report={})
+    change(admin, changes.use_model(model.pk))
+    decided(admin, "confirm", [INSULT])
+    labels.sync(space)
+    assert automation.standings(space, [Category.INSULT])[0].decisions == 0

@@ -7,7 +7,7 @@ from moderation.cases.models import Case
 from moderation.policy import changes
 from moderation.policy.queries import live
 from moderation.privacy.expiry import expire
-from moderation.tuning import actions, jobs
+from moderation.tuning import actions, jobs, replay
 from moderation.tuning.models import Job
 from scoring import Term
 from tests.support.community import INSULT, line, say, signed_in, url, work
@@ -77,3 +77,10 @@ def test_a_job_runs_once_and_is_taken_up_again_when_its_worker_dies(space, admin
 
     Job.objects.update(state="waiting", attempts=jobs.ATTEMPTS)
     assert "stopped each time" in run_jobs().error
+
+
+def test_cases_a_day_hold_when_only_part_of_a_day_is_replayed(space, admin, monkeypatch):
+    monkeypatch.setattr(replay, "MESSAGES", 2)
+    say(space, *(line(f"p{n}x", INSULT, n) for n in range(8)))
+    actions.draft_and_backtest(admin, MENDED)
+    assert run_jobs().result["before"] == 8

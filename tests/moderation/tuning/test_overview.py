@@ -33,7 +33,9 @@ def test_a_goal_gives_a_threshold_once_there_are_enough_decisions(space, admin):
     change(admin, changes.allow("bonehead"))
     actions.study(admin, Job.Kind.SUGGEST)
     run_jobs()
-    assert page().context["current"].precision.value == 1, "the curve is of the live detector"
+    shown = page().context
+    assert shown["current"].precision.value == 1, "the curve is of the live detector"
+    assert shown["points"][0].threshold == 0.7, "nothing is known of a lower threshold"
 
 
 def test_the_demo_shows_a_queue_that_improved_and_what_to_do_next(space, admin, moderator):

@@ -4,12 +4,15 @@ import pytest
 import time_machine
 from django.utils import timezone
 
+from moderation.cases.actions.opening import record_miss
 from moderation.cases.models import Case
+from moderation.policy import changes
 from moderation.transcripts.ingest import ingest
 from moderation.tuning import actions, expiry, labels, sampling
 from moderation.tuning.measures import Record
+from scoring import Category
 from tests.support.community import INSULT, line, say
-from tests.support.tuning import decided, settle, waiting
+from tests.support.tuning import change, decided, settle, waiting
 
 
 def chat(count):
@@ -79,3 +82,42 @@ def test_misses_and_recall_come_from_the_weighted_sample(space, moderator):
     period = Record(space).period()
     assert (period.precision.value, period.misses.value) == (1, pytest.approx(120 / 3))
     assert period.recall.low < period.recall.value == pytest.approx(10 / 50)
+
+
+@pytest.fixture
+def half_missed(space, moderator):
+    """Ten confirmed cases, and two samples of ten messages each. The first sample is returned."""
+    decided(moderator, "confirm", [INSULT] * 10)
+    say(space, *chat(20))
+    sampling.draw(space, 2, 10)
+    missed, fine = waiting(space)
+    settle(moderator, [fine], "reject")
+    return missed
+
+
+def recall(space, version=None):
+    labels.sync(space)
+    return Record(space).period(version).recall.value
+
+
+def test_recall_does_not_rise_while_nothing_is_drawn(space, moderator, half_missed):
+    settle(moderator, [half_missed], "confirm")
+    assert recall(space) == pytest.approx(0.5)
+    decided(moderator, "confirm", [INSULT] * 10)
+    assert recall(space) == pytest.approx(0.5)
+
+
+def test_samples_that_wait_leave_an_earlier_versions_recall_alone(space, admin, half_missed):
+    settle(admin, [half_missed], "confirm")
+    change(admin, changes.allow("bonehead"))
+    say(space, *chat(40))
+    assert sampling.draw(space, 1, 10) == 1
+    assert recall(space, 1) == pytest.approx(0.5)
+
+
+def test_a_sample_that_is_marked_as_a_miss_keeps_its_weight(space, moderator, half_missed):
+    message = half_missed.flags.get().sequence
+    settle(moderator, [record_miss(moderator, message, Category.THREAT, 0, 4)], "confirm")
+    assert recall(space) == pytest.approx(0.5)
+    rows, _ = Record(space).observations(Category.THREAT)
+    assert [row.weight for row in rows if row.label] == [10]

@@ -66,6 +66,12 @@ def test_a_backlog_counts_as_workload_and_does_not_lower_recall():
     assert point.recall.value == pytest.approx(126 / 226)
 
 
+def test_a_backlog_does_not_let_the_sample_outweigh_the_flags():
+    waiting = [Observation(0.9, None)] * 900
+    point = at(curve(flags(0.9, 100) + waiting + sample(0.5, 0, 1)), 0.5)
+    assert point.precision.value == pytest.approx(1000 / 1100)
+
+
 def test_the_interval_of_recall_holds_the_truth():
     draw, held = random.Random(0), 0
     for _ in range(40):
