@@ -57,7 +57,7 @@ def test_a_transcript_goes_in_and_its_case_is_decided(served, page):
     page.get_by_role("link", name="Thresholds").click()
     page.get_by_label("Insult threshold").fill("0.85")
     page.get_by_role("button", name="Save as version 2").click()
-    expect(page.locator(".notice")).to_contain_text("Version 2 is live")
+    expect(page.locator(".notice.success")).to_contain_text("Version 2 is live")
     page.goto(f"{served.url}/s/harbour/settings/audit")
     for action in ("case.confirm", "reveal.search", "insult threshold from 0.7 to 0.85"):
         expect(page.locator("table")).to_contain_text(action)
