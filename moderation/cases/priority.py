@@ -49,12 +49,13 @@ def time_allowed(categories: Iterable[str]) -> timedelta:
     return timedelta(hours=next(hours for least, hours in _HOURS_FROM_SEVERITY if worst >= least))
 
 
+def gravity(flag: Flag) -> float:
+    scores: dict[str, float] = flag.details.get("scores", {})
+    return max(SEVERITY[c] * (0.6 + 0.4 * scores.get(c, flag.score)) for c in flag.categories)
+
+
 def _of_flags(flags: Sequence[Flag]) -> float:
-    worst: float = max(
-        SEVERITY[category] * (0.6 + 0.4 * flag.details.get("scores", {}).get(category, flag.score))
-        for flag in flags
-        for category in flag.categories
-    )
+    worst = max(map(gravity, flags))
     repeats = 2 * min(len(flags) - 1, 4)
     pile_on: int = 4 * min(max(flag.details.get("attackers", 1) for flag in flags) - 1, 3)
     protest = 4 * any(flag.details.get("protested") for flag in flags)

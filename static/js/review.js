@@ -51,7 +51,7 @@ document.addEventListener("htmx:beforeSwap", () => {
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   document.getElementById("queue").scrollTop = queueScroll;
-  if (target.id === "conversation") centre(".line.flagged", ".line.pinned");
+  if (target.id === "conversation") centre(".line.worst", ".line.pinned");
   if (target.id !== "desk") return;
   if (document.activeElement === document.body) {
     document.getElementById("case-title").focus({ preventScroll: true });
@@ -61,7 +61,7 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
 });
 
 function arrive() {
-  centre(".line.flagged", ".line.pinned");
+  centre(".line.worst", ".line.pinned");
   const [queue, item] = [document.getElementById("queue"), document.querySelector(".item[aria-current]")];
   const top = item ? item.offsetTop - queue.scrollTop : 0;
   if (item && (top < 0 || top + item.offsetHeight > queue.clientHeight)) centre(".item[aria-current]");

@@ -47,6 +47,15 @@ def test_keys_move_decide_and_undo(desk):
     assert "idiot" not in desk.evaluate("JSON.stringify([localStorage, sessionStorage])")
 
 
+def test_a_long_case_opens_at_its_worst_line(desk, space):
+    jabs = [line("e5", INSULT, n, room="attic") for n in range(30)]
+    say(space, *jabs, line("e5", THREAT, 60, room="attic"))
+    desk.locator(".item", has_text="attic").click()
+    expect(desk.locator(".reason").first).to_contain_text("Threat")
+    showing(desk, Case.objects.latest("pk"))
+    expect(desk.locator(".line", has_text=THREAT)).to_be_in_viewport()
+
+
 def test_more_context_and_filters(desk):
     expect(desk.locator("#conversation")).not_to_contain_text("line number 0")
     desk.keyboard.press("m")

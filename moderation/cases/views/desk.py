@@ -9,7 +9,7 @@ from django.http import HttpResponseRedirect, QueryDict
 from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
-from moderation.cases import display, queries
+from moderation.cases import display, priority, queries
 from moderation.cases.actions.deciding import may_undo, obstacle
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
@@ -81,13 +81,16 @@ class Desk:
         lines = queries.conversation(actor, case, more * MORE_LINES)
         last = decisions[-1] if decisions else None
         shown = display.show_lines(lines, flags, mask=actor.masks_slurs, pins=case.pins.all())
+        # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
+        reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
+        reasons.sort(key=lambda reason: -priority.gravity(reason[0]))
         return {
             **dossier(actor, case, decisions, typed.get("sanction", "")),
             "typed": typed,
             "case": case,
             "lines": shown,
             "more": more + 1,
-            "reasons": [(s.flag, list(display.show_highlights(s))) for s in shown if s.flag],
+            "reasons": reasons,
             "rejected": typed.getlist("rejected_highlights")
             or (last.rejected_highlights if last else []),
             "history": queries.history(actor, case),
