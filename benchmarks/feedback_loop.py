@@ -17,13 +17,13 @@ from moderation.cases import ladder
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Status, Verdict
 from moderation.cases.pipeline import score_batch
+from moderation.common.charts import Axis, Dot, chart
 from moderation.policy import actions as policy
 from moderation.policy.queries import draft
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import for_scoring, retained
 from moderation.tuning import actions, jobs, queries, sampling
-from moderation.tuning.charts import Axis, Dot, chart
 from moderation.tuning.models import Job
 from scoring import Scorer
 from scoring.learning.metrics import Metrics, measure
@@ -112,7 +112,7 @@ def plot(rounds: Sequence[Round]) -> str:
         panels.append(
             f'<text x="{left}" y="26" font-weight="600">{name.title()}</text>'
             f'<svg x="{left}" y="44" width="320" height="192" overflow="visible">'
-            f"{render_to_string('tuning/chart.html#plot', {'chart': drawn})}</svg>"
+            f"{render_to_string('components/chart.html#plot', {'chart': drawn})}</svg>"
         )
     style = "".join(Path(finders.find(f"css/{n}.css")).read_text() for n in ("tokens", "chart"))
     return (

@@ -10,13 +10,13 @@ from django.shortcuts import render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
+from moderation.common.charts import Axis, Dot, chart
 from moderation.common.forms import refusals_on, submitted
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
 from moderation.policy.forms import ThresholdsForm
 from moderation.tuning import actions, labels, queries
-from moderation.tuning.charts import Axis, Dot, chart
 from moderation.tuning.forms import DraftThresholdForm, GoalForm
 from moderation.tuning.measures import ENOUGH, Record, differ
 from scoring import Category

@@ -10,10 +10,10 @@ from django.shortcuts import get_object_or_404, render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.common import paging
+from moderation.common.charts import Axis, Dot, chart
 from moderation.common.forms import submitted
 from moderation.transcripts.queries import speakers_of
 from moderation.tuning import actions, queries, risk
-from moderation.tuning.charts import Axis, Dot, chart
 from moderation.tuning.forms import RiskForm
 from moderation.tuning.models import Options
 from scoring.risk import Risk, RiskConfig

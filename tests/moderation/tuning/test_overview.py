@@ -1,10 +1,10 @@
 import pytest
 
+from moderation.common.charts import Axis
 from moderation.demo import history
 from moderation.policy import changes
 from moderation.policy.queries import draft
 from moderation.tuning import actions, queries
-from moderation.tuning.charts import Axis
 from moderation.tuning.models import Job
 from scoring import Category
 from tests.support.community import INSULT, signed_in, url

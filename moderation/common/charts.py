@@ -1,4 +1,4 @@
-"""Laying out a chart for templates/tuning/chart.html.
+"""Laying out a chart for templates/components/chart.html.
 
 Positions are percentages, so a chart fills any width and its text keeps its size.
 """
