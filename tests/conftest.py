@@ -21,6 +21,11 @@ def moderator(space):
 
 
 @pytest.fixture
+def auditor(space):
+    return member(space, "auditor")
+
+
+@pytest.fixture
 def api(space):
     return Api(space)
 

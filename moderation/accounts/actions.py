@@ -1,9 +1,9 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import count
 
 from django.conf import settings
 from django.db import IntegrityError, transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -11,8 +11,17 @@ from django.utils.text import slugify
 
 from moderation.accounts import queries
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import ApiKey, Invitation, Membership, Space, User
-from moderation.accounts.rights import Right, Role, Scope
+from moderation.accounts.audit import chain
+from moderation.accounts.models import (
+    READING_RATE,
+    SENDING_RATE,
+    ApiKey,
+    Invitation,
+    Membership,
+    Space,
+    User,
+)
+from moderation.accounts.rights import RIGHTS, Right, Role, Scope, rights_of
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
 from moderation.vault.keys import new_key
@@ -34,8 +43,9 @@ def ensure_space(name: str) -> Space:
     slugs = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
     slug = next(slug for slug in slugs if not Space.objects.filter(slug=slug).exists())
     space = Space.objects.create(name=name, slug=slug, key=new_key(None, "space"))
+    chain.begin(space)
     for owner in User.objects.filter(is_owner=True):
-        Membership.objects.create(space=space, user=owner, role=Role.ADMIN)
+        Membership.objects.create(space=space, user=owner, role=Role.ADMIN, may_reveal=True)
     Actor.system(space).audit("space.create", "Made the space")
     return space
 
@@ -62,7 +72,7 @@ def first_admin_link() -> str | None:
 
 @transaction.atomic
 def invite(actor: Actor, email: str, role: Role) -> str:
-    actor.require(Right.MANAGE)
+    _require_to_grant(actor)
     email = email.lower()
     if actor.space.memberships.filter(user__email=email).exists():
         raise Refused("That person is already on the staff.")
@@ -73,6 +83,7 @@ def invite(actor: Actor, email: str, role: Role) -> str:
 
 @transaction.atomic
 def cancel_invitation(actor: Actor, invitation_id: int) -> None:
+    actor.require(Right.MANAGE)
     invitation = get_object_or_404(queries.invitations(actor), pk=invitation_id)
     invitation.delete()
     actor.audit("staff.uninvite", f"Cancelled the invitation of {invitation.email}")
@@ -91,7 +102,7 @@ def accept_invitation(invitation: Invitation, user: User, space_name: str = "") 
         home, spaces = ensure_space(space_name), list(Space.objects.all())
     for space in spaces:
         membership, _ = space.memberships.get_or_create(
-            user=user, defaults={"role": invitation.role}
+            user=user, defaults={"role": invitation.role, "may_reveal": invitation.space is None}
         )
         Actor.member(membership).audit("staff.join", f"Joined as {membership.role}")
     return home
@@ -100,9 +111,13 @@ def accept_invitation(invitation: Invitation, user: User, space_name: str = "") 
 @transaction.atomic
 def change_member(actor: Actor, membership_id: int, role: Role, *, may_reveal: bool) -> None:
     membership = _member_to_change(actor, membership_id, stays_admin=role == Role.ADMIN)
-    membership.role, membership.may_reveal = role, may_reveal
+    actor.require_recent_sign_in()
+    membership.role = role
+    membership.may_reveal = Right.REVEAL in rights_of(role, may_reveal=may_reveal)
     membership.save()
-    reveals = "may" if Right.REVEAL in Actor.member(membership).rights else "may not"
+    if not membership.may_reveal:
+        _revoke(actor, actor.space.api_keys.filter(maker=membership.user, may_reveal=True))
+    reveals = "may" if membership.may_reveal else "may not"
     actor.audit("staff.change", f"{membership.user.email} is {role}, and {reveals} reveal")
 
 
@@ -114,23 +129,52 @@ def remove_member(actor: Actor, membership_id: int) -> None:
 
 
 @transaction.atomic
-def create_api_key(actor: Actor, name: str, scope: Scope) -> str:
-    actor.require(Right.MANAGE)
+def require_second_factor(actor: Actor, *, required: bool) -> None:
+    _require_to_grant(actor)
+    others = Space.objects.filter(pk=actor.space.pk).exclude(requires_second_factor=required)
+    if others.update(requires_second_factor=required):
+        now = "is now" if required else "is no longer"
+        actor.audit("staff.second_factor", f"A second factor {now} required")
+
+
+@transaction.atomic
+def create_api_key(
+    actor: Actor,
+    name: str,
+    scope: Scope,
+    *,
+    expires_at: datetime | None = None,
+    rate_limit: int | None = None,
+    may_reveal: bool = False,
+) -> str:
+    """`rate_limit` is in calls a minute."""
+    _require_to_grant(actor)
+    if may_reveal and Right.REVEAL not in rights_of(scope, may_reveal=True) & actor.rights:
+        raise Refused("A key may reveal only if it reads evidence and its maker may reveal.")
+    if expires_at and expires_at <= timezone.now():
+        raise Refused("That expiry has already passed.")
     token = new_token("ups_")
     key = ApiKey.objects.create(
-        space=actor.space, name=name, scope=scope, digest=token_digest(token), hint=token[:10]
+        space=actor.space,
+        name=name,
+        scope=scope,
+        digest=token_digest(token),
+        hint=token[:10],
+        maker=actor.user,
+        may_reveal=may_reveal,
+        expires_at=expires_at,
+        rate_limit=rate_limit or (SENDING_RATE if Right.SEND in RIGHTS[scope] else READING_RATE),
     )
-    actor.audit("key.create", f"Made API key {key.hint} with scope {scope}")
+    reveals = ", which may reveal" if may_reveal else ""
+    actor.audit("key.create", f"Made API key {key.hint} with scope {scope}{reveals}")
     return token
 
 
 @transaction.atomic
 def revoke_api_key(actor: Actor, key_id: int) -> None:
-    key = get_object_or_404(queries.api_keys(actor).select_for_update(), pk=key_id)
-    if key.revoked_at is None:
-        key.revoked_at = timezone.now()
-        key.save()
-        actor.audit("key.revoke", f"Revoked API key {key.hint}")
+    actor.require(Right.MANAGE)
+    get_object_or_404(queries.api_keys(actor), pk=key_id)
+    _revoke(actor, ApiKey.objects.filter(pk=key_id))
 
 
 def set_preferences(user: User, *, name: str, mask_slurs: bool) -> None:
@@ -138,7 +182,21 @@ def set_preferences(user: User, *, name: str, mask_slurs: bool) -> None:
     user.save(update_fields=["name", "mask_slurs"])
 
 
+def _require_to_grant(actor: Actor) -> None:
+    """Whoever finds an admin's screen unlocked must not be able to let themselves in for good."""
+    actor.require(Right.MANAGE)
+    actor.require_recent_sign_in()
+
+
+def _revoke(actor: Actor, keys: QuerySet[ApiKey]) -> None:
+    for key in keys.filter(revoked_at=None).select_for_update():
+        key.revoked_at = timezone.now()
+        key.save(update_fields=["revoked_at"])
+        actor.audit("key.revoke", f"Revoked API key {key.hint}")
+
+
 def _member_to_change(actor: Actor, membership_id: int, *, stays_admin: bool) -> Membership:
+    actor.require(Right.MANAGE)
     lock("staff", [actor.space.pk])
     staff = queries.staff(actor)
     membership = get_object_or_404(staff, pk=membership_id)
@@ -146,6 +204,9 @@ def _member_to_change(actor: Actor, membership_id: int, *, stays_admin: bool) ->
         raise Refused("A space needs an admin. Make someone else one first.")
     if not stays_admin:
         actor.space.invitations.filter(inviter=membership.user).delete()
+        # The platform's own keys stay, or its messages would stop. The keys page marks them.
+        made = actor.space.api_keys.filter(maker=membership.user)
+        _revoke(actor, made.exclude(scope=Scope.PLATFORM))
     return membership
 
 

@@ -1,9 +1,19 @@
 from dataclasses import dataclass
+from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
+from django.utils import timezone
 
-from moderation.accounts.models import ApiKey, AuditEntry, Membership, Space, User
-from moderation.accounts.rights import RIGHTS, Right
+from moderation.accounts.audit import chain
+from moderation.accounts.models import ApiKey, Membership, Space, User
+from moderation.accounts.rights import Right, rights_of
+
+# Looking at the same thing again within this time is the same reading.
+ONE_READING = timedelta(minutes=5)
+
+
+class SignInAgain(PermissionDenied):
+    """The person has the right, but has not lately proved who they are."""
 
 
 @dataclass(frozen=True)
@@ -14,15 +24,18 @@ class Actor:
     name: str
     rights: frozenset[Right]
     user: User | None = None
+    # Whether they signed in lately. A key proves itself with every call.
+    recent: bool = True
 
     @classmethod
-    def member(cls, membership: Membership) -> "Actor":
-        rights = RIGHTS[membership.role] | ({Right.REVEAL} if membership.may_reveal else set())
-        return cls(membership.space, membership.user.email, rights, membership.user)
+    def member(cls, membership: Membership, *, recent: bool = True) -> "Actor":
+        rights = rights_of(membership.role, may_reveal=membership.may_reveal)
+        return cls(membership.space, membership.user.email, rights, membership.user, recent)
 
     @classmethod
     def key(cls, key: ApiKey) -> "Actor":
-        return cls(key.space, f"API key {key.hint}", RIGHTS[key.scope])
+        rights = rights_of(key.scope, may_reveal=key.may_reveal)
+        return cls(key.space, f"API key {key.hint}", rights)
 
     @classmethod
     def system(cls, space: Space, name: str = "Upstander") -> "Actor":
@@ -36,14 +49,36 @@ class Actor:
     def require(self, right: Right) -> None:
         if right not in self.rights:
             raise PermissionDenied
+        if right is Right.REVEAL:
+            self.require_recent_sign_in()
+
+    def require_recent_sign_in(self) -> None:
+        if not self.recent:
+            raise SignInAgain
 
     def audit(self, action: str, summary: str, *, reason: str = "") -> None:
         """Call it in the transaction of the change. `summary` must hold nothing a user wrote."""
-        AuditEntry.objects.create(
-            space=self.space,
-            key=self.space.key,
-            actor=self.name,
-            action=action,
-            summary=summary,
-            reason=reason,
-        )
+        chain.record(self.space, self.name, action, summary, reason)
+
+    def audit_read(self, what: str, *ids: int, **asked: object) -> None:
+        """Record a reading: `("case", 12)`, or a search: `("message", room=3, words="…")`.
+
+        A search's summary names its filters. Their values are sealed, and expire as reasons do.
+        """
+        if ids:
+            summary = f"Read {what}{'s' if ids[1:] else ''} {', '.join(map(str, ids))}"
+            self._audit_once(f"{what}.read", summary)
+        elif asked := {name: value for name, value in asked.items() if value}:
+            values = "; ".join(f"{name}: {_plainly(value)}" for name, value in asked.items())
+            self.audit(f"{what}.search", f"Searched {what}s by {', '.join(asked)}", reason=values)
+        else:
+            self._audit_once(f"{what}.search", f"Listed {what}s")
+
+    def _audit_once(self, action: str, summary: str) -> None:
+        lately = self.space.audit_entries.filter(time__gt=timezone.now() - ONE_READING)
+        if not lately.filter(actor=self.name, action=action, summary=summary).exists():
+            self.audit(action, summary)
+
+
+def _plainly(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

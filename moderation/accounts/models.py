@@ -1,5 +1,7 @@
 import uuid
+from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
@@ -9,6 +11,9 @@ from moderation.accounts.rights import Role, Scope
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import DataKey, Sealed
 
+# Calls a minute. A key that sends may score 4,000 single texts a second; others work at a desk.
+SENDING_RATE, READING_RATE = 240_000, 6_000
+
 
 class Space(models.Model):
     name = models.CharField(max_length=80)
@@ -17,11 +22,16 @@ class Space(models.Model):
     key = models.OneToOneField(DataKey, models.PROTECT, related_name="+")
     message_days = models.PositiveSmallIntegerField(default=30)
     evidence_days = models.PositiveSmallIntegerField(default=190)
+    requires_second_factor = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         ordering = ["name"]
         constraints = [models.UniqueConstraint(Lower("name"), name="one_space_a_name")]
+
+    def reasons_kept_since(self) -> datetime:
+        """A reason in the audit log lasts as long as evidence does, and never outlasts its entry."""
+        return timezone.now() - timedelta(min(self.evidence_days, settings.AUDIT_DAYS))
 
 
 class User(AbstractBaseUser):
@@ -42,7 +52,6 @@ class Membership(models.Model):
     space = models.ForeignKey(Space, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role)
-    # Admins always may.
     may_reveal = models.BooleanField(default=False)
 
     class Meta:
@@ -69,23 +78,67 @@ class ApiKey(models.Model):
     # The key's first characters, to tell it from others.
     hint = models.CharField(max_length=12)
     created_at = models.DateTimeField(default=timezone.now)
+    # Whoever made the key has seen it.
+    maker = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    may_reveal = models.BooleanField(default=False)
+    expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    rate_limit = models.PositiveIntegerField(default=SENDING_RATE)
+    # True to the minute. `calls` is how many have been handed out in that minute.
+    last_used_at = models.DateTimeField(null=True)
+    calls = models.PositiveIntegerField(default=0)
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
 
 
-class AuditEntry(Sealed):
+class AuditEntry(models.Model):
     """Who did what. It names its actor in words, and so outlives their account or key."""
 
-    bound_to = ("space_id", "uid")
-
     uid = models.UUIDField(default=uuid.uuid4)
-    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    space = models.ForeignKey(Space, models.CASCADE, related_name="audit_entries", db_index=False)
     time = models.DateTimeField(default=timezone.now)
     actor = models.CharField(max_length=300)
     action = models.CharField(max_length=40)
     # Written by the product, from ids, pseudonyms and numbers.
     summary = models.TextField()
-    # Typed by a person, so it could name anyone.
-    reason = SealedTextField()
+    has_reason = models.BooleanField(default=False)
+    signature = models.UUIDField(null=True)
+    # Its place in the chain, which it gets just after it is committed.
+    number = models.BigIntegerField(null=True)
+    link = models.UUIDField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["space", "id"], name="audit_by_space")]
+        indexes = [models.Index(fields=["space", "time", "id"], name="audit_by_time")]
+        constraints = [models.UniqueConstraint(fields=["space", "number"], name="audit_chain")]
+
+    @property
+    def reason(self) -> str:
+        """Empty once it has expired, even if it is not yet deleted."""
+        kept = self.has_reason and self.time >= self.space.reasons_kept_since()
+        return self.sealed_reason.text if kept and hasattr(self, "sealed_reason") else ""
+
+
+class AuditReason(Sealed):
+    """What a person typed: a reason or a search. It could name anyone, so it expires apart."""
+
+    bound_to = ("entry_id",)
+
+    entry = models.OneToOneField(
+        AuditEntry, models.CASCADE, primary_key=True, related_name="sealed_reason"
+    )
+    text = SealedTextField()
+
+
+class AuditHead(models.Model):
+    """The two ends of a space's chain, signed, so that neither can be cut unnoticed."""
+
+    space = models.OneToOneField(Space, models.CASCADE, primary_key=True, related_name="+")
+    number = models.BigIntegerField(default=0)
+    link = models.UUIDField(null=True)
+    # The last entry that has expired, and the time before which reasons have.
+    expired_number = models.BigIntegerField(default=0)
+    expired_link = models.UUIDField(null=True)
+    reasons_expired_at = models.DateTimeField(null=True)
+    signature = models.UUIDField()

@@ -9,25 +9,36 @@ class Right(StrEnum):
     SEND = "send"  # Send and score messages, and speak for the platform's users.
     LIST = "list"  # See that cases exist, without their evidence.
     REVIEW = "review"  # Read evidence, search and decide.
-    REVEAL = "reveal"
+    REVEAL = "reveal"  # No role or scope has it: it is granted to one person or key at a time.
     IMPORT = "import"
-    MANAGE = "manage"  # Settings, policy, staff and keys.
-    AUDIT = "audit"
+    INSIGHTS = "insights"  # Counts and reports that hold no personal data.
+    PRIVACY = "privacy"  # Export or erase one speaker.
+    MANAGE = "manage"  # Settings, policy, staff, keys and legal holds.
+    AUDIT = "audit"  # Read the audit log, and see who has access and what is kept.
 
 
 class Role(models.TextChoices):
     MODERATOR = "moderator"
+    AUDITOR = "auditor"
     ADMIN = "admin"
 
 
 class Scope(models.TextChoices):
     PLATFORM = "platform", "Platform: sends messages, and reads no evidence"
     MODERATOR = "moderator", "Moderator: reads evidence and decides cases"
+    AUDITOR = "auditor", "Auditor: reads the audit log and insights"
     ADMIN = "admin", "Admin: all that an admin can do"
 
 
 RIGHTS: dict[str, frozenset[Right]] = {
-    "platform": frozenset({Right.SEND, Right.LIST}),
-    "moderator": frozenset({Right.LIST, Right.REVIEW, Right.IMPORT}),
-    "admin": frozenset(Right),
+    "platform": frozenset({Right.SEND, Right.LIST, Right.PRIVACY}),
+    "moderator": frozenset({Right.LIST, Right.REVIEW, Right.IMPORT, Right.INSIGHTS}),
+    "auditor": frozenset({Right.LIST, Right.INSIGHTS, Right.AUDIT}),
+    "admin": frozenset(Right) - {Right.REVEAL},
 }
+
+
+def rights_of(role_or_scope: str, *, may_reveal: bool) -> frozenset[Right]:
+    """Only those who read evidence can be allowed to reveal."""
+    rights = RIGHTS[role_or_scope]
+    return rights | {Right.REVEAL} if may_reveal and Right.REVIEW in rights else rights

@@ -32,6 +32,8 @@ WEBHOOK_NETWORKS = [
     ip_network(each, strict=False)
     for each in os.environ.get("UPSTANDER_WEBHOOK_NETWORKS", "").replace(",", " ").split()
 ]
+# Not a space's own setting, so that no admin can shorten the record of what they did.
+AUDIT_DAYS = int(os.environ.get("UPSTANDER_AUDIT_DAYS", "1095"))
 MAX_REQUEST_BYTES = 10 * 1024 * 1024
 
 # One secret to keep, not two. With no master key there is no data to protect either.
@@ -203,11 +205,12 @@ CONTENT_SECURITY_POLICY = {
 }
 
 REST_FRAMEWORK = {
-    # Routes extend accounts.api.Endpoint. One that forgets to admits nobody.
+    # Routes extend accounts.endpoints.Endpoint. One that forgets to admits nobody.
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["moderation.common.api.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.AlwaysJSON",
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "moderation.common.api.error_response",
 }

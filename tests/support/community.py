@@ -25,6 +25,7 @@ _ids = count()
 def member(space, role, name=None, **more):
     name = name or role.title()
     user = User.objects.create(email=f"{name.lower()}@{space.slug}.example", name=name)
+    more.setdefault("may_reveal", role == "admin")
     return Actor.member(space.memberships.create(user=user, role=role, **more))
 
 
@@ -60,8 +61,9 @@ def signed_in(actor):
 class Api(Client):
     """A client that holds an API key and posts JSON."""
 
-    def __init__(self, space, scope="platform"):
-        key = actions.create_api_key(Actor.system(space), "test", Scope(scope))
+    def __init__(self, space, scope="platform", **more):
+        more.setdefault("may_reveal", scope == "admin")
+        key = actions.create_api_key(Actor.system(space), "test", Scope(scope), **more)
         super().__init__(headers={"Authorization": f"Bearer {key}"})
 
     def post(self, path, data=None, content_type="application/json", **more):

@@ -16,6 +16,13 @@ from django.urls import reverse
 PLANTED = "zqxplanted"
 # Must come out as text. As markup, it would make an element that a test can find.
 MARKUP = '"><b id="injected">&amp;'
+# Whom a page of a space may be for, and the roles that it then admits.
+ROLES = {
+    "staff": ("auditor", "moderator", "admin"),
+    "auditor": ("auditor", "admin"),
+    "moderator": ("moderator", "admin"),
+    "admin": ("admin",),
+}
 
 
 def planted(what):
@@ -26,7 +33,7 @@ def planted(what):
 class Route:
     """`who` is the least that it takes.
 
-    For a page: anyone, member (of any space), owner, moderator or admin.
+    For a page: anyone, member (of any space), owner, or one of ROLES.
     For the API, the scopes besides admin that may call it, such as "platform moderator".
     """
 
@@ -36,6 +43,11 @@ class Route:
     args: Callable = field(default=lambda world: [])
     # False for a GET that gives a fragment, a file or a redirect and not a whole page.
     page: bool = True
+    # For the API, the methods that take other scopes than `who`, such as {"GET": "moderator"}.
+    unless: dict = field(default_factory=dict)
+
+    def who_may(self, method):
+        return self.unless.get(method, self.who)
 
 
 def _modules():
@@ -58,7 +70,7 @@ def build():
 
 
 def in_a_space(name):
-    return not name.startswith("api:") and routes()[name].who in ("moderator", "admin")
+    return not name.startswith("api:") and routes()[name].who in ROLES
 
 
 def address(world, name, space=None):

@@ -12,6 +12,7 @@ def build(world):
     space = world.space = accounts.ensure_space("Harbour")
     admin = world.admin = member(space, "admin")
     world.moderator = member(space, "moderator")
+    world.auditor = member(space, "auditor")
     world.colleague = member(space, "moderator", "Colleague")
     world.room, world.bully, world.victim = planted("room"), planted("bully"), planted("victim")
     say(

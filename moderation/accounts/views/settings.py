@@ -90,5 +90,7 @@ def revoke_api_key(request: StaffRequest, key_id: int) -> HttpResponse:
 
 @page(Right.AUDIT)
 def audit_log(request: StaffRequest) -> HttpResponse:
-    entries = paging.page(queries.audit_log(request.actor), ["-id"], request.GET.get("cursor"))
+    entries = paging.page(
+        queries.audit_log(request.actor), queries.AUDIT_ORDER, request.GET.get("cursor")
+    )
     return render(request, "accounts/audit_log.html", {"page": entries})

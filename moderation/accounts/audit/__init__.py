@@ -1,0 +1,1 @@
+"""The audit log: writing it, chaining it, checking it and letting it expire."""
