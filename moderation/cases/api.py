@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from moderation.accounts.api import Endpoint
+from moderation.accounts.endpoints import Endpoint
 from moderation.accounts.rights import Right
 from moderation.cases import display, queries, sanctions
 from moderation.cases.actions import deciding

@@ -1,14 +1,17 @@
 """The API's limits, fields and one error shape."""
 
 import json
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import IO, Any
 
 from django.conf import settings
 from django.core.exceptions import BadRequest, PermissionDenied, RequestDataTooBig
 from django.db import InterfaceError, OperationalError
 from django.http import Http404
-from rest_framework import exceptions, parsers, serializers
+from rest_framework import exceptions, negotiation, parsers, renderers, serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from moderation.common.errors import Refused
@@ -16,6 +19,22 @@ from moderation.common.text import well_formed
 
 MAX_DEPTH = 64
 MAX_PROBLEMS = 100
+MAX_ID = 2**63 - 1
+
+Shape = type[serializers.Serializer[Any]]
+
+
+class AlwaysJSON(negotiation.DefaultContentNegotiation):
+    """Each route has one kind of reply, so neither `Accept` nor `?format=` can refuse it."""
+
+    def select_renderer(
+        self,
+        request: Request,
+        offered: Iterable[renderers.BaseRenderer],
+        format_suffix: str | None = None,
+    ) -> tuple[renderers.BaseRenderer, str]:
+        renderer = next(iter(offered))
+        return renderer, renderer.media_type
 
 
 class JSONParser(parsers.BaseParser):
@@ -70,20 +89,59 @@ class NameField(TextField):
         super().__init__(max_length=500, allow_blank=allow_blank, **kwargs)
 
 
-def validated(serializer_class: type[serializers.Serializer[Any]], data: object) -> dict[str, Any]:
-    serializer = serializer_class(data=data)
+class IdField(serializers.IntegerField):
+    """Our own number for something."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(min_value=1, max_value=MAX_ID, **kwargs)
+
+
+class NumberField(serializers.FloatField):
+    """Finite. NaN would pass any pair of bounds."""
+
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool) or not math.isfinite(value := super().to_internal_value(data)):
+            self.fail("invalid")
+        return value
+
+
+class PageQuery(serializers.Serializer[Any]):
+    limit = serializers.IntegerField(
+        min_value=1, max_value=1000, default=100, help_text="The most results on a page."
+    )
+    cursor = serializers.CharField(required=False, help_text="As it stands in `next`.")
+
+
+class Paged(serializers.Serializer[Any]):
+    """Marks a reply whose route takes `PageQuery`."""
+
+
+@cache
+def paged(shape: Shape) -> Shape:
+    """The reply of a list: `results` of this shape, and `next`."""
+    name = shape.__name__.removesuffix("Serializer")
+    onward = serializers.CharField(allow_null=True, help_text="The next page's address, if any.")
+    return type(f"{name}Page", (Paged,), {"results": shape(many=True), "next": onward})
+
+
+def validated(shape: Shape, data: object) -> dict[str, Any]:
+    serializer = shape(data=data)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
 
 
-def error_body(code: str, message: str, **more: object) -> dict[str, object]:
-    return {"error": {"code": code, "message": message, **more}}
+def error_body(code: str, message: str, details: Iterable[object] = ()) -> dict[str, object]:
+    return {"error": {"code": code, "message": message, "details": list(details)}}
 
 
 def error_response(error: Exception, context: object) -> Response | None:
-    def reply(status: int, code: str, message: str, **more: object) -> Response:
-        headers = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}.get(status)
-        return Response(error_body(code, message, **more), status=status, headers=headers)
+    """What this does not know goes on to Django, which logs it and calls `views.server_error`."""
+
+    def reply(status: int, code: str, message: str, details: Iterable[object] = ()) -> Response:
+        wait = max(1, math.ceil(getattr(error, "wait", None) or 5))
+        later = {"Retry-After": str(wait)}
+        headers = {401: {"WWW-Authenticate": "Bearer"}, 429: later, 503: later}.get(status)
+        return Response(error_body(code, message, details), status=status, headers=headers)
 
     match error:
         case exceptions.ValidationError():

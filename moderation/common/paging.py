@@ -10,15 +10,17 @@ from django.core.exceptions import BadRequest, ValidationError
 from django.db.models import Model, Q, QuerySet
 
 M = TypeVar("M", bound=Model)
+T = TypeVar("T")
 
 
 class BadCursorError(BadRequest):
-    pass
+    def __init__(self) -> None:
+        super().__init__("That is not a cursor from this list.")
 
 
 @dataclass(frozen=True)
-class Page(Generic[M]):
-    rows: list[M]
+class Page(Generic[T]):
+    rows: list[T]
     next: str | None
 
 
@@ -26,14 +28,22 @@ def page(rows: QuerySet[M], order: Sequence[str], cursor: str | None, size: int 
     """The rows after `cursor`. The last field of `order` must be unique."""
     if cursor:
         try:
-            rows = rows.filter(after(order, json.loads(base64.urlsafe_b64decode(cursor + "=="))))
-        except (ValueError, TypeError, OverflowError, RecursionError, ValidationError):
-            raise BadCursorError("That is not a cursor from this list.") from None
+            rows = rows.filter(after(order, _position(cursor)))
+        except (ValueError, TypeError, OverflowError, ValidationError):
+            raise BadCursorError from None
     found = list(rows.order_by(*order)[: size + 1])
     if len(found) <= size:
         return Page(found, None)
-    position = json.dumps(position_of(found[size - 1], order), default=str)
-    return Page(found[:size], base64.urlsafe_b64encode(position.encode()).decode().rstrip("="))
+    return Page(found[:size], _cursor(position_of(found[size - 1], order)))
+
+
+def slice_of(rows: Sequence[T], cursor: str | None, size: int = 50) -> Page[T]:
+    """For a list that is held whole. The cursor counts rows, so it quotes none of them."""
+    match _position(cursor) if cursor else [0]:
+        case [int(start)] if start >= 0:
+            end = start + size
+            return Page(list(rows[start:end]), _cursor([end]) if end < len(rows) else None)
+    raise BadCursorError
 
 
 def position_of(row: Model, order: Sequence[str]) -> list[object]:
@@ -49,3 +59,18 @@ def after(order: Sequence[str], position: Sequence[object]) -> Q:
         # The redundant-looking bound is what lets PostgreSQL start its index scan there.
         later = Q(**{f"{name}__{beyond}e": value}) & (past | later) if later else past
     return later
+
+
+def _cursor(position: Sequence[object]) -> str:
+    return base64.urlsafe_b64encode(json.dumps(position, default=str).encode()).decode().rstrip("=")
+
+
+def _position(cursor: str) -> list[object]:
+    try:
+        position = json.loads(base64.urlsafe_b64decode(cursor + "=="))
+    except (ValueError, RecursionError):
+        raise BadCursorError from None
+    # PostgreSQL takes no NUL and no lone surrogate, and no column that we order by holds either.
+    if not isinstance(position, list) or not all(str(each).isprintable() for each in position):
+        raise BadCursorError
+    return position

@@ -1,6 +1,7 @@
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.views import defaults
 from django.views.decorators.http import require_safe
 
 from moderation.common.api import error_body
@@ -17,8 +18,26 @@ def health(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"status": "ok"})
 
 
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if _for_a_program(request):
+        message = "The request is malformed, or names a host that this server does not answer for."
+        return JsonResponse(error_body("invalid", message), status=400)
+    return defaults.bad_request(request, exception)
+
+
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    if _for_a_program(request):
         message = "There is no such route. Paths have no trailing slash."
         return JsonResponse(error_body("not_found", message), status=404)
     return render(request, "404.html", status=404)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if _for_a_program(request):
+        message = "Something broke on the server. Its log says where."
+        return JsonResponse(error_body("server_error", message), status=500)
+    return defaults.server_error(request)
+
+
+def _for_a_program(request: HttpRequest) -> bool:
+    return f"{request.path_info}/".startswith("/api/")

@@ -43,4 +43,6 @@ urlpatterns = [
     *reports.site,
 ]
 
+handler400 = common.bad_request
 handler404 = common.not_found
+handler500 = common.server_error

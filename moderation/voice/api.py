@@ -5,7 +5,7 @@ from rest_framework import parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from moderation.accounts.api import Endpoint
+from moderation.accounts.endpoints import Endpoint
 from moderation.accounts.rights import Right
 from moderation.common.api import NameField, validated
 from moderation.common.errors import Refused

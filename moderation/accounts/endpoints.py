@@ -1,0 +1,139 @@
+"""The gate in front of every API route, and the one way to declare what a route takes and gives.
+
+Requests are validated and replies are made by the very serializers that OpenAPI describes.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any, ClassVar
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from rest_framework import authentication, exceptions, permissions
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from moderation.accounts import queries
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.common import paging
+from moderation.common.api import PageQuery, Shape, validated
+
+Handler = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str
+    right: Right | None
+    query: Shape | None
+    body: Shape | None
+    reply: Shape | str | None
+    status: int
+
+
+def operation(
+    name: str,
+    *,
+    right: Right | None = None,
+    query: Shape | None = None,
+    body: Shape | None = None,
+    reply: Shape | str | None = None,
+    status: int = 200,
+) -> Callable[[Handler], Handler]:
+    """Declare a method of an `Endpoint`. Its docstring is its entry in the reference.
+
+    `name` is what generated clients call it, and `right` takes the place of the endpoint's.
+    The method reads `self.params` and `self.body`, and returns whatever `reply` serializes, or a
+    finished response. For a file, `reply` is its media type. With no `reply`, the status is 204.
+    """
+    declared = Operation(name, right, query, body, reply, status if reply else 204)
+
+    def decorate(method: Handler) -> Handler:
+        @wraps(method)
+        def handle(self: "Endpoint", request: Request, **path: Any) -> HttpResponseBase:
+            result = method(self, **path)
+            if isinstance(result, HttpResponseBase):
+                return result
+            data = reply(result).data if isinstance(reply, type) else None
+            return Response(data, status=declared.status)
+
+        handle.__dict__["operation"] = declared
+        return handle
+
+    return decorate
+
+
+class KeyAuthentication(authentication.BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[None, Actor]:
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            raise exceptions.NotAuthenticated("Send an API key as `Authorization: Bearer KEY`.")
+        if key := queries.api_key(token.strip()):
+            return None, Actor.key(key)
+        raise exceptions.AuthenticationFailed("This API key is unknown or was revoked.")
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class HasRight(permissions.BasePermission):
+    message = "This key's scope does not allow that."
+
+    def has_permission(self, request: Request, view: APIView) -> bool:
+        if not isinstance(view, Endpoint):
+            return False
+        if request.method not in view.allowed_methods:
+            raise exceptions.MethodNotAllowed(request.method or "")
+        return view.required_right in view.actor.rights
+
+
+class Endpoint(APIView):
+    authentication_classes = [KeyAuthentication]
+    permission_classes = [HasRight]
+    http_method_names = ["get", "head", "post", "put", "patch", "delete"]
+    right: ClassVar[Right]
+
+    @property
+    def actor(self) -> Actor:
+        assert isinstance(self.request.auth, Actor)
+        return self.request.auth
+
+    @property
+    def declared(self) -> Operation | None:
+        return getattr(getattr(self, (self.request.method or "").lower()), "operation", None)
+
+    @property
+    def required_right(self) -> Right:
+        return (self.declared and self.declared.right) or self.right
+
+    @cached_property
+    def params(self) -> dict[str, Any]:
+        assert self.declared
+        assert self.declared.query
+        return validated(self.declared.query, self.request.query_params)
+
+    @cached_property
+    def body(self) -> dict[str, Any]:
+        """Validated when it is first read, so look up what the path names before that."""
+        assert self.declared
+        assert self.declared.body
+        return validated(self.declared.body, self.request.data)
+
+    def page(
+        self, rows: QuerySet[Any] | Sequence[Any], order: Sequence[str] = ("-id",)
+    ) -> dict[str, Any]:
+        """One page, as `paged` serializes it. Rows that are not a query keep their own order."""
+        asked = validated(PageQuery, self.request.query_params)
+        if isinstance(rows, Sequence):
+            found = paging.slice_of(rows, asked.get("cursor"), asked["limit"])
+        else:
+            found = paging.page(rows, order, asked.get("cursor"), asked["limit"])
+        return {"results": found.rows, "next": self.link_to(found.next)}
+
+    def link_to(self, cursor: str | None) -> str | None:
+        """The address of the next page of this list."""
+        return cursor and replace_query_param(self.request.build_absolute_uri(), "cursor", cursor)

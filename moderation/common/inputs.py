@@ -1,0 +1,95 @@
+"""Request bodies that are strict, and that borrow their rules from the pages' forms."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, ClassVar
+
+from django import forms
+from django.http import QueryDict
+from rest_framework import serializers
+from rest_framework.fields import Field
+
+from moderation.common.api import NumberField
+
+AnyField = Field[Any, Any, Any, Any]
+
+_JSON_TYPES: dict[type[AnyField], tuple[tuple[type, ...], str]] = {
+    serializers.BooleanField: ((bool,), "true or false"),
+    serializers.IntegerField: ((int, float), "a whole number"),
+    serializers.FloatField: ((int, float), "a number"),
+    serializers.CharField: ((str,), "a string"),
+    serializers.ChoiceField: ((str,), "a string"),
+    serializers.UUIDField: ((str,), "a string"),
+}
+
+
+class Input(serializers.Serializer[Any]):
+    """Refuses a field that it does not know: a misspelt setting must not pass for a saved one.
+
+    It has the fields of `form`, or `only` those, each cleaned as the page cleans it. A declared
+    field takes the place of the form's. With `optional`, as for a PATCH, any can be left out.
+    """
+
+    form: ClassVar[type[forms.Form] | None] = None
+    only: ClassVar[Collection[str] | None] = None
+    optional: ClassVar[bool] = False
+
+    def get_fields(self) -> dict[str, AnyField]:
+        declared, borrowed = super().get_fields(), {}
+        for name, field in self.form.base_fields.items() if self.form else ():
+            if name not in declared and (self.only is None or name in self.only):
+                borrowed[name] = _like(field, required=field.required and not self.optional)
+                if not hasattr(self, f"validate_{name}"):
+                    setattr(self, f"validate_{name}", field.clean)
+        return borrowed | declared
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and not isinstance(data, QueryDict):
+            problems = {
+                ascii(name)[1:-1][:100]: [problem]
+                for name, value in data.items()
+                if (problem := _problem(self.fields.get(name), value))
+            }
+            if problems:
+                raise serializers.ValidationError(problems)
+        return super().to_internal_value(data)
+
+
+def _problem(field: AnyField | None, value: object) -> str:
+    if field is None:
+        return "There is no such field."
+    if isinstance(field, serializers.ListField) and isinstance(value, list):
+        return next(filter(None, (_problem(field.child, each) for each in value)), "")
+    for kind, (types, name) in _JSON_TYPES.items():
+        if isinstance(field, kind) and value is not None and type(value) not in types:
+            return f"Give {name}."
+    return ""
+
+
+def _like(field: forms.Field, *, required: bool) -> AnyField:
+    """A field of the same JSON type and limits, which is what OpenAPI shows of it."""
+    label = str(field.label or "")
+    sentences = [label if label.endswith("?") else label and f"{label}.", str(field.help_text)]
+    common: dict[str, Any] = {"required": required, "help_text": " ".join(filter(None, sentences))}
+    match field:
+        case forms.BooleanField():
+            return serializers.BooleanField(**common)
+        case forms.IntegerField():
+            number = (
+                NumberField if isinstance(field, forms.FloatField) else serializers.IntegerField
+            )
+            limits: dict[str, Any] = {"min_value": field.min_value, "max_value": field.max_value}
+            return number(**limits, **common)
+        case forms.ChoiceField():
+            choices: Any = field.choices
+            return serializers.ChoiceField([str(key) for key, _ in choices if key], **common)
+        case forms.DateField():
+            return serializers.DateField(**common)
+        case forms.DateTimeField():
+            return serializers.DateTimeField(**common)
+    text = serializers.EmailField if isinstance(field, forms.EmailField) else serializers.CharField
+    return text(
+        max_length=getattr(field, "max_length", None),
+        allow_blank=not field.required,
+        trim_whitespace=False,
+        **common,
+    )
