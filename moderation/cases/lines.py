@@ -7,6 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from moderation.transcripts.models import Message
+from moderation.vault.fields import UNREADABLE
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +35,7 @@ class Line:
             text=message.text,
             unscored=getattr(message, "unscored", False),
             supported=message.supported,
-            unreadable=not message.text and message.unreadable,
+            unreadable=message.text == UNREADABLE and message.unreadable,
         )
 
     @classmethod

@@ -5,7 +5,6 @@ They cannot be filtered on, or written by `update()` or `bulk_update()`. For man
 """
 
 import json
-import logging
 from typing import Any, TypeVar
 
 from django.db import models
@@ -13,12 +12,15 @@ from django.db.models.query_utils import DeferredAttribute
 
 from moderation.vault.sealing import UnreadableError, seal, unseal
 
-logger = logging.getLogger(__name__)
 T = TypeVar("T")
+# What a text reads as when its seal is broken.
+UNREADABLE = "[unreadable]"
 
 
 class Ciphertext(bytes):
     """A value as the database holds it."""
+
+    reported = False
 
 
 class _Opener(DeferredAttribute):
@@ -29,7 +31,7 @@ class _Opener(DeferredAttribute):
     def __get__(self, row: Any, cls: type[models.Model] | None = None) -> Any:
         if row is None:
             return self
-        return row.__dict__[self.field.attname] if self.field.open(row) else self.field.empty()
+        return row.__dict__[self.field.attname] if self.field.open(row) else self.field.broken()
 
     def __set__(self, row: models.Model, value: object) -> None:
         row.__dict__[self.field.attname] = value
@@ -40,6 +42,10 @@ class SealedField(models.Field[T, T]):
 
     def empty(self) -> T:
         raise NotImplementedError
+
+    def broken(self) -> T:
+        """What stands in for a value that does not open."""
+        return self.empty()
 
     def encode(self, value: T) -> bytes:
         raise NotImplementedError
@@ -57,7 +63,9 @@ class SealedField(models.Field[T, T]):
         try:
             plain = held and unseal(row.key.cipher, held, row.place(self.name))
         except UnreadableError:
-            logger.error("%s of row %s does not open: it was altered or moved.", self, row.pk)
+            if not held.reported:
+                row.key.report_damage(row, self.name)
+            held.reported = True
             return False
         row.__dict__[self.attname] = self.decode(plain) if plain else self.empty()
         return True
@@ -68,7 +76,7 @@ class SealedField(models.Field[T, T]):
             return held
         if not held:
             return Ciphertext()
-        return Ciphertext(seal(row.key.cipher, self.encode(held), row.place(self.name)))
+        return Ciphertext(seal(row.key.usable().cipher, self.encode(held), row.place(self.name)))
 
     def get_prep_value(self, value: object) -> bytes:
         if not value:  # Such as the default that a migration gives to existing rows.
@@ -101,6 +109,9 @@ class SealedBytesField(SealedField[bytes]):
 class SealedTextField(SealedField[str]):
     def empty(self) -> str:
         return ""
+
+    def broken(self) -> str:
+        return UNREADABLE
 
     def encode(self, value: str) -> bytes:
         return value.encode("utf-8", "surrogatepass")

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from datetime import date
 
+from django.db import transaction
 from django.utils import timezone
 
 from moderation.vault.master import master_cipher, master_keys
@@ -15,10 +16,11 @@ def today() -> date:
     return timezone.now().date()
 
 
-def day_key(space_id: int, purpose: str) -> DataKey:
-    which = {"space_id": space_id, "purpose": purpose, "day": today()}
+def day_key(space_id: int, purpose: str, day: date | None = None) -> DataKey:
+    which = {"space_id": space_id, "purpose": purpose, "day": day or today()}
     if not (key := DataKey.objects.filter(**which).first()):
-        DataKey.objects.bulk_create([_generate(_master(), **which)], ignore_conflicts=True)
+        with transaction.atomic(savepoint=False):
+            DataKey.objects.bulk_create([_generate(_master(), **which)], ignore_conflicts=True)
     return key or DataKey.objects.get(**which)
 
 
@@ -26,6 +28,7 @@ def new_key(space_id: int | None, purpose: str) -> DataKey:
     return new_keys(space_id, purpose, 1)[0]
 
 
+@transaction.atomic(savepoint=False)
 def new_keys(space_id: int | None, purpose: str, count: int) -> list[DataKey]:
     master = _master() if count else ""
     keys = (_generate(master, space_id=space_id, purpose=purpose) for _ in range(count))
@@ -44,8 +47,13 @@ def check_master_key() -> None:
 
 
 def _master() -> str:
-    """The master key for new data keys. The database says which, so every process agrees."""
-    newest = MasterKey.objects.order_by("chosen_at").last()
+    """The master key for new data keys. The database says which, so every process agrees.
+
+    Its row is held until the transaction ends, so that a rotation cannot retire it meanwhile.
+    """
+    held = "SELECT * FROM vault_masterkey ORDER BY chosen_at DESC LIMIT 1 FOR KEY SHARE"
+    # The first look finds none if it had to wait for that very rotation.
+    newest = next((row for _ in range(2) for row in MasterKey.objects.raw(held)), None)
     return (newest or MasterKey.objects.get_or_create(pk=next(iter(master_keys())))[0]).pk
 
 

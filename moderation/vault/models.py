@@ -1,17 +1,24 @@
 import hmac
+import logging
+import os
 import uuid
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDFExpand
 from django.db import models
+from django.utils import timezone
 
 from moderation.vault.fields import SealedField
 from moderation.vault.master import master_cipher
-from moderation.vault.sealing import seal, unseal
+from moderation.vault.sealing import UnreadableError, seal, unseal
+
+logger = logging.getLogger(__name__)
+# Of one column in one space. Beyond this, damage is only logged.
+MAX_DAMAGE = 100
 
 
 class MasterKey(models.Model):
@@ -58,6 +65,31 @@ class DataKey(models.Model):
     def cipher(self) -> AESGCM:
         return AESGCM(self._derive(b"seal"))
 
+    def usable(self) -> Self:
+        """To seal with. What a damaged key sealed is lost, but new work must not be: renew it.
+
+        A space's key is the exception, since every blind index and link is derived from it.
+        """
+        try:
+            self.cipher  # noqa: B018
+        except UnreadableError:
+            if self.purpose == "space":
+                raise
+            self.report_damage(self, "wrapped")
+            unchanged = DataKey.objects.filter(pk=self.pk, wrapped=self.wrapped)
+            self.wrap(os.urandom(32), MasterKey.objects.latest("chosen_at").pk)
+            unchanged.update(master=self.master_id, wrapped=self.wrapped)
+            self.refresh_from_db()
+        return self
+
+    def report_damage(self, row: models.Model, column: str) -> None:
+        table = row._meta.label
+        logger.error("%s.%s of row %s does not open: it was altered.", table, column, row.pk)
+        where = {"space_id": self.space_id, "table": table, "column": column}
+        known = list(Damage.objects.filter(**where).values_list("row", flat=True))
+        if str(row.pk) not in known and len(known) < MAX_DAMAGE:
+            Damage.objects.create(row=str(row.pk), **where)
+
     def digest(self, *parts: str) -> uuid.UUID:
         """A blind index: equal values can be found without being stored."""
         value = "".join(f"{len(part)}:{part}" for part in parts).encode("utf-8", "surrogatepass")
@@ -69,6 +101,16 @@ class DataKey(models.Model):
 
     def _derive(self, use: bytes) -> bytes:
         return HKDFExpand(SHA256(), 32, use).derive(self.unwrap())
+
+
+class Damage(models.Model):
+    """A value that did not open. Not unique, so that two who meet it never wait for each other."""
+
+    space_id = models.BigIntegerField(null=True)
+    table = models.CharField(max_length=100)
+    row = models.CharField(max_length=100)
+    column = models.CharField(max_length=100)
+    seen_at = models.DateTimeField(default=timezone.now)
 
 
 class Sealed(models.Model):
@@ -89,16 +131,17 @@ class Sealed(models.Model):
 
     @property
     def unreadable(self) -> bool:
-        """Whether a field failed to open, and so reads as empty."""
-        return not all(field.open(self) for field in self._sealed_fields())
+        """Whether a field failed to open, and so reads as empty or as `[unreadable]`."""
+        return not all([field.open(self) for field in self.sealed_fields()])  # noqa: C419
 
     def reseal(self, key: DataKey, **columns: object) -> None:
         """Move to another key, or change columns that the seal is bound to. Then save."""
-        for field in self._sealed_fields():
+        for field in self.sealed_fields():
             field.open(self)
         self.key = key
         for column, value in columns.items():
             setattr(self, column, value)
 
-    def _sealed_fields(self) -> list[SealedField[object]]:
-        return [field for field in self._meta.fields if isinstance(field, SealedField)]
+    @classmethod
+    def sealed_fields(cls) -> list[SealedField[object]]:
+        return [field for field in cls._meta.fields if isinstance(field, SealedField)]

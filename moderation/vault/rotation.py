@@ -3,6 +3,7 @@
 Each data key names the master key that wraps it, so a rotation can stop anywhere and go on later.
 """
 
+import time
 from collections.abc import Iterator
 
 from django.db import IntegrityError, transaction
@@ -10,6 +11,7 @@ from django.db.models import ProtectedError
 
 from moderation.vault.master import master_cipher
 from moderation.vault.models import DataKey, MasterKey
+from moderation.vault.sealing import UnreadableError
 
 CHUNK = 500
 
@@ -27,15 +29,21 @@ def rotate(fingerprint: str) -> Iterator[int]:
             with transaction.atomic():
                 MasterKey.objects.exclude(pk=fingerprint).delete()
         except (IntegrityError, ProtectedError):
-            continue
-        return
+            time.sleep(0.1)
+        else:
+            return
 
 
 @transaction.atomic
 def _rewrap_some(master: MasterKey) -> int:
     behind = DataKey.objects.exclude(master=master).order_by("pk")
-    keys = list(behind.select_for_update(no_key=True)[:CHUNK])
+    # Waiting for a key that is being destroyed could deadlock.
+    keys = list(behind.select_for_update(no_key=True, skip_locked=True)[:CHUNK])
     for key in keys:
-        key.wrap(key.unwrap(), master.pk)
+        try:
+            key.wrap(key.unwrap(), master.pk)
+        except UnreadableError:  # It opens under neither, and must not hold up the rest.
+            key.report_damage(key, "wrapped")
+            key.master = master
     DataKey.objects.bulk_update(keys, ["master", "wrapped"])
     return len(keys)

@@ -50,7 +50,7 @@ def test_a_value_moved_from_another_row_reads_as_unreadable_and_is_not_overwritt
             [first.pk, second.pk],
         )
     moved = Message.objects.get(pk=second.pk)
-    assert (moved.text, moved.unreadable, first.unreadable) == ("", True, False)
+    assert (moved.text, moved.unreadable, first.unreadable) == ("[unreadable]", True, False)
     moved.save()
     assert Message.objects.get(pk=second.pk).unreadable
 
