@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "moderation.tuning",
     "moderation.integrations",
     "moderation.privacy",
+    "moderation.connect",
     "moderation.operations",
     "reports",
     "django.contrib.auth",

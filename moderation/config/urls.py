@@ -5,6 +5,8 @@ from django.urls import include, path
 from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
+from moderation.dropin import urls as dropin
+from moderation.dropin.views import in_protocol
 from moderation.imports import urls as imports
 from moderation.integrations import urls as integrations
 from moderation.policy import urls as policy
@@ -26,8 +28,8 @@ pages = [
     *privacy.pages,
 ]
 api = [
+    *dropin.api,
     *transcripts.api,
-    *policy.api,
     *cases.api,
     *voice.api,
     *tuning.api,
@@ -37,12 +39,13 @@ api = [
 
 urlpatterns = [
     path("healthz", common.health, name="health"),
+    *dropin.site,
     path("api/v1/", include((api, "api"))),
     path("s/<slug:space>/", include(pages)),
     *accounts.site,
     *reports.site,
 ]
 
-handler400 = common.bad_request
-handler404 = common.not_found
-handler500 = common.server_error
+handler400 = in_protocol(400, common.bad_request)
+handler404 = in_protocol(404, common.not_found)
+handler500 = in_protocol(500, common.server_error)

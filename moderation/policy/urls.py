@@ -1,7 +1,6 @@
 from django.urls import path
 
 from moderation.policy import views
-from moderation.policy.api import Score
 
 pages = [
     path("tuning/lexicon", views.lexicon, name="lexicon"),
@@ -11,4 +10,3 @@ pages = [
     path("tuning/versions", views.versions, name="versions"),
     path("tuning/versions/<int:version_id>", views.version, name="version"),
 ]
-api = [path("score", Score.as_view(), name="score")]

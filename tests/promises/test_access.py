@@ -64,7 +64,7 @@ def test_pages_admit_only_those_they_are_for(world):
         "admin": [SIGN_IN, 404, 403, "admitted"],
     }
     for name, route in routes().items():
-        for method in [] if name.startswith("api:") else route.methods.split():
+        for method in [] if name.startswith(("api:", "dropin:")) else route.methods.split():
             got = [outcome(caller, method, address(world, name))[0] for caller in callers.values()]
             if name == "account_logout":  # Signing out, too, ends at the sign-in page.
                 assert got[0] == SIGN_IN
@@ -81,7 +81,7 @@ def test_the_api_admits_only_the_scopes_it_is_for(world):
     keys = {scope: Api(world.space, scope) for scope in ("platform", "moderator", "admin")}
     foreign = Api(world.elsewhere, "admin")
     for name, route in routes().items():
-        for method in route.methods.split() if name.startswith("api:") else []:
+        for method in route.methods.split() if name.startswith(("api:", "dropin:")) else []:
             path = address(world, name)
             assert outcome(Client, method, path)[0] == 401, name
             assert outcome(lambda: signed_in(world.admin), method, path)[0] == 401, name

@@ -33,14 +33,14 @@ _NEW_DAY = re.compile(
     r" (.*)"
 )
 _SYSTEM = re.compile(r"(?:-!-|\*\*\*|===|-->|<--|---?|Nick change:|\S+ \(\S+@\S+\))[ \t]")
-_FORMATTING = re.compile(
+FORMATTING = re.compile(
     r"\x03(?:\d\d?(?:,\d\d?)?)?|\x04(?:[0-9a-fA-F]{6})?|[\x02\x0f\x11\x16\x1d-\x1f]"
 )
 
 
 def _parse(content: str) -> tuple[str, str, re.Match[str] | None]:
     """A line's time, the rest of it, and the speech in that."""
-    content = _FORMATTING.sub("", content)
+    content = FORMATTING.sub("", content)
     timed = _TIMED.match(content)
     stamp, rest = (timed[1], content[timed.end() :]) if timed else ("", content.lstrip())
     speech = _SAID.match(rest)

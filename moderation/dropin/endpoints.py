@@ -1,0 +1,81 @@
+"""What the scoring routes share: where a key may stand, and errors in each protocol's shape."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from django.http import HttpResponse, JsonResponse
+from rest_framework.request import Request
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.apikeys import admit
+from moderation.accounts.endpoints import Endpoint, KeyAuthentication
+from moderation.accounts.rights import Right
+from moderation.common.api import JSONParser, error_response
+
+MAX_TEXTS = 1000
+# Of all the texts of one request, which is answered while the caller waits.
+MAX_CHARACTERS = 200_000
+
+
+@dataclass
+class ProtocolError(Exception):
+    """`code` and `details` are the protocol's own, if it has any for this."""
+
+    message: str
+    code: str | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    status: int = 400
+
+
+Wording = Callable[[ProtocolError], Mapping[str, Any]]
+
+
+class HeaderKey(KeyAuthentication):
+    """Takes the key from `x-api-key` too."""
+
+    def authenticate(self, request: Request) -> tuple[None, Actor]:
+        if token := self.elsewhere(request).strip():
+            return None, admit(token)
+        return super().authenticate(request)
+
+    def elsewhere(self, request: Request) -> str:
+        return str(request.META.get("HTTP_X_API_KEY", ""))
+
+
+class AnyJSON(JSONParser):
+    """Many clients call their JSON a form, or nothing, and the other services let them."""
+
+    media_type = "*/*"
+
+
+class DropIn(Endpoint):
+    """A route of someone else's protocol."""
+
+    right = Right.SEND
+    authentication_classes = [HeaderKey]
+    parser_classes = [AnyJSON]
+    schema = None
+    wording: ClassVar[Wording]
+
+    @property
+    def asked(self) -> dict[str, Any]:
+        if not isinstance(data := self.request.data, dict):
+            raise ProtocolError("The body must be a JSON object.")
+        return data
+
+    def handle_exception(self, error: Exception) -> Any:
+        if isinstance(error, ProtocolError):
+            return refusal(type(self).wording, error)
+        if (ours := error_response(error, None)) is None:
+            raise error
+        problem = ProtocolError(ours.data["error"]["message"], status=ours.status_code)
+        response = refusal(type(self).wording, problem)
+        for header in ("Retry-After", "WWW-Authenticate"):
+            if header in ours:
+                response[header] = ours[header]
+        return response
+
+
+def refusal(wording: Wording, error: ProtocolError) -> HttpResponse:
+    return JsonResponse({"error": wording(error)}, status=error.status)

@@ -1,0 +1,59 @@
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.http import require_safe
+from rest_framework.request import Request
+
+from moderation.dropin.endpoints import DropIn, HeaderKey, ProtocolError, refusal
+from moderation.dropin.perspective import analysis, attributes, discovery, protocol
+from moderation.policy.queries import live
+from moderation.tuning.actions import suggest_label
+
+
+class GoogleKey(HeaderKey):
+    def elsewhere(self, request: Request) -> str:
+        in_header = request.META.get("HTTP_X_GOOG_API_KEY") or super().elsewhere(request)
+        return str(request.query_params.get("key") or in_header)
+
+
+class Perspective(DropIn):
+    authentication_classes = [GoogleKey]
+    wording = protocol.wording
+
+    def echo(self) -> dict[str, Any]:
+        token = protocol.field(self.asked, "clientToken", str)
+        return {"clientToken": token} if token else {}
+
+
+class Analyze(Perspective):
+    def post(self, request: Request) -> HttpResponse:
+        body, echo = self.asked, self.echo()
+        reply = analysis.analyze(
+            live(self.actor.space),
+            protocol.comment(body),
+            protocol.wanted(body),
+            declared=protocol.languages(body),
+            by_sentence=protocol.field(body, "spanAnnotations", bool),
+            drop_unsupported=protocol.field(body, "dropUnsupportedAttributes", bool),
+        )
+        return JsonResponse(reply | echo)
+
+
+class SuggestScore(Perspective):
+    def post(self, request: Request) -> HttpResponse:
+        text, echo = protocol.comment(self.asked), self.echo()
+        suggest_label(self.actor, text, attributes.verdicts(protocol.suggested(self.asked)))
+        return JsonResponse(echo)
+
+
+@require_safe
+def describe(request: HttpRequest) -> HttpResponse:
+    """Needs no key. Clients call whatever address it gives, so it gives the one that they used."""
+    if request.GET.get("version", discovery.VERSION) != discovery.VERSION:
+        problem = ProtocolError(f"The only version is {discovery.VERSION}.", status=404)
+        return refusal(protocol.wording, problem)
+    # A proxy that ends TLS may have rewritten the host.
+    public = f"{settings.PUBLIC_URL}/"
+    root = public if public.startswith("https:") else request.build_absolute_uri("/")
+    return JsonResponse(discovery.document(root))

@@ -1,0 +1,41 @@
+"""Loads what scoring needs before the first request, which a client may give under a second."""
+
+import gc
+import logging
+
+from django.db import connection
+from django.db.models import Max
+from django.urls import get_resolver
+
+from moderation.accounts.models import Space
+from moderation.policy.queries import live
+from scoring import Message, Scorer
+
+# Fewer than the lexicons that the detector keeps loaded.
+SPACES = 6
+# Between them they reach each language's spelling, rules and the model.
+_LINES = (
+    Message("you are such a stup1d waste of tiiime, honestly"),
+    Message("tu es vraiment un gros cr3tin, franchement"),
+)
+
+logger = logging.getLogger(__name__)
+
+
+def warm_up() -> None:
+    get_resolver().reverse_dict  # noqa: B018 (imports every view, and compiles every route)
+    Scorer().score(_LINES)
+    try:
+        for space in _busiest():
+            live(space).scorer.score(_LINES)
+    except Exception:  # Whatever is wrong there, the rest of the site can still be served.
+        logger.exception("The spaces' policies were not loaded ahead")
+    finally:
+        connection.close()
+    # All this stays for good. Each full collection would walk it, and hold up every request.
+    gc.freeze()
+
+
+def _busiest() -> list[Space]:
+    called = Space.objects.annotate(called_at=Max("api_keys__last_used_at"))
+    return list(called.exclude(called_at=None).order_by("-called_at")[:SPACES])

@@ -1,0 +1,8 @@
+from tests.world import Route
+
+ROUTES = {
+    "discovery": Route("anyone", page=False),
+    "dropin:analyze": Route("platform", "POST"),
+    "dropin:suggestscore": Route("platform", "POST"),
+    "dropin:moderations": Route("platform", "POST"),
+}
