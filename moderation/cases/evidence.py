@@ -7,6 +7,7 @@ from datetime import timedelta
 from moderation.accounts.models import Space
 from moderation.cases.lines import Line, in_order
 from moderation.cases.models import Case, Evidence, Flag, Pin, Status
+from moderation.common.locks import lock
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import retained
@@ -18,6 +19,16 @@ REACH = timedelta(minutes=30)
 
 def lines_of(evidence: Evidence) -> list[Line]:
     return [Line.load(stored) for stored in evidence.content.get("lines", [])]
+
+
+def begin_copying(space: Space) -> None:
+    """Call it before reading messages to copy from. An erasure waits for such transactions."""
+    lock("copying", [space.pk], shared=True)
+
+
+def await_copies(space: Space) -> None:
+    """Call it in a transaction that does nothing else."""
+    lock("copying", [space.pk])
 
 
 def awaiting(messages: Iterable[Message]) -> set[int]:
@@ -49,6 +60,7 @@ def collect(
     since the messages may be gone. The caller holds the rooms' locks.
     """
     heirs = heirs or {}
+    begin_copying(space)
     anchors = _anchors(case_ids)
     around = windows.around([anchor for _, anchor in anchors], LINES_BEFORE, LINES_AFTER, REACH)
     wanted: dict[int, set[int]] = defaultdict(set)

@@ -1,13 +1,32 @@
 """PostgreSQL advisory locks, for work that has no single row to lock."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from django.db import connection
 
 
-def lock(kind: str, ids: Iterable[int]) -> None:
+def lock(kind: str, ids: Iterable[int], *, shared: bool = False) -> None:
     """Hold these until the transaction ends. They are taken in order, so holders never deadlock."""
+    _call("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", kind, ids)
+
+
+@contextmanager
+def sharing(kind: str, id_: int) -> Iterator[None]:
+    """Share a lock for a block of several transactions, or for the rest of the one it is in."""
+    if connection.in_atomic_block:
+        lock(kind, [id_], shared=True)
+        yield
+        return
+    _call("pg_advisory_lock_shared", kind, [id_])
+    try:
+        yield
+    finally:
+        _call("pg_advisory_unlock_shared", kind, [id_])
+
+
+def _call(function: str, kind: str, ids: Iterable[int]) -> None:
     keys = sorted({zlib.crc32(kind.encode()) << 31 ^ id_ for id_ in ids})
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(k) FROM unnest(%s::bigint[]) k", [keys])
+        cursor.execute(f"SELECT {function}(k) FROM unnest(%s::bigint[]) k", [keys])

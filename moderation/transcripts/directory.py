@@ -1,14 +1,16 @@
 """A space's rooms and speakers: found by blind index, and made on first sight."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from datetime import timedelta
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Exists, Q, QuerySet
 
 from moderation.accounts.models import Space
-from moderation.common.locks import lock
+from moderation.common.locks import lock, sharing
 from moderation.transcripts.handles import MAX_WORDS, is_in_use, words_of
 from moderation.transcripts.models import Handle, Room, Speaker
 from moderation.transcripts.pseudonyms import new_pseudonym
@@ -16,7 +18,34 @@ from moderation.transcripts.redaction import Words
 from moderation.vault.keys import new_keys, today
 
 Entry = TypeVar("Entry", Room, Speaker)
+P = ParamSpec("P")
+T = TypeVar("T")
 MAX_NAMES = 20
+# The retained data that can refer to an entry. It lies downstream, so is registered from there.
+referrers: list[Callable[[Space, type[Room | Speaker]], list[Exists]]] = []
+
+
+def expired(space: Space, model: type[Room | Speaker]) -> Q:
+    """Entries that have not been seen lately, and that nothing retained refers to."""
+    unused = (~each for find in referrers for each in find(space, model))
+    return Q(last_seen__lte=today() - timedelta(space.message_days)) & Q(*unused)
+
+
+def steady(action: Callable[Concatenate[Space, P], T]) -> Callable[Concatenate[Space, P], T]:
+    """For whatever finds speakers and later stores rows about them: no erasure begins between."""
+
+    @wraps(action)
+    def guarded(space: Space, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        with sharing("door", space.pk):
+            return action(space, *args, **kwargs)
+
+    return guarded
+
+
+def close_door(space: Space) -> None:
+    """Wait for every `steady` action, and hold up new ones until the transaction ends."""
+    lock("door", [space.pk])
+    lock_directory(space)
 
 
 def lock_directory(space: Space) -> None:
@@ -108,7 +137,7 @@ def _keep(space: Space, entries: QuerySet[Entry], expected: int) -> list[Entry]:
 
 
 def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
-    handles = {id_: _handles({id_, *names}) for id_, names in names_by_id.items()}
+    handles = {id_: handles_of({id_, *names}) for id_, names in names_by_id.items()}
     index = HandleIndex(space, (words[0] for each in handles.values() for words in each))
     bearers = {id_: [b for h in each for b in index.bearers(h)] for id_, each in handles.items()}
     ids = {bearer for each in bearers.values() for bearer in each}
@@ -117,7 +146,7 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
     for id_, candidates in bearers.items():
         if speaker := next((silent.pop(pk) for pk in candidates if pk in silent), None):
             speaker.digest, speaker.last_seen = space.key.digest("speaker", id_), today()
-            speaker.identity["id"] = id_
+            speaker.identity = {"names": []} | speaker.identity | {"id": id_}
             speaker.save()
             found[id_] = speaker
     new = {id_: names for id_, names in names_by_id.items() if id_ not in found}
@@ -157,7 +186,7 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
     new = [
         (speaker, name, words)
         for speaker, each in names.items()
-        for words, name in _handles(each).items()
+        for words, name in handles_of(each).items()
         if (speaker.pk, digest("handle", *words)) not in had
     ]
     if not new:
@@ -179,7 +208,7 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
     changed = {}
     for speaker, name, _ in new:
         identity = fresh[speaker.pk].identity
-        if identity and name != identity["id"] and name not in identity["names"]:
+        if identity and name != identity.get("id") and name not in identity["names"]:
             identity["names"] = [*identity["names"], name][-MAX_NAMES:]
             changed[speaker.pk] = fresh[speaker.pk]
     Speaker.objects.bulk_create(
@@ -187,5 +216,5 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
     )
 
 
-def _handles(names: Iterable[str]) -> dict[Words, str]:
+def handles_of(names: Iterable[str]) -> dict[Words, str]:
     return {words: name for name in sorted(names) if 0 < len(words := words_of(name)) <= MAX_WORDS}

@@ -1,26 +1,30 @@
 """The door: every message is pseudonymized, sealed and committed here, whatever brought it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.common.locks import lock
 from moderation.common.text import well_formed
 from moderation.common.work import enqueue
-from moderation.transcripts import directory
+from moderation.transcripts import directory, signals
 from moderation.transcripts.formats import Record
 from moderation.transcripts.handles import words_of
-from moderation.transcripts.models import Message, Pending, Room, Speaker
+from moderation.transcripts.models import Amendment, Change, Message, Pending, Room, Speaker
 from moderation.transcripts.redaction import Find, Words, find_identifiers, redact
 from moderation.vault.keys import day_key
 from scoring import Kind
 
 MAX_STRANGERS = 10
+# Abusers delete what they wrote. This long, a complaint can still find it.
+WIPE_AFTER = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ def introduce(space: Space, records: Sequence[Record]) -> None:
         directory.speakers(space, _names_by_id(records))
 
 
+@directory.steady
 def ingest(
     space: Space, records: Sequence[Record], *, bulk: bool = False, import_id: int | None = None
 ) -> Receipt:
@@ -50,27 +55,52 @@ def ingest(
         fresh.setdefault(fingerprint_of_id(space, record.id), record)
     for fingerprint in _stored(fresh):
         del fresh[fingerprint]
-    messages = _prepare(space, fresh, import_id) if fresh else []
+    messages = prepare(space, fresh, import_id) if fresh else []
     with transaction.atomic():
-        # Looked for again under the lock: the same batch may be arriving twice at once.
-        lock("ingest", [space.pk])
-        stored = _stored(fresh)
-        messages = Message.objects.bulk_create(m for m in messages if m.fingerprint not in stored)
-        Pending.objects.bulk_create(
-            Pending(message_id=message.pk, space=space, bulk=bulk, import_id=import_id)
-            for message in messages
-        )
-        if messages:
-            enqueue("cases.score", space.pk, queue="live")
+        if messages := store(space, messages, bulk=bulk):
+            signals.stored.send(Message, space=space, messages=messages)
     return Receipt(accepted=len(messages), duplicates=len(records) - len(messages))
 
 
-def _stored(records: Mapping[UUID, Record]) -> set[UUID]:
-    stored = Message.objects.filter(fingerprint__in=records)
+def store(space: Space, messages: Sequence[Message], *, bulk: bool = False) -> list[Message]:
+    """In a transaction, queue for scoring those that are new, and return them."""
+    # Looked for again under the lock: the same batch may be arriving twice at once.
+    lock("ingest", [space.pk])
+    stored = _stored([message.fingerprint for message in messages])
+    new = Message.objects.bulk_create(_amended([m for m in messages if m.fingerprint not in stored]))
+    Pending.objects.bulk_create(
+        Pending(message_id=message.pk, space=space, bulk=bulk, import_id=message.import_id)
+        for message in new
+    )
+    if new:
+        enqueue("cases.score", space.pk, queue="live")
+    return new
+
+
+def _stored(fingerprints: Collection[UUID]) -> set[UUID]:
+    stored = Message.objects.filter(fingerprint__in=fingerprints)
     return set(stored.values_list("fingerprint", flat=True))
 
 
-def _prepare(space: Space, records: Mapping[UUID, Record], import_id: int | None) -> list[Message]:
+def _amended(messages: Sequence[Message]) -> Iterator[Message]:
+    """One that its edit or deletion overtook is still scored. One that was wiped stays away."""
+    known = Amendment.objects.in_bulk([message.original for message in messages])
+    for message in messages:
+        if amendment := known.get(message.original):
+            if amendment.wiped and not message.is_edit:
+                continue
+            if amendment.change == Change.DELETED:
+                amendment.wipe_at = timezone.now() + WIPE_AFTER
+                amendment.save(update_fields=["wipe_at"])
+            if amendment.change == Change.DELETED or not message.is_edit:
+                message.change = amendment.change
+        yield message
+
+
+def prepare(
+    space: Space, records: Mapping[UUID, Record], import_id: int | None = None
+) -> list[Message]:
+    """Pseudonymized, and not yet saved."""
     # Short transactions, so that the directory is not locked while texts are searched.
     with transaction.atomic():
         rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))

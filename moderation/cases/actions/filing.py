@@ -113,6 +113,7 @@ def add_details(complaint_id: int, text: str) -> None:
         Case.objects.filter(pk=complaint.case_id).update(skipped_by=[])
 
 
+@directory.steady
 def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
     source = _source(space, filing)
     fingerprint = _fingerprint(space, filing)

@@ -9,6 +9,7 @@ from moderation.cases.models.cases import (
 )
 from moderation.cases.models.complaints import Complaint, Finding, Lookup, Pin, Remark, Screenshot
 from moderation.cases.models.decisions import Decision, Entry, Reason, Stage, Verdict
+from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, Procedure, Question
 from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
 
@@ -25,6 +26,7 @@ __all__ = [
     "Exam",
     "Finding",
     "Flag",
+    "Hold",
     "Lookup",
     "Origin",
     "Outcome",

@@ -42,6 +42,10 @@ class Case(models.Model):
     merged_into = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     # Set on an unflagged message drawn at random: how many such messages it stands for.
     sample_weight = models.FloatField(null=True)
+    # Shown without reasons until it is decided: every sample, and about as many flags.
+    blind_check = models.BooleanField(default=False)
+    # Automation would have decided it, and left it to people as a check on itself.
+    spot_check = models.BooleanField(default=False)
 
     # Summed up from the flags and complaints.
     categories = ArrayField(models.CharField(max_length=12), default=list)
@@ -67,6 +71,8 @@ class Case(models.Model):
     skipped_by = ArrayField(models.BigIntegerField(), default=list)
     # An appeal keeps the case beyond its retention.
     held_until = models.DateTimeField(null=True)
+    # So does a legal hold. Set afresh from the holds before anything is deleted.
+    on_hold = models.BooleanField(default=False)
 
     # How far its verdict can be trusted. Empty where one person decided it.
     confidence = models.CharField(max_length=6, choices=Confidence, blank=True)
@@ -91,6 +97,12 @@ class Case(models.Model):
             ),
             models.Index(fields=["space", "status", "closed_at", "id"], name="case_closed"),
             models.Index(fields=["room", "ended_at"], name="case_by_room"),
+            models.Index(
+                fields=["space", "opened_at"],
+                condition=models.Q(blind_check=True),
+                name="case_blind_check",
+            ),
+            models.Index(fields=["space"], condition=models.Q(on_hold=True), name="case_on_hold"),
         ]
 
     @property
@@ -101,6 +113,10 @@ class Case(models.Model):
     @property
     def decidable(self) -> bool:
         return self.status in UNDECIDED
+
+    @property
+    def reasons_withheld(self) -> bool:
+        return self.blind_check and self.decidable
 
     @property
     def overdue(self) -> bool:
@@ -127,7 +143,11 @@ class Flag(Sealed):
     # Strongest first.
     categories = ArrayField(models.CharField(max_length=12))
     score = models.FloatField()
-    # reason, highlights, scores (by category), target, attackers and protested.
+    # By category.
+    scores = models.JSONField(default=dict)
+    # Raised by an import or a rescore, and not as its line was said.
+    backfill = models.BooleanField(default=False)
+    # reason, highlights, target, attackers and protested.
     details = SealedJSONField()
 
     @property

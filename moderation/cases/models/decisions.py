@@ -55,6 +55,8 @@ class Decision(Sealed):
     user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     author = models.CharField(max_length=300)
     automatic = models.BooleanField(default=False)
+    # One verdict on many cases, which need not each have been read.
+    in_bulk = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

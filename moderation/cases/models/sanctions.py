@@ -80,6 +80,7 @@ class Topic(models.TextChoices):
     COMPLAINT_DECIDED = "complaint.decided"
     APPEAL_DECIDED = "appeal.decided"
     ALERT = "alert"
+    WARNING = "warning"  # For admins, about the installation.
     TEST = "test"
 
 
