@@ -26,10 +26,10 @@ def raise_flag(
         policy=policy,
         categories=[category.value for category in score.flags],
         score=round(score.score, 4),
+        scores={name.value: round(value, 4) for name, value in score.categories.items() if value},
         details={
             "reason": score.reason,
             "highlights": [asdict(highlight) for highlight in score.highlights],
-            "scores": {name: round(value, 4) for name, value in score.categories.items() if value},
             "target": score.target,
             "attackers": score.attackers,
             "protested": score.protested,

@@ -9,7 +9,7 @@ from uuid import UUID
 from django.db.models import Q
 
 from moderation.accounts.models import Space
-from moderation.cases import summary
+from moderation.cases import blinding, summary
 from moderation.cases.flags import Raised
 from moderation.cases.models import Case, Complaint, Flag, Status
 from moderation.common.work import enqueue
@@ -163,4 +163,6 @@ def _choose_homes(
     for case, key in zip(new, new_keys(space.pk, "case", len(new)), strict=True):
         case.key = key
     Case.objects.bulk_create(new)
+    pairs = zip(homes, incidents, strict=True)
+    blinding.deal(space, [c for c, (_, f) in pairs if c.pk not in cases and blinding.suits(f)])
     return homes

@@ -10,15 +10,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from django.db import DatabaseError, transaction
 
 from moderation.accounts.models import Space
-from moderation.cases import evidence, finding
+from moderation.cases import evidence, finding, wordings
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
-from moderation.cases.models import Flag, Origin, Status
+from moderation.cases.models import Case, Flag, Origin, Status
 from moderation.common.locks import lock
 from moderation.policy.queries import Live, live
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message, Pending
-from moderation.transcripts.queries import for_scoring, friends, retained
+from moderation.transcripts.queries import for_scoring, retained
 from moderation.vault.sealing import UnreadableError
 from scoring import Reading, Score, Scorer, conversation
 
@@ -30,16 +30,17 @@ BATCH = 500
 def score_batch(space: Space) -> int:
     """Score the next batch that no other worker has. Returns its size."""
     waiting = Pending.objects.filter(space=space, failed=False).order_by("bulk", "message_id")
-    ids = list(waiting.select_for_update(skip_locked=True).values_list("pk", flat=True)[:BATCH])
-    if not ids:
+    taken = dict(waiting.select_for_update(skip_locked=True).values_list("pk", "bulk")[:BATCH])
+    if not (ids := list(taken)):
         return 0
     policy = live(space)
     batch = list(retained(space).filter(pk__in=ids))
+    backfilled = {message.room_id for message in batch if taken[message.pk]}
     readings = _read(policy.scorer, batch)
 
     # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
     lock("room", (message.room_id for message in batch))
-    failed = {message.pk for message in batch} - _score(space, policy, batch, readings)
+    failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
     Pending.objects.filter(pk__in=failed).update(failed=True)
     Pending.objects.filter(pk__in=set(ids) - failed).delete()
     return len(ids)
@@ -61,13 +62,17 @@ def _read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
 
 
 def _score(
-    space: Space, policy: Live, batch: Sequence[Message], readings: Mapping[int, Reading]
+    space: Space,
+    policy: Live,
+    batch: Sequence[Message],
+    readings: Mapping[int, Reading],
+    backfilled: Collection[int],
 ) -> set[int]:
     """Returns the ids of those scored. A message that cannot be judged holds up no other."""
     ids = [message.pk for message in batch]
     try:
         with transaction.atomic():
-            _conclude(space, policy, batch, readings)
+            _conclude(space, policy, batch, readings, backfilled)
         return readings.keys() & ids
     except DatabaseError:
         raise  # No fault of a message's: the batch is tried again.
@@ -75,22 +80,29 @@ def _score(
         batch = list(retained(space).filter(pk__in=ids))  # As they were before the attempt.
         if half := len(batch) // 2:
             halves = batch[:half], batch[half:]
-            return {pk for each in halves for pk in _score(space, policy, each, readings)}
+            return {
+                pk for each in halves for pk in _score(space, policy, each, readings, backfilled)
+            }
         logger.exception("Message %s could not be scored.", ids[0])
-        _conclude(space, policy, batch, {})  # It may still belong in some case's evidence.
+        _conclude(space, policy, batch, {}, ())  # It may still belong in some case's evidence.
         return set()
 
 
 def _conclude(
-    space: Space, policy: Live, batch: Sequence[Message], readings: Mapping[int, Reading]
+    space: Space,
+    policy: Live,
+    batch: Sequence[Message],
+    readings: Mapping[int, Reading],
+    backfilled: Collection[int],
 ) -> None:
+    """`backfilled` are the rooms that an import or a rescore has lines of in this batch."""
     read = [message for message in batch if message.pk in readings]
     moved = [message for message in read if message.notable or readings[message.pk].notable]
     for column in ("notable", "supported"):
         _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
     verdicts = [(message, Score()) for message in moved if not message.notable]
     verdicts += _judge_around(space, policy.scorer, moved)
-    changed = _flag(space, policy, verdicts, readings.keys())
+    changed = _flag(space, policy, verdicts, readings.keys(), backfilled)
     evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)
     finding.look_again(space, [*batch, *(message for message, _ in verdicts)])
 
@@ -106,17 +118,17 @@ def _judge_around(
     found = retained(space).filter(pk__in=set().union(*windows.notable_within(context)))
     readings = _read(scorer, messages := list(found))
     messages = [message for message in messages if message.pk in readings]
-    scores = scorer.judge(
-        [for_scoring(message) for message in messages],
-        [readings[message.pk] for message in messages],
-        friends(messages),
-    )
+    scores = wordings.judge(scorer, messages, readings)
     wanted = set().union(*windows.notable_within(affected))
     return ((m, score) for m, score in zip(messages, scores, strict=True) if m.pk in wanted)
 
 
 def _flag(
-    space: Space, policy: Live, verdicts: Sequence[tuple[Message, Score]], batch: Collection[int]
+    space: Space,
+    policy: Live,
+    verdicts: Sequence[tuple[Message, Score]],
+    batch: Collection[int],
+    backfilled: Collection[int],
 ) -> dict[int, set[int]]:
     flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
     existing = {flag.fingerprint: flag for flag in flags.select_related("case", "key")}
@@ -124,14 +136,17 @@ def _flag(
     for message, score in verdicts:
         old = existing.get(message.fingerprint)
         if old and (
-            old.origin != Origin.DETECTOR or old.case.status != Status.OPEN or old.case.arranged
+            old.origin == Origin.MODERATOR or old.case.status != Status.OPEN or old.case.arranged
         ):
             continue
         if old and old.policy != policy.number and message.pk not in batch:
             continue  # A new policy reaches old flags only when an admin asks for that.
+        if old and old.origin == Origin.SAMPLE and not (score.flagged and _end_sample(old)):
+            continue
         marks.append((message, score.flags[0].value if score.flagged else ""))
         if score.flagged:
             new = raise_flag(message, score, policy.number)
+            new.flag.backfill = message.room_id in backfilled or bool(old and old.backfill)
             if not old or _gist(old) != _gist(new.flag):
                 raised.append(new)
         elif old:
@@ -140,8 +155,14 @@ def _flag(
     return regroup(space, raised, dropped)
 
 
+def _end_sample(flag: Flag) -> bool:
+    """A sampled line that is now flagged stands for no other. False if it has been decided."""
+    undecided = Case.objects.filter(pk=flag.case_id, status=Status.OPEN)
+    return bool(undecided.update(sample_weight=None))
+
+
 def _gist(flag: Flag) -> tuple[object, ...]:
-    return flag.policy, flag.categories, flag.details
+    return flag.policy, flag.categories, flag.scores, flag.details
 
 
 def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:

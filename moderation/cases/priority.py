@@ -17,6 +17,7 @@ SEVERITY: dict[str, int] = {
     Category.INSULT: 36,
     Category.PROFANITY: 10,
 }
+_RISK = 8
 URGENT = frozenset({Category.THREAT, Category.SELF_HARM})
 _HOURS_FROM_SEVERITY = ((80, 1), (72, 4), (62, 24), (0, 72))
 
@@ -30,7 +31,12 @@ CORROBORATION = 0.5
 def priority(flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()) -> int:
     crowd = min(10, 4 * math.log2(1 + support(complaints)))
     worst = max(_of_flags(flags) if flags else 0, _of_claims(complaints))
-    return min(100, round(worst + crowd + 8 * risk))
+    return min(100, round(worst + crowd + _RISK * risk))
+
+
+def of_blind_check(risk: float) -> int:
+    """As a middling insult, whatever it is. At the bottom it would never be read."""
+    return round(0.95 * SEVERITY[Category.INSULT] + _RISK * risk)
 
 
 def support(complaints: Iterable[Complaint]) -> float:
@@ -50,7 +56,7 @@ def time_allowed(categories: Iterable[str]) -> timedelta:
 
 
 def gravity(flag: Flag) -> float:
-    scores: dict[str, float] = flag.details.get("scores", {})
+    scores: dict[str, float] = flag.scores
     return max(SEVERITY[c] * (0.6 + 0.4 * scores.get(c, flag.score)) for c in flag.categories)
 
 

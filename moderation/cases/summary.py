@@ -6,13 +6,13 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from moderation.cases import priority
+from moderation.cases import blinding, priority
 from moderation.cases.models import Case, Complaint, Entry, Flag, Pin, Remark, Screenshot, Status
 from moderation.vault.models import DataKey, Sealed
 
 COLUMNS = [
     *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
-    *("reporter_count", "uncorroborated", "urgent", "due_at"),
+    *("reporter_count", "uncorroborated", "urgent", "due_at", "blind_check"),
 ]
 # Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
 _REPORTERS_THAT_MATTER = 3
@@ -22,7 +22,10 @@ def summarize(
     case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()
 ) -> None:
     before = _gist(case)
-    flagged = priority.by_severity(name for flag in flags for name in flag.categories)
+    if case.blind_check and case.sample_weight is None:
+        case.blind_check = blinding.suits(flags) and not complaints
+    named = (name for flag in flags for name in flag.categories)
+    flagged = [blinding.CATEGORY] if case.blind_check else priority.by_severity(named)
     claimed = priority.by_severity(each.category for each in complaints)
     times = [flag.time for flag in flags] or [
         time for each in complaints for time in (each.started_at, each.ended_at)
@@ -31,11 +34,16 @@ def summarize(
     case.started_at, case.ended_at = min(times), max(times)
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
-    case.priority = priority.priority(flags, risk, complaints)
-    if case.sample_weight is None:
-        case.urgent = not priority.URGENT.isdisjoint([*flagged, *claimed])
-        case.due_at = case.opened_at + priority.time_allowed([*flagged, *claimed])
+    case.priority = rank(case, flags, risk, complaints)
+    case.urgent = not priority.URGENT.isdisjoint([*flagged, *claimed])
+    case.due_at = case.opened_at + priority.time_allowed([*flagged, *claimed])
     case.revision += before != _gist(case)
+
+
+def rank(case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint]) -> int:
+    if case.blind_check:
+        return priority.of_blind_check(risk)
+    return priority.priority(flags, risk, complaints)
 
 
 def refresh(case: Case, heir: Case | None = None) -> None:

@@ -72,6 +72,7 @@ def _in_common(side: Sequence[Decision]) -> dict[str, Any]:
     return {
         "asked": min(asked, key=lambda each: Measure.parse(each["measure"]).hardness, default={}),
         "rejected_highlights": sorted({id_ for each in side for id_ in each.rejected_highlights}),
+        "in_bulk": all(each.in_bulk for each in side),
         "reason": next((each.reason for each in side if each.reason), ""),
     }
 

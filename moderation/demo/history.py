@@ -24,6 +24,7 @@ from moderation.cases.actions.deciding import decide
 from moderation.cases.actions.opening import record_miss
 from moderation.cases.models import Case, Decision, Flag, Status, Verdict
 from moderation.cases.pipeline import score_batch
+from moderation.demo import rhythm
 from moderation.policy import changes
 from moderation.policy.actions import publish
 from moderation.policy.models import PolicyVersion
@@ -129,7 +130,7 @@ def _week(random: Random, lines: _Lines, week: int, start: datetime) -> Iterator
         kinds += [("slang", True, word)] * count
     random.shuffle(kinds)
     for number, (kind, abusive, slang) in enumerate(kinds):
-        room, at = random.choice(_ROOMS), start + timedelta(_DAYS * number / len(kinds))
+        room, at = random.choice(_ROOMS), rhythm.moment(start, number / len(kinds))
         company, turn = random.sample(_CREW + _BULLIES, 3), random.randrange(1, _CHATTER_AROUND)
         for index in range(_CHATTER_AROUND + 1):
             at += timedelta(seconds=random.randint(8, 40))

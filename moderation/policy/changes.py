@@ -98,19 +98,20 @@ class Change:
         """For a term or an allowed term, this is something that users say."""
         return self.key.split("/", 2 if self.kind == "term" else 1)[-1]
 
-    def widens(self, category: Category) -> bool:
-        """Whether it could flag, in this category, a line that was not flagged before."""
+    @property
+    def widens(self) -> bool:
+        """Whether it could flag a line that was not flagged before.
+
+        In any category, since harsh words of one kind sharpen those of another, in their own line
+        and in the speaker's next.
+        """
         match self.kind:
             case "threshold":
-                return self.name == category and self.after < self.before
+                return bool(self.after < self.before)
             case "mode":
-                return False
-            case "term":
-                # Removing one can bring back a shipped term of any category.
-                if self.after is None or self.after["category"] == category:
-                    return True
-                # A swear word sharpens the insults that it is part of.
-                return category is Category.INSULT and self.after["category"] == Category.PROFANITY
+                # Otherwise a mode says who hears of a flag, and changes no score.
+                swearing = self.name == Category.PROFANITY and self.before == Mode.SHADOW
+                return swearing or Mode.OFF in (self.before, self.after)
             case "allowed":
                 return self.after is None
             case "rule":
@@ -123,8 +124,8 @@ def difference(old: Policy, new: Policy) -> list[Change]:
     return [Change(key, before.get(key), after) for key, after in between(old, new).items()]
 
 
-def widens(old: Policy, new: Policy, category: Category) -> bool:
-    return any(change.widens(category) for change in difference(old, new))
+def widens(old: Policy, new: Policy) -> bool:
+    return any(change.widens for change in difference(old, new))
 
 
 def summary(old: Policy, new: Policy) -> str:

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from moderation.common.errors import Refused
+from moderation.common.spreadsheets import csv_bytes, unguarded
 from moderation.policy import changes
 from moderation.transcripts.formats import FormatError
 from moderation.transcripts.formats.decoding import detect
@@ -24,8 +25,6 @@ MAX_LENGTH = 100
 
 _DEFAULT = Term("")
 _ALIASES = {"term": "text", "word": "text", "phrase": "text", "term_class": "class"}
-# A spreadsheet would run a cell that begins with one of the first six. The quote keeps it text.
-_GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 _ERRORS_SHOWN = 5
 _HEADER_WITHIN = 10
 
@@ -45,16 +44,8 @@ def clean_text(text: str) -> str:
 
 
 def export(terms: Iterable[Term], allowed: Iterable[str] = ()) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
-    out = io.StringIO()
-    writer = csv.writer(out, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(COLUMNS)
-    writer.writerows(
-        (_guard(term.text), term.term_class, term.weight, term.language, term.category)
-        for term in terms
-    )
-    writer.writerows((_guard(text), ALLOWED, "", "", "") for text in allowed)
-    return out.getvalue().encode("utf-8-sig")
+    rows = [(t.text, t.term_class, t.weight, t.language, t.category) for t in terms]
+    return csv_bytes(COLUMNS, [*rows, *((text, ALLOWED, "", "", "") for text in allowed)])
 
 
 def read(data: bytes, policy: Policy, *, replace: bool = False) -> changes.Changes:
@@ -74,10 +65,6 @@ def read(data: bytes, policy: Policy, *, replace: bool = False) -> changes.Chang
         raise Refused("The file has a header and no terms.")
     held = (key for key in changes.entries(policy) if key.startswith(("term/", "allowed/")))
     return dict.fromkeys(held if replace else ()) | found
-
-
-def _guard(text: str) -> str:
-    return f"'{text}" if text.startswith(_GUARDED) else text
 
 
 def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
@@ -120,8 +107,7 @@ def _names(cells: Iterable[str]) -> list[str]:
 
 
 def _entry(row: Mapping[str, str], default_language: str) -> changes.Changes:
-    text = row.get("text", "")
-    text = clean_text(text[1:] if text[:1] == "'" and text[1:].startswith(_GUARDED) else text)
+    text = clean_text(unguarded(row.get("text", "")))
     if row.get("class", "").lower() == ALLOWED:
         return changes.allow(text)
     term_class = _choice("class", row, _DEFAULT.term_class)

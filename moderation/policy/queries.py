@@ -11,7 +11,7 @@ from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.policy import changes
 from moderation.policy.documents import from_document, to_document
-from moderation.policy.learned import model_id
+from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import Draft, LearnedModel, PolicyVersion
 from scoring import Category, Mode, Policy, Scorer
 
@@ -77,13 +77,21 @@ def publishable(space: Space, old: Policy, new: Policy) -> Policy:
     demoted = {
         category: Mode.SUPERVISED
         for category in automatic(new)
-        if category not in automatic(old) or changes.widens(old, new, category)
+        if category not in automatic(old) or changes.widens(old, new)
     }
     return replace(new, modes={**new.modes, **demoted})
 
 
 def automatic(policy: Policy) -> list[Category]:
     return [category for category in Category if policy.mode(category) is Mode.AUTOMATIC]
+
+
+def lost_model(space: Space) -> int | None:
+    """The model that the live version names and scores without: it is gone, or will not load."""
+    newest = PolicyVersion.objects.filter(space=space).select_related("key").order_by("-number")
+    named: int | None = next((each.document.get("model") for each in newest[:1]), None)
+    in_use = live(space).policy.community
+    return None if isinstance(in_use, Learned) and in_use.model else named
 
 
 def versions(actor: Actor) -> QuerySet[PolicyVersion]:

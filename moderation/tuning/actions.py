@@ -16,14 +16,17 @@ from moderation.policy import queries as policies
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import PATTERN
-from moderation.tuning import automation, jobs, labels, queries
+from moderation.tuning import automation, jobs, labels, queries, sent
 from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
 from moderation.tuning.suggesting import digest_of
 from scoring import Category, Mode, Term
 from scoring.risk import RiskConfig
 from scoring.text.pipeline import pipeline
 
-OPTIONS = ("sample_one_in", "samples_a_day", "label_days", "automation_bar", "spot_checks")
+OPTIONS = (
+    *("sample_one_in", "samples_a_day", "label_days", "platform_labels"),
+    *("automation_bar", "spot_checks"),
+)
 
 
 def backtest(actor: Actor) -> Job:
@@ -97,6 +100,20 @@ def propose(actor: Actor, case_id: int, text: str, category: Category, *, harmle
         where = {"space": actor.space, "key": case.key, "case": case, "digest": digest}
         Suggestion.objects.create(changes=wanted, proposed_by=actor.name, **where)
         actor.audit("suggestion.propose", f"Case {case.pk}: proposed a term")
+
+
+@transaction.atomic
+def suggest_label(actor: Actor, text: str, verdicts: Mapping[Category | None, bool]) -> bool:
+    """Take a platform's verdicts on a text, if the space has opted in. Returns whether it has.
+
+    The verdict under None says whether the text is abusive at all.
+    """
+    actor.require(Right.SEND)
+    if not Options.objects.filter(space=actor.space, platform_labels=True).exists():
+        return False
+    if text.strip() and verdicts:
+        sent.record(actor.space, text, verdicts)
+    return True
 
 
 @transaction.atomic

@@ -4,10 +4,12 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import reduce
 from itertools import takewhile
+from operator import or_
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Q
 from django.http import Http404
 from django.utils import timezone
 
@@ -32,7 +34,16 @@ from scoring.learning.thresholds import Observation, automation
 LATEST = 20
 # A line is judged with what follows it, so a case is left this long to take its final shape.
 SETTLE = timedelta(minutes=2)
+# With so many spot checks unread, or one that is a day old, nobody would see it go wrong.
+MOST_UNREAD = 20
+_DAY = timedelta(days=1)
 _BATCH = 200
+
+
+@dataclass(frozen=True)
+class SpotChecks:
+    unread: list[int]
+    pause: bool
 
 
 @dataclass(frozen=True)
@@ -55,7 +66,7 @@ class Standing:
 
 def standings(space: Space, categories: Collection[Category] = tuple(Category)) -> list[Standing]:
     live, record, bar = policies.live(space), Record(space), Options.of(space).automation_bar
-    since = _evidence_since(space, live.policy, live.number, categories)
+    since = _evidence_since(space, live.policy, live.number)
     found = []
     for category in categories:
         threshold = live.policy.threshold(category)
@@ -65,8 +76,10 @@ def standings(space: Space, categories: Collection[Category] = tuple(Category)) 
         rows = [
             Observation(each.scores[category], category in each.upheld, each.trust)
             for each in record.cases
-            if category in each.flagged and each.policy >= since[category]
+            if category in each.flagged and each.policy >= since
             if each.flagged <= taken and each.scores[category] >= threshold
+            # A confirmation in bulk may be of a case that nobody read. A rejection always counts.
+            if not (each.in_bulk and category in each.upheld)
         ]
         overall = automation(rows, threshold, bar)
         latest = proportion([bool(row.label) for row in rows[-LATEST:]])
@@ -79,7 +92,7 @@ def standings(space: Space, categories: Collection[Category] = tuple(Category)) 
                 overall.decisions,
                 overall.needed,
                 disputed=bool(latest and latest.high < bar),
-                since=since[category],
+                since=since,
             )
         )
     return found
@@ -92,37 +105,54 @@ def run(space: Space) -> int:
     labels.sync(space)
     number, since = _fall_back(space)
     system, share, done = Actor.system(space), Options.of(space).spot_checks, 0
-    settled = timezone.now() - SETTLE
-    flags = Flag.objects.filter(case=OuterRef("pk"))
-    cases = Case.objects.filter(
-        Exists(flags),
-        ~Exists(flags.exclude(origin=Origin.DETECTOR)),
-        ~Exists(Decision.objects.filter(case=OuterRef("pk"))),
-        *(
-            ~Exists(flags.filter(categories__contains=[category], policy__lt=version))
-            for category, version in since.items()
-        ),
-        space=space,
-        status=Status.OPEN,
-        categories__contained_by=list(since),
-        reporter_count=0,
-        opened_at__lte=settled,
-        ended_at__lte=settled,
-    )
-    for case_id, revision in cases.order_by("pk").values_list("pk", "revision"):
-        if goes_to_people(space, case_id, share):
-            continue
-        if done == _BATCH or policies.live(space).number != number:
+    if (checks := spot_checks(space)).pause:
+        return 0
+    room = MOST_UNREAD - len(checks.unread)
+    for case_id, revision in _due(space, since):
+        if not room or done == _BATCH or policies.live(space).number != number:
             break
+        if goes_to_people(space, case_id, share):
+            room -= Case.objects.filter(pk=case_id).update(spot_check=True)
+            continue
         with suppress(Refused, Http404):  # Someone has it, or it has just changed.
             decide(system, case_id, Verdict.CONFIRM, revision=revision, automatic=True)
             done += 1
     return done
 
 
+def spot_checks(space: Space) -> SpotChecks:
+    waiting = Case.objects.filter(space=space, status=Status.OPEN, spot_check=True)
+    unread = dict(waiting.order_by("pk").values_list("pk", "opened_at"))
+    stale = any(opened < timezone.now() - _DAY for opened in unread.values())
+    return SpotChecks(list(unread), pause=stale or len(unread) >= MOST_UNREAD)
+
+
 def goes_to_people(space: Space, case_id: int, share: float) -> bool:
     """By a keyed hash: the same answer each time, and one that nobody can foresee."""
     return space.key.digest("spot check", str(case_id)).int / 2**128 < share
+
+
+def _due(space: Space, since: Mapping[Category, int]) -> list[tuple[int, int]]:
+    """The id and revision of each case that is the detector's alone, and of today's live talk."""
+    now = timezone.now()
+    cases = Case.objects.filter(
+        space=space,
+        status=Status.OPEN,
+        categories__contained_by=list(since),
+        reporter_count=0,
+        blind_check=False,
+        spot_check=False,
+        opened_at__lte=now - SETTLE,
+        started_at__gte=now - _DAY,
+        ended_at__lte=now - SETTLE,
+    )
+    revisions = dict(cases.values_list("pk", "revision"))
+    earlier = (Q(categories__contains=[each], policy__lt=since[each]) for each in since)
+    unfit = reduce(or_, earlier, Q(backfill=True) | ~Q(origin=Origin.DETECTOR))
+    for rows in (Flag.objects.filter(unfit), Decision.objects.all()):
+        for case_id in set(rows.filter(case__in=list(revisions)).values_list("case", flat=True)):
+            del revisions[case_id]
+    return sorted(revisions.items())
 
 
 @transaction.atomic
@@ -144,16 +174,8 @@ def _automatic_since(space: Space, category: Category) -> int:
     return min(number for number, _ in run)
 
 
-def _evidence_since(
-    space: Space, policy: Policy, number: int, categories: Collection[Category]
-) -> dict[Category, int]:
-    since, counting = dict.fromkeys(categories, number + 1), set(categories)
+def _evidence_since(space: Space, policy: Policy, number: int) -> int:
     if isinstance(policy.community, Learned) and policy.community.model is None:
-        return since  # The record is that of a model which no longer scores.
-    for earlier, old in policies.history(space):
-        difference = changes.difference(old, policy)
-        counting -= {c for c in counting if any(change.widens(c) for change in difference)}
-        if not counting:
-            break
-        since |= dict.fromkeys(counting, earlier)
-    return since
+        return number + 1  # The record is that of a model which no longer scores.
+    alike = takewhile(lambda each: not changes.widens(each[1], policy), policies.history(space))
+    return min((earlier for earlier, _ in alike), default=number + 1)

@@ -13,8 +13,8 @@ from moderation.cases.models import Case, Status
 from moderation.common.locks import lock
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.policy.queries import draft_changes
-from moderation.tuning import labels, suggesting
-from moderation.tuning.models import Dismissal, Job, Label, Options, Suggestion
+from moderation.tuning import jobs, labels, suggesting
+from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.vault.keys import destroy, today
 from moderation.vault.models import DataKey
 
@@ -22,13 +22,9 @@ from moderation.vault.models import DataKey
 WORK_DAYS = 7
 
 
-def label_lifetime(space: Space) -> timedelta:
-    return timedelta(max(space.evidence_days, Options.of(space).label_days))
-
-
 def expire(space: Space) -> None:
     labels.sync(space)
-    keys, oldest = DataKey.objects.filter(space_id=space.pk), timezone.now() - label_lifetime(space)
+    keys, oldest = DataKey.objects.filter(space_id=space.pk), timezone.now() - labels.lifetime(space)
     spent = Q(purpose=suggesting.KEY, day__lte=today() - timedelta(WORK_DAYS))
     empty = Q(
         ~Exists(Label.objects.filter(key=OuterRef("pk"))), purpose=labels.KEY, day__lt=today()
@@ -54,8 +50,7 @@ def forget(space: Space, speaker: UUID) -> None:
     Label.objects.filter(space=space, speaker=speaker).delete()
     Suggestion.objects.filter(space=space, speakers__contains=[speaker]).delete()
     _destroy_models(space, LearnedModel.objects.filter(space=space, speakers__contains=[speaker]))
-    # One that is running stops, and with none on record both are soon started afresh.
-    Job.objects.filter(space=space, kind__in=[Job.Kind.SUGGEST, Job.Kind.LEARN]).delete()
+    jobs.relearn(space)
 
 
 @transaction.atomic

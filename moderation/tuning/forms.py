@@ -55,6 +55,12 @@ class OptionsForm(Form):
         max_value=3650,
         help_text="Counted from the decision. With 0, a label goes when its case does.",
     )
+    platform_labels = forms.BooleanField(
+        label="Learn from verdicts that the platform sends",
+        required=False,
+        help_text="By Perspective's suggestscore. They name no speaker, so no erasure can find "
+        "them. Turning this off deletes them.",
+    )
     automation_bar = _number(
         0.8, 0.999, label="Precision to earn it", help_text="The lower 95% bound must pass this."
     )

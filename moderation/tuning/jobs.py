@@ -31,6 +31,8 @@ ATTEMPTS = 3
 # Unasked, a job waits this long after the last of its kind, and for this many labels.
 ROUTINE = {Job.Kind.SUGGEST: (timedelta(minutes=15), 3), Job.Kind.LEARN: (timedelta(days=1), 100)}
 _CHUNK = 5000
+# In a learning job's `changes`: the lost model whose place the new one is to take.
+_SUCCEEDS = "succeeds"
 
 
 class _SupersededError(Exception):
@@ -61,7 +63,22 @@ def start(space: Space, kind: Job.Kind, token: UUID, changes: Changes | None = N
     return job
 
 
+@transaction.atomic
+def relearn(space: Space) -> None:
+    """After an erasure: stop what is being learned, and replace the live model if that went."""
+    lock("jobs", [space.pk])
+    last = latest(space, Job.Kind.LEARN)
+    lost = policies.lost_model(space) or (last and last.busy and last.changes.get(_SUCCEEDS))
+    # With none on record, both are soon started afresh.
+    Job.objects.filter(space=space, kind__in=ROUTINE).delete()
+    if lost:
+        start(space, Job.Kind.LEARN, state_of_labels(space), {_SUCCEEDS: lost})
+
+
 def start_routine(space: Space) -> None:
+    lost, last = policies.lost_model(space), latest(space, Job.Kind.LEARN)
+    if lost and not (last and (last.busy or last.changes.get(_SUCCEEDS) == lost)):
+        start(space, Job.Kind.LEARN, state_of_labels(space), {_SUCCEEDS: lost})
     count, token = labels.current(space).count(), state_of_labels(space)
     proposed = Suggestion.objects.filter(space=space, findings={}).exists()
     for kind, (pause, least) in ROUTINE.items():
@@ -115,6 +132,10 @@ def _backtest(job: Job, progress: Progress) -> dict[str, Any]:
     return replay.backtest(draft.policy, part(progress, 0.5, 1))
 
 
+def _learn(job: Job, progress: Progress) -> dict[str, Any]:
+    return training.train(job.space, progress, job.changes.get(_SUCCEEDS))
+
+
 def _rescore(job: Job, progress: Progress) -> dict[str, Any]:
     """Queue every retained message again, behind live chat. Scoring leaves decided cases alone."""
     ids = retained(job.space).order_by("pk").values_list("pk", flat=True)
@@ -131,6 +152,6 @@ def _rescore(job: Job, progress: Progress) -> dict[str, Any]:
 _WORK: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     Job.Kind.BACKTEST: _backtest,
     Job.Kind.SUGGEST: lambda job, progress: suggesting.suggest(job.space, progress),
-    Job.Kind.LEARN: lambda job, progress: training.train(job.space, progress),
+    Job.Kind.LEARN: _learn,
     Job.Kind.RESCORE: _rescore,
 }

@@ -1,18 +1,26 @@
-"""Turning people's decisions into labels, and keeping the two in step."""
+"""Turning people's decisions into labels, and keeping the two in step.
 
-from collections.abc import Collection, Sequence
+Nothing here joins one large table to another. After a raid or an import PostgreSQL's statistics
+lag, and a join that it plans for a few rows would take time by the square of the many.
+"""
+
+import re
+from collections.abc import Sequence, Set
 from datetime import timedelta
+from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.evidence import lines_of
 from moderation.cases.models import Case, Decision, Evidence, Flag, Origin, Status
+from moderation.common.errors import Refused
 from moderation.common.locks import lock
 from moderation.transcripts.models import Speaker
-from moderation.tuning.models import Label, Options
+from moderation.transcripts.pseudonyms import PATTERN
+from moderation.tuning.models import PLATFORM, Label, Options
 from moderation.vault.keys import day_key
 from scoring import Message
 
@@ -20,70 +28,102 @@ KEY = "labels"
 DECIDED = (Status.CONFIRMED, Status.REJECTED)
 # By how well reviewers agreed. One reviewer, unopposed, counts in full.
 TRUST = {"": 1.0, "high": 1.0, "medium": 0.75, "low": 0.5}
+# What is learned from at once. The second keeps long texts within the time and memory of the first.
+MOST = 20_000
+_MOST_CHARACTERS = 3_000_000
 _CHUNK = 500
+_MENTION = re.compile(f"@?{PATTERN.pattern}")
 
 
 def current(space: Space) -> QuerySet[Label]:
     """The labels that stand, even if `sync` has yet to see an undo or an expiry."""
-    return Label.objects.filter(_standing(space), space=space)
+    options, now = Options.of(space), timezone.now()
+    in_step = Q(revision=Subquery(Case.objects.filter(pk=OuterRef("case")).values("revision")))
+    stands = in_step | Q(case=None, decided_at__gt=now - timedelta(options.label_days))
+    if options.platform_labels:
+        stands |= Q(origin=PLATFORM, decided_at__gt=now - lifetime(space))
+    else:
+        stands &= ~Q(origin=PLATFORM)
+    return Label.objects.filter(stands, space=space)
+
+
+def lifetime(space: Space) -> timedelta:
+    return timedelta(max(space.evidence_days, Options.of(space).label_days))
+
+
+def latest(space: Space) -> list[Label]:
+    """Those to learn from, newest first. The platform's come after all of the team's own."""
+    rows = current(space).alias(sent=Q(origin=PLATFORM)).order_by("sent", "-decided_at", "pk")
+    held, characters = [], 0
+    for label in rows.prefetch_related("key")[:MOST].iterator(_CHUNK):
+        characters += len(label.content.get("text", ""))
+        if characters > _MOST_CHARACTERS:
+            break
+        held.append(label)
+    return held
 
 
 def as_message(label: Label) -> Message:
     speaker = label.speaker.hex if label.speaker else None
-    return Message(label.content.get("text", ""), speaker, str(label.room), label.time)
+    room = str(label.room) if label.room else None
+    return Message(label.content.get("text", ""), speaker, room, label.time)
 
 
 def sync(space: Space) -> None:
     """Drop the labels that no longer stand, and label the cases that people have closed."""
-    dropped, _ = Label.objects.filter(space=space).exclude(_standing(space)).delete()
-    standing = Decision.objects.filter(case=OuterRef("pk"), successor=None)
-    unlabelled = Case.objects.filter(
-        Exists(standing.filter(automatic=False)),
-        Exists(Flag.objects.filter(case=OuterRef("pk"))),
-        ~Exists(Label.objects.filter(case=OuterRef("pk"))),
-        space=space,
-        status__in=DECIDED,
-    ).order_by("pk")
-    after = 0
-    while ids := list(unlabelled.filter(pk__gt=after).values_list("pk", flat=True)[:_CHUNK]):
-        with transaction.atomic():
-            lock("labels", [space.pk])
-            # Held still, so that a verdict and its revision are read together.
-            _label(space, list(unlabelled.filter(pk__in=ids).select_for_update(no_key=True)))
-        after = ids[-1]
-    if dropped or after:
+    held = Label.objects.filter(space=space)
+    fallen = held.values_list("pk", flat=True).difference(current(space).values("pk"))
+    dropped, _ = Label.objects.filter(pk__in=list(fallen)).delete()
+
+    closed = Case.objects.filter(space=space, status__in=DECIDED, flag_count__gt=0)
+    if ids := sorted(closed.values_list("pk", flat=True).difference(held.values("case"))):
+        cases = Decision.objects.filter(case__gte=ids[0]).order_by().values_list("case", flat=True)
+        automatic = cases.filter(automatic=True).difference(cases.filter(automatic=False))
+        ids = sorted({*ids} - {*automatic})
+    made = sum(_label(space, ids[at : at + _CHUNK]) for at in range(0, len(ids), _CHUNK))
+    if dropped or made:
         Options.needs_ranking(space)
 
 
-def _standing(space: Space) -> Q:
-    kept_since = timezone.now() - timedelta(Options.of(space).label_days)
-    in_step = Q(case__revision=F("revision"), case__status__in=DECIDED)
-    return in_step | Q(case=None, decided_at__gt=kept_since)
+def require_speakers(space: Space, speakers: Set[UUID]) -> None:
+    """Refuses what was learned from someone who was erased meanwhile. Hold the labels' lock."""
+    if not speakers <= {*Label.objects.filter(space=space).values_list("speaker", flat=True)}:
+        raise Refused("Some labels were withdrawn while it worked. Start it again.")
 
 
-def _label(space: Space, cases: Sequence[Case]) -> None:
-    evidence = Evidence.objects.select_related("key").in_bulk([case.pk for case in cases])
+def nameless(text: str) -> str:
+    """Pseudonyms become bare mentions of the same length, so that nothing is learned of a name."""
+    return _MENTION.sub(lambda name: "@user".ljust(len(name[0])), text)
+
+
+@transaction.atomic
+def _label(space: Space, ids: Sequence[int]) -> int:
+    lock("labels", [space.pk])
+    # Held still, so that a verdict and its revision are read together.
+    locked = Case.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True)
+    cases = {case.pk: case for case in locked if case.status in DECIDED}
+    standing = {each.case_id: each for each in Decision.objects.filter(case__in=cases)}
+    by_people = [pk for pk, decision in standing.items() if not decision.automatic]
+    evidence = Evidence.objects.prefetch_related("key").in_bulk(by_people)
     lines = {line.fingerprint: line for each in evidence.values() for line in lines_of(each)}
-    flags = Flag.objects.filter(case__in=evidence, fingerprint__in=lines).select_related("key")
     names = {line.speaker for line in lines.values()}
     speakers = Speaker.objects.filter(space=space, pseudonym__in=names)
     digests = dict(speakers.values_list("pseudonym", "digest"))
-    standing = Decision.objects.filter(case__in=cases, successor=None)
-    struck = dict(standing.values_list("case", "rejected_highlights"))
-    by_id, key = {case.pk: case for case in cases}, day_key(space.pk, KEY)
-    labels = []
-    for flag in flags:
-        line = lines[flag.fingerprint]
-        label = _from_verdict(by_id[flag.case_id], flag, line.text, struck[flag.case_id])
-        label.key, label.room = key, evidence[flag.case_id].room_id
-        label.speaker = digests.get(line.speaker or "")
-        labels.append(label)
+    labels, key = [], day_key(space.pk, KEY)
+    for flag in Flag.objects.filter(case__in=evidence):
+        if line := lines.get(flag.fingerprint):
+            flag.key = evidence[flag.case_id].key
+            label = _from_verdict(cases[flag.case_id], flag, line.text, standing[flag.case_id])
+            label.key, label.room = key, evidence[flag.case_id].room_id
+            label.speaker = digests.get(line.speaker or "")
+            labels.append(label)
     Label.objects.filter(fingerprint__in=[label.fingerprint for label in labels]).delete()
-    Label.objects.bulk_create(labels)
+    return len(Label.objects.bulk_create(labels))
 
 
-def _from_verdict(case: Case, flag: Flag, text: str, struck: Collection[str]) -> Label:
+def _from_verdict(case: Case, flag: Flag, text: str, decision: Decision) -> Label:
     """In a confirmed case, a category is upheld unless all its highlights were struck out."""
+    struck = decision.rejected_highlights
     wrong = [each for each in flag.highlights if flag.highlight_id(each) in struck]
     right = {each.category for each in flag.highlights if each not in wrong}
     denied = {each.category for each in wrong} - right
@@ -98,13 +138,14 @@ def _from_verdict(case: Case, flag: Flag, text: str, struck: Collection[str]) ->
         revision=case.revision,
         decided_at=case.closed_at or timezone.now(),
         time=flag.time,
-        content={"text": text, "wrong": [[each.start, each.end] for each in wrong]},
+        content={"text": nameless(text), "wrong": [[each.start, each.end] for each in wrong]},
         abusive=bool(upheld),
         origin=Origin.SAMPLE if drawn else flag.origin,
         confidence=case.confidence,
+        in_bulk=decision.in_bulk,
         stands_for=drawn or 1,
         policy=flag.policy,
         categories=flag.categories,
         upheld=upheld,
-        scores=flag.details.get("scores", {}),
+        scores=flag.scores,
     )

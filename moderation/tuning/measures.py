@@ -8,15 +8,13 @@ from functools import cached_property
 from math import hypot
 from typing import Any
 
-from django.db.models import Exists, OuterRef
-
 from moderation.accounts.models import Space
 from moderation.cases.models import UNDECIDED, Flag, Origin
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.tuning import labels
-from moderation.tuning.models import Label, Options
+from moderation.tuning.models import PLATFORM, Options
 from scoring import Category
 from scoring.learning.metrics import Interval, proportion
 from scoring.learning.thresholds import Observation
@@ -25,7 +23,7 @@ from scoring.learning.thresholds import Observation
 ENOUGH = 20
 _COLUMNS = (
     *("case_number", "origin", "policy", "decided_at", "time", "confidence", "stands_for"),
-    *("categories", "upheld", "scores", "scores_now"),
+    *("categories", "upheld", "scores", "scores_now", "in_bulk"),
 )
 
 
@@ -39,6 +37,7 @@ class Judged:
     day: date
     trust: float
     stands_for: float
+    in_bulk: bool = False
     abusive_lines: int = 0
     flagged: set[str] = field(default_factory=set)
     upheld: set[str] = field(default_factory=set)
@@ -47,6 +46,7 @@ class Judged:
 
     def add(self, row: dict[str, Any]) -> None:
         self.policy = min(self.policy, row["policy"])
+        self.in_bulk = row["in_bulk"]
         self.abusive_lines += bool(row["upheld"])
         self.flagged.update(row["categories"])
         self.upheld.update(row["upheld"])
@@ -80,7 +80,8 @@ class Record:
     def __init__(self, space: Space) -> None:
         self.space = space
         found: dict[str, dict[int, Judged]] = defaultdict(dict)
-        for row in labels.current(space).order_by("decided_at", "pk").values(*_COLUMNS):
+        decided = labels.current(space).exclude(origin=PLATFORM)
+        for row in decided.order_by("decided_at", "pk").values(*_COLUMNS):
             trust, day = labels.TRUST[row["confidence"]], row["time"].date()
             number = row["case_number"]
             new = Judged(number, row["policy"], row["decided_at"], day, trust, row["stands_for"])
@@ -136,9 +137,9 @@ class Record:
                 Observation(each.scores_now[category], category in each.upheld, weight, True)
             )
         waiting: dict[int, float] = defaultdict(float)
-        for case, _, categories, score, _ in self._unlabelled:
+        for case, _, categories, scores, _ in self._unlabelled:
             if category in categories:
-                waiting[case] = max(waiting[case], score)
+                waiting[case] = max(waiting[case], scores.get(category, 0))
         rows += (Observation(score, None) for score in waiting.values())
         days = {each.day for each in (*cases, *samples)}
         return rows, len(days | {row[-1].date() for row in self._unlabelled}) or 1
@@ -171,14 +172,12 @@ class Record:
         return models.values_list("created_at", flat=True).first()
 
     @cached_property
-    def _unlabelled(self) -> list[tuple[int, int, list[str], float, datetime]]:
+    def _unlabelled(self) -> list[tuple[int, int, list[str], dict[str, float], datetime]]:
         """The flags that are waiting or were decided automatically: work, but no evidence."""
-        flags = Flag.objects.filter(
-            ~Exists(Label.objects.filter(case=OuterRef("case"))),
-            case__space=self.space,
-            origin=Origin.DETECTOR,
-        )
-        return list(flags.values_list("case", "policy", "categories", "score", "time"))
+        flags = Flag.objects.filter(case__space=self.space, origin=Origin.DETECTOR)
+        labelled = {each.number for each in self.cases}
+        rows = flags.values_list("case", "policy", "categories", "scores", "time")
+        return [row for row in rows if row[0] not in labelled]
 
     @cached_property
     def _unread(self) -> list[tuple[int, float]]:

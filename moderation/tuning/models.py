@@ -10,6 +10,9 @@ from moderation.transcripts.models import Speaker
 from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
 
+# The origin of a label that a platform sent, and no case gave.
+PLATFORM = "platform"
+
 
 class Options(models.Model):
     """A space's choices about tuning, and how far the workers have read."""
@@ -19,6 +22,7 @@ class Options(models.Model):
     samples_a_day = models.PositiveSmallIntegerField(default=20)
     # From the decision. A label always lasts as long as its case.
     label_days = models.PositiveSmallIntegerField(default=0)
+    platform_labels = models.BooleanField(default=False)
     automation_bar = models.FloatField(default=0.95)
     spot_checks = models.FloatField(default=0.1)
     # As RiskConfig.to_json gives it. Empty means the paper's.
@@ -48,20 +52,23 @@ class Label(Sealed):
     space = models.ForeignKey(Space, models.CASCADE, related_name="+")
     fingerprint = models.UUIDField(unique=True)
     case = models.ForeignKey(Case, models.SET_NULL, null=True, related_name="+")
-    case_number = models.BigIntegerField()
-    revision = models.PositiveIntegerField()
+    case_number = models.BigIntegerField(null=True)
+    revision = models.PositiveIntegerField(null=True)
     decided_at = models.DateTimeField()
 
     # The speaker's blind index, which finds the label after the speaker has expired.
     speaker = models.UUIDField(null=True, db_index=True)
-    room = models.BigIntegerField()
+    room = models.BigIntegerField(null=True)
     time = models.DateTimeField()
-    # text, and `wrong`: the spans of the highlights that the moderator struck out.
+    # text, with nobody's name in it, and `wrong`: the spans of the highlights that were struck out.
     content = SealedJSONField()
+    # Its two context features. Null until they are looked for; empty if they cannot be had.
+    context = ArrayField(models.FloatField(), null=True)
 
     abusive = models.BooleanField()
-    origin = models.CharField(max_length=12, choices=Origin)
+    origin = models.CharField(max_length=12, choices=[*Origin.choices, (PLATFORM, "Platform")])
     confidence = models.CharField(max_length=6, blank=True)
+    in_bulk = models.BooleanField(default=False)
     stands_for = models.FloatField(default=1)
     # The version that flagged it, for what, which of that was upheld, and its scores by category.
     policy = models.PositiveIntegerField()

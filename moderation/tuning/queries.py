@@ -7,7 +7,7 @@ from django.db.models.functions import TruncDate
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
-from moderation.cases.models import Case, Decision, Status
+from moderation.cases.models import UNDECIDED, Case, Decision, Status
 from moderation.policy import changes
 from moderation.policy.queries import Proposed
 from moderation.transcripts import queries as transcripts
@@ -65,8 +65,9 @@ def automatic_decisions(actor: Actor) -> dict[str, int]:
 
 
 def cases_against(actor: Actor, speakers: list[Speaker]) -> QuerySet[Case]:
-    """A random sample says nothing of its speaker, unless it was confirmed."""
+    """A blind check says nothing of its speaker yet, nor a sample unless it was confirmed."""
     listed = cases.queue(actor, cases.Filters(status="")).filter(speaker__in=speakers)
+    listed = listed.exclude(blind_check=True, status__in=UNDECIDED)
     return listed.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
 
 

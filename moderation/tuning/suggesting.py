@@ -12,7 +12,6 @@ from moderation.accounts.models import Space
 from moderation.common.locks import lock
 from moderation.policy import changes
 from moderation.policy.queries import Live, live
-from moderation.transcripts.pseudonyms import PATTERN
 from moderation.tuning import labels
 from moderation.tuning.examples import Reference, refer
 from moderation.tuning.models import Dismissal, Label, Suggestion
@@ -24,9 +23,7 @@ from scoring.learning.terms import Misfire, NewTerm, misfires, new_terms
 from scoring.text.pipeline import canonical
 
 KEY = "tuning"
-LABELS = 20_000
 _OF_A_KIND = 8
-_MENTION = re.compile(f"@?{PATTERN.pattern}")
 
 
 def digest_of(space: Space, wanted: changes.Changes) -> UUID:
@@ -41,7 +38,7 @@ def change_of(suggestion: Suggestion) -> changes.Change:
 def suggest(space: Space, progress: Progress) -> dict[str, Any]:
     policy = live(space)
     replay = Replay(space, policy, part(progress, 0, 0.5))
-    held = list(labels.current(space).prefetch_related("key").order_by("-decided_at")[:LABELS])
+    held = labels.latest(space)
     _note_scores_now(held, policy, replay)
     study = _Study.of(held, policy)
 
@@ -112,11 +109,9 @@ class _Study:
 
 
 def _examples(label: Label) -> Iterator[Example]:
-    """Pseudonyms become bare mentions, of the same length, so that none is ever suggested."""
     message = labels.as_message(label)
-    text = _MENTION.sub(lambda name: "@user".ljust(len(name[0])), message.text)
     weight = label.stands_for * labels.TRUST[label.confidence]
-    rest = text
+    rest = text = message.text
     for start, end in label.content.get("wrong", []) if label.abusive else []:
         rest = rest[:start].ljust(end) + rest[end:]
         yield Example(replace(message, text=text[start:end].rjust(end)), False, weight)
@@ -152,7 +147,9 @@ def _note_scores_now(held: Sequence[Label], policy: Live, replay: Replay) -> Non
 @transaction.atomic
 def _store(space: Space, found: Sequence[Suggestion]) -> None:
     """A suggestion that is made again keeps its row, so that an open page can still take it."""
+    lock("labels", [space.pk])
     lock("suggestions", [space.pk])
+    labels.require_speakers(space, {speaker for each in found for speaker in each.speakers})
     rows, key = Suggestion.objects.filter(space=space), day_key(space.pk, KEY)
     rows.filter(case=None).exclude(digest__in=[each.digest for each in found]).delete()
     settled = {*rows.exclude(case=None).values_list("digest", flat=True)}

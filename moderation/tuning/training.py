@@ -10,22 +10,26 @@ from moderation.accounts.models import Space
 from moderation.cases.models import Origin
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
-from moderation.policy.learned import Learned
+from moderation.policy import changes
+from moderation.policy.actions import publish
+from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.tuning import labels
+from moderation.tuning.models import PLATFORM
 from moderation.tuning.replay import Progress
 from moderation.vault.keys import new_key
 from scoring.learning import Example, LearningError
 
-LABELS = 20_000
 
+def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict[str, Any]:
+    """A model is kept only if it beats the live policy on labels that it did not see.
 
-def train(space: Space, progress: Progress) -> dict[str, Any]:
-    """A model is kept only if it beats the live policy on labels that it did not see."""
+    It waits for an admin, unless it `succeeds` one that an admin published and that was lost.
+    """
     from scoring.learning import learn  # scikit-learn is slow to import.
 
-    held = list(labels.current(space).prefetch_related("key").order_by("-decided_at")[:LABELS])
+    held = labels.latest(space)
     examples = [
         Example(labels.as_message(x), x.abusive, x.stands_for * labels.TRUST[x.confidence])
         for x in held
@@ -33,7 +37,7 @@ def train(space: Space, progress: Progress) -> dict[str, Any]:
     policy = live(space).policy
     if isinstance(policy.community, Learned):
         policy = replace(policy, community=policy.community.model)
-    sampled = any(label.origin == Origin.SAMPLE for label in held)
+    sampled = any(label.origin in (Origin.SAMPLE, PLATFORM) for label in held)
     try:
         model = learn(examples, policy, may_raise=sampled, progress=progress)
     except LearningError as error:
@@ -44,8 +48,7 @@ def train(space: Space, progress: Progress) -> dict[str, Any]:
     with transaction.atomic():
         lock("labels", [space.pk])
         speakers = {label.speaker for label in held if label.speaker}
-        if speakers - {*labels.current(space).values_list("speaker", flat=True)}:
-            raise Refused("Some labels were withdrawn while it learned. Learn again.")
+        labels.require_speakers(space, speakers)
         stored = LearnedModel.objects.create(
             space=space,
             key=new_key(space.pk, "model"),
@@ -54,4 +57,17 @@ def train(space: Space, progress: Progress) -> dict[str, Any]:
             speakers=list(speakers),
         )
         Actor.system(space).audit("model.learn", f"Learned community model {stored.pk}")
+    if succeeds:
+        _succeed(space, succeeds, stored.pk)
     return {"report": report, "model": stored.pk}
+
+
+@transaction.atomic
+def _succeed(space: Space, lost: int, new: int) -> None:
+    """Not if an admin has since chosen another model, or none."""
+    lock("policy", [space.pk])
+    now = live(space)
+    held = LearnedModel.objects.filter(pk__in=[lost, new]).values_list("pk", flat=True)
+    if new in held and model_id(now.policy) == (lost if lost in held else None):
+        policy = changes.apply(now.policy, changes.use_model(new))
+        publish(Actor.system(space), policy, based_on=now.number, why="Learned again")

@@ -19,12 +19,12 @@ FALSE_ALARMS = [
 _turns = count()
 
 
-def incidents(space, texts):
+def incidents(space, texts, **more):
     """Each text from a new speaker, an hour after the last. Returns the cases that they open."""
     known = list(Case.objects.values_list("pk", flat=True))
     turns = ((next(_turns), text) for text in texts)
-    say(space, *(line(f"p{n}x", text, 3600 * n, f"room {n % 6}") for n, text in turns))
-    return list(Case.objects.filter(space=space).exclude(pk__in=known).order_by("started_at"))
+    say(space, *(line(f"p{n}x", text, 3600 * n, f"room {n % 6}", **more) for n, text in turns))
+    return list(Case.objects.filter(space=space).exclude(pk__in=known).order_by("started_at", "pk"))
 
 
 def settle(actor, cases, verdict, **more):

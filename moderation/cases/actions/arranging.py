@@ -110,8 +110,8 @@ def _locked(actor: Actor, ids: Collection[int], rooms: Iterable[int] = ()) -> di
     lock("room", [*rooms, *(case.room_id for case in seen if case.room_id)])
     cases = {pk: undecided(actor, pk) for pk in sorted(ids)}
     for case in cases.values():
-        if case.sample_weight is not None:
-            raise Refused(f"Case {case.pk} is a random sample, and stays as it was drawn.")
+        if case.blind_check:
+            raise Refused(f"Case {case.pk} is a blind check, and stays as it was drawn.")
         if case.status == Status.UNSURE and case.pk != next(iter(ids)):
             raise Refused(f"Case {case.pk} is in further review, so it cannot be merged away.")
         if case.claimant and case.claimant != actor.user:

@@ -8,7 +8,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries, sanctions
 from moderation.cases.actions.deciding import decide
 from moderation.cases.ladder import NOTHING, Measure
-from moderation.cases.models import Verdict
+from moderation.cases.models import Case, Verdict
 from moderation.common.errors import Refused
 
 MAX_CASES = 200
@@ -36,10 +36,11 @@ def decide_many(
     for case in cases:
         spared = case.speaker_id in sanctioned or not sanctions.sanctionable(case)
         try:
-            if verdict == Verdict.CONFIRM and not case.flag_count:
-                raise Refused("It rests on complaints alone, so it is confirmed one at a time.")
+            _require_fit(case, verdict)
             seen, measure = revisions[case.pk], NOTHING if spared else sanction
-            decide(actor, case.pk, verdict, revision=seen, note=note, sanction=measure)
+            decide(
+                actor, case.pk, verdict, revision=seen, note=note, sanction=measure, in_bulk=True
+            )
         except Refused as refusal:
             tally.refused[case.pk] = str(refusal)
         else:
@@ -48,3 +49,12 @@ def decide_many(
     for pk in revisions.keys() - {case.pk for case in cases}:
         tally.refused[pk] = "There is no such case."
     return tally
+
+
+def _require_fit(case: Case, verdict: Verdict) -> None:
+    if case.reasons_withheld:
+        raise Refused("It is a blind check, so it is decided one at a time.")
+    if verdict == Verdict.CONFIRM and case.spot_check:
+        raise Refused("It is a check on automation, so it is confirmed one at a time.")
+    if verdict == Verdict.CONFIRM and not case.flag_count:
+        raise Refused("It rests on complaints alone, so it is confirmed one at a time.")

@@ -42,6 +42,7 @@ def decide(
     sanction: Measure | None = None,
     public_reason: str = "",
     automatic: bool = False,
+    in_bulk: bool = False,
 ) -> Decision:
     """`revision` is that of the case as the decider saw it.
 
@@ -63,6 +64,7 @@ def decide(
         "note": note,
         "rejected_highlights": sorted(set(rejected_highlights)),
         "automatic": automatic,
+        "in_bulk": in_bulk,
     }
     if verdict == Verdict.CONFIRM:
         details["asked"] = sanctions.ask(
@@ -142,7 +144,8 @@ def _reviewers(case: Case) -> set[str]:
 
 def _needs_a_person(case: Case) -> bool:
     in_hand = case.status != Status.OPEN or case.escalated or case.assignee_id is not None
-    return in_hand or case.reporter_count > 0  # Whoever complains is told that a person reads it.
+    complained_of = case.reporter_count > 0  # Whoever complains is told that a person reads it.
+    return in_hand or complained_of or case.blind_check or case.spot_check
 
 
 def _what_changed(case: Case) -> str:

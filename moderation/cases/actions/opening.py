@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases import evidence, finding, priority, summary
+from moderation.cases import evidence, finding, summary
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
 from moderation.cases.models import Case, Flag, Origin, Status
@@ -19,6 +19,10 @@ from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Message
 from moderation.vault.keys import destroy, new_key
 from scoring import Category, Highlight, Score
+
+# Below this score, a line's strongest category is noise.
+_HINT = 0.25
+_DRAWN = "Drawn at random; the detector had not flagged it."
 
 
 @transaction.atomic
@@ -57,14 +61,14 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     if Flag.objects.filter(fingerprint=message.fingerprint).exists():
         return None
     candidates = [category for category in Category if category is not Category.PROFANITY]
-    likeliest = max(candidates, key=lambda category: score.categories.get(category, 0))
-    neutral = replace(score, flags=(likeliest,), reason="Does this line break the rules here?")
+    hinted = [each for each in candidates if score.categories.get(each, 0) >= _HINT]
+    likeliest = max(hinted, key=score.categories.__getitem__, default=Category.INSULT)
+    neutral = replace(score, flags=(likeliest,), highlights=(), reason=_DRAWN)
     _, flag = raise_flag(message, neutral, live(space).number, Origin.SAMPLE)
     case = Case(space=space, room_id=message.room_id, speaker=message.speaker, sample_weight=weight)
     case.key = flag.key = new_key(space.pk, "case")
-    summary.summarize(case, [flag], 0)
-    # As a borderline flag would stand: at the very bottom it would be told apart, and never read.
-    case.priority = round(0.9 * priority.SEVERITY[Category.INSULT])
+    case.blind_check = True
+    summary.summarize(case, [flag], message.speaker.risk if message.speaker else 0)
     case.save()
     flag.case = case
     flag.save()
@@ -74,9 +78,9 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
 
 def reprioritize(speaker_ids: Collection[int]) -> None:
     """Move these speakers' open cases to where their present risk puts them."""
-    cases = Case.objects.filter(speaker__in=speaker_ids, status=Status.OPEN, sample_weight=None)
+    cases = Case.objects.filter(speaker__in=speaker_ids, status=Status.OPEN)
     for case in cases.select_related("speaker").prefetch_related("flags__key").iterator(500):
         if case.speaker:
             complaints = list(summary.for_summary([case.pk])) if case.reporter_count else []
-            rank = priority.priority(list(case.flags.all()), case.speaker.risk, complaints)
+            rank = summary.rank(case, list(case.flags.all()), case.speaker.risk, complaints)
             cases.filter(pk=case.pk, revision=case.revision).update(priority=rank)

@@ -1,11 +1,19 @@
 from django import template
 from django.template.context import RequestContext
 
-from moderation.policy.queries import draft_changes
+from moderation.policy import queries
+from moderation.policy.models import LearnedModel
 
 register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
 def draft_size(context: RequestContext) -> int:
-    return len(draft_changes(context["request"].actor.space))
+    return len(queries.draft_changes(context["request"].actor.space))
+
+
+@register.simple_tag(takes_context=True)
+def lost_model(context: RequestContext) -> dict[str, int] | None:
+    if not (lost := queries.lost_model(context["request"].actor.space)):
+        return None
+    return {"id": lost, "gone": not LearnedModel.objects.filter(pk=lost).exists()}

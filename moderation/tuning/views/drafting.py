@@ -13,10 +13,10 @@ from moderation.common.forms import refusals_on, refusals_shown
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
-from moderation.policy.learned import Learned, model_id
+from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.presets import PRESETS
-from moderation.tuning import actions, expiry, jobs, labels, onboarding, queries
+from moderation.tuning import actions, jobs, labels, onboarding, queries
 from moderation.tuning.forms import ProposalForm
 from moderation.tuning.models import Job
 
@@ -125,9 +125,7 @@ def model(request: StaffRequest) -> HttpResponse:
         "job": job,
         "labels": labels.current(actor.space).count(),
         "in_use": in_use,
-        "expires": in_use and in_use.created_at + expiry.label_lifetime(actor.space),
-        "unusable": in_use and Learned(in_use.pk).model is None,
-        "gone": not in_use and next(policies.history(actor.space))[1].community,
+        "expires": in_use and in_use.created_at + labels.lifetime(actor.space),
         "offered": offered if offered != in_use else None,
         "drafted": offered and offered.pk == model_id(proposed.policy),
         "report": (job and job.result.get("report")) or (in_use and in_use.report),

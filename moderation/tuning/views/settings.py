@@ -7,7 +7,7 @@ from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.common.forms import refusals_shown, submitted
 from moderation.tuning import actions, labels, queries
-from moderation.tuning.automation import LATEST, standings
+from moderation.tuning.automation import LATEST, MOST_UNREAD, spot_checks, standings
 from moderation.tuning.forms import CATEGORIES, OptionsForm
 from moderation.tuning.models import Options
 from scoring import Category
@@ -29,6 +29,8 @@ def automation(request: StaffRequest) -> HttpResponse:
         "options": Options.of(actor.space),
         "decisions": queries.automatic_decisions(actor),
         "latest": LATEST,
+        "checks": spot_checks(actor.space),
+        "most_unread": MOST_UNREAD,
     }
     return render(request, "tuning/automation.html", context)
 

@@ -37,6 +37,7 @@ def speakers(request: StaffRequest) -> HttpResponse:
 @page(Right.REVIEW)
 def speaker(request: StaffRequest, speaker_id: int) -> HttpResponse:
     found = get_object_or_404(speakers_of(request.actor), pk=speaker_id)
+    request.actor.audit_read("speaker", found.pk)
     cases = queries.cases_against(request.actor, [found])
     context = {
         "speaker": found,

@@ -4,20 +4,22 @@ import pytest
 import time_machine
 from django.utils import timezone
 
+from moderation.cases.actions.bulk import decide_many
 from moderation.cases.actions.deciding import undo
-from moderation.cases.models import Decision
+from moderation.cases.models import Decision, Verdict
 from moderation.common.errors import Refused
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy.models import LearnedModel
 from moderation.policy.presets import PRESETS
 from moderation.policy.queries import live
+from moderation.transcripts.ingest import ingest
 from moderation.tuning import actions, automation, labels
 from moderation.tuning.models import Options
 from moderation.vault.keys import new_key
-from scoring import Category, Mode, Term
-from tests.support.community import INSULT, THREAT, signed_in, url
-from tests.support.tuning import change, decided, incidents, settle, waiting
+from scoring import Category, Message, Mode, Scorer, Term
+from tests.support.community import INSULT, THREAT, line, signed_in, url, work
+from tests.support.tuning import change, decided, incidents, run_jobs, settle, waiting
 
 AUTOMATIC = changes.set_mode(Category.INSULT, Mode.AUTOMATIC)
 
@@ -33,6 +35,10 @@ def turn_on(admin):
 def run(space):
     with time_machine.travel(timezone.now() + timedelta(minutes=3)):
         return automation.run(space)
+
+
+def just_now(space, texts):
+    return incidents(space, texts, time=timezone.now())
 
 
 @pytest.fixture
@@ -52,9 +58,9 @@ def test_it_is_earned_at_the_default_bar_by_73_confirmations(space, admin):
 
 
 def test_it_decides_new_cases_of_its_category_and_leaves_people_a_share(space, admin, earned):
-    older = incidents(space, [INSULT])
+    older = just_now(space, [INSULT])
     turn_on(admin)
-    *insults, threat = incidents(space, [INSULT] * 12 + [f"{INSULT}, {THREAT}"])
+    *insults, threat = just_now(space, [INSULT] * 12 + [f"{INSULT}, {THREAT}"])
     checked = [case for case in insults if automation.goes_to_people(space, case.pk, 0.3)]
     assert automation.run(space) == 0, "they have not settled yet"
     assert (run(space), run(space)) == (12 - len(checked), 0)
@@ -71,7 +77,7 @@ def test_it_falls_back_when_people_disagree_whatever_its_record(space, admin, ea
     decided(admin, "confirm", [INSULT] * 25)
     turn_on(admin)
     settle(admin, incidents(space, [INSULT] * 8), "reject")
-    incidents(space, [INSULT] * 3)
+    just_now(space, [INSULT] * 3)
     assert (run(space), mode(space)) == (0, Mode.SUPERVISED)
     assert automation.standings(space, [Category.INSULT])[0].precision.low > 0.8
     with pytest.raises(Refused, match="not earned"):
@@ -91,19 +97,20 @@ def test_no_way_of_publishing_turns_it_on(space, admin, earned):
 
 def test_it_survives_only_changes_that_flag_nothing_new(space, admin, earned):
     turn_on(admin)
-    change(admin, changes.allow("bonehead") | changes.set_term(Term("x", category=Category.HATE)))
+    change(admin, changes.allow("bonehead") | changes.set_mode(Category.HATE, Mode.SHADOW))
     assert (run(space), mode(space)) == (0, Mode.AUTOMATIC)
     before = live(space).policy
     for wider in (
         changes.set_term(Term("hello")),
-        changes.set_term(Term("hello", category=Category.PROFANITY)),
+        changes.set_term(Term("hello", category=Category.HATE)),
+        changes.set_mode(Category.PROFANITY, Mode.SUPERVISED),
         changes.set_threshold(Category.INSULT, 0.69),
         changes.switch("guard.negation.direct", on=False),
         {"allowed/bonehead": None},
         {"languages/": ["fr"]},
         PRESETS["children"].wanted(),
     ):
-        assert changes.widens(before, changes.apply(before, wider), Category.INSULT), wider
+        assert changes.widens(before, changes.apply(before, wider)), wider
 
     change(admin, changes.set_term(Term("hello")))
     assert mode(space) is Mode.SUPERVISED
@@ -132,4 +139,69 @@ def test_a_model_that_cannot_be_loaded_takes_its_record_with_it(space, admin):
     change(admin, changes.use_model(model.pk))
     decided(admin, "confirm", [INSULT])
     labels.sync(space)
+    assert automation.standings(space, [Category.INSULT])[0].decisions == 0
+
+
+def in_bulk(actor, cases, verdict):
+    return decide_many(actor, {case.pk: case.revision for case in cases}, Verdict(verdict))
+
+
+def test_verdicts_in_bulk_count_against_it_and_never_for_it(space, admin):
+    actions.set_options(admin, automation_bar=0.8)
+    assert len(in_bulk(admin, incidents(space, [INSULT] * 50), "confirm").decided) == 50
+    with pytest.raises(Refused, match="not earned"):
+        turn_on(admin)
+    in_bulk(admin, incidents(space, [INSULT] * 2), "reject")
+    labels.sync(space)
+    assert automation.standings(space, [Category.INSULT])[0].decisions == 2
+
+
+def test_it_pauses_while_its_spot_checks_go_unread(space, admin, earned, monkeypatch):
+    turn_on(admin)
+    monkeypatch.setattr(automation, "MOST_UNREAD", 2)
+    cases = just_now(space, [INSULT] * 8)
+    drawn = {cases[n].pk for n in (1, 2, 4)}
+    monkeypatch.setattr(automation, "goes_to_people", lambda _, pk, __: pk in drawn)
+    assert (run(space), run(space)) == (1, 0)
+    assert "Automation is paused" in signed_in(admin).get(url(space, "automation")).text
+    assert not in_bulk(admin, cases[1:3], "confirm").decided
+    settle(admin, cases[1:3], "confirm")
+    assert run(space) == 4
+
+    with time_machine.travel(timezone.now() + timedelta(hours=25)):
+        just_now(space, [INSULT])
+        assert run(space) == 0, "one has waited a day"
+        settle(admin, [cases[4]], "confirm")
+        assert run(space) == 1
+
+
+def test_it_leaves_imports_rescores_and_old_talk_to_people(space, admin, earned, monkeypatch):
+    monkeypatch.setattr(automation, "goes_to_people", lambda *_: False)
+    just_now(space, ["you are a glorp"])
+    change(admin, changes.set_term(Term("glorp", weight=0.9)))
+    decided(admin, "confirm", [INSULT] * 50)
+    turn_on(admin)
+    actions.rescore(admin)
+    run_jobs()
+    ingest(space, [line("imported", INSULT, room="archive", time=timezone.now())], bulk=True)
+    work(space)
+    incidents(space, [INSULT], time=timezone.now() - timedelta(2))
+    left = waiting(space)
+    just_now(space, [INSULT])
+    assert (len(left), run(space), waiting(space)) == (3, 1, left)
+
+
+def test_a_lower_threshold_in_one_category_can_flag_another_so_it_starts_again(
+    space, admin, earned
+):
+    before, lower = live(space).policy, changes.set_threshold(Category.THREAT, 0.1)
+    talk = [Message(text, "ann", "lobby") for text in ("I will kill you next round", "you noob")]
+    was, would_be = (
+        Scorer(each).score(talk)[1].categories[Category.INSULT]
+        for each in (before, changes.apply(before, lower))
+    )
+    assert would_be > was
+    turn_on(admin)
+    change(admin, lower)
+    assert mode(space) is Mode.SUPERVISED
     assert automation.standings(space, [Category.INSULT])[0].decisions == 0

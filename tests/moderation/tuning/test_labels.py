@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connection
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
@@ -9,9 +10,11 @@ from moderation.cases.actions.deciding import undo
 from moderation.privacy.expiry import expire
 from moderation.transcripts.models import Speaker
 from moderation.tuning import actions, expiry, labels
+from moderation.tuning.measures import Record
 from moderation.tuning.models import Job, Label, Suggestion
 from moderation.vault.models import DataKey
-from tests.support.community import INSULT
+from scoring import Category
+from tests.support.community import INSULT, line, say
 from tests.support.tuning import FALSE_ALARMS, decided, incidents, run_jobs, settle, waiting
 
 
@@ -75,3 +78,67 @@ def test_suggestions_and_jobs_go_with_their_key_after_a_week(space, admin):
     with time_machine.travel(timezone.now() + timedelta(7)):
         expiry.expire(space)
     assert (Job.objects.count(), Suggestion.objects.count()) == (0, 0)
+
+
+def test_a_label_holds_nobodys_name(space, moderator):
+    say(space, line("Marisol_V", "hello"))
+    decided(moderator, "confirm", [f"@Marisol_V {INSULT}, like Marisol_V"])
+    labels.sync(space)
+    assert Label.objects.get().content["text"].split() == f"@user {INSULT}, like @user".split()
+
+
+def test_stale_statistics_do_not_make_it_read_by_the_square(space, moderator):
+    def rows_read():
+        cursor.execute(
+            "SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class "
+            "WHERE relnamespace = 'public'::regnamespace"
+        )
+        return cursor.fetchone()[0]
+
+    with connection.cursor() as cursor:
+        decided(moderator, "confirm", [INSULT] * 120)
+        # As after a purge, the tables are on record as empty. This, unlike ANALYZE, rolls back.
+        cursor.execute(
+            "SELECT pg_restore_relation_stats('schemaname', 'public', 'relname', relname::text, "
+            "'relpages', 1, 'reltuples', 0::real) FROM pg_class "
+            "WHERE relkind = 'r' AND relname ~ '^(cases|tuning)_'"
+        )
+        before = rows_read()
+        for _ in range(2):
+            labels.sync(space)
+        assert labels.current(space).count() == 120
+        assert rows_read() - before < 120 * 60
+
+
+def test_a_platforms_verdict_is_a_label_only_while_the_space_opts_in(space, admin):
+    say(space, line("Marisol_V", "hello"))
+    text = "@stranger and Marisol_V are glorps, write to ann@example.org"
+    assert not actions.suggest_label(admin, text, {None: True})
+    assert verdicts(space) == []
+
+    actions.set_options(admin, platform_labels=True)
+    for abusive in (False, True):
+        assert actions.suggest_label(admin, text, {None: abusive})
+    assert verdicts(space) == [True]
+    [label] = labels.latest(space)
+    assert label.content["text"] == "@user and @user are glorps, write to [email]"
+    assert not Record(space).cases, "so it earns no automation"
+    with time_machine.travel(timezone.now() + timedelta(space.evidence_days + 1)):
+        assert not labels.current(space).exists()
+    actions.set_options(admin, platform_labels=False)
+    assert verdicts(space) == []
+
+
+@pytest.mark.parametrize(
+    ("sent", "kept"),
+    [
+        ({Category.THREAT: True, None: False}, [True]),
+        ({Category.INSULT: False, Category.PROFANITY: True}, [False]),
+        ({Category.THREAT: False}, []),
+        ({Category.PROFANITY: True}, []),
+    ],
+)
+def test_a_platforms_verdict_counts_for_what_it_says(space, admin, sent, kept):
+    actions.set_options(admin, platform_labels=True)
+    actions.suggest_label(admin, "some words", sent)
+    assert verdicts(space) == kept

@@ -1,18 +1,21 @@
+import re
 from datetime import timedelta
 
 import pytest
 import time_machine
 from django.utils import timezone
 
-from moderation.cases.actions.opening import record_miss
+from moderation.cases.actions.bulk import decide_many
+from moderation.cases.actions.opening import open_sample, record_miss
 from moderation.cases.models import Case
 from moderation.policy import changes
 from moderation.transcripts.ingest import ingest
+from moderation.transcripts.models import Message
 from moderation.tuning import actions, expiry, labels, sampling
 from moderation.tuning.measures import Record
-from scoring import Category
-from tests.support.community import INSULT, line, say
-from tests.support.tuning import change, decided, settle, waiting
+from scoring import Category, Score, Term
+from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
+from tests.support.tuning import change, decided, incidents, run_jobs, settle, waiting
 
 
 def chat(count):
@@ -121,3 +124,74 @@ def test_a_sample_that_is_marked_as_a_miss_keeps_its_weight(space, moderator, ha
     assert recall(space) == pytest.approx(0.5)
     rows, _ = Record(space).observations(Category.THREAT)
     assert [row.weight for row in rows if row.label] == [10]
+
+
+def sample_of(space, text, **scores):
+    say(space, line("ann", text, -9000))
+    return open_sample(space, Message.objects.latest("pk"), Score(categories=scores), 50)
+
+
+def test_a_moderator_cannot_tell_a_sample_from_the_flags_that_are_dealt_with_it(space, moderator):
+    assert not any(case.blind_check for case in incidents(space, [INSULT] * 8))
+    sample = sample_of(space, "lovely weather")
+    cases = incidents(space, [THREAT] * 8 + [INSULT] * 30)
+    flag, _ = [case for case in cases if case.blind_check]
+    assert flag.categories == sample.categories == ["insult"]
+    assert (flag.priority, flag.due_at - flag.opened_at) == (
+        sample.priority,
+        sample.due_at - sample.opened_at,
+    )
+    assert not decide_many(
+        moderator, {each.pk: each.revision for each in (flag, sample)}, "reject"
+    ).decided
+
+    client = signed_in(moderator)
+
+    def seen(case):
+        """The words and markup of its pages, less what names the line."""
+        pages = [
+            client.get(url(space, "case", case.pk)).text.partition('class="column talk"')[2],
+            client.get(url(space, "timeline", case.pk)).text,
+            client.get(url(space, "message", case.flags.get().sequence)).text,
+        ]
+        own = (
+            rf"{INSULT}|lovely weather|{case.speaker.pseudonym}|{case.room.name}|value=\"\w{{64}}\""
+        )
+        return set(re.findall(r"[a-zA-Z]+", re.sub(rf"{own}|\w+day \d+ \w+", "", "".join(pages))))
+
+    assert seen(flag) == seen(sample)
+    settle(moderator, [flag, sample], "reject")
+    assert "Insult aimed at" in client.get(url(space, "case", flag.pk)).text
+    assert "Drawn at random" in client.get(url(space, "case", sample.pk)).text
+
+
+def test_a_flag_gets_its_reasons_back_when_its_case_grows(space):
+    sample_of(space, "lovely weather")
+    say(space, *(line(f"bully{n}", INSULT, room=f"room{n}") for n in range(30)))
+    case = Case.objects.filter(blind_check=True, sample_weight=None).first()
+    say(space, line(case.speaker.identity["id"], THREAT, 5, case.room.name))
+    case.refresh_from_db()
+    assert (case.blind_check, case.categories) == (False, ["threat", "insult"])
+
+
+def test_a_rescore_flags_a_sampled_line_unless_it_was_decided(space, admin):
+    settle(admin, [rejected := sample_of(space, "what a glorp you are")], "reject")
+    sample, harmless = sample_of(space, "you are a glorp"), sample_of(space, "lovely weather")
+    change(admin, changes.set_term(Term("glorp", weight=0.9)))
+    actions.rescore(admin)
+    run_jobs()
+    work(space)
+    found = Case.objects.values_list("pk", "status", "sample_weight", "flags__origin")
+    assert sorted(found) == [
+        (rejected.pk, "rejected", 50, "sample"),
+        (sample.pk, "open", None, "detector"),
+        (harmless.pk, "open", 50, "sample"),
+    ]
+
+
+def test_a_waiting_flag_is_work_at_its_score_in_that_category(space):
+    [case] = incidents(space, [f"{THREAT}, you noob idiot"])
+    scores = case.flags.get().scores
+    assert scores["insult"] != scores["threat"]
+    for category in (Category.INSULT, Category.THREAT):
+        assert [row.score for row in Record(space).observations(category)[0]] == [scores[category]]
