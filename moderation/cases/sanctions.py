@@ -56,22 +56,30 @@ class Proposal:
 
 def upheld(sanction: Sanction) -> dict[UUID, set[str]]:
     """The flagged lines with their categories, less what the moderator marked wrong."""
-    case, wrong, lines = sanction.case, sanction.decision.rejected_highlights, {}
+    case, wrong = sanction.case, sanction.decision.rejected_highlights
     if case.speaker_id != sanction.speaker_id:
         return {}  # It was reopened, and is now about someone else.
-    for flag in case.flags.prefetch_related("key"):
-        right = {each.category for each in flag.highlights if flag.highlight_id(each) not in wrong}
-        struck = {each.category for each in flag.highlights} - right
-        if (right or not struck) and (categories := set(flag.categories) - struck):
-            lines[flag.fingerprint] = categories
-    return lines
+    flags = case.flags.prefetch_related("key")
+    return {flag.fingerprint: found for flag in flags if (found := upheld_in(flag, wrong))}
+
+
+def upheld_in(flag: Flag, wrong: Collection[str]) -> set[str]:
+    """A confirmed flag's categories, given the ids of the highlights that were marked wrong."""
+    highlights = flag.highlights if wrong else []
+    right = {each.category for each in highlights if flag.highlight_id(each) not in wrong}
+    struck = {each.category for each in highlights} - right
+    return set(flag.categories) - struck if right or not struck else set()
 
 
 def ground(sanction: Sanction) -> str:
     """The rule that was broken. A reporter's own choice of category is not a finding."""
     categories = priority.by_severity(chain(*upheld(sanction).values()))
-    if categories and sanction.case.sample_weight is None:
-        return str(_GROUNDS[categories[0]])
+    return rule_against(categories[0] if categories and sanction.case.sample_weight is None else "")
+
+
+def rule_against(category: str) -> str:
+    if category:
+        return str(_GROUNDS[category])
     return gettext("Harassing another person is against the rules of this community.")
 
 

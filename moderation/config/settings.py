@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import os
+from datetime import timedelta
 from ipaddress import ip_network
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -53,6 +54,7 @@ INSTALLED_APPS = [
     "moderation.voice",
     "moderation.tuning",
     "moderation.integrations",
+    "moderation.insights",
     "moderation.privacy",
     "moderation.connect",
     "moderation.operations",
@@ -67,12 +69,16 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django_htmx",
     "rest_framework",
     "template_partials",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "moderation.dropin.middleware.straight_to_scoring",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -80,6 +86,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "moderation.accounts.signin.sessions.expire_idle",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -174,14 +181,46 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "account_login"
-ACCOUNT_ADAPTER = "moderation.accounts.signin.Adapter"
+ACCOUNT_ADAPTER = "moderation.accounts.signin.adapters.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = True
-ACCOUNT_RATE_LIMITS = {"login_failed": "10/m/ip,5/5m/key"}
-ALLAUTH_TRUSTED_PROXY_COUNT = TRUSTED_PROXIES
+ACCOUNT_RATE_LIMITS = {"login_failed": "10/m/ip,5/5m/key", "reset_password": "10/m/ip,3/h/key"}
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "moderation.accounts.signin.secrets.ResetTokens"
+ACCOUNT_FORMS = {
+    "login": "moderation.accounts.signin.forms.SignIn",
+    "reauthenticate": "moderation.accounts.signin.forms.Confirm",
+    "change_password": "moderation.accounts.signin.forms.ChangePassword",
+    "reset_password": "moderation.accounts.signin.forms.AskForReset",
+    "reset_password_from_key": "moderation.accounts.signin.forms.Reset",
+}
+PASSWORD_RESET_TIMEOUT = 3600
+
+SESSION_ENGINE = "moderation.accounts.signin.store"
+SESSION_COOKIE_AGE = 12 * 3600  # However busy.
+IDLE_TIME = timedelta(minutes=int(os.environ.get("UPSTANDER_IDLE_MINUTES", "60")))
+
+MFA_ADAPTER = "moderation.accounts.signin.adapters.FactorAdapter"
+MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
+MFA_PASSKEY_LOGIN_ENABLED = MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # An address comes from an invitation, and cannot be changed.
+MFA_TOTP_ISSUER = "Upstander"
+MFA_TOTP_TOLERANCE = 1
+MFA_FORMS = {
+    "authenticate": "moderation.accounts.signin.forms.Code",
+    "reauthenticate": "moderation.accounts.signin.forms.ConfirmByCode",
+    "activate_totp": "moderation.accounts.signin.forms.AddApp",
+    "add_webauthn": "moderation.accounts.signin.forms.AddPasskey",
+}
+
+OIDC_ISSUER = os.environ.get("UPSTANDER_OIDC_ISSUER", "").rstrip("/")
+OIDC_CLIENT_ID = os.environ.get("UPSTANDER_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = os.environ.get("UPSTANDER_OIDC_CLIENT_SECRET", "")
+OIDC_NAME = os.environ.get("UPSTANDER_OIDC_NAME") or "single sign-on"
+SOCIALACCOUNT_ADAPTER = "moderation.accounts.signin.sso.Adapter"
 
 # Transport
 
@@ -190,6 +229,8 @@ _TLS = _PUBLIC.scheme == "https"
 ALLOWED_HOSTS = [_PUBLIC.hostname or "", "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [f"{_PUBLIC.scheme}://{_PUBLIC.netloc}"]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _TLS
+# With this prefix, no neighbouring subdomain can plant a session.
+SESSION_COOKIE_NAME = "__Host-sessionid" if _TLS else "sessionid"
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _TLS else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _TLS

@@ -8,6 +8,7 @@ from moderation.common import views as common
 from moderation.dropin import urls as dropin
 from moderation.dropin.views import in_protocol
 from moderation.imports import urls as imports
+from moderation.insights import urls as insights
 from moderation.integrations import urls as integrations
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
@@ -25,6 +26,7 @@ pages = [
     *voice.pages,
     *tuning.pages,
     *integrations.pages,
+    *insights.pages,
     *privacy.pages,
 ]
 api = [
@@ -34,6 +36,7 @@ api = [
     *voice.api,
     *tuning.api,
     *integrations.api,
+    *insights.api,
     *reports.api,
 ]
 

@@ -58,7 +58,8 @@ def _member(space: Space, email: str, name: str, role: Role) -> Actor:
     user = User.objects.filter(email=email).first() or accounts.create_user(
         email, name, secrets.token_urlsafe(), is_owner=role == Role.ADMIN
     )
-    return Actor.member(space.memberships.get_or_create(user=user, defaults={"role": role})[0])
+    rights = {"role": role, "may_reveal": role == Role.ADMIN}
+    return Actor.member(space.memberships.get_or_create(user=user, defaults=rights)[0])
 
 
 def _settle(colleague: Actor, scene: Scene) -> None:

@@ -15,6 +15,7 @@ from moderation.cases.models import Case, Evidence, Flag, Status
 from moderation.common.locks import lock
 from moderation.imports import actions
 from moderation.imports.models import Import, State
+from moderation.transcripts import signals
 from moderation.transcripts.models import Message, Pending
 from moderation.vault.keys import destroy
 
@@ -27,7 +28,7 @@ def delete_batch(import_id: int) -> bool:
     jobs = Import.objects.filter(pk=import_id, state=State.DELETING)
     if not jobs.update(touched_at=timezone.now()):
         return False
-    rows = Message.objects.filter(import_id=import_id).only("room", "time", "fingerprint")
+    rows = Message.objects.filter(import_id=import_id).defer("text", "details", "originals")
     if not (messages := list(rows[:BATCH])):
         actions.forget(jobs)
         return False
@@ -36,7 +37,9 @@ def delete_batch(import_id: int) -> bool:
     Pending.objects.filter(pk__in=ids).delete()
     lock("room", (message.room_id for message in messages))
     Message.objects.filter(pk__in=ids).delete()
-    _withdraw(jobs.get(), messages)
+    job = jobs.get()
+    signals.retracted.send(Message, space=job.space, messages=messages)
+    _withdraw(job, messages)
     return True
 
 

@@ -1,0 +1,164 @@
+"""What each message, case, complaint, sanction and appeal adds to the counts."""
+
+from collections.abc import Collection, Iterator
+from datetime import UTC, datetime, timedelta
+from enum import StrEnum
+from itertools import chain
+from typing import NamedTuple
+
+from moderation.cases import priority, sanctions
+from moderation.cases.models import (
+    Appeal,
+    Case,
+    Complaint,
+    Decision,
+    Origin,
+    Outcome,
+    Sanction,
+    Stage,
+    Status,
+)
+from moderation.insights.models import Notice, Subject
+from moderation.transcripts.models import Message
+from scoring import Kind
+
+HOUR, DAY = 60, 24 * 60
+# A wait is counted under the first of these, in minutes, that it does not exceed.
+WAITS = (
+    *(1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 90),
+    *(hours * HOUR for hours in (2, 3, 4, 6, 8, 12, 18)),
+    *(days * DAY for days in (1, 2, 3, 5, 7, 14, 30, 60, 90, 180, 365)),
+)
+LONGER = WAITS[-1] + 1
+UNDECIDED = "undecided"
+_DECIDED = (Status.CONFIRMED, Status.REJECTED)
+
+
+class Finder(StrEnum):
+    DETECTOR = "detector"
+    BOTH = "both"
+    COMPLAINT = "complaint"
+    MODERATOR = "moderator"
+
+
+class Fact(NamedTuple):
+    """One cell of the counts, in the order of `Count`'s columns."""
+
+    subject: str
+    time: datetime
+    category: str = ""
+    kind: str = ""
+    outcome: str = ""
+    automatic: bool = False
+
+
+def of_message(message: Message) -> Iterator[Fact]:
+    if message.kind in (Kind.TYPED, Kind.SPOKEN) and not message.is_edit:
+        yield Fact(Subject.MESSAGE, _quarter(message.time), kind=message.kind)
+
+
+def of_case(case: Case, *, detected: bool) -> Iterator[Fact]:
+    if case.sample_weight is not None or case.status in (Status.MERGED, Status.WITHDRAWN):
+        return
+    category, outcome = _gravest(case.categories), _outcome(case)
+    decisions = [] if outcome == UNDECIDED else list(case.decisions.all())
+    if decisions and case.status == Status.CONFIRMED:
+        category = _upheld_category(case, decisions[-1]) or category
+    yield Fact(Subject.CASE, _quarter(case.started_at), category, outcome=outcome)
+    # An appeal changes the outcome, but not when the case was decided.
+    if not (made := next((x for x in reversed(decisions) if x.stage != Stage.APPEAL), None)):
+        return
+    time = _quarter(made.created_at)
+    yield Fact(Subject.DECISION, time, category, _finder(case, detected), outcome, made.automatic)
+    if not made.automatic:
+        late = case.due_at is not None and made.created_at > case.due_at
+        waited = _wait(made.created_at - case.opened_at)
+        yield Fact(Subject.WAIT, time, kind=waited, outcome="late" if late else "in_time")
+    # People look again only at the automatic decisions that seem wrong, which is no fair sample.
+    if not any(each.automatic for each in decisions):
+        yield from _precision(case, decisions[-1], time)
+
+
+def of_complaint(complaint: Complaint) -> Iterator[Fact]:
+    time, outcome = _quarter(complaint.filed_at), _outcome(complaint.case)
+    yield Fact(Subject.COMPLAINT, time, complaint.category, notice(complaint), outcome)
+
+
+def of_sanction(sanction: Sanction, *, repeated: bool) -> Iterator[Fact]:
+    if not takes_effect(sanction):
+        return
+    time, outcome = _quarter(sanction.starts_at), "standing"
+    if sanction.reversed_at:
+        granted = hasattr(sanction, "appeal") and sanction.appeal.outcome == Outcome.GRANTED
+        outcome = "overturned" if granted else "undone"
+    else:
+        yield Fact(Subject.REPEAT, time, "", sanction.kind, "repeated" if repeated else "not")
+    automatic = sanction.decision.automatic
+    yield Fact(Subject.SANCTION, time, ground(sanction), sanction.kind, outcome, automatic)
+
+
+def of_appeal(appeal: Appeal) -> Iterator[Fact]:
+    against = "sanction" if appeal.sanction else "inaction"
+    automatic = appeal.sanction is not None and appeal.sanction.decision.automatic
+    yield Fact(Subject.APPEAL, _quarter(appeal.filed_at), "", against, appeal.outcome, automatic)
+    if appeal.decided_at:
+        waited = _wait(appeal.decided_at - appeal.filed_at)
+        yield Fact(Subject.APPEAL_WAIT, _quarter(appeal.decided_at), kind=waited)
+
+
+def takes_effect(sanction: Sanction) -> bool:
+    """One that is undone in time never reaches the platform."""
+    return sanction.reversed_at is None or sanction.reversed_at >= sanction.starts_at
+
+
+def ground(sanction: Sanction) -> str:
+    """The category that the sanctioned person is told of. A sample's is only a guess."""
+    case = sanction.case
+    told = case.sample_weight is None and case.speaker_id == sanction.speaker_id
+    return _upheld_category(case, sanction.decision) if told else ""
+
+
+def notice(complaint: Complaint) -> Notice:
+    return Notice.VOUCHED if complaint.verified else Notice.PUBLIC
+
+
+def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
+    """A fact for each category that the detector named, and one with none for the whole case."""
+    flags = [flag for flag in case.flags.all() if flag.origin == Origin.DETECTOR]
+    if not flags:
+        return
+    version, upheld = str(min(flag.policy for flag in flags)), set[str]()
+    if case.status == Status.CONFIRMED:
+        upheld.update(*(sanctions.upheld_in(flag, last.rejected_highlights) for flag in flags))
+    for category in {"", *chain.from_iterable(flag.categories for flag in flags)}:
+        right = category in upheld if category else bool(upheld)
+        outcome = Status.CONFIRMED if right else Status.REJECTED
+        yield Fact(Subject.PRECISION, time, category, version, outcome)
+
+
+def _upheld_category(case: Case, decision: Decision) -> str:
+    each = (sanctions.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
+    return _gravest(set[str]().union(*each))
+
+
+def _finder(case: Case, detected: bool) -> Finder:
+    if case.reporter_count:
+        return Finder.BOTH if detected else Finder.COMPLAINT
+    return Finder.DETECTOR if detected else Finder.MODERATOR
+
+
+def _outcome(case: Case) -> str:
+    return case.status if case.status in _DECIDED else UNDECIDED
+
+
+def _gravest(categories: Collection[str]) -> str:
+    return next(iter(priority.by_severity(categories)), "")
+
+
+def _wait(waited: timedelta) -> str:
+    return str(next((most for most in WAITS if waited <= timedelta(minutes=most)), LONGER))
+
+
+def _quarter(time: datetime) -> datetime:
+    time = time.astimezone(UTC)
+    return time.replace(minute=time.minute // 15 * 15, second=0, microsecond=0)

@@ -1,0 +1,156 @@
+"""How much was said and went wrong, when, and where."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from django.db.models import Count, Q
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases import priority
+from moderation.cases import queries as cases
+from moderation.cases.models import UNDECIDED, Status
+from moderation.insights import sums
+from moderation.insights.models import Subject
+from moderation.insights.periods import Period
+from moderation.insights.tables import Column, Figure, Row, labelled, spread
+from moderation.transcripts import queries as transcripts
+from scoring import Category
+
+ROOMS = 10
+OUTCOMES = (
+    Column("confirmed", "Confirmed", tone="solid"),
+    Column("undecided", "Undecided", tone="soft"),
+    Column("rejected", "Rejected", tone="hollow"),
+)
+# From the gravest. A complaint need not name one.
+CATEGORIES = [*map(str, priority.by_severity(Category)), ""]
+CATEGORY = Column("category", "Category", "text", names=labelled(CATEGORIES) | {"": "Not given"})
+
+_FROM = Column("since", "From", "date")
+_MEDIA = (Column("typed", "Typed", tone="solid"), Column("spoken", "Spoken", tone="soft"))
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEK = (
+    Column("hour", "Hour", "number", names={hour: f"{hour:02}:00" for hour in range(24)}),
+    *(Column(day, day[:3].title()) for day in _WEEKDAYS),
+)
+
+
+def by_category(amounts: Counter[tuple[str, str]], columns: Sequence[Column]) -> list[Row]:
+    """A row for each category that has anything, the commonest first."""
+    totals = sums.regroup(amounts, lambda category, _: category)
+    found = sorted(filter(totals.get, CATEGORIES), key=lambda category: -totals[category])
+    return spread(amounts, "category", found, columns)
+
+
+def _over_time(
+    subject: Subject, column: str, series: Sequence[Column], actor: Actor, period: Period
+) -> list[Row]:
+    steps = {day: period.step_of(day) for day in period.days}
+    # Where clocks go back across midnight, a moment of the day before can follow the start.
+    amounts = sums.by_time(
+        actor, period, subject, lambda t: steps.get(t.date(), period.since), column
+    )
+    return spread(amounts, "since", dict.fromkeys(steps.values()), series)
+
+
+def _categories(actor: Actor, period: Period) -> list[Row]:
+    return by_category(sums.by(actor, period, Subject.CASE, "category", "outcome"), OUTCOMES)
+
+
+def _hours(subject: Subject, actor: Actor, period: Period) -> list[Row]:
+    found = sums.by_time(actor, period, subject, lambda t: (t.hour, t.weekday()), "outcome")
+    amounts = sums.regroup(found, lambda cell, outcome: outcome != Status.REJECTED and cell)
+    return [
+        {"hour": hour, **{name: amounts[hour, day] for day, name in enumerate(_WEEKDAYS)}}
+        for hour in range(24)
+    ]
+
+
+def _rooms(actor: Actor, period: Period) -> list[Row]:
+    held = cases.cases(actor).filter(
+        sample_weight=None,
+        room__isnull=False,
+        started_at__gte=period.start,
+        started_at__lt=period.end,
+    )
+    worst = list(
+        held.filter(status__in=(Status.CONFIRMED, *UNDECIDED))
+        .values("room")
+        .annotate(
+            confirmed=Count("pk", filter=Q(status=Status.CONFIRMED)),
+            undecided=Count("pk", filter=Q(status__in=UNDECIDED)),
+        )
+        .order_by(Count("pk").desc(), "room")[:ROOMS]
+    )
+    rooms = transcripts.rooms(actor).in_bulk([row["room"] for row in worst])
+    return [{**row, "room": rooms[row["room"]].name} for row in worst if row["room"] in rooms]
+
+
+FIGURES = (
+    Figure(
+        "cases",
+        "Cases",
+        "By when the incident began.",
+        "No cases in this period.",
+        (_FROM, *OUTCOMES),
+        partial(_over_time, Subject.CASE, "outcome", OUTCOMES),
+        "columns",
+    ),
+    Figure(
+        "messages",
+        "Messages",
+        "By when they were said.",
+        "No messages in this period.",
+        (_FROM, *_MEDIA),
+        partial(_over_time, Subject.MESSAGE, "kind", _MEDIA),
+        "columns",
+    ),
+    Figure(
+        "complaints",
+        "Complaints",
+        "By when they were filed, with what became of their cases.",
+        "No complaints in this period.",
+        (_FROM, *OUTCOMES),
+        partial(_over_time, Subject.COMPLAINT, "outcome", OUTCOMES),
+        "columns",
+    ),
+    Figure(
+        "incident_hours",
+        "Incidents by hour and weekday",
+        "Cases that were confirmed, or are still undecided.",
+        "No incidents in this period.",
+        _WEEK,
+        partial(_hours, Subject.CASE),
+        "heat",
+    ),
+    Figure(
+        "message_hours",
+        "Messages by hour and weekday",
+        "When the community talks, to compare with when things go wrong.",
+        "No messages in this period.",
+        _WEEK,
+        partial(_hours, Subject.MESSAGE),
+        "heat",
+    ),
+    Figure(
+        "categories",
+        "Cases by category",
+        "Each case counts once, under its gravest category.",
+        "No cases in this period.",
+        (CATEGORY, *OUTCOMES),
+        _categories,
+        "bars",
+    ),
+    Figure(
+        "rooms",
+        "Rooms with the most incidents",
+        "From retained cases only: a room's name expires with them.",
+        "No incident of this period is retained.",
+        (Column("room", "Room", "text"), *OUTCOMES[:2]),
+        _rooms,
+        "bars",
+        Right.REVIEW,
+    ),
+)

@@ -1,0 +1,133 @@
+"""The transparency report: what is fit to publish. It names no room, and ignores today's queue."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from moderation.accounts.actors import Actor
+from moderation.insights import sums
+from moderation.insights.facts import Finder
+from moderation.insights.figures import FIGURES
+from moderation.insights.figures.activity import CATEGORY, OUTCOMES, by_category
+from moderation.insights.figures.handling import MEASURE, MEASURES, median_wait
+from moderation.insights.models import Notice, Subject
+from moderation.insights.periods import Period
+from moderation.insights.tables import Column, Figure, Row, Table, spread
+
+CSV_HEADER = ("table", "row", "column", "value")
+
+_TOTALS = {
+    "messages": "Messages received",
+    "cases": "Cases opened",
+    "complaints": "Complaints received",
+    "public_complaints": "Of those, from people who were not signed in",
+    "decisions": "Cases decided",
+    "automatic_decisions": "Of those, automatically",
+    "sanctions": "Sanctions imposed",
+    "appeals": "Appeals received",
+    "decision_minutes": "Half of people's decisions came within, in minutes",
+    "appeal_minutes": "Half of the appeals were heard within, in minutes",
+}
+_ORIGINS = {
+    Finder.DETECTOR.value: "The detector",
+    Finder.BOTH.value: "The detector and a complaint",
+    Finder.COMPLAINT.value: "A complaint",
+    Finder.MODERATOR.value: "A moderator",
+}
+_DECIDERS = (
+    Column("by_people", "By people", tone="solid"),
+    Column("automatic", "Automatic", tone="soft"),
+)
+_VERDICTS = (OUTCOMES[0], OUTCOMES[2])
+_KINDS = tuple(Column(kind, MEASURE.names[kind], tone="solid") for kind in MEASURES)
+
+
+def _totals(actor: Actor, period: Period) -> list[Row]:
+    def total(subject: Subject) -> int:
+        return sums.by(actor, period, subject, "subject").total()
+
+    complaints = sums.by(actor, period, Subject.COMPLAINT, "kind")
+    decisions = sums.by(actor, period, Subject.DECISION, "automatic")
+    values = (
+        *(total(Subject.MESSAGE), total(Subject.CASE)),
+        *(complaints.total(), complaints[Notice.PUBLIC,]),
+        *(decisions.total(), decisions[True,]),
+        *(total(Subject.SANCTION), total(Subject.APPEAL)),
+        *(median_wait(actor, period, each) for each in (Subject.WAIT, Subject.APPEAL_WAIT)),
+    )
+    pairs = zip(_TOTALS, values, strict=True)
+    return [{"item": item, "value": value} for item, value in pairs if value is not None]
+
+
+def _notices(actor: Actor, period: Period) -> list[Row]:
+    return by_category(sums.by(actor, period, Subject.COMPLAINT, "category", "outcome"), OUTCOMES)
+
+
+def _origins(actor: Actor, period: Period) -> list[Row]:
+    amounts = sums.by(actor, period, Subject.DECISION, "kind", "outcome")
+    return spread(amounts, "origin", _ORIGINS, _VERDICTS)
+
+
+def _grounds(actor: Actor, period: Period) -> list[Row]:
+    return by_category(sums.by(actor, period, Subject.SANCTION, "category", "kind"), _KINDS)
+
+
+def _deciders(actor: Actor, period: Period) -> list[Row]:
+    found = sums.by(actor, period, Subject.SANCTION, "kind", "automatic")
+    amounts = sums.regroup(found, lambda kind, auto: (kind, "automatic" if auto else "by_people"))
+    return spread(amounts, "sanction", MEASURES, _DECIDERS)
+
+
+PARTS = (
+    Figure(
+        "totals",
+        "In all",
+        "A case is one incident by one person, however many lines and complaints it holds.",
+        "Nothing happened in this period.",
+        (Column("item", "Item", "text", names=_TOTALS), Column("value", "Number")),
+        _totals,
+    ),
+    Figure(
+        "notices",
+        "Complaints",
+        "By the category that the reporter chose, with what became of their cases.",
+        FIGURES["complaints"].empty,
+        (CATEGORY, *OUTCOMES),
+        _notices,
+    ),
+    Figure(
+        "decisions",
+        "Decisions",
+        "By what brought the case up, with the outcome after any appeal.",
+        "No decisions in this period.",
+        (Column("origin", "Found by", "text", names=_ORIGINS), *_VERDICTS),
+        _origins,
+    ),
+    Figure(
+        "grounds",
+        "Sanctions by ground",
+        "By the gravest rule that was found to be broken. Those later reversed are included.",
+        FIGURES["sanctions"].empty,
+        (replace(CATEGORY, names={**CATEGORY.names, "": "Other harassment"}), *_KINDS),
+        _grounds,
+    ),
+    Figure(
+        "automation",
+        "Use of automation",
+        "A detector screens messages and opens cases. It sanctions by itself only in categories "
+        "where an admin has allowed that, and then only warns or mutes. People hear every appeal.",
+        FIGURES["sanctions"].empty,
+        (MEASURE, *_DECIDERS),
+        _deciders,
+    ),
+    replace(FIGURES["category_precision"], title="Accuracy of the detector"),
+    FIGURES["appeals"],
+    replace(FIGURES["sanctions"], title="Reversals"),
+)
+
+
+def csv_rows(tables: Iterable[Table]) -> Iterator[tuple[object, ...]]:
+    """One value a row, so that tables of different shapes fit one sheet."""
+    for table in tables:
+        first, *others = table.figure.columns
+        for row in table.rows:
+            yield from ((table.figure.name, row[first.key], c.key, row[c.key]) for c in others)

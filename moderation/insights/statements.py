@@ -1,0 +1,140 @@
+"""Statements of reasons, in the shape that the EU's DSA Transparency Database takes.
+
+Every sentence is chosen from those below and the standard grounds. What a moderator typed can
+name people, so none of it is used.
+"""
+
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+from typing import Any
+
+from django.utils import timezone, translation
+
+from moderation.accounts.models import Space
+from moderation.cases import evidence, sanctions
+from moderation.cases.ladder import Kind
+from moderation.cases.models import Case
+from moderation.insights import facts
+from moderation.insights.models import Notice, Statement
+from scoring import Category
+from scoring import Kind as LineKind
+
+# How many the database takes in one call.
+PER_CALL = 100
+FIELDS = (
+    *("puid", "decision_provision", "end_date_service_restriction", "decision_account"),
+    *("end_date_account_restriction", "decision_ground", "incompatible_content_ground"),
+    *("incompatible_content_explanation", "content_type", "category", "category_specification"),
+    *("territorial_scope", "content_date", "application_date", "decision_facts", "source_type"),
+    *("automated_detection", "automated_decision"),
+)
+
+_EARLIEST, _LATEST = date(2000, 1, 1), date(2038, 1, 1)
+# A sanction holds wherever the platform does. The database knows only the EEA's countries.
+_EEA = (
+    *("AT", "BE", "BG", "CY", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GR", "HR", "HU", "IE"),
+    *("IS", "IT", "LI", "LT", "LU", "LV", "MT", "NL", "NO", "PL", "PT", "RO", "SE", "SI", "SK"),
+)
+# A warning restricts nothing, so it has no statement.
+_RESTRICTIONS: dict[str, tuple[str, str, str]] = {
+    Kind.MUTE: ("decision_provision", "PARTIAL_SUSPENSION", "end_date_service_restriction"),
+    Kind.SUSPEND: ("decision_account", "SUSPENDED", "end_date_account_restriction"),
+    Kind.BAN: ("decision_account", "TERMINATED", "end_date_account_restriction"),
+}
+# The rule's name, the database's category, and its keyword where one always fits.
+_CATEGORIES: dict[str, tuple[str, str, str]] = {
+    Category.INSULT: ("insults", "CYBER_VIOLENCE", "CYBER_HARASSMENT"),
+    Category.THREAT: ("threats", "CYBER_VIOLENCE", "CYBER_BULLYING_INTIMIDATION"),
+    Category.SEXUAL: ("sexual harassment", "CYBER_VIOLENCE", "CYBER_HARASSMENT"),
+    Category.HATE: ("hate", "ILLEGAL_OR_HARMFUL_SPEECH", "HATE_SPEECH"),
+    Category.SELF_HARM: ("urging self-harm", "SELF_HARM", ""),
+    Category.BLACKMAIL: ("blackmail", "CYBER_VIOLENCE", "CYBER_BULLYING_INTIMIDATION"),
+    Category.DOXXING: ("sharing private details", "DATA_PROTECTION_AND_PRIVACY_VIOLATIONS", ""),
+    Category.PROFANITY: ("language", "OTHER_VIOLATION_TC", ""),
+    "": ("harassment", "CYBER_VIOLENCE", "CYBER_HARASSMENT"),
+}
+_SOURCES: dict[str, str] = {
+    Notice.NOBODY: "SOURCE_VOLUNTARY",
+    Notice.PUBLIC: "SOURCE_ARTICLE_16",
+    Notice.VOUCHED: "SOURCE_TYPE_OTHER_NOTIFICATION",
+}
+
+
+def record(counted: Sequence[Any]) -> None:
+    """Write a statement, once, for each of these sanctions that has begun to restrict someone."""
+    due = [s for s in counted if s.kind in _RESTRICTIONS and s.started and facts.takes_effect(s)]
+    spaces = Space.objects.select_related("key").in_bulk({each.case.space_id for each in due})
+    Statement.objects.bulk_create(
+        (_statement(spaces[each.case.space_id], each) for each in due), ignore_conflicts=True
+    )
+
+
+def shaped(statement: Statement) -> dict[str, Any]:
+    decision, restriction, end = _RESTRICTIONS[statement.kind]
+    rule, category, keyword = _CATEGORIES[statement.category]
+    media = {"CONTENT_TYPE_AUDIO": statement.spoken, "CONTENT_TYPE_TEXT": statement.typed}
+    ends_on = statement.ends_on
+    with translation.override("en"):
+        explanation = sanctions.rule_against(statement.category)
+    fields = {
+        "puid": str(statement.puid),
+        decision: f"{decision.upper()}_{restriction}",
+        end: ends_on and ends_on <= _LATEST and ends_on.isoformat(),
+        "decision_ground": "DECISION_GROUND_INCOMPATIBLE_CONTENT",
+        "incompatible_content_ground": f"The community's rule on {rule}",
+        "incompatible_content_explanation": explanation,
+        "content_type": [name for name, present in media.items() if present],
+        "category": f"STATEMENT_CATEGORY_{category}",
+        "category_specification": keyword and [f"KEYWORD_{keyword}"],
+        "territorial_scope": list(_EEA),
+        "content_date": max(_EARLIEST, min(statement.said_on, statement.starts_on)).isoformat(),
+        "application_date": statement.starts_on.isoformat(),
+        "decision_facts": _facts(statement, rule),
+        "source_type": _SOURCES[statement.notice],
+        "automated_detection": "Yes" if statement.detected else "No",
+        "automated_decision": "AUTOMATED_DECISION_"
+        + ("FULLY" if statement.automatic else "NOT_AUTOMATED"),
+    }
+    return {name: value for name, value in fields.items() if value}
+
+
+def _facts(statement: Statement, rule: str) -> str:
+    found = {
+        "Automated screening flagged what the user said.": statement.detected,
+        "Someone complained about the user.": statement.notice != Notice.NOBODY,
+    }
+    how = [sentence for sentence, true in found.items() if true]
+    who = "An automatic decision" if statement.automatic else "A moderator reviewed the case and"
+    opening = " ".join(how) or "A moderator came upon what the user said."
+    return f"{opening} {who} found that the rule on {rule} was broken."
+
+
+def _statement(space: Space, sanction: Any) -> Statement:
+    case = sanction.case
+    kinds, notices = _kinds(case), {facts.notice(each) for each in case.complaints.all()}
+    return Statement(
+        puid=space.key.digest("statement of reasons", str(sanction.uid)),
+        space=space,
+        kind=sanction.kind,
+        category=facts.ground(sanction),
+        typed=LineKind.TYPED in kinds or LineKind.SPOKEN not in kinds,
+        spoken=LineKind.SPOKEN in kinds,
+        notice=Notice.PUBLIC if Notice.PUBLIC in notices else next(iter(notices), Notice.NOBODY),
+        detected=sanction.detected,
+        automatic=sanction.decision.automatic,
+        said_on=_day(case.started_at),
+        starts_on=_day(sanction.starts_at),
+        ends_on=sanction.ends_at and _day(sanction.ends_at),
+    )
+
+
+def _kinds(case: Case) -> set[str]:
+    """Of the lines that the case is about."""
+    about = {flag.fingerprint for flag in case.flags.all()}
+    about |= {pin.fingerprint for pin in case.pins.all()}
+    lines = evidence.lines_of(case.evidence) if hasattr(case, "evidence") else []
+    return {line.kind for line in lines if line.fingerprint in about}
+
+
+def _day(time: datetime) -> date:
+    return timezone.localdate(time, UTC)

@@ -1,0 +1,24 @@
+from celery import shared_task
+
+from moderation.accounts.models import Space
+from moderation.common.work import enqueue, every
+from moderation.insights import counting
+
+_AT_A_TIME = 5000
+
+
+@shared_task(name="insights.count_all")
+def count_all() -> None:
+    for space_id in Space.objects.values_list("pk", flat=True):
+        enqueue("insights.count", space_id, queue="bulk")
+
+
+@shared_task(name="insights.count")
+def count(space_id: int) -> None:
+    space = Space.objects.get(pk=space_id)
+    if not counting.catch_up(space, _AT_A_TIME):
+        enqueue("insights.count", space_id, queue="bulk")
+    counting.fold(space)
+
+
+every(120, "insights.count_all")
