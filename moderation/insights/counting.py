@@ -53,6 +53,8 @@ def count_case(case_id: int) -> None:
     """Count a case and its sanctions for good, before something that they rest on is taken out."""
     count(sources.CASES, Q(pk=case_id))
     count(sources.SANCTIONS, Q(case=case_id))
+    repeated = sources.SANCTIONS.stamped().filter(case=case_id, repeated=True)
+    Counted.objects.filter(sanction__in=repeated.values("pk")).update(repeated=True)
     remember_repeats(Case.objects.get(pk=case_id))
 
 

@@ -65,7 +65,7 @@ class Counted(models.Model):
     # The row's state when it was counted. Once that differs, it is counted again.
     stamp = models.TextField()
     facts = models.JSONField(default=list)
-    # Of a sanction: a repeat followed it, in a case that has since been deleted.
+    # Of a sanction: a repeat followed it, which the retained cases may no longer show.
     repeated = models.BooleanField(default=False)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from django.db.models import Count, Q
+from django.db.models import Count, F, Q
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
@@ -82,7 +82,7 @@ def _rooms(actor: Actor, period: Period) -> list[Row]:
             confirmed=Count("pk", filter=Q(status=Status.CONFIRMED)),
             undecided=Count("pk", filter=Q(status__in=UNDECIDED)),
         )
-        .order_by(Count("pk").desc(), "room")[:ROOMS]
+        .order_by(-F("confirmed") - F("undecided"), "room")[:ROOMS]
     )
     rooms = transcripts.rooms(actor).in_bulk([row["room"] for row in worst])
     return [{**row, "room": rooms[row["room"]].name} for row in worst if row["room"] in rooms]
