@@ -71,9 +71,10 @@ class DropIn(Endpoint):
             raise error
         problem = ProtocolError(ours.data["error"]["message"], status=ours.status_code)
         response = refusal(type(self).wording, problem)
-        for header in ("Retry-After", "WWW-Authenticate"):
-            if header in ours:
-                response[header] = ours[header]
+        if "Retry-After" in ours:
+            response["Retry-After"] = ours["Retry-After"]
+        if problem.status == 401:  # Without a realm, Google's client raises as it reads this.
+            response["WWW-Authenticate"] = 'Bearer realm="upstander"'
         return response
 
 

@@ -28,8 +28,8 @@ class Command(BaseCommand):
         add("channels", nargs="+", type=channel, metavar="channel", help="quoted, as in '#lobby'")
         add("--port", type=int, help="default: 6697, or 6667 with --no-tls")
         name = _matching(r"[^\s,:!@#\x00]{1,50}", "a name on IRC")
-        add("--nick", type=name, default="upstander", help="default: upstander")
-        add("--account", type=name, default="", help="sign in to this account, by SASL")
+        add("--nick", type=name, default="upstander", metavar="NAME", help="default: upstander")
+        add("--account", type=name, metavar="NAME", help="sign in to this account, by SASL")
         security = parser.add_mutually_exclusive_group()
         security.add_argument("--ca-file", metavar="FILE", help="trust these certificates alone")
         security.add_argument("--no-tls", action="store_true", help="connect without encryption")
@@ -46,7 +46,7 @@ class Command(BaseCommand):
             channels=options["channels"],
             tls=None if options["no_tls"] else _tls(options["ca_file"]),
             password=_secret("UPSTANDER_IRC_PASSWORD", needed=bool(options["account"])),
-            account=options["account"],
+            account=options["account"] or "",
         )
         courier = Courier(_url(), _secret("UPSTANDER_API_KEY", needed=True), self._say)
         courier.start()

@@ -1,0 +1,122 @@
+"""`upstander connect irc`, between a real IRC server and the real API."""
+
+import os
+import signal
+import socket
+import ssl
+import subprocess
+from contextlib import contextmanager
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from moderation.common.errors import Refused
+from moderation.transcripts.models import Message
+from tests.support.community import INSULT, work
+from tests.support.installation import free_port, wait_for
+from tests.support.irc import Peer, certificate, miniircd
+from tests.support.outside import Receiver
+
+PASSWORD = "open sesame"
+
+
+@pytest.fixture
+def ircd(tmp_path):
+    """A server that takes TLS only, and a password."""
+
+    class Server:
+        port, pem = free_port(), certificate(tmp_path)
+        arguments = ["irc", "127.0.0.1", "#lobby", "#dock", "--port", str(port)]
+
+        def up(self):
+            files = ["--ssl-cert-file", self.pem, "--ssl-key-file", self.pem]
+            return miniircd(self.port, "--password", PASSWORD, *files)
+
+        @contextmanager
+        def person(self, nick):
+            plain = socket.create_connection(("127.0.0.1", self.port))
+            tls = ssl.create_default_context(cafile=self.pem)
+            with Peer(tls.wrap_socket(plain, server_hostname="127.0.0.1")) as peer:
+                peer.send(f"PASS :{PASSWORD}", f"NICK {nick}", "USER u 0 * :U", "JOIN #lobby,#dock")
+                peer.until(f"366 {nick} #dock")
+                yield peer
+
+    return Server()
+
+
+def test_chat_reaches_the_desk_through_restarts(live_server, space, api, ircd, installation):
+    env = installation.env | {
+        "UPSTANDER_URL": live_server.url,
+        "UPSTANDER_API_KEY": api.defaults["HTTP_AUTHORIZATION"].removeprefix("Bearer "),
+        "UPSTANDER_IRC_PASSWORD": PASSWORD,
+    }
+    log = installation.folder / "connect.log"
+    command = [*installation.program, "connect", *ircd.arguments, "--ca-file", ircd.pem]
+
+    def joined(times):
+        wait_for(lambda: log.read_text().count("Listening in channel 2 of 2.") == times)
+
+    with ircd.up(), ircd.person("upstander") as namesake, log.open("w") as output:
+        connector = subprocess.Popen(command, env=env, cwd=installation.folder, stderr=output)
+        try:
+            joined(1)
+            namesake.send("PRIVMSG #lobby :hello", "PRIVMSG #dock :hello")
+            wait_for(lambda: Message.objects.count() == 2)
+        except BaseException:
+            connector.kill()
+            raise
+    try:
+        with ircd.up(), ircd.person("Ash") as ash:
+            joined(2)
+            ash.send(f"PRIVMSG #lobby :{INSULT}", "PRIVMSG upstander :\x01VERSION\x01")
+            wait_for(lambda: Message.objects.count() == 3)
+            connector.send_signal(signal.SIGTERM)
+            assert connector.wait(60) == 0
+            ash.until("QUIT")
+    finally:
+        connector.kill()
+
+    assert not [line for line in ash.heard if " PRIVMSG " in line or " NOTICE " in line]
+    assert log.read_text().endswith("Lines sent: 3. Lost: 0.\n")
+    assert not [word for word in ("lobby", "idiot", "sesame") if word in log.read_text()]
+    assert sorted(os.listdir(installation.folder)) == ["connect.log", "irc.pem"]
+    work(space)
+    assert [case["categories"] for case in api.get("/api/v1/cases").json()["results"]] == [
+        ["insult"]
+    ]
+
+
+@pytest.fixture
+def environment(monkeypatch):
+    with Receiver().up() as upstander:
+        upstander.reply = lambda handler: 202
+        monkeypatch.setenv("UPSTANDER_URL", f"http://127.0.0.1:{upstander.port}")
+        monkeypatch.setenv("UPSTANDER_API_KEY", "key")
+        yield monkeypatch
+
+
+def test_a_wrong_password_or_an_unknown_certificate_ends_it(ircd, environment):
+    environment.setenv("UPSTANDER_IRC_PASSWORD", "wrong")
+    with ircd.up():
+        with pytest.raises(Refused, match="certificate is not trusted"):
+            call_command("connect", *ircd.arguments)
+        with pytest.raises(Refused, match="refused the login"):
+            call_command("connect", *ircd.arguments, "--ca-file", str(ircd.pem))
+
+
+def test_a_slip_gets_a_clear_error(environment):
+    def error(*arguments):
+        with pytest.raises(CommandError) as raised:
+            call_command("connect", "irc", *arguments)
+        return str(raised.value)
+
+    here = ("127.0.0.1", "#lobby", "--port", str(free_port()))
+    assert "required: host" in error()
+    assert "is not a channel" in error("127.0.0.1", "#a\r\nPRIVMSG")
+    assert "with --port" in error("127.0.0.1:6697", "#lobby")
+    assert "PEM certificates" in error(*here, "--ca-file", __file__)
+    assert error(*here, "--account", "desk") == "Set UPSTANDER_IRC_PASSWORD."
+    environment.setenv("UPSTANDER_API_KEY", "two\nlines")
+    assert "must be one line" in error(*here)
+    environment.delenv("UPSTANDER_URL")
+    assert "Set UPSTANDER_URL" in error(*here)
