@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from functools import wraps
-from ipaddress import IPv6Address, ip_address, ip_network
+from ipaddress import IPv6Address, ip_network
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -16,6 +15,7 @@ from django.views.decorators.http import require_http_methods
 
 from moderation.accounts.models import Space
 from moderation.cases.models import Procedure
+from moderation.common.proxies import client_ip
 
 LANGUAGES = ("en", "fr")
 View = Callable[..., HttpResponse]
@@ -64,21 +64,10 @@ def show(
 
 
 def client_address(request: HttpRequest) -> str:
-    """A forwarded address counts only as far back as the operator's own proxies wrote it."""
-    forwarded = request.headers.get("X-Forwarded-For", "").split(",")
-    hops = [*filter(None, map(str.strip, forwarded)), request.META.get("REMOTE_ADDR", "")]
-    nearest = (
-        hops[-1 - settings.TRUSTED_PROXIES] if len(hops) > settings.TRUSTED_PROXIES else hops[-1]
-    )
-    # Some proxies add the port.
-    host = nearest[1:].partition("]")[0] if nearest.startswith("[") else nearest
-    try:
-        address = ip_address(host.partition(":")[0] if host.count(":") == 1 else host)
-    except ValueError:
-        return ""
+    address = client_ip(request)
     if isinstance(address, IPv6Address):  # One household has a whole /64.
-        return str(address.ipv4_mapped or ip_network((int(address), 64), strict=False))
-    return str(address)
+        return str(ip_network((int(address), 64), strict=False))
+    return str(address or "")
 
 
 def _language(request: HttpRequest) -> str:

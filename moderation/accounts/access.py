@@ -5,6 +5,7 @@ from functools import wraps
 from typing import Any
 
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.shortcuts import get_object_or_404, resolve_url
@@ -13,9 +14,11 @@ from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
-from moderation.accounts.actors import Actor
+from moderation.accounts import queries
+from moderation.accounts.actors import Actor, SignInAgain
 from moderation.accounts.models import Membership
 from moderation.accounts.rights import Right
+from moderation.accounts.signin import sessions
 
 View = Callable[..., HttpResponseBase]
 
@@ -35,13 +38,18 @@ def page(right: Right, *methods: str) -> Callable[[View], View]:
         def guarded(request: StaffRequest, space: str, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 if request.htmx:
-                    return HttpResponseClientRedirect(resolve_url(settings.LOGIN_URL))
+                    return _leave(request, resolve_url(settings.LOGIN_URL))
                 return redirect_to_login(request.get_full_path())
             memberships = Membership.objects.select_related("space__key", "user")
-            membership = get_object_or_404(memberships, space__slug=space, user=request.user)
-            request.actor = Actor.member(membership)
-            request.actor.require(right)
-            return allowed(request, **kwargs)
+            member = get_object_or_404(memberships, space__slug=space, user=request.user)
+            if member.space.requires_second_factor and not queries.has_second_factor(member.user):
+                return _leave(request, reverse("mfa_index"))
+            request.actor = Actor.member(member, recent=sessions.is_recent(request))
+            try:
+                request.actor.require(right)
+                return allowed(request, **kwargs)
+            except SignInAgain:
+                return _confirm_first(request)
 
         return guarded
 
@@ -51,3 +59,15 @@ def page(right: Right, *methods: str) -> Callable[[View], View]:
 def go(request: StaffRequest, name: str, *args: object, **query: Any) -> HttpResponseRedirect:
     """Redirect to a page of the same space."""
     return HttpResponseRedirect(reverse(name, args=[request.actor.space.slug, *args], query=query))
+
+
+def _confirm_first(request: StaffRequest) -> HttpResponseBase:
+    """Afterwards they come back to the page, or for a form, to the page that it was on."""
+    if request.method == "GET" and not request.htmx:
+        return _leave(request, reverse("confirm", query={"next": request.get_full_path()}))
+    messages.warning(request, "That was not done. Confirm that it is you, then do it again.")
+    return _leave(request, reverse("confirm"))
+
+
+def _leave(request: StaffRequest, address: str) -> HttpResponseBase:
+    return (HttpResponseClientRedirect if request.htmx else HttpResponseRedirect)(address)

@@ -22,6 +22,7 @@ from moderation.accounts.models import (
     User,
 )
 from moderation.accounts.rights import RIGHTS, Right, Role, Scope, rights_of
+from moderation.accounts.signin import sessions
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
 from moderation.vault.keys import new_key
@@ -50,7 +51,7 @@ def ensure_space(name: str) -> Space:
     return space
 
 
-def create_user(email: str, name: str, password: str, *, is_owner: bool = False) -> User:
+def create_user(email: str, name: str, password: str | None, *, is_owner: bool = False) -> User:
     user = User(email=email.lower(), name=name, is_owner=is_owner)
     user.set_password(password)
     try:
@@ -78,7 +79,7 @@ def invite(actor: Actor, email: str, role: Role) -> str:
         raise Refused("That person is already on the staff.")
     actor.space.invitations.filter(email=email).delete()
     actor.audit("staff.invite", f"Invited {email} as {role}")
-    return _invitation_link(actor.space, email, role, actor.user)
+    return _invitation_link(actor.space, email, role, actor.answerable)
 
 
 @transaction.atomic
@@ -112,6 +113,8 @@ def accept_invitation(invitation: Invitation, user: User, space_name: str = "") 
 def change_member(actor: Actor, membership_id: int, role: Role, *, may_reveal: bool) -> None:
     membership = _member_to_change(actor, membership_id, stays_admin=role == Role.ADMIN)
     actor.require_recent_sign_in()
+    if actor.api_key and may_reveal and not membership.may_reveal:
+        actor.require(Right.REVEAL)
     membership.role = role
     membership.may_reveal = Right.REVEAL in rights_of(role, may_reveal=may_reveal)
     membership.save()
@@ -126,6 +129,10 @@ def remove_member(actor: Actor, membership_id: int) -> None:
     membership = _member_to_change(actor, membership_id, stays_admin=False)
     membership.delete()
     actor.audit("staff.remove", f"Removed {membership.user.email}")
+    if not membership.user.memberships.exists():
+        # An owner would otherwise be admin of the next space that a command makes.
+        User.objects.filter(pk=membership.user_id).update(is_owner=False)
+        sessions.end_all(membership.user)
 
 
 @transaction.atomic
@@ -153,6 +160,8 @@ def create_api_key(
         raise Refused("A key may reveal only if it reads evidence and its maker may reveal.")
     if expires_at and expires_at <= timezone.now():
         raise Refused("That expiry has already passed.")
+    if actor.api_key and (latest := actor.api_key.expires_at):
+        expires_at = min(expires_at or latest, latest)  # A key makes none that outlives it.
     token = new_token("ups_")
     key = ApiKey.objects.create(
         space=actor.space,
@@ -160,7 +169,7 @@ def create_api_key(
         scope=scope,
         digest=token_digest(token),
         hint=token[:10],
-        maker=actor.user,
+        maker=actor.answerable,
         may_reveal=may_reveal,
         expires_at=expires_at,
         rate_limit=rate_limit or (SENDING_RATE if Right.SEND in RIGHTS[scope] else READING_RATE),
@@ -175,6 +184,12 @@ def revoke_api_key(actor: Actor, key_id: int) -> None:
     actor.require(Right.MANAGE)
     get_object_or_404(queries.api_keys(actor), pk=key_id)
     _revoke(actor, ApiKey.objects.filter(pk=key_id))
+
+
+def audit_account(user: User, action: str, summary: str, *, by: str = "") -> None:
+    """An account belongs to no one space, so this goes in the log of each that it can enter."""
+    for membership in user.memberships.select_related("space__key"):
+        Actor.system(membership.space, by or user.email).audit(action, summary)
 
 
 def set_preferences(user: User, *, name: str, mask_slurs: bool) -> None:

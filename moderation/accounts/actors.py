@@ -26,6 +26,7 @@ class Actor:
     user: User | None = None
     # Whether they signed in lately. A key proves itself with every call.
     recent: bool = True
+    api_key: ApiKey | None = None
 
     @classmethod
     def member(cls, membership: Membership, *, recent: bool = True) -> "Actor":
@@ -35,7 +36,7 @@ class Actor:
     @classmethod
     def key(cls, key: ApiKey) -> "Actor":
         rights = rights_of(key.scope, may_reveal=key.may_reveal)
-        return cls(key.space, f"API key {key.hint}", rights)
+        return cls(key.space, f"API key {key.hint}", rights, api_key=key)
 
     @classmethod
     def system(cls, space: Space, name: str = "Upstander") -> "Actor":
@@ -45,6 +46,11 @@ class Actor:
     @property
     def masks_slurs(self) -> bool:
         return bool(self.user and self.user.mask_slurs)
+
+    @property
+    def answerable(self) -> User | None:
+        """The person, or the key's maker. What this actor grants ends when they leave."""
+        return self.api_key.maker if self.api_key else self.user
 
     def require(self, right: Right) -> None:
         if right not in self.rights:
@@ -67,14 +73,15 @@ class Actor:
         """
         if ids:
             summary = f"Read {what}{'s' if ids[1:] else ''} {', '.join(map(str, ids))}"
-            self._audit_once(f"{what}.read", summary)
+            self.audit_once(f"{what}.read", summary)
         elif asked := {name: value for name, value in asked.items() if value}:
             values = "; ".join(f"{name}: {_plainly(value)}" for name, value in asked.items())
             self.audit(f"{what}.search", f"Searched {what}s by {', '.join(asked)}", reason=values)
         else:
-            self._audit_once(f"{what}.search", f"Listed {what}s")
+            self.audit_once(f"{what}.search", f"Listed {what}s")
 
-    def _audit_once(self, action: str, summary: str) -> None:
+    def audit_once(self, action: str, summary: str) -> None:
+        """For a reading, which a page repeats whenever it is drawn again."""
         lately = self.space.audit_entries.filter(time__gt=timezone.now() - ONE_READING)
         if not lately.filter(actor=self.name, action=action, summary=summary).exists():
             self.audit(action, summary)

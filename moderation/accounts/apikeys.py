@@ -15,15 +15,19 @@ from rest_framework.exceptions import AuthenticationFailed, Throttled
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import ApiKey
+from moderation.common.prepared import FirstObject
 from moderation.vault.tokens import token_digest
 
 SHARES = 100
+_unrevoked = FirstObject(
+    lambda digest: ApiKey.objects.filter(digest=digest, revoked_at=None), "", "space__key"
+)
 
 
 def admit(token: str) -> Actor:
     """Count one call by this key. Raises AuthenticationFailed, or Throttled with its `wait`."""
-    keys, now = ApiKey.objects.select_related("space__key"), timezone.now()
-    if not (key := keys.filter(digest=token_digest(token), revoked_at=None).first()):
+    now = timezone.now()
+    if not (key := _unrevoked(token_digest(token))):
         raise AuthenticationFailed("This API key is unknown or was revoked.")
     if key.expired:
         raise AuthenticationFailed("This API key has expired.")

@@ -1,10 +1,12 @@
 import uuid
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.urls import reverse
 from django.utils import timezone
 
 from moderation.accounts.rights import Role, Scope
@@ -29,6 +31,11 @@ class Space(models.Model):
         ordering = ["name"]
         constraints = [models.UniqueConstraint(Lower("name"), name="one_space_a_name")]
 
+    @property
+    def reviewers(self) -> "models.QuerySet[Membership]":
+        """The staff who work on cases."""
+        return self.memberships.exclude(role=Role.AUDITOR)
+
     def reasons_kept_since(self) -> datetime:
         """A reason in the audit log lasts as long as evidence does, and never outlasts its entry."""
         return timezone.now() - timedelta(min(self.evidence_days, settings.AUDIT_DAYS))
@@ -44,8 +51,16 @@ class User(AbstractBaseUser):
     # The first admin. They make spaces, and are admin of those made on the command line.
     is_owner = models.BooleanField(default=False)
     mask_slurs = models.BooleanField(default=True)
+    # Part of every session's hash, so raising it ends them all.
+    sign_outs = models.PositiveIntegerField(default=0)
 
     objects = BaseUserManager()
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}.{self.sign_outs}"
+
+    def get_session_auth_fallback_hash(self) -> Iterator[str]:
+        return (f"{each}.{self.sign_outs}" for each in super().get_session_auth_fallback_hash())
 
 
 class Membership(models.Model):
@@ -56,6 +71,13 @@ class Membership(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["space", "user"], name="one_role_a_space")]
+
+    @property
+    def landing(self) -> str:
+        """The page on which their work begins."""
+        return reverse(
+            "audit-log" if self.role == Role.AUDITOR else "queue", args=[self.space.slug]
+        )
 
 
 class Invitation(models.Model):
@@ -112,6 +134,10 @@ class AuditEntry(models.Model):
     class Meta:
         indexes = [models.Index(fields=["space", "time", "id"], name="audit_by_time")]
         constraints = [models.UniqueConstraint(fields=["space", "number"], name="audit_chain")]
+
+    @property
+    def checkpoint(self) -> str:
+        return f"{self.number}:{self.link.hex}" if self.link else ""
 
     @property
     def reason(self) -> str:

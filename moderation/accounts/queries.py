@@ -1,21 +1,33 @@
 import re
 from datetime import datetime, timedelta
 
+from allauth.mfa.models import Authenticator
 from django.conf import settings
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import ApiKey, AuditEntry, Invitation, Membership
+from moderation.accounts.models import ApiKey, AuditEntry, Invitation, Membership, Space, User
 from moderation.accounts.rights import Right
+from moderation.common.errors import Refused
 from moderation.vault.tokens import token_digest
 
 AUDIT_ORDER = ("-time", "-id")
 
 
-def api_key(token: str) -> ApiKey | None:
-    keys = ApiKey.objects.select_related("space__key")
-    return keys.filter(digest=token_digest(token), revoked_at=None).first()
+def space_named(name: str) -> Space:
+    if space := Space.objects.filter(Q(name__iexact=name) | Q(slug=name)).first():
+        return space
+    names = ", ".join(Space.objects.values_list("name", flat=True)) or "none"
+    raise Refused(f"No space has that name. There are: {names}.")
+
+
+def has_second_factor(user: User) -> bool:
+    return bool(_second_factors().filter(user=user).exists())
+
+
+def invitations_to(email: str) -> QuerySet[Invitation]:
+    return _unexpired().filter(email=email).exclude(space=None)
 
 
 def invitation(token: str) -> Invitation | None:
@@ -24,7 +36,9 @@ def invitation(token: str) -> Invitation | None:
 
 def staff(actor: Actor) -> QuerySet[Membership]:
     actor.require(Right.AUDIT)
-    return actor.space.memberships.select_related("user").order_by("user__name")
+    members = actor.space.memberships.select_related("user").order_by("user__name")
+    factors = _second_factors().filter(user=OuterRef("user"))
+    return members.annotate(has_second_factor=Exists(factors))
 
 
 def invitations(actor: Actor) -> QuerySet[Invitation]:
@@ -61,6 +75,11 @@ def audit_log(
     if until:
         entries = entries.filter(time__lt=until)
     return entries
+
+
+def _second_factors() -> QuerySet[Authenticator]:
+    factors: QuerySet[Authenticator] = Authenticator.objects.all()
+    return factors.exclude(type=Authenticator.Type.RECOVERY_CODES)
 
 
 def _unexpired() -> QuerySet[Invitation]:

@@ -5,13 +5,14 @@ import logging
 from django.db import transaction
 from django.db.models import Q
 
+from moderation.accounts.actors import Actor
 from moderation.cases import evidence, finding, summary
 from moderation.cases.finding import Found
 from moderation.cases.grouping import GAP
 from moderation.cases.models import UNDECIDED, Case, Complaint, Evidence, Finding, Lookup, Pin
 from moderation.common.locks import lock
 from moderation.common.work import enqueue
-from moderation.transcripts.models import Friendship
+from moderation.transcripts.models import Friendship, Speaker
 
 logger = logging.getLogger(__name__)
 BATCH = 50
@@ -122,6 +123,11 @@ def _record(complaint: Complaint, case: Case, found: Found) -> None:
         Pin(case=case, complaint=complaint, fingerprint=m.fingerprint, time=m.time, sequence=m.pk)
         for m in new
     )
+    is_news = complaint.finding == Finding.PENDING or complaint.speaker_id != found.speaker_id
+    if is_news and (speaker := Speaker.objects.filter(pk=found.speaker_id or 0).first()):
+        # A reporter who is also staff learns this from the queue, without opening anything.
+        told = f"Case {case.pk}: matched complaint {complaint.pk} to {speaker.pseudonym}"
+        Actor.system(complaint.space).audit("complaint.match", told)
     complaint.finding, complaint.speaker_id = found.finding, found.speaker_id
     if found.lines:
         # The span of the incident alone: far-off pins must not draw other incidents in.

@@ -8,6 +8,7 @@ from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.models import Membership, Space
+from moderation.accounts.rights import Role
 from moderation.cases import links, outbox
 from moderation.cases.models import UNDECIDED, Case, Confidence, Event, Exam, Status, Topic
 from moderation.common.locks import lock
@@ -19,7 +20,7 @@ _CASES_NAMED = 10
 _QUIET = timedelta(minutes=15)
 # So many cases that rest on unverified complaints may jump the queue in an hour.
 LATE_UNCORROBORATED = 3
-_EXAMS_KEPT = timedelta(days=365)
+EXAMS_KEPT = timedelta(days=365)
 
 
 def alert() -> None:
@@ -57,13 +58,14 @@ def mark_late() -> None:
 
 def tidy() -> None:
     """Move on the cases that wait for someone who has left, and forget old test results."""
-    member = Membership.objects.filter(space=OuterRef("space"), user=OuterRef("assignee"))
+    reviewers = Membership.objects.exclude(role=Role.AUDITOR)
+    member = reviewers.filter(space=OuterRef("space"), user=OuterRef("assignee"))
     assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
     _update(assigned.filter(~Exists(member)), assignee=None)
-    staff = ArraySubquery(Membership.objects.filter(space=OuterRef("space")).values("user"))
+    staff = ArraySubquery(reviewers.filter(space=OuterRef("space")).values("user"))
     in_review = Case.objects.filter(status=Status.UNSURE, escalated=False)
     _update(in_review.filter(voters__contains=staff), escalated=True, confidence=Confidence.LOW)
-    Exam.objects.filter(started_at__lt=timezone.now() - _EXAMS_KEPT).delete()
+    Exam.objects.filter(started_at__lt=timezone.now() - EXAMS_KEPT).delete()
 
 
 def _may_alert(space: Space, *, corroborated: bool) -> bool:

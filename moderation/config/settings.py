@@ -214,6 +214,9 @@ MFA_FORMS = {
     "reauthenticate": "moderation.accounts.signin.forms.ConfirmByCode",
     "activate_totp": "moderation.accounts.signin.forms.AddApp",
     "add_webauthn": "moderation.accounts.signin.forms.AddPasskey",
+    "authenticate_webauthn": "moderation.accounts.signin.forms.Passkey",
+    "login_webauthn": "moderation.accounts.signin.forms.SignInByPasskey",
+    "reauthenticate_webauthn": "moderation.accounts.signin.forms.ConfirmByPasskey",
 }
 
 OIDC_ISSUER = os.environ.get("UPSTANDER_OIDC_ISSUER", "").rstrip("/")
@@ -263,5 +266,9 @@ LOGGING = {
     "formatters": {"discreet": {"()": "moderation.common.logs.DiscreetFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        # Its own handler would quote an error that a streamed reply raises.
+        "gunicorn.error": {"handlers": [], "propagate": True},
+    },
 }

@@ -17,6 +17,16 @@ document.addEventListener("click", async (event) => {
   }
 });
 
+// Polls keep a sign-in alive only while someone is reading or typing.
+let touched = false;
+for (const type of ["keydown", "pointerdown", "wheel"]) {
+  document.addEventListener(type, () => (touched = true), { capture: true, passive: true });
+}
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (touched) detail.headers["Upstander-Active"] = "true";
+  touched = false;
+});
+
 // A request that fails must not look as though it worked. A background poll may only raise this.
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const failed = detail.xhr.status >= 400 && detail.xhr.status !== 409;

@@ -1,16 +1,23 @@
 """Every route, called by everyone: each gets what is theirs, and nothing more."""
 
+import re
+from copy import deepcopy
+
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
-from moderation.accounts.actions import ensure_space
+from moderation.accounts.actions import ensure_space, require_second_factor
 from tests import world as worlds
 from tests.support.community import Api, member, signed_in
-from tests.world import PLANTED, address, in_a_space, routes
+from tests.support.installation import free_port
+from tests.world import PLANTED, ROLES, address, in_a_space, routes
 
 SIGN_IN = "sent to sign in"
+STAFF = ("auditor", "moderator", "admin")
+ENDS_AT_SIGN_IN = ("account_logout", "mfa_authenticate", "mfa_login_webauthn")
 
 
 def route_names(resolver, prefix=""):
@@ -32,6 +39,18 @@ def world(db):
     return world
 
 
+def keeping_cookie(actor):
+    """Gives their client, with its cookie put back in case the last call signed them out."""
+    client = signed_in(actor)
+    cookies = deepcopy(client.cookies)
+
+    def caller():
+        client.cookies = deepcopy(cookies)
+        return client
+
+    return caller
+
+
 def outcome(caller, method, path):
     """Call, and take back whatever that changed. A refusal must show nothing that users wrote."""
     client = caller()
@@ -48,37 +67,69 @@ def outcome(caller, method, path):
     return "admitted", body
 
 
-def test_pages_admit_only_those_they_are_for(world):
-    outsider = member(world.elsewhere, "admin")
-    callers = {
-        "anonymous": Client,
-        "outsider": lambda: signed_in(outsider),
-        "moderator": lambda: signed_in(world.moderator),
-        "admin": lambda: signed_in(world.admin),
-    }
-    expected = {
-        "anyone": ["admitted"] * 4,
-        "member": [SIGN_IN, "admitted", "admitted", "admitted"],
-        "owner": [SIGN_IN, 403, 403, 403],
-        "moderator": [SIGN_IN, 404, "admitted", "admitted"],
-        "admin": [SIGN_IN, 404, 403, "admitted"],
-    }
+def expected(route, method):
+    """For a stranger, an outsider, and each of STAFF."""
+    if route.who in ROLES:
+        admitted = set(ROLES[route.who])
+        if route.who == "auditor" and method != "GET":
+            admitted.remove("auditor")
+        return [SIGN_IN, 404, *("admitted" if role in admitted else 403 for role in STAFF)]
+    return {
+        "anyone": ["admitted"] * 5,
+        "member": [SIGN_IN, *["admitted"] * 4],
+        "owner": [SIGN_IN, *[403] * 4],
+        "holder": [SIGN_IN, *[404] * 4],
+    }[route.who]
+
+
+def pages():
     for name, route in routes().items():
         for method in [] if name.startswith(("api:", "dropin:")) else route.methods.split():
-            got = [outcome(caller, method, address(world, name))[0] for caller in callers.values()]
-            if name == "account_logout":  # Signing out, too, ends at the sign-in page.
-                assert got[0] == SIGN_IN
-            else:
-                assert got == expected[route.who], f"{method} {name}, for {list(callers)}"
-            if in_a_space(name):
-                at_home = address(world, name, world.elsewhere)
-                result, body = outcome(callers["outsider"], method, at_home)
-                assert result == (404 if route.args(world) else "admitted"), f"{method} {at_home}"
-                assert PLANTED not in body
+            yield name, route, method
+
+
+def test_pages_admit_only_those_they_are_for(world, settings):
+    settings.OIDC_ISSUER = f"http://127.0.0.1:{free_port()}"  # Set up, and not answering.
+    outsider = member(world.elsewhere, "admin")
+    people = [outsider, *(getattr(world, role) for role in STAFF)]
+    callers = [Client, *(keeping_cookie(person) for person in people)]
+    for name, route, method in pages():
+        got = [outcome(caller, method, address(world, name))[0] for caller in callers]
+        if name in ENDS_AT_SIGN_IN:
+            assert got[0] == SIGN_IN
+        elif name == "openid_connect_callback":  # Nobody here has begun to sign in.
+            assert got == [403] * 5
+        else:
+            assert got == expected(route, method), f"{method} {name}"
+        if in_a_space(name):
+            at_home = address(world, name, world.elsewhere)
+            result, body = outcome(callers[1], method, at_home)
+            assert result == (404 if route.args(world) else "admitted"), f"{method} {at_home}"
+            assert PLANTED not in body
+
+
+def test_an_auditor_sees_nothing_that_users_wrote_and_changes_nothing(world):
+    auditor = keeping_cookie(world.auditor)
+    for name, route, method in pages():
+        if "auditor" in ROLES.get(route.who, ()):
+            with CaptureQueriesContext(connection) as queries:
+                _, body = outcome(auditor, method, address(world, name))
+            # The audit log shows what staff typed, which is the auditor's business.
+            assert name in ("audit-log", "audit-export") or PLANTED not in body, name
+            written = re.findall(r'(?:INSERT INTO|UPDATE|DELETE FROM) "(\w+)"', str(list(queries)))
+            assert set(written) <= {"django_session", "accounts_auditentry"}, name
+
+
+def test_a_space_that_requires_a_second_factor_shows_no_page_without_one(world):
+    require_second_factor(world.admin, required=True)
+    admin = keeping_cookie(world.admin)
+    for name, _, method in pages():
+        if in_a_space(name):
+            assert admin().generic(method, address(world, name)).url == "/security", name
 
 
 def test_the_api_admits_only_the_scopes_it_is_for(world):
-    keys = {scope: Api(world.space, scope) for scope in ("platform", "moderator", "admin")}
+    keys = {scope: Api(world.space, scope) for scope in ("platform", *STAFF)}
     foreign = Api(world.elsewhere, "admin")
     for name, route in routes().items():
         for method in route.methods.split() if name.startswith(("api:", "dropin:")) else []:
@@ -87,7 +138,7 @@ def test_the_api_admits_only_the_scopes_it_is_for(world):
             assert outcome(lambda: signed_in(world.admin), method, path)[0] == 401, name
             for scope, client in keys.items():
                 result, body = outcome(lambda client=client: client, method, path)
-                allowed = scope in (*route.who.split(), "admin")
+                allowed = scope in (*route.who_may(method).split(), "admin")
                 assert result == ("admitted" if allowed else 403), f"{scope}: {method} {name}"
                 assert scope != "platform" or PLANTED not in body, name
             result, body = outcome(lambda: foreign, method, path)

@@ -33,7 +33,8 @@ def planted(what):
 class Route:
     """`who` is the least that it takes.
 
-    For a page: anyone, member (of any space), owner, or one of ROLES.
+    For a page: anyone, member (of any space), owner, one of ROLES, or
+    holder (only whoever has the second factor in question).
     For the API, the scopes besides admin that may call it, such as "platform moderator".
     """
 

@@ -10,14 +10,16 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from moderation.accounts import actions, forms, queries
-from moderation.accounts.models import Invitation, Space, User
+from moderation.accounts.models import Invitation, Membership, User
+from moderation.accounts.signin import sso
 from moderation.common.forms import refusals_on, submitted
 
 
 @login_required
 def home(request: HttpRequest) -> HttpResponse:
-    if space := Space.objects.filter(memberships__user=request.user.pk).first():
-        return redirect("queue", space.slug)
+    memberships = Membership.objects.filter(user=request.user.pk).order_by("space__name")
+    if membership := memberships.first():
+        return redirect(membership.landing)
     return render(request, "accounts/no_space.html")
 
 
@@ -51,10 +53,11 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
                 is_owner=invitation.space is None,
             )
             space = actions.accept_invitation(invitation, user, entered.get("space", ""))
-            landing = redirect("queue", space.slug).url
+            landing = user.memberships.get(space=space).landing
             response: HttpResponse = perform_login(request, user, redirect_url=landing)
             return response
-    return render(request, "accounts/join.html", {"invitation": invitation, "form": form})
+    context = {"invitation": invitation, "form": form, "provider": sso.provider_name()}
+    return render(request, "accounts/join.html", context)
 
 
 def _join_with_account(request: HttpRequest, invitation: Invitation, user: User) -> HttpResponse:
@@ -64,5 +67,6 @@ def _join_with_account(request: HttpRequest, invitation: Invitation, user: User)
     if request.user != user:
         raise PermissionDenied
     if request.method == "POST":
-        return redirect("queue", actions.accept_invitation(invitation, user).slug)
+        space = actions.accept_invitation(invitation, user)
+        return redirect(user.memberships.get(space=space).landing)
     return render(request, "accounts/join.html", {"invitation": invitation})

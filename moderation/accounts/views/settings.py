@@ -1,12 +1,11 @@
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from moderation.accounts import actions, forms, queries
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right, Role
-from moderation.common import paging
 from moderation.common.forms import refusals_on, refusals_shown, submitted
 
 
@@ -23,15 +22,16 @@ def preferences(request: StaffRequest) -> HttpResponse:
     return render(request, "accounts/preferences.html", {"form": form})
 
 
-@page(Right.MANAGE, "GET", "POST")
+@page(Right.AUDIT, "GET", "POST")
 def staff(request: StaffRequest) -> HttpResponse:
-    form, link = forms.InviteForm(submitted(request)), None
+    form, link = forms.InviteForm(_change_asked(request)), None
     if form.is_valid():
         with refusals_on(form):
             form, link = forms.InviteForm(), actions.invite(request.actor, **form.cleaned_data)
     context = {
         "form": form,
         "link": link,
+        "manages": Right.MANAGE in request.actor.rights,
         "roles": Role.choices,
         "staff": queries.staff(request.actor),
         "invitations": queries.invitations(request.actor),
@@ -72,12 +72,24 @@ def cancel_invitation(request: StaffRequest, invitation_id: int) -> HttpResponse
     return go(request, "staff")
 
 
-@page(Right.MANAGE, "GET", "POST")
+@page(Right.MANAGE, "POST")
+def second_factor(request: StaffRequest) -> HttpResponse:
+    actions.require_second_factor(request.actor, required="required" in request.POST)
+    return go(request, "staff")
+
+
+@page(Right.AUDIT, "GET", "POST")
 def api_keys(request: StaffRequest) -> HttpResponse:
-    form, token = forms.ApiKeyForm(submitted(request)), None
+    actor, form, token = request.actor, forms.ApiKeyForm(_change_asked(request)), None
     if form.is_valid():
-        form, token = forms.ApiKeyForm(), actions.create_api_key(request.actor, **form.cleaned_data)
-    context = {"form": form, "token": token, "keys": queries.api_keys(request.actor)}
+        with refusals_on(form):
+            form, token = forms.ApiKeyForm(), actions.create_api_key(actor, **form.terms())
+    context = {
+        "form": form,
+        "token": token,
+        "keys": queries.api_keys(actor),
+        "admins": set(queries.staff(actor).filter(role=Role.ADMIN).values_list("user", flat=True)),
+    }
     return render(request, "accounts/api_keys.html", context)
 
 
@@ -88,9 +100,8 @@ def revoke_api_key(request: StaffRequest, key_id: int) -> HttpResponse:
     return go(request, "api-keys")
 
 
-@page(Right.AUDIT)
-def audit_log(request: StaffRequest) -> HttpResponse:
-    entries = paging.page(
-        queries.audit_log(request.actor), queries.AUDIT_ORDER, request.GET.get("cursor")
-    )
-    return render(request, "accounts/audit_log.html", {"page": entries})
+def _change_asked(request: StaffRequest) -> QueryDict | None:
+    """An auditor may see the page, and not send its form."""
+    if request.method == "POST":
+        request.actor.require(Right.MANAGE)
+    return submitted(request)

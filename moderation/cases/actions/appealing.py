@@ -62,9 +62,7 @@ def appeal(
 def conflict(actor: Actor, case: Case) -> tuple[bool, bool]:
     """Whether this person had a part in the decision, and whether anyone on the team did not."""
     deciders = {each.author for each in panel.standing(case.decisions.all())}
-    return actor.name in deciders, actor.space.memberships.exclude(
-        user__email__in=deciders
-    ).exists()
+    return actor.name in deciders, actor.space.reviewers.exclude(user__email__in=deciders).exists()
 
 
 @transaction.atomic

@@ -13,7 +13,7 @@ from moderation.common.errors import Refused
 @transaction.atomic
 def assign(actor: Actor, case_id: int, user_id: int | None) -> None:
     case = undecided(actor, case_id)
-    member = actor.space.memberships.filter(user=user_id).select_related("user").first()
+    member = actor.space.reviewers.filter(user=user_id).select_related("user").first()
     if user_id and not member:
         raise Refused("That person is not on this space's staff.")
     if user_id in case.voters and not case.escalated:

@@ -10,7 +10,7 @@ from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import display, evidence, queries, sanctions
-from moderation.cases.actions import bulk
+from moderation.cases.actions import bulk, revealing
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import Case, Procedure
 from moderation.cases.views.desk import Desk
@@ -32,9 +32,11 @@ def decide_many(request: StaffRequest) -> HttpResponse:
         for pk, why in list(tally.refused.items())[:5]:
             messages.warning(request, f"Case {pk} was left. {why}")
         return go(request, "bulk", **desk.params)
-    waiting = queries.worklist(actor, desk.filters).filter(closed_at=None, sample_weight=None)
+    waiting = queries.worklist(actor, desk.filters).filter(closed_at=None, blind_check=False)
     cases = waiting.order_by(*queries.BY_PRIORITY).select_related("room__key", "evidence__key")
     shown = list(cases.prefetch_related("flags__key")[: bulk.MAX_CASES])
+    if shown:
+        actor.audit_read("case", *(case.pk for case in shown))
     context = {
         "form": form,
         "filter_form": desk.filter_form(),
@@ -58,8 +60,8 @@ def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator
     strikes, steps = sanctions.strikes({case.speaker_id for case in cases}), procedure.steps
     bare = [case for case in cases if not case.flag_count]
     first = queries.complaints(actor).filter(case__in=bare).order_by("case", "pk").distinct("case")
-    filed = display.show_complaints(
-        actor.space, list(first.prefetch_related("remarks__key")), mask=actor.masks_slurs
+    filed = revealing.read_complaints(
+        actor, list(first.prefetch_related("remarks__key")), mask=actor.masks_slurs
     )
     complaints = {shown.complaint.case_id: shown for shown in filed}
     for case in cases:

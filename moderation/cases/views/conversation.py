@@ -27,6 +27,7 @@ def message(request: StaffRequest, message_id: int) -> HttpResponse:
         with refusals_on(form):
             category, span = form.cleaned_data["category"], form.cleaned_data["words"]
             return go(request, "case", opening.record_miss(actor, found.pk, category, *span).pk)
+    actor.audit_read("message", found.pk)
     lines = queries.lines_around(actor, found.room_id, [Line.of(found)], more * MORE_LINES)
     flags = queries.flags_on(actor, lines)
     context = {

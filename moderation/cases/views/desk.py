@@ -77,6 +77,7 @@ class Desk:
     def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
         """`typed` is a decision that was refused, which goes back into the form."""
         actor, more = self.actor, depth(self.request)
+        actor.audit_read("case", case.pk)
         flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
         lines = queries.conversation(actor, case, more * MORE_LINES)
         last = decisions[-1] if decisions else None

@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef
 
 from moderation.accounts.actors import Actor
 from moderation.cases import display, panel, queries, sanctions, timeline
-from moderation.cases.actions import appealing
+from moderation.cases.actions import appealing, revealing
 from moderation.cases.ladder import NOTHING, Measure, offered
 from moderation.cases.models import Case, Decision, Outcome, Procedure, Screenshot
 
@@ -24,7 +24,7 @@ def dossier(actor: Actor, case: Case, decisions: list[Decision], chosen: str) ->
     if case.reporter_count:
         context |= _complaints(actor, case)
     if case.decidable:
-        context["staff"] = actor.space.memberships.select_related("user").order_by("user__name")
+        context["staff"] = actor.space.reviewers.select_related("user").order_by("user__name")
         if not context["blind"] and (cast := panel.votes(decisions)):
             context["leaning"] = panel.result(actor.space, case, cast)
     else:
@@ -51,7 +51,7 @@ def _complaints(actor: Actor, case: Case) -> dict[str, Any]:
         weightiest.order_by("-weight", "pk").prefetch_related("remarks__key")[:_COMPLAINTS_SHOWN]
     )
     return {
-        "complaints": display.show_complaints(actor.space, first, mask=actor.masks_slurs),
+        "complaints": revealing.read_complaints(actor, first, mask=actor.masks_slurs),
         "more_complaints": filed.count() - len(first),
         "verified": filed.exclude(reporter=None).values("reporter").distinct().count(),
     }
@@ -62,6 +62,7 @@ def _appeal(actor: Actor, case: Case) -> dict[str, Any]:
         return {}
     involved, others = appealing.conflict(actor, case)
     text = display.veiled(actor.space, [appeal.text])[0]
+    revealing.audit_stand_ins(actor, f"appeal {appeal.pk}", [text])
     return {
         "appeal": appeal,
         "appeal_text": text,

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import display, queries, timeline
-from moderation.cases.actions import arranging, casefile, handling
+from moderation.cases.actions import arranging, casefile, handling, revealing
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case, Screenshot
 from moderation.cases.views.desk import Desk, number
@@ -53,7 +53,9 @@ def ask(request: StaffRequest, complaint_id: int) -> HttpResponse:
 @page(Right.REVIEW)
 def screenshot(request: StaffRequest, complaint_id: int) -> HttpResponse:
     shots = Screenshot.objects.filter(complaint__in=queries.complaints(request.actor))
-    return HttpResponse(get_object_or_404(shots, pk=complaint_id).jpeg, content_type="image/jpeg")
+    shot = get_object_or_404(shots, pk=complaint_id)
+    request.actor.audit_read("screenshot", shot.pk)
+    return HttpResponse(shot.jpeg, content_type="image/jpeg")
 
 
 @page(Right.REVIEW, "GET", "POST")
@@ -67,6 +69,8 @@ def history(request: StaffRequest, case_id: int) -> HttpResponse:
         (each, segments(each.text, (), mask=actor.masks_slurs))
         for each in timeline.timeline(actor, case)
     ]
+    actor.audit_read("case", case.pk)
+    revealing.audit_stand_ins(actor, f"the history of case {case.pk}", (m.text for m, _ in moments))
     context = {"case": case, "moments": moments, "form": form, "blind": queries.blind(actor, case)}
     return render(request, "cases/timeline.html", context)
 
@@ -87,6 +91,7 @@ def arrange(request: StaffRequest, case_id: int) -> HttpResponse:
             except ValueError:
                 raise BadRequest from None
             return go(request, "case", arranging.split(actor, case.pk, flags, complaints).pk)
+    actor.audit_read("case", case.pk)
     lines = display.show_lines(
         queries.conversation(actor, case), queries.flags(actor, case), mask=actor.masks_slurs
     )
@@ -94,9 +99,7 @@ def arrange(request: StaffRequest, case_id: int) -> HttpResponse:
     context = {
         "case": case,
         "flagged": [shown for shown in lines if shown.flag],
-        "complaints": display.show_complaints(
-            actor.space, list(filed[:200]), mask=actor.masks_slurs
-        ),
+        "complaints": revealing.read_complaints(actor, list(filed[:200]), mask=actor.masks_slurs),
         "others": queries.mergeable(actor, case)[:20],
     }
     return render(request, "cases/arrange.html", context)

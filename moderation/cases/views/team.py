@@ -80,6 +80,7 @@ def exam(request: StaffRequest, exam_id: int) -> HttpResponse:
     }
     if question := next((each for each in questions if not each.answer), None):
         case = question.case
+        actor.audit_read("case", case.pk)
         lines = display.show_lines(
             queries.conversation(actor, case), queries.flags(actor, case), mask=actor.masks_slurs
         )

@@ -12,6 +12,13 @@ from urllib.parse import urlsplit
 from moderation.config.launch.errors import LaunchError
 
 
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
 class Listener:
     """Holds the port from before the slow start, and across restarts of the web server."""
 

@@ -4,7 +4,7 @@ import difflib
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +41,9 @@ def summaries() -> dict[str, str]:
 
 def run(name: str, arguments: list[str], also_known: list[str]) -> None:
     if os.environ.pop(SECOND_PASS, None):
-        with _database(name):
-            _execute(*_parse(name, arguments))
+        with _as_it_is() if name == "doctor" else _database(name) as more:
+            command, options = _parse(name, arguments)
+            _execute(command, options | (more or {}))
         return
     django.setup()
     if name not in get_commands():
@@ -72,6 +73,27 @@ def _database(name: str) -> Iterator[None]:
     else:
         with started(folder):
             yield
+
+
+@contextmanager
+def _as_it_is() -> Iterator[dict[str, Any]]:
+    """Set up what can be, make and migrate nothing, and say what stood in the way."""
+    folder, obstacles = _folder(), {}
+    adopt_served_address(folder)
+    os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
+    try:
+        export(existing_key(folder), folder)
+    except LaunchError as error:
+        obstacles["key_problem"] = str(error)
+    with ExitStack() as held:
+        try:
+            if not os.environ.get("DATABASE_URL") and not (folder / CLUSTER).exists():
+                raise LaunchError(f"There is no database in {folder} yet.")
+            os.environ.update(held.enter_context(servers(folder)))
+        except LaunchError as error:
+            obstacles["server_problem"] = str(error)
+        django.setup()
+        yield {"obstacles": obstacles}
 
 
 def _folder() -> Path:

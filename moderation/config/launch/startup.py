@@ -11,6 +11,7 @@ import django
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError, connection
 
+from moderation.config.launch.address import is_loopback
 from moderation.config.launch.embedded import embedded, running
 from moderation.config.launch.errors import LaunchError, WrongKeyError, first_line
 from moderation.config.launch.folder import served_at
@@ -22,7 +23,9 @@ SCHEMES = {
     "DATABASE_URL": ("postgresql", "postgres"),
     "BROKER_URL": ("redis", "rediss", "redis+socket"),
     "UPSTANDER_URL": ("https", "http"),
+    "UPSTANDER_OIDC_ISSUER": ("https", "http"),
 }
+COUNTS = {"UPSTANDER_IDLE_MINUTES": 720, "UPSTANDER_AUDIT_DAYS": 36500}
 
 
 def check_environment() -> None:
@@ -44,11 +47,26 @@ def check_environment() -> None:
         raise LaunchError("UPSTANDER_TRUSTED_PROXIES must be a number of proxies, such as 1.")
     if not os.environ.get("UPSTANDER_EMAIL_PORT", "587").isdecimal():
         raise LaunchError("UPSTANDER_EMAIL_PORT must be a port number, such as 587.")
+    for variable, most in COUNTS.items():
+        value = os.environ.get(variable, "1")
+        if not (value.isdecimal() and 1 <= int(value) <= most):
+            raise LaunchError(f"{variable} must be a number from 1 to {most}.")
+    _check_single_sign_on()
     try:
         for network in os.environ.get("UPSTANDER_WEBHOOK_NETWORKS", "").replace(",", " ").split():
             ip_network(network, strict=False)
     except ValueError:
         raise LaunchError("UPSTANDER_WEBHOOK_NETWORKS must be ranges like 10.0.0.0/8.") from None
+
+
+def _check_single_sign_on() -> None:
+    parts = [f"UPSTANDER_OIDC_{part}" for part in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")]
+    if 0 < len(missing := [part for part in parts if not os.environ.get(part)]) < len(parts):
+        raise LaunchError(f"Single sign-on also needs {' and '.join(missing)}.")
+    # The provider's word is taken on the strength of its certificate.
+    issuer = urlsplit(os.environ.get(parts[0], ""))
+    if issuer.scheme == "http" and not is_loopback(issuer.hostname or ""):
+        raise LaunchError(f"{parts[0]} must start with https://, unless it is on this machine.")
 
 
 def adopt_served_address(folder: Path) -> None:

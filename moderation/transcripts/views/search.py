@@ -29,6 +29,7 @@ def search(request: StaffRequest) -> HttpResponse:
             raise BadRequest
         found = queries.search(actor, **asked.criteria())
         results = paging.page(found, NEWEST_FIRST, request.GET.get("cursor"))
+        actor.audit_read("message", **asked.criteria())
         room = queries.rooms(actor).filter(pk=asked.cleaned_data["room"]).first()
         form = SearchForm(initial={**asked.cleaned_data, "room": room and room.name})
     context = {

@@ -10,8 +10,7 @@ from moderation.accounts.models import ApiKey, AuditEntry, User
 from moderation.accounts.rights import Role
 from moderation.common.errors import Refused
 from tests.support.community import member, signed_in, url
-
-PASSWORD = "harbour lights at dusk"
+from tests.support.factors import PASSWORD
 
 
 def test_the_first_admin_link_works_once_and_covers_spaces_made_before_and_after(space):
@@ -39,6 +38,13 @@ def test_an_invited_moderator_joins_and_signs_in(space, admin):
     assert client.get(url(space, "staff")).status_code == 403
 
 
+def test_an_auditor_lands_on_the_log_and_is_given_no_cases(space, admin, auditor):
+    assert signed_in(auditor).get("/").url == url(space, "audit-log")
+    actions.change_member(admin, auditor.user.memberships.get().pk, Role.AUDITOR, may_reveal=True)
+    assert not auditor.user.memberships.get().may_reveal
+    assert [each.user for each in space.reviewers] == [admin.user]
+
+
 def test_an_invitation_never_opens_an_account_that_exists(space, admin):
     known = member(actions.ensure_space("Other"), "admin")
     link = actions.invite(admin, known.user.email, Role.MODERATOR)
@@ -48,9 +54,15 @@ def test_an_invitation_never_opens_an_account_that_exists(space, admin):
 
 
 def test_removal_ends_access_at_once_and_the_last_admin_stays(space, admin, moderator):
-    client = signed_in(moderator)
-    actions.remove_member(admin, moderator.user.memberships.get().pk)
+    client, other = signed_in(moderator), actions.ensure_space("Other")
+    User.objects.filter(pk=moderator.user.pk).update(is_owner=True)
+    elsewhere = other.memberships.create(user=moderator.user, role=Role.MODERATOR)
+    actions.remove_member(admin, moderator.user.memberships.get(space=space).pk)
     assert client.get(url(space, "search")).status_code == 404
+    assert client.get(url(other, "search")).status_code == 200
+    actions.remove_member(member(other, "admin"), elsewhere.pk)
+    assert client.get("/security").url.startswith("/sign-in")
+    assert not actions.ensure_space("Later").memberships.exists()
     own = admin.user.memberships.get().pk
     with pytest.raises(Refused, match="needs an admin"):
         actions.remove_member(admin, own)

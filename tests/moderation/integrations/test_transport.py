@@ -1,19 +1,14 @@
 """The address guard. Both the resolver and the socket are mocks, unless the server is our own."""
 
 import socket
-import ssl
 import time
-from datetime import UTC, datetime, timedelta
 from ipaddress import ip_network
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 from moderation.integrations import transport
 from moderation.integrations.transport import UnreachableError, check_url, post
-from tests.support.outside import Receiver
+from tests.support.outside import Receiver, self_signed
 
 PUBLIC = "93.184.215.14"
 
@@ -121,22 +116,7 @@ def test_a_reply_that_drips_is_cut_off(receiver, monkeypatch):
 
 
 def test_the_certificate_must_be_trusted_and_for_the_name(receiver, tmp_path, monkeypatch):
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
-    name = x509.Name.from_rfc4514_string("CN=hooks.example")
-    certificate = (
-        x509.CertificateBuilder(
-            name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1)
-        )
-        .add_extension(x509.SubjectAlternativeName([x509.DNSName("hooks.example")]), critical=False)
-        .sign(key, hashes.SHA256())
-    )
-    pem, file = serialization.Encoding.PEM, tmp_path / "server.pem"
-    private = key.private_bytes(
-        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    )
-    file.write_bytes(certificate.public_bytes(pem) + private)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(file)
+    tls = self_signed("hooks.example", file := tmp_path / "server.pem")
     with receiver.up(tls):
         with pytest.raises(UnreachableError, match="TLS"):
             post(f"https://hooks.example:{receiver.port}/", b"{}", {})

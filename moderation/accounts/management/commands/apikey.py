@@ -1,9 +1,11 @@
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import transaction
 
 from moderation.accounts import actions
 from moderation.accounts.actors import Actor
+from moderation.accounts.forms import ApiKeyForm
 from moderation.accounts.rights import Scope
 from moderation.common.errors import Refused
 
@@ -12,13 +14,24 @@ class Command(BaseCommand):
     help = "Make an API key, and its space if that is new."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("action", choices=["create"])
-        parser.add_argument("--space", required=True, metavar="NAME")
-        parser.add_argument("--scope", choices=Scope.values, default=Scope.PLATFORM)
+        add = parser.add_argument
+        add("action", choices=["create"])
+        add("--space", required=True, metavar="NAME")
+        add("--scope", choices=Scope.values, default=Scope.PLATFORM)
+        add("--name", default="Command line", help="what it is for")
+        add("--days", metavar="N", help="until it expires; by default it does not")
+        add("--rate-limit", metavar="N", help="calls a minute")
+        add("--may-reveal", action="store_true", help="let it reveal identities")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        form = ApiKeyForm(options)
+        if not form.is_valid():
+            name, said = next(iter(form.errors.items()))
+            raise CommandError(f"--{name.replace('_', '-')}: {said[0]}")
         try:
-            actor = Actor.system(actions.ensure_space(options["space"]), "Command line")
+            with transaction.atomic():
+                actor = Actor.system(actions.ensure_space(options["space"]), "Command line")
+                token = actions.create_api_key(actor, **form.terms())
         except Refused as refusal:
             raise CommandError(refusal) from None
-        self.stdout.write(actions.create_api_key(actor, "Command line", Scope(options["scope"])))
+        self.stdout.write(token)

@@ -57,6 +57,9 @@ def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
         assert site.first_admin_link.startswith(site.url)
         assert is_healthy(site.url)
         wait_for(lambda: all_workers_answer(site))
+        examined = site.run("doctor").stdout
+        for subject in ("key", "database", "broker", "workers", "scheduler"):
+            assert f"ok    {subject}" in examined
 
         second = site.run("serve", "--port", free_port(), check=False)
         assert f"already serves {site.data.resolve()} at {site.url}" in second.stderr

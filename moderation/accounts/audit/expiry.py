@@ -1,0 +1,58 @@
+"""The log's two clocks. The signed head says what has gone, so expiry does not look like damage."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from moderation.accounts.audit import chain
+from moderation.accounts.models import AuditReason, Space
+from moderation.vault.keys import destroy
+
+CHUNK = 1000
+
+
+def expire(space: Space) -> None:
+    while _expire_reasons(space):
+        pass
+    while _expire_entries(space):
+        pass
+
+
+def _expire_reasons(space: Space) -> bool:
+    since = space.reasons_kept_since()
+    due = AuditReason.objects.filter(entry__space=space, entry__time__lt=since)
+    if not (keys := list(due.values_list("key", flat=True)[:CHUNK])):
+        return False
+    with transaction.atomic():
+        head = chain.locked_head(space)
+        head.reasons_expired_at = max(since, head.reasons_expired_at or since)
+        chain.save_head(space, head)
+    # Apart from the log's lock, which is never held while waiting for another.
+    destroy(keys)
+    return True
+
+
+@transaction.atomic
+def _expire_entries(space: Space) -> bool:
+    linked = space.audit_entries.exclude(number=None)
+    due = linked.filter(time__lt=timezone.now() - timedelta(settings.AUDIT_DAYS))
+    if not due.exists():
+        return False
+    head = chain.locked_head(space)
+    if not (oldest := list(due.filter(number__gt=head.expired_number).order_by("number")[:CHUNK])):
+        return False
+    last = oldest[-1]
+    before = linked.filter(number=(last.number or 0) - 1).first()
+    # Or whoever backdated one entry could have us delete, and sign for, all that came before it.
+    genuine = (
+        chain.signature_of(space, last),
+        chain.link_of(space, last, before.link if before else head.expired_link),
+    )
+    if (last.signature, last.link) != genuine:
+        return False
+    head.expired_number, head.expired_link = last.number or 0, last.link
+    chain.save_head(space, head)
+    linked.filter(number__lte=head.expired_number).delete()
+    return True

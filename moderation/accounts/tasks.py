@@ -1,0 +1,30 @@
+from celery import shared_task
+from django.db.models import Exists, OuterRef
+
+from moderation.accounts.audit import chain, expiry
+from moderation.accounts.models import AuditEntry, Space, User
+from moderation.accounts.signin import recovery
+from moderation.common.work import every
+
+
+@shared_task(name="accounts.mail_reset_link", autoretry_for=(OSError,), retry_backoff=10)
+def mail_reset_link(user_id: int) -> None:
+    recovery.mail_reset_link(User.objects.get(pk=user_id))
+
+
+@shared_task(name="accounts.link_audit")
+def link_audit() -> None:
+    """For entries whose writer died between its commit and the linking."""
+    waiting = AuditEntry.objects.filter(space=OuterRef("pk"), number=None)
+    for space in Space.objects.filter(Exists(waiting)):
+        chain.link_waiting(space)
+
+
+@shared_task(name="accounts.expire")
+def expire() -> None:
+    for space in Space.objects.all():
+        expiry.expire(space)
+
+
+every(30, "accounts.link_audit")
+every(300, "accounts.expire")

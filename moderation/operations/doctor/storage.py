@@ -1,0 +1,100 @@
+"""The key, the database, the disk and what the spaces hold."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from moderation.accounts.models import Space
+from moderation.accounts.rights import Role
+from moderation.config.launch.address import is_loopback
+from moderation.config.launch.errors import first_line
+from moderation.config.launch.folder import data_folder
+from moderation.operations.doctor.findings import Finding, fault, fine, note
+from moderation.privacy import alerts
+from moderation.vault.master import master_cipher
+from moderation.vault.models import MasterKey
+
+GIGABYTE = 10**9
+# An upload may be 1 GB, and PostgreSQL writes it to its log as well.
+LEAST_FREE, AMPLE_FREE = GIGABYTE, 5 * GIGABYTE
+_PUT_BACK = "Give the key that this installation was set up with. docs/keys.md says where it goes."
+
+
+def key(problem: str, *, with_database: bool) -> Iterator[Finding]:
+    if problem:
+        yield fault(problem, _PUT_BACK)
+        return
+    in_use = list(MasterKey.objects.values_list("pk", flat=True)) if with_database else []
+    try:
+        for fingerprint in in_use:
+            master_cipher(fingerprint)
+    except ImproperlyConfigured as error:
+        yield fault(str(error), _PUT_BACK)
+        return
+    yield fine("It fits the database." if in_use else "It is well formed, and untried on any data.")
+    if len(in_use) > 1:
+        yield note("A rotation is unfinished.", "Run `upstander keys rotate` again.")
+    file = Path(settings.MASTER_KEY_FILE).expanduser()
+    if file.is_file() and file.stat().st_mode & 0o004:
+        yield fault("Every user of this machine can read its file.", f"Run `chmod 600 {file}`.")
+    if settings.MASTER_KEY_IS_OURS:
+        yield note(
+            "It lies in the data folder, so a stolen disk gives up both key and data.",
+            "Move it to a secret store, and set UPSTANDER_MASTER_KEY_COMMAND.",
+        )
+
+
+def database() -> Iterator[Finding]:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT current_setting('server_version'), current_setting('fsync'),"
+                " current_setting('synchronous_commit'), pg_size_pretty(pg_database_size(oid))"
+                " FROM pg_database WHERE datname = current_database()"
+            )
+            version, fsync, synchronous, size = cursor.fetchone()
+    except OperationalError as error:
+        yield fault(first_line(error), "Start PostgreSQL, or correct DATABASE_URL.")
+        return
+    executor = MigrationExecutor(connection)
+    if plan := executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        yield fault(f"{len(plan)} migrations are not applied.", "Run `upstander migrate`.")
+    else:
+        yield fine(f"PostgreSQL {version}, migrated, holding {size}.")
+    if "off" in (fsync, synchronous):
+        yield note(
+            "A crash could lose messages that were acknowledged.",
+            "Turn on fsync and synchronous_commit in postgresql.conf.",
+        )
+    host = connection.settings_dict["HOST"]
+    local = not host or host.startswith("/") or is_loopback(host)
+    if not local and not connection.connection.pgconn.ssl_in_use:
+        yield note("The connection is not encrypted.", "Add ?sslmode=verify-full to DATABASE_URL.")
+
+
+def disk() -> Iterator[Finding]:
+    folder = data_folder()
+    free = shutil.disk_usage(next(each for each in (folder, *folder.parents) if each.exists())).free
+    text = f"{free / GIGABYTE:.1f} GB is free for {folder}."
+    fix = "Free some space, or shorten retention under Settings."
+    if free < AMPLE_FREE:
+        yield (fault if free < LEAST_FREE else note)(text, fix)
+    else:
+        yield fine(text)
+
+
+def spaces() -> Iterator[Finding]:
+    for space in Space.objects.all():
+        if not space.memberships.filter(role=Role.ADMIN).exists():
+            fix = f"Run `upstander recover EMAIL --admin-of {space.slug}`."
+            yield note(f"{space.name} has no admin.", fix)
+        elif not space.requires_second_factor:
+            fix = "Require a second factor under Settings → Staff."
+            yield note(f"A password alone opens {space.name}.", fix)
+        for alert in alerts.standing(space):
+            yield fault(f"{space.name}: {alert.text}", alert.advice)
