@@ -7,14 +7,13 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 from rest_framework import serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
-from moderation.accounts.endpoints import Endpoint
+from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import links
 from moderation.cases.actions.filing import Filing, file_for_user
-from moderation.common.api import NameField, TextField, validated
+from moderation.cases.api.complaints import ComplaintList
+from moderation.common.api import NameField, TextField
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
@@ -26,9 +25,9 @@ _MAX_LINK = 3000
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
 
-class IncidentSerializer(serializers.Serializer[Any]):
-    reporter = NameField()
-    time = TimeField(**_OPTIONAL)
+class IncidentInput(serializers.Serializer[Any]):
+    reporter = NameField(help_text="Your id for whoever complains.")
+    time = TimeField(help_text="When it happened.", **_OPTIONAL)
     room = NameField(allow_blank=True, **_OPTIONAL)
     message_ids = serializers.ListField(child=NameField(), max_length=100, **_OPTIONAL)
     language = serializers.ChoiceField(LANGUAGES, **_OPTIONAL)
@@ -37,39 +36,55 @@ class IncidentSerializer(serializers.Serializer[Any]):
         return {name: value for name, value in attrs.items() if value}
 
 
-class ComplaintSerializer(IncidentSerializer):
-    speaker = NameField()
+class ComplaintInput(IncidentInput):
+    speaker = NameField(help_text="Your id for whom it is about.")
     text = TextField(max_length=MAX_TEXT)
-    id = NameField(**_OPTIONAL)
+    id = NameField(help_text="Yours. Sent again, the complaint is filed once.", **_OPTIONAL)
     category = serializers.ChoiceField(
         [each.value for each in Category], allow_blank=True, **_OPTIONAL
     )
 
 
-class Complaints(Endpoint):
-    right = Right.SEND
+class FiledSerializer(serializers.Serializer[Any]):
+    case = serializers.IntegerField()
+    tracking_url = serializers.CharField(help_text="For the reporter alone.")
 
-    def post(self, request: Request) -> Response:
-        asked: dict[str, Any] = {"text": "", "room": ""} | validated(
-            ComplaintSerializer, request.data
-        )
+
+class Complaints(ComplaintList):
+    @operation(
+        "file_complaint", right=Right.SEND, body=ComplaintInput, reply=FiledSerializer, status=201
+    )
+    def post(self) -> object:
+        """File a complaint for one of your users."""
+        asked: dict[str, Any] = {"text": "", "room": ""} | self.body
         who, where = asked.pop("speaker"), asked.pop("room")
         filing = Filing(who=who, where=where, exact=True, exact_room=True, **asked)
         complaint = file_for_user(self.actor, filing)
         url = links.tracking_url(self.actor.space, complaint)
-        return Response({"case": complaint.case_id, "tracking_url": url}, status=201)
+        return {"case": complaint.case_id, "tracking_url": url}
 
 
-class LinkSerializer(IncidentSerializer):
+class ComplaintLinkInput(IncidentInput):
     speaker = NameField(**_OPTIONAL)
-    expires_in = serializers.IntegerField(min_value=60, max_value=7 * 24 * 3600, default=24 * 3600)
+    expires_in = serializers.IntegerField(
+        min_value=60, max_value=7 * 24 * 3600, default=24 * 3600, help_text="In seconds."
+    )
+
+
+class ComplaintLinkSerializer(serializers.Serializer[Any]):
+    url = serializers.CharField()
+    expires_at = serializers.DateTimeField()
 
 
 class ComplaintLinks(Endpoint):
     right = Right.SEND
 
-    def post(self, request: Request) -> Response:
-        space, asked = self.actor.space, validated(LinkSerializer, request.data)
+    @operation(
+        "create_complaint_link", body=ComplaintLinkInput, reply=ComplaintLinkSerializer, status=201
+    )
+    def post(self) -> object:
+        """Make a link to the complaint form that vouches for its reporter."""
+        space, asked = self.actor.space, dict(self.body)
         expires_at = timezone.now() + timedelta(seconds=asked.pop("expires_in"))
         time = asked.pop("time").timestamp() if "time" in asked else None
         token = vouchers.issue(
@@ -78,4 +93,4 @@ class ComplaintLinks(Endpoint):
         if len(token) > _MAX_LINK:
             raise serializers.ValidationError({"message_ids": "Too many to fit in a link."})
         url = settings.PUBLIC_URL + reverse("report-vouched", args=[space.slug, token])
-        return Response({"url": url, "expires_at": expires_at}, status=201)
+        return {"url": url, "expires_at": expires_at}

@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from moderation.accounts import queries
+from moderation.accounts import apikeys
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common import paging
@@ -70,11 +70,10 @@ def operation(
 class KeyAuthentication(authentication.BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[None, Actor]:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
+        token = token if scheme.lower() == "bearer" else request.headers.get("X-API-Key", "")
+        if not token.strip():
             raise exceptions.NotAuthenticated("Send an API key as `Authorization: Bearer KEY`.")
-        if key := queries.api_key(token.strip()):
-            return None, Actor.key(key)
-        raise exceptions.AuthenticationFailed("This API key is unknown or was revoked.")
+        return None, apikeys.admit(token.strip())
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

@@ -15,7 +15,7 @@ from moderation.transcripts.directory import HandleIndex
 from moderation.transcripts.handles import words_of
 from moderation.transcripts.ingest import fingerprint_of_id
 from moderation.transcripts.models import Handle, Message, Room, Speaker
-from moderation.transcripts.queries import retained
+from moderation.transcripts.queries import retained, wordings
 
 MAX_LINES = 12
 _CANDIDATES = 200
@@ -43,7 +43,7 @@ def search(complaint: Complaint) -> Found:
     speakers = [pk for pk in speakers if pk]
     sole = speakers[0] if len(speakers) == 1 else None
     named = [fingerprint_of_id(space, id_) for id_ in details.get("message_ids", ())]
-    if named and (lines := _ranked(complaint, retained(space).filter(fingerprint__in=named))):
+    if named and (lines := _ranked(complaint, retained(space).filter(wordings(named)))):
         authors = {line.speaker_id for line in lines} - {None, complaint.reporter_id}
         if not details.get("exact"):  # The messages are surer than a name that was typed.
             likely = authors.intersection(speakers) or authors or set(speakers)

@@ -1,4 +1,5 @@
 import re
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -182,8 +183,11 @@ class ProcedureForm(Form):
         super().__init__(data, initial=initial | {"ladder": "\n".join(map(str, procedure.steps))})
 
     def clean_ladder(self) -> list[str]:
-        written = filter(str.strip, re.split(r"[\n,]", self.cleaned_data["ladder"]))
-        steps = [MeasureField().clean(step) for step in written]
-        if not steps or not all(steps):
-            raise forms.ValidationError("Each step is a warn, a mute, a suspend or a ban.")
-        return [step.code for step in steps]
+        return read_ladder(filter(str.strip, re.split(r"[\n,]", self.cleaned_data["ladder"])))
+
+
+def read_ladder(written: Iterable[str]) -> list[str]:
+    steps = [MeasureField().clean(step) for step in written]
+    if not steps or not all(steps):
+        raise forms.ValidationError("Each step is a warn, a mute, a suspend or a ban.")
+    return [step.code for step in steps]

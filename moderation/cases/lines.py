@@ -19,6 +19,9 @@ class Line:
     speaker: str | None
     kind: str
     text: str
+    is_edit: bool = False
+    # As `Message.change`.
+    change: str = ""
     # Known only while the message is retained.
     unscored: bool = False
     supported: bool = True
@@ -33,6 +36,8 @@ class Line:
             speaker=message.speaker.pseudonym if message.speaker else None,
             kind=message.kind,
             text=message.text,
+            is_edit=message.is_edit,
+            change=message.change,
             unscored=getattr(message, "unscored", False),
             supported=message.supported,
             unreadable=message.text == UNREADABLE and message.unreadable,
@@ -40,12 +45,12 @@ class Line:
 
     @classmethod
     def load(cls, stored: list[Any]) -> "Line":
-        fingerprint, time, sequence, speaker, kind, text = stored
-        return cls(UUID(fingerprint), datetime.fromisoformat(time), sequence, speaker, kind, text)
+        fingerprint, time, *rest = stored
+        return cls(UUID(fingerprint), datetime.fromisoformat(time), *rest)
 
     def dump(self) -> list[Any]:
-        time = self.time.isoformat()
-        return [self.fingerprint.hex, time, self.sequence, self.speaker, self.kind, self.text]
+        place = [self.fingerprint.hex, self.time.isoformat(), self.sequence]
+        return [*place, self.speaker, self.kind, self.text, self.is_edit, self.change]
 
 
 def in_order(*groups: Iterable[Line]) -> list[Line]:

@@ -1,13 +1,13 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import Space
-from moderation.accounts.rights import Right
-from moderation.cases import evidence
+from moderation.accounts.models import Space, User
+from moderation.accounts.rights import RIGHTS, Right, Role
+from moderation.cases import blinding, evidence
 from moderation.cases.lines import Line, in_order
 from moderation.cases.models import (
     UNDECIDED,
@@ -19,6 +19,7 @@ from moderation.cases.models import (
     Flag,
     Outcome,
     Sanction,
+    Screenshot,
     Status,
 )
 from moderation.common import paging
@@ -31,6 +32,7 @@ BY_PRIORITY = ("-late", "-priority", "id")
 LAST_CLOSED_FIRST = ("-closed_at", "-id")
 # How far "more context" reaches into the retained messages.
 _FAR = timedelta(days=7)
+_WITHHELD = Q(blind_check=True, status__in=UNDECIDED)
 
 
 VIEWS = {
@@ -61,7 +63,11 @@ class Filters:
 def expired(space: Space, days: int | None = None) -> Q:
     now = timezone.now()
     free = Q(held_until=None) | Q(held_until__lte=now)
-    return Q(closed_at__lte=now - timedelta(days or space.evidence_days)) & free
+    return Q(closed_at__lte=now - timedelta(days or space.evidence_days), on_hold=False) & free
+
+
+def expired_in(space: Space, days: int | None = None) -> QuerySet[Case]:
+    return Case.objects.filter(expired(space, days), space=space)
 
 
 def cases(actor: Actor) -> QuerySet[Case]:
@@ -118,12 +124,12 @@ def next_case(
 def in_hand(actor: Actor) -> Case | None:
     """The undecided case that this person last opened."""
     return (
-        cases(actor).filter(claimed_by=actor.user, status__in=UNDECIDED, sample_weight=None).first()
+        cases(actor).filter(claimed_by=actor.user, status__in=UNDECIDED, blind_check=False).first()
     )
 
 
 def mergeable(actor: Actor, case: Case) -> QuerySet[Case]:
-    others = cases(actor).filter(status=Status.OPEN, sample_weight=None, speaker=case.speaker_id)
+    others = cases(actor).filter(status=Status.OPEN, blind_check=False, speaker=case.speaker_id)
     if case.room_id:
         others = others.filter(Q(room=case.room_id) | Q(room=None))
     return others.exclude(pk=case.pk).prefetch_related("room__key").order_by("-started_at")
@@ -140,7 +146,8 @@ def rooms_with_cases(actor: Actor, status: str) -> QuerySet[Room]:
 
 def flags(actor: Actor, case: Case) -> list[Flag]:
     actor.require(Right.REVIEW)
-    return list(case.flags.prefetch_related("key").order_by("time", "sequence"))
+    raised = case.flags.prefetch_related("key").order_by("time", "sequence")
+    return blinding.as_shown(case, list(raised))
 
 
 def decisions(actor: Actor, case: Case) -> list[Decision]:
@@ -154,6 +161,19 @@ def sanctions(actor: Actor, case: Case) -> list[Sanction]:
     return list(visible.select_related("key", "decision"))
 
 
+def all_sanctions(actor: Actor) -> QuerySet[Sanction]:
+    """Those of a case in blind review would tell what colleagues thought of it."""
+    actor.require(Right.REVIEW)
+    found = Sanction.objects.filter(case__in=cases(actor).exclude(status=Status.UNSURE))
+    return found.select_related("key", "speaker")
+
+
+def assignees(actor: Actor) -> QuerySet[User]:
+    actor.require(Right.REVIEW)
+    roles = [role for role in Role if Right.REVIEW in RIGHTS[role]]
+    return User.objects.filter(memberships__space=actor.space, memberships__role__in=roles)
+
+
 def blind(actor: Actor, case: Case) -> bool:
     """Whether what colleagues thought of this case is hidden from this person."""
     return case.status == Status.UNSURE and not (case.escalated and Right.MANAGE in actor.rights)
@@ -163,6 +183,11 @@ def complaints(actor: Actor) -> QuerySet[Complaint]:
     actor.require(Right.REVIEW)
     found = Complaint.objects.filter(case__in=cases(actor)).select_related("reporter", "speaker")
     return found.prefetch_related("key")
+
+
+def complaints_in_full(actor: Actor) -> QuerySet[Complaint]:
+    pictured = Exists(Screenshot.objects.filter(complaint=OuterRef("pk")))
+    return complaints(actor).annotate(pictured=pictured).prefetch_related("remarks__key")
 
 
 def appeals(actor: Actor) -> QuerySet[Appeal]:
@@ -198,9 +223,9 @@ def lines_around(actor: Actor, room_id: int, lines: list[Line], count: int) -> l
 def flags_on(actor: Actor, lines: list[Line]) -> list[Flag]:
     """Samples are left out: outside their own case, they are not flags."""
     actor.require(Right.REVIEW)
-    holders = cases(actor).filter(sample_weight=None)
+    holders = cases(actor).filter(sample_weight=None).exclude(_WITHHELD)
     found = Flag.objects.filter(fingerprint__in=[line.fingerprint for line in lines])
-    return list(found.filter(case__in=holders).select_related("key"))
+    return list(found.filter(case__in=holders).select_related("key", "case"))
 
 
 @dataclass(frozen=True)
@@ -214,6 +239,6 @@ def history(actor: Actor, case: Case) -> History:
     if case.speaker_id is None:
         return History({}, [])
     others = queue(actor, Filters(status="")).filter(speaker=case.speaker_id).exclude(pk=case.pk)
-    others = others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
+    others = others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED)).exclude(_WITHHELD)
     counts = dict(others.values_list("status").annotate(Count("pk")))
     return History(counts, list(others.order_by("-started_at")[:5]))

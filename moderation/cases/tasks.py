@@ -3,6 +3,7 @@ from django.db.models import Exists, OuterRef
 
 from moderation.accounts.models import Space
 from moderation.cases import locating, pipeline, watch
+from moderation.cases.actions import amending
 from moderation.common.work import enqueue, every
 from moderation.transcripts.models import Pending
 
@@ -39,7 +40,14 @@ def keep_watch() -> None:
     watch.tidy()
 
 
+@shared_task(name="cases.wipe")
+def wipe() -> None:
+    if amending.wipe() == amending.BATCH:
+        enqueue("cases.wipe", queue="bulk")
+
+
 every(10, "cases.sweep")
 every(10, "cases.locate")
 every(10, "cases.alert")
 every(30, "cases.watch")
+every(300, "cases.wipe")

@@ -1,7 +1,9 @@
 from django.urls import path
 
-from moderation.cases.api import CaseDetail, Cases, Decisions, Status
+from moderation.cases.api.urls import api
 from moderation.cases.views import appeals, bulk, conversation, handling, review, team
+
+__all__ = ["api", "pages"]
 
 pages = [
     path("queue", review.queue, name="queue"),
@@ -27,11 +29,4 @@ pages = [
     path("settings/qualification/<int:exam_id>", team.exam, name="exam"),
     path("messages/<int:message_id>", conversation.message, name="message"),
     path("messages/<int:message_id>/reveal", conversation.reveal_message, name="reveal-message"),
-]
-
-api = [
-    path("cases", Cases.as_view(), name="cases"),
-    path("cases/<int:case_id>", CaseDetail.as_view(), name="case"),
-    path("cases/<int:case_id>/decisions", Decisions.as_view(), name="decisions"),
-    path("status", Status.as_view(), name="status"),
 ]

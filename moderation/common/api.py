@@ -105,6 +105,16 @@ class NumberField(serializers.FloatField):
         return value
 
 
+class With:
+    """A row with more attributes, for a reply that is drawn from several places."""
+
+    def __init__(self, row: object, **more: object) -> None:
+        self.__dict__.update(more, _row=row)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._row, name)
+
+
 class PageQuery(serializers.Serializer[Any]):
     limit = serializers.IntegerField(
         min_value=1, max_value=1000, default=100, help_text="The most results on a page."

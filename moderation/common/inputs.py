@@ -8,7 +8,7 @@ from django.http import QueryDict
 from rest_framework import serializers
 from rest_framework.fields import Field
 
-from moderation.common.api import NumberField
+from moderation.common.api import NameField, NumberField
 
 AnyField = Field[Any, Any, Any, Any]
 
@@ -26,18 +26,22 @@ class Input(serializers.Serializer[Any]):
     """Refuses a field that it does not know: a misspelt setting must not pass for a saved one.
 
     It has the fields of `form`, or `only` those, each cleaned as the page cleans it. A declared
-    field takes the place of the form's. With `optional`, as for a PATCH, any can be left out.
+    field takes the place of the form's. Those named `optional` can be left out; with True, all.
     """
 
     form: ClassVar[type[forms.Form] | None] = None
     only: ClassVar[Collection[str] | None] = None
-    optional: ClassVar[bool] = False
+    optional: ClassVar[bool | Collection[str]] = False
+    # For the reference, where the form's own words suit only its page.
+    notes: ClassVar[Mapping[str, str]] = {}
 
     def get_fields(self) -> dict[str, AnyField]:
         declared, borrowed = super().get_fields(), {}
         for name, field in self.form.base_fields.items() if self.form else ():
             if name not in declared and (self.only is None or name in self.only):
-                borrowed[name] = _like(field, required=field.required and not self.optional)
+                optional = self.optional is True or name in (self.optional or ())
+                borrowed[name] = _like(field, required=field.required and not optional)
+                borrowed[name].help_text = self.notes.get(name, borrowed[name].help_text)
                 if not hasattr(self, f"validate_{name}"):
                     setattr(self, f"validate_{name}", field.clean)
         return borrowed | declared
@@ -59,6 +63,8 @@ def _problem(field: AnyField | None, value: object) -> str:
         return "There is no such field."
     if isinstance(field, serializers.ListField) and isinstance(value, list):
         return next(filter(None, (_problem(field.child, each) for each in value)), "")
+    if isinstance(field, NameField) and type(value) is int:
+        return ""
     for kind, (types, name) in _JSON_TYPES.items():
         if isinstance(field, kind) and value is not None and type(value) not in types:
             return f"Give {name}."
@@ -70,9 +76,10 @@ def _like(field: forms.Field, *, required: bool) -> AnyField:
     label = str(field.label or "")
     sentences = [label if label.endswith("?") else label and f"{label}.", str(field.help_text)]
     common: dict[str, Any] = {"required": required, "help_text": " ".join(filter(None, sentences))}
+    if isinstance(field, forms.BooleanField):
+        return serializers.BooleanField(**common)
+    common["allow_null"] = not field.required
     match field:
-        case forms.BooleanField():
-            return serializers.BooleanField(**common)
         case forms.IntegerField():
             number = (
                 NumberField if isinstance(field, forms.FloatField) else serializers.IntegerField

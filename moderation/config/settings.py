@@ -257,6 +257,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.AlwaysJSON",
     "DEFAULT_METADATA_CLASS": None,
+    "UNICODE_JSON": False,  # An error can quote a lone surrogate, which has no UTF-8.
     "EXCEPTION_HANDLER": "moderation.common.api.error_response",
 }
 

@@ -1,24 +1,27 @@
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from django.http import Http404
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
-from moderation.accounts.endpoints import Endpoint
+from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import NameField, TextField, validated
-from moderation.transcripts import actions
+from moderation.common.api import IdField, NameField, TextField, paged
+from moderation.common.inputs import Input
+from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT
 from moderation.transcripts.ingest import ingest
-from scoring import Kind
+from moderation.transcripts.models import Change
+from scoring import Category, Kind
 
 MAX_BATCH = 1000
+_KINDS = [kind.value for kind in Kind]
 _WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED}
 
 
+@extend_schema_field({"oneOf": [{"type": "string", "format": "date-time"}, {"type": "number"}]})
 class TimeField(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
         try:
@@ -29,41 +32,197 @@ class TimeField(serializers.DateTimeField):
             ) from None
 
 
-class MessageSerializer(serializers.Serializer[Any]):
-    id = NameField()
-    room = NameField()
-    speaker = NameField(allow_null=True, allow_blank=True)
-    time = TimeField()
-    text = TextField(max_length=MAX_TEXT, required=False)
-    speaker_name = NameField(required=False, allow_null=True, allow_blank=True)
-    language = serializers.CharField(required=False, allow_null=True, max_length=35)
-    kind = serializers.ChoiceField([kind.value for kind in Kind], required=False)
-    to = NameField(required=False, allow_null=True, allow_blank=True)
-    nearby = serializers.ListField(child=NameField(), required=False, max_length=100)
+class PseudonymField(serializers.RegexField):
+    """Nothing else that names a person may stand in an address."""
 
-    def validate(self, attrs: dict[str, Any]) -> Record:
+    def __init__(self, **kwargs: Any) -> None:
+        invalid = {"invalid": "Give a pseudonym, such as amber-heron-42."}
+        kwargs.setdefault("help_text", "A pseudonym.")
+        super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
+
+
+class MessageInput(serializers.Serializer[Any]):
+    id = NameField(help_text="Yours, unique in the space. Sent again, it is a duplicate.")
+    room = NameField(help_text="Where it was said.")
+    speaker = NameField(
+        allow_null=True, allow_blank=True, help_text="Your stable id for the person, if known."
+    )
+    time = TimeField(help_text="ISO 8601, in UTC if it names no zone; or seconds since 1970.")
+    text = TextField(
+        max_length=MAX_TEXT, required=False, help_text="Required, unless its `kind` has no words."
+    )
+    speaker_name = NameField(
+        required=False,
+        allow_null=True,
+        allow_blank=True,
+        help_text="What others call them, so that mentions are replaced too.",
+    )
+    language = serializers.CharField(
+        required=False,
+        allow_null=True,
+        max_length=35,
+        help_text="Such as `en` or `fr`. Otherwise it is told from the text.",
+    )
+    kind = serializers.ChoiceField(
+        _KINDS,
+        required=False,
+        help_text="`left`, `blocked` and `muted` have no words, and count as a protest.",
+    )
+    to = NameField(
+        required=False, allow_null=True, allow_blank=True, help_text="Whom it was said to, by id."
+    )
+    nearby = serializers.ListField(
+        child=NameField(), required=False, max_length=100, help_text="Those in earshot, by id."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> Any:
         kind = Kind(attrs.get("kind", Kind.TYPED))
         if "text" not in attrs and kind not in _WORDLESS:
             raise serializers.ValidationError({"text": "This field is required."})
         return Record(**{"text": "", **attrs, "kind": kind, "nearby": (*attrs.get("nearby", ()),)})
 
 
-class BatchSerializer(serializers.Serializer[Any]):
-    messages = serializers.ListSerializer[Any](child=MessageSerializer(), max_length=MAX_BATCH)
+class MessagesInput(serializers.Serializer[Any]):
+    messages = serializers.ListSerializer[Any](child=MessageInput(), max_length=MAX_BATCH)
+
+
+class ReceiptSerializer(serializers.Serializer[Any]):
+    accepted = serializers.IntegerField()
+    duplicates = serializers.IntegerField()
+
+
+class WordingSerializer(serializers.Serializer[Any]):
+    """What a message and a line of evidence have in common."""
+
+    time = serializers.DateTimeField()
+    kind = serializers.ChoiceField(_KINDS)
+    text = serializers.CharField(help_text="With names and contact details replaced.")
+    is_edit = serializers.BooleanField(help_text="Whether this is a later wording of a message.")
+    change = serializers.ChoiceField(
+        Change.values, allow_blank=True, help_text="What the platform has since done to it."
+    )
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        return {"id": fields["id"], **fields}
+
+
+class MessageSerializer(WordingSerializer):
+    id = serializers.IntegerField(help_text="Ours. Yours is not stored.")
+    line = serializers.UUIDField(source="fingerprint", help_text="Its id in flags and evidence.")
+    speaker = serializers.CharField(
+        source="speaker.pseudonym", allow_null=True, help_text="A pseudonym."
+    )
+    room = serializers.CharField(source="room.name")
+    room_id = serializers.IntegerField()
+    flagged_for = serializers.ChoiceField([each.value for each in Category], allow_blank=True)
+    unscored = serializers.BooleanField()
+    supported = serializers.BooleanField(help_text="False if the policy lacks its language.")
+
+
+class MessageQuery(serializers.Serializer[Any]):
+    speaker = PseudonymField(required=False)
+    room_id = IdField(source="room", required=False)
+    since = TimeField(required=False, help_text="Said then or later.")
+    until = TimeField(required=False, help_text="Said before then.")
+    show = serializers.ChoiceField([name for name in queries.SHOW if name], required=False)
 
 
 class Messages(Endpoint):
     right = Right.SEND
 
-    def post(self, request: Request) -> Response:
-        receipt = ingest(self.actor.space, validated(BatchSerializer, request.data)["messages"])
-        return Response(asdict(receipt), status=202)
+    @operation("send_messages", body=MessagesInput, reply=ReceiptSerializer, status=202)
+    def post(self) -> object:
+        """Send messages.
+
+        They are committed before the reply, and scored just after. One bad message refuses its
+        whole batch. Sending a batch again is always safe.
+        """
+        return ingest(self.actor.space, self.body["messages"])
+
+    @operation(
+        "search_messages", right=Right.REVIEW, query=MessageQuery, reply=paged(MessageSerializer)
+    )
+    def get(self) -> object:
+        """Search the retained messages, newest first.
+
+        To search by a handle or by a room's name, look that up first.
+        """
+        asked = dict(self.params)
+        asked["speakers"] = [asked.pop("speaker")] if "speaker" in asked else []
+        page = self.page(queries.search(self.actor, **asked), ["-time", "-id"])
+        self.actor.audit_read("message", **asked)
+        return page
 
 
-class RelationshipSerializer(serializers.Serializer[Any]):
-    speaker = NameField()
+class RetriedSerializer(serializers.Serializer[Any]):
+    queued = serializers.IntegerField()
+
+
+class Retry(Endpoint):
+    right = Right.REVIEW
+
+    @operation("retry_failed_messages", reply=RetriedSerializer, status=202)
+    def post(self) -> object:
+        """Try again to score the messages that failed."""
+        return {"queued": actions.retry_failed(self.actor)}
+
+
+class RoomSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    last_seen = serializers.DateField()
+
+
+class Rooms(Endpoint):
+    right = Right.REVIEW
+
+    @operation("list_rooms", reply=paged(RoomSerializer))
+    def get(self) -> object:
+        """List rooms, the newest first."""
+        return self.page(queries.rooms(self.actor))
+
+
+class RoomLookupInput(Input):
+    name = NameField(help_text="Exactly as the platform sends it.")
+
+
+class RoomLookup(Endpoint):
+    right = Right.REVIEW
+
+    @operation("look_up_room", body=RoomLookupInput, reply=RoomSerializer)
+    def post(self) -> object:
+        """Find a room by its name."""
+        if room := queries.room_named(self.actor, self.body["name"]):
+            return room
+        raise Http404
+
+
+class SpeakerLookupInput(Input):
+    handle = NameField(help_text="The platform's id for them, or a name that they go by.")
+    reason = serializers.CharField(max_length=500, help_text="It goes in the audit log.")
+
+
+class PseudonymsSerializer(serializers.Serializer[Any]):
+    speakers = serializers.ListField(child=serializers.CharField(), help_text="Up to 20.")
+
+
+class SpeakerLookup(Endpoint):
+    right = Right.REVIEW
+
+    @operation("look_up_speaker", body=SpeakerLookupInput, reply=PseudonymsSerializer)
+    def post(self) -> object:
+        """Find the pseudonyms behind an id or a handle.
+
+        That links a person to a pseudonym, so it is audited as a reveal is.
+        """
+        return {"speakers": actions.look_up(self.actor, **self.body)}
+
+
+class RelationshipInput(Input):
+    speaker = NameField(help_text="Your id for one of them.")
     other = NameField()
-    friends = serializers.BooleanField(default=True)
+    friends = serializers.BooleanField(default=True, help_text="False ends the friendship.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["speaker"] == attrs["other"]:
@@ -71,10 +230,15 @@ class RelationshipSerializer(serializers.Serializer[Any]):
         return attrs
 
 
+class RelationshipSerializer(serializers.Serializer[Any]):
+    friends = serializers.BooleanField()
+
+
 class Relationships(Endpoint):
     right = Right.SEND
 
-    def post(self, request: Request) -> Response:
-        relationship = validated(RelationshipSerializer, request.data)
-        actions.set_friends(self.actor, **relationship)
-        return Response({"friends": relationship["friends"]})
+    @operation("set_relationship", body=RelationshipInput, reply=RelationshipSerializer)
+    def post(self) -> object:
+        """Declare two people friends, so that their banter passes."""
+        actions.set_friends(self.actor, **self.body)
+        return self.body

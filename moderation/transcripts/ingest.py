@@ -67,7 +67,9 @@ def store(space: Space, messages: Sequence[Message], *, bulk: bool = False) -> l
     # Looked for again under the lock: the same batch may be arriving twice at once.
     lock("ingest", [space.pk])
     stored = _stored([message.fingerprint for message in messages])
-    new = Message.objects.bulk_create(_amended([m for m in messages if m.fingerprint not in stored]))
+    new = Message.objects.bulk_create(
+        _amended([m for m in messages if m.fingerprint not in stored])
+    )
     Pending.objects.bulk_create(
         Pending(message_id=message.pk, space=space, bulk=bulk, import_id=message.import_id)
         for message in new

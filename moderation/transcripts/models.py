@@ -1,8 +1,10 @@
+from uuid import UUID
+
 from django.db import models
 
 from moderation.accounts.models import Space
 from moderation.vault.fields import SealedJSONField, SealedTextField
-from moderation.vault.models import Sealed
+from moderation.vault.models import DataKey, Sealed
 from scoring.messages import Kind
 
 
@@ -65,6 +67,13 @@ class Friendship(models.Model):
         constraints = [models.UniqueConstraint(fields=["first", "second"], name="one_friendship")]
 
 
+class Change(models.TextChoices):
+    """What the platform did to a message after it was said."""
+
+    EDITED = "edited"
+    DELETED = "deleted"
+
+
 class Message(Sealed):
     """Under the key of the day it came in. No other table has a foreign key to this one."""
 
@@ -86,6 +95,11 @@ class Message(Sealed):
     originals = SealedJSONField()
     # The import that brought it, if one did.
     import_id = models.BigIntegerField(null=True)
+    # An edit is a row of its own, so no flag loses the words that it points to. This is the
+    # fingerprint of the message as it was first said.
+    edit_of = models.UUIDField(null=True)
+    # Empty while these are the words that the platform shows.
+    change = models.CharField(max_length=8, choices=Change, default="")
 
     # The scorer writes these only where they differ, so most rows are written once.
     notable = models.BooleanField(default=False)
@@ -115,6 +129,42 @@ class Message(Sealed):
                 condition=models.Q(import_id__isnull=False),
                 name="message_by_import",
             ),
+            models.Index(
+                fields=["edit_of"], condition=models.Q(edit_of__isnull=False), name="message_edits"
+            ),
+        ]
+
+    @property
+    def is_edit(self) -> bool:
+        return self.edit_of is not None
+
+    @property
+    def original(self) -> UUID:
+        """What all the wordings of one message have in common."""
+        return self.edit_of or self.fingerprint
+
+    @property
+    def edit_order(self) -> tuple[bool, float, int]:
+        return self.is_edit, self.details.get("edited_at", 0) if self.is_edit else 0, self.pk
+
+
+class Amendment(models.Model):
+    """A message was edited or deleted. It may be yet to come, or may come again."""
+
+    fingerprint = models.UUIDField(primary_key=True)
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    # That day's key for messages, so that it expires as they do.
+    key = models.ForeignKey(DataKey, models.CASCADE, related_name="+")
+    change = models.CharField(max_length=8, choices=Change)
+    # When a deleted message's rows are to go, and whether they have.
+    wipe_at = models.DateTimeField(null=True)
+    wiped = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=["wipe_at"], condition=models.Q(wipe_at__isnull=False), name="amendment_due"
+            )
         ]
 
 

@@ -1,6 +1,7 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from uuid import UUID
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
@@ -8,7 +9,8 @@ import scoring
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.transcripts.models import Friendship, Message, Pending, Room, Speaker
+from moderation.transcripts.directory import expired
+from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
 
@@ -46,6 +48,11 @@ def retained(space: Space) -> QuerySet[Message]:
     )
 
 
+def wordings(originals: Collection[UUID]) -> Q:
+    """These messages as they were first said, and every edit of them."""
+    return Q(fingerprint__in=originals) | Q(edit_of__in=originals)
+
+
 def messages(actor: Actor) -> QuerySet[Message]:
     actor.require(Right.REVIEW)
     return retained(actor.space)
@@ -62,6 +69,8 @@ def search(
 ) -> QuerySet[Message]:
     """`speakers` are pseudonyms. `until` is exclusive."""
     found = messages(actor).filter(SHOW[show]).prefetch_related("room__key")
+    if not show:  # What was deleted shows only where it needs a moderator's eye.
+        found = found.exclude(change=Change.DELETED, flagged_for="")
     if speakers:
         ids = speakers_of(actor).filter(pseudonym__in=speakers).values_list("pk", flat=True)
         found = found.filter(speaker__in=list(ids))
@@ -71,12 +80,13 @@ def search(
 
 def speakers_of(actor: Actor) -> QuerySet[Speaker]:
     actor.require(Right.REVIEW)
-    return Speaker.objects.filter(space=actor.space)
+    return Speaker.objects.filter(space=actor.space).exclude(expired(actor.space, Speaker))
 
 
 def rooms(actor: Actor) -> QuerySet[Room]:
     actor.require(Right.REVIEW)
-    return Room.objects.filter(space=actor.space).select_related("key")
+    kept = Room.objects.filter(space=actor.space).exclude(expired(actor.space, Room))
+    return kept.select_related("key")
 
 
 def room_named(actor: Actor, name: str) -> Room | None:

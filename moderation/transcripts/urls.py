@@ -1,6 +1,6 @@
 from django.urls import path
 
-from moderation.transcripts.api import Messages, Relationships
+from moderation.transcripts import api as endpoints
 from moderation.transcripts.views import search
 
 pages = [
@@ -9,6 +9,10 @@ pages = [
 ]
 
 api = [
-    path("messages", Messages.as_view(), name="messages"),
-    path("relationships", Relationships.as_view(), name="relationships"),
+    path("messages", endpoints.Messages.as_view(), name="messages"),
+    path("messages/retry", endpoints.Retry.as_view(), name="retry-messages"),
+    path("rooms", endpoints.Rooms.as_view(), name="rooms"),
+    path("rooms/lookup", endpoints.RoomLookup.as_view(), name="room-lookup"),
+    path("speakers/lookup", endpoints.SpeakerLookup.as_view(), name="speaker-lookup"),
+    path("relationships", endpoints.Relationships.as_view(), name="relationships"),
 ]

@@ -91,7 +91,7 @@ ROUTES = {
     "deliveries": Route("admin", page=False),
     "replay": Route("admin", "POST", lambda w: [w.delivery.pk]),
     "replay-failed": Route("admin", "POST"),
-    "api:complaints": Route("platform", "POST"),
+    "api:complaints": Route("platform", "GET POST", unless={"GET": "moderator"}),
     "api:complaint-links": Route("platform", "POST"),
     "api:events": Route("platform"),
 }

@@ -74,7 +74,7 @@ ROUTES = {
     "reveal-in-case": Route("admin", "POST", case),
     "message": Route("moderator", "GET POST", message),
     "reveal-message": Route("admin", "POST", message),
-    "api:messages": Route("platform", "POST"),
+    "api:messages": Route("platform", "GET POST", unless={"GET": "moderator"}),
     "api:relationships": Route("platform", "POST"),
     "api:score": Route("platform", "POST"),
     "api:cases": Route("platform moderator auditor"),

@@ -1,0 +1,170 @@
+"""Reading cases."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from moderation.accounts.endpoints import Endpoint, operation
+from moderation.accounts.rights import Right
+from moderation.cases import queries, sanctions, timeline
+from moderation.cases.actions import deciding
+from moderation.cases.api import complaints, shapes
+from moderation.cases.forms import CATEGORIES
+from moderation.cases.models import Case, Procedure
+from moderation.common.api import IdField, With, paged
+from moderation.transcripts import queries as transcripts
+from moderation.transcripts.api import PseudonymField, TimeField
+
+MAX_CONTEXT = 250
+
+
+class CaseEndpoint(Endpoint):
+    right = Right.REVIEW
+
+    def case(self, case_id: int) -> Case:
+        return get_object_or_404(queries.cases(self.actor), pk=case_id)
+
+
+class CaseQuery(serializers.Serializer[Any]):
+    status = serializers.ChoiceField([each.value for each in queries.LISTED], required=False)
+    category = serializers.ChoiceField(list(CATEGORIES), required=False)
+    show = serializers.ChoiceField(
+        ["complaints", "overdue", "escalated", "blind_checks"],
+        required=False,
+        help_text="Messages sampled at random are listed only among the `blind_checks`.",
+    )
+    speaker = PseudonymField(source="speaker__pseudonym", required=False)
+    room_id = IdField(required=False)
+    assignee_id = IdField(required=False)
+    since = TimeField(source="opened_at__gte", required=False, help_text="Opened then or later.")
+    until = TimeField(source="opened_at__lt", required=False, help_text="Opened before then.")
+
+
+class Cases(Endpoint):
+    right = Right.LIST
+
+    @operation("list_cases", query=CaseQuery, reply=paged(shapes.CaseSerializer))
+    def get(self) -> object:
+        """List cases, without their evidence.
+
+        The most urgent come first; with a `status` of `confirmed` or `rejected`, the last closed.
+        """
+        asked = dict(self.params)
+        filters = queries.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
+        asked |= (
+            {"blind_check": True} if filters.show == "blind_checks" else {"sample_weight": None}
+        )
+        return self.page(queries.queue(self.actor, filters).filter(**asked), filters.order)
+
+
+class AssigneeSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+
+
+class NoteSerializer(serializers.Serializer[Any]):
+    author = serializers.CharField()
+    text = serializers.CharField(source="note")
+    created_at = serializers.DateTimeField()
+
+
+class CaseDetailSerializer(shapes.CaseSerializer):
+    room = serializers.CharField(allow_null=True, help_text="Its name.")
+    assignee = AssigneeSerializer(allow_null=True)
+    obstacle = serializers.CharField(
+        allow_null=True, help_text="Why this key cannot decide it just now, if there is a reason."
+    )
+    proposed_sanction = serializers.CharField(
+        allow_null=True, help_text="What a confirm would bring, such as `mute 24h` or `none`."
+    )
+    evidence = shapes.LineSerializer(many=True)
+    flags = shapes.FlagSerializer(many=True)
+    complaints = shapes.ComplaintSerializer(many=True)
+    decisions = shapes.DecisionSerializer(
+        many=True, help_text="During a blind review, only your own."
+    )
+    sanctions = shapes.SanctionSerializer(many=True)
+    appeals = shapes.AppealSerializer(many=True)
+    notes = NoteSerializer(many=True)
+
+    class Meta(shapes.CaseSerializer.Meta):
+        fields = (
+            *shapes.CaseSerializer.Meta.fields,
+            *("room", "assignee", "obstacle", "proposed_sanction", "evidence", "flags"),
+            *("complaints", "decisions", "sanctions", "appeals", "notes"),
+        )
+
+
+class ContextQuery(serializers.Serializer[Any]):
+    context = serializers.IntegerField(  # type: ignore[assignment]
+        min_value=0,
+        max_value=MAX_CONTEXT,
+        default=0,
+        help_text="How many more retained lines to add on each side of the evidence.",
+    )
+
+
+class CaseDetail(CaseEndpoint):
+    @operation("get_case", query=ContextQuery, reply=CaseDetailSerializer)
+    def get(self, case_id: int) -> object:
+        """Get a case, with its evidence, flags, complaints and decisions."""
+        actor, case = self.actor, self.case(case_id)
+        lines = queries.conversation(actor, case, self.params["context"])
+        actor.audit_read("case", case.pk)
+        proposal = sanctions.propose(Procedure.of(actor.space), case) if case.decidable else None
+        filed = queries.complaints_in_full(actor).filter(case=case)
+        more = {
+            "room": case.room and case.room.name,
+            "obstacle": (case.decidable and deciding.obstacle(actor, case)) or None,
+            "proposed_sanction": proposal and proposal.measure.code,
+            "evidence": lines,
+            "flags": queries.flags(actor, case),
+            "complaints": complaints.shown_complaints(actor, list(filed)),
+            "decisions": queries.decisions(actor, case),
+            "sanctions": queries.sanctions(actor, case),
+            "appeals": complaints.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
+            "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
+        }
+        return With(case, **more)
+
+
+class MomentSerializer(serializers.Serializer[Any]):
+    time = serializers.DateTimeField()
+    summary = serializers.CharField(source="what", help_text="For people. Its wording may change.")
+    text = serializers.CharField(help_text="What someone wrote, if anything.")
+
+
+class Timeline(CaseEndpoint):
+    @operation("list_case_timeline", reply=paged(MomentSerializer))
+    def get(self, case_id: int) -> object:
+        """List all that happened to a case, in order."""
+        page = self.page(timeline.timeline(self.actor, self.case(case_id)))
+        self.actor.audit_read("case", case_id)
+        return page
+
+
+class StatusSerializer(serializers.Serializer[Any]):
+    messages = serializers.IntegerField(help_text="Retained and not deleted. Edits add nothing.")
+    pending = serializers.IntegerField(help_text="Waiting to be scored.")
+    failed = serializers.IntegerField(help_text="Could not be scored.")
+    unsupported = serializers.IntegerField(help_text="In a language that the policy lacks.")
+    open_cases = serializers.IntegerField()
+
+
+class Status(Endpoint):
+    right = Right.LIST
+
+    @operation("get_status", reply=StatusSerializer)
+    def get(self) -> object:
+        """Count messages, the backlog and open cases."""
+        space = self.actor.space
+        messages = transcripts.retained(space).filter(change="")
+        backlog = transcripts.backlog(space)
+        return {
+            "messages": messages.count(),
+            "pending": backlog.pending,
+            "failed": backlog.failed,
+            "unsupported": messages.filter(supported=False).count(),
+            "open_cases": queries.open_count(space),
+        }

@@ -1,0 +1,136 @@
+"""What is done to messages and bears on cases."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from moderation.accounts.endpoints import Endpoint, operation
+from moderation.accounts.rights import Right
+from moderation.cases import queries
+from moderation.cases.actions import amending, opening
+from moderation.cases.api.cases import MAX_CONTEXT
+from moderation.cases.api.shapes import CaseSerializer, FlagSerializer, LineSerializer
+from moderation.cases.forms import MissForm
+from moderation.cases.lines import Line
+from moderation.common.api import NameField, TextField, With
+from moderation.common.inputs import Input
+from moderation.transcripts import queries as transcripts
+from moderation.transcripts.amending import Edit
+from moderation.transcripts.api import (
+    MAX_BATCH,
+    MessageInput,
+    MessageSerializer,
+    ReceiptSerializer,
+    TimeField,
+)
+from moderation.transcripts.formats.records import MAX_TEXT
+
+_IF_NOT_HELD = "Read only if the message itself is not held."
+
+
+class EditInput(MessageInput):
+    id = NameField(help_text="Yours, as the message was sent.")
+    text = TextField(max_length=MAX_TEXT, help_text="The new wording.")
+    edited_at = TimeField(
+        required=False,
+        allow_null=True,
+        help_text="It puts edits in order. Without it, they count as they arrive.",
+    )
+    room = NameField(required=False, help_text=_IF_NOT_HELD)
+    time = TimeField(required=False, help_text=f"When it was first said. {_IF_NOT_HELD}")
+    speaker = NameField(required=False, allow_null=True, allow_blank=True, help_text=_IF_NOT_HELD)
+    kind = None  # type: ignore[assignment]
+
+    def validate(self, attrs: dict[str, Any]) -> Any:
+        edited_at = attrs.pop("edited_at", None)
+        return Edit(super().validate(attrs), edited_at)
+
+
+class EditsInput(serializers.Serializer[Any]):
+    messages = serializers.ListSerializer[Any](child=EditInput(), max_length=MAX_BATCH)
+
+
+class EditReceiptSerializer(ReceiptSerializer):
+    unknown = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="The ids of messages that are not held. Send those again with `room` and `time`.",
+    )
+
+
+class Edits(Endpoint):
+    right = Right.SEND
+
+    @operation("edit_messages", body=EditsInput, reply=EditReceiptSerializer, status=202)
+    def post(self) -> object:
+        """Report edits.
+
+        The new wording is pseudonymized and scored, and stands beside the old one. With `room`,
+        `time` and `speaker`, an edit is taken even if its message has expired or is yet to come.
+        """
+        return amending.edit_messages(self.actor, self.body["messages"])
+
+
+class DeletionsInput(serializers.Serializer[Any]):
+    ids = serializers.ListField(
+        child=NameField(), max_length=MAX_BATCH, help_text="Yours, as the messages were sent."
+    )
+
+
+class Deletions(Endpoint):
+    right = Right.SEND
+
+    @operation("delete_messages", body=DeletionsInput, reply=ReceiptSerializer, status=202)
+    def post(self) -> object:
+        """Report deletions.
+
+        A deleted message is still scored, and stays in the evidence of cases, marked as deleted.
+        It is removed a day later, unless the detector noticed something in it. Sending it again
+        does not bring it back.
+        """
+        return amending.delete_messages(self.actor, self.body["ids"])
+
+
+class AroundQuery(serializers.Serializer[Any]):
+    context = serializers.IntegerField(  # type: ignore[assignment]
+        min_value=0, max_value=MAX_CONTEXT, default=25, help_text="How many lines on each side."
+    )
+
+
+class MessageDetailSerializer(MessageSerializer):
+    conversation = LineSerializer(many=True, help_text="This line and those around it.")
+    flags = FlagSerializer(many=True, help_text="On any of those lines.")
+
+
+class MessageDetail(Endpoint):
+    right = Right.REVIEW
+
+    @operation("get_message", query=AroundQuery, reply=MessageDetailSerializer)
+    def get(self, message_id: int) -> object:
+        """Get a message in its conversation."""
+        found = get_object_or_404(transcripts.messages(self.actor), pk=message_id)
+        line, count = Line.of(found), self.params["context"]
+        lines = queries.lines_around(self.actor, found.room_id, [line], count)
+        self.actor.audit_read("message", found.pk)
+        return With(found, conversation=lines, flags=queries.flags_on(self.actor, lines))
+
+
+class MissInput(Input):
+    form, only = MissForm, ("category",)
+    start = serializers.IntegerField(
+        min_value=0, default=0, help_text="In code points of its text."
+    )
+    end = serializers.IntegerField(min_value=1, required=False, help_text="Left out, the last.")
+
+
+class FlagMessage(Endpoint):
+    right = Right.REVIEW
+
+    @operation("flag_message", body=MissInput, reply=CaseSerializer, status=201)
+    def post(self, message_id: int) -> object:
+        """Flag a message that the detector missed.
+
+        The reply is the case that it opened or joined.
+        """
+        found = get_object_or_404(transcripts.messages(self.actor), pk=message_id)
+        return opening.record_miss(self.actor, found.pk, **{"end": len(found.text)} | self.body)
