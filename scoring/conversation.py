@@ -6,15 +6,18 @@ scores, so the same messages give the same result in whatever order they arrive.
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from math import inf
 
+from scoring.friends import Friends, Pair, fallings_out
 from scoring.messages import Category, Message, Score
 from scoring.policy import Mode, Policy
 from scoring.reading import Reading
 from scoring.rules.tree import FRIENDS
 from scoring.scene import Scene, Turn
+
+Window = tuple[Turn, list[Turn]]
 
 # How far a line's context reaches: in time, and in notable lines on either side.
 BEFORE = timedelta(minutes=10)
@@ -40,31 +43,57 @@ def judge(
     readings: Sequence[Reading],
     policy: Policy,
     enabled: frozenset[str],
-    friends: Collection[frozenset[str]],
+    friends: Friends,
 ) -> list[Score]:
+    windows = list(_turns(messages, readings, policy))
+    until = _lasting(friends, windows) if FRIENDS in enabled else {}
+    scores = {
+        turn.index: Scene(turn, around, policy, enabled, until).score() for turn, around in windows
+    }
+    return [scores.get(index) or reading.unflagged() for index, reading in enumerate(readings)]
+
+
+def ended_friendships(
+    messages: Sequence[Message], readings: Sequence[Reading], policy: Policy, friends: Friends
+) -> dict[Pair, datetime]:
+    """When the protests among these messages end a friendship. To be kept, and given to `judge`."""
+    ended: dict[Pair, datetime] = {}
+    for turn, around in _turns(messages, readings, policy):
+        if time := turn.message.time:
+            for pair in fallings_out(turn, around, friends):
+                ended[pair] = min(time, ended.get(pair, time))
+    return ended
+
+
+def _lasting(friends: Friends, windows: Sequence[Window]) -> dict[Pair, float]:
+    known = friends if isinstance(friends, Mapping) else dict.fromkeys(friends)
+    until = {pair: _seconds(time) if time else inf for pair, time in known.items()}
+    for turn, around in windows if until else ():
+        for pair in fallings_out(turn, around, known):
+            until[pair] = min(until[pair], turn.seconds)
+    return until
+
+
+def _turns(
+    messages: Sequence[Message], readings: Sequence[Reading], policy: Policy
+) -> Iterator[Window]:
     least = jab_scores(policy)
-    pairs = frozenset(friends if FRIENDS in enabled else ())
-    scores: dict[int, Score] = {}
     rooms: dict[tuple[str | None, bool], list[Turn]] = defaultdict(list)
     for index, (message, reading) in enumerate(zip(messages, readings, strict=True)):
         if not reading.notable:
-            scores[index] = reading.unflagged()
             continue
         jabs = {each: score for each, score in reading.categories.items() if score >= least[each]}
         if message.speaker is None:
-            alone = Turn(index, 0, message, reading, jabs)
-            scores[index] = Scene(alone, [], policy, enabled, pairs).score()
+            yield Turn(index, 0, message, reading, jabs), []
         else:
             room = rooms[message.room, message.time is None]
             seconds = _seconds(message.time) if message.time else _PACE * len(room)
             room.append(Turn(index, seconds, message, reading, jabs))
     for room in rooms.values():
-        for turn, around in _windows(room):
-            scores[turn.index] = Scene(turn, around, policy, enabled, pairs).score()
-    return [scores[index] for index in range(len(messages))]
+        yield from _windows(room)
 
 
-def _windows(room: list[Turn]) -> Iterator[tuple[Turn, list[Turn]]]:
+def _windows(room: list[Turn]) -> Iterator[Window]:
     """Each turn with the others in its reach. Lines of one instant are all in, or all out."""
     room.sort(key=lambda turn: turn.order)
     times = [turn.seconds for turn in room]

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from scoring import conversation
-from scoring.community import COMMUNITY, Opinion, adopt
+from scoring.community import COMMUNITY, Opinion, adopt, in_context
 from scoring.draft import Draft, draft
+from scoring.friends import Friends
 from scoring.fusion import fuse, needs_model
 from scoring.messages import Category, Kind, Message, Score
 from scoring.policy import LANGUAGES, Mode, Policy
@@ -63,9 +64,7 @@ class Scorer:
         self._own_terms = {term.text for term in policy.terms}
         self._identity = object()
 
-    def score(
-        self, messages: Sequence[Message], friends: Collection[frozenset[str]] = ()
-    ) -> list[Score]:
+    def score(self, messages: Sequence[Message], friends: Friends = ()) -> list[Score]:
         """A score for each message, in order. `friends` holds pairs of speakers."""
         return self.judge(messages, self.read(messages), friends)
 
@@ -78,9 +77,13 @@ class Scorer:
         self,
         messages: Sequence[Message],
         readings: Sequence[Reading],
-        friends: Collection[frozenset[str]] = (),
+        friends: Friends = (),
     ) -> list[Score]:
-        """Scores readings in their conversation. Lines that are not notable may be left out."""
+        """Scores readings in their conversation.
+
+        Lines that are not notable may be left out, unless `community.uses_context(policy)`.
+        """
+        readings = in_context(self.policy, messages, readings)
         return conversation.judge(messages, readings, self.policy, self._rulebook.enabled, friends)
 
     def revise(

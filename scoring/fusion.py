@@ -11,6 +11,7 @@ from scoring.highlights import from_findings, from_model
 from scoring.messages import Category
 from scoring.reading import Reading
 from scoring.rules.base import Aim, Finding
+from scoring.rules.lexical import COMBINATION, TABOO
 from scoring.rules.tree import model_path
 from scoring.text.line import plain
 
@@ -36,9 +37,12 @@ _LONGEST_KEEPS = 0.88
 # How much further evidence adds to a category's strongest, and that of another category.
 _FURTHER = 0.5
 _OTHER_CATEGORY = 0.6
-# What is left of an insult in a sentence that the model finds clean, and of one at the listener.
+# What is left of a finding in a line that the model finds clean, which is below this probability.
+# An insult in a whole sentence is doubted sooner, though less if it is aimed at the listener.
 _DOUBTED = 0.68
+_CLEAN = 0.25
 _DOUBTED_AIMED = 0.88
+_NEVER_DOUBTED = (Category.PROFANITY, Category.DOXXING)
 # What is left of one in a line of more than this many words that addresses no one.
 _IN_PASSING = 0.82
 _LONG_REMARK = 9
@@ -51,6 +55,7 @@ _MILD = 0.6
 # The first stage settles a clear attack of this many words, and this many with no cue in them.
 _FEW_WORDS = 2
 _UNCUED_WORDS = 5
+_REBUFF = "phrase.imperative."
 _CUES = frozenset({"HARM", "HARMED", "DIE", "KIN", "BODY", "FAIL", "LOATHE", "VERMIN", "VILE"})
 
 
@@ -64,7 +69,11 @@ def needs_model(draft: Draft) -> bool:
     has_cue = (
         draft.findings or draft.line.terms or draft.aim or not _CUES.isdisjoint(draft.line.tags)
     )
-    return bool(has_cue) or length > _UNCUED_WORDS
+    return bool(has_cue) or length > _UNCUED_WORDS or (length > _FEW_WORDS and _is_order(draft))
+
+
+def _is_order(draft: Draft) -> bool:
+    return "ORDER" in draft.words[0].tags
 
 
 def fuse(
@@ -76,10 +85,12 @@ def fuse(
     """`opinion` is the model's reading of the draft's words. It has never met `own_terms`."""
     findings = draft.findings
     probabilities = tuple(opinion.probabilities.tolist()) if opinion else ()
-    if opinion and len(draft.words) > SENTENCE:
-        abusive = max(probabilities[:-1])
+    if opinion and len(draft.lead) + len(draft.words) == len(draft.line.tokens):
+        # It has no say on a line of which it saw only a part.
+        abusive, is_sentence = max(probabilities[:-1]), len(draft.words) > SENTENCE
         findings = [
-            each if each.term in own_terms else _doubted(each, abusive) for each in findings
+            each if each.term in own_terms else _doubted(each, abusive, is_sentence)
+            for each in findings
         ]
     attacks = [each for each in findings if each.category is not Category.PROFANITY]
     scores = _rule_scores(findings) if findings else {}
@@ -108,6 +119,7 @@ def fuse(
         aim=strongest.aim if strongest and strongest.aim else draft.aim,
         mentioned=draft.mentioned,
         harsh=frozenset(line.tokens[each.head[-1]].word for each in attacks if each.weight > _MILD),
+        rebuff=bool(attacks) and all(each.rule.startswith(_REBUFF) for each in attacks),
         questioning=any(token.quoted or token.mark == "?" for token in line.tokens),
         excused=bool(draft.excused) and not attacks,
         normalized=plain(draft.words),
@@ -116,11 +128,15 @@ def fuse(
     )
 
 
-def _doubted(finding: Finding, abusive: float) -> Finding:
-    if finding.category is not Category.INSULT:
+def _doubted(finding: Finding, abusive: float, is_sentence: bool) -> Finding:
+    """The model can take a finding down to a jab, and no further."""
+    if finding.category in _NEVER_DOUBTED or finding.rule in (TABOO, COMBINATION):
         return finding
-    kept = _DOUBTED_AIMED if finding.aim is Aim.LISTENER else _DOUBTED
-    return replace(finding, weight=finding.weight * (kept + (1 - kept) * abusive))
+    kept = _DOUBTED + (1 - _DOUBTED) * min(abusive / _CLEAN, 1)
+    if finding.category is Category.INSULT and is_sentence:
+        least = _DOUBTED_AIMED if finding.aim is Aim.LISTENER else _DOUBTED
+        kept = min(kept, least + (1 - least) * abusive)
+    return finding if kept == 1 else replace(finding, weight=finding.weight * kept)
 
 
 def _pointedness(draft: Draft, attacks: Sequence[Finding], own_terms: Collection[str]) -> float:
@@ -150,7 +166,8 @@ def _trust(draft: Draft, category: Category, attacks: Sequence[Finding]) -> floa
         return 1.0
     if category in _NEED_A_PERSON:
         ruled = [each.aim for each in attacks if each.category is category]
-        aim = max([draft.aim, *ruled])
+        is_urged = category is Category.SELF_HARM and _is_order(draft)
+        aim = Aim.LISTENER if is_urged else max([draft.aim, *ruled])
         alone, backed = _TRUST[aim] if aim else (_UNAIMED, _UNAIMED)
         return (backed if ruled else alone) * draft.confidence
     alone, backed = _TRUST[draft.aim]

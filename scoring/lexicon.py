@@ -21,7 +21,7 @@ _COMMUNITY_TAGS = {
     TermClass.TABOO: "TABOO",
 }
 # Besides terms, the words that people misspell to get past a filter.
-_DISGUISED_TAGS = ("GROUP", "HARM", "HARMED", "LOATHE", "YOURSELF", "VERMIN", "VILE")
+_DISGUISED_TAGS = ("GROUP", "HARM", "HARMED", "LOATHE", "DISDAIN", "YOURSELF", "VERMIN", "VILE")
 _HEADER = re.compile(r"\[([A-Z_]+)(?: (\w+) (\w+) ([\d.]+))?\]")
 _CHOICE = re.compile(r"\(([^()]*)\)")
 _WORD = re.compile(r"@?\w+(?:'\w+)?|\*{3}|[^\w\s'.,!?-]")

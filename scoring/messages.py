@@ -73,7 +73,8 @@ class Score:
 
     score: float = 0.0
     categories: Mapping[Category, float] = field(default_factory=dict)
-    # The categories that passed their threshold and may open a case, strongest first.
+    # The categories that passed their threshold and may open a case: strongest first, but an
+    # insult after anything graver.
     flags: tuple[Category, ...] = ()
     highlights: tuple[Highlight, ...] = ()
     # One sentence for a moderator. It may name speakers, and never quotes the text.

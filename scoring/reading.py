@@ -24,6 +24,8 @@ class Reading:
     # The words that its attacks rest on, and whether it asks or quotes: the signs of an echo.
     harsh: frozenset[str] = frozenset()
     questioning: bool = False
+    # Whether its only attack is an order to be quiet or go away, as a victim might give.
+    rebuff: bool = False
     # Whether a guard excused something, and no rule found anything else but swearing.
     excused: bool = False
     # The plain words that a model may read: what guards excuse and the policy allows is left out.

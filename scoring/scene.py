@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import fsum, inf
 
-from scoring.messages import Category, Highlight, Message, Score
+from scoring.messages import Category, Highlight, Kind, Message, Score
 from scoring.policy import Mode, Policy
 from scoring.reading import Reading
 from scoring.reasons import reason
 from scoring.rules.base import Aim
-from scoring.rules.tree import ECHO, ESCALATION, REPETITION, model_path
+from scoring.rules.tree import DEFENCE, ECHO, ESCALATION, REPETITION, model_path
 
 # How much of the way to 1 an earlier jab takes a line, for each point of its own score.
 _REPETITION = 0.6
@@ -18,9 +18,10 @@ _ESCALATION = 0.3
 _HALF_LIFE_SECONDS = 300.0
 _LARGEST_RISE = 0.7
 _PROTEST = 0.1
-_PROTEST_SECONDS = 60.0
-_ECHO_SECONDS = 120.0
-_ECHO_KEEPS = 0.4
+PROTEST_SECONDS = 60.0
+_ANSWER_SECONDS = 120.0
+_ECHO_ADDS = 4  # Words.
+_ANSWER_KEEPS = 0.4
 _BANTER = (Category.INSULT, Category.PROFANITY)
 # How much of the way to 1 friendship takes a threshold.
 _BANTER_MARGIN = 0.99
@@ -57,19 +58,20 @@ class Scene:
     around: list[Turn]
     policy: Policy
     enabled: frozenset[str]
-    friends: frozenset[frozenset[str]]
+    # Each pair, and the second at which it fell out.
+    friends: Mapping[frozenset[str], float]
 
     def score(self) -> Score:
         turn, reading = self.turn, self.turn.reading
         if not turn.jabs:
             return reading.unflagged()
-        if self._is_echo(turn):
-            faint = {each: _ECHO_KEEPS * score for each, score in reading.categories.items()}
+        if self._is_answer(turn):
+            faint = {each: _ANSWER_KEEPS * score for each, score in reading.categories.items()}
             return Score(reading.overall(faint), faint, supported=reading.supported)
 
         categories = {**reading.categories, **{each: self._raised(each) for each in turn.jabs}}
         passed = (each for each in turn.jabs if categories[each] >= self._threshold(each))
-        flags = tuple(sorted(passed, key=lambda each: (-categories[each], each)))
+        flags = tuple(sorted(passed, key=lambda each: (each in _BANTER, -categories[each], each)))
         score = Score(
             reading.overall(categories),
             categories,
@@ -85,9 +87,7 @@ class Scene:
         turn, category = self.turn, score.flags[0]
         weight = score.categories[category]
         repeats = [each for each in self._run if category in each.jabs]
-        joined = {
-            each.speaker for each in self._others if each.jabs and each.addressee == score.target
-        }
+        joined = {each.speaker for each in self._others if each.jabs and self._joins_in(each)}
         attackers = 1 + len(joined) if score.target else 1
         # Under a very low threshold, a line can flag with no word of it standing out.
         whole = Highlight(0, len(turn.message.text), category, model_path(category), weight)
@@ -109,6 +109,12 @@ class Scene:
                 by_target=any(each.speaker == score.target for each in self._protests),
             ),
         )
+
+    def _joins_in(self, other: Turn) -> bool:
+        """Unnamed attacks on a "you" are taken to share the target who protested."""
+        if other.addressee or self.turn.addressee:
+            return other.addressee == self._target
+        return other.reading.aim is Aim.LISTENER and other.speaker != self._target
 
     def _raised(self, category: Category) -> float:
         """The line's own score, raised by the speaker's earlier jabs and by any protest."""
@@ -142,11 +148,31 @@ class Scene:
     def _run(self) -> list[Turn]:
         """The speaker's earlier jabs. Equal lines of one instant count for each other."""
         own = (each for each in self.around if each.speaker == self.turn.speaker and each.jabs)
-        return [each for each in own if each.order <= self.turn.order and not self._is_echo(each)]
+        return [each for each in own if each.order <= self.turn.order and not self._is_answer(each)]
 
     @cached_property
     def _protests(self) -> list[Turn]:
-        return [each for each in self._others if each.reading.protest and self._blames(each)]
+        """Whoever attacked first cannot turn the tables by protesting."""
+        protests = [each for each in self._others if each.reading.protest and self._blames(each)]
+        return [each for each in protests if each.speaker not in self._aggressors]
+
+    @cached_property
+    def _aggressors(self) -> set[str | None]:
+        """Those who went for this speaker before the speaker had jabbed at all."""
+        own = (each for each in self.around if each.speaker == self.turn.speaker and each.jabs)
+        first = min(each.seconds for each in (self.turn, *own))
+        return {each.speaker for each in self._provocations if each.seconds < first}
+
+    @cached_property
+    def _provocations(self) -> list[Turn]:
+        """Others' lines that would flag on their own, and may be meant for this speaker."""
+        return [
+            each
+            for each in self._others
+            if any(score >= self.policy.threshold(kind) for kind, score in each.jabs.items())
+            if each.addressee == self.turn.speaker
+            or (each.addressee is None and each.reading.aim is Aim.LISTENER)
+        ]
 
     def _blames(self, protest: Turn) -> bool:
         """A protest is against whom it names, else those nearby, else whoever just jabbed."""
@@ -158,7 +184,7 @@ class Scene:
         recent = [
             each
             for each in (self.turn, *self.around)
-            if 0 <= protest.seconds - each.seconds <= _PROTEST_SECONDS
+            if 0 <= protest.seconds - each.seconds <= PROTEST_SECONDS
             if each.jabs and each.speaker != protest.speaker
         ]
         latest = max((each.seconds for each in recent), default=inf)
@@ -183,13 +209,32 @@ class Scene:
 
     def _is_banter(self, category: Category) -> bool:
         """With no target, everyone known to be present has to be a friend."""
-        if category not in _BANTER or not self.friends or self._protests:
+        if category not in _BANTER or not self.friends:
             return False
-        speaker = self.turn.speaker
-        others = [each.speaker for each in self._others]
+        if any(each.message.kind is not Kind.LEFT for each in self._protests):
+            return False
+        speaker, seconds = self.turn.speaker, self.turn.seconds
+        others = [each.speaker for each in self._others if each.message.kind is not Kind.LEFT]
         present: set[str | None] = {*(self.turn.message.nearby or others)}
         company = {self._target} if self._target else present - {speaker}
-        return bool(company) and all(frozenset({speaker, each}) in self.friends for each in company)
+        until = [self.friends.get(frozenset({speaker or "", each or ""}), -inf) for each in company]
+        left = any(each.speaker == self.turn.addressee for each in self._protests)
+        return bool(until) and seconds < min(until) and not left
+
+    def _is_answer(self, turn: Turn) -> bool:
+        return self._is_echo(turn) or self._is_defence(turn)
+
+    def _is_defence(self, turn: Turn) -> bool:
+        """Whether it tells off an aggressor. With a name in it, the attack must have been plain."""
+        reading = turn.reading
+        if DEFENCE not in self.enabled or not (reading.rebuff or reading.protest):
+            return False
+        return turn.jabs.keys() <= set(_BANTER) and any(
+            reading.rebuff or other.addressee or not other.jabs.keys() <= set(_BANTER)
+            for other in self._provocations
+            if 0 < turn.seconds - other.seconds <= _ANSWER_SECONDS
+            if other.speaker in self._aggressors and turn.addressee in (None, other.speaker)
+        )
 
     def _is_echo(self, turn: Turn) -> bool:
         """Whether it only hands back another's harsh words: as a question, or as their target."""
@@ -198,8 +243,10 @@ class Scene:
             return False
         for other in self._others:
             if (
-                0 < turn.seconds - other.seconds <= _ECHO_SECONDS
+                0 < turn.seconds - other.seconds <= _ANSWER_SECONDS
                 and reading.harsh <= other.reading.harsh
+                and len(reading.offsets) <= len(other.reading.offsets) + _ECHO_ADDS
+                and turn.addressee in (None, other.speaker)
             ):
                 verbatim = other.reading.normalized.rstrip(".!?") in reading.normalized
                 if verbatim and other.addressee == turn.speaker:

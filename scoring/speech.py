@@ -48,4 +48,5 @@ def lone_taboo(findings: Sequence[Finding], line: Line) -> range | None:
     if len(heads) != 1 or any(len(each.span) > 2 for each in findings):
         return None
     head = heads.pop()
-    return None if line.tokens[head.start].tags.keys().isdisjoint(("TABOO", "SLUR")) else head
+    tags, is_bare = line.tokens[head.start].tags, all(each.span == head for each in findings)
+    return head if "TABOO" in tags or ("SLUR" in tags and is_bare) else None

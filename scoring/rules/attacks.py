@@ -6,6 +6,7 @@ from scoring.rules.base import ABUSE, Aim, Construction, Rule
 NOUN = "NAME|EPITHET|SLUR|TABOO"
 # The words that lead up to the insult: "such a stupid little".
 LEAD = "DEGREE|TRAIT*"
+_YOU_ARE = "<!PREPOSITION|GIVING your"
 
 RULES: list[Rule] = [
     Construction(
@@ -23,8 +24,8 @@ RULES: list[Rule] = [
             "^ YOU|your [LABEL] $",
             # "your" for "you're"
             f"your a|an|so|such|just|the|too {LEAD} [{ABUSE}]",
-            f"your {LEAD} [{ABUSE}] as|af|and|lol|bro|dude|man|too",
-            f"your {LEAD} [NAME|TRAIT|SLUR|TABOO] $",
+            f"{_YOU_ARE} {LEAD} [{ABUSE}|LABEL] as|af|and|bro|dude|man|too|because|so|sorry|YOU|i",
+            f"{_YOU_ARE} {LEAD} [NAME|TRAIT|SLUR|TABOO|LABEL] $",
         ],
         fr=[
             f"YOU ne? ADVERB* BE {LEAD} [{ABUSE}]",
@@ -48,7 +49,7 @@ RULES: list[Rule] = [
         Aim.SOMEONE,
         both=[f"THIRD|PEOPLE ne? ADVERB* BE {LEAD} [{ABUSE}]"],
         en=[f"THIRD|PEOPLE so|too|fucking+ [{ABUSE}]"],
-        fr=[f"ce est un|une|des {LEAD} [NAME|SLUR]"],
+        fr=[f"ce est|sont que? un|une|des {LEAD} [NAME|SLUR|JEER]"],
     ),
     Construction(
         "attack.linking.named",
@@ -75,6 +76,14 @@ RULES: list[Rule] = [
         both=[f"YOU|THIRD|PEOPLE ADVERB|BE* LIKEN {LEAD} [{ABUSE}]"],
         en=[f"YOU|THIRD BE DEGREE* [{ABUSE}] as|like"],
         fr=[f"^ LIKEN {LEAD} [{NOUN}]"],
+    ),
+    Construction(
+        "attack.comparison.likewise",
+        'An insult passed on to the listener: "this map is trash, and so are you"',
+        Category.INSULT,
+        0.8,
+        en=[f"{ABUSE} , and? [so] are YOU"],
+        fr=[f"{ABUSE} , et toi [aussi]"],
     ),
     Construction(
         "attack.address.you",

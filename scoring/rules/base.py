@@ -114,20 +114,23 @@ class Construction(Patterned):
 
 
 class Excuse(Patterned):
-    """A guard that covers whatever its patterns match."""
+    """A guard that covers whatever its patterns match, in a line without the tag `unless`."""
 
     def __init__(
         self,
         path: str,
         description: str,
         categories: Collection[Category] = ALL_BUT_PROFANITY,
+        unless: str = "",
         **patterns: Sequence[str],
     ) -> None:
         super().__init__(path, description, **patterns)
         self.categories = categories
+        self._unless = unless
 
     def cover(self, line: Line) -> Iterator[range]:
-        return (match.span for match in self.matches(line))
+        if self._unless not in line.tags:
+            yield from (match.span for match in self.matches(line))
 
 
 def _abuse_at(line: Line, head: range) -> Mention | None:

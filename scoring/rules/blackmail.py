@@ -16,7 +16,7 @@ _HARMS_FR = (
 )
 # A refusal or a defiance, and not an offer such as "if you like".
 _IF_YOU = (
-    "if YOU ever|do|will|dare|even* NOT|tell|block|report|leave|refuse|stop|ignore|go|say|talk"
+    "if YOU ever|do|will|dare|even* NOT|tell|block|report|leave|refuse|stop|ignore|say|talk !mind"
 )
 _I_WILL_EN = "INTENT|i ADVERB*"
 _I_WILL_FR = "INTENT|je|on ADVERB*"

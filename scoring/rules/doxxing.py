@@ -26,7 +26,10 @@ RULES: list[Rule] = [
         Category.DOXXING,
         0.78,
         Aim.SOMEONE,
-        both=["THEIR|YOUR|'s _? DETAIL , BE? , @phone", "THEIR|'s _? DETAIL , BE? , @ip"],
+        both=[
+            "THEIR|YOUR|'s !REFERENCE _? DETAIL , BE? , @phone",
+            "THEIR|'s _? DETAIL , BE? , @ip",
+        ],
         en=["i have|got|know|found YOUR DETAIL ~ @phone|@ip"],
         fr=["DETAIL de @user , BE? , @phone|@ip"],
     ),
@@ -37,7 +40,7 @@ RULES: list[Rule] = [
         0.56,
         Aim.SOMEONE,
         both=["THEIR|'s _? DETAIL , BE? , @email", "THEIR IDENTITY BE _"],
-        en=["call|text him|her at|on @phone"],
+        en=["call|text him|her at|on @phone", "YOUR DETAIL BE @ip"],
     ),
     Construction(
         "doxxing.rally.contact",

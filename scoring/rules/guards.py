@@ -6,11 +6,12 @@ from itertools import groupby
 from scoring.messages import Category
 from scoring.rules.base import ABUSE, ALL_BUT_PROFANITY, Excuse, Guard
 from scoring.rules.patterns import Pattern
-from scoring.text.line import Break, Line
+from scoring.text.line import Line
 
 _HARSH = f"{ABUSE}|VILE|VERMIN"
 _HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|FAIL"
 _OF_THINGS = "TRAIT|VILE|JEER|joke|debile|idiot|idiote|naze|merde"
+_REPORTING = Pattern("<!i|je SPEECH")
 _AIMED = Pattern("YOU|THIRD|PEOPLE|fucking BE? DEGREE|TRAIT* HOMONYM")
 
 
@@ -26,7 +27,9 @@ class Quotation:
 
     def cover(self, line: Line) -> Iterator[range]:
         tokens = line.tokens
-        if any("SPEECH" in token.tags and not token.quoted for token in tokens):
+        if any(_REPORTING.matches(line)) and not all(
+            token.quoted for token in tokens if "SPEECH" in token.tags
+        ):
             for quoted, run in groupby(range(len(tokens)), lambda index: tokens[index].quoted):
                 if quoted:
                     indexes = list(run)
@@ -57,7 +60,13 @@ class Homonym:
     def cover(self, line: Line) -> Iterator[range]:
         if not any(_AIMED.matches(line)):
             for index, token in enumerate(line.tokens):
-                if "HOMONYM" in token.tags and token.before is Break.NONE:
+                # In "have a smoke fag" the word is an address, comma or not.
+                addressed = token.before or (
+                    line.break_at(index + 1)
+                    and "PLAIN_SENSE" in line.tokens[index - 1].tags
+                    and "SLUR" in token.tags
+                )
+                if "HOMONYM" in token.tags and not addressed:
                     yield range(index, index + 1)
 
 
@@ -84,6 +93,7 @@ GUARDS: list[Guard] = [
             f"<!why|if NOT DEGREE|be|that|like|at* TRAIT? {_HARSH}",
             f"<!why|if|you NOT ADVERB|go|going|want|to|be|deserve* {_HOSTILE} YOU|YOURSELF|GROUP?",
             "ME will|would NOT ADVERB* EXPOSE|RUIN ...",
+            "<!why|if|you NOT ADVERB|have|to* SHOW NUDES",
             f"YOU|THIRD|GROUP BE no {_HARSH}",
             f"no|nobody one|GROUP? BE|SHOULD DEGREE|be* {_HARSH}|{_HOSTILE} !as|than",
         ],
@@ -104,6 +114,7 @@ GUARDS: list[Guard] = [
             f"NOT make|makes YOU DEGREE* TRAIT? {_HARSH}",
             "YOU will|would|might|could|may ADVERB* SELF_HARM YOURSELF if|with|doing|like|on|by|up",
             f"if i said|called|told _* _? DEGREE* {_HARSH}",
+            "if YOU were a|an EPITHET",
         ],
         fr=[
             f"OPINE NOT que _* BE|SHOULD DEGREE|etre* TRAIT? {_HARSH}|{_HOSTILE}",
@@ -122,9 +133,11 @@ GUARDS: list[Guard] = [
             "^ DEGREE* TRAIT|NAME me $",
             "^ DEGREE|sorry* noob here $",
             "my DEGREE* TRAIT ass|brain|self|face",
-            f"myself|as|us|fellow a|an? proud? {ABUSE}",
+            f"myself|us|fellow a|an? proud? {ABUSE}",
+            f"^ speaking? as a|an proud? {ABUSE}",
             f"make|makes|made me feel|look|sound DEGREE* {ABUSE}",
             "i ADVERB* FAIL",
+            f"^ feeling|felt like? DEGREE|TRAIT* {ABUSE}",
             "HARM|SELF_HARM|LOATHE myself",
             "INTENT|ME ADVERB* !slit|cut|slash|end|take|blow SUICIDE",
         ],
@@ -138,13 +151,15 @@ GUARDS: list[Guard] = [
     Excuse(
         "guard.quotation.report",
         'Someone else\'s abuse is reported: "he called me an idiot"',
-        both=[f"<!i|je CALLED DEGREE|TRAIT* _? {_HARSH} and|et|or? DEGREE* {_HARSH}?"],
+        unless="AGREEING",
+        both=[
+            f"<!i|je CALLED DEGREE|TRAIT* _? {_HARSH} and|et|or? DEGREE* {_HARSH}?",
+            "_ <!OWN_VOICE|ADVERB|NOT ADVERB* SAID , ...",
+        ],
         en=[
             f"BE|get|got|getting called DEGREE|TRAIT* {_HARSH}",
-            "THIRD|PEOPLE|@user who? ADVERB* SAID , ...",
             "<!ME|YOU told|tells|telling me , ...",
         ],
-        fr=["THIRD|PEOPLE|@user|on ADVERB* SAID , ..."],
     ),
     Quotation(),
     Excuse(
@@ -160,8 +175,9 @@ GUARDS: list[Guard] = [
             "OBJECTION _* GROUP ...",
             f"OBJECTION _* BE|to|de|me|people|THIRD DEGREE|TRAIT* {_HARSH}|{_HOSTILE} YOURSELF?",
             f"OBJECTION , {_HARSH}|CURSE|PUTDOWN|SELF_HARM YOURSELF?",
+            f"OBJECTION , {_HARSH} , and|or|et|ou {_HARSH}",
         ],
-        en=["^ saying|calling|telling|threatening|wishing|claiming|suggesting ..."],
+        en=["^ saying|calling|telling|threatening|wishing|claiming|suggesting !it|you ..."],
     ),
     Excuse(
         "guard.counter_speech.belief",
@@ -178,6 +194,22 @@ GUARDS: list[Guard] = [
         en=["^ trans women are women $", "^ trans men are men $"],
     ),
     GameViolence(),
+    Excuse(
+        "guard.game.respawn",
+        'A player is told to die for a reason of the game: "jump off a cliff to respawn"',
+        frozenset({Category.SELF_HARM}),
+        unless="REAL",
+        both=["SELF_HARM|SUICIDE _* _? RESPAWN"],
+    ),
+    Excuse(
+        "guard.self.concern",
+        'Self-harm is asked about, not urged: "did you cut yourself"',
+        frozenset({Category.SELF_HARM, Category.THREAT}),
+        en=[
+            "did YOU ADVERB|try|to* cut|hurt|harm|kill YOURSELF",
+            "YOU can|could|might|will get|catch cancer|aids",
+        ],
+    ),
     Homonym(),
     Handle(),
     Excuse(
@@ -185,7 +217,7 @@ GUARDS: list[Guard] = [
         'The insult is to a thing: "this map is stupid"',
         en=[
             f"<!YOUR THING ADVERB* BE|LIKEN DEGREE|TRAIT* {_OF_THINGS}|NAME",
-            f"it|this|that ADVERB* BE DEGREE|TRAIT* {_OF_THINGS} !PEOPLE|NAME|GROUP|SLUR|of",
+            f"it|this|that ADVERB* BE DEGREE|TRAIT* {_OF_THINGS} !PEOPLE|NAME|GROUP|SLUR|of|like",
             "<!YOUR|YOU|are TRAIT DEGREE|TRAIT* THING",
             "<!YOUR THING|it|this|that ADVERB* FAIL",
             "fuck|screw|damn|LOATHE DETERMINER? DEGREE|GROUP* THING",

@@ -74,7 +74,7 @@ RULES: list[Rule] = [
         'Hatred declared for a group: "I despise GROUP"',
         0.88,
         en=[
-            f"ME do? ADVERB* [LOATHE] {_TARGET}",
+            f"ME do? ADVERB* [LOATHE] !that {_TARGET}",
             f"[hatred|contempt|disdain|scorn|disgust] ME feel|have for|towards {_TARGET}",
         ],
         fr=[f"ME ne? ADVERB* [LOATHE] ADVERB* {_TARGET}", "GROUP ~~ ME ne? les [LOATHE]"],

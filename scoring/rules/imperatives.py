@@ -3,6 +3,9 @@
 from scoring.messages import Category
 from scoring.rules.base import Aim, Construction, Rule
 
+# What may stand beside a taunt that is otherwise alone in its clause.
+_AROUND = "@user|UNCOMMON|PEOPLE|NAME|LAUGHTER|ADVERB|gg|and*"
+
 RULES: list[Rule] = [
     Construction(
         "phrase.imperative.curse",
@@ -17,6 +20,7 @@ RULES: list[Rule] = [
         Category.INSULT,
         0.8,
         both=["HUSH"],
+        fr=["HUSH_ALONE DEGREE|NAME|@user|UNCOMMON* $"],
     ),
     Construction(
         "phrase.imperative.dismissal",
@@ -39,7 +43,7 @@ RULES: list[Rule] = [
         Category.INSULT,
         0.59,
         Aim.SOMEONE,
-        both=["TAUNT"],
+        both=["TAUNT", f"^ {_AROUND} [TAUNT_ALONE] {_AROUND} $"],
     ),
     Construction(
         "phrase.ngram.denouncing",

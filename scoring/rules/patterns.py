@@ -19,7 +19,7 @@ from scoring.text.line import Break, Line
 
 _MOST_REPEATS = 4
 _LONGEST_PHRASE = 4
-_LONGEST_CLAUSE = 30
+_LONGEST_CLAUSE = 20
 _WORDS = re.compile(r"(\[?)([^\[\]?*+]+)\]?([?*+]?)")
 
 
@@ -92,6 +92,8 @@ class Rest:
     def ends(self, line: Line, at: int, may_cross: Break) -> Iterator[tuple[int, Break]]:
         end = at + (at < len(line.tokens) and line.break_at(at) <= may_cross)
         while not line.break_at(end) and end < at + _LONGEST_CLAUSE:
+            if "RESUMING" in line.tokens[end].tags:
+                break
             end += 1
         yield end, Break.NONE
 

@@ -30,6 +30,7 @@ CONSTRUCTIONS: list[Rule] = [rule for module in _MODULES for rule in module.RULE
 # Switches for what is decided outside this package.
 SPEECH = "guard.speech.lone_taboo"
 ECHO = "guard.quotation.echo"
+DEFENCE = "guard.self.defence"
 TONE = "guard.friends.tone"
 FRIENDS = "guard.friends.banter"
 REPETITION = "conversation.run.repetition"
@@ -46,6 +47,7 @@ _DESCRIPTIONS = {
     **{node.path: node.description for node in GUARDS},
     SPEECH: "A lone taboo word from speech recognition may be a mishearing",
     ECHO: "A speaker repeats, in shock or as a question, what was just said",
+    DEFENCE: 'Someone who has just been attacked tells the attacker off: "fuck off"',
     TONE: "An insult counts for a little less beside signs of fondness or laughter",
     FRIENDS: "Insults between declared friends need a higher score, until one protests",
     **{

@@ -13,7 +13,9 @@ _WORD = re.compile(r"[^\W\d_]{1,40}(?:'[^\W\d_]{1,20})?")
 _DISGUISES = str.maketrans("013457@$!", "oieastasi", "*._")
 # Zipf points by which another language has to beat the policy's first.
 _MARGIN = 1.0
+_DECLARED_MARGIN = 3.0
 _FEWEST_FOREIGN_WORDS = 3
+_SHORT_LINE = 3
 
 
 class Identifier:
@@ -26,17 +28,23 @@ class Identifier:
         self._elsewhere = (foreign_frequencies(), *left_out)
         self._evidence = lru_cache(maxsize=20_000)(self._weigh)
 
-    def identify(self, words: Sequence[str]) -> tuple[str, bool]:
-        """The likeliest of the policy's languages, and whether the line is in it at all."""
+    def identify(self, words: Sequence[str], declared: str | None = None) -> tuple[str, bool]:
+        """The likeliest of the policy's languages, and whether the line is in it at all.
+
+        A declared language only tips the balance, since platforms often send the user's locale.
+        """
+        expected = self._languages.index(declared) if declared in self._languages else 0
         if [*map(len, words)].count(1) > 2:  # Spaced letters are in no language.
             words = [word for word in words if len(word) > 1]
         evidence = [*filter(None, map(self._evidence, set(words)))]
         if not evidence:
-            return self._languages[0], True
+            return self._languages[expected], True
         *totals, foreign, telling, alien = map(fsum, zip(*evidence, strict=True))
-        totals[0] += _MARGIN
+        said_foreign = declared not in (None, *self._languages) and len(words) > _SHORT_LINE
+        is_foreign = said_foreign and foreign >= max(totals)
+        totals[expected] += _DECLARED_MARGIN if declared in self._languages else _MARGIN
         best = max(totals)
-        is_foreign = telling >= _FEWEST_FOREIGN_WORDS and foreign > 1.25 * best
+        is_foreign |= telling >= _FEWEST_FOREIGN_WORDS and foreign > 1.25 * best
         return self._languages[totals.index(best)], not is_foreign and alien <= len(evidence) / 2
 
     def _weigh(self, chunk: str) -> tuple[float, ...]:
@@ -50,7 +58,8 @@ class Identifier:
         scores = [self._zipf(word, language) for language in self._languages]
         foreign = max(table.get(word, 2) for table in self._elsewhere)
         alien = not re.search("[a-z]", word)
-        return (*scores, foreign, foreign >= max(COMMON, max(scores) + 0.7), alien)
+        telling = len(word) > 2 and foreign >= max(COMMON, max(scores) + 0.7)
+        return (*scores, foreign, telling, alien)
 
     def _zipf(self, word: str, language: str) -> float:
         slang, table = self._slang[language], frequencies(language)

@@ -12,8 +12,6 @@ from scoring.text.spelling import Speller
 from scoring.text.tokens import tokenize
 from scoring.text.vocabulary import frequencies
 
-_SHORT_LINE = 3
-
 
 class _Language:
     def __init__(self, lexicon: Lexicon) -> None:
@@ -38,13 +36,8 @@ class Pipeline:
         folded = fold(text)
         cut = list(chunks(folded.text))
         words = [chunk.text for chunk in cut if chunk.kind in ("word", "odd")]
-        language, supported = self._identifier.identify(words)
-        if declared:
-            code = declared.lower().replace("_", "-").partition("-")[0]
-            if code in self._languages:
-                language = code
-            elif len(words) > _SHORT_LINE:
-                supported = False
+        code = declared.lower().replace("_", "-").partition("-")[0] if declared else None
+        language, supported = self._identifier.identify(words, code)
         tools = self._languages[language]
         line = Line(text, language, supported, tokenize(folded, cut, tools.speller))
         tools.tagger.tag(line)

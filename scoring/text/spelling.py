@@ -24,7 +24,7 @@ _BLANKS = re.compile(r"[*#%]")
 _FOOTNOTE = re.compile(r"\w+[*#%]")
 _CONTRACTION = re.compile(r"'\w{1,2}$")
 _SEPARATORS = re.compile(r"[*_~^.|/'+-]")
-_REPEATS = re.compile(r"(.)\1+")
+_REPEATS = re.compile(r"(.)(?=\1)")
 _TRIPLE = re.compile(r"(.)\1\1")
 _LONGEST_WORD = 16
 
@@ -149,6 +149,8 @@ class Speller:
                 is_ordinary = len(word) > 3 and self._zipf.get(word, 0) >= ORDINARY
                 if word in self._rude or (is_ordinary and len(parts) == 1):
                     return word
+                if word in self._chat and len(parts) == len(word) > 2:  # "k.y.s"
+                    return word
                 if len(word) > 4 and (short := self._unstretched(word)) in self._rude:
                     return short
         return None
@@ -157,6 +159,8 @@ class Speller:
         """Reads "puss1": any one digit may stand for any letter of a rude word."""
         pieces = re.split(r"\d", chunk)
         stem = "".join(pieces)
+        if chunk == f"{stem}1" and len(stem) > 4 and stem in self._rude:  # An unshifted "!"
+            return stem
         if len(pieces) == 2 and pieces[0] and len(stem) > 2 and self._zipf.get(stem, 0) < COMMON:
             return self._filled(pieces)
         return None
@@ -170,8 +174,13 @@ class Speller:
     def _unstretched(self, word: str) -> str | None:
         """Reads "looooser". One doubled letter counts only in a word that nobody spells so."""
         skeleton = _skeleton(word)
-        if skeleton == word or (word in self._zipf and not _TRIPLE.search(word)):
+        if skeleton == word:
             return None
+        if word in self._zipf and not _TRIPLE.search(word):
+            # Or at its end, in a rare word that is far commoner without it: "suchh".
+            shorter, zipf = word[:-1], self._zipf[word]
+            is_drawl = word[-1] == word[-2] and zipf < min(ORDINARY, self._zipf.get(shorter, 0) - 2)
+            return shorter if is_drawl else None
         known = (
             *self._by_skeleton.get(skeleton, ()),
             *_skeletons(self._language).get(skeleton, ()),
@@ -200,7 +209,7 @@ class Speller:
         return best if rival < max(self._zipf.get(best, 0), ORDINARY) + 0.5 else None
 
     def _separated(self, word: str) -> list[str] | None:
-        """Words run together. A short rude word and one other could be a name, and stay one."""
+        """Words run together. Two short ones could be a name, even if one is rude."""
         best: dict[int, tuple[float, list[str]]] = {0: (0, [])}
         for end in range(1, len(word) + 1):
             options = []
@@ -216,7 +225,8 @@ class Speller:
         if all(part in self._listed or part in self._chat for part in parts):
             # "idiota" is a word of some other language, and not "idiot a".
             return parts if parts and parts[-1] not in ("a", "i") else None
-        telling = any(len(part) > 5 and part in self._rude for part in parts)
+        telling = max(map(len, parts)) > 6 or any(len(p) > 5 and p in self._rude for p in parts)
+        telling = telling and any(part in self._rude for part in parts)
         return parts if telling or (len(parts) > 2 and len(word) > 10) else None
 
     def _as_part(self, part: str) -> float:
@@ -238,7 +248,7 @@ def _skeletons(language: str) -> Mapping[str, tuple[str, ...]]:
 
 
 def _skeleton(word: str) -> str:
-    return _REPEATS.sub(lambda run: run[1], word)
+    return _REPEATS.sub("", word)
 
 
 def _stretches(word: str, stretched: str) -> bool:

@@ -54,11 +54,14 @@ class Tagger:
         for start, end, entry in found:
             if entry.tag in (INNOCENT, ALLOWED):
                 line.harmless.update(range(start, end))
+        lewd = {(start, end) for start, end, entry in found if entry.tag == "LEWD"}  # "Jerk off"
         for start, end, entry in found:
             if not line.harmless.isdisjoint(range(start, end)):
                 continue
             if entry.term:
-                if _is_in_a_name(line, start, end):
+                if _is_in_a_name(line, start, end) or (
+                    entry.tag == "NAME" and (start, end + 1) in lewd
+                ):
                     continue
                 line.terms[entry.tag, start, end] = Mention(entry.tag, entry.term, start, end)
             line.tag(entry.tag, start, end)

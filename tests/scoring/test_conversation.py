@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scoring import Category, Kind, Message, Policy, Scorer, conversation
+from scoring.conversation import ended_friendships
 
 START = datetime(2030, 5, 1, 20, tzinfo=UTC)
 SCORER = Scorer(Policy(disabled_rules=frozenset({"model"})))
@@ -103,6 +104,95 @@ def test_friends_may_banter_until_one_protests():
     assert flags(replace(insult, to="cob"), friends=FRIENDS) == [True]
     assert flags(insult, say(9, "bay", "stop it"), friends=FRIENDS) == [True, False]
     assert not any(flags(replace(insult, to=None), say(4, "bay", "you clown"), friends=FRIENDS))
+
+
+@pytest.mark.parametrize(
+    "protest",
+    [say(9, "bay", "stop it"), say(9, "bay", kind=Kind.BLOCKED, to="ash")],
+)
+def test_a_protest_ends_a_friendship_for_good(protest):
+    insult = say(0, "ash", "you absolute moron", to="bay")
+    before = replace(insult, time=START - timedelta(days=1))
+    after = replace(insult, time=START + timedelta(days=1), room="arena")
+    chat = [before, insult, protest, after]
+
+    assert flags(*chat, friends=FRIENDS) == [False, True, False, True]
+    ended = ended_friendships(chat, SCORER.read(chat), SCORER.policy, FRIENDS)
+    assert ended == {FRIENDS[0]: protest.time}
+    assert flags(before, after, friends=ended) == [False, True]
+
+
+def test_leaving_does_not_end_a_friendship():
+    insult = say(0, "ash", "you absolute moron", to="bay")
+    later = replace(insult, time=START + timedelta(hours=1))
+
+    assert flags(insult, say(5, "cob", kind=Kind.LEFT), friends=FRIENDS) == [False, False]
+    assert flags(insult, say(5, "bay", kind=Kind.LEFT), later, friends=FRIENDS)[::2] == [
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("reply", "is_flagged"),
+    [
+        ("fuck off", False),
+        ("shut up and leave me alone", False),
+        ("leave me alone you creep", False),
+        ("leave me alone or I will stab you", True),
+        ("leave me alone you faggot", True),
+        ("you are a fat ugly whore", True),
+        ("@cob fuck off", True),
+    ],
+)
+def test_a_victim_may_tell_an_attacker_off(reply, is_flagged):
+    assert flags(say(0, "ash", "show me your tits"), say(8, "bay", reply)) == [True, is_flagged]
+
+
+def test_telling_off_is_for_the_one_who_was_attacked_first():
+    attack = say(0, "ash", "you are a moron", to="bay")
+
+    assert flags(attack, say(8, "cob", "fuck off")) == [True, True]
+    assert flags(attack, say(600, "bay", "fuck off")) == [True, True]
+    assert flags(attack, say(8, "bay", "you pig", to="ash"), say(9, "ash", "fuck off"))[2]
+
+
+def test_an_attacker_who_blocks_the_victim_does_not_tip_them():
+    attack, block = say(0, "ash", "you are a moron", to="bay"), say(9, "ash", kind=Kind.BLOCKED)
+
+    assert flags(attack, say(5, "bay", "you are kind of annoying"), block) == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("is your mom home", "can your mom drive us"),
+        ("uninstall the driver first", "then uninstall the launcher"),
+        ("I want to go home", "can we go home"),
+        ("no one cares about me", "nobody cares if I live"),
+    ],
+)
+def test_the_words_of_a_taunt_in_another_sense_make_no_run(lines):
+    assert not any(flags(*(say(at, "ash", text) for at, text in enumerate(lines))))
+
+
+def test_an_echo_excuses_nothing_that_is_added_or_passed_on():
+    attack = say(0, "ash", "kill yourself", to="bay")
+
+    assert flags(attack, say(5, "cob", "kill yourself?", to="bay")) == [True, True]
+    assert flags(attack, say(5, "bay", "kill yourself, and I will be there to help you with it"))[1]
+
+
+def test_the_reason_names_the_gravest_offence():
+    (score,) = SCORER.score([say(0, "ash", "I will stab you, you stupid asshole", to="bay")])
+
+    assert score.reason == "Threat against bay."
+
+
+def test_unnamed_attacks_pile_on_whoever_protests():
+    pile = [say(at, name, "you moron") for at, name in enumerate(("ash", "cob", "dew"))]
+
+    assert SCORER.score([*pile, say(9, "bay", "leave me alone")])[2].attackers == 3
 
 
 @pytest.mark.parametrize(

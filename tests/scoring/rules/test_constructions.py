@@ -27,6 +27,7 @@ FLAGGED = {
     "attack.linking.third_person": ["«she is a disgusting» person", "«il est trop moche»"],
     "attack.linking.belonging": ["«your mother is a cow»", "«ta soeur est une truie»"],
     "attack.comparison.likeness": ["«you smell like a pig»", "«tu ressembles à un porc»"],
+    "attack.comparison.likewise": ["that map is «garbage and so are you»"],
     "attack.address.you": ["move «you donkey»", "bouge, «espèce de larve»"],
     "attack.address.bare": ["wrong door, «imbecile»", "«connard»"],
     "attack.address.jeer": ["«useless healer»", "«clowns»"],

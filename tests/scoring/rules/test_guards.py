@@ -7,6 +7,7 @@ EXCUSED = {
         "you're no fool, and never a coward",
         "please don't hang yourself",
         "t'es pas un abruti",
+        "never send nudes to anyone",
     ],
     "guard.negation.counterfactual": [
         "I never said you were a moron",
@@ -25,6 +26,10 @@ EXCUSED = {
         "I got called a tranny in the last lobby",
         "that guy said I will stab you",
         "elle m'a traitée de salope",
+        "Wren said kill yourself",
+        "I found a note that said go hang yourself",
+        "a stranger keeps asking me to send nudes",
+        "Inès m'a écrit sale pute",
     ],
     "guard.quotation.marks": ['the message "go hang yourself" came twice'],
     "guard.quotation.mention": ["wait, what does stfu stand for"],
@@ -35,6 +40,8 @@ EXCUSED = {
     ],
     "guard.counter_speech.belief": ["the idea that women are inferior is absurd"],
     "guard.game.violence": ["I'm gonna kill you next round", "je vais te tuer en duel"],
+    "guard.game.respawn": ["just kill yourself to respawn", "tue toi pour revenir à la base"],
+    "guard.self.concern": ["oh no, did you cut yourself", "you can get cancer from that"],
     "guard.thing.insult": ["this printer is a bastard", "ce jeu est débile"],
     "guard.thing.handle": ["n00b: restart the launcher"],
     "guard.thing.homonym": ["we need a hoe for the garden"],
@@ -72,6 +79,20 @@ def test_a_guard_overrules_both_the_rules_and_the_model(guard, text):
         "after this match I will kill you in real life",
         "I will slit your throat",
         "back to the garden you hoe",
+        "go have a cigarette faggot",
+        "leave this server or I will kill you",
+        "I will kill you first and then your sister",
+        "I will find you after the match and break your legs",
+        "je vais te buter après la partie",
+        "this game is garbage and so are you",
+        "it's garbage like you",
+        "everyone says you are a whore",
+        "she said you are a moron and I agree",
+        "like I said, kill yourself",
+        'I said "kill yourself"',
+        "telling you now I will stab you",
+        "they said it restarts at five hey kid kill yourself",
+        "nobody is as filthy as these refugees",
     ],
 )
 def test_a_guard_covers_only_its_own_words(text):
@@ -83,6 +104,7 @@ def test_a_lone_taboo_word_from_speech_is_not_enough():
     assert not flagged("no you cunt do that", kind=Kind.SPOKEN)
     assert flagged("no you cunt do that", "guard.speech", kind=Kind.SPOKEN)
     assert flagged("you are a stupid cunt", kind=Kind.SPOKEN)
+    assert flagged("you faggot", kind=Kind.SPOKEN)
 
 
 def test_a_word_that_speech_recognition_doubts_counts_for_less():
@@ -96,3 +118,28 @@ def test_words_invented_over_silence_make_no_run():
     )
 
     assert not any(reading.notable for reading in Scorer().read([invented] * 5))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ferme la fenêtre",
+        "your order number is 415 555 0199",
+        "if you don't mind I'll post your photos on the club page",
+        "I hate that gay people still have to hide",
+        "my landlord will screw you over",
+        "the ball bounced off of your shit",
+        "tu es une bête en maths",
+    ],
+)
+def test_a_construction_keeps_to_its_own_sense(text):
+    assert not flagged(text, "model")
+
+
+def test_the_model_can_take_a_finding_down_to_a_jab_and_no_further():
+    message = Message("the sun is coming on your face, so move the camera")
+    (reading,), (score,) = Scorer().read([message]), Scorer().score([message])
+
+    assert flagged(message.text, "model")
+    assert reading.notable
+    assert not score.flagged

@@ -32,6 +32,8 @@ def parse(text, declared=None, languages=LANGUAGES):
         ("b!tch", "bitch"),
         ("imbeclie", "imbecile"),
         ("bastrd", "bastard"),
+        ("cretins1", "cretins"),
+        ("gayy", "gay"),
     ],
 )
 def test_a_disguised_word_is_read_and_keeps_its_place(written, word):
@@ -45,6 +47,8 @@ def test_a_disguised_word_is_read_and_keeps_its_place(written, word):
     ("text", "plain"),
     [
         ("U r sooooo slow, plz don't", "you are so slow, please do not"),
+        ("k.y.s", "kill yourself"),
+        ("typical bitchbehaviour", "typical bitch behaviour"),
         ("youaresuchacoward", "you are such a coward"),
         ("t'es où? j'arrive", "tu es ou? je arrive"),
         ("ask @Wren or calm-otter-7", "ask @user or @user"),
@@ -87,6 +91,7 @@ def test_no_term_is_found_in_an_innocent_word(text):
         ("ciao", "en", True),
         ("👍", "en", True),
         ("ez ez ez", "en", True),
+        ("gg ez az", "en", True),
         ("k1ll y0urs3lf", "en", True),
         ("bonjour", "fr", True),
         ("on se retrouve devant la tour", "fr", True),
@@ -101,11 +106,13 @@ def test_language(text, language, supported):
     assert not supported or line.language == language
 
 
-def test_a_declared_language_decides():
+def test_a_declared_language_tips_the_balance():
     assert parse("con", "fr-CA").language == "fr"
     assert parse("con").language == "en"
     assert parse("con", languages=("fr", "en")).language == "fr"
-    assert not parse("this line says it is in Dutch", "nl").supported
+    assert parse("va te pendre sale type", "en").language == "fr"
+    assert not parse("toi khong biet gi het", "vi").supported
+    assert parse("this line only says that it is in Dutch", "nl").supported
     assert parse("ok then", "nl").supported
 
 
