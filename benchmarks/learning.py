@@ -27,7 +27,7 @@ import numpy as np
 from accuracy import messages, rows
 
 from scoring import Policy, Scorer
-from scoring.learning import CommunityModel, Example, learn
+from scoring.learning import CommunityModel, Example, in_conversation, learn
 from scoring.learning.evaluation import evaluate
 from scoring.learning.folds import split
 from scoring.learning.metrics import Metrics, measure
@@ -39,7 +39,7 @@ Examples = Sequence[Example]
 def load(folder: Path, name: str) -> list[Example]:
     table = rows(folder / f"{name}.csv")
     labels = (row["label"] == "1" if row["label"] else None for row in table)
-    return list(map(Example, messages(table), labels))
+    return in_conversation(list(map(Example, messages(table), labels)))
 
 
 def thirds(examples: Examples) -> Iterator[tuple[Examples, Examples]]:
@@ -78,8 +78,7 @@ def accuracy(examples: Examples) -> None:
 
 
 def learners(examples: Examples) -> None:
-    spoken = any(each.message.speaker for each in examples)
-    model = learn(examples, compare_context=spoken)
+    model = learn(examples)
     for trial in (model.report.baseline, *model.report.trials):
         show(trial.name, [trial.metrics])
     print(f"  chose {model.report.chosen}, sway {model.scale.sway}")

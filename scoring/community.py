@@ -1,8 +1,8 @@
 """Where a model learned from a community's decisions plugs in."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from scoring.messages import Category, Highlight, Message
 
@@ -34,6 +34,43 @@ class Community(Protocol):
         self, messages: Sequence[Message], readings: Sequence["Reading"]
     ) -> Sequence[Opinion | None]:
         """One for each message, whatever else is in the batch. None leaves a reading as it is."""
+
+
+@runtime_checkable
+class Contextual(Protocol):
+    """A community model that may also go by how the room answers a line."""
+
+    @property
+    def uses_context(self) -> bool: ...
+
+    def reread(
+        self, policy: "Policy", messages: Sequence[Message], rows: Sequence[int]
+    ) -> Mapping[int, "Reading"]:
+        """New readings of those rows that have a context among these messages."""
+
+
+def uses_context(policy: "Policy") -> bool:
+    """If so, a notable line has to be judged among all the lines around it."""
+    return isinstance(policy.community, Contextual) and policy.community.uses_context
+
+
+def in_context(
+    policy: "Policy", messages: Sequence[Message], readings: Sequence["Reading"]
+) -> Sequence["Reading"]:
+    """Only notable lines are read again: nobody is flagged just for how others answered."""
+    community = policy.community
+    if not (community and isinstance(community, Contextual) and community.uses_context):
+        return readings
+    rows = [row for row, each in enumerate(readings) if each.notable and each.sway is not None]
+    return reconsidered(readings, community.reread(policy, messages, rows))
+
+
+def reconsidered(readings: Sequence["Reading"], anew: Mapping[int, "Reading"]) -> list["Reading"]:
+    """What is notable rests on a line alone, so that no later line can change it."""
+    return [
+        replace(anew[row], notable=True) if each.notable and row in anew else each
+        for row, each in enumerate(readings)
+    ]
 
 
 def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from django.db import DatabaseError, transaction
 
 from moderation.accounts.models import Space
-from moderation.cases import evidence, finding, wordings
+from moderation.cases import evidence, finding, surroundings, wordings
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
 from moderation.cases.models import Case, Flag, Origin, Status
@@ -101,6 +101,7 @@ def _conclude(
     for column in ("notable", "supported"):
         _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
     verdicts = [(message, Score()) for message in moved if not message.notable]
+    moved += surroundings.moved_by(space, policy.policy, batch)
     verdicts += _judge_around(space, policy.scorer, moved)
     changed = _flag(space, policy, verdicts, readings.keys(), backfilled)
     evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)

@@ -38,7 +38,7 @@ def vote(
     cast = panel.votes(case.decisions.prefetch_related("key"))
     case.voters = [each.user_id for each in cast if each.user_id]
     case.assignee, given = None, [each.verdict for each in cast]
-    others = actor.space.memberships.exclude(user__in=case.voters)
+    others = actor.space.reviewers.exclude(user__in=case.voters)
     if panel.agreed(given) or len(cast) >= panel.SIZE or not others.exists():
         result = panel.result(actor.space, case, cast)
         case.confidence = result.confidence

@@ -1,12 +1,16 @@
 """A policy's reference to its community model, which is loaded on first use."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from moderation.policy.models import LearnedModel
-from scoring import Community, Message, Opinion, Policy, Reading
+from scoring import Message, Opinion, Policy, Reading
+
+if TYPE_CHECKING:
+    from scoring.learning import CommunityModel
 
 logger = logging.getLogger(__name__)
 
@@ -16,9 +20,18 @@ class Learned:
     id: int
 
     @property
-    def model(self) -> Community | None:
+    def model(self) -> "CommunityModel | None":
         """None if it is damaged, or was learned on the weights of another release."""
         return _load(self.id)
+
+    @property
+    def uses_context(self) -> bool:
+        return bool(self.model and self.model.uses_context)
+
+    def reread(
+        self, policy: Policy, messages: Sequence[Message], rows: Sequence[int]
+    ) -> Mapping[int, Reading]:
+        return self.model.reread(policy, messages, rows) if self.model else {}
 
     def opinions(
         self, messages: Sequence[Message], readings: Sequence[Reading]
@@ -31,7 +44,7 @@ def model_id(policy: Policy) -> int | None:
 
 
 @lru_cache(maxsize=8)
-def _load(id_: int) -> Community | None:
+def _load(id_: int) -> "CommunityModel | None":
     from scoring.learning import CommunityModel, ModelError  # Slow to import, and often unused.
 
     try:

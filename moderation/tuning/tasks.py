@@ -2,7 +2,7 @@ from celery import shared_task
 
 from moderation.accounts.models import Space
 from moderation.common.work import enqueue, every
-from moderation.tuning import automation, expiry, jobs, risk, sampling
+from moderation.tuning import automation, expiry, jobs, risk, sampling, training
 
 
 @shared_task(name="tuning.run")
@@ -34,6 +34,7 @@ def tend(space_id: int) -> None:
     space = Space.objects.get(pk=space_id)
     expiry.expire(space)
     sampling.top_up(space)
+    training.add_context(space)
     jobs.start_routine(space)
 
 

@@ -4,9 +4,11 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
+from moderation.cases import surroundings
 from moderation.cases.models import Origin
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
@@ -15,11 +17,14 @@ from moderation.policy.actions import publish
 from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
+from moderation.transcripts.queries import for_scoring, retained
 from moderation.tuning import labels
-from moderation.tuning.models import PLATFORM
+from moderation.tuning.models import PLATFORM, Label
 from moderation.tuning.replay import Progress
 from moderation.vault.keys import new_key
-from scoring.learning import Example, LearningError
+from scoring.learning import Example, LearningError, context
+
+_CHUNK = 200
 
 
 def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict[str, Any]:
@@ -29,9 +34,15 @@ def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict
     """
     from scoring.learning import learn  # scikit-learn is slow to import.
 
+    add_context(space)
     held = labels.latest(space)
     examples = [
-        Example(labels.as_message(x), x.abusive, x.stands_for * labels.TRUST[x.confidence])
+        Example(
+            labels.as_message(x),
+            x.abusive,
+            x.stands_for * labels.TRUST[x.confidence],
+            (x.context[0], x.context[1]) if x.context else None,
+        )
         for x in held
     ]
     policy = live(space).policy
@@ -60,6 +71,20 @@ def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict
     if succeeds:
         _succeed(space, succeeds, stored.pk)
     return {"report": report, "model": stored.pk}
+
+
+def add_context(space: Space) -> None:
+    """Note each new label's context features, once its room has had time to answer."""
+    settled = timezone.now() - context.REACH
+    new = Label.objects.filter(space=space, context=None, time__lt=settled).exclude(origin=PLATFORM)
+    while chunk := list(new.only("fingerprint").order_by("room", "time")[:_CHUNK]):
+        lines = list(retained(space).filter(fingerprint__in=[each.fingerprint for each in chunk]))
+        talk = [for_scoring(each) for each in (*lines, *surroundings.around(space, lines))]
+        found = context.context_of(talk, range(len(lines)))
+        features = {lines[row].fingerprint: each for row, each in found.items()}
+        for label in chunk:
+            label.context = [*features.get(label.fingerprint, ())]
+        Label.objects.bulk_update(chunk, ["context"])
 
 
 @transaction.atomic

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from scoring.learning.context import in_conversation
 from scoring.learning.examples import Example, LearningError
 from scoring.learning.report import Report, Trial
 
@@ -10,7 +11,16 @@ if TYPE_CHECKING:
     from scoring.learning.model import CommunityModel, ModelError
     from scoring.learning.training import learn
 
-__all__ = ["CommunityModel", "Example", "LearningError", "ModelError", "Report", "Trial", "learn"]
+__all__ = [
+    "CommunityModel",
+    "Example",
+    "LearningError",
+    "ModelError",
+    "Report",
+    "Trial",
+    "in_conversation",
+    "learn",
+]
 
 # These load scikit-learn and ONNX Runtime, which a page that draws a curve has no need of.
 _ON_FIRST_USE = {"CommunityModel": "model", "ModelError": "model", "learn": "training"}

@@ -1,94 +1,109 @@
 """The two context features of Papegnies et al.: who answers a message, and how their talk shifts.
 
-They need all of a room's talk after a message, which a worker does not have when it scores one.
-So they are put on trial, and no deployed model uses them. docs/learning.md has the figures.
+They rest on a bounded window of the room, and on no reading, so that a worker can fetch all that
+they need and finds the same in whatever order the lines came.
 """
 
+import re
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
+from typing import NamedTuple
 
-import numpy as np
-
-from scoring.learning.features import Floats, Lines
+from scoring.learning.examples import Context, Example
 from scoring.messages import Message
 
-# The paper states none of these: the messages in which to look for respondents, the n of an
-# n-gram, and W, the transitions that are compared on each side of a message.
-_REPLIES = 10
+# The paper states none of these: the window, the n of an n-gram, and W, the transitions that are
+# compared on each side of a message.
+BEFORE = 100
+AFTER = 10
+REACH = timedelta(minutes=30)
 _N = 2
 _W = 10
+_LONGEST_LINE = 100
 
-Gram = tuple[str, ...]
-Transition = tuple[Gram, Gram]
-
-
-def context_features(lines: Lines) -> Floats:
-    """For each line, its respondents and the mean shift in their emission probability."""
-    features = np.zeros((len(lines.messages), 2))
-    order = _in_order(lines.messages)
-    speakers = [message.speaker for message in lines.messages]
-    words: dict[str | None, list[str]] = defaultdict(list)
-    rooms: dict[str | None, list[int]] = defaultdict(list)
-    for row in order:
-        words[speakers[row]] += lines.plain[row]
-        rooms[lines.messages[row].room].append(row)
-    writers = {speaker: _Writer(said) for speaker, said in words.items()}
-    replies = {
-        row: room[at + 1 : at + 1 + _REPLIES]
-        for room in rooms.values()
-        for at, row in enumerate(room)
-    }
-    for row in order:
-        writers[speakers[row]].advance(len(lines.plain[row]))
-        respondents = {speakers[each] for each in replies[row]} - {speakers[row]}
-        shifts = [shift for each in respondents if (shift := writers[each].shift()) is not None]
-        features[row] = len(respondents), fmean(shifts) if shifts else 0
-    return features
+_WORD = re.compile(r"@?[\w-]+")
+_Gram = tuple[str, ...]
 
 
-class _Writer:
-    """One speaker's Markov chain, over all that they have said so far but the last W n-grams."""
+class _Said(NamedTuple):
+    """Sorts by time, and within an instant by its words."""
 
-    def __init__(self, words: Sequence[str]) -> None:
-        self._transitions = list(pairwise(_grams(words)))
-        self._words = self._learned = 0
-        self._seen: Counter[Transition] = Counter()
-        self._left: Counter[Gram] = Counter()
-
-    @property
-    def _now(self) -> int:
-        return max(self._words - _N, 0)
-
-    def advance(self, words: int) -> None:
-        self._words += words
-        while self._learned < self._now - _W:
-            transition = self._transitions[self._learned]
-            self._seen[transition] += 1
-            self._left[transition[0]] += 1
-            self._learned += 1
-
-    def shift(self) -> float | None:
-        """None for a speaker with no chain yet, or nothing more to say."""
-        after = self._transitions[self._now : self._now + _W]
-        if not (self._learned and after):
-            return None
-        return self._emission(after) - self._emission(self._transitions[self._learned : self._now])
-
-    def _emission(self, window: Sequence[Transition]) -> float:
-        return fmean([self._seen[each] / (self._left[each[0]] or 1) for each in window])
+    at: float
+    words: tuple[str, ...]
+    speaker: str
 
 
-def _grams(words: Sequence[str]) -> Iterator[Gram]:
-    return zip(*(words[at:] for at in range(_N)), strict=False)
+def context_of(messages: Sequence[Message], rows: Collection[int]) -> dict[int, Context]:
+    """For each of these rows that has a speaker, its respondents and their mean shift."""
+    rooms: dict[tuple[str | None, bool], dict[int, _Said]] = defaultdict(dict)
+    for row, each in enumerate(messages):
+        room = rooms[each.room, each.time is None]
+        at = each.time.timestamp() if each.time else len(room)
+        room[row] = _Said(at, _words(each.text), each.speaker or "")
+    found, wanted = {}, set(rows)
+    for room in rooms.values():
+        talk = sorted(room.values())
+        times = [each.at for each in talk]
+        for row in room.keys() & wanted:
+            if (line := room[row]).speaker:
+                before, after = _window(times, line.at)
+                found[row] = _features(line.speaker, talk[before], talk[after])
+    return found
 
 
-def _in_order(messages: Sequence[Message]) -> list[int]:
-    """The lines that have a speaker: by time, and else as they were given."""
-    times = {
-        row: each.time.timestamp() if each.time else 0
-        for row, each in enumerate(messages)
-        if each.speaker
-    }
-    return sorted(times, key=times.__getitem__)
+def in_conversation(examples: Sequence[Example]) -> list[Example]:
+    """Examples that are whole conversations, each with its context features."""
+    found = context_of([each.message for each in examples], range(len(examples)))
+    return [replace(each, context=found.get(row)) for row, each in enumerate(examples)]
+
+
+def _window(times: Sequence[float], at: float) -> tuple[slice, slice]:
+    """The lines before an instant and those after. Lines of one instant are all in, or all out."""
+    first, last, reach = bisect_left(times, at), bisect_right(times, at), REACH.total_seconds()
+    start, end = bisect_left(times, at - reach), bisect_right(times, at + reach)
+    if first - start > BEFORE:
+        start = bisect_right(times, times[first - BEFORE - 1])
+    if end - last > AFTER:
+        end = bisect_left(times, times[last + AFTER])
+    return slice(start, first), slice(last, end)
+
+
+def _features(speaker: str, before: Sequence[_Said], after: Sequence[_Said]) -> Context:
+    replies: dict[str, list[str]] = defaultdict(list)
+    for line in after:
+        if line.speaker not in ("", speaker):
+            replies[line.speaker] += line.words
+    habits: dict[str, list[str]] = {each: [] for each in replies}
+    for line in before:
+        if line.speaker in habits:
+            habits[line.speaker] += line.words
+    shifts = [
+        shift for each in replies if (shift := _shift(habits[each], replies[each])) is not None
+    ]
+    return len(replies), fmean(shifts) if shifts else 0.0
+
+
+def _shift(before: Sequence[str], after: Sequence[str]) -> float | None:
+    """By a Markov chain over all but the last W n-grams. None with no chain, or nothing after."""
+    now = len(before) - _N
+    if now <= _W or not after:
+        return None
+    words = [*before, *after[:_W]]
+    transitions = list(pairwise(zip(*(words[at:] for at in range(_N)), strict=False)))
+    seen = Counter(transitions[: now - _W])
+    left = Counter(gram for gram, _ in transitions[: now - _W])
+
+    def emission(window: Sequence[tuple[_Gram, _Gram]]) -> float:
+        return fmean([seen[each] / (left[each[0]] or 1) for each in window])
+
+    return emission(transitions[now:]) - emission(transitions[now - _W : now])
+
+
+def _words(text: str) -> tuple[str, ...]:
+    found = _WORD.findall(text.casefold())[:_LONGEST_LINE]
+    return tuple("@" if word[0] == "@" else word for word in found)

@@ -5,6 +5,9 @@ from math import inf
 
 from scoring.messages import Message
 
+# A line's respondents, and the mean shift in their talk. See context.py.
+Context = tuple[float, float]
+
 
 class LearningError(ValueError):
     """The examples cannot be learned from. The message says what they lack."""
@@ -17,6 +20,7 @@ class Example:
     message: Message
     label: bool | None
     weight: float = 1.0
+    context: Context | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.weight < inf:

@@ -4,7 +4,9 @@ A line's features rest on that line alone, and on the words of it that a model m
 guard excused or the policy allows has been left out.
 """
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import log1p
@@ -26,10 +28,14 @@ Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
 _COLUMNS = 2**24
-_GRAM_SIZES = range(2, 6)
+_LONGEST_GRAM = 5
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _LONGEST_WORD = 40
 # What a reading has in place of an allowed word, whose spelling must not come back in.
 _STAND_INS = ("friend", "ami")
+# Between the words that a model may read, only punctuation and line breaks are kept.
+_NOT_A_MARK = re.compile(r"[^!-/:-@\[-`{-~\n’“”«»…]+")
+_SPACES = re.compile(r"[^\S\n]+")
 
 
 class Word(NamedTuple):
@@ -64,27 +70,19 @@ class Lines:
         return {word: row for row, word in enumerate(distinct)}
 
     @cached_property
+    def written(self) -> list[str]:
+        """Each line as it was written, less the words that a model may not read."""
+        return [_written(*each) for each in zip(self.messages, self.readings, strict=True)]
+
+    @cached_property
     def spellings(self) -> sparse.csr_matrix:
         """The character n-grams of each word of the vocabulary."""
-        return _hashed([_grams(word) for word in self.vocabulary])
+        return _characters([word.written or word.bare for word in self.vocabulary])
 
     @cached_property
     def characters(self) -> sparse.csr_matrix:
         """How often each character n-gram is in each line."""
-        uses = [self.vocabulary[word] for words in self.words for word in words]
-        ends = np.cumsum([0, *map(len, self.words)])
-        shape = (len(self.words), len(self.vocabulary))
-        spellings = self.spellings
-        # SciPy's product keeps a work array as wide as its result.
-        columns, narrow = np.unique(spellings.indices, return_inverse=True)
-        compact = sparse.csr_matrix(
-            (spellings.data, narrow, spellings.indptr), (shape[1], len(columns))
-        )
-        counts = sparse.csr_matrix((np.ones(len(uses)), uses, ends), shape) @ compact
-        counts.sort_indices()
-        return sparse.csr_matrix(
-            (counts.data, columns[counts.indices], counts.indptr), (shape[0], _COLUMNS)
-        )
+        return _characters(self.written)
 
     @cached_property
     def phrases(self) -> sparse.csr_matrix:
@@ -100,11 +98,11 @@ class Lines:
     @cached_property
     def style(self) -> Floats:
         rows = []
-        for message, words, plain in zip(self.messages, self.words, self.plain, strict=True):
-            text = normalize("NFC", message.text).strip()
+        for text, words, plain in zip(self.written, self.words, self.plain, strict=True):
             written = [word.written or word.bare for word in words]
             rows.append([*morphology(text).values(), *language(plain, written).values()])
-        return np.array(rows, float)
+        # Counts are taken as logarithms, or one pasted page would set the scale for them all.
+        return np.log1p(np.array(rows, float))
 
     @cached_property
     def hidden(self) -> Floats:
@@ -112,6 +110,41 @@ class Lines:
         found = classifier().read([reading.normalized for reading in self.readings])
         outputs = logit(np.array([each.probabilities for each in found]))
         return np.hstack([outputs, [each.embedding for each in found]], dtype=float)
+
+
+class Lesson(NamedTuple):
+    """What a learner is fitted to: some rows of the lines, each with a label and a weight."""
+
+    lines: Lines
+    rows: Rows
+    labels: NDArray[np.bool_]
+    weights: Floats
+    # The context features of all the lines, NaN where unknown. None for a learner without them.
+    context: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Puts features on one scale. A value that is unknown is taken to be the usual one."""
+
+    mean: Floats
+    deviation: Floats
+
+    @classmethod
+    def of(cls, features: Floats) -> "Spread":
+        known = np.ma.masked_invalid(features)
+        deviation = known.std(0).filled(0)
+        return cls(known.mean(0).filled(0), np.where(deviation < 1e-9, 1, deviation))
+
+    def standardize(self, features: Floats) -> Floats:
+        """Without the last columns, those are unknown."""
+        padded = np.full((len(features), len(self.mean)), np.nan)
+        padded[:, : features.shape[1]] = features
+        return np.nan_to_num((padded - self.mean) / self.deviation)
+
+
+def with_context(features: Floats, rows: Rows, context: Floats | None) -> Floats:
+    return features if context is None else np.hstack([features, context[rows]])
 
 
 def harm(reading: Reading) -> float:
@@ -134,11 +167,32 @@ def _words(message: Message, reading: Reading) -> list[Word]:
     return words
 
 
-def _grams(word: Word) -> Iterator[str]:
-    for form in filter(None, word):
-        padded = f" {form} "
-        for size in _GRAM_SIZES:
-            yield from (padded[at : at + size] for at in range(len(padded) - size + 1))
+def _written(message: Message, reading: Reading) -> str:
+    text, parts, at = message.text, [], 0
+    for plain, (start, end) in zip(reading.normalized.split(" "), reading.offsets, strict=False):
+        if start >= at:  # "ur" is two plain words in one place.
+            bare = plain.rstrip(".,!?")
+            hidden = plain.startswith("@") or bare in _STAND_INS
+            parts += [_NOT_A_MARK.sub(" ", text[at:start]), bare if hidden else text[start:end]]
+            at = end
+    parts.append(_NOT_A_MARK.sub(" ", text[at:]))
+    return normalize("NFC", _SPACES.sub(" ", "".join(parts))).strip()
+
+
+def _characters(texts: Sequence[str]) -> sparse.csr_matrix:
+    """Counts of n-grams by a rolling hash, which is many times quicker than cutting strings."""
+    padded = [f" {text.lower()} " for text in texts]
+    codes = np.frombuffer("".join(padded).encode("utf-32-le", "surrogatepass"), np.uint32)
+    line = np.repeat(np.arange(len(padded), dtype=np.int32), [*map(len, padded)])
+    hashes, rows, columns = np.ones(len(codes), np.uint64), [], []
+    for more in range(_LONGEST_GRAM):
+        hashes = (hashes[: max(len(codes) - more, 0)] ^ codes[more:]) * _MIXER
+        hashes ^= hashes >> np.uint64(32)
+        within = line[: len(hashes)] == line[more:]
+        rows.append(line[more:][within])
+        columns.append((hashes[within] % np.uint64(_COLUMNS)).astype(np.int32))
+    places = np.concatenate(rows), np.concatenate(columns)
+    return sparse.csr_matrix((np.ones(len(places[0]), np.float32), places), (len(texts), _COLUMNS))
 
 
 def _phrases(words: Sequence[Word], reading: Reading) -> Iterator[str]:

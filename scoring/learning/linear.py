@@ -1,4 +1,4 @@
-"""Logistic regression on n-grams and the detector's reading, with or without the hidden state."""
+"""Logistic regression on n-grams, style and the reading, with or without the hidden state."""
 
 import warnings
 from dataclasses import dataclass
@@ -11,14 +11,16 @@ from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
-from scoring.learning.features import Floats, Lines, Rows, logit
+from scoring.learning.features import Floats, Lesson, Lines, Rows, Spread, logit, with_context
 
 # The inverse of the penalty, and how far each kind of feature may pull against it.
 _LOOSENESS = 2.0
+_CHARACTERS = 1.35
 _PHRASES = 0.7
 _DETECTOR = 0.5
-_OUTPUTS = 0.1
-_HIDDEN = 0.6
+_STYLE = 0.08
+_OUTPUTS = 0.06
+_HIDDEN = 0.36
 _COMPONENTS = 128
 _SHIPPED_OUTPUTS = 8
 # How many lines of the usual mix an n-gram is credited with, before its own are counted.
@@ -71,38 +73,32 @@ class Linear:
     detector: Floats
     # Empty if it does without the shipped model's hidden state.
     hidden: Floats
-    # Empty unless it is on trial with the context features.
-    context: Floats
+    # Of the line's style, and then of its context if it uses that.
+    spread: Spread
+    style: Floats
     bias: float
 
     @classmethod
-    def fit(
-        cls,
-        lines: Lines,
-        rows: Rows,
-        labels: NDArray[np.bool_],
-        weights: Floats,
-        *,
-        hidden: bool = False,
-        context: Floats | None = None,
-    ) -> Self:
+    def fit(cls, lesson: Lesson, *, hidden: bool = False) -> Self:
+        lines, rows, labels = lesson.lines, lesson.rows, lesson.labels
         characters, phrases = lines.characters[rows], lines.phrases[rows]
         letters, words = Grams.count(characters, labels), Grams.count(phrases, labels)
-        none = np.zeros((len(rows), 0))
+        style = with_context(lines.style[rows], rows, lesson.context)
+        spread = Spread.of(style)
         dense = [
             lines.detector[rows],
-            lines.hidden[rows] if hidden else none,
-            none if context is None else context[rows],
+            lines.hidden[rows] if hidden else np.zeros((len(rows), 0)),
+            spread.standardize(style),
         ]
         means = [block.mean(0) for block in dense]
         dense = [block - mean for block, mean in zip(dense, means, strict=True)]
         bases = [
             _DETECTOR * np.eye(dense[0].shape[1]),
             _principal(dense[1]) if hidden else np.eye(0),
-            np.diag(0.1 / (dense[2].std(0) + 1e-9)),
+            _STYLE * np.eye(dense[2].shape[1]),
         ]
         blocks = [
-            letters.weigh(characters),
+            _CHARACTERS * letters.weigh(characters),
             _PHRASES * words.weigh(phrases),
             *(sparse.csr_matrix(block @ basis) for block, basis in zip(dense, bases, strict=True)),
         ]
@@ -110,17 +106,18 @@ class Linear:
             C=_LOOSENESS, solver="liblinear", dual=True, tol=0.1, random_state=0
         )
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            regression.fit(sparse.hstack(blocks, "csr"), labels, weights)
+            regression.fit(sparse.hstack(blocks, "csr"), labels, lesson.weights)
 
         # The scaling and centring are folded into the weights.
         parts = np.split(regression.coef_[0], list(accumulate(each.shape[1] for each in blocks)))
         folded = [basis @ part for basis, part in zip(bases, parts[2:5], strict=True)]
         shift = sum(mean @ part for mean, part in zip(means, folded, strict=True))
         return cls(
-            letters.scaled(parts[0]),
+            letters.scaled(_CHARACTERS * parts[0]),
             words.scaled(_PHRASES * parts[1]),
             folded[0],
             folded[1],
+            spread,
             folded[2],
             float(regression.intercept_[0] - shift),
         )
@@ -132,10 +129,8 @@ class Linear:
             total += grams.weigh(counts[rows]) @ np.ones(len(grams.weights))
         if self.hidden.size:
             total += (lines.hidden[rows] * self.hidden).sum(1)
-        if self.context.size:
-            if context is None:
-                raise ValueError("This model was trained with context features, and needs them.")
-            total += context[rows] @ self.context
+        style = self.spread.standardize(with_context(lines.style[rows], rows, context))
+        total += (style * self.style).sum(1)
         return np.asarray(total)
 
     def pulls(self, lines: Lines) -> Floats:

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from scoring.community import Opinion
-from scoring.learning.features import Floats, Lines, harm
+from scoring.engine import Scorer
+from scoring.learning.context import context_of
+from scoring.learning.features import Floats, Lines, Spread, harm
 from scoring.learning.linear import Grams, Linear
 from scoring.learning.metrics import Metrics
 from scoring.learning.paper import Bag, Paper
@@ -19,12 +21,13 @@ from scoring.learning.report import Duel, Report, Trial
 from scoring.learning.storage import pack, unpack
 from scoring.messages import Category, Message
 from scoring.model.inference import WEIGHTS
+from scoring.policy import Policy
 from scoring.reading import Reading
 
 Learner = Linear | Paper
 
 # The number goes up with any change to the features or to what is stored.
-_HEADER = b"upstander community model 1\n"
+_HEADER = b"upstander community model 2\n"
 _DRIVING_SHARE = 0.5
 
 
@@ -64,14 +67,18 @@ class CommunityModel:
     # The digests of the messages that it learned from, and of the shipped weights that it needs.
     seen: NDArray[np.uint32]
     shipped: str | None
+    uses_context: bool = False
 
     def opinions(
-        self, messages: Sequence[Message], readings: Sequence[Reading]
+        self,
+        messages: Sequence[Message],
+        readings: Sequence[Reading],
+        context: Floats | None = None,
     ) -> Sequence[Opinion | None]:
         if self.learner is None or not messages:
             return [None] * len(messages)
         lines = Lines(messages, readings)
-        margins = self.learner.margins(lines, np.arange(len(messages)))
+        margins = self.learner.margins(lines, np.arange(len(messages)), context)
         pulls = dict(zip(lines.vocabulary, self.learner.pulls(lines).tolist(), strict=True))
         return [
             replace(each, spans=_spans([pulls[word] for word in words], reading))
@@ -79,6 +86,15 @@ class CommunityModel:
                 self.scale.opinions(margins, readings), lines.words, readings, strict=True
             )
         ]
+
+    def reread(
+        self, policy: Policy, messages: Sequence[Message], rows: Sequence[int]
+    ) -> dict[int, Reading]:
+        context, scorer = context_of(messages, rows), Scorer(replace(policy, community=None))
+        lines = [messages[row] for row in context]
+        readings = scorer.read(lines)
+        opinions = self.opinions(lines, readings, np.array([*context.values()]))
+        return dict(zip(context, scorer.revise(readings, opinions), strict=True))
 
     def to_bytes(self) -> bytes:
         return _HEADER + pack(self)
@@ -89,7 +105,7 @@ class CommunityModel:
             if data.startswith(_HEADER.rpartition(b" ")[0]):
                 raise ModelError("This model is of another version of Upstander. Learn it again.")
             raise ModelError("This is not a community model.")
-        parts = (cls, Scale, Linear, Grams, Paper, Bag, Report, Trial, Duel, Metrics)
+        parts = (cls, Scale, Linear, Grams, Paper, Bag, Spread, Report, Trial, Duel, Metrics)
         try:
             model = unpack(data.removeprefix(_HEADER), parts)
         except ValueError:
@@ -108,7 +124,10 @@ def digests(messages: Sequence[Message]) -> NDArray[np.uint32]:
 
 @cache
 def shipped_digest() -> str:
-    return hashlib.sha256((WEIGHTS / "encoder.onnx").read_bytes()).hexdigest()
+    digest = hashlib.sha256()
+    for path in sorted(WEIGHTS.iterdir()):
+        digest.update(path.read_bytes() if path.is_file() else b"")
+    return digest.hexdigest()
 
 
 def _spans(pulls: Sequence[float], reading: Reading) -> tuple[tuple[int, int], ...]:

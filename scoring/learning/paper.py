@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit
 from sklearn.svm import SVC
 
-from scoring.learning.features import Floats, Lines, Rows
+from scoring.learning.features import Floats, Lesson, Lines, Rows, Spread, with_context
 from scoring.learning.style import FURTHEST_EDIT
 
 # The machine's cost grows with the square of this. The paper had 779 of each class.
@@ -78,22 +78,14 @@ class Paper:
     """Its margins become probabilities by Platt scaling, like those of every learner."""
 
     bag: Bag
-    mean: Floats
-    spread: Floats
+    spread: Spread
     vectors: Floats
     weights: Floats
     bias: float
 
     @classmethod
-    def fit(
-        cls,
-        lines: Lines,
-        rows: Rows,
-        labels: NDArray[np.bool_],
-        weights: Floats,
-        *,
-        context: Floats | None = None,
-    ) -> Self:
+    def fit(cls, lesson: Lesson) -> Self:
+        lines, rows, labels, weights, context = lesson
         texts = [lines.plain[row] for row in rows]
         chosen = _balanced(labels)
         # The machine must see what the first stage says of lines that it did not count.
@@ -104,13 +96,11 @@ class Paper:
             bag = Bag.count([texts[each] for each in rest], labels[rest])
             first_stage[part::_PARTS] = bag.features([texts[each] for each in held])
         features = _joined(first_stage, lines, rows[chosen], context)
-        mean, spread = features.mean(0), features.std(0)
-        spread[spread < 1e-9] = 1
-        machine = SVC(gamma=1 / len(mean))
-        machine.fit((features - mean) / spread, labels[chosen], weights[chosen])
+        spread = Spread.of(features)
+        machine = SVC(gamma=1 / features.shape[1])
+        machine.fit(spread.standardize(features), labels[chosen], weights[chosen])
         return cls(
             Bag.count(texts, labels),
-            mean,
             spread,
             machine.support_vectors_,
             machine.dual_coef_[0],
@@ -119,12 +109,9 @@ class Paper:
 
     def margins(self, lines: Lines, rows: Rows, context: Floats | None = None) -> Floats:
         first_stage = self.bag.features([lines.plain[row] for row in rows])
-        features = _joined(first_stage, lines, rows, context)
-        if features.shape[1] != len(self.mean):
-            raise ValueError("This model was trained with context features, and needs them.")
-        features = (features - self.mean) / self.spread
+        features = self.spread.standardize(_joined(first_stage, lines, rows, context))
         parts = (
-            cdist(features[at : at + _AT_ONCE], self.vectors, "sqeuclidean") / len(self.mean)
+            cdist(features[at : at + _AT_ONCE], self.vectors, "sqeuclidean") / features.shape[1]
             for at in range(0, len(rows), _AT_ONCE)
         )
         return np.concatenate([self.bias + (np.exp(-each) * self.weights).sum(1) for each in parts])
@@ -143,6 +130,4 @@ def _balanced(labels: NDArray[np.bool_]) -> Rows:
 
 
 def _joined(first_stage: Floats, lines: Lines, rows: Rows, context: Floats | None) -> Floats:
-    # Counts are taken as logarithms, or one pasted page would set the scale for them all.
-    blocks = [first_stage, np.log1p(lines.style[rows])]
-    return np.hstack(blocks if context is None else [*blocks, context[rows]])
+    return with_context(np.hstack([first_stage, lines.style[rows]]), rows, context)

@@ -5,16 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 
-from scoring.community import Opinion
+from scoring.community import Opinion, reconsidered
 from scoring.engine import Scorer
-from scoring.learning.context import context_features
 from scoring.learning.examples import Example
-from scoring.learning.features import Floats, Lines, Rows, logit
+from scoring.learning.features import Floats, Lesson, Lines, Rows, logit
 from scoring.learning.folds import split
 from scoring.learning.metrics import Metrics, measure
 from scoring.learning.model import Learner, Scale
@@ -41,11 +41,17 @@ _NOISE = 1e-9
 class Candidate:
     name: str
     description: str
-    fit: Callable[..., Learner]
-    # One that needs the context features is compared, and never chosen.
+    fit: Callable[[Lesson], Learner]
     context: bool = False
     # Whether it also learns from the plain cases that ship with the package.
     anchored: bool = True
+
+
+class Margins(NamedTuple):
+    """Of every line: on its own, and for a learner that uses the context features, with those."""
+
+    alone: Floats
+    in_context: Floats | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +93,8 @@ class Study:
         messages = [*(each.message for each in examples), *map(Message, _anchors())]
         self._anchors = np.arange(len(examples), len(messages))
         self.lines = Lines(messages, _read(self.scorer, messages))
+        self.context = np.full((len(messages), 2), np.nan)
+        self.context[: len(examples)] = [each.context or (np.nan, np.nan) for each in examples]
         labelled = [each for each in examples if each.label is not None]
         self.messages = [each.message for each in labelled]
         self.rows = np.flatnonzero([each.label is not None for each in examples])
@@ -102,23 +110,26 @@ class Study:
         # and the figures take them in full, which puts the proportions right again.
         weights = np.sqrt(self.weights[part])
         anchors = self._anchors if candidate.anchored else self._anchors[:0]
-        return candidate.fit(
+        lesson = Lesson(
             self.lines,
             np.append(self.rows[part], anchors),
             np.append(self.labels[part], np.array([*_anchors().values()])[: len(anchors)]),
             np.append(weights / np.median(weights), np.full(len(anchors), _ANCHOR_WEIGHT)),
-            context=self._context if candidate.context else None,
+            self.context if candidate.context else None,
         )
+        return candidate.fit(lesson)
 
-    def held_out(self, candidate: Candidate) -> Floats:
-        """A margin for every line, from a learner that did not see its label."""
-        margins = np.zeros(len(self.lines.messages))
-        unlabelled = np.delete(np.arange(len(margins)), self.rows)
-        context = self._context if candidate.context else None
+    def held_out(self, candidate: Candidate) -> Margins:
+        """Each line's is from a learner that did not see its label."""
+        alone, among = np.zeros((2, len(self.lines.messages)))
+        unlabelled = np.delete(np.arange(len(alone)), self.rows)
         for number, fold in enumerate(self.folds):
             rows = np.append(self.rows[fold], unlabelled[number :: len(self.folds)])
-            margins[rows] = self.fit(candidate, fold).margins(self.lines, rows, context)
-        return margins
+            learner = self.fit(candidate, fold)
+            alone[rows] = learner.margins(self.lines, rows)
+            if candidate.context:
+                among[rows] = learner.margins(self.lines, rows, self.context)
+        return Margins(alone, among if candidate.context else None)
 
     def knows_ordinary_talk(self) -> bool:
         """Whether the labels would show it if a model flagged much that is harmless.
@@ -138,15 +149,25 @@ class Study:
         mixed = np.bincount(self.labels[flagged], minlength=2).min() >= _LEAST_REJECTED
         return flagged if mixed and not raises else np.arange(len(self.rows))
 
-    def scale(self, margins: Floats, raises: bool, sway: float) -> Scale:
+    def scale(self, held_out: Margins, raises: bool, sway: float) -> Scale:
         """Platt scaling, then a shift that puts the chance to flag at the default threshold."""
         part = self.scope(raises)
+        margins = held_out.alone if held_out.in_context is None else held_out.in_context
         slope, intercept = _platt(margins[self.rows[part]], self.labels[part], self.weights[part])
         shift = intercept + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
         return Scale(max(slope, 0.0), float(shift), raises, self._spared, sway)
 
-    def outcome(self, opinions: Sequence[Opinion | None]) -> Outcome:
-        readings = self.scorer.revise(self.lines.readings, opinions)
+    def scaled(self, margins: Margins, scale: Scale) -> Outcome:
+        known = (each for each in margins if each is not None)
+        return self.outcome(*(scale.opinions(each, self.lines.readings) for each in known))
+
+    def outcome(
+        self, alone: Sequence[Opinion | None], in_context: Sequence[Opinion | None] = ()
+    ) -> Outcome:
+        readings = self.scorer.revise(self.lines.readings, alone)
+        if in_context:
+            anew = self.scorer.revise(self.lines.readings, in_context)
+            readings = reconsidered(readings, dict(enumerate(anew)))
         judged = self.scorer.judge(self.lines.messages, readings)
         scores = [judged[row] for row in self.rows.tolist()]
         return Outcome(
@@ -155,10 +176,6 @@ class Study:
             np.array([each.flagged for each in scores]),
             self.weights,
         )
-
-    @cached_property
-    def _context(self) -> Floats:
-        return context_features(self.lines)
 
     @cached_property
     def _spared(self) -> tuple[str, ...]:

@@ -9,12 +9,11 @@ import numpy as np
 
 from scoring.community import Community
 from scoring.learning.examples import Example, LearningError
-from scoring.learning.features import Floats
 from scoring.learning.linear import Linear
 from scoring.learning.model import CommunityModel, Scale, digests, shipped_digest
 from scoring.learning.paper import Paper
 from scoring.learning.report import NONE, Duel, Report, Trial
-from scoring.learning.study import Candidate, Outcome, Study
+from scoring.learning.study import Candidate, Margins, Outcome, Study
 from scoring.policy import Policy
 
 LEAST_LABELS = 30
@@ -22,18 +21,13 @@ LEAST_OF_A_CLASS = 5
 # The say that runs and protests may keep, and the average precision that keeping it is worth.
 _SWAYS = (1.0, 0.5, 0.25, 0.1)
 _SWAY_IS_WORTH = 0.001
+# The context features make scoring slower, so they have to gain this much.
+_CONTEXT_COSTS = 0.005
 
 _WITH_STATE = partial(Linear.fit, hidden=True)
 _PAPER = Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit, anchored=False)
 _NGRAMS = Candidate("ngrams", "N-grams and the detector's reading", Linear.fit)
 _HIDDEN = Candidate("hidden", "N-grams, the reading and the hidden state", _WITH_STATE)
-_CANDIDATES = (
-    _PAPER,
-    replace(_PAPER, name="paper+context", description="The SVM, in context", context=True),
-    _NGRAMS,
-    _HIDDEN,
-    replace(_HIDDEN, name="hidden+context", description="The same, in context", context=True),
-)
 
 
 def learn(
@@ -41,27 +35,18 @@ def learn(
     policy: Policy | None = None,
     *,
     may_raise: bool = True,
-    compare_context: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> CommunityModel:
     """Learns a model, and reports whether it beats `policy` on labels that it did not see.
 
-    Turn `may_raise` off if every label is of a flag or a complaint. `compare_context` adds trials
-    of the context features, for examples that are whole conversations.
+    Turn `may_raise` off if every label is of a flag or a complaint. The context features are
+    tried if enough examples have them: see `context.in_conversation`.
     """
     _check([bool(each.label) for each in examples if each.label is not None])
     policy, advance = policy or Policy(), progress or (lambda _: None)
     study = Study(examples, replace(policy, community=None))
-    candidates = [each for each in _CANDIDATES if compare_context or not each.context]
-    margins = {}
-    with ThreadPoolExecutor(1) as second_core:
-        state = second_core.submit(lambda: study.lines.hidden)
-        for done, candidate in enumerate(candidates, 1):
-            advance(done / (len(candidates) + 2))
-            if candidate.fit is _WITH_STATE:
-                state.result()
-            margins[candidate] = study.held_out(candidate)
-
+    placed = sum(each.context is not None for each in examples if each.label is not None)
+    margins = _cross_validate(study, advance, context=placed >= LEAST_LABELS)
     contest = _Contest(study, margins, raises=may_raise and study.knows_ordinary_talk())
     # A sample too small to show a gain must not hide what the flags alone do show.
     if contest.raises and not contest.useful and np.ptp(study.weights):
@@ -90,9 +75,36 @@ def learn(
         tuple(policy.languages),
         seen=np.unique(digests(study.messages if useful else ())),
         shipped=shipped_digest() if useful and best.fit is _WITH_STATE else None,
+        uses_context=useful and best.context,
     )
     advance(1.0)
     return model
+
+
+def _cross_validate(
+    study: Study, advance: Callable[[float], None], *, context: bool
+) -> dict[Candidate, Margins]:
+    """With `context`, the paper's classifier and the better regression are also tried with it."""
+    margins: dict[Candidate, Margins] = {}
+
+    def attempt(candidate: Candidate) -> None:
+        advance((len(margins) + 1) / (7 if context else 5))
+        margins[candidate] = study.held_out(candidate)
+
+    def ranks(candidate: Candidate) -> float:
+        scores = margins[candidate].alone[study.rows]
+        return Outcome(study.labels, scores, scores > 0, study.weights).average_precision
+
+    with ThreadPoolExecutor(1) as second_core:
+        state = second_core.submit(lambda: study.lines.hidden)
+        attempt(_PAPER)
+        attempt(_NGRAMS)
+        state.result()
+    attempt(_HIDDEN)
+    for each in (_PAPER, max(_NGRAMS, _HIDDEN, key=ranks)) if context else ():
+        description = f"{each.description}, with the context features"
+        attempt(replace(each, name=f"{each.name}+context", description=description, context=True))
+    return margins
 
 
 def _check(labels: Sequence[bool]) -> None:
@@ -112,7 +124,7 @@ def _check(labels: Sequence[bool]) -> None:
 class _Contest:
     """The learners' held-out margins, as scores, against each other and the policy."""
 
-    def __init__(self, study: Study, margins: Mapping[Candidate, Floats], raises: bool) -> None:
+    def __init__(self, study: Study, margins: Mapping[Candidate, Margins], raises: bool) -> None:
         self._study, self._margins, self.raises = study, margins, raises
         self._scope = study.scope(raises)
         self.baseline = study.baseline.only(self._scope)
@@ -126,23 +138,29 @@ class _Contest:
         study, lines = self._study, self._study.lines
         seen = live.seen if isinstance(live, CommunityModel) else digests(())
         fresh = np.flatnonzero(~np.isin(digests(study.messages), seen))
-        ours = self.scale.opinions(self._margins[self.best], lines.readings)
-        theirs = live.opinions(lines.messages, lines.readings)
-        new, old = study.outcome(ours).only(fresh), study.outcome(theirs).only(fresh)
+        theirs = [live.opinions(lines.messages, lines.readings)]
+        if isinstance(live, CommunityModel) and live.uses_context:
+            theirs.append(live.opinions(lines.messages, lines.readings, study.context))
+        new = study.scaled(self._margins[self.best], self.scale).only(fresh)
+        old = study.outcome(*theirs).only(fresh)
         enough = len(fresh) >= LEAST_LABELS and 0 < new.labels.sum() < len(fresh)
         return Duel(new.metrics(), old.metrics()), bool(enough) and new.beats(old)
 
     def _try(self, candidate: Candidate, sway: float) -> Outcome:
         study, margins = self._study, self._margins[candidate]
-        opinions = study.scale(margins, self.raises, sway).opinions(margins, study.lines.readings)
-        return study.outcome(opinions).only(self._scope)
+        return study.scaled(margins, study.scale(margins, self.raises, sway)).only(self._scope)
 
     def _choose(self) -> Candidate:
-        """On few labels the paper's classifier can lead by luck, so it has to win clearly."""
-        best = max(
-            _NGRAMS, _HIDDEN, key=lambda each: round(self.outcomes[each].average_precision, 6)
-        )
-        return _PAPER if self.outcomes[_PAPER].beats(self.outcomes[best]) else best
+        """The paper's classifier and the context can lead by luck, so they have to win clearly."""
+        outcomes = self.outcomes
+        best = max(_NGRAMS, _HIDDEN, key=lambda each: round(outcomes[each].average_precision, 6))
+        for rival in (_PAPER, *(each for each in outcomes if each.context)):
+            gain = outcomes[rival].average_precision - outcomes[best].average_precision
+            if (gain >= _CONTEXT_COSTS or not rival.context) and outcomes[rival].beats(
+                outcomes[best]
+            ):
+                best = rival
+        return best
 
     def _with_most_sway(self) -> Scale:
         """The conversation keeps as much of its say as the labels allow."""

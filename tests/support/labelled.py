@@ -26,3 +26,15 @@ def chat(count=120, rooms=6, seed=0):
         )
         for row in range(count)
     ]
+
+
+def uproars(count=80, day=1):
+    """One line, said in room after room. It is abuse when it sets several people talking."""
+    examples = []
+    for room in range(count):
+        abusive, start = room % 2 == 0, datetime(2026, 3, day, tzinfo=UTC)
+        replies = [(f"player{n}", "what was that", None) for n in range(4 if abusive else 1)]
+        for turn, (speaker, text, label) in enumerate([("bob", "you idiot", abusive), *replies]):
+            at = start + timedelta(hours=room, seconds=70 * turn)
+            examples.append(Example(Message(text, speaker, f"room{day}.{room}", at), label))
+    return examples

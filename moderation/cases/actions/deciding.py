@@ -132,7 +132,7 @@ def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> 
     # Drawn from the case's number, so that undoing and deciding again draws the same.
     drawn = actor.space.key.digest("review", str(case.pk)).int % 100 < procedure.review_percent
     # A threat's sanction does not wait for a spot check.
-    if drawn and not case.urgent and actor.space.memberships.count() > 1:
+    if drawn and not case.urgent and actor.space.reviewers.count() > 1:
         return Stage.VOTE
     return Stage.SOLE
 

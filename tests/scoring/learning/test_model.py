@@ -1,6 +1,7 @@
 import io
 import pickle
 import zipfile
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,9 @@ from hypothesis import strategies as st
 
 from scoring import Message, Policy, Scorer
 from scoring.learning import CommunityModel, ModelError, learn
-from scoring.learning.features import Lines
+from scoring.learning.features import Lesson, Lines
 from scoring.learning.linear import Linear
+from scoring.learning.model import shipped_digest
 from scoring.learning.paper import Paper
 from scoring.learning.storage import unpack
 from scoring.policy import LANGUAGES
@@ -22,10 +24,12 @@ MESSAGES = [each.message for each in EXAMPLES]
 UNSEEN = [Message(text) for text in ("a glorp appears", "", "?", "good game", "glorps 🙂 éé")]
 
 
-def fit(kind, **options):
+def fit(kind, context=None, **options):
     lines = Lines(MESSAGES, Scorer().read(MESSAGES))
     labels = np.array([each.label for each in EXAMPLES])
-    return kind.fit(lines, np.arange(len(labels)), labels, np.ones(len(labels)), **options)
+    return kind.fit(
+        Lesson(lines, np.arange(len(labels)), labels, np.ones(len(labels)), context), **options
+    )
 
 
 @pytest.fixture(scope="module")
@@ -61,15 +65,15 @@ def test_it_points_at_the_word_that_drove_it(model):
 
 
 def test_whom_a_line_mentions_makes_no_difference(learned):
-    first, second = opinions(learned, [Message("@glorp hello"), Message("@trade hello")])
+    first, second = opinions(learned, [Message("@glorp hello"), Message("@Trade_2000 hello")])
     assert first.probability == second.probability
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_an_allowed_word_is_unseen(learned, language):
-    scorer = Scorer(Policy((language,), allowed=("glorp", "trade"), community=learned))
-    first, second = scorer.score([Message("glorp"), Message("trade")])
-    assert first.score == second.score
+    scorer = Scorer(Policy((language,), allowed=("glorp", "trade", "🐙"), community=learned))
+    scores = scorer.score([Message(f"now. {word}") for word in ("glorp", "TRADE", "🐙")])
+    assert len({each.score for each in scores}) == 1
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)
@@ -94,7 +98,7 @@ def test_the_same_labels_give_the_same_bytes(learned):
         (lambda data: pickle.dumps({}), "not a community model"),
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: data[:200] + bytes(8) + data[208:], "damaged"),
-        (lambda data: data.replace(b"model 1\n", b"model 0\n", 1), "another version"),
+        (lambda data: data.replace(b"model 2\n", b"model 0\n", 1), "another version"),
     ],
 )
 def test_bad_bytes_are_refused(learned, spoil, message):
@@ -118,7 +122,34 @@ def test_an_array_of_objects_is_not_unpickled():
 
 
 @pytest.mark.parametrize("kind", [Linear, Paper])
-def test_a_learner_trained_with_context_will_not_run_without(kind, learned):
-    context = np.random.default_rng(0).random((len(EXAMPLES), 2))
-    with pytest.raises(ValueError, match="context features"):
-        opinions(replace(learned, learner=fit(kind, context=context)), UNSEEN)
+def test_a_context_that_is_unknown_is_taken_to_be_the_usual_one(kind, learned):
+    context = np.array([[4.0 * each.label, 0] for each in EXAMPLES])
+    model, lines = replace(learned, learner=fit(kind, context)), [Message("hello there")]
+    quiet, usual, unknown, busy = (
+        model.opinions(lines, Scorer().read(lines), np.array([[respondents, 0]]))[0].probability
+        for respondents in (0, model.learner.spread.mean[-2], np.nan, 4)
+    )
+    assert quiet < unknown == pytest.approx(usual) == opinions(model, lines)[0].probability
+    assert unknown < busy
+
+
+@pytest.mark.parametrize("changed", ["encoder.onnx", "embeddings.npz", "vocabulary.txt"])
+def test_every_file_of_the_shipped_weights_is_in_their_digest(changed, tmp_path, monkeypatch):
+    monkeypatch.setattr("scoring.learning.model.WEIGHTS", tmp_path)
+    digests = set()
+    for content in (b"one release", b"the next"):
+        (tmp_path / changed).write_bytes(content)
+        digests.add(shipped_digest.__wrapped__())
+    assert len(digests) == 2
+
+
+@settings(derandomize=True, deadline=None, max_examples=30)
+@given(st.lists(st.text("ab \n🙂", max_size=8), max_size=4))
+def test_the_rolling_hash_counts_each_n_gram_of_each_line(texts):
+    lines = Lines([], [])
+    lines.written = texts
+    for text, row in zip(texts, lines.characters, strict=True):
+        grams = Counter(
+            f" {text} "[at : at + n] for n in range(1, 6) for at in range(len(text) + 3 - n)
+        )
+        assert sorted(row.data) == sorted(grams.values())

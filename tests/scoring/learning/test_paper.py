@@ -1,5 +1,6 @@
 """The paper's features, against values worked out from its definitions."""
 
+from datetime import UTC, datetime, timedelta
 from math import log
 
 import numpy as np
@@ -7,9 +8,8 @@ import pytest
 from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.naive_bayes import MultinomialNB
 
-from scoring import Message, Scorer
-from scoring.learning.context import context_features
-from scoring.learning.features import Lines
+from scoring import Message
+from scoring.learning.context import AFTER, context_of
 from scoring.learning.paper import Bag
 from scoring.learning.style import language, morphology
 
@@ -57,13 +57,20 @@ def test_an_unknown_word_borrows_the_tf_idf_of_those_within_two_edits():
 
 def context(*lines):
     messages = [Message(text, speaker, room) for room, speaker, text in lines]
-    return context_features(Lines(messages, Scorer().read(messages))).tolist()
+    return context_of(messages, range(len(messages)))
 
 
 def test_respondents_are_the_distinct_others_who_speak_next_in_the_room():
     lines = [("x", "a"), ("x", "b"), ("y", "c"), ("x", "a"), ("x", None), ("x", "b"), ("x", "d")]
     found = context(*((room, speaker, "hello") for room, speaker in lines))
-    assert [respondents for respondents, _ in found] == [2, 2, 0, 2, 0, 1, 0]
+    assert {row: each[0] for row, each in found.items()} == {0: 2, 1: 2, 2: 0, 3: 2, 5: 1, 6: 0}
+
+
+def test_lines_of_one_instant_are_all_in_the_window_or_all_out():
+    noon = datetime(2026, 3, 2, 12, tzinfo=UTC)
+    seconds = [0, 0, 1, *[2] * AFTER]
+    talk = [Message("hi", f"p{n}", "x", noon + timedelta(seconds=s)) for n, s in enumerate(seconds)]
+    assert context_of(talk, [0, 2]) == {0: (1, 0), 2: (AFTER, 0)}
 
 
 @pytest.mark.parametrize(
@@ -77,4 +84,4 @@ def test_respondents_are_the_distinct_others_who_speak_next_in_the_room():
 )
 def test_the_shift_is_how_far_a_respondent_leaves_their_habits(reply, shift):
     habit = ("x", "b", "red green blue " * 10)
-    assert context(habit, ("x", "a", "glorp"), ("x", "b", reply))[1] == [1, shift]
+    assert context(habit, ("x", "a", "glorp"), ("x", "b", reply))[1] == (1, shift)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from scoring import Message, Policy, Scorer, Term
-from scoring.learning import Example, LearningError, learn
+from scoring.learning import CommunityModel, Example, LearningError, in_conversation, learn
 from scoring.learning.folds import split
-from tests.support.labelled import chat
+from tests.support.labelled import chat, uproars
 
 
 @pytest.fixture(scope="module")
@@ -138,15 +138,23 @@ def test_a_run_of_harmless_lines_is_not_lifted_over_real_abuse():
     assert learn(chat() + run).scale.sway < 1 == learn(chat()).scale.sway
 
 
-def test_the_context_features_are_compared_and_never_chosen():
+def test_the_context_features_are_tried_and_left_out_where_they_gain_nothing():
     steps = []
     context = [Example(Message("hello", "bystander", "room1"), None)] * 10
-    report = learn(chat() + context, compare_context=True, progress=steps.append).report
-    assert {"paper+context", "hidden+context"} < {each.name for each in report.trials}
-    assert "context" not in report.chosen
-    assert report.labels == 120
+    model = learn(in_conversation(chat() + context), progress=steps.append)
+    assert sum("+context" in each.name for each in model.report.trials) == 2
+    assert not model.uses_context
+    assert model.report.labels == 120
     assert steps == sorted(steps)
     assert steps[-1] == 1
+
+
+def test_the_context_features_are_chosen_and_used_where_they_tell():
+    model = CommunityModel.from_bytes(learn(in_conversation(uproars())).to_bytes())
+    assert model.report.chosen.endswith("+context")
+    talk = uproars(count=8, day=2)
+    scores = Scorer(Policy(community=model)).score([each.message for each in talk])
+    assert [each.flagged for each in scores] == [bool(each.label) for each in talk]
 
 
 @pytest.mark.parametrize(

@@ -19,9 +19,6 @@ class Command(LabelledFileCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--out", metavar="DIR", required=True, help="made if it is new")
-        parser.add_argument(
-            "--context", action="store_true", help="also put the context features on trial"
-        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         folder = Path(options["out"])
@@ -34,9 +31,8 @@ class Command(LabelledFileCommand):
             task = bar.add_task("Learning", total=1)
             try:
                 model = learning.learn(
-                    examples,
+                    learning.in_conversation(examples),
                     self.policy(options),
-                    compare_context=options["context"],
                     progress=lambda done: bar.update(task, completed=done),
                 )
             except learning.LearningError as error:
