@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from django import forms
@@ -79,8 +80,11 @@ class RiskForm(Form):
         self._config = config
         for name, criterion in config.criteria.items():
             self.fields[name] = _number(0, 100, label="Weight", initial=criterion.weight)
-            bands = zip(_bands(name, criterion.bounds), criterion.likelihoods, strict=True)
-            for index, (band, likelihood) in enumerate(bands):
+            for index, likelihood in enumerate(criterion.likelihoods):
+                if index and criterion.bounds:
+                    start = criterion.bounds[index - 1]
+                    self.fields[f"{name}_from{index}"] = _number(0, label="From", initial=start)
+                band = _band(name, index, criterion.bounds)
                 self.fields[f"{name}_{index}"] = _number(0, 1, label=band, initial=likelihood)
             if name in PAPER_AVERAGES:
                 self.fields[f"{name}_average"] = _number(
@@ -97,6 +101,14 @@ class RiskForm(Form):
                 self.fields[f"rule{index}_{part}"] = _number(
                     0, most, label=text, initial=getattr(rule, part), required=part != "below_age"
                 )
+
+    def clean(self) -> None:
+        for name, criterion in self._config.criteria.items():
+            starts = [f"{name}_from{index + 1}" for index in range(len(criterion.bounds))]
+            given = [(x, self.cleaned_data[x]) for x in starts if x in self.cleaned_data]
+            for (_, earlier), (field, later) in pairwise([("", 0), *given]):
+                if later <= earlier:
+                    self.add_error(field, f"It must be above {earlier:g}.")
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         titles = dict(CRITERIA) | {
@@ -115,6 +127,7 @@ class RiskForm(Form):
                 each,
                 weight=entered[name],
                 likelihoods=tuple(entered[f"{name}_{i}"] for i in range(len(each.likelihoods))),
+                bounds=tuple(entered[f"{name}_from{i + 1}"] for i in range(len(each.bounds))),
             )
             for name, each in old.criteria.items()
         }
@@ -136,8 +149,7 @@ _COMBINED = (
 )
 
 
-def _bands(name: str, bounds: tuple[float, ...]) -> list[str]:
-    if not bounds:
-        return ["Up to average", "Above average"] if name in PAPER_AVERAGES else ["No", "Yes"]
-    starts = (f"From {each:g}" if each == int(each) else f"Over {each:.2g}" for each in bounds)
-    return [f"Under {bounds[0]:g}", *starts]
+def _band(name: str, index: int, bounds: tuple[float, ...]) -> str:
+    if bounds:
+        return "Likelihood" if index else "At first"
+    return (("Up to average", "Above average") if name in PAPER_AVERAGES else ("No", "Yes"))[index]

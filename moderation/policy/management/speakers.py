@@ -14,6 +14,19 @@ _NUMBERS = ("age", "membership_years", "uploads", "subscriptions")
 _JOINED = "comments"
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,.\s'’]\d{3}){1,4}")
 
+_TOTAL = re.compile(
+    r"(?:grand |sub-? ?|sous-)?(?:totals?|totaux|sum|somme|summe|gesamt|average|mean|moyenne)"
+    r"(?: g[ée]n[ée]rale?)?\s?:?",
+    re.IGNORECASE,
+)
+
+
+def is_total(record: Record) -> bool:
+    """A spreadsheet's row of totals has numbers and no words. Someone called Total has words."""
+    wordless = not any(map(str.isalpha, record.text))
+    counted = any(cell(record, name) for name in (*_NUMBERS, _JOINED))
+    return wordless and counted and bool(_TOTAL.fullmatch((record.speaker or "").strip()))
+
 
 def speakers(records: Sequence[Record], scorer: Scorer) -> dict[str, tuple[Profile, Activity]]:
     """In the order of their first rows. A row with no speaker is left out."""

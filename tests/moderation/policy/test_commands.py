@@ -203,6 +203,16 @@ def test_risk_from_a_transcript(run, table):
     assert re.search("bob.*Abusive messages.*ann", run("risk", path), re.S)
 
 
+def test_risk_takes_no_row_of_totals_for_a_speaker(run, table):
+    people = [["ann", 2, 1, "hello"], ["Total", 4, 1, "good song"]]
+    totals = [["Grand Total:", 6, 2, ""], ["moyenne", 3, "1,5", "-"]]
+    expected = lines(run("risk", table("speaker uploads comments text", *people), "--json"))
+    assert [each["speaker"] for each in expected] == ["ann", "Total"]
+    path = table("speaker uploads comments text", *people, *totals)
+    assert lines(run("risk", path, "--json")) == expected
+    assert "totals left out: 2" in run.errors
+
+
 def test_risk_from_a_table_of_speakers(run, table, tmp_path):
     path = table(
         "speaker age MembershipYears uploads subscriptions comments profane_name text",

@@ -7,7 +7,7 @@ from django.utils import timezone
 from moderation.cases.models import Case
 from moderation.privacy.expiry import expire
 from moderation.transcripts.models import Speaker
-from moderation.tuning import labels, risk, tasks
+from moderation.tuning import actions, labels, risk, tasks
 from moderation.tuning.models import Profile, Tally
 from scoring.risk import RiskConfig
 from tests.support.community import INSULT, line, say, signed_in, url
@@ -39,6 +39,16 @@ def test_risk_ranks_speakers_and_orders_the_queue_and_does_nothing_else(space, m
     assert [row[0] for row in rows] == [speaker(space, id_) for id_ in ("often", "once", "calm")]
     assert Case.objects.order_by("-priority", "pk")[0].speaker == speaker(space, "often")
     assert list(Case.objects.order_by("pk").values_list("pk", "status")) == before
+
+
+def test_an_admin_moves_the_bounds_of_a_band(space, admin):
+    actions.set_profiles(admin, [{"speaker": "ann", "membership_years": 0.5}])
+    assert factors(space, "ann")["membership_years"].likelihood == 0.525
+    refused = save(admin, membership_years_from1=4)
+    assert refused.context["form"].errors == {"membership_years_from2": ["It must be above 4."]}
+    save(admin, membership_years_from1=0.25)
+    factor = factors(space, "ann")["membership_years"]
+    assert (factor.likelihood, factor.rule) == (0.475, "0.25 to 3")
 
 
 def test_a_rejected_flag_is_no_longer_held_against_its_speaker(space, moderator):

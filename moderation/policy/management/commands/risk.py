@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from rich.table import Column
 
-from moderation.policy.management.speakers import speakers
+from moderation.policy.management.speakers import is_total, speakers
 from moderation.policy.management.tables import excerpt, figure, numbers, table
 from moderation.policy.offline import FileCommand
 from scoring import Scorer
@@ -26,7 +26,10 @@ class Command(FileCommand):
         config = _config(options["config"])
         if options["no_age"]:
             config = replace(config, use_age=False)
-        records = self.records(options)
+        rows = self.records(options)
+        records = [record for record in rows if not is_total(record)]
+        if totals := len(rows) - len(records):
+            self.stderr.write(f"Rows of totals left out: {totals:,}.")
         found = speakers(records, Scorer(self.policy(options)))
         if not found:
             raise CommandError(
