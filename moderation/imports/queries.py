@@ -1,11 +1,17 @@
 from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
 
 from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.imports.models import Import, State, Via
 from moderation.transcripts.models import Pending
+from moderation.vault.keys import today
+
+ABANDONED_AFTER = timedelta(hours=24)
 
 
 @dataclass(frozen=True)
@@ -15,10 +21,18 @@ class Scoring:
     failed: int
 
 
+def expired(space: Space) -> Q:
+    """An account lasts as long as its messages, and a file that nobody started lasts a day."""
+    idle = Q(touched_at__lt=timezone.now() - ABANDONED_AFTER)
+    brief = Q(state__in=[State.ARRIVING, State.DRAFT]) | Q(via=Via.API, state=State.DONE)
+    midnight = datetime.combine(today() - timedelta(space.message_days - 1), time(), UTC)
+    return (idle & brief) | (Q(touched_at__lt=midnight) & ~Q(state=State.DELETING))
+
+
 def imports(actor: Actor) -> QuerySet[Import]:
     actor.require(Right.IMPORT)
     found = Import.objects.filter(space=actor.space).exclude(state=State.ARRIVING)
-    return found.select_related("key", "space__key")
+    return found.exclude(expired(actor.space)).select_related("key", "space__key")
 
 
 def listed(actor: Actor) -> QuerySet[Import]:
@@ -32,6 +46,8 @@ def drafts(actor: Actor) -> QuerySet[Import]:
 
 def is_own(actor: Actor, job: Import) -> bool:
     """A file's name and rows hold real handles, so only its uploader may see them."""
+    if actor.api_key:
+        return job.via == Via.KEY and job.author == actor.name
     return actor.user is not None and job.user_id == actor.user.pk
 
 

@@ -1,17 +1,12 @@
 import time
-from datetime import timedelta
 
 from celery import shared_task
-from django.db.models import Q
 from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.common.work import enqueue, every
-from moderation.imports import actions, running, undoing
-from moderation.imports.models import STALLED_AFTER, Import, State, Via
-from moderation.vault.keys import today
-
-ABANDONED_AFTER = timedelta(hours=24)
+from moderation.imports import actions, queries, running, undoing
+from moderation.imports.models import STALLED_AFTER, Import, State
 
 
 @shared_task(name="imports.run")
@@ -42,13 +37,8 @@ def sweep() -> None:
 
 @shared_task(name="imports.expire")
 def expire() -> None:
-    """An account lasts as long as its messages, and a file that nobody started lasts a day."""
-    idle = Q(touched_at__lt=timezone.now() - ABANDONED_AFTER)
-    unstarted = Q(state__in=[State.ARRIVING, State.DRAFT])
-    actions.forget(Import.objects.filter(idle, unstarted | Q(via=Via.API, state=State.DONE)))
     for space in Space.objects.all():
-        old = Q(touched_at__date__lte=today() - timedelta(space.message_days))
-        actions.forget(Import.objects.filter(old, space=space).exclude(state=State.DELETING))
+        actions.forget(Import.objects.filter(queries.expired(space), space=space))
 
 
 every(20, "imports.sweep")

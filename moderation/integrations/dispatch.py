@@ -12,11 +12,13 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
+from moderation.accounts.rights import Role
 from moderation.cases import sanctions
 from moderation.cases.models import Event, Procedure, Topic
 from moderation.common.locks import lock
 from moderation.integrations import transport, wording
 from moderation.integrations.models import Attempt, Channel, Delivery, State, Webhook
+from moderation.integrations.queries import KEPT
 from moderation.vault.keys import destroy, today
 from moderation.vault.models import DataKey
 
@@ -27,7 +29,6 @@ RETRIES = [
     *(timedelta(minutes=minutes) for minutes in (5, 30)),
     *(timedelta(hours=hours) for hours in (2, 5, 10, 14, 20, 24)),
 ]
-KEPT = timedelta(days=30)
 _GONE = 410
 _RESPITE = timedelta(minutes=1)
 
@@ -64,6 +65,10 @@ def deliver_next() -> bool:
     delivery = ready.order_by("due_at", "pk").select_for_update(skip_locked=True).first()
     if delivery is None:
         return False
+    if delivery.event.unreadable or (delivery.webhook and delivery.webhook.unreadable):
+        Attempt.objects.create(delivery=delivery, result="Its seal is broken, so it was not sent.")
+        Delivery.objects.filter(pk=delivery.pk).update(state=State.FAILED)
+        return True
     try:
         delivered, result = (
             _post(delivery, delivery.webhook) if delivery.webhook else _mail(delivery)
@@ -90,7 +95,7 @@ def expire(space: Space) -> None:
     """An event goes after thirty days, or with its case once nothing of it waits to be sent."""
     waiting = Delivery.objects.filter(event=OuterRef("pk"), state=State.PENDING)
     orphans = Event.objects.filter(~Exists(waiting), space=space, case=None, number__isnull=False)
-    orphans.exclude(topic__in=(Topic.ALERT, Topic.TEST)).delete()
+    orphans.exclude(topic__in=(Topic.ALERT, Topic.WARNING, Topic.TEST)).delete()
     # Yesterday's key may still be in the hands of a transaction that began before midnight.
     unused = ~Exists(Event.objects.filter(key=OuterRef("pk"))) & Q(day__lt=today() - timedelta(1))
     keys = DataKey.objects.filter(space_id=space.pk, purpose="outbox")
@@ -101,12 +106,15 @@ def _address(space: Space, events: Sequence[Event]) -> Iterator[Delivery]:
     webhooks = list(Webhook.objects.filter(space=space))
     mails_staff = settings.EMAIL_HOST and Procedure.of(space).alert_by_mail
     for event in events:
-        alert = event.topic == Topic.ALERT
+        alert = event.topic in (Topic.ALERT, Topic.WARNING)
         for webhook in webhooks:
             if event.speaker_id if webhook.channel == Channel.PLATFORM else alert:
                 yield Delivery(event=event, webhook=webhook, lane=event.speaker_id)
-        if alert and mails_staff:
-            yield from (Delivery(event=event, user_id=m.user_id) for m in space.memberships.all())
+        if event.topic == Topic.WARNING and settings.EMAIL_HOST:
+            admins = space.memberships.filter(role=Role.ADMIN)
+            yield from (Delivery(event=event, user_id=m.user_id) for m in admins)
+        elif alert and mails_staff:
+            yield from (Delivery(event=event, user_id=m.user_id) for m in space.reviewers)
         if settings.EMAIL_HOST and event.mail:
             yield Delivery(event=event)
 

@@ -34,7 +34,7 @@ class Webhook(Sealed):
 
     @property
     def host(self) -> str:
-        return urlsplit(self.url).netloc
+        return urlsplit(self.url).netloc or self.url
 
 
 class State(models.TextChoices):

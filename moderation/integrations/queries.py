@@ -1,9 +1,14 @@
+from datetime import timedelta
+
 from django.db.models import Count, Q, QuerySet
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.models import Event
 from moderation.integrations.models import Delivery, State, Webhook
+from moderation.vault.keys import today
+
+KEPT = timedelta(days=30)
 
 
 def webhooks(actor: Actor) -> QuerySet[Webhook]:
@@ -27,4 +32,4 @@ def feed(actor: Actor, after: int) -> QuerySet[Event]:
     """What the platform's webhook is sent, for a platform that would rather ask."""
     actor.require(Right.SEND)
     released = Event.objects.filter(space=actor.space, number__gt=after, speaker__isnull=False)
-    return released.prefetch_related("key").order_by("number")
+    return released.filter(key__day__gt=today() - KEPT).prefetch_related("key").order_by("number")

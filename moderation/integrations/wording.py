@@ -57,6 +57,8 @@ def mail_for(event: Event, user: User | None) -> EmailMessage:
 def _alert(event: Event) -> str:
     if event.topic == Topic.TEST:
         return f"{event.space.name}: alerts from Upstander will arrive here."
+    if event.topic == Topic.WARNING:
+        return "{}: {text}\n{advice}\n{url}".format(event.space.name, **event.data)
     count, urls = event.data["count"], event.data["urls"]
     cases = "an urgent case needs" if count == 1 else f"{count} urgent cases need"
     more = [f"and {count - len(urls)} more"] if count > len(urls) else []

@@ -21,6 +21,7 @@ def to_document(policy: Policy) -> dict[str, Any]:
 
 
 def from_document(document: dict[str, Any]) -> Policy:
+    document = to_document(Policy()) | document  # A version whose seal is broken reads as empty.
     return Policy(
         languages=tuple(document["languages"]),
         thresholds={Category(name): value for name, value in document["thresholds"].items()},

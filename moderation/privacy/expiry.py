@@ -1,24 +1,27 @@
 """Deleting what has outlived its retention, and destroying its keys."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
 from celery import current_app
 from django.contrib.sessions.models import Session
 from django.db import connection, transaction
-from django.db.models import Exists, Func, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Invitation, Space
-from moderation.cases.models import Case, Complaint, Evidence
+from moderation.cases.models import Case
+from moderation.cases.queries import expired_in
 from moderation.integrations import dispatch
-from moderation.integrations.models import Delivery, State
-from moderation.privacy import queries
-from moderation.transcripts.directory import lock_directory
+from moderation.privacy import holds, referrers
+from moderation.privacy.models import Erasure, Upkeep
+from moderation.privacy.receipts import RECEIPTS_KEPT
+from moderation.transcripts import directory
 from moderation.transcripts.models import Message, Pending, Room, Speaker
 from moderation.transcripts.queries import expired_keys
-from moderation.vault.keys import destroy, today
+from moderation.tuning import expiry as learned
+from moderation.vault.keys import destroy
+from moderation.vault.models import DataKey
 
 # Short transactions, so that ingest and scoring go on meanwhile.
 CHUNK = 5000
@@ -30,6 +33,7 @@ def expire_everything() -> None:
     for name in sorted(current_app.conf.beat_schedule):
         if name.endswith(".expire") and name != "privacy.expire":
             current_app.tasks[name]()
+    expire_sign_ins()
     for space in Space.objects.all():
         expire(space)
 
@@ -37,13 +41,16 @@ def expire_everything() -> None:
 def expire(space: Space) -> None:
     counts = {
         "messages": sum(_messages(space)),
-        "cases": sum(_destroy(queries.expired_cases(space))),
-        "speakers and rooms": sum(_directory(space)),
+        "cases": sum(_destroy(space, expired_in(space))),
     }
+    learned.expire(space)
     dispatch.expire(space)
+    counts["speakers and rooms"] = sum(_directory(space))
+    Erasure.objects.filter(space=space, done_at__lte=timezone.now() - RECEIPTS_KEPT).delete()
     if any(counts.values()):
         summary = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
         Actor.system(space).audit("retention.expire", f"Deleted {summary}")
+    Upkeep.objects.update_or_create(space=space, defaults={"swept_at": timezone.now()})
 
 
 def expire_sign_ins() -> None:
@@ -54,46 +61,57 @@ def expire_sign_ins() -> None:
         cursor.execute("DELETE FROM common_cache WHERE expires < %s", [timezone.now()])
 
 
+@transaction.atomic
+def expire_released(space: Space) -> int:
+    """Delete the messages that were kept only for a hold that is no more."""
+    holds.hold_still(space)
+    count = _delete(holds.released(space))
+    destroy(holds.spent_keys(space).values_list("pk", flat=True))
+    return count
+
+
 def _messages(space: Space) -> Iterator[int]:
     for key in expired_keys(space):
-        while ids := list(Message.objects.filter(key=key).values_list("pk", flat=True)[:CHUNK]):
-            with transaction.atomic():
-                Pending.objects.filter(pk__in=ids).delete()
-                Message.objects.filter(pk__in=ids).delete()
-            yield len(ids)
+        while (count := _some_of(space, key)) is not None:
+            yield count
+    yield expire_released(space)
+
+
+@transaction.atomic
+def _some_of(space: Space, key: DataKey) -> int | None:
+    """Returns how many messages were deleted, or None once the key has gone too."""
+    holds.hold_still(space)
+    if not (ids := list(Message.objects.filter(key=key).values_list("pk", flat=True)[:CHUNK])):
         destroy([key.pk])
+        return None
+    chunk = Message.objects.filter(pk__in=ids, key=key)
+    holds.preserve(space, chunk, key)
+    return _delete(chunk)
+
+
+def _delete(messages: QuerySet[Message]) -> int:
+    Pending.objects.filter(pk__in=messages.values("pk")).delete()
+    return messages.delete()[0]
 
 
 def _directory(space: Space) -> Iterator[int]:
-    """Identities and room names go once nothing that is retained refers to them."""
-    unseen = {"space": space, "last_seen__lte": today() - timedelta(space.message_days)}
-    just_them = Func(OuterRef("pk"), template="ARRAY[%(expressions)s]")
-    speakers = Speaker.objects.filter(
-        ~Exists(Message.objects.filter(speaker=OuterRef("pk"))),
-        ~Exists(Case.objects.filter(speaker=OuterRef("pk"))),
-        ~Exists(Evidence.objects.filter(speakers__contains=just_them)),
-        ~Exists(Complaint.objects.filter(reporter=OuterRef("pk"))),
-        ~Exists(Complaint.objects.filter(speaker=OuterRef("pk"))),
-        ~Exists(Delivery.objects.filter(event__speaker=OuterRef("pk"), state=State.PENDING)),
-        **unseen,
-    )
-    rooms = Room.objects.filter(
-        ~Exists(Message.objects.filter(room=OuterRef("pk"))),
-        ~Exists(Case.objects.filter(room=OuterRef("pk"))),
-        **unseen,
-    )
-    yield from _destroy(speakers, space)
-    yield from _destroy(rooms, space)
+    """Identities and room names go once nothing refers to them, be it expired or not."""
+    for model in (Speaker, Room):
+        unused = (~each for each in referrers.among(model, Case.objects.all()))
+        said = Exists(Message.objects.filter(**{model.__name__.lower(): OuterRef("pk")}))
+        rows = model.objects.filter(directory.unseen(space), ~said, *unused, space=space)
+        yield from _destroy(space, rows)
 
 
 def _destroy(
-    rows: QuerySet[Case] | QuerySet[Speaker] | QuerySet[Room], directory_of: Space | None = None
+    space: Space, rows: QuerySet[Case] | QuerySet[Speaker] | QuerySet[Room]
 ) -> Iterator[int]:
     """Destroy the rows' own keys, which takes the rows along."""
     while True:
         with transaction.atomic():
-            if directory_of:
-                lock_directory(directory_of)
+            holds.hold_still(space)
+            if rows.model is not Case:
+                directory.lock_directory(space)
             keys = list(rows.select_for_update().values_list("key", flat=True)[: CHUNK // 10])
             destroy(keys)
         if not keys:

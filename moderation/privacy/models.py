@@ -1,13 +1,10 @@
-from datetime import timedelta
-
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.privacy import receipts
 from moderation.transcripts.models import Speaker
-
-RECEIPTS_KEPT = timedelta(days=1095)
 
 
 class State(models.TextChoices):
@@ -41,10 +38,12 @@ class Erasure(models.Model):
     asked_by = models.CharField(max_length=300)
     asked_at = models.DateTimeField(default=timezone.now)
     done_at = models.DateTimeField(null=True)
+    # When the sweeper is to ring for it.
+    due_at = models.DateTimeField(default=timezone.now)
     # How far it has come; see erasing/running.py. Emptied at the end.
     progress = models.JSONField(default=dict)
 
-    # Counts, by the names in erasing/receipts.py.
+    # Counts, by the names in receipts.py.
     erased = models.JSONField(default=dict)
     kept = models.JSONField(default=dict)
     # The id, kind and end of each sanction that was in force.
@@ -55,6 +54,10 @@ class Erasure(models.Model):
         if self.state == State.DONE:
             return "done"
         return "deferred" if self.waiting_for else "running"
+
+    @property
+    def receipt(self) -> receipts.Receipt | None:
+        return receipts.of(self) if self.done_at else None
 
     @property
     def obstacles(self) -> list[Obstacle]:

@@ -1,13 +1,19 @@
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import Space
-from moderation.accounts.rights import Right
+from moderation.accounts.models import Space, User
+from moderation.accounts.rights import Right, Role
 from moderation.cases import queries as cases
-from moderation.cases.models import Case
-from moderation.transcripts.models import Message
+from moderation.cases.models import Hold
+from moderation.privacy import holds as held
+from moderation.privacy.erasing.obstacles import open_cases
+from moderation.privacy.models import Erasure, State
+from moderation.privacy.receipts import RECEIPTS_KEPT
+from moderation.transcripts import directory
+from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.queries import expired_keys
 
 
@@ -17,14 +23,53 @@ class Loss:
     cases: int
 
 
-def expired_cases(space: Space, days: int | None = None) -> QuerySet[Case]:
-    return Case.objects.filter(cases.expired(space, days), space=space)
-
-
-def loss(actor: Actor, message_days: int, evidence_days: int) -> Loss:
-    """What these settings would delete at once."""
+def loss(actor: Actor, message_days: int, evidence_days: int) -> Loss | None:
+    """What these settings would delete at once. None unless they are shorter."""
     actor.require(Right.MANAGE)
+    space = actor.space
+    if message_days >= space.message_days and evidence_days >= space.evidence_days:
+        return None
+    messages = Message.objects.filter(key__in=expired_keys(space, message_days))
     return Loss(
-        messages=Message.objects.filter(key__in=expired_keys(actor.space, message_days)).count(),
-        cases=expired_cases(actor.space, evidence_days).filter(status__in=cases.LISTED).count(),
+        messages=messages.exclude(speaker__in=held.speakers(space)).count(),
+        cases=cases.expired_in(space, evidence_days).filter(status__in=cases.LISTED).count(),
     )
+
+
+def by_id(space: Space, platform_id: str) -> Speaker | None:
+    return _people(space).filter(digest=space.key.digest("speaker", platform_id)).first()
+
+
+def by_pseudonym(space: Space, pseudonym: str) -> Speaker | None:
+    return _people(space).filter(pseudonym=pseudonym).first()
+
+
+def erasures(actor: Actor) -> QuerySet[Erasure]:
+    """For whoever can ask for one, and for auditors."""
+    actor.require(Right.AUDIT if Right.AUDIT in actor.rights else Right.PRIVACY)
+    rows = Erasure.objects.filter(space=actor.space).select_related("space")
+    return rows.exclude(done_at__lte=timezone.now() - RECEIPTS_KEPT)
+
+
+def cases_in_the_way(actor: Actor, erasure: Erasure) -> list[int]:
+    if Right.REVIEW not in actor.rights or erasure.state != State.ASKED or not erasure.speaker:
+        return []
+    return list(open_cases(erasure.speaker).order_by("pk").values_list("pk", flat=True)[:20])
+
+
+def holds(actor: Actor) -> QuerySet[Hold]:
+    actor.require(Right.AUDIT)
+    return Hold.objects.filter(space=actor.space).select_related("key", "speaker", "owner")
+
+
+def owners(space: Space) -> QuerySet[User]:
+    """Those who can answer for a hold, since they can lift it."""
+    admins = space.memberships.filter(role=Role.ADMIN).values("user")
+    return User.objects.filter(pk__in=admins).order_by("name")
+
+
+def _people(space: Space) -> QuerySet[Speaker]:
+    """Not those whose erasure has begun, nor the stand-ins that it leaves."""
+    begun = Erasure.objects.filter(space=space, state=State.BEGUN).values("speaker")
+    rows = Speaker.objects.filter(space=space).exclude(directory.expired(space, Speaker))
+    return rows.exclude(pk__in=begun).exclude(identity=b"").select_related("key")

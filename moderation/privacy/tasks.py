@@ -2,7 +2,11 @@ from celery import shared_task
 
 from moderation.accounts.models import Space
 from moderation.common.work import enqueue, every
-from moderation.privacy import expiry
+from moderation.privacy import alerts, expiry
+from moderation.privacy.erasing import running
+from moderation.vault.damage import forget_mended
+
+_SLICE_SECONDS = 20.0
 
 
 @shared_task(name="privacy.expire")
@@ -17,4 +21,27 @@ def expire_space(space_id: int) -> None:
     expiry.expire(Space.objects.get(pk=space_id))
 
 
+@shared_task(name="privacy.erase")
+def erase(erasure_id: int) -> None:
+    if running.advance(erasure_id, _SLICE_SECONDS):
+        enqueue("privacy.erase", erasure_id, queue="bulk")
+
+
+@shared_task(name="privacy.resume")
+def resume() -> None:
+    """Try the deferred erasures again, and ring for whatever a dead worker left."""
+    for erasure_id in running.unattended():
+        enqueue("privacy.erase", erasure_id, queue="bulk")
+
+
+@shared_task(name="privacy.watch")
+def watch() -> None:
+    """Not on the bulk queue, so that it can tell when that one is stuck."""
+    forget_mended()
+    for space in Space.objects.all():
+        alerts.announce(space)
+
+
 every(300, "privacy.expire")
+every(10, "privacy.resume")
+every(60, "privacy.watch")

@@ -28,7 +28,11 @@ referrers: list[Callable[[Space, type[Room | Speaker]], list[Exists]]] = []
 def expired(space: Space, model: type[Room | Speaker]) -> Q:
     """Entries that have not been seen lately, and that nothing retained refers to."""
     unused = (~each for find in referrers for each in find(space, model))
-    return Q(last_seen__lte=today() - timedelta(space.message_days)) & Q(*unused)
+    return unseen(space) & Q(*unused)
+
+
+def unseen(space: Space) -> Q:
+    return Q(last_seen__lte=today() - timedelta(space.message_days))
 
 
 def steady(action: Callable[Concatenate[Space, P], T]) -> Callable[Concatenate[Space, P], T]:

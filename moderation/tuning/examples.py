@@ -32,7 +32,7 @@ def look_up(actor: Actor, references: Sequence[Reference]) -> list[Example]:
     retained = {str(m.fingerprint): m for m in messages(actor).filter(fingerprint__in=lines)}
     texts = {line: message.text for line, message in retained.items()}
     if gone := set(lines) - retained.keys():
-        held = labels.current(actor.space).filter(fingerprint__in=gone).select_related("key")
+        held = labels.readable(actor.space).filter(fingerprint__in=gone).select_related("key")
         texts |= {str(label.fingerprint): label.content.get("text", "") for label in held}
     return [
         Example(

@@ -18,14 +18,14 @@ from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.vault.keys import destroy, today
 from moderation.vault.models import DataKey
 
-# Suggestions and jobs are made again from the labels, so they need not last.
-WORK_DAYS = 7
-
 
 def expire(space: Space) -> None:
     labels.sync(space)
-    keys, oldest = DataKey.objects.filter(space_id=space.pk), timezone.now() - labels.lifetime(space)
-    spent = Q(purpose=suggesting.KEY, day__lte=today() - timedelta(WORK_DAYS))
+    keys, oldest = (
+        DataKey.objects.filter(space_id=space.pk),
+        timezone.now() - labels.lifetime(space),
+    )
+    spent = Q(purpose=suggesting.KEY, day__lte=today() - suggesting.KEPT)
     empty = Q(
         ~Exists(Label.objects.filter(key=OuterRef("pk"))), purpose=labels.KEY, day__lt=today()
     )
@@ -33,7 +33,7 @@ def expire(space: Space) -> None:
     # Nobody suspected a sample's speaker, so one that is never read goes as its message does.
     unread = Case.objects.filter(space=space, status=Status.OPEN, sample_weight__gt=0)
     overdue = unread.filter(opened_at__lt=timezone.now() - timedelta(space.message_days))
-    destroy(overdue.filter(reporter_count=0).values_list("key", flat=True))
+    destroy(overdue.filter(reporter_count=0, on_hold=False).values_list("key", flat=True))
     Dismissal.objects.filter(space=space, created_at__lt=oldest).delete()
 
     models = LearnedModel.objects.filter(space=space)
@@ -44,13 +44,23 @@ def expire(space: Space) -> None:
 
 
 @transaction.atomic
-def forget(space: Space, speaker: UUID) -> None:
-    """Erase what was learned from a speaker, given their blind index. Erase their cases too."""
+def forget(space: Space, speaker: UUID) -> dict[str, int]:
+    """Erase and count what was learned from a speaker, given their blind index.
+
+    Erase their cases in the same transaction, or the labels are made again.
+    """
     lock("labels", [space.pk])
-    Label.objects.filter(space=space, speaker=speaker).delete()
-    Suggestion.objects.filter(space=space, speakers__contains=[speaker]).delete()
-    _destroy_models(space, LearnedModel.objects.filter(space=space, speakers__contains=[speaker]))
-    jobs.relearn(space)
+    theirs = {"space": space, "speakers__contains": [speaker]}
+    models = LearnedModel.objects.filter(**theirs)
+    gone = {
+        "labels": Label.objects.filter(space=space, speaker=speaker).delete()[0],
+        "suggestions": Suggestion.objects.filter(**theirs).delete()[0],
+        "models": models.count(),
+    }
+    _destroy_models(space, models)
+    if any(gone.values()):
+        jobs.relearn(space)
+    return gone
 
 
 @transaction.atomic

@@ -16,6 +16,7 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.cases.evidence import lines_of
 from moderation.cases.models import Case, Decision, Evidence, Flag, Origin, Status
+from moderation.cases.queries import expired_in
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
 from moderation.transcripts.models import Speaker
@@ -45,6 +46,12 @@ def current(space: Space) -> QuerySet[Label]:
     else:
         stands &= ~Q(origin=PLATFORM)
     return Label.objects.filter(stands, space=space)
+
+
+def readable(space: Space) -> QuerySet[Label]:
+    """Those whose words may be shown: not the ones that go with a case that has expired."""
+    own_time = timezone.now() - timedelta(Options.of(space).label_days)
+    return current(space).exclude(case__in=expired_in(space), decided_at__lte=own_time)
 
 
 def lifetime(space: Space) -> timedelta:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
@@ -23,6 +24,8 @@ from scoring.learning.terms import Misfire, NewTerm, misfires, new_terms
 from scoring.text.pipeline import canonical
 
 KEY = "tuning"
+# Suggestions and jobs are made again from the labels, so they need not last.
+KEPT = timedelta(days=7)
 _OF_A_KIND = 8
 
 

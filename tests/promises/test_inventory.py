@@ -1,21 +1,15 @@
 """Every column is classified, with how it expires and how erasure reaches it."""
 
-import tomllib
-from importlib.resources import files
-
 import pytest
 from django.apps import apps
 
+from moderation.privacy.erasing import sweeps
+from moderation.privacy.kinds import TITLES
+from moderation.transcripts.models import Speaker
 from moderation.vault.fields import SealedField
+from tests.support.privacy import INVENTORY
 
 CLASSES = ("sealed", "hashed", "staff", "harmless")
-INVENTORY = {
-    f"{app}.{name}": entry
-    for app, tables in tomllib.loads(
-        (files("moderation.privacy") / "inventory.toml").read_text()
-    ).items()
-    for name, entry in tables.items()
-}
 MODELS = {model._meta.label: model for model in apps.get_models(include_auto_created=True)}
 
 
@@ -30,3 +24,13 @@ def test_every_column_is_classified_once_and_truly(label):
     assert sorted(listed) == sorted(field.name for field in fields)
     sealed = {field.name for field in fields if isinstance(field, SealedField)}
     assert set(entry.get("sealed", "").split()) == sealed
+    assert entry.keys() - set(CLASSES) == {"expiry", "erasure"}
+    assert entry["expiry"] in TITLES
+    assert set(entry["erasure"].split()) <= {"deleted", "struck", "kept", "unrelated"}
+    if any(field.related_model is Speaker or "speaker" in field.name for field in fields):
+        assert "unrelated" not in entry["erasure"]
+
+
+def test_the_tables_that_names_are_struck_from_are_those_that_erasure_reads():
+    read = {each.model._meta.label for each in (sweeps.MESSAGES, *sweeps.COPIES, *sweeps.WRITINGS)}
+    assert {label for label, entry in INVENTORY.items() if "struck" in entry["erasure"]} == read

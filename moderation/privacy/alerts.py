@@ -1,0 +1,109 @@
+"""What an admin must hear of: expiry that is late, broken seals, and holds or erasures forgotten.
+
+An alert is worked out from the data whenever it is asked for, so it shows even if no worker runs.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+from django.urls import reverse
+from django.utils import timezone
+
+from moderation.accounts.models import Membership, Space
+from moderation.cases import outbox
+from moderation.cases.models import Hold, Topic
+from moderation.privacy.models import Erasure, Upkeep
+from moderation.vault.keys import today
+from moderation.vault.models import Damage
+
+LATE_AFTER = timedelta(minutes=30)
+# The GDPR allows a month in which to answer.
+ERASURE_OVERDUE = timedelta(days=25)
+
+
+@dataclass(frozen=True)
+class Alert:
+    code: str
+    text: str
+    advice: str
+    # The name of the page on which to deal with it.
+    page: str
+
+
+_ALERTS = [
+    Alert(
+        "expiry_late",
+        "Expired data is not being deleted.",
+        "It is already hidden. Check the scheduler and the bulk worker with “upstander doctor”.",
+        "retention",
+    ),
+    Alert(
+        "unreadable",
+        "Some sealed data does not open: it was altered in the database.",
+        "Find out who can write to the database. “upstander keys verify” checks all the rest.",
+        "retention",
+    ),
+    Alert(
+        "hold_review",
+        "A legal hold is due for review, or its owner has left.",
+        "Lift it, or give it an owner and a new date.",
+        "holds",
+    ),
+    Alert(
+        "erasure_overdue",
+        f"An erasure has waited for more than {ERASURE_OVERDUE.days} days.",
+        "Deal with what it is waiting for, or tell the person why it must wait.",
+        "requests",
+    ),
+]
+
+
+def standing(space: Space) -> list[Alert]:
+    """One query, since every page that an admin opens asks."""
+    now = timezone.now()
+    on_staff = Exists(Membership.objects.filter(space=space, user=OuterRef("owner")))
+    swept = Subquery(Upkeep.objects.filter(space=space).values("swept_at"))
+    unfinished = Erasure.objects.filter(space=space, done_at=None)
+    raised = (
+        Space.objects.filter(pk=space.pk)
+        .alias(swept=Coalesce(swept, "created_at"))
+        .values(
+            expiry_late=Q(swept__lt=now - LATE_AFTER),
+            unreadable=Exists(damage(space)),
+            hold_review=Exists(
+                Hold.objects.filter(Q(review_on__lte=today()) | ~on_staff, space=space)
+            ),
+            erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),
+        )
+        .get()
+    )
+    return [alert for alert in _ALERTS if dict(raised)[alert.code]]
+
+
+def damage(space: Space) -> QuerySet[Damage]:
+    """A key that belongs to no space, as that of the second factors, concerns them all."""
+    return Damage.objects.filter(Q(space_id=space.pk) | Q(space_id=None))
+
+
+def last_sweep(space: Space) -> datetime | None:
+    return Upkeep.objects.filter(space=space).values_list("swept_at", flat=True).first()
+
+
+@transaction.atomic
+def announce(space: Space) -> None:
+    """Send each alert to the admins and the alert channels, once a day while it stands."""
+    Upkeep.objects.get_or_create(space=space)
+    upkeep = Upkeep.objects.select_for_update().get(space=space)
+    now = standing(space)
+    for alert in now:
+        if upkeep.told.get(alert.code) != today().isoformat():
+            url = settings.PUBLIC_URL + reverse(alert.page, args=[space.slug])
+            data = {"text": alert.text, "advice": alert.advice, "url": url}
+            outbox.publish(space, Topic.WARNING, data)
+    if (told := {alert.code: today().isoformat() for alert in now}) != upkeep.told:
+        upkeep.told = told
+        upkeep.save(update_fields=["told"])

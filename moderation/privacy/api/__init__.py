@@ -1,0 +1,1 @@
+"""Exports, erasures, holds and retention, for programs."""

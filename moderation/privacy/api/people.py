@@ -1,0 +1,157 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+from rest_framework.response import Response
+
+from moderation.accounts.endpoints import Endpoint, operation
+from moderation.accounts.rights import Right
+from moderation.common.api import NameField, TextField, paged
+from moderation.privacy import actions, queries
+from moderation.privacy.models import Erasure, Obstacle
+
+
+class PersonInput(serializers.Serializer[Any]):
+    speaker = NameField(help_text="The platform's id for them.")
+    reason = TextField(max_length=500, default="", help_text="For the audit log.")
+
+
+class ExportedMessageSerializer(serializers.Serializer[Any]):
+    time = serializers.DateTimeField()
+    room = serializers.IntegerField(help_text="Rooms are numbered afresh in each export.")
+    kind = serializers.CharField()
+    text = serializers.CharField()
+
+
+class ExportedAppealSerializer(serializers.Serializer[Any]):
+    filed_at = serializers.DateTimeField()
+    text = serializers.CharField()
+    email = serializers.CharField()
+    outcome = serializers.CharField()
+
+
+class ExportedSanctionSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    starts_at = serializers.DateTimeField()
+    ends_at = serializers.DateTimeField(allow_null=True)
+    reversed_at = serializers.DateTimeField(allow_null=True)
+    ground = serializers.CharField()
+    appeal = ExportedAppealSerializer(allow_null=True)
+
+
+class ExportedDecisionSerializer(serializers.Serializer[Any]):
+    decided_on = serializers.DateField()
+    outcome = serializers.CharField()
+    automatic = serializers.BooleanField()
+    categories = serializers.ListField(child=serializers.CharField())
+    lines = serializers.ListField(child=serializers.CharField(), help_text="Their flagged lines.")
+    sanctions = ExportedSanctionSerializer(many=True)
+
+
+class ExportedComplaintSerializer(serializers.Serializer[Any]):
+    filed_at = serializers.DateTimeField()
+    category = serializers.CharField()
+    text = serializers.CharField()
+    added = serializers.ListField(child=serializers.CharField())
+    email = serializers.CharField()
+    outcome = serializers.CharField()
+    appeal = ExportedAppealSerializer(allow_null=True)
+
+
+class ExportSerializer(serializers.Serializer[Any]):
+    speaker = serializers.CharField(allow_null=True)
+    known = serializers.BooleanField(help_text="False if never seen, expired or erased.")
+    names = serializers.ListField(child=serializers.CharField())
+    exported_at = serializers.DateTimeField()
+    profile = serializers.DictField(help_text="What the platform has said of them.")
+    risk = serializers.FloatField(allow_null=True)
+    friendships = serializers.IntegerField()
+    messages = ExportedMessageSerializer(many=True)
+    decisions = ExportedDecisionSerializer(many=True)
+    complaints = ExportedComplaintSerializer(many=True, help_text="Those that they filed.")
+    left_out = serializers.ListField(child=serializers.CharField())
+
+
+class Exports(Endpoint):
+    right = Right.PRIVACY
+
+    @operation("export_speaker", body=PersonInput, reply=ExportSerializer)
+    def post(self) -> object:
+        """Export one speaker's data.
+
+        It has their own words and the decisions about them, and can be given to them as it is.
+        """
+        return actions.export(self.actor, self.body["speaker"], self.body["reason"])
+
+
+class ReceiptItemSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField()
+    what = serializers.CharField()
+    count = serializers.IntegerField(allow_null=True, help_text="Null where it cannot be known.")
+    why = serializers.CharField(help_text="Why it was kept.")
+
+
+class SanctionInForceSerializer(serializers.Serializer[Any]):
+    id = serializers.UUIDField()
+    kind = serializers.CharField()
+    ends_at = serializers.DateTimeField(allow_null=True)
+
+
+class ReceiptSerializer(serializers.Serializer[Any]):
+    erased = ReceiptItemSerializer(many=True)
+    kept = ReceiptItemSerializer(many=True)
+    sanctions_in_force = SanctionInForceSerializer(many=True)
+
+
+class ErasureSerializer(serializers.ModelSerializer[Erasure]):
+    status = serializers.ChoiceField(["deferred", "running", "done"])
+    known = serializers.BooleanField(help_text="Whether they had been seen within retention.")
+    waiting_for = serializers.ListField(
+        child=serializers.ChoiceField(Obstacle.values),
+        help_text="For you, and not for them: it could tell an abuser of a complaint.",
+    )
+    receipt = ReceiptSerializer(allow_null=True, help_text="Null until it is done.")
+
+    class Meta:
+        model = Erasure
+        fields = ("id", "status", "known", "waiting_for", "asked_at", "done_at", "receipt")
+
+
+class ErasureQuery(serializers.Serializer[Any]):
+    done = serializers.BooleanField(allow_null=True, default=None)
+
+
+class Erasures(Endpoint):
+    right = Right.PRIVACY
+
+    @operation(
+        "list_erasures", right=Right.AUDIT, query=ErasureQuery, reply=paged(ErasureSerializer)
+    )
+    def get(self) -> object:
+        """List erasures, newest first."""
+        rows, done = queries.erasures(self.actor), self.params["done"]
+        return self.page(rows if done is None else rows.filter(done_at__isnull=not done))
+
+    @operation("erase_speaker", body=PersonInput, reply=ErasureSerializer)
+    def post(self) -> object:
+        """Erase one speaker.
+
+        The reply is 200 with the receipt, or 202 if it is deferred or still running. It then
+        completes by itself. Asking again gives the same erasure, unless they have spoken since.
+        """
+        erasure = actions.erase(self.actor, self.body["speaker"], self.body["reason"])
+        return Response(ErasureSerializer(erasure).data, status=200 if erasure.done_at else 202)
+
+
+class ErasureDetail(Endpoint):
+    right = Right.PRIVACY
+
+    @operation("get_erasure", reply=ErasureSerializer)
+    def get(self, erasure_id: int) -> object:
+        """Get an erasure, with its receipt once it is done."""
+        return get_object_or_404(queries.erasures(self.actor), pk=erasure_id)
+
+    @operation("withdraw_erasure")
+    def delete(self, erasure_id: int) -> None:
+        """Withdraw an erasure that has not begun."""
+        actions.withdraw_erasure(self.actor, erasure_id)

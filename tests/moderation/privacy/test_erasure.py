@@ -1,0 +1,349 @@
+import threading
+from datetime import timedelta
+
+from django.db import connection
+from django.utils import timezone
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from moderation.accounts.actions import ensure_space
+from moderation.accounts.actors import Actor
+from moderation.cases import evidence, links
+from moderation.cases.actions import appealing, filing, handling
+from moderation.cases.actions.deciding import undo
+from moderation.cases.models import Case, Complaint, Evidence, Flag, Sanction
+from moderation.imports import actions as imports
+from moderation.integrations import dispatch
+from moderation.policy import actions as policy
+from moderation.policy.models import LearnedModel
+from moderation.policy.queries import draft, live
+from moderation.privacy import actions
+from moderation.privacy.erasing import running, sweeps
+from moderation.privacy.erasing.names import Names
+from moderation.privacy.expiry import expire
+from moderation.privacy.models import Erasure
+from moderation.privacy.queries import by_id
+from moderation.transcripts import ingest as door
+from moderation.transcripts.actions import set_friends
+from moderation.transcripts.models import Message, Speaker
+from moderation.tuning import actions as tuning
+from moderation.tuning import labels, risk
+from moderation.tuning.models import Job, Label
+from moderation.vault.models import DataKey
+from moderation.voice.models import Clip
+from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
+from tests.support.complaining import (
+    complain,
+    configure,
+    judge,
+    picture,
+    someone_waits_for_a_lock,
+)
+from tests.support.importing import bring, upload
+from tests.support.privacy import columns_holding, erase, hold, later, sweep
+from tests.support.tuning import decided, run_jobs
+
+ID, NAME, WORDS = "u-7731-zed", "Zedrik", "qwxownwords"
+
+
+def texts():
+    return [" ".join(message.text.split()) for message in Message.objects.order_by("time")]
+
+
+def counts(erasure, part="erased"):
+    return {item.kind: item.count for item in getattr(erasure.receipt, part) if item.count}
+
+
+def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
+    configure(space, undo_seconds=0)
+    room = f"dm-{NAME}-ann"
+    say(space, line("ann", f"has anyone seen {NAME} today", 0, room))  # Before they are known.
+    say(
+        space,
+        line(ID, f"hello {WORDS}", 1, room, speaker_name=NAME, to="ann"),
+        line("ann", f"hi @{NAME}, is it {NAME}@example.org?", 2, room, nearby=(ID,)),
+        line("bully", f"@{NAME} {INSULT}", 3, room, to=ID),
+        line(ID, f"{THREAT} {WORDS}", 9000, room),
+    )
+    bring(admin, f"time,speaker,text\n2026-03-01T10:00Z,{ID},{WORDS}\n", f"{NAME}.csv")
+    work(space)
+    them = by_id(space, ID)
+    theirs, others = Case.objects.get(speaker=them), Case.objects.exclude(speaker=them).get()
+    Clip.objects.create(
+        key=theirs.key,
+        case=theirs,
+        speaker=them,
+        fingerprint=theirs.flags.get().fingerprint,
+        audio=WORDS.encode(),
+    )
+    filed = complain(space, ID, "bully", 3, f"Help {WORDS}", email=f"{WORDS}@example.org")
+    filing.add_details(filed.pk, WORDS)
+    witness = complain(space, "ann", "bully", 3, f"He keeps on at {NAME}, id {ID}.")
+    handling.ask_reporter(admin, witness.pk, f"Was {NAME} upset?")
+    handling.add_note(admin, others.pk, f"{them.pseudonym} is {NAME}")
+    complain(space, "ann", ID, 9000, f"{NAME} threatened me", screenshot=picture("JPEG").read())
+    judge(moderator, theirs, note=WORDS, public_reason=WORDS)
+    judge(moderator, others, note=f"Poor {NAME}", public_reason=f"Leave {NAME} alone")
+    appealing.appeal(Sanction.objects.get(case=others), f"{NAME} began it")
+    dispatch.release()
+    set_friends(admin, ID, "cat", friends=True)
+    tuning.set_profiles(admin, [{"speaker": ID, "age": 15}])
+    labels.sync(space)
+    risk.tally(space)
+    traces = (ID, NAME, WORDS, them.pseudonym, them.digest)
+    assert len(columns_holding(*traces)) > 20
+
+    erasure = erase(space, ID)
+
+    assert columns_holding(*traces) - {"accounts.AuditEntry.summary"} == {"privacy.Erasure.digest"}
+    assert not DataKey.objects.filter(pk=them.key_id).exists()
+    assert not Evidence.objects.filter(speakers__contains=[them.pk]).exists()
+    went = counts(erasure)
+    assert went.pop("mentions") > 10
+    assert went == {
+        **dict.fromkeys(["identity", "profile", "friendships", "cases", "sanctions"], 1),
+        **dict.fromkeys(["evidence", "audio", "complaints", "labels"], 1),
+        "messages": 3,
+        "events": 3,
+    }
+    assert counts(erasure, "kept") == {"outcomes": 1}
+    assert texts() == [
+        "has anyone seen ______ today",
+        "hi @[erased] , is it [email]?",
+        f"@[erased] {INSULT}",
+    ]
+    flag, lines = others.flags.get(), evidence.lines_of(Evidence.objects.get(case=others))
+    assert (lines[1].speaker, lines[1].text) == (None, "[erased]")
+    assert any("idiot" in lines[3].text[h.start : h.end] for h in flag.highlights)
+    client = signed_in(admin)
+    for page in [url(space, "case", case.pk) for case in (theirs, others)]:
+        assert client.get(page).status_code == 200
+
+
+def test_a_reporter_keeps_their_words_and_their_answer(space, admin, client):
+    configure(space, undo_seconds=0, ladder=["ban"])
+    say(space, line(ID, THREAT, speaker_name=NAME))
+    complaint = complain(space, "ann", ID, text=f"{NAME} scares me")
+    judge(admin, complaint.case)
+    sanction = Sanction.objects.get()
+    dispatch.release()
+    receipt = erase(space, ID).receipt
+    assert receipt.sanctions_in_force == [{"id": str(sanction.uid), "kind": "ban", "ends_at": None}]
+    page = client.get(links.tracking_path(space, complaint)).text
+    assert "We have taken action" in page
+    assert "______ scares me" in page
+    assert (
+        client.get(f"/{links.statement_url(space, sanction).split('/', 3)[3]}").status_code == 404
+    )
+    assert not Flag.objects.exists()
+    assert not Evidence.objects.exists()
+    undo(admin, complaint.case_id, complaint.case.decisions.last().pk)
+    assert signed_in(admin).get(url(space, "case", complaint.case_id)).status_code == 200
+
+
+def test_a_reporter_is_erased_at_once_and_their_cases_are_summed_up_again(space):
+    say(space, line("bully", INSULT), line("other", "hello", 5000))
+    flagged, alone = complain(space, ID, "bully").case, complain(space, ID, "other", 5000).case
+    assert erase(space, ID).status == "done"
+    flagged.refresh_from_db(), alone.refresh_from_db()
+    assert (flagged.status, flagged.reporter_count, alone.status) == ("open", 0, "withdrawn")
+    assert list(Evidence.objects.values_list("case", flat=True)) == [flagged.pk]
+
+
+def test_an_abuser_cannot_erase_the_evidence_and_it_completes_by_itself(space, admin, moderator):
+    door.ingest(space, [line(ID, THREAT)])
+    erasure = erase(space, ID)
+    assert erasure.waiting_for == ["unscored_messages"]
+    work(space)
+    case = Case.objects.get()
+    with later(seconds=10):
+        assert sweep(erasure).waiting_for == ["open_case"]
+        judge(moderator, case)
+    with later(seconds=20):
+        assert sweep(erasure).waiting_for == ["undo_window", "undelivered_sanction"]
+    with later(seconds=80):
+        dispatch.release()
+        appeal = appealing.appeal(Sanction.objects.get(), "It was a joke")
+        assert sweep(erasure).waiting_for == ["appeal"]
+        appealing.decide_appeal(admin, appeal.pk, granted=False, reason="It was not.")
+        held = hold(admin, ID)
+    with later(seconds=90):
+        assert sweep(erasure).waiting_for == ["legal_hold"]
+        assert texts() == [THREAT]
+        actions.lift_hold(admin, held.pk)
+    with later(seconds=100):
+        assert sweep(erasure).status == "done"
+    assert not columns_holding(ID, "kill you", "a joke")
+
+
+def test_a_complaint_that_is_not_yet_tied_to_them_defers_it(space):
+    say(space, line(ID, "hello", speaker_name=NAME))
+    filing.file_in_public(
+        space, filing.Filing(who=NAME, text="They follow me", address="192.0.2.1")
+    )
+    assert erase(space, ID).waiting_for == ["open_case"]
+
+
+def test_a_line_that_a_complaint_points_to_defers_it(space):
+    say(space, line(ID, "go on, do it", id="egging"), line("bully", "hello", 1, id="m"))
+    complain(space, "ann", "bully", message_ids=["m", "egging"])
+    assert erase(space, ID).waiting_for == ["open_case"]
+
+
+def test_an_upload_that_came_first_defers_it_and_a_later_one_does_not(space, admin):
+    table = f"time,speaker,text\n2026-03-01T10:00Z,{ID},{WORDS}\n"
+    early = upload(admin, table)
+    erasure = erase(space, ID)
+    assert erasure.waiting_for == ["upload"]
+    imports.discard(admin, early.pk)
+    with later(seconds=10):
+        upload(admin, "time,speaker,text\n2026-03-01T10:00Z,ann,hi\n")
+        assert sweep(erasure).status == "done"
+
+
+def test_a_name_taken_to_blank_the_evidence_against_a_friend_blanks_nothing(space):
+    say(space, line("bully", f"{THREAT} in Elmhurstwick"), line("ann", "hi", speaker_name="Annika"))
+    complain(space, "cat", "bully", text="He threatened Annika")
+    for name in ("Elmhurstwick", "kill you", "Annika"):
+        say(space, line(ID, "hi", 9000, speaker_name=name))
+    assert erase(space, ID).status == "done"
+    assert evidence.lines_of(Evidence.objects.get())[0].text == f"{THREAT} in Elmhurstwick"
+    assert Complaint.objects.get().text == "He threatened Annika"
+
+
+def test_a_mention_under_someone_elses_hold_stays_until_that_is_lifted(space, admin):
+    say(space, line(ID, WORDS, speaker_name=NAME), line("ann", f"hi @{NAME}", 5))
+    held = hold(admin, "ann")
+    erasure = erase(space, ID)
+    assert erasure.waiting_for == ["legal_hold"]
+    assert not columns_holding(WORDS)
+    assert "transcripts.Message.originals" in columns_holding(NAME)
+    actions.lift_hold(admin, held.pk)
+    with later(seconds=10):
+        assert sweep(erasure).status == "done"
+    assert not columns_holding(NAME)
+
+
+def test_labels_and_mentions_are_found_after_the_speaker_has_expired(space, admin):
+    tuning.set_options(admin, label_days=900)
+    say(space, line(ID, f"{INSULT} {WORDS}"), line("bully", f"@{ID} {THREAT}", 9000))
+    judge(admin, Case.objects.get(speaker=by_id(space, ID)), "reject")
+    labels.sync(space)
+    with later(200):
+        expire(space)
+        assert not by_id(space, ID)
+        assert columns_holding(ID, WORDS) == {"tuning.Label.content", "cases.Evidence.originals"}
+        assert not erase(space, ID).known
+    assert not columns_holding(ID, WORDS)
+
+
+def test_a_model_that_learned_from_them_is_destroyed_and_learned_again(space, admin):
+    names = ("idiot", "moron", "loser", "imbecile", "cretin", "dimwit")
+    configure(space, undo_seconds=0)
+    decided(
+        admin, "reject", [f"ahoy, you {a} {b}" for a in ("worthless", "useless") for b in names] * 3
+    )
+    decided(admin, "confirm", [f"{a}, {b}" for a in ("move", "leave") for b in names] * 3)
+    tuning.study(admin, Job.Kind.LEARN)
+    tuning.draft_model(admin, run_jobs().result["model"])
+    policy.publish_draft(admin, str(draft(admin).token))
+    old, digest = LearnedModel.objects.get(), Label.objects.filter(abusive=False).first().speaker
+    assert counts(erase(space, Speaker.objects.get(digest=digest)))["models"] == 1
+    assert live(space).policy.community is None
+    assert not DataKey.objects.filter(pk=old.key_id).exists()
+    run_jobs()
+    new = LearnedModel.objects.get()
+    assert live(space).policy.community.id == new.pk
+    assert set(new.speakers) == set(old.speakers) - {digest}
+
+
+def test_it_goes_on_from_any_step_and_spares_what_they_say_afterwards(space, monkeypatch):
+    say(space, line(ID, WORDS), *(line("ann", f"@{ID} {n}", n) for n in range(1, 6)))
+    small = sweeps.Sweep(Message, sweeps.MESSAGES.strike, chunk=2)
+    monkeypatch.setattr(running, "_STAGES", [small, *running._STAGES[1:]])
+    monkeypatch.setattr(actions, "INLINE_SECONDS", 0)
+    erasure = actions.erase(Actor.system(space), ID)
+    assert erasure.status == "running"
+    assert running.unattended() == []
+    running.advance(erasure.pk, 0)
+    say(space, line(ID, "I am back", 9))
+    with later(minutes=2):
+        assert counts(sweep(erasure)) == {"identity": 1, "messages": 1, "mentions": 5}
+    assert texts() == [*(f"@[erased] {n}" for n in range(1, 6)), "I am back"]
+
+
+def test_a_batch_that_is_on_its_way_in_is_erased_too(transactional_db, monkeypatch):
+    space, prepare, outcome = ensure_space("Harbour"), door.prepare, []
+    say(space, line(ID, "hello"))
+
+    def ask():
+        outcome.append(erase(space, ID))
+        connection.close()
+
+    def prepare_and_dawdle(*args):
+        messages = prepare(*args)
+        eraser.start()
+        deadline = timezone.now() + timedelta(seconds=30)
+        while eraser.is_alive() and not someone_waits_for_a_lock() and timezone.now() < deadline:
+            eraser.join(0.02)
+        return messages
+
+    eraser = threading.Thread(target=ask)
+    monkeypatch.setattr(door, "prepare", prepare_and_dawdle)
+    door.ingest(space, [line("ann", f"bye @{ID}", 5)])
+    eraser.join()
+    assert outcome[0].status == "done"
+    assert not columns_holding(ID)
+
+
+def test_the_api_answers_for_strangers_repeats_and_other_spaces(space, api):
+    elsewhere = ensure_space("Elsewhere")
+    say(elsewhere, line(ID, WORDS))
+    say(space, line(ID, "hello"), line("bully", THREAT, 9000))
+
+    def ask(speaker, status):
+        reply = api.post("/api/v1/erasures", {"speaker": speaker})
+        assert reply.status_code == status
+        return reply.json()
+
+    first = ask(ID, 200)
+    assert (first["status"], first["known"], ask(ID, 200)) == ("done", True, first)
+    assert api.get(f"/api/v1/erasures/{first['id']}").json() == first
+    assert api.delete(f"/api/v1/erasures/{first['id']}").status_code == 409
+    assert WORDS in texts()
+    stranger = ask("nobody\0\ud800", 200)
+    assert not stranger["known"]
+    assert not any(item["count"] for item in stranger["receipt"]["erased"])
+    deferred = ask("bully", 202)
+    assert (deferred["status"], deferred["receipt"]) == ("deferred", None)
+    assert ask("bully", 202)["id"] == deferred["id"]
+    assert api.delete(f"/api/v1/erasures/{deferred['id']}").status_code == 204
+    ask("", 400)
+    say(space, line(ID, "back again"))
+    assert ask(ID, 200)["id"] != first["id"]
+    assert Speaker.objects.filter(space=space).count() == 1
+
+
+def test_the_page_asks_before_it_erases_and_shows_the_receipt(space, admin):
+    say(space, line(ID, "hello"))
+    client, page = signed_in(admin), url(space, "requests")
+    form = {"kind": "pseudonym", "name": by_id(space, ID).pseudonym, "reason": "Ticket 4"}
+    assert "has that pseudonym" in client.post(page, form | {"name": "no-one-1"}).text
+    assert "Erase for good" in client.post(page, form).text
+    assert not Erasure.objects.exists()
+    assert "What was kept, and why" in client.post(page, form | {"confirmed": ""}, follow=True).text
+    assert not Message.objects.exists()
+    with later(1096):
+        expire(space)
+    assert not Erasure.objects.exists()
+
+
+@settings(derandomize=True, max_examples=100, deadline=None)
+@given(
+    st.lists(st.sampled_from([NAME, f"@{NAME}", "ZEDRIK", "aqua-elk-10", ID]) | st.text("aß é😀"))
+)
+def test_striking_moves_no_offset_and_leaves_no_name(parts):
+    text = ", ".join(parts)
+    struck = Names(["aqua-elk-10"], [NAME, ID]).strike(text)
+    assert len(struck) == len(text)
+    assert not any(word in struck.lower() for word in ("zed", "elk"))

@@ -1,0 +1,75 @@
+from datetime import UTC, datetime, time, timedelta
+
+from django.core import mail
+
+from moderation.cases.models import Case
+from moderation.integrations import dispatch
+from moderation.privacy import alerts, kinds, tasks
+from moderation.privacy.expiry import expire
+from moderation.vault.keys import today
+from tests.support.community import INSULT, line, say, signed_in, url
+from tests.support.complaining import judge
+from tests.support.privacy import erase, later
+from tests.support.rest import Rest
+
+
+def holdings(space):
+    return {each.kind: each for each in kinds.holdings(space)}
+
+
+def test_the_page_says_how_much_is_held_since_when_and_until_when(space, admin, auditor):
+    say(space, line("ann", "hello", room="b"), line("bully", INSULT))
+    case, midnight = Case.objects.get(), datetime.combine(today(), time(), UTC)
+    assert holdings(space)["cases"].next_deletion is None
+    judge(admin, case)
+    held = holdings(space)
+    figures = {k: (held[k].count, held[k].oldest, held[k].next_deletion) for k in held}
+    assert figures["messages"] == figures["speakers"] == (2, midnight, midnight + timedelta(30))
+    assert figures["cases"] == (1, case.opened_at, case.closed_at + timedelta(190))
+    page = signed_in(auditor).get(url(space, "retention")).text
+    assert all(title in page for title in kinds.TITLES.values())
+    assert "Save" not in page
+
+
+def test_the_api_asks_before_it_shortens(space):
+    say(space, line("ann", "hello"))
+    rest, path = Rest(space), "settings/retention"
+    with later(10):
+        assert "delete 1 messages" in rest.refusal("PATCH", path, {"message_days": 7})
+        assert rest.patch(path, {"evidence_days": 200})["message_days"] == 30
+        reply = rest.patch(path, {"message_days": 7, "confirm": True})
+    assert (reply["message_days"], reply["evidence_days"]) == (7, 200)
+    assert reply["holdings"][0]["count"] == 1
+
+
+def test_a_late_sweeper_is_an_alert_on_every_page_and_by_mail_once_a_day(
+    space, admin, moderator, settings
+):
+    settings.EMAIL_HOST = "mail.invalid"  # Tests keep their mail in memory.
+
+    def told():
+        tasks.watch()
+        dispatch.release()
+        while dispatch.deliver_next():
+            pass
+        return [(each.to, each.subject) for each in mail.outbox]
+
+    expire(space)
+    with later(minutes=29):
+        assert told() == []
+    with later(minutes=31):
+        assert "1 privacy alert" in signed_in(admin).get(url(space, "queue")).text
+        assert "privacy alert" not in signed_in(moderator).get(url(space, "queue")).text
+        assert told() == told() == [([admin.name], "Harbour: Expired data is not being deleted.")]
+    with later(1, minutes=31):
+        assert len(told()) == 2
+        expire(space)
+        assert alerts.standing(space) == []
+
+
+def test_an_erasure_that_has_waited_for_most_of_a_month_is_an_alert(space):
+    say(space, line("bully", INSULT))
+    erase(space, "bully")
+    with later(26):
+        expire(space)
+        assert [each.code for each in alerts.standing(space)] == ["erasure_overdue"]
