@@ -38,6 +38,11 @@ def master_cipher(fingerprint: str) -> AESGCM:
     return _newer[fingerprint]
 
 
+def stored_keys() -> list[str]:
+    """The keys that the file or the secrets manager holds now, the newest first."""
+    return [f"{key}=" for key in _KEY.findall(_read_again())]
+
+
 def fingerprint_of(key: str) -> str:
     """Names a key, and says nothing about it."""
     return hmac.digest(base64.urlsafe_b64decode(key + "="), b"fingerprint", "sha256").hex()[:12]
