@@ -7,9 +7,14 @@ from collections.abc import Iterator
 
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError, ProgrammingError
+from kombu.exceptions import OperationalError as BrokerError
+from redis.exceptions import ConnectionError as BrokerConnectionError
 
 # These speak of the installation. Any other exception may quote the value that it choked on.
-_SAFE_TO_QUOTE = (ImportError, ImproperlyConfigured, NameError, OperationalError, ProgrammingError)
+_SAFE_TO_QUOTE = (
+    *(ImportError, ImproperlyConfigured, NameError, ConnectionError),
+    *(OperationalError, ProgrammingError, BrokerError, BrokerConnectionError),
+)
 
 
 class DiscreetFormatter(logging.Formatter):
@@ -26,6 +31,10 @@ class DiscreetFormatter(logging.Formatter):
             record.msg, record.args = "%s at %s", (getattr(record, "status_code", ""), route)
         elif error and isinstance(record.args, dict) and "exc" in record.args:
             record.args = {**record.args, "exc": type(error).__name__}  # Celery's task failures.
+        elif isinstance(record.args, tuple):
+            record.args = tuple(_name(a) if isinstance(a, Exception) else a for a in record.args)
+        if isinstance(record.msg, Exception):
+            record.msg = _name(record.msg)
         return "\n".join([super().format(record), *_describe(error)])
 
 
@@ -34,4 +43,10 @@ def _describe(error: BaseException | None) -> Iterator[str]:
         return
     yield from _describe(error.__cause__)
     yield "".join(traceback.format_tb(error.__traceback__)).rstrip()
-    yield type(error).__name__ + (f": {error}" if isinstance(error, _SAFE_TO_QUOTE) else "")
+    yield _name(error)
+
+
+def _name(error: BaseException) -> str:
+    # After its first line, a database's error quotes the statement.
+    said = str(error).partition("\n")[0] if isinstance(error, _SAFE_TO_QUOTE) else ""
+    return type(error).__name__ + (said and f": {said}")

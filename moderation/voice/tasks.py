@@ -24,7 +24,7 @@ def transcribe() -> None:
     try:
         recognizer = whisper.recognizer()
     except Exception as error:  # The hub, the disk and CTranslate2 each have their own.
-        logger.error("Recordings wait, since UPSTANDER_SPEECH_MODEL does not load: %s", error)
+        logger.error("Recordings wait, since UPSTANDER_SPEECH_MODEL does not load: %s", str(error))
         return
     for job in waiting[:_CANDIDATES]:
         with running.working_on(job, State.TRANSCRIBING) as mine:

@@ -1,6 +1,7 @@
 import logging
 import sys
 
+from django.db import ProgrammingError
 from django.test import RequestFactory
 from django.urls import resolve
 
@@ -22,3 +23,15 @@ def test_a_log_says_where_it_broke_and_not_what_was_said():
     assert "int(said)\nValueError" in logged.replace("    ", "")
     assert said not in logged
     assert "a-token" not in logged
+
+
+def test_an_error_that_is_logged_as_a_value_is_named_and_not_quoted():
+    said = "private words"
+    records = [
+        {"msg": "Task handler raised error: %r", "args": (KeyError(said),)},
+        {"msg": ValueError(said)},
+        {"msg": "%s", "args": (ProgrammingError(f"no such column\nLINE 1: '{said}'"),)},
+    ]
+    logged = "\n".join(DiscreetFormatter().format(logging.makeLogRecord(r)) for r in records)
+    assert all(word in logged for word in ("KeyError", "ValueError", "no such column"))
+    assert said not in logged
