@@ -19,6 +19,7 @@ from typing import BinaryIO
 from send import send
 
 LINE = re.compile(r"\s*(?P<time>\d[^\[]*?)\s+\[(?P<room>.+?)\]\s+(?P<speaker>.+?):\s(?P<text>.*)")
+COLOURS = re.compile(r"\x1b\[[\d;]*m")
 PAUSE = 0.2
 CHUNK = 1 << 20
 
@@ -46,6 +47,8 @@ def read(file: BinaryIO, path: Path) -> Iterator[Lines]:
             break
         tail = (tail + data)[-200:]
         *lines, partial = (partial + data).split(b"\n")
+        if number == 1 and not lines and re.search(rb"\r\d", partial):
+            sys.exit("The log's lines end with CR alone. They need LF or CR LF.")
         yield list(enumerate(lines, number))
         number += len(lines)
         if not data:
@@ -65,14 +68,14 @@ def messages(lines: Lines) -> Iterator[dict[str, str]]:
     for number, raw in lines:
         if number == 1 and (raw.startswith((b"\xff\xfe", b"\xfe\xff")) or b"\0" in raw[:2]):
             sys.exit("The log is not UTF-8. It looks like UTF-16.")
-        line = raw.decode("utf-8-sig", "replace").rstrip("\r")
+        line = COLOURS.sub("", raw.decode("utf-8-sig", "replace")).rstrip()
         if "\ufffd" in line:
             print(f"Line {number} is not UTF-8, and has lost some letters.", file=sys.stderr)
         if found := LINE.match(line):
             # With its number, since someone can say the same thing twice in a second.
             digest = hashlib.sha256(f"{number} {line}".encode())
             yield found.groupdict() | {"id": digest.hexdigest()}
-        elif line.strip():
+        elif line:
             print(f"Line {number} does not fit LINE, and is skipped.", file=sys.stderr)
 
 

@@ -1,6 +1,7 @@
 """Carries messages to the API in batches. Those that wait are in memory, and never on disk."""
 
 import json
+import ssl
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -35,6 +36,7 @@ class _Reply:
     retry_after: float = 0
     # For a batch that Upstander itself found invalid, the items that it names.
     invalid: frozenset[int] | None = None
+    silence: str = "cannot be reached"
 
 
 class Courier:
@@ -95,7 +97,7 @@ class Courier:
                 pause = 0.0
             elif not self.failure:
                 if not pause:
-                    what = f"answers {reply.status}" if reply.status else "cannot be reached"
+                    what = f"answers {reply.status}" if reply.status else reply.silence
                     self._say(f"Upstander {what}. Lines are kept until it is back.")
                 pause = min(2 * pause, LONGEST_PAUSE) or FIRST_PAUSE
                 self._rest(pause, reply.retry_after)
@@ -163,7 +165,9 @@ class Courier:
                 connection.request("POST", path, body, headers)
                 response = connection.getresponse()
                 content = response.read()
-        except (OSError, HTTPException):
+        except ssl.SSLCertVerificationError:
+            return _Reply(0, silence="has a certificate that this machine does not trust")
+        except (OSError, HTTPException, UnicodeError):
             return _Reply(0)
         wait = response.getheader("Retry-After", "")
         return _Reply(

@@ -1,8 +1,10 @@
 """What the scoring routes share: where a key may stand, and errors in each protocol's shape."""
 
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from gzip import BadGzipFile, GzipFile
+from typing import IO, Any, ClassVar, cast
 
 from django.http import HttpResponse, JsonResponse
 from rest_framework.request import Request
@@ -47,6 +49,20 @@ class AnyJSON(JSONParser):
     """Many clients call their JSON a form, or nothing, and the other services let them."""
 
     media_type = "*/*"
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        assert parser_context
+        if parser_context["request"].META.get("HTTP_CONTENT_ENCODING", "").lower() != "gzip":
+            return super().parse(stream)
+        try:  # Google's Java client packs what it sends. The size limit counts what is unpacked.
+            return super().parse(cast(IO[bytes], GzipFile(fileobj=stream, mode="rb")))
+        except (BadGzipFile, EOFError, zlib.error):
+            raise ProtocolError("The body is not gzip, as Content-Encoding says.") from None
 
 
 class DropIn(Endpoint):

@@ -91,7 +91,7 @@ def _texts(given: object) -> list[str]:
         case str():
             texts = [given]
         case [_, *_] if all(isinstance(each, str) for each in given):
-            texts = list(given)
+            texts = list(map(str, given))
         case [_, *_]:  # Parts make up one input between them.
             texts = ["\n".join(map(_part, given))]
         case _:

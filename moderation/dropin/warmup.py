@@ -24,12 +24,12 @@ logger = logging.getLogger(__name__)
 
 def warm_up() -> None:
     get_resolver().reverse_dict  # noqa: B018 (imports every view, and compiles every route)
-    Scorer().score(_LINES)
     try:
+        Scorer().score(_LINES)
         for space in _busiest():
             live(space).scorer.score(_LINES)
     except Exception:  # Whatever is wrong there, the rest of the site can still be served.
-        logger.exception("The spaces' policies were not loaded ahead")
+        logger.exception("The detector was not loaded ahead")
     finally:
         connection.close()
     # All this stays for good. Each full collection would walk it, and hold up every request.

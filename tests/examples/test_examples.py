@@ -149,6 +149,8 @@ def test_the_follower_keeps_up_with_partial_lines_and_rotation(example, tmp_path
 
     # Emptied in place, and already longer than it was.
     assert after(logged("first") + logged("second"), mode="wb") == ["first", "second"]
+    assert after(f"\x1b[31m{logged('red ')[:-1]}\x1b[0m\n") == ["red"]
     with pytest.raises(SystemExit, match="UTF-16"):
         after(logged("wide").encode("utf-16"), mode="wb")
-    batches.close()
+    with pytest.raises(SystemExit, match="CR alone"):
+        after(logged("old").replace("\n", "\r") * 2, mode="wb")

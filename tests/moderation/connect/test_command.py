@@ -1,6 +1,5 @@
 """`upstander connect irc`, between a real IRC server and the real API."""
 
-import os
 import signal
 import socket
 import ssl
@@ -79,7 +78,7 @@ def test_chat_reaches_the_desk_through_restarts(live_server, space, api, ircd, i
     assert not [line for line in ash.heard if " PRIVMSG " in line or " NOTICE " in line]
     assert log.read_text().endswith("Lines sent: 3. Lost: 0.\n")
     assert not [word for word in ("lobby", "idiot", "sesame") if word in log.read_text()]
-    assert sorted(os.listdir(installation.folder)) == ["connect.log", "irc.pem"]
+    assert sorted(installation.folder.iterdir()) == [log, ircd.pem]
     work(space)
     assert [case["categories"] for case in api.get("/api/v1/cases").json()["results"]] == [
         ["insult"]

@@ -1,4 +1,5 @@
 import json
+import ssl
 import time
 
 import pytest
@@ -7,6 +8,7 @@ from moderation.common.errors import Refused
 from moderation.connect import courier as module
 from moderation.connect.courier import Courier
 from tests.support.installation import wait_for
+from tests.support.irc import certificate
 from tests.support.outside import Receiver
 
 
@@ -124,6 +126,18 @@ def test_memory_is_bounded_and_the_loss_is_told_once(courier, notices, monkeypat
     assert notices == ["3 lines are waiting. New ones are dropped until there is room."]
     courier.start()
     assert (courier.finish(0.1), courier.dropped) == (3, 7)
+
+
+def test_nothing_goes_to_a_server_with_an_unknown_certificate(api, notices, tmp_path):
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate(tmp_path))
+    courier = Courier(f"https://127.0.0.1:{api.port}", "the-key", notices.append)
+    add(courier, [1])
+    with api.up(tls):
+        courier.start()
+        wait_for(lambda: notices)
+        assert courier.finish(0) == 1
+    assert ("does not trust" in notices[0], api.requests) == (True, [])
 
 
 def test_a_revoked_key_ends_it(api, courier):

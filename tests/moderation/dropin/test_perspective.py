@@ -1,5 +1,6 @@
 """The protocol's corners. tests/promises/test_integrating.py calls it with Google's own client."""
 
+import gzip
 import json
 
 import pytest
@@ -158,6 +159,17 @@ def test_json_is_taken_under_any_name_and_in_snake_case(api):
     for kind in ("application/x-www-form-urlencoded", "text/plain", ""):
         response = api.generic("POST", ANALYZE, body, kind)
         assert list(response.json()["attributeScores"]) == ["INSULT"], kind
+
+
+def test_a_body_may_be_packed(api):
+    def post(body):
+        return api.post(ANALYZE, body, headers={"Content-Encoding": "gzip"})
+
+    packed = gzip.compress(json.dumps(asking(INSULT)).encode())
+    assert post(packed).json() == analyze(api, INSULT)
+    for damaged in (b"{}", packed[:-9], packed[:10] + b"\xff" * 20):
+        assert refusal(post(damaged))["errorType"] == "INVALID_REQUEST"
+    assert post(gzip.compress(b" " * 11_000_000)).status_code == 413
 
 
 def test_the_key_may_be_in_the_query_or_a_header(api):
