@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -14,6 +15,7 @@ from moderation.insights.figures import FIGURES
 from moderation.insights.periods import USUAL_DAYS, Period
 from moderation.insights.tables import Column, Figure
 
+_zones = cache(available_timezones)
 _FIELDS: dict[str, Any] = {
     "text": serializers.CharField,
     "date": serializers.DateField,
@@ -45,7 +47,7 @@ class PeriodQuery(DaysQuery):
     )
 
     def validate_zone(self, name: str) -> str:
-        if name != "UTC" and name not in available_timezones():
+        if name != "UTC" and name not in _zones():
             raise serializers.ValidationError("Give a time zone such as Europe/Paris.")
         return name
 

@@ -5,6 +5,7 @@ remembers what it added, and counting it again adds only the difference. That is
 schedule, before the counts are read, and before the row is deleted.
 """
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import datetime
@@ -40,7 +41,8 @@ def catch_up(space: Space, most: int) -> bool:
         changed = _changed(source).filter(**{source.space: space})
         ids = list(changed.order_by("-pk").values_list("pk", flat=True)[: most + 1])
         complete &= len(ids) <= most
-        for start in range(0, min(len(ids), most), BATCH):
+        del ids[most:]
+        for start in range(0, len(ids), BATCH):
             with transaction.atomic():
                 # So that a row is passed over only while it is being changed or deleted.
                 lock("insights", [space.pk])
@@ -122,11 +124,18 @@ def _changed(source: Source) -> QuerySet[Any]:
 
 
 def _append(space_id: int, amounts: Mapping[Fact, int]) -> None:
-    Count.objects.bulk_create(
-        Count(space_id=space_id, amount=amount, **fact._asdict())
-        for fact, amount in amounts.items()
-        if amount
-    )
+    """In SQL, since an old transcript's batch can touch a thousand cells, and ingest waits."""
+    if rows := [[*_dump(fact), amount] for fact, amount in amounts.items() if amount]:
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"""
+                INSERT INTO insights_count ({_CELL}, amount, folded)
+                SELECT %s, r->>0, (r->>1)::timestamptz, r->>2, r->>3, r->>4, (r->5)::boolean,
+                    (r->6)::bigint, false
+                FROM jsonb_array_elements(%s::jsonb) r
+                """,
+                [space_id, json.dumps(rows)],
+            )
 
 
 def _dump(fact: Fact) -> list[Any]:

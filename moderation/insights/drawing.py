@@ -77,7 +77,9 @@ def _bars(table: Table) -> Drawing:
     for index, row in enumerate(table.rows):
         x, y, total = 0.0, _LINE * index, f"{_size(table, row):,}"
         if row.get("share") is not None:
-            total = f"{row['share']:.0%}{_star(row)} {heading.removeprefix('share ')} · {total}"
+            total = (
+                f"{total} in all, {row['share']:.0%}{_star(row)} {heading.removeprefix('share ')}"
+            )
         _caption(drawing, y, table.shown[0].show(row), total)
         for column in (each for each in table.series if row[each.key]):
             width = 100 * row[column.key] / longest
@@ -109,16 +111,18 @@ def _ranges(table: Table) -> Drawing:
 def _heat(table: Table) -> Drawing:
     hour, *days = table.figure.columns
     most = max(row[day.key] for row in table.rows for day in days)
-    # Whole numbers to a shade, so that the legend is exact.
+    # A whole number to each shade, so that no bound is a fraction.
     step = ceil(most / _SHADES)
-    legend = [(f"shade-{n}", _brief(n * step)) for n in range(1, ceil(most / step) + 1)]
+    levels = ceil(most / step)
+    shades = [f"shade-{round(_SHADES * level / levels)}" for level in range(levels + 1)]
+    legend = [(shades[level], _brief(level * step)) for level in range(1, levels + 1)]
     legend[0] = legend[0][0], f"Up to {legend[0][1]}" if step > 1 else "1"
     drawing, width = Drawing(_CELL * len(days) + 18, legend), 100 / len(table.rows)
     for down, day in enumerate(days):
         drawing.text(0, _CELL * down + 14, day.heading, "gutter")
         for across, row in enumerate(table.rows):
             tip = f"{day.heading} {hour.show(row)}: {day.show(row)}"
-            shade = f"cell shade-{ceil(row[day.key] / step)}"
+            shade = f"cell {shades[ceil(row[day.key] / step)]}"
             drawing.box(across * width, _CELL * down, width, _CELL, shade, tip)
     for across in range(0, len(table.rows), 6):
         drawing.text(across * width, drawing.height - 2, hour.show(table.rows[across]))
@@ -153,7 +157,7 @@ def _caption(drawing: Drawing, y: float, name: str, figure: str) -> None:
 
 def _footnoted(drawing: Drawing, rows: list[Row]) -> Drawing:
     if any(_star(row) for row in rows):
-        drawing.height += 22
+        drawing.height += 26
         drawing.text(0, drawing.height - 3, f"* A small sample: fewer than {SMALL}.")
     return drawing
 

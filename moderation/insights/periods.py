@@ -1,7 +1,9 @@
 """A run of whole days in someone's time zone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
+from itertools import filterfalse
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -32,18 +34,17 @@ class Period:
             raise ValidationError({"since": "Choose ten years or less."})
         return cls(since, until, zone)
 
+    def start_of(self, day: date) -> datetime:
+        return datetime.combine(day, time.min, self.zone)
+
     @property
     def start(self) -> datetime:
-        return datetime.combine(self.since, time.min, self.zone)
+        return self.start_of(self.since)
 
     @property
     def end(self) -> datetime:
         """The first instant after it."""
-        return datetime.combine(self.until + timedelta(1), time.min, self.zone)
-
-    @property
-    def days(self) -> list[date]:
-        return [self.since + timedelta(n) for n in range((self.until - self.since).days + 1)]
+        return self.start_of(self.until + timedelta(1))
 
     @property
     def step(self) -> str:
@@ -51,7 +52,13 @@ class Period:
         days = (self.until - self.since).days
         return "day" if days < 100 else "week" if days < 550 else "month"
 
-    def step_of(self, day: date) -> date:
-        """The first day of this day's column. A week or a month may be cut short at either end."""
-        back = {"day": 0, "week": day.weekday(), "month": day.day - 1}[self.step]
-        return max(self.since, day - timedelta(back))
+    @property
+    def firsts(self) -> list[date]:
+        """Each column's first day. The weeks or months at either end may be cut short."""
+        later = (self.since + timedelta(n + 1) for n in range((self.until - self.since).days))
+        into: dict[str, Callable[[date], int]] = {
+            "day": lambda _: 0,
+            "week": date.weekday,
+            "month": lambda day: day.day - 1,
+        }
+        return [self.since, *filterfalse(into[self.step], later)]

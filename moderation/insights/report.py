@@ -16,8 +16,8 @@ from moderation.insights.tables import Column, Figure, Row, Table, spread
 CSV_HEADER = ("table", "row", "column", "value")
 
 _TOTALS = {
-    "messages": "Messages received",
-    "cases": "Cases opened",
+    "messages": "Messages",
+    "cases": "Cases",
     "complaints": "Complaints received",
     "public_complaints": "Of those, from people who were not signed in",
     "decisions": "Cases decided",

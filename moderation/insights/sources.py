@@ -72,7 +72,8 @@ def _detected(case: str) -> Q:
 
 def _load_cases(cases: QuerySet[Any]) -> QuerySet[Any]:
     decisions = Prefetch("decisions", Decision.objects.defer("note", "asked"))
-    return cases.annotate(detected=_detected("pk")).prefetch_related("flags__key", decisions)
+    cases = cases.annotate(detected=_detected("pk"))
+    return cases.prefetch_related("flags__key", decisions)
 
 
 def _sanctions() -> QuerySet[Any]:
@@ -85,16 +86,17 @@ def _sanctions() -> QuerySet[Any]:
     )
     remembered = Q(counted__repeated=True, counted__isnull=False)
     return Sanction.objects.annotate(
-        repeated=remembered | Q(Exists(later)), started=Q(starts_at__lte=timezone.now())
-    ).annotate(stamp=_stamp("reversed_at", "started", "repeated"))
+        repeated=remembered | Q(Exists(later)),
+        started=Q(starts_at__lte=timezone.now()),
+        stamp=_stamp("reversed_at", "started", "repeated"),
+    )
 
 
 def _load_sanctions(sanctions: QuerySet[Any]) -> QuerySet[Any]:
     complaints = Prefetch("case__complaints", Complaint.objects.only("case", "reporter"))
-    return (
-        sanctions.annotate(detected=_detected("case"))
-        .select_related("decision", "appeal")
-        .prefetch_related("case__flags__key", "case__pins", "case__evidence__key", complaints)
+    sanctions = sanctions.annotate(detected=_detected("case")).select_related("decision", "appeal")
+    return sanctions.prefetch_related(
+        "case__flags__key", "case__pins", "case__evidence__key", complaints
     )
 
 

@@ -36,7 +36,7 @@ class Column:
         return self.type in ("count", "share")
 
     def show(self, row: Row) -> str:
-        value = row[self.key]
+        value: object = row[self.key]
         if value in self.names:
             return self.names[value]
         if isinstance(value, date):

@@ -47,12 +47,10 @@ def by_category(amounts: Counter[tuple[str, str]], columns: Sequence[Column]) ->
 def _over_time(
     subject: Subject, column: str, series: Sequence[Column], actor: Actor, period: Period
 ) -> list[Row]:
-    steps = {day: period.step_of(day) for day in period.days}
-    # Where clocks go back across midnight, a moment of the day before can follow the start.
-    amounts = sums.by_time(
-        actor, period, subject, lambda t: steps.get(t.date(), period.since), column
-    )
-    return spread(amounts, "since", dict.fromkeys(steps.values()), series)
+    firsts = period.firsts
+    found = sums.by(actor, period, subject, sums.reached(map(period.start_of, firsts)), column)
+    amounts = sums.regroup(found, lambda reached, value: (firsts[reached - 1], value))
+    return spread(amounts, "since", firsts, series)
 
 
 def _categories(actor: Actor, period: Period) -> list[Row]:
@@ -60,8 +58,11 @@ def _categories(actor: Actor, period: Period) -> list[Row]:
 
 
 def _hours(subject: Subject, actor: Actor, period: Period) -> list[Row]:
-    found = sums.by_time(actor, period, subject, lambda t: (t.hour, t.weekday()), "outcome")
-    amounts = sums.regroup(found, lambda cell, outcome: outcome != Status.REJECTED and cell)
+    amounts: Counter[tuple[int, int]] = Counter()
+    rejected = Q(outcome=Status.REJECTED)
+    for (time,), amount in sums.by(actor, period, subject, "time", without=rejected).items():
+        local = time.astimezone(period.zone)
+        amounts[local.hour, local.weekday()] += amount
     return [
         {"hour": hour, **{name: amounts[hour, day] for day, name in enumerate(_WEEKDAYS)}}
         for hour in range(24)

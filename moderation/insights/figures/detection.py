@@ -53,7 +53,8 @@ def _in_order(group: Iterable[str | int]) -> list[int]:
 def _finders(actor: Actor, period: Period) -> list[Row]:
     found = sums.by(actor, period, Subject.DECISION, "category", "kind", "outcome")
     confirmed = Counter({key[:2]: n for key, n in found.items() if key[2] == Status.CONFIRMED})
-    return by_category(confirmed, _FINDERS)
+    rows = by_category(confirmed, _FINDERS)
+    return [row | share(row[Finder.COMPLAINT], sum(row[each] for each in Finder)) for row in rows]
 
 
 FIGURES = (
@@ -86,10 +87,10 @@ FIGURES = (
     ),
     Figure(
         "finders",
-        "What complaints caught",
-        "Confirmed cases, by who found them. The first two are what the detector missed.",
+        "What complaints caught that the detector missed",
+        "Confirmed cases, by who found them.",
         "No case was confirmed in this period.",
-        (CATEGORY, *_FINDERS),
+        (CATEGORY, *_FINDERS, *share_columns("Only by complaint")),
         _finders,
         "bars",
     ),

@@ -113,13 +113,13 @@ def _sanctions(actor: Actor, period: Period) -> list[Row]:
 
 
 def _repeats(actor: Actor, period: Period) -> list[Row]:
-    watched = timezone.now() - REPEAT_WITHIN
-    found = sums.by(actor, period, Subject.REPEAT, "time", "kind", "outcome")
+    watched = sums.reached([timezone.now() - REPEAT_WITHIN])
+    found = sums.by(actor, period, Subject.REPEAT, watched, "kind", "outcome")
 
-    def after(time: Any, kind: str, outcome: str) -> tuple[str, str]:
+    def after(recent: int, kind: str, outcome: str) -> tuple[str, str]:
         if outcome == "repeated":
             return kind, outcome
-        return kind, "too_early" if time > watched else "not_repeated"
+        return kind, "too_early" if recent else "not_repeated"
 
     rows = spread(sums.regroup(found, after), "sanction", MEASURES, _AFTER)
     return _with_share(rows, ["repeated"], ["too_early", "not_repeated"])

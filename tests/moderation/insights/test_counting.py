@@ -59,7 +59,7 @@ def test_a_batch_costs_ingest_one_insert(space, django_assert_max_num_queries):
     with django_assert_max_num_queries(100) as made:
         ingest(space, [line("ann", "hello", second) for second in range(200)])
     [ours] = [query["sql"] for query in made if "insights_" in query["sql"]]
-    assert ours.startswith("INSERT")
+    assert ours.split()[0] == "INSERT"
     assert Count.objects.get().amount == 200
 
 

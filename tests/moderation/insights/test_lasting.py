@@ -1,20 +1,21 @@
 """The counts name nobody, and say the same once everything that did is gone."""
 
-import re
 from datetime import timedelta
 
 import pytest
 from django.db import transaction
 
+from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Complaint
 from moderation.insights import tasks
 from moderation.insights.models import Count, Counted, Statement
-from moderation.privacy import expiry
+from moderation.integrations import dispatch
+from moderation.privacy import actions, expiry
+from moderation.privacy.erasing import running
 from moderation.transcripts.models import Message, Speaker
 from tests.support.community import member, signed_in, url
 from tests.support.insights import DAYS, busy_week
-from tests.support.rest import Rest
 
 
 def pages(auditor):
@@ -23,7 +24,7 @@ def pages(auditor):
         client, found = signed_in(auditor), []
         for name in ("insights", "transparency", "statements-json"):
             body = client.get(url(auditor.space, name, **DAYS)).getvalue().decode()
-            found.append(re.sub(r'name="csrfmiddlewaretoken" value="\w+"', "", body))
+            found += body.split("<h1>")[-1].splitlines()  # The side bar tells of a late sweeper.
         transaction.set_rollback(True)
     return found
 
@@ -36,8 +37,10 @@ def expire(space):
 
 
 def erase(space):
+    dispatch.release()  # An erasure waits until the platform has been told of sanctions.
     for speaker in ("bully", "brute", "lurker", "joker", "victim", "neighbour"):
-        assert Rest(space).post("erasures", {"speaker": speaker})["status"] == "done"
+        erasure = actions.erase(Actor.system(space), speaker)
+        assert not running.advance(erasure.pk, seconds=60)
     assert not Complaint.objects.exists()
 
 
@@ -49,7 +52,7 @@ def test_the_pages_say_the_same_afterwards_though_no_scheduler_ever_ran(
     clock.shift(timedelta(days=40))
     auditor = member(space, "auditor")
     before = pages(auditor)
-    assert "3 statements of reasons" in before[1]
+    assert "3 statements of reasons" in "".join(before)
     assert not Counted.objects.exists()
 
     remove(space)

@@ -38,8 +38,13 @@ def test_every_chart_has_a_table_a_csv_and_the_same_rows_in_the_api(clock, space
         assert panel.count("<tr>") == len(rows) + 1
     assert reply["version_precision"] == [
         {
-            "version": 1, "decided": 4, "confirmed": 2,
-            "share": 0.5, "low": 0.15, "high": 0.85, "small_sample": True,
+            "version": 1,
+            "decided": 4,
+            "confirmed": 2,
+            "share": 0.5,
+            "low": 0.15,
+            "high": 0.85,
+            "small_sample": True,
         }
     ]
     assert "50%* of 4" in page
@@ -54,9 +59,16 @@ def test_the_report_is_the_same_as_a_page_a_sheet_and_a_reply(clock, space, mode
     page = client.get(url(space, "transparency")).text
 
     expected = {
-        "messages": 7, "cases": 5, "complaints": 2, "public_complaints": 0, "decisions": 5,
-        "automatic_decisions": 0, "sanctions": 3, "appeals": 2,
-        "decision_minutes": 1, "appeal_minutes": 1,
+        "messages": 7,
+        "cases": 5,
+        "complaints": 2,
+        "public_complaints": 0,
+        "decisions": 5,
+        "automatic_decisions": 0,
+        "sanctions": 3,
+        "appeals": 2,
+        "decision_minutes": 1,
+        "appeal_minutes": 1,
     }
     assert {row["item"]: row["value"] for row in reply["totals"]} == expected
     assert {r["row"]: int(r["value"]) for r in rows if r["table"] == "totals"} == expected

@@ -35,8 +35,15 @@ REQUIRED = {
 
 def made(**columns):
     usual = {
-        "puid": uuid4(), "kind": "ban", "typed": True, "spoken": False, "notice": "nobody",
-        "detected": True, "automatic": False, "said_on": DAY, "starts_on": DAY,
+        "puid": uuid4(),
+        "kind": "ban",
+        "typed": True,
+        "spoken": False,
+        "notice": "nobody",
+        "detected": True,
+        "automatic": False,
+        "said_on": DAY,
+        "starts_on": DAY,
     }
     return Statement(**usual | columns)
 
