@@ -10,7 +10,7 @@ from moderation.accounts.models import Space
 from moderation.cases import locating
 from moderation.cases.actions import appealing, configuring, filing, handling
 from moderation.cases.actions.filing import Filing
-from moderation.cases.models import Complaint, Sanction
+from moderation.cases.models import Sanction
 
 _GUIDELINES = """\
 Confirm what is aimed at a person and is unwanted: insults, threats, sexual pressure, hate, \
@@ -52,8 +52,6 @@ _FROM_THE_GAME = [
 
 def add(space: Space, admin: Actor, colleague: Actor) -> None:
     """Call it once the scenes are scored and the colleague has decided theirs."""
-    if Complaint.objects.filter(space=space).exists():
-        return
     configuring.set_procedure(
         admin,
         guidelines=_GUIDELINES,

@@ -11,7 +11,7 @@ from moderation.accounts.rights import Role
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Status, Verdict
 from moderation.common.work import enqueue
-from moderation.demo import complaints, history
+from moderation.demo import aftermath, complaints, history
 from moderation.demo.script import Scene, scenes
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import backlog, retained
@@ -31,12 +31,15 @@ def seed() -> Login:
     space = accounts.ensure_space("Lantern Bay")
     admin = _member(space, ADMIN, "Alex Moreau", Role.ADMIN)
     colleague = _member(space, "priya@lanternbay.example", "Priya Nair", Role.MODERATOR)
+    story = list(scenes(timezone.now()))
     if not retained(space).exists():
         history.add(space, admin, colleague)
-    story = list(scenes(timezone.now()))
+        cast = {record.speaker or "" for scene in story for record in scene.records}
+        aftermath.add(space, admin, colleague, spare=cast)
     news = ingest(space, [record for scene in story for record in scene.records])
     wait_for_workers(space)
     if news.accepted:
+        aftermath.age_queue(space)
         for scene in story:
             _settle(colleague, scene)
         complaints.add(space, admin, colleague)
