@@ -9,7 +9,7 @@ from functools import cached_property, wraps
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
-from django.http import HttpResponseBase
+from django.http import HttpResponseBase, QueryDict
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -20,7 +20,7 @@ from moderation.accounts import apikeys
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common import paging
-from moderation.common.api import PageQuery, Shape, validated
+from moderation.common.api import LengthRequired, PageQuery, Shape, validated
 
 Handler = Callable[..., Any]
 
@@ -33,6 +33,7 @@ class Operation:
     body: Shape | None
     reply: Shape | str | None
     status: int
+    also: int | None
 
 
 def operation(
@@ -43,14 +44,16 @@ def operation(
     body: Shape | None = None,
     reply: Shape | str | None = None,
     status: int = 200,
+    also: int | None = None,
 ) -> Callable[[Handler], Handler]:
     """Declare a method of an `Endpoint`. Its docstring is its entry in the reference.
 
     `name` is what generated clients call it, and `right` takes the place of the endpoint's.
     The method reads `self.params` and `self.body`, and returns whatever `reply` serializes, or a
     finished response. For a file, `reply` is its media type. With no `reply`, the status is 204.
+    `also` is a second status that a finished response may give the same reply.
     """
-    declared = Operation(name, right, query, body, reply, status if reply else 204)
+    declared = Operation(name, right, query, body, reply, status if reply else 204, also)
 
     def decorate(method: Handler) -> Handler:
         @wraps(method)
@@ -58,7 +61,8 @@ def operation(
             result = method(self, **path)
             if isinstance(result, HttpResponseBase):
                 return result
-            data = reply(result).data if isinstance(reply, type) else None
+            context = {"actor": self.actor}
+            data = reply(result, context=context).data if isinstance(reply, type) else None
             return Response(data, status=declared.status)
 
         handle.__dict__["operation"] = declared
@@ -96,6 +100,12 @@ class Endpoint(APIView):
     http_method_names = ["get", "head", "post", "put", "patch", "delete"]
     right: ClassVar[Right]
 
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        # Django reads no chunked body, and one that seemed empty would be a change quietly lost.
+        if "Transfer-Encoding" in request.headers and not request.META.get("CONTENT_LENGTH"):
+            raise LengthRequired
+
     @property
     def actor(self) -> Actor:
         assert isinstance(self.request.auth, Actor)
@@ -120,7 +130,9 @@ class Endpoint(APIView):
         """Validated when it is first read, so look up what the path names before that."""
         assert self.declared
         assert self.declared.body
-        return validated(self.declared.body, self.request.data)
+        data = self.request.data
+        # In an empty form, DRF would take every switch for one that was turned off.
+        return validated(self.declared.body, {} if data == QueryDict() else data)
 
     def page(
         self, rows: QuerySet[Any] | Sequence[Any], order: Sequence[str] = ("-id",)

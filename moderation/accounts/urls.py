@@ -5,8 +5,11 @@ from allauth.mfa.totp import views as totp
 from allauth.mfa.webauthn import views as passkeys
 from django.urls import path, re_path, reverse_lazy
 
+from moderation.accounts.api.urls import api
 from moderation.accounts.signin.sso import PROVIDER
 from moderation.accounts.views import audit, entry, security, settings
+
+__all__ = ["api", "pages", "site"]
 
 # The names with underscores are those that allauth looks for.
 _signing_in = [

@@ -24,6 +24,12 @@ MAX_ID = 2**63 - 1
 Shape = type[serializers.Serializer[Any]]
 
 
+class LengthRequired(exceptions.APIException):
+    status_code = 411
+    default_code = "length_required"
+    default_detail = "Send the body with a Content-Length, and not in chunks."
+
+
 class AlwaysJSON(negotiation.DefaultContentNegotiation):
     """Each route has one kind of reply, so neither `Accept` nor `?format=` can refuse it."""
 

@@ -257,8 +257,16 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.AlwaysJSON",
     "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "moderation.reference.schema.Describer",
     "UNICODE_JSON": False,  # An error can quote a lone surrogate, which has no UTF-8.
     "EXCEPTION_HANDLER": "moderation.common.api.error_response",
+}
+SPECTACULAR_SETTINGS = {
+    "OAS_VERSION": "3.1.0",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "COMPONENT_SPLIT_PATCH": False,  # A PATCH can need a field, such as the version it is based on.
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+    "POSTPROCESSING_HOOKS": [],  # Choices stay beside their fields.
 }
 
 LOGGING = {

@@ -12,6 +12,7 @@ from moderation.insights import urls as insights
 from moderation.integrations import urls as integrations
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
+from moderation.reference import urls as reference
 from moderation.transcripts import urls as transcripts
 from moderation.tuning import urls as tuning
 from moderation.voice import urls as voice
@@ -31,12 +32,16 @@ pages = [
 ]
 api = [
     *dropin.api,
+    *accounts.api,
     *transcripts.api,
+    *policy.api,
     *cases.api,
+    *imports.api,
     *voice.api,
     *tuning.api,
     *integrations.api,
     *insights.api,
+    *privacy.api,
     *reports.api,
 ]
 
@@ -45,6 +50,7 @@ urlpatterns = [
     *dropin.site,
     path("api/v1/", include((api, "api"))),
     path("s/<slug:space>/", include(pages)),
+    *reference.site,
     *accounts.site,
     *reports.site,
 ]

@@ -9,7 +9,7 @@ from moderation.common.text import printable
 from moderation.imports.preview import Preview
 from moderation.transcripts.formats import FORMATS
 
-_COLUMNS = {
+COLUMNS = {
     "text": "Text",
     "speaker": "Speaker",
     "speaker_name": "Speaker's name",
@@ -55,14 +55,14 @@ class OptionsForm(Form):
     def options(self) -> dict[str, Any]:
         if not self.is_valid():
             return {}
-        chosen = {name: self.data.get(f"column_{name}", "") for name in _COLUMNS}
+        chosen = {name: self.data.get(f"column_{name}", "") for name in COLUMNS}
         columns = {name: header.strip() for name, header in chosen.items() if header}
         return {k: v for k, v in (self.cleaned_data | {"columns": columns}).items() if v}
 
     def offer_columns(self, preview: Preview) -> None:
         """Add a choice of header for each field, if the file is a table."""
         headers = [(header, printable(header)[:60]) for header in preview.headers if header]
-        for name, label in _COLUMNS.items() if headers else ():
+        for name, label in COLUMNS.items() if headers else ():
             found = not self.data.get(f"column_{name}") and preview.columns.get(name)
             automatic = f"Automatic: {printable(found)[:60]}" if found else "Automatic"
             if preview.columns and name not in preview.columns:

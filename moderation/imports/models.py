@@ -25,7 +25,8 @@ class State(models.TextChoices):
 class Via(models.TextChoices):
     PAGE = "page"
     COMMAND = "command"
-    API = "api"
+    KEY = "key"  # Uploaded with an API key, as a person would in the page.
+    API = "api"  # A recording that the platform sent.
 
 
 class Import(Sealed):

@@ -1,6 +1,9 @@
 from django.urls import path
 
 from moderation.policy import views
+from moderation.policy.api.urls import api
+
+__all__ = ["api", "pages"]
 
 pages = [
     path("tuning/lexicon", views.lexicon, name="lexicon"),

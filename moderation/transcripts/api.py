@@ -86,7 +86,7 @@ class MessagesInput(serializers.Serializer[Any]):
     messages = serializers.ListSerializer[Any](child=MessageInput(), max_length=MAX_BATCH)
 
 
-class ReceiptSerializer(serializers.Serializer[Any]):
+class BatchReceiptSerializer(serializers.Serializer[Any]):
     accepted = serializers.IntegerField()
     duplicates = serializers.IntegerField()
 
@@ -131,7 +131,7 @@ class MessageQuery(serializers.Serializer[Any]):
 class Messages(Endpoint):
     right = Right.SEND
 
-    @operation("send_messages", body=MessagesInput, reply=ReceiptSerializer, status=202)
+    @operation("send_messages", body=MessagesInput, reply=BatchReceiptSerializer, status=202)
     def post(self) -> object:
         """Send messages.
 

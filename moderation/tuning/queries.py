@@ -9,12 +9,14 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import UNDECIDED, Case, Decision, Status
 from moderation.policy import changes
+from moderation.policy.models import LearnedModel
 from moderation.policy.queries import Proposed
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Pending, Speaker
 from moderation.tuning import jobs
 from moderation.tuning.models import Job, Suggestion
-from moderation.tuning.suggesting import change_of
+from moderation.tuning.suggesting import KEPT, change_of
+from moderation.vault.keys import today
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Offer:
 
 def suggestions(actor: Actor) -> QuerySet[Suggestion]:
     actor.require(Right.MANAGE)
-    return Suggestion.objects.filter(space=actor.space).select_related("key")
+    expired = Q(key__day__lte=today() - KEPT) | Q(case__in=cases.expired_in(actor.space))
+    return Suggestion.objects.filter(space=actor.space).exclude(expired).select_related("key")
 
 
 def offers(actor: Actor, draft: Proposed) -> list[Offer]:
@@ -45,6 +48,16 @@ def offers(actor: Actor, draft: Proposed) -> list[Offer]:
         if each.changes and not live.get((change := change_of(each)).key)
     ]
     return sorted(found, key=lambda offer: -offer.gain)
+
+
+def all_jobs(actor: Actor) -> QuerySet[Job]:
+    actor.require(Right.MANAGE)
+    return Job.objects.filter(space=actor.space)
+
+
+def models(actor: Actor) -> QuerySet[LearnedModel]:
+    actor.require(Right.MANAGE)
+    return LearnedModel.objects.filter(space=actor.space).defer("data", "speakers")
 
 
 def job(actor: Actor, kind: Job.Kind) -> Job | None:

@@ -1,7 +1,9 @@
 from django.urls import path
 
-from moderation.tuning.api import Speakers
+from moderation.tuning.api.urls import api
 from moderation.tuning.views import drafting, overview, settings, speakers
+
+__all__ = ["api", "pages"]
 
 pages = [
     path("tuning", overview.overview, name="tuning"),
@@ -22,4 +24,3 @@ pages = [
     path("speakers/risk", speakers.risk_settings, name="risk-settings"),
     path("speakers/<int:speaker_id>", speakers.speaker, name="speaker"),
 ]
-api = [path("speakers", Speakers.as_view(), name="speakers")]

@@ -1,50 +1,100 @@
 from typing import Any
+from uuid import UUID
 
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from rest_framework import parsers, serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
-from moderation.accounts.endpoints import Endpoint
+from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import NameField, validated
+from moderation.cases.queries import cases
+from moderation.common.api import NameField, With, paged
 from moderation.common.errors import Refused
 from moderation.imports import recordings, storage
-from moderation.imports.models import Import, Via
+from moderation.imports.models import Import, State, Via
 from moderation.imports.receiving import receiving
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats import FormatError
 from moderation.voice import actions, queries
 
 
-class AudioSerializer(serializers.Serializer[Any]):
+class AudioInput(serializers.Serializer[Any]):
+    # It goes straight into sealed storage, and so never reaches this field.
+    audio = serializers.FileField(
+        required=False, help_text="Required: wav, mp3, m4a, ogg, webm or flac, or a zip of tracks."
+    )
     room = NameField()
-    time = TimeField()
-    speaker = NameField(required=False, allow_blank=True)
+    time = TimeField(help_text="When the recording began.")
+    speaker = NameField(required=False, allow_blank=True, help_text="If there is only one.")
     speaker_name = NameField(required=False, allow_blank=True)
     language = serializers.CharField(required=False, allow_blank=True, max_length=35)
-    id = NameField(required=False, allow_blank=True)
+    id = NameField(required=False, allow_blank=True, help_text="Yours, to make a retry safe.")
+
+
+class RecordingSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    status = serializers.ChoiceField(State.values, source="state")
+    messages = serializers.IntegerField(source="imported")
+    error = serializers.SerializerMethodField()
+
+    def get_error(self, job: Import) -> str | None:
+        return job.report.get("error") or None
+
+
+class SentRecordingSerializer(RecordingSerializer):
+    duplicate = serializers.BooleanField()
 
 
 class Audio(Endpoint):
     right = Right.SEND
     parser_classes = [parsers.MultiPartParser]
 
-    def post(self, request: Request) -> Response:
+    @operation("send_audio", body=AudioInput, reply=SentRecordingSerializer, status=202)
+    def post(self) -> object:
+        """Send a recording, to be transcribed and scored."""
         recordings.require_voice()
-        with receiving(request._request, self.actor, Via.API) as files:
-            options = validated(AudioSerializer, request.data)
+        with receiving(self.request._request, self.actor, Via.API) as files:
+            options = dict(self.body)
             options["start"] = options.pop("time").isoformat()
             job = _the_recording(files)
             kept = actions.queue_recording(self.actor, job, options)
-        return Response(_describe(kept) | {"duplicate": kept != job}, status=202)
+        return With(kept, duplicate=kept != job)
 
 
 class Recording(Endpoint):
     right = Right.SEND
 
-    def get(self, request: Request, import_id: int) -> Response:
-        return Response(_describe(get_object_or_404(queries.sent(self.actor), pk=import_id)))
+    @operation("get_audio", reply=RecordingSerializer)
+    def get(self, import_id: int) -> object:
+        """Get a recording's progress."""
+        return get_object_or_404(queries.sent(self.actor), pk=import_id)
+
+
+class ClipSerializer(serializers.Serializer[Any]):
+    line = serializers.UUIDField(source="fingerprint")
+    time = serializers.DateTimeField()
+
+
+class Clips(Endpoint):
+    right = Right.REVIEW
+
+    @operation("list_clips", reply=paged(ClipSerializer))
+    def get(self, case_id: int) -> object:
+        """List the flagged lines of a case that can be heard."""
+        get_object_or_404(cases(self.actor), pk=case_id)
+        return self.page(queries.audible(self.actor, case_id), ["time", "sequence"])
+
+
+class ClipDetail(Endpoint):
+    right = Right.REVIEW
+
+    @operation("get_clip", reply="audio/mpeg")
+    def get(self, case_id: int, line: UUID) -> object:
+        """Get the sound of a flagged line.
+
+        A voice identifies its owner, so this is audited as a reveal is.
+        """
+        return HttpResponse(actions.play(self.actor, case_id, line), "audio/mpeg")
 
 
 def _the_recording(files: list[Import]) -> Import:
@@ -58,12 +108,3 @@ def _the_recording(files: list[Import]) -> Import:
     except (FormatError, Refused) as error:
         raise serializers.ValidationError({"audio": [str(error)]}) from None
     return files[0]
-
-
-def _describe(job: Import) -> dict[str, object]:
-    return {
-        "id": job.pk,
-        "status": job.state,
-        "messages": job.imported,
-        "error": job.report.get("error") or None,
-    }

@@ -46,5 +46,5 @@ ROUTES = {
     "speakers": Route("moderator"),
     "speaker": Route("moderator", "GET", lambda world: [world.case.speaker_id]),
     "risk-settings": Route("admin", "GET POST"),
-    "api:speakers": Route("platform", "POST"),
+    "api:speakers": Route("platform", "GET POST", unless={"GET": "moderator"}),
 }

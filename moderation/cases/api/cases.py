@@ -8,7 +8,7 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import queries, sanctions, timeline
-from moderation.cases.actions import deciding
+from moderation.cases.actions import deciding, revealing
 from moderation.cases.api import complaints, shapes
 from moderation.cases.forms import CATEGORIES
 from moderation.cases.models import Case, Procedure
@@ -141,6 +141,8 @@ class Timeline(CaseEndpoint):
         """List all that happened to a case, in order."""
         page = self.page(timeline.timeline(self.actor, self.case(case_id)))
         self.actor.audit_read("case", case_id)
+        texts = (moment.text for moment in page["results"])
+        revealing.audit_stand_ins(self.actor, f"the history of case {case_id}", texts)
         return page
 
 

@@ -14,7 +14,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import display, queries
-from moderation.cases.actions import appealing, handling
+from moderation.cases.actions import appealing, handling, revealing
 from moderation.cases.api.shapes import AppealSerializer, ComplaintSerializer, SanctionSerializer
 from moderation.cases.forms import HearingForm, NoteForm
 from moderation.cases.models import Appeal, Complaint, Outcome, Screenshot
@@ -25,12 +25,13 @@ from moderation.transcripts.api import PseudonymField
 
 def shown_complaints(actor: Actor, rows: Sequence[Complaint]) -> Sequence[object]:
     _audit(actor, rows)
-    return display.show_complaints(actor.space, rows, mask=False)
+    return revealing.read_complaints(actor, rows, mask=False)
 
 
 def shown_appeals(actor: Actor, rows: Sequence[Appeal]) -> Sequence[object]:
     _audit(actor, rows)
     texts = display.veiled(actor.space, [appeal.text for appeal in rows])
+    revealing.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in rows)}", texts)
     return [With(appeal, text=text) for appeal, text in zip(rows, texts, strict=True)]
 
 

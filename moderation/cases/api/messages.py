@@ -19,9 +19,9 @@ from moderation.transcripts import queries as transcripts
 from moderation.transcripts.amending import Edit
 from moderation.transcripts.api import (
     MAX_BATCH,
+    BatchReceiptSerializer,
     MessageInput,
     MessageSerializer,
-    ReceiptSerializer,
     TimeField,
 )
 from moderation.transcripts.formats.records import MAX_TEXT
@@ -51,7 +51,7 @@ class EditsInput(serializers.Serializer[Any]):
     messages = serializers.ListSerializer[Any](child=EditInput(), max_length=MAX_BATCH)
 
 
-class EditReceiptSerializer(ReceiptSerializer):
+class EditReceiptSerializer(BatchReceiptSerializer):
     unknown = serializers.ListField(
         child=serializers.CharField(),
         help_text="The ids of messages that are not held. Send those again with `room` and `time`.",
@@ -80,7 +80,7 @@ class DeletionsInput(serializers.Serializer[Any]):
 class Deletions(Endpoint):
     right = Right.SEND
 
-    @operation("delete_messages", body=DeletionsInput, reply=ReceiptSerializer, status=202)
+    @operation("delete_messages", body=DeletionsInput, reply=BatchReceiptSerializer, status=202)
     def post(self) -> object:
         """Report deletions.
 

@@ -6,6 +6,7 @@ from moderation.cases import display
 from moderation.cases.forms import CATEGORIES
 from moderation.cases.ladder import Kind as SanctionKind
 from moderation.cases.models import Appeal, Case, Decision, Finding, Flag, Origin, Sanction
+from moderation.policy.api.shapes import HighlightSerializer
 from moderation.transcripts.api import WordingSerializer
 
 
@@ -45,14 +46,6 @@ class LineSerializer(WordingSerializer):
         source="sequence", help_text="For the message's routes, while it is retained."
     )
     speaker = serializers.CharField(allow_null=True, help_text="A pseudonym.")
-
-
-class HighlightSerializer(serializers.Serializer[Any]):
-    start = serializers.IntegerField(help_text="In code points of the text.")
-    end = serializers.IntegerField()
-    category = serializers.ChoiceField(list(CATEGORIES))
-    rule = serializers.CharField()
-    weight = serializers.FloatField()
 
 
 class FlagHighlightSerializer(HighlightSerializer):

@@ -132,7 +132,7 @@ class Erasures(Endpoint):
         rows, done = queries.erasures(self.actor), self.params["done"]
         return self.page(rows if done is None else rows.filter(done_at__isnull=not done))
 
-    @operation("erase_speaker", body=PersonInput, reply=ErasureSerializer)
+    @operation("erase_speaker", body=PersonInput, reply=ErasureSerializer, also=202)
     def post(self) -> object:
         """Erase one speaker.
 

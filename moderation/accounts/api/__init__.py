@@ -1,0 +1,1 @@
+"""Routes for staff, keys and the audit log. The gate before every route is in `endpoints`."""

@@ -1,0 +1,1 @@
+"""Routes for the live policy, its versions, the draft and the lexicon."""

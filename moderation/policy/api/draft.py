@@ -1,0 +1,134 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from moderation.accounts.endpoints import operation
+from moderation.common.api import TextField
+from moderation.common.inputs import Input
+from moderation.policy import actions, changes, queries
+from moderation.policy.api import shapes
+from moderation.policy.api.versions import PolicyEndpoint, VersionDetailSerializer
+from moderation.policy.forms import TermForm
+from moderation.policy.output import as_json
+from moderation.transcripts.formats.records import MAX_TEXT
+from scoring import Category, Message, Scorer, Term
+from scoring.rules import RULES
+
+MAX_ENTRIES = 1000
+_USUAL = Term("")
+
+
+class EntryInput(Input):
+    form, optional = TermForm, ("category", "language", "weight")
+    notes = {
+        "term_class": "`allowed` makes the words harmless here, and needs none of the rest.",
+        "category": f"Left out, `{_USUAL.category}`, or `profanity` for a swear word.",
+        "language": f"Left out, `{_USUAL.language}`.",
+        "weight": f"Left out, {_USUAL.weight}.",
+    }
+
+    def validate(self, attrs: dict[str, Any]) -> changes.Changes:
+        category = Category.PROFANITY if attrs["term_class"] == "swear" else _USUAL.category
+        usual = {"category": category, "language": _USUAL.language, "weight": _USUAL.weight}
+        form = TermForm(usual | attrs)
+        form.full_clean()
+        return form.wanted()
+
+
+class DraftInput(shapes.SensitivityInput):
+    rules = serializers.DictField(
+        child=serializers.BooleanField(), default=dict, help_text="By path, whether it is on."
+    )
+    set_entries = serializers.ListField(
+        child=EntryInput(), default=(), max_length=MAX_ENTRIES, help_text="Of the lexicon."
+    )
+    remove_entries = serializers.ListField(
+        child=serializers.RegexField(r"^(term|allowed)/", max_length=200),
+        default=(),
+        max_length=MAX_ENTRIES,
+        help_text="By the `key` that the lexicon lists.",
+    )
+
+    def validate_rules(self, rules: dict[str, bool]) -> dict[str, bool]:
+        if unknown := rules.keys() - RULES.keys():
+            raise serializers.ValidationError({min(unknown): ["There is no such rule."]})
+        return rules
+
+
+class Draft(PolicyEndpoint):
+    @operation("get_draft", reply=shapes.DraftSerializer)
+    def get(self) -> object:
+        """Get the draft.
+
+        A space has one, held as changes to whichever version is live.
+        """
+        return queries.draft(self.actor)
+
+    @operation("update_draft", body=DraftInput, reply=shapes.DraftSerializer)
+    def patch(self) -> object:
+        """Change the draft's thresholds, modes, rules or lexicon."""
+        wanted = shapes.sensitivity(self.body, queries.live(self.actor.space).policy)
+        wanted |= dict.fromkeys(self.body["remove_entries"])
+        for path, on in self.body["rules"].items():
+            wanted |= changes.switch(path, on=on)
+        for entry in self.body["set_entries"]:
+            wanted |= entry
+        actions.edit_draft(self.actor, wanted)
+        return queries.draft(self.actor)
+
+    @operation("discard_draft")
+    def delete(self) -> None:
+        """Discard the draft."""
+        actions.revert(self.actor)
+
+
+class RevertInput(Input):
+    keys = serializers.ListField(
+        child=serializers.CharField(max_length=200), max_length=MAX_ENTRIES, help_text="Of changes."
+    )
+
+
+class Revert(PolicyEndpoint):
+    @operation("revert_draft_changes", body=RevertInput, reply=shapes.DraftSerializer)
+    def post(self) -> object:
+        """Take some changes out of the draft."""
+        actions.revert(self.actor, set(self.body["keys"]))
+        return queries.draft(self.actor)
+
+
+class PublishInput(Input):
+    token = serializers.UUIDField(help_text="The draft's. If it has changed, the reply is 409.")
+
+
+class Publish(PolicyEndpoint):
+    @operation("publish_draft", body=PublishInput, reply=VersionDetailSerializer, status=201)
+    def post(self) -> object:
+        """Publish the draft as the next version."""
+        return self.in_full(actions.publish_draft(self.actor, str(self.body["token"])))
+
+
+class TrialInput(Input):
+    text = TextField(max_length=MAX_TEXT)
+
+
+class VerdictSerializer(serializers.Serializer[Any]):
+    score = serializers.FloatField()
+    flagged = serializers.BooleanField()
+    categories = serializers.DictField(child=serializers.FloatField())
+    highlights = shapes.HighlightSerializer(many=True)
+    reason = serializers.CharField()
+    supported = serializers.BooleanField()
+
+
+class TrialSerializer(serializers.Serializer[Any]):
+    live = VerdictSerializer()
+    draft = VerdictSerializer()
+
+
+class TryDraft(PolicyEndpoint):
+    @operation("score_with_draft", body=TrialInput, reply=TrialSerializer)
+    def post(self) -> object:
+        """Score a text under both the live policy and the draft."""
+        message, draft = Message(self.body["text"]), queries.draft(self.actor)
+        scorers = {"live": draft.live.scorer, "draft": Scorer(draft.policy)}
+        return {name: as_json(message, each.score([message])[0]) for name, each in scorers.items()}

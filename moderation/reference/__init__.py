@@ -1,0 +1,1 @@
+"""The OpenAPI description of the API, and the pages that are drawn from it."""

@@ -1,0 +1,1 @@
+"""Routes for what decisions teach: jobs, suggestions, models, automation and risk."""

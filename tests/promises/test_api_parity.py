@@ -1,0 +1,118 @@
+"""Whatever staff can do in a page can be done through the API."""
+
+import ast
+import inspect
+import re
+import sys
+from functools import reduce
+
+from moderation.config import urls
+from moderation.reference.schema import document
+
+# Each page of a space, and the operations that do what it does.
+ANSWERS = """
+    queue: list_cases                       queue-updates: list_cases get_status
+    case: get_case list_assignees get_guidelines                case-context: get_case
+    decide: decide_case                     undo: undo_decision
+    handle: assign_case escalate_case add_case_note             bulk: decide_cases
+    timeline: list_case_timeline            arrange: merge_case split_case
+    attach: attach_message                  case-file: create_case_file
+    reveal-in-case: reveal_in_case          reveal-message: reveal_message
+    ask: ask_reporter                       screenshot: get_screenshot
+    appeals: list_appeals                   hear: decide_appeal
+    clip: list_clips get_clip               message: get_message flag_message
+    search: search_messages look_up_speaker look_up_room list_rooms
+    retry-failed: retry_failed_messages     agreement: list_agreement
+    procedure: get_casework_settings update_casework_settings   qualification: list_exams
+
+    imports: list_imports                   upload: upload_import
+    import: get_import preview_import start_import              start-imports: start_import
+    discard-import: discard_import          delete-import: delete_import
+
+    tuning: get_accuracy                    thresholds: get_policy update_policy get_threshold_curve
+    draft-threshold: update_draft           rules: list_rules update_draft
+    lexicon: list_lexicon search_lexicon import_lexicon update_draft
+    export-lexicon: export_lexicon          try-sentence: score_with_draft
+    versions: list_policy_versions          version: get_policy_version roll_back_policy
+    draft: get_draft publish_draft revert_draft_changes discard_draft start_job
+    job-progress: get_job                   rescore: start_job get_job
+    suggestions: list_suggestions start_job suggestion: accept_suggestion dismiss_suggestion
+    propose-term: suggest_term              model: list_models draft_model start_job
+    tuning-start: list_presets draft_preset questionnaire: list_questionnaire draft_answers
+    automation: get_automation set_automation
+    tuning-options: get_tuning_settings update_tuning_settings
+    speakers: list_speakers                 speaker: get_speaker
+    risk-settings: get_risk_settings update_risk_settings reset_risk_settings
+
+    webhooks: list_webhooks create_webhook  deliveries: list_deliveries
+    change-webhook: update_webhook rotate_webhook_secret test_webhook delete_webhook
+    replay: replay_delivery                 replay-failed: replay_failed_deliveries
+
+    staff: list_staff list_invitations invite                   change-member: update_member
+    remove-member: remove_member            cancel-invitation: cancel_invitation
+    api-keys: list_keys create_key          revoke-api-key: revoke_key
+    second-factor: update_sign_in_settings  audit-log: list_audit_log
+    audit-export: export_audit_log          audit-verify: verify_audit_log
+
+    retention: get_retention update_retention list_alerts
+    requests: export_speaker erase_speaker list_erasures
+    erasure: get_erasure withdraw_erasure
+    holds: list_holds place_hold            change-hold: review_hold lift_hold
+
+    insights: get_insights                  insights-csv: get_insights
+    transparency: get_transparency_report   transparency-csv: get_transparency_report
+    statements-csv: list_statements         statements-json: list_statements
+"""
+
+PAGES_FOR_PEOPLE = {
+    "preferences": "A key has no name of its own and masks nothing.",
+    "exam": "The qualification test examines a person.",
+}
+ACTIONS_FOR_PEOPLE = {
+    "accounts.actions.set_preferences": "As its page.",
+    "cases.actions.examining.start": "As its page.",
+    "cases.actions.examining.answer": "As its page.",
+    "cases.actions.deciding.claim": "It marks who has a case on screen. Keys have `revision`.",
+    "cases.actions.handling.skip": "It changes only which case that person is offered next.",
+}
+# Signing in, joining and making a space are outside any space, so no key could reach them.
+
+
+def test_every_page_has_its_operations():
+    answers = dict(re.findall(r"([\w-]+):((?:\s+\w+(?![\w:-]))+)", ANSWERS))
+    assert {*answers, *PAGES_FOR_PEOPLE} == {page.name for page in urls.pages}
+    described = {op["operationId"] for item in document()["paths"].values() for op in item.values()}
+    assert {name for names in answers.values() for name in names.split()} - described == set()
+
+
+def test_every_action_that_a_page_calls_is_called_by_a_route():
+    pages = actions_in(page.callback.__module__ for page in urls.pages)
+    routes = actions_in(
+        base.__module__ for route in urls.api for base in route.callback.view_class.__mro__
+    )
+    assert "cases.actions.deciding.decide" in pages & routes
+    assert pages - routes == ACTIONS_FOR_PEOPLE.keys()
+
+
+def actions_in(module_names):
+    found = set()
+    for module in (
+        sys.modules[name] for name in set(module_names) if name.startswith("moderation")
+    ):
+        for node in ast.walk(ast.parse(inspect.getsource(module))):
+            if isinstance(node, ast.Call) and is_action(called := resolved(node.func, module)):
+                found.add(f"{called.__module__}.{called.__name__}".removeprefix("moderation."))
+    return found
+
+
+def resolved(node, module):
+    return reduce(
+        lambda owner, name: getattr(owner, name, None), ast.unparse(node).split("."), module
+    )
+
+
+def is_action(called):
+    """Beside its actions, such a module may have queries, which give a `QuerySet`."""
+    if not inspect.isfunction(called) or ".actions" not in called.__module__:
+        return False
+    return "QuerySet" not in str(inspect.signature(called).return_annotation)
