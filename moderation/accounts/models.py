@@ -37,7 +37,7 @@ class Space(models.Model):
         return self.memberships.exclude(role=Role.AUDITOR)
 
     def reasons_kept_since(self) -> datetime:
-        """A reason in the audit log lasts as long as evidence does, and never outlasts its entry."""
+        """A reason in the audit log lasts as long as evidence, and no longer than its entry."""
         return timezone.now() - timedelta(min(self.evidence_days, settings.AUDIT_DAYS))
 
 

@@ -17,6 +17,8 @@ from tests.world import PLANTED, ROLES, address, in_a_space, routes
 
 SIGN_IN = "sent to sign in"
 STAFF = ("auditor", "moderator", "admin")
+# The reasons that staff gave are an auditor's business.
+SHOW_REASONS = ("audit-log", "audit-export", "holds")
 ENDS_AT_SIGN_IN = ("account_logout", "mfa_authenticate", "mfa_login_webauthn")
 
 
@@ -108,21 +110,18 @@ def test_pages_admit_only_those_they_are_for(world, settings):
             assert PLANTED not in body
 
 
-def test_an_auditor_sees_nothing_that_users_wrote_and_changes_nothing(world):
-    auditor = keeping_cookie(world.auditor)
+def test_an_auditor_changes_nothing_and_no_page_skips_a_required_second_factor(world):
+    auditor, admin = keeping_cookie(world.auditor), keeping_cookie(world.admin)
     for name, route, method in pages():
         if "auditor" in ROLES.get(route.who, ()):
             with CaptureQueriesContext(connection) as queries:
                 _, body = outcome(auditor, method, address(world, name))
-            # The audit log shows what staff typed, which is the auditor's business.
-            assert name in ("audit-log", "audit-export") or PLANTED not in body, name
-            written = re.findall(r'(?:INSERT INTO|UPDATE|DELETE FROM) "(\w+)"', str(list(queries)))
-            assert set(written) <= {"django_session", "accounts_auditentry"}, name
-
-
-def test_a_space_that_requires_a_second_factor_shows_no_page_without_one(world):
+            assert name in SHOW_REASONS or PLANTED not in body, name
+            writes = (
+                re.match(r'(INSERT INTO|UPDATE|DELETE FROM) "(\w+)', q["sql"]) for q in queries
+            )
+            assert {w[2] for w in writes if w} <= {"django_session", "accounts_auditentry"}, name
     require_second_factor(world.admin, required=True)
-    admin = keeping_cookie(world.admin)
     for name, _, method in pages():
         if in_a_space(name):
             assert admin().generic(method, address(world, name)).url == "/security", name

@@ -27,7 +27,8 @@ def provider(database_url, callback):
     command = [sys.executable, "-P", __file__, database_url, callback]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            assert (address := process.stdout.readline().strip()), "the provider did not start"
+            address = process.stdout.readline().strip()
+            assert address, "the provider did not start"
             yield address
         finally:
             process.kill()

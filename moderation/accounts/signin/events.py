@@ -7,6 +7,7 @@ from allauth.account.adapter import get_adapter
 from allauth.mfa import signals as mfa
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount import signals as social
+from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.signals import user_logged_in
 from django.dispatch import receiver
 from django.http import HttpRequest
@@ -51,6 +52,7 @@ def _password_changed(user: User, **_: Any) -> None:
 @receiver(account.password_reset)
 def _password_reset(request: HttpRequest, user: User, **_: Any) -> None:
     get_adapter()._delete_login_attempts_cached_email(request, email=user.email)
+    SocialAccount.objects.filter(user=user).delete()  # Whoever had the old password could add one.
     audit_account(user, "account.password", "Set a new password with a link")
 
 

@@ -71,7 +71,11 @@ class Adapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
     def pre_social_login(self, request: HttpRequest, login: SocialLogin) -> None:
         try:
             _check_token(login)
-            if login.state["process"] != "connect" and not login.is_existing:
+            if login.is_existing:
+                return
+            if login.state["process"] == "connect":
+                _refuse_a_second(request.user.pk)
+            else:
                 with transaction.atomic():
                     login.connect(request, _account_for(login.claims["userinfo"]))
         except Refused as refused:
@@ -98,6 +102,12 @@ def _check_token(login: SocialLogin) -> None:
     login.state[STALE] = token.get("auth_time", oldest) < oldest
 
 
+def _refuse_a_second(user_id: int | None) -> None:
+    """As when an address has passed to someone new."""
+    if SocialAccount.objects.filter(user=user_id).exists():
+        raise Refused("Your account here is connected to another identity.")
+
+
 def _account_for(person: dict[str, Any]) -> User:
     """For someone's first single sign-on: the account or the invitations of their address."""
     email = str(person.get("email", ""))
@@ -108,8 +118,7 @@ def _account_for(person: dict[str, Any]) -> User:
             "password, then connect single sign-on under Settings."
         )
     if user := User.objects.select_for_update(no_key=True).filter(email=email.lower()).first():
-        if SocialAccount.objects.filter(user=user).exists():
-            raise Refused("The account with your address is connected to another identity.")
+        _refuse_a_second(user.pk)
         # Whoever set that password held an invitation link, and never proved the address.
         user.set_unusable_password()
         return user

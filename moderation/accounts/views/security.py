@@ -43,6 +43,9 @@ class AskForReset(allauth.PasswordResetView):  # type: ignore[misc]
 def overview(request: HttpRequest) -> HttpResponse:
     user = request.user
     assert isinstance(user, User)
+    if "disconnect" in request.POST and user.has_usable_password():
+        SocialAccount.objects.filter(user=user).delete()
+        actions.audit_account(user, "account.sso", "Disconnected single sign-on")
     if request.method == "POST":
         sessions.end_all(user, but=request)
         actions.audit_account(user, "account.sign_out", "Ended their other sign-ins")

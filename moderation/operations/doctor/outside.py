@@ -1,4 +1,4 @@
-"""The mail server, the public address and the identity provider. Only those configured are tried."""
+"""The mail server, the public address and the identity provider, where each is set up."""
 
 import http.client
 import smtplib

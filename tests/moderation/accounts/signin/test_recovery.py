@@ -57,6 +57,7 @@ def recover(*arguments):
 
 def test_a_mailed_link_works_once_for_an_hour_and_ends_other_sign_ins(user, mailbox, settings):
     before = with_password(user)
+    SocialAccount.objects.create(user=user, provider="sso", uid="a thief's")
     ask(user.email.upper())
     link = re.search(r"http\S+", mailbox.to(user.email)[0].get_content())[0]
     assert link.startswith(settings.PUBLIC_URL)
@@ -64,6 +65,7 @@ def test_a_mailed_link_works_once_for_an_hour_and_ends_other_sign_ins(user, mail
         assert not sets_password(link)
     assert [sets_password(link), sets_password(link)] == [True, False]
     assert (is_in(before), is_in(with_password(user, NEW))) == (False, True)
+    assert not SocialAccount.objects.exists()
 
 
 def test_asking_tells_nothing_and_mails_only_staff_who_use_a_password(admin, moderator, mailbox):

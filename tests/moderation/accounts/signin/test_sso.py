@@ -99,6 +99,9 @@ def test_connecting_while_signed_in_needs_no_verified_address_and_keeps_the_pass
     assert sign_on("unsaid", client, connect="")[1].url == "/security"
     assert is_in(sign_on("unsaid")[0])
     assert is_in(with_password(ada))
+    assert "another identity" in sign_on("claimant", client, connect="")[1].text
+    client.post("/security", {"disconnect": ""})
+    assert not is_in(sign_on("unsaid")[0])
 
 
 def test_it_is_no_way_round_a_second_factor(space, admin, ada):
