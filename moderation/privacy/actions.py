@@ -1,8 +1,7 @@
-from contextlib import suppress
 from datetime import date
 from typing import Any
 
-from django.db import OperationalError, transaction
+from django.db import transaction
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
@@ -55,9 +54,8 @@ def erase(actor: Actor, who: str | Speaker, reason: str = "") -> Erasure:
     actor.require(Right.PRIVACY)
     actor.require_recent_sign_in()
     erasure = _ask(actor, who, reason)
-    with suppress(OperationalError):  # It gave way in a deadlock. The sweeper goes on with it.
-        if running.advance(erasure.pk, INLINE_SECONDS):
-            enqueue("privacy.erase", erasure.pk, queue="bulk")
+    if running.advance(erasure.pk, INLINE_SECONDS):
+        enqueue("privacy.erase", erasure.pk, queue="bulk")
     return Erasure.objects.get(pk=erasure.pk)
 
 

@@ -1,18 +1,25 @@
+from datetime import timedelta
+
 from celery import shared_task
+from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.common.work import enqueue, every
 from moderation.privacy import alerts, expiry
 from moderation.privacy.erasing import running
+from moderation.privacy.models import Upkeep
 from moderation.vault.damage import forget_mended
 
+_SWEEP_EVERY = timedelta(minutes=5)
 _SLICE_SECONDS = 20.0
 
 
 @shared_task(name="privacy.expire")
 def expire() -> None:
+    """Asked often, so that expiry catches up soon after a start."""
     expiry.expire_sign_ins()
-    for space in Space.objects.all():
+    lately = Upkeep.objects.filter(swept_at__gt=timezone.now() - _SWEEP_EVERY)
+    for space in Space.objects.exclude(pk__in=lately.values("space")):
         enqueue("privacy.expire_space", space.pk, queue="bulk")
 
 
@@ -37,11 +44,11 @@ def resume() -> None:
 @shared_task(name="privacy.watch")
 def watch() -> None:
     """Not on the bulk queue, so that it can tell when that one is stuck."""
-    forget_mended()
     for space in Space.objects.all():
         alerts.announce(space)
+    forget_mended()
 
 
-every(300, "privacy.expire")
+every(30, "privacy.expire")
 every(10, "privacy.resume")
-every(60, "privacy.watch")
+every(120, "privacy.watch")

@@ -5,6 +5,7 @@ import uuid
 from collections import Counter
 from typing import Any
 
+from django.db import connection
 from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
@@ -26,7 +27,7 @@ from moderation.cases.models import (
 )
 from moderation.common.locks import lock
 from moderation.insights.counting import count_case
-from moderation.privacy.erasing.names import ERASED
+from moderation.privacy.erasing.names import ERASED, Names
 from moderation.privacy.erasing.obstacles import complaints_against
 from moderation.transcripts import directory
 from moderation.transcripts.models import Friendship, Message, Pending, Speaker
@@ -39,6 +40,8 @@ from moderation.voice.models import Clip
 
 def lock_all(space: Space, speaker: Speaker) -> None:
     """In the order that ingest, labelling, scoring and staff take these locks."""
+    with connection.cursor() as cursor:  # Ingest waits meanwhile, so give way and try again.
+        cursor.execute("SET LOCAL lock_timeout = '5s'")
     directory.close_door(space)
     lock("labels", [space.pk])
     lock("arranging", [space.pk])
@@ -145,6 +148,7 @@ def _nobody(space: Space) -> Speaker:
 def _unname(complaint: Complaint, stand_in: Speaker | None) -> None:
     complaint.speaker, complaint.named = stand_in, uuid.uuid4()
     if not complaint.unreadable:
+        complaint.text = Names((), [complaint.details.get("who", "")]).strike(complaint.text)
         complaint.details = complaint.details | {"who": ERASED, "message_ids": []}
     complaint.save()
 

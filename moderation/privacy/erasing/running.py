@@ -6,11 +6,12 @@
 3. Their key is destroyed, and with it the names that the sweeps looked for.
 """
 
+import logging
 import time
 from collections import Counter
 from datetime import timedelta
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.db.models import Q
 from django.utils import timezone
 
@@ -27,6 +28,7 @@ from moderation.transcripts.directory import handles_of
 from moderation.transcripts.models import Handle, Speaker
 from moderation.vault.keys import destroy
 
+logger = logging.getLogger(__name__)
 # None stands for waiting until whoever was copying from the messages has committed.
 _STAGES = [sweeps.MESSAGES, None, *sweeps.COPIES, *sweeps.WRITINGS]
 # One that has made no step for this long has lost its worker.
@@ -47,9 +49,12 @@ def unattended() -> list[int]:
 def advance(erasure_id: int, seconds: float) -> bool:
     """Work for about this long. Returns whether there is more that could be done now."""
     deadline = time.monotonic() + seconds
-    while _step(erasure_id):
-        if time.monotonic() >= deadline:
-            return True
+    try:
+        while _step(erasure_id):
+            if time.monotonic() >= deadline:
+                return True
+    except OperationalError:
+        logger.warning("Erasure %s gave way to other work, and will be tried again.", erasure_id)
     return False
 
 
@@ -81,7 +86,7 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
         own.lock_all(erasure.space, speaker)
         holds.hold_still(erasure.space)
         found = obstacles(erasure, speaker)
-    erasure.waiting_for = list(found)
+    waited, erasure.waiting_for = bool(erasure.waiting_for), list(found)
     if found:
         return
     speaker.refresh_from_db()
@@ -89,9 +94,10 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
     _delete_own(erasure, speaker)
     others = _untie(erasure, speaker)
     erasure.state = State.BEGUN
+    erasure.known |= "messages" in erasure.erased
     erasure.progress = {
-        # Nobody can be in the retained messages without being in the directory.
-        "stage": 0 if erasure.known else 1,
+        # No retained message is a stranger's or calls them, unless it came while this waited.
+        "stage": 0 if erasure.known or waited else 1,
         "after": 0,
         "ids": [speaker.pk, *(each.pk for each in others)],
         "pseudonyms": [speaker.pseudonym, *(each.pseudonym for each in others)],

@@ -68,7 +68,7 @@ class Sweep:
         for row in named.exclude(pk__in=held).order_by("pk").select_for_update(of=["self"]):
             struck += self.strike(row, person)
             row.save()
-            if isinstance(row, Evidence):
+            if isinstance(row, Evidence) and not row.unreadable:
                 kept = [line.fingerprint for line in lines_of(row)]
                 Pin.objects.filter(case=row.case_id).exclude(fingerprint__in=kept).delete()
         return rows[-1].pk if len(rows) == self.chunk else None, +struck

@@ -13,6 +13,7 @@ from moderation.cases.actions import appealing, filing, handling
 from moderation.cases.actions.deciding import undo
 from moderation.cases.models import Case, Complaint, Evidence, Flag, Sanction
 from moderation.imports import actions as imports
+from moderation.imports.running import run_slice
 from moderation.integrations import dispatch
 from moderation.policy import actions as policy
 from moderation.policy.models import LearnedModel
@@ -191,14 +192,16 @@ def test_a_line_that_a_complaint_points_to_defers_it(space):
 
 
 def test_an_upload_that_came_first_defers_it_and_a_later_one_does_not(space, admin):
-    table = f"time,speaker,text\n2026-03-01T10:00Z,{ID},{WORDS}\n"
-    early = upload(admin, table)
+    rows = [f"2026-03-01T10:00Z,{ID},{WORDS}", f"2026-03-01T10:01Z,ann,hi @{ID}"]
+    early = upload(admin, "\n".join(["time,speaker,text", *rows]))
     erasure = erase(space, ID)
-    assert erasure.waiting_for == ["upload"]
-    imports.discard(admin, early.pk)
+    assert (erasure.waiting_for, erasure.known) == (["upload"], False)
+    run_slice(imports.start_draft(admin, early.pk, {}))
+    work(space)
     with later(seconds=10):
         upload(admin, "time,speaker,text\n2026-03-01T10:00Z,ann,hi\n")
-        assert sweep(erasure).status == "done"
+        assert counts(sweep(erasure)) == {"identity": 1, "messages": 1, "mentions": 1}
+    assert not columns_holding(ID, WORDS)
 
 
 def test_a_name_taken_to_blank_the_evidence_against_a_friend_blanks_nothing(space):

@@ -1,0 +1,147 @@
+"""Each sealed column is altered in turn, under every page, route and worker that opens it."""
+
+import logging
+from contextlib import contextmanager, suppress
+from functools import partial
+
+import pytest
+from celery import current_app
+from django.db import connection, transaction
+from django.utils import timezone
+
+from moderation.cases import finding
+from moderation.cases.models import Case, Event
+from moderation.common.errors import Refused
+from moderation.imports import actions as imports
+from moderation.integrations import actions as integrations
+from moderation.integrations import transport
+from moderation.policy import learned
+from moderation.policy import queries as policies
+from moderation.privacy import alerts, tasks
+from moderation.transcripts.ingest import ingest
+from moderation.transcripts.models import Message
+from moderation.tuning import actions as tuning
+from moderation.tuning.models import Job
+from moderation.vault.fields import Ciphertext, SealedField
+from moderation.vault.models import Damage
+from tests import world as worlds
+from tests.support.community import THREAT, Api, line, say, signed_in, url
+from tests.support.privacy import erase, readings
+
+
+@pytest.fixture
+def world(db, monkeypatch):
+    """With something for every worker to do."""
+    monkeypatch.setattr(transport, "post", lambda *request: 204)
+    monkeypatch.setitem(current_app.conf, "task_always_eager", True)
+    monkeypatch.setitem(current_app.conf, "task_eager_propagates", True)
+    current_app.loader.import_default_modules()
+    world = worlds.build()
+    ingest(world.space, [line(world.bully, THREAT, 20, world.room, to=world.victim)])
+    finding.queue_lookups([world.complaint.pk])
+    Event.objects.update(release_at=timezone.now())
+    integrations.set_paused(world.admin, world.webhook.pk, paused=False)
+    tuning.study(world.admin, Job.Kind.SUGGEST)
+    return world
+
+
+def start(uploader, import_id):
+    with suppress(Refused):
+        imports.start_draft(uploader, import_id, {})
+
+
+def actions(world):
+    """What reads sealed values in order to write."""
+    staff, api, space = signed_in(world.admin), Api(world.space, "admin"), world.space
+    case = Case.objects.get(pk=world.case.pk)
+    why = {"reason": "An inquiry"}
+    said = {"id": "new", "room": world.room, "speaker": world.bully, "speaker_name": "Renamed"}
+    posts = {
+        ("decide", case.pk): {"verdict": "confirm", "revision": case.revision},
+        ("undo", world.decided.pk): {"decision": world.decided.decisions.last().pk},
+        ("hear", world.appeal.pk): {"outcome": "granted", "answer": "You are right."},
+        ("reveal-in-case", case.pk): why | {"speaker": case.speaker.pseudonym},
+        ("reveal-message", world.message.pk): why,
+        ("case-file", case.pk): why | {"names_others": "on"},
+    }
+    calls = {
+        "messages": {"messages": [said | {"time": 0, "text": "hello"}]},
+        "exports": {"speaker": world.bully},
+        "complaints": {"reporter": world.victim, "speaker": world.bully, "text": "Again"},
+    }
+    return {
+        **{f"POST {to[0]}": partial(staff.post, url(space, *to), d) for to, d in posts.items()},
+        **{f"POST {to}": partial(api.post, f"/api/v1/{to}", d) for to, d in calls.items()},
+        "erasing": partial(erase, space, world.victim),
+        "importing": partial(start, world.moderator, world.draft.pk),
+    }
+
+
+@contextmanager
+def undone():
+    for cached in (policies._load, learned._load):
+        cached.cache_clear()
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+def alter(field):
+    table, column = field.model._meta.db_table, field.column
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f'UPDATE {table} SET "{column}" = "{column}" || %s WHERE "{column}" <> %s', [b"x", b""]
+        )
+
+
+def test_a_broken_seal_breaks_no_page_route_or_worker(
+    world, monkeypatch, caplog, django_capture_on_commit_callbacks
+):
+    opened, really_open = set(), SealedField.open
+
+    def watched(field, row):
+        if isinstance(held := row.__dict__.get(field.attname), Ciphertext) and held:
+            opened.add(field)
+        return really_open(field, row)
+
+    def fault(visit):
+        caplog.clear()
+        try:
+            with transaction.atomic(), django_capture_on_commit_callbacks(execute=True):
+                visit()
+        except Exception as error:
+            logging.getLogger(__name__).exception(error)
+        return next((repr(each.exc_info[1]) for each in caplog.records if each.exc_info), None)
+
+    monkeypatch.setattr(SealedField, "open", watched)
+    workers = {name: current_app.tasks[name] for name in current_app.conf.beat_schedule}
+    faults, tried = [], set()
+    for name, visit in (readings(world) | actions(world) | workers).items():
+        opened.clear()
+        with undone():
+            assert not fault(visit), name
+        for field in sorted(opened, key=str):
+            with undone():
+                alter(field)
+                noticed = Damage.objects.filter(table=field.model._meta.label, column=field.name)
+                if problem := fault(visit) or (not noticed.exists() and "no alert"):
+                    faults.append(f"{field} in {name}: {problem}")
+            tried.add(str(field))
+    assert not faults, "\n".join(faults)
+    print(sorted(tried))
+
+
+def test_it_shows_as_one_unreadable_item_and_an_alert_until_it_is_mended(space, admin):
+    say(space, line("ann", "first"), line("ben", "second"), line("cat", "third"))
+    first, second, _ = Message.objects.order_by("pk").values_list("pk", "text")
+    rows = Message.objects.filter(pk=second[0])
+    rows.update(text=first[1])
+    client = signed_in(admin)
+    page = client.get(url(space, "search")).text
+    assert (page.count("its seal is broken"), "first" in page, "third" in page) == (1, True, True)
+    assert "transcripts.Message.text" in client.get(url(space, "retention")).text
+    tasks.watch()
+    assert "does not open" in Event.objects.get().data["text"]
+    rows.update(text=second[1])
+    tasks.watch()
+    assert alerts.standing(space) == []
