@@ -34,6 +34,7 @@ def score_batch(space: Space) -> int:
     if not (ids := list(taken)):
         return 0
     policy = live(space)
+    evidence.begin_copying(space)
     batch = list(retained(space).filter(pk__in=ids))
     backfilled = {message.room_id for message in batch if taken[message.pk]}
     readings = _read(policy.scorer, batch)
@@ -119,7 +120,9 @@ def _judge_around(
     found = retained(space).filter(pk__in=set().union(*windows.notable_within(context)))
     readings = _read(scorer, messages := list(found))
     messages = [message for message in messages if message.pk in readings]
-    scores = wordings.judge(scorer, messages, readings)
+    others = surroundings.of(space, scorer.policy, messages)
+    readings |= {message.pk: Reading() for message in others}
+    scores = wordings.judge(scorer, [*messages, *others], readings)[: len(messages)]
     wanted = set().union(*windows.notable_within(affected))
     return ((m, score) for m, score in zip(messages, scores, strict=True) if m.pk in wanted)
 

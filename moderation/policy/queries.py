@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
+from moderation.common.prepared import FirstRow
 from moderation.policy import changes
 from moderation.policy.documents import from_document, to_document
 from moderation.policy.learned import Learned, model_id
@@ -46,10 +47,17 @@ class Proposed:
         return self.space.key.digest("draft", str(self.live.number), body)
 
 
+_newest = FirstRow(
+    lambda pk: (
+        PolicyVersion.objects.filter(space=pk).order_by("-number").values_list("pk", "model")
+    ),
+    1,
+)
+
+
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
-    rows = PolicyVersion.objects.filter(space=space).order_by("-number").values_list("pk", "model")
-    return _load(*(rows.first() or (_first_version(space).pk, None)))
+    return _load(*(_newest(space.pk) or (_first_version(space).pk, None)))
 
 
 def draft(actor: Actor) -> Proposed:

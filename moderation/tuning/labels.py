@@ -106,8 +106,9 @@ def nameless(text: str) -> str:
 @transaction.atomic
 def _label(space: Space, ids: Sequence[int]) -> int:
     lock("labels", [space.pk])
-    # Held still, so that a verdict and its revision are read together.
-    locked = Case.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True)
+    # Held still, so that a verdict and its revision are read together. One that is being
+    # changed or erased is left for next time.
+    locked = Case.objects.filter(pk__in=ids).select_for_update(no_key=True, skip_locked=True)
     cases = {case.pk: case for case in locked if case.status in DECIDED}
     standing = {each.case_id: each for each in Decision.objects.filter(case__in=cases)}
     by_people = [pk for pk, decision in standing.items() if not decision.automatic]

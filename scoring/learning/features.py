@@ -33,8 +33,8 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _LONGEST_WORD = 40
 # What a reading has in place of an allowed word, whose spelling must not come back in.
 _STAND_INS = ("friend", "ami")
-# Between the words that a model may read, only punctuation and line breaks are kept.
-_NOT_A_MARK = re.compile(r"[^!-/:-@\[-`{-~\n’“”«»…]+")
+# Between the words that a model may read, only emoticons, punctuation and line breaks are kept.
+_MARK = re.compile(r"([:;]-?[DPdp]+\b|[!-/:-@\[-`{-~\n’“”«»…])|.")
 _SPACES = re.compile(r"[^\S\n]+")
 
 
@@ -173,10 +173,14 @@ def _written(message: Message, reading: Reading) -> str:
         if start >= at:  # "ur" is two plain words in one place.
             bare = plain.rstrip(".,!?")
             hidden = plain.startswith("@") or bare in _STAND_INS
-            parts += [_NOT_A_MARK.sub(" ", text[at:start]), bare if hidden else text[start:end]]
+            parts += [_marks(text[at:start]), bare if hidden else text[start:end]]
             at = end
-    parts.append(_NOT_A_MARK.sub(" ", text[at:]))
+    parts.append(_marks(text[at:]))
     return normalize("NFC", _SPACES.sub(" ", "".join(parts))).strip()
+
+
+def _marks(text: str) -> str:
+    return _MARK.sub(lambda found: found[1] or " ", text)
 
 
 def _characters(texts: Sequence[str]) -> sparse.csr_matrix:
