@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+from urllib.parse import urlsplit
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
-from django.shortcuts import get_object_or_404, resolve_url
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
@@ -37,9 +37,7 @@ def page(right: Right, *methods: str) -> Callable[[View], View]:
         @wraps(view)
         def guarded(request: StaffRequest, space: str, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
-                if request.htmx:
-                    return _leave(request, resolve_url(settings.LOGIN_URL))
-                return redirect_to_login(request.get_full_path())
+                return _leave(request, redirect_to_login(_page_in_view(request)).url)
             memberships = Membership.objects.select_related("space__key", "user")
             member = get_object_or_404(memberships, space__slug=space, user=request.user)
             if member.space.requires_second_factor and not queries.has_second_factor(member.user):
@@ -61,12 +59,28 @@ def go(request: StaffRequest, name: str, *args: object, **query: Any) -> HttpRes
     return HttpResponseRedirect(reverse(name, args=[request.actor.space.slug, *args], query=query))
 
 
+def referring_page(request: HttpRequest) -> str:
+    """Its path and query. Whoever redirects to it must still check that it is safe."""
+    try:
+        parts = urlsplit(request.headers.get("Referer", ""))
+    except ValueError:
+        return ""
+    return parts._replace(scheme="", netloc="").geturl()
+
+
+def _page_in_view(request: StaffRequest) -> str:
+    """Where to come back to: for a form or a fragment, the page that it was on."""
+    return request.get_full_path() if _is_a_visit(request) else referring_page(request)
+
+
+def _is_a_visit(request: StaffRequest) -> bool:
+    return request.method == "GET" and not request.htmx
+
+
 def _confirm_first(request: StaffRequest) -> HttpResponseBase:
-    """Afterwards they come back to the page, or for a form, to the page that it was on."""
-    if request.method == "GET" and not request.htmx:
-        return _leave(request, reverse("confirm", query={"next": request.get_full_path()}))
-    messages.warning(request, "That was not done. Confirm that it is you, then do it again.")
-    return _leave(request, reverse("confirm"))
+    if not _is_a_visit(request):
+        messages.warning(request, "That was not done. Confirm that it is you, then do it again.")
+    return _leave(request, reverse("confirm", query={"next": _page_in_view(request)}))
 
 
 def _leave(request: StaffRequest, address: str) -> HttpResponseBase:

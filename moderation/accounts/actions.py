@@ -2,6 +2,7 @@ from datetime import datetime, timedelta
 from itertools import count
 
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
@@ -21,7 +22,7 @@ from moderation.accounts.models import (
     Space,
     User,
 )
-from moderation.accounts.rights import RIGHTS, Right, Role, Scope, rights_of
+from moderation.accounts.rights import IN_SERVICE, RIGHTS, Right, Role, Scope, rights_of
 from moderation.accounts.signin import sessions
 from moderation.common.errors import Refused
 from moderation.common.locks import lock
@@ -68,7 +69,7 @@ def first_admin_link() -> str | None:
     if User.objects.exists():
         return None
     Invitation.objects.filter(space=None).delete()
-    return _invitation_link(None, "", Role.ADMIN)
+    return _invitation_link(role=Role.ADMIN, expires_at=timezone.now() + INVITATION_LIFE)
 
 
 @transaction.atomic
@@ -79,15 +80,21 @@ def invite(actor: Actor, email: str, role: Role) -> str:
         raise Refused("That person is already on the staff.")
     actor.space.invitations.filter(email=email).delete()
     actor.audit("staff.invite", f"Invited {email} as {role}")
-    return _invitation_link(actor.space, email, role, actor.answerable)
+    return _invitation_link(
+        space=actor.space,
+        email=email,
+        role=role,
+        inviter=actor.answerable,
+        api_key=actor.api_key,
+        expires_at=_within_its_life(actor, timezone.now() + INVITATION_LIFE),
+    )
 
 
 @transaction.atomic
 def cancel_invitation(actor: Actor, invitation_id: int) -> None:
     actor.require(Right.MANAGE)
-    invitation = get_object_or_404(queries.invitations(actor), pk=invitation_id)
-    invitation.delete()
-    actor.audit("staff.uninvite", f"Cancelled the invitation of {invitation.email}")
+    get_object_or_404(queries.invitations(actor), pk=invitation_id)
+    _uninvite(actor, Invitation.objects.filter(pk=invitation_id))
 
 
 @transaction.atomic
@@ -111,8 +118,8 @@ def accept_invitation(invitation: Invitation, user: User, space_name: str = "") 
 
 @transaction.atomic
 def change_member(actor: Actor, membership_id: int, role: Role, *, may_reveal: bool) -> None:
+    _require_to_grant(actor)
     membership = _member_to_change(actor, membership_id, stays_admin=role == Role.ADMIN)
-    actor.require_recent_sign_in()
     if actor.api_key and may_reveal and not membership.may_reveal:
         actor.require(Right.REVEAL)
     membership.role = role
@@ -160,8 +167,6 @@ def create_api_key(
         raise Refused("A key may reveal only if it reads evidence and its maker may reveal.")
     if expires_at and expires_at <= timezone.now():
         raise Refused("That expiry has already passed.")
-    if actor.api_key and (latest := actor.api_key.expires_at):
-        expires_at = min(expires_at or latest, latest)  # A key makes none that outlives it.
     token = new_token("ups_")
     key = ApiKey.objects.create(
         space=actor.space,
@@ -170,9 +175,10 @@ def create_api_key(
         digest=token_digest(token),
         hint=token[:10],
         maker=actor.answerable,
+        parent=actor.api_key,
         may_reveal=may_reveal,
-        expires_at=expires_at,
-        rate_limit=rate_limit or (SENDING_RATE if Right.SEND in RIGHTS[scope] else READING_RATE),
+        expires_at=_within_its_life(actor, expires_at),
+        rate_limit=rate_limit or (SENDING_RATE if Right.SCORE in RIGHTS[scope] else READING_RATE),
     )
     reveals = ", which may reveal" if may_reveal else ""
     actor.audit("key.create", f"Made API key {key.hint} with scope {scope}{reveals}")
@@ -181,7 +187,9 @@ def create_api_key(
 
 @transaction.atomic
 def revoke_api_key(actor: Actor, key_id: int) -> None:
+    """And with it, the keys and invitations that it made."""
     actor.require(Right.MANAGE)
+    lock("staff", [actor.space.pk])
     get_object_or_404(queries.api_keys(actor), pk=key_id)
     _revoke(actor, ApiKey.objects.filter(pk=key_id))
 
@@ -201,13 +209,35 @@ def _require_to_grant(actor: Actor) -> None:
     """Whoever finds an admin's screen unlocked must not be able to let themselves in for good."""
     actor.require(Right.MANAGE)
     actor.require_recent_sign_in()
+    # Or what is granted while its granter is being shut out would be missed, and last.
+    lock("staff", [actor.space.pk])
+    if actor.api_key:
+        standing = actor.space.api_keys.filter(pk=actor.api_key.pk, revoked_at=None).exists()
+    else:
+        admins = actor.space.memberships.filter(role=Role.ADMIN)
+        standing = not actor.user or admins.filter(user=actor.user).exists()
+    if not standing:
+        raise PermissionDenied
+
+
+def _within_its_life(actor: Actor, expires_at: datetime | None) -> datetime | None:
+    """A key makes nothing that outlives it."""
+    return min(filter(None, [expires_at, actor.api_key and actor.api_key.expires_at]), default=None)
 
 
 def _revoke(actor: Actor, keys: QuerySet[ApiKey]) -> None:
-    for key in keys.filter(revoked_at=None).select_for_update():
+    for key in keys.filter(revoked_at=None).select_for_update(no_key=True):
         key.revoked_at = timezone.now()
         key.save(update_fields=["revoked_at"])
         actor.audit("key.revoke", f"Revoked API key {key.hint}")
+        _uninvite(actor, key.invitations.all())
+        _revoke(actor, key.children.exclude(scope__in=IN_SERVICE))
+
+
+def _uninvite(actor: Actor, invitations: QuerySet[Invitation]) -> None:
+    for invitation in invitations:
+        invitation.delete()
+        actor.audit("staff.uninvite", f"Cancelled the invitation of {invitation.email}")
 
 
 def _member_to_change(actor: Actor, membership_id: int, *, stays_admin: bool) -> Membership:
@@ -218,23 +248,13 @@ def _member_to_change(actor: Actor, membership_id: int, *, stays_admin: bool) ->
     if not stays_admin and not staff.filter(role=Role.ADMIN).exclude(pk=membership.pk).exists():
         raise Refused("A space needs an admin. Make someone else one first.")
     if not stays_admin:
-        actor.space.invitations.filter(inviter=membership.user).delete()
-        # The platform's own keys stay, or its messages would stop. The keys page marks them.
+        _uninvite(actor, actor.space.invitations.filter(inviter=membership.user))
         made = actor.space.api_keys.filter(maker=membership.user)
-        _revoke(actor, made.exclude(scope=Scope.PLATFORM))
+        _revoke(actor, made.exclude(scope__in=IN_SERVICE))
     return membership
 
 
-def _invitation_link(
-    space: Space | None, email: str, role: Role, inviter: User | None = None
-) -> str:
+def _invitation_link(**terms: object) -> str:
     token = new_token()
-    Invitation.objects.create(
-        space=space,
-        inviter=inviter,
-        email=email,
-        role=role,
-        digest=token_digest(token),
-        expires_at=timezone.now() + INVITATION_LIFE,
-    )
+    Invitation.objects.create(digest=token_digest(token), **terms)
     return settings.PUBLIC_URL + reverse("join", args=[token])

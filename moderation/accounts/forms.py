@@ -54,7 +54,7 @@ class ApiKeyForm(Form):
         required=False,
         min_value=1,
         max_value=10**8,
-        help_text=f"Left empty, {SENDING_RATE:,} for a key that sends, and else {READING_RATE:,}.",
+        help_text=f"Left empty, {SENDING_RATE:,} for a key that scores, else {READING_RATE:,}.",
     )
     may_reveal = forms.BooleanField(label="May reveal identities", required=False)
 

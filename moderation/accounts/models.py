@@ -13,7 +13,7 @@ from moderation.accounts.rights import Role, Scope
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import DataKey, Sealed
 
-# Calls a minute. A key that sends may score 4,000 single texts a second; others work at a desk.
+# Calls a minute. A key that scores may take 4,000 single texts a second; others work at a desk.
 SENDING_RATE, READING_RATE = 240_000, 6_000
 
 
@@ -86,6 +86,8 @@ class Invitation(models.Model):
     space = models.ForeignKey(Space, models.CASCADE, null=True, related_name="invitations")
     # Whoever made the link has seen it, so it lasts only as long as they are an admin.
     inviter = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    # Likewise, if a key made it.
+    api_key = models.ForeignKey("ApiKey", models.CASCADE, null=True, related_name="invitations")
     email = models.EmailField(blank=True)
     role = models.CharField(max_length=20, choices=Role)
     digest = models.CharField(max_length=64, unique=True)
@@ -102,6 +104,8 @@ class ApiKey(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     # Whoever made the key has seen it.
     maker = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    # The key that made it, if one did. Otherwise a thief's copies would outlast a stolen key.
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
     may_reveal = models.BooleanField(default=False)
     expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import ApiKey, AuditEntry, Invitation, Membership, Space, User
-from moderation.accounts.rights import Right
+from moderation.accounts.rights import Right, Role
 from moderation.common.errors import Refused
 from moderation.vault.tokens import token_digest
 
@@ -48,7 +48,15 @@ def invitations(actor: Actor) -> QuerySet[Invitation]:
 
 def api_keys(actor: Actor) -> QuerySet[ApiKey]:
     actor.require(Right.AUDIT)
-    return actor.space.api_keys.select_related("maker").order_by("-id")
+    return actor.space.api_keys.select_related("maker", "parent").order_by("-id")
+
+
+def keys_to_replace(actor: Actor) -> QuerySet[ApiKey]:
+    """Those that still work, though whoever made them, and so has seen them, was shut out."""
+    admins = actor.space.memberships.filter(role=Role.ADMIN).values("user")
+    maker_left = Q(maker__isnull=False) & ~Q(maker__in=admins)
+    working = api_keys(actor).filter(revoked_at=None).exclude(expires_at__lte=timezone.now())
+    return working.filter(maker_left | Q(parent__revoked_at__isnull=False))
 
 
 def audit_log(

@@ -6,7 +6,8 @@ from django.db import models
 
 
 class Right(StrEnum):
-    SEND = "send"  # Send and score messages, and speak for the platform's users.
+    SCORE = "score"  # Score a text, which stores nothing.
+    SEND = "send"  # Send messages, and speak for the platform's users.
     LIST = "list"  # See that cases exist, without their evidence.
     REVIEW = "review"  # Read evidence, search and decide.
     REVEAL = "reveal"  # No role or scope has it: it is granted to one person or key at a time.
@@ -25,13 +26,18 @@ class Role(models.TextChoices):
 
 class Scope(models.TextChoices):
     PLATFORM = "platform", "Platform: sends messages, and reads no evidence"
+    SCORING = "scoring", "Scoring: scores text, and nothing else"
     MODERATOR = "moderator", "Moderator: reads evidence and decides cases"
     AUDITOR = "auditor", "Auditor: reads the audit log and insights"
     ADMIN = "admin", "Admin: all that an admin can do"
 
 
+# A platform stops working without these keys, so they are revoked only by name.
+IN_SERVICE = (Scope.PLATFORM, Scope.SCORING)
+
 RIGHTS: dict[str, frozenset[Right]] = {
-    "platform": frozenset({Right.SEND, Right.LIST, Right.PRIVACY}),
+    "scoring": frozenset({Right.SCORE}),
+    "platform": frozenset({Right.SCORE, Right.SEND, Right.LIST, Right.PRIVACY}),
     "moderator": frozenset({Right.LIST, Right.REVIEW, Right.IMPORT, Right.INSIGHTS}),
     "auditor": frozenset({Right.LIST, Right.INSIGHTS, Right.AUDIT}),
     "admin": frozenset(Right) - {Right.REVEAL},

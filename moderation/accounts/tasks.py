@@ -1,6 +1,7 @@
 from celery import shared_task
 from django.db.models import Exists, OuterRef
 
+from moderation.accounts import actions
 from moderation.accounts.audit import chain, expiry
 from moderation.accounts.models import AuditEntry, Space, User
 from moderation.accounts.signin import recovery
@@ -10,6 +11,13 @@ from moderation.common.work import every
 @shared_task(name="accounts.mail_reset_link", autoretry_for=(OSError,), retry_backoff=10)
 def mail_reset_link(user_id: int) -> None:
     recovery.mail_reset_link(User.objects.get(pk=user_id))
+
+
+@shared_task(name="accounts.audit_wrong_password")
+def audit_wrong_password(user_id: int) -> None:
+    if user := User.objects.filter(pk=user_id).first():
+        summary = f"Gave a wrong password for {user.email}"
+        actions.audit_account(user, "account.refused", summary, by="Someone")
 
 
 @shared_task(name="accounts.link_audit")

@@ -232,11 +232,14 @@ _TLS = _PUBLIC.scheme == "https"
 ALLOWED_HOSTS = [_PUBLIC.hostname or "", "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [f"{_PUBLIC.scheme}://{_PUBLIC.netloc}"]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _TLS
-# With this prefix, no neighbouring subdomain can plant a session.
+# With this prefix, no neighbouring subdomain can plant one.
 SESSION_COOKIE_NAME = "__Host-sessionid" if _TLS else "sessionid"
+CSRF_COOKIE_NAME = "__Host-csrftoken" if _TLS else "csrftoken"
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _TLS else 0
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _TLS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = _TLS
+# "preload" would let anyone put the operator's domain on browsers' list, which is hard to leave.
+SILENCED_SYSTEM_CHECKS = ["security.W021"]
 # gunicorn here speaks no TLS, so an https address means that a proxy ends it and says so.
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _TLS else None
 CONTENT_SECURITY_POLICY = {

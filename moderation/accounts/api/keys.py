@@ -29,8 +29,12 @@ class ListedKeySerializer(KeySerializer):
         source="maker.email", allow_null=True, help_text="Who answers for it, if anyone does."
     )
 
+    parent = serializers.IntegerField(
+        source="parent_id", allow_null=True, help_text="The key that made it, if one did."
+    )
+
     class Meta(KeySerializer.Meta):
-        fields = (*KeySerializer.Meta.fields, "maker")
+        fields = (*KeySerializer.Meta.fields, "maker", "parent")
 
 
 class KeyWithTokenSerializer(KeySerializer):
@@ -73,7 +77,8 @@ class KeyDetail(Endpoint):
     def delete(self, key_id: int) -> None:
         """Revoke an API key.
 
-        It stays in the list, with its `revoked_at`.
+        It stays in the list, with its `revoked_at`. The invitations and keys that it made end too,
+        except keys of the scopes `platform` and `scoring`.
         """
         actions.revoke_api_key(self.actor, key_id)
 

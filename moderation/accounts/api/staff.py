@@ -13,13 +13,14 @@ from moderation.common.inputs import Input
 
 
 class MemberSerializer(serializers.ModelSerializer[Membership]):
+    has_second_factor = serializers.BooleanField()
     id = serializers.IntegerField(source="user_id")
     name = serializers.CharField(source="user.name")
     email = serializers.CharField(source="user.email")
 
     class Meta:
         model = Membership
-        fields = ("id", "name", "email", "role", "may_reveal")
+        fields = ("id", "name", "email", "role", "may_reveal", "has_second_factor")
 
 
 class Staff(Endpoint):

@@ -32,6 +32,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         if not (args and any(name in args[0] for name in _UNSAID)):
             super().add_message(request, level, *args, **kwargs)
 
+    def authentication_failed(self, request: HttpRequest, **credentials: str) -> None:
+        # Left to a worker, and for every address, so that no delay shows which have an account.
+        user = User.objects.filter(email=credentials.get("email", "").lower()).first()
+        enqueue("accounts.audit_wrong_password", user.pk if user else 0)
+
     def get_client_ip(self, request: HttpRequest) -> str:
         return str(client_ip(request) or "0.0.0.0")
 

@@ -33,7 +33,7 @@ def mail_reset_link(user: User) -> None:
 
 @transaction.atomic
 def recover(email: str, *, lost_second_factor: bool, admin_of: Space | None) -> str:
-    """Shut every way into an account but the link that this returns."""
+    """End an account's password and sign-ins, and return a link that sets a new password."""
     user = User.objects.filter(email=email.lower()).first() or _newcomer(email, admin_of)
     user.set_unusable_password()  # Which also ends their sign-ins, and earlier links.
     user.is_owner |= bool(admin_of) and not User.objects.filter(is_owner=True).exists()

@@ -1,7 +1,6 @@
 """A person's own ways of signing in. allauth's views do the rest."""
 
 from typing import Any
-from urllib.parse import urlsplit
 
 from allauth.account import views as allauth
 from allauth.account.adapter import get_adapter
@@ -20,6 +19,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_GET, require_http_methods
 
 from moderation.accounts import actions, queries
+from moderation.accounts.access import referring_page
 from moderation.accounts.models import User
 from moderation.accounts.signin import sessions, sso
 
@@ -72,8 +72,8 @@ def confirm(request: HttpRequest) -> HttpResponse:
     """On to this person's way of confirming, and then to `next` or the page that they were on."""
     if not (methods := get_adapter().get_reauthentication_methods(request.user)):
         raise PermissionDenied
-    before = urlsplit(request.headers.get("Referer", ""))._replace(scheme="", netloc="").geturl()
-    return redirect(f"{methods[0]['url']}?{urlencode({'next': request.GET.get('next', before)})}")
+    back = request.GET.get("next") or referring_page(request)
+    return redirect(f"{methods[0]['url']}?{urlencode({'next': back})}")
 
 
 @login_required

@@ -62,7 +62,16 @@ def remove_member(request: StaffRequest, membership_id: int) -> HttpResponse:
 def _back_to_staff(request: StaffRequest) -> HttpResponse:
     """Or home, for an admin who has just stepped down."""
     admins = queries.staff(request.actor).filter(role=Role.ADMIN, user=request.actor.user)
-    return go(request, "staff") if admins.exists() else redirect("home")
+    if not admins.exists():
+        return redirect("home")
+    _warn_of_spared_keys(request)
+    return go(request, "staff")
+
+
+def _warn_of_spared_keys(request: StaffRequest) -> None:
+    if names := ", ".join(f"“{key.name}”" for key in queries.keys_to_replace(request.actor)):
+        advice = "Replace these API keys, which still work so that your platform does"
+        messages.warning(request, f"{advice}: {names}. Whoever made them has seen them.")
 
 
 @page(Right.MANAGE, "POST")
@@ -88,7 +97,7 @@ def api_keys(request: StaffRequest) -> HttpResponse:
         "form": form,
         "token": token,
         "keys": queries.api_keys(actor),
-        "admins": set(queries.staff(actor).filter(role=Role.ADMIN).values_list("user", flat=True)),
+        "to_replace": queries.keys_to_replace(actor),
     }
     return render(request, "accounts/api_keys.html", context)
 
@@ -97,6 +106,7 @@ def api_keys(request: StaffRequest) -> HttpResponse:
 def revoke_api_key(request: StaffRequest, key_id: int) -> HttpResponse:
     actions.revoke_api_key(request.actor, key_id)
     messages.success(request, "The key no longer works.")
+    _warn_of_spared_keys(request)
     return go(request, "api-keys")
 
 

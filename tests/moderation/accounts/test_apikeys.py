@@ -4,13 +4,14 @@ from io import StringIO
 
 import pytest
 import time_machine
+from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from rest_framework.exceptions import AuthenticationFailed
 
-from moderation.accounts import actions, apikeys
+from moderation.accounts import actions, apikeys, queries
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import ApiKey, Space
 from moderation.accounts.rights import Right, Role, Scope
@@ -75,7 +76,9 @@ def test_a_key_expires_and_so_do_the_keys_that_it_makes(space, admin):
     form = {"name": "Script", "scope": "admin", "days": 1}
     first = signed_in(admin).post(url(space, "api-keys"), form).context["token"]
     second = actions.create_api_key(apikeys.admit(first), "Heir", Scope.ADMIN)
+    link = actions.invite(apikeys.admit(first), "new@example.org", Role.ADMIN)
     with time_machine.travel(timezone.now() + timedelta(days=1)):
+        assert queries.invitation(link.rsplit("/")[-1]) is None
         for token in (first, second):
             with pytest.raises(AuthenticationFailed, match="expired"):
                 apikeys.admit(token)
@@ -100,9 +103,39 @@ def test_removing_an_admin_ends_the_keys_that_they_have_seen(space, admin):
     actions.create_api_key(apikeys.admit(own), "Heir", Scope.MODERATOR)
     actions.create_api_key(leaver, "Game", Scope.PLATFORM)
     actions.create_api_key(Actor.system(space), "Other", Scope.ADMIN)
-    actions.remove_member(admin, leaver.user.memberships.get().pk)
+    remove = url(space, "remove-member", leaver.user.memberships.get().pk)
+    assert "“Game”" in signed_in(admin).post(remove, follow=True).text
     assert {key.name for key in ApiKey.objects.filter(revoked_at=None)} == {"Game", "Other"}
     assert signed_in(admin).get(url(space, "api-keys")).text.count("replace it") == 1
+
+
+def test_revoking_a_stolen_key_ends_what_the_thief_made_with_it(space, admin):
+    def made(maker, name, scope=Scope.ADMIN):
+        return apikeys.admit(actions.create_api_key(maker, name, scope))
+
+    stolen, _ = made(admin, "Stolen"), made(admin, "Other")
+    copy = made(stolen, "Copy")
+    made(copy, "Copy of the copy", Scope.MODERATOR)
+    made(copy, "Game", Scope.PLATFORM)
+    made(stolen, "Scorer", Scope.SCORING)
+    actions.invite(copy, "thief@example.org", Role.ADMIN)
+    actions.invite(admin, "friend@example.org", Role.ADMIN)
+    actions.revoke_api_key(admin, stolen.api_key.pk)
+    working = {key.name for key in ApiKey.objects.filter(revoked_at=None)}
+    assert working == {"Other", "Game", "Scorer"}
+    assert {key.name for key in queries.keys_to_replace(admin)} == {"Game", "Scorer"}
+    assert space.invitations.get().email == "friend@example.org"
+
+
+def test_a_request_already_under_way_grants_nothing_once_its_sender_is_shut_out(space, admin):
+    leaver = member(space, "admin", "Leaver")
+    key = apikeys.admit(actions.create_api_key(leaver, "Own", Scope.ADMIN))
+    actions.remove_member(admin, leaver.user.memberships.get().pk)
+    for late in (leaver, key):
+        with pytest.raises(PermissionDenied):
+            actions.create_api_key(late, "Heir", Scope.ADMIN)
+        with pytest.raises(PermissionDenied):
+            actions.invite(late, "me@example.org", Role.ADMIN)
 
 
 def test_the_command_sets_the_terms_and_makes_nothing_from_bad_ones(db):

@@ -28,10 +28,9 @@ def test_behind_tls_cookies_are_secure_and_browsers_are_held_to_https(monkeypatc
     assert client.get("/sign-in").url == "https://review.example/sign-in"
     form = {"login": user.email, "password": PASSWORD}
     reply = client.post("/sign-in", form, headers={"X-Forwarded-Proto": "https"})
-    assert reply["Strict-Transport-Security"].startswith("max-age=31536000")
-    assert [reply.cookies[name]["secure"] for name in ("__Host-sessionid", "csrftoken")] == [
-        True
-    ] * 2
+    assert reply["Strict-Transport-Security"] == "max-age=31536000; includeSubDomains"
+    secure = {name for name, cookie in reply.cookies.items() if cookie["secure"]}
+    assert secure == set(reply.cookies) == {"__Host-sessionid", "__Host-csrftoken"}
     assert reply.cookies["__Host-sessionid"]["httponly"]
 
 

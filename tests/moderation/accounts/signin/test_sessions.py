@@ -7,13 +7,18 @@ from django.contrib.sessions.models import Session
 from django.test import Client
 from django.utils import timezone
 
-from moderation.accounts import actions
+from moderation.accounts import actions, tasks
 from moderation.accounts.rights import Role
+from moderation.accounts.signin import adapters
 from moderation.cases.models import Case
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.factors import PASSWORD, give_password, is_in
+from tests.support.factors import PASSWORD, give_password, is_in, with_password
 
 POLL = {"HX-Request": "true"}
+
+
+def on(page):
+    return {"Referer": f"http://testserver{page}"}
 
 
 @pytest.fixture
@@ -27,7 +32,7 @@ def test_polling_does_not_keep_an_idle_sign_in_alive(space, moderator, wait):
     for minutes, expired in ((30, False), (29, False), (2, True)):
         wait(minutes)
         polled = away.get(url(space, "queue-updates"), headers=POLL)
-        assert (polled.get("HX-Redirect") == "/sign-in") == expired
+        assert polled.get("HX-Redirect", "").startswith("/sign-in") == expired
         there.get(url(space, "queue-updates"), headers=POLL | {"Upstander-Active": "true"})
     assert "sign-in has expired" in away.get("/", follow=True).text
     assert is_in(there)
@@ -39,6 +44,31 @@ def test_even_a_busy_sign_in_ends_after_twelve_hours(moderator, wait):
         wait(50)
         seen.append(is_in(client))
     assert seen == [True] * 14 + [False]
+
+
+def test_signing_in_again_leads_back_to_the_page_and_not_to_its_form(space, admin):
+    give_password(admin.user)
+    keys, form = url(space, "api-keys"), {"login": admin.user.email, "password": PASSWORD}
+    for referer, back in ((keys, keys), ("//example.org", "/"), ("[", "/")):
+        client = Client()
+        sent_to = client.post(url(space, "revoke-api-key", 1), headers=on(referer)).url
+        assert client.post(sent_to, form).url == back
+
+
+def test_a_wrong_password_is_audited_and_takes_the_same_steps_for_any_address(
+    space, admin, monkeypatch
+):
+    queued = []
+    monkeypatch.setattr(adapters, "enqueue", lambda task, pk: queued.append(pk))
+    give_password(admin.user)
+    for email in (admin.user.email.upper(), "nobody@example.org"):
+        Client().post("/sign-in", {"login": email, "password": "wrong"})
+    with_password(admin.user).post("/confirm/password", {"password": "wrong"})
+    assert len(queued) == 3
+    for pk in queued:
+        tasks.audit_wrong_password(pk)
+    refused = space.audit_entries.filter(action="account.refused")
+    assert [each.summary for each in refused] == [f"Gave a wrong password for {admin.name}"] * 2
 
 
 def test_a_stolen_session_table_lets_nobody_in(moderator):
@@ -69,10 +99,11 @@ def test_revealing_is_granted_apart_from_any_role_and_needs_a_recent_sign_in(spa
     give_password(trusted.user)
     client = signed_in(trusted)
     wait(11)
-    assert client.post(reveal, asked, headers=POLL)["HX-Redirect"] == "/confirm"
+    sent_to = client.post(reveal, asked, headers=POLL | on(page))["HX-Redirect"]
     assert client.get(url(space, "case-file", case.pk)).url.startswith("/confirm?next=")
     assert not space.audit_entries.filter(action="reveal").exists()
-    form = client.get("/confirm", headers={"Referer": f"http://testserver{page}"}).url
+    form = client.get(sent_to).url
+    assert client.get("/confirm", headers=on(page)).url == form
     assert client.post(form, {"password": "wrong"}).status_code == 200
     assert "bully" not in client.post(reveal, asked).text
     assert client.post(form, {"password": PASSWORD}).url == page
@@ -92,7 +123,7 @@ def test_granting_access_needs_a_recent_sign_in_and_ending_it_does_not(
         url(space, "change-member", theirs): {"role": Role.ADMIN},
         url(space, "second-factor"): {"required": ""},
     }.items():
-        assert client.post(path, form).url == "/confirm"
+        assert client.post(path, form).url.startswith("/confirm")
     assert space.audit_entries.count() == before
     client.post(url(space, "remove-member", theirs))
     assert not moderator.user.memberships.exists()
