@@ -6,13 +6,13 @@ from django.db import transaction
 from django.db.models import Q
 
 from moderation.accounts.actors import Actor
-from moderation.cases import evidence, finding, summary
+from moderation.cases import evidence, finding, friendships, summary
 from moderation.cases.finding import Found
 from moderation.cases.grouping import GAP
 from moderation.cases.models import UNDECIDED, Case, Complaint, Evidence, Finding, Lookup, Pin
 from moderation.common.locks import lock
 from moderation.common.work import enqueue
-from moderation.transcripts.models import Friendship, Speaker
+from moderation.transcripts.models import Speaker
 
 logger = logging.getLogger(__name__)
 BATCH = 50
@@ -60,9 +60,9 @@ def locate(complaint_id: int) -> None:
     awaited = home.room_id is None and home.speaker_id in (None, found.speaker_id)
     if target is home and (awaited or not settled):
         _point_at(home, complaint, found)
-    if complaint.reporter_id and found.speaker_id:
-        _end_friendship(complaint.reporter_id, found.speaker_id)
     _record(complaint, target, found)
+    if complaint.reporter_id and found.speaker_id:
+        friendships.end(complaint.reporter_id, found.speaker_id, complaint.started_at)
     if target is not home:
         summary.move_complaints(Complaint.objects.filter(pk=complaint.pk), target)
         summary.refresh(home, heir=target)
@@ -135,9 +135,3 @@ def _record(complaint: Complaint, case: Case, found: Found) -> None:
         near = [line.time for line in found.lines if abs(line.time - focus) <= GAP]
         complaint.started_at, complaint.ended_at = min(near), max(near)
     complaint.save(update_fields=["finding", "speaker", "started_at", "ended_at"])
-
-
-def _end_friendship(reporter_id: int, speaker_id: int) -> None:
-    """Friends' banter gets a raised threshold, until one of them says that it is not banter."""
-    first, second = sorted((reporter_id, speaker_id))
-    Friendship.objects.filter(first=first, second=second).delete()

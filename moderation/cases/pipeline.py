@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from django.db import DatabaseError, transaction
 
 from moderation.accounts.models import Space
-from moderation.cases import evidence, finding, surroundings, wordings
+from moderation.cases import evidence, finding, friendships, surroundings, wordings
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
 from moderation.cases.models import Case, Flag, Origin, Status
@@ -120,6 +120,7 @@ def _judge_around(
     found = retained(space).filter(pk__in=set().union(*windows.notable_within(context)))
     readings = _read(scorer, messages := list(found))
     messages = [message for message in messages if message.pk in readings]
+    friendships.heed_protests(scorer.policy, messages, readings)
     others = surroundings.of(space, scorer.policy, messages)
     readings |= {message.pk: Reading() for message in others}
     scores = wordings.judge(scorer, [*messages, *others], readings)[: len(messages)]

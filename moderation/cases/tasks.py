@@ -2,7 +2,7 @@ from celery import shared_task
 from django.db.models import Exists, OuterRef
 
 from moderation.accounts.models import Space
-from moderation.cases import locating, pipeline, watch
+from moderation.cases import friendships, locating, pipeline, watch
 from moderation.cases.actions import amending
 from moderation.common.work import enqueue, every
 from moderation.transcripts.models import Pending
@@ -29,6 +29,12 @@ def locate() -> None:
         enqueue("cases.locate")
 
 
+@shared_task(name="cases.unfriend")
+def unfriend() -> None:
+    if friendships.settle_next():
+        enqueue("cases.unfriend")
+
+
 @shared_task(name="cases.alert")
 def alert() -> None:
     watch.alert()
@@ -49,5 +55,6 @@ def wipe() -> None:
 every(10, "cases.sweep")
 every(10, "cases.locate")
 every(10, "cases.alert")
+every(30, "cases.unfriend")
 every(30, "cases.watch")
 every(300, "cases.wipe")

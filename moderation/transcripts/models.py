@@ -62,9 +62,17 @@ class Friendship(models.Model):
 
     first = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)
     second = models.ForeignKey(Speaker, models.CASCADE, related_name="+")
+    # When one of them protested or complained. The row stays, so that a platform which declares
+    # its friends every night does not undo that.
+    until = models.DateTimeField(null=True)
+    # False while what they have said since is yet to be scored again.
+    settled = models.BooleanField(default=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["first", "second"], name="one_friendship")]
+        indexes = [
+            models.Index(fields=["id"], condition=models.Q(settled=False), name="friends_unsettled")
+        ]
 
 
 class Change(models.TextChoices):

@@ -100,11 +100,12 @@ def backlog(space: Space) -> Backlog:
     return Backlog(pending=counts["waiting"], failed=counts["stuck"])
 
 
-def friends(messages: Iterable[Message]) -> set[frozenset[str]]:
+def friends(messages: Iterable[Message]) -> dict[frozenset[str], datetime | None]:
     """The friendships of those who said these, as the scorer takes them."""
     ids = {message.speaker_id for message in messages}
     pairs = Friendship.objects.filter(Q(first__in=ids) | Q(second__in=ids))
-    return set(map(frozenset, pairs.values_list("first__pseudonym", "second__pseudonym")))
+    rows = pairs.values_list("first__pseudonym", "second__pseudonym", "until")
+    return {frozenset({first, second}): until for first, second, until in rows}
 
 
 def for_scoring(message: Message) -> scoring.Message:

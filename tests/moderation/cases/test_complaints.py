@@ -224,9 +224,9 @@ def test_a_complaint_ends_a_friendship_only_if_it_is_from_the_friend(space):
     set_friends(Actor.system(space), "victim", "bully", friends=True)
     complain(space, "witness")
     complain_in_public(space)
-    assert Friendship.objects.exists()
+    assert Friendship.objects.get().until is None
     complain_in_public(space, reporter="victim")
-    assert not Friendship.objects.exists()
+    assert Friendship.objects.get().until == Message.objects.get().time
 
 
 def test_complaints_stay_in_their_own_space(space):
