@@ -68,10 +68,11 @@ def _kept(erasure: "Erasure") -> list[Item]:
         ),
         Item(
             "unrecognized",
-            "Whatever others said of them that cannot be told to be theirs",
+            "Whatever cannot be told to be theirs, or about them",
             why="Such as a description, a name that someone else bears too, a picture, a voice in "
-            "the background, or a report that they filed without signing in. A flagged line also "
-            "keeps its ordinary words. These go when their own retention ends.",
+            "the background, a report that they filed without signing in, or a line that came "
+            "without its speaker. Someone else's line that was flagged or complained of loses only "
+            "its mentions of them. These go when their own retention ends.",
         ),
         Item(
             "audit",

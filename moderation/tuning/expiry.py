@@ -64,6 +64,20 @@ def forget(space: Space, speaker: UUID) -> dict[str, int]:
 
 
 @transaction.atomic
+def unlearn(space: Space) -> dict[str, int]:
+    """Erase and count all that was learned, when a label that names no speaker had to change."""
+    lock("labels", [space.pk])
+    models = LearnedModel.objects.filter(space=space)
+    gone = {
+        "suggestions": Suggestion.objects.filter(space=space, case=None).delete()[0],
+        "models": models.count(),
+    }
+    _destroy_models(space, models)
+    jobs.relearn(space)
+    return gone
+
+
+@transaction.atomic
 def _destroy_models(space: Space, models: QuerySet[LearnedModel]) -> None:
     for pk, key in models.values_list("pk", "key"):
         destroy([key])

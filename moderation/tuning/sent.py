@@ -1,6 +1,7 @@
 """Labels from verdicts that a platform's own moderators gave. They teach, and measure nothing."""
 
 from collections.abc import Mapping
+from uuid import UUID
 
 from django.utils import timezone
 
@@ -16,9 +17,13 @@ from moderation.vault.keys import day_key
 from scoring import Category
 
 
+def fingerprint_of(space: Space, text: str) -> UUID:
+    return space.key.digest("platform label", text)
+
+
 def record(space: Space, text: str, verdicts: Mapping[Category | None, bool]) -> None:
     """One label a text: a later verdict replaces it. Call it in a transaction."""
-    fingerprint, now = space.key.digest("platform label", text), timezone.now()
+    fingerprint, now = fingerprint_of(space, text), timezone.now()
     named = [category for category in verdicts if category]
     upheld = [category for category in named if verdicts[category]]
     # Swearing alone is no abuse, and to be free of one harm is not to be free of all.

@@ -44,10 +44,11 @@ class Names:
     def strike_line(self, text: str, replaced: Replaced, *, flagged: bool) -> tuple[str, Replaced]:
         """A message, with what ingest took out of it.
 
-        A flagged line keeps the words that ingest left in it. Otherwise anyone could blank the
+        A line that is flagged or pointed to loses only mentions. Otherwise anyone could blank the
         evidence against a friend, by taking its words for a name and asking to be erased.
         """
-        gone = [pair for pair in replaced if self._hides_a_name(*pair)]
+        exposed = [pair for pair in replaced if not flagged or PATTERN.search(pair[0])]
+        gone = [pair for pair in exposed if self._hides_a_name(*pair)]
         # They may have been known by another pseudonym, whose bearer has since expired.
         text = _without(self.pseudonyms | {stand_in.lstrip("@") for stand_in, _ in gone}, text)
         return text if flagged else self.strike(text), [p for p in replaced if p not in gone]

@@ -19,7 +19,7 @@ from moderation.accounts.actors import Actor
 from moderation.cases import evidence
 from moderation.cases.models import Hold
 from moderation.privacy import holds
-from moderation.privacy.erasing import own, sweeps
+from moderation.privacy.erasing import own, sent, sweeps
 from moderation.privacy.erasing.names import Names
 from moderation.privacy.erasing.obstacles import obstacles
 from moderation.privacy.erasing.sweeps import Person
@@ -81,23 +81,24 @@ def _step(erasure_id: int) -> bool:
 
 
 def _begin(erasure: Erasure, speaker: Speaker) -> None:
-    # Asked first without the locks, which hold up ingest.
+    # What is slow is done before the locks, which hold up ingest.
     if not (found := obstacles(erasure, speaker)):
+        labels = sent.find(erasure.space, speaker)
         own.lock_all(erasure.space, speaker)
         holds.hold_still(erasure.space)
         found = obstacles(erasure, speaker)
-    waited, erasure.waiting_for = bool(erasure.waiting_for), list(found)
+    erasure.waiting_for = list(found)
     if found:
         return
     speaker.refresh_from_db()
     erasure.digest, erasure.sanctions = speaker.digest, own.in_force(speaker)
     _delete_own(erasure, speaker)
+    erasure.erased = Counter(erasure.erased) + sent.delete(erasure.space, labels)
     others = _untie(erasure, speaker)
     erasure.state = State.BEGUN
     erasure.known |= "messages" in erasure.erased
     erasure.progress = {
-        # No retained message is a stranger's or calls them, unless it came while this waited.
-        "stage": 0 if erasure.known or waited else 1,
+        "stage": 0,
         "after": 0,
         "ids": [speaker.pk, *(each.pk for each in others)],
         "pseudonyms": [speaker.pseudonym, *(each.pseudonym for each in others)],

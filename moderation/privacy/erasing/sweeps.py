@@ -6,7 +6,7 @@ each table is opened and read through, a chunk at a time.
 
 import uuid
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,9 +28,13 @@ from moderation.cases.models import (
 )
 from moderation.common.locks import lock
 from moderation.imports.models import Import, State
+from moderation.policy.changes import spelling
 from moderation.privacy import holds
 from moderation.privacy.erasing.names import ERASED, Names
 from moderation.transcripts.models import Message, Room
+from moderation.tuning.expiry import unlearn
+from moderation.tuning.models import Label, Suggestion
+from moderation.tuning.suggesting import change_of
 from moderation.vault.models import Sealed
 
 Struck = Counter[str]
@@ -51,6 +55,10 @@ class Sweep:
     # The path from a row to its case, if it belongs to one.
     case: str = ""
     chunk: int = 1000
+    # Takes the locks that whoever else writes these rows takes first.
+    lock: Callable[[Space, QuerySet[Any]], None] = lambda space, rows: None
+    # Deletes and counts what rested on the rows as they were.
+    then: Callable[[Space, list[Any]], Mapping[str, int]] = lambda space, rows: {}
 
     def rows(self, space: Space) -> QuerySet[Any]:
         scope = f"{self.case}__space" if self.case else "space"
@@ -62,15 +70,13 @@ class Sweep:
         named = self.rows(space).filter(pk__in=[r.pk for r in rows if self.strike(r, person)])
         held = list(named.filter(self._held(space)).values_list("pk", flat=True))
         struck = Counter(held=len(held))
-        if self.model is Evidence:
-            lock("room", named.values_list("room", flat=True))
+        self.lock(space, named)
         # Read again, now that nobody else can be changing them.
-        for row in named.exclude(pk__in=held).order_by("pk").select_for_update(of=["self"]):
+        changed = list(named.exclude(pk__in=held).order_by("pk").select_for_update(of=["self"]))
+        for row in changed:
             struck += self.strike(row, person)
             row.save()
-            if isinstance(row, Evidence) and not row.unreadable:
-                kept = [line.fingerprint for line in lines_of(row)]
-                Pin.objects.filter(case=row.case_id).exclude(fingerprint__in=kept).delete()
+        struck.update(self.then(space, changed) if changed else {})
         return rows[-1].pk if len(rows) == self.chunk else None, +struck
 
     def _held(self, space: Space) -> Q:
@@ -112,10 +118,10 @@ def _evidence(evidence: Evidence, person: Person) -> Struck:
             struck["evidence"] += 1
             continue
         text, left = person.names.strike_line(line.text, replaced, flagged=False)
-        if text != line.text:
+        if (text, left) != (line.text, replaced):
             if flagged is None:
-                flags = Flag.objects.filter(case=evidence.case_id)
-                flagged = set(flags.values_list("fingerprint", flat=True))
+                marks = (model.objects.filter(case=evidence.case_id) for model in (Flag, Pin))
+                flagged = {x for each in marks for x in each.values_list("fingerprint", flat=True)}
             if line.fingerprint in flagged:
                 text, left = person.names.strike_line(line.text, replaced, flagged=True)
         struck["mentions"] += (text, left) != (line.text, replaced)
@@ -127,6 +133,20 @@ def _evidence(evidence: Evidence, person: Person) -> Struck:
         evidence.speakers = [pk for pk in evidence.speakers if pk not in person.ids]
         struck["evidence"] = struck["evidence"] or 1
     return struck
+
+
+def _after_evidence(space: Space, rows: list[Evidence]) -> Struck:
+    """A pin, or a term that a moderator proposed, goes with the words that it was taken from."""
+    gone = Counter[str]()
+    for row in (each for each in rows if not each.unreadable):
+        lines = lines_of(row)
+        kept = [line.fingerprint for line in lines]
+        Pin.objects.filter(case=row.case_id).exclude(fingerprint__in=kept).delete()
+        texts = [spelling(line.text) for line in lines]
+        for each in Suggestion.objects.filter(case=row.case_id).select_related("key"):
+            if each.changes and not any(change_of(each).name in text for text in texts):
+                gone["suggestions"] += each.delete()[0]
+    return gone
 
 
 def _flag(flag: Flag, person: Person) -> Struck:
@@ -186,7 +206,17 @@ def _set(row: Sealed, values: dict[str, Any]) -> bool:
 
 MESSAGES = Sweep(Message, _message, chunk=5000)
 # Copied from messages and from each other, so these are read until a whole reading finds nothing.
-COPIES = [Sweep(Evidence, _evidence, "case", chunk=200), Sweep(Flag, _flag, "case")]
+COPIES = [
+    Sweep(
+        Evidence,
+        _evidence,
+        "case",
+        chunk=200,
+        lock=lambda space, rows: lock("room", rows.values_list("room", flat=True)),
+        then=_after_evidence,
+    ),
+    Sweep(Flag, _flag, "case"),
+]
 WRITINGS = [
     Sweep(Complaint, _texts("text", "details.where", whole=["details.who"]), "case"),
     Sweep(Remark, _texts("text"), "complaint__case"),
@@ -197,4 +227,10 @@ WRITINGS = [
     Sweep(Event, _texts("data.reason")),
     Sweep(Import, _import),
     Sweep(Room, _texts("name")),
+    Sweep(
+        Label,
+        _texts("content.text"),
+        lock=lambda space, rows: lock("labels", [space.pk]),
+        then=lambda space, rows: unlearn(space),
+    ),
 ]

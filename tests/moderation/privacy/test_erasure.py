@@ -30,8 +30,10 @@ from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels, risk
 from moderation.tuning.models import Job, Label
+from moderation.vault.keys import new_key
 from moderation.vault.models import DataKey
 from moderation.voice.models import Clip
+from scoring import Category
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
 from tests.support.complaining import (
     complain,
@@ -212,6 +214,60 @@ def test_a_name_taken_to_blank_the_evidence_against_a_friend_blanks_nothing(spac
     assert erase(space, ID).status == "done"
     assert evidence.lines_of(Evidence.objects.get())[0].text == f"{THREAT} in Elmhurstwick"
     assert Complaint.objects.get().text == "He threatened Annika"
+
+
+def test_nor_does_it_blank_a_reported_line_or_the_address_in_a_flagged_one(space, admin):
+    said = "see you at Elmhurstwick"
+    say(space, line("bully", said, id="m"), line("bully", f"{THREAT}, ann@example.org", 1))
+    complain(space, "ann", "bully", message_ids=["m"])
+    for name in ("Elmhurstwick", "ann@example.org"):
+        say(space, line(ID, "hi", 9000, speaker_name=name))
+    assert erase(space, ID).status == "done"
+    held = Evidence.objects.get()
+    assert evidence.lines_of(held)[0].text == said
+    assert list(held.originals.values()) == [[["[email]", "ann@example.org"]]]
+
+
+def test_someone_who_left_long_ago_is_taken_out_of_what_is_still_said(space):
+    say(space, line("ann", f"does {NAME} still play"))
+    assert counts(erase(space, NAME)) == {"mentions": 1}
+    assert texts() == ["does ______ still play"]
+
+
+def learned_from_everything(space):
+    key = new_key(space.pk, "model")
+    LearnedModel.objects.create(space=space, key=key, data=b"x", report={}, speakers=[])
+
+
+def test_a_line_of_theirs_that_the_platform_sent_as_a_label_goes_with_its_model(space, admin):
+    theirs = f" @ann {WORDS}, ring +1 202 555 0143 or +1 202 555 0144 @ann"
+    tuning.set_options(admin, platform_labels=True)
+    say(space, line("ann", "hello"), line(ID, theirs, 1))
+    for text in (theirs, "someone else's"):
+        tuning.suggest_label(admin, text, {None: True})
+    learned_from_everything(space)
+    assert counts(erase(space, ID)) == {"identity": 1, "messages": 1, "labels": 1, "models": 1}
+    assert Label.objects.get().content["text"] == "someone else's"
+
+
+def test_their_name_leaves_other_peoples_labels_and_what_was_learned_from_those(space, admin):
+    say(space, line("bully", f"{INSULT} like {NAME}"))  # Before they are known.
+    judge(admin, Case.objects.get())
+    labels.sync(space)
+    learned_from_everything(space)
+    say(space, line(ID, "hello", 9000, speaker_name=NAME))
+    assert counts(erase(space, ID))["models"] == 1
+    labels.sync(space)
+    assert Label.objects.get().content["text"] == f"{INSULT} like ______"
+
+
+def test_a_term_that_was_proposed_from_their_line_in_another_case_goes(space, admin):
+    say(space, line(ID, WORDS), line("bully", f"{INSULT} grockle", 1))
+    for term in (WORDS, "grockle"):
+        tuning.propose(admin, Case.objects.get().pk, term, Category.INSULT, harmless=False)
+    assert counts(erase(space, ID))["suggestions"] == 1
+    assert not columns_holding(WORDS)
+    assert "tuning.Suggestion.changes" in columns_holding("grockle")
 
 
 def test_a_mention_under_someone_elses_hold_stays_until_that_is_lifted(space, admin):
