@@ -14,6 +14,7 @@ from moderation.cases import links
 from moderation.cases.actions.filing import Filing, file_for_user
 from moderation.cases.api.complaints import ComplaintList
 from moderation.common.api import NameField, TextField
+from moderation.common.inputs import OpenInput
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
@@ -25,7 +26,7 @@ _MAX_LINK = 3000
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
 
-class IncidentInput(serializers.Serializer[Any]):
+class IncidentInput(OpenInput):
     reporter = NameField(help_text="Your id for whoever complains.")
     time = TimeField(help_text="When it happened.", **_OPTIONAL)
     room = NameField(allow_blank=True, **_OPTIONAL)

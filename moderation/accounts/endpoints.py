@@ -20,7 +20,7 @@ from moderation.accounts import apikeys
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common import paging
-from moderation.common.api import LengthRequired, PageQuery, Shape, validated
+from moderation.common.api import LengthRequired, PageQuery, Shape, validated, validated_query
 
 Handler = Callable[..., Any]
 
@@ -123,7 +123,7 @@ class Endpoint(APIView):
     def params(self) -> dict[str, Any]:
         assert self.declared
         assert self.declared.query
-        return validated(self.declared.query, self.request.query_params)
+        return validated_query(self.declared.query, self.request.query_params)
 
     @cached_property
     def body(self) -> dict[str, Any]:
@@ -138,7 +138,7 @@ class Endpoint(APIView):
         self, rows: QuerySet[Any] | Sequence[Any], order: Sequence[str] = ("-id",)
     ) -> dict[str, Any]:
         """One page, as `paged` serializes it. Rows that are not a query keep their own order."""
-        asked = validated(PageQuery, self.request.query_params)
+        asked = validated_query(PageQuery, self.request.query_params)
         if isinstance(rows, Sequence):
             found = paging.slice_of(rows, asked.get("cursor"), asked["limit"])
         else:

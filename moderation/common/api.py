@@ -7,9 +7,15 @@ from functools import cache
 from typing import IO, Any
 
 from django.conf import settings
-from django.core.exceptions import BadRequest, PermissionDenied, RequestDataTooBig
+from django.core.exceptions import (
+    BadRequest,
+    PermissionDenied,
+    RequestDataTooBig,
+    TooManyFieldsSent,
+)
 from django.db import InterfaceError, OperationalError
-from django.http import Http404
+from django.http import Http404, QueryDict
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, negotiation, parsers, renderers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -88,6 +94,7 @@ class TextField(serializers.CharField):
         return well_formed(super().to_internal_value(data))
 
 
+@extend_schema_field({"type": ["string", "integer"]})
 class NameField(TextField):
     """A platform's id or name for something. A number is taken as its digits."""
 
@@ -111,6 +118,16 @@ class NumberField(serializers.FloatField):
         return value
 
 
+class OptionalChoice(serializers.ChoiceField):
+    """In a reply, a choice that was not made is null, though its column holds an empty string."""
+
+    def __init__(self, choices: Iterable[str], **kwargs: Any) -> None:
+        super().__init__(list(choices), allow_null=True, **kwargs)
+
+    def to_representation(self, value: Any) -> Any:
+        return super().to_representation(value) or None
+
+
 class With:
     """A row with more attributes, for a reply that is drawn from several places."""
 
@@ -125,7 +142,9 @@ class PageQuery(serializers.Serializer[Any]):
     limit = serializers.IntegerField(
         min_value=1, max_value=1000, default=100, help_text="The most results on a page."
     )
-    cursor = serializers.CharField(required=False, help_text="As it stands in `next`.")
+    cursor = serializers.CharField(
+        required=False, allow_blank=True, help_text="As it stands in `next`."
+    )
 
 
 class Paged(serializers.Serializer[Any]):
@@ -136,14 +155,27 @@ class Paged(serializers.Serializer[Any]):
 def paged(shape: Shape) -> Shape:
     """The reply of a list: `results` of this shape, and `next`."""
     name = shape.__name__.removesuffix("Serializer")
+    results = shape(many=True)
     onward = serializers.CharField(allow_null=True, help_text="The next page's address, if any.")
-    return type(f"{name}Page", (Paged,), {"results": shape(many=True), "next": onward})
+    return type(f"{name}Page", (Paged,), {"results": results, "next": onward})
+
+
+class QueuedSerializer(serializers.Serializer[Any]):
+    queued = serializers.IntegerField(help_text="How many will be tried again.")
 
 
 def validated(shape: Shape, data: object) -> dict[str, Any]:
     serializer = shape(data=data)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
+
+
+def validated_query(shape: Shape, query: QueryDict) -> dict[str, Any]:
+    """Read as a form, `?speaker=` would list everyone's, and `?a=1&a=2` would drop the first."""
+    known = shape().fields
+    if twice := [name for name, values in query.lists() if name in known and values[1:]]:
+        raise serializers.ValidationError({name: ["Give it once."] for name in twice})
+    return validated(shape, query.dict())
 
 
 def error_body(code: str, message: str, details: Iterable[object] = ()) -> dict[str, object]:
@@ -169,6 +201,8 @@ def error_response(error: Exception, context: object) -> Response | None:
             return reply(error.status_code, error.default_code, str(error.detail))
         case BadRequest():
             return reply(400, "invalid", str(error))
+        case TooManyFieldsSent():
+            return reply(400, "invalid", "A form or a query may have 1,000 fields at most.")
         case PermissionDenied():
             return reply(403, "permission_denied", "This key's scope does not allow that.")
         case Http404():

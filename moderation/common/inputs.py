@@ -1,6 +1,7 @@
-"""Request bodies that are strict, and that borrow their rules from the pages' forms."""
+"""Request bodies: held to JSON's types, and borrowing their rules from the pages' forms."""
 
 from collections.abc import Collection, Mapping
+from functools import cache
 from typing import Any, ClassVar
 
 from django import forms
@@ -12,17 +13,39 @@ from moderation.common.api import NameField, NumberField
 
 AnyField = Field[Any, Any, Any, Any]
 
-_JSON_TYPES: dict[type[AnyField], tuple[tuple[type, ...], str]] = {
+_JSON_TYPES: dict[type, tuple[tuple[type, ...], str]] = {
     serializers.BooleanField: ((bool,), "true or false"),
     serializers.IntegerField: ((int, float), "a whole number"),
     serializers.FloatField: ((int, float), "a number"),
     serializers.CharField: ((str,), "a string"),
+    NameField: ((str, int), "a string or a whole number"),
     serializers.ChoiceField: ((str,), "a string"),
     serializers.UUIDField: ((str,), "a string"),
 }
 
 
-class Input(serializers.Serializer[Any]):
+class OpenInput(serializers.Serializer[Any]):
+    """Ignores a field that it does not know, so that a platform can pass on its own records.
+
+    Left to itself, DRF would take 5 for a text and "no" for a switch.
+    """
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and not isinstance(data, QueryDict):
+            problems = {
+                ascii(name)[1:-1][:100]: [problem]
+                for name, value in data.items()
+                if (problem := self.problem(name, value))
+            }
+            if problems:
+                raise serializers.ValidationError(problems)
+        return super().to_internal_value(data)
+
+    def problem(self, name: str, value: object) -> str:
+        return _wrong_type(self.fields[name], value) if name in self.fields else ""
+
+
+class Input(OpenInput):
     """Refuses a field that it does not know: a misspelt setting must not pass for a saved one.
 
     It has the fields of `form`, or `only` those, each cleaned as the page cleans it. A declared
@@ -46,29 +69,22 @@ class Input(serializers.Serializer[Any]):
                     setattr(self, f"validate_{name}", field.clean)
         return borrowed | declared
 
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and not isinstance(data, QueryDict):
-            problems = {
-                ascii(name)[1:-1][:100]: [problem]
-                for name, value in data.items()
-                if (problem := _problem(self.fields.get(name), value))
-            }
-            if problems:
-                raise serializers.ValidationError(problems)
-        return super().to_internal_value(data)
+    def problem(self, name: str, value: object) -> str:
+        return super().problem(name, value) if name in self.fields else "There is no such field."
 
 
-def _problem(field: AnyField | None, value: object) -> str:
-    if field is None:
-        return "There is no such field."
-    if isinstance(field, serializers.ListField) and isinstance(value, list):
-        return next(filter(None, (_problem(field.child, each) for each in value)), "")
-    if isinstance(field, NameField) and type(value) is int:
-        return ""
-    for kind, (types, name) in _JSON_TYPES.items():
-        if isinstance(field, kind) and value is not None and type(value) not in types:
-            return f"Give {name}."
-    return ""
+def _wrong_type(field: AnyField, value: object) -> str:
+    if isinstance(field, serializers.ListField | serializers.DictField):
+        inner = list(value.values()) if isinstance(value, dict) else value
+        children = inner if isinstance(inner, list) else []
+        return next(filter(None, (_wrong_type(field.child, each) for each in children)), "")
+    types, name = _json_types(type(field))
+    return f"Give {name}." if types and value is not None and type(value) not in types else ""
+
+
+@cache
+def _json_types(kind: type) -> tuple[tuple[type, ...], str]:
+    return next((_JSON_TYPES[base] for base in kind.__mro__ if base in _JSON_TYPES), ((), ""))
 
 
 def _like(field: forms.Field, *, required: bool) -> AnyField:

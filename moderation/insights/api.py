@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import paged
+from moderation.common.api import OptionalChoice, paged
 from moderation.common.errors import Refused
 from moderation.insights import queries, report, statements
 from moderation.insights.figures import FIGURES
@@ -60,6 +60,9 @@ class PeriodSerializer(serializers.Serializer[Any]):
 
 
 def _field(column: Column) -> Any:
+    if column.type == "text" and column.names:
+        choice = OptionalChoice if "" in column.names else serializers.ChoiceField
+        return choice([name for name in column.names if name], help_text=column.heading)
     return _FIELDS[column.type](
         help_text=column.heading, allow_null=column.type in ("share", "bound")
     )
@@ -74,9 +77,9 @@ def _with_tables(name: str, figures: Iterable[Figure], **more: Any) -> Any:
             {column.key: _field(column) for column in figure.columns},
         )
         open_to_all = figure.right == Right.INSIGHTS
-        about = f"{figure.title}. {figure.note}" + " Only for keys that read evidence." * (
-            not open_to_all
-        )
+        about = f"{figure.title}. {figure.note}"
+        if not open_to_all:
+            about += " Only for keys that read evidence."
         more[figure.name] = row(many=True, required=open_to_all, help_text=about)
     return type(f"{name}Serializer", (PeriodSerializer,), more)
 
@@ -84,7 +87,9 @@ def _with_tables(name: str, figures: Iterable[Figure], **more: Any) -> Any:
 InsightsSerializer = _with_tables(
     "Insights",
     FIGURES.values(),
-    step=serializers.CharField(help_text="What a row over time covers: day, week or month."),
+    step=serializers.ChoiceField(
+        ["day", "week", "month"], help_text="What a row over time covers."
+    ),
 )
 ReportSerializer = _with_tables("TransparencyReport", report.PARTS)
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.models import Topic
-from moderation.common.api import MAX_ID, IdField, paged
+from moderation.common.api import MAX_ID, IdField, QueuedSerializer, paged
 from moderation.common.inputs import Input
 from moderation.integrations import actions, queries, wording
 from moderation.integrations.forms import AddressForm, WebhookForm
@@ -175,14 +175,10 @@ class Deliveries(Endpoint):
         return self.page(rows.select_related("event__speaker").prefetch_related("attempts"))
 
 
-class ReplayedSerializer(serializers.Serializer[Any]):
-    queued = serializers.IntegerField(help_text="How many deliveries will be sent again.")
-
-
 class Replay(Endpoint):
     right = Right.MANAGE
 
-    @operation("replay_delivery", reply=ReplayedSerializer, status=202)
+    @operation("replay_delivery", reply=QueuedSerializer, status=202)
     def post(self, delivery_id: int) -> object:
         """Send a delivery again.
 
@@ -194,7 +190,7 @@ class Replay(Endpoint):
 class ReplayFailed(Endpoint):
     right = Right.MANAGE
 
-    @operation("replay_failed_deliveries", reply=ReplayedSerializer, status=202)
+    @operation("replay_failed_deliveries", reply=QueuedSerializer, status=202)
     def post(self) -> object:
         """Send every failed delivery again."""
         return {"queued": actions.replay_failed(self.actor)}

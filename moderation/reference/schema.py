@@ -105,6 +105,20 @@ class Describer(AutoSchema):
         given = [name for name in schema["properties"] if _always_given(serializer, name)]
         return schema | ({"required": given} if given else {})
 
+    def _map_serializer_field(self, field: Any, direction: str, *more: Any, **named: Any) -> Any:
+        schema = super()._map_serializer_field(field, direction, *more, **named)  # type: ignore[no-untyped-call]
+        if isinstance(field, serializers.ListSerializer) and (most := vars(field)["max_length"]):
+            schema["maxItems"] = most
+        if isinstance(field, serializers.JSONField):
+            schema.pop("oneOf", None)  # Of anything and null, which null would match twice.
+        return schema
+
+    def _get_request_body(self, direction: str = "request") -> Any:
+        body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
+        if body and (shape := self.declared.body):
+            body["required"] = not shape(data={}).is_valid()
+        return body
+
     def _docstring(self) -> tuple[str, str, str]:
         return (inspect.getdoc(getattr(self.view, self.method.lower())) or "").partition("\n")
 

@@ -27,7 +27,11 @@ TOPICS = (
         "Sending, editing, deleting, scoring and searching what people say.",
         "messages score audio relationships rooms status",
     ),
-    Topic("Cases", "The queue, evidence and decisions.", "cases assignees guidelines"),
+    Topic(
+        "Cases",
+        "The queue, evidence, decisions, and those who make them.",
+        "cases assignees guidelines agreement exams",
+    ),
     Topic(
         "Complaints and sanctions",
         "What users file, what follows a decision, and appeals against it.",
@@ -58,7 +62,7 @@ TOPICS = (
     Topic(
         "Insights",
         "Counts and reports that hold no personal data.",
-        "insights transparency agreement exams",
+        "insights transparency",
     ),
     Topic(
         "Access",

@@ -7,8 +7,15 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import IdField, NameField, TextField, paged
-from moderation.common.inputs import Input
+from moderation.common.api import (
+    IdField,
+    NameField,
+    OptionalChoice,
+    QueuedSerializer,
+    TextField,
+    paged,
+)
+from moderation.common.inputs import Input, OpenInput
 from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT
@@ -21,14 +28,17 @@ _KINDS = [kind.value for kind in Kind]
 _WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED}
 
 
-@extend_schema_field({"oneOf": [{"type": "string", "format": "date-time"}, {"type": "number"}]})
+@extend_schema_field(
+    {"oneOf": [{"type": "string", "format": "date-time"}, {"type": "number", "minimum": 0}]}
+)
 class TimeField(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
         try:
             return parse_time(value)
         except ValueError:
             raise serializers.ValidationError(
-                "Give an ISO 8601 time, such as 2026-05-01T18:30:00Z, or seconds since 1970."
+                "Give a time from 1900 to 2999: in ISO 8601, such as 2026-05-01T18:30:00Z, "
+                "or as seconds since 1970."
             ) from None
 
 
@@ -41,7 +51,7 @@ class PseudonymField(serializers.RegexField):
         super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
 
 
-class MessageInput(serializers.Serializer[Any]):
+class MessageInput(OpenInput):
     id = NameField(help_text="Yours, unique in the space. Sent again, it is a duplicate.")
     room = NameField(help_text="Where it was said.")
     speaker = NameField(
@@ -60,6 +70,7 @@ class MessageInput(serializers.Serializer[Any]):
     language = serializers.CharField(
         required=False,
         allow_null=True,
+        allow_blank=True,
         max_length=35,
         help_text="Such as `en` or `fr`. Otherwise it is told from the text.",
     )
@@ -78,11 +89,13 @@ class MessageInput(serializers.Serializer[Any]):
     def validate(self, attrs: dict[str, Any]) -> Any:
         kind = Kind(attrs.get("kind", Kind.TYPED))
         if "text" not in attrs and kind not in _WORDLESS:
-            raise serializers.ValidationError({"text": "This field is required."})
+            problem = "This field is required, unless `kind` has no words."
+            raise serializers.ValidationError({"text": problem})
+        attrs["language"] = attrs.get("language") or None
         return Record(**{"text": "", **attrs, "kind": kind, "nearby": (*attrs.get("nearby", ()),)})
 
 
-class MessagesInput(serializers.Serializer[Any]):
+class MessagesInput(OpenInput):
     messages = serializers.ListSerializer[Any](child=MessageInput(), max_length=MAX_BATCH)
 
 
@@ -98,9 +111,7 @@ class WordingSerializer(serializers.Serializer[Any]):
     kind = serializers.ChoiceField(_KINDS)
     text = serializers.CharField(help_text="With names and contact details replaced.")
     is_edit = serializers.BooleanField(help_text="Whether this is a later wording of a message.")
-    change = serializers.ChoiceField(
-        Change.values, allow_blank=True, help_text="What the platform has since done to it."
-    )
+    change = OptionalChoice(Change.values, help_text="What the platform has since done to it.")
 
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
@@ -115,7 +126,7 @@ class MessageSerializer(WordingSerializer):
     )
     room = serializers.CharField(source="room.name")
     room_id = serializers.IntegerField()
-    flagged_for = serializers.ChoiceField([each.value for each in Category], allow_blank=True)
+    flagged_for = OptionalChoice([each.value for each in Category])
     unscored = serializers.BooleanField()
     supported = serializers.BooleanField(help_text="False if the policy lacks its language.")
 
@@ -155,14 +166,10 @@ class Messages(Endpoint):
         return page
 
 
-class RetriedSerializer(serializers.Serializer[Any]):
-    queued = serializers.IntegerField()
-
-
 class Retry(Endpoint):
     right = Right.REVIEW
 
-    @operation("retry_failed_messages", reply=RetriedSerializer, status=202)
+    @operation("retry_failed_messages", reply=QueuedSerializer, status=202)
     def post(self) -> object:
         """Try again to score the messages that failed."""
         return {"queued": actions.retry_failed(self.actor)}

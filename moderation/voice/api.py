@@ -65,9 +65,9 @@ class Recording(Endpoint):
     right = Right.SEND
 
     @operation("get_audio", reply=RecordingSerializer)
-    def get(self, import_id: int) -> object:
+    def get(self, audio_id: int) -> object:
         """Get a recording's progress."""
-        return get_object_or_404(queries.sent(self.actor), pk=import_id)
+        return get_object_or_404(queries.sent(self.actor), pk=audio_id)
 
 
 class ClipSerializer(serializers.Serializer[Any]):

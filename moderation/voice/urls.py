@@ -7,7 +7,7 @@ pages = [path("cases/<int:case_id>/clips/<uuid:fingerprint>", views.clip, name="
 
 api = [
     path("audio", Audio.as_view(), name="audio"),
-    path("audio/<int:import_id>", Recording.as_view(), name="recording"),
+    path("audio/<int:audio_id>", Recording.as_view(), name="recording"),
     path("cases/<int:case_id>/clips", Clips.as_view(), name="clips"),
     path("cases/<int:case_id>/clips/<uuid:line>", ClipDetail.as_view(), name="clip"),
 ]

@@ -86,7 +86,8 @@ def test_every_page_has_its_operations():
 
 
 def test_every_action_that_a_page_calls_is_called_by_a_route():
-    pages = actions_in(page.callback.__module__ for page in urls.pages)
+    views = {page.callback.__module__ for page in urls.pages}
+    pages = actions_in({*views, *(f"moderation.{each.split('.')[1]}.forms" for each in views)})
     routes = actions_in(
         base.__module__ for route in urls.api for base in route.callback.view_class.__mro__
     )
@@ -95,12 +96,15 @@ def test_every_action_that_a_page_calls_is_called_by_a_route():
 
 
 def actions_in(module_names):
+    """Those that are named at all, since a view may keep one in a table and call it from there."""
     found = set()
-    for module in (
-        sys.modules[name] for name in set(module_names) if name.startswith("moderation")
-    ):
+    for name in set(module_names) & sys.modules.keys():
+        if not name.startswith(("moderation", "reports")):
+            continue
+        module = sys.modules[name]
         for node in ast.walk(ast.parse(inspect.getsource(module))):
-            if isinstance(node, ast.Call) and is_action(called := resolved(node.func, module)):
+            named = isinstance(node, ast.Name | ast.Attribute)
+            if named and is_action(called := resolved(node, module)):
                 found.add(f"{called.__module__}.{called.__name__}".removeprefix("moderation."))
     return found
 

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 from moderation.imports.models import Import
 from moderation.privacy import actions, queries
+from moderation.privacy.erasing import running
 from moderation.vault.keys import today
 from tests.support.community import line, say
 from tests.world import Route, planted
@@ -15,6 +16,8 @@ def build(world):
     draft = Import.objects.filter(pk=world.draft.pk)
     draft.update(created_at=world.draft.created_at + timedelta(1))
     world.erased = actions.erase(admin, leaver, planted("request"))
+    running.advance(world.erased.pk, 600)
+    world.erased.refresh_from_db()
     draft.update(created_at=world.draft.created_at)
     world.deferred = actions.erase(admin, world.bully)
     world.hold = actions.place_hold(
@@ -39,7 +42,7 @@ ROUTES = {
     "api:erasures": Route("auditor", "GET POST", unless={"POST": "platform"}),
     "api:erasure": Route("platform", "GET DELETE", lambda world: [world.deferred.pk]),
     "api:holds": Route("auditor", "GET POST", unless={"POST": ""}),
-    "api:hold": Route("auditor", "GET PUT DELETE", hold, unless={"PUT": "", "DELETE": ""}),
+    "api:hold": Route("auditor", "GET PATCH DELETE", hold, unless={"PATCH": "", "DELETE": ""}),
     "api:retention": Route("auditor", "GET PATCH", unless={"PATCH": ""}),
     "api:alerts": Route("auditor"),
 }

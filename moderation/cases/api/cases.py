@@ -36,7 +36,7 @@ class CaseQuery(serializers.Serializer[Any]):
     )
     speaker = PseudonymField(source="speaker__pseudonym", required=False)
     room_id = IdField(required=False)
-    assignee_id = IdField(required=False)
+    assignee = IdField(required=False)
     since = TimeField(source="opened_at__gte", required=False, help_text="Opened then or later.")
     until = TimeField(source="opened_at__lt", required=False, help_text="Opened before then.")
 
@@ -48,7 +48,8 @@ class Cases(Endpoint):
     def get(self) -> object:
         """List cases, without their evidence.
 
-        The most urgent come first; with a `status` of `confirmed` or `rejected`, the last closed.
+        Without a `status`, decided cases are listed too. The most urgent come first; with a
+        `status` of `confirmed` or `rejected`, the last closed.
         """
         asked = dict(self.params)
         filters = queries.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
@@ -56,11 +57,6 @@ class Cases(Endpoint):
             {"blind_check": True} if filters.show == "blind_checks" else {"sample_weight": None}
         )
         return self.page(queries.queue(self.actor, filters).filter(**asked), filters.order)
-
-
-class AssigneeSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField()
-    name = serializers.CharField()
 
 
 class NoteSerializer(serializers.Serializer[Any]):
@@ -71,7 +67,6 @@ class NoteSerializer(serializers.Serializer[Any]):
 
 class CaseDetailSerializer(shapes.CaseSerializer):
     room = serializers.CharField(allow_null=True, help_text="Its name.")
-    assignee = AssigneeSerializer(allow_null=True)
     obstacle = serializers.CharField(
         allow_null=True, help_text="Why this key cannot decide it just now, if there is a reason."
     )
@@ -91,7 +86,7 @@ class CaseDetailSerializer(shapes.CaseSerializer):
     class Meta(shapes.CaseSerializer.Meta):
         fields = (
             *shapes.CaseSerializer.Meta.fields,
-            *("room", "assignee", "obstacle", "proposed_sanction", "evidence", "flags"),
+            *("room", "obstacle", "proposed_sanction", "evidence", "flags"),
             *("complaints", "decisions", "sanctions", "appeals", "notes"),
         )
 

@@ -15,7 +15,12 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import display, queries
 from moderation.cases.actions import appealing, handling, revealing
-from moderation.cases.api.shapes import AppealSerializer, ComplaintSerializer, SanctionSerializer
+from moderation.cases.api.shapes import (
+    AppealSerializer,
+    ComplaintSerializer,
+    SanctioningInput,
+    SanctionSerializer,
+)
 from moderation.cases.forms import HearingForm, NoteForm
 from moderation.cases.models import Appeal, Complaint, Outcome, Screenshot
 from moderation.common.api import IdField, With, paged
@@ -123,12 +128,9 @@ class AppealDetail(_OneAppeal):
         return shown_appeals(self.actor, [self.appeal(appeal_id)])[0]
 
 
-class HearingInput(Input):
+class HearingInput(SanctioningInput):
     form = HearingForm
-    notes = {
-        "answer": "For whoever appealed.",
-        "sanction": "On granting a reporter's appeal. Left out, it is the ladder's next step.",
-    }
+    notes = {"answer": "For whoever appealed."}
 
 
 class DecideAppeal(_OneAppeal):
@@ -136,7 +138,8 @@ class DecideAppeal(_OneAppeal):
     def post(self, appeal_id: int) -> object:
         """Grant or deny an appeal.
 
-        A key that had a part in the decision is refused.
+        Granting a reporter's appeal confirms the case. A key that had a part in the decision is
+        refused.
         """
         appealing.decide_appeal(
             self.actor,

@@ -5,23 +5,17 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import operation
 from moderation.cases.actions import bulk, deciding
 from moderation.cases.api.cases import CaseEndpoint
-from moderation.cases.api.shapes import DecisionSerializer
+from moderation.cases.api.shapes import DecisionSerializer, SanctioningInput
 from moderation.cases.forms import BulkForm, DecisionForm
 from moderation.common.api import IdField
 from moderation.common.inputs import Input
 
-SANCTION = (
-    "`warn`, `mute 12h`, `suspend 7d`, `ban`, `none` or the like. "
-    "Left out, it is the next step on the space's ladder."
-)
 
-
-class DecisionInput(Input):
+class DecisionInput(SanctioningInput):
     form = DecisionForm
     notes = {
         "revision": "The case's, as you read it.",
         "note": "Private to the staff.",
-        "sanction": f"With a confirm: {SANCTION}",
         "public_reason": "For the person sanctioned.",
     }
     rejected_highlights = serializers.ListField(
@@ -61,9 +55,8 @@ class SeenCaseInput(Input):
     revision = serializers.IntegerField(min_value=0)
 
 
-class BulkDecisionInput(Input):
+class BulkDecisionInput(SanctioningInput):
     form = BulkForm
-    notes = {"sanction": f"With a confirm: {SANCTION}"}
     cases = serializers.ListField(child=SeenCaseInput(), min_length=1, max_length=bulk.MAX_CASES)
 
 

@@ -1,15 +1,22 @@
 """Passing a case around, and changing what it is made of. Each replies with the case."""
 
+from typing import Any
+
 from rest_framework import serializers
 
 from moderation.accounts.endpoints import operation
 from moderation.cases import queries
 from moderation.cases.actions import arranging, handling
-from moderation.cases.api.cases import AssigneeSerializer, CaseEndpoint
+from moderation.cases.api.cases import CaseEndpoint
 from moderation.cases.api.shapes import CaseSerializer
 from moderation.cases.forms import NoteForm
 from moderation.common.api import IdField, paged
 from moderation.common.inputs import Input
+
+
+class AssigneeSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
 
 
 class Assignees(CaseEndpoint):
@@ -20,14 +27,14 @@ class Assignees(CaseEndpoint):
 
 
 class AssignmentInput(Input):
-    assignee_id = IdField(allow_null=True, help_text="Null takes the assignment away.")
+    assignee = IdField(allow_null=True, help_text="Null takes the assignment away.")
 
 
 class Assign(CaseEndpoint):
     @operation("assign_case", body=AssignmentInput, reply=CaseSerializer)
     def post(self, case_id: int) -> object:
         """Assign a case."""
-        handling.assign(self.actor, self.case(case_id).pk, self.body["assignee_id"])
+        handling.assign(self.actor, self.case(case_id).pk, self.body["assignee"])
         return self.case(case_id)
 
 
@@ -85,7 +92,7 @@ class Split(CaseEndpoint):
 
 
 class AttachmentInput(Input):
-    message_id = IdField()
+    message = IdField(source="message_id")
     as_subject = serializers.BooleanField(
         default=False, help_text="Make a case that has no flags about whoever said it."
     )

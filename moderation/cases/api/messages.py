@@ -14,7 +14,7 @@ from moderation.cases.api.shapes import CaseSerializer, FlagSerializer, LineSeri
 from moderation.cases.forms import MissForm
 from moderation.cases.lines import Line
 from moderation.common.api import NameField, TextField, With
-from moderation.common.inputs import Input
+from moderation.common.inputs import Input, OpenInput
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.amending import Edit
 from moderation.transcripts.api import (
@@ -47,7 +47,7 @@ class EditInput(MessageInput):
         return Edit(super().validate(attrs), edited_at)
 
 
-class EditsInput(serializers.Serializer[Any]):
+class EditsInput(OpenInput):
     messages = serializers.ListSerializer[Any](child=EditInput(), max_length=MAX_BATCH)
 
 
@@ -71,8 +71,8 @@ class Edits(Endpoint):
         return amending.edit_messages(self.actor, self.body["messages"])
 
 
-class DeletionsInput(serializers.Serializer[Any]):
-    ids = serializers.ListField(
+class DeletionsInput(OpenInput):
+    message_ids = serializers.ListField(
         child=NameField(), max_length=MAX_BATCH, help_text="Yours, as the messages were sent."
     )
 
@@ -88,7 +88,7 @@ class Deletions(Endpoint):
         It is removed a day later, unless the detector noticed something in it. Sending it again
         does not bring it back.
         """
-        return amending.delete_messages(self.actor, self.body["ids"])
+        return amending.delete_messages(self.actor, self.body["message_ids"])
 
 
 class AroundQuery(serializers.Serializer[Any]):

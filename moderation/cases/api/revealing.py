@@ -37,7 +37,9 @@ class RevealInput(Input):
 
 
 class CaseRevealInput(RevealInput):
-    speaker = PseudonymField(allow_null=True, help_text="Null for the lines that have no speaker.")
+    pseudonym = PseudonymField(
+        allow_null=True, help_text="Null for the lines that have no speaker."
+    )
 
 
 class RevealInCase(CaseEndpoint):
@@ -47,7 +49,7 @@ class RevealInCase(CaseEndpoint):
     def post(self, case_id: int) -> object:
         """Reveal who a speaker in a case is."""
         case = self.case(case_id)
-        speaker, reason = self.body["speaker"] or "", self.body["reason"]
+        speaker, reason = self.body["pseudonym"] or "", self.body["reason"]
         return revealing.reveal_in_case(self.actor, case.pk, speaker, reason)
 
 

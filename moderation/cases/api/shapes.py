@@ -2,10 +2,23 @@ from typing import Any
 
 from rest_framework import serializers
 
-from moderation.cases import display
+from moderation.cases import display, forms
 from moderation.cases.forms import CATEGORIES
 from moderation.cases.ladder import Kind as SanctionKind
-from moderation.cases.models import Appeal, Case, Decision, Finding, Flag, Origin, Sanction
+from moderation.cases.ladder import Measure
+from moderation.cases.models import (
+    Appeal,
+    Case,
+    Confidence,
+    Decision,
+    Finding,
+    Flag,
+    Origin,
+    Reason,
+    Sanction,
+)
+from moderation.common.api import OptionalChoice
+from moderation.common.inputs import Input
 from moderation.policy.api.shapes import HighlightSerializer
 from moderation.transcripts.api import WordingSerializer
 
@@ -19,30 +32,52 @@ def pseudonym(of: str, help_text: str = "A pseudonym.") -> serializers.CharField
     return serializers.CharField(source=f"{of}.pseudonym", allow_null=True, help_text=help_text)
 
 
+class MeasureField(serializers.RegexField):
+    """A sanction as a program writes it. The pages also read `Mute for 2 days`."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        invalid = {"invalid": "Write warn, mute 12h, suspend 7d, ban or the like."}
+        pattern = r"^(none|warn|ban|(mute|suspend) [1-9][0-9]{0,4}[hdw])$"
+        super().__init__(pattern, trim_whitespace=False, error_messages=invalid, **kwargs)
+
+
+class SanctioningInput(Input):
+    sanction = MeasureField(
+        required=False,
+        allow_null=True,
+        help_text="If the case is confirmed: `warn`, `mute 12h`, `suspend 7d`, `ban`, `none` or "
+        "the like. Left out, it is the next step on the space's ladder.",
+    )
+
+    def validate_sanction(self, written: str | None) -> Measure | None:
+        return forms.MeasureField().to_python(written)
+
+
 class CaseSerializer(serializers.ModelSerializer[Case]):
     speaker = pseudonym("speaker")
     room_id = serializers.IntegerField(allow_null=True)
     categories = categories()
+    assignee = serializers.IntegerField(source="assignee_id", allow_null=True)
+    confidence = OptionalChoice(Confidence.values, help_text="Null unless several reviewed it.")
 
     class Meta:
         model = Case
         fields: tuple[str, ...] = (
             *("id", "status", "speaker", "room_id", "categories", "priority", "flag_count"),
             *("reporter_count", "revision", "escalated", "blind_check", "confidence"),
-            "merged_into",
+            *("assignee", "merged_into"),
             *("started_at", "ended_at", "opened_at", "due_at", "closed_at"),
         )
         extra_kwargs = {
             "priority": {"help_text": "The higher, the more urgent."},
             "revision": {"help_text": "Rises whenever what a decision rests on changes."},
             "blind_check": {"help_text": "Its flags give no reasons until it is decided."},
-            "confidence": {"help_text": "Empty where one person decided it."},
         }
 
 
 class LineSerializer(WordingSerializer):
     id = serializers.UUIDField(source="fingerprint")
-    message_id = serializers.IntegerField(
+    message = serializers.IntegerField(
         source="sequence", help_text="For the message's routes, while it is retained."
     )
     speaker = serializers.CharField(allow_null=True, help_text="A pseudonym.")
@@ -58,14 +93,14 @@ class FlagSerializer(serializers.Serializer[Any]):
     line = serializers.UUIDField()
     case = serializers.IntegerField()
     origin = serializers.ChoiceField(Origin.values, allow_null=True)
-    policy = serializers.IntegerField(help_text="The version that raised it.")
+    version = serializers.IntegerField(help_text="Of the policy that raised it.")
     categories = categories()
     score = serializers.FloatField(allow_null=True)
     reason = serializers.CharField(allow_null=True)
     highlights = FlagHighlightSerializer(many=True, default=())
 
     def to_representation(self, instance: Flag) -> dict[str, Any]:
-        shown = {"line": instance.fingerprint, "case": instance.case_id, "policy": instance.policy}
+        shown = {"line": instance.fingerprint, "case": instance.case_id, "version": instance.policy}
         if instance.case.reasons_withheld:
             return super().to_representation({**shown, "categories": []})
         highlights = [
@@ -78,6 +113,7 @@ class FlagSerializer(serializers.Serializer[Any]):
 
 
 class DecisionSerializer(serializers.ModelSerializer[Decision]):
+    reason = OptionalChoice(Reason.values)
     note = serializers.CharField(help_text="Private to the staff.")
 
     class Meta:
@@ -123,9 +159,7 @@ class ComplaintSerializer(serializers.Serializer[display.ShownComplaint]):
     case = serializers.IntegerField(source="complaint.case_id")
     reporter = pseudonym("complaint.reporter", "A pseudonym. Null unless it is verified.")
     speaker = pseudonym("complaint.speaker")
-    category = serializers.ChoiceField(
-        list(CATEGORIES), allow_blank=True, source="complaint.category"
-    )
+    category = OptionalChoice(CATEGORIES, source="complaint.category")
     text = VeiledField(help_text="With names and contact details replaced.")
     verified = serializers.BooleanField(source="complaint.verified")
     weight = serializers.FloatField(source="complaint.weight")

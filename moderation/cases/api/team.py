@@ -8,6 +8,7 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import panel
 from moderation.cases.actions import configuring, examining
+from moderation.cases.api.shapes import MeasureField
 from moderation.cases.forms import ProcedureForm, read_ladder
 from moderation.cases.models import Exam, Procedure
 from moderation.common.api import With, paged
@@ -17,8 +18,9 @@ from moderation.common.inputs import Input
 class CaseworkSettings(Input):
     form, optional = ProcedureForm, True
     ladder = serializers.ListField(
-        child=serializers.CharField(max_length=30),
+        child=MeasureField(),
         required=False,
+        min_length=1,
         max_length=30,
         help_text="A step for each strike, such as `warn` or `mute 12h`. The last one repeats.",
     )

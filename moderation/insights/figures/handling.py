@@ -24,15 +24,17 @@ MEASURES = [kind.value for kind in Kind if kind != Kind.NONE]
 MEASURE = Column("sanction", "Sanction", "text", names=labelled(MEASURES))
 
 # Each bound, in minutes, is also one of facts.WAITS.
-_SPANS = {
-    15: "Up to 15 minutes",
-    HOUR: "15 minutes to 1 hour",
-    4 * HOUR: "1 to 4 hours",
-    DAY: "4 hours to 1 day",
-    3 * DAY: "1 to 3 days",
-    7 * DAY: "3 to 7 days",
+_SPANS = {15: "15m", HOUR: "1h", 4 * HOUR: "4h", DAY: "1d", 3 * DAY: "3d", 7 * DAY: "7d"}
+_LONGEST = "longer"
+_SPAN_NAMES = {
+    "15m": "Up to 15 minutes",
+    "1h": "15 minutes to 1 hour",
+    "4h": "1 to 4 hours",
+    "1d": "4 hours to 1 day",
+    "3d": "1 to 3 days",
+    "7d": "3 to 7 days",
+    _LONGEST: "Over 7 days",
 }
-_LONGEST = "Over 7 days"
 
 _DEADLINE = (
     Column("in_time", "Within the deadline", tone="solid"),
@@ -97,7 +99,7 @@ def _waits(actor: Actor, period: Period) -> list[Row]:
 
 
 def _by_span(amounts: Counter[Any]) -> list[Row]:
-    return spread(amounts, "wait", [*_SPANS.values(), _LONGEST], _DEADLINE)
+    return spread(amounts, "up_to", _SPAN_NAMES, _DEADLINE)
 
 
 def _appeals(actor: Actor, period: Period) -> list[Row]:
@@ -138,7 +140,7 @@ QUEUE = (
         "Queue age",
         "How long the undecided cases have waited, just now, whatever the period.",
         "Nothing is waiting.",
-        (Column("wait", "Waiting for", "text"), *_DEADLINE),
+        (Column("up_to", "Waiting for", "text", names=_SPAN_NAMES), *_DEADLINE),
         _queue,
         "bars",
     ),
@@ -147,7 +149,7 @@ QUEUE = (
         "Time to decision",
         "From a case's opening to the verdict, where people gave it.",
         "Nobody decided a case in this period.",
-        (Column("wait", "Decided in", "text"), *_DEADLINE),
+        (Column("up_to", "Decided in", "text", names=_SPAN_NAMES), *_DEADLINE),
         _waits,
         "bars",
     ),

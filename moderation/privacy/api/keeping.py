@@ -17,23 +17,28 @@ from moderation.transcripts.pseudonyms import PATTERN
 
 
 class HoldSerializer(serializers.ModelSerializer[Hold]):
-    pseudonym = serializers.CharField(source="speaker.pseudonym", allow_null=True)
+    speaker = serializers.CharField(
+        source="speaker.pseudonym", allow_null=True, help_text="A pseudonym."
+    )
     case = serializers.IntegerField(source="case_id", allow_null=True)
     reason = serializers.CharField()
     owner = serializers.CharField(source="owner.email", allow_null=True)
 
     class Meta:
         model = Hold
-        fields = ("id", "pseudonym", "case", "reason", "owner", "review_on", "placed_at")
+        fields = ("id", "speaker", "case", "reason", "owner", "review_on", "placed_at")
 
 
 class HoldReviewInput(Input):
-    owner = serializers.EmailField(help_text="The address of an admin, who answers for it.")
+    owner = serializers.EmailField(
+        required=False, help_text="The address of an admin, who answers for it."
+    )
     review_on = serializers.DateField(help_text="From then on it is an alert. It does not lapse.")
 
 
 class HoldInput(HoldReviewInput):
     form, only = HoldForm, ("reason",)
+    owner = serializers.EmailField(help_text="The address of an admin, who answers for it.")
     speaker = NameField(required=False, help_text="The platform's id. Or give one of the next two.")
     pseudonym = serializers.RegexField(f"^{PATTERN.pattern}$", required=False)
     case = IdField(required=False)
@@ -47,8 +52,9 @@ class HoldInput(HoldReviewInput):
 class _HoldEndpoint(Endpoint):
     right = Right.MANAGE
 
-    def terms(self) -> tuple[User, date]:
-        owner = queries.owners(self.actor.space).filter(email__iexact=self.body["owner"]).first()
+    def terms(self, address: str = "") -> tuple[User, date]:
+        address = self.body.get("owner", address)
+        owner = queries.owners(self.actor.space).filter(email__iexact=address).first()
         if owner is None:
             raise serializers.ValidationError({"owner": ["No admin here has that address."]})
         return owner, self.body["review_on"]
@@ -88,10 +94,10 @@ class HoldDetail(_HoldEndpoint):
         return self._hold(hold_id)
 
     @operation("review_hold", body=HoldReviewInput, reply=HoldSerializer)
-    def put(self, hold_id: int) -> object:
-        """Keep a legal hold, with an owner and a new review date."""
-        self._hold(hold_id)
-        owner, review_on = self.terms()
+    def patch(self, hold_id: int) -> object:
+        """Keep a legal hold, until a new review date."""
+        before = self._hold(hold_id).owner
+        owner, review_on = self.terms(before.email if before else "")
         actions.review_hold(self.actor, hold_id, owner=owner, review_on=review_on)
         return self._hold(hold_id)
 

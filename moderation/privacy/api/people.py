@@ -7,11 +7,12 @@ from rest_framework.response import Response
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api import NameField, TextField, paged
+from moderation.common.inputs import OpenInput
 from moderation.privacy import actions, queries
 from moderation.privacy.models import Erasure, Obstacle
 
 
-class PersonInput(serializers.Serializer[Any]):
+class PersonInput(OpenInput):
     speaker = NameField(help_text="The platform's id for them.")
     reason = TextField(max_length=500, default="", help_text="For the audit log.")
 
@@ -69,6 +70,9 @@ class ExportSerializer(serializers.Serializer[Any]):
     messages = ExportedMessageSerializer(many=True)
     decisions = ExportedDecisionSerializer(many=True)
     complaints = ExportedComplaintSerializer(many=True, help_text="Those that they filed.")
+    purpose = serializers.CharField(help_text="Why it is kept, in words for them.")
+    message_days = serializers.IntegerField(help_text="How long a message is kept.")
+    evidence_days = serializers.IntegerField(help_text="How long a case is, from its decision.")
     left_out = serializers.ListField(child=serializers.CharField())
 
 

@@ -27,7 +27,7 @@ class JobSerializer(serializers.Serializer[Any]):
     kind = serializers.ChoiceField(Job.Kind.values)
     status = serializers.ChoiceField(Job.State.values, source="state")
     progress = serializers.FloatField(help_text="From 0 to 1.")
-    error = serializers.CharField()
+    error = serializers.CharField(allow_null=True)
     token = serializers.UUIDField(help_text="For a backtest, that of the draft which it tested.")
     created_at = serializers.DateTimeField()
     backtest = BacktestSerializer(allow_null=True)
@@ -39,7 +39,7 @@ class JobSerializer(serializers.Serializer[Any]):
 
     def to_representation(self, instance: Job) -> dict[str, Any]:
         done = instance.kind if instance.state == Job.State.DONE else None
-        more = {}
+        more: dict[str, Any] = {"error": instance.error or None}
         if done == Job.Kind.BACKTEST:
             more["backtest"] = instance.result
         elif done == Job.Kind.RESCORE:

@@ -17,7 +17,7 @@ class IntervalSerializer(serializers.Serializer[Any]):
 class ExampleSerializer(serializers.Serializer[Any]):
     text = serializers.SerializerMethodField()
     case = serializers.IntegerField(source="case_id", allow_null=True)
-    message_id = serializers.IntegerField(allow_null=True)
+    message = serializers.IntegerField(source="message_id", allow_null=True)
 
     def get_text(self, example: examples.Example) -> str:
         return plain(example.segments)

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api import NameField, NumberField, With, paged, validated
-from moderation.common.inputs import Input
+from moderation.common.inputs import Input, OpenInput
 from moderation.transcripts.api import MAX_BATCH
 from moderation.transcripts.queries import speakers_of
 from moderation.tuning import actions, queries, risk
@@ -21,7 +21,7 @@ def _number(most: float, **more: Any) -> NumberField:
     return NumberField(min_value=0, max_value=most, **{"required": False, **more})
 
 
-class ProfileInput(serializers.Serializer[Any]):
+class ProfileInput(OpenInput):
     """A fact that is left out is kept, and null removes it."""
 
     speaker = NameField(help_text="Your id for them.")
@@ -34,7 +34,7 @@ class ProfileInput(serializers.Serializer[Any]):
     profane_name = serializers.BooleanField(required=False, allow_null=True)
 
 
-class ProfilesInput(serializers.Serializer[Any]):
+class ProfilesInput(OpenInput):
     speakers = serializers.ListSerializer[Any](child=ProfileInput(), max_length=MAX_BATCH)
 
 
@@ -170,7 +170,7 @@ class Risk(Endpoint):
                 now | self.body | {"criteria": now["criteria"] | criteria}
             )
         except ValueError as error:
-            raise serializers.ValidationError(str(error)) from None
+            raise serializers.ValidationError(f"These settings would not work. {error}") from None
         actions.set_risk(self.actor, config)
         return config
 

@@ -15,7 +15,7 @@ def rest(space):
     say(
         space,
         line("ann", "hello, write to ann@example.org", 0),
-        line("bully", INSULT, 5, speaker_name="Bulldozer"),
+        line("bully", INSULT, 5, speaker_name="Zorvath"),
         line("bully", THREAT, 9),
         line("ann", "nice weather", 9000),
     )
@@ -56,8 +56,8 @@ def test_deciding_undoing_and_sanctions(rest, space):
 
 def test_handling(rest, space, moderator):
     path, case = the_case(rest)
-    rest.post(f"{path}/assign", {"assignee_id": moderator.user.pk})
-    assert rest.all(f"cases?assignee_id={moderator.user.pk}") == rest.all("cases")
+    rest.post(f"{path}/assign", {"assignee": moderator.user.pk})
+    assert rest.all(f"cases?assignee={moderator.user.pk}") == rest.all("cases")
     assert "assigned to" in Rest(space, "moderator").get(path)["obstacle"]
     rest.post(f"{path}/notes", {"text": "Seen before"})
     assert rest.post(f"{path}/escalate")["escalated"] is True
@@ -73,7 +73,7 @@ def test_handling(rest, space, moderator):
         3,
         4,
     )
-    rest.post(f"{path}/attach", {"message_id": rest.all("messages")[0]["id"]})
+    rest.post(f"{path}/attach", {"message": rest.all("messages")[0]["id"]})
     assert rest.get(path)["evidence"][-1]["text"] == "nice weather"
 
 
@@ -100,11 +100,11 @@ def test_searching_and_flagging_a_miss(rest):
 
 def test_revealing(rest, space):
     path, case = the_case(rest)
-    complain(space, "ann", "bully", 5, "Bulldozer will not stop")
-    asked = {"speaker": case["speaker"], "reason": "A court order"}
+    complain(space, "ann", "bully", 5, "Zorvath will not stop")
+    asked = {"pseudonym": case["speaker"], "reason": "A court order"}
     Rest(space, may_reveal=False).post(f"{path}/reveal", asked, 403)
     assert rest.post(f"{path}/reveal", asked)["platform_id"] == "bully"
-    first = rest.get(path)["evidence"][0]["message_id"]
+    first = rest.get(path)["evidence"][0]["message"]
     assert rest.invalid("POST", f"messages/{first}/reveal", {"reason": " "}) == ["reason"]
     assert rest.post(f"messages/{first}/reveal", {"reason": "Why"})["replaced"] == [
         {"stand_in": "[email]", "original": "ann@example.org"}
@@ -112,7 +112,7 @@ def test_revealing(rest, space):
 
     rest.post(
         f"{path}/decisions",
-        {"verdict": "confirm", "revision": Case.objects.get().revision, "note": "Private"},
+        {"verdict": "confirm", "revision": rest.get(path)["revision"], "note": "Private"},
     )
     narrow = rest.post(f"{path}/file", {"reason": "The police"})
     assert ([each["platform_id"] for each in narrow["identities"]], narrow["complaints"]) == (
@@ -120,7 +120,7 @@ def test_revealing(rest, space):
         [],
     )
     wide = rest.post(f"{path}/file", {"reason": "The police", "names_others": True})
-    assert wide["complaints"][0]["text"] == "Bulldozer will not stop"
+    assert wide["complaints"][0]["text"] == "Zorvath will not stop"
     assert "ann@example.org" in str(wide)
     assert "ann@example.org" not in str(narrow)
     assert "Private" not in str(wide)
@@ -128,7 +128,7 @@ def test_revealing(rest, space):
 
 def test_complaints_and_appeals(rest, space, moderator):
     path, case = the_case(rest)
-    filed = complain(space, "ann", "bully", 5, "Bulldozer will not stop")
+    filed = complain(space, "ann", "bully", 5, "Zorvath will not stop")
     [shown] = rest.all(f"complaints?case={case['id']}")
     assert shown["text"] == f"{case['speaker']} will not stop"
     asked = rest.post(f"complaints/{filed.pk}/questions", {"text": "When?"})
@@ -163,9 +163,7 @@ def test_a_blind_check_gives_no_reasons(rest):
 def test_casework_settings(space):
     rest = Rest(space)
     before = rest.get("settings/casework")
-    after = rest.patch(
-        "settings/casework", {"ladder": ["Mute for 2 days"], "guidelines": "Be kind"}
-    )
+    after = rest.patch("settings/casework", {"ladder": ["mute 2d"], "guidelines": "Be kind"})
     assert after == before | {"ladder": ["mute 48h"], "guidelines": "Be kind"}
     assert Rest(space, "moderator").get("guidelines") == {"text": "Be kind"}
     wrong = {"ladder": ["none"], "strike_days": 0}

@@ -85,6 +85,25 @@ def test_so_have_a_large_body_and_a_fault(api, settings, monkeypatch):
     assert (code_of(reply, 503), reply["Retry-After"]) == ("unavailable", "5")
 
 
+def test_a_filter_that_is_empty_or_repeated_is_refused(space):
+    rest = Rest(space)
+    assert rest.invalid("GET", "sanctions?speaker=") == ["speaker"]
+    assert rest.invalid("GET", "audit-log/verification?checkpoint=") == ["checkpoint"]
+    assert rest.invalid("GET", "cases?status=open&status=rejected") == ["status"]
+    assert rest.get("cases?cursor=&other=1&other=2") == {"results": [], "next": None}
+
+
+def test_values_keep_their_json_types(space):
+    rest, good = Rest(space), {"id": 1, "room": 2, "speaker": 3, "time": 0, "text": "hi"}
+    assert rest.post("messages", {"messages": [good | {"language": "", "avatar": []}]})["accepted"]
+    for name, value in (("text", 5), ("id", 1.5), ("speaker", True), ("nearby", [1e30])):
+        batch = {"messages": [good, good | {name: value}]}
+        assert rest.invalid("POST", "messages", batch) == [f"messages[1].{name}"]
+    pair = {"speaker": "ann", "other": "bob"}
+    assert rest.invalid("POST", "relationships", pair | {"friends": "no"}) == ["friends"]
+    assert rest.invalid("POST", "relationships", pair | {"frends": False}) == ["frends"]
+
+
 def test_a_reply_is_never_refused_for_its_type(api):
     assert api.get("/api/v1/status?format=xml", headers={"Accept": "text/html"}).status_code == 200
 

@@ -165,7 +165,7 @@ def test_the_queue_is_aged_now(clock, space):
     clock.shift(timedelta(days=4))
     incident(space, "two")
     found = [tuple(row.values()) for row in table(space, "queue").rows]
-    assert (found[0], found[5]) == (("Up to 15 minutes", 1, 0), ("3 to 7 days", 0, 1))
+    assert (found[0], found[5]) == (("15m", 1, 0), ("7d", 0, 1))
 
 
 def test_a_backlog_is_owned_up_to(space, moderator, monkeypatch):

@@ -74,12 +74,12 @@ def test_a_hold_needs_a_reason_an_owner_and_a_date_and_becomes_an_alert(space, a
     assert "one of" in rest.refusal("POST", "holds", good | {"case": 1}, 400)
     assert "future" in rest.refusal("POST", "holds", good | {"review_on": str(today())})
     made = rest.post("holds", good, 201)
-    assert (made["pseudonym"], made["reason"]) == (by_id(space, "zed").pseudonym, "Order 7")
+    assert (made["speaker"], made["reason"]) == (by_id(space, "zed").pseudonym, "Order 7")
     with later(7):
         expire(space)
         assert [each["code"] for each in rest.all("alerts")] == ["hold_review"]
-        terms = {"owner": admin.name, "review_on": str(today() + timedelta(7))}
-        assert rest.put(f"holds/{made['id']}", terms)["review_on"] == terms["review_on"]
+        terms = {"review_on": str(today() + timedelta(7))}
+        assert rest.patch(f"holds/{made['id']}", terms)["review_on"] == terms["review_on"]
         assert alerts.standing(space) == []
         admin.user.memberships.all().delete()
         assert [each.code for each in alerts.standing(space)] == ["hold_review"]
