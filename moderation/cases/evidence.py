@@ -87,8 +87,9 @@ def collect(
             continue  # Writing over it would destroy what a backup or an inquiry could use.
         new = [messages[pk] for pk in wanted[id_] if pk in messages]
         lines = _add(evidence, new, [held[pk] for pk in heirs.get(id_, ()) if pk in held])
-        full_before = sum(line.time < start for line in lines) >= LINES_BEFORE
-        full_after = sum(line.time > end for line in lines) >= LINES_AFTER
+        said = [line.time for line in lines if not line.is_edit]
+        full_before = sum(time < start for time in said) >= LINES_BEFORE
+        full_after = sum(time > end for time in said) >= LINES_AFTER
         evidence.since = lines[0].time if full_before else start - REACH
         evidence.until = lines[-1].time if full_after else end + REACH
         changed.append(evidence)

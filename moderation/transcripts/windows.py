@@ -6,6 +6,18 @@ from typing import Any, NamedTuple
 
 from django.db import connection
 
+_NEIGHBOURS = """
+    ARRAY(
+        SELECT id FROM transcripts_message WHERE room_id = a.room {only}
+        AND (time, id) < (a.at, a.sequence) AND time >= a.at - %(reach)s
+        ORDER BY time DESC, id DESC LIMIT %(before)s
+    ) || ARRAY(
+        SELECT id FROM transcripts_message WHERE room_id = a.room {only}
+        AND (time, id) >= (a.at, a.sequence) AND time <= a.at + %(reach)s
+        ORDER BY time, id LIMIT %(after)s + 1
+    )
+"""
+
 
 class Span(NamedTuple):
     """A room's time from `start` to `end`, both included."""
@@ -75,19 +87,21 @@ def notable_within(spans: Sequence[Span]) -> list[set[int]]:
 
 
 def around(anchors: Sequence[Anchor], before: int, after: int, reach: timedelta) -> list[set[int]]:
-    """For each anchor, the ids of its own message and of those next to it."""
+    """For each anchor, the ids of its own message and of those next to it.
+
+    Where some of those are edits, as many messages are taken again without them, so that nobody
+    can crowd out a conversation by editing one line over and over.
+    """
     rows = _fetch(
-        """
-        SELECT ARRAY(
-            SELECT id FROM transcripts_message WHERE room_id = a.room
-            AND (time, id) < (a.at, a.sequence) AND time >= a.at - %(reach)s
-            ORDER BY time DESC, id DESC LIMIT %(before)s
-        ) || ARRAY(
-            SELECT id FROM transcripts_message WHERE room_id = a.room
-            AND (time, id) >= (a.at, a.sequence) AND time <= a.at + %(reach)s
-            ORDER BY time, id LIMIT %(after)s + 1
-        )
-        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::bigint[]) a(room, at, sequence)
+        f"""
+        SELECT near.ids || CASE
+            WHEN EXISTS (
+                SELECT FROM transcripts_message WHERE id = ANY(near.ids) AND edit_of IS NOT NULL
+            )
+            THEN {_NEIGHBOURS.format(only="AND edit_of IS NULL")}
+        END
+        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::bigint[]) a(room, at, sequence),
+            LATERAL (SELECT {_NEIGHBOURS.format(only="")} OFFSET 0) near(ids)
         """,
         anchors,
         before=before,

@@ -30,7 +30,7 @@ class Platform(Rest):
         return self.post("messages/edits", {"messages": [{"id": ID, "text": text, **more}]}, 202)
 
     def remove(self, id=ID):
-        return self.post("messages/deletions", {"ids": [id]}, 202)
+        return self.post("messages/deletions", {"message_ids": [id]}, 202)
 
     def case(self):
         work(self.space)
@@ -66,7 +66,10 @@ def test_an_edit_is_pseudonymized_and_scored(platform, space):
         "duplicates": 0,
         "unknown": [],
     }
-    assert platform.evidence() == [("good game", False, "edited"), (f"{INSULT}, [email]", True, "")]
+    assert platform.evidence() == [
+        ("good game", False, "edited"),
+        (f"{INSULT}, [email]", True, None),
+    ]
     assert platform.case()["flags"][0]["line"] == platform.case()["evidence"][1]["id"]
     assert platform.get("status")["messages"] == 1
 
@@ -77,7 +80,7 @@ def test_abuse_that_is_edited_away_keeps_its_case(platform, space, moderator, sc
     if scored_first:
         work(space)
     platform.edit("good game")
-    assert platform.evidence() == [(THREAT, False, "edited"), ("good game", True, "")]
+    assert platform.evidence() == [(THREAT, False, "edited"), ("good game", True, None)]
     page = signed_in(moderator).get(url(space, "case", platform.case()["id"])).text
     assert "Replaced by an edit" in page
     assert "Edited wording" in page
@@ -112,7 +115,7 @@ def test_the_order_of_delivery_does_not_matter(db):
         assert sorted(platform.evidence()) == [
             (THREAT, True, "edited"),
             ("hello", False, "edited"),
-            ("sorry", True, ""),
+            ("sorry", True, None),
         ]
 
 
@@ -170,10 +173,10 @@ def test_a_legal_hold_keeps_a_deleted_message(platform, space):
 
 
 def test_mending_a_typo_is_no_second_offence(platform, space, moderator):
-    platform.send(f"{INSULT}, go hoem")
+    platform.send(f"{INSULT}, you konw")
     before = platform.case()
     judge(moderator, Case.objects.get())
-    platform.edit(f"{INSULT}, go home")
+    platform.edit(f"{INSULT}, you know")
     assert platform.case()["flags"] == before["flags"]
 
     platform.edit(THREAT)
@@ -187,6 +190,20 @@ def test_wordings_are_not_taken_for_repetition(platform):
     for end in "!?.":
         platform.edit(INSULT + end)
     assert platform.case()["flags"] == before
+
+
+@pytest.mark.parametrize("edited", [ID, "earlier", "later"])
+def test_a_flood_of_edits_crowds_nothing_out_of_the_evidence(platform, space, edited):
+    def at(second, *message):
+        return whole(*message) | {"time": (NOON + timedelta(seconds=second)).isoformat()}
+
+    said = [at(-2, "hello", "first", "ann"), at(-1, "hm", "earlier"), at(0, THREAT)]
+    platform.post("messages", {"messages": [*said, at(1, "hm", "later")]})
+    edits = [{"id": edited, "text": f"round {n}"} for n in range(15)]
+    platform.post("messages/edits", {"messages": edits})
+    work(space)
+    platform.post("messages", {"messages": [at(2, "that scares me", "last", "ann")]})
+    assert {"hello", THREAT, "that scares me"} <= {text for text, *_ in platform.evidence()}
 
 
 def test_edits_that_change_nothing_or_name_nothing(platform):
