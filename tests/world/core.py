@@ -76,7 +76,7 @@ ROUTES = {
     "reveal-message": Route("admin", "POST", message),
     "api:messages": Route("platform", "GET POST", unless={"GET": "moderator"}),
     "api:relationships": Route("platform", "POST"),
-    "api:score": Route("platform", "POST"),
+    "api:score": Route("platform scoring", "POST"),
     "api:cases": Route("platform moderator auditor"),
     "api:status": Route("platform moderator auditor"),
     "api:case": Route("moderator", "GET", case),
