@@ -2,7 +2,7 @@
 
     python benchmarks/latency.py [--bert-python PYTHON]
 
-It starts a web server of its own on loopback. Each client sends its next text as soon as it has a
+It runs `upstander serve` on loopback. Each client sends its next text as soon as it has a
 reply, and no text comes twice, so nothing is answered from a cache. BERT-base then gets the first
 of the same texts, one at a time, with every core and no HTTP. It needs the `train` extra, in this
 Python or in PYTHON. Its speed does not depend on its weights, so only its tokenizer is downloaded.
@@ -29,6 +29,7 @@ CLIENTS = 8
 REQUESTS = 1200
 BERT_CALLS = 60
 TARGET_MS = 50
+SETTLE_SECONDS = 15  # for the workers to finish starting
 # Model-written, and all long enough for the scorer to ask its model.
 LINES = (
     "you played like an idiot in round {} and we all lost because of it",
@@ -61,13 +62,14 @@ def serving() -> Iterator[tuple[int, str]]:
         Path(folder).chmod(0o755)  # PostgreSQL may run under another account.
         env = {name: value for name, value in os.environ.items() if not name.startswith(outside)}
         env["UPSTANDER_DATA"] = f"{folder}/data"
-        command = [*program, "web", "--port", "0"]
+        command = [*program, "serve", "--port", "0"]
         with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as server:
             try:
                 assert server.stdout
                 if not (port := re.search(r"127\.0\.0\.1:(\d+)", server.stdout.readline())):
                     sys.exit("The server did not start.")
-                create = [*program, "apikey", "create", "--space", "Benchmark"]
+                time.sleep(SETTLE_SECONDS)
+                create = [*program, "apikey", "create", "--space", "Bench", "--scope", "scoring"]
                 yield int(port[1]), subprocess.check_output(create, env=env, text=True).strip()
             finally:
                 server.terminate()

@@ -27,7 +27,7 @@ reversed_ids: set[str] = set()
 
 
 def say(room: str, speaker: str, text: str) -> tuple[int, dict[str, Any]]:
-    now = datetime.now(UTC)
+    now, speaker = datetime.now(UTC), str(speaker)  # Events name a speaker by a string.
     theirs = [s for s in sanctions.values() if s["speaker"] == speaker]
     for sanction in theirs:
         running = not sanction["ends_at"] or now < datetime.fromisoformat(sanction["ends_at"])

@@ -34,7 +34,9 @@ def _send_batch(batch: list[dict[str, Any]]) -> None:
             _send_halves(batch)
             return
         try:
-            with urlopen(request, timeout=30):
+            with urlopen(request, timeout=30) as response:
+                if response.status != 202:  # A proxy's sign-in page, say, which keeps nothing.
+                    sys.exit(f"That address is not Upstander's: it answers {response.status}.")
                 return
         except HTTPError as error:
             if error.code == 400 and (rest := _without_invalid(batch, error)) is not None:
@@ -42,11 +44,16 @@ def _send_batch(batch: list[dict[str, Any]]) -> None:
                 continue
             if error.code != 429 and error.code < 500:
                 sys.exit(f"Upstander answers {error.code}. Check the address and the key.")
-            wait = error.headers.get("Retry-After", "")
-            time.sleep(int(wait) if wait.isdecimal() else pause)
+            asked = error.headers.get("Retry-After", "")
+            _wait(f"answers {error.code}", int(asked) if asked.isdecimal() else pause)
         except (OSError, HTTPException):
-            time.sleep(pause)
+            _wait("cannot be reached", pause)
         pause = min(2 * pause, 30)
+
+
+def _wait(why: str, seconds: int) -> None:
+    print(f"Upstander {why}. Trying again in {seconds} s.", file=sys.stderr)
+    time.sleep(seconds)
 
 
 def _send_halves(batch: list[dict[str, Any]]) -> None:

@@ -73,6 +73,11 @@ def reconsidered(readings: Sequence["Reading"], anew: Mapping[int, "Reading"]) -
     ]
 
 
+def only_ranked(reading: "Reading") -> bool:
+    """A guard excused the line, or left no word of it. A model may rank it, and not flag it."""
+    return reading.excused or not reading.offsets
+
+
 def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
     """Makes the opinion the score of the reading's leading category.
 
@@ -86,7 +91,8 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
     top = max(harms.values(), default=0.0)
     # Below a hint, the strongest category is noise.
     leading = max(harms, key=harms.__getitem__) if top >= 0.25 else Category.INSULT
-    most = max(top, _EXCUSED_SHARE * policy.threshold(leading)) if reading.excused else 1.0
+    capped = only_ranked(reading)
+    most = max(top, _EXCUSED_SHARE * policy.threshold(leading)) if capped else 1.0
     score = min(max(opinion.probability, 0.0), most)
     scale = min(1.0, score / top) if top else 1.0
     revised = {each: value * scale for each, value in harms.items()} | {leading: score}
@@ -96,7 +102,8 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
 
     highlights = reading.highlights
     # A rise is explained where it matters, unless the rules have as good as flagged the line.
-    if score > max(top, _SLIGHT) and (top < policy.threshold(leading) or not highlights):
+    unexplained = top < policy.threshold(leading) or not highlights
+    if score > max(top, _SLIGHT) and unexplained and not capped:
         spans = opinion.spans or ((reading.offsets[0][0], reading.offsets[-1][1]),)
         weight = round(score, 3)
         added = (

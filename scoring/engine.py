@@ -91,9 +91,7 @@ class Scorer:
     ) -> list[Reading]:
         """Readings as a community model's opinions leave them."""
         return [
-            self._under_policy(adopt(opinion, reading, self.policy))
-            if opinion and reading.offsets
-            else reading
+            self._under_policy(adopt(opinion, reading, self.policy)) if opinion else reading
             for opinion, reading in zip(opinions, readings, strict=True)
         ]
 

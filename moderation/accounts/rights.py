@@ -25,7 +25,7 @@ class Role(models.TextChoices):
 
 
 class Scope(models.TextChoices):
-    PLATFORM = "platform", "Platform: sends messages, and reads no evidence"
+    PLATFORM = "platform", "Platform: sends messages; exports and erases speakers"
     SCORING = "scoring", "Scoring: scores text, and nothing else"
     MODERATOR = "moderator", "Moderator: reads evidence and decides cases"
     AUDITOR = "auditor", "Auditor: reads the audit log and insights"

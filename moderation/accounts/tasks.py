@@ -5,7 +5,7 @@ from moderation.accounts import actions
 from moderation.accounts.audit import chain, expiry
 from moderation.accounts.models import AuditEntry, Space, User
 from moderation.accounts.signin import recovery
-from moderation.common.work import every
+from moderation.common.work import every, for_each
 
 
 @shared_task(name="accounts.mail_reset_link", autoretry_for=(OSError,), retry_backoff=10)
@@ -24,14 +24,12 @@ def audit_wrong_password(user_id: int) -> None:
 def link_audit() -> None:
     """For entries whose writer died between its commit and the linking."""
     waiting = AuditEntry.objects.filter(space=OuterRef("pk"), number=None)
-    for space in Space.objects.filter(Exists(waiting)):
-        chain.link_waiting(space)
+    for_each(Space.objects.filter(Exists(waiting)), chain.link_waiting)
 
 
 @shared_task(name="accounts.expire")
 def expire() -> None:
-    for space in Space.objects.all():
-        expiry.expire(space)
+    for_each(Space.objects.all(), expiry.expire)
 
 
 every(30, "accounts.link_audit")

@@ -1,10 +1,15 @@
+import sys
+from typing import Any
+
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.views import defaults
 from django.views.decorators.http import require_safe
 
 from moderation.common.api import error_body
+from moderation.common.errors import Outage
 
 
 @require_safe
@@ -33,6 +38,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(outage := sys.exception(), Outage):
+        how: dict[str, Any] = {"status": 503, "headers": {"Retry-After": "300"}}
+        if _for_a_program(request):
+            return JsonResponse(error_body("unavailable", str(outage)), **how)
+        return HttpResponse(render_to_string("500.html", {"outage": outage}), **how)
     if _for_a_program(request):
         message = "Something broke on the server. Its log says where."
         return JsonResponse(error_body("server_error", message), status=500)

@@ -1,12 +1,17 @@
 """Handing work to the workers."""
 
 import logging
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from celery import current_app
 from django.db import transaction
 from kombu.exceptions import OperationalError
 
+from moderation.common.errors import Outage
+
 logger = logging.getLogger(__name__)
+T = TypeVar("T")
 
 
 def enqueue(task: str, *ids: int, queue: str = "default") -> None:
@@ -22,6 +27,15 @@ def enqueue(task: str, *ids: int, queue: str = "default") -> None:
             logger.warning("The broker is away; %s waits for the sweeper.", task)
 
     transaction.on_commit(ring)
+
+
+def for_each(spaces: Iterable[T], work: Callable[[T], object]) -> None:
+    """One space that is out of action must not hold up those that come after it."""
+    for space in spaces:
+        try:
+            work(space)
+        except Outage:
+            logger.error("A space was passed over. Its Retention page says why.")
 
 
 def every(seconds: int, task: str) -> None:

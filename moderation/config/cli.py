@@ -13,7 +13,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError
 from django.db import OperationalError
 
-from moderation.common.errors import Refused
+from moderation.common.errors import Outage, Refused
 from moderation.config.launch import commands, services
 from moderation.config.launch.errors import LaunchError, first_line
 from moderation.config.launch.process import Stopped, stopping_on_signals
@@ -57,7 +57,7 @@ def main() -> None:
         sys.exit(128 + signal.SIGPIPE)
     except CommandError as error:
         _fail(str(error).removeprefix("Error: "), error.returncode)
-    except (LaunchError, ImproperlyConfigured, Refused) as error:
+    except (LaunchError, ImproperlyConfigured, Refused, Outage) as error:
         _fail(str(error))
     except OperationalError as error:
         _fail(f"The database failed: {first_line(error)}")

@@ -21,6 +21,7 @@ LONGEST_PAUSE = 60.0
 QUIET_SECONDS = 60.0
 JOIN_GAP = 0.6  # Twitch allows twenty joins in ten seconds.
 REJOIN_SECONDS = 300.0
+ANSWER_SECONDS = 30.0  # Twitch says nothing of a channel that does not exist.
 _TICK = 0.1
 _TIMEOUT = 30
 # Each is asked for alone, since a server grants all of a request or none of it.
@@ -72,12 +73,14 @@ class _Visit:
 
     def __init__(self, network: Network, courier: Courier, say: Callable[[str], None]) -> None:
         self._network, self._courier, self._say = network, courier, say
-        self._wire = Wire()
+        self._wire = Wire(on_connect=lambda _: self._ask_for_tags())
         self._connection = self._wire.server()
         self._numbers = {lower(name): at for at, name in enumerate(network.channels, 1)}
         self._rooms = {lower(name): name.lower() for name in network.channels}
         # The channels that it is not in, and when to ask for each.
         self._absent = dict.fromkeys(self._rooms, 0.0)
+        # Those that it has asked for, and when to give up on an answer.
+        self._asked: dict[str, float] = {}
         self._next_join = 0.0
         self._heard = time.monotonic()
         self._pinged = False
@@ -124,6 +127,13 @@ class _Visit:
             connect_factory=dial,
             sasl_login=network.account,
         )
+        if not network.account:  # Otherwise the library ends the talks, once it has signed in.
+            self._connection.cap("END")
+
+    def _ask_for_tags(self) -> None:
+        """Before registering, since a bouncer plays back at once, and with no times unless asked."""
+        for capability in _CAPABILITIES:
+            self._connection.cap("REQ", f":{capability}")
 
     def _tend(self, now: float) -> None:
         if now - self._heard > 2 * QUIET_SECONDS:
@@ -136,8 +146,11 @@ class _Visit:
             self._join_one(now)
 
     def _join_one(self, now: float) -> None:
+        for name in [name for name, at in self._asked.items() if at <= now]:
+            self._shut_out(name, "the server does not answer for it")
         if due := next((name for name, at in self._absent.items() if at <= now), None):
             self._absent[due], self._next_join = now + REJOIN_SECONDS, now + JOIN_GAP
+            self._asked[due] = now + ANSWER_SECONDS
             self._connection.join(self._rooms[due])
 
     def _hear(self, event: Event) -> None:
@@ -149,6 +162,7 @@ class _Visit:
         elif event.type == "reconnect":  # Twitch, before it restarts a server
             self._connection.disconnect()
         elif event.type == "join" and self._is_me(event.source.nick):
+            self._asked.pop(lower(event.target), None)
             if self._absent.pop(lower(event.target), None) is not None:
                 self._say(f"Listening in {self._named(event.target)}.")
         elif event.type == "kick" and self._is_me(event.arguments[0]):
@@ -159,8 +173,6 @@ class _Visit:
     def _register(self, event: Event) -> None:
         if event.type == "welcome":
             self.welcomed = True
-            for capability in _CAPABILITIES:
-                self._connection.cap("REQ", f":{capability}")
         elif event.type in ("nicknameinuse", "unavailresource"):  # often by its own last visit
             self._connection.nick(f"{self._network.nick[:6]}{secrets.randbelow(1000):03}")
         elif event.type == "erroneusnickname":
@@ -184,6 +196,7 @@ class _Visit:
 
     def _shut_out(self, channel: str, why: str) -> None:
         if lower(channel) in self._rooms:
+            self._asked.pop(lower(channel), None)
             self._absent[lower(channel)] = time.monotonic() + REJOIN_SECONDS
             self._say(f"Not in {self._named(channel)}: {why}. Trying again in five minutes.")
 

@@ -7,14 +7,16 @@ from rest_framework import parsers, serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api import JSONParser, TextField
-from moderation.dropin.endpoints import MAX_CHARACTERS, MAX_TEXTS, HeaderKey
+from moderation.common.inputs import OpenInput
+from moderation.dropin.endpoints import MAX_CHARACTERS, MAX_TEXTS
+from moderation.policy.api.shapes import HighlightSerializer
 from moderation.policy.output import as_json
 from moderation.policy.queries import live
 from moderation.transcripts.formats.records import MAX_TEXT
-from scoring import Category, Message
+from scoring import Message
 
 
-class ScoreInput(serializers.Serializer[Any]):
+class ScoreInput(OpenInput):
     text = TextField(max_length=MAX_TEXT, required=False)
     texts = serializers.ListField(
         child=TextField(max_length=MAX_TEXT),
@@ -22,7 +24,9 @@ class ScoreInput(serializers.Serializer[Any]):
         max_length=MAX_TEXTS,
         help_text=f"In place of `text`. Up to {MAX_CHARACTERS:,} characters between them.",
     )
-    language = serializers.CharField(required=False, allow_null=True, max_length=35)
+    language = serializers.CharField(
+        required=False, allow_null=True, allow_blank=True, max_length=35
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("text" in attrs) == ("texts" in attrs):
@@ -31,14 +35,6 @@ class ScoreInput(serializers.Serializer[Any]):
             problem = f"They may be {MAX_CHARACTERS:,} characters between them."
             raise serializers.ValidationError({"texts": problem})
         return attrs
-
-
-class ScoredSpanSerializer(serializers.Serializer[Any]):
-    start = serializers.IntegerField(help_text="In code points of `text`.")
-    end = serializers.IntegerField()
-    category = serializers.ChoiceField([category.value for category in Category])
-    rule = serializers.CharField()
-    weight = serializers.FloatField()
 
 
 class ScoredTextSerializer(serializers.Serializer[Any]):
@@ -51,7 +47,7 @@ class ScoredTextSerializer(serializers.Serializer[Any]):
     score = serializers.FloatField()
     flagged = serializers.BooleanField()
     categories = serializers.DictField(child=serializers.FloatField())
-    highlights = ScoredSpanSerializer(many=True)
+    highlights = HighlightSerializer(many=True)
     reason = serializers.CharField()
     supported = serializers.BooleanField(help_text="False if the language is not the policy's.")
 
@@ -68,8 +64,7 @@ _EITHER = PolymorphicProxySerializer(
 
 
 class Score(Endpoint):
-    right = Right.SEND
-    authentication_classes = [HeaderKey]
+    right = Right.SCORE
     parser_classes = [JSONParser, parsers.FormParser, parsers.MultiPartParser]
 
     @extend_schema(responses=_EITHER)
@@ -83,6 +78,6 @@ class Score(Endpoint):
         body = _INPUT.run_validation(self.request.data)
         batch = "texts" in body
         texts = body["texts"] if batch else [body["text"]]
-        messages = [Message(text, language=body.get("language")) for text in texts]
+        messages = [Message(text, language=body.get("language") or None) for text in texts]
         results = list(map(as_json, messages, live(self.actor.space).scorer.score(messages)))
         return JsonResponse({"results": results} if batch else results[0])

@@ -1,4 +1,4 @@
-"""What the scoring routes share: where a key may stand, and errors in each protocol's shape."""
+"""What the scoring routes share: limits, lenient parsing, and errors in each protocol's shape."""
 
 import zlib
 from collections.abc import Callable, Mapping
@@ -7,11 +7,8 @@ from gzip import BadGzipFile, GzipFile
 from typing import IO, Any, ClassVar, cast
 
 from django.http import HttpResponse, JsonResponse
-from rest_framework.request import Request
 
-from moderation.accounts.actors import Actor
-from moderation.accounts.apikeys import admit
-from moderation.accounts.endpoints import Endpoint, KeyAuthentication
+from moderation.accounts.endpoints import Endpoint
 from moderation.accounts.rights import Right
 from moderation.common.api import JSONParser, error_response
 
@@ -31,18 +28,6 @@ class ProtocolError(Exception):
 
 
 Wording = Callable[[ProtocolError], Mapping[str, Any]]
-
-
-class HeaderKey(KeyAuthentication):
-    """Takes the key from `x-api-key` too."""
-
-    def authenticate(self, request: Request) -> tuple[None, Actor]:
-        if token := self.elsewhere(request).strip():
-            return None, admit(token)
-        return super().authenticate(request)
-
-    def elsewhere(self, request: Request) -> str:
-        return str(request.META.get("HTTP_X_API_KEY", ""))
 
 
 class AnyJSON(JSONParser):
@@ -68,8 +53,7 @@ class AnyJSON(JSONParser):
 class DropIn(Endpoint):
     """A route of someone else's protocol."""
 
-    right = Right.SEND
-    authentication_classes = [HeaderKey]
+    right = Right.SCORE
     parser_classes = [AnyJSON]
     schema = None
     wording: ClassVar[Wording]

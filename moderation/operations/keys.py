@@ -52,10 +52,11 @@ def rotate_master_key(store: Store | None = None) -> Iterator[int]:
             keys.insert(0, base64.urlsafe_b64encode(secrets.token_bytes(32)).decode())
             _keep(store, keys)  # Before anything depends on it.
         new = fingerprint_of(keys[0])
-        if len(keys) == 1 and not MasterKey.objects.exclude(pk=new).exists():
+        # Given the wrong way round, the key that we would call old is the only one that works.
+        if not store and not MasterKey.objects.exclude(pk=new).exists():
             raise Refused(
-                "There is no new key. Give it first and the old one second, with a comma between, "
-                "wherever the master key is set; docs/keys.md has the steps."
+                "There is no new key: the first one is already in use. Give the new one first and "
+                "the old one second, with a comma between; docs/keys.md has the steps."
             )
         yield from rotate(new)
         if store:

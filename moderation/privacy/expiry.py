@@ -12,6 +12,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Invitation, Space
 from moderation.cases.models import Case
 from moderation.cases.queries import expired_in
+from moderation.common.work import for_each
 from moderation.integrations import dispatch
 from moderation.privacy import holds, referrers
 from moderation.privacy.models import Erasure, Upkeep
@@ -34,8 +35,7 @@ def expire_everything() -> None:
         if name.endswith(".expire") and name != "privacy.expire":
             current_app.tasks[name]()
     expire_sign_ins()
-    for space in Space.objects.all():
-        expire(space)
+    for_each(Space.objects.all(), expire)
 
 
 def expire(space: Space) -> None:

@@ -32,6 +32,10 @@ from moderation.tuning import labels
 from moderation.tuning.models import Profile
 
 SOMEONE = "[someone]"
+PURPOSE = (
+    "To find and stop harassment. Software scores each message and orders the cases for "
+    "moderators; the risk score only affects that order. Decisions are used to improve the scoring."
+)
 # The same for everyone, so that it tells nobody whether there is any.
 LEFT_OUT = [
     "Other people's words and names, room names, and contact details, which could be anyone's.",
@@ -62,6 +66,9 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "messages": _messages(space, speaker, digest, cases, veil),
         "decisions": [_decision(c, veil) for c in _told(space, speaker, cases)] if speaker else [],
         "complaints": list(_complaints(space, speaker, cases, veil)) if speaker else [],
+        "purpose": PURPOSE,
+        "message_days": space.message_days,
+        "evidence_days": space.evidence_days,
         "left_out": LEFT_OUT,
     }
 

@@ -101,9 +101,9 @@ def _said(space: Space) -> Iterator[Holding]:
         closed = among.filter(closed_at__isnull=False, on_hold=False)
         return replace(holding, next_deletion=_first(closed.annotate(ends=ends), "ends"))
 
-    after = f"{_days(timedelta(space.evidence_days))} from the decision"
+    rule = f"Until decided, then {_days(timedelta(space.evidence_days))}"
     listed = own.filter(status__in=cases.LISTED)
-    yield with_cases(_held("cases", after, listed, "opened_at"), listed)
+    yield with_cases(_held("cases", rule, listed, "opened_at"), listed)
     for kind, rows, since in [
         ("complaints", Complaint.objects.filter(space=space), "filed_at"),
         ("audio", Clip.objects.filter(case__space=space), "case__opened_at"),

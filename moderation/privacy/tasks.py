@@ -8,7 +8,7 @@ from moderation.common.work import enqueue, every
 from moderation.privacy import alerts, expiry
 from moderation.privacy.erasing import running
 from moderation.privacy.models import Upkeep
-from moderation.vault.damage import forget_mended
+from moderation.vault import damage
 
 _SWEEP_EVERY = timedelta(minutes=5)
 _SLICE_SECONDS = 20.0
@@ -44,9 +44,10 @@ def resume() -> None:
 @shared_task(name="privacy.watch")
 def watch() -> None:
     """Not on the bulk queue, so that it can tell when that one is stuck."""
+    damage.check_space_keys()
     for space in Space.objects.all():
         alerts.announce(space)
-    forget_mended()
+    damage.forget_mended()
 
 
 every(30, "privacy.expire")

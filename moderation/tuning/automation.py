@@ -27,12 +27,15 @@ from moderation.tuning import labels
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Options
 from scoring import Category, Mode, Policy
+from scoring.community import uses_context
+from scoring.learning.context import REACH
 from scoring.learning.metrics import Interval, proportion
 from scoring.learning.thresholds import Observation, automation
 
 # People's latest decisions are also looked at alone, or a long good record would hide a bad week.
 LATEST = 20
 # A line is judged with what follows it, so a case is left this long to take its final shape.
+# Under a model that goes by the room's answers, it is left for as long as those count.
 SETTLE = timedelta(minutes=2)
 # With so many spot checks unread, or one that is a day old, nobody would see it go wrong.
 MOST_UNREAD = 20
@@ -135,6 +138,7 @@ def goes_to_people(space: Space, case_id: int, share: float) -> bool:
 def _due(space: Space, since: Mapping[Category, int]) -> list[tuple[int, int]]:
     """The id and revision of each case that is the detector's alone, and of today's live talk."""
     now = timezone.now()
+    settle = REACH if uses_context(policies.live(space).policy) else SETTLE
     cases = Case.objects.filter(
         space=space,
         status=Status.OPEN,
@@ -144,7 +148,7 @@ def _due(space: Space, since: Mapping[Category, int]) -> list[tuple[int, int]]:
         spot_check=False,
         opened_at__lte=now - SETTLE,
         started_at__gte=now - _DAY,
-        ended_at__lte=now - SETTLE,
+        ended_at__lte=now - settle,
     )
     revisions = dict(cases.values_list("pk", "revision"))
     earlier = (Q(categories__contains=[each], policy__lt=since[each]) for each in since)

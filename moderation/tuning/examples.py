@@ -34,6 +34,8 @@ def look_up(actor: Actor, references: Sequence[Reference]) -> list[Example]:
     if gone := set(lines) - retained.keys():
         held = labels.readable(actor.space).filter(fingerprint__in=gone).select_related("key")
         texts |= {str(label.fingerprint): label.content.get("text", "") for label in held}
+    if texts:
+        actor.audit_once("message.examples", "Read example lines in tuning")
     return [
         Example(
             segments(texts[each["line"]], _highlights(each), mask=actor.masks_slurs),

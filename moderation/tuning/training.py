@@ -1,7 +1,9 @@
 """Learning a community model from a space's labels, by the code that `upstander learn` runs."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.utils import timezone
@@ -17,12 +19,14 @@ from moderation.policy.actions import publish
 from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
+from moderation.transcripts.models import Message
 from moderation.transcripts.queries import for_scoring, retained
 from moderation.tuning import labels
 from moderation.tuning.models import PLATFORM, Label
 from moderation.tuning.replay import Progress
 from moderation.vault.keys import new_key
 from scoring.learning import Example, LearningError, context
+from scoring.learning.examples import Context
 
 _CHUNK = 200
 
@@ -79,12 +83,20 @@ def add_context(space: Space) -> None:
     new = Label.objects.filter(space=space, context=None, time__lt=settled).exclude(origin=PLATFORM)
     while chunk := list(new.only("fingerprint").order_by("room", "time")[:_CHUNK]):
         lines = list(retained(space).filter(fingerprint__in=[each.fingerprint for each in chunk]))
-        talk = [for_scoring(each) for each in (*lines, *surroundings.around(space, lines))]
-        found = context.context_of(talk, range(len(lines)))
-        features = {lines[row].fingerprint: each for row, each in found.items()}
+        features = _context_of(space, lines)
         for label in chunk:
             label.context = [*features.get(label.fingerprint, ())]
         Label.objects.bulk_update(chunk, ["context"])
+
+
+def _context_of(space: Space, lines: Sequence[Message]) -> dict[UUID, Context]:
+    """As in scoring, a message that was edited is there once, in its first wording."""
+    talk = sorted((*lines, *surroundings.around(space, lines)), key=lambda each: each.edit_order)
+    firsts = {each.original: each for each in reversed(talk)}
+    rows = {original: row for row, original in enumerate(firsts)}
+    wanted = {each.fingerprint: rows[each.original] for each in lines}
+    found = context.context_of([*map(for_scoring, firsts.values())], wanted.values())
+    return {line: found[row] for line, row in wanted.items() if row in found}
 
 
 @transaction.atomic

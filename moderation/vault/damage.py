@@ -26,6 +26,12 @@ def verify() -> Iterator[tuple[str, int, int]]:
             yield model._meta.label, count, damaged
 
 
+def check_space_keys() -> None:
+    """Whatever else meets one that is damaged fails, and its report is rolled back with it."""
+    for key in DataKey.objects.filter(purpose="space"):
+        _is_damaged(key)
+
+
 def forget_mended() -> None:
     for damage in Damage.objects.all():
         row = apps.get_model(damage.table)._base_manager.filter(pk=damage.row).first()

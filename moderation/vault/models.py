@@ -12,6 +12,7 @@ from cryptography.hazmat.primitives.kdf.hkdf import HKDFExpand
 from django.db import models
 from django.utils import timezone
 
+from moderation.common.errors import Outage
 from moderation.vault.fields import SealedField
 from moderation.vault.master import master_cipher
 from moderation.vault.sealing import UnreadableError, seal, unseal
@@ -19,6 +20,16 @@ from moderation.vault.sealing import UnreadableError, seal, unseal
 logger = logging.getLogger(__name__)
 # Of one column in one space. Beyond this, damage is only logged.
 MAX_DAMAGE = 100
+
+
+class SpaceKeyError(UnreadableError, Outage):
+    """Every look-up and audit entry of a space rests on this key, so nothing can stand in."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "This space's key was altered in the database, so its data cannot be read or added to. "
+            "The operator must restore a backup."
+        )
 
 
 class MasterKey(models.Model):
@@ -59,22 +70,24 @@ class DataKey(models.Model):
         self.master_id, self.wrapped = master, seal(master_cipher(master), secret, self.place)
 
     def unwrap(self) -> bytes:
-        return unseal(master_cipher(self.master_id), bytes(self.wrapped), self.place)
+        try:
+            return unseal(master_cipher(self.master_id), bytes(self.wrapped), self.place)
+        except UnreadableError:
+            if self.purpose == "space":
+                raise SpaceKeyError from None
+            raise
 
     @cached_property
     def cipher(self) -> AESGCM:
         return AESGCM(self._derive(b"seal"))
 
     def usable(self) -> Self:
-        """To seal with. What a damaged key sealed is lost, but new work must not be: renew it.
-
-        A space's key is the exception, since every blind index and link is derived from it.
-        """
+        """To seal with. What a damaged key sealed is lost, but new work must not be: renew it."""
         try:
             self.cipher  # noqa: B018
+        except SpaceKeyError:
+            raise
         except UnreadableError:
-            if self.purpose == "space":
-                raise
             self.report_damage(self, "wrapped")
             unchanged = DataKey.objects.filter(pk=self.pk, wrapped=self.wrapped)
             self.wrap(os.urandom(32), MasterKey.objects.latest("chosen_at").pk)

@@ -1,7 +1,7 @@
 """Messages as numbers. Learning and scoring both come here, so they cannot see a line differently.
 
 A line's features rest on that line alone, and on the words of it that a model may read: what a
-guard excused or the policy allows has been left out.
+guard excused or the policy allows has been left out of any line that the model could flag.
 """
 
 import re
@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.feature_extraction import FeatureHasher
 
+from scoring.community import only_ranked
 from scoring.learning.style import language, morphology
-from scoring.messages import Category, Message
+from scoring.messages import Category, Kind, Message
 from scoring.model import classifier
 from scoring.reading import Reading
 from scoring.rules.base import Aim
@@ -31,10 +32,9 @@ _COLUMNS = 2**24
 _LONGEST_GRAM = 5
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _LONGEST_WORD = 40
-# What a reading has in place of an allowed word, whose spelling must not come back in.
-_STAND_INS = ("friend", "ami")
 # Between the words that a model may read, only emoticons, punctuation and line breaks are kept.
-_MARK = re.compile(r"([:;]-?[DPdp]+\b|[!-/:-@\[-`{-~\n’“”«»…])|.")
+_MARK = re.compile(r"([:;=]-?[DPdp]+\b|[!-/:-@\[-`{-~\n’“”«»…])|.")
+_MENTION = re.compile(r"@\S+")
 _SPACES = re.compile(r"[^\S\n]+")
 
 
@@ -162,21 +162,29 @@ def _words(message: Message, reading: Reading) -> list[Word]:
     for plain, (start, end) in zip(reading.normalized.split(" "), reading.offsets, strict=False):
         written = normalize("NFC", message.text[start:end]).lower()
         # A mention is never learned: a model must not come to flag whoever talks to one person.
-        same = plain.startswith("@") or plain.rstrip(".,!?") in (written, *_STAND_INS)
+        same = plain.startswith("@") or plain.rstrip(".,!?") == written
         words.append(Word(plain[:_LONGEST_WORD], "" if same else written[:_LONGEST_WORD]))
     return words
 
 
 def _written(message: Message, reading: Reading) -> str:
-    text, parts, at = message.text, [], 0
+    if message.kind not in (Kind.TYPED, Kind.SPOKEN):
+        return ""
+    if only_ranked(reading):
+        text = _MENTION.sub("@user", message.text)
+    else:
+        text = _readable(message.text, reading)
+    return normalize("NFC", _SPACES.sub(" ", text)).strip()
+
+
+def _readable(text: str, reading: Reading) -> str:
+    parts, at = [], 0
     for plain, (start, end) in zip(reading.normalized.split(" "), reading.offsets, strict=False):
         if start >= at:  # "ur" is two plain words in one place.
-            bare = plain.rstrip(".,!?")
-            hidden = plain.startswith("@") or bare in _STAND_INS
-            parts += [_marks(text[at:start]), bare if hidden else text[start:end]]
+            word = plain.rstrip(".,!?") if plain.startswith("@") else text[start:end]
+            parts += [_marks(text[at:start]), word]
             at = end
-    parts.append(_marks(text[at:]))
-    return normalize("NFC", _SPACES.sub(" ", "".join(parts))).strip()
+    return "".join([*parts, _marks(text[at:])])
 
 
 def _marks(text: str) -> str:

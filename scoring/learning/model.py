@@ -27,7 +27,7 @@ from scoring.reading import Reading
 Learner = Linear | Paper
 
 # The number goes up with any change to the features or to what is stored.
-_HEADER = b"upstander community model 2\n"
+_HEADER = b"upstander community model 3\n"
 _DRIVING_SHARE = 0.5
 
 
@@ -46,12 +46,15 @@ class Scale:
     spared: tuple[str, ...]
     sway: float
 
-    def opinions(self, margins: Floats, readings: Sequence[Reading]) -> list[Opinion]:
+    def opinions(self, margins: Floats, lines: Lines) -> list[Opinion | None]:
+        """None where nothing was said."""
         spared = frozenset(map(Category, self.spared))
         scores = expit(self.slope * margins + self.shift).tolist()
         return [
             Opinion(score if self.raises else min(score, harm(reading)), (), spared, self.sway)
-            for score, reading in zip(scores, readings, strict=True)
+            if text
+            else None
+            for score, reading, text in zip(scores, lines.readings, lines.written, strict=True)
         ]
 
 
@@ -81,9 +84,9 @@ class CommunityModel:
         margins = self.learner.margins(lines, np.arange(len(messages)), context)
         pulls = dict(zip(lines.vocabulary, self.learner.pulls(lines).tolist(), strict=True))
         return [
-            replace(each, spans=_spans([pulls[word] for word in words], reading))
+            each and replace(each, spans=_spans([pulls[word] for word in words], reading))
             for each, words, reading in zip(
-                self.scale.opinions(margins, readings), lines.words, readings, strict=True
+                self.scale.opinions(margins, lines), lines.words, readings, strict=True
             )
         ]
 

@@ -159,7 +159,7 @@ class Study:
 
     def scaled(self, margins: Margins, scale: Scale) -> Outcome:
         known = (each for each in margins if each is not None)
-        return self.outcome(*(scale.opinions(each, self.lines.readings) for each in known))
+        return self.outcome(*(scale.opinions(each, self.lines) for each in known))
 
     def outcome(
         self, alone: Sequence[Opinion | None], in_context: Sequence[Opinion | None] = ()

@@ -115,14 +115,16 @@ def example(upstander, monkeypatch):
         sys.modules.pop(name, None)
 
 
-def test_sending_waits_out_an_absence_and_stops_at_a_wrong_key(example, upstander, monkeypatch):
-    send, pauses, statuses = example("send"), [], [503, 429, 202, 401]
+def test_sending_waits_out_an_absence_and_stops_at_a_slip(example, upstander, monkeypatch):
+    send, pauses, statuses = example("send"), [], [503, 429, 202, 401, 200]
     monkeypatch.setattr(send, "time", type("Clock", (), {"sleep": pauses.append}))
     upstander.reply = lambda handler: statuses.pop(0)
     with upstander.up():
         send.send([{"id": 1}])
         with pytest.raises(SystemExit, match="401"):
             send.send([{"id": 2}])
+        with pytest.raises(SystemExit, match="not Upstander's"):
+            send.send([{"id": 3}])
     assert (pauses, upstander.events[:3]) == ([1, 2], [{"messages": [{"id": 1}]}] * 3)
 
 

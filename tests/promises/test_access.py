@@ -10,6 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
 from moderation.accounts.actions import ensure_space, require_second_factor
+from moderation.accounts.rights import IN_SERVICE
 from tests import world as worlds
 from tests.support.community import Api, member, signed_in
 from tests.support.installation import free_port
@@ -19,6 +20,8 @@ SIGN_IN = "sent to sign in"
 STAFF = ("auditor", "moderator", "admin")
 # The reasons that staff gave are an auditor's business.
 SHOW_REASONS = ("audit-log", "audit-export", "holds")
+# What people said in a room, or wrote in a complaint or an appeal, or staff noted about it.
+SAID = re.compile(f"{PLANTED}(text|insult|complaint|details|witness|appeal|margin|note|audio)")
 ENDS_AT_SIGN_IN = ("account_logout", "mfa_authenticate", "mfa_login_webauthn")
 
 
@@ -127,8 +130,24 @@ def test_an_auditor_changes_nothing_and_no_page_skips_a_required_second_factor(w
             assert admin().generic(method, address(world, name)).url == "/security", name
 
 
+def test_no_page_or_route_shows_what_was_said_unaudited(world):
+    admin, key, audited = keeping_cookie(world.admin), Api(world.space, "admin"), {}
+    world.space.audit_entries.all().delete()  # Or a repeated reading would write none.
+    for name, route in routes().items():
+        # The public pages show people only what they wrote themselves.
+        if "GET" in route.methods and route.who != "anyone":
+            client = key if name.startswith("api:") else admin()
+            with transaction.atomic():
+                body = client.get(address(world, name)).getvalue().decode(errors="replace")
+                if SAID.search(body):
+                    audited[name] = world.space.audit_entries.exists()
+                transaction.set_rollback(True)
+    assert {"case", "search", "api:case", "api:messages", "api:jobs"} <= audited.keys()
+    assert [name for name, was in audited.items() if not was] == []
+
+
 def test_the_api_admits_only_the_scopes_it_is_for(world):
-    keys = {scope: Api(world.space, scope) for scope in ("platform", *STAFF)}
+    keys = {scope: Api(world.space, scope) for scope in (*IN_SERVICE, *STAFF)}
     foreign = Api(world.elsewhere, "admin")
     for name, route in routes().items():
         for method in route.methods.split() if name.startswith(("api:", "dropin:")) else []:
@@ -139,7 +158,7 @@ def test_the_api_admits_only_the_scopes_it_is_for(world):
                 result, body = outcome(lambda client=client: client, method, path)
                 allowed = scope in (*route.who_may(method).split(), "admin")
                 assert result == ("admitted" if allowed else 403), f"{scope}: {method} {name}"
-                assert scope != "platform" or PLANTED not in body, name
+                assert scope in STAFF or PLANTED not in body, name
             result, body = outcome(lambda: foreign, method, path)
             assert result == (404 if route.args(world) else "admitted"), f"{method} {name}"
             assert PLANTED not in body

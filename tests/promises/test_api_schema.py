@@ -1,11 +1,13 @@
-"""Schemathesis against every route: no crash, and no reply that OpenAPI does not describe.
+"""Schemathesis against every route, with none of its checks switched off.
 
-EXAMPLES=200 looks much harder, and OPERATIONS=name,name at fewer.
+It tries a seeded few of each route's boundary cases and random ones. EXAMPLES=200 looks much
+harder, and OPERATIONS=name,name at fewer.
 """
 
 import os
+import random
 import socket
-from copy import deepcopy
+from collections import defaultdict
 from ipaddress import ip_network
 
 import pytest
@@ -17,31 +19,42 @@ from django.urls import resolve
 from hypothesis import HealthCheck, Phase, given, settings
 from schemathesis import GenerationMode
 from schemathesis.core.failures import FailureGroup
-from schemathesis.specs.openapi import checks
+from schemathesis.openapi.checks import RejectedPositiveData
 
-from moderation.reference.schema import document
 from tests import world as worlds
 from tests.support.community import Api
 from tests.support.outside import Receiver
 from tests.support.rest import openapi_path
 
 EXAMPLES = int(os.environ.get("EXAMPLES", "3"))
-CHECKS = [
-    schemathesis.checks.not_a_server_error,
-    checks.status_code_conformance,
-    checks.content_type_conformance,
-    checks.response_headers_conformance,
-    checks.response_schema_conformance,
-]
+ONLY = os.environ.get("OPERATIONS", "").replace(",", " ").split()
+# The rules that OpenAPI leaves unsaid. A request that fits it may be refused for these alone.
+UNSAID = (
+    # What a string must hold.
+    *("Null characters are not allowed", "That is not a cursor", "Give a time zone"),
+    *("Give a time from 1900", "Give a day from 1970", "A length is from one hour to ten years"),
+    *("A term ", "Each step is a warn", "The submitted file is empty", "Send wav, mp3"),
+    # How fields bear on each other.
+    *("Give one of speaker", "Give one goal", "Give either `text`", "A friendship takes two"),
+    *("The first day must not be after", "Choose ten years or less", "It has fewer examples"),
+    *("This field is required, unless", "These settings would not work", "A form or a query may"),
+    # What the space holds.
+    *("No admin here has", "Nobody in this space", "There is no such rule"),
+    "A category becomes automatic through",
+)
 
 
 @pytest.fixture
-def app(db):
-    """The application in this process, inside the test's transaction."""
+def schema(db, settings):
+    """The application is in this process, inside the test's transaction."""
+    settings.PUBLIC_URL = "http://localhost"
     hooks = (signals.request_started, signals.request_finished)
     for hook in hooks:
         hook.disconnect(close_old_connections)
-    yield WSGIHandler()
+    schema = schemathesis.openapi.from_wsgi("/api/v1/openapi.json", WSGIHandler())
+    schema.config.update(base_url="http://localhost")
+    schema.config.seed = 0
+    yield schema
     for hook in hooks:
         hook.connect(close_old_connections)
 
@@ -59,58 +72,94 @@ def pinned(settings, monkeypatch):
         yield {"url": receiver.url, "email": "someone@localhost"}
 
 
+def test_every_operation(schema, pinned):
+    world = worlds.build()
+    key = Api(world.space, "admin").defaults["HTTP_AUTHORIZATION"]
+    headers, known = {"Authorization": key}, things(world)
+    operations = [each.ok() for each in schema.get_all_operations()]
+    faults, succeeded = defaultdict(dict), set()
+
+    for operation in operations:
+        name = operation.definition.raw["operationId"]
+        if ONLY and name not in ONLY:
+            continue
+        path = {key: str(value) for key, value in known[operation.path].items()}
+        for case in [*boundary_cases(operation, path), *random_cases(operation, path, headers)]:
+            if isinstance(case.body, dict) and pinned.keys() & case.body.keys():
+                case.body |= {field: pinned[field] for field in pinned if field in case.body}
+            with transaction.atomic():
+                response = case.call(headers=headers)
+                for failure in failures(case, response, headers):
+                    faults[name].setdefault(failure.title, account(failure, case, response))
+                transaction.set_rollback(True)
+            if response.status_code < 300:
+                succeeded.add(name)
+
+    assert not faults, "\n".join(
+        f"{name}: {title}: {told}" for name in faults for title, told in faults[name].items()
+    )
+    assert ONLY or len(succeeded) > 0.75 * len(operations), "too few calls got past validation"
+
+
 def things(world):
     """For each path, the world's own things to put in it, so that calls get past the 404."""
     matches = (resolve(worlds.address(world, n)) for n in worlds.routes() if n.startswith("api:"))
     return {openapi_path(match.route): match.kwargs for match in matches}
 
 
-def test_every_operation(app, pinned):
-    world = worlds.build()
-    schema = schemathesis.openapi.from_dict(deepcopy(document()))
-    headers = dict(Api(world.space, "admin").headers)
-    known = things(world)
-    only, faults, succeeded = os.environ.get("OPERATIONS", "").replace(",", " ").split(), {}, set()
-
-    def call(case, name):
-        if isinstance(case.body, dict):
-            case.body |= {field: pinned[field] for field in pinned if field in case.body}
-        with transaction.atomic():
-            response = case.call(app=app, base_url="http://localhost", headers=headers)
-            transaction.set_rollback(True)
-        try:
-            case.validate_response(response, checks=CHECKS)
-        except FailureGroup as failure:
-            faults.setdefault(name, f"{failure.message[:700]}\n{case.query} {case.body!a:.300}")
-        if response.status_code < 300:
-            succeeded.add(name)
-
-    operations = [each.ok() for each in schema.get_all_operations()]
-    for operation in operations:
-        name = operation.definition.raw["operationId"]
-        if only and name not in only:
-            continue
-        path = {key: str(value) for key, value in known[operation.path].items()}
-        takes_input = bool(operation.query or operation.body)
-        for mode in GenerationMode if takes_input else [GenerationMode.POSITIVE]:
-            cases = operation.as_strategy(mode, path_parameters=path, headers=headers)
-            explore(cases, lambda case, name=name: call(case, name), EXAMPLES if takes_input else 1)
-
-    assert not faults, "\n\n".join(f"{name}: {fault}" for name, fault in faults.items())
-    assert only or len(succeeded) > 0.75 * len(operations), "too few calls got past validation"
+def boundary_cases(operation, path):
+    """Limits, wrong types, missing fields and methods that the route lacks."""
+    groups = defaultdict(list)
+    for case in operation.schema.iter_coverage_cases(
+        operation,
+        generation_modes=list(GenerationMode),
+        generation_config=operation.schema.config.generation,
+    ):
+        if case.meta.phase.data.parameter_location not in ("path", "header"):
+            case.path_parameters = path
+            groups[case.meta.generation.mode, case.method == operation.method.upper()].append(case)
+    for (_, declared), cases in groups.items():
+        most = EXAMPLES if declared else 1
+        yield from random.Random(operation.label).sample(cases, min(most, len(cases)))
 
 
-def explore(cases, call, count):
+def random_cases(operation, path, headers):
+    found = []
+
     @settings(
-        max_examples=count,
+        max_examples=EXAMPLES,
         derandomize=True,
         database=None,
         deadline=None,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    @given(cases)
-    def each(case):
-        call(case)
+    @given(operation.as_strategy(path_parameters=path, headers=headers))
+    def draw(case):
+        if case.query:  # A made-up cursor would be refused before the rest was read.
+            case.query.pop("cursor", None)
+        found.append(case)
 
-    each()
+    if operation.query or operation.body:
+        draw()
+    return found
+
+
+def failures(case, response, headers):
+    try:
+        case.validate_response(response, headers=headers, transport_kwargs={"headers": headers})
+    except FailureGroup as group:
+        return [each for each in group.exceptions if not excused(each, response)]
+    return []
+
+
+def account(failure, case, response):
+    asked = f"{case.method} {case.query!a:.200} {case.body!a:.300}"
+    return f"{failure.message[-200:]!a}\n    asked {asked}\n    got {response.content[:600]}"
+
+
+def excused(failure, response):
+    if not isinstance(failure, RejectedPositiveData):
+        return False
+    error = response.json()["error"]
+    return all(each["message"].startswith(UNSAID) for each in error["details"] or [error])

@@ -11,6 +11,7 @@ import psycopg
 import pytest
 from googleapiclient import discovery
 from googleapiclient.errors import HttpError
+from playwright.sync_api import expect
 
 from moderation.connect.management.commands.connect import Command
 from tests.support import guides
@@ -20,11 +21,14 @@ MAKE_KEYS = """
 from moderation.accounts.actions import create_api_key, ensure_space
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Scope
+from moderation.cases.actions.configuring import set_procedure
 
+# The guide's reader waits a minute for a sanction. The test does not.
+set_procedure(Actor.system(ensure_space("My game")), undo_seconds=0)
 system = Actor.system(ensure_space("Clients"))
-print(create_api_key(system, "good", Scope.PLATFORM))
+print(create_api_key(system, "good", Scope.SCORING))
 print(create_api_key(system, "reader", Scope.MODERATOR))
-print(create_api_key(system, "slow", Scope.PLATFORM, rate_limit=1))
+print(create_api_key(system, "slow", Scope.SCORING, rate_limit=1))
 """
 ASKING = {"comment": {"text": INSULT}, "requestedAttributes": {"TOXICITY": {}}}
 
@@ -67,9 +71,28 @@ def moderations(served, key):
     return openai.OpenAI(base_url=f"{served.url}/v1", api_key=key, max_retries=0).moderations
 
 
-@pytest.mark.parametrize(("page", "count"), [("integrating.md", 6), ("perspective.md", 5)])
-def test_a_guide_does_what_it_says(served, monkeypatch, page, count):
-    assert guides.follow(page, served, monkeypatch) == count
+def test_the_ten_minute_guide_ends_in_a_sanction(served, keys, page, monkeypatch):
+    page.goto(served.first_admin_link)
+    page.get_by_label("Name of your community").fill("My game")
+    page.get_by_label("Your name").fill("Ada")
+    page.get_by_label("E-mail address").fill("ada@example.org")
+    page.get_by_label("Password").fill("harbour lights at dusk")
+    page.get_by_role("button", name="Create the admin").click()
+    expect(page.get_by_role("heading", name="Nothing to review")).to_be_visible()
+
+    def confirm():
+        page.reload()
+        page.keyboard.press("j")
+        expect(page.locator(".line.flagged")).to_contain_text("worthless idiot")
+        expect(page.locator(".htmx-settling")).to_have_count(0)
+        page.keyboard.press("c")
+        expect(page.locator("footer.bar")).to_contain_text("confirmed")
+
+    assert guides.follow("integrating.md", served, monkeypatch, {"/events": confirm}) == 6
+
+
+def test_the_perspective_guide_does_what_it_says(served, monkeypatch):
+    assert guides.follow("perspective.md", served, monkeypatch) == 6
 
 
 def test_the_guides_irc_commands_are_well_formed():
@@ -107,6 +130,7 @@ def test_googles_client_raises_its_own_errors(served, keys):
     ):
         error = failure(keys["good"], ASKING | change)
         assert (error.status_code, error.error_details[0]["errorType"]) == (400, kind)
+    assert "?key=KEY" in failure(None).reason
     assert [failure(key).status_code for key in (None, "wrong", keys["reader"])] == [401, 401, 403]
     slow = failure(keys["slow"], tries=3)
     assert json.loads(slow.content)["error"]["status"] == "RESOURCE_EXHAUSTED"

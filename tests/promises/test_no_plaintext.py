@@ -1,18 +1,38 @@
 """Unique words go into a real installation every way they can, and are then found nowhere."""
 
 import base64
+import html
 import json
 import re
+import socket
 import subprocess
-import urllib.error
-import urllib.request
 from contextlib import contextmanager, suppress
 
+import psycopg
+import pytest
 import redis
+import requests
+from django.apps import apps
 
 from moderation.config.launch import postgres_program
-from tests.support.installation import ROOT, wait_for
+from tests.support import identity_provider as idp
+from tests.support.installation import ROOT, Installation, free_port, wait_for
+from tests.support.irc import Peer, miniircd
 from tests.world import PLANTED, planted
+
+BUILD = """
+from moderation.accounts.actions import invite
+from tests.support.planting import build
+invite(build().admin, "sam@example.org", "moderator")
+"""
+# Every other table must hold something when it is searched, so no feature can be left out.
+MAY_BE_EMPTY = {
+    # Work in hand, and damage: numbers only.
+    *("transcripts.Pending", "cases.Lookup", "imports.Tally", "vault.Damage"),
+    # Libraries' tables that are not used.
+    *("auth.Group", "account.EmailAddress", "account.EmailConfirmation"),
+    *("socialaccount.SocialApp", "socialaccount.SocialToken"),
+}
 
 
 def holds(haystack):
@@ -31,11 +51,93 @@ def test_the_search_would_find_a_leak():
     assert holds(b'{"body": "' + base64.b64encode(f'[["{planted("x")}"]]'.encode()) + b'"}')
 
 
-def call(served, key, path, body=None):
-    headers = {"Authorization": f"Bearer {key}", "Content-Type": "application/json"}
-    request = urllib.request.Request(served.url + path, body and json.dumps(body).encode(), headers)
-    with suppress(urllib.error.HTTPError), urllib.request.urlopen(request) as response:
-        return json.load(response)
+@pytest.fixture
+def served(tmp_path, servers):
+    installation = Installation(tmp_path, PYTHONPATH=str(ROOT))
+    with idp.provider(servers["DATABASE_URL"], f"{installation.url}/sso/callback") as issuer:
+        installation.env |= {
+            "UPSTANDER_OIDC_ISSUER": issuer,
+            "UPSTANDER_OIDC_CLIENT_ID": idp.CLIENT_ID,
+            "UPSTANDER_OIDC_CLIENT_SECRET": idp.CLIENT_SECRET,
+        }
+        with installation.serving():
+            yield installation
+
+
+@contextmanager
+def session(**headers):
+    with requests.Session() as client:
+        client.trust_env = False
+        client.headers.update(headers)
+        yield client
+
+
+def use_the_api(served, key):
+    def call(path, body=None, status=(200, 201, 202, 204)):
+        address = served.url + (path if path.startswith("/") else f"/api/v1/{path}")
+        reply = api.request("GET" if body is None else "POST", address, json=body)
+        assert reply.status_code in status, (path, reply.text)
+        return reply
+
+    said = {name: planted(name) for name in ("id", "room", "speaker", "speaker_name", "text")}
+    person, comment = {"speaker": said["speaker"], "reason": PLANTED}, {"text": planted("sent")}
+    scores = {"TOXICITY": {"summaryScore": {"value": 1}}}
+    with session(Authorization=f"Bearer {key}") as api:
+        call("messages", {"messages": [said | {"time": 0, "id": PLANTED}]})
+        call("messages", {"messages": [said | {"time": PLANTED}]}, [400])
+        call("messages/edits", {"messages": [{"id": PLANTED, "text": planted("edit")}]})
+        call("messages/deletions", {"message_ids": [PLANTED]})
+        call("score", comment)
+        call("/v1/moderations", {"input": planted("input")})
+        asked = {"comment": comment, "clientToken": PLANTED, "languages": ["en"]}
+        call("/v1alpha1/comments:analyze", asked | {"requestedAttributes": {"TOXICITY": {}}})
+        call("/v1alpha1/comments:suggestscore", asked | {"attributeScores": scores})
+        call("complaints", {"reporter": planted("by"), "speaker": said["speaker"]} | comment)
+        assert PLANTED in call("exports", person).text
+        call("erasures", person)
+        call("insights")
+        call(f"/join/{PLANTED}?{PLANTED}", status=range(500))
+        wait_for(lambda: call("status").json()["pending"] == 0, 120)
+        first = call("cases?status=confirmed").json()["results"][0]["id"]
+        assert PLANTED in json.dumps(call(f"cases/{first}").json())
+
+
+def sign_on_and_search(served):
+    with session() as browser:
+
+        def submit(address, form, cookie="csrftoken"):
+            address = browser.get(address).url
+            return browser.post(address, form | {"csrfmiddlewaretoken": browser.cookies[cookie]})
+
+        browser.get(served.url)
+        form = {"csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+        page = browser.post(f"{served.url}/sso", form).text
+        onward = re.search(r'href="([^"]+)">Go on', page)[1]
+        login = {"username": "sam", "password": idp.PASSWORD}
+        submit(html.unescape(onward), login, "provider_csrf")
+        found = submit(f"{served.url}/s/harbour/search", {"room": planted("room")})
+        assert f"{PLANTED}text" in found.text
+
+
+def relay_irc(served, key, arrived):
+    port, log, channel = free_port(), served.folder / "connect.log", f"#{PLANTED}"
+    command = ["connect", "irc", "127.0.0.1", channel, "--port", str(port), "--no-tls"]
+    env = {"UPSTANDER_URL": served.url, "UPSTANDER_API_KEY": key, "TMPDIR": str(served.folder)}
+    where = {"env": served.env | env, "cwd": served.folder}
+    with (
+        miniircd(port),
+        log.open("w") as output,
+        subprocess.Popen([*served.program, *command], stderr=output, **where) as connector,
+        Peer(socket.create_connection(("127.0.0.1", port))) as person,
+    ):
+        try:
+            wait_for(lambda: "Listening" in log.read_text(), 120)
+            before = arrived()
+            person.send(f"NICK {PLANTED}", "USER u 0 * :U", f"JOIN {channel}")
+            person.send(f"PRIVMSG {channel} :{planted('chat')}")
+            wait_for(lambda: arrived() > before)
+        finally:
+            connector.terminate()
 
 
 @contextmanager
@@ -51,33 +153,32 @@ def overhearing(broker_url):
 
 
 def test_planted_words_are_in_no_dump_file_broker_message_or_log(served):
-    with served.servers() as servers, overhearing(servers["BROKER_URL"]) as heard:
-        served.python(f"import sys; sys.path[:0] = [{str(ROOT)!r}]\n{BUILD}")
-        key = served.run(
-            "apikey", "create", "--space", "Harbour", "--scope", "admin"
-        ).stdout.strip()
-        said = {name: planted(name) for name in ("id", "room", "speaker", "speaker_name", "text")}
-        call(served, key, "/api/v1/messages", {"messages": [said | {"time": 0, "id": PLANTED}]})
-        call(served, key, "/api/v1/messages", {"messages": [said | {"time": PLANTED}]})
-        call(served, key, "/api/v1/score", {"text": planted("scored")})
-        call(served, key, f"/join/{PLANTED}?{PLANTED}")
-        wait_for(lambda: call(served, key, "/api/v1/status")["pending"] == 0)
-        first = call(served, key, "/api/v1/cases?status=confirmed")["results"][0]["id"]
-        assert PLANTED in json.dumps(call(served, key, f"/api/v1/cases/{first}"))
+    def count(model):
+        return database.execute(f"SELECT count(*) FROM {model._meta.db_table}").fetchone()[0]
+
+    with (
+        served.servers() as servers,
+        overhearing(servers["BROKER_URL"]) as heard,
+        psycopg.connect(servers["DATABASE_URL"], autocommit=True) as database,
+    ):
+        served.python(BUILD)
+        key = served.run("apikey", "create", "--space", "Harbour", "--scope", "admin").stdout
+        relay_irc(served, key.strip(), lambda: count(apps.get_model("transcripts.Message")))
+        use_the_api(served, key.strip())
+        sign_on_and_search(served)
+        empty = {model._meta.label for model in apps.get_models() if not count(model)}
         command = [postgres_program("pg_dump"), servers["DATABASE_URL"]]
         dump = subprocess.run(command, capture_output=True, check=True).stdout
 
+    assert empty - MAY_BE_EMPTY == set(), "use that feature here, or in tests/support/planting.py"
     assert b"Harbour" in dump
     assert not holds(dump)
     assert any("cases.score" in command for command in heard)
     assert not [command for command in heard if holds(command.encode())]
     assert not holds(served.log.encode())
-    files = [path for path in served.data.rglob("*") if path.is_file()]
+    files = [path for path in served.folder.rglob("*") if path.is_file()]
     assert any(b"Harbour" in read(path) for path in files), "the cluster should be in here"
     assert not [path for path in files if PLANTED.encode() in read(path)]
-
-
-BUILD = "import tests.world; tests.world.build()"
 
 
 def read(path):

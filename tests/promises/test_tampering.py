@@ -9,6 +9,9 @@ from celery import current_app
 from django.db import connection, transaction
 from django.utils import timezone
 
+from moderation.accounts.actions import ensure_space
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import AuditReason
 from moderation.cases import finding
 from moderation.cases.models import Case, Event
 from moderation.common.errors import Refused
@@ -18,15 +21,16 @@ from moderation.integrations import transport
 from moderation.policy import learned
 from moderation.policy import queries as policies
 from moderation.privacy import alerts, tasks
+from moderation.privacy.expiry import expire_everything
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
 from moderation.tuning import actions as tuning
 from moderation.tuning.models import Job
 from moderation.vault.fields import Ciphertext, SealedField
-from moderation.vault.models import Damage
-from tests import world as worlds
+from moderation.vault.models import Damage, DataKey
+from tests.support import planting
 from tests.support.community import THREAT, Api, line, say, signed_in, url
-from tests.support.privacy import erase, readings
+from tests.support.privacy import erase, later, readings
 
 
 @pytest.fixture
@@ -36,7 +40,7 @@ def world(db, monkeypatch):
     monkeypatch.setitem(current_app.conf, "task_always_eager", True)
     monkeypatch.setitem(current_app.conf, "task_eager_propagates", True)
     current_app.loader.import_default_modules()
-    world = worlds.build()
+    world = planting.build()
     ingest(world.space, [line(world.bully, THREAT, 20, world.room, to=world.victim)])
     finding.queue_lookups([world.complaint.pk])
     Event.objects.update(release_at=timezone.now())
@@ -94,9 +98,27 @@ def alter(field):
         )
 
 
-def test_a_broken_seal_breaks_no_page_route_or_worker(
-    world, monkeypatch, caplog, django_capture_on_commit_callbacks
-):
+@pytest.fixture
+def fault(caplog, django_capture_on_commit_callbacks):
+    """Makes a visit, and gives the first exception that it raised or logged."""
+
+    def attempt(visit):
+        caplog.clear()
+        try:
+            with transaction.atomic(), django_capture_on_commit_callbacks(execute=True):
+                visit()
+        except Exception as error:
+            logging.getLogger(__name__).exception(error)
+        return next((each.exc_info[1] for each in caplog.records if each.exc_info), None)
+
+    return attempt
+
+
+def workers():
+    return {name: current_app.tasks[name] for name in current_app.conf.beat_schedule}
+
+
+def test_a_broken_seal_breaks_no_page_route_or_worker(world, monkeypatch, fault):
     opened, really_open = set(), SealedField.open
 
     def watched(field, row):
@@ -104,31 +126,49 @@ def test_a_broken_seal_breaks_no_page_route_or_worker(
             opened.add(field)
         return really_open(field, row)
 
-    def fault(visit):
-        caplog.clear()
-        try:
-            with transaction.atomic(), django_capture_on_commit_callbacks(execute=True):
-                visit()
-        except Exception as error:
-            logging.getLogger(__name__).exception(error)
-        return next((repr(each.exc_info[1]) for each in caplog.records if each.exc_info), None)
-
     monkeypatch.setattr(SealedField, "open", watched)
-    workers = {name: current_app.tasks[name] for name in current_app.conf.beat_schedule}
     faults, tried = [], set()
-    for name, visit in (readings(world) | actions(world) | workers).items():
+    for name, visit in (readings(world) | actions(world) | workers()).items():
         opened.clear()
         with undone():
             assert not fault(visit), name
-        for field in sorted(opened, key=str):
+        if not (fields := sorted(opened, key=str)):
+            continue
+        for field in fields:
             with undone():
                 alter(field)
                 noticed = Damage.objects.filter(table=field.model._meta.label, column=field.name)
                 if problem := fault(visit) or (not noticed.exists() and "no alert"):
-                    faults.append(f"{field} in {name}: {problem}")
-            tried.add(str(field))
+                    faults.append(f"{field} in {name}: {problem!r}")
+        with undone():
+            DataKey.objects.exclude(purpose="space").update(wrapped=b"altered")
+            if problem := fault(visit):
+                faults.append(f"the data keys in {name}: {problem!r}")
+        tried.update(map(str, fields))
     assert not faults, "\n".join(faults)
-    print(sorted(tried))
+    assert {"transcripts.Message.text", "cases.Evidence.content", "cases.Event.data"} <= tried
+
+
+def test_a_spaces_broken_key_is_said_plainly_and_stops_no_other_space(world, fault):
+    other = ensure_space("Elsewhere")
+    say(other, line("ann", "hello"))
+    Actor.system(other).audit("reveal", "Revealed ann", reason="An inquiry")
+    api, staff = Api(world.space), signed_in(world.admin)
+    api.raise_request_exception = staff.raise_request_exception = False
+    DataKey.objects.filter(pk=world.space.key_id).update(wrapped=b"altered")
+    for reply in (
+        staff.get(url(world.space, "case", world.case.pk)),
+        api.post("/api/v1/exports", {"speaker": world.bully}),
+    ):
+        assert (reply.status_code, "must restore a backup" in reply.text) == (503, True), (
+            reply.exc_info
+        )
+    tasks.watch()
+    assert "vault.DataKey.wrapped" in staff.get(url(world.space, "retention")).text
+    with later(191):
+        expire_everything()
+    assert not Message.objects.exists()
+    assert not AuditReason.objects.filter(entry__space=other).exists()
 
 
 def test_it_shows_as_one_unreadable_item_and_an_alert_until_it_is_mended(space, admin):

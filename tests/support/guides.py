@@ -29,14 +29,20 @@ def blocks(page):
     return [Block(**found.groupdict()) for found in _BLOCK.finditer(text)]
 
 
-def follow(page, served, monkeypatch):
-    """As a reader would, with this installation in the place of theirs. Returns how many ran."""
+def follow(page, served, monkeypatch, before=None):
+    """As a reader would, with this installation in the place of theirs. Returns how many ran.
+
+    `before` maps words of a block to what the reader does in the browser just ahead of it.
+    """
     run = served.folder / "run"
     run.write_text(f'#!/bin/sh\nexec {shlex.join(served.program)} "$@"\n')
     run.chmod(0o755)
     env, names = served.env | {"no_proxy": "*"}, {}
     chosen = [block for block in blocks(page) if not block.excuse]
     for block in chosen:
+        for words, act in (before or {}).items():
+            if words in block.code:
+                act()
         code = block.code.replace("http://127.0.0.1:8000", served.url)
         assert "://" not in code.replace(served.url, ""), "a guide's code must stay on this machine"
         if block.kind == "sh":

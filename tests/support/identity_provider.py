@@ -9,6 +9,7 @@ import psycopg
 CLIENT_ID, CLIENT_SECRET, PASSWORD = "upstander", "the-clients-secret", "the provider's password"
 CLAIMS = {
     "ada": {"email": "Ada@example.org", "email_verified": True, "name": "Ada"},
+    "sam": {"email": "sam@example.org", "email_verified": True, "nickname": "zqxplantednick"},
     "twin": {"email": "ada@example.org", "email_verified": True},
     "claimant": {"email": "ada@example.org", "email_verified": False},
     "unsaid": {"email": "ada@example.org"},

@@ -35,7 +35,7 @@ class Migration(migrations.Migration):
             name="scope",
             field=models.CharField(
                 choices=[
-                    ("platform", "Platform: sends messages, and reads no evidence"),
+                    ("platform", "Platform: sends messages; exports and erases speakers"),
                     ("scoring", "Scoring: scores text, and nothing else"),
                     ("moderator", "Moderator: reads evidence and decides cases"),
                     ("auditor", "Auditor: reads the audit log and insights"),

@@ -25,6 +25,10 @@ _CONFIRMATIONS = {
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
+    error_messages = DefaultAccountAdapter.error_messages | {
+        "email_password_mismatch": "The address or the password is not correct."
+    }
+
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False  # Staff come by invitation.
 

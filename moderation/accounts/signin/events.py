@@ -4,6 +4,7 @@ from typing import Any
 
 from allauth.account import signals as account
 from allauth.account.adapter import get_adapter
+from allauth.account.authentication import get_authentication_records
 from allauth.mfa import signals as mfa
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount import signals as social
@@ -33,9 +34,11 @@ def _session_began(request: HttpRequest, **_: Any) -> None:
 def _signed_in(request: HttpRequest, user: User, sociallogin: Any = None, **_: Any) -> None:
     if sociallogin and sociallogin.state[sso.STALE] and not has_second_factor(user):
         sessions.doubt(request)
-    audit_account(
-        user, "account.sign_in", f"Signed in{' by single sign-on' if sociallogin else ''}"
-    )
+    summary = "Signed in by single sign-on" if sociallogin else "Signed in"
+    for step in get_authentication_records(request, user)[-1:]:
+        if step["method"] == "mfa":
+            summary += f", with {_FACTORS[step['type']]}"
+    audit_account(user, "account.sign_in", summary)
 
 
 @receiver(account.authentication_step_completed)

@@ -22,6 +22,8 @@ from moderation.config.launch.startup import adopt_served_address, started
 # Other packages' commands cannot say `needs_database = False` for themselves.
 WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "spectacular"}
 WITHOUT_MIGRATING = {"makemigrations", "migrate", "restore", "showmigrations", "sqlmigrate"}
+# Cron runs these, often without the service's environment. They must not make a new installation.
+ON_WHAT_EXISTS = {"backup", "keys"}
 DJANGO_OPTIONS = {
     *("--version", "--verbosity", "--settings", "--pythonpath", "--traceback"),
     *("--no-color", "--force-color"),
@@ -63,6 +65,8 @@ def run(name: str, arguments: list[str], also_known: list[str]) -> None:
 def _database(name: str) -> Iterator[None]:
     folder = _folder()
     adopt_served_address(folder)
+    if name in ON_WHAT_EXISTS:
+        _require_database(folder)
     if name == "restore":
         export(existing_key(folder), folder)
     if name in WITHOUT_MIGRATING:
@@ -87,13 +91,17 @@ def _as_it_is() -> Iterator[dict[str, Any]]:
         obstacles["key_problem"] = str(error)
     with ExitStack() as held:
         try:
-            if not os.environ.get("DATABASE_URL") and not (folder / CLUSTER).exists():
-                raise LaunchError(f"There is no database in {folder} yet.")
+            _require_database(folder)
             os.environ.update(held.enter_context(servers(folder)))
         except LaunchError as error:
             obstacles["server_problem"] = str(error)
         django.setup()
         yield {"obstacles": obstacles}
+
+
+def _require_database(folder: Path) -> None:
+    if not os.environ.get("DATABASE_URL") and not (folder / CLUSTER).exists():
+        raise LaunchError(f"There is no database in {folder} yet.")
 
 
 def _folder() -> Path:

@@ -42,10 +42,10 @@ def analyze(
     ours = [code for code in map(_primary, declared) if code in live.policy.languages]
     language = ours[0] if len(set(ours)) == 1 else None
     spans = list(sentences(text)) if by_sentence else [Span(text, 0, _units(text))]
-    messages = [Message(each, language=language) for each in (text, *(s.text for s in spans))]
-    whole, *parts = live.scorer.score(messages)
+    texts = list(dict.fromkeys([text, *(span.text for span in spans)]))
+    scores = live.scorer.score([Message(each, language=language) for each in texts])
 
-    detected = _detected(live.policy, text, whole)
+    detected = _detected(live.policy, text, scores[0])
     reply = {"languages": ours or declared or [detected], "detectedLanguages": [detected]}
     # Unread is not clean. But a client that names a language of ours is taken at its word.
     if not ours and (declared or detected == UNDETERMINED):
@@ -53,9 +53,9 @@ def analyze(
             return {"attributeScores": {}, **reply}
         raise _not_supported(wanted[0].name, declared, detected)
 
-    overall, *each_part = (scale.levels(score, live.policy) for score in (whole, *parts))
-    scored = list(zip(spans, each_part, strict=True))
-    reports = {each.name: _report(each, overall, scored) for each in wanted}
+    levels = {t: scale.levels(score, live.policy) for t, score in zip(texts, scores, strict=True)}
+    scored = [(span, levels[span.text]) for span in spans]
+    reports = {each.name: _report(each, levels[text], scored) for each in wanted}
     return {"attributeScores": {name: r for name, r in reports.items() if r}, **reply}
 
 

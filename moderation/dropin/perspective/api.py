@@ -3,18 +3,28 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
+from rest_framework.exceptions import NotAuthenticated
 from rest_framework.request import Request
 
-from moderation.dropin.endpoints import DropIn, HeaderKey, ProtocolError, refusal
+from moderation.accounts.actors import Actor
+from moderation.accounts.apikeys import admit
+from moderation.accounts.endpoints import KeyAuthentication
+from moderation.accounts.rights import Right
+from moderation.dropin.endpoints import DropIn, ProtocolError, refusal
 from moderation.dropin.perspective import analysis, attributes, discovery, protocol
 from moderation.policy.queries import live
 from moderation.tuning.actions import suggest_label
 
 
-class GoogleKey(HeaderKey):
-    def elsewhere(self, request: Request) -> str:
-        in_header = request.META.get("HTTP_X_GOOG_API_KEY") or super().elsewhere(request)
-        return str(request.query_params.get("key") or in_header)
+class GoogleKey(KeyAuthentication):
+    def authenticate(self, request: Request) -> tuple[None, Actor]:
+        given = request.query_params.get("key") or request.headers.get("X-Goog-Api-Key", "")
+        if given.strip():
+            return None, admit(given.strip())
+        try:
+            return super().authenticate(request)
+        except NotAuthenticated:
+            raise NotAuthenticated("Send an Upstander API key as `?key=KEY`.") from None
 
 
 class Perspective(DropIn):
@@ -41,6 +51,8 @@ class Analyze(Perspective):
 
 
 class SuggestScore(Perspective):
+    right = Right.SEND  # A key that only scores may leak, and must not teach the detector.
+
     def post(self, request: Request) -> HttpResponse:
         text, echo = protocol.comment(self.asked), self.echo()
         suggest_label(self.actor, text, attributes.verdicts(protocol.suggested(self.asked)))

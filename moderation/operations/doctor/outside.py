@@ -100,5 +100,6 @@ def _through_the_proxy(host: str, port: int | None) -> Iterator[Finding]:
         yield fault("Pages come without HSTS, so cookies are not secure either.", fix)
     else:
         yield fine(f"{settings.PUBLIC_URL} answers, with secure cookies and HSTS.")
-    if (days := int((expires - time.time()) / 86400)) < RENEW_WITHIN_DAYS:
-        yield note(f"The certificate expires in {days} days.", "Renew it.")
+    if expires - time.time() < RENEW_WITHIN_DAYS * 86400:
+        when = time.strftime("%Y-%m-%d at %H:%M UTC", time.gmtime(expires))
+        yield note(f"The certificate expires on {when}.", "Renew it.")

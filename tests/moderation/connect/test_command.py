@@ -1,17 +1,18 @@
 """`upstander connect irc`, between a real IRC server and the real API."""
 
+import json
 import signal
 import socket
 import ssl
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from urllib.request import Request, urlopen
 
 import pytest
 from django.core.management import CommandError, call_command
 
 from moderation.common.errors import Refused
-from moderation.transcripts.models import Message
-from tests.support.community import INSULT, work
+from tests.support.community import INSULT
 from tests.support.installation import free_port, wait_for
 from tests.support.irc import Peer, certificate, miniircd
 from tests.support.outside import Receiver
@@ -43,46 +44,50 @@ def ircd(tmp_path):
     return Server()
 
 
-def test_chat_reaches_the_desk_through_restarts(live_server, space, api, ircd, installation):
-    env = installation.env | {
-        "UPSTANDER_URL": live_server.url,
-        "UPSTANDER_API_KEY": api.defaults["HTTP_AUTHORIZATION"].removeprefix("Bearer "),
-        "UPSTANDER_IRC_PASSWORD": PASSWORD,
-    }
-    log = installation.folder / "connect.log"
-    command = [*installation.program, "connect", *ircd.arguments, "--ca-file", ircd.pem]
+def test_chat_reaches_the_desk_through_restarts_of_both_servers(ircd, installation, tmp_path):
+    home, log = tmp_path / "home", tmp_path / "connect.log"
+    home.mkdir()
 
-    def joined(times):
-        wait_for(lambda: log.read_text().count("Listening in channel 2 of 2.") == times)
+    def api(path):
+        request = Request(f"{installation.url}/api/v1/{path}", headers={"x-api-key": key})
+        with urlopen(request, timeout=60) as response:
+            return json.load(response)
 
-    with ircd.up(), ircd.person("upstander") as namesake, log.open("w") as output:
-        connector = subprocess.Popen(command, env=env, cwd=installation.folder, stderr=output)
-        try:
-            joined(1)
+    def told(words, times=1):
+        wait_for(lambda: log.read_text().count(words) == times)
+
+    with ExitStack() as stack:
+        with installation.serving("web"), ircd.up(), ircd.person("upstander") as namesake:
+            key = installation.run("apikey", "create", "--space", "Harbour").stdout.strip()
+            env = installation.env | dict.fromkeys(("HOME", "TMPDIR", "UPSTANDER_DATA"), str(home))
+            env |= {"UPSTANDER_URL": installation.url, "UPSTANDER_API_KEY": key}
+            connector = subprocess.Popen(
+                [*installation.program, "connect", *ircd.arguments, "--ca-file", ircd.pem],
+                env=env | {"UPSTANDER_IRC_PASSWORD": PASSWORD},
+                cwd=home,
+                stderr=stack.enter_context(log.open("w")),
+            )
+            stack.callback(connector.kill)
+            told("Listening in channel 2 of 2.")
             namesake.send("PRIVMSG #lobby :hello", "PRIVMSG #dock :hello")
-            wait_for(lambda: Message.objects.count() == 2)
-        except BaseException:
-            connector.kill()
-            raise
-    try:
+            wait_for(lambda: api("status")["messages"] == 2)
+
         with ircd.up(), ircd.person("Ash") as ash:
-            joined(2)
+            told("Listening in channel 2 of 2.", 2)
             ash.send(f"PRIVMSG #lobby :{INSULT}", "PRIVMSG upstander :\x01VERSION\x01")
-            wait_for(lambda: Message.objects.count() == 3)
-            connector.send_signal(signal.SIGTERM)
-            assert connector.wait(60) == 0
+            told("Upstander cannot be reached.")
+            assert list(home.iterdir()) == []
+            with installation.serving():
+                [case] = wait_for(lambda: api("cases")["results"], 120)
+                assert (case["categories"], api("status")["messages"]) == (["insult"], 3)
+                connector.send_signal(signal.SIGTERM)
+                assert connector.wait(60) == 0
             ash.until("QUIT")
-    finally:
-        connector.kill()
 
     assert not [line for line in ash.heard if " PRIVMSG " in line or " NOTICE " in line]
     assert log.read_text().endswith("Lines sent: 3. Lost: 0.\n")
     assert not [word for word in ("lobby", "idiot", "sesame") if word in log.read_text()]
-    assert sorted(installation.folder.iterdir()) == [log, ircd.pem]
-    work(space)
-    assert [case["categories"] for case in api.get("/api/v1/cases").json()["results"]] == [
-        ["insult"]
-    ]
+    assert list(home.iterdir()) == []
 
 
 @pytest.fixture

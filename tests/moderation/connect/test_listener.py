@@ -15,6 +15,7 @@ from moderation.connect import listener
 from moderation.connect.lines import as_message
 from moderation.connect.listener import Network, listen
 from moderation.transcripts.api import MessageInput
+from tests.support.installation import wait_for
 from tests.support.irc import Peer
 
 ASH = ":Ash!a@host PRIVMSG #Lobby :"
@@ -91,6 +92,17 @@ def test_twitch_gives_ids_names_times_and_replies():
     )
 
 
+def test_twitchs_escapes_are_undone_and_an_empty_name_falls_back():
+    source = ":ash!ash@ash.tmi.twitch.tv PRIVMSG #lobby"
+    quoting = r"reply-parent-msg-body=a\sb\:user-id=9\s:c"
+    named, nameless = heard(
+        rf"@display-name=灰\sAsh;id=a;{quoting};user-id=7 {source} :" + "\x01ACTION waves\x01",
+        f"@badges=;display-name=;id=b;user-id=7 {source} :hi",
+    )
+    assert (named["speaker"], named["speaker_name"], named["text"]) == ("7", "灰 Ash", "waves")
+    assert nameless["speaker_name"] == "ash"
+
+
 def test_a_nick_never_passes_for_an_account_or_a_twitch_user():
     sent = heard(f"@account=Ash;msgid=m1 {ASH}one", f"{ASH}two", f"@+user-id=7;+id=m1 {ASH}three")
     assert [each["speaker"] for each in sent] == ["account:ash", "ash", "ash"]
@@ -141,8 +153,7 @@ def test_it_comes_back_when_told_to_and_when_the_server_goes_silent(monkeypatch)
     with listening(password="oauth:abc") as run:
         with run.accept() as client:
             welcome(client)
-            assert client.heard[0] == "PASS :oauth:abc"
-            assert "CAP REQ :twitch.tv/tags" in client.heard
+            assert "PASS :oauth:abc" in client.heard
             client.send(":tmi.twitch.tv RECONNECT")
             client.until("QUIT")
         with run.accept() as client:
@@ -169,9 +180,26 @@ def test_it_says_why_it_is_shut_out_and_tries_again(monkeypatch):
     ]
 
 
+def test_tags_are_agreed_before_a_bouncer_could_play_back():
+    with listening() as run, run.accept() as client:
+        client.until("CAP END")
+    asked = client.heard[: client.heard.index("NICK bot")]
+    assert {"CAP REQ :server-time", "CAP REQ :twitch.tv/tags"} <= set(asked)
+
+
+def test_it_says_when_a_join_goes_unanswered(monkeypatch):
+    monkeypatch.setattr(listener, "ANSWER_SECONDS", 0)
+    with listening() as run, run.accept() as client:
+        client.send(":tmi.twitch.tv 001 bot :Welcome")
+        [notice] = wait_for(lambda: list(run.notices))
+    assert notice.startswith("Not in channel 1 of 1: the server does not answer for it.")
+
+
 def test_an_account_signs_in_by_sasl_and_a_refusal_ends_it():
     with listening(account="desk", password="s3 cret") as run, run.accept() as client:
         for awaited, answer in (
+            ("CAP REQ :server-time", ":irc.test CAP * ACK :server-time"),
+            ("CAP REQ :twitch.tv/tags", ":irc.test CAP * NAK :twitch.tv/tags"),
             ("CAP LS", ":irc.test CAP * LS :sasl"),
             ("CAP REQ sasl", ":irc.test CAP * ACK :sasl"),
             ("AUTHENTICATE PLAIN", "AUTHENTICATE +"),
@@ -181,7 +209,7 @@ def test_an_account_signs_in_by_sasl_and_a_refusal_ends_it():
             client.send(answer)
         run.thread.join(60)
     assert "refused the login" in run.ending
-    assert not [line for line in client.heard if line.startswith("PASS")]
+    assert not [line for line in client.heard if line.startswith(("PASS", "CAP END"))]
 
 
 def test_twitchs_refusal_ends_it():

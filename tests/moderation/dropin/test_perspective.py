@@ -247,6 +247,12 @@ def test_a_suggestion_becomes_a_label(api, admin, scores, expected):
     assert not [label for label in labels if "example.org" in label.content["text"]]
 
 
+def test_a_key_that_only_scores_teaches_nothing(space, admin):
+    set_options(admin, platform_labels=True)
+    assert suggest(Api(space, "scoring"), INSULT, TOXICITY=0).status_code == 403
+    assert not Label.objects.exists()
+
+
 def test_a_bad_suggestion_is_refused(api):
     assert refusal(suggest(api, "", TOXICITY=1))["errorType"] == "COMMENT_EMPTY"
     assert refusal(suggest(api, "hi"))["errorType"] == "INVALID_REQUEST"

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 import time_machine
 from django.db import connection
@@ -5,6 +7,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from moderation.dropin.api import ScoredTextSerializer
+from moderation.dropin.turnstile import Turnstile
 from tests.support.community import INSULT, NOON, Api
 
 PATH = "/api/v1/score"
@@ -48,6 +51,13 @@ def test_the_key_may_be_sent_as_x_api_key(api):
     key = api.defaults["HTTP_AUTHORIZATION"].removeprefix("Bearer ")
     assert Client().post(PATH, {"text": INSULT}, headers={"x-api-key": key}).json()["flagged"]
     assert Client().post(PATH, {"text": INSULT}, headers={"x-api-key": "x"}).status_code == 401
+
+
+def test_a_single_text_waits_its_turn_and_a_batch_holds_no_place(api, monkeypatch):
+    turns = []
+    monkeypatch.setattr(Turnstile, "turn", lambda self: nullcontext(turns.append(self)))
+    assert (api.post(PATH, {"texts": [INSULT] * 100}).status_code, len(turns)) == (200, 0)
+    assert (api.post(PATH, {"text": INSULT}).status_code, len(turns)) == (200, 1)
 
 
 @pytest.mark.parametrize("path", BODIES)

@@ -28,7 +28,7 @@ print(json.dumps({
 def original(tmp_path_factory):
     installation = Installation(tmp_path_factory.mktemp("original"), PYTHONPATH=str(ROOT))
     with installation.servers():
-        installation.python("import tests.world; tests.world.build()")
+        installation.python("from tests.support.planting import build; build()")
         yield installation
 
 
@@ -53,7 +53,13 @@ def test_the_round_trip_is_whole_and_all_is_checked_first(original, installation
         installation.env |= key
         installation.run("restore", archive)
         assert json.loads(installation.python(EVERYTHING)) == before
+        installation.run("audit", "verify")
         assert "not empty" in installation.run("restore", archive, check=False).stderr
+
+
+def test_where_there_is_no_installation_none_is_made_to_back_up(installation):
+    assert "no database" in installation.run("backup", "file", check=False).stderr
+    assert not list(installation.data.glob("master.key*"))
 
 
 def test_a_running_server_follows_its_key_through_a_rotation(original):

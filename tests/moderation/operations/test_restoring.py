@@ -1,7 +1,13 @@
-"""Into a PostgreSQL that someone else runs, by a role that is no superuser."""
+"""Into the bundled PostgreSQL, and into the system's: over TLS, by a role that is no superuser."""
 
-from contextlib import contextmanager
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
+import psycopg
 import pytest
 from django.db import connection
 
@@ -19,6 +25,8 @@ from moderation.tuning.models import Label
 from tests.support.community import INSULT, THREAT, line, member, say
 from tests.support.complaining import judge
 from tests.support.importing import upload
+from tests.support.installation import free_port, wait_for
+from tests.support.irc import certificate
 from tests.support.privacy import columns_holding, hold, later
 
 
@@ -28,20 +36,81 @@ def sql(statement):
 
 
 @contextmanager
-def another_database():
-    ours, name = dict(connection.settings_dict), f"{connection.settings_dict['NAME']}_tenant"
-    sql(f"CREATE DATABASE {name}")
+def connected_to(**where):
+    ours = dict(connection.settings_dict)
     connection.close()
-    connection.settings_dict.update(NAME=name)
+    connection.settings_dict.update(where)
     try:
         yield
     finally:
         connection.close()
         connection.settings_dict.update(ours)
+
+
+@contextmanager
+def bundled():
+    name = f"{connection.settings_dict['NAME']}_tenant"
+    sql(f"CREATE DATABASE {name}")
+    try:
+        with connected_to(NAME=name):
+            yield
+    finally:
         sql(f"DROP DATABASE {name}")
 
 
-def test_what_has_expired_since_the_backup_is_deleted_at_once(transactional_db, tmp_path):
+@contextmanager
+def system():
+    if not (found := sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))):
+        pytest.skip("Debian's PostgreSQL is not installed")
+    with tempfile.TemporaryDirectory() as folder:
+        port, pem, cluster = free_port(), certificate(Path(folder)), Path(folder, "cluster")
+        pem.chmod(0o600)
+        how = {"cwd": folder, "stdout": subprocess.DEVNULL}
+        if os.getuid() == 0:  # It will not run as root.
+            how["user"] = "nobody"
+            shutil.chown(folder, "nobody"), shutil.chown(pem, "nobody")
+        subprocess.run([found[-1], "-N", "-Uboss", "-EUTF8", "-Atrust", cluster], check=True, **how)
+        rules = "local all boss trust\nhostssl all tenant 127.0.0.1/32 scram-sha-256\n"
+        (cluster / "pg_hba.conf").write_text(rules)
+        tls = ["--ssl=on", f"--ssl_cert_file={pem}", f"--ssl_key_file={pem}", "--fsync=off"]
+        address = ["-h", "127.0.0.1", "-p", str(port), "-k", folder]
+
+        def boss():
+            with suppress(psycopg.OperationalError):
+                dsn = f"host={folder} port={port} user=boss dbname=postgres"
+                return psycopg.connect(dsn, autocommit=True)
+
+        command = [found[-1].with_name("postgres"), "-D", cluster, *address, *tls]
+        with subprocess.Popen(command, **how) as server:
+            try:
+                with wait_for(boss) as database:
+                    database.execute("CREATE ROLE tenant LOGIN PASSWORD 'tenant'")
+                    database.execute("CREATE DATABASE tenant OWNER tenant")
+                login = dict.fromkeys(["NAME", "USER", "PASSWORD"], "tenant")
+                options = {"sslmode": "verify-full", "sslrootcert": str(pem)}
+                with connected_to(HOST="127.0.0.1", PORT=port, OPTIONS=options, **login):
+                    yield
+            finally:
+                server.terminate()
+
+
+def test_a_backup_replaces_only_a_backup_and_never_with_nothing(transactional_db, tmp_path):
+    archive, key = tmp_path / "backup", tmp_path / "master.key"
+    with pytest.raises(Refused, match="is empty"):
+        back_up(archive)
+    ensure_space("Harbour")
+    key.write_text("the only copy")
+    for target, says in [(key, "not a backup"), (tmp_path, "not a"), (archive / "x", "no folder")]:
+        with pytest.raises(Refused, match=says):
+            back_up(target)
+    back_up(archive), back_up(archive)
+    assert (sorted(tmp_path.iterdir()), key.read_text()) == ([archive, key], "the only copy")
+
+
+@pytest.mark.parametrize("another_database", [bundled, system])
+def test_what_has_expired_since_the_backup_is_deleted_at_once(
+    transactional_db, tmp_path, another_database
+):
     space, archive = ensure_space("Harbour"), tmp_path / "backup"
     admin = member(space, "admin")
     say(space, line("gone", f"{INSULT} qwxold"), line("held", "kept for a court", room="b"))
@@ -64,3 +133,4 @@ def test_what_has_expired_since_the_backup_is_deleted_at_once(transactional_db, 
         assert [message.text for message in Message.objects.all()] == ["kept for a court"]
         assert Case.objects.get().status == "open"
         assert verify(Space.objects.get()).problems == []
+        back_up(archive)

@@ -37,8 +37,10 @@ def texts():
 def test_an_interrupted_rotation_leaves_all_readable_and_goes_on(space, settings, monkeypatch):
     say(space, line("ann", "before"))
     old = settings.MASTER_KEY
-    with pytest.raises(Refused, match="no new key"):
-        list(rotate_master_key())
+    for given_as in (old, f"{old},{NEW}"):
+        settings.MASTER_KEY = given_as
+        with pytest.raises(Refused, match="no new key"):
+            list(rotate_master_key())
     settings.MASTER_KEY = f"{NEW},{old}"
     monkeypatch.setattr(rotation, "CHUNK", 2)
     next(steps := rotate_master_key())

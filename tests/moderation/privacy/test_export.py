@@ -64,6 +64,7 @@ def test_it_has_their_words_and_decisions_and_nothing_of_anyone_else(space, admi
     others = ["qwx", "annika", "u-ann", "dm-with", "555", "sexual", admin.name]
     others += Speaker.objects.values_list("pseudonym", flat=True)
     assert [word for word in others if word in json.dumps(data).lower()] == []
+    assert (data["message_days"], data["evidence_days"]) == (30, 190)
     assert AuditEntry.objects.filter(action="export.make").count() == 1
 
 

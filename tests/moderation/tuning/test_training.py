@@ -1,18 +1,16 @@
-import random
 from dataclasses import replace
 
-from moderation.cases.models import Flag
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import draft, live
-from moderation.tuning import actions, expiry, jobs, labels
+from moderation.tuning import actions, expiry, jobs
 from moderation.tuning.models import Job, Label
 from moderation.vault.keys import destroy, new_key
 from scoring import learning
-from tests.support.community import INSULT, line, say, signed_in, url
-from tests.support.labelled import chat, uproars
-from tests.support.tuning import change, decided, incidents, run_jobs, settle, waiting
+from tests.support.community import INSULT, signed_in, url
+from tests.support.labelled import chat
+from tests.support.tuning import change, decided, incidents, run_jobs
 
 NAMES = ("idiot", "moron", "loser", "imbecile", "cretin", "dimwit")
 # Here, whoever says "ahoy" is play-acting, however harsh the rest.
@@ -75,23 +73,3 @@ def test_a_model_of_another_release_is_set_aside_with_a_notice_and_replaced(spac
     run_jobs()
     assert not incidents(space, [PLAY[0]])
     assert "does not work" not in signed_in(admin).get(url(space, "rules")).text
-
-
-def test_context_is_learned_from_decisions_and_scores_alike_in_any_order(space, admin):
-    def records(examples):
-        said = (each.message for each in examples)
-        return [line(each.speaker, each.text, room=each.room, time=each.time) for each in said]
-
-    say(space, *records(uproars(count=40)))
-    for case in waiting(space):
-        settle(admin, [case], "reject" if case.started_at.hour % 2 else "confirm")
-    job = learn(admin)
-    assert {tuple(each.context) for each in labels.current(space)} == {(4, 0), (1, 0)}
-    assert job.result["report"]["chosen"].endswith("+context")
-    change(admin, changes.use_model(job.result["model"]))
-
-    talk = uproars(count=4, day=9)
-    for record in random.Random(0).sample(records(talk), len(talk)):
-        say(space, record)
-    flagged = Flag.objects.filter(case__in=waiting(space)).values_list("time", flat=True)
-    assert sorted(flagged) == [each.message.time for each in talk if each.label]

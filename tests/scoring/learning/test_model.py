@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring import Message, Policy, Scorer
+from scoring import Category, Kind, Message, Policy, Scorer
 from scoring.learning import CommunityModel, ModelError, learn
 from scoring.learning.features import Lesson, Lines
 from scoring.learning.linear import Linear
@@ -64,9 +64,24 @@ def test_it_points_at_the_word_that_drove_it(model):
     assert abusive.probability > harmless.probability
 
 
-def test_whom_a_line_mentions_makes_no_difference(learned):
-    first, second = opinions(learned, [Message("@glorp hello"), Message("@Trade_2000 hello")])
+@pytest.mark.parametrize("text", ["hello", "you are not an idiot"])
+def test_whom_a_line_mentions_makes_no_difference(learned, text):
+    first, second = opinions(learned, [Message(f"@{each} {text}") for each in ("glorp", "Tra_20")])
     assert first.probability == second.probability
+
+
+def test_a_line_that_the_guards_left_nothing_of_is_ranked_and_never_flagged(learned):
+    lines = [Message(f"i am a noob {word}") for word in ("glorp", "good game")]
+    assert not any(each.offsets for each in Scorer().read(lines))
+    policy = Policy(community=learned, thresholds={Category.INSULT: 0.95})
+    harsh, kind = Scorer(policy).score(lines)
+    assert harsh.score > kind.score
+    assert not harsh.flagged
+    assert not harsh.highlights
+
+
+def test_it_has_no_opinion_where_nothing_was_said(learned):
+    assert opinions(learned, [Message(" "), Message("glorp", kind=Kind.LEFT)]) == [None, None]
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -98,7 +113,7 @@ def test_the_same_labels_give_the_same_bytes(learned):
         (lambda data: pickle.dumps({}), "not a community model"),
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: data[:200] + bytes(8) + data[208:], "damaged"),
-        (lambda data: data.replace(b"model 2\n", b"model 0\n", 1), "another version"),
+        (lambda data: data.replace(b"model 3\n", b"model 0\n", 1), "another version"),
     ],
 )
 def test_bad_bytes_are_refused(learned, spoil, message):

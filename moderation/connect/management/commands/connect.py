@@ -43,7 +43,7 @@ class Command(BaseCommand):
             host=_host(options["host"]),
             port=_port(options),
             nick=options["nick"],
-            channels=options["channels"],
+            channels=list({name.lower(): name for name in options["channels"]}.values()),
             tls=None if options["no_tls"] else _tls(options["ca_file"]),
             password=_secret("UPSTANDER_IRC_PASSWORD", needed=bool(options["account"])),
             account=options["account"] or "",

@@ -14,4 +14,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         restore(options["file"])
-        self.stdout.write("Restored, less whatever has expired since the backup.")
+        self.stdout.write(
+            "Restored, less whatever has expired since the backup.\n"
+            "What was done since is undone. Repeat each erasure, hold, removal of staff "
+            "and revocation of a key."
+        )

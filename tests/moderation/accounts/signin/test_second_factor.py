@@ -55,6 +55,10 @@ def test_each_code_works_once(space, user):
     assert [passes(user, each) for each in (now, now, codes[0], codes[0])] == [True, False] * 2
     told = list(space.audit_entries.values_list("summary", flat=True))
     assert (told.count("Gave a wrong code"), told.count("Used a recovery code")) == (2, 1)
+    assert {each for each in told if each.startswith("Signed in")} == {
+        "Signed in, with an authenticator app",
+        "Signed in, with recovery codes",
+    }
 
 
 def test_guessing_is_throttled(user):
