@@ -7,10 +7,11 @@ from datetime import timedelta
 from moderation.accounts.models import Space
 from moderation.cases.lines import Line, in_order
 from moderation.cases.models import Case, Evidence, Flag, Pin, Status
+from moderation.common.bulk import insert
 from moderation.common.locks import lock
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
-from moderation.transcripts.queries import retained
+from moderation.transcripts.queries import fetch
 
 LINES_BEFORE = 12
 LINES_AFTER = 8
@@ -40,7 +41,7 @@ def awaiting(messages: Iterable[Message]) -> set[int]:
     for span in spans:
         by_room[span.room_id].append(span)
     near = Evidence.objects.filter(
-        room__in=by_room,
+        room__any=by_room,
         until__gte=min(span.start for span in spans),
         since__lte=max(span.end for span in spans),
     )
@@ -52,13 +53,19 @@ def awaiting(messages: Iterable[Message]) -> set[int]:
 
 
 def collect(
-    space: Space, case_ids: Collection[int], heirs: Mapping[int, Collection[int]] | None = None
+    space: Space,
+    case_ids: Collection[int],
+    heirs: Mapping[int, Collection[int]] | None = None,
+    at_hand: Iterable[Message] = (),
 ) -> None:
     """Bring these cases' evidence up to date. Lines are added, and never taken away.
 
     `heirs` names, for a case, the cases that it took flags from. It gets their lines too,
-    since the messages may be gone. The caller holds the rooms' locks.
+    since the messages may be gone. `at_hand` are messages that need not be read again.
+    The caller holds the rooms' locks.
     """
+    if not case_ids:
+        return
     heirs = heirs or {}
     begin_copying(space)
     anchors = _anchors(case_ids)
@@ -76,7 +83,7 @@ def collect(
         held[case.pk] = Evidence(case=case, key=case.key, room_id=case.room_id)
     for id_, evidence in held.items():
         wanted[id_] -= {line.sequence for line in lines_of(evidence)}
-    messages = retained(space).in_bulk(set().union(*wanted.values()))
+    messages = _messages(space, set().union(*wanted.values()), at_hand)
 
     changed = []
     for id_, anchored in times.items():
@@ -93,8 +100,9 @@ def collect(
         evidence.since = lines[0].time if full_before else start - REACH
         evidence.until = lines[-1].time if full_after else end + REACH
         changed.append(evidence)
+    fresh = {each.pk for each in insert(each for each in changed if each._state.adding)}
     Evidence.objects.bulk_create(
-        changed,
+        (each for each in changed if each.pk not in fresh),
         update_conflicts=True,
         unique_fields=["case"],
         update_fields=["content", "originals", "speakers", "since", "until"],
@@ -103,9 +111,17 @@ def collect(
     Evidence.objects.filter(case__in=sources, case__status__in=gone).delete()
 
 
+def _messages(space: Space, ids: set[int], at_hand: Iterable[Message]) -> dict[int, Message]:
+    known = {message.pk: message for message in at_hand if message.pk in ids}
+    # They were read before their rooms were locked, and may have been edited or deleted since.
+    now = Message.objects.filter(pk__any=known).values_list("pk", "change") if known else ()
+    known = {pk: known[pk] for pk, change in now if known[pk].change == change}
+    return known | fetch(space, ids - known.keys())
+
+
 def _anchors(case_ids: Collection[int]) -> list[tuple[int, windows.Anchor]]:
     flags, pins = (
-        rows.filter(case__in=case_ids).values_list("case", "case__room", "time", "sequence")
+        rows.filter(case__any=case_ids).values_list("case", "case__room", "time", "sequence")
         for rows in (Flag.objects.all(), Pin.objects.all())
     )
     return [

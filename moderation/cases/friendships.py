@@ -51,5 +51,5 @@ def settle_next() -> bool:
     again = (Pending(message_id=pk, space=space, bulk=True) for pk in ids)
     Pending.objects.bulk_create(again, ignore_conflicts=True)
     Friendship.objects.filter(pk=friendship.pk, until=friendship.until).update(settled=True)
-    enqueue("cases.score", space.pk, queue="live")
+    enqueue("cases.score", queue="live")
     return True

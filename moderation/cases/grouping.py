@@ -12,6 +12,7 @@ from moderation.accounts.models import Space
 from moderation.cases import blinding, summary
 from moderation.cases.flags import Raised
 from moderation.cases.models import Case, Complaint, Flag, Status
+from moderation.common.bulk import insert, number
 from moderation.common.work import enqueue
 from moderation.transcripts.models import Speaker
 from moderation.vault.keys import new_keys
@@ -61,11 +62,15 @@ def regroup(
         for flag in flags:
             flag.reseal(case.key, case=case, pk=None)
         summary.summarize(case, flags, risk.get(case.speaker_id or 0, 0), complaints[case.pk])
-    Flag.objects.filter(case__in=cases).delete()
-    Flag.objects.bulk_create(flag for _, flags in incidents for flag in flags)
+    insert(case for case in homes if case.pk not in cases)
     Case.objects.bulk_create(
-        homes, update_conflicts=True, unique_fields=["id"], update_fields=summary.COLUMNS
+        (case for case in homes if case.pk in cases),
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=summary.COLUMNS,
     )
+    Flag.objects.filter(case__in=cases).delete()
+    insert(flag for _, flags in incidents for flag in flags)
     if any(case.urgent and not case.alerted for case in homes):
         enqueue("cases.alert")
     for pk, heir in emptied.items():
@@ -91,7 +96,7 @@ def _lock_affected(
     space: Space, raised: Sequence[Raised], dropped: Collection[UUID]
 ) -> dict[int, Case]:
     fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
-    holders = set(Flag.objects.filter(fingerprint__in=fingerprints).values_list("case", flat=True))
+    holders = set(Flag.objects.filter(fingerprint__any=fingerprints).values_list("case", flat=True))
     times = defaultdict(list)
     for message, _ in raised:
         if message.speaker_id:
@@ -100,7 +105,7 @@ def _lock_affected(
         space=space, status=Status.OPEN, sample_weight=None, arranged=False, flag_count__gt=0
     )
     near = open_cases.filter(
-        room__in={room for room, _ in times}, speaker__in={speaker for _, speaker in times}
+        room__any={room for room, _ in times}, speaker__any={speaker for _, speaker in times}
     ).values_list("pk", "room", "speaker", "started_at", "ended_at")
     holders.update(
         pk
@@ -117,7 +122,7 @@ def _threads(
     threads: dict[_Thread, dict[UUID, Flag]] = defaultdict(dict)
     settled = set()
     fingerprints = [flag.fingerprint for _, flag in raised]
-    for flag in Flag.objects.filter(Q(case__in=cases) | Q(fingerprint__in=fingerprints)):
+    for flag in Flag.objects.filter(Q(case__in=cases) | Q(fingerprint__any=fingerprints)):
         if not (case := cases.get(flag.case_id)):
             settled.add(flag.fingerprint)  # Decided since the caller looked.
         elif flag.fingerprint not in dropped:
@@ -157,12 +162,12 @@ def _choose_homes(
         else:
             where = {"room_id": thread.room_id, "speaker_id": thread.speaker_id}
             homes.append(
-                Case(space=space, started_at=flags[0].time, ended_at=flags[0].time, **where)
+                Case(space_id=space.pk, started_at=flags[0].time, ended_at=flags[0].time, **where)
             )
     new = [case for case in homes if case.pk is None]
     for case, key in zip(new, new_keys(space.pk, "case", len(new)), strict=True):
         case.key = key
-    Case.objects.bulk_create(new)
+    number(new)
     pairs = zip(homes, incidents, strict=True)
     blinding.deal(space, [c for c, (_, f) in pairs if c.pk not in cases and blinding.suits(f)])
     return homes

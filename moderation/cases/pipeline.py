@@ -5,46 +5,78 @@ A worker that dies commits nothing, so its batch is simply pending again.
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from django.db import DatabaseError, transaction
 
 from moderation.accounts.models import Space
-from moderation.cases import evidence, finding, friendships, surroundings, wordings
+from moderation.cases import (
+    evidence,
+    finding,
+    friendships,
+    surroundings,
+    throughput,
+    turns,
+    wordings,
+)
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
 from moderation.cases.models import Case, Flag, Origin, Status
 from moderation.common.locks import lock
+from moderation.common.work import passing_over_outages
 from moderation.policy.queries import Live, live
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message, Pending
-from moderation.transcripts.queries import for_scoring, retained
+from moderation.transcripts.queries import fetch, for_scoring
 from moderation.vault.sealing import UnreadableError
 from scoring import Reading, Score, Scorer, conversation
 
 logger = logging.getLogger(__name__)
 BATCH = 500
+BATCH_LENGTH = 60_000
 
 
-@transaction.atomic
+def score_next() -> int:
+    """Score a batch of the space whose turn it is. Returns its size."""
+    for space in turns.spaces():
+        with passing_over_outages():
+            if count := score_batch(space):
+                return count
+    return 0
+
+
 def score_batch(space: Space) -> int:
     """Score the next batch that no other worker has. Returns its size."""
-    waiting = Pending.objects.filter(space=space, failed=False).order_by("bulk", "message_id")
-    taken = dict(waiting.select_for_update(skip_locked=True).values_list("pk", "bulk")[:BATCH])
-    if not (ids := list(taken)):
-        return 0
+    with turns.taking(space, BATCH) as taken:
+        return _score_taken(space, taken) if taken else 0
+
+
+def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     policy = live(space)
     evidence.begin_copying(space)
-    batch = list(retained(space).filter(pk__in=ids))
+    found = fetch(space, taken)
+    ids = _short_enough(taken, found)
+    batch = [found[pk] for pk in ids if pk in found]
     backfilled = {message.room_id for message in batch if taken[message.pk]}
     readings = _read(policy.scorer, batch)
 
     # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
     lock("room", (message.room_id for message in batch))
     failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
-    Pending.objects.filter(pk__in=failed).update(failed=True)
-    Pending.objects.filter(pk__in=set(ids) - failed).delete()
+    Pending.objects.filter(pk__in=failed).update(failed=True, attempts=0)
+    Pending.objects.filter(pk__any=set(ids) - failed).delete()
+    throughput.record(space, len(batch) - len(failed))
     return len(ids)
+
+
+def _short_enough(ids: Iterable[int], messages: Mapping[int, Message]) -> list[int]:
+    """A batch of the longest texts would hold a worker for a minute. The rest stay pending."""
+    chosen, length = [], 0
+    for pk in ids:
+        chosen.append(pk)
+        if (length := length + (len(messages[pk].text) if pk in messages else 0)) > BATCH_LENGTH:
+            break
+    return chosen
 
 
 def _read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
@@ -78,7 +110,7 @@ def _score(
     except DatabaseError:
         raise  # No fault of a message's: the batch is tried again.
     except Exception:
-        batch = list(retained(space).filter(pk__in=ids))  # As they were before the attempt.
+        batch = list(fetch(space, ids).values())  # As they were before the attempt.
         if half := len(batch) // 2:
             halves = batch[:half], batch[half:]
             return {
@@ -105,7 +137,7 @@ def _conclude(
     moved += surroundings.moved_by(space, policy.policy, batch)
     verdicts += _judge_around(space, policy.scorer, moved)
     changed = _flag(space, policy, verdicts, readings.keys(), backfilled)
-    evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed)
+    evidence.collect(space, changed.keys() | evidence.awaiting(batch), changed, batch)
     finding.look_again(space, [*batch, *(message for message, _ in verdicts)])
 
 
@@ -117,8 +149,8 @@ def _judge_around(
     instants = (windows.Span(message.room_id, message.time, message.time) for message in moved)
     affected = windows.widen(windows.join(instants, before + after), after, before, lines)
     context = windows.widen(affected, before, after, lines)
-    found = retained(space).filter(pk__in=set().union(*windows.notable_within(context)))
-    readings = _read(scorer, messages := list(found))
+    found = fetch(space, set().union(*windows.notable_within(context)))
+    readings = _read(scorer, messages := list(found.values()))
     messages = [message for message in messages if message.pk in readings]
     friendships.heed_protests(scorer.policy, messages, readings)
     others = surroundings.of(space, scorer.policy, messages)
@@ -135,7 +167,7 @@ def _flag(
     batch: Collection[int],
     backfilled: Collection[int],
 ) -> dict[int, set[int]]:
-    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
+    flags = Flag.objects.filter(fingerprint__any=[message.fingerprint for message, _ in verdicts])
     existing = {flag.fingerprint: flag for flag in flags.select_related("case", "key")}
     raised, dropped, marks = [], set(), []
     for message, score in verdicts:
@@ -178,4 +210,4 @@ def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:
             setattr(message, column, value)
             ids[value].append(message.pk)
     for value, each in ids.items():
-        Message.objects.filter(pk__in=each).update(**{column: value})
+        Message.objects.filter(pk__any=each).update(**{column: value})

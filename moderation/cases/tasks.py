@@ -1,26 +1,32 @@
-from celery import shared_task
-from django.db.models import Exists, OuterRef
+from typing import Any
 
-from moderation.accounts.models import Space
-from moderation.cases import friendships, locating, pipeline, watch
+from celery import shared_task
+from celery.signals import worker_init
+
+from moderation.cases import friendships, locating, pipeline, throughput, watch
 from moderation.cases.actions import amending
 from moderation.common.work import enqueue, every
-from moderation.transcripts.models import Pending
+from moderation.policy.warmup import warm_up
 
 
-@shared_task(name="cases.score")
-def score(space_id: int) -> None:
-    # One batch, then to the back of the queue, so that a busy space does not starve the rest.
-    if pipeline.score_batch(Space.objects.get(pk=space_id)) == pipeline.BATCH:
-        enqueue("cases.score", space_id, queue="live")
+@worker_init.connect
+def load_the_detector(sender: Any, **_: object) -> None:
+    if "live" in sender.app.amqp.queues.consume_from:
+        warm_up()
+
+
+# A worker that hangs is killed, which counts against its batch as any other death does.
+@shared_task(name="cases.score", time_limit=120)
+def score() -> None:
+    if pipeline.score_next():
+        enqueue("cases.score", queue="live")
 
 
 @shared_task(name="cases.sweep")
 def sweep() -> None:
     """Ring again for whatever a dead worker or a lost broker left."""
-    waiting = Pending.objects.filter(space=OuterRef("pk"), failed=False)
-    for space in Space.objects.filter(Exists(waiting)):
-        enqueue("cases.score", space.pk, queue="live")
+    enqueue("cases.score", queue="live")
+    throughput.forget()
 
 
 @shared_task(name="cases.locate")

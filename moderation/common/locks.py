@@ -19,11 +19,19 @@ def sharing(kind: str, id_: int) -> Iterator[None]:
         lock(kind, [id_], shared=True)
         yield
         return
-    _call("pg_advisory_lock_shared", kind, [id_])
+    with holding(kind, id_, shared=True):
+        yield
+
+
+@contextmanager
+def holding(kind: str, id_: int, *, shared: bool = False) -> Iterator[None]:
+    """Hold a lock for a block, whatever transactions begin or end in it."""
+    mode = "_shared" if shared else ""
+    _call(f"pg_advisory_lock{mode}", kind, [id_])
     try:
         yield
     finally:
-        _call("pg_advisory_unlock_shared", kind, [id_])
+        _call(f"pg_advisory_unlock{mode}", kind, [id_])
 
 
 def _call(function: str, kind: str, ids: Iterable[int]) -> None:

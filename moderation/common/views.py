@@ -1,26 +1,13 @@
 import sys
 from typing import Any
 
-from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.views import defaults
-from django.views.decorators.http import require_safe
 
 from moderation.common.api import error_body
 from moderation.common.errors import Outage
-
-
-@require_safe
-def health(request: HttpRequest) -> HttpResponse:
-    """Messages can be taken whenever they can be committed; the broker is not needed for that."""
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError:
-        return JsonResponse({"status": "unavailable"}, status=503)
-    return JsonResponse({"status": "ok"})
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -1,13 +1,16 @@
 """Handing work to the workers."""
 
 import logging
-from collections.abc import Callable, Iterable
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from celery import current_app
+from celery.signals import task_prerun
 from django.db import transaction
 from kombu.exceptions import OperationalError
 
+from moderation.common import logs
 from moderation.common.errors import Outage
 
 logger = logging.getLogger(__name__)
@@ -22,20 +25,33 @@ def enqueue(task: str, *ids: int, queue: str = "default") -> None:
 
     def ring() -> None:
         try:
-            current_app.signature(task, args=ids, queue=queue).apply_async()
+            cause = {"request_id": logs.context.get({}).get("request_id", "")}
+            current_app.signature(task, args=ids, queue=queue).apply_async(headers=cause)
         except OperationalError:
             logger.warning("The broker is away; %s waits for the sweeper.", task)
 
     transaction.on_commit(ring)
 
 
+@task_prerun.connect
+def _name_in_logs(task: Any, **_: object) -> None:
+    cause = task.request.get("request_id")
+    logs.context.set({"task": task.name} | ({"request_id": cause} if cause else {}))
+
+
 def for_each(spaces: Iterable[T], work: Callable[[T], object]) -> None:
-    """One space that is out of action must not hold up those that come after it."""
     for space in spaces:
-        try:
+        with passing_over_outages():
             work(space)
-        except Outage:
-            logger.error("A space was passed over. Its Retention page says why.")
+
+
+@contextmanager
+def passing_over_outages() -> Iterator[None]:
+    """One space that is out of action must not hold up those that come after it."""
+    try:
+        yield
+    except Outage:
+        logger.error("A space was passed over. Its Retention page says why.")
 
 
 def every(seconds: int, task: str) -> None:

@@ -77,7 +77,7 @@ def _dispatch(words: list[str]) -> None:
         own = {name: service.__doc__ or "" for name, service in SERVICES.items()}
         print(HELP.format(services=_table(own), commands=_table(commands.summaries())))
     elif name in SERVICES:
-        options = _service_parser(name).parse_args(arguments)
+        options = service_parser(name).parse_args(arguments)
         with suppress(Stopped):  # being stopped is how a service ends well
             SERVICES[name](**vars(options))
     else:
@@ -89,7 +89,7 @@ class _Parser(argparse.ArgumentParser):
         _fail(message, 2)
 
 
-def _service_parser(name: str) -> argparse.ArgumentParser:
+def service_parser(name: str) -> argparse.ArgumentParser:
     parser = _Parser(prog=f"upstander {name}", description=SERVICES[name].__doc__)
     add = parser.add_argument
     if name in {"demo", "serve", "web"}:

@@ -35,6 +35,10 @@ WEBHOOK_NETWORKS = [
 ]
 # Not a space's own setting, so that no admin can shorten the record of what they did.
 AUDIT_DAYS = int(os.environ.get("UPSTANDER_AUDIT_DAYS", "1095"))
+# With this many of a space's live messages waiting to be scored, it is asked to send no more.
+MAX_BACKLOG = int(os.environ.get("UPSTANDER_MAX_BACKLOG", "500000"))
+# Without one, /metrics is not served.
+METRICS_TOKEN = os.environ.get("UPSTANDER_METRICS_TOKEN", "")
 MAX_REQUEST_BYTES = 10 * 1024 * 1024
 
 # One secret to keep, not two. With no master key there is no data to protect either.
@@ -77,7 +81,9 @@ INSTALLED_APPS = [
     "template_partials",
 ]
 MIDDLEWARE = [
+    "moderation.monitoring.middleware.request_ids",
     "django.middleware.security.SecurityMiddleware",
+    "moderation.monitoring.middleware.probes",
     "moderation.dropin.middleware.straight_to_scoring",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -235,7 +241,7 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _TLS
 # With this prefix, no neighbouring subdomain can plant one.
 SESSION_COOKIE_NAME = "__Host-sessionid" if _TLS else "sessionid"
 CSRF_COOKIE_NAME = "__Host-csrftoken" if _TLS else "csrftoken"
-SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _TLS else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = _TLS
 # "preload" would let anyone put the operator's domain on browsers' list, which is hard to leave.
@@ -272,6 +278,7 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],  # Choices stay beside their fields.
 }
 
+_LOG_REQUESTS = os.environ.get("UPSTANDER_LOG_REQUESTS") == "1"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -279,6 +286,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "upstander.requests": {"level": "INFO" if _LOG_REQUESTS else "WARNING"},
         "django": {"handlers": [], "level": "ERROR"},
         # Its own handler would quote an error that a streamed reply raises.
         "gunicorn.error": {"handlers": [], "propagate": True},

@@ -10,6 +10,7 @@ from moderation.dropin.views import in_protocol
 from moderation.imports import urls as imports
 from moderation.insights import urls as insights
 from moderation.integrations import urls as integrations
+from moderation.monitoring import urls as monitoring
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
 from moderation.reference import urls as reference
@@ -29,6 +30,7 @@ pages = [
     *integrations.pages,
     *insights.pages,
     *privacy.pages,
+    *monitoring.pages,
 ]
 api = [
     *dropin.api,
@@ -42,11 +44,12 @@ api = [
     *integrations.api,
     *insights.api,
     *privacy.api,
+    *monitoring.api,
     *reports.api,
 ]
 
 urlpatterns = [
-    path("healthz", common.health, name="health"),
+    *monitoring.site,
     *dropin.site,
     path("api/v1/", include((api, "api"))),
     path("s/<slug:space>/", include(pages)),

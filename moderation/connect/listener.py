@@ -131,7 +131,7 @@ class _Visit:
             self._connection.cap("END")
 
     def _ask_for_tags(self) -> None:
-        """Before registering, since a bouncer plays back at once, and with no times unless asked."""
+        """Before registering: a bouncer plays back at once, and with no times unless asked."""
         for capability in _CAPABILITIES:
             self._connection.cap("REQ", f":{capability}")
 

@@ -25,7 +25,7 @@ TOPICS = (
     Topic(
         "Messages",
         "Sending, editing, deleting, scoring and searching what people say.",
-        "messages score audio relationships rooms status",
+        "messages score audio relationships rooms status vitals",
     ),
     Topic(
         "Cases",
@@ -81,9 +81,15 @@ ERRORS = {
     411: ("length_required", "A body needs a `Content-Length`."),
     413: ("too_large", "The body is over 10 MB."),
     415: ("unsupported_media_type", "The body's `Content-Type` is not one that the route takes."),
-    429: ("throttled", "The key is over its rate limit. Wait `Retry-After` seconds."),
+    429: (
+        "throttled backlog",
+        "The key is over its rate limit, or too many messages wait. Wait `Retry-After` seconds.",
+    ),
     500: ("server_error", "A fault of the server's."),
-    503: ("unavailable", "The database is away. Wait `Retry-After` seconds, and send it again."),
+    503: (
+        "unavailable",
+        "The database is away or full. Send it again after `Retry-After`.",
+    ),
 }
 
 

@@ -66,7 +66,7 @@ def set_friends(actor: Actor, speaker: str, other: str, *, friends: bool) -> Non
 def retry_failed(actor: Actor) -> int:
     actor.require(Right.REVIEW)
     count = Pending.objects.filter(space=actor.space, failed=True).update(failed=False)
-    enqueue("cases.score", actor.space.pk, queue="live")
+    enqueue("cases.score", queue="live")
     return count
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.http import Http404
 from drf_spectacular.utils import extend_schema_field
-from rest_framework import serializers
+from rest_framework import exceptions, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
@@ -139,6 +139,13 @@ class MessageQuery(serializers.Serializer[Any]):
     show = serializers.ChoiceField([name for name in queries.SHOW if name], required=False)
 
 
+class Swamped(exceptions.APIException):
+    status_code = 429
+    default_code = "backlog"
+    default_detail = "Too many of this space's messages are waiting to be scored. Send this later."
+    wait = 10
+
+
 class Messages(Endpoint):
     right = Right.SEND
 
@@ -149,6 +156,8 @@ class Messages(Endpoint):
         They are committed before the reply, and scored just after. One bad message refuses its
         whole batch. Sending a batch again is always safe.
         """
+        if queries.is_swamped(self.actor.space):
+            raise Swamped
         return ingest(self.actor.space, self.body["messages"])
 
     @operation(

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db.models import Exists, Q, QuerySet
 
 from moderation.accounts.models import Space
+from moderation.common.bulk import insert
 from moderation.common.locks import lock, sharing
 from moderation.transcripts.handles import MAX_WORDS, is_in_use, words_of
 from moderation.transcripts.models import Handle, Room, Speaker
@@ -59,9 +60,9 @@ def lock_directory(space: Space) -> None:
 
 def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
     digests = {space.key.digest("room", name): name for name in set(names)}
-    found = _keep(space, Room.objects.filter(space=space, digest__in=digests), len(digests))
+    found = _keep(space, Room.objects.filter(space=space, digest__any=digests), len(digests))
     missing = digests.keys() - {room.digest for room in found}
-    found += Room.objects.bulk_create(
+    found += insert(
         Room(space=space, key=key, digest=digest, name=digests[digest], last_seen=today())
         for digest, key in zip(missing, new_keys(space.pk, "room", len(missing)), strict=True)
     )
@@ -71,7 +72,7 @@ def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
 def speakers(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
     """The speakers with these platform ids, now known by these names too."""
     digests = {space.key.digest("speaker", id_): id_ for id_ in names_by_id}
-    rows = Speaker.objects.filter(space=space, digest__in=digests)
+    rows = Speaker.objects.filter(space=space, digest__any=digests)
     found = {digests[s.digest]: s for s in _keep(space, rows, len(digests)) if s.digest}
     if missing := {id_: names for id_, names in names_by_id.items() if id_ not in found}:
         found |= _introduce(space, missing)
@@ -101,7 +102,7 @@ class HandleIndex:
         self._lengths: dict[str, set[int]] = defaultdict(set)
         self._bearers: dict[UUID, list[int]] = defaultdict(list)
         self._silent: set[int] = set()
-        found = Handle.objects.filter(head__in=heads).order_by("speaker_id")
+        found = Handle.objects.filter(head__any=heads).order_by("speaker_id")
         columns = ("head", "length", "digest", "speaker_id", "speaker__digest")
         for head, length, digest, bearer, has_id in found.values_list(*columns):
             self._lengths[heads[head]].add(length)
@@ -125,7 +126,7 @@ class HandleIndex:
     ) -> dict[Words, Speaker]:
         """Where several people share a handle, one who is `present` is taken to be meant."""
         ids = {h: min(self.bearers(h), key=lambda id_: id_ not in present) for h in handles}
-        rows = Speaker.objects.filter(pk__in=ids.values())
+        rows = Speaker.objects.filter(pk__any=ids.values())
         by_id = {s.pk: s for s in _keep(self._space, rows, len(set(ids.values())))}
         return {handle: by_id[id_] for handle, id_ in ids.items() if id_ in by_id}
 
@@ -145,7 +146,7 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
     index = HandleIndex(space, (words[0] for each in handles.values() for words in each))
     bearers = {id_: [b for h in each for b in index.bearers(h)] for id_, each in handles.items()}
     ids = {bearer for each in bearers.values() for bearer in each}
-    silent = Speaker.objects.filter(digest=None).in_bulk(ids)
+    silent = Speaker.objects.filter(digest=None, pk__any=ids).in_bulk()
     found = {}
     for id_, candidates in bearers.items():
         if speaker := next((silent.pop(pk) for pk in candidates if pk in silent), None):
@@ -159,9 +160,9 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
 
 def _create_speakers(space: Space, ids: Sequence[str | None]) -> list[Speaker]:
     keys = new_keys(space.pk, "speaker", len(ids))
-    return Speaker.objects.bulk_create(
+    return insert(
         Speaker(
-            space=space,
+            space_id=space.pk,
             key=key,
             pseudonym=pseudonym,
             digest=None if id_ is None else space.key.digest("speaker", id_),
@@ -186,38 +187,35 @@ def _free_pseudonyms(space: Space, count: int) -> set[str]:
 
 def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None:
     digest = space.key.digest
-    had = set(Handle.objects.filter(speaker__in=names).values_list("speaker_id", "digest"))
-    new = [
-        (speaker, name, words)
+    new = {
+        (speaker.pk, digest("handle", *words)): (speaker, name, words)
         for speaker, each in names.items()
         for words, name in handles_of(each).items()
-        if (speaker.pk, digest("handle", *words)) not in had
-    ]
-    if not new:
+    }
+    if not (new := _unknown(new)):
         return
     lock_directory(space)
-    Handle.objects.bulk_create(
-        (
-            Handle(
-                speaker=speaker,
-                digest=digest("handle", *words),
-                head=digest("handle", words[0]),
-                length=len(words),
-            )
-            for speaker, _, words in new
-        ),
-        ignore_conflicts=True,
+    insert(
+        Handle(speaker_id=pk, digest=whole, head=digest("handle", words[0]), length=len(words))
+        for (pk, whole), (_, _, words) in _unknown(new).items()
     )
-    fresh = Speaker.objects.prefetch_related("key").in_bulk({speaker.pk for speaker, _, _ in new})
+    # An id is a handle too, and is in the identity already.
+    named = [(s.pk, name) for s, name, _ in new.values() if s.digest != digest("speaker", name)]
+    fresh = Speaker.objects.prefetch_related("key").in_bulk({pk for pk, _ in named})
     changed = {}
-    for speaker, name, _ in new:
-        identity = fresh[speaker.pk].identity
-        if identity and name != identity.get("id") and name not in identity["names"]:
+    for pk, name in named:
+        if (identity := fresh[pk].identity) and name not in identity["names"]:
             identity["names"] = [*identity["names"], name][-MAX_NAMES:]
-            changed[speaker.pk] = fresh[speaker.pk]
+            changed[pk] = fresh[pk]
     Speaker.objects.bulk_create(
         changed.values(), update_conflicts=True, unique_fields=["id"], update_fields=["identity"]
     )
+
+
+def _unknown(handles: dict[tuple[int, UUID], T]) -> dict[tuple[int, UUID], T]:
+    known = Handle.objects.filter(speaker__any={pk for pk, _ in handles})
+    had = set(known.values_list("speaker_id", "digest"))
+    return {which: value for which, value in handles.items() if which not in had}
 
 
 def handles_of(names: Iterable[str]) -> dict[Words, str]:

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.common.bulk import insert
 from moderation.common.locks import lock
 from moderation.common.text import well_formed
 from moderation.common.work import enqueue
@@ -67,26 +68,22 @@ def store(space: Space, messages: Sequence[Message], *, bulk: bool = False) -> l
     # Looked for again under the lock: the same batch may be arriving twice at once.
     lock("ingest", [space.pk])
     stored = _stored([message.fingerprint for message in messages])
-    new = Message.objects.bulk_create(
-        _amended([m for m in messages if m.fingerprint not in stored])
-    )
-    Pending.objects.bulk_create(
-        Pending(message_id=message.pk, space=space, bulk=bulk, import_id=message.import_id)
-        for message in new
-    )
+    new = insert(_amended([m for m in messages if m.fingerprint not in stored]))
+    waiting = {"space_id": space.pk, "since": timezone.now(), "bulk": bulk}
+    insert(Pending(message_id=each.pk, import_id=each.import_id, **waiting) for each in new)
     if new:
-        enqueue("cases.score", space.pk, queue="live")
+        enqueue("cases.score", queue="live")
     return new
 
 
 def _stored(fingerprints: Collection[UUID]) -> set[UUID]:
-    stored = Message.objects.filter(fingerprint__in=fingerprints)
+    stored = Message.objects.filter(fingerprint__any=fingerprints)
     return set(stored.values_list("fingerprint", flat=True))
 
 
 def _amended(messages: Sequence[Message]) -> Iterator[Message]:
     """One that its edit or deletion overtook is still scored. One that was wiped stays away."""
-    known = Amendment.objects.in_bulk([message.original for message in messages])
+    known = Amendment.objects.filter(pk__any=[each.original for each in messages]).in_bulk()
     for message in messages:
         if amendment := known.get(message.original):
             if amendment.wiped and not message.is_edit:
@@ -113,7 +110,7 @@ def prepare(
     key = day_key(space.pk, "messages")
     return [
         Message(
-            space=space,
+            space_id=space.pk,
             key=key,
             fingerprint=fingerprint,
             import_id=import_id,
@@ -185,8 +182,8 @@ class _Door:
         }
         replaced = [[stand_in, text[find.start : find.end]] for find, stand_in in said.changes]
         return {
-            "room": self.rooms[well_formed(record.room or "")],
-            "speaker": self._speaker(record.speaker) if record.speaker else None,
+            "room_id": self.rooms[well_formed(record.room or "")].pk,
+            "speaker_id": self._speaker(record.speaker).pk if record.speaker else None,
             "time": record.time,
             "kind": Kind(record.kind).value,
             "text": said.text,

@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from django.db import models
+from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.vault.fields import SealedJSONField, SealedTextField
@@ -87,7 +88,10 @@ class Message(Sealed):
 
     bound_to = ("fingerprint", "room_id", "speaker_id", "time")
 
-    space = models.ForeignKey(Space, models.DO_NOTHING, related_name="+", db_index=False)
+    # Unchecked, since each check costs every message. The room's foreign key holds the space.
+    space = models.ForeignKey(
+        Space, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
     room = models.ForeignKey(Room, models.DO_NOTHING, related_name="+", db_index=False)
     speaker = models.ForeignKey(
         Speaker, models.DO_NOTHING, null=True, related_name="+", db_index=False
@@ -180,10 +184,16 @@ class Pending(models.Model):
     """A message with no score yet. It is committed with the message, and deleted once scored."""
 
     message_id = models.BigIntegerField(primary_key=True)
-    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    space = models.ForeignKey(
+        Space, models.CASCADE, related_name="+", db_index=False, db_constraint=False
+    )
+    since = models.DateTimeField(default=timezone.now)
     # Imports wait behind live chat.
     bulk = models.BooleanField(default=False)
     failed = models.BooleanField(default=False)
+    # How many batches that began with it have not ended, and whether it is to be a batch by itself.
+    attempts = models.PositiveSmallIntegerField(default=0)
+    alone = models.BooleanField(default=False)
     import_id = models.BigIntegerField(null=True)
 
     class Meta:

@@ -3,12 +3,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from uuid import UUID
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.conf import settings
+from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
 
 import scoring
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
+from moderation.common.bulk import attach
 from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
@@ -40,12 +42,26 @@ def expired_keys(space: Space, days: int | None = None) -> QuerySet[DataKey]:
 def retained(space: Space) -> QuerySet[Message]:
     """A space's messages, ready to read. Expired ones are left out even if not yet deleted."""
     return (
-        Message.objects.filter(space=space)
-        .exclude(key__in=list(expired_keys(space).values_list("pk", flat=True)))
+        _unexpired(space)
         .annotate(unscored=Exists(Pending.objects.filter(message_id=OuterRef("pk"))))
         .select_related("speaker")
         .prefetch_related("key")
     )
+
+
+def fetch(space: Space, ids: Collection[int]) -> dict[int, Message]:
+    """As `retained(space).in_bulk(ids)` without `unscored`, and fast enough for the workers."""
+    if not ids:
+        return {}
+    found = _unexpired(space).filter(pk__any=ids).in_bulk()
+    attach(found.values(), "key", DataKey.objects.all())
+    attach(found.values(), "speaker", Speaker.objects.only("pseudonym"))
+    return found
+
+
+def _unexpired(space: Space) -> QuerySet[Message]:
+    expired = list(expired_keys(space).values_list("pk", flat=True))
+    return Message.objects.filter(space=space).exclude(key__in=expired)
 
 
 def wordings(originals: Collection[UUID]) -> Q:
@@ -100,10 +116,26 @@ def backlog(space: Space) -> Backlog:
     return Backlog(pending=counts["waiting"], failed=counts["stuck"])
 
 
+def waiting_since(space: Space) -> datetime | None:
+    """When the oldest live message that has no score came. Imports are expected to wait."""
+    return _waiting_live(space).order_by("pk").values_list("since", flat=True).first()
+
+
+def is_swamped(space: Space) -> bool:
+    waiting, limit = _waiting_live(space), settings.MAX_BACKLOG
+    first, last = waiting.aggregate(Min("pk"), Max("pk")).values()
+    # Counting takes time, and numbers that lie close together cannot be many.
+    return bool(first and last - first + 1 >= limit and waiting[:limit].count() == limit)
+
+
+def _waiting_live(space: Space) -> QuerySet[Pending]:
+    return Pending.objects.filter(space=space, failed=False, bulk=False)
+
+
 def friends(messages: Iterable[Message]) -> dict[frozenset[str], datetime | None]:
     """The friendships of those who said these, as the scorer takes them."""
     ids = {message.speaker_id for message in messages}
-    pairs = Friendship.objects.filter(Q(first__in=ids) | Q(second__in=ids))
+    pairs = Friendship.objects.filter(Q(first__any=ids) | Q(second__any=ids))
     rows = pairs.values_list("first__pseudonym", "second__pseudonym", "until")
     return {frozenset({first, second}): until for first, second, until in rows}
 

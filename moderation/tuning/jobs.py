@@ -145,7 +145,7 @@ def _rescore(job: Job, progress: Progress) -> dict[str, Any]:
         again = (Pending(message_id=pk, space=job.space, bulk=True) for pk in chunk)
         Pending.objects.bulk_create(again, ignore_conflicts=True)
         done, after = done + len(chunk), chunk[-1]
-    enqueue("cases.score", job.space_id, queue="live")
+    enqueue("cases.score", queue="live")
     return {"messages": done, "last": last, "version": policies.live(job.space).number}
 
 

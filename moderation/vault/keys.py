@@ -7,6 +7,7 @@ from datetime import date
 from django.db import transaction
 from django.utils import timezone
 
+from moderation.common.bulk import insert
 from moderation.vault.master import master_cipher, master_keys
 from moderation.vault.models import DataKey, MasterKey
 
@@ -32,7 +33,7 @@ def new_key(space_id: int | None, purpose: str) -> DataKey:
 def new_keys(space_id: int | None, purpose: str, count: int) -> list[DataKey]:
     master = _master() if count else ""
     keys = (_generate(master, space_id=space_id, purpose=purpose) for _ in range(count))
-    return DataKey.objects.bulk_create(keys)
+    return insert(keys)
 
 
 def destroy(key_ids: Iterable[int]) -> None:

@@ -3,7 +3,7 @@ import logging
 import os
 import uuid
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import ClassVar, Self
 
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
@@ -156,5 +156,6 @@ class Sealed(models.Model):
             setattr(self, column, value)
 
     @classmethod
+    @cache
     def sealed_fields(cls) -> list[SealedField[object]]:
         return [field for field in cls._meta.fields if isinstance(field, SealedField)]

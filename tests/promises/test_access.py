@@ -82,6 +82,7 @@ def expected(route, method):
     return {
         "anyone": ["admitted"] * 5,
         "member": [SIGN_IN, *["admitted"] * 4],
+        "operator": [404] * 5,
         "owner": [SIGN_IN, *[403] * 4],
         "holder": [SIGN_IN, *[404] * 4],
     }[route.who]

@@ -75,11 +75,19 @@ class Installation:
         return running([kind(self.data) for kind in KINDS])
 
     @contextmanager
-    def serving(self, command="serve"):
-        """Run `serve` or `demo` until the block ends. It is ready when the block begins."""
+    def serving(self, command="serve", *options):
+        """Run `serve`, `demo` or `web` until the block ends. It is ready when the block begins."""
+        with self.beside(command, "--port", str(self.port), *options) as self.process:
+            wait_for(lambda: "Ctrl-C" in self.log or self.process.poll() is not None, 180)
+            assert self.process.poll() is None, self.log
+            yield self
+
+    @contextmanager
+    def beside(self, *args):
+        """Run a command until the block ends, which is given its process."""
         with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                [*self.program, command, "--port", str(self.port)],
+            process = subprocess.Popen(
+                [*self.program, *args],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -87,15 +95,13 @@ class Installation:
                 env=self.env,
             )
         try:
-            wait_for(lambda: "Ctrl-C" in self.log or self.process.poll() is not None, 180)
-            assert self.process.poll() is None, self.log
-            yield self
+            yield process
         finally:
-            self.process.send_signal(signal.SIGTERM)
+            process.send_signal(signal.SIGTERM)
             try:
-                self.process.wait(30)
+                process.wait(30)
             finally:
-                self.process.kill()
+                process.kill()
 
     @property
     def log(self):

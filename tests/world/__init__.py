@@ -33,7 +33,7 @@ def planted(what):
 class Route:
     """`who` is the least that it takes.
 
-    For a page: anyone, member (of any space), owner, one of ROLES, or
+    For a page: anyone, member (of any space), owner, operator (by a token), one of ROLES, or
     holder (only whoever has the second factor in question).
     For the API, the scopes besides admin that may call it, such as "platform moderator".
     """

@@ -46,7 +46,6 @@ def colleague(world):
 
 
 ROUTES = {
-    "health": Route("anyone", page=False),
     "join": Route("anyone", "GET POST", lambda world: [world.token]),
     "home": Route("member", page=False),
     "new-space": Route("owner", "GET POST"),

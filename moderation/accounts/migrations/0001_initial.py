@@ -35,6 +35,7 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=80)),
                 ("is_owner", models.BooleanField(default=False)),
                 ("mask_slurs", models.BooleanField(default=True)),
+                ("sign_outs", models.PositiveIntegerField(default=0)),
             ],
             options={
                 "abstract": False,
@@ -53,6 +54,7 @@ class Migration(migrations.Migration):
                 ("slug", models.SlugField(max_length=90, unique=True)),
                 ("message_days", models.PositiveSmallIntegerField(default=30)),
                 ("evidence_days", models.PositiveSmallIntegerField(default=190)),
+                ("requires_second_factor", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "key",
@@ -68,7 +70,28 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Membership",
+            name="AuditHead",
+            fields=[
+                (
+                    "space",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="accounts.space",
+                    ),
+                ),
+                ("number", models.BigIntegerField(default=0)),
+                ("link", models.UUIDField(null=True)),
+                ("expired_number", models.BigIntegerField(default=0)),
+                ("expired_link", models.UUIDField(null=True)),
+                ("reasons_expired_at", models.DateTimeField(null=True)),
+                ("signature", models.UUIDField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AuditEntry",
             fields=[
                 (
                     "id",
@@ -76,26 +99,81 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("uid", models.UUIDField(default=uuid.uuid4)),
+                ("time", models.DateTimeField(default=django.utils.timezone.now)),
+                ("actor", models.CharField(max_length=300)),
+                ("action", models.CharField(max_length=40)),
+                ("summary", models.TextField()),
+                ("has_reason", models.BooleanField(default=False)),
+                ("signature", models.UUIDField(null=True)),
+                ("number", models.BigIntegerField(null=True)),
+                ("link", models.UUIDField(null=True)),
                 (
-                    "role",
-                    models.CharField(
-                        choices=[("moderator", "Moderator"), ("admin", "Admin")], max_length=20
+                    "space",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="audit_entries",
+                        to="accounts.space",
                     ),
                 ),
-                ("may_reveal", models.BooleanField(default=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ApiKey",
+            fields=[
                 (
-                    "user",
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=80)),
+                (
+                    "scope",
+                    models.CharField(
+                        choices=[
+                            ("platform", "Platform: sends messages; exports and erases speakers"),
+                            ("scoring", "Scoring: scores text, and nothing else"),
+                            ("moderator", "Moderator: reads evidence and decides cases"),
+                            ("auditor", "Auditor: reads the audit log and insights"),
+                            ("admin", "Admin: all that an admin can do"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("hint", models.CharField(max_length=12)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("may_reveal", models.BooleanField(default=False)),
+                ("expires_at", models.DateTimeField(null=True)),
+                ("revoked_at", models.DateTimeField(null=True)),
+                ("rate_limit", models.PositiveIntegerField(default=240000)),
+                ("last_used_at", models.DateTimeField(null=True)),
+                ("calls", models.PositiveIntegerField(default=0)),
+                (
+                    "maker",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="memberships",
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
                         to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="children",
+                        to="accounts.apikey",
                     ),
                 ),
                 (
                     "space",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
-                        related_name="memberships",
+                        related_name="api_keys",
                         to="accounts.space",
                     ),
                 ),
@@ -114,11 +192,25 @@ class Migration(migrations.Migration):
                 (
                     "role",
                     models.CharField(
-                        choices=[("moderator", "Moderator"), ("admin", "Admin")], max_length=20
+                        choices=[
+                            ("moderator", "Moderator"),
+                            ("auditor", "Auditor"),
+                            ("admin", "Admin"),
+                        ],
+                        max_length=20,
                     ),
                 ),
                 ("digest", models.CharField(max_length=64, unique=True)),
                 ("expires_at", models.DateTimeField()),
+                (
+                    "api_key",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="invitations",
+                        to="accounts.apikey",
+                    ),
+                ),
                 (
                     "inviter",
                     models.ForeignKey(
@@ -140,7 +232,7 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="AuditEntry",
+            name="Membership",
             fields=[
                 (
                     "id",
@@ -148,12 +240,50 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("uid", models.UUIDField(default=uuid.uuid4)),
-                ("time", models.DateTimeField(default=django.utils.timezone.now)),
-                ("actor", models.CharField(max_length=300)),
-                ("action", models.CharField(max_length=40)),
-                ("summary", models.TextField()),
-                ("reason", moderation.vault.fields.SealedTextField()),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("moderator", "Moderator"),
+                            ("auditor", "Auditor"),
+                            ("admin", "Admin"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("may_reveal", models.BooleanField(default=False)),
+                (
+                    "space",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="memberships",
+                        to="accounts.space",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="memberships",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AuditReason",
+            fields=[
+                (
+                    "entry",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="sealed_reason",
+                        serialize=False,
+                        to="accounts.auditentry",
+                    ),
+                ),
+                ("text", moderation.vault.fields.SealedTextField()),
                 (
                     "key",
                     models.ForeignKey(
@@ -162,51 +292,10 @@ class Migration(migrations.Migration):
                         to="vault.datakey",
                     ),
                 ),
-                (
-                    "space",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="accounts.space",
-                    ),
-                ),
             ],
-        ),
-        migrations.CreateModel(
-            name="ApiKey",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(max_length=80)),
-                (
-                    "scope",
-                    models.CharField(
-                        choices=[
-                            ("platform", "Platform: sends messages, and reads no evidence"),
-                            ("moderator", "Moderator: reads evidence and decides cases"),
-                            ("admin", "Admin: all that an admin can do"),
-                        ],
-                        max_length=20,
-                    ),
-                ),
-                ("digest", models.CharField(max_length=64, unique=True)),
-                ("hint", models.CharField(max_length=12)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("revoked_at", models.DateTimeField(null=True)),
-                (
-                    "space",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="api_keys",
-                        to="accounts.space",
-                    ),
-                ),
-            ],
+            options={
+                "abstract": False,
+            },
         ),
         migrations.AddConstraint(
             model_name="space",
@@ -214,12 +303,16 @@ class Migration(migrations.Migration):
                 django.db.models.functions.text.Lower("name"), name="one_space_a_name"
             ),
         ),
+        migrations.AddIndex(
+            model_name="auditentry",
+            index=models.Index(fields=["space", "time", "id"], name="audit_by_time"),
+        ),
+        migrations.AddConstraint(
+            model_name="auditentry",
+            constraint=models.UniqueConstraint(fields=("space", "number"), name="audit_chain"),
+        ),
         migrations.AddConstraint(
             model_name="membership",
             constraint=models.UniqueConstraint(fields=("space", "user"), name="one_role_a_space"),
-        ),
-        migrations.AddIndex(
-            model_name="auditentry",
-            index=models.Index(fields=["space", "id"], name="audit_by_space"),
         ),
     ]

@@ -47,6 +47,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("sample_weight", models.FloatField(null=True)),
+                ("blind_check", models.BooleanField(default=False)),
+                ("spot_check", models.BooleanField(default=False)),
                 (
                     "categories",
                     django.contrib.postgres.fields.ArrayField(
@@ -78,6 +80,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("held_until", models.DateTimeField(null=True)),
+                ("on_hold", models.BooleanField(default=False)),
                 (
                     "confidence",
                     models.CharField(
@@ -346,6 +349,7 @@ class Migration(migrations.Migration):
                 ),
                 ("author", models.CharField(max_length=300)),
                 ("automatic", models.BooleanField(default=False)),
+                ("in_bulk", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "case",
@@ -451,6 +455,7 @@ class Migration(migrations.Migration):
                             ("complaint.decided", "Complaint Decided"),
                             ("appeal.decided", "Appeal Decided"),
                             ("alert", "Alert"),
+                            ("warning", "Warning"),
                             ("test", "Test"),
                         ],
                         max_length=24,
@@ -561,6 +566,8 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("score", models.FloatField()),
+                ("scores", models.JSONField(default=dict)),
+                ("backfill", models.BooleanField(default=False)),
                 ("details", moderation.vault.fields.SealedJSONField()),
                 (
                     "case",
@@ -582,6 +589,64 @@ class Migration(migrations.Migration):
             options={
                 "abstract": False,
             },
+        ),
+        migrations.CreateModel(
+            name="Hold",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("uid", models.UUIDField(default=uuid.uuid4)),
+                ("reason", moderation.vault.fields.SealedTextField()),
+                ("review_on", models.DateField()),
+                ("placed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "case",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.case",
+                    ),
+                ),
+                (
+                    "key",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="vault.datakey",
+                    ),
+                ),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "space",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="accounts.space",
+                    ),
+                ),
+                (
+                    "speaker",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="transcripts.speaker",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Pin",
@@ -855,6 +920,28 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Tally",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("time", models.DateTimeField(default=django.utils.timezone.now)),
+                ("scored", models.PositiveIntegerField()),
+                (
+                    "space",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="accounts.space",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Evidence",
             fields=[
                 (
@@ -920,6 +1007,20 @@ class Migration(migrations.Migration):
             model_name="case",
             index=models.Index(fields=["room", "ended_at"], name="case_by_room"),
         ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(
+                condition=models.Q(("blind_check", True)),
+                fields=["space", "opened_at"],
+                name="case_blind_check",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(
+                condition=models.Q(("on_hold", True)), fields=["space"], name="case_on_hold"
+            ),
+        ),
         migrations.AddField(
             model_name="screenshot",
             name="key",
@@ -940,6 +1041,13 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="event",
             constraint=models.UniqueConstraint(fields=("space", "number"), name="one_event"),
+        ),
+        migrations.AddConstraint(
+            model_name="hold",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("speaker", None), ("case", None), _connector="XOR"),
+                name="hold_on_one_thing",
+            ),
         ),
         migrations.AddIndex(
             model_name="evidence",

@@ -12,6 +12,7 @@ from moderation.cases.models.decisions import Decision, Entry, Reason, Stage, Ve
 from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, Procedure, Question
 from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
+from moderation.cases.models.throughput import Tally
 
 __all__ = [
     "UNDECIDED",
@@ -39,6 +40,7 @@ __all__ = [
     "Screenshot",
     "Stage",
     "Status",
+    "Tally",
     "Topic",
     "Verdict",
 ]

@@ -3,11 +3,9 @@
 import errno
 import http.client
 import ipaddress
-import os
 import socket
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from urllib.parse import urlsplit
 
 from moderation.config.launch.errors import LaunchError
 
@@ -43,11 +41,9 @@ class Listener:
             self.socket.listen(socket.SOMAXCONN)
 
     def is_healthy(self) -> bool:
-        public = urlsplit(os.environ["UPSTANDER_URL"])
-        headers = {"Host": public.netloc, "X-Forwarded-Proto": public.scheme}
         with closing(http.client.HTTPConnection(self._host, self._port, timeout=30)) as web:
             try:
-                web.request("GET", "/healthz", headers=headers)
+                web.request("GET", "/healthz")
                 return web.getresponse().status == 200
             except (OSError, http.client.HTTPException):
                 return False

@@ -2,10 +2,11 @@
 
 import logging
 
-from moderation.common.logs import DiscreetFormatter
+from moderation.common.logs import describe
 
 worker_class = "gthread"
 threads = 8
+preload_app = True
 timeout = 120
 graceful_timeout = 5
 keepalive = 5
@@ -16,10 +17,13 @@ accesslog = None
 loglevel = "warning"
 
 
-def post_worker_init(worker: object) -> None:
-    """Until this returns the worker takes no request, so a healthy service is a ready one."""
-    from moderation.dropin.warmup import warm_up
+def when_ready(server: object) -> None:
+    """No request is taken until this returns, so a healthy service is a ready one."""
+    from django.urls import get_resolver
 
+    from moderation.policy.warmup import warm_up
+
+    get_resolver().reverse_dict  # noqa: B018 (imports every view, and compiles every route)
     warm_up()
 
 
@@ -28,8 +32,8 @@ def _without_the_request(record: logging.LogRecord) -> bool:
         if str(record.msg).startswith(opening):
             record.msg, record.args = opening, ()
             if record.exc_info:  # An exception's own words can quote the request too.
-                _, _, trace = DiscreetFormatter().format(record).partition("\n")
-                record.msg, record.exc_info = f"{opening}\n{trace}", None
+                record.msg = "\n".join([opening, *describe(record.exc_info[1])])
+                record.exc_info = None
     return True
 
 

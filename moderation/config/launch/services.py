@@ -22,6 +22,7 @@ from moderation.config.launch.startup import adopt_served_address, started
 from moderation.config.launch.supervisor import Supervisor
 
 HEALTH_PATIENCE_SECONDS = 120
+SERVE_PROCESSES = min(os.cpu_count() or 1, 2)
 
 
 def serve(host: str, port: int) -> None:
@@ -88,8 +89,8 @@ def _everything(listener: Listener) -> list[Program]:
     _reach_broker()
     listener.listen()
     return [
-        programs.web(listener.socket),
-        programs.worker(programs.LIVE_QUEUES),
+        programs.web(listener.socket, SERVE_PROCESSES),
+        programs.worker(programs.LIVE_QUEUES, SERVE_PROCESSES),
         programs.worker(programs.BULK_QUEUES),
         *([programs.worker(programs.VOICE_QUEUES)] if voice_installed() else []),
         programs.scheduler(),

@@ -25,7 +25,12 @@ SCHEMES = {
     "UPSTANDER_URL": ("https", "http"),
     "UPSTANDER_OIDC_ISSUER": ("https", "http"),
 }
-COUNTS = {"UPSTANDER_IDLE_MINUTES": 720, "UPSTANDER_AUDIT_DAYS": 36500}
+CHOICES = {"UPSTANDER_LOG_FORMAT": ("json", "text"), "UPSTANDER_LOG_REQUESTS": ("0", "1")}
+COUNTS = {
+    "UPSTANDER_IDLE_MINUTES": 720,
+    "UPSTANDER_AUDIT_DAYS": 36500,
+    "UPSTANDER_MAX_BACKLOG": 100_000_000,
+}
 
 
 def check_environment() -> None:
@@ -51,6 +56,11 @@ def check_environment() -> None:
         value = os.environ.get(variable, "1")
         if not (value.isdecimal() and 1 <= int(value) <= most):
             raise LaunchError(f"{variable} must be a number from 1 to {most}.")
+    for variable, choices in CHOICES.items():
+        if (os.environ.get(variable) or choices[0]) not in choices:
+            raise LaunchError(f"{variable} must be {' or '.join(choices)}.")
+    if 0 < len(os.environ.get("UPSTANDER_METRICS_TOKEN", "")) < 16:
+        raise LaunchError("UPSTANDER_METRICS_TOKEN must have at least 16 characters.")
     _check_single_sign_on()
     try:
         for network in os.environ.get("UPSTANDER_WEBHOOK_NETWORKS", "").replace(",", " ").split():

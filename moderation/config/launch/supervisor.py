@@ -1,6 +1,6 @@
 """Keeps programs and embedded servers running."""
 
-import sys
+import logging
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -11,6 +11,7 @@ from moderation.config.launch.errors import LaunchError
 from moderation.config.launch.process import Child, Program
 from moderation.config.launch.server import Server
 
+logger = logging.getLogger(__name__)
 STEADY_SECONDS = 30  # a run this long is no sign of a crash loop
 LONGEST_PAUSE_SECONDS = 15
 
@@ -64,7 +65,7 @@ class Supervisor:
             child.stop()  # its own children may still be running
             if self._backoff[name].due():
                 self._backoff[name].record()
-                _say(f"The {name} ended with status {child.status}; starting it again.")
+                logger.warning(f"The {name} ended with status {child.status}; starting it again.")
                 self._children[name] = Child(child.program)
 
     def failing(self) -> list[str]:
@@ -78,11 +79,7 @@ class Supervisor:
         try:
             if not server.revive():
                 return
-            _say(f"{server.name} ended; starting it again. Its log is {server.log}.")
+            logger.warning(f"{server.name} ended; starting it again. Its log is {server.log}.")
         except (LaunchError, OSError) as error:  # a full disk, say, which may pass
-            _say(f"{server.name} cannot be started again yet: {error}")
+            logger.warning(f"{server.name} cannot be started again yet: {error}")
         backoff.record()
-
-
-def _say(news: str) -> None:
-    print(news, file=sys.stderr)

@@ -51,7 +51,12 @@ class Migration(migrations.Migration):
                 (
                     "via",
                     models.CharField(
-                        choices=[("page", "Page"), ("command", "Command"), ("api", "Api")],
+                        choices=[
+                            ("page", "Page"),
+                            ("command", "Command"),
+                            ("key", "Key"),
+                            ("api", "Api"),
+                        ],
                         max_length=8,
                     ),
                 ),

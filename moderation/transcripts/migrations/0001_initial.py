@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.utils.timezone
 from django.db import migrations, models
 
 import moderation.vault.fields
@@ -94,6 +95,15 @@ class Migration(migrations.Migration):
                 ("details", moderation.vault.fields.SealedJSONField()),
                 ("originals", moderation.vault.fields.SealedJSONField()),
                 ("import_id", models.BigIntegerField(null=True)),
+                ("edit_of", models.UUIDField(null=True)),
+                (
+                    "change",
+                    models.CharField(
+                        choices=[("edited", "Edited"), ("deleted", "Deleted")],
+                        default="",
+                        max_length=8,
+                    ),
+                ),
                 ("notable", models.BooleanField(default=False)),
                 ("supported", models.BooleanField(default=True)),
                 ("flagged_for", models.CharField(default="", max_length=12)),
@@ -108,6 +118,7 @@ class Migration(migrations.Migration):
                 (
                     "space",
                     models.ForeignKey(
+                        db_constraint=False,
                         db_index=False,
                         on_delete=django.db.models.deletion.DO_NOTHING,
                         related_name="+",
@@ -167,6 +178,8 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("until", models.DateTimeField(null=True)),
+                ("settled", models.BooleanField(default=True)),
                 (
                     "first",
                     models.ForeignKey(
@@ -187,15 +200,59 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Amendment",
+            fields=[
+                ("fingerprint", models.UUIDField(primary_key=True, serialize=False)),
+                (
+                    "change",
+                    models.CharField(
+                        choices=[("edited", "Edited"), ("deleted", "Deleted")], max_length=8
+                    ),
+                ),
+                ("wipe_at", models.DateTimeField(null=True)),
+                ("wiped", models.BooleanField(default=False)),
+                (
+                    "key",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="vault.datakey",
+                    ),
+                ),
+                (
+                    "space",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="accounts.space",
+                    ),
+                ),
+            ],
+            options={
+                "indexes": [
+                    models.Index(
+                        condition=models.Q(("wipe_at__isnull", False)),
+                        fields=["wipe_at"],
+                        name="amendment_due",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Pending",
             fields=[
                 ("message_id", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("since", models.DateTimeField(default=django.utils.timezone.now)),
                 ("bulk", models.BooleanField(default=False)),
                 ("failed", models.BooleanField(default=False)),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("alone", models.BooleanField(default=False)),
                 ("import_id", models.BigIntegerField(null=True)),
                 (
                     "space",
                     models.ForeignKey(
+                        db_constraint=False,
                         db_index=False,
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="+",
@@ -272,9 +329,23 @@ class Migration(migrations.Migration):
                 name="message_by_import",
             ),
         ),
+        migrations.AddIndex(
+            model_name="message",
+            index=models.Index(
+                condition=models.Q(("edit_of__isnull", False)),
+                fields=["edit_of"],
+                name="message_edits",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="handle",
             constraint=models.UniqueConstraint(fields=("speaker", "digest"), name="one_handle"),
+        ),
+        migrations.AddIndex(
+            model_name="friendship",
+            index=models.Index(
+                condition=models.Q(("settled", False)), fields=["id"], name="friends_unsettled"
+            ),
         ),
         migrations.AddConstraint(
             model_name="friendship",

@@ -8,7 +8,8 @@ from django.urls import resolve
 from moderation.common.logs import DiscreetFormatter
 
 
-def test_a_log_says_where_it_broke_and_not_what_was_said():
+def test_a_log_says_where_it_broke_and_not_what_was_said(monkeypatch):
+    monkeypatch.setenv("UPSTANDER_LOG_FORMAT", "text")
     said = "private words"
     request = RequestFactory().get("/join/a-token")
     request.resolver_match = resolve(request.path)

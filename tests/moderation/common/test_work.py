@@ -13,7 +13,7 @@ django.setup()
 from celery import current_app
 from moderation.common.work import enqueue
 with patch("django.db.transaction.on_commit", lambda ring: ring()):
-    enqueue("cases.score", 1)
+    enqueue("cases.score")
 print(current_app.conf.broker_url)
 """
 

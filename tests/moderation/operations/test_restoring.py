@@ -1,13 +1,8 @@
 """Into the bundled PostgreSQL, and into the system's: over TLS, by a role that is no superuser."""
 
-import os
-import shutil
-import subprocess
-import tempfile
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 
-import psycopg
+import dj_database_url
 import pytest
 from django.db import connection
 
@@ -22,11 +17,10 @@ from moderation.privacy import actions
 from moderation.transcripts.models import Message
 from moderation.tuning import labels
 from moderation.tuning.models import Label
+from tests.support import debian
 from tests.support.community import INSULT, THREAT, line, member, say
 from tests.support.complaining import judge
 from tests.support.importing import upload
-from tests.support.installation import free_port, wait_for
-from tests.support.irc import certificate
 from tests.support.privacy import columns_holding, hold, later
 
 
@@ -60,38 +54,11 @@ def bundled():
 
 @contextmanager
 def system():
-    if not (found := sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))):
-        pytest.skip("Debian's PostgreSQL is not installed")
-    with tempfile.TemporaryDirectory() as folder:
-        port, pem, cluster = free_port(), certificate(Path(folder)), Path(folder, "cluster")
-        pem.chmod(0o600)
-        how = {"cwd": folder, "stdout": subprocess.DEVNULL}
-        if os.getuid() == 0:  # It will not run as root.
-            how["user"] = "nobody"
-            shutil.chown(folder, "nobody"), shutil.chown(pem, "nobody")
-        subprocess.run([found[-1], "-N", "-Uboss", "-EUTF8", "-Atrust", cluster], check=True, **how)
-        rules = "local all boss trust\nhostssl all tenant 127.0.0.1/32 scram-sha-256\n"
-        (cluster / "pg_hba.conf").write_text(rules)
-        tls = ["--ssl=on", f"--ssl_cert_file={pem}", f"--ssl_key_file={pem}", "--fsync=off"]
-        address = ["-h", "127.0.0.1", "-p", str(port), "-k", folder]
-
-        def boss():
-            with suppress(psycopg.OperationalError):
-                dsn = f"host={folder} port={port} user=boss dbname=postgres"
-                return psycopg.connect(dsn, autocommit=True)
-
-        command = [found[-1].with_name("postgres"), "-D", cluster, *address, *tls]
-        with subprocess.Popen(command, **how) as server:
-            try:
-                with wait_for(boss) as database:
-                    database.execute("CREATE ROLE tenant LOGIN PASSWORD 'tenant'")
-                    database.execute("CREATE DATABASE tenant OWNER tenant")
-                login = dict.fromkeys(["NAME", "USER", "PASSWORD"], "tenant")
-                options = {"sslmode": "verify-full", "sslrootcert": str(pem)}
-                with connected_to(HOST="127.0.0.1", PORT=port, OPTIONS=options, **login):
-                    yield
-            finally:
-                server.terminate()
+    with debian.postgres() as server:
+        where = dj_database_url.parse(server.url)
+        names = ("HOST", "PORT", "OPTIONS", "NAME", "USER", "PASSWORD")
+        with connected_to(**{name: where[name] for name in names}):
+            yield
 
 
 def test_a_backup_replaces_only_a_backup_and_never_with_nothing(transactional_db, tmp_path):

@@ -38,7 +38,9 @@ class Command(BaseCommand):
             return  # In silence, so that cron sends no mail.
         self.stdout.write(f"Rewrapped {sum(keys.rotate_master_key(store)):,} data keys.")
         if store is None:
-            self.stdout.write("Now remove the old key, the second, from wherever the master key is set.")
+            self.stdout.write(
+                "Now remove the old key, the second, from wherever the master key is set."
+            )
         elif not options["store"]:
             self.stdout.write(f"The new master key is in {settings.MASTER_KEY_FILE}. Keep a copy.")
         self.stdout.write("Earlier backups open only with the old key, so take a new one.")

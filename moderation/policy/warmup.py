@@ -1,11 +1,10 @@
-"""Loads what scoring needs before the first request, which a client may give under a second."""
+"""Loading the detector before a server forks, so that it starts once and its memory is shared."""
 
 import gc
 import logging
 
 from django.db import connection
 from django.db.models import Max
-from django.urls import get_resolver
 
 from moderation.accounts.models import Space
 from moderation.policy.queries import live
@@ -23,7 +22,6 @@ logger = logging.getLogger(__name__)
 
 
 def warm_up() -> None:
-    get_resolver().reverse_dict  # noqa: B018 (imports every view, and compiles every route)
     try:
         Scorer().score(_LINES)
         for space in _busiest():

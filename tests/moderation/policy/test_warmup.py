@@ -1,8 +1,7 @@
 import pytest
 from django.db import OperationalError
 
-from moderation.dropin import warmup
-from moderation.policy import changes, queries
+from moderation.policy import changes, queries, warmup
 from scoring import Term
 from scoring.text.pipeline import pipeline
 from tests.support.scoring import publish

@@ -1,0 +1,99 @@
+# docs/deploying.md says how to start this. It has no default secret, and will not start without them.
+name: upstander
+
+x-upstander: &upstander
+  image: upstander
+  pull_policy: build
+  build: {context: .., dockerfile: docker/Dockerfile}
+  restart: unless-stopped
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  stop_grace_period: 15s
+  # Any other setting, such as those for mail, goes in this file.
+  env_file: [{path: upstander.env, required: false}]
+  environment:
+    DATABASE_URL: postgresql://upstander:${DATABASE_PASSWORD:?Set it in docker/.env}@postgres/upstander
+    BROKER_URL: redis://:${BROKER_PASSWORD:?Set it in docker/.env}@valkey
+    UPSTANDER_MASTER_KEY: ${UPSTANDER_MASTER_KEY:?Set it in docker/.env}
+    UPSTANDER_URL: https://${UPSTANDER_HOST:?Set it in docker/.env}
+    UPSTANDER_TRUSTED_PROXIES: "1"
+  depends_on:
+    postgres: {condition: service_healthy}
+    valkey: {condition: service_healthy}
+
+x-often: &often {interval: 30s, timeout: 20s, retries: 3, start_period: 90s}
+
+services:
+  web:
+    <<: *upstander
+    command: [web, --host, 0.0.0.0, --processes, "2"]
+    healthcheck:
+      <<: *often
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
+
+  worker:
+    <<: *upstander
+    command: [worker, --queues, "live,default", --processes, "2"]
+    # Ready means that the scheduler's tasks are reaching a worker.
+    healthcheck: &ready
+      <<: *often
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://web:8000/readyz')"]
+
+  bulk-worker:
+    <<: *upstander
+    command: [worker, --queues, bulk]
+    healthcheck: *ready
+
+  scheduler:
+    <<: *upstander
+    command: [scheduler]
+    healthcheck: *ready
+
+  postgres:
+    image: postgres:18
+    restart: unless-stopped
+    # Statements and the text of errors can quote what a user wrote.
+    command: [postgres, --log_min_messages=log, --log_min_error_statement=panic, --shared_buffers=512MB]
+    shm_size: 256mb
+    environment:
+      POSTGRES_USER: upstander
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?Set it in docker/.env}
+    volumes: ["postgres:/var/lib/postgresql"]
+    healthcheck:
+      <<: *often
+      interval: 5s
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, upstander]
+
+  valkey:
+    image: valkey/valkey:8-alpine
+    restart: unless-stopped
+    user: valkey
+    # It is only a doorbell, so it keeps nothing.
+    command: [valkey-server, --save, "", --requirepass, "${BROKER_PASSWORD:?Set it in docker/.env}"]
+    environment:
+      REDISCLI_AUTH: ${BROKER_PASSWORD:?Set it in docker/.env}
+    healthcheck:
+      <<: *often
+      interval: 5s
+      test: [CMD-SHELL, "valkey-cli ping | grep -q PONG"]
+
+  proxy:
+    image: caddy:2-alpine
+    restart: unless-stopped
+    ports: ["80:80", "443:443"]
+    environment:
+      UPSTANDER_HOST: ${UPSTANDER_HOST:?Set it in docker/.env}
+      UPSTANDER_UPSTREAM: web:8000
+    volumes: ["./Caddyfile:/etc/caddy/Caddyfile:ro", "certificates:/data"]
+    depends_on:
+      web: {condition: service_healthy}
+    healthcheck:
+      <<: *often
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:2019/config/"]
+
+volumes:
+  postgres:
+  certificates:

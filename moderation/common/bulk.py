@@ -1,0 +1,85 @@
+"""Many rows at once, for the paths that every message takes.
+
+The ORM takes several times longer to put a thousand values into SQL than PostgreSQL to use them.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from django.db import connection, connections, models
+from django.db.models.fields.related import ForeignObject
+
+M = TypeVar("M", bound=models.Model)
+# The driver writes these as they stand on the row.
+_PLAIN = (
+    *(models.BooleanField, models.CharField, models.FloatField),
+    *(models.ForeignKey, models.IntegerField, models.UUIDField),
+)
+
+
+def insert(rows: Iterable[M]) -> list[M]:
+    """As `bulk_create`, by COPY. The rows that these refer to must have been saved first."""
+    if not (new := list(rows)):
+        return new
+    meta, quote = new[0]._meta, connection.ops.quote_name
+    values = [_value_of(field) for field in meta.concrete_fields]
+    columns = ", ".join(quote(str(field.column)) for field in meta.concrete_fields)
+    statement = f"COPY {quote(meta.db_table)} ({columns}) FROM STDIN"
+    number([row for row in new if row.pk is None])
+    # Sealing may need a query, and none can be made while a COPY runs.
+    lines = [[value(row) for value in values] for row in new]
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(statement) as copy,
+    ):
+        for row, line in zip(new, lines, strict=True):
+            copy.write_row(line)
+            row._state.adding, row._state.db = False, connection.alias
+    return new
+
+
+def number(rows: Sequence[models.Model]) -> None:
+    """Give new rows their ids, in rising order, ahead of saving them."""
+    if rows:
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT nextval(s) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) s,"
+                " generate_series(1, %s)",
+                [rows[0]._meta.db_table, len(rows)],
+            )
+            for row, (id_,) in zip(rows, cursor.fetchall(), strict=True):
+                row.__dict__["id"] = id_
+
+
+def _value_of(field: "models.Field[Any, Any]") -> Callable[[Any], object]:
+    if isinstance(field, _PLAIN):
+        return attrgetter(field.attname)
+    database = connections[connection.alias]  # Itself, and not the slow proxy to it.
+    return lambda row: field.get_db_prep_save(field.pre_save(row, True), database)
+
+
+def attach(rows: Collection[models.Model], name: str, among: models.QuerySet[Any]) -> None:
+    """As `prefetch_related` along a foreign key, with less work for each row."""
+    column = f"{name}_id"
+    related = among.filter(pk__any={getattr(row, column) for row in rows}).in_bulk()
+    for row in rows:
+        row._state.fields_cache[name] = related.get(getattr(row, column))
+
+
+@ForeignObject.register_lookup
+@models.IntegerField.register_lookup
+@models.UUIDField.register_lookup
+class AnyOf(models.Lookup[Any]):
+    """`pk__any=ids` is `pk__in=ids` with one parameter. It takes numbers or UUIDs, and not rows."""
+
+    lookup_name = "any"
+
+    def get_prep_lookup(self) -> str:
+        return "{" + ",".join(str(each) for each in self.rhs if each is not None) + "}"
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+        column, parameters = self.process_lhs(compiler, connection)
+        kind = self.lhs.output_field.rel_db_type(connection)
+        return f"{column} = ANY(%s::{kind}[])", [*parameters, self.rhs]

@@ -1,0 +1,1 @@
+"""How the service is doing: metrics, readiness and the status page."""

@@ -1,0 +1,32 @@
+from dataclasses import asdict
+from typing import Any
+
+from rest_framework import serializers
+
+from moderation.accounts.endpoints import Endpoint, operation
+from moderation.accounts.rights import Right
+from moderation.monitoring import queries
+from moderation.monitoring.parts import parts
+
+
+class VitalsSerializer(serializers.Serializer[Any]):
+    database = serializers.BooleanField()
+    broker = serializers.BooleanField()
+    workers = serializers.BooleanField(help_text="A periodic task has run in the last minute.")
+    pending = serializers.IntegerField(help_text="Messages waiting to be scored.")
+    backlog_age = serializers.FloatField(help_text="Seconds that the oldest live one has waited.")
+    scoring_rate = serializers.FloatField(help_text="Messages a second, over the last minute.")
+    failed = serializers.IntegerField(help_text="Messages that could not be scored.")
+    open_cases = serializers.IntegerField()
+    webhook_lag = serializers.FloatField(help_text="Seconds that the oldest event has waited.")
+    failed_deliveries = serializers.IntegerField()
+    last_expiry = serializers.DateTimeField(allow_null=True)
+
+
+class Vitals(Endpoint):
+    right = Right.AUDIT
+
+    @operation("get_vitals", reply=VitalsSerializer)
+    def get(self) -> object:
+        """See whether the service is working and keeping up."""
+        return asdict(parts()) | asdict(queries.vitals(self.actor))

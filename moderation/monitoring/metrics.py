@@ -1,0 +1,46 @@
+"""Prometheus metrics. They are read from the database, so every web server gives the same."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
+from moderation.monitoring.parts import parts
+from moderation.monitoring.queries import vitals
+
+# By field of `Vitals`.
+GAUGES = {
+    "pending": ("backlog_messages", "Messages waiting to be scored."),
+    "backlog_age": ("backlog_age_seconds", "How long the oldest live message has waited."),
+    "scoring_rate": ("scored_messages_per_second", "Over the last minute."),
+    "failed": ("failed_messages", "Messages that could not be scored."),
+    "open_cases": ("open_cases", "Cases that wait for a decision."),
+    "webhook_lag": ("webhook_lag_seconds", "The age of the oldest event yet to be delivered."),
+    "failed_deliveries": ("failed_deliveries", "Webhook deliveries that were given up."),
+    "last_expiry": ("last_expiry_timestamp_seconds", "When expiry last ran to its end, or 0."),
+    "alerts": ("privacy_alerts", "Alerts that stand on the Retention page."),
+}
+
+
+class Metrics(Collector):
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        up = GaugeMetricFamily("upstander_up", "Whether a part is working.", labels=["part"])
+        for part, working in asdict(now := parts()).items():
+            up.add_metric([part], working)
+        yield up
+        if now.database:
+            yield from _of_spaces()
+
+
+def _of_spaces() -> Iterator[GaugeMetricFamily]:
+    spaces = {each.slug: vitals(Actor.system(each)) for each in Space.objects.order_by("pk")}
+    for field, (name, meaning) in GAUGES.items():
+        gauge = GaugeMetricFamily(f"upstander_{name}", meaning, labels=["space"])
+        for slug, figures in spaces.items():
+            value = getattr(figures, field) or 0
+            gauge.add_metric([slug], value.timestamp() if isinstance(value, datetime) else value)
+        yield gauge

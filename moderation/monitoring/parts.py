@@ -1,0 +1,37 @@
+"""Whether each part of the service is working."""
+
+from dataclasses import dataclass
+
+from django.db import Error, connection
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from moderation.common.tasks import has_pulse
+
+
+@dataclass(frozen=True)
+class Parts:
+    database: bool
+    broker: bool
+    # A periodic task has run in the last minute, which takes the scheduler and a worker.
+    workers: bool
+
+    @property
+    def ready(self) -> bool:
+        return self.database and self.broker and self.workers
+
+
+def parts() -> Parts:
+    try:
+        return Parts(can_write(), broker=True, workers=has_pulse())
+    except (OperationalError, RedisError, OSError):
+        return Parts(can_write(), broker=False, workers=False)
+
+
+def can_write() -> bool:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SHOW transaction_read_only")  # As on a standby.
+            return bool(cursor.fetchone() == ("off",))
+    except Error:
+        return False

@@ -1,0 +1,68 @@
+"""Who is scored next, and what happens when there is too much."""
+
+import pytest
+from django.db import OperationalError, connection
+
+from moderation.accounts.actions import ensure_space
+from moderation.cases import pipeline, turns
+from moderation.transcripts.ingest import ingest
+from moderation.transcripts.models import Message, Pending
+from moderation.transcripts.queries import backlog
+from tests.support.community import Api, line, work
+from tests.support.platform import conversation
+
+
+def test_a_busy_space_does_not_starve_another(space, monkeypatch):
+    monkeypatch.setattr(pipeline, "BATCH", 5)
+    ingest(space, [line("chatty", "hello", at) for at in range(100)])
+    pipeline.score_next()
+    ingest(quiet := ensure_space("Quiet"), [line("shy", "hello")])
+    pipeline.score_next()
+    assert (backlog(space).pending, backlog(quiet).pending) == (95, 0)
+
+
+def test_long_texts_make_short_batches(space):
+    ingest(space, [line("verbose", "so " * 6000, at) for at in range(10)])
+    assert [pipeline.score_batch(space) for _ in range(4)] == [4, 4, 2, 0]
+
+
+def test_a_failure_that_the_worker_survives_is_held_against_no_message(space):
+    ingest(space, [line("a", "hello")])
+    for _ in range(3 * turns.DEATHS):
+        with pytest.raises(OperationalError), turns.taking(space, 10):
+            raise OperationalError
+    assert Pending.objects.values_list("attempts", "alone", "failed").get() == (0, False, False)
+
+
+def test_past_its_backlog_a_space_is_asked_to_wait_and_no_other_is(space, api, settings):
+    settings.MAX_BACKLOG, talk = 10, conversation(11)
+    other = Api(ensure_space("Other"))
+    ingest(space, [line("a", "imported", at) for at in range(20)], bulk=True)
+
+    def send(client, messages):
+        return client.post("/api/v1/messages", {"messages": messages})
+
+    for client, messages in (
+        (api, talk[:5]),
+        (other, talk[:9]),
+        (api, talk[5:9]),
+        (api, talk[9:10]),
+    ):
+        assert send(client, messages).status_code == 202
+    refused = send(api, talk[10:])
+    assert (refused.status_code, refused["Retry-After"]) == (429, "10")
+    assert refused.json()["error"]["code"] == "backlog"
+    assert send(other, talk[10:]).status_code == 202
+    work(space)
+    assert send(api, talk[10:]).json() == {"accepted": 1, "duplicates": 0}
+
+
+def test_a_write_that_fails_half_way_is_not_acknowledged(api):
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS"
+            " $$ BEGIN RAISE disk_full; END $$;"
+            "CREATE TRIGGER no_room BEFORE INSERT ON transcripts_pending EXECUTE FUNCTION no_room()"
+        )
+    assert api.post("/api/v1/messages", {"messages": conversation(3)}).status_code == 503
+    assert not Message.objects.exists()

@@ -1,0 +1,92 @@
+"""Data as a release wrote it. To add this version's: python -m tests.releases.fixture
+
+A fixture is a backup, with its throwaway key and a digest of every column's plain values.
+Never rewrite one that has been released.
+"""
+
+import hashlib
+import json
+import tempfile
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+from tests.support.installation import ROOT, Installation
+
+FOLDER = Path(__file__).with_name("data")
+# Django numbers these itself, and adds to them as tables are added.
+NOT_DATA = ("auth", "contenttypes")
+
+
+def digests():
+    """By table and column. Call it with Django set up."""
+    from django.apps import apps
+
+    found = {}
+    for model in apps.get_models():
+        rows = list(model._base_manager.order_by("pk"))
+        if rows and model._meta.app_label not in NOT_DATA:
+            assert not any(getattr(row, "unreadable", False) for row in rows)
+            for field in model._meta.concrete_fields:
+                values = [getattr(row, field.attname) for row in rows]
+                text = json.dumps(values, default=str, sort_keys=True)
+                digest = hashlib.sha256(text.encode()).hexdigest()[:12]
+                found[f"{model._meta.label}.{field.name}"] = digest
+    return found
+
+
+def fill():
+    """A row in every table, with ways to sign in and a model that was really learned."""
+    from moderation.policy import changes
+    from moderation.policy.models import LearnedModel
+    from moderation.vault.keys import new_key
+    from scoring import learning
+    from tests.support import factors, labelled, planting, tuning
+
+    world = planting.build()
+    factors.give_password(world.moderator.user)
+    factors.give_app(world.admin.user)
+    key, data = new_key(world.space.pk, "model"), learning.learn(labelled.chat()).to_bytes()
+    model = LearnedModel.objects.create(space=world.space, key=key, data=data, report={})
+    tuning.change(world.admin, changes.use_model(model.pk))
+
+
+def use():
+    """Go on from the restored data as its staff would."""
+    from moderation.accounts.audit.checking import verify
+    from moderation.accounts.models import Membership
+    from moderation.cases.models import Case
+    from moderation.policy.queries import live
+    from tests.support import community, factors
+
+    moderator = Membership.objects.filter(role="moderator").earliest("pk")
+    space, client = moderator.space, factors.with_password(moderator.user)
+    assert verify(space).problems == []
+    assert live(space).policy.terms
+    for case in Case.objects.filter(space=space):
+        assert client.get(community.url(space, "case", case.pk), follow=True).status_code == 200
+    assert factors.is_in(client)
+    before = Case.objects.count()
+    community.say(space, community.line("new", "you glorp, I will kill you", room="new"))
+    assert Case.objects.count() == before + 1
+
+
+def write():
+    with tempfile.TemporaryDirectory() as folder:
+        site = Installation(folder, PYTHONPATH=str(ROOT))
+        with site.servers():
+            script = (
+                "import json, tests.releases.fixture as f; f.fill(); print(json.dumps(f.digests()))"
+            )
+            columns = json.loads(site.python(script))
+            site.run("backup", FOLDER / f"{version('upstander')}.backup")
+        record = {
+            "written_at": datetime.now(UTC).isoformat(),
+            "throwaway_key": (site.data / "master.key").read_text().strip(),
+            "columns": columns,
+        }
+    (FOLDER / f"{version('upstander')}.json").write_text(json.dumps(record, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    write()

@@ -1,0 +1,44 @@
+"""Data stored with a release opens, whole, in this one."""
+
+import json
+from importlib.metadata import version
+
+import pytest
+from django.apps import apps
+
+from tests.releases.fixture import FOLDER, NOT_DATA
+from tests.support.installation import ROOT, Installation
+
+# On the day that it was written, or restoring would rightly expire most of it.
+OPEN = """
+import json, pathlib, time_machine
+from django.test.utils import setup_test_environment
+from moderation.operations import backups
+from tests.releases import fixture
+time_machine.travel({written_at!r}).start()
+backups.expiry.expire_everything = lambda: None
+backups.restore(pathlib.Path({archive!r}))
+print(json.dumps(fixture.digests()))
+setup_test_environment()
+fixture.use()
+"""
+# Work in hand and links to others' systems, which `planting` leaves none of.
+ABSENT = set()
+
+
+@pytest.mark.parametrize("archive", sorted(FOLDER.glob("*.backup")), ids=lambda path: path.stem)
+def test_every_value_is_as_it_was_and_work_goes_on(archive, tmp_path):
+    record = json.loads(archive.with_suffix(".json").read_text())
+    site = Installation(
+        tmp_path, PYTHONPATH=str(ROOT), UPSTANDER_MASTER_KEY=record["throwaway_key"]
+    )
+    now = json.loads(site.python(OPEN.format(archive=str(archive), **record)))
+    assert {column: now.get(column) for column in record["columns"]} == record["columns"]
+
+
+def test_this_version_has_a_fixture_with_every_kind_of_record():
+    record = json.loads((FOLDER / f"{version('upstander')}.json").read_text())
+    tables = {
+        each._meta.label for each in apps.get_models() if each._meta.app_label not in NOT_DATA
+    }
+    assert tables - {column.rpartition(".")[0] for column in record["columns"]} == ABSENT
