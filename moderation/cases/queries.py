@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -30,6 +31,9 @@ from moderation.transcripts.models import Room
 LISTED = (Status.OPEN, Status.UNSURE, Status.CONFIRMED, Status.REJECTED)
 BY_PRIORITY = ("-late", "-priority", "id")
 LAST_CLOSED_FIRST = ("-closed_at", "-id")
+# Pages count no further, so that a long queue is drawn as fast as a short one.
+COUNTED = 1000
+_ROOMS_OFFERED = 100
 # How far "more context" reaches into the retained messages.
 _FAR = timedelta(days=7)
 _WITHHELD = Q(blind_check=True, status__in=UNDECIDED)
@@ -121,6 +125,11 @@ def next_case(
     return free.filter(onward).first() or free.first()
 
 
+def length(actor: Actor, filters: Filters) -> int:
+    """Of the worklist, up to one more than COUNTED."""
+    return worklist(actor, filters).order_by(*filters.order).values("pk")[: COUNTED + 1].count()
+
+
 def in_hand(actor: Actor) -> Case | None:
     """The undecided case that this person last opened."""
     return (
@@ -140,8 +149,11 @@ def open_count(space: Space) -> int:
 
 
 def rooms_with_cases(actor: Actor, status: str) -> QuerySet[Room]:
-    ids = queue(actor, Filters(status)).values("room").annotate(n=Count("pk")).order_by("-n")[:200]
-    return transcripts.rooms(actor).filter(pk__in=[row["room"] for row in ids if row["room"]])
+    """The commonest among the cases at the head of the queue."""
+    filters = Filters(status)
+    rooms = queue(actor, filters).order_by(*filters.order).values_list("room", flat=True)
+    ids = [room for room, _ in Counter(rooms[:COUNTED]).most_common(_ROOMS_OFFERED)]
+    return Room.objects.filter(pk__any=ids).select_related("key")
 
 
 def flags(actor: Actor, case: Case) -> list[Flag]:

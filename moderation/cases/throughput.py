@@ -6,21 +6,21 @@ from django.db.models import Sum
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Tally
+from moderation.cases.models import ScoredBatch
 
 PERIOD = timedelta(minutes=1)
 
 
 def record(space: Space, scored: int) -> None:
-    Tally.objects.create(space=space, scored=scored)
+    ScoredBatch.objects.create(space=space, scored=scored)
 
 
 def rate(space: Space) -> float:
     """Messages a second, lately."""
-    lately = Tally.objects.filter(space=space, time__gt=timezone.now() - PERIOD)
+    lately = ScoredBatch.objects.filter(space=space, time__gt=timezone.now() - PERIOD)
     scored: int = lately.aggregate(all=Sum("scored", default=0))["all"]
     return scored / PERIOD.total_seconds()
 
 
 def forget() -> None:
-    Tally.objects.filter(time__lte=timezone.now() - PERIOD).delete()
+    ScoredBatch.objects.filter(time__lte=timezone.now() - PERIOD).delete()

@@ -45,11 +45,11 @@ def start_draft(actor: Actor, import_id: int, options: Mapping[str, Any]) -> Imp
         if job.state != State.DRAFT:
             raise Refused("This import has already been started.")
         seen = preview.look(job, options, rows=1)
-        if seen.problem:
-            raise Refused(seen.problem)
-        start(actor, job, seen.format, options)
-        ring(job)
-    return job
+        if not seen.problem:
+            start(actor, job, seen.format, options)
+            ring(job)
+            return job
+    raise Refused(seen.problem)  # After the commit, which keeps the report of a broken seal.
 
 
 @transaction.atomic

@@ -13,7 +13,6 @@ from moderation.policy.models import LearnedModel
 from moderation.policy.queries import Proposed
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Pending, Speaker
-from moderation.tuning import jobs
 from moderation.tuning.models import Job, Suggestion
 from moderation.tuning.suggesting import KEPT, change_of
 from moderation.vault.keys import today
@@ -52,7 +51,7 @@ def offers(actor: Actor, draft: Proposed) -> list[Offer]:
 
 def all_jobs(actor: Actor) -> QuerySet[Job]:
     actor.require(Right.MANAGE)
-    return Job.objects.filter(space=actor.space)
+    return Job.objects.filter(space=actor.space, key__day__gt=today() - KEPT)
 
 
 def models(actor: Actor) -> QuerySet[LearnedModel]:
@@ -61,8 +60,7 @@ def models(actor: Actor) -> QuerySet[LearnedModel]:
 
 
 def job(actor: Actor, kind: Job.Kind) -> Job | None:
-    actor.require(Right.MANAGE)
-    return jobs.latest(actor.space, kind)
+    return all_jobs(actor).filter(kind=kind).order_by("-pk").first()
 
 
 def left_to_rescore(rescore: Job) -> int:

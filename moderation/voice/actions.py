@@ -14,7 +14,6 @@ from moderation.voice import queries
 from moderation.voice.models import Clip
 
 
-@transaction.atomic
 def play(actor: Actor, case_id: int, fingerprint: UUID) -> bytes:
     """A voice identifies its owner, so hearing one is audited as a reveal is."""
     flag = get_object_or_404(queries.audible(actor, case_id), fingerprint=fingerprint)

@@ -57,7 +57,8 @@ def test_the_planted_words_are_in_every_sealed_column(world):
 
 def test_what_has_expired_is_unreadable_before_the_sweeper_comes(world):
     def shown():
-        pages = {name: read() for name, read in readings(world).items()}
+        # Reading adds to the audit log and so turns its pages. Its export is read whole.
+        pages = {name: read() for name, read in readings(world).items() if "audit-log" not in name}
         names = "|".join([rf"{PLANTED}\w*", *pseudonyms])
         return {(name, word) for name, page in pages.items() for word in re.findall(names, page)}
 

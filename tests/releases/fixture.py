@@ -7,6 +7,7 @@ Never rewrite one that has been released.
 import hashlib
 import json
 import tempfile
+import uuid
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -37,11 +38,16 @@ def digests():
 
 def fill():
     """A row in every table, with ways to sign in and a model that was really learned."""
+    from allauth.socialaccount.models import SocialAccount
+
+    from moderation.imports.models import Tally
     from moderation.policy import changes
     from moderation.policy.models import LearnedModel
+    from moderation.privacy.expiry import expire
+    from moderation.transcripts.ingest import ingest
     from moderation.vault.keys import new_key
     from scoring import learning
-    from tests.support import factors, labelled, planting, tuning
+    from tests.support import community, factors, labelled, planting, tuning
 
     world = planting.build()
     factors.give_password(world.moderator.user)
@@ -49,6 +55,11 @@ def fill():
     key, data = new_key(world.space.pk, "model"), learning.learn(labelled.chat()).to_bytes()
     model = LearnedModel.objects.create(space=world.space, key=key, data=data, report={})
     tuning.change(world.admin, changes.use_model(model.pk))
+    SocialAccount.objects.create(user=world.admin.user, provider="sso", uid="subject")
+    community.signed_in(world.admin)
+    Tally.objects.create(import_id=world.draft.pk, digest=uuid.uuid4(), count=1)
+    expire(world.space)
+    ingest(world.space, [community.line("waiting", community.INSULT, room="pending")])
 
 
 def use():
@@ -68,7 +79,7 @@ def use():
     assert factors.is_in(client)
     before = Case.objects.count()
     community.say(space, community.line("new", "you glorp, I will kill you", room="new"))
-    assert Case.objects.count() == before + 1
+    assert Case.objects.count() == before + 2, "one from the message that was pending"
 
 
 def write():

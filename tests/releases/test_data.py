@@ -22,8 +22,11 @@ print(json.dumps(fixture.digests()))
 setup_test_environment()
 fixture.use()
 """
-# Work in hand and links to others' systems, which `planting` leaves none of.
-ABSENT = set()
+# Reports of damage, and tables of django-allauth that the product never writes to.
+ABSENT = {
+    *("vault.Damage", "account.EmailAddress", "account.EmailConfirmation"),
+    *("socialaccount.SocialApp", "socialaccount.SocialToken"),
+}
 
 
 @pytest.mark.parametrize("archive", sorted(FOLDER.glob("*.backup")), ids=lambda path: path.stem)

@@ -1,6 +1,5 @@
 """The API's routes for what staff do in pages."""
 
-from moderation.tuning.models import Job
 from tests.world import Route
 
 
@@ -73,7 +72,7 @@ ROUTES = {
         Route("", "POST"),
     ),
     "api:jobs": Route("", "GET POST"),
-    "api:job": Route("", "GET", lambda w: [Job.objects.get(space=w.space, kind="backtest").pk]),
+    "api:job": Route("", "GET", lambda w: [w.backtest.pk]),
     "api:dismiss": Route("", "DELETE", suggestion),
     "api:accept": Route("", "POST", suggestion),
     "api:propose-term": Route("moderator", "POST", case),

@@ -19,7 +19,7 @@ class DecisionInput(SanctioningInput):
         "public_reason": "For the person sanctioned.",
     }
     rejected_highlights = serializers.ListField(
-        child=serializers.CharField(max_length=300),
+        child=serializers.CharField(max_length=300, trim_whitespace=False),
         required=False,
         help_text="Those that were wrong although the case was right.",
     )

@@ -920,7 +920,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Tally",
+            name="ScoredBatch",
             fields=[
                 (
                     "id",

@@ -12,7 +12,7 @@ from moderation.cases.models.decisions import Decision, Entry, Reason, Stage, Ve
 from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, Procedure, Question
 from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
-from moderation.cases.models.throughput import Tally
+from moderation.cases.models.throughput import ScoredBatch
 
 __all__ = [
     "UNDECIDED",
@@ -37,10 +37,10 @@ __all__ = [
     "Reason",
     "Remark",
     "Sanction",
+    "ScoredBatch",
     "Screenshot",
     "Stage",
     "Status",
-    "Tally",
     "Topic",
     "Verdict",
 ]

@@ -4,8 +4,8 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 
 
-class Tally(models.Model):
-    """One scored batch. It is kept for a minute."""
+class ScoredBatch(models.Model):
+    """It is kept for a minute, to give a rate."""
 
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     time = models.DateTimeField(default=timezone.now)

@@ -45,7 +45,7 @@ class Desk:
         return go(self.request, "case", case.pk, **self.params, **stays)
 
     def queue_column(self, current: int | None) -> dict[str, Any]:
-        total = queries.worklist(self.actor, self.filters).count()
+        total = queries.length(self.actor, self.filters)
         backlog = transcripts.backlog(self.actor.space)
         appeals = queries.open_appeals(self.actor.space)
         state = [
@@ -54,7 +54,8 @@ class Desk:
         ]
         return {
             "page": self.page,
-            "total": total,
+            "total": min(total, queries.COUNTED),
+            "and_more": total > queries.COUNTED,
             "backlog": backlog,
             "appeals": appeals,
             "current": current,

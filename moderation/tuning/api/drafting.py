@@ -42,6 +42,7 @@ class Suggestions(PolicyEndpoint):
     def get(self) -> object:
         """List suggestions, those that would mend the most first."""
         offers = queries.offers(self.actor, policies.draft(self.actor))
+        self.actor.audit_read("suggestion")
         return self.page([With(each, findings=each.suggestion.findings or None) for each in offers])
 
 

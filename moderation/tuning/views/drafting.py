@@ -78,6 +78,7 @@ def suggestions(request: StaffRequest) -> HttpResponse:
         return go(request, "suggestions")
     labels.sync(actor.space)
     job = queries.job(actor, Job.Kind.SUGGEST)
+    actor.audit_read("suggestion")
     context = {
         "job": job,
         "stale": job and job.token != jobs.state_of_labels(actor.space),

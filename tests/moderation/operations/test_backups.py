@@ -19,7 +19,7 @@ print(json.dumps({
         for row in model._base_manager.order_by("pk")
     ]).encode()).hexdigest()
     for model in apps.get_models()
-    if model._meta.app_label not in ("sessions",)
+    if model._meta.label not in ("sessions.Session", "privacy.Upkeep")
 }))
 """
 

@@ -134,8 +134,9 @@ def sample_of(space, text, **scores):
 def test_a_moderator_cannot_tell_a_sample_from_the_flags_that_are_dealt_with_it(space, moderator):
     assert not any(case.blind_check for case in incidents(space, [INSULT] * 8))
     sample = sample_of(space, "lovely weather")
-    cases = incidents(space, [THREAT] * 8 + [INSULT] * 30)
-    flag, _ = [case for case in cases if case.blind_check]
+    texts = [THREAT] * 8 + [INSULT] * 30
+    say(space, *(line(f"bully{n}", text, room=f"alone{n}") for n, text in enumerate(texts)))
+    flag, _ = Case.objects.filter(blind_check=True, sample_weight=None)
     assert flag.categories == sample.categories == ["insult"]
     assert (flag.priority, flag.due_at - flag.opened_at) == (
         sample.priority,

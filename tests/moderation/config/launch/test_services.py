@@ -29,7 +29,10 @@ def is_healthy(url):
 
 
 def queues_by_worker(site):
-    with site.servers() as addresses, Celery(broker=addresses["BROKER_URL"]) as celery:
+    with (
+        site.servers() as addresses,
+        Celery(broker=addresses["BROKER_URL"], set_as_current=False) as celery,
+    ):
         try:
             replies = celery.control.inspect(limit=2, timeout=1).active_queues() or {}
         except redis.ConnectionError:  # a pooled connection to a broker that was killed
