@@ -43,6 +43,8 @@ _DOUBTED = 0.68
 _CLEAN = 0.25
 _DOUBTED_AIMED = 0.88
 _NEVER_DOUBTED = (Category.PROFANITY, Category.DOXXING)
+# Padding or a stray "I said" makes the model find these clean. Only a guard may excuse them.
+_PLAIN = ("attack.", "self_harm.", "threat.", "blackmail.")
 # What is left of one in a line of more than this many words that addresses no one.
 _IN_PASSING = 0.82
 _LONG_REMARK = 9
@@ -132,7 +134,8 @@ def _doubted(finding: Finding, abusive: float, is_sentence: bool) -> Finding:
     """The model can take a finding down to a jab, and no further."""
     if finding.category in _NEVER_DOUBTED or finding.rule in (TABOO, COMBINATION):
         return finding
-    kept = _DOUBTED + (1 - _DOUBTED) * min(abusive / _CLEAN, 1)
+    is_plain = finding.aim and finding.rule.startswith(_PLAIN)
+    kept = 1 if is_plain else _DOUBTED + (1 - _DOUBTED) * min(abusive / _CLEAN, 1)
     if finding.category is Category.INSULT and is_sentence:
         least = _DOUBTED_AIMED if finding.aim is Aim.LISTENER else _DOUBTED
         kept = min(kept, least + (1 - least) * abusive)

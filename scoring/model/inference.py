@@ -1,4 +1,4 @@
-"""Runs the int8 network.
+"""Runs the int8 network: a glance at every text, and a closer look where that leaves a doubt.
 
 A text's result never depends on its batch: texts run with others of exactly their length, so
 nothing is padded, and the network scales each word's activations by that word alone.
@@ -19,6 +19,7 @@ from scoring.messages import Category
 from scoring.model import words
 
 Floats = NDArray[np.float32]
+Window = tuple[str, ...]
 
 WEIGHTS = Path(__file__).parent / "weights"
 CATEGORIES = tuple(Category)
@@ -27,6 +28,9 @@ _OVERLAP = 12
 _WORDS_A_RUN = 256  # Keeps activations in the processor's cache.
 _CACHED_WORDS = 16_384
 _DRIVING_SHARE = 0.5
+_CLOSER_LENGTH = 4  # Words. On fewer, the deeper layers have nothing to add.
+_CLOSER_DOUBT = 0.1
+_HARMS = [at for at, category in enumerate(CATEGORIES) if category != Category.PROFANITY]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -58,8 +62,9 @@ class Classifier:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.enable_mem_pattern = False  # It would keep a plan for every shape of batch.
-        self._session = onnxruntime.InferenceSession(
-            folder / "encoder.onnx", options, providers=["CPUExecutionProvider"]
+        self._glance, self._closer = (
+            onnxruntime.InferenceSession(folder / name, options, providers=["CPUExecutionProvider"])
+            for name in ("glance.onnx", "closer.onnx")
         )
         with np.load(folder / "embeddings.npz") as stored:
             self._tables = dict(stored)
@@ -74,19 +79,22 @@ class Classifier:
         return np.array(rows, np.float32).reshape(len(texts), len(CATEGORIES))
 
     def embed(self, texts: Sequence[str]) -> Floats:
-        """The mean of the last layer over each text's words."""
+        """The mean of the glance's last layer over each text's words."""
         rows = [reading.embedding for reading in self.read(texts)]
         return np.array(rows, np.float32).reshape(len(texts), self.dimensions)
 
     def explain(self, text: str, category: Category) -> list[tuple[int, int, float]]:
         return self.read([text])[0].explain(category)
 
-    def read(self, texts: Sequence[str]) -> list[Reading]:
-        """Probabilities, embedding and explanation in one pass. A repeated text is read once."""
+    def read(self, texts: Sequence[str], *, closely: bool = False) -> list[Reading]:
+        """Probabilities, embedding and explanation in one pass. A repeated text is read once.
+
+        With `closely`, every text gets the closer look.
+        """
         if isinstance(texts, str):
             raise TypeError("Expected a sequence of texts, not one text.")
         windows = {text: list(_windows(words.split(text))) for text in dict.fromkeys(texts)}
-        results = self._run({window for cut in windows.values() for _, window in cut})
+        results = self._run({window for cut in windows.values() for _, window in cut}, closely)
         readings = {
             text: self._join(text, [(start, results[window]) for start, window in cut])
             for text, cut in windows.items()
@@ -106,23 +114,31 @@ class Classifier:
             halves.append(scaled.sum(0) * len(rows) ** -0.5)
         return np.concatenate(halves, dtype=np.float32)
 
-    def _run(self, windows: set[tuple[str, ...]]) -> dict[tuple[str, ...], tuple[Floats, ...]]:
+    def _run(self, windows: set[Window], closely: bool) -> dict[Window, tuple[Floats, ...]]:
         by_length = defaultdict(list)
         for window in windows:
             by_length[len(window)].append(window)
-        results: dict[tuple[str, ...], tuple[Floats, ...]] = {}
+        results: dict[Window, tuple[Floats, ...]] = {}
         for length, group in by_length.items():
             size = _WORDS_A_RUN // length
             for at in range(0, len(group), size):
                 batch = group[at : at + size]
                 vectors = np.array([self._vector(word) for window in batch for word in window])
-                outputs = self._session.run(
-                    None, {"words": vectors.reshape(len(batch), length, -1)}
-                )
+                outputs = self._look(vectors.reshape(len(batch), length, -1), closely)
                 for output in outputs:
                     output.flags.writeable = False  # Equal texts share their rows.
                 results.update(zip(batch, zip(*outputs, strict=True), strict=True))
         return results
+
+    def _look(self, vectors: Floats, closely: bool) -> tuple[Floats, ...]:
+        scores, embedding, by_word, state = self._glance.run(None, {"words": vectors})
+        if closely or vectors.shape[1] >= _CLOSER_LENGTH:
+            doubted = closely | (scores[:, _HARMS].max(1) >= _CLOSER_DOUBT)
+            if doubted.any():
+                scores[doubted], by_word[doubted] = self._closer.run(
+                    ["probabilities", "word_scores"], {"words": state[doubted]}
+                )
+        return scores, embedding, by_word
 
     def _join(self, text: str, windows: list[tuple[int, tuple[Floats, ...]]]) -> Reading:
         """A text is as abusive as its worst window."""
@@ -140,7 +156,7 @@ class Classifier:
         return Reading(text, probabilities, embedding, word_scores)
 
 
-def _windows(written: list[str]) -> Iterator[tuple[int, tuple[str, ...]]]:
+def _windows(written: list[str]) -> Iterator[tuple[int, Window]]:
     if written:
         last = max(len(written) - WINDOW, 0)
         for start in (*range(0, last, WINDOW - _OVERLAP), last):

@@ -204,7 +204,7 @@ GUARDS: list[Guard] = [
     Excuse(
         "guard.self.concern",
         'Self-harm is asked about, not urged: "did you cut yourself"',
-        frozenset({Category.SELF_HARM, Category.THREAT}),
+        frozenset({Category.SELF_HARM, Category.THREAT, Category.INSULT}),
         en=[
             "did YOU ADVERB|try|to* cut|hurt|harm|kill YOURSELF",
             "YOU can|could|might|will get|catch cancer|aids",

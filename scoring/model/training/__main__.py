@@ -24,10 +24,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scoring.model.training")
     parser.add_argument("folder", type=Path, help="holds train/, and dev/ whose texts are left out")
     parser.add_argument("--out", type=Path, default=WEIGHTS, help="written after every epoch")
-    parser.add_argument("--epochs", type=int, default=3)
-    parser.add_argument("--layers", type=int, default=3, choices=range(1, 7))
+    parser.add_argument("--epochs", type=int, default=4)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--bfloat16", action="store_true", help="faster, if the processor has it")
     options = parser.parse_args()
     train = options.folder / "train"
     if missing := [s.__name__ for s in SOURCES if not (train / s.__name__).is_dir()]:
@@ -46,9 +46,16 @@ def main() -> None:
     log.info("Usable: %s", {source.__name__: len(kept) for source, kept in dataset.sources.items()})
     sample = dataset.sample(600)
     start = pretrained.start(dataset.word_counts("en"), dataset.word_counts("fr"), sample)
-    network = Network(start, options.layers)
+    network = Network(start)
     augment = Augmenter(rng, start.to_french)
-    for epoch in fit(network, start.vocabulary, dataset, augment, options.epochs):
+    for epoch in fit(
+        network,
+        start.vocabulary,
+        dataset,
+        augment,
+        epochs=options.epochs,
+        bfloat16=options.bfloat16,
+    ):
         export(network, start.vocabulary, options.out)
         drift = _drift(network, start.vocabulary, options.out, sample)
         log.info("Wrote epoch %d to %s; int8 moves a top score by %.4f", epoch, options.out, drift)
@@ -59,9 +66,8 @@ def _drift(network: Network, vocabulary: Vocabulary, folder: Path, texts: list[s
     exported, gaps = Classifier(folder), []
     for text in texts[:40]:
         batch, _ = next(batches([Example(text, {})], vocabulary))
-        gaps.append(
-            abs(network(batch)[0].detach().sigmoid().numpy() - exported.predict([text])).max()
-        )
+        trained = network(batch)[-1][0].detach().sigmoid().numpy()
+        gaps.append(abs(trained - exported.read([text], closely=True)[0].probabilities).max())
     return float(sum(gaps) / len(gaps))
 
 

@@ -2,14 +2,18 @@
 odd spelling alone is no evidence."""
 
 import random
+import re
 from collections.abc import Mapping, Sequence
 
 from scoring.model.training.cues import cue_words, cues, single_words
 from scoring.model.training.labels import BENIGN, Example, folded
 from scoring.model.training.templates import expand, slots
+from scoring.text.pipeline import canonical
 
 _LEET = dict(zip("aeiostlbg", ("4@*", "3*", "1!*y", "0*", "5$z", "7", "1", "8", "9q"), strict=True))
 _SOMEBODY = {"@user", "people", "they", "them", "guys", "friends", "you", "it", "this"}
+_PEOPLE = [[word] for word in ("people", "person", "folks", "men", "man", "women", "woman")]
+_DETAIL = re.compile(r"@(email|ip|phone|url)\b")
 _SOUNDS = [
     *[("ck", "k"), ("ck", "cc"), ("c", "k"), ("qu", "k"), ("er", "a"), ("ing", "in"), ("f", "ph")],
     *[("u", "v"), ("u", "a"), ("o", "oo"), ("oo", "u"), ("s", "z"), ("i", "ee"), ("y", "ie")],
@@ -43,27 +47,29 @@ class Augmenter:
     def __init__(self, rng: random.Random, to_french: Mapping[str, Sequence[str]]) -> None:
         self.rng = rng
         self.to_french = to_french
-        self.groups = single_words("en", ["group"])
+        self.identities = [single_words("en", [slot]) for slot in ("group", "identity")]
         self.telling = cue_words("insult") | cue_words("hate") | cue_words("profanity")
 
     def __call__(self, example: Example, language: str) -> Example:
-        rng, text = self.rng, folded(example.text)
+        rng = self.rng
+        # What the model reads in use has been through the scorer's preparation, which would take
+        # a placeholder for a mention.
+        prepared = rng.random() < 0.6 and not example.marks and not _DETAIL.search(example.text)
+        text = folded(canonical(example.text, language) if prepared else example.text)
         if not example.marks and rng.random() < 0.15:
             filler = folded(expand("<filler>", language, rng))
             text = filler + text if rng.random() < 0.5 else text + filler
         labels = {"profanity": float(not cue_words("profanity").isdisjoint(text)), **example.labels}
         if example.marks:  # These must keep their words in place.
             return Example(" ".join(text), labels, example.marks)
-        if language == "en" and rng.random() < 0.25 and not labels.get("insult"):
+        if language == "en" and rng.random() < 0.35 and not labels.get("insult"):
             text = self._swap_identity(text)
         elif language == "en" and example.labels == BENIGN and rng.random() < 0.5:
             text = self._name_a_group(text)
         if language == "en" and rng.random() < 0.1:
             # French data is scarce: lend it English labels, word by word.
             text = [rng.choice(self.to_french.get(word, [word])) for word in text]
-        elif rng.random() < 0.45:
-            text = self._respell(text, slots(language)["spelled_out"], 1.0)
-        elif rng.random() < 0.65:
+        elif not prepared and rng.random() < 0.7:
             text = self._respell(text, slots(language)["chat_spelling"], 0.6)
         if rng.random() < 0.02:  # As a game's own filter would.
             text = ["**" if word in cue_words("profanity") else word for word in text]
@@ -79,11 +85,17 @@ class Augmenter:
         return Example(" ".join(text), labels)
 
     def _swap_identity(self, text: list[str]) -> list[str]:
-        named = [word for word in text if word in self.groups]
-        if not named:
-            return text
-        other = self.rng.choice(self.groups)
-        return [other if word == named[0] else word for word in text]
+        """Any group may be spoken of in any way, whichever the public sets dwell on."""
+        for at, word in enumerate(text):
+            nouns, adjectives = self.identities
+            if word in nouns:
+                other = folded(expand("<group>", "en", self.rng))
+            elif word in adjectives and text[at + 1 : at + 2] in _PEOPLE:
+                other = [self.rng.choice(adjectives)]
+            else:
+                continue
+            return [new for old in text for new in (other if old == word else [old])]
+        return text
 
     def _name_a_group(self, text: list[str]) -> list[str]:
         """Puts a group into a friendly text: public sets mostly name groups to attack them."""

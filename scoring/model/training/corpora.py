@@ -170,11 +170,11 @@ def hatexplain(folder: Path) -> Iterator[Example]:
 
 
 def davidson(folder: Path) -> Iterator[Example]:
-    """Class 1 is left out: it is mostly profanity, and over-flags African-American English."""
+    """Class 1 is mostly profanity, and over-flags African-American English: it teaches no harm."""
     for row in rows(folder / "labeled_data.csv"):
         if row["class"] == "0":
             yield _partly(row["tweet"], abusive=0.9)
-        elif row["class"] == "2":
+        elif row["class"] == "2" or row["hate_speech"] == "0":
             yield _partly(row["tweet"], hate=0.0)
 
 
@@ -256,16 +256,16 @@ def _unlabelled(text: str) -> Example:
 
 # Each set, with the most texts that one epoch draws from it.
 SOURCES: dict[Callable[[Path], Iterator[Example]], int] = {
-    jigsaw_wiki_subsets: 3000,
+    jigsaw_wiki_subsets: 4000,
     toxic_spans: 1800,
     civil_comments_subsets: 1500,
     wiki_context_toxicity: 500,
-    convabuse: 2500,
+    convabuse: 3000,
     edos: 1500,
     paradetox: 2500,
     measuring_hate_speech: 2500,
     hatexplain: 600,
-    davidson: 1000,
+    davidson: 1500,
     hatemoji: 1500,
     dynahate: 12000,
     cad: 2500,

@@ -14,7 +14,7 @@ from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
 from scoring.model.inference import CATEGORIES, Floats
-from scoring.model.training.network import HEADS, SPELLING_WIDTH, WIDTH, Layer, Network
+from scoring.model.training.network import HEADS, SPELLING_WIDTH, WIDTH, Layer, Network, Stage
 from scoring.model.words import Vocabulary
 
 # Seven bits: with eight, the sum of two products overflows on processors without VNNI.
@@ -33,7 +33,8 @@ def export(network: Network, vocabulary: Vocabulary, folder: Path) -> None:
         spelling_scale=spelling_scale,
     )
     (folder / "vocabulary.txt").write_text("\n".join(vocabulary.entries) + "\n", encoding="utf-8")
-    onnx.save(_Graph().build(network), folder / "encoder.onnx")
+    onnx.save(_Graph().glance(network), folder / "glance.onnx")
+    onnx.save(_Graph().closer(network), folder / "closer.onnx")
 
 
 def _array(tensor: Tensor) -> Floats:
@@ -50,27 +51,34 @@ class _Graph:
         self.nodes: list[Any] = []
         self.constants: list[Any] = []
 
-    def build(self, network: Network) -> Any:
+    def glance(self, network: Network) -> Any:
+        """From the words' vectors to a first verdict, and the state that `closer` goes on from."""
         pieces = self.slice("words", 0, WIDTH, axis=2)
         spelling = self.slice("words", WIDTH, WIDTH + SPELLING_WIDTH, axis=2)
-        length = self.op("Shape", "words", start=1, end=2)
-        positions = self.op("Slice", _array(network.positions), [0], length, [0])
+        positions = self.op("Slice", _array(network.positions), [0], self.length(), [0])
         vectors = self.op("Add", pieces, self.linear(spelling, network.widen))
         hidden = self.norm(vectors, positions, network.norm)
-        for layer in network.layers:
+        return self.stage(hidden, network.glance, WIDTH + SPELLING_WIDTH)
+
+    def closer(self, network: Network) -> Any:
+        return self.stage("words", network.closer, WIDTH)
+
+    def stage(self, hidden: str, stage: Stage, input_width: int) -> Any:
+        for layer in stage.layers:
             assert isinstance(layer, Layer)
             hidden = self.layer(hidden, layer)
-        by_word = self.linear(hidden, network.head)
+        by_word = self.linear(hidden, stage.head)
         shares = self.op("Softmax", by_word, axis=1)
         by_text = self.total(self.op("Mul", shares, by_word))
-        mean = self.op("Div", self.total(hidden), self.op("Cast", length, to=TensorProto.FLOAT))
+        length = self.op("Cast", self.length(), to=TensorProto.FLOAT)
         outputs: dict[str, tuple[str, list[str | int]]] = {
             "probabilities": (self.op("Sigmoid", by_text), ["texts", len(CATEGORIES)]),
-            "embedding": (mean, ["texts", WIDTH]),
+            "embedding": (self.op("Div", self.total(hidden), length), ["texts", WIDTH]),
             "word_scores": (self.op("Sigmoid", by_word), ["texts", "length", len(CATEGORIES)]),
+            "state": (hidden, ["texts", "length", WIDTH]),
         }
         self.nodes += [helper.make_node("Identity", [v], [n]) for n, (v, _) in outputs.items()]
-        shape: list[str | int] = ["texts", "length", WIDTH + SPELLING_WIDTH]
+        shape: list[str | int] = ["texts", "length", input_width]
         graph = helper.make_graph(
             self.nodes,
             "upstander",
@@ -82,6 +90,9 @@ class _Graph:
             self.constants,
         )
         return helper.make_model(graph, opset_imports=[helper.make_opsetid("", 20)], ir_version=9)
+
+    def length(self) -> str:
+        return self.op("Shape", "words", start=1, end=2)
 
     def layer(self, hidden: str, layer: Layer) -> str:
         qkv = self.op("Reshape", self.linear(hidden, layer.qkv), [0, 0, 3 * HEADS, -1])

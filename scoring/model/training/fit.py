@@ -19,16 +19,26 @@ log = logging.getLogger(__name__)
 
 _WARM_UP = 0.04
 _MARKS_WEIGHT = 0.3
+_GLANCE_WEIGHT = 0.5
 
 
 def fit(
-    network: Network, vocabulary: Vocabulary, dataset: Dataset, augment: Augmenter, epochs: int
+    network: Network,
+    vocabulary: Vocabulary,
+    dataset: Dataset,
+    augment: Augmenter,
+    *,
+    epochs: int,
+    bfloat16: bool,
 ) -> Iterator[int]:
     """Trains, and yields each epoch's number as it ends."""
-    head = [*network.head.parameters(), *network.widen.parameters()]
-    body = [*network.layers.parameters(), *network.norm.parameters(), network.positions]
+    head = [*network.widen.parameters()]
+    body = [*network.norm.parameters(), network.positions]
+    for stage in (network.glance, network.closer):
+        head += stage.head.parameters()
+        body += stage.layers.parameters()
     optimizers = [
-        torch.optim.AdamW([{"params": body, "lr": 3e-4}, {"params": head, "lr": 1e-3}], fused=True),
+        torch.optim.AdamW([{"params": body, "lr": 2e-4}, {"params": head, "lr": 1e-3}], fused=True),
         torch.optim.SparseAdam(
             [{"params": [network.pieces], "lr": 7e-4}, {"params": [network.spelling], "lr": 2e-3}],
             eps=1e-6,
@@ -43,7 +53,9 @@ def fit(
             done = (epoch + seen / len(examples)) / epochs
             for group, rate in rates:
                 group["lr"] = rate * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
-            loss = _loss(batch, *network(batch))
+            with torch.autocast("cpu", torch.bfloat16, enabled=bfloat16):
+                glance, closer = network(batch)
+            loss = _loss(batch, *closer) + _GLANCE_WEIGHT * _loss(batch, *glance)
             torch.autograd.backward(loss)
             torch.nn.utils.clip_grad_norm_(body + head, 1.0, foreach=True)
             for optimizer in optimizers:

@@ -12,6 +12,8 @@ from scoring.model.words import SPELLING_BUCKETS
 WIDTH = 384
 HEADS = 12
 SPELLING_WIDTH = 64
+LAYERS = 6
+GLANCE_LAYERS = 2
 
 
 class Layer(nn.Module):
@@ -55,8 +57,18 @@ class Layer(nn.Module):
         return self.down_norm(hidden + self.down(functional.gelu(self.up(hidden))))
 
 
+class Stage(nn.Module):
+    def __init__(self, start: Start, layers: range) -> None:
+        super().__init__()
+        self.layers = nn.ModuleList(Layer(start, index) for index in layers)
+        self.head = nn.Linear(WIDTH, len(CATEGORIES))
+        nn.init.constant_(self.head.bias, -3.0)
+
+
 class Network(nn.Module):
-    def __init__(self, start: Start, layers: int) -> None:
+    """Gives two verdicts: at a glance, after its first layers, and on a closer look, after all."""
+
+    def __init__(self, start: Start) -> None:
         super().__init__()
         self.pieces = nn.Parameter(start.pieces.clone())
         self.spelling = nn.Parameter(torch.zeros(SPELLING_BUCKETS, SPELLING_WIDTH))
@@ -70,23 +82,28 @@ class Network(nn.Module):
         self.norm.load_state_dict(
             {kind: start.state[f"embeddings.LayerNorm.{kind}"] for kind in ("weight", "bias")}
         )
-        self.layers = nn.ModuleList(Layer(start, index) for index in range(layers))
-        self.head = nn.Linear(WIDTH, len(CATEGORIES))
-        nn.init.constant_(self.head.bias, -3.0)
+        self.glance = Stage(start, range(GLANCE_LAYERS))
+        self.closer = Stage(start, range(GLANCE_LAYERS, LAYERS))
 
-    def forward(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        """Logits by text, and by text and word. The first are a soft maximum of the second."""
+    def forward(self, batch: Batch) -> list[tuple[Tensor, Tensor]]:
+        """For each stage, logits by text, and by text and word.
+
+        The first are a soft maximum of the second.
+        """
         vectors = _total(self.pieces, batch.pieces) + self.widen(
             _total(self.spelling, batch.spelling)
         )
         hidden = self.norm(vectors[batch.words] + self.positions[batch.positions])
         same_text = batch.owners[:, None, :, None] == batch.owners[:, None, None, :]
         visible = functional.pad(same_text, (2, 0), value=True)
-        for layer in self.layers:
-            hidden = layer(hidden, visible)
-        by_word = self.head(hidden).flatten(0, 1)[batch.places]
-        shares = by_word.masked_fill(batch.places[..., None] < 0, -1e4).softmax(1)
-        return (shares * by_word).sum(1), by_word
+        verdicts = []
+        for stage in (self.glance, self.closer):
+            for layer in stage.layers:
+                hidden = layer(hidden, visible)
+            by_word = stage.head(hidden).float().flatten(0, 1)[batch.places]
+            shares = by_word.masked_fill(batch.places[..., None] < 0, -1e4).softmax(1)
+            verdicts.append(((shares * by_word).sum(1), by_word))
+        return verdicts
 
 
 def _heads(qkv: Tensor) -> tuple[Tensor, ...]:

@@ -148,7 +148,7 @@ def test_a_context_that_is_unknown_is_taken_to_be_the_usual_one(kind, learned):
     assert unknown < busy
 
 
-@pytest.mark.parametrize("changed", ["encoder.onnx", "embeddings.npz", "vocabulary.txt"])
+@pytest.mark.parametrize("changed", ["glance.onnx", "embeddings.npz", "vocabulary.txt"])
 def test_every_file_of_the_shipped_weights_is_in_their_digest(changed, tmp_path, monkeypatch):
     monkeypatch.setattr("scoring.learning.model.WEIGHTS", tmp_path)
     digests = set()

@@ -143,3 +143,12 @@ def test_the_model_can_take_a_finding_down_to_a_jab_and_no_further():
     assert flagged(message.text, "model")
     assert reading.notable
     assert not score.flagged
+
+
+@pytest.mark.parametrize(
+    "attack", ["I will track you down and hurt you", "you are a moron", "go hang yourself"]
+)
+@pytest.mark.parametrize("padding", ["Our tomatoes ripened early. ", "Thanks for the recipe! "])
+def test_padding_hides_no_plain_attack(padding, attack):
+    assert flagged(padding * 200 + attack)
+    assert flagged(f"{attack}. {padding * 200}")
