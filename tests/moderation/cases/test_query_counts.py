@@ -9,6 +9,17 @@ from moderation.cases.models import Case
 from moderation.cases.pipeline import score_batch
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
+MOST = {
+    "queue": 39,
+    "case": 35,
+    "poll": 7,
+    "decide": 20,
+    "search": 21,
+    "list": 2,
+    "send": 46,
+    "score": 54,
+}
+
 
 def count(call):
     with CaptureQueriesContext(connection) as made:
@@ -33,7 +44,7 @@ def test_pages_and_the_pipeline(space, moderator, size):
     case, other, *_ = Case.objects.order_by("pk")
     decision = {"verdict": "reject", "revision": case.revision}
     calls = {
-        "queue": lambda: client.get(url(space, "queue")),
+        "queue": lambda: client.get(url(space, "queue"), follow=True),
         "case": lambda: client.get(url(space, "case", case.pk)),
         "poll": lambda: client.get(url(space, "queue-updates")),
         "decide": lambda: client.post(url(space, "decide", case.pk), decision),
@@ -42,7 +53,8 @@ def test_pages_and_the_pipeline(space, moderator, size):
         "send": lambda: api.post("/api/v1/messages", {"messages": talk("b")}),
         "score": lambda: score_batch(space),
     }
-    assert {name: count(call) for name, call in calls.items()} == {}
+    over = {name: made for name, call in calls.items() if (made := count(call)) > MOST[name]}
+    assert not over
 
 
 def test_a_long_queue_is_not_counted_to_its_end(space, moderator, monkeypatch):
