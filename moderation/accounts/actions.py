@@ -222,7 +222,8 @@ def _require_to_grant(actor: Actor) -> None:
 
 def _within_its_life(actor: Actor, expires_at: datetime | None) -> datetime | None:
     """A key makes nothing that outlives it."""
-    return min(filter(None, [expires_at, actor.api_key and actor.api_key.expires_at]), default=None)
+    own = actor.api_key.expires_at if actor.api_key else None
+    return min(filter(None, [expires_at, own]), default=None)
 
 
 def _revoke(actor: Actor, keys: QuerySet[ApiKey]) -> None:

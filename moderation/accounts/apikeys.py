@@ -33,7 +33,7 @@ def admit(token: str) -> Actor:
         raise AuthenticationFailed("This API key has expired.")
     if not _allowance.spend(key, now):
         throttled = Throttled(detail=f"This key may make {key.rate_limit:,} calls a minute.")
-        throttled.wait = math.ceil(60 - now.second - now.microsecond / 1e6)
+        throttled.wait = 60 - now.second  # type: ignore[attr-defined]
         raise throttled
     return Actor.key(key)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from django.db import Error, transaction
-from django.db.models import OuterRef, QuerySet
+from django.db.models import OuterRef, Q, QuerySet
 
 from moderation.accounts.models import Space
 from moderation.common.locks import holding
@@ -71,4 +71,4 @@ def _count_attempt(free: QuerySet[Pending], size: int) -> Pending | None:
 
 
 def _in_order(space: int | OuterRef) -> QuerySet[Pending]:
-    return Pending.objects.filter(space=space, failed=False).order_by("bulk", "message_id")
+    return Pending.objects.filter(Q(space=space), failed=False).order_by("bulk", "message_id")

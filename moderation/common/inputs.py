@@ -78,7 +78,8 @@ def _wrong_type(field: AnyField, value: object) -> str:
         inner = list(value.values()) if isinstance(value, dict) else value
         children = inner if isinstance(inner, list) else []
         return next(filter(None, (_wrong_type(field.child, each) for each in children)), "")
-    types, name = _json_types(type(field))
+    kind: type = type(field)
+    types, name = _json_types(kind)
     return f"Give {name}." if types and value is not None and type(value) not in types else ""
 
 
@@ -110,8 +111,9 @@ def _like(field: forms.Field, *, required: bool) -> AnyField:
         case forms.DateTimeField():
             return serializers.DateTimeField(**common)
     text = serializers.EmailField if isinstance(field, forms.EmailField) else serializers.CharField
+    longest: Any = getattr(field, "max_length", None)
     return text(
-        max_length=getattr(field, "max_length", None),
+        max_length=longest,
         allow_blank=not field.required,
         trim_whitespace=False,
         **common,

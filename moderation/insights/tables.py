@@ -67,7 +67,8 @@ def doubt(row: Row) -> str:
     """How far a row's share can be trusted, in words."""
     if row["share"] is None:
         return ""
-    return f"{100 * row['low']:.0f}–{row['high']:.0%}" + ", small sample" * row["small_sample"]
+    interval = f"{100 * row['low']:.0f}–{row['high']:.0%}"
+    return f"{interval}, small sample" if row["small_sample"] else interval
 
 
 def spread(

@@ -54,7 +54,7 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
     veil = _Veil(space, speaker)
     cases = Case.objects.filter(space=space).exclude(expired(space))
     profile = speaker and Profile.objects.filter(speaker=speaker).first()
-    friends = Friendship.objects.filter(Q(first=speaker) | Q(second=speaker)) if speaker else []
+    friends = Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))
     return {
         "speaker": identity.get("id", id_),
         "known": speaker is not None,
@@ -62,7 +62,7 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "exported_at": timezone.now(),
         "profile": profile.facts if profile else {},
         "risk": speaker.risk if speaker else None,
-        "friendships": len(friends),
+        "friendships": friends.count() if speaker else 0,
         "messages": _messages(space, speaker, digest, cases, veil),
         "decisions": [_decision(c, veil) for c in _told(space, speaker, cases)] if speaker else [],
         "complaints": list(_complaints(space, speaker, cases, veil)) if speaker else [],
@@ -114,7 +114,7 @@ def _messages(
     space: Space, speaker: Speaker | None, digest: UUID | None, cases: QuerySet[Case], veil: _Veil
 ) -> list[Row]:
     """Each line once, wherever it is kept."""
-    found: dict[UUID, tuple[datetime, int, int, str, str]] = {}
+    found: dict[UUID, tuple[datetime, int, int | None, str, str]] = {}
     if digest:
         for label in labels.readable(space).filter(speaker=digest).prefetch_related("key"):
             text = label.content.get("text", "")

@@ -104,15 +104,17 @@ def _said(space: Space) -> Iterator[Holding]:
     rule = f"Until decided, then {_days(timedelta(space.evidence_days))}"
     listed = own.filter(status__in=cases.LISTED)
     yield with_cases(_held("cases", rule, listed, "opened_at"), listed)
-    for kind, rows, since in [
+    parts: list[tuple[str, QuerySet[Any], str]] = [
         ("complaints", Complaint.objects.filter(space=space), "filed_at"),
         ("audio", Clip.objects.filter(case__space=space), "case__opened_at"),
-    ]:
+    ]
+    for kind, rows, since in parts:
         holding = _held(kind, "As long as their case", rows, since)
         yield with_cases(holding, own.filter(pk__in=rows.values("case")))
 
     unseen = f"{_days(days)} from when last seen, or as long as a case needs them"
-    for kind, model in [("speakers", Speaker), ("rooms", Room)]:
+    directory: dict[str, type[Speaker] | type[Room]] = {"speakers": Speaker, "rooms": Room}
+    for kind, model in directory.items():
         entries = model.objects.filter(space=space)
         free = entries.filter(*(~each for each in referrers.retained(space, model)))
         holding = _held(kind, unseen, entries, "last_seen")

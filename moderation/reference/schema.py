@@ -43,7 +43,7 @@ _ERROR = _object(
 
 
 class Describer(AutoSchema):
-    view: Endpoint
+    view: Endpoint  # type: ignore[override]
 
     @property
     def declared(self) -> Operation:
@@ -60,7 +60,7 @@ class Describer(AutoSchema):
     def get_summary(self) -> str:
         return self._docstring()[0].rstrip(".")
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return " ".join(self._docstring()[2].split())
 
     def get_tags(self) -> list[str]:

@@ -46,7 +46,7 @@ class PseudonymField(serializers.RegexField):
     """Nothing else that names a person may stand in an address."""
 
     def __init__(self, **kwargs: Any) -> None:
-        invalid = {"invalid": "Give a pseudonym, such as amber-heron-42."}
+        invalid: dict[str, Any] = {"invalid": "Give a pseudonym, such as amber-heron-42."}
         kwargs.setdefault("help_text", "A pseudonym.")
         super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
 

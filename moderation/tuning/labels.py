@@ -61,7 +61,8 @@ def lifetime(space: Space) -> timedelta:
 def latest(space: Space) -> list[Label]:
     """Those to learn from, newest first. The platform's come after all of the team's own."""
     rows = current(space).alias(sent=Q(origin=PLATFORM)).order_by("sent", "-decided_at", "pk")
-    held, characters = [], 0
+    held: list[Label] = []
+    characters = 0
     for label in rows.prefetch_related("key")[:MOST].iterator(_CHUNK):
         characters += len(label.content.get("text", ""))
         if characters > _MOST_CHARACTERS:

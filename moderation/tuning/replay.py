@@ -130,6 +130,7 @@ def _decided(space: Space) -> tuple[dict[int, list[UUID]], set[int]]:
     rows = held.filter(case__in=[row["case"] for row in latest]).order_by("-decided_at", "time")
     cases, confirmed = defaultdict(list), set()
     for case_id, fingerprint, abusive in rows.values_list("case_number", "fingerprint", "abusive"):
+        assert case_id is not None
         cases[case_id].append(fingerprint)
         if abusive:
             confirmed.add(case_id)

@@ -18,7 +18,7 @@ def verify() -> Iterator[tuple[str, int, int]]:
         if issubclass(model, Sealed | DataKey):
             rows = model._base_manager.all()
             if issubclass(model, Sealed):
-                rows = rows.prefetch_related("key")
+                rows = rows.prefetch_related("key")  # type: ignore[misc]
             count = damaged = 0
             for row in rows.iterator(_CHUNK):
                 count += 1

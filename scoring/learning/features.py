@@ -102,7 +102,7 @@ class Lines:
             written = [word.written or word.bare for word in words]
             rows.append([*morphology(text).values(), *language(plain, written).values()])
         # Counts are taken as logarithms, or one pasted page would set the scale for them all.
-        return np.log1p(np.array(rows, float))
+        return np.asarray(np.log1p(np.array(rows, float)))
 
     @cached_property
     def hidden(self) -> Floats:
@@ -140,7 +140,7 @@ class Spread:
         """Without the last columns, those are unknown."""
         padded = np.full((len(features), len(self.mean)), np.nan)
         padded[:, : features.shape[1]] = features
-        return np.nan_to_num((padded - self.mean) / self.deviation)
+        return np.asarray(np.nan_to_num((padded - self.mean) / self.deviation))
 
 
 def with_context(features: Floats, rows: Rows, context: Floats | None) -> Floats:

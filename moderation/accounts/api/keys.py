@@ -29,7 +29,7 @@ class ListedKeySerializer(KeySerializer):
         source="maker.email", allow_null=True, help_text="Who answers for it, if anyone does."
     )
 
-    parent = serializers.IntegerField(
+    parent = serializers.IntegerField(  # type: ignore[assignment]
         source="parent_id", allow_null=True, help_text="The key that made it, if one did."
     )
 

@@ -75,9 +75,9 @@ class Merge(CaseEndpoint):
 
 class SplitInput(Input):
     lines = serializers.ListField(
-        child=serializers.UUIDField(), default=(), max_length=1000, help_text="Of flags to move."
+        child=serializers.UUIDField(), default=list, max_length=1000, help_text="Of flags to move."
     )
-    complaints = serializers.ListField(child=IdField(), default=(), max_length=1000)
+    complaints = serializers.ListField(child=IdField(), default=list, max_length=1000)
 
 
 class Split(CaseEndpoint):

@@ -133,4 +133,5 @@ class FlagMessage(Endpoint):
         The reply is the case that it opened or joined.
         """
         found = get_object_or_404(transcripts.messages(self.actor), pk=message_id)
-        return opening.record_miss(self.actor, found.pk, **{"end": len(found.text)} | self.body)
+        span: dict[str, Any] = {"end": len(found.text)} | self.body
+        return opening.record_miss(self.actor, found.pk, **span)

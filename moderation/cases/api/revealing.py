@@ -67,7 +67,7 @@ class IdentitySerializer(serializers.Serializer[Any]):
     speaker = serializers.CharField(source="pseudonym")
     platform_id = serializers.CharField(source="identity.id", allow_null=True)
     names = serializers.ListField(
-        child=serializers.CharField(), source="identity.names", default=()
+        child=serializers.CharField(), source="identity.names", default=list
     )
 
 

@@ -36,7 +36,7 @@ class MeasureField(serializers.RegexField):
     """A sanction as a program writes it. The pages also read `Mute for 2 days`."""
 
     def __init__(self, **kwargs: Any) -> None:
-        invalid = {"invalid": "Write warn, mute 12h, suspend 7d, ban or the like."}
+        invalid: dict[str, Any] = {"invalid": "Write warn, mute 12h, suspend 7d, ban or the like."}
         pattern = r"^(none|warn|ban|(mute|suspend) [1-9][0-9]{0,4}[hdw])$"
         super().__init__(pattern, trim_whitespace=False, error_messages=invalid, **kwargs)
 

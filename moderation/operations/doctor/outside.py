@@ -81,7 +81,8 @@ def _through_the_proxy(host: str, port: int | None) -> Iterator[Finding]:
             http.client.HTTPSConnection(host, port, timeout=TIMEOUT, context=context)
         ) as web:
             web.connect()
-            expires = ssl.cert_time_to_seconds(web.sock.getpeercert()["notAfter"])
+            certificate = web.sock.getpeercert() or {}
+            expires = ssl.cert_time_to_seconds(str(certificate["notAfter"]))
             web.request("GET", "/sign-in")
             reply = web.getresponse()
     except ssl.SSLCertVerificationError as error:

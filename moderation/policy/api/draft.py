@@ -40,11 +40,11 @@ class DraftInput(shapes.SensitivityInput):
         child=serializers.BooleanField(), default=dict, help_text="By path, whether it is on."
     )
     set_entries = serializers.ListField(
-        child=EntryInput(), default=(), max_length=MAX_ENTRIES, help_text="Of the lexicon."
+        child=EntryInput(), default=list, max_length=MAX_ENTRIES, help_text="Of the lexicon."
     )
     remove_entries = serializers.ListField(
         child=serializers.RegexField(r"^(term|allowed)/", max_length=200),
-        default=(),
+        default=list,
         max_length=MAX_ENTRIES,
         help_text="By the `key` that the lexicon lists.",
     )

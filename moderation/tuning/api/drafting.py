@@ -169,7 +169,8 @@ class AnswersInput(Input):
     def validate_passed(self, passed: list[int]) -> list[int]:
         for index, (count, topic) in enumerate(zip(passed, onboarding.PHENOMENA, strict=False)):
             if count > len(topic.examples):
-                raise serializers.ValidationError({index: ["It has fewer examples than that."]})
+                by_index: dict[Any, Any] = {index: ["It has fewer examples than that."]}
+                raise serializers.ValidationError(by_index)
         return passed
 
 
