@@ -3,8 +3,7 @@ name: upstander
 
 x-upstander: &upstander
   image: upstander
-  pull_policy: build
-  build: {context: .., dockerfile: docker/Dockerfile}
+  pull_policy: never
   restart: unless-stopped
   init: true
   read_only: true
@@ -29,6 +28,9 @@ x-often: &often {interval: 30s, timeout: 20s, retries: 3, start_period: 90s}
 services:
   web:
     <<: *upstander
+    # Built once, for all four.
+    build: {context: .., dockerfile: docker/Dockerfile}
+    pull_policy: build
     command: [web, --host, 0.0.0.0, --processes, "2"]
     healthcheck:
       <<: *often
@@ -37,7 +39,7 @@ services:
   worker:
     <<: *upstander
     command: [worker, --queues, "live,default", --processes, "2"]
-    # Ready means that the scheduler's tasks are reaching a worker.
+    # These have no port to ask. Each restarts its own processes, so the check is of the whole.
     healthcheck: &ready
       <<: *often
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://web:8000/readyz')"]

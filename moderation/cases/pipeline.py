@@ -7,7 +7,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from django.db import DatabaseError, transaction
+from django.db import InterfaceError, OperationalError, ProgrammingError, transaction
 
 from moderation.accounts.models import Space
 from moderation.cases import (
@@ -34,6 +34,7 @@ from scoring import Reading, Score, Scorer, conversation
 logger = logging.getLogger(__name__)
 BATCH = 500
 BATCH_LENGTH = 60_000
+_NO_FAULT_OF_A_MESSAGE = (InterfaceError, OperationalError, ProgrammingError)
 
 
 def score_next() -> int:
@@ -107,8 +108,8 @@ def _score(
         with transaction.atomic():
             _conclude(space, policy, batch, readings, backfilled)
         return readings.keys() & ids
-    except DatabaseError:
-        raise  # No fault of a message's: the batch is tried again.
+    except _NO_FAULT_OF_A_MESSAGE:
+        raise  # The batch is tried again.
     except Exception:
         batch = list(fetch(space, ids).values())  # As they were before the attempt.
         if half := len(batch) // 2:
@@ -117,8 +118,18 @@ def _score(
                 pk for each in halves for pk in _score(space, policy, each, readings, backfilled)
             }
         logger.exception("Message %s could not be scored.", ids[0])
-        _conclude(space, policy, batch, {}, ())  # It may still belong in some case's evidence.
+        _keep_as_evidence(space, policy, batch)
         return set()
+
+
+def _keep_as_evidence(space: Space, policy: Live, unscored: Sequence[Message]) -> None:
+    try:
+        with transaction.atomic():
+            _conclude(space, policy, unscored, {}, ())
+    except _NO_FAULT_OF_A_MESSAGE:
+        raise
+    except Exception:
+        logger.exception("Message %s could not be copied into evidence.", unscored[0].pk)
 
 
 def _conclude(

@@ -1,11 +1,11 @@
 from typing import Any
 
 from celery import shared_task
-from celery.signals import worker_init
+from celery.signals import worker_init, worker_ready
 
 from moderation.cases import friendships, locating, pipeline, throughput, watch
 from moderation.cases.actions import amending
-from moderation.common.work import enqueue, every
+from moderation.common.work import enqueue, every, ring
 from moderation.policy.warmup import warm_up
 
 
@@ -13,6 +13,12 @@ from moderation.policy.warmup import warm_up
 def load_the_detector(sender: Any, **_: object) -> None:
     if "live" in sender.app.amqp.queues.consume_from:
         warm_up()
+
+
+@worker_ready.connect
+def resume(**_: object) -> None:
+    """Do not leave what waited through a restart to the sweeper."""
+    ring("cases.score", queue="live")
 
 
 # A worker that hangs is killed, which counts against its batch as any other death does.

@@ -41,7 +41,9 @@ def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
         if not (first := _count_attempt(free, size)):
             yield {}
             return
-        free = free.filter(pk=first.pk) if first.alone else free.filter(alone=False)
+        # Live lines never share a batch with an import's, which would make them wait.
+        alike = free.filter(alone=False, bulk=first.bulk)
+        free = free.filter(pk=first.pk) if first.alone else alike
         try:
             with transaction.atomic():
                 taken = dict(free.values_list("pk", "bulk")[:size])

@@ -22,15 +22,16 @@ def enqueue(task: str, *ids: int, queue: str = "default") -> None:
 
     Queues: `live` for scoring, `default` for short jobs, `bulk` for long ones.
     """
+    transaction.on_commit(lambda: ring(task, *ids, queue=queue))
 
-    def ring() -> None:
-        try:
-            cause = {"request_id": logs.context.get({}).get("request_id", "")}
-            current_app.signature(task, args=ids, queue=queue).apply_async(headers=cause)
-        except OperationalError:
-            logger.warning("The broker is away; %s waits for the sweeper.", task)
 
-    transaction.on_commit(ring)
+def ring(task: str, *ids: int, queue: str) -> None:
+    """Queue a task now. Unlike `enqueue`, this opens no connection to the database."""
+    try:
+        cause = {"request_id": logs.context.get({}).get("request_id", "")}
+        current_app.signature(task, args=ids, queue=queue).apply_async(headers=cause)
+    except OperationalError:
+        logger.warning("The broker is away; %s waits for the sweeper.", task)
 
 
 @task_prerun.connect

@@ -1,5 +1,6 @@
 """Django's settings, read from the environment alone. docs/running.md lists the variables."""
 
+import gc
 import hashlib
 import hmac
 import os
@@ -13,6 +14,8 @@ import django_stubs_ext
 from csp.constants import NONE, SELF
 
 django_stubs_ext.monkeypatch()
+# By default Python looks for cycles every 700 objects, which is a quarter of a start or a batch.
+gc.set_threshold(50_000)
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries templates/ and static/ inside the package; a checkout has them at its root.

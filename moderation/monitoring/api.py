@@ -12,7 +12,7 @@ from moderation.monitoring.parts import parts
 class VitalsSerializer(serializers.Serializer[Any]):
     database = serializers.BooleanField()
     broker = serializers.BooleanField()
-    workers = serializers.BooleanField(help_text="A periodic task has run in the last minute.")
+    workers = serializers.BooleanField(help_text="Periodic tasks and scoring are both running.")
     pending = serializers.IntegerField(help_text="Messages waiting to be scored.")
     backlog_age = serializers.FloatField(help_text="Seconds that the oldest live one has waited.")
     scoring_rate = serializers.FloatField(help_text="Messages a second, over the last minute.")

@@ -6,14 +6,14 @@ from django.db import Error, connection
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from moderation.common.tasks import has_pulse
+from moderation.common.tasks import SCORING, has_pulse
 
 
 @dataclass(frozen=True)
 class Parts:
     database: bool
     broker: bool
-    # A periodic task has run in the last minute, which takes the scheduler and a worker.
+    # In the last minute a periodic task has run, and a worker has looked for messages to score.
     workers: bool
 
     @property
@@ -23,7 +23,7 @@ class Parts:
 
 def parts() -> Parts:
     try:
-        return Parts(can_write(), broker=True, workers=has_pulse())
+        return Parts(can_write(), broker=True, workers=has_pulse() and has_pulse(SCORING))
     except (OperationalError, RedisError, OSError):
         return Parts(can_write(), broker=False, workers=False)
 

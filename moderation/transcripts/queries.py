@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
 import scoring
 from moderation.accounts.actors import Actor
@@ -109,11 +109,13 @@ def room_named(actor: Actor, name: str) -> Room | None:
     return rooms(actor).filter(digest=actor.space.key.digest("room", name)).first()
 
 
-def backlog(space: Space) -> Backlog:
-    counts = Pending.objects.filter(space=space).aggregate(
-        waiting=Count("pk", filter=Q(failed=False)), stuck=Count("pk", filter=Q(failed=True))
+def backlog(space: Space, up_to: int | None = None) -> Backlog:
+    """A page gives `up_to`, since an import can leave millions to count."""
+    rows = Pending.objects.filter(space=space).order_by("bulk", "message_id").values("pk")
+    return Backlog(
+        pending=rows.filter(failed=False)[:up_to].count(),
+        failed=rows.filter(failed=True).count(),
     )
-    return Backlog(pending=counts["waiting"], failed=counts["stuck"])
 
 
 def waiting_since(space: Space) -> datetime | None:

@@ -12,7 +12,7 @@ from standardwebhooks import Webhook
 from tests.support.browsing import complaints_of
 from tests.support.community import INSULT
 from tests.support.complaining import picture
-from tests.support.installation import Installation, wait_for
+from tests.support.installation import wait_for
 from tests.support.outside import Mailbox, Receiver
 
 PASSWORD = "a long enough password"
@@ -28,10 +28,9 @@ print(actions.create_api_key(Actor.system(space), "Game", "platform"))
 
 
 @pytest.fixture
-def outside(tmp_path):
+def outside(migrated):
     with Receiver().up() as receiver, Mailbox().up() as mailbox:
-        installation = Installation(
-            tmp_path,
+        installation = migrated(
             UPSTANDER_WEBHOOK_NETWORKS="127.0.0.1/32",
             UPSTANDER_EMAIL_HOST="127.0.0.1",
             UPSTANDER_EMAIL_PORT=str(mailbox.port),

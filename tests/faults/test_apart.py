@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 
+import psycopg
 import pytest
 
 from tests.support.debian import outside_servers
@@ -22,6 +23,7 @@ from tests.support.platform import (
 )
 
 TALK = conversation(1500)
+LIMIT = {"UPSTANDER_MAX_BACKLOG": "3000"}
 BESIDE = [["worker"], ["worker", "--queues", "live", "--processes", "2"], *[["scheduler"]] * 2]
 
 
@@ -29,13 +31,15 @@ BESIDE = [["worker"], ["worker", "--queues", "live", "--processes", "2"], *[["sc
 def run(tmp_path_factory):
     with outside_servers() as outside, ExitStack() as running:
         machines = [
-            Installation(tmp_path_factory.mktemp("machine"), **outside.env) for _ in range(5)
+            Installation(tmp_path_factory.mktemp("machine"), **outside.env, **LIMIT)
+            for _ in range(5)
         ]
         web, *others = machines
         for machine, command in zip(others, BESIDE, strict=True):
-            running.enter_context(machine.beside(*command))
+            machine.process = running.enter_context(machine.beside(*command))
         running.enter_context(web.serving("web"))
-        platforms = make_keys(web, "calm", "jumbled", "outage")
+        wait_for(lambda: all("Ctrl-C" in machine.log for machine in machines))
+        platforms = make_keys(web, "calm", "jumbled", "outage", "busy", "quiet")
         wait_for(lambda: platforms["calm"].call("vitals")[1]["workers"])
         yield SimpleNamespace(web=web, machines=machines, outside=outside, **platforms)
 
@@ -58,6 +62,7 @@ def test_two_schedulers_do_no_harm_and_no_machine_keeps_a_file(run):
     wait_for(lambda: run.outage.call("vitals")[1]["last_expiry"])
     run.web.run("audit", "verify")
     for machine in run.machines:
+        assert machine.process.poll() is None
         assert not machine.data.exists()
         assert '"level": "ERROR"' not in machine.log
 
@@ -69,6 +74,20 @@ def test_with_the_database_down_nothing_is_acknowledged(run):
     run.outside.database.start()
     run.outage.deliver(TALK[5:8])
     assert run.outage.settled()["messages"] == 3
+
+
+def test_without_the_broker_messages_wait_up_to_a_limit_and_each_space_gets_its_turn(run):
+    run.outside.broker.stop()
+    *fitting, extra = in_batches(conversation(4000), 1000)
+    assert [run.busy.call("messages", {"messages": each})[0] for each in fitting] == [202] * 3
+    status, reply = run.busy.call("messages", {"messages": extra})
+    assert (status, reply["error"]["code"]) == (429, "backlog")
+    run.quiet.deliver(TALK[:5])
+    run.outside.broker.start()
+    assert (run.quiet.settled()["messages"], run.busy.settled()["messages"]) == (5, 3000)
+    with psycopg.connect(run.outside.database.url) as database:
+        latest = "SELECT scored FROM cases_scoredbatch ORDER BY time DESC LIMIT 1"
+        assert database.execute(latest).fetchone() != (5,), "the quiet space came last"
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from tests.support.installation import Installation, wait_for
+from tests.support.installation import wait_for
 from tests.support.platform import (
     assert_same_cases,
     cases_by_space,
@@ -43,10 +43,10 @@ if "worker" in sys.orig_argv:
 
 
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    folder, hooks = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("hooks")
+def run(migrated, tmp_path_factory):
+    hooks = tmp_path_factory.mktemp("hooks")
     (hooks / "sitecustomize.py").write_text(POISON.format(switch=str(hooks / "poisonous")))
-    site = Installation(folder, PYTHONPATH=str(hooks))
+    site = migrated(PYTHONPATH=str(hooks))
     with ExitStack() as stack:
         stack.enter_context(site.serving())
         platforms = make_keys(site, "calm", *PARTS, "everything", "poison", "leaving")

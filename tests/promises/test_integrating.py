@@ -195,7 +195,7 @@ def test_a_key_in_a_query_string_reaches_no_log(served, keys):
         finally:
             database.execute("ALTER TABLE broken RENAME TO policy_policyversion")
 
-    for sign in ("Invalid request", "DisallowedHost", "500 at v1alpha1/comments:analyze"):
+    for sign in ("Invalid request", "DisallowedHost", 'analyze", "status_code": 500'):
         assert sign in served.log[before:]
     logs = [served.log, *(path.read_text(errors="replace") for path in served.data.rglob("*.log"))]
     assert len(logs) > 1

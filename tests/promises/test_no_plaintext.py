@@ -16,14 +16,17 @@ from django.apps import apps
 
 from moderation.config.launch import postgres_program
 from tests.support import identity_provider as idp
-from tests.support.installation import ROOT, Installation, free_port, wait_for
+from tests.support.installation import ROOT, free_port, wait_for
 from tests.support.irc import Peer, miniircd
 from tests.world import PLANTED, planted
 
 BUILD = """
 from moderation.accounts.actions import invite
+from moderation.privacy.expiry import expire
 from tests.support.planting import build
-invite(build().admin, "sam@example.org", "moderator")
+world = build()
+invite(world.admin, "sam@example.org", "moderator")
+expire(world.space)
 """
 # Every other table must hold something when it is searched, so no feature can be left out.
 MAY_BE_EMPTY = {
@@ -52,8 +55,8 @@ def test_the_search_would_find_a_leak():
 
 
 @pytest.fixture
-def served(tmp_path, servers):
-    installation = Installation(tmp_path, PYTHONPATH=str(ROOT))
+def served(migrated, servers):
+    installation = migrated(PYTHONPATH=str(ROOT))
     with idp.provider(servers["DATABASE_URL"], f"{installation.url}/sso/callback") as issuer:
         installation.env |= {
             "UPSTANDER_OIDC_ISSUER": issuer,

@@ -20,7 +20,7 @@ from moderation.integrations import actions as integrations
 from moderation.integrations import transport
 from moderation.policy import learned
 from moderation.policy import queries as policies
-from moderation.privacy import alerts, tasks
+from moderation.privacy import alerts, holds, tasks
 from moderation.privacy.expiry import expire_everything
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
@@ -172,7 +172,7 @@ def test_a_spaces_broken_key_is_said_plainly_and_stops_no_other_space(world):
     assert "vault.DataKey.wrapped" in staff.get(url(world.space, "retention")).text
     with later(191):
         expire_everything()
-    assert not Message.objects.exists()
+    assert not Message.objects.exclude(key__purpose=holds.KEY).exists()
     assert not AuditReason.objects.filter(entry__space=other).exists()
 
 

@@ -15,8 +15,8 @@ from pathlib import Path
 from tests.support.installation import ROOT, Installation
 
 FOLDER = Path(__file__).with_name("data")
-# Django numbers these itself, and adds to them as tables are added.
-NOT_DATA = ("auth", "contenttypes")
+# Django numbers the first two itself, and adds to them. A backup leaves sign-ins out.
+NOT_DATA = ("auth", "contenttypes", "sessions")
 
 
 def digests():
@@ -56,7 +56,6 @@ def fill():
     model = LearnedModel.objects.create(space=world.space, key=key, data=data, report={})
     tuning.change(world.admin, changes.use_model(model.pk))
     SocialAccount.objects.create(user=world.admin.user, provider="sso", uid="subject")
-    community.signed_in(world.admin)
     Tally.objects.create(import_id=world.draft.pk, digest=uuid.uuid4(), count=1)
     expire(world.space)
     ingest(world.space, [community.line("waiting", community.INSULT, room="pending")])

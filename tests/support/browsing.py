@@ -10,6 +10,7 @@ from tests.support.community import signed_in
 
 expect.set_options(timeout=60_000)
 LOOKS = {"light": (1440, "light"), "dark": (1440, "dark"), "narrow": (380, "light")}
+_VIOLATIONS = "options => axe.run(options).then(results => results.violations)"
 _AXE = {
     "resultTypes": ["violations"],
     "rules": {"target-size": {"enabled": True}},
@@ -32,11 +33,12 @@ def complaints_of(page):
 def inspect(page, name):
     """What is wrong with the page in each look. With SCREENSHOTS set to a folder, saves each."""
     faults = []
+    page.evaluate(Axe().axe_script)
     for look, (width, scheme) in LOOKS.items():
         page.set_viewport_size({"width": width, "height": 860})
         page.emulate_media(color_scheme=scheme)
         only_colours = {"runOnly": ["color-contrast"]} if look == "dark" else {}
-        for found in Axe().run(page, options=_AXE | only_colours).response["violations"]:
+        for found in page.evaluate(_VIOLATIONS, _AXE | only_colours):
             faults.append(f"{name}, {look}: {found['id']} at {found['nodes'][0]['target']}")
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults.append(f"{name}, {look}: scrolls sideways")

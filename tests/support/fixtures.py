@@ -1,5 +1,7 @@
 """Fixtures that every test can ask for."""
 
+import subprocess
+
 import pytest
 
 from moderation.config.launch.embedded import running
@@ -26,10 +28,24 @@ def installation(tmp_path):
     return Installation(tmp_path)
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """Makes installations that have been started once. Copying one is quicker than migrating."""
+    first = Installation(tmp_path_factory.mktemp("first"))
+    first.python("pass")
+
+    def copy(**env):
+        installation = Installation(tmp_path_factory.mktemp("my site"), **env)
+        subprocess.run(["cp", "-a", first.data, installation.data], check=True)
+        return installation
+
+    return copy
+
+
 @pytest.fixture(scope="module")
-def served(tmp_path_factory):
+def served(migrated):
     """An installation that `upstander serve` runs for the whole module."""
-    with Installation(tmp_path_factory.mktemp("served")).serving() as installation:
+    with migrated().serving() as installation:
         yield installation
 
 

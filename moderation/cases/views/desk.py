@@ -19,6 +19,7 @@ from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
 
 MORE_LINES = 25
+BACKLOG_COUNTED = 10_000
 
 
 class Desk:
@@ -46,7 +47,7 @@ class Desk:
 
     def queue_column(self, current: int | None) -> dict[str, Any]:
         total = queries.length(self.actor, self.filters)
-        backlog = transcripts.backlog(self.actor.space)
+        backlog = transcripts.backlog(self.actor.space, up_to=BACKLOG_COUNTED)
         appeals = queries.open_appeals(self.actor.space)
         state = [
             (c.pk, c.revision, c.claimant, c.assignee, c.escalated, c.overdue, c.reporter_count)
@@ -57,6 +58,7 @@ class Desk:
             "total": min(total, queries.COUNTED),
             "and_more": total > queries.COUNTED,
             "backlog": backlog,
+            "backlog_is_longer": backlog.pending == BACKLOG_COUNTED,
             "appeals": appeals,
             "current": current,
             "status": self.filters.status,

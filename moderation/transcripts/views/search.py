@@ -40,7 +40,7 @@ def search(request: StaffRequest) -> HttpResponse:
             for message in (results.rows if results else [])
         ],
         "rooms": queries.rooms(actor).order_by("-last_seen", "-id")[:100],
-        "backlog": queries.backlog(actor.space),
+        "backlog": queries.backlog(actor.space, up_to=0),
     }
     return render(request, "transcripts/search.html", context)
 

@@ -10,9 +10,9 @@ from moderation.cases.pipeline import score_batch
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 MOST = {
-    "queue": 39,
-    "case": 35,
-    "poll": 7,
+    "queue": 40,
+    "case": 36,
+    "poll": 8,
     "decide": 20,
     "search": 21,
     "list": 2,

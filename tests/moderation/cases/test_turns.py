@@ -5,10 +5,12 @@ from django.db import OperationalError, connection
 
 from moderation.accounts.actions import ensure_space
 from moderation.cases import pipeline, turns
+from moderation.cases.models import Flag
+from moderation.cases.views import desk
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message, Pending
 from moderation.transcripts.queries import backlog
-from tests.support.community import Api, line, work
+from tests.support.community import INSULT, THREAT, Api, line, signed_in, url, work
 from tests.support.platform import conversation
 
 
@@ -19,6 +21,28 @@ def test_a_busy_space_does_not_starve_another(space, monkeypatch):
     ingest(quiet := ensure_space("Quiet"), [line("shy", "hello")])
     pipeline.score_next()
     assert (backlog(space).pending, backlog(quiet).pending) == (95, 0)
+
+
+def test_live_lines_do_not_share_a_batch_with_an_import(space):
+    ingest(space, [line("a", "imported", at) for at in range(20)], bulk=True)
+    ingest(space, [line("b", INSULT, 30)])
+    assert [pipeline.score_batch(space) for _ in range(3)] == [1, 20, 0]
+    assert not Flag.objects.get().backfill
+
+
+def test_a_message_that_the_database_refuses_holds_up_no_other(space):
+    with connection.cursor() as cursor:
+        cursor.execute("ALTER TABLE cases_flag ADD CHECK (NOT categories @> '{threat}')")
+    ingest(space, [line("a", THREAT, room="one"), line("b", INSULT, room="two")])
+    work(space)
+    assert (backlog(space).pending, backlog(space).failed) == (0, 1)
+    assert Flag.objects.get().categories == ["insult"]
+
+
+def test_a_page_does_not_count_a_long_backlog_to_its_end(space, moderator, monkeypatch):
+    monkeypatch.setattr(desk, "BACKLOG_COUNTED", 3)
+    ingest(space, [line("a", "hello", at) for at in range(5)])
+    assert "Scoring 3+ messages" in signed_in(moderator).get(url(space, "queue")).text
 
 
 def test_long_texts_make_short_batches(space):

@@ -44,7 +44,8 @@ def ircd(tmp_path):
     return Server()
 
 
-def test_chat_reaches_the_desk_through_restarts_of_both_servers(ircd, installation, tmp_path):
+def test_chat_reaches_the_desk_through_restarts_of_both_servers(ircd, migrated, tmp_path):
+    installation = migrated()
     home, log = tmp_path / "home", tmp_path / "connect.log"
     home.mkdir()
 

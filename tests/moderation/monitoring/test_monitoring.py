@@ -81,9 +81,11 @@ def test_the_sample_alerts_use_metrics_that_exist(space, scrape):
 def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch):
     probe = Client(headers={"Host": "10.1.2.3:8000"})
     tasks.pulse()
+    assert probe.get("/readyz").status_code == 503, "nothing scores"
+    tasks.pulse(tasks.SCORING)
     assert probe.get("/readyz").status_code == 200
 
-    def away():
+    def away(*_):
         raise ConnectionError
 
     monkeypatch.setattr(parts, "has_pulse", away)

@@ -6,7 +6,7 @@ import urllib.request
 
 import pytest
 
-from tests.support.installation import ROOT, Installation
+from tests.support.installation import ROOT
 from tests.world import PLANTED
 
 # Every value of every row that is kept, with the sealed ones opened.
@@ -25,8 +25,8 @@ print(json.dumps({
 
 
 @pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    installation = Installation(tmp_path_factory.mktemp("original"), PYTHONPATH=str(ROOT))
+def original(migrated):
+    installation = migrated(PYTHONPATH=str(ROOT))
     with installation.servers():
         installation.python("from tests.support.planting import build; build()")
         yield installation

@@ -96,7 +96,7 @@ def test_stale_statistics_do_not_make_it_read_by_the_square(space, moderator):
         return cursor.fetchone()[0]
 
     with connection.cursor() as cursor:
-        decided(moderator, "confirm", [INSULT] * 120)
+        decided(moderator, "confirm", [INSULT] * 300)
         # As after a purge, the tables are on record as empty. This, unlike ANALYZE, rolls back.
         cursor.execute(
             "SELECT pg_restore_relation_stats('schemaname', 'public', 'relname', relname::text, "
@@ -106,8 +106,8 @@ def test_stale_statistics_do_not_make_it_read_by_the_square(space, moderator):
         before = rows_read()
         for _ in range(2):
             labels.sync(space)
-        assert labels.current(space).count() == 120
-        assert rows_read() - before < 120 * 60
+        assert labels.current(space).count() == 300
+        assert rows_read() - before < 300 * 60
 
 
 def test_a_platforms_verdict_is_a_label_only_while_the_space_opts_in(space, admin):

@@ -18,9 +18,8 @@ COUNT_SPACES = "from moderation.accounts.models import Space; print(Space.object
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """One data folder for the module, since making one takes seconds."""
-    return Installation(tmp_path_factory.mktemp("my site"))
+def site(migrated):
+    return migrated()
 
 
 def is_healthy(url):
