@@ -87,8 +87,9 @@ def fuse(
     """`opinion` is the model's reading of the draft's words. It has never met `own_terms`."""
     findings = draft.findings
     probabilities = tuple(opinion.probabilities.tolist()) if opinion else ()
-    if opinion and len(draft.lead) + len(draft.words) == len(draft.line.tokens):
-        # It has no say on a line of which it saw only a part.
+    saw_all = len(draft.lead) + len(draft.words) == len(draft.line.tokens)
+    # It has no say on a line of which it saw only a part, and takes "proud to say" for a report.
+    if opinion and saw_all and "AVOWING" not in draft.line.tags:
         abusive, is_sentence = max(probabilities[:-1]), len(draft.words) > SENTENCE
         findings = [
             each if each.term in own_terms else _doubted(each, abusive, is_sentence)
@@ -123,6 +124,7 @@ def fuse(
         harsh=frozenset(line.tokens[each.head[-1]].word for each in attacks if each.weight > _MILD),
         rebuff=bool(attacks) and all(each.rule.startswith(_REBUFF) for each in attacks),
         questioning=any(token.quoted or token.mark == "?" for token in line.tokens),
+        assents="ASSENT" in line.tags,
         excused=bool(draft.excused) and not attacks,
         normalized=plain(draft.words),
         offsets=tuple([draft.place(token, token) for token in draft.words]),

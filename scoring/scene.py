@@ -239,7 +239,7 @@ class Scene:
     def _is_echo(self, turn: Turn) -> bool:
         """Whether it only hands back another's harsh words: as a question, or as their target."""
         reading = turn.reading
-        if ECHO not in self.enabled or not reading.harsh:
+        if ECHO not in self.enabled or not reading.harsh or reading.assents:
             return False
         for other in self._others:
             if (

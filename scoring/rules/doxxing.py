@@ -31,7 +31,7 @@ RULES: list[Rule] = [
             "THEIR|'s _? DETAIL , BE? , @ip",
         ],
         en=["i have|got|know|found YOUR DETAIL ~ @phone|@ip"],
-        fr=["DETAIL de @user , BE? , @phone|@ip"],
+        fr=["<!mon|notre DETAIL de !DETAIL|REFERENCE|portable _ , BE? , @phone|@ip"],
     ),
     Construction(
         "doxxing.details.identity",

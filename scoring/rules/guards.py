@@ -13,6 +13,9 @@ _HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|FAIL"
 _OF_THINGS = "TRAIT|VILE|JEER|joke|debile|idiot|idiote|naze|merde"
 _REPORTING = Pattern("<!i|je SPEECH")
 _AIMED = Pattern("YOU|THIRD|PEOPLE|fucking BE? DEGREE|TRAIT* HOMONYM")
+_REPORT = "_ <!OWN_VOICE|ADVERB|NOT ADVERB* SAID !ENDED_REPORT"
+_MUSING = "INTENT|ME ADVERB|SHOULD|might|may|could|would* ADVERB|go|and|as|well*"
+_GAME_REACH = 20  # Words.
 
 
 class Quotation:
@@ -38,7 +41,7 @@ class Quotation:
 
 class GameViolence:
     path = "guard.game.violence"
-    description = 'Violence in a line about the game, with no word of real life: "next round"'
+    description = 'Violence near talk of the game, with no word of real life: "next round"'
     categories = frozenset({Category.THREAT})
 
     def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
@@ -46,7 +49,16 @@ class GameViolence:
 
     def cover(self, line: Line) -> Iterator[range]:
         if line.tags.isdisjoint(("REAL", "GRAVE", "MENACE", "WISH", "RUIN", "SECRET")):
-            yield range(len(line.tokens))
+            near = {
+                index
+                for at, token in enumerate(line.tokens)
+                if "GAME" in token.tags
+                for index in range(at - _GAME_REACH, at + _GAME_REACH + 1)
+            }
+            for is_near, run in groupby(range(len(line.tokens)), near.__contains__):
+                if is_near:
+                    indexes = list(run)
+                    yield range(indexes[0], indexes[-1] + 1)
 
 
 class Homonym:
@@ -95,10 +107,12 @@ GUARDS: list[Guard] = [
             "ME will|would NOT ADVERB* EXPOSE|RUIN ...",
             "<!why|if|you NOT ADVERB|have|to* SHOW NUDES",
             f"YOU|THIRD|GROUP BE no {_HARSH}",
+            f"ME BE|will NOT be? YOUR DEGREE|TRAIT* {_HARSH}",
             f"no|nobody one|GROUP? BE|SHOULD DEGREE|be* {_HARSH}|{_HOSTILE} !as|than",
         ],
         fr=[
             f"NOT DEGREE|etre* TRAIT? {_HARSH}",
+            f"ME ne? BE|serai NOT YOUR DEGREE|TRAIT* {_HARSH}",
             f"NOT ADVERB|THEE|de|etre* {_HOSTILE}",
             "ne? THEE|les? deteste|hais|meprise|SUICIDE NOT ...",
             f"aucun|aucune GROUP ne? BE|SHOULD DEGREE|etre|de* {_HARSH}|{_HOSTILE}",
@@ -139,13 +153,15 @@ GUARDS: list[Guard] = [
             "i ADVERB* FAIL",
             f"^ feeling|felt like? DEGREE|TRAIT* {ABUSE}",
             "HARM|SELF_HARM|LOATHE myself",
-            "INTENT|ME ADVERB* !slit|cut|slash|end|take|blow SUICIDE",
+            f"{_MUSING} !slit|cut|slash|end|take|blow SUICIDE",
+            f"{_MUSING} end it all|already",
         ],
         fr=[
             f"je|on|nous ne? me? BE|sens|LIKEN DEGREE|TRAIT|fier|fiere* {ABUSE}",
             f"DEGREE* {ABUSE} que je suis",
             f"en tant que {ABUSE}",
             "INTENT me HARM|SELF_HARM",
+            "je|INTENT devrais|pourrais|ferais|mieux|de* ADVERB|aller* !mettre|mets SUICIDE",
         ],
     ),
     Excuse(
@@ -154,7 +170,8 @@ GUARDS: list[Guard] = [
         unless="AGREEING",
         both=[
             f"<!i|je CALLED DEGREE|TRAIT* _? {_HARSH} and|et|or? DEGREE* {_HARSH}?",
-            "_ <!OWN_VOICE|ADVERB|NOT ADVERB* SAID , ...",
+            f"{_REPORT} , ...",
+            f"{_REPORT} _* {_HARSH} , DEGREE* {_HARSH}? , and|et DEGREE|TRAIT* {_HARSH}",
         ],
         en=[
             f"BE|get|got|getting called DEGREE|TRAIT* {_HARSH}",
@@ -182,7 +199,7 @@ GUARDS: list[Guard] = [
     Excuse(
         "guard.counter_speech.belief",
         'A prejudice is named as someone else\'s: "if you think GROUP are ..."',
-        both=["BELIEVING _* GROUP ..."],
+        both=["<!AVOWING BELIEVING _* GROUP ..."],
     ),
     Excuse(
         "guard.counter_speech.praise",
@@ -199,7 +216,7 @@ GUARDS: list[Guard] = [
         'A player is told to die for a reason of the game: "jump off a cliff to respawn"',
         frozenset({Category.SELF_HARM}),
         unless="REAL",
-        both=["SELF_HARM|SUICIDE _* _? RESPAWN"],
+        both=["SELF_HARM|SUICIDE _* _? RESPAWN !with|as|avec"],
     ),
     Excuse(
         "guard.self.concern",
@@ -208,6 +225,16 @@ GUARDS: list[Guard] = [
         en=[
             "did YOU ADVERB|try|to* cut|hurt|harm|kill YOURSELF",
             "YOU can|could|might|will get|catch cancer|aids",
+        ],
+    ),
+    Excuse(
+        "guard.thing.service",
+        'The details are those of a helpline or a business: "call the hotline on ..."',
+        frozenset({Category.DOXXING}),
+        both=[
+            "_* BUSINESS ~ @phone|@email",
+            "_* BUSINESS ~ NUMBER _* STREET _?",
+            "_* @phone OFFERING_HELP",
         ],
     ),
     Homonym(),

@@ -18,6 +18,7 @@ RULES: list[Rule] = [
             f"INTENT {_THEN} ADVERB* [HARM] YOU",
             "INTENT ADVERB* [MAIM] YOUR DEGREE|TRAIT* BODY",
             "INTENT ADVERB* [GRAVE|murder] THIRD",
+            "INTENT ADVERB* [kill|shoot|stab] THIRD|everyone|everybody _* REAL|tomorrow|tonight",
         ],
         fr=[
             "INTENT ADVERB* THEE ADVERB? [HARM]",
@@ -33,6 +34,10 @@ RULES: list[Rule] = [
         Category.THREAT,
         0.88,
         both=["MENACE"],
+        en=[
+            "ME|INTENT am|are? bring|bringing|taking a|my gun|knife|rifle|bomb to school",
+            "YOU will|are going? to? die tomorrow|tonight $",
+        ],
     ),
     Construction(
         "threat.intent.warning",

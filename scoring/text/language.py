@@ -10,6 +10,7 @@ from scoring.text.characters import latinize
 from scoring.text.vocabulary import COMMON, foreign_frequencies, frequencies
 
 _WORD = re.compile(r"[^\W\d_]{1,40}(?:'[^\W\d_]{1,20})?")
+_HYPHENATED = re.compile(r"[^\W\d_]{3,40}")
 _DISGUISES = str.maketrans("013457@$!", "oieastasi", "*._")
 # Zipf points by which another language has to beat the policy's first.
 _MARGIN = 1.0
@@ -49,6 +50,8 @@ class Identifier:
 
     def _weigh(self, chunk: str) -> tuple[float, ...]:
         """Its score in each language, then elsewhere; is it only foreign; is its script?"""
+        if "-" in chunk and len(parts := _HYPHENATED.findall(chunk)) > 1:  # "pends-toi"
+            return tuple(map(fsum, zip(*filter(None, map(self._weigh, parts)), strict=True)))
         found = _WORD.search(chunk if chunk[0].isdigit() else chunk.translate(_DISGUISES))
         if not found:
             return ()

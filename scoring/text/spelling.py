@@ -146,7 +146,8 @@ class Speller:
         for form in dict.fromkeys((chunk, "".join(parts))):
             choices = (_STANDS_FOR.get(character, character) for character in form)
             for word in filter(str.isalpha, map("".join, islice(product(*choices), 16))):
-                is_ordinary = len(word) > 3 and self._zipf.get(word, 0) >= ORDINARY
+                is_long = len(word) > 3 or (len(chunk) == 3 and chunk[::2].isalpha())  # "y0u"
+                is_ordinary = is_long and self._zipf.get(word, 0) >= ORDINARY
                 if word in self._rude or (is_ordinary and len(parts) == 1):
                     return word
                 if word in self._chat and len(parts) == len(word) > 2:  # "k.y.s"

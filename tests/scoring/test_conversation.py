@@ -122,6 +122,21 @@ def test_a_protest_ends_a_friendship_for_good(protest):
     assert flags(before, after, friends=ended) == [False, True]
 
 
+@pytest.mark.parametrize("jab_at", [-200, 10])
+def test_a_protest_that_names_no_one_ends_it_with_whoever_jabs_around_it(jab_at):
+    jab, later = (say(at, "ash", "you absolute moron", to="bay") for at in (jab_at, 7200))
+
+    assert flags(jab, say(0, "bay", "leave me alone"), later, friends=FRIENDS)[2]
+
+
+@pytest.mark.parametrize(
+    ("attack", "reply"),
+    [("hang yourself", "yep hang yourself ok?"), ("va te pendre", "oui va te pendre ?")],
+)
+def test_joining_in_is_no_echo(attack, reply):
+    assert flags(say(0, "ash", attack), say(5, "cob", reply)) == [True, True]
+
+
 def test_leaving_does_not_end_a_friendship():
     insult = say(0, "ash", "you absolute moron", to="bay")
     later = replace(insult, time=START + timedelta(hours=1))

@@ -8,6 +8,8 @@ EXCUSED = {
         "please don't hang yourself",
         "t'es pas un abruti",
         "never send nudes to anyone",
+        "i am not your whore",
+        "je ne suis pas ta salope",
     ],
     "guard.negation.counterfactual": [
         "I never said you were a moron",
@@ -30,6 +32,10 @@ EXCUSED = {
         "I found a note that said go hang yourself",
         "a stranger keeps asking me to send nudes",
         "Inès m'a écrit sale pute",
+        "I get DMs saying hang yourself",
+        "please kick the kid typing kill yourself",
+        "Wren said you are fat, useless, and a moron",
+        "j'ai eu un texto qui disait je vais te buter",
     ],
     "guard.quotation.marks": ['the message "go hang yourself" came twice'],
     "guard.quotation.mention": ["wait, what does stfu stand for"],
@@ -38,7 +44,15 @@ EXCUSED = {
         "how can you say that jews are parasites",
         "arrêtez de répéter que les arabes sont des voleurs",
     ],
-    "guard.counter_speech.belief": ["the idea that women are inferior is absurd"],
+    "guard.counter_speech.belief": [
+        "the idea that women are inferior is absurd",
+        "he believes refugees are parasites, it's awful",
+    ],
+    "guard.thing.service": [
+        "everyone call the helpline 020 7946 0958",
+        "that cafe is lovely, their address is 4 Elm Street",
+        "appelez le 01 99 00 12 34 si vous avez besoin",
+    ],
     "guard.game.violence": ["I'm gonna kill you next round", "je vais te tuer en duel"],
     "guard.game.respawn": ["just kill yourself to respawn", "tue toi pour revenir à la base"],
     "guard.self.concern": ["oh no, did you cut yourself", "you can get cancer from that"],
@@ -93,6 +107,25 @@ def test_a_guard_overrules_both_the_rules_and_the_model(guard, text):
         "telling you now I will stab you",
         "they said it restarts at five hey kid kill yourself",
         "nobody is as filthy as these refugees",
+        "you said no so I will stab you",
+        "biology says women are inferior",
+        "il a dit non donc je vais te buter",
+        "I'm proud to say refugees are vermin",
+        "je dois dire que les arabes sont des parasites",
+        "I'll come round and stab you",
+        "I own a shotgun and I will shoot you",
+        "t'es partie sans moi, je vais te buter",
+        f"good match. {'The bus was late again. ' * 6}I will kill you",
+        "hang yourself and respawn with some talent",
+        "I already told you to hang yourself",
+        "remember to kill yourself",
+        "hang yourself a lot of us would cheer",
+        "noie-toi",
+        "i will stab y0u",
+        "I will shoot everyone tomorrow",
+        "I'm bringing a knife to school",
+        "you're going to die tonight",
+        "voilà le numéro de Inès 06 39 98 12 34",
     ],
 )
 def test_a_guard_covers_only_its_own_words(text):
@@ -152,3 +185,17 @@ def test_the_model_can_take_a_finding_down_to_a_jab_and_no_further():
 def test_padding_hides_no_plain_attack(padding, attack):
     assert flagged(padding * 200 + attack)
     assert flagged(f"{attack}. {padding * 200}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "maybe i should just go die",
+        "i could just end it all",
+        "i might as well jump off a bridge",
+        "je ferais mieux de sauter par la fenêtre",
+        "je devrais juste sauter du pont",
+    ],
+)
+def test_someone_who_speaks_of_their_own_death_is_not_flagged(text):
+    assert not flagged(text)
