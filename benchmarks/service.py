@@ -101,7 +101,7 @@ def start_import(call: Caller, talk: Iterator[Row]) -> str:
 
 
 def start_backtest(call: Caller, talk: Iterator[Row]) -> str:
-    call("draft", {"set_entries": [{"text": "barnacle", "term_class": "insult"}]}, "PATCH")
+    call("draft", {"set_entries": [{"text": "barnacle", "term_class": "abusive"}]}, "PATCH")
     return f"jobs/{call('jobs', {'kind': 'backtest'})['id']}"
 
 

@@ -14,6 +14,7 @@ from scoring.fusion import fuse, needs_model
 from scoring.messages import Category, Kind, Message, Score
 from scoring.policy import LANGUAGES, Mode, Policy
 from scoring.reading import Reading
+from scoring.rules.base import Aim
 from scoring.rules.tree import PROTEST_EVENT, model_path, rulebook
 from scoring.text.line import plain
 from scoring.text.pipeline import pipeline
@@ -159,4 +160,15 @@ def _ask_model(drafts: Collection[Draft]) -> list["model.Reading"]:
     leads = classifier().read(list({lead for lead, _ in parts if lead}))
     # A lead that is abusive on its own was scored as its own message.
     calm = {each.text for each in leads if each.probabilities.max() < 0.5}
-    return classifier().read([f"{lead} {text}" if lead in calm else text for lead, text in parts])
+    texts = [f"{lead} {text}" if lead in calm else text for lead, text in parts]
+    # The deeper layers earn their cost only in telling hate from talk of it.
+    of_groups = [each.aim is Aim.GROUP for each in drafts]
+    readings = {
+        closely: iter(classifier().read(_among(texts, of_groups, closely), closely=closely))
+        for closely in (False, True)
+    }
+    return [next(readings[closely]) for closely in of_groups]
+
+
+def _among(texts: Sequence[str], marks: Sequence[bool], wanted: bool) -> list[str]:
+    return [text for text, mark in zip(texts, marks, strict=True) if mark is wanted]

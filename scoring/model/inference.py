@@ -1,4 +1,4 @@
-"""Runs the int8 network: a glance at every text, and a closer look where that leaves a doubt.
+"""Runs the int8 network: a glance at every text, and on request a closer look.
 
 A text's result never depends on its batch: texts run with others of exactly their length, so
 nothing is padded, and the network scales each word's activations by that word alone.
@@ -28,9 +28,6 @@ _OVERLAP = 12
 _WORDS_A_RUN = 256  # Keeps activations in the processor's cache.
 _CACHED_WORDS = 16_384
 _DRIVING_SHARE = 0.5
-_CLOSER_LENGTH = 4  # Words. On fewer, the deeper layers have nothing to add.
-_CLOSER_DOUBT = 0.1
-_HARMS = [at for at, category in enumerate(CATEGORIES) if category != Category.PROFANITY]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -89,7 +86,7 @@ class Classifier:
     def read(self, texts: Sequence[str], *, closely: bool = False) -> list[Reading]:
         """Probabilities, embedding and explanation in one pass. A repeated text is read once.
 
-        With `closely`, every text gets the closer look.
+        `closely` goes on through the deeper layers, which takes three times as long.
         """
         if isinstance(texts, str):
             raise TypeError("Expected a sequence of texts, not one text.")
@@ -132,12 +129,8 @@ class Classifier:
 
     def _look(self, vectors: Floats, closely: bool) -> tuple[Floats, ...]:
         scores, embedding, by_word, state = self._glance.run(None, {"words": vectors})
-        if closely or vectors.shape[1] >= _CLOSER_LENGTH:
-            doubted = closely | (scores[:, _HARMS].max(1) >= _CLOSER_DOUBT)
-            if doubted.any():
-                scores[doubted], by_word[doubted] = self._closer.run(
-                    ["probabilities", "word_scores"], {"words": state[doubted]}
-                )
+        if closely:
+            scores, by_word = self._closer.run(["probabilities", "word_scores"], {"words": state})
         return scores, embedding, by_word
 
     def _join(self, text: str, windows: list[tuple[int, tuple[Floats, ...]]]) -> Reading:

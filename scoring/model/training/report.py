@@ -31,10 +31,10 @@ def everyday_chat(train: Path) -> dict[str, list[str]]:
     }
 
 
-def scores(model: Classifier, texts: list[str]) -> Floats:
+def scores(model: Classifier, texts: list[str], *, closely: bool = False) -> Floats:
     """The strongest category but profanity."""
-    probabilities = model.predict([corpora.canonical(text) for text in texts])
-    return np.asarray(probabilities[:, : len(HARMS)].max(1))
+    readings = model.read([corpora.canonical(text) for text in texts], closely=closely)
+    return np.array([each.probabilities[: len(HARMS)].max() for each in readings])
 
 
 def main() -> None:
@@ -47,7 +47,7 @@ def main() -> None:
     for name in _SETS:
         rows = [row for row in corpora.rows(dev / f"{name}.csv") if row["label"]]
         truth = np.array([row["label"] == "1" for row in rows])
-        found = scores(model, [row["text"] for row in rows])
+        found = scores(model, [row["text"] for row in rows], closely="identity" in rows[0])
         flagged = found >= THRESHOLD
         say(
             f"{name}: AP {average_precision_score(truth, found):.3f},",

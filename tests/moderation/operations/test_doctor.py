@@ -74,6 +74,8 @@ def test_disk_space(monkeypatch, free, level):
 def test_no_worker_and_no_scheduler(servers, monkeypatch):
     monkeypatch.setattr(work, "REPLY_SECONDS", 0.05)
     assert "--queues live,default,bulk" in told(finding for _, finding in work.examine())
+    with tasks._broker() as broker:
+        broker.delete(tasks.SCHEDULED)
     with monkeypatch.context() as patch:
         patch.setattr(tasks, "PULSE_SECONDS", 0)
         assert "upstander scheduler" in told([work._scheduler({"default"})])
