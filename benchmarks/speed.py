@@ -5,7 +5,9 @@ python benchmarks/speed.py conda.csv
 
 import argparse
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import median
 
 import bert
 from accuracy import messages, rows
@@ -13,6 +15,7 @@ from accuracy import messages, rows
 from scoring import Message, Scorer
 
 TARGET = 50
+ROUNDS = 3  # In turn, since a shared machine's speed drifts.
 
 
 def scorer_rate(chat: list[Message]) -> float:
@@ -28,12 +31,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("transcript", type=Path, help="a CSV file with a text column")
     chat = messages(rows(parser.parse_args().transcript))
-    ours = scorer_rate(chat)
-    theirs = bert.rate([message.text for message in chat])
-    print(f"{len(chat):,} messages, one core, by processor time")
-    print(f"Upstander  {ours:8,.0f} a second")
-    print(f"BERT-base  {theirs:8,.0f} a second")
-    print(f"Ratio      {ours / theirs:8.1f} (target: {TARGET})")
+    print(f"{len(chat):,} messages a round, on one core, by processor time")
+    ratios = []
+    for _ in range(ROUNDS):
+        with ProcessPoolExecutor(1) as fresh:  # Or its caches would know the words.
+            ours = fresh.submit(scorer_rate, chat).result()
+        theirs = bert.rate([message.text for message in chat])
+        ratios.append(ours / theirs)
+        print(f"Upstander {ours:,.0f} a second, BERT-base {theirs:,.0f}: {ratios[-1]:.1f} times")
+    print(f"Median: {median(ratios):.1f} times (target: {TARGET})")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The broker is only a doorbell: pending work is a row, and the schedule rings again for it."""
 
 import os
+import warnings
 
 from celery import Celery
 
@@ -8,6 +9,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "moderation.config.settings")
 # Celery puts these before any setting, and in an operator's shell they name another project's.
 for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
     os.environ.pop(f"CELERY_{name}", None)
+warnings.filterwarnings("ignore", "You're running the worker with superuser")  # Four lines each.
 
 app = Celery("upstander")
 app.config_from_object("django.conf:settings", namespace="CELERY")

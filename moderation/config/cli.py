@@ -17,7 +17,12 @@ from moderation.common.errors import Outage, Refused
 from moderation.config.launch import commands, services
 from moderation.config.launch.errors import LaunchError, first_line
 from moderation.config.launch.process import Stopped, stopping_on_signals
-from moderation.config.launch.programs import BULK_QUEUES, LIVE_QUEUES, VOICE_QUEUES
+from moderation.config.launch.programs import (
+    BULK_QUEUES,
+    LIVE_QUEUES,
+    VOICE_QUEUES,
+    prepare_process,
+)
 from moderation.config.launch.startup import check_environment
 
 SERVICES: dict[str, Callable[..., None]] = {
@@ -78,6 +83,7 @@ def _dispatch(words: list[str]) -> None:
         print(HELP.format(services=_table(own), commands=_table(commands.summaries())))
     elif name in SERVICES:
         options = service_parser(name).parse_args(arguments)
+        prepare_process()
         with suppress(Stopped):  # being stopped is how a service ends well
             SERVICES[name](**vars(options))
     else:

@@ -26,7 +26,7 @@ CATEGORIES = tuple(Category)
 WINDOW = 48  # Words. Windows overlap, so that no short phrase is only ever seen cut in two.
 _OVERLAP = 12
 _WORDS_A_RUN = 256  # Keeps activations in the processor's cache.
-_CACHED_WORDS = 16_384
+_CACHED_WORDS = 8192
 _DRIVING_SHARE = 0.5
 
 

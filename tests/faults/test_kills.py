@@ -23,7 +23,7 @@ from tests.support.processes import family, find, wait_until_gone
 
 TALK = conversation(3000)
 PARTS = {
-    "worker": "--queues=live",
+    "worker": "celeryd: live-",
     "web": "gunicorn",
     "broker": "valkey-server",
     "database": "bin/postgres",
@@ -31,7 +31,7 @@ PARTS = {
 # Stands in for a fault in native code: while the file is there, one word kills its reader.
 POISON = """
 import os, pathlib, sys
-if "worker" in sys.orig_argv:
+if {{"serve", "worker"}} & {{*sys.orig_argv}}:
     from scoring import Scorer
     read = Scorer.read
     def fatal(self, messages):
@@ -111,7 +111,7 @@ def test_asked_to_stop_it_finishes_the_request_in_hand(run):
         f"Content-Length: {len(body)}\r\nExpect: 100-continue\r\n\r\n"
     )
     pid = run.site.process.pid
-    scheduler = find(pid, " beat ")
+    scheduler = find(pid, "celery beat")
     with socket.create_connection(("127.0.0.1", run.site.port)) as web, web.makefile() as reply:
         web.sendall(head.encode())
         assert "100 Continue" in reply.readline() + reply.readline()

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from moderation.config.launch.forking import Fork
+
 # Python children start here, so that they import this copy of the project and nothing from the
 # folder that the operator happens to be in.
 IMPORT_ROOT = Path(__file__).resolve().parents[3]
@@ -32,6 +34,7 @@ class Program:
     pass_fds: Sequence[int] = ()
     stop_signal: str = "TERM"
     grace_seconds: float = 8
+    niceness: int = 0
 
     def options(self) -> dict[str, Any]:
         """Keyword arguments for `subprocess`."""
@@ -42,9 +45,12 @@ class Program:
 
 
 class Child:
-    """A running program. Its output goes to standard error."""
+    """A running program. Its output goes to standard error.
 
-    def __init__(self, program: Program) -> None:
+    With `fork`, the program is `python -m MODULE`, and takes this process's environment.
+    """
+
+    def __init__(self, program: Program, *, fork: bool = False) -> None:
         self.program = program
         self._deadline: float | None = None
         self._tether = subprocess.Popen(
@@ -56,16 +62,27 @@ class Child:
             process_group=0,
         )
         try:
-            self._process = subprocess.Popen(
-                program.argv,
-                stdin=subprocess.DEVNULL,
-                stdout=2,
-                process_group=self._tether.pid,
-                **program.options(),
-            )
+            self._process = self._fork() if fork else self._spawn()
+            if program.niceness:
+                own = os.getpriority(os.PRIO_PROCESS, 0)
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, own + program.niceness)
         except BaseException:
             self._end_group()
             raise
+
+    def _spawn(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            self.program.argv,
+            stdin=subprocess.DEVNULL,
+            stdout=2,
+            process_group=self._tether.pid,
+            **self.program.options(),
+        )
+
+    def _fork(self) -> Fork:
+        program = self.program
+        _python, _m, *command = program.argv
+        return Fork(command, group=self._tether.pid, cwd=program.cwd, pass_fds=program.pass_fds)
 
     @property
     def status(self) -> int | None:

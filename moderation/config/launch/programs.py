@@ -1,9 +1,12 @@
 """The command lines of the web server, the workers and the scheduler."""
 
+import ctypes
 import os
 import socket
 import sys
 from collections.abc import Sequence
+
+from setproctitle import getproctitle
 
 from moderation.config.launch.process import Program
 
@@ -11,6 +14,7 @@ LIVE_QUEUES = ("live", "default")
 BULK_QUEUES = ("bulk",)
 VOICE_QUEUES = ("voice",)
 MAX_WORKER_KILOBYTES = 600_000  # a worker process that a task left larger than this is replaced
+_M_ARENA_MAX = -8
 
 
 def web(listener: socket.socket, processes: int = 1) -> Program:
@@ -21,7 +25,7 @@ def web(listener: socket.socket, processes: int = 1) -> Program:
         f"--workers={processes}",
         "moderation.config.wsgi",
     ]
-    return Program("web server", argv, env=_environment(), pass_fds=[listener.fileno()])
+    return Program("web server", argv, pass_fds=[listener.fileno()])
 
 
 def worker(queues: Sequence[str], processes: int = 1) -> Program:
@@ -34,31 +38,31 @@ def worker(queues: Sequence[str], processes: int = 1) -> Program:
     )
     if "voice" not in queues:  # a speech model alone can be larger, and is slow to load again
         argv.append(f"--max-memory-per-child={MAX_WORKER_KILOBYTES}")
-    if set(queues).isdisjoint(LIVE_QUEUES):  # long work gives way to live scoring
-        argv = ["nice", "-n", "10", *argv]
+    niceness = 10 if set(queues).isdisjoint(LIVE_QUEUES) else 0  # long work gives way to scoring
     # An unfinished task is still a pending row, so there is no need to wait long for it.
-    return Program(f"{queues[0]} worker", argv, env=_environment(), grace_seconds=5)
+    return Program(f"{queues[0]} worker", argv, grace_seconds=5, niceness=niceness)
 
 
 def scheduler() -> Program:
     # The default scheduler would write a state file. This one has nothing to save, even on exit.
     argv = _celery("beat", "--scheduler=celery.beat:Scheduler")
-    return Program("scheduler", argv, env=_environment(), stop_signal="KILL")
+    return Program("scheduler", argv, stop_signal="KILL")
 
 
 def _celery(*arguments: str) -> list[str]:
-    return [
-        sys.executable,
-        "-Wignore:You're running the worker with superuser",  # four lines from each worker
-        *("-m", "celery", "--app=moderation.config.celery", "--quiet"),
-        *arguments,
-    ]
+    return [sys.executable, "-m", "celery", "--app=moderation.config.celery", "--quiet", *arguments]
 
 
-def _environment() -> dict[str, str]:
+def prepare_process() -> None:
+    """Set what the programs inherit, whether they are forked from this process or run anew."""
+    getproctitle()  # It finds the command line only while the environment is as it came.
     defaults = {
         "CELERY_SKIP_CHECKS": "1",  # Django's checks would load every view into every worker
         "MALLOC_ARENA_MAX": "2",  # or each thread grows a heap of its own
         "OMP_NUM_THREADS": "1",  # the processes are the parallelism
     }
-    return defaults | dict(os.environ)
+    for name, value in defaults.items():
+        os.environ.setdefault(name, value)
+    # glibc read its variable before it was set.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 2)

@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from django.db import connection
+from django.urls import get_resolver
 
 from moderation.config.launch import programs
 from moderation.config.launch.address import Listener
@@ -87,6 +88,7 @@ def _everything(listener: Listener) -> list[Program]:
     from moderation.imports.recordings import voice_installed
 
     _reach_broker()
+    _load_for_all()
     listener.listen()
     return [
         programs.web(listener.socket, SERVE_PROCESSES),
@@ -95,6 +97,16 @@ def _everything(listener: Listener) -> list[Program]:
         *([programs.worker(programs.VOICE_QUEUES)] if voice_installed() else []),
         programs.scheduler(),
     ]
+
+
+def _load_for_all() -> None:
+    """What is loaded before the programs fork is loaded once, and held in memory once."""
+    from moderation.config.celery import app
+    from moderation.policy.warmup import warm_up
+
+    app.loader.import_default_modules()
+    get_resolver().reverse_dict  # noqa: B018 (imports every view)
+    warm_up()
 
 
 def _reach_broker() -> None:
@@ -109,7 +121,8 @@ def _reach_broker() -> None:
 
 def _supervise(wanted: list[Program], servers: list[Server], greet: Callable[[], str]) -> None:
     """Run until a signal. The greeting may wait on the programs, so it gets its own thread."""
-    with Supervisor(wanted, servers) as supervisor:
+    connection.close()  # a fork must not share it
+    with Supervisor(wanted, servers, fork=True) as supervisor:
         greeting = _in_background(greet)
         while not greeting.done():
             supervisor.tend()

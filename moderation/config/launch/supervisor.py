@@ -34,9 +34,15 @@ class Backoff:
 
 
 class Supervisor:
-    """Starts the programs on entry and stops them on exit. In between, call `tend` often."""
+    """Starts the programs on entry and stops them on exit. In between, call `tend` often.
 
-    def __init__(self, programs: Sequence[Program], servers: Sequence[Server] = ()) -> None:
+    `fork` is for the first start alone. A restart cannot fork, as other threads may run by then.
+    """
+
+    def __init__(
+        self, programs: Sequence[Program], servers: Sequence[Server] = (), *, fork: bool = False
+    ) -> None:
+        self._fork = fork
         self._programs = programs
         self._servers = servers
         self._children: dict[str, Child] = {}
@@ -45,7 +51,7 @@ class Supervisor:
 
     def __enter__(self) -> Self:
         for program in self._programs:
-            self._children[program.name] = Child(program)
+            self._children[program.name] = Child(program, fork=self._fork)
         return self
 
     def __exit__(self, *exception: object) -> None:

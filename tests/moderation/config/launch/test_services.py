@@ -67,9 +67,9 @@ def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
         assert f"already serves {site.data.resolve()} at {site.url}" in second.stderr
 
         pid = site.process.pid
-        beat = find(pid, " beat ")
+        beat = find(pid, "celery beat")
         beat.kill()
-        wait_for(lambda: find(pid, " beat ") not in (None, beat))
+        wait_for(lambda: find(pid, "celery beat") not in (None, beat))
 
         everything = family(pid)
         site.process.send_signal(signal.SIGINT)
