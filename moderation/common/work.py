@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from celery import current_app
 from celery.signals import task_prerun
-from django.db import transaction
+from django.db import close_old_connections, transaction
 from kombu.exceptions import OperationalError
 
 from moderation.common import logs
@@ -38,6 +38,12 @@ def ring(task: str, *ids: int, queue: str) -> None:
 def _name_in_logs(task: Any, **_: object) -> None:
     cause = task.request.get("request_id")
     logs.context.set({"task": task.name} | ({"request_id": cause} if cause else {}))
+
+
+@task_prerun.connect
+def _check_connection(task: Any, **_: object) -> None:
+    if not task.request.is_eager:
+        close_old_connections()  # As Django does before a request.
 
 
 def for_each(spaces: Iterable[T], work: Callable[[T], object]) -> None:

@@ -160,6 +160,8 @@ FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 CELERY_BROKER_URL = os.environ.get("BROKER_URL") or "redis+socket:///BROKER_URL-is-not-set"
+# Or Celery connects anew for every task. `common.work` drops a connection that is old or broken.
+CELERY_DB_REUSE_MAX = 10_000
 
 # Mail. With no host, none is sent.
 
