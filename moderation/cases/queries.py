@@ -33,7 +33,7 @@ BY_PRIORITY = ("-late", "-priority", "id")
 LAST_CLOSED_FIRST = ("-closed_at", "-id")
 # Pages count no further, so that a long queue is drawn as fast as a short one.
 COUNTED = 1000
-_ROOMS_OFFERED = 100
+_ROOMS_OFFERED = 20
 # How far "more context" reaches into the retained messages.
 _FAR = timedelta(days=7)
 _WITHHELD = Q(blind_check=True, status__in=UNDECIDED)

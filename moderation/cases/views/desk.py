@@ -18,6 +18,7 @@ from moderation.common import paging
 from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
 
+ROWS = 20
 MORE_LINES = 25
 BACKLOG_COUNTED = 10_000
 
@@ -37,7 +38,7 @@ class Desk:
     @cached_property
     def page(self) -> paging.Page[Case]:
         cases = queries.worklist(self.actor, self.filters).select_related("room__key")
-        return paging.page(cases, self.filters.order, self.cursor)
+        return paging.page(cases, self.filters.order, self.cursor, ROWS)
 
     def go_to(self, case: Case | None) -> HttpResponseRedirect:
         if case is None:

@@ -12,6 +12,8 @@ from moderation.transcripts import actions, queries
 from moderation.transcripts.forms import ResultsForm, SearchForm
 from moderation.transcripts.segments import segments
 
+HITS = 25
+ROOMS_OFFERED = 30
 EXCERPT = 600
 NEWEST_FIRST = ["-time", "-id"]
 
@@ -28,7 +30,7 @@ def search(request: StaffRequest) -> HttpResponse:
         if not asked.is_valid():
             raise BadRequest
         found = queries.search(actor, **asked.criteria())
-        results = paging.page(found, NEWEST_FIRST, request.GET.get("cursor"))
+        results = paging.page(found, NEWEST_FIRST, request.GET.get("cursor"), HITS)
         actor.audit_read("message", **asked.criteria())
         room = queries.rooms(actor).filter(pk=asked.cleaned_data["room"]).first()
         form = SearchForm(initial={**asked.cleaned_data, "room": room and room.name})
@@ -39,7 +41,7 @@ def search(request: StaffRequest) -> HttpResponse:
             (message, segments(message.text[:EXCERPT], (), mask=actor.masks_slurs))
             for message in (results.rows if results else [])
         ],
-        "rooms": queries.rooms(actor).order_by("-last_seen", "-id")[:100],
+        "rooms": queries.rooms(actor).order_by("-last_seen", "-id")[:ROOMS_OFFERED],
         "backlog": queries.backlog(actor.space, up_to=0),
     }
     return render(request, "transcripts/search.html", context)
