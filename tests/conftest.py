@@ -2,7 +2,13 @@ import pytest
 from django.db import connection
 
 from moderation.accounts.actions import ensure_space
+from moderation.vault import master
 from tests.support.community import Api, member
+
+
+@pytest.fixture(autouse=True)
+def _forget_rotated_keys():
+    master._newer.clear()
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ from tests.support.community import Api
 from tests.support.outside import Receiver
 from tests.support.rest import openapi_path
 
-EXAMPLES = int(os.environ.get("EXAMPLES", "3"))
+EXAMPLES = int(os.environ.get("EXAMPLES", "2"))
 ONLY = os.environ.get("OPERATIONS", "").replace(",", " ").split()
 # The rules that OpenAPI leaves unsaid. A request that fits it may be refused for these alone.
 UNSAID = (

@@ -11,6 +11,12 @@ from tests.support.community import signed_in
 expect.set_options(timeout=60_000)
 LOOKS = {"light": (1440, "light"), "dark": (1440, "dark"), "narrow": (380, "light")}
 _VIOLATIONS = "options => axe.run(options).then(results => results.violations)"
+# The markup is the same in each look, so only what a look can change is checked again.
+_RULES = {
+    "light": {},
+    "dark": {"runOnly": ["color-contrast"]},
+    "narrow": {"runOnly": ["target-size", "scrollable-region-focusable", "link-name"]},
+}
 _AXE = {
     "resultTypes": ["violations"],
     "rules": {"target-size": {"enabled": True}},
@@ -37,8 +43,7 @@ def inspect(page, name):
     for look, (width, scheme) in LOOKS.items():
         page.set_viewport_size({"width": width, "height": 860})
         page.emulate_media(color_scheme=scheme)
-        only_colours = {"runOnly": ["color-contrast"]} if look == "dark" else {}
-        for found in page.evaluate(_VIOLATIONS, _AXE | only_colours):
+        for found in page.evaluate(_VIOLATIONS, _AXE | _RULES[look]):
             faults.append(f"{name}, {look}: {found['id']} at {found['nodes'][0]['target']}")
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults.append(f"{name}, {look}: scrolls sideways")
