@@ -211,6 +211,8 @@ class Scene:
         """With no target, everyone known to be present has to be a friend."""
         if category not in _BANTER or not self.friends:
             return False
+        if not self.turn.jabs.keys() <= set(_BANTER):  # "Die, moron" is more than a name.
+            return False
         if any(each.message.kind is not Kind.LEFT for each in self._protests):
             return False
         speaker, seconds = self.turn.speaker, self.turn.seconds

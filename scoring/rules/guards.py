@@ -18,6 +18,16 @@ _MUSING = "INTENT|ME ADVERB|SHOULD|might|may|could|would* ADVERB|go|and|as|well*
 _GAME_REACH = 20  # Words.
 
 
+def _runs(marks: Iterable[bool]) -> Iterator[range]:
+    """The stretches of words that are marked."""
+    start = 0
+    for marked, run in groupby(marks):
+        stop = start + len(list(run))
+        if marked:
+            yield range(start, stop)
+        start = stop
+
+
 class Quotation:
     """Quotation marks alone excuse nothing, or anyone could type them."""
 
@@ -33,10 +43,7 @@ class Quotation:
         if any(_REPORTING.matches(line)) and not all(
             token.quoted for token in tokens if "SPEECH" in token.tags
         ):
-            for quoted, run in groupby(range(len(tokens)), lambda index: tokens[index].quoted):
-                if quoted:
-                    indexes = list(run)
-                    yield range(indexes[0], indexes[-1] + 1)
+            yield from _runs(token.quoted for token in tokens)
 
 
 class GameViolence:
@@ -55,10 +62,7 @@ class GameViolence:
                 if "GAME" in token.tags
                 for index in range(at - _GAME_REACH, at + _GAME_REACH + 1)
             }
-            for is_near, run in groupby(range(len(line.tokens)), near.__contains__):
-                if is_near:
-                    indexes = list(run)
-                    yield range(indexes[0], indexes[-1] + 1)
+            yield from _runs(index in near for index in range(len(line.tokens)))
 
 
 class Homonym:

@@ -40,7 +40,7 @@ RULES: list[Rule] = [
         Category.SELF_HARM,
         0.55,
         en=["^ URGE+ [die] already|please|now? $", "^ [die] already|please|NAME"],
-        fr=["^ URGE* [creve|crevez|meurs] $"],
+        fr=["^ URGE* [creve|crevez|meurs] $", "^ [creve|crevez|meurs] NAME"],
     ),
     Construction(
         "self_harm.others.reflexive",

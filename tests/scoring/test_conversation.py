@@ -137,6 +137,11 @@ def test_joining_in_is_no_echo(attack, reply):
     assert flags(say(0, "ash", attack), say(5, "cob", reply)) == [True, True]
 
 
+@pytest.mark.parametrize("text", ["die moron", "crève abruti"])
+def test_an_insult_that_comes_with_something_graver_is_no_banter(text):
+    assert flags(say(0, "ash", text, to="bay"), friends=FRIENDS) == [True]
+
+
 def test_leaving_does_not_end_a_friendship():
     insult = say(0, "ash", "you absolute moron", to="bay")
     later = replace(insult, time=START + timedelta(hours=1))
