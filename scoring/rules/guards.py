@@ -6,7 +6,7 @@ from itertools import groupby
 from scoring.messages import Category
 from scoring.rules.base import ABUSE, ALL_BUT_PROFANITY, Excuse, Guard
 from scoring.rules.patterns import Pattern
-from scoring.text.line import Line
+from scoring.text.line import Line, Token
 
 _HARSH = f"{ABUSE}|VILE|VERMIN"
 _HOSTILE = "HARM|HARMED|RAPE|LOATHE|DIE|SELF_HARM|SUICIDE|FAIL"
@@ -15,6 +15,21 @@ _REPORTING = Pattern("<!i|je SPEECH")
 _AIMED = Pattern("YOU|THIRD|PEOPLE|fucking BE? DEGREE|TRAIT* HOMONYM")
 _REPORT = "_ <!OWN_VOICE|ADVERB|NOT ADVERB* SAID !ENDED_REPORT"
 _MUSING = "INTENT|ME ADVERB|SHOULD|might|may|could|would* ADVERB|go|and|as|well*"
+# The speaker's own attack on the listener, wherever in a sentence it begins.
+_TURNING = [
+    Pattern(source)
+    for source in (
+        "INTENT|WISH _* YOU|YOUR|THEE|THIRD",
+        "MENACE",
+        "URGE* SUICIDE",
+        "URGE* SELF_HARM YOURSELF",
+        "URGE* YOURSELF|THEE SELF_HARM",
+        "go|va|allez DIE",
+        "YOU SHOULD|will? ADVERB|go|be|get|etre* DIE|HARMED|SUICIDE|SELF_HARM",
+    )
+]
+_PREDICATE = {"BE", "SHOULD", "will", "would", "can", "do", "does", "did"}
+_JOINING = {"or", "else", "and", "then", "ou", "sinon", "et"}
 _GAME_REACH = 20  # Words.
 
 
@@ -99,6 +114,32 @@ class Handle:
         is_address = rest and first.start == 0 and line.text.startswith(": ", first.end)
         if is_address and first.tags.keys().isdisjoint(("SLUR", "TABOO")):
             yield range(1)
+
+
+class CounterSpeech(Excuse):
+    """Objecting to hate is no licence to threaten: it ends where the speaker turns on the other."""
+
+    def cover(self, line: Line) -> Iterator[range]:
+        for span in super().cover(line):
+            turns = (match.span for each in _TURNING for match in each.matches(line))
+            stop, since = span.stop, span.start
+            for turn in sorted(turns, key=lambda turn: turn.start):
+                if since < turn.start < stop and not line.tokens[turn.start].quoted:
+                    if _is_complete(line.tokens[span.start : turn.start], since - span.start):
+                        stop = turn.start
+                    since = turn.stop
+            yield range(span.start, stop)
+
+
+def _is_complete(objection: Sequence[Token], since: int) -> bool:
+    """Whether these words have said what they object to, so that what follows is not that."""
+    tags = [{token.word, *token.tags} for token in objection]
+    if not any("SPEECH" in each for each in tags) and any("GROUP" in each for each in tags):
+        return True
+    # A verb before the saying, as in "it is wrong to say", belongs to the objection itself.
+    said = next((at for at, each in enumerate(tags) if "SPEECH" in each), 0)
+    clause = tags[max(said, since) : -1]
+    return bool(tags[-1] & _JOINING) or any(each & _PREDICATE for each in clause)
 
 
 GUARDS: list[Guard] = [
@@ -189,7 +230,7 @@ GUARDS: list[Guard] = [
         en=["what does|do _* mean|stand", "is _ _? a|an? slur|insult|banned|allowed|offensive"],
         fr=["veut dire quoi _ _?", "que|quoi veut dire _ _?"],
     ),
-    Excuse(
+    CounterSpeech(
         "guard.counter_speech.objection",
         'Abuse is named in order to object to it: "stop telling people to die"',
         both=[
@@ -200,7 +241,7 @@ GUARDS: list[Guard] = [
         ],
         en=["^ saying|calling|telling|threatening|wishing|claiming|suggesting !it|you ..."],
     ),
-    Excuse(
+    CounterSpeech(
         "guard.counter_speech.belief",
         'A prejudice is named as someone else\'s: "if you think GROUP are ..."',
         both=["<!AVOWING BELIEVING _* GROUP ..."],
