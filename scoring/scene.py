@@ -22,6 +22,7 @@ PROTEST_SECONDS = 60.0
 _ANSWER_SECONDS = 120.0
 _ECHO_ADDS = 4  # Words.
 _ANSWER_KEEPS = 0.4
+_NEARLY = 0.99
 _BANTER = (Category.INSULT, Category.PROFANITY)
 # How much of the way to 1 friendship takes a threshold.
 _BANTER_MARGIN = 0.99
@@ -66,12 +67,14 @@ class Scene:
         if not turn.jabs:
             return reading.unflagged()
         if self._is_answer(turn):
-            faint = {each: _ANSWER_KEEPS * score for each, score in reading.categories.items()}
+            faint = {each: self._spared(each) for each in reading.categories}
             return Score(reading.overall(faint), faint, supported=reading.supported)
 
         categories = {**reading.categories, **{each: self._raised(each) for each in turn.jabs}}
         passed = (each for each in turn.jabs if categories[each] >= self._threshold(each))
         flags = tuple(sorted(passed, key=lambda each: (each in _BANTER, -categories[each], each)))
+        banter = (each for each in turn.jabs if each not in flags and self._is_banter(each))
+        categories |= {each: self._spared(each) for each in banter}
         score = Score(
             reading.overall(categories),
             categories,
@@ -82,6 +85,16 @@ class Scene:
             supported=reading.supported,
         )
         return self._explained(score) if flags else score
+
+    def _spared(self, category: Category) -> float:
+        """Of an answer, or banter. A community's labels can rank it up to just short of a flag."""
+        keeps = 1 - self._sway * (1 - _ANSWER_KEEPS)
+        most = max(_ANSWER_KEEPS, _NEARLY * self.policy.threshold(category))
+        return min(keeps, most) * self.turn.reading.categories[category]
+
+    @property
+    def _sway(self) -> float:
+        return 1.0 if self.turn.reading.sway is None else self.turn.reading.sway
 
     def _explained(self, score: Score) -> Score:
         turn, category = self.turn, score.flags[0]
@@ -118,8 +131,7 @@ class Scene:
 
     def _raised(self, category: Category) -> float:
         """The line's own score, raised by the speaker's earlier jabs and by any protest."""
-        score = self.turn.jabs[category]
-        sway = 1.0 if self.turn.reading.sway is None else self.turn.reading.sway
+        score, sway = self.turn.jabs[category], self._sway
         if not self._is_banter(category):
             rise = fsum(self._rise(category, earlier) for earlier in self._run)
             score += (1 - score) * sway * min(rise, _LARGEST_RISE)

@@ -14,10 +14,10 @@ from moderation.cases import (
     evidence,
     finding,
     friendships,
+    judging,
     surroundings,
     throughput,
     turns,
-    wordings,
 )
 from moderation.cases.flags import raise_flag
 from moderation.cases.grouping import regroup
@@ -27,8 +27,7 @@ from moderation.common.work import passing_over_outages
 from moderation.policy.queries import Live, live
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message, Pending
-from moderation.transcripts.queries import fetch, for_scoring
-from moderation.vault.sealing import UnreadableError
+from moderation.transcripts.queries import fetch
 from scoring import Reading, Score, Scorer, conversation
 
 logger = logging.getLogger(__name__)
@@ -59,7 +58,7 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     ids = _short_enough(taken, found)
     batch = [found[pk] for pk in ids if pk in found]
     backfilled = {message.room_id for message in batch if taken[message.pk]}
-    readings = _read(policy.scorer, batch)
+    readings = judging.read(policy.scorer, batch)
 
     # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
     lock("room", (message.room_id for message in batch))
@@ -78,21 +77,6 @@ def _short_enough(ids: Iterable[int], messages: Mapping[int, Message]) -> list[i
         if (length := length + (len(messages[pk].text) if pk in messages else 0)) > BATCH_LENGTH:
             break
     return chosen
-
-
-def _read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
-    """A message that cannot be read is left out, and costs the others nothing."""
-    try:
-        if any(message.unreadable for message in messages):
-            raise UnreadableError
-        readings = scorer.read([for_scoring(message) for message in messages])
-        return {message.pk: reading for message, reading in zip(messages, readings, strict=True)}
-    except Exception:
-        if len(messages) > 1:
-            half = len(messages) // 2
-            return _read(scorer, messages[:half]) | _read(scorer, messages[half:])
-        logger.exception("Message %s could not be scored.", messages[0].pk)
-        return {}
 
 
 def _score(
@@ -157,18 +141,12 @@ def _judge_around(
 ) -> Iterator[tuple[Message, Score]]:
     """Judge these messages, and again every line whose verdict they could change."""
     before, after, lines = conversation.BEFORE, conversation.AFTER, conversation.LINES
-    instants = (windows.Span(message.room_id, message.time, message.time) for message in moved)
-    affected = windows.widen(windows.join(instants, before + after), after, before, lines)
-    context = windows.widen(affected, before, after, lines)
-    found = fetch(space, set().union(*windows.notable_within(context)))
-    readings = _read(scorer, messages := list(found.values()))
-    messages = [message for message in messages if message.pk in readings]
+    affected = windows.widen(judging.spans_of(moved), after, before, lines)
+    messages, readings = judging.context_of(space, scorer, affected)
     friendships.heed_protests(scorer.policy, messages, readings)
-    others = surroundings.of(space, scorer.policy, messages)
-    readings |= {message.pk: Reading() for message in others}
-    scores = wordings.judge(scorer, [*messages, *others], readings)[: len(messages)]
+    scores = judging.judge(space, scorer, messages, readings)
     wanted = set().union(*windows.notable_within(affected))
-    return ((m, score) for m, score in zip(messages, scores, strict=True) if m.pk in wanted)
+    return ((message, score) for message, score in scores.items() if message.pk in wanted)
 
 
 def _flag(

@@ -3,7 +3,7 @@
 The ORM takes several times longer to put a thousand values into SQL than PostgreSQL to use them.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -54,10 +54,28 @@ def number(rows: Sequence[models.Model]) -> None:
 
 
 def _value_of(field: "models.Field[Any, Any]") -> Callable[[Any], object]:
-    if isinstance(field, _PLAIN):
+    if isinstance(field, _PLAIN) or (isinstance(field, models.DateField) and not _is_auto(field)):
         return attrgetter(field.attname)
+    if field.get_internal_type() == "BinaryField":
+        return lambda row: field.get_prep_value(field.pre_save(row, True))
     database = connections[connection.alias]  # Itself, and not the slow proxy to it.
     return lambda row: field.get_db_prep_save(field.pre_save(row, True), database)
+
+
+def _is_auto(field: Any) -> bool:
+    return bool(field.auto_now or field.auto_now_add)
+
+
+def update(model: type[models.Model], name: str, values: Mapping[int, float]) -> None:
+    """As `bulk_update` of one column of numbers, given its values by id."""
+    meta, quote = model._meta, connection.ops.quote_name
+    kind = next(field for field in meta.concrete_fields if field.name == name).db_type(connection)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {quote(meta.db_table)} held SET {quote(name)} = new.value"
+            f" FROM unnest(%s::bigint[], %s::{kind}[]) new(id, value) WHERE held.id = new.id",
+            [as_array(values), as_array(values.values())],
+        )
 
 
 def attach(rows: Collection[models.Model], name: str, among: models.QuerySet[Any]) -> None:
@@ -66,6 +84,11 @@ def attach(rows: Collection[models.Model], name: str, among: models.QuerySet[Any
     related = among.filter(pk__any={getattr(row, column) for row in rows}).in_bulk()
     for row in rows:
         row._state.fields_cache[name] = related.get(getattr(row, column))
+
+
+def as_array(values: Iterable[object]) -> str:
+    """Numbers or UUIDs as one parameter."""
+    return "{" + ",".join([str(each) for each in values if each is not None]) + "}"
 
 
 @ForeignObject.register_lookup
@@ -77,7 +100,7 @@ class AnyOf(models.Lookup[Any]):
     lookup_name = "any"
 
     def get_prep_lookup(self) -> str:
-        return "{" + ",".join(str(each) for each in self.rhs if each is not None) + "}"
+        return as_array(self.rhs)
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         column, parameters = self.process_lhs(compiler, connection)

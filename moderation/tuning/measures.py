@@ -98,9 +98,11 @@ class Record:
         misses = recall = None
         if share := proportion([bool(each.upheld) for each in samples], weights):
             # However few the sample found, there are at least those that people have seen.
-            seen = (each for each in (*self.marked, *samples) if version in (None, each.policy))
-            known, bounds = sum(x.abusive_lines for x in seen), (share.value, share.low, share.high)
-            value, low, high = (max(known, sum(weights) * each) for each in bounds)
+            marked = sum(x.abusive_lines for x in self.marked if version in (None, x.policy))
+            known, talk = marked + sum(each.abusive_lines for each in samples), sum(weights)
+            value, low = max(known, talk * share.value), max(known, talk * share.low)
+            # A line that was marked before the draw is no part of what the sample covers.
+            high = max(known, marked + talk * share.high)
             misses = Interval(value, low, high, share.sample)
             if lines := sum(each.abusive_lines for each in cases):
                 found = lines * (1 + len(self._waiting(version)) / len(cases))
@@ -136,6 +138,7 @@ class Record:
             rows.append(
                 Observation(each.scores_now[category], category in each.upheld, weight, True)
             )
+        rows += self._beyond_the_sample(category, rows) if samples else []
         waiting: dict[int, float] = defaultdict(float)
         for case, _, categories, scores, _ in self._unlabelled:
             if category in categories:
@@ -143,6 +146,17 @@ class Record:
         rows += (Observation(score, None) for score in waiting.values())
         days = {each.day for each in (*cases, *samples)}
         return rows, len(days | {row[-1].date() for row in self._unlabelled}) or 1
+
+    def _beyond_the_sample(
+        self, category: Category, rows: Sequence[Observation]
+    ) -> list[Observation]:
+        """The marked misses, as far as the sample does not already stand for so many."""
+        marked = [each for each in self._unseen(self.marked) if category in each.upheld]
+        more = len(marked) - sum(row.weight - 1 for row in rows if row.sampled and row.label)
+        share = min(more / len(marked), 1) if marked and more > 0 else 0
+        return [
+            Observation(each.scores_now[category], True, share, True) for each in marked if share
+        ]
 
     def _weights(
         self, samples: Sequence[Judged], cases: Sequence[Judged], version: int | None = None

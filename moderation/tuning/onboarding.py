@@ -151,11 +151,15 @@ def disagreements(passed: Sequence[int], policy: Policy) -> list[tuple[str, bool
     return [
         (text, flagged)
         for phenomenon, count in zip(PHENOMENA, passed, strict=True)
-        if phenomenon.category
         for level, text in enumerate(phenomenon.examples)
-        for score in Scorer(policy).score([Message(text)])
-        if (flagged := phenomenon.category in score.flags) != (level >= count)
+        if (flagged := _flags(policy, phenomenon, text)) != (level >= count)
     ]
+
+
+def _flags(policy: Policy, phenomenon: Phenomenon, text: str) -> bool:
+    friends = [frozenset({"one", "other"})] if phenomenon.guard == FRIENDS else []
+    [score] = Scorer(policy).score([Message(text, "one", to="other")], friends)
+    return phenomenon.category in score.flags if phenomenon.category else score.flagged
 
 
 def _between(passing: Sequence[float], flagging: Sequence[float]) -> float:

@@ -11,8 +11,10 @@ from django.db.models import OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.cases import judging
 from moderation.cases.actions.opening import reprioritize
 from moderation.cases.models import Origin
+from moderation.common.bulk import update
 from moderation.common.locks import lock
 from moderation.policy.queries import live
 from moderation.transcripts.directory import lock_directory
@@ -21,7 +23,7 @@ from moderation.transcripts.queries import expired_keys, for_scoring, retained
 from moderation.tuning import labels
 from moderation.tuning.models import Options, Profile, Tally
 from moderation.tuning.sampling import scored_since
-from scoring import Category, Reading, risk
+from scoring import Category, Score, risk
 
 BATCH = 5000
 # Tallies expire with nobody saying so, which a ranking this old may have missed.
@@ -54,16 +56,15 @@ def tally(space: Space) -> int:
         if message.speaker_id:
             groups[message.speaker_id, message.key_id].append(message)
     # Lines that scoring found nothing in are not worth a second reading.
-    notable = [message for group in groups.values() for message in group if message.notable]
-    readings = dict(zip(notable, policy.scorer.read(list(map(for_scoring, notable))), strict=True))
+    scores = judging.in_conversation(space, policy.scorer, batch)
     speakers = Speaker.objects.select_related("key").in_bulk({speaker for speaker, _ in groups})
     held = Tally.objects.filter(speaker__in=speakers, key__in={key for _, key in groups})
     before = {(row["speaker"], row["key"]): row for row in held.values("speaker", "key", *_COUNTS)}
 
     tallies = []
     for (speaker_id, key_id), group in groups.items():
-        read = [readings.get(message) or Reading() for message in group]
-        counts = risk.activity(list(map(for_scoring, group)), read, policy.policy)
+        scored = [scores.get(message) or Score() for message in group]
+        counts = risk.activity(list(map(for_scoring, group)), scored, policy.policy)
         if earlier := before.get((speaker_id, key_id)):
             counts += risk.Activity(**{name: earlier[name] for name in _COUNTS})
         identity = speakers[speaker_id].identity
@@ -94,12 +95,13 @@ def rank(space: Space) -> None:
     for pk, old in Speaker.objects.filter(space=space).values_list("pk", "risk"):
         new = round(risk.assess(*facts[pk], config, averages).risk, 3) if pk in facts else 0
         if new != old:
-            moved.append(Speaker(pk=pk, risk=new))
+            moved.append((pk, new))
     for start in range(0, len(moved), 500):
+        risks = dict(moved[start : start + 500])
         with transaction.atomic():
             lock_directory(space)
-            Speaker.objects.bulk_update(moved[start : start + 500], ["risk"])
-        reprioritize([speaker.pk for speaker in moved[start : start + 500]])
+            update(Speaker, "risk", risks)
+        reprioritize(risks.keys())
 
 
 def _facts(space: Space, speaker_ids: Collection[int] | None = None) -> dict[int, Facts]:

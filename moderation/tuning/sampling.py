@@ -11,6 +11,7 @@ from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.cases import judging
 from moderation.cases.actions.opening import open_sample
 from moderation.cases.models import Case, Status
 from moderation.cases.queries import open_count
@@ -64,9 +65,11 @@ def draw(space: Space, most: int, one_in: int, least: int = 0) -> int:
     if not count or stretch["size"] < least:
         return 0
     drawn = list(unflagged.filter(pk__lte=stretch["last"]).order_by("?")[:count])
-    scores = live(space).scorer.score([for_scoring(message) for message in drawn])
+    scorer = live(space).scorer
+    alone = scorer.score([for_scoring(message) for message in drawn])
+    scores = dict(zip(drawn, alone, strict=True)) | judging.in_conversation(space, scorer, drawn)
     lock("room", [message.room_id for message in drawn])
-    for message, score in zip(drawn, scores, strict=True):
+    for message, score in scores.items():
         open_sample(space, message, score, stretch["size"] / count)
     options.sampled_to, options.sampled_at = stretch["last"], timezone.now()
     options.save(update_fields=["sampled_to", "sampled_at"])

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from scoring.engine import Scorer
 from scoring.learning.examples import Example
 from scoring.learning.features import Floats, Lesson, Lines, Rows, logit
 from scoring.learning.folds import split
-from scoring.learning.metrics import Metrics, measure
+from scoring.learning.metrics import Metrics, effective_size, measure
 from scoring.learning.model import Learner, Scale
 from scoring.messages import Category, Message
 from scoring.policy import DEFAULT_THRESHOLD, Policy
@@ -34,6 +35,8 @@ _ORDINARY_SHARE = 0.15
 # A winner is ahead in this share of the resamples of the held-out labels.
 _RESAMPLES = 100
 _CONFIDENCE = 0.8
+# Standard errors above chance: one in a hundred, since the best of several learners is tested.
+_BEYOND_LUCK = 2.33
 _NOISE = 1e-9
 
 
@@ -72,6 +75,14 @@ class Outcome:
     @property
     def average_precision(self) -> float:
         return self.metrics().average_precision or 0
+
+    @property
+    def informative(self) -> bool:
+        """Whether its AUC is more than luck, by Mann and Whitney's test."""
+        hits, rest = (effective_size(self.weights[each]) for each in (self.labels, ~self.labels))
+        if (auc := self.metrics().auc) is None:
+            return False
+        return auc > 0.5 + _BEYOND_LUCK * sqrt((hits + rest + 1) / (12 * hits * rest))
 
     def beats(self, other: "Outcome") -> bool:
         """Whether it ranks better, or flags better and ranks no worse, in a paired bootstrap."""

@@ -131,7 +131,8 @@ class _Contest:
         self.outcomes = {each: self._try(each, min(_SWAYS)) for each in margins}
         self.best = self._choose()
         self.scale = self._with_most_sway()
-        self.useful = self.outcomes[self.best].beats(self.baseline)
+        outcome = self.outcomes[self.best]
+        self.useful = outcome.informative and outcome.beats(self.baseline)
 
     def duel(self, live: Community) -> tuple[Duel, bool]:
         """The best against the model in use, and whether it wins."""

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 from scoring.engine import Scorer
-from scoring.messages import Kind, Message
+from scoring.messages import Kind, Message, Score
 from scoring.policy import Policy, TermClass
-from scoring.reading import Reading
 from scoring.text.characters import fold
 from scoring.text.pipeline import Pipeline, pipeline
 from scoring.text.vocabulary import ORDINARY, frequencies
@@ -56,12 +55,12 @@ class Activity:
 
 
 def activity(
-    messages: Sequence[Message], readings: Sequence[Reading], policy: Policy | None = None
+    messages: Sequence[Message], scores: Sequence[Score], policy: Policy | None = None
 ) -> Activity:
     parser = _parser(policy)
     counts = (
-        _count(message, reading, parser)
-        for message, reading in zip(messages, readings, strict=True)
+        _count(message, score, parser)
+        for message, score in zip(messages, scores, strict=True)
         if message.kind in (Kind.TYPED, Kind.SPOKEN)
     )
     return sum(counts, Activity())
@@ -70,7 +69,7 @@ def activity(
 def joined_activity(text: str, messages: int, scorer: Scorer) -> Activity:
     """Of so many messages run together in one text, which is read a sentence at a time."""
     sentences = [Message(each) for each in _SENTENCE.findall(text)]
-    return replace(activity(sentences, scorer.read(sentences), scorer.policy), messages=messages)
+    return replace(activity(sentences, scorer.score(sentences), scorer.policy), messages=messages)
 
 
 def profane_name(name: str, policy: Policy | None = None) -> bool:
@@ -83,7 +82,7 @@ def _parser(policy: Policy | None) -> Pipeline:
     return pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
 
 
-def _count(message: Message, reading: Reading, parser: Pipeline) -> Activity:
+def _count(message: Message, score: Score, parser: Pipeline) -> Activity:
     line = parser.parse(message.text, message.language)
     zipf = frequencies(line.language)
     written = [word for word in fold(message.text).text.split() if any(map(str.isalnum, word))]
@@ -96,5 +95,5 @@ def _count(message: Message, reading: Reading, parser: Pipeline) -> Activity:
         second_person=sum(word in _SECOND_PERSON[line.language] for word in words),
         first_person=sum(word in _FIRST_PERSON[line.language] for word in words),
         misspelling=sum(word[:1].isalpha() and zipf.get(word, 0) < ORDINARY for word in bare),
-        abuse=reading.unflagged().score ** 2,
+        abuse=score.score**2,
     )

@@ -19,18 +19,26 @@ class _Language:
 
         self.speller = Speller(lexicon.language, lexicon.chat, lexicon.words, lexicon.rude)
         self.tagger = Tagger(lexicon.entries, frequencies(lexicon.language))
+        self.slang = lexicon.slang
+
+
+@lru_cache(maxsize=16)
+def _language(
+    code: str, among: tuple[str, ...], terms: tuple[Term, ...], allowed: tuple[str, ...]
+) -> _Language:
+    """A new term rebuilds its own language, and no other."""
+    return _Language(load(code).borrowing(map(load, among)).amended(terms, allowed))
 
 
 class Pipeline:
     def __init__(
         self, languages: tuple[str, ...], terms: tuple[Term, ...], allowed: tuple[str, ...]
     ) -> None:
-        lexicons = [
-            load(language).borrowing(map(load, languages)).amended(terms, allowed)
-            for language in languages
-        ]
-        self._languages = {lexicon.language: _Language(lexicon) for lexicon in lexicons}
-        self._identifier = Identifier({lexicon.language: lexicon.slang for lexicon in lexicons})
+        self._languages = {
+            code: _language(code, languages, tuple(t for t in terms if t.language == code), allowed)
+            for code in languages
+        }
+        self._identifier = Identifier({code: each.slang for code, each in self._languages.items()})
 
     def parse(self, text: str, declared: str | None = None) -> Line:
         folded = fold(text)

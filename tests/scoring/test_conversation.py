@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring import Category, Kind, Message, Policy, Scorer, conversation
+from scoring import Category, Kind, Message, Opinion, Policy, Scorer, conversation
 from scoring.conversation import ended_friendships
 
 START = datetime(2030, 5, 1, 20, tzinfo=UTC)
@@ -169,6 +169,15 @@ def test_a_victim_may_tell_an_attacker_off(reply, is_flagged):
     assert flags(say(0, "ash", "show me your tits"), say(8, "bay", reply)) == [True, is_flagged]
 
 
+@pytest.mark.parametrize(("sway", "score"), [(1, 0.4), (0.1, 0.693)])
+def test_a_community_model_can_rank_an_answer_and_cannot_flag_it(sway, score):
+    scorer, lines = Scorer(), [say(0, "ash", "show me your tits"), say(8, "bay", "fuck off")]
+    readings = scorer.revise(scorer.read(lines), [Opinion(1, sway=sway)] * 2)
+
+    _, answer = scorer.judge(lines, readings)
+    assert (answer.flagged, answer.score) == (False, pytest.approx(score))
+
+
 def test_telling_off_is_for_the_one_who_was_attacked_first():
     attack = say(0, "ash", "you are a moron", to="bay")
 
@@ -279,3 +288,9 @@ def test_a_score_depends_only_on_its_window(seconds):
         earliest, latest = line.time - conversation.BEFORE, line.time + conversation.AFTER
         window = [each for each in near if earliest <= each.time <= latest and each is not line]
         assert SCORER.score([line, *window])[0] == scores[index]
+
+
+def test_banter_that_passes_also_scores_below_the_threshold():
+    lines = [say(0, "ash", "you idiot", to="bay")]
+    [alone], [banter] = (Scorer().score(lines, f) for f in ([], [frozenset({"ash", "bay"})]))
+    assert banter.score == pytest.approx(0.4 * alone.score)

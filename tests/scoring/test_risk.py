@@ -102,11 +102,11 @@ def test_the_detector_raises_risk_and_leaves_the_experts_alone():
 
 def test_activity_counts_words_and_adds_up():
     messages = [Message("you are an idiot"), Message("I liek my tea"), Message("", kind=Kind.LEFT)]
-    readings = Scorer().read(messages)
-    found = activity(messages, readings)
+    scores = Scorer().score(messages)
+    found = activity(messages, scores)
     assert replace(found, abuse=0) == Activity(2, 8, 1, 1, 2, misspelling=1)
     assert 0.5 < found.abuse < 1.1
-    assert activity(messages[:1], readings[:1]) + activity(messages[1:], readings[1:]) == found
+    assert activity(messages[:1], scores[:1]) + activity(messages[1:], scores[1:]) == found
 
 
 def test_joined_messages_are_read_a_sentence_at_a_time():

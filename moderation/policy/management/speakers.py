@@ -35,7 +35,8 @@ def speakers(records: Sequence[Record], scorer: Scorer) -> dict[str, tuple[Profi
         if record.speaker:
             rows[record.speaker].append(record)
     profiles = {speaker: _profile(own, scorer) for speaker, own in rows.items()}
-    return {speaker: (profiles[speaker], _activity(own, scorer)) for speaker, own in rows.items()}
+    activities = _activities(records, scorer)
+    return {speaker: (profile, activities[speaker]) for speaker, profile in profiles.items()}
 
 
 def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
@@ -56,14 +57,21 @@ def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
     return Profile(**facts, messages=0 if counts == [0] else None, profane_name=profane)
 
 
-def _activity(rows: Sequence[Record], scorer: Scorer) -> Activity:
-    total, single = Activity(), []
-    for row in rows:
+def _activities(records: Sequence[Record], scorer: Scorer) -> dict[str, Activity]:
+    """Everyone's lines are scored together, so that an answer is not taken for an attack."""
+    totals: dict[str, Activity] = defaultdict(Activity)
+    speakers, lines = [], []
+    for row in records:
+        if not row.speaker:
+            continue
         if (count := _number(row, _JOINED)) is None:
-            single.append(as_message(row))
+            speakers.append(row.speaker)
+            lines.append(as_message(row))
         else:
-            total += joined_activity(row.text, round(count), scorer)
-    return total + activity(single, scorer.read(single), scorer.policy)
+            totals[row.speaker] += joined_activity(row.text, round(count), scorer)
+    for speaker, line, score in zip(speakers, lines, scorer.score(lines), strict=True):
+        totals[speaker] += activity([line], [score], scorer.policy)
+    return totals
 
 
 def _number(record: Record, header: str) -> float | None:

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from moderation.cases.models import Flag
-from moderation.common.bulk import insert
+from moderation.common.bulk import insert, update
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.keys import today
 from tests.support.community import INSULT, line, say
@@ -29,6 +29,14 @@ def test_arrays_json_and_the_separators_of_copy_survive(space):
     flag.scores = {awkward: 1}
     insert([flag])
     assert model_to_dict(Flag.objects.get(pk=flag.pk)) == model_to_dict(flag)
+
+
+def test_an_update_changes_the_rows_named_and_no_other(space):
+    say(space, line("a", "hi"), line("b", "hi"), line("c", "hi"))
+    first, _, last = Speaker.objects.order_by("pk")
+    update(Speaker, "risk", {last.pk: 0.25, first.pk: 1})
+    update(Speaker, "risk", {})
+    assert [each.risk for each in Speaker.objects.order_by("pk")] == [1, 0, 0.25]
 
 
 def test_any_matches_as_in_does(space):

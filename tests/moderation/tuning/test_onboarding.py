@@ -46,3 +46,10 @@ def test_the_answers_and_a_preset_each_become_a_draft(space, admin):
     client.post(url(space, "tuning-start"), {"preset": "competitive"})
     assert draft(admin).policy.threshold(Category.INSULT) == 0.9
     assert draft(admin).live.number == 1
+
+
+def test_an_unmet_answer_about_friends_is_reported():
+    passed = [3, 3, 0, 1, 0, 1, 1, 0, 1, 1]  # Passes "you are an idiot", yet not between friends.
+    policy = changes.apply(Policy(), onboarding.wanted(passed, Policy()))
+    [example] = onboarding.PHENOMENA[2].examples
+    assert (example, False) in onboarding.disagreements(passed, policy)

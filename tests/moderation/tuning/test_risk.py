@@ -101,3 +101,10 @@ def test_the_settings_form_gives_back_what_it_was_shown(space, admin):
     save(admin, messages_average=50, rule0_from_age=40)
     config = risk.config_of(space)
     assert (config.averages, config.combined[0].from_age) == ({"messages": 50}, 40)
+
+
+def test_answering_attackers_is_not_held_against_anyone(space):
+    for n in range(3):
+        attack = line(f"ash{n}", "show me your tits", 9000 * n)
+        say(space, attack, line("bay", "fuck off", 9000 * n + 8))
+    assert factors(space, "bay")["detector"].value < factors(space, "ash0")["detector"].value

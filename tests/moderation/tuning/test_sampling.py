@@ -14,6 +14,7 @@ from moderation.transcripts.models import Message
 from moderation.tuning import actions, expiry, labels, sampling
 from moderation.tuning.measures import Record
 from scoring import Category, Score, Term
+from scoring.learning.thresholds import curve
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
 from tests.support.tuning import change, decided, incidents, run_jobs, settle, waiting
 
@@ -196,3 +197,29 @@ def test_a_waiting_flag_is_work_at_its_score_in_that_category(space):
     assert scores["insult"] != scores["threat"]
     for category in (Category.INSULT, Category.THREAT):
         assert [row.score for row in Record(space).observations(category)[0]] == [scores[category]]
+
+
+def test_a_sampled_answer_to_an_attack_is_not_counted_as_a_flag(space, admin):
+    say(space, line("ash", "show me your tits"), line("bay", "fuck off", 8))
+    assert sampling.draw(space, 1, 1) == 1
+    settle(admin, Case.objects.exclude(sample_weight=None), "reject")
+    labels.sync(space)
+    [row] = (row for row in Record(space).observations(Category.INSULT)[0] if row.sampled)
+    assert row.score < 0.5
+
+
+def test_the_curve_counts_the_misses_that_people_marked(space, admin):
+    decided(admin, "confirm", [INSULT] * 20)
+    incidents(space, ["good game"] * 10)
+    sampling.draw(space, 3, 1)
+    settle(admin, waiting(space), "reject")
+    say(space, *(line(f"mud{n}", "hey mudgrub", room=f"pit{n}") for n in range(20)))
+    for message in Message.objects.order_by("-pk")[:20]:
+        record_miss(admin, message.pk, Category.INSULT, 0, 5)
+    settle(admin, waiting(space), "confirm")
+    labels.sync(space)
+    record = Record(space)
+    drawn, overall = curve(*record.observations(Category.INSULT)), record.period().recall
+    assert drawn.misses.value == pytest.approx(20)
+    assert next(p for p in drawn.points if p.threshold == 0.7).recall.value == pytest.approx(0.5)
+    assert overall.low < overall.value == 0.5

@@ -186,3 +186,12 @@ def test_folds_share_no_room_or_failing_that_no_text(rooms, by):
     assert sorted(np.concatenate(folds)) == list(range(120))
     keys = [{getattr(messages[row], by) for row in fold} for fold in folds]
     assert sum(map(len, keys)) == len(set().union(*keys))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_labels_drawn_by_lot_give_no_model(seed):
+    chance = random.Random(seed)
+    words = ["go left now map", "worthless useless stupid dumb", "idiot moron loser clown"]
+    texts = ["{}, you {} {}".format(*(chance.choice(w.split()) for w in words)) for _ in range(100)]
+    rows = [Example(Message(t, "s", str(n)), chance.random() < 0.6) for n, t in enumerate(texts)]
+    assert not learn(rows, may_raise=False).report.wins
