@@ -13,9 +13,10 @@ from django.core.exceptions import (
     RequestDataTooBig,
     TooManyFieldsSent,
 )
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, InternalError, OperationalError
 from django.http import Http404, QueryDict
 from drf_spectacular.utils import extend_schema_field
+from psycopg.errors import ReadOnlySqlTransaction
 from rest_framework import exceptions, negotiation, parsers, renderers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -213,6 +214,8 @@ def error_response(error: Exception, context: object) -> Response | None:
             return reply(413, "too_large", "A request may be 10 MB at most.")
         case OperationalError() | InterfaceError():
             return reply(503, "unavailable", "The database is unavailable. Send this again.")
+        case InternalError(__cause__=ReadOnlySqlTransaction()):
+            return reply(503, "unavailable", "The database is read-only. Send this again.")
     return None
 
 

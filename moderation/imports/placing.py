@@ -125,47 +125,46 @@ def start_of(options: Options) -> datetime | None:
     return start.replace(tzinfo=start.tzinfo or zone).astimezone(UTC)
 
 
-def identify(job: Import, rows: Sequence[Placed]) -> list[Record]:
-    """The next rows of an import, each with an id. Call it in the transaction that stores them.
+def identify(job: Import, rows: Sequence[Placed]) -> tuple[list[Record], Counter[UUID]]:
+    """The next rows of an import, each with an id, and what to `add_to_tally` as they are stored.
 
     The second of two like lines in one file has the same id in every export that holds both.
     """
+    more: Counter[UUID] = Counter()
     # A row that comes again with its number was written twice, and said once.
-    copies = _occurrences(job, [r.number and (r.record.source, r.likeness, r.number) for r in rows])
+    numbered = [row.number and (row.record.source, row.likeness, row.number) for row in rows]
     lines = [
         (row.record.source, row.likeness) if row.likeness and copy < 2 else ()
-        for row, copy in zip(rows, copies, strict=True)
+        for row, copy in zip(rows, _occurrences(job, numbered, more), strict=True)
     ]
-    return [
+    records = [
         replace(row.record, id=line_id(row.likeness, count or 1)) if row.likeness else row.record
-        for row, count in zip(rows, _occurrences(job, lines), strict=True)
+        for row, count in zip(rows, _occurrences(job, lines, more), strict=True)
     ]
+    return records, more
 
 
-def _occurrences(job: Import, keys: Sequence[Sequence[str]]) -> list[int]:
+def _occurrences(job: Import, keys: Sequence[Sequence[str]], more: Counter[UUID]) -> list[int]:
     """Which of its kind in the import each key is, from 1. An empty key gets 0."""
     digests = [job.key.digest(*key) if key else None for key in keys]
-    more = Counter(digest for digest in digests if digest)
-    seen = _count(job, more) if more else {}
+    tally = Tally.objects.filter(import_id=job.pk, digest__any={*digests} - {None})
+    before = dict(tally.values_list("digest", "count")) if any(digests) else {}
     counts = []
     for digest in digests:
         if digest:
-            seen[digest] += 1
-        counts.append(seen[digest] if digest else 0)
+            more[digest] += 1
+        counts.append(before.get(digest, 0) + more[digest] if digest else 0)
     return counts
 
 
-def _count(job: Import, more: Counter[UUID]) -> dict[UUID, int]:
-    """Add to the import's tally, and return what it was before."""
+def add_to_tally(job: Import, more: Counter[UUID]) -> None:
     with connection.cursor() as cursor:
         cursor.execute(
             f"INSERT INTO {Tally._meta.db_table} AS tally (import_id, digest, count)"
             " SELECT %s, * FROM unnest(%s::uuid[], %s::integer[])"
-            " ON CONFLICT (import_id, digest) DO UPDATE SET count = tally.count + excluded.count"
-            " RETURNING digest, count",
+            " ON CONFLICT (import_id, digest) DO UPDATE SET count = tally.count + excluded.count",
             [job.pk, list(more), list(more.values())],
         )
-        return {digest: count - more[digest] for digest, count in cursor.fetchall()}
 
 
 def _hash(parts: Sequence[object]) -> str:

@@ -11,12 +11,14 @@ from itertools import islice
 from django.db import connection, transaction
 from django.utils import timezone
 
+from moderation.accounts.models import Space
 from moderation.common.errors import Refused
 from moderation.imports import overlaps, queries, storage
 from moderation.imports.models import Import, State, Tally
-from moderation.imports.placing import Placed, Placer, identify
+from moderation.imports.placing import Placed, Placer, add_to_tally, identify
+from moderation.transcripts import directory
 from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
-from moderation.transcripts.ingest import ingest, introduce
+from moderation.transcripts.ingest import admit, ingest, introduce, keep
 
 BATCH = 1000
 BATCH_CHARACTERS = 1_000_000
@@ -100,7 +102,7 @@ def run(
     for batch in _batches(rows):
         if sliced and deadline is None:
             deadline = began + budget(time.monotonic() - began)
-        _store(job, batch, [*transcript.notes, *placer.notes])
+        _store(job.space, job, batch, [*transcript.notes, *placer.notes])
         if watch:
             watch(job)
         if deadline and time.monotonic() >= deadline and job.position != job.total:
@@ -159,9 +161,18 @@ def _records(batch: Iterable[Placed | Skipped]) -> Iterator[Record]:
     return (row.record for row in batch if isinstance(row, Placed))
 
 
-def _store(job: Import, batch: Sequence[Placed | Skipped], notes: Sequence[str]) -> None:
+@directory.steady
+def _store(
+    space: Space, job: Import, batch: Sequence[Placed | Skipped], notes: Sequence[str]
+) -> None:
     with advancing(job):
-        add(job, identify(job, [row for row in batch if isinstance(row, Placed)]))
+        records, occurrences = identify(job, [row for row in batch if isinstance(row, Placed)])
+    admitted = admit(space, records, job.pk)
+    with advancing(job):
+        add_to_tally(job, occurrences)
+        accepted = keep(space, admitted, bulk=True)
+        job.imported += accepted
+        job.duplicates += len(records) - accepted
         skip(job, [row for row in batch if isinstance(row, Skipped)])
         job.report = job.report | {"notes": notes}
         job.position += len(batch)

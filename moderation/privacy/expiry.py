@@ -1,6 +1,8 @@
 """Deleting what has outlived its retention, and destroying its keys."""
 
+import time
 from collections.abc import Iterator
+from math import inf
 
 from celery import current_app
 from django.contrib.sessions.models import Session
@@ -38,11 +40,14 @@ def expire_everything() -> None:
     for_each(Space.objects.all(), expire)
 
 
-def expire(space: Space) -> None:
-    counts = {
-        "messages": sum(_messages(space)),
-        "cases": sum(_destroy(space, expired_in(space))),
-    }
+def expire(space: Space, seconds: float = inf) -> bool:
+    """Delete messages for about this long, then all else. Returns whether some may be left."""
+    deadline, more, counts = time.monotonic() + seconds, False, {"messages": 0}
+    for count in _messages(space):
+        counts["messages"] += count
+        if more := count > 0 and time.monotonic() >= deadline:
+            break
+    counts["cases"] = sum(_destroy(space, expired_in(space)))
     learned.expire(space)
     dispatch.expire(space)
     counts["speakers and rooms"] = sum(_directory(space))
@@ -51,6 +56,7 @@ def expire(space: Space) -> None:
         summary = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
         Actor.system(space).audit("retention.expire", f"Deleted {summary}")
     Upkeep.objects.update_or_create(space=space, defaults={"swept_at": timezone.now()})
+    return more
 
 
 def expire_sign_ins() -> None:

@@ -25,7 +25,8 @@ def expire() -> None:
 
 @shared_task(name="privacy.expire_space")
 def expire_space(space_id: int) -> None:
-    expiry.expire(Space.objects.get(pk=space_id))
+    if expiry.expire(Space.objects.get(pk=space_id), _SLICE_SECONDS):
+        enqueue("privacy.expire_space", space_id, queue="bulk")
 
 
 @shared_task(name="privacy.erase")

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
@@ -65,7 +66,8 @@ def set_friends(actor: Actor, speaker: str, other: str, *, friends: bool) -> Non
 @transaction.atomic
 def retry_failed(actor: Actor) -> int:
     actor.require(Right.REVIEW)
-    count = Pending.objects.filter(space=actor.space, failed=True).update(failed=False)
+    failed = Pending.objects.filter(space=actor.space, failed=True)
+    count = failed.update(failed=False, since=timezone.now())
     enqueue("cases.score", queue="live")
     return count
 

@@ -40,7 +40,7 @@ class SearchForm(_Filters):
     speaker = forms.CharField(
         required=False,
         max_length=500,
-        widget=forms.TextInput({"placeholder": "Pseudonym, handle or id"}),
+        widget=forms.TextInput({"placeholder": "Pseudonym or id"}),
     )
     room = forms.CharField(
         required=False,

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import cache, lru_cache
+from runpy import run_path
 from typing import NamedTuple
 
 from scoring import Message, Policy, Scorer
@@ -103,13 +104,15 @@ def _listed() -> _Listed:
 @cache
 def _everyday_words() -> frozenset[str]:
     """Words that inflect, and function words. Dictionaries would bring in first names too."""
-    from spacy.util import get_lang_class, load_language_data, registry
+    from spacy.util import get_package_path, load_language_data, registry
 
     words = set(_CHAT_WORDS)
     for language in LANGUAGES:
         tables = registry.lookups.get(language)
         lemmas = dict(load_language_data(tables["lemma_lookup"]))
-        words.update(get_lang_class(language).Defaults.stop_words)
+        # To import spaCy's French would compile its tokenizer, and hold a request for seconds.
+        stop_words = get_package_path("spacy") / "lang" / language / "stop_words.py"
+        words.update(run_path(str(stop_words))["STOP_WORDS"])
         words.update(form[0] if isinstance(form, list) else form for form in lemmas.values())
         if language == "en":  # French verb forms include half the calendar's first names.
             index = dict(load_language_data(tables["lemma_index"]))

@@ -7,18 +7,18 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.bulk import insert
+from moderation.common.bulk import as_array, insert
 from moderation.common.locks import lock
 from moderation.common.text import well_formed
 from moderation.common.work import enqueue
 from moderation.transcripts import directory, signals
 from moderation.transcripts.formats import Record
 from moderation.transcripts.handles import words_of
-from moderation.transcripts.models import Amendment, Change, Message, Pending, Room, Speaker
+from moderation.transcripts.models import Amendment, Change, Message, Room, Speaker
 from moderation.transcripts.redaction import Find, Words, find_identifiers, redact
 from moderation.vault.keys import day_key
 from scoring import Kind
@@ -49,6 +49,12 @@ def ingest(
     space: Space, records: Sequence[Record], *, bulk: bool = False, import_id: int | None = None
 ) -> Receipt:
     """Store the records whose id is new. Each needs an id, a room and a time."""
+    accepted = keep(space, admit(space, records, import_id), bulk=bulk)
+    return Receipt(accepted=accepted, duplicates=len(records) - accepted)
+
+
+def admit(space: Space, records: Sequence[Record], import_id: int | None = None) -> list[Message]:
+    """The slow half of `ingest`. In a transaction, it could keep the directory locked."""
     fresh: dict[UUID, Record] = {}
     for record in records:
         if record.id is None or record.room is None or record.time is None:
@@ -56,11 +62,15 @@ def ingest(
         fresh.setdefault(fingerprint_of_id(space, record.id), record)
     for fingerprint in _stored(fresh):
         del fresh[fingerprint]
-    messages = prepare(space, fresh, import_id) if fresh else []
-    with transaction.atomic():
-        if messages := store(space, messages, bulk=bulk):
-            signals.stored.send(Message, space=space, messages=messages)
-    return Receipt(accepted=len(messages), duplicates=len(records) - len(messages))
+    return [each.seal() for each in prepare(space, fresh, import_id)] if fresh else []
+
+
+@transaction.atomic
+def keep(space: Space, admitted: Sequence[Message], *, bulk: bool = False) -> int:
+    """The other half, within the same `directory.steady`. Returns how many were new."""
+    if messages := store(space, admitted, bulk=bulk):
+        signals.stored.send(Message, space=space, messages=messages)
+    return len(messages)
 
 
 def store(space: Space, messages: Sequence[Message], *, bulk: bool = False) -> list[Message]:
@@ -69,11 +79,22 @@ def store(space: Space, messages: Sequence[Message], *, bulk: bool = False) -> l
     lock("ingest", [space.pk])
     stored = _stored([message.fingerprint for message in messages])
     new = insert(_amended([m for m in messages if m.fingerprint not in stored]))
-    waiting = {"space_id": space.pk, "since": timezone.now(), "bulk": bulk}
-    insert(Pending(message_id=each.pk, import_id=each.import_id, **waiting) for each in new)
     if new:
+        _queue(space, new, bulk)
         enqueue("cases.score", queue="live")
     return new
+
+
+def _queue(space: Space, messages: Sequence[Message], bulk: bool) -> None:
+    """In SQL, since making a `Pending` for each would add a tenth to ingest."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO transcripts_pending"
+            " (message_id, import_id, space_id, since, bulk, failed, attempts, alone)"
+            " SELECT id, import_id, space_id, %s, %s, false, 0, false FROM transcripts_message"
+            " WHERE id = ANY(%s::bigint[])",
+            [timezone.now(), bulk, as_array(each.pk for each in messages)],
+        )
 
 
 def _stored(fingerprints: Collection[UUID]) -> set[UUID]:
@@ -103,6 +124,7 @@ def prepare(
     # Short transactions, so that the directory is not locked while texts are searched.
     with transaction.atomic():
         rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))
+    with transaction.atomic():
         speakers = directory.speakers(space, _names_by_id(list(records.values())))
     texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}
     finds, pseudonyms = _find_identifiers(space, texts, {s.pk for s in speakers.values()})

@@ -21,6 +21,7 @@ class Room(Sealed):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["space", "digest"], name="one_room")]
+        indexes = [models.Index(fields=["space", "last_seen", "id"], name="room_by_last_seen")]
 
 
 class Speaker(Sealed):

@@ -11,7 +11,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.common.bulk import attach
-from moderation.transcripts.directory import expired
+from moderation.transcripts.directory import expired, unseen
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
@@ -88,8 +88,8 @@ def search(
     if not show:  # What was deleted shows only where it needs a moderator's eye.
         found = found.exclude(change=Change.DELETED, flagged_for="")
     if speakers:
-        ids = speakers_of(actor).filter(pseudonym__in=speakers).values_list("pk", flat=True)
-        found = found.filter(speaker__in=list(ids))
+        named = Speaker.objects.filter(space=actor.space, pseudonym__in=speakers)
+        found = found.filter(speaker__in=list(named.values_list("pk", flat=True)))
     bounds = {"room": room, "time__gte": since, "time__lt": until}
     return found.filter(**{lookup: value for lookup, value in bounds.items() if value})
 
@@ -103,6 +103,12 @@ def rooms(actor: Actor) -> QuerySet[Room]:
     actor.require(Right.REVIEW)
     kept = Room.objects.filter(space=actor.space).exclude(expired(actor.space, Room))
     return kept.select_related("key")
+
+
+def recent_rooms(actor: Actor) -> QuerySet[Room]:
+    actor.require(Right.REVIEW)
+    spoken_in = Room.objects.filter(space=actor.space).exclude(unseen(actor.space))
+    return spoken_in.select_related("key").order_by("-last_seen", "-id")
 
 
 def room_named(actor: Actor, name: str) -> Room | None:

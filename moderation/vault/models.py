@@ -105,7 +105,7 @@ class DataKey(models.Model):
 
     def digest(self, *parts: str) -> uuid.UUID:
         """A blind index: equal values can be found without being stored."""
-        value = "".join(f"{len(part)}:{part}" for part in parts).encode("utf-8", "surrogatepass")
+        value = "".join([f"{len(part)}:{part}" for part in parts]).encode("utf-8", "surrogatepass")
         return uuid.UUID(bytes=hmac.digest(self._index_key, value, "sha256")[:16])
 
     @cached_property
@@ -138,9 +138,19 @@ class Sealed(models.Model):
         abstract = True
 
     def place(self, field: str) -> str:
-        values = (getattr(self, column) for column in self.bound_to)
-        names = (v.astimezone(UTC).isoformat() if isinstance(v, datetime) else v for v in values)
-        return "/".join(map(str, (self._meta.label_lower, field, *names)))
+        place = f"{self._meta.label_lower}/{field}"
+        for column in self.bound_to:
+            value = getattr(self, column)
+            place += (
+                f"/{value.astimezone(UTC).isoformat() if isinstance(value, datetime) else value!s}"
+            )
+        return place
+
+    def seal(self) -> Self:
+        """Do now what saving would, so that no lock need be held meanwhile."""
+        for field in self.sealed_fields():
+            self.__dict__[field.attname] = field.pre_save(self, True)
+        return self
 
     @property
     def unreadable(self) -> bool:

@@ -39,8 +39,8 @@ def link_waiting(space: Space) -> None:
     for entry in waiting:
         entry.number = head.number = head.number + 1
         entry.link = head.link = link_of(space, entry, head.link)
+        entry.save(update_fields=["number", "link"])
     if waiting:
-        AuditEntry.objects.bulk_update(waiting, ["number", "link"], batch_size=500)
         save_head(space, head)
 
 

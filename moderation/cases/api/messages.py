@@ -22,6 +22,7 @@ from moderation.transcripts.api import (
     BatchReceiptSerializer,
     MessageInput,
     MessageSerializer,
+    Swamped,
     TimeField,
 )
 from moderation.transcripts.formats.records import MAX_TEXT
@@ -68,6 +69,8 @@ class Edits(Endpoint):
         The new wording is pseudonymized and scored, and stands beside the old one. With `room`,
         `time` and `speaker`, an edit is taken even if its message has expired or is yet to come.
         """
+        if transcripts.is_swamped(self.actor.space):
+            raise Swamped
         return amending.edit_messages(self.actor, self.body["messages"])
 
 

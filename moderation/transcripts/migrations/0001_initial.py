@@ -273,6 +273,10 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
+        migrations.AddIndex(
+            model_name="room",
+            index=models.Index(fields=["space", "last_seen", "id"], name="room_by_last_seen"),
+        ),
         migrations.AddConstraint(
             model_name="room",
             constraint=models.UniqueConstraint(fields=("space", "digest"), name="one_room"),

@@ -32,7 +32,8 @@ def search(request: StaffRequest) -> HttpResponse:
         found = queries.search(actor, **asked.criteria())
         results = paging.page(found, NEWEST_FIRST, request.GET.get("cursor"), HITS)
         actor.audit_read("message", **asked.criteria())
-        room = queries.rooms(actor).filter(pk=asked.cleaned_data["room"]).first()
+        room_id = asked.cleaned_data["room"]
+        room = queries.rooms(actor).filter(pk=room_id).first() if room_id else None
         form = SearchForm(initial={**asked.cleaned_data, "room": room and room.name})
     context = {
         "form": form,
@@ -41,7 +42,7 @@ def search(request: StaffRequest) -> HttpResponse:
             (message, segments(message.text[:EXCERPT], (), mask=actor.masks_slurs))
             for message in (results.rows if results else [])
         ],
-        "rooms": queries.rooms(actor).order_by("-last_seen", "-id")[:ROOMS_OFFERED],
+        "rooms": queries.recent_rooms(actor)[:ROOMS_OFFERED],
         "backlog": queries.backlog(actor.space, up_to=0),
     }
     return render(request, "transcripts/search.html", context)

@@ -1,15 +1,19 @@
 """Who is scored next, and what happens when there is too much."""
 
+from datetime import timedelta
+
 import pytest
-from django.db import OperationalError, connection
+from django.db import OperationalError, connection, transaction
+from django.utils import timezone
 
 from moderation.accounts.actions import ensure_space
 from moderation.cases import pipeline, turns
 from moderation.cases.models import Flag
 from moderation.cases.views import desk
+from moderation.transcripts.actions import retry_failed
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message, Pending
-from moderation.transcripts.queries import backlog
+from moderation.transcripts.queries import backlog, waiting_since
 from tests.support.community import INSULT, THREAT, Api, line, signed_in, url, work
 from tests.support.platform import conversation
 
@@ -90,3 +94,26 @@ def test_a_write_that_fails_half_way_is_not_acknowledged(api):
         )
     assert api.post("/api/v1/messages", {"messages": conversation(3)}).status_code == 503
     assert not Message.objects.exists()
+
+
+def test_edits_wait_for_a_backlog_too(space, api, settings):
+    settings.MAX_BACKLOG, talk = 1, conversation(2)
+    api.post("/api/v1/messages", {"messages": talk[:1]})
+    assert api.post("/api/v1/messages/edits", {"messages": talk[1:]}).status_code == 429
+
+
+def test_a_read_only_database_asks_for_the_batch_again(api):
+    api.get("/api/v1/status")
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL transaction_read_only = on")
+        reply = api.post("/api/v1/messages", {"messages": conversation(1)})
+        transaction.set_rollback(True)
+    assert (reply.status_code, "Retry-After" in reply) == (503, True)
+
+
+def test_a_retried_message_waits_from_its_retry(space, admin):
+    ingest(space, [line("a", "hello")])
+    start = timezone.now()
+    Pending.objects.update(failed=True, since=start - timedelta(days=2))
+    retry_failed(admin)
+    assert waiting_since(space) >= start

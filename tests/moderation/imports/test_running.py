@@ -14,7 +14,7 @@ from moderation.cases.models import Case, Verdict
 from moderation.imports import actions, running, storage, tasks
 from moderation.imports.models import Chunk, Import, Tally
 from moderation.transcripts.formats import read
-from moderation.transcripts.models import Message, Pending
+from moderation.transcripts.models import Message, Pending, Room
 from moderation.vault.models import DataKey
 from tests.support.community import INSULT, NOON, THREAT, line, say, work
 from tests.support.importing import bring, upload
@@ -163,7 +163,7 @@ def test_odd_values_cost_at_most_their_row(admin):
 
 def test_a_file_that_kills_every_worker_is_given_up(admin, monkeypatch):
     job = actions.start_draft(admin, upload(admin, table((1, "ann", "go"))).pk, {})
-    monkeypatch.setattr(running, "ingest", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(running, "keep", lambda *_, **__: 1 / 0)
     for _ in range(running.MAX_ATTEMPTS):
         with pytest.raises(ZeroDivisionError):
             tasks.run(job.pk)
@@ -261,3 +261,10 @@ def test_an_abandoned_upload_lasts_a_day_and_an_account_as_long_as_its_messages(
             tasks.expire()
         assert set(Import.objects.all()) == left
     assert not DataKey.objects.filter(purpose__in=["import", "upload"]).exists()
+
+
+def test_rows_that_are_all_repeats_open_no_room(admin):
+    rows = "id,time,speaker,text\nmsg-abcdef-000000000001,2026-03-02T12:00Z,bo,hello\n"
+    bring(admin, rows, "first.csv")
+    assert bring(admin, rows, "second.csv", room="typo").duplicates == 1
+    assert [room.name for room in Room.objects.all()] == ["first"]

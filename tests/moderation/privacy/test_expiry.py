@@ -8,7 +8,9 @@ from django.utils import timezone
 from moderation.accounts.models import AuditEntry
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Decision, Evidence, Flag, Verdict
+from moderation.privacy import expiry
 from moderation.privacy.expiry import expire, expire_sign_ins
+from moderation.privacy.models import Upkeep
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Handle, Message, Pending, Room, Speaker
 from moderation.vault.models import DataKey
@@ -94,3 +96,12 @@ def test_the_address_of_a_failed_sign_in_is_forgotten(db, client):
     assert kept()
     with later(1):
         assert not kept()
+
+
+def test_a_long_expiry_goes_in_slices_and_counts_as_running(case, space, monkeypatch):
+    monkeypatch.setattr(expiry, "CHUNK", 2)
+    with later(30):
+        assert (expire(space, seconds=0), Message.objects.count()) == (True, 1)
+        assert Upkeep.objects.get().swept_at > timezone.now() - timedelta(minutes=1)
+        assert [expire(space, seconds=0) for _ in range(2)] == [True, False]
+        assert not Message.objects.exists()

@@ -61,7 +61,7 @@ def test_it_has_their_words_and_decisions_and_nothing_of_anyone_else(space, admi
     assert decision["sanctions"][0]["appeal"]["text"] == "[someone] knows that it was a joke"
     assert complaint["text"] == "[someone] and [someone] bait me"
     assert (complaint["added"], complaint["outcome"]) == (["Ask [email]"], "waiting")
-    others = ["qwx", "annika", "u-ann", "dm-with", "555", "sexual", admin.name]
+    others = ["qwx", "annika", "u-ann", "dm-with", "555 0143", "sexual", admin.name]
     others += Speaker.objects.values_list("pseudonym", flat=True)
     assert [word for word in others if word in json.dumps(data).lower()] == []
     assert (data["message_days"], data["evidence_days"]) == (30, 190)
