@@ -1,4 +1,5 @@
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -34,6 +35,11 @@ LAST_CLOSED_FIRST = ("-closed_at", "-id")
 # Pages count no further, so that a long queue is drawn as fast as a short one.
 COUNTED = 1000
 _ROOMS_OFFERED = 20
+_IN_A_ROW = (
+    *("status", "revision", "priority", "late", "categories", "flag_count", "blind_check"),
+    *("opened_at", "closed_at", "due_at", "reporter_count", "uncorroborated", "escalated"),
+    *("claimed_until", "claimed_by__name", "assignee__name", "speaker__pseudonym", "room"),
+)
 # How far "more context" reaches into the retained messages.
 _FAR = timedelta(days=7)
 _WITHHELD = Q(blind_check=True, status__in=UNDECIDED)
@@ -125,9 +131,15 @@ def next_case(
     return free.filter(onward).first() or free.first()
 
 
-def length(actor: Actor, filters: Filters) -> int:
-    """Of the worklist, up to one more than COUNTED."""
-    return worklist(actor, filters).order_by(*filters.order).values("pk")[: COUNTED + 1].count()
+def head(actor: Actor, filters: Filters) -> list[int | None]:
+    """The room of each case of the worklist, up to one more than COUNTED."""
+    rooms = worklist(actor, filters).order_by(*filters.order).values_list("room", flat=True)
+    return list(rooms[: COUNTED + 1])
+
+
+def listing(actor: Actor, filters: Filters) -> QuerySet[Case]:
+    """The worklist with only what its rows show, since each column costs the ORM time."""
+    return worklist(actor, filters).select_related("room__key").only(*_IN_A_ROW)
 
 
 def in_hand(actor: Actor) -> Case | None:
@@ -148,17 +160,15 @@ def open_count(space: Space) -> int:
     return Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None).count()
 
 
-def rooms_with_cases(actor: Actor, status: str) -> QuerySet[Room]:
-    """The commonest among the cases at the head of the queue."""
-    filters = Filters(status)
-    rooms = queue(actor, filters).order_by(*filters.order).values_list("room", flat=True)
-    ids = [room for room, _ in Counter(rooms[:COUNTED]).most_common(_ROOMS_OFFERED)]
-    return Room.objects.filter(pk__any=ids).select_related("key")
+def commonest_rooms(actor: Actor, among: Iterable[int | None]) -> QuerySet[Room]:
+    actor.require(Right.REVIEW)
+    ids = [room for room, _ in Counter(among).most_common(_ROOMS_OFFERED)]
+    return Room.objects.filter(space=actor.space, pk__any=ids).select_related("key")
 
 
 def flags(actor: Actor, case: Case) -> list[Flag]:
     actor.require(Right.REVIEW)
-    raised = case.flags.prefetch_related("key").order_by("time", "sequence")
+    raised = case.flags.select_related("key").order_by("time", "sequence")
     return blinding.as_shown(case, list(raised))
 
 
@@ -253,4 +263,5 @@ def history(actor: Actor, case: Case) -> History:
     others = queue(actor, Filters(status="")).filter(speaker=case.speaker_id).exclude(pk=case.pk)
     others = others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED)).exclude(_WITHHELD)
     counts = dict(others.values_list("status").annotate(Count("pk")))
-    return History(counts, list(others.order_by("-started_at")[:5]))
+    recent = others.select_related(None).order_by("-started_at")[:5]
+    return History(counts, list(recent) if counts else [])

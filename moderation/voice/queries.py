@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db.models import Exists, OuterRef, QuerySet
 
 from moderation.accounts.actors import Actor
@@ -14,6 +16,14 @@ def audible(actor: Actor, case_id: int) -> QuerySet[Flag]:
     has_clip = Exists(Clip.objects.filter(fingerprint=OuterRef("fingerprint")))
     flags = Flag.objects.filter(has_clip, case__in=cases.cases(actor).filter(pk=case_id))
     return flags.defer("details").order_by("time", "sequence")
+
+
+def with_clips(flags: Sequence[Flag]) -> list[Flag]:
+    if not flags:
+        return []
+    clips = Clip.objects.filter(fingerprint__any=[flag.fingerprint for flag in flags])
+    heard = set(clips.values_list("fingerprint", flat=True))
+    return [flag for flag in flags if flag.fingerprint in heard]
 
 
 def sent(actor: Actor) -> QuerySet[Import]:

@@ -1,6 +1,7 @@
 """What the three columns of the review screen are drawn from."""
 
 import zlib
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -37,8 +38,12 @@ class Desk:
 
     @cached_property
     def page(self) -> paging.Page[Case]:
-        cases = queries.worklist(self.actor, self.filters).select_related("room__key")
+        cases = queries.listing(self.actor, self.filters)
         return paging.page(cases, self.filters.order, self.cursor, ROWS)
+
+    @cached_property
+    def head(self) -> list[int | None]:
+        return queries.head(self.actor, self.filters)
 
     def go_to(self, case: Case | None) -> HttpResponseRedirect:
         if case is None:
@@ -47,11 +52,19 @@ class Desk:
         return go(self.request, "case", case.pk, **self.params, **stays)
 
     def queue_column(self, current: int | None) -> dict[str, Any]:
-        total = queries.length(self.actor, self.filters)
+        total = len(self.head)
         backlog = transcripts.backlog(self.actor.space, up_to=BACKLOG_COUNTED)
         appeals = queries.open_appeals(self.actor.space)
         state = [
-            (c.pk, c.revision, c.claimant, c.assignee, c.escalated, c.overdue, c.reporter_count)
+            (
+                c.pk,
+                c.revision,
+                c.claimant and c.claimed_by_id,
+                c.assignee_id,
+                c.escalated,
+                c.overdue,
+                c.reporter_count,
+            )
             for c in self.page.rows
         ]
         return {
@@ -72,8 +85,12 @@ class Desk:
         }
 
     def filter_form(self) -> QueueForm:
-        rooms = {*queries.rooms_with_cases(self.actor, self.filters.status)}
-        rooms.update(transcripts.rooms(self.actor).filter(pk=self.filters.room or 0))
+        if chosen := self.filters.room:
+            anywhere = queries.head(self.actor, replace(self.filters, room=None))
+            rooms = {*queries.commonest_rooms(self.actor, anywhere)}
+            rooms.update(transcripts.rooms(self.actor).filter(pk=chosen))
+        else:
+            rooms = {*queries.commonest_rooms(self.actor, self.head)}
         names = sorted((printable(room.name[:60]), room.pk) for room in rooms)
         self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in names)]
         return self.form

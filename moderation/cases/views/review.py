@@ -87,17 +87,21 @@ def undo(request: StaffRequest, case_id: int) -> HttpResponse:
 
 
 def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
-    standing = Decision.objects.filter(case__space=desk.actor.space, successor=None).select_related(
-        "sanction"
-    )
     context = {
         **desk.queue_column(case.pk if case else None),
         **(desk.case_columns(case, desk.request.POST) if case else {}),
         "filter_form": desk.filter_form(),
-        "last_decision": standing.filter(pk=desk.request.session.get("last_decision", 0)).first(),
+        "last_decision": _last_decision(desk.request),
     }
     template = "cases/review.html#desk" if desk.request.htmx else "cases/review.html"
     return render(desk.request, template, context, status=status)
+
+
+def _last_decision(request: StaffRequest) -> Decision | None:
+    if not (pk := request.session.get("last_decision")):
+        return None
+    standing = Decision.objects.filter(pk=pk, case__space=request.actor.space, successor=None)
+    return standing.select_related("sanction").first()
 
 
 def _remind_to_rest(request: StaffRequest) -> None:

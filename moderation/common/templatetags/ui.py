@@ -71,5 +71,5 @@ def label(name: str) -> str:
 
 
 def _time(time: datetime, text: str) -> SafeString:
-    full = date_format(timezone.localtime(time), "l j F Y, H:i:s T")
+    full = f"{timezone.localtime(time):%Y-%m-%d %H:%M:%S %Z}"
     return format_html('<time datetime="{}" title="{}">{}</time>', time.isoformat(), full, text)

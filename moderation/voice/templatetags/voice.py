@@ -1,12 +1,15 @@
-from django import template
-from django.template.context import RequestContext
+from collections.abc import Sequence
 
-from moderation.cases.models import Case, Flag
+from django import template
+
+from moderation.cases.display import ShownLine
+from moderation.cases.models import Flag
 from moderation.voice import queries
 
 register = template.Library()
 
 
-@register.simple_tag(takes_context=True)
-def audible_flags(context: RequestContext, case: Case) -> list[Flag]:
-    return list(queries.audible(context["request"].actor, case.pk))
+@register.simple_tag
+def audible_flags(lines: Sequence[ShownLine]) -> list[Flag]:
+    """The flags as the page shows them, so that a blind check's category stays hidden."""
+    return queries.with_clips([each.flag for each in lines if each.flag])

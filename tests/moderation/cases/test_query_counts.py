@@ -3,22 +3,18 @@
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from moderation.cases import queries
 from moderation.cases.models import Case
 from moderation.cases.pipeline import score_batch
+from moderation.transcripts import directory
+from moderation.transcripts.pseudonyms import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-MOST = {
-    "queue": 40,
-    "case": 36,
-    "poll": 8,
-    "decide": 20,
-    "search": 21,
-    "list": 2,
-    "send": 46,
-    "score": 54,
-}
+PAGES = {"queue": 35, "case": 31, "poll": 8, "decide": 19, "search": 18, "list": 2}
+# At most, since blind checks go by lot.
+PIPELINE = {"send": 48, "score": 54}
 
 
 def count(call):
@@ -28,11 +24,16 @@ def count(call):
     return len(made)
 
 
-@pytest.mark.parametrize("size", [3, 60])
-def test_pages_and_the_pipeline(space, moderator, size):
+@pytest.mark.parametrize("size", [4, 60])
+def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatch):
+    # A key's allowance is fetched anew with each minute.
+    time_machine.move_to(timezone.now(), tick=False)
+    # A pseudonym that is taken is drawn again, which would add a query by chance.
+    monkeypatch.setattr(directory, "new_pseudonym", lambda digits: new_pseudonym(digits=7))
+
     def talk(prefix):
         return [
-            {"id": f"{prefix}{n}", "room": f"{prefix}{n}", "speaker": f"{prefix}{n % 20}x"}
+            {"id": f"{prefix}{n}", "room": f"{prefix}{n}", "speaker": f"{prefix}{n % (size // 2)}x"}
             | {"time": 1_800_000_000 + n, "text": INSULT}
             for n in range(size)
         ]
@@ -53,8 +54,9 @@ def test_pages_and_the_pipeline(space, moderator, size):
         "send": lambda: api.post("/api/v1/messages", {"messages": talk("b")}),
         "score": lambda: score_batch(space),
     }
-    over = {name: made for name, call in calls.items() if (made := count(call)) > MOST[name]}
-    assert not over
+    made = {name: count(call) for name, call in calls.items()}
+    assert {name: made[name] for name in PAGES} == PAGES
+    assert not {name: made[name] for name, most in PIPELINE.items() if made[name] > most}
 
 
 def test_a_long_queue_is_not_counted_to_its_end(space, moderator, monkeypatch):

@@ -50,6 +50,18 @@ def test_audio_is_held_until_all_is_scored_and_then_only_flags_keep_theirs(job):
     assert kept() == [(b"sound of 00", first, first.key), (b"sound of 15", second, second.key)]
 
 
+def test_a_clip_does_not_say_what_a_blind_check_was_flagged_for(admin, job):
+    work(job.space)
+    case = Case.objects.order_by("pk").first()
+    case.flags.update(categories=["blackmail"])
+    client, address = signed_in(admin), url(job.space, "case", case.pk)
+    assert "· Blackmail" in client.get(address).text
+    Case.objects.update(blind_check=True)
+    page = client.get(address).text
+    assert "<audio" in page
+    assert "· Blackmail" not in page
+
+
 def test_a_clip_follows_its_flag_and_expires_with_the_case(admin, job):
     work(job.space)
     settle()
