@@ -1,4 +1,5 @@
 import pytest
+from django.conf import settings
 from django.db import connection
 
 from moderation.accounts.actions import ensure_space
@@ -9,6 +10,12 @@ from tests.support.community import Api, member
 @pytest.fixture(autouse=True)
 def _forget_rotated_keys():
     master._newer.clear()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _static_files_on_demand():
+    """Or every test client would begin by listing them all."""
+    settings.WHITENOISE_AUTOREFRESH = True
 
 
 @pytest.fixture

@@ -159,6 +159,11 @@ def test_planted_words_are_in_no_dump_file_broker_message_or_log(served):
     def count(model):
         return database.execute(f"SELECT count(*) FROM {model._meta.db_table}").fetchone()[0]
 
+    def snapshot():
+        empty = {model._meta.label for model in apps.get_models() if not count(model)}
+        command = [postgres_program("pg_dump"), servers["DATABASE_URL"]]
+        return empty, subprocess.run(command, capture_output=True, check=True).stdout
+
     with (
         served.servers() as servers,
         overhearing(servers["BROKER_URL"]) as heard,
@@ -167,11 +172,11 @@ def test_planted_words_are_in_no_dump_file_broker_message_or_log(served):
         served.python(BUILD)
         key = served.run("apikey", "create", "--space", "Harbour", "--scope", "admin").stdout
         relay_irc(served, key.strip(), lambda: count(apps.get_model("transcripts.Message")))
+        empty, dump = snapshot()  # Before the erasure below takes anything away.
         use_the_api(served, key.strip())
         sign_on_and_search(served)
-        empty = {model._meta.label for model in apps.get_models() if not count(model)}
-        command = [postgres_program("pg_dump"), servers["DATABASE_URL"]]
-        dump = subprocess.run(command, capture_output=True, check=True).stdout
+        still_empty, later = snapshot()
+        empty, dump = empty & still_empty, dump + later
 
     assert empty - MAY_BE_EMPTY == set(), "use that feature here, or in tests/support/planting.py"
     assert b"Harbour" in dump

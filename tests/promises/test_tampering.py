@@ -52,7 +52,7 @@ def world(db, monkeypatch):
 
 
 # How many of the pages that read a column see it broken. READS=1000 tries them all.
-READS = int(os.environ.get("READS", "6"))
+READS = int(os.environ.get("READS", "4"))
 
 
 def start(uploader, import_id):

@@ -35,18 +35,21 @@ def _api():
     api = document()
     shapes = api["components"]["schemas"]
 
-    def walk(place, shape, given, within=()):
+    def walk(place, shape, given, within=(), null=False):
         if name := shape.get("$ref", "").rpartition("/")[2]:
             if name not in within:
-                yield from walk(place, shapes[name], given, (*within, name))
+                yield from walk(place, shapes[name], given, (*within, name), null)
             return
-        for each in (*shape.get("allOf", ()), *shape.get("oneOf", ()), *shape.get("anyOf", ())):
-            yield from walk(place, each, given, within)
+        parts = (*shape.get("allOf", ()), *shape.get("oneOf", ()), *shape.get("anyOf", ()))
+        null = null or any(each.get("type") == "null" for each in parts)
+        for each in parts:
+            yield from walk(place, each, given, within, null)
         kinds = shape.get("type", [])
         kinds = [kinds] if isinstance(kinds, str) else kinds
         yield from (f"{place}: {kind}" for kind in kinds if given or kind != "null")
-        if "enum" in shape:
-            yield from (f"{place} = {value}" for value in shape["enum"] if given)
+        if not given and (null or "null" in kinds):  # A reader has to be ready for it.
+            yield from (f"{place}: {kind}{NEEDS}null" for kind in kinds if kind != "null")
+        yield from (f"{place} = {value}" for value in shape.get("enum", ()))
         for name, each in shape.get("properties", {}).items():
             yield from walk(f"{place}.{name}", each, given, within)
         if given and "properties" in shape:
@@ -71,6 +74,7 @@ def _api():
 
 
 def _routes():
+    from moderation.cases.models import Topic
     from moderation.dropin import urls as dropin
     from moderation.monitoring import urls as monitoring
     from reports import urls as reports
@@ -83,6 +87,7 @@ def _routes():
                 yield f"route /{prefix}{each.pattern}"
 
     yield from walk([*dropin.site, *monitoring.site, *reports.site])
+    yield from (f"event {topic}" for topic in Topic.values)
 
 
 def _command_line():
@@ -109,7 +114,7 @@ def _command_line():
     for name in summaries():
         command = load_command_class(get_commands()[name], name)
         yield from walk(f"upstander {name}", command.create_parser("upstander", name))
-    source = "".join(path.read_text() for path in Path(cli.__file__).parent.rglob("*.py"))
+    source = "".join(path.read_text() for path in Path(cli.__file__).parents[1].rglob("*.py"))
     yield from (
         f"setting {name}"
         for name in re.findall(r'"(UPSTANDER_\w+[A-Z]|DATABASE_URL|BROKER_URL)"', source)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from moderation.config.launch import postgres
 from moderation.config.launch.embedded import embedded
 from tests.support.installation import without_installation
 
@@ -21,6 +22,7 @@ def pytest_load_initial_conftests(early_config):
         del os.environ[name]
     folder = Path(tempfile.mkdtemp(prefix="upstander-tests-"))
     early_config.add_cleanup(lambda: shutil.rmtree(folder))
+    postgres.SETTINGS["fsync"] = "off"  # For this server alone: installations are other processes.
     early_config.stash[SERVERS] = servers = embedded(folder)
     os.environ.update({server.variable: server.url for server in servers})
     os.environ["UPSTANDER_DATA"] = str(folder)
