@@ -16,7 +16,6 @@ from django_htmx.middleware import HtmxDetails
 
 from moderation.accounts import queries
 from moderation.accounts.actors import Actor, SignInAgain
-from moderation.accounts.models import Membership
 from moderation.accounts.rights import Right
 from moderation.accounts.signin import sessions
 
@@ -38,8 +37,8 @@ def page(right: Right, *methods: str) -> Callable[[View], View]:
         def guarded(request: StaffRequest, space: str, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 return _leave(request, redirect_to_login(_page_in_view(request)).url)
-            memberships = Membership.objects.select_related("space__key", "user")
-            member = get_object_or_404(memberships, space__slug=space, user=request.user)
+            memberships = request.user.memberships.select_related("space__key")
+            member = get_object_or_404(memberships, space__slug=space)
             if member.space.requires_second_factor and not queries.has_second_factor(member.user):
                 return _leave(request, reverse("mfa_index"))
             request.actor = Actor.member(member, recent=sessions.is_recent(request))

@@ -56,6 +56,12 @@ class User(AbstractBaseUser):
 
     objects = BaseUserManager()
 
+    @property
+    def places(self) -> "models.QuerySet[Membership]":
+        """Their spaces, with only what the switcher shows of each."""
+        shown = ("user", "role", "space__slug", "space__name")
+        return self.memberships.select_related("space").only(*shown)
+
     def get_session_auth_hash(self) -> str:
         return f"{super().get_session_auth_hash()}.{self.sign_outs}"
 

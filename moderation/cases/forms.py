@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -9,7 +9,7 @@ from django.http import QueryDict
 from moderation.cases.ladder import Measure, offered
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED, VIEWS, Filters
-from moderation.common.forms import Form
+from moderation.common.forms import Form, Select
 from moderation.common.templatetags.ui import label
 from moderation.common.text import printable
 from scoring import Category
@@ -41,12 +41,16 @@ class MeasureField(forms.Field):
             raise forms.ValidationError(str(error)) from None
 
 
+def _one_of(choices: Mapping[Any, Any]) -> forms.ChoiceField:
+    return forms.ChoiceField(choices=choices, required=False, widget=Select)
+
+
 class QueueForm(Form):
-    status = forms.ChoiceField(choices={each: each.label for each in LISTED}, required=False)
-    category = forms.ChoiceField(choices={"": "Any category", **CATEGORIES}, required=False)
-    room = forms.IntegerField(required=False, min_value=1, widget=forms.Select)
-    age = forms.ChoiceField(choices={key: name for key, (name, _) in _AGES.items()}, required=False)
-    show = forms.ChoiceField(choices=VIEWS, required=False)
+    status = _one_of({each: each.label for each in LISTED})
+    category = _one_of({"": "Any category", **CATEGORIES})
+    room = forms.IntegerField(required=False, min_value=1, widget=Select)
+    age = _one_of({key: name for key, (name, _) in _AGES.items()})
+    show = _one_of(VIEWS)
 
     def filters(self) -> Filters:
         entered = self.cleaned_data
@@ -62,7 +66,7 @@ class QueueForm(Form):
 class DecisionForm(Form):
     verdict = forms.TypedChoiceField(choices=[(each, each) for each in VERDICTS], coerce=Verdict)
     revision = forms.IntegerField(min_value=0)
-    reason = forms.ChoiceField(choices=[("", "None given"), *Reason.choices], required=False)
+    reason = _one_of({"": "None given", **dict(Reason.choices)})
     note = forms.CharField(required=False, max_length=MAX_NOTE, widget=forms.Textarea({"rows": 2}))
     sanction = MeasureField()
     public_reason = forms.CharField(

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from moderation.common.forms import Form
+from moderation.common.forms import Form, Select
 from moderation.transcripts import pseudonyms
 
 
@@ -17,6 +17,7 @@ class _Filters(Form):
     until = _moment("To")
     show = forms.ChoiceField(
         required=False,
+        widget=Select,
         choices={
             "": "All messages",
             "flagged": "Flagged",

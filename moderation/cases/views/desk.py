@@ -16,8 +16,10 @@ from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
 from moderation.cases.views.dossier import dossier
 from moderation.common import paging
+from moderation.common.bulk import attach
 from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
+from moderation.transcripts.models import Room
 
 ROWS = 20
 MORE_LINES = 25
@@ -99,6 +101,7 @@ class Desk:
         """`typed` is a decision that was refused, which goes back into the form."""
         actor, more = self.actor, depth(self.request)
         actor.audit_read("case", case.pk)
+        attach([case], "room", Room.objects.select_related("key"))
         flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
         lines = queries.conversation(actor, case, more * MORE_LINES)
         last = decisions[-1] if decisions else None

@@ -24,7 +24,9 @@ def dossier(actor: Actor, case: Case, decisions: list[Decision], chosen: str) ->
     if case.reporter_count:
         context |= _complaints(actor, case)
     if case.decidable:
-        context["staff"] = actor.space.reviewers.select_related("user").order_by("user__name")
+        context["staff"] = actor.space.reviewers.order_by("user__name").values_list(
+            "user", "user__name"
+        )
         if not context["blind"] and (cast := panel.votes(decisions)):
             context["leaning"] = panel.result(actor.space, case, cast)
     else:

@@ -12,7 +12,7 @@ from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-PAGES = {"queue": 35, "case": 31, "poll": 8, "decide": 19, "search": 18, "list": 2}
+PAGES = {"queue": 33, "case": 29, "poll": 8, "decide": 19, "search": 18, "list": 2}
 # At most, since blind checks go by lot.
 PIPELINE = {"send": 48, "score": 54}
 
