@@ -58,7 +58,13 @@ services:
     image: postgres:18
     restart: unless-stopped
     # Statements and the text of errors can quote what a user wrote.
-    command: [postgres, --log_min_messages=log, --log_min_error_statement=panic, --shared_buffers=512MB]
+    command:
+      - postgres
+      - --log_min_messages=log
+      - --log_min_error_statement=panic
+      - --shared_buffers=512MB
+      - --random_page_cost=1.1
+      - --jit=off
     shm_size: 256mb
     environment:
       POSTGRES_USER: upstander

@@ -20,6 +20,10 @@ SETTINGS = {
     "listen_addresses": "",
     "port": str(PORT),
     "unix_socket_permissions": "0700",
+    # The defaults suit spinning disks. With them, a plan made while a table was small has every
+    # foreign key of a burst checked by reading the whole of that table.
+    "random_page_cost": "1.1",
+    "jit": "off",
     # Statements, parameters and the text of errors can all quote what a user wrote.
     "log_statement": "none",
     "log_min_messages": "log",  # ranks above "error"
