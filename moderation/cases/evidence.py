@@ -77,13 +77,14 @@ def collect(
         times[id_].append(anchor.time)
 
     sources = {*case_ids, *(id_ for each in heirs.values() for id_ in each)}
-    held = Evidence.objects.select_related("key").in_bulk(sources)
-    for case in Case.objects.filter(pk__in=times.keys() - held.keys()).select_related("key"):
+    held = Evidence.objects.filter(case__any=sources).select_related("key").in_bulk()
+    for case in Case.objects.filter(pk__any=times.keys() - held.keys()).select_related("key"):
         assert case.room_id, "a case with flags or pins has a room"
-        held[case.pk] = Evidence(case=case, key=case.key, room_id=case.room_id)
+        held[case.pk] = Evidence.new(case=case, key=case.key, room_id=case.room_id)
     for id_, evidence in held.items():
         wanted[id_] -= {line.sequence for line in lines_of(evidence)}
     messages = _messages(space, set().union(*wanted.values()), at_hand)
+    copies = {pk: (each, Line.of(each)) for pk, each in messages.items() if not each.unreadable}
 
     changed = []
     for id_, anchored in times.items():
@@ -92,7 +93,7 @@ def collect(
             continue
         if evidence.unreadable:
             continue  # Writing over it would destroy what a backup or an inquiry could use.
-        new = [messages[pk] for pk in wanted[id_] if pk in messages]
+        new = dict(copies[pk] for pk in wanted[id_] if pk in copies)
         lines = _add(evidence, new, [held[pk] for pk in heirs.get(id_, ()) if pk in held])
         said = [line.time for line in lines if not line.is_edit]
         full_before = sum(time < start for time in said) >= LINES_BEFORE
@@ -108,7 +109,7 @@ def collect(
         update_fields=["content", "originals", "speakers", "since", "until"],
     )
     gone = (Status.MERGED, Status.WITHDRAWN)
-    Evidence.objects.filter(case__in=sources, case__status__in=gone).delete()
+    Evidence.objects.filter(case__any=sources, case__status__in=gone).delete()
 
 
 def _messages(space: Space, ids: set[int], at_hand: Iterable[Message]) -> dict[int, Message]:
@@ -129,14 +130,11 @@ def _anchors(case_ids: Collection[int]) -> list[tuple[int, windows.Anchor]]:
     ]
 
 
-def _add(evidence: Evidence, messages: Sequence[Message], others: Sequence[Evidence]) -> list[Line]:
-    readable = [message for message in messages if not message.unreadable]
-    lines = in_order(map(Line.of, readable), *map(lines_of, [*others, evidence]))
+def _add(evidence: Evidence, new: Mapping[Message, Line], others: Sequence[Evidence]) -> list[Line]:
+    lines = in_order(new.values(), *map(lines_of, [*others, evidence]))
     evidence.content = {"lines": [line.dump() for line in lines]}
-    speakers = {*evidence.speakers, *(m.speaker_id for m in readable if m.speaker_id)}
-    evidence.originals |= {
-        m.fingerprint.hex: m.originals["replaced"] for m in readable if m.originals
-    }
+    speakers = {*evidence.speakers, *(m.speaker_id for m in new if m.speaker_id)}
+    evidence.originals |= {m.fingerprint.hex: m.originals["replaced"] for m in new if m.originals}
     for other in others:
         speakers.update(other.speakers)
         evidence.originals |= other.originals

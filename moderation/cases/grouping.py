@@ -46,7 +46,7 @@ def regroup(
     cases = _lock_affected(space, raised, dropped)
     incidents = list(_incidents(_threads(cases, raised, dropped)))
     homes = _choose_homes(space, cases, incidents)
-    risks = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
+    risks = Speaker.objects.filter(pk__any={case.speaker_id for case in homes})
     risk = dict(risks.values_list("pk", "risk"))
 
     heirs = {
@@ -161,9 +161,8 @@ def _choose_homes(
             homes.append(free.pop(min(had, key=lambda case: (not case.claimant, case.pk)).pk))
         else:
             where = {"room_id": thread.room_id, "speaker_id": thread.speaker_id}
-            homes.append(
-                Case(space_id=space.pk, started_at=flags[0].time, ended_at=flags[0].time, **where)
-            )
+            time = flags[0].time
+            homes.append(Case.new(space_id=space.pk, started_at=time, ended_at=time, **where))
     new = [case for case in homes if case.pk is None]
     for case, key in zip(new, new_keys(space.pk, "case", len(new)), strict=True):
         case.key = key

@@ -18,6 +18,7 @@ from django.http import Http404, QueryDict
 from drf_spectacular.utils import extend_schema_field
 from psycopg.errors import ReadOnlySqlTransaction
 from rest_framework import exceptions, negotiation, parsers, renderers, serializers
+from rest_framework.fields import empty
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -79,7 +80,8 @@ def _check_depth(value: object, depth: int = 1) -> None:
         if depth > MAX_DEPTH:
             raise RecursionError
         for child in value.values() if isinstance(value, dict) else value:
-            _check_depth(child, depth + 1)
+            if type(child) is not str:
+                _check_depth(child, depth + 1)
 
 
 class TextField(serializers.CharField):
@@ -90,6 +92,11 @@ class TextField(serializers.CharField):
             max_length=max_length, allow_blank=allow_blank, trim_whitespace=False, **kwargs
         )
         self.validators = [check for check in self.validators if hasattr(check, "limit_value")]
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if type(data) is str and 0 < len(data) <= (self.max_length or 0) and not self.min_length:
+            return well_formed(data)  # All that the rest would come to, at a tenth of the cost.
+        return super().run_validation(data)
 
     def to_internal_value(self, data: Any) -> str:
         return well_formed(super().to_internal_value(data))

@@ -6,6 +6,7 @@ The ORM takes several times longer to put a thousand values into SQL than Postgr
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
+from uuid import UUID
 
 from django.db import connection, connections, models
 from django.db.models.fields.related import ForeignObject
@@ -45,11 +46,11 @@ def number(rows: Sequence[models.Model]) -> None:
     if rows:
         with connection.cursor() as cursor:
             cursor.execute(
-                "SELECT nextval(s) FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) s,"
-                " generate_series(1, %s)",
-                [rows[0]._meta.db_table, len(rows)],
+                "SELECT ARRAY(SELECT nextval(s) FROM generate_series(1, %s))"
+                " FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) s",
+                [len(rows), rows[0]._meta.db_table],
             )
-            for row, (id_,) in zip(rows, cursor.fetchall(), strict=True):
+            for row, id_ in zip(rows, cursor.fetchone()[0], strict=True):
                 row.__dict__["id"] = id_
 
 
@@ -88,7 +89,8 @@ def attach(rows: Collection[models.Model], name: str, among: models.QuerySet[Any
 
 def as_array(values: Iterable[object]) -> str:
     """Numbers or UUIDs as one parameter."""
-    return "{" + ",".join([str(each) for each in values if each is not None]) + "}"
+    written = [v.hex if type(v) is UUID else str(v) for v in values if v is not None]
+    return "{" + ",".join(written) + "}"
 
 
 @ForeignObject.register_lookup

@@ -1,15 +1,16 @@
 """Request bodies: held to JSON's types, and borrowing their rules from the pages' forms."""
 
 from collections.abc import Collection, Mapping
-from functools import cache
+from contextlib import suppress
+from functools import cache, cached_property
 from typing import Any, ClassVar
 
 from django import forms
 from django.http import QueryDict
 from rest_framework import serializers
-from rest_framework.fields import Field
+from rest_framework.fields import Field, empty
 
-from moderation.common.api import NameField, NumberField
+from moderation.common.api import NameField, NumberField, TextField
 
 AnyField = Field[Any, Any, Any, Any]
 
@@ -45,6 +46,30 @@ class OpenInput(serializers.Serializer[Any]):
         return _wrong_type(self.fields[name], value) if name in self.fields else ""
 
 
+class ItemInput(OpenInput):
+    """One of a thousand in a batch. No field may have a default, a source or a `validate_` method.
+
+    DRF visits every field, and raises an exception for each one that is left out. This visits
+    those that are given, and leaves it to DRF to say what is wrong with an item.
+    """
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if type(data) is dict and self._required <= data.keys():
+            fields = self.fields.fields
+            with suppress(serializers.ValidationError):
+                given = {
+                    name: _read(fields[name], value)
+                    for name, value in data.items()
+                    if name in fields
+                }
+                return self.validate(given)
+        return super().run_validation(data)
+
+    @cached_property
+    def _required(self) -> set[str]:
+        return {name for name, field in self.fields.items() if field.required}
+
+
 class Input(OpenInput):
     """Refuses a field that it does not know: a misspelt setting must not pass for a saved one.
 
@@ -71,6 +96,12 @@ class Input(OpenInput):
 
     def problem(self, name: str, value: object) -> str:
         return super().problem(name, value) if name in self.fields else "There is no such field."
+
+
+def _read(field: AnyField, value: object) -> object:
+    if not (type(value) is str and isinstance(field, TextField)) and _wrong_type(field, value):
+        raise serializers.ValidationError
+    return field.run_validation(value)
 
 
 def _wrong_type(field: AnyField, value: object) -> str:

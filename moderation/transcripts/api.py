@@ -15,7 +15,7 @@ from moderation.common.api import (
     TextField,
     paged,
 )
-from moderation.common.inputs import Input, OpenInput
+from moderation.common.inputs import Input, ItemInput, OpenInput
 from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT
@@ -51,7 +51,7 @@ class PseudonymField(serializers.RegexField):
         super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
 
 
-class MessageInput(OpenInput):
+class MessageInput(ItemInput):
     id = NameField(help_text="Yours, unique in the space. Sent again, it is a duplicate.")
     room = NameField(help_text="Where it was said.")
     speaker = NameField(

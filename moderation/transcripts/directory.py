@@ -61,9 +61,9 @@ def lock_directory(space: Space) -> None:
 def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
     digests = {space.key.digest("room", name): name for name in set(names)}
     found = _keep(space, Room.objects.filter(space=space, digest__any=digests), len(digests))
-    missing = digests.keys() - {room.digest for room in found}
+    missing, day = digests.keys() - {room.digest for room in found}, today()
     found += insert(
-        Room(space=space, key=key, digest=digest, name=digests[digest], last_seen=today())
+        Room.new(space_id=space.pk, key=key, digest=digest, name=digests[digest], last_seen=day)
         for digest, key in zip(missing, new_keys(space.pk, "room", len(missing)), strict=True)
     )
     return {digests[room.digest]: room for room in found}
@@ -76,7 +76,9 @@ def speakers(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[s
     found = {digests[s.digest]: s for s in _keep(space, rows, len(digests)) if s.digest}
     if missing := {id_: names for id_, names in names_by_id.items() if id_ not in found}:
         found |= _introduce(space, missing)
-    _learn_names(space, {found[id_]: {id_, *names} for id_, names in names_by_id.items()})
+    # An id is a handle from the moment that its speaker is introduced.
+    named = {id_: names for id_, names in names_by_id.items() if names or id_ in missing}
+    _learn_names(space, {found[id_]: {id_, *names} for id_, names in named.items()})
     return found
 
 
@@ -110,6 +112,9 @@ class HandleIndex:
             if not has_id:
                 self._silent.add(bearer)
 
+    def begins_in(self, words: Iterable[str]) -> bool:
+        return not self._lengths.keys().isdisjoint(words)
+
     def match(self, words: Sequence[str]) -> Words | None:
         for length in sorted(self._lengths.get(words[0], ()), reverse=True):
             bearers = self.bearers(handle := tuple(words[:length]))
@@ -133,12 +138,17 @@ class HandleIndex:
 
 def _keep(space: Space, entries: QuerySet[Entry], expected: int) -> list[Entry]:
     """Fetch entries and mark them seen. Returns holding the lock if any are missing."""
-    found = list(entries)
-    if len(found) == expected and all(entry.last_seen == today() for entry in found):
+    day = today()
+    found = list(entries.filter(last_seen__gte=day))
+    if len(found) == expected:
         return found
     lock_directory(space)
-    entries.filter(last_seen__lt=today()).update(last_seen=today())
-    return list(entries.all())
+    others = entries.exclude(pk__any=[entry.pk for entry in found])
+    if late := list(others):
+        others.filter(last_seen__lt=day).update(last_seen=day)
+    for entry in late:
+        entry.last_seen = max(entry.last_seen, day)
+    return found + late
 
 
 def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
@@ -159,15 +169,15 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
 
 
 def _create_speakers(space: Space, ids: Sequence[str | None]) -> list[Speaker]:
-    keys = new_keys(space.pk, "speaker", len(ids))
+    keys, day = new_keys(space.pk, "speaker", len(ids)), today()
     return insert(
-        Speaker(
+        Speaker.new(
             space_id=space.pk,
             key=key,
             pseudonym=pseudonym,
             digest=None if id_ is None else space.key.digest("speaker", id_),
             identity={"id": id_, "names": []},
-            last_seen=today(),
+            last_seen=day,
         )
         for id_, key, pseudonym in zip(ids, keys, _free_pseudonyms(space, len(ids)), strict=True)
     )
@@ -192,11 +202,11 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
         for speaker, each in names.items()
         for words, name in handles_of(each).items()
     }
-    if not (new := _unknown(new)):
+    if not (new := new and _unknown(new)):
         return
     lock_directory(space)
     insert(
-        Handle(speaker_id=pk, digest=whole, head=digest("handle", words[0]), length=len(words))
+        Handle.new(speaker_id=pk, digest=whole, head=digest("handle", words[0]), length=len(words))
         for (pk, whole), (_, _, words) in _unknown(new).items()
     )
     # An id is a handle too, and is in the identity already.

@@ -27,7 +27,9 @@ def fold(word: str) -> str:
 
 
 def words_of(handle: str) -> tuple[str, ...]:
-    return tuple(fold(word) for word in WORD.findall(handle))
+    if handle.isascii():
+        return tuple(WORD.findall(handle.lower()))
+    return tuple(map(fold, WORD.findall(handle)))
 
 
 @lru_cache(maxsize=10_000)

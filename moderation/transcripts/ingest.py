@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import chain
 from typing import Any
 from uuid import UUID
 
@@ -131,7 +132,7 @@ def prepare(
     door = _Door(rooms, speakers, finds, pseudonyms)
     key = day_key(space.pk, "messages")
     return [
-        Message(
+        Message.new(
             space_id=space.pk,
             key=key,
             fingerprint=fingerprint,
@@ -155,8 +156,12 @@ def _names_by_id(records: Sequence[Record]) -> dict[str, set[str]]:
 def _find_identifiers(
     space: Space, texts: set[str], present: set[int]
 ) -> tuple[dict[str, list[Find]], dict[Words, str]]:
-    index = directory.HandleIndex(space, (word for text in texts for word in words_of(text)))
-    finds = {text: list(_bounded(find_identifiers(text, index.match), index)) for text in texts}
+    words = {text: words_of(text) for text in texts}
+    index = directory.HandleIndex(space, chain.from_iterable(words.values()))
+    finds = {}
+    for text in texts:
+        known = index.match if index.begins_in(words[text]) else None
+        finds[text] = list(_bounded(find_identifiers(text, known), index))
     written = {
         find.handle: text[find.start : find.end].lstrip("@!")
         for text, each in finds.items()

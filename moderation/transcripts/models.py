@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.common.rows import Numerous
 from moderation.vault.fields import SealedJSONField, SealedTextField
 from moderation.vault.models import DataKey, Sealed
 from scoring.messages import Kind
@@ -46,7 +47,7 @@ class Speaker(Sealed):
         ]
 
 
-class Handle(models.Model):
+class Handle(Numerous):
     """A blind index from what a speaker is called to the speaker. Digests differ by space."""
 
     speaker = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)

@@ -23,6 +23,8 @@ _DESCRIBING = re.compile(
 _GREETING = re.compile(
     r"\b(?:hi|hey|hello|bye|thanks|thank you|sorry|salut|bonjour|merci),? $", re.IGNORECASE
 )
+# Every contact and every @name has one of these, and most lines have none.
+_SIGN = re.compile(r"[\d@\uff20\[(]")
 _CROWDS = {"all", "channel", "everyone", "here", "room", "team"}
 _MAX_GAP = 3
 
@@ -37,9 +39,13 @@ class Find:
     handle: Words = ()
 
 
-def find_identifiers(text: str, known: Lookup) -> list[Find]:
+def find_identifiers(text: str, known: Lookup | None) -> list[Find]:
     """In order, and not overlapping: of two that overlap, the earlier and longer wins."""
-    found = [*_contacts(text), *_signed_abuse(text), *_known_handles(text, known), *_at_names(text)]
+    by_name = _known_handles(text, known) if known else ()
+    if _SIGN.search(text):
+        found = [*_contacts(text), *_signed_abuse(text), *by_name, *_at_names(text)]
+    else:
+        found = [*by_name]
     kept: list[Find] = []
     for find in sorted(found, key=lambda find: (find.start, -find.end)):
         if not kept or find.start >= kept[-1].end:

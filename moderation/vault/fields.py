@@ -23,6 +23,9 @@ class Ciphertext(bytes):
     reported = False
 
 
+_NOTHING = Ciphertext()
+
+
 class _Opener(DeferredAttribute):
     """Opens a value when it is first read, so that listing rows decrypts nothing unasked."""
 
@@ -31,6 +34,9 @@ class _Opener(DeferredAttribute):
     def __get__(self, row: Any, cls: type[models.Model] | None = None) -> Any:
         if row is None:
             return self
+        held = row.__dict__.get(self.field.attname, _NOTHING)
+        if not isinstance(held, Ciphertext):
+            return held
         return row.__dict__[self.field.attname] if self.field.open(row) else self.field.broken()
 
     def __set__(self, row: models.Model, value: object) -> None:
@@ -75,7 +81,7 @@ class SealedField(models.Field[T, T]):
         if isinstance(held, Ciphertext):
             return held
         if not held:
-            return Ciphertext()
+            return _NOTHING
         return Ciphertext(seal(row.key.usable().cipher, self.encode(held), row.place(self.name)))
 
     def get_prep_value(self, value: object) -> bytes:
@@ -86,7 +92,7 @@ class SealedField(models.Field[T, T]):
         return bytes(value)
 
     def from_db_value(self, value: bytes | None, *_: object) -> Ciphertext:
-        return Ciphertext(value or b"")
+        return Ciphertext(value) if value else _NOTHING
 
     def get_default(self) -> T:
         return self.empty()

@@ -1,4 +1,3 @@
-import hmac
 import logging
 import os
 import uuid
@@ -8,11 +7,13 @@ from typing import ClassVar, Self
 
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.hmac import HMAC
 from cryptography.hazmat.primitives.kdf.hkdf import HKDFExpand
 from django.db import models
 from django.utils import timezone
 
 from moderation.common.errors import Outage
+from moderation.common.rows import Numerous
 from moderation.vault.fields import SealedField
 from moderation.vault.master import master_cipher
 from moderation.vault.sealing import UnreadableError, seal, unseal
@@ -39,7 +40,7 @@ class MasterKey(models.Model):
     chosen_at = models.DateTimeField(auto_now=True)
 
 
-class DataKey(models.Model):
+class DataKey(Numerous):
     """A key, wrapped by the master key. Deleting it deletes all that it seals.
 
     Unwrapped keys are never cached beyond the object, so a destroyed key is gone at once.
@@ -106,11 +107,13 @@ class DataKey(models.Model):
     def digest(self, *parts: str) -> uuid.UUID:
         """A blind index: equal values can be found without being stored."""
         value = "".join([f"{len(part)}:{part}" for part in parts]).encode("utf-8", "surrogatepass")
-        return uuid.UUID(bytes=hmac.digest(self._index_key, value, "sha256")[:16])
+        mac = self._index.copy()
+        mac.update(value)
+        return uuid.UUID(int=int.from_bytes(mac.finalize()[:16]))
 
     @cached_property
-    def _index_key(self) -> bytes:
-        return self._derive(b"index")
+    def _index(self) -> HMAC:
+        return HMAC(self._derive(b"index"), SHA256())
 
     def _derive(self, use: bytes) -> bytes:
         return HKDFExpand(SHA256(), 32, use).derive(self.unwrap())
@@ -126,7 +129,7 @@ class Damage(models.Model):
     seen_at = models.DateTimeField(default=timezone.now)
 
 
-class Sealed(models.Model):
+class Sealed(Numerous):
     """A row with sealed fields. Fetch many with `prefetch_related("key")`."""
 
     # The columns that tell this row from every other. They must be set before the first save.
