@@ -55,7 +55,8 @@ class Caller:
 
     def await_scores(self) -> None:
         while (vitals := self("vitals"))["pending"]:
-            time.sleep(0.1)
+            # Asking takes the same cores, so it is done seldom until the end is near.
+            time.sleep(min(2, 0.05 + vitals["pending"] / 10_000))
         assert not vitals["failed"]
 
 

@@ -30,6 +30,8 @@ ROOMS = 2_000
 A_CASE_IN = 100
 REQUESTS = 200
 INSULT = "you are a worthless idiot"
+_STEP = "Case, opened from the queue"
+_HTMX = {"HX-Request": "true", "HX-Target": "case"}
 _COLUMNS = "fingerprint, room_id, speaker_id, time, text"
 
 
@@ -85,14 +87,17 @@ class Community:
         return {
             "Queue, with its first case": lambda: "queue",
             "Case": lambda: f"cases/{pick(cases)}",
+            _STEP: lambda: f"cases/{pick(cases)}",
             "Search by user": lambda: f"search?speaker={pick(self.speakers).pseudonym}",
             "Search by time": lambda: f"search?{span}",
             "Search by both": lambda: f"search?speaker={pick(self.speakers).pseudonym}&{span}",
+            "For comparison, a page that reads nothing": lambda: "settings",
         }
 
     def milliseconds(self, url: str) -> dict[str, float]:
-        def get(path: str) -> float:
-            headers, start = {"Cookie": f"sessionid={self.cookie}"}, time.perf_counter()
+        def get(name: str, path: str) -> float:
+            headers = {"Cookie": f"sessionid={self.cookie}"} | (_HTMX if name == _STEP else {})
+            start = time.perf_counter()
             with urlopen(Request(f"{url}/s/{SPACE}/{path}", headers=headers)) as reply:
                 assert reply.read()
                 assert "sign-in" not in reply.url
@@ -100,7 +105,7 @@ class Community:
 
         sql("VACUUM ANALYZE")  # As autovacuum would have, had the days been days.
         return {
-            name: p95([get(path()) for _ in range(REQUESTS + 10)][10:])
+            name: p95([get(name, path()) for _ in range(REQUESTS + 10)][10:])
             for name, path in self.pages().items()
         }
 

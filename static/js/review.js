@@ -32,9 +32,11 @@ function neighbour(step) {
   return here < 0 ? document.querySelector(".item") : links[here + step];
 }
 
+const bringsACase = (target) => ["desk", "case"].includes(target.id);
+
 document.addEventListener("htmx:beforeRequest", (event) => {
   const { target, elt } = event.detail;
-  if (target.id !== "desk") return;
+  if (!bringsACase(target)) return;
   const unsaved = elt.id !== "decision" && document.getElementById("id_note")?.value.trim();
   if (unsaved && !confirm("Leave this case, and lose the note that you wrote?")) {
     event.preventDefault();
@@ -52,13 +54,23 @@ document.addEventListener("htmx:beforeSwap", () => {
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   document.getElementById("queue").scrollTop = queueScroll;
   if (target.id === "conversation") centre(".line.worst", ".line.pinned");
-  if (target.id !== "desk") return;
+  markRow();
+  if (!bringsACase(target)) return;
   if (document.activeElement === document.body) {
     document.getElementById("case-title").focus({ preventScroll: true });
   }
   window.scrollTo(0, 0);
   arrive();
 });
+
+// The queue and the case are replaced apart, so neither reply knows what the other shows.
+function markRow() {
+  const { row } = document.getElementById("case").dataset;
+  for (const item of document.querySelectorAll(".item")) {
+    if (item.id === row) item.setAttribute("aria-current", "true");
+    else item.removeAttribute("aria-current");
+  }
+}
 
 function arrive() {
   centre(".line.worst", ".line.pinned");

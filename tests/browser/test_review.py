@@ -21,6 +21,8 @@ def desk(page, live_server, space, moderator):
 def showing(page, case):
     expect(page.locator("#case-title")).to_contain_text(f"Case {case.pk} ")
     expect(page.locator(".htmx-request:not(#queue), .htmx-settling")).to_have_count(0)
+    expect(page).to_have_title(f"Case {case.pk} · Upstander")
+    expect(page.locator(".item[aria-current]")).to_have_id(f"case-{case.pk}")
 
 
 def test_keys_move_decide_and_undo(desk):
@@ -45,6 +47,20 @@ def test_keys_move_decide_and_undo(desk):
     expect(desk.get_by_role("dialog")).to_be_visible()
     assert inspect(desk, "keys") == []
     assert "idiot" not in desk.evaluate("JSON.stringify([localStorage, sessionStorage])")
+
+
+def test_moving_on_leaves_the_queue_in_place_and_its_mark_survives_new_cases(desk, space):
+    _, first, second = Case.objects.order_by("started_at")
+    queue = desk.query_selector("#queue")
+    desk.keyboard.press("j")
+    showing(desk, first)
+    assert queue.evaluate("element => element.isConnected")
+    assert desk.url.endswith(f"/cases/{first.pk}")
+
+    say(space, line("d4", THREAT, 60))
+    expect(desk.locator(".item")).to_have_count(4)
+    desk.keyboard.press("j")
+    showing(desk, second)
 
 
 def test_a_long_case_opens_at_its_worst_line(desk, space):

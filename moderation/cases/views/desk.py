@@ -37,6 +37,8 @@ class Desk:
         self.filters = self.form.filters()
         self.cursor = request.GET.get("cursor")
         self.params = {name: value for name, value in self.form.cleaned_data.items() if value}
+        place = {"cursor": self.cursor} if self.cursor else {}
+        self.links = {"filters": urlencode(self.params), "query": urlencode(self.params | place)}
 
     @cached_property
     def page(self) -> paging.Page[Case]:
@@ -53,7 +55,7 @@ class Desk:
         stays = {"cursor": self.cursor} if self.cursor and case in self.page.rows else {}
         return go(self.request, "case", case.pk, **self.params, **stays)
 
-    def queue_column(self, current: int | None) -> dict[str, Any]:
+    def queue_column(self) -> dict[str, Any]:
         total = len(self.head)
         backlog = transcripts.backlog(self.actor.space, up_to=BACKLOG_COUNTED)
         appeals = queries.open_appeals(self.actor.space)
@@ -61,7 +63,7 @@ class Desk:
             (
                 c.pk,
                 c.revision,
-                c.claimant and c.claimed_by_id,
+                c.claimant not in (None, self.actor.user) and c.claimed_by_id,
                 c.assignee_id,
                 c.escalated,
                 c.overdue,
@@ -76,11 +78,9 @@ class Desk:
             "backlog": backlog,
             "backlog_is_longer": backlog.pending == BACKLOG_COUNTED,
             "appeals": appeals,
-            "current": current,
             "status": self.filters.status,
             "filtered": self.params.keys() - {"status"},
-            "filters": urlencode(self.params),
-            "query": urlencode(self.params | ({"cursor": self.cursor} if self.cursor else {})),
+            **self.links,
             "cursor": self.cursor,
             # Lets a poll be answered with "nothing new", which leaves focus and scroll alone.
             "version": str(zlib.crc32(repr((state, total, backlog, appeals)).encode())),
@@ -111,6 +111,7 @@ class Desk:
         reasons.sort(key=lambda reason: -priority.gravity(reason[0]))
         return {
             **dossier(actor, case, decisions, typed.get("sanction", "")),
+            **self.links,
             "typed": typed,
             "case": case,
             "lines": shown,

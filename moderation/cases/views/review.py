@@ -33,7 +33,7 @@ def queue(request: StaffRequest) -> HttpResponse:
 
 @page(Right.REVIEW)
 def queue_updates(request: StaffRequest) -> HttpResponse:
-    column = Desk(request).queue_column(number(request.GET.get("current")))
+    column = Desk(request).queue_column()
     if column["version"] == request.GET.get("version"):
         return HttpResponse(status=204)
     return render(request, "cases/queue.html", column)
@@ -50,7 +50,7 @@ def context(request: StaffRequest, case_id: int) -> HttpResponse:
     """The middle column alone, so that a half-written note survives asking for more."""
     case = get_object_or_404(queries.cases(request.actor), pk=case_id)
     columns = Desk(request).case_columns(case, QueryDict())
-    return render(request, "cases/review.html#conversation", columns)
+    return render(request, "cases/case.html#conversation", columns)
 
 
 @page(Right.REVIEW, "POST")
@@ -87,14 +87,14 @@ def undo(request: StaffRequest, case_id: int) -> HttpResponse:
 
 
 def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
-    context = {
-        **desk.queue_column(case.pk if case else None),
-        **(desk.case_columns(case, desk.request.POST) if case else {}),
-        "filter_form": desk.filter_form(),
-        "last_decision": _last_decision(desk.request),
-    }
-    template = "cases/review.html#desk" if desk.request.htmx else "cases/review.html"
-    return render(desk.request, template, context, status=status)
+    request = desk.request
+    context = desk.case_columns(case, request.POST) if case else {}
+    context["last_decision"] = _last_decision(request)
+    if case and request.htmx.target == "case":
+        return render(request, "cases/case.html", context, status=status)
+    context |= desk.queue_column() | {"filter_form": desk.filter_form()}
+    template = "cases/review.html#desk" if request.htmx else "cases/review.html"
+    return render(request, template, context, status=status)
 
 
 def _last_decision(request: StaffRequest) -> Decision | None:

@@ -12,7 +12,8 @@ from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-PAGES = {"queue": 33, "case": 29, "poll": 8, "decide": 19, "search": 18, "list": 2}
+PAGES = {"queue": 33, "case": 29, "step": 22, "poll": 8, "decide": 19, "search": 18, "list": 2}
+FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
 PIPELINE = {"send": 48, "score": 54}
 
@@ -47,6 +48,7 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
     calls = {
         "queue": lambda: client.get(url(space, "queue"), follow=True),
         "case": lambda: client.get(url(space, "case", case.pk)),
+        "step": lambda: client.get(url(space, "case", case.pk), headers=FROM_THE_QUEUE),
         "poll": lambda: client.get(url(space, "queue-updates")),
         "decide": lambda: client.post(url(space, "decide", case.pk), decision),
         "search": lambda: client.get(url(space, "search", speaker=other.speaker.pseudonym)),
