@@ -1,6 +1,7 @@
 """The wheel, installed with the default dependencies alone, and run from an empty folder."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -31,7 +32,7 @@ def test_the_wheel_serves_pages_and_scores(tmp_path):
     assert not any((packages / name).exists() for name in ("torch", "templates", "tests"))
 
     empty.mkdir()
-    site = Installation(empty, PYTHONPATH="", PYTHONDONTWRITEBYTECODE="")
+    site = Installation(empty, PATH=os.defpath, PYTHONPATH="", PYTHONDONTWRITEBYTECODE="")
     site.program = [str(venv / "bin" / "upstander")]
     scored = site.run("score", "-", "--json", input="text\nyou are a worthless idiot\n")
     assert json.loads(scored.stdout)["flagged"]
