@@ -55,6 +55,7 @@ def look_up(actor: Actor, handle: str, reason: str) -> list[str]:
 def set_friends(actor: Actor, speaker: str, other: str, *, friends: bool) -> None:
     """Declare or end a friendship between two of the platform's ids."""
     actor.require(Right.SEND)
+    directory.hold_door(actor.space)
     pair = directory.speakers(actor.space, {speaker: (), other: ()})
     first, second = sorted(each.pk for each in pair.values())
     if friends:

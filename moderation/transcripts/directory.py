@@ -47,6 +47,11 @@ def steady(action: Callable[Concatenate[Space, P], T]) -> Callable[Concatenate[S
     return guarded
 
 
+def hold_door(space: Space) -> None:
+    """As `steady`, for the rest of a transaction. Take it before any other lock."""
+    lock("door", [space.pk], shared=True)
+
+
 def close_door(space: Space) -> None:
     """Wait for every `steady` action, and hold up new ones until the transaction ends."""
     lock("door", [space.pk])
@@ -143,12 +148,8 @@ def _keep(space: Space, entries: QuerySet[Entry], expected: int) -> list[Entry]:
     if len(found) == expected:
         return found
     lock_directory(space)
-    others = entries.exclude(pk__any=[entry.pk for entry in found])
-    if late := list(others):
-        others.filter(last_seen__lt=day).update(last_seen=day)
-    for entry in late:
-        entry.last_seen = max(entry.last_seen, day)
-    return found + late
+    entries.filter(last_seen__lt=day).update(last_seen=day)
+    return list(entries.all())  # All of them again: the wait may have been for an erasure.
 
 
 def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:

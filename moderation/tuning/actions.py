@@ -162,6 +162,7 @@ def set_profiles(actor: Actor, profiles: Sequence[Mapping[str, Any]]) -> None:
     names: dict[str, set[str]] = {each["speaker"]: set() for each in profiles}
     for each in profiles:
         names[each["speaker"]].update(filter(None, [each.get("speaker_name")]))
+    directory.hold_door(actor.space)
     speakers = directory.speakers(actor.space, names)
     lock("profiles", [actor.space.pk])
     rows = Profile.objects.select_related("key").in_bulk([each.pk for each in speakers.values()])
