@@ -37,8 +37,9 @@ const bringsACase = (target) => ["desk", "case"].includes(target.id);
 document.addEventListener("htmx:beforeRequest", (event) => {
   const { target, elt } = event.detail;
   if (!bringsACase(target)) return;
-  const unsaved = elt.id !== "decision" && document.getElementById("id_note")?.value.trim();
-  if (unsaved && !confirm("Leave this case, and lose the note that you wrote?")) {
+  const boxes = [...document.querySelectorAll("#case form[action] textarea")];
+  const unsaved = boxes.some((box) => box.value.trim() && box.form !== elt);
+  if (unsaved && !confirm("Go on, and lose what you wrote and did not save?")) {
     event.preventDefault();
     return;
   }

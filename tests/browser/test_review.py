@@ -63,6 +63,30 @@ def test_moving_on_leaves_the_queue_in_place_and_its_mark_survives_new_cases(des
     showing(desk, second)
 
 
+def test_a_case_that_comes_after_the_queue_was_redrawn_takes_the_old_ones_place(desk, space):
+    _, first, _ = Case.objects.order_by("started_at")
+    held = []
+    desk.route(f"**/cases/{first.pk}", lambda route: held.append(route))
+    desk.keyboard.press("j")
+    say(space, line("d4", INSULT, 60))
+    expect(desk.locator(".item")).to_have_count(4)
+    held[0].continue_()
+    showing(desk, first)
+    expect(desk.locator("#case")).to_have_count(1)
+
+
+def test_words_for_colleagues_are_not_lost_to_a_key(desk):
+    desk.get_by_text("Assign, escalate and more").click()
+    desk.get_by_label("For colleagues").fill("seen this one before")
+    desk.keyboard.press("Escape")
+    asked = []
+    desk.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    desk.keyboard.press("j")
+    desk.keyboard.press("c")
+    expect(desk.get_by_label("For colleagues")).to_have_value("seen this one before")
+    assert (len(asked), Decision.objects.count()) == (2, 0)
+
+
 def test_a_long_case_opens_at_its_worst_line(desk, space):
     jabs = [line("e5", INSULT, n, room="attic") for n in range(30)]
     say(space, *jabs, line("e5", THREAT, 60, room="attic"))
