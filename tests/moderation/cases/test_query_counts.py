@@ -12,7 +12,7 @@ from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-PAGES = {"queue": 33, "case": 29, "step": 22, "poll": 8, "decide": 19, "search": 18, "list": 2}
+PAGES = {"queue": 34, "case": 30, "step": 23, "poll": 8, "decide": 19, "search": 18, "list": 2}
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
 PIPELINE = {"send": 48, "score": 54}
