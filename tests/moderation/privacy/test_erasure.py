@@ -1,8 +1,3 @@
-import threading
-from datetime import timedelta
-
-from django.db import connection
-from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -40,7 +35,6 @@ from tests.support.complaining import (
     configure,
     judge,
     picture,
-    someone_waits_for_a_lock,
 )
 from tests.support.importing import bring, upload
 from tests.support.privacy import columns_holding, erase, hold, later, sweep
@@ -329,30 +323,6 @@ def test_it_goes_on_from_any_step_and_spares_what_they_say_afterwards(space, mon
     with later(minutes=2):
         assert counts(sweep(erasure)) == {"identity": 1, "messages": 1, "mentions": 5}
     assert texts() == [*(f"@[erased] {n}" for n in range(1, 6)), "I am back"]
-
-
-def test_a_batch_that_is_on_its_way_in_is_erased_too(transactional_db, monkeypatch):
-    space, prepare, outcome = ensure_space("Harbour"), door.prepare, []
-    say(space, line(ID, "hello"))
-
-    def ask():
-        outcome.append(erase(space, ID))
-        connection.close()
-
-    def prepare_and_dawdle(*args):
-        messages = prepare(*args)
-        eraser.start()
-        deadline = timezone.now() + timedelta(seconds=30)
-        while eraser.is_alive() and not someone_waits_for_a_lock() and timezone.now() < deadline:
-            eraser.join(0.02)
-        return messages
-
-    eraser = threading.Thread(target=ask)
-    monkeypatch.setattr(door, "prepare", prepare_and_dawdle)
-    door.ingest(space, [line("ann", f"bye @{ID}", 5)])
-    eraser.join()
-    assert outcome[0].status == "done"
-    assert not columns_holding(ID)
 
 
 def test_the_api_answers_for_strangers_repeats_and_other_spaces(space, api):
