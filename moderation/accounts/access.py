@@ -7,8 +7,7 @@ from urllib.parse import urlsplit
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
@@ -37,8 +36,8 @@ def page(right: Right, *methods: str) -> Callable[[View], View]:
         def guarded(request: StaffRequest, space: str, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 return _leave(request, redirect_to_login(_page_in_view(request)).url)
-            memberships = request.user.memberships.select_related("space__key")
-            member = get_object_or_404(memberships, space__slug=space)
+            if not (member := request.user.places.get(space)):
+                raise Http404
             if member.space.requires_second_factor and not queries.has_second_factor(member.user):
                 return _leave(request, reverse("mfa_index"))
             request.actor = Actor.member(member, recent=sessions.is_recent(request))

@@ -5,7 +5,7 @@ Requests are validated and replies are made by the very serializers that OpenAPI
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
@@ -138,11 +138,14 @@ class Endpoint(APIView):
         self, rows: QuerySet[Any] | Sequence[Any], order: Sequence[str] = ("-id",)
     ) -> dict[str, Any]:
         """One page, as `paged` serializes it. Rows that are not a query keep their own order."""
-        asked = validated_query(PageQuery, self.request.query_params)
         if isinstance(rows, Sequence):
-            found = paging.slice_of(rows, asked.get("cursor"), asked["limit"])
-        else:
-            found = paging.page(rows, order, asked.get("cursor"), asked["limit"])
+            return self.page_from(partial(paging.slice_of, rows))
+        return self.page_from(partial(paging.page, rows, order))
+
+    def page_from(self, find: Callable[[str | None, int], paging.Page[Any]]) -> dict[str, Any]:
+        """`find` is given the cursor and the size that were asked for."""
+        asked = validated_query(PageQuery, self.request.query_params)
+        found = find(asked.get("cursor"), asked["limit"])
         return {"results": found.rows, "next": self.link_to(found.next)}
 
     def link_to(self, cursor: str | None) -> str | None:

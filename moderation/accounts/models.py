@@ -8,8 +8,10 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from moderation.accounts.rights import Role, Scope
+from moderation.common.prepared import prepared
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import DataKey, Sealed
 
@@ -56,11 +58,13 @@ class User(AbstractBaseUser):
 
     objects = BaseUserManager()
 
-    @property
-    def places(self) -> "models.QuerySet[Membership]":
-        """Their spaces, with only what the switcher shows of each."""
-        shown = ("user", "role", "space__slug", "space__name")
-        return self.memberships.select_related("space").only(*shown)
+    @cached_property
+    def places(self) -> dict[str, "Membership"]:
+        """By the space's slug, as they stood when first asked for."""
+        found = _memberships(user=self.pk)
+        for each in found:
+            each.user = self
+        return {each.space.slug: each for each in found}
 
     def get_session_auth_hash(self) -> str:
         return f"{super().get_session_auth_hash()}.{self.sign_outs}"
@@ -84,6 +88,11 @@ class Membership(models.Model):
         return reverse(
             "audit-log" if self.role == Role.AUDITOR else "queue", args=[self.space.slug]
         )
+
+
+@prepared
+def _memberships(*, user: int) -> models.QuerySet[Membership]:
+    return Membership.objects.filter(user=user).select_related("space__key")
 
 
 class Invitation(models.Model):

@@ -8,7 +8,8 @@ from django.http import QueryDict
 
 from moderation.cases.ladder import Measure, offered
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
-from moderation.cases.queries import LISTED, VIEWS, Filters
+from moderation.cases.queries import LISTED
+from moderation.cases.worklists import VIEWS, Filters
 from moderation.common.forms import Form, Select
 from moderation.common.templatetags.ui import label
 from moderation.common.text import printable

@@ -1,13 +1,11 @@
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, TypeVar
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
-from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import Space, User
+from moderation.accounts.models import Membership, Space, User
 from moderation.accounts.rights import RIGHTS, Right, Role
 from moderation.cases import blinding, evidence
 from moderation.cases.lines import Line, in_order
@@ -17,63 +15,29 @@ from moderation.cases.models import (
     Case,
     Complaint,
     Decision,
+    Entry,
     Evidence,
     Flag,
     Outcome,
+    Pin,
     Sanction,
     Screenshot,
     Status,
 )
-from moderation.common import paging
+from moderation.common.prepared import Counted, ago, prepared
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts import windows
-from moderation.transcripts.models import Room
 
+Made = TypeVar("Made", Decision, Entry)
 LISTED = (Status.OPEN, Status.UNSURE, Status.CONFIRMED, Status.REJECTED)
-BY_PRIORITY = ("-late", "-priority", "id")
-LAST_CLOSED_FIRST = ("-closed_at", "-id")
-# Pages count no further, so that a long queue is drawn as fast as a short one.
-COUNTED = 1000
-_ROOMS_OFFERED = 20
-_IN_A_ROW = (
-    *("status", "revision", "priority", "late", "categories", "flag_count", "blind_check"),
-    *("opened_at", "closed_at", "due_at", "reporter_count", "uncorroborated", "escalated"),
-    *("claimed_until", "claimed_by__name", "assignee__name", "speaker__pseudonym", "room"),
-)
 # How far "more context" reaches into the retained messages.
 _FAR = timedelta(days=7)
 _WITHHELD = Q(blind_check=True, status__in=UNDECIDED)
 
 
-VIEWS = {
-    "": "All cases",
-    "mine": "Assigned to me",
-    "complaints": "With complaints",
-    "overdue": "Overdue",
-    "escalated": "Escalated",
-}
-
-
-@dataclass(frozen=True)
-class Filters:
-    status: str = Status.OPEN
-    category: str = ""
-    room: int | None = None
-    older_than: timedelta | None = None
-    newer_than: timedelta | None = None
-    # One of VIEWS.
-    show: str = ""
-
-    @property
-    def order(self) -> tuple[str, ...]:
-        closed = self.status in (Status.CONFIRMED, Status.REJECTED)
-        return LAST_CLOSED_FIRST if closed else BY_PRIORITY
-
-
 def expired(space: Space, days: int | None = None) -> Q:
-    now = timezone.now()
-    free = Q(held_until=None) | Q(held_until__lte=now)
-    return Q(closed_at__lte=now - timedelta(days or space.evidence_days), on_hold=False) & free
+    free = Q(held_until=None) | Q(held_until__lte=ago())
+    return Q(closed_at__lte=ago(timedelta(days or space.evidence_days)), on_hold=False) & free
 
 
 def expired_in(space: Space, days: int | None = None) -> QuerySet[Case]:
@@ -84,62 +48,6 @@ def cases(actor: Actor) -> QuerySet[Case]:
     actor.require(Right.LIST)
     retained = Case.objects.filter(space=actor.space).exclude(expired(actor.space))
     return retained.select_related("speaker", "claimed_by", "assignee")
-
-
-def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
-    """With no status, every case that is listed anywhere."""
-    now = timezone.now()
-    conditions = {
-        "status__in": [filters.status] if filters.status else LISTED,
-        "categories__contains": filters.category and [filters.category],
-        "room": filters.room,
-        "opened_at__lte": filters.older_than and now - filters.older_than,
-        "opened_at__gte": filters.newer_than and now - filters.newer_than,
-        "assignee": filters.show == "mine" and actor.user,
-        "reporter_count__gte": int(filters.show == "complaints"),
-        "due_at__lte": filters.show == "overdue" and now,
-        "escalated": filters.show == "escalated",
-    }
-    return cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
-
-
-def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
-    """As `queue`, except that to a person, open means all that awaits their own verdict."""
-    if filters.status != Status.OPEN or not actor.user:
-        return queue(actor, filters)
-    awaiting = Q(escalated=False) & ~Q(voters__contains=[actor.user.pk])
-    if Right.MANAGE in actor.rights or filters.show == "escalated":
-        awaiting |= Q(escalated=True)
-    return queue(actor, replace(filters, status="")).filter(awaiting, status__in=UNDECIDED)
-
-
-def next_case(
-    actor: Actor, filters: Filters, after: Case | None = None, since: datetime | None = None
-) -> Case | None:
-    """The case to take up: the first that is free, passing over those skipped to reach `after`."""
-    taken = Q(claimed_until__gt=timezone.now()) & ~Q(claimed_by=actor.user)
-    free = worklist(actor, filters).exclude(taken).order_by(*filters.order)
-    if filters.status == Status.OPEN and actor.user:
-        free = free.filter(Q(assignee=None) | Q(assignee=actor.user))
-        free = free.exclude(skipped_by__contains=[actor.user.pk])
-    if after is None:
-        return free.first()
-    free = free.exclude(pk=after.pk)
-    onward = paging.after(BY_PRIORITY, paging.position_of(after, BY_PRIORITY))
-    if since:  # What came in while that one was being read has not been skipped.
-        onward |= Q(opened_at__gte=since)
-    return free.filter(onward).first() or free.first()
-
-
-def head(actor: Actor, filters: Filters) -> list[int | None]:
-    """The room of each case of the worklist, up to one more than COUNTED."""
-    rooms = worklist(actor, filters).order_by(*filters.order).values_list("room", flat=True)
-    return list(rooms[: COUNTED + 1])
-
-
-def listing(actor: Actor, filters: Filters) -> QuerySet[Case]:
-    """The worklist with only what its rows show, since each column costs the ORM time."""
-    return worklist(actor, filters).select_related("room__key").only(*_IN_A_ROW)
 
 
 def in_hand(actor: Actor) -> Case | None:
@@ -160,22 +68,42 @@ def open_count(space: Space) -> int:
     return Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None).count()
 
 
-def commonest_rooms(actor: Actor, among: Iterable[int | None]) -> QuerySet[Room]:
-    actor.require(Right.REVIEW)
-    ids = [room for room, _ in Counter(among).most_common(_ROOMS_OFFERED)]
-    return Room.objects.filter(space=actor.space, pk__any=ids).select_related("key")
-
-
 def flags(actor: Actor, case: Case) -> list[Flag]:
     actor.require(Right.REVIEW)
-    raised = case.flags.select_related("key").order_by("time", "sequence")
-    return blinding.as_shown(case, list(raised))
+    return blinding.as_shown(case, _flags(case=case.pk))
+
+
+@prepared
+def _flags(*, case: int) -> QuerySet[Flag]:
+    return Flag.objects.filter(case=case).select_related("key").order_by("time", "sequence")
+
+
+def pins(actor: Actor, case: Case) -> list[Pin]:
+    actor.require(Right.REVIEW)
+    return _pins(case=case.pk)
+
+
+@prepared
+def _pins(*, case: int) -> QuerySet[Pin]:
+    return Pin.objects.filter(case=case)
 
 
 def decisions(actor: Actor, case: Case) -> list[Decision]:
+    return made_in(Decision, actor, case)
+
+
+def made_in(kind: type[Made], actor: Actor, case: Case) -> list[Made]:
+    """What staff did in a case. In a blind review, only what this person did."""
     actor.require(Right.REVIEW)
-    made = case.decisions.select_related("user").prefetch_related("key")
-    return list(made.filter(author=actor.name) if blind(actor, case) else made)
+    made: list[Made] = _made(kind, case=case.pk)
+    for each in made:
+        each.case = case
+    return [each for each in made if each.author == actor.name or not blind(actor, case)]
+
+
+@prepared
+def _made(kind: type[Decision | Entry], *, case: int) -> QuerySet[Any]:
+    return kind.objects.filter(case=case).select_related("user", "key")
 
 
 def sanctions(actor: Actor, case: Case) -> list[Sanction]:
@@ -194,6 +122,13 @@ def assignees(actor: Actor) -> QuerySet[User]:
     actor.require(Right.REVIEW)
     roles = [role for role in Role if Right.REVIEW in RIGHTS[role]]
     return User.objects.filter(memberships__space=actor.space, memberships__role__in=roles)
+
+
+@prepared
+def reviewers(actor: Actor) -> QuerySet[Membership, tuple[int, str]]:
+    """The id and name of each."""
+    actor.require(Right.REVIEW)
+    return actor.space.reviewers.order_by("user__name").values_list("user", "user__name")
 
 
 def blind(actor: Actor, case: Case) -> bool:
@@ -219,12 +154,23 @@ def appeals(actor: Actor) -> QuerySet[Appeal]:
 
 
 def open_appeals(space: Space) -> int:
-    return Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).count()
+    return sum(_open_appeals(space=space.pk))
+
+
+@prepared
+def _open_appeals(*, space: int) -> QuerySet[Space, int]:
+    waiting = Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).values("pk")
+    return Space.objects.filter(pk=space).values_list(Counted(waiting), flat=True)
 
 
 def evidence_of(actor: Actor, case: Case) -> Evidence | None:
     actor.require(Right.REVIEW)
-    return Evidence.objects.select_related("key").filter(case=case).first()
+    return _evidence.first(case=case.pk)
+
+
+@prepared
+def _evidence(*, case: int) -> QuerySet[Evidence]:
+    return Evidence.objects.filter(case=case).select_related("key")
 
 
 def conversation(actor: Actor, case: Case, more: int = 0) -> list[Line]:
@@ -260,8 +206,21 @@ def history(actor: Actor, case: Case) -> History:
     """The speaker's other cases."""
     if case.speaker_id is None:
         return History({}, [])
-    others = queue(actor, Filters(status="")).filter(speaker=case.speaker_id).exclude(pk=case.pk)
-    others = others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED)).exclude(_WITHHELD)
-    counts = dict(others.values_list("status").annotate(Count("pk")))
-    recent = others.select_related(None).order_by("-started_at")[:5]
-    return History(counts, list(recent) if counts else [])
+    counts = dict(_others_counted(actor, speaker=case.speaker_id, but=case.pk))
+    recent = _others_latest(actor, speaker=case.speaker_id, but=case.pk) if counts else []
+    return History(counts, recent)
+
+
+@prepared
+def _others_counted(actor: Actor, *, speaker: int, but: int) -> QuerySet[Case, tuple[str, int]]:
+    return _others(actor, speaker, but).values_list("status").annotate(Count("pk"))
+
+
+@prepared
+def _others_latest(actor: Actor, *, speaker: int, but: int) -> QuerySet[Case]:
+    return _others(actor, speaker, but).select_related(None).order_by("-started_at")[:5]
+
+
+def _others(actor: Actor, speaker: int, but: int) -> QuerySet[Case]:
+    others = cases(actor).filter(status__in=LISTED, speaker=speaker).exclude(pk=but)
+    return others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED)).exclude(_WITHHELD)

@@ -32,8 +32,7 @@ def timeline(actor: Actor, case: Case) -> list[Moment]:
 
 
 def entries(actor: Actor, case: Case) -> list[Entry]:
-    made = case.entries.select_related("user").prefetch_related("key")
-    return list(made.filter(author=actor.name) if queries.blind(actor, case) else made)
+    return queries.made_in(Entry, actor, case)
 
 
 def _opening(actor: Actor, case: Case) -> str:

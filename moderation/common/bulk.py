@@ -3,7 +3,7 @@
 The ORM takes several times longer to put a thousand values into SQL than PostgreSQL to use them.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
 from uuid import UUID
@@ -79,14 +79,6 @@ def update(model: type[models.Model], name: str, values: Mapping[int, float]) ->
         )
 
 
-def attach(rows: Collection[models.Model], name: str, among: models.QuerySet[Any]) -> None:
-    """As `prefetch_related` along a foreign key, with less work for each row."""
-    column = f"{name}_id"
-    related = among.filter(pk__any={getattr(row, column) for row in rows}).in_bulk()
-    for row in rows:
-        row._state.fields_cache[name] = related.get(getattr(row, column))
-
-
 def as_array(values: Iterable[object]) -> str:
     """Numbers or UUIDs as one parameter."""
     written = [v.hex if type(v) is UUID else str(v) for v in values if v is not None]
@@ -101,8 +93,9 @@ class AnyOf(models.Lookup[Any]):
 
     lookup_name = "any"
 
-    def get_prep_lookup(self) -> str:
-        return as_array(self.rhs)
+    def get_prep_lookup(self) -> object:
+        # An expression is a prepared query's keyword, which becomes an array when it is filled in.
+        return self.rhs if isinstance(self.rhs, models.Expression) else as_array(self.rhs)
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         column, parameters = self.process_lhs(compiler, connection)

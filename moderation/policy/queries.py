@@ -2,6 +2,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -9,7 +10,7 @@ from django.db.models import QuerySet
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.common.prepared import FirstRow
+from moderation.common.prepared import prepared
 from moderation.policy import changes
 from moderation.policy.documents import from_document, to_document
 from moderation.policy.learned import Learned, model_id
@@ -47,17 +48,15 @@ class Proposed:
         return self.space.key.digest("draft", str(self.live.number), body)
 
 
-_newest = FirstRow(
-    lambda pk: (
-        PolicyVersion.objects.filter(space=pk).order_by("-number").values_list("pk", "model")
-    ),
-    1,
-)
+@prepared
+def _newest(*, space: int) -> QuerySet[PolicyVersion, tuple[Any, ...]]:
+    versions = PolicyVersion.objects.filter(space=space).order_by("-number")
+    return versions.values_list("pk", "model")[:1]
 
 
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
-    return _load(*(_newest(space.pk) or (_first_version(space).pk, None)))
+    return _load(*(_newest.first(space=space.pk) or (_first_version(space).pk, None)))
 
 
 def draft(actor: Actor) -> Proposed:

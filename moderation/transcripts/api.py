@@ -1,4 +1,5 @@
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.http import Http404
@@ -170,7 +171,7 @@ class Messages(Endpoint):
         """
         asked = dict(self.params)
         asked["speakers"] = [asked.pop("speaker")] if "speaker" in asked else []
-        page = self.page(queries.search(self.actor, **asked), ["-time", "-id"])
+        page = self.page_from(partial(queries.search, self.actor, **asked))
         self.actor.audit_read("message", **asked)
         return page
 

@@ -1,6 +1,6 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from uuid import UUID
 
 from django.conf import settings
@@ -10,12 +10,14 @@ import scoring
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.common.bulk import attach
-from moderation.transcripts.directory import expired, unseen
+from moderation.common import paging
+from moderation.common.prepared import Counted, attach, prepared
+from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
 
+_NEWEST_FIRST = ("-time", "-id")
 SHOW = {
     "": Q(),
     "flagged": ~Q(flagged_for=""),
@@ -36,32 +38,50 @@ def message_keys(space: Space) -> QuerySet[DataKey]:
 
 def expired_keys(space: Space, days: int | None = None) -> QuerySet[DataKey]:
     """A day's messages expire together, at midnight UTC, so that none outlives its retention."""
-    return message_keys(space).filter(day__lte=today() - timedelta(days or space.message_days))
+    return message_keys(space).filter(day__lte=_last_expired(space, days))
 
 
 def retained(space: Space) -> QuerySet[Message]:
     """A space's messages, ready to read. Expired ones are left out even if not yet deleted."""
-    return (
-        _unexpired(space)
-        .annotate(unscored=Exists(Pending.objects.filter(message_id=OuterRef("pk"))))
-        .select_related("speaker")
-        .prefetch_related("key")
-    )
+    found = _with_unscored(_unexpired(space, _expired_ids(space)))
+    return found.select_related("speaker").prefetch_related("key")
 
 
 def fetch(space: Space, ids: Collection[int]) -> dict[int, Message]:
     """As `retained(space).in_bulk(ids)` without `unscored`, and fast enough for the workers."""
     if not ids:
         return {}
-    found = _unexpired(space).filter(pk__any=ids).in_bulk()
-    attach(found.values(), "key", DataKey.objects.all())
-    attach(found.values(), "speaker", Speaker.objects.only("pseudonym"))
+    found = {each.pk: each for each in _numbered(space, expired=_expired_ids(space), ids=list(ids))}
+    attach(found.values(), "key")
+    attach(found.values(), "speaker")
     return found
 
 
-def _unexpired(space: Space) -> QuerySet[Message]:
-    expired = list(expired_keys(space).values_list("pk", flat=True))
-    return Message.objects.filter(space=space).exclude(key__in=expired)
+@prepared
+def _numbered(space: Space, *, expired: list[int], ids: list[int]) -> QuerySet[Message]:
+    return _unexpired(space, expired).filter(pk__any=ids)
+
+
+def _unexpired(space: Space, expired: list[int]) -> QuerySet[Message]:
+    found = Message.objects.filter(space=space)
+    return found.exclude(key__any=expired) if expired else found
+
+
+def _expired_ids(space: Space) -> list[int]:
+    return _keys_until(space, day=_last_expired(space))
+
+
+@prepared
+def _keys_until(space: Space, *, day: date) -> QuerySet[DataKey, int]:
+    return message_keys(space).filter(day__lte=day).values_list("pk", flat=True)
+
+
+def _last_expired(space: Space, days: int | None = None) -> date:
+    return today() - timedelta(days or space.message_days)
+
+
+def _with_unscored(found: QuerySet[Message]) -> QuerySet[Message]:
+    return found.annotate(unscored=Exists(Pending.objects.filter(message_id=OuterRef("pk"))))
 
 
 def wordings(originals: Collection[UUID]) -> Q:
@@ -76,22 +96,45 @@ def messages(actor: Actor) -> QuerySet[Message]:
 
 def search(
     actor: Actor,
+    cursor: str | None,
+    size: int,
     *,
     speakers: Sequence[str] = (),
     room: int | None = None,
     since: datetime | None = None,
     until: datetime | None = None,
     show: str = "",
+) -> paging.Page[Message]:
+    """Newest first. `speakers` are pseudonyms. `until` is exclusive."""
+    actor.require(Right.REVIEW)
+    space = actor.space
+    named = [pk for name in speakers for pk in _speaker_named(space=space.pk, pseudonym=name)]
+    if speakers and not named:
+        return paging.Page([], None)
+    # Asked for one speaker, and not a list of one, PostgreSQL reads the index in order.
+    whose = {"speaker": named[0]} if len(named) == 1 else {"speaker__any": named}
+    bounds = whose | {"room": room, "time__gte": since, "time__lt": until}
+    found = _hits(space, show, cursor, size, expired=_expired_ids(space), **bounds)
+    attach(found, "key")
+    attach(found, "speaker")
+    attach(found, "room", "key")
+    return paging.cut(found, _NEWEST_FIRST, size)
+
+
+@prepared
+def _speaker_named(*, space: int, pseudonym: str) -> QuerySet[Speaker, int]:
+    return Speaker.objects.filter(space=space, pseudonym=pseudonym).values_list("pk", flat=True)
+
+
+@prepared
+def _hits(
+    space: Space, show: str, cursor: str | None, size: int, *, expired: list[int], **bounds: object
 ) -> QuerySet[Message]:
-    """`speakers` are pseudonyms. `until` is exclusive."""
-    found = messages(actor).filter(SHOW[show]).prefetch_related("room__key")
+    found = _with_unscored(_unexpired(space, expired)).filter(SHOW[show])
     if not show:  # What was deleted shows only where it needs a moderator's eye.
         found = found.exclude(change=Change.DELETED, flagged_for="")
-    if speakers:
-        named = Speaker.objects.filter(space=actor.space, pseudonym__in=speakers)
-        found = found.filter(speaker__in=list(named.values_list("pk", flat=True)))
-    bounds = {"room": room, "time__gte": since, "time__lt": until}
-    return found.filter(**{lookup: value for lookup, value in bounds.items() if value})
+    found = found.filter(**{lookup: value for lookup, value in bounds.items() if value})
+    return paging.ahead(found, _NEWEST_FIRST, cursor, size)
 
 
 def speakers_of(actor: Actor) -> QuerySet[Speaker]:
@@ -105,10 +148,15 @@ def rooms(actor: Actor) -> QuerySet[Room]:
     return kept.select_related("key")
 
 
-def recent_rooms(actor: Actor) -> QuerySet[Room]:
+def recent_rooms(actor: Actor, most: int) -> list[Room]:
     actor.require(Right.REVIEW)
-    spoken_in = Room.objects.filter(space=actor.space).exclude(unseen(actor.space))
-    return spoken_in.select_related("key").order_by("-last_seen", "-id")
+    return _rooms_seen(most, space=actor.space.pk, after=_last_expired(actor.space))
+
+
+@prepared
+def _rooms_seen(most: int, *, space: int, after: date) -> QuerySet[Room]:
+    spoken_in = Room.objects.filter(space=space, last_seen__gt=after)
+    return spoken_in.select_related("key").order_by("-last_seen", "-id")[:most]
 
 
 def room_named(actor: Actor, name: str) -> Room | None:
@@ -117,11 +165,17 @@ def room_named(actor: Actor, name: str) -> Room | None:
 
 def backlog(space: Space, up_to: int | None = None) -> Backlog:
     """A page gives `up_to`, since an import can leave millions to count."""
-    rows = Pending.objects.filter(space=space).order_by("bulk", "message_id").values("pk")
-    return Backlog(
-        pending=rows.filter(failed=False)[:up_to].count(),
-        failed=rows.filter(failed=True).count(),
-    )
+    return Backlog(*(_backlog.first(up_to, space=space.pk) or (0, 0)))
+
+
+@prepared
+def _backlog(up_to: int | None, *, space: int) -> QuerySet[Space, tuple[int, int]]:
+    rows = Pending.objects.filter(space=space).values("pk")
+    pending = rows.filter(failed=False)
+    if up_to:  # In the order of the index, so that it is read no further.
+        pending = pending.order_by("bulk", "message_id")[:up_to]
+    counts = Counted(pending), Counted(rows.filter(failed=True))
+    return Space.objects.filter(pk=space).values_list(*counts)
 
 
 def waiting_since(space: Space) -> datetime | None:

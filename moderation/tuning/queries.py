@@ -77,7 +77,7 @@ def automatic_decisions(actor: Actor) -> dict[str, int]:
 
 def cases_against(actor: Actor, speakers: list[Speaker]) -> QuerySet[Case]:
     """A blind check says nothing of its speaker yet, nor a sample unless it was confirmed."""
-    listed = cases.queue(actor, cases.Filters(status="")).filter(speaker__in=speakers)
+    listed = cases.cases(actor).filter(status__in=cases.LISTED, speaker__in=speakers)
     listed = listed.exclude(blind_check=True, status__in=UNDECIDED)
     return listed.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
 

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from uuid import UUID
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -6,6 +7,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import Flag
+from moderation.common.prepared import prepared
 from moderation.imports.models import Import, State, Via
 from moderation.voice.models import Clip
 
@@ -21,9 +23,13 @@ def audible(actor: Actor, case_id: int) -> QuerySet[Flag]:
 def with_clips(flags: Sequence[Flag]) -> list[Flag]:
     if not flags:
         return []
-    clips = Clip.objects.filter(fingerprint__any=[flag.fingerprint for flag in flags])
-    heard = set(clips.values_list("fingerprint", flat=True))
+    heard = _heard(among=[flag.fingerprint for flag in flags])
     return [flag for flag in flags if flag.fingerprint in heard]
+
+
+@prepared
+def _heard(*, among: list[UUID]) -> QuerySet[Clip, UUID]:
+    return Clip.objects.filter(fingerprint__any=among).values_list("fingerprint", flat=True)
 
 
 def sent(actor: Actor) -> QuerySet[Import]:

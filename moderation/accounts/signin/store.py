@@ -11,17 +11,18 @@ from typing import Any
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.base_session import AbstractBaseSession
-from django.utils import timezone
+from django.contrib.sessions.models import Session
+from django.db.models import QuerySet
 
+from moderation.common.prepared import ago, prepared
 from moderation.vault.sealing import UnreadableError, seal, unseal
 
 
 class SessionStore(db.SessionStore):
     def load(self) -> dict[str, Any]:
-        live = self.model.objects.filter(expire_date__gt=timezone.now())
-        row = live.filter(pk=_row_key(self.session_key)).first()
+        stored = _live.first(key=_row_key(self.session_key))
         try:
-            sealed = base64.b64decode(row.session_data if row else "")
+            sealed = base64.b64decode(stored or "")
             data: dict[str, Any] = self.serializer().loads(
                 unseal(self._cipher(), sealed, "session")
             )
@@ -47,6 +48,12 @@ class SessionStore(db.SessionStore):
 
     def _cipher(self) -> AESGCM:
         return AESGCM(_derive(self.session_key, b"seal"))
+
+
+@prepared
+def _live(*, key: str) -> QuerySet[Session, str]:
+    live = Session.objects.filter(pk=key, expire_date__gt=ago())
+    return live.values_list("session_data", flat=True)
 
 
 def _row_key(cookie: str | None) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import queries, sanctions
+from moderation.cases import queries, sanctions, worklists
 from moderation.cases.actions.deciding import decide
 from moderation.cases.ladder import NOTHING, Measure
 from moderation.cases.models import Case, Verdict
@@ -32,7 +32,7 @@ def decide_many(
     """`revisions` has each case as it was seen. A speaker with several cases is sanctioned once."""
     actor.require(Right.REVIEW)
     tally, sanctioned = Tally(), set()
-    cases = queries.cases(actor).filter(pk__in=revisions).order_by(*queries.BY_PRIORITY)
+    cases = queries.cases(actor).filter(pk__in=revisions).order_by(*worklists.BY_PRIORITY)
     for case in cases:
         spared = case.speaker_id in sanctioned or not sanctions.sanctionable(case)
         try:

@@ -2,7 +2,8 @@ from collections.abc import Collection
 from datetime import timedelta
 
 from django.db import transaction
-from django.shortcuts import get_object_or_404
+from django.db.models import QuerySet
+from django.http import Http404
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
@@ -11,6 +12,7 @@ from moderation.cases import panel, queries, sanctions, verdicts
 from moderation.cases.ladder import Measure
 from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, Status, Verdict
 from moderation.common.errors import Refused
+from moderation.common.prepared import prepared
 
 CLAIM = timedelta(minutes=10)
 
@@ -119,9 +121,15 @@ def obstacle(actor: Actor, case: Case) -> str:
 
 def locked(actor: Actor, case_id: int) -> Case:
     actor.require(Right.REVIEW)
+    if not (case := _locked.first(actor, pk=case_id)):
+        raise Http404
+    return case
+
+
+@prepared
+def _locked(actor: Actor, *, pk: int) -> QuerySet[Case]:
     # The joined rows are read after the lock: a wait would leave them as they were before it.
-    rows = queries.cases(actor).select_related(None).select_for_update(no_key=True)
-    return get_object_or_404(rows, pk=case_id)
+    return queries.cases(actor).select_related(None).select_for_update(no_key=True).filter(pk=pk)
 
 
 def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> Stage:

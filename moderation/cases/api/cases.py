@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.cases import queries, sanctions, timeline
+from moderation.cases import queries, sanctions, timeline, worklists
 from moderation.cases.actions import deciding, revealing
 from moderation.cases.api import complaints, shapes
 from moderation.cases.forms import CATEGORIES
@@ -52,11 +52,11 @@ class Cases(Endpoint):
         `status` of `confirmed` or `rejected`, the last closed.
         """
         asked = dict(self.params)
-        filters = queries.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
+        filters = worklists.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
         asked |= (
             {"blind_check": True} if filters.show == "blind_checks" else {"sample_weight": None}
         )
-        return self.page(queries.queue(self.actor, filters).filter(**asked), filters.order)
+        return self.page(worklists.queue(self.actor, filters).filter(**asked), filters.order)
 
 
 class NoteSerializer(serializers.Serializer[Any]):

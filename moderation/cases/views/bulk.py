@@ -9,7 +9,7 @@ from django.shortcuts import render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import display, evidence, queries, sanctions
+from moderation.cases import display, evidence, queries, sanctions, worklists
 from moderation.cases.actions import bulk, revealing
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import Case, Procedure
@@ -32,8 +32,8 @@ def decide_many(request: StaffRequest) -> HttpResponse:
         for pk, why in list(tally.refused.items())[:5]:
             messages.warning(request, f"Case {pk} was left. {why}")
         return go(request, "bulk", **desk.params)
-    waiting = queries.worklist(actor, desk.filters).filter(closed_at=None, blind_check=False)
-    cases = waiting.order_by(*queries.BY_PRIORITY).select_related("room__key", "evidence__key")
+    waiting = worklists.worklist(actor, desk.filters).filter(closed_at=None, blind_check=False)
+    cases = waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key", "evidence__key")
     shown = list(cases.prefetch_related("flags__key")[: bulk.MAX_CASES])
     if shown:
         actor.audit_read("case", *(case.pk for case in shown))

@@ -10,18 +10,16 @@ from django.http import HttpResponseRedirect, QueryDict
 from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
-from moderation.cases import display, priority, queries
+from moderation.cases import display, priority, queries, worklists
 from moderation.cases.actions.deciding import may_undo, obstacle
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
 from moderation.cases.views.dossier import dossier
 from moderation.common import paging
-from moderation.common.bulk import attach
+from moderation.common.prepared import attach
 from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
-from moderation.transcripts.models import Room
 
-ROWS = 20
 MORE_LINES = 25
 BACKLOG_COUNTED = 10_000
 
@@ -42,12 +40,11 @@ class Desk:
 
     @cached_property
     def page(self) -> paging.Page[Case]:
-        cases = queries.listing(self.actor, self.filters)
-        return paging.page(cases, self.filters.order, self.cursor, ROWS)
+        return worklists.listing(self.actor, self.filters, self.cursor)
 
     @cached_property
     def head(self) -> list[int | None]:
-        return queries.head(self.actor, self.filters)
+        return worklists.head(self.actor, self.filters)
 
     def go_to(self, case: Case | None) -> HttpResponseRedirect:
         if case is None:
@@ -73,8 +70,8 @@ class Desk:
         ]
         return {
             "page": self.page,
-            "total": min(total, queries.COUNTED),
-            "and_more": total > queries.COUNTED,
+            "total": min(total, worklists.COUNTED),
+            "and_more": total > worklists.COUNTED,
             "backlog": backlog,
             "backlog_is_longer": backlog.pending == BACKLOG_COUNTED,
             "appeals": appeals,
@@ -88,11 +85,11 @@ class Desk:
 
     def filter_form(self) -> QueueForm:
         if chosen := self.filters.room:
-            anywhere = queries.head(self.actor, replace(self.filters, room=None))
-            rooms = {*queries.commonest_rooms(self.actor, anywhere)}
+            anywhere = worklists.head(self.actor, replace(self.filters, room=None))
+            rooms = {*worklists.commonest_rooms(self.actor, anywhere)}
             rooms.update(transcripts.rooms(self.actor).filter(pk=chosen))
         else:
-            rooms = {*queries.commonest_rooms(self.actor, self.head)}
+            rooms = {*worklists.commonest_rooms(self.actor, self.head)}
         names = sorted((printable(room.name[:60]), room.pk) for room in rooms)
         self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in names)]
         return self.form
@@ -101,11 +98,14 @@ class Desk:
         """`typed` is a decision that was refused, which goes back into the form."""
         actor, more = self.actor, depth(self.request)
         actor.audit_read("case", case.pk)
-        attach([case], "room", Room.objects.select_related("key"))
+        attach([case], "room", "key")
+        attach([case], "speaker")
         flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
         lines = queries.conversation(actor, case, more * MORE_LINES)
         last = decisions[-1] if decisions else None
-        shown = display.show_lines(lines, flags, mask=actor.masks_slurs, pins=case.pins.all())
+        shown = display.show_lines(
+            lines, flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
+        )
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
         reasons.sort(key=lambda reason: -priority.gravity(reason[0]))

@@ -24,9 +24,7 @@ def dossier(actor: Actor, case: Case, decisions: list[Decision], chosen: str) ->
     if case.reporter_count:
         context |= _complaints(actor, case)
     if case.decidable:
-        context["staff"] = actor.space.reviewers.order_by("user__name").values_list(
-            "user", "user__name"
-        )
+        context["staff"] = queries.reviewers(actor)
         if not context["blind"] and (cast := panel.votes(decisions)):
             context["leaning"] = panel.result(actor.space, case, cast)
     else:

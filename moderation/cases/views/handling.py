@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.cases import display, queries, timeline
+from moderation.cases import display, queries, timeline, worklists
 from moderation.cases.actions import arranging, casefile, handling, revealing
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case, Screenshot
@@ -37,7 +37,7 @@ def handle(request: StaffRequest, case_id: int) -> HttpResponse:
                 return desk.go_to(case)
             case _:
                 raise BadRequest
-        return desk.go_to(queries.next_case(actor, desk.filters, case))
+        return desk.go_to(worklists.next_case(actor, desk.filters, case))
     return desk.go_to(case)
 
 

@@ -9,7 +9,7 @@ from django_htmx.http import replace_url
 
 from moderation.accounts.access import StaffRequest, page
 from moderation.accounts.rights import Right
-from moderation.cases import queries
+from moderation.cases import queries, worklists
 from moderation.cases.actions import deciding
 from moderation.cases.forms import DecisionForm
 from moderation.cases.models import Case, Decision
@@ -27,7 +27,7 @@ def queue(request: StaffRequest) -> HttpResponse:
     if desk.cursor:
         first = next(iter(desk.page.rows), None)
     else:
-        first = queries.next_case(request.actor, desk.filters)
+        first = worklists.next_case(request.actor, desk.filters)
     return desk.go_to(first) if first else screen(desk, None)
 
 
@@ -72,7 +72,7 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     request.session["last_decision"] = decision.pk
     _remind_to_rest(request)
     reading_since = seen.claimed_until and seen.claimed_until - deciding.CLAIM
-    return desk.go_to(queries.next_case(request.actor, desk.filters, seen, reading_since))
+    return desk.go_to(worklists.next_case(request.actor, desk.filters, seen, reading_since))
 
 
 @page(Right.REVIEW, "POST")

@@ -1,24 +1,43 @@
 """Tags and filters that every template has."""
 
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import lru_cache
+from html import escape
+from typing import Any
 
 from django import template
 from django.template.context import RequestContext
 from django.urls import reverse
-from django.utils import timezone
-from django.utils.formats import date_format
+from django.utils import dateformat, timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from moderation.common.text import printable
 
 register = template.Library()
+_ANY_NUMBER = "1234567890"
 
 
 @register.simple_tag(takes_context=True)
 def space_url(context: RequestContext, name: str, *args: object) -> str:
     """The address of a page of the space that is being viewed."""
-    return reverse(name, args=[context["request"].actor.space.slug, *args])
+    return address(context["request"].actor.space, name, *args)
+
+
+def address(space: Any, name: str, *args: object) -> str:
+    """As `reverse`, which is too slow for a page with a hundred links."""
+    match args:
+        case []:
+            return _reversed(name, space.slug)
+        case [int(number)]:
+            before, _, after = _reversed(name, space.slug, _ANY_NUMBER).rpartition(_ANY_NUMBER)
+            return f"{before}{number}{after}"
+    return reverse(name, args=[space.slug, *args])
+
+
+@lru_cache(5000)
+def _reversed(name: str, *args: str) -> str:
+    return reverse(name, args=args)
 
 
 @register.simple_tag(takes_context=True)
@@ -49,19 +68,26 @@ def icon(name: str) -> SafeString:
 @register.filter
 def said(text: str) -> SafeString:
     """Text from a user, isolated so that its direction cannot rearrange the page around it."""
-    return format_html("<bdi>{}</bdi>", printable(text))
+    return SafeString(f"<bdi>{escape(printable(text))}</bdi>")
 
 
 @register.filter
 def when(time: datetime, pattern: str = "j M Y, H:i") -> SafeString:
-    return _time(time, date_format(timezone.localtime(time), pattern))
+    local = timezone.localtime(time)
+    return _time(local, dateformat.format(local, pattern))
+
+
+@register.filter
+def clock(time: datetime) -> str:
+    return f"{timezone.localtime(time):%H:%M:%S}"
 
 
 @register.filter
 def age(time: datetime) -> SafeString:
     minutes = int((timezone.now() - time).total_seconds() // 60)
     units = ((24 * 60, "d"), (60, "h"), (1, "min"))
-    return _time(time, next((f"{minutes // n} {unit}" for n, unit in units if minutes >= n), "now"))
+    text = next((f"{minutes // n} {unit}" for n, unit in units if minutes >= n), "now")
+    return _time(timezone.localtime(time), text)
 
 
 @register.filter
@@ -70,6 +96,6 @@ def label(name: str) -> str:
     return str(name).replace("_", "-").capitalize()
 
 
-def _time(time: datetime, text: str) -> SafeString:
-    full = f"{timezone.localtime(time):%Y-%m-%d %H:%M:%S %Z}"
-    return format_html('<time datetime="{}" title="{}">{}</time>', time.isoformat(), full, text)
+def _time(local: datetime, text: str) -> SafeString:
+    exact, full = local.astimezone(UTC).isoformat(), f"{local:%Y-%m-%d %H:%M:%S %Z}"
+    return SafeString(f'<time datetime="{exact}" title="{full}">{escape(text)}</time>')

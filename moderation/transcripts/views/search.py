@@ -6,7 +6,6 @@ from django.shortcuts import render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.common import paging
 from moderation.common.errors import Refused
 from moderation.transcripts import actions, queries
 from moderation.transcripts.forms import ResultsForm, SearchForm
@@ -15,7 +14,6 @@ from moderation.transcripts.segments import segments
 HITS = 25
 ROOMS_OFFERED = 30
 EXCERPT = 600
-NEWEST_FIRST = ["-time", "-id"]
 
 
 @page(Right.REVIEW, "GET", "POST")
@@ -29,8 +27,7 @@ def search(request: StaffRequest) -> HttpResponse:
         asked = ResultsForm(request.GET)
         if not asked.is_valid():
             raise BadRequest
-        found = queries.search(actor, **asked.criteria())
-        results = paging.page(found, NEWEST_FIRST, request.GET.get("cursor"), HITS)
+        results = queries.search(actor, request.GET.get("cursor"), HITS, **asked.criteria())
         actor.audit_read("message", **asked.criteria())
         room_id = asked.cleaned_data["room"]
         room = queries.rooms(actor).filter(pk=room_id).first() if room_id else None
@@ -42,8 +39,8 @@ def search(request: StaffRequest) -> HttpResponse:
             (message, segments(message.text[:EXCERPT], (), mask=actor.masks_slurs))
             for message in (results.rows if results else [])
         ],
-        "rooms": queries.recent_rooms(actor)[:ROOMS_OFFERED],
-        "backlog": queries.backlog(actor.space, up_to=0),
+        "rooms": queries.recent_rooms(actor, ROOMS_OFFERED),
+        "backlog": queries.backlog(actor.space, up_to=1),
     }
     return render(request, "transcripts/search.html", context)
 

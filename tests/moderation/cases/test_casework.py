@@ -5,7 +5,7 @@ import time_machine
 from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases import queries, timeline, watch
+from moderation.cases import timeline, watch, worklists
 from moderation.cases.actions import arranging, filing, handling
 from moderation.cases.actions.opening import open_sample
 from moderation.cases.models import Case, Event, Procedure, Sanction, Status, Topic
@@ -23,7 +23,7 @@ def case(space):
 
 
 def offered(actor):
-    return queries.next_case(actor, queries.Filters())
+    return worklists.next_case(actor, worklists.Filters())
 
 
 def test_an_assigned_case_is_for_its_assignee_until_they_leave(case, space, moderator, admin):
@@ -95,7 +95,7 @@ def test_deadlines_go_by_severity_and_overdue_cases_come_first(case, space, mode
         assert threat.due_at - threat.opened_at == timedelta(hours=1)
         watch.mark_late()
         assert offered(moderator) == case != threat
-        assert queries.next_case(moderator, queries.Filters(), offered(moderator)) == threat
+        assert worklists.next_case(moderator, worklists.Filters(), offered(moderator)) == threat
 
 
 def test_a_raid_is_decided_at_once_with_one_sanction_a_speaker(space, moderator):

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
-from moderation.cases import locating, pipeline, priority, queries, watch
+from moderation.cases import locating, pipeline, priority, queries, watch, worklists
 from moderation.cases.actions import arranging, filing
 from moderation.cases.actions.deciding import claim, decide, undo
 from moderation.cases.models import UNDECIDED, Case, Complaint, Finding, Sanction, Status, Verdict
@@ -179,7 +179,7 @@ def test_a_brigade_sanctions_nobody_and_stays_below_what_the_detector_found(spac
         piled = complain_in_public(space, "target", f"192.0.2.{n}", category="threat").case
         complain_in_public(space, f"name{n}", f"198.51.100.{n}", category="threat")
     assert (undecided(space).count(), piled.reporter_count) == (14, 12)
-    assert queries.next_case(moderator, queries.Filters()) == flagged
+    assert worklists.next_case(moderator, worklists.Filters()) == flagged
     with pytest.raises(Refused, match="needs a person"):
         judge(Actor.system(space), piled, automatic=True)
     with time_machine.travel(timezone.now() + timedelta(hours=2)):
@@ -190,7 +190,7 @@ def test_a_brigade_sanctions_nobody_and_stays_below_what_the_detector_found(spac
         for case in late.all():
             judge(moderator, case, "reject")
         watch.mark_late()
-        assert queries.next_case(moderator, queries.Filters()) == flagged
+        assert worklists.next_case(moderator, worklists.Filters()) == flagged
     with time_machine.travel(timezone.now() + timedelta(hours=4)):
         watch.mark_late()
     assert late.count() == watch.LATE_UNCORROBORATED

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.models import AuditEntry
-from moderation.cases import queries
+from moderation.cases import worklists
 from moderation.cases.actions.deciding import claim, decide, undo
 from moderation.cases.actions.opening import open_sample, record_miss
 from moderation.cases.actions.revealing import reveal_in_case
@@ -29,7 +29,7 @@ def case(space):
 def test_a_claim_keeps_colleagues_off_for_ten_minutes(case, moderator, admin):
     claim(moderator, case.pk)
     assert claim(admin, case.pk).claimant == moderator.user
-    assert queries.next_case(admin, queries.Filters()) is None
+    assert worklists.next_case(admin, worklists.Filters()) is None
     with pytest.raises(Refused, match="Moderator is working on this case"):
         decide(admin, case.pk, Verdict.CONFIRM, revision=case.revision)
     with time_machine.travel(timezone.now() + timedelta(minutes=10, seconds=1)):
@@ -134,7 +134,7 @@ def test_a_miss_joins_the_speakers_open_case_and_survives_rescoring(case, space,
 def test_a_sample_is_in_the_queue_but_is_not_counted_as_a_case(space, moderator, api):
     say(space, line("ann", "lovely weather"))
     sample = open_sample(space, Message.objects.get(), Score(), weight=200)
-    assert queries.next_case(moderator, queries.Filters()) == sample
+    assert worklists.next_case(moderator, worklists.Filters()) == sample
     assert api.get("/api/v1/status").json()["open_cases"] == 0
     assert api.get("/api/v1/cases").json()["results"] == []
 

@@ -1,7 +1,7 @@
 import pytest
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases import panel, queries, watch
+from moderation.cases import panel, watch, worklists
 from moderation.cases.actions import arranging, examining, handling
 from moderation.cases.actions.deciding import undo
 from moderation.cases.ladder import Kind, Measure
@@ -52,7 +52,7 @@ def test_an_unsure_case_goes_blind_to_colleagues(space, team, admin):
     judge(ann, case, "unsure", note="Ann's thought")
     judge(ben, case, sanction=Measure(Kind.BAN), note="Ben's thought")
     handling.add_note(ben, case.pk, "Ben's other thought")
-    assert [queries.next_case(who, queries.Filters()) for who in team] == [None, None, case]
+    assert [worklists.next_case(who, worklists.Filters()) for who in team] == [None, None, case]
     with pytest.raises(Refused, match="You have reviewed"):
         judge(ann, case)
     seen = [signed_in(admin).get(url(space, name, case.pk)).text for name in ("case", "timeline")]
@@ -74,7 +74,7 @@ def test_an_unsure_case_goes_blind_to_colleagues(space, team, admin):
 def test_what_stays_unclear_goes_to_an_admin_who_sees_the_reviews(space, team, admin):
     (case,) = cases(space, 1)
     review(team, case, "uuc")
-    assert queries.next_case(admin, queries.Filters()) == case
+    assert worklists.next_case(admin, worklists.Filters()) == case
     assert "lean to confirm" in signed_in(admin).get(url(space, "case", case.pk)).text
     judge(admin, case, "reject")
     assert (case.status, case.confidence) == (Status.REJECTED, "low")
@@ -101,10 +101,10 @@ def test_a_case_whose_last_reviewer_leaves_goes_to_an_admin(space, team, admin):
     (case,) = cases(space, 1)
     review([admin, team[0]], case, "cr")
     watch.tidy()
-    assert queries.next_case(admin, queries.Filters()) is None
+    assert worklists.next_case(admin, worklists.Filters()) is None
     space.memberships.filter(user__in=[each.user for each in team[1:]]).delete()
     watch.tidy()
-    assert queries.next_case(admin, queries.Filters()) == case
+    assert worklists.next_case(admin, worklists.Filters()) == case
     judge(admin, case)
     assert (case.status, case.confidence) == (Status.CONFIRMED, "low")
 

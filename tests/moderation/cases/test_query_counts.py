@@ -5,14 +5,15 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from moderation.cases import queries
+from moderation.cases import worklists
 from moderation.cases.models import Case
 from moderation.cases.pipeline import score_batch
+from moderation.common import prepared
 from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-PAGES = {"queue": 34, "case": 30, "step": 23, "poll": 8, "decide": 19, "search": 18, "list": 2}
+PAGES = {"queue": 32, "case": 28, "step": 23, "poll": 7, "decide": 19, "search": 17, "list": 2}
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
 PIPELINE = {"send": 48, "score": 54}
@@ -61,8 +62,17 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
     assert not {name: made[name] for name, most in PIPELINE.items() if made[name] > most}
 
 
+@pytest.mark.parametrize("page", ["queue", "queue-updates", "search"])
+def test_a_hot_page_builds_its_queries_once(space, admin, page, monkeypatch):
+    say(space, line("a", INSULT))
+    client = signed_in(admin)
+    client.get(url(space, page), follow=True)
+    monkeypatch.setattr(prepared, "Statement", None)
+    assert client.get(url(space, page), follow=True).status_code == 200
+
+
 def test_a_long_queue_is_not_counted_to_its_end(space, moderator, monkeypatch):
-    monkeypatch.setattr(queries, "COUNTED", 2)
+    monkeypatch.setattr(worklists, "COUNTED", 2)
     client = signed_in(moderator)
     for speaker, shown in (("a", "1 open"), ("b", "2 open"), ("c", "2+ open")):
         say(space, line(speaker, INSULT, room=speaker))

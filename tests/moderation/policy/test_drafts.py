@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from moderation.accounts.models import AuditEntry
@@ -64,11 +66,8 @@ def test_the_rules_page_saves_only_the_switches_that_were_moved(space, admin):
 def test_a_sentence_is_tried_under_live_and_draft(space, admin):
     actions.edit_draft(admin, changes.allow("bonehead"))
     tried = signed_in(admin).post(url(space, "try-sentence"), {"sentence": "careful, bonehead"})
-    readings = tried.context["readings"]
-    assert {name: each["score"].flagged for name, each in readings.items()} == {
-        "Live, version 1": True,
-        "Draft": False,
-    }
+    shown = re.findall("Live, version 1|Draft|Flagged|Passes", tried.text)
+    assert shown == ["Live, version 1", "Flagged", "Draft", "Passes"]
 
 
 def test_changes_lead_from_one_policy_to_the_other():

@@ -1,0 +1,30 @@
+from django.http import HttpResponse
+
+from moderation.accounts.actions import ensure_space
+from moderation.accounts.audit.checking import verify
+from moderation.common.afterwards import after_reply, reply_first
+from tests.support.community import member, signed_in, url
+
+
+def test_work_waits_for_the_reply_only_within_a_request(rf, transactional_db):
+    done = []
+
+    def view(request):
+        after_reply(lambda: done.append("within"))
+        return HttpResponse()
+
+    response = reply_first(view)(rf.get("/"))
+    after_reply(lambda: done.append("outside"))
+    assert done == ["outside"]
+    response.close()
+    assert done == ["outside", "within"]
+
+
+def test_a_reading_is_in_the_chain_once_its_page_has_gone(transactional_db):
+    space = ensure_space("Harbour")
+    client = signed_in(member(space, "moderator"))
+    before = verify(space).entries
+    client.get(url(space, "search"))
+    client.get(url(space, "search", show="flagged"))
+    report = verify(space)
+    assert (report.entries - before, report.waiting, report.problems) == (2, 0, [])
