@@ -36,7 +36,7 @@ REQUESTS = 200
 _WARMING = 10
 _STEP = "Case, opened from the queue"
 _HTMX = {"HX-Request": "true", "HX-Target": "case"}
-_SPAN = "since={day}T06:00&until={day}T18:00"
+_SPAN = "since={day}T00:00&until={day}T{hour}:{minute:02}"
 PAGES = {
     "Queue, with its first case": "queue",
     "Case": "cases/{case}",
@@ -58,7 +58,11 @@ class Moderator:
 
     def milliseconds(self, page: str) -> float:
         path = PAGES[page].format(
-            case=random.choice(self.cases), speaker=random.choice(self.speakers), day=self.day
+            case=random.choice(self.cases),
+            speaker=random.choice(self.speakers),
+            day=self.day,
+            hour=random.randrange(12, 24),
+            minute=random.randrange(60),
         )
         headers = {"Cookie": f"sessionid={self.cookie}"} | (_HTMX if page == _STEP else {})
         start = time.perf_counter()
@@ -82,7 +86,9 @@ def _started(work: Callable[..., T], site: Installation, *args: Any) -> T:
 
 
 def fill(site: Installation, table: list[Row], a_day: int, days: int) -> None:
-    if sql("SELECT EXISTS (SELECT FROM transcripts_message)"):
+    if held := sql("SELECT count(*) FROM transcripts_message"):
+        if held != a_day * days or sql("SELECT count(*) FROM transcripts_pending"):
+            raise RuntimeError(f"{site.folder} is unfinished, or of another size. Delete it.")
         return
     Caller(site)
     community = Community([row["text"] for row in table], a_day)

@@ -36,7 +36,8 @@ def page(right: Right, *methods: str) -> Callable[[View], View]:
         def guarded(request: StaffRequest, space: str, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 return _leave(request, redirect_to_login(_page_in_view(request)).url)
-            if not (member := request.user.places.get(space)):
+            member = next((each for each in request.user.places if each.space.slug == space), None)
+            if not member:
                 raise Http404
             if member.space.requires_second_factor and not queries.has_second_factor(member.user):
                 return _leave(request, reverse("mfa_index"))

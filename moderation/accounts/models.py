@@ -59,12 +59,12 @@ class User(AbstractBaseUser):
     objects = BaseUserManager()
 
     @cached_property
-    def places(self) -> dict[str, "Membership"]:
-        """By the space's slug, as they stood when first asked for."""
+    def places(self) -> list["Membership"]:
+        """As they stood when first asked for."""
         found = _memberships(user=self.pk)
         for each in found:
             each.user = self
-        return {each.space.slug: each for each in found}
+        return found
 
     def get_session_auth_hash(self) -> str:
         return f"{super().get_session_auth_hash()}.{self.sign_outs}"

@@ -4,10 +4,12 @@ import base64
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Generic, TypeVar
 
 from django.core.exceptions import BadRequest, ValidationError
 from django.db.models import Model, Q, QuerySet
+from django.utils.dateparse import parse_datetime
 
 M = TypeVar("M", bound=Model)
 T = TypeVar("T")
@@ -82,4 +84,15 @@ def _position(cursor: str) -> list[object]:
     # PostgreSQL takes no NUL and no lone surrogate, and no column that we order by holds either.
     if not isinstance(position, list) or not all(str(each).isprintable() for each in position):
         raise BadCursorError
+    if any(map(_is_in_no_zone, position)):
+        raise BadCursorError
     return position
+
+
+def _is_in_no_zone(value: object) -> bool:
+    """Python takes an offset of up to a day, and PostgreSQL does not."""
+    try:
+        time = parse_datetime(str(value))
+    except ValueError:
+        return False
+    return time is not None and abs(time.utcoffset() or timedelta()) >= timedelta(hours=16)

@@ -22,6 +22,10 @@ def install(venv, *what):
         subprocess.run([*pip, *what], check=True)
 
 
+def files_in(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*.*")}
+
+
 def test_the_wheel_serves_pages_and_scores(tmp_path):
     venv, empty = tmp_path / "venv", tmp_path / "empty"
     build = [sys.executable, "-m", "hatchling", "build", "--target=wheel", "--directory", tmp_path]
@@ -30,6 +34,8 @@ def test_the_wheel_serves_pages_and_scores(tmp_path):
     install(venv, "--constraint", ROOT / "requirements" / "base.txt", *tmp_path.glob("*.whl"))
     [packages] = venv.glob("lib/*/site-packages")
     assert not any((packages / name).exists() for name in ("torch", "templates", "tests"))
+    for folder in ("templates", "static"):
+        assert files_in(packages / "moderation" / folder) == files_in(ROOT / folder)
 
     empty.mkdir()
     site = Installation(empty, PATH=os.defpath, PYTHONPATH="", PYTHONDONTWRITEBYTECODE="")

@@ -10,6 +10,7 @@ preload_app = True
 timeout = 120
 graceful_timeout = 5
 keepalive = 5
+forwarder_headers = ""  # or a request could set SCRIPT_NAME, and so the start of our links
 control_socket_disable = True  # it would be made in the home folder
 
 # A path or a query string can hold a one-time token or an API key, so no URL is logged.
