@@ -75,10 +75,11 @@ class Moderator:
 def within(work: Callable[..., T], site: Installation, *args: Any) -> T:
     """In a process of its own, since Django can be set up on only one installation."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_started, work, site, *args).result()
+        return pool.submit(_started, work, site.folder, *args).result()
 
 
-def _started(work: Callable[..., T], site: Installation, *args: Any) -> T:
+def _started(work: Callable[..., T], folder: Path, *args: Any) -> T:
+    site = Installation(folder)
     os.environ.clear()
     os.environ.update(site.env, DJANGO_SETTINGS_MODULE="moderation.config.settings")
     with started(site.data):
@@ -96,7 +97,7 @@ def fill(site: Installation, table: list[Row], a_day: int, days: int) -> None:
         community.live_a_day(days_ago)
 
 
-def sign_in(site: Installation) -> Moderator:
+def sign_in(site: Installation, url: str) -> Moderator:
     from moderation.accounts.models import Space
     from moderation.cases.models import Case
     from moderation.transcripts.models import Speaker
@@ -105,7 +106,7 @@ def sign_in(site: Installation) -> Moderator:
     sql("VACUUM ANALYZE")  # As autovacuum would have, had the days been days.
     actor = member(Space.objects.get(slug=SPACE), "moderator", f"m{time.time_ns()}")
     return Moderator(
-        site.url,
+        url,
         signed_in(actor).cookies["sessionid"].value,
         list(Case.objects.values_list("pk", flat=True)),
         list(Speaker.objects.values_list("pseudonym", flat=True)),
@@ -122,7 +123,7 @@ def read_into_memory(site: Installation) -> None:
 
 
 def time_pages(small: Installation, large: Installation) -> None:
-    both = [within(sign_in, site) for site in (small, large)]
+    both = [within(sign_in, site, site.url) for site in (small, large)]
     with small.serving("web"), large.serving("web"):
         for page in PAGES:
             for site in (small, large):
