@@ -21,12 +21,13 @@ from tests.support.irc import Peer, miniircd
 from tests.world import PLANTED, planted
 
 BUILD = """
-from moderation.accounts.actions import invite
+from moderation.accounts.actions import Actor, Scope, create_api_key, invite
 from moderation.privacy.expiry import expire
 from tests.support.planting import build
 world = build()
 invite(world.admin, "sam@example.org", "moderator")
 expire(world.space)
+print(create_api_key(Actor.system(world.space), "test", Scope.ADMIN, may_reveal=True))
 """
 # Every other table must hold something when it is searched, so no feature can be left out.
 MAY_BE_EMPTY = {
@@ -55,7 +56,7 @@ def test_the_search_would_find_a_leak():
 
 
 @pytest.fixture
-def served(migrated, servers):
+def site(migrated, servers):
     installation = migrated(PYTHONPATH=str(ROOT))
     with idp.provider(servers["DATABASE_URL"], f"{installation.url}/sso/callback") as issuer:
         installation.env |= {
@@ -63,8 +64,7 @@ def served(migrated, servers):
             "UPSTANDER_OIDC_CLIENT_ID": idp.CLIENT_ID,
             "UPSTANDER_OIDC_CLIENT_SECRET": idp.CLIENT_SECRET,
         }
-        with installation.serving():
-            yield installation
+        yield installation
 
 
 @contextmanager
@@ -155,7 +155,7 @@ def overhearing(broker_url):
             heard.append(command)
 
 
-def test_planted_words_are_in_no_dump_file_broker_message_or_log(served):
+def test_planted_words_are_in_no_dump_file_broker_message_or_log(site):
     def count(model):
         return database.execute(f"SELECT count(*) FROM {model._meta.db_table}").fetchone()[0]
 
@@ -165,28 +165,30 @@ def test_planted_words_are_in_no_dump_file_broker_message_or_log(served):
         return empty, subprocess.run(command, capture_output=True, check=True).stdout
 
     with (
-        served.servers() as servers,
+        site.servers() as servers,
         overhearing(servers["BROKER_URL"]) as heard,
         psycopg.connect(servers["DATABASE_URL"], autocommit=True) as database,
     ):
-        served.python(BUILD)
-        key = served.run("apikey", "create", "--space", "Harbour", "--scope", "admin").stdout
-        relay_irc(served, key.strip(), lambda: count(apps.get_model("transcripts.Message")))
-        empty, dump = snapshot()  # Before the erasure below takes anything away.
-        use_the_api(served, key.strip())
-        sign_on_and_search(served)
-        still_empty, later = snapshot()
-        empty, dump = empty & still_empty, dump + later
+        key = site.python(BUILD)
+        snapshots = [snapshot()]  # Before any sweeper runs, so that it is always the same.
+        with site.serving():
+            relay_irc(site, key, lambda: count(apps.get_model("transcripts.Message")))
+            snapshots.append(snapshot())  # Before the erasure below takes anything away.
+            use_the_api(site, key)
+            sign_on_and_search(site)
+            snapshots.append(snapshot())
+            files = {path: read(path) for path in site.folder.rglob("*") if path.is_file()}
 
-    assert empty - MAY_BE_EMPTY == set(), "use that feature here, or in tests/support/planting.py"
+    empties, dumps = zip(*snapshots, strict=True)
+    dump, unused = b"".join(dumps), set.intersection(*empties) - MAY_BE_EMPTY
+    assert not unused, f"fill {unused} here, or in tests/support/planting.py"
     assert b"Harbour" in dump
     assert not holds(dump)
     assert any("cases.score" in command for command in heard)
     assert not [command for command in heard if holds(command.encode())]
-    assert not holds(served.log.encode())
-    files = [path for path in served.folder.rglob("*") if path.is_file()]
-    assert any(b"Harbour" in read(path) for path in files), "the cluster should be in here"
-    assert not [path for path in files if PLANTED.encode() in read(path)]
+    assert not holds(site.log.encode())
+    assert any(b"Harbour" in each for each in files.values()), "the cluster should be in here"
+    assert not [path for path, each in files.items() if PLANTED.encode() in each]
 
 
 def read(path):

@@ -71,20 +71,24 @@ def assert_same_cases(found, expected):
         assert set(lines) >= set(needed)
 
 
+def _any_reply(request):
+    try:
+        return urlopen(request, timeout=60)
+    except HTTPError as refusal:
+        return refusal
+
+
 class Platform:
     def __init__(self, url, key):
         self.url, self.key = url, key
 
     def call(self, path, body=None):
-        """The status and the reply; or 0 and nothing, if there was none."""
+        """The status and the reply; or 0 and nothing, if there was none or it broke off."""
         headers = {"Authorization": f"Bearer {self.key}", "Content-Type": "application/json"}
         data = None if body is None else json.dumps(body).encode()
         try:
-            with urlopen(Request(f"{self.url}/api/v1/{path}", data, headers), timeout=60) as reply:
+            with _any_reply(Request(f"{self.url}/api/v1/{path}", data, headers)) as reply:
                 return reply.status, json.load(reply)
-        except HTTPError as error:
-            with error:
-                return error.code, json.load(error)
         except (OSError, HTTPException):
             return 0, {}
 
