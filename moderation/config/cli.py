@@ -1,6 +1,8 @@
 """The `upstander` program."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -51,6 +53,7 @@ are used instead of embedded ones."""
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "moderation.config.settings"
+    atexit.register(gc.freeze)  # Or Python spends up to a second looking for cycles as it leaves.
     try:
         with stopping_on_signals():
             _dispatch(sys.argv[1:] or ["--help"])

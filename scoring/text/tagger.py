@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from typing import Any
 
 from spacy.matcher import PhraseMatcher
 from spacy.tokens import Doc
@@ -21,26 +22,27 @@ class Tagger:
         listed: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
         for entry in entries:
             listed[entry.words].append(entry)
-        self._vocab = Vocab()
-        self._matcher = PhraseMatcher(self._vocab)
+        self._phrases = {words: group for words, group in listed.items() if len(words) > 1}
         self._tags: dict[str, Tags] = {}
-        # Phrases by spaCy's key for them, and single words that need more than a tag.
-        self._entries: dict[int | str, list[Entry]] = {}
+        # Single words that need more than a tag.
+        self._entries: dict[str, list[Entry]] = {}
         for words, group in listed.items():
-            if len(words) > 1:
-                self._entries[self._vocab.strings.add(" ".join(words))] = group
-                self._matcher.add(" ".join(words), [Doc(self._vocab, words=list(words))])
-            else:
+            if len(words) == 1:
                 special = [each for each in group if each.term or each.tag in (INNOCENT, ALLOWED)]
                 plain = (each.tag for each in group if each not in special)
                 self._tags[words[0]] = dict.fromkeys((words[0], *plain), (1,))
                 if special:
                     self._entries[words[0]] = special
         self._words = {word for words in listed for word in words}
-        self._openings = {words[:2] for words in listed if len(words) > 1}
+        self._openings = {words[:2] for words in self._phrases}
+        self._vocab = Vocab()
         # Only listed words reach spaCy, and all are interned by now. So its vocabulary is safe
         # across threads, never grows, and never keeps what people typed.
-        Doc(self._vocab, words=[_UNLISTED, *self._words])
+        ids = {word: self._vocab[word].orth for word in (_UNLISTED, *self._words)}
+        self._matcher = PhraseMatcher(self._vocab)
+        # As ids, the way that spaCy unpickles them. A Doc for each takes many times longer.
+        patterns: list[Any] = [[ids[word] for word in words] for words in self._phrases]
+        self._matcher.add("phrase", patterns)
 
     def tag(self, line: Line) -> None:
         found: list[tuple[int, int, Entry]] = []
@@ -50,7 +52,7 @@ class Tagger:
             line.tags.update(token.tags)
             if word in self._entries:
                 found += [(index, index + 1, entry) for entry in self._entries[word]]
-        found += self._phrases(line)
+        found += self._phrases_in(line)
         for start, end, entry in found:
             if entry.tag in (INNOCENT, ALLOWED):
                 line.harmless.update(range(start, end))
@@ -77,16 +79,16 @@ class Tagger:
             return {word: (1,), "UNCOMMON": (1,)}
         return {word: (1,)}
 
-    def _phrases(self, line: Line) -> list[tuple[int, int, Entry]]:
+    def _phrases_in(self, line: Line) -> list[tuple[int, int, Entry]]:
         words = [token.word for token in line.tokens]
         if self._openings.isdisjoint(pairwise(words)):
             return []
         doc = Doc(self._vocab, words=[word if word in self._words else _UNLISTED for word in words])
         return [
             (start, end, entry)
-            for key, start, end in self._matcher(doc)
+            for _, start, end in self._matcher(doc)
             if not any(token.before for token in line.tokens[start + 1 : end])
-            for entry in self._entries[key]
+            for entry in self._phrases[tuple(words[start:end])]
         ]
 
 

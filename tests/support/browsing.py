@@ -14,8 +14,11 @@ _VIOLATIONS = "options => axe.run(options).then(results => results.violations)"
 # The markup is the same in each look, so only what a look can change is checked again.
 _RULES = {
     "light": {},
-    "dark": {"runOnly": ["color-contrast"]},
-    "narrow": {"runOnly": ["target-size", "scrollable-region-focusable", "link-name"]},
+    "dark": {"runOnly": ["color-contrast"], "preload": False},
+    "narrow": {
+        "runOnly": ["target-size", "scrollable-region-focusable", "link-name"],
+        "preload": False,
+    },
 }
 _AXE = {
     "resultTypes": ["violations"],

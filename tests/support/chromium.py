@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 NAMES = (
+    "chromium-headless-shell",  # The same engine, without the cost of a window.
     "chromium",
     "chromium-browser",
     "google-chrome",

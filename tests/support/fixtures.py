@@ -1,10 +1,12 @@
 """Fixtures that every test can ask for."""
 
+import os
 import subprocess
 
 import pytest
 
 from moderation.config.launch.embedded import running
+from moderation.config.launch.files import locked
 from tests.support.chromium import chromium
 from tests.support.installation import Installation
 from tests.support.plugin import SERVERS
@@ -31,8 +33,12 @@ def installation(tmp_path):
 @pytest.fixture(scope="session")
 def migrated(tmp_path_factory):
     """Makes installations that have been started once. Copying one is quicker than migrating."""
-    first = Installation(tmp_path_factory.mktemp("first"))
-    first.python("pass")
+    base = tmp_path_factory.getbasetemp()
+    first = Installation(base.parent if "PYTEST_XDIST_WORKER" in os.environ else base)
+    with locked(first.folder / "first.lock"):  # One for all the processes of a run.
+        if not (done := first.folder / "first.done").exists():
+            first.python("pass")
+            done.touch()
 
     def copy(**env):
         installation = Installation(tmp_path_factory.mktemp("my site"), **env)

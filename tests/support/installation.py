@@ -30,12 +30,13 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=60, slowest=0.5):
     """Return the condition's first true value."""
-    deadline = time.monotonic() + seconds
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"still waiting after {seconds} s"
-        time.sleep(0.05)
+        waited = time.monotonic() - start
+        assert waited < seconds, f"still waiting after {seconds} s"
+        time.sleep(min(0.05 + waited / 10, slowest))  # Asking takes the cores that do the work.
     return value
 
 
@@ -78,7 +79,7 @@ class Installation:
     def serving(self, command="serve", *options):
         """Run `serve`, `demo` or `web` until the block ends. It is ready when the block begins."""
         with self.beside(command, "--port", str(self.port), *options) as self.process:
-            wait_for(lambda: "Ctrl-C" in self.log or self.process.poll() is not None, 180)
+            wait_for(lambda: "Ctrl-C" in self.log or self.process.poll() is not None, 180, 0.05)
             assert self.process.poll() is None, self.log
             yield self
 

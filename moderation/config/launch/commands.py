@@ -21,6 +21,10 @@ from moderation.config.launch.startup import adopt_served_address, started
 
 # Other packages' commands cannot say `needs_database = False` for themselves.
 WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "spectacular"}
+# Known to need it. Any other command is loaded and asked first.
+WITH_DATABASE = {
+    *("apikey", "audit", "backup", "doctor", "import", "keys", "recover", "restore", "shell")
+}
 WITHOUT_MIGRATING = {"makemigrations", "migrate", "restore", "showmigrations", "sqlmigrate"}
 # Cron runs these, often without the service's environment. They must not make a new installation.
 ON_WHAT_EXISTS = {"backup", "keys"}
@@ -42,7 +46,7 @@ def summaries() -> dict[str, str]:
 
 
 def run(name: str, arguments: list[str], also_known: list[str]) -> None:
-    if os.environ.pop(SECOND_PASS, None):
+    if os.environ.pop(SECOND_PASS, None) or _goes_straight_on(name, arguments):
         with _as_it_is() if name == "doctor" else _database(name) as more:
             command, options = _parse(name, arguments)
             _execute(command, options | (more or {}))
@@ -59,6 +63,12 @@ def run(name: str, arguments: list[str], also_known: list[str]) -> None:
         os.environ[SECOND_PASS] = "1"
         os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
     _execute(command, options)
+
+
+def _goes_straight_on(name: str, arguments: list[str]) -> bool:
+    """Whether to spare loading Django twice. Help needs no server, and a slip must make none."""
+    asks_for_help = any(each.startswith(("-h", "--h")) for each in arguments)
+    return name in WITH_DATABASE and not asks_for_help and _has_database(data_folder())
 
 
 @contextmanager
@@ -100,8 +110,12 @@ def _as_it_is() -> Iterator[dict[str, Any]]:
 
 
 def _require_database(folder: Path) -> None:
-    if not os.environ.get("DATABASE_URL") and not (folder / CLUSTER).exists():
+    if not _has_database(folder):
         raise LaunchError(f"There is no database in {folder} yet.")
+
+
+def _has_database(folder: Path) -> bool:
+    return bool(os.environ.get("DATABASE_URL")) or (folder / CLUSTER).exists()
 
 
 def _folder() -> Path:

@@ -84,6 +84,13 @@ def test_two_first_commands_at_once_each_print_only_their_result(raced):
     assert first != second
 
 
+def test_help_needs_no_key_and_a_slip_still_gets_its_line(raced):
+    installation, _ = raced
+    helped = installation.run("apikey", "create", "-h", UPSTANDER_MASTER_KEY=OTHER_KEY)
+    assert "--space" in helped.stdout
+    assert "required: --space" in refusal(installation, "apikey", "create")
+
+
 def test_a_wrong_key_is_refused(raced):
     installation, _ = raced
     assert "key" in refusal(installation, "scheduler", UPSTANDER_MASTER_KEY=OTHER_KEY).lower()
