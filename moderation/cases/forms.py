@@ -10,7 +10,7 @@ from moderation.cases.ladder import Measure, offered
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
 from moderation.cases.worklists import VIEWS, Filters
-from moderation.common.forms import Form, Select
+from moderation.common.forms import Form, Select, Textarea
 from moderation.common.templatetags.ui import label
 from moderation.common.text import printable
 from scoring import Category
@@ -68,10 +68,10 @@ class DecisionForm(Form):
     verdict = forms.TypedChoiceField(choices=[(each, each) for each in VERDICTS], coerce=Verdict)
     revision = forms.IntegerField(min_value=0)
     reason = _one_of({"": "None given", **dict(Reason.choices)})
-    note = forms.CharField(required=False, max_length=MAX_NOTE, widget=forms.Textarea({"rows": 2}))
+    note = forms.CharField(required=False, max_length=MAX_NOTE, widget=Textarea({"rows": 2}))
     sanction = MeasureField()
     public_reason = forms.CharField(
-        required=False, max_length=MAX_PUBLIC_REASON, widget=forms.Textarea({"rows": 2})
+        required=False, max_length=MAX_PUBLIC_REASON, widget=Textarea({"rows": 2})
     )
 
 

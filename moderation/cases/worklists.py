@@ -122,12 +122,16 @@ def _listed(actor: Actor, filters: Filters, cursor: str | None) -> QuerySet[Case
     return paging.ahead(rows, filters.order, cursor, ROWS)
 
 
-def commonest_rooms(actor: Actor, among: Iterable[int | None]) -> list[Room]:
+def commonest_rooms(actor: Actor, among: Iterable[int | None], listed: Iterable[Case]) -> set[Room]:
+    """The rooms of the `listed` cases are at hand, and are not read again."""
     actor.require(Right.REVIEW)
-    ids = [room for room, _ in Counter(among).most_common(_ROOMS_OFFERED)]
-    return _rooms(space=actor.space.pk, ids=ids)
+    ids = {room for room, _ in Counter(filter(None, among)).most_common(_ROOMS_OFFERED)}
+    rooms = {case.room for case in listed if case.room and case.room_id in ids}
+    if rest := ids - {room.pk for room in rooms}:
+        rooms.update(_rooms(space=actor.space.pk, ids=rest))
+    return rooms
 
 
 @prepared
-def _rooms(*, space: int, ids: list[int | None]) -> QuerySet[Room]:
+def _rooms(*, space: int, ids: set[int]) -> QuerySet[Room]:
     return Room.objects.filter(space=space, pk__any=ids).select_related("key")

@@ -1,8 +1,10 @@
 """Work that the reply to a request need not wait for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
+from django.db import connection, transaction
 from django.http import HttpRequest, HttpResponse
 
 from moderation.common.middleware import Handler
@@ -16,6 +18,17 @@ def after_reply(work: Callable[[], None]) -> None:
         work()
     else:
         waiting.append(work)
+
+
+@contextmanager
+def without_waiting_for_disk() -> Iterator[None]:
+    """A transaction that a crash of PostgreSQL may undo. One around it stays durable."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost:
+            with connection.cursor() as cursor:
+                cursor.execute("SET LOCAL synchronous_commit = off")
+        yield
 
 
 def reply_first(get_response: Handler) -> Handler:

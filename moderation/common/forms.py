@@ -35,6 +35,15 @@ class Select(forms.Select):
         )
 
 
+class Textarea(forms.Textarea):
+    """Likewise drawn without a template."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        attributes, text = flatatt(self.build_attrs(self.attrs, attrs)), self.format_value(value)
+        # Browsers drop a first newline, so this one saves the text's own.
+        return format_html('<textarea name="{}"{}>\n{}</textarea>', name, attributes, text or "")
+
+
 class Form(forms.Form):
     """A form whose entries the browser is asked not to remember: they are often about people."""
 

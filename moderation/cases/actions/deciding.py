@@ -1,5 +1,5 @@
 from collections.abc import Collection
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -7,10 +7,12 @@ from django.http import Http404
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
+from moderation.accounts.models import User
 from moderation.accounts.rights import Right, Role
 from moderation.cases import panel, queries, sanctions, verdicts
 from moderation.cases.ladder import Measure
 from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, Status, Verdict
+from moderation.common.afterwards import after_reply, without_waiting_for_disk
 from moderation.common.errors import Refused
 from moderation.common.prepared import prepared
 
@@ -19,16 +21,22 @@ CLAIM = timedelta(minutes=10)
 
 def claim(actor: Actor, case_id: int) -> Case:
     """Take a case unless a colleague has it, and let go of any other. Returns it as it stands."""
-    with transaction.atomic():
+    until = timezone.now() + CLAIM
+    with without_waiting_for_disk():
         case = locked(actor, case_id)
         if actor.user and case.decidable and not obstacle(actor, case):
-            case.claimed_by, case.claimed_until = actor.user, timezone.now() + CLAIM
+            case.claimed_by, case.claimed_until = actor.user, until
             case.save(update_fields=["claimed_by", "claimed_until"])
-    if actor.user:
+    if user := actor.user:
         # Apart from the above: holding two cases' locks at once could deadlock with a worker.
-        others = Case.objects.filter(claimed_by=actor.user).exclude(pk=case.pk)
-        others.update(claimed_by=None, claimed_until=None)
+        after_reply(lambda: _let_go(user, but=case_id, up_to=until))
     return case
+
+
+def _let_go(user: User, *, but: int, up_to: datetime) -> None:
+    """A claim made since is left alone. If this never runs, the others lapse by themselves."""
+    earlier = Case.objects.filter(claimed_by=user, claimed_until__lte=up_to).exclude(pk=but)
+    earlier.update(claimed_by=None, claimed_until=None)
 
 
 @transaction.atomic

@@ -86,10 +86,10 @@ class Desk:
     def filter_form(self) -> QueueForm:
         if chosen := self.filters.room:
             anywhere = worklists.head(self.actor, replace(self.filters, room=None))
-            rooms = {*worklists.commonest_rooms(self.actor, anywhere)}
+            rooms = worklists.commonest_rooms(self.actor, anywhere, self.page.rows)
             rooms.update(transcripts.rooms(self.actor).filter(pk=chosen))
         else:
-            rooms = {*worklists.commonest_rooms(self.actor, self.head)}
+            rooms = worklists.commonest_rooms(self.actor, self.head, self.page.rows)
         names = sorted((printable(room.name[:60]), room.pk) for room in rooms)
         self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in names)]
         return self.form

@@ -1,5 +1,6 @@
 """gunicorn's settings. It streams request bodies to Django and writes none to disk."""
 
+import gc
 import logging
 
 from moderation.common.logs import describe
@@ -26,6 +27,14 @@ def when_ready(server: object) -> None:
 
     get_resolver().reverse_dict  # noqa: B018 (imports every view, and compiles every route)
     warm_up()
+
+
+def post_request(worker: object, request: object) -> None:
+    """Look for cycles between requests. Left to itself, Python would pause in the middle of one."""
+    young, middle, old = gc.get_count()
+    first, second, third = gc.get_threshold()
+    if young > first // 10:
+        gc.collect(2 if old > third else 1 if middle > second else 0)
 
 
 def _without_the_request(record: logging.LogRecord) -> bool:

@@ -43,6 +43,17 @@ def test_opening_another_case_lets_go_of_the_first(case, space, moderator):
     assert Case.objects.get(pk=case.pk).claimant is None
 
 
+def test_letting_go_late_spares_a_claim_made_since(case, space, moderator, monkeypatch):
+    say(space, line("other", THREAT))
+    other, waiting = Case.objects.exclude(pk=case.pk).get(), []
+    monkeypatch.setattr("moderation.cases.actions.deciding.after_reply", waiting.append)
+    claim(moderator, case.pk)
+    claim(moderator, other.pk)
+    for work in reversed(waiting):
+        work()
+    assert list(Case.objects.filter(claimed_by=moderator.user)) == [other]
+
+
 def test_a_decision_made_before_a_new_flag_came_is_refused(case, space, moderator):
     say(space, line("u-7", THREAT, 30))
     with pytest.raises(Refused, match="changed while you were reading"):

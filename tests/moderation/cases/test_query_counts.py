@@ -13,7 +13,7 @@ from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-PAGES = {"queue": 32, "case": 28, "step": 23, "poll": 7, "decide": 19, "search": 17, "list": 2}
+PAGES = {"queue": 31, "case": 27, "step": 23, "poll": 7, "decide": 19, "search": 17, "list": 2}
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
 PIPELINE = {"send": 48, "score": 54}
@@ -69,6 +69,13 @@ def test_a_hot_page_builds_its_queries_once(space, admin, page, monkeypatch):
     client.get(url(space, page), follow=True)
     monkeypatch.setattr(prepared, "Statement", None)
     assert client.get(url(space, page), follow=True).status_code == 200
+
+
+def test_the_filter_offers_rooms_beyond_the_first_page(space, moderator, monkeypatch):
+    monkeypatch.setattr(worklists, "ROWS", 1)
+    say(space, line("a", INSULT, room="dock"), line("b", INSULT, room="quay"))
+    page = signed_in(moderator).get(url(space, "queue"), follow=True).text
+    assert (page.count(">dock</option>"), page.count(">quay</option>")) == (1, 1)
 
 
 def test_a_long_queue_is_not_counted_to_its_end(space, moderator, monkeypatch):

@@ -1,8 +1,9 @@
+from django.db import connection, transaction
 from django.http import HttpResponse
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.audit.checking import verify
-from moderation.common.afterwards import after_reply, reply_first
+from moderation.common.afterwards import after_reply, reply_first, without_waiting_for_disk
 from tests.support.community import member, signed_in, url
 
 
@@ -28,3 +29,15 @@ def test_a_reading_is_in_the_chain_once_its_page_has_gone(transactional_db):
     client.get(url(space, "search", show="flagged"))
     report = verify(space)
     assert (report.entries - before, report.waiting, report.problems) == (2, 0, [])
+
+
+def test_only_a_transaction_of_its_own_goes_without_the_disk(transactional_db):
+    def waits():
+        with connection.cursor() as cursor:
+            return cursor.execute("SHOW synchronous_commit").fetchone() == ("on",)
+
+    with without_waiting_for_disk():
+        assert not waits()
+    assert waits()
+    with transaction.atomic(), without_waiting_for_disk():
+        assert waits()

@@ -1,6 +1,8 @@
+import gc
 import logging
+import weakref
 
-import moderation.config.launch.gunicorn  # noqa: F401 (installs its filter)
+from moderation.config.launch.gunicorn import post_request
 
 
 def test_a_failed_request_is_logged_without_its_url(caplog):
@@ -20,3 +22,23 @@ def test_an_exception_is_logged_without_its_words(caplog):
     assert "int(url)" in caplog.text
     assert "ValueError" in caplog.text
     assert "secret" not in caplog.text
+
+
+class Cycle:
+    def __init__(self):
+        self.itself = self
+
+
+def test_cycles_are_freed_between_requests_even_those_that_outlived_a_few():
+    def request():
+        left = [weakref.ref(Cycle()) for _ in range(gc.get_threshold()[0] // 5)]
+        post_request(None, None)
+        return left
+
+    gc.collect()
+    lasting = Cycle()
+    assert not any(each() for each in request())
+    lasting = weakref.ref(lasting)
+    for _ in range(gc.get_threshold()[1] + 1):
+        request()
+    assert lasting() is None
