@@ -74,6 +74,9 @@ function markRow() {
 }
 
 function arrive() {
+  // The queue shows its first case without a redirect. A reload must come back to that case.
+  const { path } = document.getElementById("case").dataset;
+  if (path && path !== location.pathname) history.replaceState(history.state, "", path + location.search);
   centre(".line.worst", ".line.pinned");
   const [queue, item] = [document.getElementById("queue"), document.querySelector(".item[aria-current]")];
   const top = item ? item.offsetTop - queue.scrollTop : 0;

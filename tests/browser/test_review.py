@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
 
@@ -23,6 +25,7 @@ def showing(page, case):
     expect(page.locator(".htmx-request:not(#queue), .htmx-settling")).to_have_count(0)
     expect(page).to_have_title(f"Case {case.pk} · Upstander")
     expect(page.locator(".item[aria-current]")).to_have_id(f"case-{case.pk}")
+    assert urlsplit(page.url).path == url(case.space, "case", case.pk)
 
 
 def test_keys_move_decide_and_undo(desk):

@@ -28,7 +28,7 @@ def queue(request: StaffRequest) -> HttpResponse:
         first = next(iter(desk.page.rows), None)
     else:
         first = worklists.next_case(request.actor, desk.filters)
-    return desk.go_to(first) if first else screen(desk, None)
+    return _take_up(desk, first.pk) if first else screen(desk, None)
 
 
 @page(Right.REVIEW)
@@ -41,7 +41,11 @@ def queue_updates(request: StaffRequest) -> HttpResponse:
 
 @page(Right.REVIEW)
 def case(request: StaffRequest, case_id: int) -> HttpResponse:
-    desk, case = Desk(request), deciding.claim(request.actor, case_id)
+    return _take_up(Desk(request), case_id)
+
+
+def _take_up(desk: Desk, case_id: int) -> HttpResponse:
+    case = deciding.claim(desk.actor, case_id)
     return desk.go_to(case.merged_into) if case.merged_into else screen(desk, case)
 
 
