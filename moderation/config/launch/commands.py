@@ -15,7 +15,7 @@ from django.db import connection
 from moderation.config.launch.embedded import servers
 from moderation.config.launch.errors import LaunchError
 from moderation.config.launch.folder import data_folder, demo_folder, served_at
-from moderation.config.launch.master_key import STORED, existing_key, export
+from moderation.config.launch.master_key import STORED, existing_key, export, has_key
 from moderation.config.launch.postgres import CLUSTER
 from moderation.config.launch.startup import adopt_served_address, started
 
@@ -47,7 +47,7 @@ def summaries() -> dict[str, str]:
 
 def run(name: str, arguments: list[str], also_known: list[str]) -> None:
     if os.environ.pop(SECOND_PASS, None) or _goes_straight_on(name, arguments):
-        with _as_it_is() if name == "doctor" else _database(name) as more:
+        with _as_it_is() if name == "doctor" else _database(name, arguments) as more:
             command, options = _parse(name, arguments)
             _execute(command, options | (more or {}))
         return
@@ -66,13 +66,16 @@ def run(name: str, arguments: list[str], also_known: list[str]) -> None:
 
 
 def _goes_straight_on(name: str, arguments: list[str]) -> bool:
-    """Whether to spare loading Django twice. Help needs no server, and a slip must make none."""
+    """Whether to spare loading Django twice. Help needs no server, and a slip must make nothing."""
     asks_for_help = any(each.startswith(("-h", "--h")) for each in arguments)
-    return name in WITH_DATABASE and not asks_for_help and _has_database(data_folder())
+    if name not in WITH_DATABASE or asks_for_help:
+        return False
+    folder = data_folder()
+    return _has_database(folder) and has_key(folder)
 
 
 @contextmanager
-def _database(name: str) -> Iterator[None]:
+def _database(name: str, arguments: list[str]) -> Iterator[None]:
     folder = _folder()
     adopt_served_address(folder)
     if name in ON_WHAT_EXISTS:
@@ -85,7 +88,7 @@ def _database(name: str) -> Iterator[None]:
             django.setup()
             yield
     else:
-        with started(folder):
+        with started(folder, vet=lambda: _parse(name, arguments)):  # A slip migrates nothing.
             yield
 
 

@@ -24,9 +24,13 @@ STORED = "master.key"  # in the data folder
 
 def export(key: str, folder: Path) -> None:
     """Pass the key to Django and the child processes, with where to find its successor."""
-    if not any(os.environ.get(name) for name in (KEY, KEY_FILE, KEY_COMMAND)):
+    if not _sources():
         os.environ.update({KEY_FILE: str(folder / STORED), "_UPSTANDER_MADE_THE_KEY": "1"})
     os.environ[KEY] = key
+
+
+def has_key(folder: Path) -> bool:
+    return bool(_sources()) or (folder / STORED).exists()
 
 
 def existing_key(folder: Path) -> str:
@@ -75,9 +79,12 @@ def _generated(stored: Path) -> Iterator[str]:
     print(f"Made a master key in {stored}. Keep a copy: no data opens without it.", file=sys.stderr)
 
 
+def _sources() -> list[str]:
+    return [name for name in (KEY, KEY_FILE, KEY_COMMAND) if os.environ.get(name)]
+
+
 def _given() -> str | None:
-    sources = [name for name in (KEY, KEY_FILE, KEY_COMMAND) if os.environ.get(name)]
-    if not sources:
+    if not (sources := _sources()):
         return None
     if len(sources) > 1:
         raise LaunchError(f"Set only one of {' and '.join(sources)}.")

@@ -86,10 +86,10 @@ def adopt_served_address(folder: Path) -> None:
 
 
 @contextmanager
-def started(folder: Path, *, vet: Callable[[], None] | None = None) -> Iterator[list[Server]]:
+def started(folder: Path, *, vet: Callable[[], object] | None = None) -> Iterator[list[Server]]:
     """Run a block with Django ready for use, and give it the embedded servers that it holds.
 
-    `vet` may look at the database, and refuse it, before anything in it is changed.
+    `vet` may look at the database, or refuse to go on, before anything in it is changed.
     """
     ours = embedded(folder)
     with running(ours) as addresses:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import psycopg
 import pytest
 
 from tests.support.installation import ROOT, Installation
@@ -89,6 +90,19 @@ def test_help_needs_no_key_and_a_slip_still_gets_its_line(raced):
     helped = installation.run("apikey", "create", "-h", UPSTANDER_MASTER_KEY=OTHER_KEY)
     assert "--space" in helped.stdout
     assert "required: --space" in refusal(installation, "apikey", "create")
+
+
+def test_a_slip_leaves_an_outside_database_empty_and_makes_no_key(raced, installation):
+    with raced[0].servers() as at:
+        with psycopg.connect(at["DATABASE_URL"], autocommit=True) as database:
+            database.execute("CREATE DATABASE blank")
+        outside = at | {"DATABASE_URL": at["DATABASE_URL"].removesuffix("upstander") + "blank"}
+        for key in ({}, {"UPSTANDER_MASTER_KEY": OTHER_KEY}):
+            assert "--space" in refusal(installation, "apikey", "create", **outside, **key)
+        with psycopg.connect(outside["DATABASE_URL"]) as database:
+            tables = database.execute("SELECT * FROM pg_tables WHERE schemaname = 'public'")
+            assert tables.fetchall() == []
+    assert list(installation.data.glob("master.key*")) == []
 
 
 def test_a_wrong_key_is_refused(raced):
