@@ -1,14 +1,17 @@
 """Work that the reply to a request need not wait for."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 
 from django.db import connection, transaction
 from django.http import HttpRequest, HttpResponse
 
 from moderation.common.middleware import Handler
 
+log = logging.getLogger(__name__)
 _waiting: ContextVar[list[Callable[[], None]] | None] = ContextVar("waiting", default=None)
 
 
@@ -17,7 +20,14 @@ def after_reply(work: Callable[[], None]) -> None:
     if (waiting := _waiting.get()) is None:
         work()
     else:
-        waiting.append(work)
+        waiting.append(partial(_logging_failure, work))
+
+
+def _logging_failure(work: Callable[[], None]) -> None:
+    try:
+        work()
+    except Exception:  # Django would pass over it in silence.
+        log.exception("Work after a reply failed")
 
 
 @contextmanager

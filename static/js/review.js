@@ -75,8 +75,8 @@ function markRow() {
 
 function arrive() {
   // The queue shows its first case without a redirect. A reload must come back to that case.
-  const { path } = document.getElementById("case").dataset;
-  if (path && path !== location.pathname) history.replaceState(history.state, "", path + location.search);
+  const { address } = document.getElementById("case").dataset;
+  if (address && address.split("?")[0] !== location.pathname) history.replaceState(history.state, "", address);
   centre(".line.worst", ".line.pinned");
   const [queue, item] = [document.getElementById("queue"), document.querySelector(".item[aria-current]")];
   const top = item ? item.offsetTop - queue.scrollTop : 0;

@@ -52,6 +52,26 @@ def test_keys_move_decide_and_undo(desk):
     assert "idiot" not in desk.evaluate("JSON.stringify([localStorage, sessionStorage])")
 
 
+def test_reloading_and_going_back_keep_the_case_and_its_filter(desk, space):
+    threat, first, second = Case.objects.order_by("started_at")
+    showing(desk, threat)
+    desk.locator("#id_category").select_option("insult")
+    showing(desk, first)
+    assert "category=insult" in desk.url
+    assert "room=" not in desk.url
+    desk.keyboard.press("j")
+    showing(desk, second)
+    for move, arrives_at, listed in [
+        (desk.reload, second, 2),
+        (desk.go_back, first, 2),
+        (desk.go_back, threat, 3),
+        (desk.go_forward, first, 2),
+    ]:
+        move()
+        showing(desk, arrives_at)
+        expect(desk.locator(".item")).to_have_count(listed)
+
+
 def test_moving_on_leaves_the_queue_in_place_and_its_mark_survives_new_cases(desk, space):
     _, first, second = Case.objects.order_by("started_at")
     queue = desk.query_selector("#queue")

@@ -47,7 +47,7 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
     case, other, *_ = Case.objects.order_by("pk")
     decision = {"verdict": "reject", "revision": case.revision}
     calls = {
-        "queue": lambda: client.get(url(space, "queue"), follow=True),
+        "queue": lambda: client.get(url(space, "queue")),
         "case": lambda: client.get(url(space, "case", case.pk)),
         "step": lambda: client.get(url(space, "case", case.pk), headers=FROM_THE_QUEUE),
         "poll": lambda: client.get(url(space, "queue-updates")),
@@ -66,15 +66,15 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
 def test_a_hot_page_builds_its_queries_once(space, admin, page, monkeypatch):
     say(space, line("a", INSULT))
     client = signed_in(admin)
-    client.get(url(space, page), follow=True)
+    client.get(url(space, page))
     monkeypatch.setattr(prepared, "Statement", None)
-    assert client.get(url(space, page), follow=True).status_code == 200
+    assert client.get(url(space, page)).status_code == 200
 
 
 def test_the_filter_offers_rooms_beyond_the_first_page(space, moderator, monkeypatch):
     monkeypatch.setattr(worklists, "ROWS", 1)
     say(space, line("a", INSULT, room="dock"), line("b", INSULT, room="quay"))
-    page = signed_in(moderator).get(url(space, "queue"), follow=True).text
+    page = signed_in(moderator).get(url(space, "queue")).text
     assert (page.count(">dock</option>"), page.count(">quay</option>")) == (1, 1)
 
 
@@ -83,4 +83,4 @@ def test_a_long_queue_is_not_counted_to_its_end(space, moderator, monkeypatch):
     client = signed_in(moderator)
     for speaker, shown in (("a", "1 open"), ("b", "2 open"), ("c", "2+ open")):
         say(space, line(speaker, INSULT, room=speaker))
-        assert shown in client.get(url(space, "queue"), follow=True).text
+        assert shown in client.get(url(space, "queue")).text

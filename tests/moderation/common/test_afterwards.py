@@ -21,6 +21,19 @@ def test_work_waits_for_the_reply_only_within_a_request(rf, transactional_db):
     assert done == ["outside", "within"]
 
 
+def test_a_failure_after_the_reply_is_logged_and_stops_no_other_work(rf, transactional_db, caplog):
+    done = []
+
+    def view(request):
+        after_reply(lambda: 1 / 0)
+        after_reply(lambda: done.append("next"))
+        return HttpResponse()
+
+    reply_first(view)(rf.get("/")).close()
+    assert done == ["next"]
+    assert "ZeroDivisionError" in caplog.text
+
+
 def test_a_reading_is_in_the_chain_once_its_page_has_gone(transactional_db):
     space = ensure_space("Harbour")
     client = signed_in(member(space, "moderator"))

@@ -1,6 +1,9 @@
 import gc
 import logging
 import weakref
+from math import prod
+
+import pytest
 
 from moderation.config.launch.gunicorn import post_request
 
@@ -29,7 +32,8 @@ class Cycle:
         self.itself = self
 
 
-def test_cycles_are_freed_between_requests_even_those_that_outlived_a_few():
+@pytest.mark.parametrize("generation", [1, 2])
+def test_cycles_are_freed_between_requests_however_long_they_lived(generation):
     def request():
         left = [weakref.ref(Cycle()) for _ in range(gc.get_threshold()[0] // 5)]
         post_request(None, None)
@@ -38,7 +42,8 @@ def test_cycles_are_freed_between_requests_even_those_that_outlived_a_few():
     gc.collect()
     lasting = Cycle()
     assert not any(each() for each in request())
+    gc.collect(generation - 1)
     lasting = weakref.ref(lasting)
-    for _ in range(gc.get_threshold()[1] + 1):
+    for _ in range(prod(each + 2 for each in gc.get_threshold()[1 : generation + 1])):
         request()
     assert lasting() is None
