@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
-from datetime import date
+from datetime import datetime, timedelta
 from itertools import islice
 from multiprocessing import get_context
 from pathlib import Path
@@ -22,6 +22,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 from urllib.request import Request, urlopen
 
+import psycopg
 from accuracy import Row, rows
 from community import Community, sql
 from django.db import connection
@@ -34,42 +35,53 @@ T = TypeVar("T")
 DAYS = 10
 REQUESTS = 200
 _WARMING = 10
+_QUEUE = "Queue, with its first case"
 _STEP = "Case, opened from the queue"
+_NOTHING = "For comparison, a page that reads nothing"
 _HTMX = {"HX-Request": "true", "HX-Target": "case"}
-_SPAN = "since={day}T00:00&until={day}T{hour}:{minute:02}"
+_SPAN = "since={day}T00:00&until={until}"
 PAGES = {
-    "Queue, with its first case": "queue",
+    _QUEUE: "queue",
     "Case": "cases/{case}",
     _STEP: "cases/{case}",
     "Search by user": "search?speaker={speaker}",
     "Search by time": f"search?{_SPAN}",
     "Search by both": f"search?speaker={{speaker}}&{_SPAN}",
-    "For comparison, a page that reads nothing": "settings",
+    _NOTHING: "settings",
 }
 
 
 @dataclass(frozen=True)
 class Moderator:
     url: str
+    database: str
+    user: int
     cookie: str
     cases: Sequence[int]
-    speakers: Sequence[str]
-    day: date
+    lines: Sequence[tuple[str, datetime]]  # Who spoke, and when, so that each search finds some.
 
     def milliseconds(self, page: str) -> float:
+        if page == _QUEUE:
+            self.skip_the_case_in_hand()
+        speaker, said = random.choice(self.lines)
+        until = f"{said + timedelta(minutes=1):%Y-%m-%dT%H:%M}"
         path = PAGES[page].format(
-            case=random.choice(self.cases),
-            speaker=random.choice(self.speakers),
-            day=self.day,
-            hour=random.randrange(12, 24),
-            minute=random.randrange(60),
+            case=random.choice(self.cases), speaker=speaker, day=said.date(), until=until
         )
         headers = {"Cookie": f"sessionid={self.cookie}"} | (_HTMX if page == _STEP else {})
         start = time.perf_counter()
         with urlopen(Request(f"{self.url}/s/{SPACE}/{path}", headers=headers)) as reply:
-            assert reply.read()
-            assert "sign-in" not in reply.url
-        return 1000 * (time.perf_counter() - start)
+            shown = reply.read()
+        taken = 1000 * (time.perf_counter() - start)
+        assert "sign-in" not in reply.url
+        assert page == _NOTHING or b'class="text"' in shown, f"No message is shown at {path}"
+        return taken
+
+    def skip_the_case_in_hand(self) -> None:
+        """So that the queue opens one not yet read, which costs a write to the audit log."""
+        with psycopg.connect(self.database) as database:
+            skip = "UPDATE cases_case SET skipped_by = ARRAY[claimed_by_id]"
+            database.execute(f"{skip} WHERE claimed_by_id = %s", [self.user])
 
 
 def within(work: Callable[..., T], site: Installation, *args: Any) -> T:
@@ -97,20 +109,24 @@ def fill(site: Installation, table: list[Row], a_day: int, days: int) -> None:
         community.live_a_day(days_ago)
 
 
-def sign_in(site: Installation, url: str) -> Moderator:
+def sign_in(site: Installation, url: str, database: str) -> Moderator:
     from moderation.accounts.models import Space
     from moderation.cases.models import Case
-    from moderation.transcripts.models import Speaker
+    from moderation.transcripts.models import Message
     from tests.support.community import member, signed_in
 
     sql("VACUUM ANALYZE")  # As autovacuum would have, had the days been days.
     actor = member(Space.objects.get(slug=SPACE), "moderator", f"m{time.time_ns()}")
+    midnight = sql("SELECT time FROM transcripts_message ORDER BY id LIMIT 1")
+    noon, night = (midnight + timedelta(hours=hour) for hour in (12, 24))
+    lines = Message.objects.filter(space=actor.space, time__gte=noon, time__lt=night)
     return Moderator(
         url,
+        database,
+        actor.user.pk,
         signed_in(actor).cookies["sessionid"].value,
         list(Case.objects.values_list("pk", flat=True)),
-        list(Speaker.objects.values_list("pseudonym", flat=True)),
-        sql("SELECT time FROM transcripts_message ORDER BY id LIMIT 1").date(),
+        list(lines.order_by("?").values_list("speaker__pseudonym", "time")[:20_000]),
     )
 
 
@@ -123,8 +139,12 @@ def read_into_memory(site: Installation) -> None:
 
 
 def time_pages(small: Installation, large: Installation) -> None:
-    both = [within(sign_in, site, site.url) for site in (small, large)]
-    with small.serving("web"), large.serving("web"):
+    with ExitStack() as stack:
+        both = []
+        for site in (small, large):
+            database = stack.enter_context(site.servers())["DATABASE_URL"]
+            both.append(within(sign_in, site, site.url, database))
+            stack.enter_context(site.serving("web"))
         for page in PAGES:
             for site in (small, large):
                 read_into_memory(site)
