@@ -1,9 +1,10 @@
 """The whole of `upstander serve` under load: its rate, the wait for a case, its memory, its start.
 
-    python benchmarks/service.py conda.csv [--soak MINUTES]
+    python benchmarks/service.py conda.csv [--rounds N] [--soak MINUTES]
 
 The full rate is that of the transcript's first pass, from the first request to the last score, on
-an empty database: every room and speaker is new. The clients run on the same cores.
+an empty database: every room and speaker is new. The clients run on the same cores. A machine's
+speed drifts, so the rates and their yardstick are taken in turn, for several rounds.
 """
 
 import csv
@@ -14,13 +15,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from itertools import count, islice
+from statistics import median
 from threading import Event
+from typing import NamedTuple
 
 import bert
 import psutil
 import psycopg
 from accuracy import Row, rows
-from harness import Caller, chat, installation, p95, report, transcript_argument
+from harness import Caller, batches, chat, installation, p95, report, transcript_argument
 
 from tests.support.installation import Installation, wait_for
 from tests.support.processes import family
@@ -31,6 +34,15 @@ IMPORT_ROWS = 200_000
 THREAT = "I know where you live and I will kill you"
 _probes = count()
 _LATER = datetime(2100, 1, 1, tzinfo=UTC)
+
+
+class Rates(NamedTuple):
+    """Messages a second."""
+
+    bert: float
+    whole: float
+    from_new: float
+    from_known: float
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -123,37 +135,61 @@ def soak(site: Installation, call: Caller, talk: Iterator[Row], rate: float, min
     report("Waiting at the end of that", f"{call('vitals')['pending']:,} messages")
 
 
-def main() -> None:
-    parser = transcript_argument(__doc__)
-    parser.add_argument("--soak", type=int, default=20, metavar="MINUTES", help="0 leaves it out")
-    arguments = parser.parse_args()
-    table = rows(arguments.transcript)
-    talk = chat(table)
-    first = list(islice(talk, len(table)))
-    yardstick = bert.rate([row["text"] for row in table])
-    report("BERT-base on one core", f"{yardstick:,.0f} a second")
+@contextmanager
+def at_rest(site: Installation, call: Caller) -> Iterator[None]:
+    with site.serving():
+        wait_for(lambda: call("vitals")["workers"])
+        time.sleep(5)
+        yield
 
+
+def one_round(table: list[Row]) -> Rates:
+    first, second = islice(batches(chat(table), len(table)), 2)
     with installation() as site, site.servers():
         call = Caller(site)
         with site.serving("web", "--processes", "2"):
-            for what, batch in (("new", first), ("known", list(islice(talk, len(table))))):
-                rate = len(batch) / timed(lambda batch=batch: call.send(batch))
-                report(f"Ingest alone, from {what} speakers", f"{rate:,.0f} a second")
+            ingest = [timed(lambda: call.send(first)), timed(lambda: call.send(second))]
+    yardstick = bert.rate([row["text"] for row in table])
+    with installation() as site, at_rest(site, call := Caller(site)):
+        whole = timed(lambda: (call.send(first), call.await_scores()))
+    return Rates(yardstick, *(len(table) / taken for taken in (whole, *ingest)))
+
+
+def report_rates(rounds: list[Rates]) -> None:
+    def spread(values: list[float]) -> str:
+        return f"{median(values):,.0f} ({min(values):,.0f} to {max(values):,.0f})"
+
+    report("BERT-base on one core", f"{spread([each.bert for each in rounds])} a second")
+    for what, name in (
+        ("Whole service", "whole"),
+        ("Ingest alone, from known speakers", "from_known"),
+        ("Ingest alone, from new speakers", "from_new"),
+    ):
+        rates = [getattr(each, name) for each in rounds]
+        times = [rate / each.bert for rate, each in zip(rates, rounds, strict=True)]
+        report(what, f"{spread(rates)} a second, {spread(times)} times BERT-base")
+
+
+def main() -> None:
+    parser = transcript_argument(__doc__)
+    parser.add_argument("--rounds", type=int, default=7, metavar="N")
+    parser.add_argument("--soak", type=int, default=20, metavar="MINUTES", help="0 leaves it out")
+    arguments = parser.parse_args()
+    table = rows(arguments.transcript)
+    rounds = [one_round(table) for _ in range(arguments.rounds)]
+    report_rates(rounds)
+    talk, half = chat(table), median(each.whole for each in rounds) / 2
 
     with installation() as site:
         call = Caller(site)
-        with site.serving():
-            wait_for(lambda: call("vitals")["workers"])
-            time.sleep(5)
-            full = len(first) / timed(lambda: (call.send(first), call.await_scores()))
-            report("Whole service", f"{full:,.0f} a second, {full / yardstick:.0f} times BERT-base")
+        with at_rest(site, call):
             if arguments.soak:
-                soak(site, call, talk, full / 2, arguments.soak)
-            taken = waits(site, call, talk, full / 2)
+                soak(site, call, talk, half, arguments.soak)
+            taken = waits(site, call, talk, half)
             report("A message to its case at half load", f"{p95(taken):.2f} s")
             for what, start in (("a backtest", start_backtest), ("an import", start_import)):
                 job = start(call, talk)
-                taken = waits(site, call, talk, full / 2)
+                taken = waits(site, call, talk, half)
                 report(f"The same during {what}", f"{p95(taken):.2f} s ({call(job)['status']})")
             report("Memory after all that", f"{megabytes(site):,.0f} MB")
         start = time.monotonic()
