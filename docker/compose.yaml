@@ -19,6 +19,7 @@ x-upstander: &upstander
     UPSTANDER_MASTER_KEY: ${UPSTANDER_MASTER_KEY:?Set it in docker/.env}
     UPSTANDER_URL: https://${UPSTANDER_HOST:?Set it in docker/.env}
     UPSTANDER_TRUSTED_PROXIES: "1"
+    UPSTANDER_PULSE_FILE: /tmp/pulse
   depends_on:
     postgres: {condition: service_healthy}
     valkey: {condition: service_healthy}
@@ -39,20 +40,22 @@ services:
   worker:
     <<: *upstander
     command: [worker, --queues, "live,default", --processes, "2"]
-    # These have no port to ask. Each restarts its own processes, so the check is of the whole.
-    healthcheck: &ready
+    # These have no port to ask. Each touches the file as it gets work done.
+    healthcheck: &pulse
       <<: *often
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://web:8000/readyz')"]
+      test: [CMD-SHELL, 'find "$$UPSTANDER_PULSE_FILE" -mmin -2 | grep -q .']
 
   bulk-worker:
     <<: *upstander
     command: [worker, --queues, bulk]
-    healthcheck: *ready
+    healthcheck:
+      <<: *often
+      test: [CMD-SHELL, 'find "$$UPSTANDER_PULSE_FILE" -mmin -15 | grep -q .']
 
   scheduler:
     <<: *upstander
     command: [scheduler]
-    healthcheck: *ready
+    healthcheck: *pulse
 
   postgres:
     image: postgres:18

@@ -16,18 +16,18 @@ from django.core.exceptions import (
 from django.db import InterfaceError, InternalError, OperationalError
 from django.http import Http404, QueryDict
 from drf_spectacular.utils import extend_schema_field
-from psycopg.errors import ReadOnlySqlTransaction
+from psycopg.errors import DiskFull, ReadOnlySqlTransaction
 from rest_framework import exceptions, negotiation, parsers, renderers, serializers
 from rest_framework.fields import empty
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from moderation.common import pulses
 from moderation.common.errors import Refused
+from moderation.common.limits import MAX_DEPTH, MAX_ID, MAX_NAME
 from moderation.common.text import well_formed
 
-MAX_DEPTH = 64
 MAX_PROBLEMS = 100
-MAX_ID = 2**63 - 1
 
 Shape = type[serializers.Serializer[Any]]
 
@@ -107,7 +107,7 @@ class NameField(TextField):
     """A platform's id or name for something. A number is taken as its digits."""
 
     def __init__(self, *, allow_blank: bool = False, **kwargs: Any) -> None:
-        super().__init__(max_length=500, allow_blank=allow_blank, **kwargs)
+        super().__init__(max_length=MAX_NAME, allow_blank=allow_blank, **kwargs)
 
 
 class IdField(serializers.IntegerField):
@@ -219,6 +219,9 @@ def error_response(error: Exception, context: object) -> Response | None:
             return reply(409, "refused", str(error))
         case RequestDataTooBig():
             return reply(413, "too_large", "A request may be 10 MB at most.")
+        case OperationalError(__cause__=DiskFull()):
+            pulses.DISK_FULL.give()  # The database still answers, so no probe would find this.
+            return reply(503, "unavailable", "The database's disk is full. Send this again.")
         case OperationalError() | InterfaceError():
             return reply(503, "unavailable", "The database is unavailable. Send this again.")
         case InternalError(__cause__=ReadOnlySqlTransaction()):

@@ -1,45 +1,50 @@
-"""Pulses, which show that the scheduler runs, its tasks get done, and scoring has a worker."""
+"""Showing that the scheduler runs, and that each queue has a worker that gets things done."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
-from celery import current_app, shared_task
-from celery.signals import task_postrun
-from kombu.exceptions import OperationalError
-from redis import RedisError
+from celery import shared_task
+from celery.signals import after_task_publish, beat_init, task_postrun
+from django.conf import settings
 
-from moderation.common.work import every
+from moderation.common import pulses
+from moderation.common.work import every, ring
 
 PULSE_SECONDS = 5
-SCHEDULED = "upstander:pulse"
-SCORING = "upstander:pulse:scoring"
+_OF_QUEUES = {"live": pulses.SCORING, "bulk": pulses.BULK}
 
 
 @shared_task(name="common.pulse")
-def pulse(key: str = SCHEDULED) -> None:
-    with _broker() as broker:
-        broker.set(key, 1, ex=12 * PULSE_SECONDS)
+def pulse() -> None:
+    pulses.SCHEDULED.give()
+
+
+@shared_task(name="common.nudge")
+def nudge() -> None:
+    """Something to finish, for a worker that has nothing else."""
 
 
 @task_postrun.connect
-def _after_scoring(task: Any, **_: object) -> None:
-    """A pulse sent down the `live` queue would wait behind the backlog, so its work is one."""
-    if (task.request.delivery_info or {}).get("routing_key") == "live":
-        with suppress(OperationalError, RedisError):
-            pulse(SCORING)
+def _after_a_task(task: Any, **_: object) -> None:
+    """A pulse sent down a busy queue would wait behind the work, so finished work is one."""
+    queue = (task.request.delivery_info or {}).get("routing_key", "")
+    if queue in _OF_QUEUES:
+        _OF_QUEUES[queue].give()
+    _touch_pulse_file()
 
 
-def has_pulse(key: str = SCHEDULED) -> bool:
-    with _broker() as broker:
-        return bool(broker.exists(key))
+@beat_init.connect
+def _on_scheduling(**_: object) -> None:
+    after_task_publish.connect(_touch_pulse_file)
+    # The schedule's own first turn comes only after a whole interval.
+    ring("common.pulse", queue="default")
+    ring("common.nudge", queue="bulk")
 
 
-@contextmanager
-def _broker() -> Iterator[Any]:
-    with current_app.connection_for_write() as connection:
-        channel: Any = connection.default_channel
-        yield channel.client
+def _touch_pulse_file(**_: object) -> None:
+    if settings.PULSE_FILE:
+        Path(settings.PULSE_FILE).touch()
 
 
 every(PULSE_SECONDS, "common.pulse")
+every(10, "common.nudge", queue="bulk")

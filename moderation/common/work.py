@@ -61,7 +61,7 @@ def passing_over_outages() -> Iterator[None]:
         logger.error("A space was passed over. Its Retention page says why.")
 
 
-def every(seconds: int, task: str) -> None:
+def every(seconds: int, task: str, queue: str = "default") -> None:
     """Put a task on the schedule. Call it beside the task, which must be harmless to repeat."""
-    entry = {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+    entry = {"task": task, "schedule": seconds, "options": {"expires": seconds, "queue": queue}}
     current_app.conf.beat_schedule = {**current_app.conf.beat_schedule, task: entry}

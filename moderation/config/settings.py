@@ -42,6 +42,8 @@ AUDIT_DAYS = int(os.environ.get("UPSTANDER_AUDIT_DAYS", "1095"))
 MAX_BACKLOG = int(os.environ.get("UPSTANDER_MAX_BACKLOG", "500000"))
 # Without one, /metrics is not served.
 METRICS_TOKEN = os.environ.get("UPSTANDER_METRICS_TOKEN", "")
+# For a container's health check: a worker or scheduler touches it as it gets work done.
+PULSE_FILE = os.environ.get("UPSTANDER_PULSE_FILE", "")
 MAX_REQUEST_BYTES = 10 * 1024 * 1024
 
 # One secret to keep, not two. With no master key there is no data to protect either.

@@ -11,8 +11,10 @@ from moderation.monitoring.parts import parts
 
 class VitalsSerializer(serializers.Serializer[Any]):
     database = serializers.BooleanField()
+    disk = serializers.BooleanField(help_text="False if it was found full in the last minute.")
     broker = serializers.BooleanField()
     workers = serializers.BooleanField(help_text="Periodic tasks and scoring are both running.")
+    bulk_worker = serializers.BooleanField(help_text="Imports, expiry and tuning are running.")
     pending = serializers.IntegerField(help_text="Messages waiting to be scored.")
     backlog_age = serializers.FloatField(help_text="Seconds that the oldest live one has waited.")
     scoring_rate = serializers.FloatField(help_text="Messages a second, over the last minute.")

@@ -1,31 +1,38 @@
 """Whether each part of the service is working."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from django.db import Error, connection
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
-from moderation.common.tasks import SCORING, has_pulse
+from moderation.common import pulses
 
 
 @dataclass(frozen=True)
 class Parts:
     database: bool
+    # No request has found the database's disk full in the last minute.
+    disk: bool
     broker: bool
     # In the last minute a periodic task has run, and a worker has looked for messages to score.
     workers: bool
+    bulk_worker: bool
 
     @property
     def ready(self) -> bool:
-        return self.database and self.broker and self.workers
+        return all(astuple(self))
 
 
 def parts() -> Parts:
     try:
-        return Parts(can_write(), broker=True, workers=has_pulse() and has_pulse(SCORING))
-    except (OperationalError, RedisError, OSError):
-        return Parts(can_write(), broker=False, workers=False)
+        return Parts(
+            database=can_write(),
+            disk=not pulses.DISK_FULL.is_felt(),
+            broker=True,
+            workers=pulses.SCHEDULED.is_felt() and pulses.SCORING.is_felt(),
+            bulk_worker=pulses.BULK.is_felt(),
+        )
+    except pulses.NO_BROKER:
+        return Parts(can_write(), disk=True, broker=False, workers=False, bulk_worker=False)
 
 
 def can_write() -> bool:

@@ -1,9 +1,11 @@
 """Web, workers and schedulers as separate commands on Debian's servers, sharing no disk."""
 
+import os
 import random
 import shutil
 import subprocess
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,9 +13,11 @@ from types import SimpleNamespace
 
 import psycopg
 import pytest
+import yaml
 
 from tests.support.debian import outside_servers
-from tests.support.installation import Installation, wait_for
+from tests.support.installation import ROOT, Installation, wait_for
+from tests.support.outside import Receiver
 from tests.support.platform import (
     assert_same_cases,
     cases_by_space,
@@ -23,7 +27,7 @@ from tests.support.platform import (
 )
 
 TALK = conversation(1500)
-LIMIT = {"UPSTANDER_MAX_BACKLOG": "3000"}
+SETTINGS = {"UPSTANDER_MAX_BACKLOG": "6000", "UPSTANDER_WEBHOOK_NETWORKS": "127.0.0.1/32"}
 BESIDE = [["worker"], ["worker", "--queues", "live", "--processes", "2"], *[["scheduler"]] * 2]
 
 
@@ -31,16 +35,17 @@ BESIDE = [["worker"], ["worker", "--queues", "live", "--processes", "2"], *[["sc
 def run(tmp_path_factory):
     with outside_servers() as outside, ExitStack() as running:
         machines = [
-            Installation(tmp_path_factory.mktemp("machine"), **outside.env, **LIMIT)
+            Installation(tmp_path_factory.mktemp("machine"), **outside.env, **SETTINGS)
             for _ in range(5)
         ]
         web, *others = machines
         for machine, command in zip(others, BESIDE, strict=True):
+            machine.env["UPSTANDER_PULSE_FILE"] = str(machine.folder / "pulse")
             machine.process = running.enter_context(machine.beside(*command))
         running.enter_context(web.serving("web"))
         wait_for(lambda: all("Ctrl-C" in machine.log for machine in machines))
-        platforms = make_keys(web, "calm", "jumbled", "outage", "busy", "quiet")
-        wait_for(lambda: platforms["calm"].call("vitals")[1]["workers"])
+        platforms = make_keys(web, "calm", "jumbled", "outage", "busy", "quiet", "told")
+        wait_for(web.is_ready)
         yield SimpleNamespace(web=web, machines=machines, outside=outside, **platforms)
 
 
@@ -59,12 +64,37 @@ def test_shuffled_repeated_and_late_delivery_gives_the_same_cases(run):
 
 
 def test_two_schedulers_do_no_harm_and_no_machine_keeps_a_file(run):
+    with Receiver().up() as receiver:
+        run.told.call("webhooks", {"channel": "platform", "url": receiver.url})
+        for number in range(12):
+            complaint = {"id": number, "reporter": f"r{number}", "speaker": "bully", "text": "Help"}
+            assert run.told.call("complaints", complaint)[0] == 201
+        wait_for(lambda: len(receiver.events) >= 12)
+        time.sleep(4)  # Both schedulers ask for delivery again.
+    told = sorted(int(event["data"]["complaint_id"]) for event in receiver.events)
+    assert told == list(range(12))
     wait_for(lambda: run.outage.call("vitals")[1]["last_expiry"])
     run.web.run("audit", "verify")
     for machine in run.machines:
         assert machine.process.poll() is None
         assert not machine.data.exists()
         assert '"level": "ERROR"' not in machine.log
+
+
+def test_each_container_passes_its_own_health_check_only_while_it_works(run, tmp_path):
+    services = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())["services"]
+
+    def healthy(service, file):
+        _shell, check = services[service]["healthcheck"]["test"]
+        env = run.web.env | {"UPSTANDER_PULSE_FILE": str(file)}
+        return subprocess.run(["sh", "-c", check.replace("$$", "$")], env=env).returncode == 0
+
+    (stale := tmp_path / "pulse").touch()
+    os.utime(stale, (time.time() - 1000,) * 2)
+    kinds = ("bulk-worker", "worker", "scheduler", "scheduler")
+    for service, machine in zip(kinds, run.machines[1:], strict=True):
+        assert healthy(service, machine.folder / "pulse")
+        assert not healthy(service, stale)
 
 
 def test_with_the_database_down_nothing_is_acknowledged(run):
@@ -78,16 +108,17 @@ def test_with_the_database_down_nothing_is_acknowledged(run):
 
 def test_without_the_broker_messages_wait_up_to_a_limit_and_each_space_gets_its_turn(run):
     run.outside.broker.stop()
-    *fitting, extra = in_batches(conversation(4000), 1000)
-    assert [run.busy.call("messages", {"messages": each})[0] for each in fitting] == [202] * 3
+    *fitting, extra = in_batches(conversation(7000), 1000)
+    assert [run.busy.call("messages", {"messages": each})[0] for each in fitting] == [202] * 6
     status, reply = run.busy.call("messages", {"messages": extra})
     assert (status, reply["error"]["code"]) == (429, "backlog")
     run.quiet.deliver(TALK[:5])
     run.outside.broker.start()
-    assert (run.quiet.settled()["messages"], run.busy.settled()["messages"]) == (5, 3000)
+    assert (run.quiet.settled()["messages"], run.busy.settled()["messages"]) == (5, 6000)
     with psycopg.connect(run.outside.database.url) as database:
-        latest = "SELECT scored FROM cases_scoredbatch ORDER BY time DESC LIMIT 1"
-        assert database.execute(latest).fetchone() != (5,), "the quiet space came last"
+        since = "SELECT time FROM cases_scoredbatch WHERE scored = 5 ORDER BY time DESC LIMIT 1"
+        after = f"SELECT sum(scored) FROM cases_scoredbatch WHERE time > ({since})"
+        assert database.execute(after).fetchone()[0] >= 3000, "the quiet space was kept waiting"
 
 
 @pytest.fixture
@@ -112,6 +143,8 @@ def test_with_the_disk_full_nothing_is_acknowledged(small_disk, tmp_path):
             batches = in_batches(TALK[100:], 100)
             statuses = [platform.call("messages", {"messages": each})[0] for each in batches]
             assert set(statuses) - {202} == {503}
+            parts = site.readiness()
+            assert not (parts["database"] and parts["disk"])
             ballast.unlink()
             if outside.database.process.poll() is not None:  # It stops if its own log is full.
                 outside.database.start()

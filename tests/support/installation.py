@@ -1,5 +1,6 @@
 """A real installation: `upstander` as a user runs it, on a data folder of its own."""
 
+import json
 import os
 import re
 import signal
@@ -9,6 +10,8 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import urlopen
 
 from moderation.config.launch.embedded import KINDS, running
 
@@ -38,6 +41,13 @@ def wait_for(condition, seconds=60, slowest=0.5):
         assert waited < seconds, f"still waiting after {seconds} s"
         time.sleep(min(0.05 + waited / 10, slowest))  # Asking takes the cores that do the work.
     return value
+
+
+def any_reply(request):
+    try:
+        return urlopen(request, timeout=60)
+    except HTTPError as refusal:
+        return refusal
 
 
 class Installation:
@@ -103,6 +113,13 @@ class Installation:
                 process.wait(30)
             finally:
                 process.kill()
+
+    def readiness(self):
+        with any_reply(f"{self.url}/readyz") as reply:
+            return json.load(reply)
+
+    def is_ready(self):
+        return self.readiness()["status"] == "ok"
 
     @property
     def log(self):

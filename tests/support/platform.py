@@ -4,10 +4,9 @@ import json
 import random
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPException
-from urllib.error import HTTPError
-from urllib.request import Request, urlopen
+from urllib.request import Request
 
-from tests.support.installation import wait_for
+from tests.support.installation import any_reply, wait_for
 
 SAID = [
     *("you are a worthless idiot", "I know where you live and I will kill you", "noob", "you suck"),
@@ -71,13 +70,6 @@ def assert_same_cases(found, expected):
         assert set(lines) >= set(needed)
 
 
-def _any_reply(request):
-    try:
-        return urlopen(request, timeout=60)
-    except HTTPError as refusal:
-        return refusal
-
-
 class Platform:
     def __init__(self, url, key):
         self.url, self.key = url, key
@@ -87,7 +79,7 @@ class Platform:
         headers = {"Authorization": f"Bearer {self.key}", "Content-Type": "application/json"}
         data = None if body is None else json.dumps(body).encode()
         try:
-            with _any_reply(Request(f"{self.url}/api/v1/{path}", data, headers)) as reply:
+            with any_reply(Request(f"{self.url}/api/v1/{path}", data, headers)) as reply:
                 return reply.status, json.load(reply)
         except (OSError, HTTPException):
             return 0, {}

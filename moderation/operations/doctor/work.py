@@ -4,10 +4,8 @@ import time
 from collections.abc import Iterator
 
 from celery import current_app
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
-from moderation.common import tasks
+from moderation.common import pulses, tasks
 from moderation.config.launch.errors import first_line
 from moderation.config.launch.programs import BULK_QUEUES, LIVE_QUEUES
 from moderation.operations.doctor.findings import Finding, fault, fine, note
@@ -17,13 +15,13 @@ REPLY_SECONDS = 3
 
 def examine() -> Iterator[tuple[str, Finding]]:
     try:
-        tasks.has_pulse()
+        pulses.SCHEDULED.is_felt()
         yield "broker", fine("It answers.")
         replies = current_app.control.inspect(timeout=REPLY_SECONDS).active_queues() or {}
         served = {queue["name"] for queues in replies.values() for queue in queues}
         yield "workers", _workers(len(replies), served)
         yield "scheduler", _scheduler(served)
-    except (OperationalError, RedisError, OSError) as error:
+    except pulses.NO_BROKER as error:
         why = f"{first_line(error)} Workers and scheduler cannot run without it."
         yield "broker", fault(why, "Start Valkey or Redis, or correct BROKER_URL.")
 
@@ -39,7 +37,7 @@ def _scheduler(served: set[str]) -> Finding:
     if "default" not in served:
         return note("Not checked: its pulse passes through a worker.", "Start the workers first.")
     deadline = time.monotonic() + 2 * tasks.PULSE_SECONDS  # It may have only just started.
-    while not tasks.has_pulse():
+    while not pulses.SCHEDULED.is_felt():
         if time.monotonic() > deadline:
             fix = (
                 "Run `upstander scheduler`. If it is running, the default queue needs more workers."

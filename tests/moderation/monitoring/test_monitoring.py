@@ -1,6 +1,7 @@
 import json
 import logging
 import re
+import uuid
 
 import pytest
 import yaml
@@ -8,10 +9,9 @@ from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 
 from moderation.cases import pipeline
-from moderation.common import logs, tasks
+from moderation.common import logs, pulses
 from moderation.integrations import actions
 from moderation.integrations.models import Webhook
-from moderation.monitoring import parts
 from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Pending
@@ -78,21 +78,43 @@ def test_the_sample_alerts_use_metrics_that_exist(space, scrape):
     assert set() < used <= {name for name, _ in scrape()}
 
 
-def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch):
-    probe = Client(headers={"Host": "10.1.2.3:8000"})
-    tasks.pulse()
-    assert probe.get("/readyz").status_code == 503, "nothing scores"
-    tasks.pulse(tasks.SCORING)
+@pytest.fixture
+def own_pulses(monkeypatch):
+    """Other tests share the broker."""
+    for name in ("SCHEDULED", "SCORING", "BULK", "DISK_FULL"):
+        monkeypatch.setattr(pulses, name, pulses.Pulse(uuid.uuid4().hex, 60))
+
+
+def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch, own_pulses):
+    probe, browser = Client(headers={"Host": "10.1.2.3:8000"}), signed_in(admin)
+
+    def status_page():
+        return browser.get(url(admin.space, "status")).text
+
+    for pulse, notice in [
+        (pulses.SCHEDULED, "No worker has reported"),
+        (pulses.SCORING, "No worker has reported"),
+        (pulses.BULK, "The bulk worker has finished nothing"),
+    ]:
+        assert probe.get("/readyz").status_code == 503
+        assert notice in status_page()
+        pulse.give()
     assert probe.get("/readyz").status_code == 200
+    assert "tag bad" not in status_page()
+
+    pulses.DISK_FULL.give()
+    reply = probe.get("/readyz")
+    assert (reply.status_code, reply.json()["disk"]) == (503, False)
+    assert "disk is full" in status_page()
 
     def away(*_):
         raise ConnectionError
 
-    monkeypatch.setattr(parts, "has_pulse", away)
+    monkeypatch.setattr(pulses.Pulse, "is_felt", away)
     reply = probe.get("/readyz")
     assert (reply.status_code, reply.json()["broker"]) == (503, False)
     assert probe.get("/healthz").status_code == 200
-    assert "The broker does not answer" in signed_in(admin).get(url(admin.space, "status")).text
+    assert "The broker does not answer" in status_page()
 
 
 def test_a_request_is_logged_by_its_id_and_route_alone(db, caplog, monkeypatch, settings):
