@@ -41,7 +41,10 @@ def test_every_value_is_as_it_was_and_work_goes_on(archive, tmp_path):
 
 def test_this_version_has_a_fixture_with_every_kind_of_record():
     record = json.loads((FOLDER / f"{version('upstander')}.json").read_text())
-    tables = {
-        each._meta.label for each in apps.get_models() if each._meta.app_label not in NOT_DATA
+    columns = {
+        f"{table.label}.{field.name}"
+        for table in (model._meta for model in apps.get_models())
+        if table.app_label not in NOT_DATA and table.label not in ABSENT
+        for field in table.concrete_fields
     }
-    assert tables - {column.rpartition(".")[0] for column in record["columns"]} == ABSENT
+    assert columns == record["columns"].keys()

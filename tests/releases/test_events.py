@@ -1,0 +1,50 @@
+"""OpenAPI leaves an event's `data` open, so its fields are held here. Add to them; never remove."""
+
+from moderation.cases.actions import appealing, handling
+from moderation.cases.models import Event, Sanction
+from moderation.integrations import actions, dispatch, wording
+from tests.support.community import INSULT, line, say
+from tests.support.complaining import complain, configure, judge
+
+SANCTION = {
+    **dict.fromkeys(("id", "speaker", "kind", "reason", "statement_url", "starts_at"), str),
+    "ends_at": str,
+    "hours": int,
+    "case": int,
+    "automatic": bool,
+}
+COMPLAINT = {"complaint_id": str, "reporter": str, "tracking_url": str}
+PROMISED = [
+    ("complaint.received", COMPLAINT),
+    ("complaint.question", COMPLAINT),
+    ("complaint.decided", COMPLAINT | {"outcome": str}),
+    ("appeal.decided", COMPLAINT | {"outcome": str}),
+    ("appeal.decided", dict.fromkeys(("sanction_id", "speaker", "outcome", "statement_url"), str)),
+    ("sanction.applied", SANCTION),
+    ("sanction.reversed", SANCTION | {"still_in_force": list}),
+    ("test", {"space": str}),
+]
+
+
+def test_each_event_has_the_fields_that_receivers_rely_on(space, moderator, admin):
+    configure(space, undo_seconds=0, ladder=["mute 24h"])
+    say(space, line("bully", INSULT))
+    complaint = complain(space, id="theirs-1")
+    handling.ask_reporter(moderator, complaint.pk, "When was this?")
+    judge(moderator, complaint.case, "reject")
+    appeal = appealing.appeal(complaint, "Look again")
+    appealing.decide_appeal(admin, appeal.pk, granted=True, reason="You were right")
+    dispatch.release()
+    appeal = appealing.appeal(Sanction.objects.get(), "It was a joke")
+    appealing.decide_appeal(moderator, appeal.pk, granted=True, reason="So it was")
+    actions.send_test(admin, actions.add_webhook(admin, "platform", "https://platform.example").pk)
+
+    dispatch.release()
+    sent = [wording.envelope(event) for event in Event.objects.all()]
+    for topic, fields in PROMISED:
+        found = [
+            {name: type(event["data"].get(name)) for name in fields}
+            for event in sent
+            if event["type"] == topic
+        ]
+        assert fields in found, topic
