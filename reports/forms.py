@@ -11,11 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from moderation.accounts.models import Space
-from moderation.cases.actions.filing import MAX_TEXT, Filing, may_try_picture
+from moderation.cases.actions.filing import Filing, may_try_picture
 from moderation.common.forms import Form, submitted
 from reports import public, screenshots
 from reports.vouchers import Voucher
 
+MAX_WRITTEN = 5000
 # Without a script the page cannot know the visitor's time zone, so it asks how long ago.
 _WHEN = {
     "hour": (_("In the last hour"), timedelta(hours=1.5)),
@@ -42,7 +43,7 @@ class Words(forms.CharField):
     def __init__(self, *, missing: Any, rows: int = 5, **kwargs: Any) -> None:
         errors = {"required": missing}
         widget = forms.Textarea({"rows": rows})
-        super().__init__(max_length=MAX_TEXT, widget=widget, error_messages=errors, **kwargs)
+        super().__init__(max_length=MAX_WRITTEN, widget=widget, error_messages=errors, **kwargs)
 
     def to_python(self, value: Any) -> str | None:
         return super().to_python(value and value.replace("\r\n", "\n").replace("\0", ""))

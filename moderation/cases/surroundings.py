@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 from moderation.accounts.models import Space
+from moderation.common.limits import MAX_ID
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import retained
 from scoring import Policy
 from scoring.community import uses_context
 from scoring.learning.context import AFTER, BEFORE, REACH
-
-_LAST = 2**63 - 1
 
 
 def of(space: Space, policy: Policy, messages: Sequence[Message]) -> list[Message]:
@@ -39,7 +38,7 @@ def _near(messages: Sequence[Message], before: int, after: int) -> set[int]:
     """Counted from either edge of a line's instant, with one more to show where the count cuts."""
     first, last = (
         list({windows.Anchor(each.room_id, each.time, edge) for each in messages})
-        for edge in (0, _LAST)
+        for edge in (0, MAX_ID)
     )
     found = [*windows.around(first, before + 1, 0, REACH), *windows.around(last, 0, after, REACH)]
     return set().union(*found)

@@ -58,6 +58,13 @@ def submitted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def entries(form: forms.BaseForm) -> dict[str, Any]:
+    """What was entered in a form that is not drawn again, so that its errors are a refusal."""
+    if not form.is_valid():
+        raise Refused(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+    return form.cleaned_data
+
+
 @contextmanager
 def refusals_on(form: forms.BaseForm) -> Iterator[None]:
     """Show an action's refusal as an error on the form that asked for it."""

@@ -13,6 +13,7 @@ from django.db.models import query as orm
 from django.utils import timezone
 
 from moderation.common.bulk import as_array
+from moderation.common.limits import MAX_ID
 
 # A longer list is planned anew. A plan kept from when a table was small might read all of that
 # table, now grown, once for each item.
@@ -102,6 +103,8 @@ def _filled(variable: Any, values: Mapping[str, Any]) -> Any:
     if isinstance(variable, Ago):
         return timezone.now() - (variable.span or timedelta())
     value = values[variable.name]
+    if type(value) is int:  # One beyond any id would be bound as `numeric`, and use no index.
+        return min(value, MAX_ID)
     return as_array(value) if isinstance(value, list | set) else value
 
 

@@ -13,6 +13,7 @@ from uuid import UUID
 
 from django.db import connection
 
+from moderation.common.limits import MAX_NAME, MAX_NEARBY
 from moderation.imports.models import Import, Tally
 from moderation.transcripts.formats import Options, Record, Skipped
 from moderation.transcripts.formats.clock import DEFAULT_DAY
@@ -24,8 +25,6 @@ OPENING = 20
 # do with each other, and stand too far apart to be each other's context.
 PACE = timedelta(seconds=20)
 APART = timedelta(minutes=31)
-MAX_NAME = 500
-MAX_NEARBY = 100
 _LONGEST = timedelta(days=5000 * 365)
 
 

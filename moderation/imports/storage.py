@@ -1,14 +1,13 @@
 """Files kept in PostgreSQL as sealed chunks, so that none is ever on disk unsealed."""
 
 import hashlib
-import io
 from functools import lru_cache
-from typing import IO, Any
+from typing import IO
 
 from moderation.common.errors import Refused
+from moderation.common.seeking import open_seekable
 from moderation.imports.models import Chunk, Import
 from moderation.vault.keys import destroy, new_key
-from moderation.vault.models import DataKey
 
 CHUNK_BYTES = 2**20
 MAX_BYTES = 2**30
@@ -65,45 +64,26 @@ class Writer:
         self._chunks += 1
 
 
-class _Reader(io.RawIOBase):
-    def __init__(self, key: DataKey, size: int) -> None:
-        self._key, self._size, self._position = key, size, 0
-        # A reader may follow several places at once, such as a zip's index and one of its files.
-        self._chunk = lru_cache(4)(self._open)
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        self._position = max(0, offset + (0, self._position, self._size)[whence])
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        if self._position >= self._size:
-            return 0
-        number, start = divmod(self._position, CHUNK_BYTES)
-        data = self._chunk(number)[start : start + len(buffer)]
-        if not data:
-            raise Lost
-        buffer[: len(data)] = data
-        self._position += len(data)
-        return len(data)
-
-    def _open(self, number: int) -> bytes:
-        if not (chunk := Chunk.objects.filter(key=self._key, number=number).first()):
-            raise Lost
-        chunk.key = self._key
-        return chunk.data
-
-
 def open_upload(job: Import) -> IO[bytes]:
     """The file, decrypted as it is read. It can seek."""
-    if not job.upload_key:
+    if not (key := job.upload_key):
         raise Lost
-    return io.BufferedReader(_Reader(job.upload_key, job.size), 2**16)
+
+    # A reader may follow several places at once, such as a zip's index and one of its files.
+    @lru_cache(4)
+    def opened(number: int) -> bytes:
+        if not (chunk := Chunk.objects.filter(key=key, number=number).first()):
+            raise Lost
+        chunk.key = key
+        return chunk.data
+
+    def read_at(position: int, most: int) -> bytes:
+        number, start = divmod(position, CHUNK_BYTES)
+        if not (data := opened(number)[start : start + most]):
+            raise Lost
+        return data
+
+    return open_seekable(read_at, job.size)
 
 
 def drop_upload(job: Import) -> None:

@@ -7,8 +7,9 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.models import Topic
-from moderation.common.api import MAX_ID, IdField, QueuedSerializer, paged
+from moderation.common.api import IdField, QueuedSerializer, paged
 from moderation.common.inputs import Input
+from moderation.common.limits import MAX_ID
 from moderation.integrations import actions, queries, wording
 from moderation.integrations.forms import AddressForm, WebhookForm
 from moderation.integrations.models import Attempt, Delivery, State, Webhook

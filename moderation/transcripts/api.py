@@ -17,6 +17,7 @@ from moderation.common.api import (
     paged,
 )
 from moderation.common.inputs import Input, ItemInput, OpenInput
+from moderation.common.limits import MAX_NEARBY
 from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT
@@ -84,7 +85,10 @@ class MessageInput(ItemInput):
         required=False, allow_null=True, allow_blank=True, help_text="Whom it was said to, by id."
     )
     nearby = serializers.ListField(
-        child=NameField(), required=False, max_length=100, help_text="Those in earshot, by id."
+        child=NameField(),
+        required=False,
+        max_length=MAX_NEARBY,
+        help_text="Those in earshot, by id.",
     )
 
     def validate(self, attrs: dict[str, Any]) -> Any:

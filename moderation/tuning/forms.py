@@ -59,8 +59,8 @@ class OptionsForm(Form):
     platform_labels = forms.BooleanField(
         label="Learn from verdicts that the platform sends",
         required=False,
-        help_text="By Perspective's suggestscore. They name no speaker, so no erasure can find "
-        "them. Turning this off deletes them.",
+        help_text="By Perspective's suggestscore. They name no speaker, so an erasure finds "
+        "only those that match a message word for word. Turning this off deletes them.",
     )
     automation_bar = _number(
         0.8, 0.999, label="Precision to earn it", help_text="The lower 95% bound must pass this."

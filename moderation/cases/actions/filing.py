@@ -23,7 +23,6 @@ from moderation.transcripts.handles import words_of
 from moderation.vault.keys import new_key
 from moderation.vault.tokens import token_digest
 
-MAX_TEXT = 5000
 MAX_REMARKS = 30
 LIMITS = {timedelta(hours=1): 5, timedelta(days=1): 20}
 PICTURES_AN_HOUR = 20

@@ -13,6 +13,7 @@ from moderation.cases.views.desk import Desk
 from moderation.cases.views.review import screen
 from moderation.common import paging
 from moderation.common.errors import Refused
+from moderation.common.forms import entries
 
 
 @page(Right.REVIEW)
@@ -36,9 +37,7 @@ def hear(request: StaffRequest, appeal_id: int) -> HttpResponse:
     appeal = get_object_or_404(queries.appeals(request.actor), pk=appeal_id)
     form = HearingForm(request.POST)
     try:
-        if not form.is_valid():
-            raise Refused(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
-        entered = form.cleaned_data
+        entered = entries(form)
         granted = entered["outcome"] == Outcome.GRANTED
         appealing.decide_appeal(
             request.actor,

@@ -15,7 +15,7 @@ from moderation.cases.forms import DecisionForm
 from moderation.cases.models import Case, Decision
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
-from moderation.common.forms import refusals_shown
+from moderation.common.forms import entries, refusals_shown
 
 LONG_RUN = timedelta(minutes=45)
 BREAK = timedelta(minutes=5)
@@ -62,11 +62,9 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     desk, form = Desk(request), DecisionForm(request.POST)
     seen = get_object_or_404(queries.cases(request.actor), pk=case_id)
     try:
-        if not form.is_valid():
-            raise Refused(" ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
         rejected = request.POST.getlist("rejected_highlights")
         decision = deciding.decide(
-            request.actor, case_id, rejected_highlights=rejected, **form.cleaned_data
+            request.actor, case_id, rejected_highlights=rejected, **entries(form)
         )
     except Refused as refusal:
         messages.error(request, str(refusal))

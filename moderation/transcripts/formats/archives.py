@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from moderation.common.seeking import open_seekable
+
 from .records import MAX_UNPACKED, AudioFile, FormatError
 
 MAX_NESTING = 3
@@ -62,31 +64,6 @@ class Entry:
     error: FormatError | None = None
 
 
-class _View(io.RawIOBase):
-    """A position of its own in a file that others are reading too."""
-
-    def __init__(self, read_at: Callable[[int, int], bytes], size: int) -> None:
-        self._read_at, self._size, self._position = read_at, size, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        self._position = max(0, offset + (0, self._position, self._size)[whence])
-        return self._position
-
-    def readinto(self, buffer: Any) -> int:
-        if self._position >= self._size:
-            return 0
-        data = self._read_at(self._position, len(buffer))
-        buffer[: len(data)] = data
-        self._position += len(data)
-        return len(data)
-
-
 class _Unpacked(io.RawIOBase):
     """A decompressed stream whose faults are FormatErrors."""
 
@@ -117,8 +94,8 @@ def _damage() -> Iterator[None]:
         raise FormatError("The archive is damaged or cut short. Export it again.") from None
 
 
-def _buffered(raw: Callable[..., io.RawIOBase], *arguments: object) -> IO[bytes]:
-    return io.BufferedReader(raw(*arguments), 1 << 16)
+def _unpacked(opener: Callable[[], IO[bytes] | gzip.GzipFile]) -> IO[bytes]:
+    return io.BufferedReader(_Unpacked(opener), 1 << 16)
 
 
 def from_stream(stream: IO[bytes], name: str) -> Entry:
@@ -128,7 +105,7 @@ def from_stream(stream: IO[bytes], name: str) -> Entry:
 
     stream.seek(0, io.SEEK_END)
     size = stream.tell()
-    return Entry(name, size, partial(_buffered, _View, read_at, size))
+    return Entry(name, size, partial(open_seekable, read_at, size))
 
 
 def from_folder(folder: Path) -> Iterator[Entry]:
@@ -136,7 +113,7 @@ def from_folder(folder: Path) -> Iterator[Entry]:
         name = path.relative_to(folder).as_posix()
         if path.is_file() and not _is_litter(name):
             size = path.stat().st_size
-            opener = partial(_buffered, _View, partial(_read_file, path), size)
+            opener = partial(open_seekable, partial(_read_file, path), size)
             yield Entry(name, size, opener, folder.resolve().name or "folder")
 
 
@@ -201,7 +178,7 @@ class Unpacker:
             raise ArchiveTooLarge(f"The archive holds more than {MAX_FILES:,} files. Split it.")
 
     def _gzip(self, entry: Entry, depth: int) -> list[Entry]:
-        opener = partial(_buffered, _Unpacked, lambda: gzip.GzipFile(fileobj=entry.open()))
+        opener = partial(_unpacked, lambda: gzip.GzipFile(fileobj=entry.open()))
         size = 0
         # The size that gzip declares cannot be trusted, so it is measured before any row is read.
         with opener() as stream:
@@ -239,7 +216,7 @@ class Unpacker:
                 inner = Entry(
                     folder + name,
                     member.file_size,
-                    partial(_buffered, _Unpacked, partial(archive.open, member)),
+                    partial(_unpacked, partial(archive.open, member)),
                     entry.container or entry.name or "archive",
                     error=_refusal(member),
                 )

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from .records import MAX_DEPTH, MAX_LINE, FormatError
+from moderation.common.limits import MAX_DEPTH
+
+from .records import MAX_LINE, FormatError
 
 Json = dict[str, Any]
 

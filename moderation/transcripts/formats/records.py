@@ -9,7 +9,6 @@ from scoring.messages import Kind, Word
 MAX_TEXT = 20_000
 # The longest line, table row or JSON item, in characters. It bounds a reader's memory.
 MAX_LINE = 4_000_000
-MAX_DEPTH = 64
 MAX_UNPACKED = 2**30
 
 

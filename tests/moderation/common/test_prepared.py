@@ -31,6 +31,15 @@ def keys(space):
     return ApiKey.objects.order_by("pk")
 
 
+def test_a_number_beyond_any_id_is_compared_as_an_id(keys):
+    before = prepared(lambda *, pk: ApiKey.objects.filter(pk__lt=pk).values_list("pk", flat=True))
+    assert len(before(pk=10**30)) == len(keys)
+    with connection.cursor() as cursor:
+        kept = "SELECT parameter_types::text FROM pg_prepared_statements WHERE statement LIKE %s"
+        cursor.execute(kept, ['%"accounts_apikey"."id" < %'])
+        assert cursor.fetchall() == [("{bigint}",)], "`numeric` would use no index"
+
+
 def test_objects_are_those_that_the_orm_gives(space, django_assert_num_queries):
     def query(*, score):
         flags = Flag.objects.filter(score__gt=score).select_related("case__assignee", "key")
