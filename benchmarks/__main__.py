@@ -1,6 +1,7 @@
-"""Every benchmark, or the named ones: python benchmarks CORPORA [NAME ...]
+"""The benchmarks, or the named ones: python benchmarks CORPORA [NAME ...]
 
 CORPORA holds dev/ and train/, as for training. Each script says what it measures and how.
+`formats.py` and `accuracy.py --everyday` need files of their own, and are run by hand.
 """
 
 import argparse

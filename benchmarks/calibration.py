@@ -1,14 +1,13 @@
 """Does 0.7 mean the same here as at Perspective, and as at a space's own thresholds?
 
-    python benchmarks/calibration.py --perspective gn.csv --chat gametox.csv
+    python benchmarks/calibration.py --perspective gc.csv --chat gametox.csv
 
 --perspective is a CSV of comments with `text`, a human `label`, and Perspective's TOXICITY as
-`api`, as Pavlopoulos et al. 2020 published them. --chat is a CSV with `text` and `label`.
-It prints the three tables of docs/perspective.md.
+`api`, as Pavlopoulos et al. 2020 published them. --chat is a CSV with `text`.
+It prints the two tables of docs/perspective.md.
 """
 
 import argparse
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,6 @@ from moderation.dropin import scale
 from scoring import Category, Message, Mode, Policy, Scorer
 
 LINES = (0.5, 0.7, 0.8, 0.9)
-BANDS = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 1)
 MOVED = {
     "0.7, the default": Policy(),
     "0.5 throughout": Policy(thresholds=dict.fromkeys(Category, 0.5)),
@@ -43,18 +41,6 @@ def against_perspective(path: Path) -> None:
         print(f"| {line} | {counts} | {(one & other).sum()} | {(plain >= line).sum()} |")
 
 
-def against_labels(path: Path) -> None:
-    table, policy = [row for row in rows(path) if row["label"]], Policy()
-    scores = Scorer(policy).score([Message(row["text"]) for row in table])
-    ours = [scale.toxicity(scale.levels(score, policy)) for score in scores]
-    bands = np.digitize(ours, BANDS[1:-1])
-    toxic = np.array([row["label"] == "1" for row in table])
-    print("\n| TOXICITY | Lines | Labelled toxic |\n|---|---|---|")
-    for band, (low, high) in enumerate(pairwise(BANDS)):
-        within = toxic[bands == band]
-        print(f"| {low} to {high} | {len(within):,} | {within.sum() / max(len(within), 1):.0%} |")
-
-
 def against_flags(path: Path) -> None:
     messages = [Message(row["text"]) for row in rows(path)]
     print(f"\n{len(messages):,} lines of chat, each scored alone\n")
@@ -77,7 +63,6 @@ def main() -> None:
     parser.add_argument("--chat", type=Path, required=True)
     arguments = parser.parse_args()
     against_flags(arguments.chat)
-    against_labels(arguments.chat)
     against_perspective(arguments.perspective)
 
 

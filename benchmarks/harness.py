@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import count, islice
 from pathlib import Path
-from statistics import quantiles
+from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.request import Request, urlopen
@@ -81,6 +81,12 @@ def batches(rows: Iterable[Row], size: int) -> Iterator[list[Row]]:
 
 def p95(values: Sequence[float]) -> float:
     return quantiles(values, n=20, method="inclusive")[-1]
+
+
+def spread(values: Sequence[float], digits: int = 0) -> str:
+    """The median and the range."""
+    middle, least, most = (f"{of(values):,.{digits}f}" for of in (median, min, max))
+    return f"{middle} ({least} to {most})"
 
 
 def report(what: str, figure: str) -> None:
