@@ -35,21 +35,7 @@ def await_copies(space: Space) -> None:
 def awaiting(messages: Iterable[Message]) -> set[int]:
     """The cases whose evidence these messages may belong in."""
     spans = windows.join((windows.Span(m.room_id, m.time, m.time) for m in messages), REACH)
-    if not spans:
-        return set()
-    by_room = defaultdict(list)
-    for span in spans:
-        by_room[span.room_id].append(span)
-    near = Evidence.objects.filter(
-        room__any=by_room,
-        until__gte=min(span.start for span in spans),
-        since__lte=max(span.end for span in spans),
-    )
-    return {
-        case_id
-        for case_id, room_id, since, until in near.values_list("case", "room", "since", "until")
-        if any(since <= span.end and span.start <= until for span in by_room[room_id])
-    }
+    return windows.overlapping(spans, Evidence, "since", "until")
 
 
 def collect(

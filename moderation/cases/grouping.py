@@ -14,6 +14,7 @@ from moderation.cases.flags import Raised
 from moderation.cases.models import Case, Complaint, Flag, Status
 from moderation.common.bulk import insert, number
 from moderation.common.work import enqueue
+from moderation.transcripts import windows
 from moderation.transcripts.models import Speaker
 from moderation.vault.keys import new_keys
 
@@ -104,8 +105,10 @@ def _lock_affected(
     open_cases = Case.objects.filter(
         space=space, status=Status.OPEN, sample_weight=None, arranged=False, flag_count__gt=0
     )
+    reach = (windows.Span(each.room_id, each.time - GAP, each.time + GAP) for each, _ in raised)
     near = open_cases.filter(
-        room__any={room for room, _ in times}, speaker__any={speaker for _, speaker in times}
+        pk__any=windows.overlapping(windows.join(reach, GAP), Case, "started_at", "ended_at"),
+        speaker__any={speaker for _, speaker in times},
     ).values_list("pk", "room", "speaker", "started_at", "ended_at")
     holders.update(
         pk

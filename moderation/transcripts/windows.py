@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from django.db import connection
+from django.db import connection, models
 
 _NEIGHBOURS = """
     ARRAY(
@@ -84,6 +84,25 @@ def notable_within(spans: Sequence[Span]) -> list[set[int]]:
         spans,
     )
     return [set(ids) for (ids,) in rows]
+
+
+def overlapping(spans: Sequence[Span], model: type[models.Model], start: str, end: str) -> set[int]:
+    """The ids of the rows whose own span, between these two columns, meets any of these.
+
+    Each span is looked up by itself, or one stray time in a batch would fetch its rooms' history.
+    """
+    rows = _fetch(
+        f"""
+        SELECT ARRAY(
+            SELECT {model._meta.pk.column} FROM {model._meta.db_table}
+            WHERE room_id = s.room AND {end} >= s.start AND {start} <= s.stop
+        )
+        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::timestamptz[])
+            AS s(room, start, stop)
+        """,
+        spans,
+    )
+    return {pk for (ids,) in rows for pk in ids}
 
 
 def around(anchors: Sequence[Anchor], before: int, after: int, reach: timedelta) -> list[set[int]]:

@@ -19,7 +19,7 @@ from moderation.common.locks import lock
 from moderation.policy.queries import live
 from moderation.transcripts.directory import lock_directory
 from moderation.transcripts.models import Message, Speaker
-from moderation.transcripts.queries import expired_keys, for_scoring, retained
+from moderation.transcripts.queries import expired_keys, for_scoring, retained, waiting_since
 from moderation.tuning import labels
 from moderation.tuning.models import Options, Profile, Tally
 from moderation.tuning.sampling import scored_since
@@ -28,6 +28,7 @@ from scoring import Category, Score, risk
 BATCH = 5000
 # Tallies expire with nobody saying so, which a ranking this old may have missed.
 _STALE = timedelta(hours=1)
+_BEHIND = timedelta(seconds=1)
 _COUNTS = [field.name for field in fields(risk.Activity)]
 
 Facts = tuple[risk.Profile, risk.Activity]
@@ -41,6 +42,12 @@ def assess(space: Space, speaker_ids: Collection[int]) -> dict[int, risk.Risk]:
     config, averages = config_of(space), Options.of(space).averages
     facts = _facts(space, speaker_ids)
     return {pk: risk.assess(*each, config, averages) for pk, each in facts.items()}
+
+
+def must_give_way(space: Space) -> bool:
+    """Counting costs nearly half of what scoring does, and can wait when that cannot."""
+    since = waiting_since(space)
+    return since is not None and timezone.now() - since > _BEHIND
 
 
 @transaction.atomic

@@ -67,6 +67,7 @@ def postgres(under=None):
                 return psycopg.connect(dsn, autocommit=True)
 
         command = [found[-1].with_name("postgres"), "-D", cluster, *address, *tls]
+        command.append("--log_min_messages=fatal")
         with Daemon(command, boss, **how) as server:
             with boss() as database:
                 database.execute("CREATE ROLE tenant LOGIN PASSWORD 'tenant'")

@@ -16,7 +16,7 @@ from tests.support.community import INSULT, Api, line, say, signed_in, url
 PAGES = {"queue": 28, "case": 27, "step": 23, "poll": 7, "decide": 19, "search": 17, "list": 2}
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
-PIPELINE = {"send": 48, "score": 54}
+PIPELINE = {"send": 48, "score": 55}
 
 
 def count(call):

@@ -6,11 +6,12 @@ from django.utils import timezone
 
 from moderation.cases.models import Case
 from moderation.privacy.expiry import expire
+from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Speaker
 from moderation.tuning import actions, labels, risk, tasks
 from moderation.tuning.models import Profile, Tally
 from scoring.risk import RiskConfig
-from tests.support.community import INSULT, line, say, signed_in, url
+from tests.support.community import INSULT, line, say, signed_in, url, work
 from tests.support.tuning import settle, waiting
 
 
@@ -39,6 +40,17 @@ def test_risk_ranks_speakers_and_orders_the_queue_and_does_nothing_else(space, m
     assert [row[0] for row in rows] == [speaker(space, id_) for id_ in ("often", "once", "calm")]
     assert Case.objects.order_by("-priority", "pk")[0].speaker == speaker(space, "often")
     assert list(Case.objects.order_by("pk").values_list("pk", "status")) == before
+
+
+def test_counting_waits_while_live_scoring_is_behind(space):
+    say(space, line("ann", INSULT))
+    ingest(space, [line("bob", "hello")])
+    with time_machine.travel(timezone.now() + timedelta(seconds=5)):
+        tasks.rank(space.pk)
+        assert not Tally.objects.exists()
+        work(space)
+        tasks.rank(space.pk)
+    assert Tally.objects.count() == 2
 
 
 def test_an_admin_moves_the_bounds_of_a_band(space, admin):
