@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from celery import shared_task
+from celery import shared_task, states
 from celery.signals import after_task_publish, beat_init, task_postrun
 from django.conf import settings
+from django.db import connection
 
 from moderation.common import pulses
 from moderation.common.work import every, ring
@@ -22,11 +23,14 @@ def pulse() -> None:
 @shared_task(name="common.nudge")
 def nudge() -> None:
     """Something to finish, for a worker that has nothing else."""
+    connection.ensure_connection()
 
 
 @task_postrun.connect
-def _after_a_task(task: Any, **_: object) -> None:
+def _after_a_task(task: Any, state: str, **_: object) -> None:
     """A pulse sent down a busy queue would wait behind the work, so finished work is one."""
+    if state != states.SUCCESS:
+        return
     queue = (task.request.delivery_info or {}).get("routing_key", "")
     if queue in _OF_QUEUES:
         _OF_QUEUES[queue].give()

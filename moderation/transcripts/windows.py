@@ -89,16 +89,23 @@ def notable_within(spans: Sequence[Span]) -> list[set[int]]:
 def overlapping(spans: Sequence[Span], model: type[models.Model], start: str, end: str) -> set[int]:
     """The ids of the rows whose own span, between these two columns, meets any of these.
 
-    Each span is looked up by itself, or one stray time in a batch would fetch its rooms' history.
+    Each room is searched once, from its own first span: a stray time elsewhere costs it nothing.
     """
     rows = _fetch(
         f"""
         SELECT ARRAY(
             SELECT {model._meta.pk.column} FROM {model._meta.db_table}
-            WHERE room_id = s.room AND {end} >= s.start AND {start} <= s.stop
+            WHERE room_id = r.room AND {end} >= r.earliest AND {start} <= r.latest AND EXISTS (
+                SELECT FROM unnest(r.starts, r.stops) AS s(start, stop)
+                WHERE {end} >= s.start AND {start} <= s.stop
+            )
         )
-        FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::timestamptz[])
-            AS s(room, start, stop)
+        FROM (
+            SELECT room, min(start), max(stop), array_agg(start), array_agg(stop)
+            FROM unnest(%(a)s::bigint[], %(b)s::timestamptz[], %(c)s::timestamptz[])
+                AS s(room, start, stop)
+            GROUP BY room
+        ) AS r(room, earliest, latest, starts, stops)
         """,
         spans,
     )

@@ -17,10 +17,15 @@ def examine() -> Iterator[tuple[str, Finding]]:
     try:
         pulses.SCHEDULED.is_felt()
         yield "broker", fine("It answers.")
+        if pulses.DISK_FULL.is_felt():
+            yield "database", fault("A request has just found its disk full.", "Make room there.")
         replies = current_app.control.inspect(timeout=REPLY_SECONDS).active_queues() or {}
         served = {queue["name"] for queues in replies.values() for queue in queues}
         yield "workers", _workers(len(replies), served)
         yield "scheduler", _scheduler(served)
+        if "bulk" in served and pulses.SCHEDULED.is_felt() and not pulses.BULK.is_felt():
+            why = "The bulk worker has finished nothing in 15 minutes, or since it started."
+            yield "workers", note(why, "If that lasts, read its log and restart it.")
     except pulses.NO_BROKER as error:
         why = f"{first_line(error)} Workers and scheduler cannot run without it."
         yield "broker", fault(why, "Start Valkey or Redis, or correct BROKER_URL.")

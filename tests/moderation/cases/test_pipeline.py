@@ -7,9 +7,8 @@ from django.db import connection
 from moderation.accounts.actions import ensure_space
 from moderation.cases import evidence, pipeline
 from moderation.cases.actions.deciding import decide
-from moderation.cases.models import Case, Evidence, Flag, Status, Verdict
+from moderation.cases.models import Case, Flag, Status, Verdict
 from moderation.policy.offline import as_message
-from moderation.transcripts import windows
 from moderation.transcripts.actions import retry_failed
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
@@ -28,12 +27,22 @@ def texts(case):
     return [each.text for each in evidence.lines_of(Case.objects.get(pk=case.pk).evidence)]
 
 
-def test_a_batch_looks_up_no_more_of_a_rooms_history_than_its_lines_touch(space):
-    say(space, *(line("bully", INSULT, hour * 60 * MINUTE) for hour in range(0, 20, 2)))
-    first, *_, last = open_cases(space)
-    spans = [windows.Span(case.room_id, case.ended_at, case.ended_at) for case in (first, last)]
-    assert windows.overlapping(spans, Case, "started_at", "ended_at") == {first.pk, last.pk}
-    assert windows.overlapping(spans, Evidence, "since", "until") == {first.pk, last.pk}
+def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space):
+    def rows_fetched(room, cases):
+        say(space, *(line("bully", INSULT, 120 * MINUTE * n, room) for n in range(cases)))
+        ingest(space, [line("bully", INSULT, at, room) for at in (-(10**6), 10**6)])
+        rows = []
+
+        def count(execute, sql, parameters, many, context):
+            result = execute(sql, parameters, many, context)
+            rows.append(max(0, context["cursor"].rowcount))
+            return result
+
+        with connection.execute_wrapper(count):
+            assert pipeline.score_batch(space) == 2
+        return sum(rows)
+
+    assert rows_fetched("short", 2) >= rows_fetched("long", 30)
 
 
 def test_flags_on_one_speaker_in_one_incident_make_one_case(space):

@@ -2,16 +2,21 @@ import json
 import logging
 import re
 import uuid
+from itertools import islice
 
 import pytest
 import yaml
+from django.db import OperationalError
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
+from psycopg.errors import DiskFull
 
 from moderation.cases import pipeline
-from moderation.common import logs, pulses
+from moderation.common import logs, pulses, tasks
+from moderation.common.api import error_response
 from moderation.integrations import actions
 from moderation.integrations.models import Webhook
+from moderation.operations.doctor import work as doctor
 from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Pending
@@ -102,7 +107,10 @@ def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch
     assert probe.get("/readyz").status_code == 200
     assert "tag bad" not in status_page()
 
-    pulses.DISK_FULL.give()
+    full = OperationalError()
+    full.__cause__ = DiskFull()
+    assert error_response(full, None).status_code == 503
+    assert "disk full" in dict(islice(doctor.examine(), 2))["database"].text
     reply = probe.get("/readyz")
     assert (reply.status_code, reply.json()["disk"]) == (503, False)
     assert "disk is full" in status_page()
@@ -115,6 +123,16 @@ def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch
     assert (reply.status_code, reply.json()["broker"]) == (503, False)
     assert probe.get("/healthz").status_code == 200
     assert "The broker does not answer" in status_page()
+
+
+def test_a_task_that_fails_is_no_sign_of_life(db, monkeypatch, settings, tmp_path):
+    settings.PULSE_FILE = file = tmp_path / "pulse"
+    with monkeypatch.context() as patch:
+        patch.setattr(tasks, "connection", None)
+        assert tasks.nudge.apply().failed()
+    assert not file.exists()
+    tasks.nudge.apply()
+    assert file.exists()
 
 
 def test_a_request_is_logged_by_its_id_and_route_alone(db, caplog, monkeypatch, settings):

@@ -9,7 +9,7 @@ from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Speaker
 from moderation.tuning import actions, labels, risk, tasks
-from moderation.tuning.models import Profile, Tally
+from moderation.tuning.models import Options, Profile, Tally
 from scoring.risk import RiskConfig
 from tests.support.community import INSULT, line, say, signed_in, url, work
 from tests.support.tuning import settle, waiting
@@ -48,6 +48,7 @@ def test_counting_waits_while_live_scoring_is_behind(space):
     with time_machine.travel(timezone.now() + timedelta(seconds=5)):
         tasks.rank(space.pk)
         assert not Tally.objects.exists()
+        assert Options.of(space).ranked_at, "new settings still take effect"
         work(space)
         tasks.rank(space.pk)
     assert Tally.objects.count() == 2
