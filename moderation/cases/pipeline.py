@@ -31,8 +31,9 @@ from moderation.transcripts.queries import fetch
 from scoring import Reading, Score, Scorer, conversation
 
 logger = logging.getLogger(__name__)
-BATCH = 500
+BATCH = 1000
 BATCH_LENGTH = 60_000
+BATCH_ROOMS = 500
 _NO_FAULT_OF_A_MESSAGE = (InterfaceError, OperationalError, ProgrammingError)
 
 
@@ -55,7 +56,7 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     policy = live(space)
     evidence.begin_copying(space)
     found = fetch(space, taken)
-    ids = _short_enough(taken, found)
+    ids = _small_enough(taken, found)
     batch = [found[pk] for pk in ids if pk in found]
     backfilled = {message.room_id for message in batch if taken[message.pk]}
     readings = judging.read(policy.scorer, batch)
@@ -69,12 +70,19 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     return len(ids)
 
 
-def _short_enough(ids: Iterable[int], messages: Mapping[int, Message]) -> list[int]:
-    """A batch of the longest texts would hold a worker for a minute. The rest stay pending."""
-    chosen, length = [], 0
+def _small_enough(ids: Iterable[int], messages: Mapping[int, Message]) -> list[int]:
+    """As many as fit a batch. The rest stay pending.
+
+    The longest texts would hold a worker for minutes, and each room takes one of the few
+    thousand locks that PostgreSQL has for everyone.
+    """
+    chosen, length, rooms = [], 0, set()
     for pk in ids:
         chosen.append(pk)
-        if (length := length + (len(messages[pk].text) if pk in messages else 0)) > BATCH_LENGTH:
+        if message := messages.get(pk):
+            length += len(message.text)
+            rooms.add(message.room_id)
+        if length > BATCH_LENGTH or len(rooms) == BATCH_ROOMS:
             break
     return chosen
 

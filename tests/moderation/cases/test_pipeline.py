@@ -45,6 +45,13 @@ def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space):
     assert rows_fetched("short", 2) >= rows_fetched("long", 30)
 
 
+def test_a_batch_locks_few_rooms_and_leaves_the_rest_for_the_next(space, monkeypatch):
+    monkeypatch.setattr(pipeline, "BATCH_ROOMS", 3)
+    ingest(space, [line("bully", INSULT, at, room) for at, room in enumerate("aabacde")])
+    assert [pipeline.score_batch(space) for _ in range(3)] == [5, 2, 0]
+    assert Case.objects.count() == 5
+
+
 def test_flags_on_one_speaker_in_one_incident_make_one_case(space):
     say(
         space,
