@@ -45,6 +45,12 @@ def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space):
     assert rows_fetched("short", 2) >= rows_fetched("long", 30)
 
 
+def test_a_batch_of_long_texts_ends_early(space, monkeypatch):
+    monkeypatch.setattr(pipeline, "BATCH_LENGTH", 12)
+    ingest(space, [line("ann", "hello", at) for at in range(5)])
+    assert [pipeline.score_batch(space) for _ in range(3)] == [3, 2, 0]
+
+
 def test_a_batch_locks_few_rooms_and_leaves_the_rest_for_the_next(space, monkeypatch):
     monkeypatch.setattr(pipeline, "BATCH_ROOMS", 3)
     ingest(space, [line("bully", INSULT, at, room) for at, room in enumerate("aabacde")])
