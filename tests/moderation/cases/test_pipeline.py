@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 
 from moderation.accounts.actions import ensure_space
-from moderation.cases import evidence, pipeline
+from moderation.cases import blinding, evidence, pipeline
 from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Flag, Status, Verdict
 from moderation.policy.offline import as_message
@@ -27,7 +27,9 @@ def texts(case):
     return [each.text for each in evidence.lines_of(Case.objects.get(pk=case.pk).evidence)]
 
 
-def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space):
+def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space, monkeypatch):
+    monkeypatch.setattr(blinding, "deal", lambda *_: None)  # It makes a query, by lot.
+
     def rows_fetched(room, cases):
         say(space, *(line("bully", INSULT, 120 * MINUTE * n, room) for n in range(cases)))
         ingest(space, [line("bully", INSULT, at, room) for at in (-(10**6), 10**6)])
