@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from accuracy import rows
 
-from moderation.dropin import scale
+from moderation.score_api import scale
 from scoring import Category, Message, Mode, Policy, Scorer
 
 LINES = (0.5, 0.7, 0.8, 0.9)

@@ -34,7 +34,7 @@ class Community:
             self.speakers = [*directory.speakers(self.space, people).values()]
 
     def live_a_day(self, days_ago: int) -> None:
-        from moderation.cases.pipeline import score_batch
+        from moderation.cases.detection.batches import score_batch
         from moderation.transcripts.models import Message, Pending
         from moderation.vault.keys import day_key, today
 

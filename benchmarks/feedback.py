@@ -22,7 +22,7 @@ import django
 from accuracy import rows
 from django.core.management import call_command
 
-from moderation.config.launch.embedded import KINDS, servers
+from moderation.launcher.embedded import KINDS, servers
 
 
 @contextmanager

@@ -13,17 +13,17 @@ from django.template.loader import render_to_string
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
-from moderation.cases import ladder
-from moderation.cases.actions.deciding import decide
+from moderation.cases.detection.batches import score_batch
 from moderation.cases.models import Case, Status, Verdict
-from moderation.cases.pipeline import score_batch
+from moderation.cases.review.decisions import decide
+from moderation.cases.sanctions import ladder
 from moderation.common.charts import Axis, Dot, chart
 from moderation.policy import actions as policy
 from moderation.policy.queries import draft
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import for_scoring, retained
-from moderation.tuning import actions, jobs, queries, sampling
+from moderation.tuning import actions, jobs, queries, samples
 from moderation.tuning.models import Job
 from scoring import Scorer
 from scoring.learning.metrics import Metrics, measure
@@ -65,7 +65,7 @@ class Community:
         return Round(self.decisions, *(measure(labels, x, x) for x in (tuned, untuned)))
 
     def moderate(self) -> None:
-        sampling.draw(self.space, len(self.truth), self.one_in)
+        samples.draw(self.space, len(self.truth), self.one_in)
         for case in Case.objects.filter(status=Status.OPEN).prefetch_related("flags__key"):
             self._review(case)
 

@@ -17,7 +17,7 @@ import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from moderation.config.launch import servers
+from moderation.launcher import servers
 
 MANAGE = Path(__file__).resolve().parents[1] / "manage.py"
 START = datetime(2025, 3, 14, tzinfo=UTC)

@@ -28,7 +28,7 @@ from community import Community, sql
 from django.db import connection
 from harness import SPACE, Caller, chat, p95, report, transcript_argument
 
-from moderation.config.launch.startup import started
+from moderation.launcher.startup import started
 from tests.support.installation import Installation
 
 T = TypeVar("T")

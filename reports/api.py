@@ -11,10 +11,10 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import links
-from moderation.cases.actions.filing import Filing, file_for_user
 from moderation.cases.api.complaints import ComplaintList
-from moderation.common.api import NameField, TextField
-from moderation.common.inputs import OpenInput
+from moderation.cases.complaints.intake import Filing, file_for_user
+from moderation.common.api.base import NameField, TextField
+from moderation.common.api.inputs import OpenInput
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
@@ -26,7 +26,7 @@ _MAX_LINK = 3000
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
 
-class IncidentInput(OpenInput):
+class ConversationInput(OpenInput):
     reporter = NameField(help_text="Your id for whoever complains.")
     time = TimeField(help_text="When it happened.", **_OPTIONAL)
     room = NameField(allow_blank=True, **_OPTIONAL)
@@ -37,7 +37,7 @@ class IncidentInput(OpenInput):
         return {name: value for name, value in attrs.items() if value}
 
 
-class ComplaintInput(IncidentInput):
+class ComplaintInput(ConversationInput):
     speaker = NameField(help_text="Your id for whom it is about.")
     text = TextField(max_length=MAX_TEXT)
     id = NameField(help_text="Yours. Sent again, the complaint is filed once.", **_OPTIONAL)
@@ -65,7 +65,7 @@ class Complaints(ComplaintList):
         return {"case": complaint.case_id, "tracking_url": url}
 
 
-class ComplaintLinkInput(IncidentInput):
+class ComplaintLinkInput(ConversationInput):
     speaker = NameField(**_OPTIONAL)
     expires_in = serializers.IntegerField(
         min_value=60, max_value=7 * 24 * 3600, default=24 * 3600, help_text="In seconds."

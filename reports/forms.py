@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from moderation.accounts.models import Space
-from moderation.cases.actions.filing import Filing, may_try_picture
+from moderation.cases.complaints.intake import Filing, may_try_picture
 from moderation.common.forms import Form, submitted
 from reports import public, screenshots
 from reports.vouchers import Voucher

@@ -8,11 +8,12 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from moderation.cases import evidence, sanctions
-from moderation.cases.lines import Line
+from moderation.cases.evidence import copies
+from moderation.cases.evidence.lines import Line
 from moderation.cases.models import Case, Complaint, Evidence, Origin, Procedure, Sanction, Status
 from moderation.cases.queries import expired
-from moderation.transcripts.pseudonyms import PATTERN
+from moderation.cases.sanctions import consequences
+from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.vault.tokens import token_digest
 
 Linked = TypeVar("Linked", Complaint, Sanction)
@@ -40,9 +41,9 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
 
     The room and the lines that a complaint picked are left out: they could name the reporter.
     """
-    flagged = sanctions.upheld(sanction)
+    flagged = consequences.upheld(sanction)
     held = Evidence.objects.filter(case=sanction.case).first()
-    lines = evidence.lines_of(held) if held else []
+    lines = copies.lines_of(held) if held else []
     return [(line, PATTERN.sub("[…]", line.text)) for line in lines if line.fingerprint in flagged]
 
 

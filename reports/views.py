@@ -4,9 +4,10 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
-from moderation.cases import links, sanctions
-from moderation.cases.actions import appealing, filing
+from moderation.cases import links
+from moderation.cases.complaints import intake
 from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
+from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on, submitted
 from reports import queries, vouchers
@@ -26,10 +27,10 @@ def report(request: HttpRequest, slug: str, token: str = "") -> HttpResponse:
         )
     if form.is_valid():
         try:
-            filing.check_limit(space, asked := form.filing())
+            intake.check_limit(space, asked := form.filing())
             if whole := form.with_screenshot(space, asked):
-                return _onward(links.tracking_path(space, filing.file_in_public(space, whole)))
-        except filing.TooMany as refusal:
+                return _onward(links.tracking_path(space, intake.file_in_public(space, whole)))
+        except intake.TooMany as refusal:
             form.add_error(None, str(refusal))
             status = 429
     context = {"form": form, "voucher": voucher, "lapsed": bool(token and not voucher)}
@@ -46,7 +47,7 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
     outcome = queries.outcome(complaint)
     if details.is_valid():
         with refusals_on(details):
-            filing.add_details(complaint.pk, details.cleaned_data["details"])
+            intake.add_details(complaint.pk, details.cleaned_data["details"])
             return _onward(request.path)
     if _appealed(complaint, appeal_form):
         return _onward(request.path)
@@ -55,13 +56,13 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
         "complaint": complaint,
         "link": links.tracking_url(complaint.case.space, complaint),
         "outcome": outcome,
-        "sanctioned": sanctions.standing(complaint.case) is not None,
+        "sanctioned": consequences.standing(complaint.case) is not None,
         "remarks": remarks,
         "question": remarks[-1] if remarks and remarks[-1].author else None,
         "details": details,
         "appeal": Appeal.objects.filter(complaint=complaint).first(),
         "appeal_form": appeal_form,
-        "deadline": outcome != "waiting" and appealing.deadline(complaint),
+        "deadline": outcome != "waiting" and appeals.deadline(complaint),
     }
     return show(request, complaint.case.space, "track", context)
 
@@ -75,12 +76,12 @@ def statement(request: HttpRequest, token: str) -> HttpResponse:
     context = {
         "sanction": sanction,
         "days": sanction.hours // 24 if sanction.hours and not sanction.hours % 24 else 0,
-        "ground": sanctions.ground(sanction),
+        "ground": consequences.ground(sanction),
         "lines": queries.own_words(sanction),
         "detected": queries.detected(sanction),
         "appeal": Appeal.objects.filter(sanction=sanction).first(),
         "appeal_form": form,
-        "deadline": appealing.deadline(sanction),
+        "deadline": appeals.deadline(sanction),
     }
     return show(request, sanction.case.space, "statement", context)
 
@@ -91,7 +92,7 @@ def _appealed(against: Sanction | Complaint, form: AppealForm) -> bool:
             if isinstance(against, Complaint) and queries.outcome(against) == "waiting":
                 raise Refused(gettext("This decision can no longer be appealed."))
             text, email = form.cleaned_data["grounds"], form.cleaned_data.get("email", "")
-            appealing.appeal(against, text, email=email, language=language())
+            appeals.appeal(against, text, email=email, language=language())
             return True
     return False
 

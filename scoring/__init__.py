@@ -5,13 +5,13 @@
 True
 """
 
-from scoring.community import Community, Opinion
-from scoring.engine import Scorer
-from scoring.lexicon import lexicon_terms
-from scoring.masking import masked_spans
+from scoring.analysis.community import Community, Opinion
+from scoring.analysis.reading import Reading
+from scoring.analysis.slurs import masked_spans
 from scoring.messages import Category, Highlight, Kind, Message, Score, Word
 from scoring.policy import Mode, Policy, Term, TermClass
-from scoring.reading import Reading
+from scoring.scorer import Scorer
+from scoring.text.lexicon import lexicon_terms
 
 __all__ = [
     "Category",

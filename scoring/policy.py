@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from scoring.community import Community
+from scoring.analysis.community import Community
 from scoring.messages import Category
 
 LANGUAGES = ("en", "fr")

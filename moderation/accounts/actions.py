@@ -24,8 +24,8 @@ from moderation.accounts.models import (
 )
 from moderation.accounts.rights import IN_SERVICE, RIGHTS, Right, Role, Scope, rights_of
 from moderation.accounts.signin import sessions
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.locks import lock
 from moderation.vault.keys import new_key
 from moderation.vault.tokens import new_token, token_digest
 

@@ -19,8 +19,8 @@ from rest_framework.views import APIView
 from moderation.accounts import apikeys
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.common import paging
-from moderation.common.api import LengthRequired, PageQuery, Shape, validated, validated_query
+from moderation.common.api.base import LengthRequired, PageQuery, Shape, validated, validated_query
+from moderation.common.db import pagination
 
 Handler = Callable[..., Any]
 
@@ -139,10 +139,10 @@ class Endpoint(APIView):
     ) -> dict[str, Any]:
         """One page, as `paged` serializes it. Rows that are not a query keep their own order."""
         if isinstance(rows, Sequence):
-            return self.page_from(partial(paging.slice_of, rows))
-        return self.page_from(partial(paging.page, rows, order))
+            return self.page_from(partial(pagination.slice_of, rows))
+        return self.page_from(partial(pagination.page, rows, order))
 
-    def page_from(self, find: Callable[[str | None, int], paging.Page[Any]]) -> dict[str, Any]:
+    def page_from(self, find: Callable[[str | None, int], pagination.Page[Any]]) -> dict[str, Any]:
         """`find` is given the cursor and the size that were asked for."""
         asked = validated_query(PageQuery, self.request.query_params)
         found = find(asked.get("cursor"), asked["limit"])

@@ -5,7 +5,7 @@ from moderation.accounts import actions
 from moderation.accounts.audit import chain, expiry
 from moderation.accounts.models import AuditEntry, Space, User
 from moderation.accounts.signin import recovery
-from moderation.common.work import every, for_each
+from moderation.common.task_queue import every, for_each
 
 
 @shared_task(name="accounts.mail_reset_link", autoretry_for=(OSError,), retry_backoff=10)

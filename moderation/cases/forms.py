@@ -6,10 +6,10 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from moderation.cases.ladder import Measure, offered
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
-from moderation.cases.worklists import VIEWS, Filters
+from moderation.cases.review.worklists import VIEWS, Filters
+from moderation.cases.sanctions.ladder import Measure, offered
 from moderation.common.forms import Form, Select, Textarea
 from moderation.common.templatetags.ui import label
 from moderation.common.text import printable

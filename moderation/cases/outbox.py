@@ -9,8 +9,8 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.cases import links
 from moderation.cases.models import Case, Complaint, Event, Topic
-from moderation.common.locks import lock
-from moderation.common.work import enqueue
+from moderation.common.db.locks import lock
+from moderation.common.task_queue import enqueue
 from moderation.transcripts.models import Speaker
 from moderation.vault.keys import day_key
 

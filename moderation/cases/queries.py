@@ -7,8 +7,8 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Membership, Space, User
 from moderation.accounts.rights import RIGHTS, Right, Role
-from moderation.cases import blinding, evidence
-from moderation.cases.lines import Line, in_order
+from moderation.cases.evidence import copies
+from moderation.cases.evidence.lines import Line, in_order
 from moderation.cases.models import (
     UNDECIDED,
     Appeal,
@@ -24,6 +24,7 @@ from moderation.cases.models import (
     Screenshot,
     Status,
 )
+from moderation.cases.review import blind_checks
 from moderation.common.prepared import Counted, ago, prepared
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts import windows
@@ -70,7 +71,7 @@ def open_count(space: Space) -> int:
 
 def flags(actor: Actor, case: Case) -> list[Flag]:
     actor.require(Right.REVIEW)
-    return blinding.as_shown(case, _flags(case=case.pk))
+    return blind_checks.as_shown(case, _flags(case=case.pk))
 
 
 @prepared
@@ -176,7 +177,7 @@ def _evidence(*, case: int) -> QuerySet[Evidence]:
 def conversation(actor: Actor, case: Case, more: int = 0) -> list[Line]:
     """The case's evidence, with `more` retained lines on each side."""
     held = evidence_of(actor, case)
-    lines = evidence.lines_of(held) if held else []
+    lines = copies.lines_of(held) if held else []
     if not (more and lines and case.room_id):
         return lines
     return in_order(lines_around(actor, case.room_id, lines, more), lines)

@@ -3,9 +3,11 @@ from typing import Any
 from celery import shared_task
 from celery.signals import worker_init, worker_ready
 
-from moderation.cases import friendships, locating, pipeline, throughput, watch
-from moderation.cases.actions import amending
-from moderation.common.work import enqueue, every, ring
+from moderation.cases.complaints import placement
+from moderation.cases.detection import batches, friendships, throughput
+from moderation.cases.evidence import platform_edits
+from moderation.cases.review import deadlines
+from moderation.common.task_queue import enqueue, enqueue_now, every
 from moderation.policy.warmup import warm_up
 
 
@@ -18,13 +20,13 @@ def load_the_detector(sender: Any, **_: object) -> None:
 @worker_ready.connect
 def resume(**_: object) -> None:
     """Do not leave what waited through a restart to the sweeper."""
-    ring("cases.score", queue="live")
+    enqueue_now("cases.score", queue="live")
 
 
 # A worker that hangs is killed, which counts against its batch as any other death does.
 @shared_task(name="cases.score", time_limit=120)
 def score() -> None:
-    if pipeline.score_next():
+    if batches.score_next():
         enqueue("cases.score", queue="live")
 
 
@@ -37,7 +39,7 @@ def sweep() -> None:
 
 @shared_task(name="cases.locate")
 def locate() -> None:
-    if locating.work() >= locating.BATCH:
+    if placement.work() >= placement.BATCH:
         enqueue("cases.locate")
 
 
@@ -49,18 +51,18 @@ def unfriend() -> None:
 
 @shared_task(name="cases.alert")
 def alert() -> None:
-    watch.alert()
+    deadlines.alert()
 
 
 @shared_task(name="cases.watch")
 def keep_watch() -> None:
-    watch.mark_late()
-    watch.tidy()
+    deadlines.mark_late()
+    deadlines.tidy()
 
 
 @shared_task(name="cases.wipe")
 def wipe() -> None:
-    if amending.wipe() == amending.BATCH:
+    if platform_edits.wipe() == platform_edits.BATCH:
         enqueue("cases.wipe", queue="bulk")
 
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from moderation.cases.api.urls import api
-from moderation.cases.views import appeals, bulk, conversation, handling, review, team
+from moderation.cases.views import appeals, bulk, conversation, review, team, triage
 
 __all__ = ["api", "pages"]
 
@@ -13,13 +13,13 @@ pages = [
     path("cases/<int:case_id>/decide", review.decide, name="decide"),
     path("cases/<int:case_id>/undo", review.undo, name="undo"),
     path("cases/<int:case_id>/reveal", conversation.reveal_in_case, name="reveal-in-case"),
-    path("cases/<int:case_id>/handle", handling.handle, name="handle"),
-    path("cases/<int:case_id>/timeline", handling.history, name="timeline"),
-    path("cases/<int:case_id>/arrange", handling.arrange, name="arrange"),
-    path("cases/<int:case_id>/attach", handling.attach, name="attach"),
-    path("cases/<int:case_id>/file", handling.case_file, name="case-file"),
-    path("complaints/<int:complaint_id>/ask", handling.ask, name="ask"),
-    path("complaints/<int:complaint_id>/screenshot", handling.screenshot, name="screenshot"),
+    path("cases/<int:case_id>/handle", triage.handle, name="handle"),
+    path("cases/<int:case_id>/timeline", triage.history, name="timeline"),
+    path("cases/<int:case_id>/arrange", triage.arrange, name="arrange"),
+    path("cases/<int:case_id>/attach", triage.attach, name="attach"),
+    path("cases/<int:case_id>/file", triage.case_file, name="case-file"),
+    path("complaints/<int:complaint_id>/ask", triage.ask, name="ask"),
+    path("complaints/<int:complaint_id>/screenshot", triage.screenshot, name="screenshot"),
     path("queue/bulk", bulk.decide_many, name="bulk"),
     path("queue/appeals", appeals.appeals, name="appeals"),
     path("queue/appeals/<int:appeal_id>", appeals.hear, name="hear"),

@@ -12,7 +12,7 @@ from django.db import connection, models
 from django.db.models import query as orm
 from django.utils import timezone
 
-from moderation.common.bulk import as_array
+from moderation.common.db.bulk import as_array
 from moderation.common.limits import MAX_ID
 
 # A longer list is planned anew. A plan kept from when a table was small might read all of that

@@ -8,16 +8,16 @@ from celery.signals import after_task_publish, beat_init, task_postrun
 from django.conf import settings
 from django.db import connection
 
-from moderation.common import pulses
-from moderation.common.work import every, ring
+from moderation.common import heartbeats
+from moderation.common.task_queue import enqueue_now, every
 
 PULSE_SECONDS = 5
-_OF_QUEUES = {"live": pulses.SCORING, "bulk": pulses.BULK}
+_OF_QUEUES = {"live": heartbeats.SCORING, "bulk": heartbeats.BULK}
 
 
 @shared_task(name="common.pulse")
 def pulse() -> None:
-    pulses.SCHEDULED.give()
+    heartbeats.SCHEDULED.beat()
 
 
 @shared_task(name="common.nudge")
@@ -33,7 +33,7 @@ def _after_a_task(task: Any, state: str, **_: object) -> None:
         return
     queue = (task.request.delivery_info or {}).get("routing_key", "")
     if queue in _OF_QUEUES:
-        _OF_QUEUES[queue].give()
+        _OF_QUEUES[queue].beat()
     _touch_pulse_file()
 
 
@@ -41,8 +41,8 @@ def _after_a_task(task: Any, state: str, **_: object) -> None:
 def _on_scheduling(**_: object) -> None:
     after_task_publish.connect(_touch_pulse_file)
     # The schedule's own first turn comes only after a whole interval.
-    ring("common.pulse", queue="default")
-    ring("common.nudge", queue="bulk")
+    enqueue_now("common.pulse", queue="default")
+    enqueue_now("common.nudge", queue="bulk")
 
 
 def _touch_pulse_file(**_: object) -> None:

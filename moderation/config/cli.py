@@ -16,16 +16,11 @@ from django.core.management import CommandError
 from django.db import OperationalError
 
 from moderation.common.errors import Outage, Refused
-from moderation.config.launch import commands, services
-from moderation.config.launch.errors import LaunchError, first_line
-from moderation.config.launch.process import Stopped, stopping_on_signals
-from moderation.config.launch.programs import (
-    BULK_QUEUES,
-    LIVE_QUEUES,
-    VOICE_QUEUES,
-    prepare_process,
-)
-from moderation.config.launch.startup import check_environment
+from moderation.launcher import commands, services
+from moderation.launcher.errors import LaunchError, first_line
+from moderation.launcher.process import Stopped, stopping_on_signals
+from moderation.launcher.programs import BULK_QUEUES, LIVE_QUEUES, VOICE_QUEUES, prepare_process
+from moderation.launcher.startup import check_environment
 
 SERVICES: dict[str, Callable[..., None]] = {
     "demo": services.demo,

@@ -65,7 +65,8 @@ INSTALLED_APPS = [
     "moderation.integrations",
     "moderation.insights",
     "moderation.privacy",
-    "moderation.connect",
+    "moderation.connectors",
+    "moderation.offline",
     "moderation.operations",
     "reports",
     "django.contrib.auth",
@@ -89,7 +90,7 @@ MIDDLEWARE = [
     "moderation.monitoring.middleware.request_ids",
     "django.middleware.security.SecurityMiddleware",
     "moderation.monitoring.middleware.probes",
-    "moderation.dropin.middleware.straight_to_scoring",
+    "moderation.score_api.middleware.straight_to_scoring",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -272,13 +273,13 @@ REST_FRAMEWORK = {
     # Routes extend accounts.endpoints.Endpoint. One that forgets to admits nobody.
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["moderation.common.api.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["moderation.common.api.base.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.AlwaysJSON",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.base.AlwaysJSON",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "moderation.reference.schema.Describer",
     "UNICODE_JSON": False,  # An error can quote a lone surrogate, which has no UTF-8.
-    "EXCEPTION_HANDLER": "moderation.common.api.error_response",
+    "EXCEPTION_HANDLER": "moderation.common.api.base.error_response",
 }
 SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",

@@ -5,8 +5,6 @@ from django.urls import include, path
 from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
-from moderation.dropin import urls as dropin
-from moderation.dropin.views import in_protocol
 from moderation.imports import urls as imports
 from moderation.insights import urls as insights
 from moderation.integrations import urls as integrations
@@ -14,6 +12,8 @@ from moderation.monitoring import urls as monitoring
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
 from moderation.reference import urls as reference
+from moderation.score_api import urls as score_api
+from moderation.score_api.views import in_protocol
 from moderation.transcripts import urls as transcripts
 from moderation.tuning import urls as tuning
 from moderation.voice import urls as voice
@@ -33,7 +33,7 @@ pages = [
     *monitoring.pages,
 ]
 api = [
-    *dropin.api,
+    *score_api.api,
     *accounts.api,
     *transcripts.api,
     *policy.api,
@@ -50,7 +50,7 @@ api = [
 
 urlpatterns = [
     *monitoring.site,
-    *dropin.site,
+    *score_api.site,
     path("api/v1/", include((api, "api"))),
     path("s/<slug:space>/", include(pages)),
     *reference.site,

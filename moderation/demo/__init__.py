@@ -1,5 +1,5 @@
 """The demo: Lantern Bay, a small community that is entirely made up and model-written."""
 
-from moderation.demo.seeding import Login, seed
+from moderation.demo.community import Login, seed
 
 __all__ = ["Login", "seed"]

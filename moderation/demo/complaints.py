@@ -7,10 +7,11 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases import locating
-from moderation.cases.actions import appealing, configuring, filing, handling
-from moderation.cases.actions.filing import Filing
+from moderation.cases.complaints import intake, placement
+from moderation.cases.complaints.intake import Filing
 from moderation.cases.models import Sanction
+from moderation.cases.review import procedure, triage
+from moderation.cases.sanctions import appeals
 
 _GUIDELINES = """\
 Confirm what is aimed at a person and is unwanted: insults, threats, sexual pressure, hate, \
@@ -52,7 +53,7 @@ _FROM_THE_GAME = [
 
 def add(space: Space, admin: Actor, colleague: Actor) -> None:
     """Call it once the scenes are scored and the colleague has decided theirs."""
-    configuring.set_procedure(
+    procedure.set_procedure(
         admin,
         guidelines=_GUIDELINES,
         help_en="Call your local emergency number. To talk to someone, see findahelpline.com.",
@@ -61,28 +62,28 @@ def add(space: Space, admin: Actor, colleague: Actor) -> None:
     now = timezone.now()
     for reporter, speaker, hours, category, text in _FROM_THE_GAME:
         said = Filing(who=speaker, exact=True, reporter=reporter, category=category, text=text)
-        filing.file_for_user(admin, replace(said, time=now - timedelta(hours=hours)))
+        intake.file_for_user(admin, replace(said, time=now - timedelta(hours=hours)))
 
     lately = Filing(who="", text="", time=now, within=timedelta(hours=26))
     text = "He asked a friend of mine for pictures at karaoke, and went on after she said no."
-    found = filing.file_in_public(
+    found = intake.file_in_public(
         space, replace(lately, who="rexx_9", where="tavern", text=text, address="192.0.2.10")
     )
     text = "Someone with a red sail keeps ramming my boat and whispering things at me."
-    lost = filing.file_in_public(
+    lost = intake.file_in_public(
         space, replace(lately, who="red sail guy", text=text, address="192.0.2.11")
     )
     for complaint in (found, lost):
-        locating.locate(complaint.pk)
-    handling.ask_reporter(
+        placement.locate(complaint.pk)
+    triage.ask_reporter(
         colleague, lost.pk, "Do you remember any part of their name, or where it was?"
     )
-    filing.add_details(lost.pk, "Near the east pier, I think. The name had a 9 in it.")
+    intake.add_details(lost.pk, "Near the east pier, I think. The name had a 9 in it.")
 
     theirs = Sanction.objects.filter(
         case__space=space, decision__user=colleague.user, reversed_at=None
     )
     if sanction := theirs.order_by("case__started_at").last():
-        appealing.appeal(
+        appeals.appeal(
             sanction, "I was joking, and we talk like that all the time. Please look again."
         )

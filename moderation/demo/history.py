@@ -19,12 +19,12 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases import ladder
-from moderation.cases.actions.deciding import decide
-from moderation.cases.actions.opening import record_miss
+from moderation.cases.detection.batches import score_batch
 from moderation.cases.models import Case, Decision, Flag, Status, Verdict
-from moderation.cases.pipeline import score_batch
-from moderation.demo import rhythm
+from moderation.cases.review.decisions import decide
+from moderation.cases.review.manual_cases import record_miss
+from moderation.cases.sanctions import ladder
+from moderation.demo import times
 from moderation.policy import changes
 from moderation.policy.actions import publish
 from moderation.policy.models import PolicyVersion
@@ -33,7 +33,7 @@ from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import backlog
-from moderation.tuning import actions, sampling
+from moderation.tuning import actions, samples
 from moderation.tuning.models import Job
 from scoring import Category, Term
 
@@ -130,7 +130,7 @@ def _week(random: Random, lines: _Lines, week: int, start: datetime) -> Iterator
         kinds += [("slang", True, word)] * count
     random.shuffle(kinds)
     for number, (kind, abusive, slang) in enumerate(kinds):
-        room, at = random.choice(_ROOMS), rhythm.moment(start, number / len(kinds))
+        room, at = random.choice(_ROOMS), times.moment(start, number / len(kinds))
         company, turn = random.sample(_CREW + _BULLIES, 3), random.randrange(1, _CHATTER_AROUND)
         for index in range(_CHATTER_AROUND + 1):
             at += timedelta(seconds=random.randint(8, 40))
@@ -148,7 +148,7 @@ def _week(random: Random, lines: _Lines, week: int, start: datetime) -> Iterator
 def _review(colleague: Actor, story: dict[UUID, _Said]) -> None:
     """Draw the week's sample, notice about half of the slang, and clear the queue."""
     space = colleague.space
-    sampling.draw(space, _SAMPLES_A_WEEK, one_in=10)
+    samples.draw(space, _SAMPLES_A_WEEK, one_in=10)
     slang = [fingerprint for fingerprint, each in story.items() if each.slang]
     missed = Message.objects.filter(fingerprint__in=slang).exclude(
         fingerprint__in=Flag.objects.values("fingerprint")

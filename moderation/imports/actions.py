@@ -11,7 +11,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.models import Flag, Hold
 from moderation.common.errors import Refused
-from moderation.common.work import enqueue
+from moderation.common.task_queue import enqueue
 from moderation.imports import preview, queries, recordings, storage
 from moderation.imports.models import Import, State, Tally, Via
 from moderation.transcripts.models import Message
@@ -47,7 +47,7 @@ def start_draft(actor: Actor, import_id: int, options: Mapping[str, Any]) -> Imp
         seen = preview.look(job, options, rows=1)
         if not seen.problem:
             start(actor, job, seen.format, options)
-            ring(job)
+            enqueue_run(job)
             return job
     raise Refused(seen.problem)  # After the commit, which keeps the report of a broken seal.
 
@@ -68,7 +68,7 @@ def start(actor: Actor, job: Import, format_name: str, options: Mapping[str, Any
         )
 
 
-def ring(job: Import) -> None:
+def enqueue_run(job: Import) -> None:
     """Call the worker whose turn it is."""
     if job.state == State.TRANSCRIBING:
         enqueue("voice.transcribe", queue="voice")
@@ -101,7 +101,7 @@ def delete(actor: Actor, import_id: int) -> None:
         storage.drop_upload(job)
         job.save()
         actor.audit("import.delete", f"Import {job.pk}: deleted, with {job.imported:,} messages")
-        ring(job)
+        enqueue_run(job)
 
 
 @transaction.atomic

@@ -5,13 +5,13 @@ from rest_framework import parsers, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import With, paged
+from moderation.common.api.base import With, paged
+from moderation.common.api.inputs import Input
 from moderation.common.errors import Refused
-from moderation.common.inputs import Input
 from moderation.imports import actions, preview, queries
 from moderation.imports.forms import COLUMNS, OptionsForm
 from moderation.imports.models import Import, State, Via
-from moderation.imports.receiving import receiving
+from moderation.imports.upload_handler import receiving
 
 
 class SkippedRowSerializer(serializers.Serializer[Any]):

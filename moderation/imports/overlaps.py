@@ -6,7 +6,7 @@ from datetime import datetime
 
 from moderation.accounts.models import Space
 from moderation.common.text import well_formed
-from moderation.imports.placing import likeness_of, line_id
+from moderation.imports.placement import likeness_of, line_id
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id
 from moderation.transcripts.models import Message, Room

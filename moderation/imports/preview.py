@@ -10,7 +10,7 @@ from typing import IO, Any
 from moderation.common.errors import Refused
 from moderation.imports import queries, recordings, storage
 from moderation.imports.models import Import
-from moderation.imports.placing import Placer
+from moderation.imports.placement import Placer
 from moderation.transcripts.formats import AudioFile, FormatError, Options, Record, Skipped, read
 
 SAMPLE = 20_000

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import IO
 
 from moderation.common.errors import Refused
-from moderation.common.seeking import open_seekable
+from moderation.common.seekable import open_seekable
 from moderation.imports.models import Chunk, Import
 from moderation.vault.keys import destroy, new_key
 

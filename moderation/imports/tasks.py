@@ -4,22 +4,22 @@ from celery import shared_task
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.work import enqueue, every
-from moderation.imports import actions, queries, running, undoing
+from moderation.common.task_queue import enqueue, every
+from moderation.imports import actions, deletion, queries, runner
 from moderation.imports.models import STALLED_AFTER, Import, State
 
 
 @shared_task(name="imports.run")
 def run(import_id: int) -> None:
     job = Import.objects.filter(pk=import_id, state=State.READING).exclude(upload_key=None).first()
-    if job and running.run_slice(job):
-        actions.ring(job)
+    if job and runner.run_slice(job):
+        actions.enqueue_run(job)
 
 
 @shared_task(name="imports.delete")
 def delete(import_id: int) -> None:
-    deadline = time.monotonic() + running.SLICE_SECONDS
-    while undoing.delete_batch(import_id):
+    deadline = time.monotonic() + runner.SLICE_SECONDS
+    while deletion.delete_batch(import_id):
         if time.monotonic() > deadline:
             enqueue("imports.delete", import_id, queue="bulk")
             return
@@ -32,7 +32,7 @@ def sweep() -> None:
         state__in=[State.READING, State.DELETING], touched_at__lt=timezone.now() - STALLED_AFTER / 3
     )
     for job in stalled:
-        actions.ring(job)
+        actions.enqueue_run(job)
 
 
 @shared_task(name="imports.expire")

@@ -11,13 +11,13 @@ from django_htmx.http import HttpResponseClientRedirect
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_shown
 from moderation.imports import actions, preview, queries, recordings
 from moderation.imports.forms import OptionsForm, in_page_words
 from moderation.imports.models import Import, State, Via
-from moderation.imports.receiving import receiving
+from moderation.imports.upload_handler import receiving
 from moderation.transcripts.formats import FORMATS
 
 _TITLES = {**FORMATS, recordings.FORMAT: "Recording"}
@@ -63,7 +63,7 @@ class Shown:
 
 @page(Right.IMPORT)
 def imports(request: StaffRequest) -> HttpResponse:
-    found = paging.page(queries.listed(request.actor), ["-id"], request.GET.get("cursor"), 25)
+    found = pagination.page(queries.listed(request.actor), ["-id"], request.GET.get("cursor"), 25)
     rows = [Shown.to(request.actor, job) for job in found.rows]
     context = {
         "page": found,

@@ -6,7 +6,6 @@ from enum import StrEnum
 from itertools import chain
 from typing import NamedTuple
 
-from moderation.cases import priority, sanctions
 from moderation.cases.models import (
     Appeal,
     Case,
@@ -18,6 +17,8 @@ from moderation.cases.models import (
     Stage,
     Status,
 )
+from moderation.cases.review import priority
+from moderation.cases.sanctions import consequences
 from moderation.insights.models import Notice, Subject
 from moderation.transcripts.models import Message
 from scoring import Kind
@@ -129,7 +130,7 @@ def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
         return
     version, upheld = str(min(flag.policy for flag in flags)), set[str]()
     if case.status == Status.CONFIRMED:
-        upheld.update(*(sanctions.upheld_in(flag, last.rejected_highlights) for flag in flags))
+        upheld.update(*(consequences.upheld_in(flag, last.rejected_highlights) for flag in flags))
     for category in {"", *chain.from_iterable(flag.categories for flag in flags)}:
         right = category in upheld if category else bool(upheld)
         outcome = Status.CONFIRMED if right else Status.REJECTED
@@ -137,7 +138,7 @@ def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
 
 
 def _upheld_category(case: Case, decision: Decision) -> str:
-    each = (sanctions.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
+    each = (consequences.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
     return _gravest(set[str]().union(*each))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from moderation.accounts.actors import Actor
-from moderation.insights.figures.handling import median_wait, wait_in_words
+from moderation.insights.figures.casework import median_wait, wait_in_words
 from moderation.insights.models import Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import SMALL, Table

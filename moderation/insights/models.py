@@ -1,8 +1,8 @@
 from django.db import models
 
 from moderation.accounts.models import Space
-from moderation.cases.ladder import Kind
 from moderation.cases.models import Appeal, Case, Complaint, Sanction
+from moderation.cases.sanctions.ladder import Kind
 
 
 class Subject(models.TextChoices):

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.insights import counting, periods
+from moderation.insights import counters, periods
 from moderation.insights.models import Count, Statement, Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Figure, Table
@@ -19,7 +19,7 @@ _WHILE_YOU_WAIT = 1000
 def up_to_date(actor: Actor) -> bool:
     """Count what the scheduler has not yet. Returns whether that was everything."""
     actor.require(Right.INSIGHTS)
-    return counting.catch_up(actor.space, _WHILE_YOU_WAIT)
+    return counters.catch_up(actor.space, _WHILE_YOU_WAIT)
 
 
 def table(actor: Actor, period: Period, figure: Figure) -> Table:

@@ -9,42 +9,42 @@ from django.dispatch import receiver
 
 from moderation.accounts.models import Space
 from moderation.cases.models import Appeal, Case, Complaint, Sanction
-from moderation.insights import counting, sources
+from moderation.insights import counters, sources
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message
 
 
 @receiver(signals.stored)
 def messages_came(space: Space, messages: Sequence[Message], **_: Any) -> None:
-    counting.count_messages(space, messages)
+    counters.count_messages(space, messages)
 
 
 @receiver(signals.retracted)
 def messages_never_came(space: Space, messages: Sequence[Message], **_: Any) -> None:
-    counting.count_messages(space, messages, each=-1)
+    counters.count_messages(space, messages, each=-1)
 
 
 # Django sends all of a cascade's signals before it deletes any of its rows.
 @receiver(pre_delete, sender=Case)
 def case_goes(instance: Case, **_: Any) -> None:
-    counting.count(sources.CASES, Q(pk=instance.pk))
-    counting.remember_repeats(instance)
+    counters.count(sources.CASES, Q(pk=instance.pk))
+    counters.remember_repeats(instance)
 
 
 @receiver(pre_delete, sender=Complaint)
 def complaint_goes(instance: Complaint, **_: Any) -> None:
-    counting.count(sources.CASES, Q(pk=instance.case_id))
-    counting.count(sources.SANCTIONS, Q(case=instance.case_id))
-    counting.count(sources.COMPLAINTS, Q(pk=instance.pk))
+    counters.count(sources.CASES, Q(pk=instance.case_id))
+    counters.count(sources.SANCTIONS, Q(case=instance.case_id))
+    counters.count(sources.COMPLAINTS, Q(pk=instance.pk))
 
 
 @receiver(pre_delete, sender=Sanction)
 def sanction_goes(instance: Sanction, **_: Any) -> None:
-    counting.count(sources.SANCTIONS, Q(pk=instance.pk))
+    counters.count(sources.SANCTIONS, Q(pk=instance.pk))
 
 
 @receiver(pre_delete, sender=Appeal)
 def appeal_goes(instance: Appeal, **_: Any) -> None:
     if instance.sanction_id:
-        counting.count(sources.SANCTIONS, Q(pk=instance.sanction_id))
-    counting.count(sources.APPEALS, Q(pk=instance.pk))
+        counters.count(sources.SANCTIONS, Q(pk=instance.sanction_id))
+    counters.count(sources.APPEALS, Q(pk=instance.pk))

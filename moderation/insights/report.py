@@ -8,7 +8,7 @@ from moderation.insights import sums
 from moderation.insights.facts import Finder
 from moderation.insights.figures import FIGURES
 from moderation.insights.figures.activity import CATEGORY, OUTCOMES, by_category
-from moderation.insights.figures.handling import MEASURE, MEASURES, median_wait
+from moderation.insights.figures.casework import MEASURE, MEASURES, median_wait
 from moderation.insights.models import Notice, Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Column, Figure, Row, Table, spread
@@ -81,7 +81,7 @@ PARTS = (
     Figure(
         "totals",
         "In all",
-        "A case is one incident by one person, however many lines and complaints it holds.",
+        "A case is one episode by one person, however many lines and complaints it holds.",
         "Nothing happened in this period.",
         (Column("item", "Item", "text", names=_TOTALS), Column("value", "Number")),
         _totals,

@@ -23,7 +23,7 @@ from moderation.cases.models import (
 from moderation.insights import facts
 from moderation.insights.facts import Fact
 
-# A confirmed incident this soon after a sanction is a repeat.
+# A confirmed episode this soon after a sanction is a repeat.
 REPEAT_WITHIN = timedelta(days=30)
 
 

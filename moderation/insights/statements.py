@@ -11,9 +11,10 @@ from typing import Any
 from django.utils import timezone, translation
 
 from moderation.accounts.models import Space
-from moderation.cases import evidence, sanctions
-from moderation.cases.ladder import Kind
+from moderation.cases.evidence import copies
 from moderation.cases.models import Case
+from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions.ladder import Kind
 from moderation.insights import facts
 from moderation.insights.models import Notice, Statement
 from scoring import Category
@@ -75,7 +76,7 @@ def shaped(statement: Statement) -> dict[str, Any]:
     media = {"CONTENT_TYPE_AUDIO": statement.spoken, "CONTENT_TYPE_TEXT": statement.typed}
     ends_on = statement.ends_on
     with translation.override("en"):
-        explanation = sanctions.rule_against(statement.category)
+        explanation = consequences.rule_against(statement.category)
     fields = {
         "puid": str(statement.puid),
         decision: f"{decision.upper()}_{restriction}",
@@ -132,7 +133,7 @@ def _kinds(case: Case) -> set[str]:
     """Of the lines that the case is about."""
     about = {flag.fingerprint for flag in case.flags.all()}
     about |= {pin.fingerprint for pin in case.pins.all()}
-    lines = evidence.lines_of(case.evidence) if hasattr(case, "evidence") else []
+    lines = copies.lines_of(case.evidence) if hasattr(case, "evidence") else []
     return {line.kind for line in lines if line.fingerprint in about}
 
 

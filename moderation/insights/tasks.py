@@ -1,8 +1,8 @@
 from celery import shared_task
 
 from moderation.accounts.models import Space
-from moderation.common.work import enqueue, every
-from moderation.insights import counting
+from moderation.common.task_queue import enqueue, every
+from moderation.insights import counters
 
 _AT_A_TIME = 5000
 
@@ -16,9 +16,9 @@ def count_all() -> None:
 @shared_task(name="insights.count")
 def count(space_id: int) -> None:
     space = Space.objects.get(pk=space_id)
-    if not counting.catch_up(space, _AT_A_TIME):
+    if not counters.catch_up(space, _AT_A_TIME):
         enqueue("insights.count", space_id, queue="bulk")
-    counting.fold(space)
+    counters.fold(space)
 
 
 every(120, "insights.count_all")

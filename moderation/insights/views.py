@@ -16,7 +16,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common.spreadsheets import csv_download
 from moderation.insights import queries, report, statements
-from moderation.insights.drawing import draw
+from moderation.insights.charts import draw
 from moderation.insights.figures import FIGURES, SECTIONS
 from moderation.insights.forms import PeriodForm
 from moderation.insights.headlines import headlines

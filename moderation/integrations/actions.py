@@ -12,7 +12,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import outbox
 from moderation.cases.models import Topic
 from moderation.common.errors import Refused
-from moderation.common.work import enqueue
+from moderation.common.task_queue import enqueue
 from moderation.integrations import queries, transport
 from moderation.integrations.models import Channel, Delivery, State, Webhook
 from moderation.vault.keys import destroy, new_key

@@ -7,10 +7,10 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.models import Topic
-from moderation.common.api import IdField, QueuedSerializer, paged
-from moderation.common.inputs import Input
+from moderation.common.api.base import IdField, QueuedSerializer, paged
+from moderation.common.api.inputs import Input
 from moderation.common.limits import MAX_ID
-from moderation.integrations import actions, queries, wording
+from moderation.integrations import actions, payloads, queries
 from moderation.integrations.forms import AddressForm, WebhookForm
 from moderation.integrations.models import Attempt, Delivery, State, Webhook
 
@@ -46,7 +46,7 @@ class Events(Endpoint):
         """
         events = list(queries.feed(self.actor, self.params["after"])[: self.params["limit"]])
         after = events[-1].number if events else self.params["after"]
-        return {"results": [wording.envelope(event) for event in events], "after": after}
+        return {"results": [payloads.envelope(event) for event in events], "after": after}
 
 
 class WebhookSerializer(serializers.ModelSerializer[Webhook]):

@@ -13,10 +13,10 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Role
-from moderation.cases import sanctions
 from moderation.cases.models import Event, Procedure, Topic
-from moderation.common.locks import lock
-from moderation.integrations import transport, wording
+from moderation.cases.sanctions import consequences
+from moderation.common.db.locks import lock
+from moderation.integrations import payloads, transport
 from moderation.integrations.models import Attempt, Channel, Delivery, State, Webhook
 from moderation.integrations.queries import KEPT
 from moderation.vault.keys import destroy, today
@@ -47,7 +47,7 @@ def release() -> None:
             for number, event in enumerate(events, first):
                 event.number = number
                 if event.topic == Topic.SANCTION_REVERSED and not event.unreadable:
-                    event.data |= {"still_in_force": sanctions.still_in_force(event)}
+                    event.data |= {"still_in_force": consequences.still_in_force(event)}
                     event.save()
             Event.objects.bulk_update(events, ["number"])
             Delivery.objects.bulk_create(_address(space, events))
@@ -120,7 +120,7 @@ def _address(space: Space, events: Sequence[Event]) -> Iterator[Delivery]:
 
 
 def _post(delivery: Delivery, webhook: Webhook) -> tuple[bool, str]:
-    status = transport.post(webhook.url, *wording.request_for(webhook, delivery.event))
+    status = transport.post(webhook.url, *payloads.request_for(webhook, delivery.event))
     if status == _GONE:
         Webhook.objects.filter(pk=webhook.pk).update(paused=True)
         Actor.system(webhook.space).audit("webhook.pause", f"Webhook {webhook.pk} replied 410")
@@ -131,7 +131,7 @@ def _post(delivery: Delivery, webhook: Webhook) -> tuple[bool, str]:
 
 def _mail(delivery: Delivery) -> tuple[bool, str]:
     try:
-        wording.mail_for(delivery.event, delivery.user).send()
+        payloads.mail_for(delivery.event, delivery.user).send()
     except (SMTPRecipientsRefused, SMTPDataError):
         return False, "The mail server refused this message."
     except OSError:

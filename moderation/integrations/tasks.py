@@ -2,7 +2,7 @@ import time
 
 from celery import shared_task
 
-from moderation.common.work import enqueue, every
+from moderation.common.task_queue import enqueue, every
 from moderation.integrations import dispatch
 
 _TURN_SECONDS = 2

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown, submitted
 from moderation.integrations import actions, queries
 from moderation.integrations.forms import AddressForm, WebhookForm
@@ -78,6 +78,6 @@ def _page(request: StaffRequest, form: WebhookForm, secret: str = "") -> HttpRes
 def _log(request: StaffRequest) -> dict[str, object]:
     rows = queries.deliveries(request.actor).select_related("event__speaker", "user")
     rows = rows.prefetch_related("attempts", "webhook__key")
-    shown = paging.page(rows, ["-id"], request.GET.get("cursor"), 25)
+    shown = pagination.page(rows, ["-id"], request.GET.get("cursor"), 25)
     untried = any(row.state == State.PENDING and not row.failures for row in shown.rows)
     return {"page": shown, "untried": untried}

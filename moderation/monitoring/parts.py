@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 
 from django.db import Error, connection
 
-from moderation.common import pulses
+from moderation.common import heartbeats
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ def parts() -> Parts:
     try:
         return Parts(
             database=can_write(),
-            disk=not pulses.DISK_FULL.is_felt(),
+            disk=not heartbeats.DISK_FULL.is_alive(),
             broker=True,
-            workers=pulses.SCHEDULED.is_felt() and pulses.SCORING.is_felt(),
-            bulk_worker=pulses.BULK.is_felt(),
+            workers=heartbeats.SCHEDULED.is_alive() and heartbeats.SCORING.is_alive(),
+            bulk_worker=heartbeats.BULK.is_alive(),
         )
-    except pulses.NO_BROKER:
+    except heartbeats.NO_BROKER:
         return Parts(can_write(), disk=True, broker=False, workers=False, bulk_worker=False)
 
 

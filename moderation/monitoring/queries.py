@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import throughput
+from moderation.cases.detection import throughput
 from moderation.cases.queries import open_count
 from moderation.integrations.models import Delivery, State
 from moderation.privacy import alerts

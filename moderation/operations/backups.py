@@ -12,8 +12,8 @@ from django.db import connection
 
 from moderation.accounts.models import Space, User
 from moderation.common.errors import Refused
-from moderation.config.launch.files import rename_durably
-from moderation.config.launch.migrating import migrate, migration_lock
+from moderation.launcher.files import rename_durably
+from moderation.launcher.schema import migrate, migration_lock
 from moderation.operations.clients import running
 from moderation.operations.exclusive import alone
 from moderation.privacy import expiry

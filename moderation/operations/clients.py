@@ -11,7 +11,7 @@ from django.db import connection
 from psycopg.conninfo import make_conninfo
 
 from moderation.common.errors import Refused
-from moderation.config.launch import postgres_program
+from moderation.launcher import postgres_program
 
 _FIELDS = {"dbname": "NAME", "user": "USER", "host": "HOST", "port": "PORT"}
 

@@ -12,7 +12,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from moderation.common.errors import Refused
-from moderation.config.launch.files import write_private
+from moderation.launcher.files import write_private
 from moderation.operations.exclusive import alone
 from moderation.vault.master import fingerprint_of, stored_keys
 from moderation.vault.models import MasterKey

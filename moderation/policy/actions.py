@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.locks import lock
 from moderation.policy import changes, queries
 from moderation.policy.documents import from_document, to_document
 from moderation.policy.learned import model_id

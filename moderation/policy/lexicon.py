@@ -12,7 +12,7 @@ from moderation.common.errors import Refused
 from moderation.common.spreadsheets import csv_bytes, unguarded
 from moderation.policy import changes
 from moderation.transcripts.formats import FormatError
-from moderation.transcripts.formats.decoding import detect
+from moderation.transcripts.formats.charsets import detect
 from scoring import Category, Policy, Term, TermClass
 from scoring.policy import LANGUAGES
 

@@ -11,7 +11,7 @@ from django.utils.http import content_disposition_header
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown
 from moderation.policy import actions, changes, forms, queries
 from moderation.policy import lexicon as files
@@ -119,7 +119,7 @@ def try_sentence(request: StaffRequest) -> HttpResponse:
 
 @page(Right.MANAGE)
 def versions(request: StaffRequest) -> HttpResponse:
-    found = paging.page(queries.versions(request.actor), ["-number"], request.GET.get("cursor"))
+    found = pagination.page(queries.versions(request.actor), ["-number"], request.GET.get("cursor"))
     context = {"page": found, "live": queries.live(request.actor.space)}
     return render(request, "policy/versions.html", context)
 

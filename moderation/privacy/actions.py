@@ -10,13 +10,13 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import Hold
 from moderation.common.errors import Refused
-from moderation.common.work import enqueue
-from moderation.privacy import expiry, exporting, holds, queries
-from moderation.privacy.erasing import running
+from moderation.common.task_queue import enqueue
+from moderation.privacy import expiry, exports, holds, queries
+from moderation.privacy.erasures import runner
 from moderation.privacy.models import Erasure, State
 from moderation.transcripts import directory
-from moderation.transcripts.handles import words_of
 from moderation.transcripts.models import Speaker
+from moderation.transcripts.pseudonyms.handles import words_of
 from moderation.vault.keys import destroy, new_key, today
 
 # How long a request works on its erasure before it leaves the rest to a worker.
@@ -46,7 +46,7 @@ def export(actor: Actor, who: str | Speaker, reason: str = "") -> dict[str, Any]
     id_, speaker = (who, queries.by_id(actor.space, who)) if isinstance(who, str) else (None, who)
     whom = speaker.pseudonym if speaker else "an unknown speaker"
     actor.audit("export.make", f"Exported the data of {whom}", reason=reason)
-    return exporting.export(actor.space, id_, speaker)
+    return exports.export(actor.space, id_, speaker)
 
 
 def erase(actor: Actor, who: str | Speaker, reason: str = "") -> Erasure:
@@ -54,7 +54,7 @@ def erase(actor: Actor, who: str | Speaker, reason: str = "") -> Erasure:
     actor.require(Right.PRIVACY)
     actor.require_recent_sign_in()
     erasure = _ask(actor, who, reason)
-    if running.advance(erasure.pk, INLINE_SECONDS):
+    if runner.advance(erasure.pk, INLINE_SECONDS):
         enqueue("privacy.erase", erasure.pk, queue="bulk")
     return Erasure.objects.get(pk=erasure.pk)
 

@@ -14,7 +14,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Invitation, Space
 from moderation.cases.models import Case
 from moderation.cases.queries import expired_in
-from moderation.common.work import for_each
+from moderation.common.task_queue import for_each
 from moderation.integrations import dispatch
 from moderation.privacy import holds, referrers
 from moderation.privacy.models import Erasure, Upkeep

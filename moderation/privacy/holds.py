@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Complaint, Evidence, Hold
-from moderation.common.locks import lock
+from moderation.common.db.locks import lock
 from moderation.transcripts.models import Message
 from moderation.vault.keys import day_key, today
 from moderation.vault.models import DataKey

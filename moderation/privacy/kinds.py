@@ -13,8 +13,8 @@ from django.utils import timezone
 
 from moderation.accounts.models import AuditReason, Space
 from moderation.cases import queries as cases
-from moderation.cases import watch
 from moderation.cases.models import Case, Complaint, Event, Exam, Hold
+from moderation.cases.review import deadlines
 from moderation.imports import queries as imports
 from moderation.imports.models import Import, Via
 from moderation.imports.models import State as ImportState
@@ -25,7 +25,7 @@ from moderation.privacy import referrers
 from moderation.privacy.models import Erasure
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts.models import Message, Room, Speaker
-from moderation.tuning import labels, suggesting
+from moderation.tuning import labels, suggestions
 from moderation.tuning.models import Label, Options, Suggestion
 from moderation.vault.models import DataKey, MasterKey
 from moderation.voice.models import Clip
@@ -143,8 +143,8 @@ def _learned(space: Space) -> Iterator[Holding]:
     holding = _held("labels", rule, rows, "decided_at")
     yield replace(holding, next_deletion=_first(free, "decided_at", lifetime))
     made = Suggestion.objects.filter(space=space)
-    rule = f"{_days(suggesting.KEPT)}; a moderator's, as long as its case"
-    yield _held("suggestions", rule, made, "key__day", suggesting.KEPT)
+    rule = f"{_days(suggestions.KEPT)}; a moderator's, as long as its case"
+    yield _held("suggestions", rule, made, "key__day", suggestions.KEPT)
     models = LearnedModel.objects.filter(space=space)
     yield _held("models", f"{_days(lifetime)} from learning", models, "created_at", lifetime)
 
@@ -158,7 +158,7 @@ def _run(space: Space) -> Iterator[Holding]:
         ("receipts", Erasure.objects.filter(space=space), "done_at", RECEIPTS_KEPT),
         ("reasons", AuditReason.objects.filter(entry__space=space), "entry__time", reasons),
         ("audit", space.audit_entries.all(), "time", audit),
-        ("exams", Exam.objects.filter(space=space), "started_at", watch.EXAMS_KEPT),
+        ("exams", Exam.objects.filter(space=space), "started_at", deadlines.EXAMS_KEPT),
     ]:
         yield _held(kind, _days(lifetime), rows, since, lifetime)
     # A sign-in is sealed under its own cookie, so nothing says whose it is, or when it began.

@@ -40,7 +40,7 @@ class Erasure(models.Model):
     done_at = models.DateTimeField(null=True)
     # When the sweeper is to ring for it.
     due_at = models.DateTimeField(default=timezone.now)
-    # How far it has come; see erasing/running.py. Emptied at the end.
+    # How far it has come; see erasures/running.py. Emptied at the end.
     progress = models.JSONField(default=dict)
 
     # Counts, by the names in receipts.py.

@@ -9,7 +9,7 @@ from moderation.accounts.rights import Right, Role
 from moderation.cases import queries as cases
 from moderation.cases.models import Hold
 from moderation.privacy import holds as held
-from moderation.privacy.erasing.obstacles import open_cases
+from moderation.privacy.erasures.obstacles import open_cases
 from moderation.privacy.models import Erasure, State
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts import directory

@@ -4,9 +4,9 @@ from celery import shared_task
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.work import enqueue, every
+from moderation.common.task_queue import enqueue, every
 from moderation.privacy import alerts, expiry
-from moderation.privacy.erasing import running
+from moderation.privacy.erasures import runner
 from moderation.privacy.models import Upkeep
 from moderation.vault import damage
 
@@ -31,14 +31,14 @@ def expire_space(space_id: int) -> None:
 
 @shared_task(name="privacy.erase")
 def erase(erasure_id: int) -> None:
-    if running.advance(erasure_id, _SLICE_SECONDS):
+    if runner.advance(erasure_id, _SLICE_SECONDS):
         enqueue("privacy.erase", erasure_id, queue="bulk")
 
 
 @shared_task(name="privacy.resume")
 def resume() -> None:
     """Try the deferred erasures again, and ring for whatever a dead worker left."""
-    for erasure_id in running.unattended():
+    for erasure_id in runner.unattended():
         enqueue("privacy.erase", erasure_id, queue="bulk")
 
 

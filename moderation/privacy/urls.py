@@ -1,7 +1,7 @@
 from django.urls import path
 
 from moderation.privacy import views
-from moderation.privacy.api import keeping, people
+from moderation.privacy.api import people, retention
 
 pages = [
     path("settings/retention", views.retention, name="retention"),
@@ -15,8 +15,8 @@ api = [
     path("exports", people.Exports.as_view(), name="exports"),
     path("erasures", people.Erasures.as_view(), name="erasures"),
     path("erasures/<int:erasure_id>", people.ErasureDetail.as_view(), name="erasure"),
-    path("holds", keeping.Holds.as_view(), name="holds"),
-    path("holds/<int:hold_id>", keeping.HoldDetail.as_view(), name="hold"),
-    path("settings/retention", keeping.Retention.as_view(), name="retention"),
-    path("alerts", keeping.Alerts.as_view(), name="alerts"),
+    path("holds", retention.Holds.as_view(), name="holds"),
+    path("holds/<int:hold_id>", retention.HoldDetail.as_view(), name="hold"),
+    path("settings/retention", retention.Retention.as_view(), name="retention"),
+    path("alerts", retention.Alerts.as_view(), name="alerts"),
 ]

@@ -5,7 +5,7 @@ from django.utils.http import content_disposition_header
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown, submitted
 from moderation.privacy import actions, alerts, kinds, queries
 from moderation.privacy.forms import HoldForm, RequestForm, RetentionForm, ReviewForm
@@ -51,7 +51,7 @@ def requests(request: StaffRequest) -> HttpResponse:
     context = {
         "form": form,
         "unfinished": erasures.filter(done_at=None),
-        "page": paging.page(erasures.exclude(done_at=None), ["-id"], request.GET.get("cursor")),
+        "page": pagination.page(erasures.exclude(done_at=None), ["-id"], request.GET.get("cursor")),
     }
     return render(request, "privacy/requests.html", context)
 

@@ -8,10 +8,10 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common.errors import Refused
-from moderation.common.work import enqueue
+from moderation.common.task_queue import enqueue
 from moderation.transcripts import directory, queries
-from moderation.transcripts.handles import words_of
 from moderation.transcripts.models import Friendship, Pending, Speaker
+from moderation.transcripts.pseudonyms.handles import words_of
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def look_up(actor: Actor, handle: str, reason: str) -> list[str]:
 def set_friends(actor: Actor, speaker: str, other: str, *, friends: bool) -> None:
     """Declare or end a friendship between two of the platform's ids."""
     actor.require(Right.SEND)
-    directory.hold_door(actor.space)
+    directory.block_erasure(actor.space)
     pair = directory.speakers(actor.space, {speaker: (), other: ()})
     first, second = sorted(each.pk for each in pair.values())
     if friends:

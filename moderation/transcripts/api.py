@@ -8,7 +8,7 @@ from rest_framework import exceptions, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import (
+from moderation.common.api.base import (
     IdField,
     NameField,
     OptionalChoice,
@@ -16,7 +16,7 @@ from moderation.common.api import (
     TextField,
     paged,
 )
-from moderation.common.inputs import Input, ItemInput, OpenInput
+from moderation.common.api.inputs import Input, ItemInput, OpenInput
 from moderation.common.limits import MAX_NEARBY
 from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time

@@ -10,15 +10,15 @@ from uuid import UUID
 from django.db.models import Exists, Q, QuerySet
 
 from moderation.accounts.models import Space
-from moderation.common.bulk import insert
-from moderation.common.locks import lock, sharing
-from moderation.transcripts.handles import MAX_WORDS, is_in_use, words_of
+from moderation.common.db.bulk import insert
+from moderation.common.db.locks import lock, sharing
 from moderation.transcripts.models import Handle, Room, Speaker
-from moderation.transcripts.pseudonyms import new_pseudonym
-from moderation.transcripts.redaction import Words
+from moderation.transcripts.pseudonyms.handles import MAX_WORDS, is_in_use, words_of
+from moderation.transcripts.pseudonyms.names import new_pseudonym
+from moderation.transcripts.pseudonyms.redaction import Words
 from moderation.vault.keys import new_keys, today
 
-Entry = TypeVar("Entry", Room, Speaker)
+Listed = TypeVar("Listed", Room, Speaker)
 P = ParamSpec("P")
 T = TypeVar("T")
 MAX_NAMES = 20
@@ -36,7 +36,9 @@ def unseen(space: Space) -> Q:
     return Q(last_seen__lte=today() - timedelta(space.message_days))
 
 
-def steady(action: Callable[Concatenate[Space, P], T]) -> Callable[Concatenate[Space, P], T]:
+def blocks_erasure(
+    action: Callable[Concatenate[Space, P], T],
+) -> Callable[Concatenate[Space, P], T]:
     """For whatever finds speakers and later stores rows about them: no erasure begins between."""
 
     @wraps(action)
@@ -47,12 +49,12 @@ def steady(action: Callable[Concatenate[Space, P], T]) -> Callable[Concatenate[S
     return guarded
 
 
-def hold_door(space: Space) -> None:
+def block_erasure(space: Space) -> None:
     """As `steady`, for the rest of a transaction. Take it before any other lock."""
     lock("door", [space.pk], shared=True)
 
 
-def close_door(space: Space) -> None:
+def pause_ingest(space: Space) -> None:
     """Wait for every `steady` action, and hold up new ones until the transaction ends."""
     lock("door", [space.pk])
     lock_directory(space)
@@ -141,7 +143,7 @@ class HandleIndex:
         return {handle: by_id[id_] for handle, id_ in ids.items() if id_ in by_id}
 
 
-def _keep(space: Space, entries: QuerySet[Entry], expected: int) -> list[Entry]:
+def _keep(space: Space, entries: QuerySet[Listed], expected: int) -> list[Listed]:
     """Fetch entries and mark them seen. Returns holding the lock if any are missing."""
     day = today()
     found = list(entries.filter(last_seen__gte=day))

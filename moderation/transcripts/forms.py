@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from moderation.common.forms import Form, Select
-from moderation.transcripts import pseudonyms
+from moderation.transcripts.pseudonyms import names
 
 
 def _moment(label: str) -> forms.DateTimeField:
@@ -60,7 +60,7 @@ class SearchForm(_Filters):
 class ResultsForm(_Filters):
     """The same search as it stands in the address: pseudonyms, and the room's number."""
 
-    speaker = forms.RegexField(rf"^({pseudonyms.PATTERN.pattern} ?)+$", required=False)
+    speaker = forms.RegexField(rf"^({names.PATTERN.pattern} ?)+$", required=False)
     room = forms.IntegerField(required=False, min_value=1)
 
     def criteria(self) -> dict[str, Any]:

@@ -12,15 +12,15 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.bulk import as_array, insert
-from moderation.common.locks import lock
+from moderation.common.db.bulk import as_array, insert
+from moderation.common.db.locks import lock
+from moderation.common.task_queue import enqueue
 from moderation.common.text import well_formed
-from moderation.common.work import enqueue
 from moderation.transcripts import directory, signals
 from moderation.transcripts.formats import Record
-from moderation.transcripts.handles import words_of
 from moderation.transcripts.models import Amendment, Change, Message, Room, Speaker
-from moderation.transcripts.redaction import Find, Words, find_identifiers, redact
+from moderation.transcripts.pseudonyms.handles import words_of
+from moderation.transcripts.pseudonyms.redaction import Find, Words, find_identifiers, redact
 from moderation.vault.keys import day_key
 from scoring import Kind
 
@@ -30,7 +30,7 @@ WIPE_AFTER = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Receipt:
+class IngestResult:
     accepted: int
     duplicates: int
 
@@ -45,13 +45,13 @@ def introduce(space: Space, records: Sequence[Record]) -> None:
         directory.speakers(space, _names_by_id(records))
 
 
-@directory.steady
+@directory.blocks_erasure
 def ingest(
     space: Space, records: Sequence[Record], *, bulk: bool = False, import_id: int | None = None
-) -> Receipt:
+) -> IngestResult:
     """Store the records whose id is new. Each needs an id, a room and a time."""
     accepted = keep(space, admit(space, records, import_id), bulk=bulk)
-    return Receipt(accepted=accepted, duplicates=len(records) - accepted)
+    return IngestResult(accepted=accepted, duplicates=len(records) - accepted)
 
 
 def admit(space: Space, records: Sequence[Record], import_id: int | None = None) -> list[Message]:
@@ -129,7 +129,7 @@ def prepare(
         speakers = directory.speakers(space, _names_by_id(list(records.values())))
     texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}
     finds, pseudonyms = _find_identifiers(space, texts, {s.pk for s in speakers.values()})
-    door = _Door(rooms, speakers, finds, pseudonyms)
+    door = _Pseudonymizer(rooms, speakers, finds, pseudonyms)
     key = day_key(space.pk, "messages")
     return [
         Message.new(
@@ -187,7 +187,7 @@ def _bounded(finds: Sequence[Find], index: directory.HandleIndex) -> Iterator[Fi
 
 
 @dataclass(frozen=True)
-class _Door:
+class _Pseudonymizer:
     """All that one batch needs for its identifiers to be replaced."""
 
     rooms: Mapping[str, Room]

@@ -10,7 +10,7 @@ import scoring
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.prepared import Counted, attach, prepared
 from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
@@ -104,13 +104,13 @@ def search(
     since: datetime | None = None,
     until: datetime | None = None,
     show: str = "",
-) -> paging.Page[Message]:
+) -> pagination.Page[Message]:
     """Newest first. `speakers` are pseudonyms. `until` is exclusive."""
     actor.require(Right.REVIEW)
     space = actor.space
     named = [pk for name in speakers for pk in _speaker_named(space=space.pk, pseudonym=name)]
     if speakers and not named:
-        return paging.Page([], None)
+        return pagination.Page([], None)
     # Asked for one speaker, and not a list of one, PostgreSQL reads the index in order.
     whose = {"speaker": named[0]} if len(named) == 1 else {"speaker__any": named}
     bounds = whose | {"room": room, "time__gte": since, "time__lt": until}
@@ -118,7 +118,7 @@ def search(
     attach(found, "key")
     attach(found, "speaker")
     attach(found, "room", "key")
-    return paging.cut(found, _NEWEST_FIRST, size)
+    return pagination.cut(found, _NEWEST_FIRST, size)
 
 
 @prepared
@@ -134,7 +134,7 @@ def _hits(
     if not show:  # What was deleted shows only where it needs a moderator's eye.
         found = found.exclude(change=Change.DELETED, flagged_for="")
     found = found.filter(**{lookup: value for lookup, value in bounds.items() if value})
-    return paging.ahead(found, _NEWEST_FIRST, cursor, size)
+    return pagination.ahead(found, _NEWEST_FIRST, cursor, size)
 
 
 def speakers_of(actor: Actor) -> QuerySet[Speaker]:

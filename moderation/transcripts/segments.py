@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from moderation.common.text import printable
-from moderation.transcripts import pseudonyms
+from moderation.transcripts.pseudonyms.names import PATTERN
 from scoring import Highlight, masked_spans
 
 
@@ -20,7 +20,7 @@ class Segment:
 def segments(text: str, highlights: Sequence[Highlight], *, mask: bool) -> list[Segment]:
     """Joined, the segments are the text. Spans may overlap in any way."""
     slurs = list(masked_spans(text)) if mask else []
-    names = [match.span() for match in pseudonyms.PATTERN.finditer(text)]
+    names = [match.span() for match in PATTERN.finditer(text)]
     spans = [*slurs, *names, *((each.start, each.end) for each in highlights)]
     cuts = sorted({0, len(text), *(min(edge, len(text)) for span in spans for edge in span)})
     return [

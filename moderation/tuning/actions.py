@@ -7,18 +7,18 @@ from django.shortcuts import get_object_or_404
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.locks import lock
-from moderation.common.work import enqueue
+from moderation.common.task_queue import enqueue
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.transcripts import directory
-from moderation.transcripts.pseudonyms import PATTERN
-from moderation.tuning import automation, jobs, labels, queries, sent
+from moderation.transcripts.pseudonyms.names import PATTERN
+from moderation.tuning import automation, jobs, labels, platform_labels, queries
 from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
-from moderation.tuning.suggesting import digest_of
+from moderation.tuning.suggestions import digest_of
 from scoring import Category, Mode, Term
 from scoring.risk import RiskConfig
 from scoring.text.pipeline import pipeline
@@ -112,7 +112,7 @@ def suggest_label(actor: Actor, text: str, verdicts: Mapping[Category | None, bo
     if not Options.objects.filter(space=actor.space, platform_labels=True).exists():
         return False
     if text.strip() and verdicts:
-        sent.record(actor.space, text, verdicts)
+        platform_labels.record(actor.space, text, verdicts)
     return True
 
 
@@ -162,7 +162,7 @@ def set_profiles(actor: Actor, profiles: Sequence[Mapping[str, Any]]) -> None:
     names: dict[str, set[str]] = {each["speaker"]: set() for each in profiles}
     for each in profiles:
         names[each["speaker"]].update(filter(None, [each.get("speaker_name")]))
-    directory.hold_door(actor.space)
+    directory.block_erasure(actor.space)
     speakers = directory.speakers(actor.space, names)
     lock("profiles", [actor.space.pk])
     rows = Profile.objects.select_related("key").in_bulk([each.pk for each in speakers.values()])

@@ -15,10 +15,10 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Decision, Flag, Origin, Status, Verdict
+from moderation.cases.review.decisions import decide
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.locks import lock
 from moderation.policy import changes
 from moderation.policy import queries as policies
 from moderation.policy.actions import publish
@@ -27,7 +27,7 @@ from moderation.tuning import labels
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Options
 from scoring import Category, Mode, Policy
-from scoring.community import uses_context
+from scoring.analysis.community import uses_context
 from scoring.learning.context import REACH
 from scoring.learning.metrics import Interval, proportion
 from scoring.learning.thresholds import Observation, automation

@@ -10,10 +10,10 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Status
-from moderation.common.locks import lock
+from moderation.common.db.locks import lock
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.policy.queries import draft_changes
-from moderation.tuning import jobs, labels, suggesting
+from moderation.tuning import jobs, labels, suggestions
 from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.vault.keys import destroy, today
 from moderation.vault.models import DataKey
@@ -25,7 +25,7 @@ def expire(space: Space) -> None:
         DataKey.objects.filter(space_id=space.pk),
         timezone.now() - labels.lifetime(space),
     )
-    spent = Q(purpose=suggesting.KEY, day__lte=today() - suggesting.KEPT)
+    spent = Q(purpose=suggestions.KEY, day__lte=today() - suggestions.KEPT)
     empty = Q(
         ~Exists(Label.objects.filter(key=OuterRef("pk"))), purpose=labels.KEY, day__lt=today()
     )

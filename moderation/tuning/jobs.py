@@ -11,16 +11,16 @@ from django.db.models import Count, F, Max, Q
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.locks import lock
-from moderation.common.work import enqueue
+from moderation.common.task_queue import enqueue
 from moderation.policy import queries as policies
 from moderation.policy.changes import Changes
 from moderation.transcripts.models import Pending
 from moderation.transcripts.queries import retained
-from moderation.tuning import labels, suggesting, training
+from moderation.tuning import community_models, labels, suggestions
+from moderation.tuning.backtests import Progress, Replay, part
 from moderation.tuning.models import Job, Suggestion
-from moderation.tuning.replay import Progress, Replay, part
 from moderation.vault.keys import day_key
 
 logger = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def start(space: Space, kind: Job.Kind, token: UUID, changes: Changes | None = N
     if (last := latest(space, kind)) and last.busy and last.token == token:
         return last
     Job.objects.filter(space=space, kind=kind).delete()
-    key = day_key(space.pk, suggesting.KEY)
+    key = day_key(space.pk, suggestions.KEY)
     job = Job.objects.create(space=space, key=key, kind=kind, token=token, changes=changes or {})
     enqueue("tuning.run", job.pk, queue="bulk")
     return job
@@ -133,7 +133,7 @@ def _backtest(job: Job, progress: Progress) -> dict[str, Any]:
 
 
 def _learn(job: Job, progress: Progress) -> dict[str, Any]:
-    return training.train(job.space, progress, job.changes.get(_SUCCEEDS))
+    return community_models.train(job.space, progress, job.changes.get(_SUCCEEDS))
 
 
 def _rescore(job: Job, progress: Progress) -> dict[str, Any]:
@@ -151,7 +151,7 @@ def _rescore(job: Job, progress: Progress) -> dict[str, Any]:
 
 _WORK: dict[str, Callable[[Job, Progress], dict[str, Any]]] = {
     Job.Kind.BACKTEST: _backtest,
-    Job.Kind.SUGGEST: lambda job, progress: suggesting.suggest(job.space, progress),
+    Job.Kind.SUGGEST: lambda job, progress: suggestions.suggest(job.space, progress),
     Job.Kind.LEARN: _learn,
     Job.Kind.RESCORE: _rescore,
 }

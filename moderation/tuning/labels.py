@@ -14,13 +14,13 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.evidence import lines_of
+from moderation.cases.evidence.copies import lines_of
 from moderation.cases.models import Case, Decision, Evidence, Flag, Origin, Status
 from moderation.cases.queries import expired_in
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.locks import lock
 from moderation.transcripts.models import Speaker
-from moderation.transcripts.pseudonyms import PATTERN
+from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.tuning.models import PLATFORM, Label, Options
 from moderation.vault.keys import day_key
 from scoring import Message

@@ -14,7 +14,7 @@ from moderation.policy.queries import Proposed
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Pending, Speaker
 from moderation.tuning.models import Job, Suggestion
-from moderation.tuning.suggesting import KEPT, change_of
+from moderation.tuning.suggestions import KEPT, change_of
 from moderation.vault.keys import today
 
 

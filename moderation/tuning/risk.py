@@ -11,18 +11,18 @@ from django.db.models import OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases import judging
-from moderation.cases.actions.opening import reprioritize
+from moderation.cases.detection import context
 from moderation.cases.models import Origin
-from moderation.common.bulk import update
-from moderation.common.locks import lock
+from moderation.cases.review.manual_cases import reprioritize
+from moderation.common.db.bulk import update
+from moderation.common.db.locks import lock
 from moderation.policy.queries import live
 from moderation.transcripts.directory import lock_directory
 from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.queries import expired_keys, for_scoring, retained, waiting_since
 from moderation.tuning import labels
 from moderation.tuning.models import Options, Profile, Tally
-from moderation.tuning.sampling import scored_since
+from moderation.tuning.samples import scored_since
 from scoring import Category, Score, risk
 
 BATCH = 5000
@@ -63,7 +63,7 @@ def tally(space: Space) -> int:
         if message.speaker_id:
             groups[message.speaker_id, message.key_id].append(message)
     # Lines that scoring found nothing in are not worth a second reading.
-    scores = judging.in_conversation(space, policy.scorer, batch)
+    scores = context.in_conversation(space, policy.scorer, batch)
     speakers = Speaker.objects.select_related("key").in_bulk({speaker for speaker, _ in groups})
     held = Tally.objects.filter(speaker__in=speakers, key__in={key for _, key in groups})
     before = {(row["speaker"], row["key"]): row for row in held.values("speaker", "key", *_COUNTS)}

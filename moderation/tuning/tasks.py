@@ -1,8 +1,8 @@
 from celery import shared_task
 
 from moderation.accounts.models import Space
-from moderation.common.work import enqueue, every
-from moderation.tuning import automation, expiry, jobs, risk, sampling, training
+from moderation.common.task_queue import enqueue, every
+from moderation.tuning import automation, community_models, expiry, jobs, risk, samples
 
 
 @shared_task(name="tuning.run")
@@ -33,8 +33,8 @@ def rank(space_id: int) -> None:
 def tend(space_id: int) -> None:
     space = Space.objects.get(pk=space_id)
     expiry.expire(space)
-    sampling.top_up(space)
-    training.add_context(space)
+    samples.top_up(space)
+    community_models.add_context(space)
     jobs.start_routine(space)
 
 

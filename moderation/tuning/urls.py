@@ -1,7 +1,7 @@
 from django.urls import path
 
 from moderation.tuning.api.urls import api
-from moderation.tuning.views import drafting, overview, settings, speakers
+from moderation.tuning.views import drafts, overview, settings, speakers
 
 __all__ = ["api", "pages"]
 
@@ -9,17 +9,17 @@ pages = [
     path("tuning", overview.overview, name="tuning"),
     path("tuning/thresholds", overview.thresholds, name="thresholds"),
     path("tuning/thresholds/draft", overview.draft_threshold, name="draft-threshold"),
-    path("tuning/draft", drafting.draft, name="draft"),
-    path("tuning/progress", drafting.progress, name="job-progress"),
-    path("tuning/rescore", drafting.rescore, name="rescore"),
-    path("tuning/suggestions", drafting.suggestions, name="suggestions"),
-    path("tuning/suggestions/<int:suggestion_id>", drafting.suggestion, name="suggestion"),
-    path("tuning/model", drafting.model, name="model"),
-    path("tuning/start", drafting.start, name="tuning-start"),
-    path("tuning/start/questions", drafting.questionnaire, name="questionnaire"),
+    path("tuning/draft", drafts.draft, name="draft"),
+    path("tuning/progress", drafts.progress, name="job-progress"),
+    path("tuning/rescore", drafts.rescore, name="rescore"),
+    path("tuning/suggestions", drafts.suggestions, name="suggestions"),
+    path("tuning/suggestions/<int:suggestion_id>", drafts.suggestion, name="suggestion"),
+    path("tuning/model", drafts.model, name="model"),
+    path("tuning/start", drafts.start, name="tuning-start"),
+    path("tuning/start/questions", drafts.questionnaire, name="questionnaire"),
     path("tuning/automation", settings.automation, name="automation"),
     path("tuning/options", settings.options, name="tuning-options"),
-    path("cases/<int:case_id>/propose", drafting.propose, name="propose-term"),
+    path("cases/<int:case_id>/propose", drafts.propose, name="propose-term"),
     path("speakers", speakers.speakers, name="speakers"),
     path("speakers/risk", speakers.risk_settings, name="risk-settings"),
     path("speakers/<int:speaker_id>", speakers.speaker, name="speaker"),

@@ -7,7 +7,7 @@ from datetime import date
 from django.db import transaction
 from django.utils import timezone
 
-from moderation.common.bulk import insert
+from moderation.common.db.bulk import insert
 from moderation.vault.master import master_cipher, master_keys
 from moderation.vault.models import DataKey, MasterKey
 

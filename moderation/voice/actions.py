@@ -6,7 +6,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
-from moderation.common.locks import lock
+from moderation.common.db.locks import lock
 from moderation.imports import actions as imports
 from moderation.imports import recordings
 from moderation.imports.models import Import, State
@@ -32,5 +32,5 @@ def queue_recording(actor: Actor, job: Import, options: Mapping[str, str]) -> Im
     if earlier := queries.sent(actor).filter(digest=job.digest).exclude(state=State.FAILED).first():
         return earlier
     imports.start(actor, job, recordings.FORMAT, options)
-    imports.ring(job)
+    imports.enqueue_run(job)
     return job

@@ -8,11 +8,11 @@ from rest_framework import parsers, serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.queries import cases
-from moderation.common.api import NameField, With, paged
+from moderation.common.api.base import NameField, With, paged
 from moderation.common.errors import Refused
 from moderation.imports import recordings, storage
 from moderation.imports.models import Import, State, Via
-from moderation.imports.receiving import receiving
+from moderation.imports.upload_handler import receiving
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats import FormatError
 from moderation.voice import actions, queries

@@ -8,7 +8,7 @@ from typing import IO, Any
 import av
 import numpy as np
 
-from moderation.voice.hearing import RATE, Samples, UnreadableAudioError
+from moderation.voice.utterances import RATE, Samples, UnreadableAudioError
 
 WINDOW = 120 * RATE
 MAX_SAMPLES = 24 * 3600 * RATE

@@ -2,8 +2,8 @@ import logging
 
 from celery import shared_task
 
-from moderation.common.work import enqueue, every
-from moderation.imports import running
+from moderation.common.task_queue import enqueue, every
+from moderation.imports import runner
 from moderation.imports.models import Import, State
 from moderation.voice import clips
 
@@ -19,7 +19,7 @@ def transcribe() -> None:
     if not waiting.exists():
         return
     # These need the voice extra, which the other workers may lack.
-    from moderation.voice import transcribing, whisper
+    from moderation.voice import transcription, whisper
 
     try:
         recognizer = whisper.recognizer()
@@ -27,9 +27,9 @@ def transcribe() -> None:
         logger.error("Recordings wait, since UPSTANDER_SPEECH_MODEL does not load: %s", str(error))
         return
     for job in waiting[:_CANDIDATES]:
-        with running.working_on(job, State.TRANSCRIBING) as mine:
+        with runner.working_on(job, State.TRANSCRIBING) as mine:
             if mine:
-                transcribing.carry_on(job, recognizer)
+                transcription.carry_on(job, recognizer)
         if mine:
             enqueue("voice.transcribe", queue="voice")
             return

@@ -8,7 +8,7 @@ from faster_whisper.vad import get_speech_timestamps
 
 from moderation.common.errors import Refused
 from moderation.voice import weights
-from moderation.voice.hearing import Heard, Samples
+from moderation.voice.utterances import Heard, Samples
 
 # Multilingual, since policies are. Smaller ones mishear more, and a misheard word can accuse.
 DEFAULT_MODEL = "openai/whisper-small"

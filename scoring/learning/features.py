@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.feature_extraction import FeatureHasher
 
-from scoring.community import only_ranked
+from scoring.analysis.community import only_ranked
+from scoring.analysis.reading import Reading
 from scoring.learning.style import language, morphology
 from scoring.messages import Category, Kind, Message
 from scoring.model import classifier
-from scoring.reading import Reading
 from scoring.rules.base import Aim
 
 Floats = NDArray[np.float64]

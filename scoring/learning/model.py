@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from scoring.community import Opinion
-from scoring.engine import Scorer
+from scoring.analysis.community import Opinion
+from scoring.analysis.reading import Reading
 from scoring.learning.context import context_of
 from scoring.learning.features import Floats, Lines, Spread, harm
 from scoring.learning.linear import Grams, Linear
@@ -22,7 +22,7 @@ from scoring.learning.storage import pack, unpack
 from scoring.messages import Category, Message
 from scoring.model.inference import WEIGHTS
 from scoring.policy import Policy
-from scoring.reading import Reading
+from scoring.scorer import Scorer
 
 Learner = Linear | Paper
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 
-from scoring.community import Opinion, reconsidered
-from scoring.engine import Scorer
+from scoring.analysis.community import Opinion, reconsidered
+from scoring.analysis.reading import Reading
 from scoring.learning.examples import Example
 from scoring.learning.features import Floats, Lesson, Lines, Rows, logit
 from scoring.learning.folds import split
@@ -21,7 +21,7 @@ from scoring.learning.metrics import Metrics, effective_size, measure
 from scoring.learning.model import Learner, Scale
 from scoring.messages import Category, Message
 from scoring.policy import DEFAULT_THRESHOLD, Policy
-from scoring.reading import Reading
+from scoring.scorer import Scorer
 
 _BATCH = 1024
 _MANY_LABELS = 5000

@@ -10,9 +10,9 @@ from importlib.resources import files
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from scoring.lexicon import lexicon_terms
 from scoring.policy import LANGUAGES, TermClass
 from scoring.text.characters import fold
+from scoring.text.lexicon import lexicon_terms
 
 FURTHEST_EDIT = 2
 _RUN = re.compile(r"(.)\1{2,}", re.DOTALL)

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from scoring.engine import Scorer
+from scoring.analysis.reading import Reading
 from scoring.learning.examples import Example
 from scoring.learning.metrics import wilson
 from scoring.messages import Category
 from scoring.policy import Mode, Policy, Term, TermClass
-from scoring.reading import Reading
+from scoring.scorer import Scorer
 from scoring.text.characters import fold
 from scoring.text.line import Break, Line
 from scoring.text.pipeline import pipeline

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
-from scoring.engine import Scorer
 from scoring.messages import Kind, Message, Score
 from scoring.policy import Policy, TermClass
+from scoring.scorer import Scorer
 from scoring.text.characters import fold
 from scoring.text.pipeline import Pipeline, pipeline
 from scoring.text.vocabulary import ORDINARY, frequencies

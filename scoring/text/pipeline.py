@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 
-from scoring.lexicon import Lexicon, load
 from scoring.policy import LANGUAGES, Term
 from scoring.text.characters import fold
 from scoring.text.chunks import chunks
 from scoring.text.language import Identifier
+from scoring.text.lexicon import Lexicon, load
 from scoring.text.line import Line, plain
 from scoring.text.spelling import Speller
 from scoring.text.tokens import tokenize

@@ -9,7 +9,7 @@ from spacy.matcher import PhraseMatcher
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from scoring.lexicon import ALLOWED, INNOCENT, Entry
+from scoring.text.lexicon import ALLOWED, INNOCENT, LexiconEntry
 from scoring.text.line import Break, Line, Mention, Tags
 from scoring.text.vocabulary import ORDINARY
 
@@ -17,15 +17,15 @@ _UNLISTED = "_"
 
 
 class Tagger:
-    def __init__(self, entries: Iterable[Entry], zipf: Mapping[str, float]) -> None:
+    def __init__(self, entries: Iterable[LexiconEntry], zipf: Mapping[str, float]) -> None:
         self._zipf = zipf
-        listed: dict[tuple[str, ...], list[Entry]] = defaultdict(list)
+        listed: dict[tuple[str, ...], list[LexiconEntry]] = defaultdict(list)
         for entry in entries:
             listed[entry.words].append(entry)
         self._phrases = {words: group for words, group in listed.items() if len(words) > 1}
         self._tags: dict[str, Tags] = {}
         # Single words that need more than a tag.
-        self._entries: dict[str, list[Entry]] = {}
+        self._entries: dict[str, list[LexiconEntry]] = {}
         for words, group in listed.items():
             if len(words) == 1:
                 special = [each for each in group if each.term or each.tag in (INNOCENT, ALLOWED)]
@@ -45,7 +45,7 @@ class Tagger:
         self._matcher.add("phrase", patterns)
 
     def tag(self, line: Line) -> None:
-        found: list[tuple[int, int, Entry]] = []
+        found: list[tuple[int, int, LexiconEntry]] = []
         for index, token in enumerate(line.tokens):
             word = token.word
             token.tags = self._tags.get(word) or self._unlisted(word)
@@ -79,7 +79,7 @@ class Tagger:
             return {word: (1,), "UNCOMMON": (1,)}
         return {word: (1,)}
 
-    def _phrases_in(self, line: Line) -> list[tuple[int, int, Entry]]:
+    def _phrases_in(self, line: Line) -> list[tuple[int, int, LexiconEntry]]:
         words = [token.word for token in line.tokens]
         if self._openings.isdisjoint(pairwise(words)):
             return []

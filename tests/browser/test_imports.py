@@ -1,7 +1,7 @@
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from moderation.imports import actions, running, tasks
+from moderation.imports import actions, runner, tasks
 from moderation.imports.models import STALLED_AFTER, Import
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, url, work
@@ -46,8 +46,8 @@ def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypat
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.get_by_text("Starting")).to_be_visible()
     job = Import.objects.get(state="reading")
-    monkeypatch.setattr(running, "BATCH", 2)
-    monkeypatch.setattr(running, "budget", lambda _: 0)
+    monkeypatch.setattr(runner, "BATCH", 2)
+    monkeypatch.setattr(runner, "budget", lambda _: 0)
     tasks.run(job.pk)
     expect(page.get_by_text("2 of 4")).to_be_visible()
     faults += inspect(page, "import-progress")

@@ -3,8 +3,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Decision, Flag, Verdict
+from moderation.cases.review.decisions import decide
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, THREAT, line, say, url
 

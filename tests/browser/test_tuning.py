@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from moderation.tuning.models import Suggestion
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, url
-from tests.support.tuning import FALSE_ALARMS, decided, incidents, run_jobs
+from tests.support.tuning import FALSE_ALARMS, decided, episodes, run_jobs
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def figure(page, name):
 
 def test_rejecting_false_alarms_leads_to_a_policy_that_spares_them(tab, live_server, space, admin):
     decided(admin, "confirm", [INSULT])
-    cases = incidents(space, FALSE_ALARMS)
+    cases = episodes(space, FALSE_ALARMS)
     tab.goto(live_server.url + url(space, "queue"))
     for case in sorted(cases, key=lambda case: (-case.priority, case.pk)):
         showing(tab, case)
@@ -53,12 +53,12 @@ def test_rejecting_false_alarms_leads_to_a_policy_that_spares_them(tab, live_ser
 
     tab.get_by_role("button", name="Publish as version 2").click()
     expect(tab.get_by_text("Version 2 is live")).to_be_visible()
-    assert incidents(space, FALSE_ALARMS) == []
-    assert len(incidents(space, [INSULT])) == 1
+    assert episodes(space, FALSE_ALARMS) == []
+    assert len(episodes(space, [INSULT])) == 1
 
 
 def test_selecting_words_in_a_case_proposes_them(tab, live_server, space):
-    [case] = incidents(space, [f"{INSULT}. mudgrub"])
+    [case] = episodes(space, [f"{INSULT}. mudgrub"])
     # By way of the empty list of rejected cases, so that the screen arrives by a swap.
     tab.goto(live_server.url + url(space, "queue", status="rejected"))
     tab.locator(".filters [name=status]").select_option("open")

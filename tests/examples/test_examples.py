@@ -9,9 +9,9 @@ from ipaddress import ip_network
 
 import pytest
 
-from moderation.cases.actions.deciding import undo
-from moderation.cases.ladder import Measure
 from moderation.cases.models import Case
+from moderation.cases.review.decisions import undo
+from moderation.cases.sanctions.ladder import Measure
 from moderation.integrations import actions, dispatch
 from moderation.integrations.models import Channel
 from moderation.transcripts.models import Message

@@ -90,7 +90,7 @@ def expected(route, method):
 
 def pages():
     for name, route in routes().items():
-        for method in [] if name.startswith(("api:", "dropin:")) else route.methods.split():
+        for method in [] if name.startswith(("api:", "score_api:")) else route.methods.split():
             yield name, route, method
 
 
@@ -151,7 +151,7 @@ def test_the_api_admits_only_the_scopes_it_is_for(world):
     keys = {scope: Api(world.space, scope) for scope in (*IN_SERVICE, *STAFF)}
     foreign = Api(world.elsewhere, "admin")
     for name, route in routes().items():
-        for method in route.methods.split() if name.startswith(("api:", "dropin:")) else []:
+        for method in route.methods.split() if name.startswith(("api:", "score_api:")) else []:
             path = address(world, name)
             assert outcome(Client, method, path)[0] == 401, name
             assert outcome(lambda: signed_in(world.admin), method, path)[0] == 401, name

@@ -5,8 +5,8 @@ import re
 import pytest
 from django.apps import apps
 
-from moderation.cases.actions import appealing
 from moderation.cases.models import UNDECIDED, Case
+from moderation.cases.sanctions import appeals
 from moderation.imports import actions as imports
 from moderation.imports.storage import drop_upload
 from moderation.integrations import actions as integrations
@@ -32,7 +32,7 @@ def close_everything(world):
     actions.lift_hold(admin, world.hold.pk)
     hearer = type(admin).system(world.space)
     world.space.memberships.exclude(user=admin.user).delete()
-    appealing.decide_appeal(hearer, world.appeal.pk, granted=False, reason=f"{PLANTED}answer")
+    appeals.decide_appeal(hearer, world.appeal.pk, granted=False, reason=f"{PLANTED}answer")
     for case in Case.objects.filter(status__in=UNDECIDED):
         judge(admin, case)
     labels.sync(world.space)

@@ -13,7 +13,7 @@ from googleapiclient import discovery
 from googleapiclient.errors import HttpError
 from playwright.sync_api import expect
 
-from moderation.connect.management.commands.connect import Command
+from moderation.connectors.management.commands.connect import Command
 from tests.support import guides
 from tests.support.community import INSULT
 

@@ -3,7 +3,7 @@
 import pytest
 from django.apps import apps
 
-from moderation.privacy.erasing import sweeps
+from moderation.privacy.erasures import sweeps
 from moderation.privacy.kinds import TITLES
 from moderation.transcripts.models import Speaker
 from moderation.vault.fields import SealedField

@@ -14,7 +14,7 @@ import redis
 import requests
 from django.apps import apps
 
-from moderation.config.launch import postgres_program
+from moderation.launcher import postgres_program
 from tests.support import identity_provider as idp
 from tests.support.installation import ROOT, free_port, wait_for
 from tests.support.irc import Peer, miniircd

@@ -63,7 +63,7 @@ def fill():
 
 def use():
     """Go on from the restored data as its staff would."""
-    from moderation.accounts.audit.checking import verify
+    from moderation.accounts.audit.verification import verify
     from moderation.accounts.models import Membership
     from moderation.cases.models import Case
     from moderation.policy.queries import live

@@ -75,8 +75,8 @@ def _api():
 
 def _routes():
     from moderation.cases.models import Topic
-    from moderation.dropin import urls as dropin
     from moderation.monitoring import urls as monitoring
+    from moderation.score_api import urls as score_api
     from reports import urls as reports
 
     def walk(patterns, prefix=""):
@@ -86,7 +86,7 @@ def _routes():
             else:
                 yield f"route /{prefix}{each.pattern}"
 
-    yield from walk([*dropin.site, *monitoring.site, *reports.site])
+    yield from walk([*score_api.site, *monitoring.site, *reports.site])
     yield from (f"event {topic}" for topic in Topic.values)
 
 
@@ -94,7 +94,7 @@ def _command_line():
     from django.core.management import get_commands, load_command_class
 
     from moderation.config import cli
-    from moderation.config.launch.commands import DJANGO_OPTIONS, summaries
+    from moderation.launcher.commands import DJANGO_OPTIONS, summaries
 
     def walk(name, parser):
         yield name

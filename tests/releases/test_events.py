@@ -1,8 +1,9 @@
 """OpenAPI leaves an event's `data` open, so its fields are held here. Add to them; never remove."""
 
-from moderation.cases.actions import appealing, handling
 from moderation.cases.models import Event, Sanction
-from moderation.integrations import actions, dispatch, wording
+from moderation.cases.review import triage
+from moderation.cases.sanctions import appeals
+from moderation.integrations import actions, dispatch, payloads
 from tests.support.community import INSULT, line, say
 from tests.support.complaining import complain, configure, judge
 
@@ -30,17 +31,17 @@ def test_each_event_has_the_fields_that_receivers_rely_on(space, moderator, admi
     configure(space, undo_seconds=0, ladder=["mute 24h"])
     say(space, line("bully", INSULT))
     complaint = complain(space, id="theirs-1")
-    handling.ask_reporter(moderator, complaint.pk, "When was this?")
+    triage.ask_reporter(moderator, complaint.pk, "When was this?")
     judge(moderator, complaint.case, "reject")
-    appeal = appealing.appeal(complaint, "Look again")
-    appealing.decide_appeal(admin, appeal.pk, granted=True, reason="You were right")
+    appeal = appeals.appeal(complaint, "Look again")
+    appeals.decide_appeal(admin, appeal.pk, granted=True, reason="You were right")
     dispatch.release()
-    appeal = appealing.appeal(Sanction.objects.get(), "It was a joke")
-    appealing.decide_appeal(moderator, appeal.pk, granted=True, reason="So it was")
+    appeal = appeals.appeal(Sanction.objects.get(), "It was a joke")
+    appeals.decide_appeal(moderator, appeal.pk, granted=True, reason="So it was")
     actions.send_test(admin, actions.add_webhook(admin, "platform", "https://platform.example").pk)
 
     dispatch.release()
-    sent = [wording.envelope(event) for event in Event.objects.all()]
+    sent = [payloads.envelope(event) for event in Event.objects.all()]
     for topic, fields in PROMISED:
         found = [
             {name: type(event["data"].get(name)) for name in fields}

@@ -13,10 +13,11 @@ from PIL import Image
 
 import reports
 from moderation.accounts.actions import ensure_space
-from moderation.cases import links, locating
-from moderation.cases.actions import arranging, handling
-from moderation.cases.actions.deciding import undo
+from moderation.cases import links
+from moderation.cases.complaints import placement
 from moderation.cases.models import Case, Complaint, Event, Screenshot
+from moderation.cases.review import merge_split, triage
+from moderation.cases.review.decisions import undo
 from moderation.transcripts.models import Message
 from reports.public import client_address
 from tests.support.community import INSULT, THREAT, line, say
@@ -73,7 +74,7 @@ def test_the_pages_are_the_same_whoever_is_named(space, visitor):
     pages = []
     for who in ("bully", "nobody"):
         path = visitor.post(FORM, FILLED | {"who": who}).url
-        locating.work()
+        placement.work()
         pages.append(re.sub(r"/track/[\w-]+", "", visitor.get(path).text))
     assert pages[0] == pages[1]
 
@@ -133,7 +134,7 @@ def test_a_file_that_is_no_screenshot_is_refused_and_the_words_are_kept(visitor)
 
 
 def test_pictures_that_are_refused_count_too_and_the_words_can_still_be_sent(visitor, monkeypatch):
-    monkeypatch.setattr("moderation.cases.actions.filing.PICTURES_AN_HOUR", 1)
+    monkeypatch.setattr("moderation.cases.complaints.intake.PICTURES_AN_HOUR", 1)
     for upload in (picture("TIFF"), picture()):
         assert "send this without it" in visitor.post(FORM, FILLED | {"screenshot": upload}).text
     assert visitor.post(FORM, FILLED).status_code == 303
@@ -196,7 +197,7 @@ def test_a_place_typed_into_a_signed_links_form_is_only_a_hint(space, api, visit
     say(space, line("bully", "nice boat", room="r-17"))
     link = api.post("/api/v1/complaint-links", {"reporter": "victim", "speaker": "bully"})
     visitor.post(path_of(link.json()["url"]), FILLED | {"where": "by the pier"})
-    locating.work()
+    placement.work()
     assert Complaint.objects.get().finding == "found"
     assert complain(space, at=None, where="r-18").finding == "silent"
 
@@ -225,8 +226,8 @@ def test_an_old_statement_never_shows_the_words_of_a_cases_new_speaker(space, mo
     flagged, case = Case.objects.get(), complain(space, speaker="mistaken").case
     made = judge(moderator, case)
     undo(moderator, case.pk, made.pk)
-    arranging.attach(moderator, case.pk, Message.objects.latest("time").pk, as_subject=True)
-    arranging.merge(moderator, case.pk, flagged.pk)
+    merge_split.attach(moderator, case.pk, Message.objects.latest("time").pk, as_subject=True)
+    merge_split.merge(moderator, case.pk, flagged.pk)
     page = visitor.get(path_of(links.statement_url(space, made.sanction))).text
     assert ("was reversed" in page, INSULT in page, "Insulting" in page) == (True, False, False)
 
@@ -237,7 +238,7 @@ def test_the_reporter_answers_a_question_and_sees_the_outcome_after_the_hold(
     say(space, line("bully", INSULT))
     complaint = complain(space)
     path = links.tracking_path(space, complaint)
-    handling.ask_reporter(moderator, complaint.pk, "Has it happened before?")
+    triage.ask_reporter(moderator, complaint.pk, "Has it happened before?")
     assert "Has it happened before?" in visitor.get(path).text
     for _ in range(2):
         visitor.post(path, {"details": "Twice"})

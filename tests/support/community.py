@@ -11,7 +11,7 @@ from moderation.accounts import actions
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import User
 from moderation.accounts.rights import Scope
-from moderation.cases.pipeline import score_batch
+from moderation.cases.detection.batches import score_batch
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.queries import backlog

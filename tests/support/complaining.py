@@ -8,27 +8,27 @@ from django.db import connection
 from PIL import Image
 
 from moderation.accounts.actors import Actor
-from moderation.cases import locating
-from moderation.cases.actions import deciding, filing
-from moderation.cases.actions.configuring import set_procedure
+from moderation.cases.complaints import intake, placement
 from moderation.cases.models import Case, Verdict
+from moderation.cases.review import decisions
+from moderation.cases.review.procedure import set_procedure
 from tests.support.community import NOON
 
 
 def complain(space, reporter="victim", speaker="bully", at=0, text="They will not stop.", **more):
     """As the platform would, about `at` seconds after NOON."""
     time = None if at is None else NOON + timedelta(seconds=at)
-    asked = filing.Filing(
+    asked = intake.Filing(
         who=speaker, exact=True, exact_room=True, reporter=reporter, time=time, text=text, **more
     )
-    return filing.file_for_user(Actor.system(space), asked)
+    return intake.file_for_user(Actor.system(space), asked)
 
 
 def complain_in_public(space, who="bully", address="192.0.2.1", text="They will not stop.", **more):
-    complaint = filing.file_in_public(
-        space, filing.Filing(who=who, address=address, text=text, **more)
+    complaint = intake.file_in_public(
+        space, intake.Filing(who=who, address=address, text=text, **more)
     )
-    locating.work()
+    placement.work()
     complaint.refresh_from_db()
     return complaint
 
@@ -36,7 +36,7 @@ def complain_in_public(space, who="bully", address="192.0.2.1", text="They will 
 def judge(actor, case, verdict="confirm", **more):
     """Decide the case as it now stands, and bring the object up to date."""
     revision = Case.objects.get(pk=case.pk).revision
-    decision = deciding.decide(actor, case.pk, Verdict(verdict), revision=revision, **more)
+    decision = decisions.decide(actor, case.pk, Verdict(verdict), revision=revision, **more)
     case.refresh_from_db()
     return decision
 

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from moderation.config.launch.embedded import running
-from moderation.config.launch.files import locked
+from moderation.launcher.embedded import running
+from moderation.launcher.files import locked
 from tests.support.chromium import chromium
 from tests.support.installation import Installation
 from tests.support.plugin import SERVERS

@@ -1,6 +1,6 @@
 """Uploading and importing without a browser or a worker."""
 
-from moderation.imports import actions, running, storage
+from moderation.imports import actions, runner, storage
 from moderation.imports.models import Via
 
 
@@ -16,7 +16,7 @@ def upload(actor, content, name="chat.csv"):
 def bring(actor, content, name="chat.csv", **options):
     """Import a transcript to its end. Its messages are left pending."""
     job = actions.start_draft(actor, upload(actor, content, name).pk, options)
-    while running.run_slice(job):
+    while runner.run_slice(job):
         pass
     job.refresh_from_db()
     return job

@@ -3,9 +3,9 @@
 from datetime import UTC, date, timedelta
 
 from moderation.accounts.actors import Actor
-from moderation.cases.actions import appealing
-from moderation.cases.ladder import Measure
 from moderation.cases.models import Case
+from moderation.cases.sanctions import appeals
+from moderation.cases.sanctions.ladder import Measure
 from moderation.insights import queries
 from moderation.insights.figures import FIGURES
 from moderation.insights.periods import Period
@@ -29,7 +29,7 @@ def totals(space, name):
     return {key: amount for key, amount in sums.items() if amount}
 
 
-def incident(space, speaker="bully", text=INSULT, days=0, **more):
+def episode(space, speaker="bully", text=INSULT, days=0, **more):
     """The case of one line, said `days` after NOON."""
     say(space, line(speaker, text, days * 86400, **more))
     return Case.objects.filter(space=space).latest("pk")
@@ -43,16 +43,16 @@ def busy_week(clock, moderator, admin):
     """Seven messages, five cases, two complaints, three sanctions and two appeals."""
     space = moderator.space
     say(space, line("victim", "good evening", -60), line("victim", "hello", -30, kind="spoken"))
-    first, other = incident(space), incident(space, "brute", THREAT, room="dock", kind="spoken")
+    first, other = episode(space), episode(space, "brute", THREAT, room="dock", kind="spoken")
     complain(space)
     clock.shift(timedelta(minutes=40))
     muted, banned = sanction(moderator, first, "mute 24h"), sanction(moderator, other, "ban")
     clock.move_to(NOON + timedelta(days=2, hours=1))
     for each, granted in ((muted, False), (banned, True)):
-        heard = appealing.appeal(each, "It was a joke.")
-        appealing.decide_appeal(admin, heard.pk, granted=granted, reason="We looked again.")
-    judge(moderator, incident(space, days=2), sanction=Measure.parse("none"))
-    judge(moderator, incident(space, "joker", days=2), "reject")
+        heard = appeals.appeal(each, "It was a joke.")
+        appeals.decide_appeal(admin, heard.pk, granted=granted, reason="We looked again.")
+    judge(moderator, episode(space, days=2), sanction=Measure.parse("none"))
+    judge(moderator, episode(space, "joker", days=2), "reject")
     say(space, line("lurker", "nice curtains", 2 * 86400, room="pier"))
     missed = complain(space, "neighbour", "lurker", 2 * 86400, category="doxxing").case
     sanction(moderator, missed, "suspend 7d")

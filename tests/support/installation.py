@@ -13,7 +13,7 @@ from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
-from moderation.config.launch.embedded import KINDS, running
+from moderation.launcher.embedded import KINDS, running
 
 ROOT = Path(__file__).resolve().parents[2]
 

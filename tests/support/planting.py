@@ -4,14 +4,15 @@ from dataclasses import asdict
 from datetime import timedelta
 
 from moderation.accounts.actors import Actor
-from moderation.cases.actions import amending, appealing
+from moderation.cases.evidence import platform_edits
 from moderation.cases.models import Case, Sanction
+from moderation.cases.sanctions import appeals
 from moderation.insights import tasks as insights
 from moderation.integrations import actions as integrations
 from moderation.policy import changes
 from moderation.policy.models import LearnedModel
 from moderation.transcripts.actions import set_friends
-from moderation.transcripts.amending import Edit
+from moderation.transcripts.message_edits import Edit
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels
 from moderation.tuning.models import Suggestion
@@ -34,8 +35,8 @@ def build():
     say(space, line(planted("forgiven"), f"{THREAT} {planted('label')}", 60_000, world.room))
     case = Case.objects.get(started_at=NOON + timedelta(seconds=60_000))
     judge(admin, case)
-    appeal = appealing.appeal(Sanction.objects.get(case=case), planted("plea"))
-    appealing.decide_appeal(world.moderator, appeal.pk, granted=False, reason=planted("answer"))
+    appeal = appeals.appeal(Sanction.objects.get(case=case), planted("plea"))
+    appeals.decide_appeal(world.moderator, appeal.pk, granted=False, reason=planted("answer"))
     configure(space, undo_seconds=3600)
     labels.sync(space)
     tuning.set_options(admin, platform_labels=True)
@@ -69,8 +70,8 @@ def _talk(world):
     ]
     say(space, *said)
     edit = line(world.victim, planted("rewording"), 70_000, world.room, id=said[0].id)
-    amending.edit_messages(platform, [Edit(edit)])
-    amending.delete_messages(platform, [said[1].id])
+    platform_edits.edit_messages(platform, [Edit(edit)])
+    platform_edits.delete_messages(platform, [said[1].id])
     set_friends(platform, world.victim, planted("companion"), friends=True)
     change(world.admin, changes.set_term(Term(f"{PLANTED}slur")))
     say(space, line(planted("sly"), f"{INSULT}, {PLANTED}slur", 75_000, world.room))

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from moderation.config.launch import postgres
-from moderation.config.launch.embedded import embedded
+from moderation.launcher import postgres
+from moderation.launcher.embedded import embedded
 from tests.support.installation import without_installation
 
 SERVERS = pytest.StashKey[list]()

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.privacy import actions, queries
-from moderation.privacy.erasing import running
+from moderation.privacy.erasures import runner
 from moderation.privacy.models import Erasure
 from moderation.vault.keys import today
 from tests.support.community import Api, signed_in
@@ -35,14 +35,14 @@ def later(days=0, **more):
 def erase(space, speaker):
     """Ask, and work on it for as long as it takes."""
     erasure = actions.erase(Actor.system(space), speaker)
-    running.advance(erasure.pk, 600)
+    runner.advance(erasure.pk, 600)
     return Erasure.objects.get(pk=erasure.pk)
 
 
 def sweep(erasure):
     """What the scheduler and a worker would do next."""
-    for pk in running.unattended():
-        running.advance(pk, 600)
+    for pk in runner.unattended():
+        runner.advance(pk, 600)
     return Erasure.objects.get(pk=erasure.pk)
 
 

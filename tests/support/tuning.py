@@ -2,8 +2,8 @@
 
 from itertools import count
 
-from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Status, Verdict
+from moderation.cases.review.decisions import decide
 from moderation.policy import actions, changes
 from moderation.policy.queries import live
 from moderation.tuning import jobs
@@ -19,7 +19,7 @@ FALSE_ALARMS = [
 _turns = count()
 
 
-def incidents(space, texts, **more):
+def episodes(space, texts, **more):
     """Each text from a new speaker, an hour after the last. Returns the cases that they open."""
     known = list(Case.objects.values_list("pk", flat=True))
     turns = ((next(_turns), text) for text in texts)
@@ -32,7 +32,7 @@ def settle(actor, cases, verdict, **more):
 
 
 def decided(actor, verdict, texts):
-    cases = incidents(actor.space, texts)
+    cases = episodes(actor.space, texts)
     assert len(cases) == len(texts), "each of these should be flagged"
     settle(actor, cases, verdict)
     return cases

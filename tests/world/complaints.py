@@ -4,8 +4,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from moderation.cases import links
-from moderation.cases.actions import appealing, filing, handling
+from moderation.cases.complaints import intake
 from moderation.cases.models import Case, Exam, Question, Sanction
+from moderation.cases.review import triage
+from moderation.cases.sanctions import appeals
 from moderation.integrations import actions as integrations
 from moderation.integrations.models import Attempt, Channel
 from reports import vouchers
@@ -26,10 +28,10 @@ def build(world):
         email=f"{PLANTED}@example.org",
         screenshot=picture("JPEG", comment=PLANTED).read(),
     )
-    filing.add_details(world.complaint.pk, planted("details"))
-    handling.ask_reporter(admin, world.complaint.pk, planted("question"))
+    intake.add_details(world.complaint.pk, planted("details"))
+    triage.ask_reporter(admin, world.complaint.pk, planted("question"))
     complain(space, "a-witness", world.bully, 9, planted("witness"), id=planted("their id"))
-    handling.add_note(admin, world.case.pk, planted("margin"))
+    triage.add_note(admin, world.case.pk, planted("margin"))
 
     say(space, line("appellant", THREAT, 50_000, world.room))
     case = Case.objects.filter(space=space, flag_count=1).latest("started_at")
@@ -38,9 +40,7 @@ def build(world):
     judge(admin, case)
     case.sanctions.update(starts_at=timezone.now())
     world.sanction = Sanction.objects.get(case=case)
-    world.appeal = appealing.appeal(
-        world.sanction, planted("appeal"), email=f"{PLANTED}@example.net"
-    )
+    world.appeal = appeals.appeal(world.sanction, planted("appeal"), email=f"{PLANTED}@example.net")
 
     world.exam = Exam.objects.create(space=space, user=world.moderator.user)
     Question.objects.create(exam=world.exam, case=world.decided, expected="confirm")

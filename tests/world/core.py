@@ -1,8 +1,8 @@
 from moderation.accounts import actions as accounts
 from moderation.accounts.rights import Role, Scope
-from moderation.cases.actions.deciding import decide
-from moderation.cases.actions.revealing import reveal_in_case
+from moderation.cases.evidence.reveals import reveal_in_case
 from moderation.cases.models import Case, Verdict
+from moderation.cases.review.decisions import decide
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, THREAT, line, member, say
 from tests.world import PLANTED, Route, planted

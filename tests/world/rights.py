@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from moderation.imports.models import Import
 from moderation.privacy import actions, queries
-from moderation.privacy.erasing import running
+from moderation.privacy.erasures import runner
 from moderation.vault.keys import today
 from tests.support.community import line, say
 from tests.world import Route, planted
@@ -16,7 +16,7 @@ def build(world):
     draft = Import.objects.filter(pk=world.draft.pk)
     draft.update(created_at=world.draft.created_at + timedelta(1))
     world.erased = actions.erase(admin, leaver, planted("request"))
-    running.advance(world.erased.pk, 600)
+    runner.advance(world.erased.pk, 600)
     world.erased.refresh_from_db()
     draft.update(created_at=world.draft.created_at)
     world.deferred = actions.erase(admin, world.bully)

@@ -3,11 +3,11 @@ from typing import Any
 from rest_framework import serializers
 
 from moderation.accounts import queries
-from moderation.accounts.audit import checking, export
+from moderation.accounts.audit import export, verification
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.models import AuditEntry
 from moderation.accounts.rights import Right
-from moderation.common.api import paged
+from moderation.common.api.base import paged
 from moderation.common.spreadsheets import csv_download
 
 
@@ -78,4 +78,4 @@ class AuditVerification(Endpoint):
     @operation("verify_audit_log", query=VerificationQuery, reply=VerificationSerializer)
     def get(self) -> object:
         """Check that no entry was altered or removed."""
-        return checking.verify(self.actor.space, **self.params)
+        return verification.verify(self.actor.space, **self.params)

@@ -7,8 +7,8 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.forms import ApiKeyForm
 from moderation.accounts.models import ApiKey
 from moderation.accounts.rights import Right
-from moderation.common.api import With, paged
-from moderation.common.inputs import Input
+from moderation.common.api.base import With, paged
+from moderation.common.api.inputs import Input
 from moderation.vault.tokens import token_digest
 
 

@@ -8,8 +8,8 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.forms import InviteForm, MemberForm
 from moderation.accounts.models import Invitation, Membership
 from moderation.accounts.rights import Right, Role
-from moderation.common.api import With, paged
-from moderation.common.inputs import Input
+from moderation.common.api.base import With, paged
+from moderation.common.api.inputs import Input
 
 
 class MemberSerializer(serializers.ModelSerializer[Membership]):

@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 
 from moderation.accounts.models import AuditEntry, AuditHead, AuditReason, Space
 from moderation.common.afterwards import after_reply
-from moderation.common.locks import lock
+from moderation.common.db.locks import lock
 from moderation.common.prepared import prepared
 from moderation.vault.keys import new_key
 

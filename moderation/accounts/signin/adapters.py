@@ -13,7 +13,7 @@ from moderation.accounts import queries
 from moderation.accounts.models import User
 from moderation.accounts.signin import secrets, sessions
 from moderation.common.proxies import client_ip
-from moderation.common.work import enqueue
+from moderation.common.task_queue import enqueue
 
 # The page on which one lands says these well enough.
 _UNSAID = ("logged_in", "logged_out", "recovery_codes_generated")

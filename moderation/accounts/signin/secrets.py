@@ -7,7 +7,7 @@ import secrets
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.db import transaction
 
-from moderation.common.locks import lock
+from moderation.common.db.locks import lock
 from moderation.vault.keys import new_key
 from moderation.vault.models import DataKey
 from moderation.vault.sealing import UnreadableError, seal, unseal

@@ -5,10 +5,10 @@ from django.shortcuts import render
 
 from moderation.accounts import queries
 from moderation.accounts.access import StaffRequest, go, page
-from moderation.accounts.audit import checking, export
+from moderation.accounts.audit import export, verification
 from moderation.accounts.forms import AuditFilterForm
 from moderation.accounts.rights import Right
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.spreadsheets import csv_download
 
 _PROBLEMS_SHOWN = 5
@@ -19,7 +19,7 @@ def log(request: StaffRequest) -> HttpResponse:
     form, entries = AuditFilterForm(request.GET), None
     if form.is_valid():
         found = queries.audit_log(request.actor, **form.filters())
-        entries = paging.page(found, queries.AUDIT_ORDER, request.GET.get("cursor"))
+        entries = pagination.page(found, queries.AUDIT_ORDER, request.GET.get("cursor"))
     return render(request, "accounts/audit_log.html", {"form": form, "page": entries})
 
 
@@ -34,7 +34,7 @@ def download(request: StaffRequest) -> StreamingHttpResponse:
 
 @page(Right.AUDIT)
 def verify(request: StaffRequest) -> HttpResponse:
-    report = checking.verify(request.actor.space)
+    report = verification.verify(request.actor.space)
     if report.problems:
         found = " ".join(report.problems[:_PROBLEMS_SHOWN])
         messages.error(request, f"The log is not intact. {found}")

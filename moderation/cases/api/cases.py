@@ -7,12 +7,23 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.cases import queries, sanctions, timeline, worklists
-from moderation.cases.actions import deciding, revealing
-from moderation.cases.api import complaints, shapes
+from moderation.cases import queries
+from moderation.cases.api import complaints
+from moderation.cases.api.serializers import (
+    AppealSerializer,
+    CaseSerializer,
+    ComplaintSerializer,
+    DecisionSerializer,
+    FlagSerializer,
+    LineSerializer,
+    SanctionSerializer,
+)
+from moderation.cases.evidence import reveals
 from moderation.cases.forms import CATEGORIES
 from moderation.cases.models import Case, Procedure
-from moderation.common.api import IdField, With, paged
+from moderation.cases.review import decisions, timeline, worklists
+from moderation.cases.sanctions import consequences
+from moderation.common.api.base import IdField, With, paged
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField, TimeField
 
@@ -44,7 +55,7 @@ class CaseQuery(serializers.Serializer[Any]):
 class Cases(Endpoint):
     right = Right.LIST
 
-    @operation("list_cases", query=CaseQuery, reply=paged(shapes.CaseSerializer))
+    @operation("list_cases", query=CaseQuery, reply=paged(CaseSerializer))
     def get(self) -> object:
         """List cases, without their evidence.
 
@@ -65,7 +76,7 @@ class NoteSerializer(serializers.Serializer[Any]):
     created_at = serializers.DateTimeField()
 
 
-class CaseDetailSerializer(shapes.CaseSerializer):
+class CaseDetailSerializer(CaseSerializer):
     room = serializers.CharField(allow_null=True, help_text="Its name.")
     obstacle = serializers.CharField(
         allow_null=True, help_text="Why this key cannot decide it just now, if there is a reason."
@@ -73,19 +84,17 @@ class CaseDetailSerializer(shapes.CaseSerializer):
     proposed_sanction = serializers.CharField(
         allow_null=True, help_text="What a confirm would bring, such as `mute 24h` or `none`."
     )
-    evidence = shapes.LineSerializer(many=True)
-    flags = shapes.FlagSerializer(many=True)
-    complaints = shapes.ComplaintSerializer(many=True)
-    decisions = shapes.DecisionSerializer(
-        many=True, help_text="During a blind review, only your own."
-    )
-    sanctions = shapes.SanctionSerializer(many=True)
-    appeals = shapes.AppealSerializer(many=True)
+    evidence = LineSerializer(many=True)
+    flags = FlagSerializer(many=True)
+    complaints = ComplaintSerializer(many=True)
+    decisions = DecisionSerializer(many=True, help_text="During a blind review, only your own.")
+    sanctions = SanctionSerializer(many=True)
+    appeals = AppealSerializer(many=True)
     notes = NoteSerializer(many=True)
 
-    class Meta(shapes.CaseSerializer.Meta):
+    class Meta(CaseSerializer.Meta):
         fields = (
-            *shapes.CaseSerializer.Meta.fields,
+            *CaseSerializer.Meta.fields,
             *("room", "obstacle", "proposed_sanction", "evidence", "flags"),
             *("complaints", "decisions", "sanctions", "appeals", "notes"),
         )
@@ -107,11 +116,11 @@ class CaseDetail(CaseEndpoint):
         actor, case = self.actor, self.case(case_id)
         lines = queries.conversation(actor, case, self.params["context"])
         actor.audit_read("case", case.pk)
-        proposal = sanctions.propose(Procedure.of(actor.space), case) if case.decidable else None
+        proposal = consequences.propose(Procedure.of(actor.space), case) if case.decidable else None
         filed = queries.complaints_in_full(actor).filter(case=case)
         more = {
             "room": case.room and case.room.name,
-            "obstacle": (case.decidable and deciding.obstacle(actor, case)) or None,
+            "obstacle": (case.decidable and decisions.obstacle(actor, case)) or None,
             "proposed_sanction": proposal and proposal.measure.code,
             "evidence": lines,
             "flags": queries.flags(actor, case),
@@ -137,7 +146,7 @@ class Timeline(CaseEndpoint):
         page = self.page(timeline.timeline(self.actor, self.case(case_id)))
         self.actor.audit_read("case", case_id)
         texts = (moment.text for moment in page["results"])
-        revealing.audit_stand_ins(self.actor, f"the history of case {case_id}", texts)
+        reveals.audit_stand_ins(self.actor, f"the history of case {case_id}", texts)
         return page
 
 

@@ -13,30 +13,32 @@ from rest_framework import serializers
 from moderation.accounts.actors import Actor
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.cases import display, queries
-from moderation.cases.actions import appealing, handling, revealing
-from moderation.cases.api.shapes import (
+from moderation.cases import queries
+from moderation.cases.api.serializers import (
     AppealSerializer,
     ComplaintSerializer,
     SanctioningInput,
     SanctionSerializer,
 )
+from moderation.cases.evidence import display, reveals
 from moderation.cases.forms import HearingForm, NoteForm
 from moderation.cases.models import Appeal, Complaint, Outcome, Screenshot
-from moderation.common.api import IdField, With, paged
-from moderation.common.inputs import Input
+from moderation.cases.review import triage
+from moderation.cases.sanctions import appeals
+from moderation.common.api.base import IdField, With, paged
+from moderation.common.api.inputs import Input
 from moderation.transcripts.api import PseudonymField
 
 
 def shown_complaints(actor: Actor, rows: Sequence[Complaint]) -> Sequence[object]:
     _audit(actor, rows)
-    return revealing.read_complaints(actor, rows, mask=False)
+    return reveals.read_complaints(actor, rows, mask=False)
 
 
 def shown_appeals(actor: Actor, rows: Sequence[Appeal]) -> Sequence[object]:
     _audit(actor, rows)
     texts = display.veiled(actor.space, [appeal.text for appeal in rows])
-    revealing.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in rows)}", texts)
+    reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in rows)}", texts)
     return [With(appeal, text=text) for appeal, text in zip(rows, texts, strict=True)]
 
 
@@ -85,7 +87,7 @@ class Ask(_OneComplaint):
     @operation("ask_reporter", body=QuestionInput, reply=ComplaintSerializer, status=201)
     def post(self, complaint_id: int) -> object:
         """Ask a reporter a question."""
-        handling.ask_reporter(self.actor, self.complaint(complaint_id).pk, self.body["text"])
+        triage.ask_reporter(self.actor, self.complaint(complaint_id).pk, self.body["text"])
         return shown_complaints(self.actor, [self.complaint(complaint_id)])[0]
 
 
@@ -141,7 +143,7 @@ class DecideAppeal(_OneAppeal):
         Granting a reporter's appeal confirms the case. A key that had a part in the decision is
         refused.
         """
-        appealing.decide_appeal(
+        appeals.decide_appeal(
             self.actor,
             self.appeal(appeal_id).pk,
             granted=self.body["outcome"] == Outcome.GRANTED,

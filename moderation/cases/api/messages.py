@@ -8,15 +8,15 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.actions import amending, opening
 from moderation.cases.api.cases import MAX_CONTEXT
-from moderation.cases.api.shapes import CaseSerializer, FlagSerializer, LineSerializer
+from moderation.cases.api.serializers import CaseSerializer, FlagSerializer, LineSerializer
+from moderation.cases.evidence import platform_edits
+from moderation.cases.evidence.lines import Line
 from moderation.cases.forms import MissForm
-from moderation.cases.lines import Line
-from moderation.common.api import NameField, TextField, With
-from moderation.common.inputs import Input, OpenInput
+from moderation.cases.review import manual_cases
+from moderation.common.api.base import NameField, TextField, With
+from moderation.common.api.inputs import Input, OpenInput
 from moderation.transcripts import queries as transcripts
-from moderation.transcripts.amending import Edit
 from moderation.transcripts.api import (
     MAX_BATCH,
     BatchReceiptSerializer,
@@ -26,6 +26,7 @@ from moderation.transcripts.api import (
     TimeField,
 )
 from moderation.transcripts.formats.records import MAX_TEXT
+from moderation.transcripts.message_edits import Edit
 
 _IF_NOT_HELD = "Read only if the message itself is not held."
 
@@ -71,7 +72,7 @@ class Edits(Endpoint):
         """
         if transcripts.is_swamped(self.actor.space):
             raise Swamped
-        return amending.edit_messages(self.actor, self.body["messages"])
+        return platform_edits.edit_messages(self.actor, self.body["messages"])
 
 
 class DeletionsInput(OpenInput):
@@ -91,7 +92,7 @@ class Deletions(Endpoint):
         It is removed a day later, unless the detector noticed something in it. Sending it again
         does not bring it back.
         """
-        return amending.delete_messages(self.actor, self.body["message_ids"])
+        return platform_edits.delete_messages(self.actor, self.body["message_ids"])
 
 
 class AroundQuery(serializers.Serializer[Any]):
@@ -137,4 +138,4 @@ class FlagMessage(Endpoint):
         """
         found = get_object_or_404(transcripts.messages(self.actor), pk=message_id)
         span: dict[str, Any] = {"end": len(found.text)} | self.body
-        return opening.record_miss(self.actor, found.pk, **span)
+        return manual_cases.record_miss(self.actor, found.pk, **span)

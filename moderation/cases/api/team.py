@@ -6,13 +6,12 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.cases import panel
-from moderation.cases.actions import configuring, examining
-from moderation.cases.api.shapes import MeasureField
+from moderation.cases.api.serializers import MeasureField
 from moderation.cases.forms import ProcedureForm, read_ladder
 from moderation.cases.models import Exam, Procedure
-from moderation.common.api import With, paged
-from moderation.common.inputs import Input
+from moderation.cases.review import panel, procedure, qualification
+from moderation.common.api.base import With, paged
+from moderation.common.api.inputs import Input
 
 
 class CaseworkSettings(Input):
@@ -40,7 +39,7 @@ class Casework(Endpoint):
     @operation("update_casework_settings", body=CaseworkSettings, reply=CaseworkSettings)
     def patch(self) -> object:
         """Change the settings for complaints, sanctions and blind review."""
-        configuring.set_procedure(self.actor, **self.body)
+        procedure.set_procedure(self.actor, **self.body)
         return Procedure.of(self.actor.space)
 
 
@@ -95,4 +94,4 @@ class Exams(Endpoint):
     @operation("list_exams", reply=paged(ExamSerializer))
     def get(self) -> object:
         """List the results of the qualification test, newest first."""
-        return self.page(examining.exams(self.actor).exclude(finished_at=None))
+        return self.page(qualification.exams(self.actor).exclude(finished_at=None))

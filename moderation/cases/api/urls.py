@@ -1,30 +1,30 @@
 from django.urls import path
 
-from moderation.cases.api import cases, complaints, deciding, handling, messages, revealing, team
+from moderation.cases.api import cases, complaints, decisions, messages, reveals, team, triage
 
 api = [
     path("status", cases.Status.as_view(), name="status"),
     path("cases", cases.Cases.as_view(), name="cases"),
-    path("cases/decide", deciding.DecideMany.as_view(), name="decide-many"),
+    path("cases/decide", decisions.DecideMany.as_view(), name="decide-many"),
     path("cases/<int:case_id>", cases.CaseDetail.as_view(), name="case"),
     path("cases/<int:case_id>/timeline", cases.Timeline.as_view(), name="timeline"),
-    path("cases/<int:case_id>/decisions", deciding.Decisions.as_view(), name="decisions"),
-    path("cases/<int:case_id>/undo", deciding.Undo.as_view(), name="undo"),
-    path("cases/<int:case_id>/notes", handling.Notes.as_view(), name="notes"),
-    path("cases/<int:case_id>/assign", handling.Assign.as_view(), name="assign"),
-    path("cases/<int:case_id>/escalate", handling.Escalate.as_view(), name="escalate"),
-    path("cases/<int:case_id>/merge", handling.Merge.as_view(), name="merge"),
-    path("cases/<int:case_id>/split", handling.Split.as_view(), name="split"),
-    path("cases/<int:case_id>/attach", handling.Attach.as_view(), name="attach"),
-    path("cases/<int:case_id>/reveal", revealing.RevealInCase.as_view(), name="reveal-in-case"),
-    path("cases/<int:case_id>/file", revealing.CaseFile.as_view(), name="case-file"),
-    path("assignees", handling.Assignees.as_view(), name="assignees"),
+    path("cases/<int:case_id>/decisions", decisions.Decisions.as_view(), name="decisions"),
+    path("cases/<int:case_id>/undo", decisions.Undo.as_view(), name="undo"),
+    path("cases/<int:case_id>/notes", triage.Notes.as_view(), name="notes"),
+    path("cases/<int:case_id>/assign", triage.Assign.as_view(), name="assign"),
+    path("cases/<int:case_id>/escalate", triage.Escalate.as_view(), name="escalate"),
+    path("cases/<int:case_id>/merge", triage.Merge.as_view(), name="merge"),
+    path("cases/<int:case_id>/split", triage.Split.as_view(), name="split"),
+    path("cases/<int:case_id>/attach", triage.Attach.as_view(), name="attach"),
+    path("cases/<int:case_id>/reveal", reveals.RevealInCase.as_view(), name="reveal-in-case"),
+    path("cases/<int:case_id>/file", reveals.CaseFile.as_view(), name="case-file"),
+    path("assignees", triage.Assignees.as_view(), name="assignees"),
     path("messages/edits", messages.Edits.as_view(), name="edits"),
     path("messages/deletions", messages.Deletions.as_view(), name="deletions"),
     path("messages/<int:message_id>", messages.MessageDetail.as_view(), name="message"),
     path("messages/<int:message_id>/flag", messages.FlagMessage.as_view(), name="flag-message"),
     path(
-        "messages/<int:message_id>/reveal", revealing.RevealMessage.as_view(), name="reveal-message"
+        "messages/<int:message_id>/reveal", reveals.RevealMessage.as_view(), name="reveal-message"
     ),
     path("complaints/<int:complaint_id>", complaints.ComplaintDetail.as_view(), name="complaint"),
     path("complaints/<int:complaint_id>/questions", complaints.Ask.as_view(), name="ask"),

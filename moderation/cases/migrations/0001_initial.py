@@ -7,7 +7,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import moderation.cases.ladder
+import moderation.cases.sanctions.ladder
 import moderation.vault.fields
 
 
@@ -700,7 +700,7 @@ class Migration(migrations.Migration):
                     "ladder",
                     django.contrib.postgres.fields.ArrayField(
                         base_field=models.CharField(max_length=20),
-                        default=moderation.cases.ladder.default_ladder,
+                        default=moderation.cases.sanctions.ladder.default_ladder,
                         size=None,
                     ),
                 ),

@@ -7,7 +7,14 @@ from moderation.cases.models.cases import (
     Origin,
     Status,
 )
-from moderation.cases.models.complaints import Complaint, Finding, Lookup, Pin, Remark, Screenshot
+from moderation.cases.models.complaints import (
+    Complaint,
+    Lookup,
+    Pin,
+    Remark,
+    Screenshot,
+    SearchResult,
+)
 from moderation.cases.models.decisions import Decision, Entry, Reason, Stage, Verdict
 from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, Procedure, Question
@@ -25,7 +32,6 @@ __all__ = [
     "Event",
     "Evidence",
     "Exam",
-    "Finding",
     "Flag",
     "Hold",
     "Lookup",
@@ -39,6 +45,7 @@ __all__ = [
     "Sanction",
     "ScoredBatch",
     "Screenshot",
+    "SearchResult",
     "Stage",
     "Status",
     "Topic",

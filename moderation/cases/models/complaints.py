@@ -10,7 +10,7 @@ from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTex
 from moderation.vault.models import Sealed
 
 
-class Finding(models.TextChoices):
+class SearchResult(models.TextChoices):
     PENDING = "pending", "The conversation is being looked for."
     FOUND = "found", "The conversation was found."
     UNKNOWN = "unknown", "Nobody with retained messages goes by the name that was given."
@@ -51,7 +51,7 @@ class Complaint(Sealed):
     time = models.DateTimeField()
     since = models.DateTimeField()
     until = models.DateTimeField()
-    finding = models.CharField(max_length=12, choices=Finding, default=Finding.PENDING)
+    finding = models.CharField(max_length=12, choices=SearchResult, default=SearchResult.PENDING)
     # The first and last of the lines found; until then, `time`.
     started_at = models.DateTimeField()
     ended_at = models.DateTimeField()

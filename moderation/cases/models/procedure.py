@@ -3,8 +3,8 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space, User
-from moderation.cases.ladder import Measure, default_ladder
 from moderation.cases.models.cases import Case
+from moderation.cases.sanctions.ladder import Measure, default_ladder
 from moderation.common.prepared import prepared
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import Sealed

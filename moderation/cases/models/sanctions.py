@@ -4,10 +4,10 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.ladder import Kind, Measure
 from moderation.cases.models.cases import Case
 from moderation.cases.models.complaints import Complaint
 from moderation.cases.models.decisions import Decision
+from moderation.cases.sanctions.ladder import Kind, Measure
 from moderation.transcripts.models import Speaker
 from moderation.vault.fields import SealedJSONField, SealedTextField
 from moderation.vault.models import Sealed

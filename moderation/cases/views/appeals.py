@@ -6,12 +6,12 @@ from django.shortcuts import get_object_or_404, render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.actions import appealing
 from moderation.cases.forms import HearingForm
 from moderation.cases.models import Outcome
+from moderation.cases.sanctions.appeals import decide_appeal
 from moderation.cases.views.desk import Desk
 from moderation.cases.views.review import screen
-from moderation.common import paging
+from moderation.common.db import pagination
 from moderation.common.errors import Refused
 from moderation.common.forms import entries
 
@@ -25,11 +25,11 @@ def appeals(request: StaffRequest) -> HttpResponse:
     )
     context = {
         "waiting": waiting.order_by("by_reporter", "unverified", "pk")[:200],
-        "page": paging.page(
+        "page": pagination.page(
             filed.exclude(outcome=Outcome.OPEN), ["-id"], request.GET.get("cursor")
         ),
     }
-    return render(request, "cases/appeals.html", context)
+    return render(request, "cases/sanctions/appeals.html", context)
 
 
 @page(Right.REVIEW, "POST")
@@ -39,7 +39,7 @@ def hear(request: StaffRequest, appeal_id: int) -> HttpResponse:
     try:
         entered = entries(form)
         granted = entered["outcome"] == Outcome.GRANTED
-        appealing.decide_appeal(
+        decide_appeal(
             request.actor,
             appeal.pk,
             granted=granted,

@@ -9,10 +9,12 @@ from django.shortcuts import render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import display, evidence, queries, sanctions, worklists
-from moderation.cases.actions import bulk, revealing
+from moderation.cases import queries
+from moderation.cases.evidence import copies, display, reveals
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import Case, Procedure
+from moderation.cases.review import bulk, worklists
+from moderation.cases.sanctions import consequences
 from moderation.cases.views.desk import Desk
 from moderation.common.forms import submitted
 
@@ -44,7 +46,7 @@ def decide_many(request: StaffRequest) -> HttpResponse:
         "total": waiting.count(),
         "chosen": chosen,
     }
-    return render(request, "cases/bulk.html", context)
+    return render(request, "cases/review/bulk.html", context)
 
 
 def _chosen(request: StaffRequest) -> dict[int, int]:
@@ -57,22 +59,22 @@ def _chosen(request: StaffRequest) -> dict[int, int]:
 
 def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator[dict[str, Any]]:
     """Each case with its flagged lines, or else with its first complaint."""
-    strikes, steps = sanctions.strikes({case.speaker_id for case in cases}), procedure.steps
+    strikes, steps = consequences.strikes({case.speaker_id for case in cases}), procedure.steps
     bare = [case for case in cases if not case.flag_count]
     first = queries.complaints(actor).filter(case__in=bare).order_by("case", "pk").distinct("case")
-    filed = revealing.read_complaints(
+    filed = reveals.read_complaints(
         actor, list(first.prefetch_related("remarks__key")), mask=actor.masks_slurs
     )
     complaints = {shown.complaint.case_id: shown for shown in filed}
     for case in cases:
         flags = list(case.flags.all())
         flagged = {flag.fingerprint for flag in flags}
-        held = evidence.lines_of(case.evidence) if hasattr(case, "evidence") else []
+        held = copies.lines_of(case.evidence) if hasattr(case, "evidence") else []
         lines = [line for line in held if line.fingerprint in flagged][:_LINES_SHOWN]
         step = steps[: strikes.get(case.speaker_id or 0, 0) + 1][-1]
         yield {
             "case": case,
             "lines": display.show_lines(lines, flags, mask=actor.masks_slurs),
             "complaint": complaints.get(case.pk),
-            "step": flags and sanctions.sanctionable(case) and step,
+            "step": flags and consequences.sanctionable(case) and step,
         }

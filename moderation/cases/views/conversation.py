@@ -7,10 +7,11 @@ from django.shortcuts import get_object_or_404, render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.cases import display, queries
-from moderation.cases.actions import opening, revealing
+from moderation.cases import queries
+from moderation.cases.evidence import display, reveals
+from moderation.cases.evidence.lines import Line
 from moderation.cases.forms import MissForm, RevealForm
-from moderation.cases.lines import Line
+from moderation.cases.review import manual_cases
 from moderation.cases.views.desk import MORE_LINES, depth
 from moderation.common.forms import refusals_on, submitted
 from moderation.transcripts.actions import Revealed
@@ -21,12 +22,14 @@ from moderation.transcripts.queries import messages
 def message(request: StaffRequest, message_id: int) -> HttpResponse:
     actor, more = request.actor, depth(request) + 1
     if not (found := messages(actor).filter(pk=message_id).first()):
-        return render(request, "cases/message_gone.html", status=404)
+        return render(request, "cases/evidence/message_gone.html", status=404)
     form = MissForm(submitted(request), found.text)
     if form.is_valid():
         with refusals_on(form):
             category, span = form.cleaned_data["category"], form.cleaned_data["words"]
-            return go(request, "case", opening.record_miss(actor, found.pk, category, *span).pk)
+            return go(
+                request, "case", manual_cases.record_miss(actor, found.pk, category, *span).pk
+            )
     actor.audit_read("message", found.pk)
     lines = queries.lines_around(actor, found.room_id, [Line.of(found)], more * MORE_LINES)
     flags = queries.flags_on(actor, lines)
@@ -39,23 +42,23 @@ def message(request: StaffRequest, message_id: int) -> HttpResponse:
         "in_hand": queries.in_hand(actor),
         "reveal_form": RevealForm(auto_id="reveal_%s"),
     }
-    return render(request, "cases/message.html", context)
+    return render(request, "cases/evidence/message.html", context)
 
 
 @page(Right.REVEAL, "POST")
 def reveal_message(request: StaffRequest, message_id: int) -> HttpResponse:
     get_object_or_404(messages(request.actor), pk=message_id)
-    return _reveal(request, lambda why: revealing.reveal_message(request.actor, message_id, why))
+    return _reveal(request, lambda why: reveals.reveal_message(request.actor, message_id, why))
 
 
 @page(Right.REVEAL, "POST")
 def reveal_in_case(request: StaffRequest, case_id: int) -> HttpResponse:
     get_object_or_404(queries.cases(request.actor), pk=case_id)
     who = request.POST.get("speaker", "").replace("\0", "")
-    return _reveal(request, lambda why: revealing.reveal_in_case(request.actor, case_id, who, why))
+    return _reveal(request, lambda why: reveals.reveal_in_case(request.actor, case_id, who, why))
 
 
 def _reveal(request: StaffRequest, action: Callable[[str], Revealed]) -> HttpResponse:
     form = RevealForm(request.POST)
     revealed = action(form.cleaned_data["reason"]) if form.is_valid() else None
-    return render(request, "cases/revealed.html", {"revealed": revealed})
+    return render(request, "cases/evidence/revealed.html", {"revealed": revealed})

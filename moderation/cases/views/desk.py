@@ -10,12 +10,14 @@ from django.http import HttpResponseRedirect, QueryDict
 from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
-from moderation.cases import display, priority, queries, worklists
-from moderation.cases.actions.deciding import may_undo, obstacle
+from moderation.cases import queries
+from moderation.cases.evidence import display
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
-from moderation.cases.views.dossier import dossier
-from moderation.common import paging
+from moderation.cases.review import priority, worklists
+from moderation.cases.review.decisions import may_undo, obstacle
+from moderation.cases.views.case_details import dossier
+from moderation.common.db import pagination
 from moderation.common.prepared import attach
 from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
@@ -39,7 +41,7 @@ class Desk:
         self.links = {"filters": urlencode(self.params), "query": urlencode(self.params | place)}
 
     @cached_property
-    def page(self) -> paging.Page[Case]:
+    def page(self) -> pagination.Page[Case]:
         return worklists.listing(self.actor, self.filters, self.cursor)
 
     @cached_property

@@ -9,10 +9,10 @@ from django_htmx.http import replace_url
 
 from moderation.accounts.access import StaffRequest, page
 from moderation.accounts.rights import Right
-from moderation.cases import queries, worklists
-from moderation.cases.actions import deciding
+from moderation.cases import queries
 from moderation.cases.forms import DecisionForm
 from moderation.cases.models import Case, Decision
+from moderation.cases.review import decisions, worklists
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import entries, refusals_shown
@@ -36,7 +36,7 @@ def queue_updates(request: StaffRequest) -> HttpResponse:
     column = Desk(request).queue_column()
     if column["version"] == request.GET.get("version"):
         return HttpResponse(status=204)
-    return render(request, "cases/queue.html", column)
+    return render(request, "cases/review/queue.html", column)
 
 
 @page(Right.REVIEW)
@@ -45,7 +45,7 @@ def case(request: StaffRequest, case_id: int) -> HttpResponse:
 
 
 def _take_up(desk: Desk, case_id: int) -> HttpResponse:
-    case = deciding.claim(desk.actor, case_id)
+    case = decisions.claim(desk.actor, case_id)
     return desk.go_to(case.merged_into) if case.merged_into else screen(desk, case)
 
 
@@ -54,7 +54,7 @@ def context(request: StaffRequest, case_id: int) -> HttpResponse:
     """The middle column alone, so that a half-written note survives asking for more."""
     case = get_object_or_404(queries.cases(request.actor), pk=case_id)
     columns = Desk(request).case_columns(case, QueryDict())
-    return render(request, "cases/case.html#conversation", columns)
+    return render(request, "cases/review/case.html#conversation", columns)
 
 
 @page(Right.REVIEW, "POST")
@@ -63,17 +63,17 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     seen = get_object_or_404(queries.cases(request.actor), pk=case_id)
     try:
         rejected = request.POST.getlist("rejected_highlights")
-        decision = deciding.decide(
+        decision = decisions.decide(
             request.actor, case_id, rejected_highlights=rejected, **entries(form)
         )
     except Refused as refusal:
         messages.error(request, str(refusal))
-        current = deciding.claim(request.actor, seen.merged_into_id or case_id)
+        current = decisions.claim(request.actor, seen.merged_into_id or case_id)
         response = screen(desk, current, status=409)
         return replace_url(response, desk.go_to(current).url)
     request.session["last_decision"] = decision.pk
     _remind_to_rest(request)
-    reading_since = seen.claimed_until and seen.claimed_until - deciding.CLAIM
+    reading_since = seen.claimed_until and seen.claimed_until - decisions.CLAIM
     return desk.go_to(worklists.next_case(request.actor, desk.filters, seen, reading_since))
 
 
@@ -83,7 +83,7 @@ def undo(request: StaffRequest, case_id: int) -> HttpResponse:
     if (decision_id := number(request.POST.get("decision"))) is None:
         raise BadRequest
     with refusals_shown(request):
-        deciding.undo(request.actor, case.pk, decision_id)
+        decisions.undo(request.actor, case.pk, decision_id)
         messages.success(request, f"Undone. Case {case.pk} is open again.")
     return Desk(request).go_to(case)
 
@@ -93,9 +93,9 @@ def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
     context = desk.case_columns(case, request.POST) if case else {}
     context["last_decision"] = _last_decision(request)
     if case and request.htmx.target == "case":
-        return render(request, "cases/case.html", context, status=status)
+        return render(request, "cases/review/case.html", context, status=status)
     context |= desk.queue_column() | {"filter_form": desk.filter_form()}
-    template = "cases/review.html#desk" if request.htmx else "cases/review.html"
+    template = "cases/review/review.html#desk" if request.htmx else "cases/review/review.html"
     return render(request, template, context, status=status)
 
 

@@ -10,10 +10,13 @@ from django.urls import reverse
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.cases import display, panel, queries
-from moderation.cases.actions import configuring, examining
+from moderation.cases import queries
+from moderation.cases.evidence import display
 from moderation.cases.forms import ProcedureForm
 from moderation.cases.models import Confidence, Procedure, Verdict
+from moderation.cases.review import panel
+from moderation.cases.review.procedure import set_procedure
+from moderation.cases.review.qualification import LENGTH, answer, exams, questions, settled, start
 from moderation.cases.views.desk import number
 from moderation.common.forms import refusals_shown, submitted
 
@@ -23,11 +26,11 @@ def procedure(request: StaffRequest) -> HttpResponse:
     space = request.actor.space
     form = ProcedureForm(submitted(request), Procedure.of(space))
     if form.is_valid():
-        configuring.set_procedure(request.actor, **form.cleaned_data)
+        set_procedure(request.actor, **form.cleaned_data)
         messages.success(request, "Saved.")
         return go(request, "procedure")
     address = settings.PUBLIC_URL + reverse("report", args=[space.slug])
-    return render(request, "cases/procedure.html", {"form": form, "address": address})
+    return render(request, "cases/review/procedure.html", {"form": form, "address": address})
 
 
 @page(Right.REVIEW)
@@ -44,7 +47,7 @@ def agreement(request: StaffRequest) -> HttpResponse:
         "confidences": [(each, counts.get(each, 0)) for each in Confidence.values],
         "procedure": Procedure.of(space),
     }
-    return render(request, "cases/agreement.html", context)
+    return render(request, "cases/review/agreement.html", context)
 
 
 @page(Right.REVIEW, "GET", "POST")
@@ -52,37 +55,37 @@ def qualification(request: StaffRequest) -> HttpResponse:
     actor = request.actor
     if request.method == "POST":
         with refusals_shown(request):
-            return go(request, "exam", examining.start(actor).pk)
+            return go(request, "exam", start(actor).pk)
     context = {
         "guidelines": Procedure.of(actor.space).guidelines,
-        "length": examining.LENGTH,
-        "settled": examining.settled(actor).count(),
-        "begun": examining.exams(actor).filter(user=actor.user, finished_at=None).exists(),
-        "exams": examining.exams(actor).exclude(finished_at=None)[:100],
+        "length": LENGTH,
+        "settled": settled(actor).count(),
+        "begun": exams(actor).filter(user=actor.user, finished_at=None).exists(),
+        "exams": exams(actor).exclude(finished_at=None)[:100],
     }
-    return render(request, "cases/qualification.html", context)
+    return render(request, "cases/review/qualification.html", context)
 
 
 @page(Right.REVIEW, "GET", "POST")
 def exam(request: StaffRequest, exam_id: int) -> HttpResponse:
     actor = request.actor
-    sitting = get_object_or_404(examining.exams(actor), pk=exam_id)
+    sitting = get_object_or_404(exams(actor), pk=exam_id)
     if request.method == "POST":
         if (verdict := request.POST.get("verdict")) not in (Verdict.CONFIRM, Verdict.REJECT):
             raise BadRequest
-        examining.answer(actor, sitting.pk, number(request.POST.get("question")), str(verdict))
+        answer(actor, sitting.pk, number(request.POST.get("question")), str(verdict))
         return go(request, "exam", sitting.pk)
-    questions = list(examining.questions(actor, sitting))
+    asked = list(questions(actor, sitting))
     context = {
         "exam": sitting,
-        "questions": questions,
+        "questions": asked,
         "guidelines": Procedure.of(actor.space).guidelines,
     }
-    if question := next((each for each in questions if not each.answer), None):
+    if question := next((each for each in asked if not each.answer), None):
         case = question.case
         actor.audit_read("case", case.pk)
         lines = display.show_lines(
             queries.conversation(actor, case), queries.flags(actor, case), mask=actor.masks_slurs
         )
-        context |= {"question": question, "number": questions.index(question) + 1, "lines": lines}
-    return render(request, "cases/exam.html", context)
+        context |= {"question": question, "number": asked.index(question) + 1, "lines": lines}
+    return render(request, "cases/review/exam.html", context)

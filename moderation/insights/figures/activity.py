@@ -8,9 +8,9 @@ from django.db.models import Count, F, Q
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases import priority
 from moderation.cases import queries as cases
 from moderation.cases.models import UNDECIDED, Status
+from moderation.cases.review import priority
 from moderation.insights import sums
 from moderation.insights.models import Subject
 from moderation.insights.periods import Period
@@ -93,7 +93,7 @@ FIGURES = (
     Figure(
         "cases",
         "Cases",
-        "By when the incident began.",
+        "By when the episode began.",
         "No cases in this period.",
         (_FROM, *OUTCOMES),
         partial(_over_time, Subject.CASE, "outcome", OUTCOMES),
@@ -119,9 +119,9 @@ FIGURES = (
     ),
     Figure(
         "incident_hours",
-        "Incidents by hour and weekday",
+        "Episodes by hour and weekday",
         "Cases that were confirmed, or are still undecided.",
-        "No incidents in this period.",
+        "No episodes in this period.",
         _WEEK,
         partial(_hours, Subject.CASE),
         "heat",
@@ -146,9 +146,9 @@ FIGURES = (
     ),
     Figure(
         "rooms",
-        "Rooms with the most incidents",
+        "Rooms with the most episodes",
         "From retained cases only: a room's name expires with them.",
-        "No incident of this period is retained.",
+        "No episode of this period is retained.",
         (Column("room", "Room", "text"), *OUTCOMES[:2]),
         _rooms,
         "bars",

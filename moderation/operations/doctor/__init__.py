@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from moderation.operations.doctor import outside, storage, work
-from moderation.operations.doctor.findings import Finding, Level, fault, note
+from moderation.operations.doctor.results import CheckResult, Level, fault, note
 
-__all__ = ["Finding", "Level", "examine"]
+__all__ = ["CheckResult", "Level", "examine"]
 
 
-def examine(key_problem: str = "", server_problem: str = "") -> Iterator[tuple[str, Finding]]:
+def examine(key_problem: str = "", server_problem: str = "") -> Iterator[tuple[str, CheckResult]]:
     """Findings by subject. The arguments are what the launcher could not do."""
     if server_problem:
         database = [fault(server_problem, "Run `upstander serve`, or correct UPSTANDER_DATA.")]

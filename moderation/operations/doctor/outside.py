@@ -12,15 +12,15 @@ import requests
 from django.conf import settings
 from django.core.mail.backends.smtp import EmailBackend
 
-from moderation.config.launch.address import is_loopback
-from moderation.config.launch.errors import first_line
-from moderation.operations.doctor.findings import Finding, fault, fine, note
+from moderation.launcher.address import is_loopback
+from moderation.launcher.errors import first_line
+from moderation.operations.doctor.results import CheckResult, fault, fine, note
 
 TIMEOUT = 10
 RENEW_WITHIN_DAYS = 14
 
 
-def mail() -> Iterator[Finding]:
+def mail() -> Iterator[CheckResult]:
     if not settings.EMAIL_HOST:
         text = "No mail is sent: no password resets, alerts or news for reporters."
         yield note(text, "Set UPSTANDER_EMAIL_HOST and UPSTANDER_EMAIL_FROM.")
@@ -42,7 +42,7 @@ def mail() -> Iterator[Finding]:
         yield note("Most servers refuse mail from localhost.", "Set UPSTANDER_EMAIL_FROM.")
 
 
-def tls() -> Iterator[Finding]:
+def tls() -> Iterator[CheckResult]:
     public = urlsplit(settings.PUBLIC_URL)
     host = public.hostname or ""
     if public.scheme != "https":
@@ -60,7 +60,7 @@ def tls() -> Iterator[Finding]:
     yield from _through_the_proxy(host, public.port)
 
 
-def sso() -> Iterator[Finding]:
+def sso() -> Iterator[CheckResult]:
     if not (issuer := settings.OIDC_ISSUER):
         return
     try:
@@ -74,7 +74,7 @@ def sso() -> Iterator[Finding]:
         yield fine(f"{named} answers. Its redirect address is {settings.PUBLIC_URL}/sso/callback.")
 
 
-def _through_the_proxy(host: str, port: int | None) -> Iterator[Finding]:
+def _through_the_proxy(host: str, port: int | None) -> Iterator[CheckResult]:
     context = ssl.create_default_context()
     try:
         with closing(

@@ -11,10 +11,10 @@ from django.db.migrations.executor import MigrationExecutor
 
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Role
-from moderation.config.launch.address import is_loopback
-from moderation.config.launch.errors import first_line
-from moderation.config.launch.folder import data_folder
-from moderation.operations.doctor.findings import Finding, fault, fine, note
+from moderation.launcher.address import is_loopback
+from moderation.launcher.errors import first_line
+from moderation.launcher.folder import data_folder
+from moderation.operations.doctor.results import CheckResult, fault, fine, note
 from moderation.privacy import alerts
 from moderation.vault.master import master_cipher
 from moderation.vault.models import MasterKey
@@ -25,7 +25,7 @@ LEAST_FREE, AMPLE_FREE = GIGABYTE, 5 * GIGABYTE
 _PUT_BACK = "Give the key that this installation was set up with. docs/keys.md says where it goes."
 
 
-def key(problem: str, *, with_database: bool) -> Iterator[Finding]:
+def key(problem: str, *, with_database: bool) -> Iterator[CheckResult]:
     if problem:
         yield fault(problem, _PUT_BACK)
         return
@@ -49,7 +49,7 @@ def key(problem: str, *, with_database: bool) -> Iterator[Finding]:
         )
 
 
-def database() -> Iterator[Finding]:
+def database() -> Iterator[CheckResult]:
     try:
         with connection.cursor() as cursor:
             cursor.execute(
@@ -77,7 +77,7 @@ def database() -> Iterator[Finding]:
         yield note("The connection is not encrypted.", "Add ?sslmode=verify-full to DATABASE_URL.")
 
 
-def disk() -> Iterator[Finding]:
+def disk() -> Iterator[CheckResult]:
     folder = data_folder()
     free = shutil.disk_usage(next(each for each in (folder, *folder.parents) if each.exists())).free
     text = f"{free / GIGABYTE:.1f} GB is free for {folder}."
@@ -88,7 +88,7 @@ def disk() -> Iterator[Finding]:
         yield fine(text)
 
 
-def spaces() -> Iterator[Finding]:
+def spaces() -> Iterator[CheckResult]:
     for space in Space.objects.all():
         if not space.memberships.filter(role=Role.ADMIN).exists():
             fix = f"Run `upstander recover EMAIL --admin-of {space.slug}`."

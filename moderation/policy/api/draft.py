@@ -3,10 +3,15 @@ from typing import Any
 from rest_framework import serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api import TextField
-from moderation.common.inputs import Input
+from moderation.common.api.base import TextField
+from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, queries
-from moderation.policy.api import shapes
+from moderation.policy.api.serializers import (
+    DraftSerializer,
+    HighlightSerializer,
+    SensitivityInput,
+    sensitivity,
+)
 from moderation.policy.api.versions import PolicyEndpoint, VersionDetailSerializer
 from moderation.policy.forms import TermForm
 from moderation.policy.output import as_json
@@ -35,7 +40,7 @@ class EntryInput(Input):
         return form.wanted()
 
 
-class DraftInput(shapes.SensitivityInput):
+class DraftInput(SensitivityInput):
     rules = serializers.DictField(
         child=serializers.BooleanField(), default=dict, help_text="By path, whether it is on."
     )
@@ -55,8 +60,8 @@ class DraftInput(shapes.SensitivityInput):
         return rules
 
 
-class Draft(PolicyEndpoint):
-    @operation("get_draft", reply=shapes.DraftSerializer)
+class DraftDetail(PolicyEndpoint):
+    @operation("get_draft", reply=DraftSerializer)
     def get(self) -> object:
         """Get the draft.
 
@@ -64,10 +69,10 @@ class Draft(PolicyEndpoint):
         """
         return queries.draft(self.actor)
 
-    @operation("update_draft", body=DraftInput, reply=shapes.DraftSerializer)
+    @operation("update_draft", body=DraftInput, reply=DraftSerializer)
     def patch(self) -> object:
         """Change the draft's thresholds, modes, rules or lexicon."""
-        wanted = shapes.sensitivity(self.body, queries.live(self.actor.space).policy)
+        wanted = sensitivity(self.body, queries.live(self.actor.space).policy)
         wanted |= dict.fromkeys(self.body["remove_entries"])
         for path, on in self.body["rules"].items():
             wanted |= changes.switch(path, on=on)
@@ -89,7 +94,7 @@ class RevertInput(Input):
 
 
 class Revert(PolicyEndpoint):
-    @operation("revert_draft_changes", body=RevertInput, reply=shapes.DraftSerializer)
+    @operation("revert_draft_changes", body=RevertInput, reply=DraftSerializer)
     def post(self) -> object:
         """Take some changes out of the draft."""
         actions.revert(self.actor, set(self.body["keys"]))
@@ -115,7 +120,7 @@ class VerdictSerializer(serializers.Serializer[Any]):
     score = serializers.FloatField()
     flagged = serializers.BooleanField()
     categories = serializers.DictField(child=serializers.FloatField())
-    highlights = shapes.HighlightSerializer(many=True)
+    highlights = HighlightSerializer(many=True)
     reason = serializers.CharField()
     supported = serializers.BooleanField()
 

@@ -7,10 +7,10 @@ from django.utils.http import content_disposition_header
 from rest_framework import parsers, serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api import paged
-from moderation.common.inputs import Input
+from moderation.common.api.base import paged
+from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, lexicon, queries
-from moderation.policy.api.shapes import DraftSerializer
+from moderation.policy.api.serializers import DraftSerializer
 from moderation.policy.api.versions import PolicyEndpoint
 from scoring import Category, Term, TermClass, lexicon_terms
 from scoring.policy import LANGUAGES

@@ -5,21 +5,27 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import IdField, With, paged
-from moderation.common.inputs import Input
+from moderation.common.api.base import IdField, With, paged
+from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, queries
-from moderation.policy.api import shapes
+from moderation.policy.api.serializers import (
+    ChangeSerializer,
+    PolicySerializer,
+    SensitivityInput,
+    VersionSerializer,
+    sensitivity,
+)
 from moderation.policy.documents import from_document
 from moderation.policy.models import PolicyVersion
 from scoring.rules import RULES
 
 
-class VersionDetailSerializer(shapes.VersionSerializer):
-    policy = shapes.PolicySerializer()
-    changes = shapes.ChangeSerializer(many=True, help_text="From the version before it.")
+class VersionDetailSerializer(VersionSerializer):
+    policy = PolicySerializer()
+    changes = ChangeSerializer(many=True, help_text="From the version before it.")
 
-    class Meta(shapes.VersionSerializer.Meta):
-        fields = (*shapes.VersionSerializer.Meta.fields, "policy", "changes")
+    class Meta(VersionSerializer.Meta):
+        fields = (*VersionSerializer.Meta.fields, "policy", "changes")
 
 
 class PolicyEndpoint(Endpoint):
@@ -40,7 +46,7 @@ class BasedOnInput(Input):
     based_on = IdField(help_text="The live version's number. If it has moved on, the reply is 409.")
 
 
-class PolicyInput(shapes.SensitivityInput, BasedOnInput):
+class PolicyInput(SensitivityInput, BasedOnInput):
     pass
 
 
@@ -57,12 +63,12 @@ class Live(PolicyEndpoint):
         To backtest them first, change the draft instead.
         """
         live = queries.live(self.actor.space).policy
-        policy = changes.apply(live, shapes.sensitivity(self.body, live))
+        policy = changes.apply(live, sensitivity(self.body, live))
         return self.in_full(actions.publish(self.actor, policy, based_on=self.body["based_on"]))
 
 
 class Versions(PolicyEndpoint):
-    @operation("list_policy_versions", reply=paged(shapes.VersionSerializer))
+    @operation("list_policy_versions", reply=paged(VersionSerializer))
     def get(self) -> object:
         """List versions, the live one first."""
         return self.page(queries.versions(self.actor), ["-number"])

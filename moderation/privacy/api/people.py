@@ -6,8 +6,8 @@ from rest_framework.response import Response
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import NameField, TextField, paged
-from moderation.common.inputs import OpenInput
+from moderation.common.api.base import NameField, TextField, paged
+from moderation.common.api.inputs import OpenInput
 from moderation.privacy import actions, queries
 from moderation.privacy.models import Erasure, Obstacle
 

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from moderation.common.seeking import open_seekable
+from moderation.common.seekable import open_seekable
 
 from .records import MAX_UNPACKED, AudioFile, FormatError
 
@@ -52,7 +52,7 @@ class ArchiveTooLarge(FormatError):  # noqa: N818
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class InputFile:
     """A file, wherever it is kept."""
 
     name: str
@@ -98,23 +98,23 @@ def _unpacked(opener: Callable[[], IO[bytes] | gzip.GzipFile]) -> IO[bytes]:
     return io.BufferedReader(_Unpacked(opener), 1 << 16)
 
 
-def from_stream(stream: IO[bytes], name: str) -> Entry:
+def from_stream(stream: IO[bytes], name: str) -> InputFile:
     def read_at(position: int, size: int) -> bytes:
         stream.seek(position)
         return stream.read(size)
 
     stream.seek(0, io.SEEK_END)
     size = stream.tell()
-    return Entry(name, size, partial(open_seekable, read_at, size))
+    return InputFile(name, size, partial(open_seekable, read_at, size))
 
 
-def from_folder(folder: Path) -> Iterator[Entry]:
+def from_folder(folder: Path) -> Iterator[InputFile]:
     for path in sorted(folder.rglob("*"), key=lambda path: _natural(path.as_posix())):
         name = path.relative_to(folder).as_posix()
         if path.is_file() and not _is_litter(name):
             size = path.stat().st_size
             opener = partial(open_seekable, partial(_read_file, path), size)
-            yield Entry(name, size, opener, folder.resolve().name or "folder")
+            yield InputFile(name, size, opener, folder.resolve().name or "folder")
 
 
 def _read_file(path: Path, position: int, size: int) -> bytes:
@@ -142,7 +142,7 @@ class Unpacker:
     def __init__(self) -> None:
         self._bytes = self._files = self._held = 0
 
-    def files(self, entry: Entry, depth: int = 0) -> list[Entry]:
+    def files(self, entry: InputFile, depth: int = 0) -> list[InputFile]:
         """A file that cannot be read is listed with its error."""
         try:
             return self._files_in(entry, depth)
@@ -151,7 +151,7 @@ class Unpacker:
         except FormatError as error:
             return [replace(entry, error=error)]
 
-    def _files_in(self, entry: Entry, depth: int) -> list[Entry]:
+    def _files_in(self, entry: InputFile, depth: int) -> list[InputFile]:
         if entry.error:
             return [entry]
         with entry.open() as stream:
@@ -177,7 +177,7 @@ class Unpacker:
         if self._files > MAX_FILES:
             raise ArchiveTooLarge(f"The archive holds more than {MAX_FILES:,} files. Split it.")
 
-    def _gzip(self, entry: Entry, depth: int) -> list[Entry]:
+    def _gzip(self, entry: InputFile, depth: int) -> list[InputFile]:
         opener = partial(_unpacked, lambda: gzip.GzipFile(fileobj=entry.open()))
         size = 0
         # The size that gzip declares cannot be trusted, so it is measured before any row is read.
@@ -188,7 +188,7 @@ class Unpacker:
         name = re.sub(r"(?i)\.gz$", "", entry.name)
         return self.files(replace(entry, name=name, size=size, open=opener), depth + 1)
 
-    def _zip(self, entry: Entry, depth: int) -> list[Entry]:
+    def _zip(self, entry: InputFile, depth: int) -> list[InputFile]:
         if depth and self._held + entry.size > MAX_INNER_ZIP:
             raise FormatError("Zips inside another archive pass 64 MB. Import this one by itself.")
 
@@ -213,7 +213,7 @@ class Unpacker:
         for member in sorted(members, key=lambda member: _natural(member.filename)):
             name = member.filename.replace("\\", "/")
             if name and not name.endswith("/") and not _is_litter(name):
-                inner = Entry(
+                inner = InputFile(
                     folder + name,
                     member.file_size,
                     partial(_unpacked, partial(archive.open, member)),

@@ -10,8 +10,8 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, TextIO, TypeVar
 
-from . import decoding
-from .archives import Entry
+from . import charsets
+from .archives import InputFile
 from .jsonstream import Json, Outline, outline
 from .records import MAX_LINE, FormatError, Item, Record, RowError, Skipped
 
@@ -32,7 +32,7 @@ _STOCK_NAMES = {"", "chat", "latest", "logs", "meeting_saved_chat", "result", "s
 
 
 @dataclass
-class Findings:
+class FileFacts:
     """What reading has learned, shared by all the files of one transcript."""
 
     notes: dict[str, None] = field(default_factory=dict)
@@ -48,7 +48,11 @@ class Source:
     """A file that can be read from its start any number of times."""
 
     def __init__(
-        self, entry: Entry, options: "Options", findings: Findings, bundle: Mapping[str, Entry]
+        self,
+        entry: InputFile,
+        options: "Options",
+        findings: FileFacts,
+        bundle: Mapping[str, InputFile],
     ) -> None:
         self.entry = entry
         self.name = entry.name
@@ -121,9 +125,9 @@ class Source:
             yield number, line.rstrip("\r\n\x1a").removeprefix("\ufeff")
 
     @cached_property
-    def _encoding(self) -> decoding.Encoding:
+    def _encoding(self) -> charsets.Encoding:
         with self.entry.open() as stream:
-            encoding = decoding.detect(stream, self.options.encoding)
+            encoding = charsets.detect(stream, self.options.encoding)
         if encoding.note:
             self.note(encoding.note)
         return encoding

@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from .archives import Entry, Unpacker, from_folder, from_stream
+from .archives import InputFile, Unpacker, from_folder, from_stream
 from .options import Options
 from .readers import choose
 from .records import AmbiguousDates, AudioFile, FormatError, Item, MissingColumn, Record, Skipped
-from .source import Findings, Source
+from .source import FileFacts, Source
 
 _DEFAULTS = Options()
 
@@ -26,13 +26,13 @@ class Transcript:
     several files, a file that cannot be read is skipped at line 0 and costs only itself.
     """
 
-    def __init__(self, entries: list[Entry], options: Options) -> None:
+    def __init__(self, entries: list[InputFile], options: Options) -> None:
         if any(isinstance(entry.error, AudioFile) for entry in entries):
             # Multitrack recorders add this file, whose `Key: value` lines are not chat.
             entries = [entry for entry in entries if Path(entry.name).name != "info.txt"]
         self._entries = entries
         self._options = options
-        self._findings = Findings()
+        self._findings = FileFacts()
         self._bundle = {entry.name: entry for entry in entries if entry.container}
         self._size = sum(entry.size for entry in entries) or 1
         self._done = 0
@@ -80,10 +80,10 @@ class Transcript:
         if not spoke:
             self._findings.notes["The file holds no chat."] = None
 
-    def _source(self, entry: Entry) -> Source:
+    def _source(self, entry: InputFile) -> Source:
         return Source(entry, self._options, self._findings, self._bundle)
 
-    def _finish(self, item: Item, entry: Entry) -> Item:
+    def _finish(self, item: Item, entry: InputFile) -> Item:
         if isinstance(item, Record):
             if (limit := self._options.max_text) and len(item.text) > limit:
                 item = Skipped(item.line, f"text is longer than {limit:,} characters")

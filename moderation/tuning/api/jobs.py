@@ -7,10 +7,10 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import With, paged
-from moderation.common.inputs import Input
+from moderation.common.api.base import With, paged
+from moderation.common.api.inputs import Input
 from moderation.tuning import actions, queries
-from moderation.tuning.api.shapes import BacktestSerializer, LearningSerializer
+from moderation.tuning.api.serializers import BacktestSerializer, LearningSerializer
 from moderation.tuning.models import Job
 
 

@@ -5,12 +5,12 @@ from typing import Any
 from rest_framework import serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api import NumberField
-from moderation.common.inputs import Input
+from moderation.common.api.base import NumberField
+from moderation.common.api.inputs import Input
 from moderation.policy import queries as policies
 from moderation.policy.api.versions import PolicyEndpoint, VersionDetailSerializer
 from moderation.tuning import actions, automation, labels, queries
-from moderation.tuning.api.shapes import IntervalSerializer
+from moderation.tuning.api.serializers import IntervalSerializer
 from moderation.tuning.forms import CATEGORIES, OptionsForm
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Options

@@ -7,8 +7,8 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api import NameField, NumberField, With, paged, validated
-from moderation.common.inputs import Input, OpenInput
+from moderation.common.api.base import NameField, NumberField, With, paged, validated
+from moderation.common.api.inputs import Input, OpenInput
 from moderation.transcripts.api import MAX_BATCH
 from moderation.transcripts.queries import speakers_of
 from moderation.tuning import actions, queries, risk

@@ -9,8 +9,8 @@ from django.shortcuts import get_object_or_404, render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
-from moderation.common import paging
 from moderation.common.charts import Axis, Dot, chart
+from moderation.common.db import pagination
 from moderation.common.forms import submitted
 from moderation.transcripts.queries import speakers_of
 from moderation.tuning import actions, queries, risk
@@ -24,7 +24,7 @@ _TIMELINE_DAYS = 28
 @page(Right.REVIEW)
 def speakers(request: StaffRequest) -> HttpResponse:
     ranked = speakers_of(request.actor).filter(risk__gt=0)
-    found = paging.page(ranked, ["-risk", "id"], request.GET.get("cursor"))
+    found = pagination.page(ranked, ["-risk", "id"], request.GET.get("cursor"))
     risks = risk.assess(request.actor.space, [each.pk for each in found.rows])
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     cases = queries.cases_against(request.actor, found.rows).values_list("speaker", "status")
@@ -44,7 +44,7 @@ def speaker(request: StaffRequest, speaker_id: int) -> HttpResponse:
         "risk": risk.assess(request.actor.space, [found.pk]).get(found.pk),
         "shares": ("profanity", "second_person", "first_person", "misspelling"),
         "chart": _timeline(queries.timeline(request.actor, found)),
-        "page": paging.page(cases, ["-started_at", "-id"], request.GET.get("cursor"), 20),
+        "page": pagination.page(cases, ["-started_at", "-id"], request.GET.get("cursor"), 20),
     }
     return render(request, "tuning/speaker.html", context)
 

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from django import template
 
-from moderation.cases.display import ShownLine
+from moderation.cases.evidence.display import ShownLine
 from moderation.cases.models import Flag
 from moderation.voice import queries
 

@@ -13,12 +13,12 @@ from django.utils import timezone
 
 from moderation.accounts import actions, tasks
 from moderation.accounts.actors import Actor
-from moderation.accounts.audit.checking import verify
+from moderation.accounts.audit.verification import verify
 from moderation.accounts.models import AuditEntry, AuditHead, AuditReason
-from moderation.cases import locating
-from moderation.cases.actions.filing import Filing, file_in_public
+from moderation.cases.complaints import placement
+from moderation.cases.complaints.intake import Filing, file_in_public
 from moderation.cases.models import Case
-from moderation.common.locks import lock
+from moderation.common.db.locks import lock
 from moderation.transcripts.models import Message, Speaker
 from moderation.vault.models import DataKey
 from tests.support.community import INSULT, line, say, signed_in, url
@@ -201,7 +201,7 @@ def test_a_complaint_links_no_handle_to_a_pseudonym_unaudited(space, moderator):
     )
     complaint = file_in_public(space, Filing(who="Zorblax", text="And @Quenwick", address="::1"))
     for _ in range(2):
-        locating.locate(complaint.pk)
+        placement.locate(complaint.pk)
     assert named in space.audit_entries.get(action="complaint.match").summary
     assert mentioned in signed_in(moderator).get(url(space, "case", complaint.case_id)).text
     shown = space.audit_entries.get(action="complaint.names")

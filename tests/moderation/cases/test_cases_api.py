@@ -3,8 +3,8 @@
 import pytest
 from django.utils import timezone
 
-from moderation.cases.actions import appealing
 from moderation.cases.models import Case, Sanction
+from moderation.cases.sanctions import appeals
 from tests.support.community import INSULT, THREAT, line, say
 from tests.support.complaining import complain, configure
 from tests.support.rest import Rest
@@ -137,7 +137,7 @@ def test_complaints_and_appeals(rest, space, moderator):
 
     rest.post(f"{path}/decisions", {"verdict": "confirm", "revision": rest.get(path)["revision"]})
     Sanction.objects.update(starts_at=timezone.now())
-    appealing.appeal(Sanction.objects.get(), "It was a joke")
+    appeals.appeal(Sanction.objects.get(), "It was a joke")
     [appeal] = rest.all("appeals?outcome=open")
     hearing, answer = (
         f"appeals/{appeal['id']}/decide",

@@ -5,12 +5,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from moderation.cases import worklists
+from moderation.cases.detection.batches import score_batch
 from moderation.cases.models import Case
-from moderation.cases.pipeline import score_batch
+from moderation.cases.review import worklists
 from moderation.common import prepared
 from moderation.transcripts import directory
-from moderation.transcripts.pseudonyms import new_pseudonym
+from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {"queue": 28, "case": 27, "step": 23, "poll": 7, "decide": 19, "search": 17, "list": 2}

@@ -2,7 +2,7 @@ from django.db import connection, transaction
 from django.http import HttpResponse
 
 from moderation.accounts.actions import ensure_space
-from moderation.accounts.audit.checking import verify
+from moderation.accounts.audit.verification import verify
 from moderation.common.afterwards import after_reply, reply_first, without_waiting_for_disk
 from tests.support.community import member, signed_in, url
 

@@ -5,8 +5,8 @@ from django.test import Client
 
 import moderation.config.settings
 from moderation.accounts.actions import create_user
-from moderation.config.launch.errors import LaunchError
-from moderation.config.launch.startup import check_environment
+from moderation.launcher.errors import LaunchError
+from moderation.launcher.startup import check_environment
 from tests.support.factors import PASSWORD
 
 

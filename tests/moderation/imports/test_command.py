@@ -5,7 +5,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from moderation.accounts.models import Space
-from moderation.imports import recordings, running
+from moderation.imports import recordings, runner
 from moderation.imports.models import Chunk, Import
 from moderation.transcripts.models import Message
 
@@ -53,9 +53,9 @@ def test_running_it_again_resumes(run, chat, monkeypatch):
         if job.position:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(running, "BATCH", 1)
+    monkeypatch.setattr(runner, "BATCH", 1)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(running, "skip", interrupt_later)
+        patch.setattr(runner, "skip", interrupt_later)
         run(chat)
 
     assert "Imported 2, duplicates 0, skipped 1." in run(chat)

@@ -1,4 +1,4 @@
-from moderation.imports import running, undoing
+from moderation.imports import deletion, runner
 from moderation.imports.models import Import
 from tests.support.rest import Rest
 
@@ -13,7 +13,7 @@ def test_a_file_from_upload_to_deletion(space):
     assert (seen["first_rows"][0]["speaker"], seen["skipped_rows"][0]["line"]) == ("ann", 3)
 
     assert rest.post(f"{path}/start", READING, 202)["status"] == "reading"
-    while running.run_slice(Import.objects.get()):
+    while runner.run_slice(Import.objects.get()):
         pass
     [done] = rest.all("imports")
     assert [done[name] for name in ("status", "imported", "skipped", "pending")] == [
@@ -25,7 +25,7 @@ def test_a_file_from_upload_to_deletion(space):
     rest.post(f"{path}/discard", expect=409)
 
     assert Rest(space).delete(path, expect=202)["status"] == "deleting"
-    while undoing.delete_batch(done["id"]):
+    while deletion.delete_batch(done["id"]):
         pass
     assert (rest.all("imports"), rest.all("messages")) == ([], [])
 

@@ -8,12 +8,12 @@ import pytest
 
 from moderation.insights import queries
 from moderation.insights.figures import FIGURES
-from moderation.insights.figures.handling import wait_in_words
+from moderation.insights.figures.casework import wait_in_words
 from moderation.insights.periods import Period
 from moderation.transcripts.ingest import ingest
 from tests.support.community import NOON, line, member, signed_in, url
 from tests.support.complaining import judge
-from tests.support.insights import busy_week, incident, table, totals
+from tests.support.insights import busy_week, episode, table, totals
 from tests.support.rest import Rest
 
 
@@ -23,7 +23,7 @@ def sheet(response):
 
 def test_every_chart_has_a_table_a_csv_and_the_same_rows_in_the_api(clock, space, moderator, admin):
     busy_week(clock, moderator, admin)
-    incident(space, "latecomer")
+    episode(space, "latecomer")
     client, days = signed_in(moderator), {"since": "2026-03-01", "until": "2026-03-07"}
     page = client.get(url(space, "insights", **days)).text
     reply = Rest(space, "moderator").get("insights?since=2026-03-01&until=2026-03-07")
@@ -143,8 +143,8 @@ def test_unknown_names_are_refused(space, moderator):
 
 def test_rooms_are_for_reviewers_and_only_while_retained(clock, space, moderator):
     for speaker, room in (("a", "=pier()"), ("b", "=pier()"), ("c", "dock")):
-        judge(moderator, incident(space, speaker, room=room))
-    judge(moderator, incident(space, "d", room="market"), "reject")
+        judge(moderator, episode(space, speaker, room=room))
+    judge(moderator, episode(space, "d", room="market"), "reject")
     address, auditor = (
         url(space, "insights-csv", figure="rooms"),
         signed_in(member(space, "auditor")),
@@ -161,16 +161,16 @@ def test_rooms_are_for_reviewers_and_only_while_retained(clock, space, moderator
 
 
 def test_the_queue_is_aged_now(clock, space):
-    incident(space, "one")
+    episode(space, "one")
     clock.shift(timedelta(days=4))
-    incident(space, "two")
+    episode(space, "two")
     found = [tuple(row.values()) for row in table(space, "queue").rows]
     assert (found[0], found[5]) == (("15m", 1, 0), ("7d", 0, 1))
 
 
 def test_a_backlog_is_owned_up_to(space, moderator, monkeypatch):
     for name in "abcde":
-        incident(space, name)
+        episode(space, name)
     monkeypatch.setattr(queries, "_WHILE_YOU_WAIT", 1)
     client = signed_in(moderator)
 

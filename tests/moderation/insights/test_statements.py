@@ -5,14 +5,14 @@ from itertools import product
 from uuid import uuid4
 
 from moderation.accounts.actors import Actor
-from moderation.cases.actions import deciding
-from moderation.cases.actions.configuring import set_procedure
+from moderation.cases.review import decisions
+from moderation.cases.review.procedure import set_procedure
 from moderation.insights import api, statements
 from moderation.insights.models import Notice, Statement
 from scoring import Category
 from tests.support.community import NOON, THREAT, signed_in, url
 from tests.support.complaining import complain_in_public, judge
-from tests.support.insights import incident, sanction
+from tests.support.insights import episode, sanction
 from tests.support.rest import Rest
 
 DAY = date(2026, 3, 2)
@@ -70,7 +70,7 @@ def test_dates_stay_within_what_the_database_takes():
 
 
 def test_a_statement_says_what_was_done_and_nothing_about_whom(clock, space, moderator):
-    case = incident(space, "bully", THREAT, kind="spoken")
+    case = episode(space, "bully", THREAT, kind="spoken")
     complain_in_public(space, time=NOON, text="Zoe Quill is scared.")
     given = sanction(moderator, case, "suspend 7d", public_reason="Leave Zoe Quill be.", note="Zoe")
     rest = Rest(space, "auditor")
@@ -105,10 +105,10 @@ def test_a_statement_says_what_was_done_and_nothing_about_whom(clock, space, mod
 
 def test_only_a_restriction_that_took_effect_has_one(clock, space, moderator):
     set_procedure(Actor.system(space), ladder=["mute 1h"])
-    judge(Actor.system(space), incident(space, "muted"), automatic=True)
-    sanction(moderator, incident(space, "warned"), "warn")
-    slip = sanction(moderator, incident(space, "spared"), "ban")
-    deciding.undo(moderator, slip.case_id, slip.decision_id)
+    judge(Actor.system(space), episode(space, "muted"), automatic=True)
+    sanction(moderator, episode(space, "warned"), "warn")
+    slip = sanction(moderator, episode(space, "spared"), "ban")
+    decisions.undo(moderator, slip.case_id, slip.decision_id)
     clock.shift(timedelta(minutes=2))
 
     [found] = Rest(space).all("transparency/statements")

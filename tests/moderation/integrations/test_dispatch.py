@@ -10,9 +10,9 @@ from django.utils import timezone
 from standardwebhooks import Webhook as Verifier
 
 from moderation.accounts.actions import ensure_space
-from moderation.cases import watch
-from moderation.cases.actions.deciding import undo
 from moderation.cases.models import Case
+from moderation.cases.review import deadlines
+from moderation.cases.review.decisions import undo
 from moderation.integrations import actions, dispatch
 from moderation.integrations.models import Channel, Delivery, State
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
@@ -198,7 +198,7 @@ def test_a_threat_alerts_staff_with_a_link_and_no_text(space, admin, webhook, re
     for channel in (Channel.SLACK, Channel.DISCORD):
         actions.add_webhook(admin, channel, receiver.url)
     say(space, line("bully", THREAT))
-    watch.alert()
+    deadlines.alert()
     with receiver.up(), mailbox.up():
         send()
     slack, discord = receiver.events
@@ -221,6 +221,6 @@ def test_mail_waits_for_its_server_and_is_in_the_reporters_language(space, mailb
 
 def test_with_no_mail_server_nothing_is_attempted(space, admin):
     complain_in_public(space, email="anouk@example.org", category="threat")
-    watch.alert()
+    deadlines.alert()
     send()
     assert not Delivery.objects.exists()

@@ -11,9 +11,9 @@ from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 from psycopg.errors import DiskFull
 
-from moderation.cases import pipeline
-from moderation.common import logs, pulses, tasks
-from moderation.common.api import error_response
+from moderation.cases.detection import batches
+from moderation.common import heartbeats, logs, tasks
+from moderation.common.api.base import error_response
 from moderation.integrations import actions
 from moderation.integrations.models import Webhook
 from moderation.operations.doctor import work as doctor
@@ -62,7 +62,7 @@ def test_metrics_follow_the_work(space, scrape):
     with later(minutes=10):
         assert scrape()["backlog_age_seconds", "harbour"] >= 600
         assert scrape()["scored_messages_per_second", "harbour"] == 0
-        pipeline.score_batch(space)
+        batches.score_batch(space)
         assert scrape()["backlog_age_seconds", "harbour"] == 0
 
 
@@ -87,7 +87,7 @@ def test_the_sample_alerts_use_metrics_that_exist(space, scrape):
 def own_pulses(monkeypatch):
     """Other tests share the broker."""
     for name in ("SCHEDULED", "SCORING", "BULK", "DISK_FULL"):
-        monkeypatch.setattr(pulses, name, pulses.Pulse(uuid.uuid4().hex, 60))
+        monkeypatch.setattr(heartbeats, name, heartbeats.Heartbeat(uuid.uuid4().hex, 60))
 
 
 def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch, own_pulses):
@@ -97,13 +97,13 @@ def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch
         return browser.get(url(admin.space, "status")).text
 
     for pulse, notice in [
-        (pulses.SCHEDULED, "No worker has reported"),
-        (pulses.SCORING, "No worker has reported"),
-        (pulses.BULK, "The bulk worker has finished nothing"),
+        (heartbeats.SCHEDULED, "No worker has reported"),
+        (heartbeats.SCORING, "No worker has reported"),
+        (heartbeats.BULK, "The bulk worker has finished nothing"),
     ]:
         assert probe.get("/readyz").status_code == 503
         assert notice in status_page()
-        pulse.give()
+        pulse.beat()
     assert probe.get("/readyz").status_code == 200
     assert "tag bad" not in status_page()
 
@@ -118,7 +118,7 @@ def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch
     def away(*_):
         raise ConnectionError
 
-    monkeypatch.setattr(pulses.Pulse, "is_felt", away)
+    monkeypatch.setattr(heartbeats.Heartbeat, "is_felt", away)
     reply = probe.get("/readyz")
     assert (reply.status_code, reply.json()["broker"]) == (503, False)
     assert probe.get("/healthz").status_code == 200

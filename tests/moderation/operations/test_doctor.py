@@ -1,4 +1,4 @@
-"""Each check on its own. tests/moderation/config/launch runs the command on a live installation."""
+"""Each check on its own. tests/moderation/launcher runs the command on a live installation."""
 
 import base64
 import os
@@ -11,7 +11,7 @@ import pytest
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from moderation.common import pulses, tasks
+from moderation.common import heartbeats, tasks
 from moderation.operations.doctor import Level, outside, storage, work
 from tests.support.installation import free_port
 from tests.support.outside import Mailbox, self_signed
@@ -74,7 +74,7 @@ def test_disk_space(monkeypatch, free, level):
 def test_no_worker_and_no_scheduler(servers, monkeypatch):
     monkeypatch.setattr(work, "REPLY_SECONDS", 0.05)
     assert "--queues live,default,bulk" in told(finding for _, finding in work.examine())
-    monkeypatch.setattr(pulses, "SCHEDULED", pulses.Pulse("never yet given", 60))
+    monkeypatch.setattr(heartbeats, "SCHEDULED", heartbeats.Heartbeat("never yet given", 60))
     with monkeypatch.context() as patch:
         patch.setattr(tasks, "PULSE_SECONDS", 0)
         assert "upstander scheduler" in told([work._scheduler({"default"})])

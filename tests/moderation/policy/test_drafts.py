@@ -10,7 +10,7 @@ from moderation.policy.presets import PRESETS
 from moderation.policy.queries import draft, live
 from scoring import Category, Message, Mode, Policy, Scorer, Term
 from tests.support.community import signed_in, url
-from tests.support.tuning import change, incidents
+from tests.support.tuning import change, episodes
 
 SLANG = {"text": "Mud  Grub", "term_class": "abusive", "category": "insult", "language": "en"}
 FRIENDS = "guard.friends.banter"
@@ -19,19 +19,19 @@ FRIENDS = "guard.friends.banter"
 def test_a_draft_changes_nothing_until_it_is_published_and_can_be_rolled_back(space, admin):
     client = signed_in(admin)
     client.post(url(space, "lexicon"), SLANG | {"weight": 0.9})
-    assert incidents(space, ["move it mud grub"]) == []
+    assert episodes(space, ["move it mud grub"]) == []
     page = client.get(url(space, "draft"))
     assert "mud grub" in page.text
 
     client.post(url(space, "draft"), {"publish": page.context["draft"].token})
-    assert len(incidents(space, ["move it mud grub"])) == 1
+    assert len(episodes(space, ["move it mud grub"])) == 1
     assert not Draft.objects.exists()
     assert PolicyVersion.objects.get(number=2).summary == "1 term added"
     assert not AuditEntry.objects.filter(summary__contains="grub").exists()
 
     client.post(url(space, "version", PolicyVersion.objects.get(number=1).pk), {"based_on": 2})
     assert live(space).number == 3
-    assert incidents(space, ["move it mud grub"]) == []
+    assert episodes(space, ["move it mud grub"]) == []
 
 
 def test_publishing_a_draft_keeps_what_was_published_while_it_was_open(space, admin):

@@ -3,19 +3,22 @@ from hypothesis import strategies as st
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
-from moderation.cases import evidence, links
-from moderation.cases.actions import appealing, filing, handling
-from moderation.cases.actions.deciding import undo
+from moderation.cases import links
+from moderation.cases.complaints import intake
+from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Complaint, Evidence, Flag, Sanction
+from moderation.cases.review import triage
+from moderation.cases.review.decisions import undo
+from moderation.cases.sanctions import appeals
 from moderation.imports import actions as imports
-from moderation.imports.running import run_slice
+from moderation.imports.runner import run_slice
 from moderation.integrations import dispatch
 from moderation.policy import actions as policy
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import draft, live
 from moderation.privacy import actions
-from moderation.privacy.erasing import running, sweeps
-from moderation.privacy.erasing.names import Names
+from moderation.privacy.erasures import runner, sweeps
+from moderation.privacy.erasures.names import Names
 from moderation.privacy.expiry import expire
 from moderation.privacy.models import Erasure
 from moderation.privacy.queries import by_id
@@ -74,14 +77,14 @@ def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
         audio=WORDS.encode(),
     )
     filed = complain(space, ID, "bully", 3, f"Help {WORDS}", email=f"{WORDS}@example.org")
-    filing.add_details(filed.pk, WORDS)
+    intake.add_details(filed.pk, WORDS)
     witness = complain(space, "ann", "bully", 3, f"He keeps on at {NAME}, id {ID}.")
-    handling.ask_reporter(admin, witness.pk, f"Was {NAME} upset?")
-    handling.add_note(admin, others.pk, f"{them.pseudonym} is {NAME}")
+    triage.ask_reporter(admin, witness.pk, f"Was {NAME} upset?")
+    triage.add_note(admin, others.pk, f"{them.pseudonym} is {NAME}")
     complain(space, "ann", ID, 9000, f"{NAME} threatened me", screenshot=picture("JPEG").read())
     judge(moderator, theirs, note=WORDS, public_reason=WORDS)
     judge(moderator, others, note=f"Poor {NAME}", public_reason=f"Leave {NAME} alone")
-    appealing.appeal(Sanction.objects.get(case=others), f"{NAME} began it")
+    appeals.appeal(Sanction.objects.get(case=others), f"{NAME} began it")
     dispatch.release()
     set_friends(admin, ID, "cat", friends=True)
     tuning.set_profiles(admin, [{"speaker": ID, "age": 15}])
@@ -109,7 +112,7 @@ def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
         "hi @[erased] , is it [email]?",
         f"@[erased] {INSULT}",
     ]
-    flag, lines = others.flags.get(), evidence.lines_of(Evidence.objects.get(case=others))
+    flag, lines = others.flags.get(), copies.lines_of(Evidence.objects.get(case=others))
     assert (lines[1].speaker, lines[1].text) == (None, "[erased]")
     assert any("idiot" in lines[3].text[h.start : h.end] for h in flag.highlights)
     client = signed_in(admin)
@@ -160,9 +163,9 @@ def test_an_abuser_cannot_erase_the_evidence_and_it_completes_by_itself(space, a
         assert sweep(erasure).waiting_for == ["undo_window", "undelivered_sanction"]
     with later(seconds=80):
         dispatch.release()
-        appeal = appealing.appeal(Sanction.objects.get(), "It was a joke")
+        appeal = appeals.appeal(Sanction.objects.get(), "It was a joke")
         assert sweep(erasure).waiting_for == ["appeal"]
-        appealing.decide_appeal(admin, appeal.pk, granted=False, reason="It was not.")
+        appeals.decide_appeal(admin, appeal.pk, granted=False, reason="It was not.")
         held = hold(admin, ID)
     with later(seconds=90):
         assert sweep(erasure).waiting_for == ["legal_hold"]
@@ -175,8 +178,8 @@ def test_an_abuser_cannot_erase_the_evidence_and_it_completes_by_itself(space, a
 
 def test_a_complaint_that_is_not_yet_tied_to_them_defers_it(space):
     say(space, line(ID, "hello", speaker_name=NAME))
-    filing.file_in_public(
-        space, filing.Filing(who=NAME, text="They follow me", address="192.0.2.1")
+    intake.file_in_public(
+        space, intake.Filing(who=NAME, text="They follow me", address="192.0.2.1")
     )
     assert erase(space, ID).waiting_for == ["open_case"]
 
@@ -206,7 +209,7 @@ def test_a_name_taken_to_blank_the_evidence_against_a_friend_blanks_nothing(spac
     for name in ("Elmhurstwick", "kill you", "Annika"):
         say(space, line(ID, "hi", 9000, speaker_name=name))
     assert erase(space, ID).status == "done"
-    assert evidence.lines_of(Evidence.objects.get())[0].text == f"{THREAT} in Elmhurstwick"
+    assert copies.lines_of(Evidence.objects.get())[0].text == f"{THREAT} in Elmhurstwick"
     assert Complaint.objects.get().text == "He threatened Annika"
 
 
@@ -218,7 +221,7 @@ def test_nor_does_it_blank_a_reported_line_or_the_address_in_a_flagged_one(space
         say(space, line(ID, "hi", 9000, speaker_name=name))
     assert erase(space, ID).status == "done"
     held = Evidence.objects.get()
-    assert evidence.lines_of(held)[0].text == said
+    assert copies.lines_of(held)[0].text == said
     assert list(held.originals.values()) == [[["[email]", "ann@example.org"]]]
 
 
@@ -313,12 +316,12 @@ def test_a_model_that_learned_from_them_is_destroyed_and_learned_again(space, ad
 def test_it_goes_on_from_any_step_and_spares_what_they_say_afterwards(space, monkeypatch):
     say(space, line(ID, WORDS), *(line("ann", f"@{ID} {n}", n) for n in range(1, 6)))
     small = sweeps.Sweep(Message, sweeps.MESSAGES.strike, chunk=2)
-    monkeypatch.setattr(running, "_STAGES", [small, *running._STAGES[1:]])
+    monkeypatch.setattr(runner, "_STAGES", [small, *runner._STAGES[1:]])
     monkeypatch.setattr(actions, "INLINE_SECONDS", 0)
     erasure = actions.erase(Actor.system(space), ID)
     assert erasure.status == "running"
-    assert running.unattended() == []
-    running.advance(erasure.pk, 0)
+    assert runner.unattended() == []
+    runner.advance(erasure.pk, 0)
     say(space, line(ID, "I am back", 9))
     with later(minutes=2):
         assert counts(sweep(erasure)) == {"identity": 1, "messages": 1, "mentions": 5}

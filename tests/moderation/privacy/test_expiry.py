@@ -6,8 +6,8 @@ from django.db import connection
 from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Decision, Evidence, Flag, Verdict
+from moderation.cases.review.decisions import decide
 from moderation.privacy import expiry
 from moderation.privacy.expiry import expire, expire_sign_ins
 from moderation.privacy.models import Upkeep

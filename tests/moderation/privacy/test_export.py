@@ -3,8 +3,10 @@ import json
 import pytest
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases.actions import appealing, filing, handling
+from moderation.cases.complaints import intake
 from moderation.cases.models import Case, Sanction
+from moderation.cases.review import triage
+from moderation.cases.sanctions import appeals
 from moderation.privacy.expiry import expire
 from moderation.privacy.queries import by_id
 from moderation.transcripts.models import Speaker
@@ -37,15 +39,15 @@ def test_it_has_their_words_and_decisions_and_nothing_of_anyone_else(space, admi
     )
     tuning.set_profiles(admin, [{"speaker": "zed", "age": 15}])
     case = complain(space, "u-ann-1", "zed", 2, "qwxhers: he frightens me", category="sexual").case
-    handling.add_note(admin, case.pk, "qwxstaff")
+    triage.add_note(admin, case.pk, "qwxstaff")
     judge(admin, case, note="qwxstaff", public_reason="qwxstaff: your sister told us")
-    appeal = appealing.appeal(Sanction.objects.get(), "Annika knows that it was a joke")
-    appealing.decide_appeal(admin, appeal.pk, granted=False, reason="qwxstaff")
-    own = filing.file_in_public(
-        space, filing.Filing(who="Qwxnick", reporter="zed", text="Qwxnick and Annika bait me")
+    appeal = appeals.appeal(Sanction.objects.get(), "Annika knows that it was a joke")
+    appeals.decide_appeal(admin, appeal.pk, granted=False, reason="qwxstaff")
+    own = intake.file_in_public(
+        space, intake.Filing(who="Qwxnick", reporter="zed", text="Qwxnick and Annika bait me")
     )
-    handling.ask_reporter(admin, own.pk, "qwxstaff?")
-    filing.add_details(own.pk, "Ask ann@example.org")
+    triage.ask_reporter(admin, own.pk, "qwxstaff?")
+    intake.add_details(own.pk, "Ask ann@example.org")
 
     data = export("zed")
 

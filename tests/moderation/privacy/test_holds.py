@@ -2,8 +2,9 @@ from datetime import timedelta
 
 import pytest
 
-from moderation.cases.actions import appealing, arranging
 from moderation.cases.models import Case, Hold, Sanction
+from moderation.cases.review import merge_split
+from moderation.cases.sanctions import appeals
 from moderation.common.errors import Refused
 from moderation.imports import actions as imports
 from moderation.privacy import actions, alerts
@@ -47,10 +48,10 @@ def test_a_hold_on_a_case_outlasts_a_merge_and_an_appeal_and_defers_a_witness(sp
     say(space, line("ann", "hello"), line("zed", INSULT, 1), line("zed", THREAT, 9000))
     first, second = Case.objects.order_by("pk")
     hold(admin, case=second)
-    arranging.merge(admin, first.pk, second.pk)
+    merge_split.merge(admin, first.pk, second.pk)
     judge(admin, first)
-    appeal = appealing.appeal(Sanction.objects.get(), "No")
-    appealing.decide_appeal(admin, appeal.pk, granted=False, reason="Yes")
+    appeal = appeals.appeal(Sanction.objects.get(), "No")
+    appeals.decide_appeal(admin, appeal.pk, granted=False, reason="Yes")
     with later(400):
         expire(space)
         assert Case.objects.get() == Hold.objects.get().case == first

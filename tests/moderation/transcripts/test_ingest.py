@@ -5,9 +5,9 @@ import pytest
 from django.db import connection
 
 from moderation.accounts.actions import ensure_space
-from moderation.transcripts import pseudonyms
-from moderation.transcripts.ingest import Receipt, ingest
+from moderation.transcripts.ingest import IngestResult, ingest
 from moderation.transcripts.models import Message, Pending, Speaker
+from moderation.transcripts.pseudonyms import names
 from tests.support.community import Api, line, work
 
 URL = "/api/v1/messages"
@@ -93,7 +93,7 @@ def test_someone_mentioned_before_they_speak_keeps_their_pseudonym(space):
     ingest(space, [line("u2", "here", speaker_name="quibble_9"), line("u1", "hi Quibble_9")])
     asked, answer, greeting = Message.objects.order_by("pk")
     name = answer.speaker.pseudonym
-    assert pseudonyms.PATTERN.fullmatch(name)
+    assert names.PATTERN.fullmatch(name)
     assert (asked.text, greeting.text) == (f"where is @{name}? mail me: [email]", f"hi {name}")
     assert asked.originals["replaced"] == [
         [f"@{name}", "@Quibble_9"],
@@ -107,7 +107,7 @@ def test_mentioning_a_word_does_not_take_it_out_of_later_lines(space):
     ingest(space, [line("u1", "@tonight @Quibble_9")])
     ingest(space, [line("u2", "not tonight, Quibble_9"), line("u2", "@tonight @Quibble_9")])
     first, bare, again = (message.text for message in Message.objects.order_by("pk"))
-    assert bare == f"not tonight, {pseudonyms.PATTERN.findall(first)[1]}"
+    assert bare == f"not tonight, {names.PATTERN.findall(first)[1]}"
     assert again == first
 
 
@@ -130,7 +130,7 @@ def test_the_same_batch_arriving_many_times_at_once_is_stored_once(transactional
 
     with ThreadPoolExecutor(4) as pool:
         receipts = sorted(pool.map(send, range(4)), key=lambda receipt: receipt.accepted)
-    assert receipts == [Receipt(0, 50)] * 3 + [Receipt(50, 0)]
+    assert receipts == [IngestResult(0, 50)] * 3 + [IngestResult(50, 0)]
     assert (Message.objects.count(), Speaker.objects.count()) == (50, 10)
 
 

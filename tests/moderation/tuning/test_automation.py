@@ -4,9 +4,9 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from moderation.cases.actions.bulk import decide_many
-from moderation.cases.actions.deciding import undo
 from moderation.cases.models import Decision, Verdict
+from moderation.cases.review.bulk import decide_many
+from moderation.cases.review.decisions import undo
 from moderation.common.errors import Refused
 from moderation.policy import actions as policy
 from moderation.policy import changes
@@ -19,7 +19,7 @@ from moderation.tuning.models import Options
 from moderation.vault.keys import new_key
 from scoring import Category, Message, Mode, Scorer, Term
 from tests.support.community import INSULT, THREAT, line, signed_in, url, work
-from tests.support.tuning import change, decided, incidents, run_jobs, settle, waiting
+from tests.support.tuning import change, decided, episodes, run_jobs, settle, waiting
 
 AUTOMATIC = changes.set_mode(Category.INSULT, Mode.AUTOMATIC)
 
@@ -38,7 +38,7 @@ def run(space):
 
 
 def just_now(space, texts):
-    return incidents(space, texts, time=timezone.now())
+    return episodes(space, texts, time=timezone.now())
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_it_decides_new_cases_of_its_category_and_leaves_people_a_share(space, a
 def test_it_falls_back_when_people_disagree_whatever_its_record(space, admin, earned):
     decided(admin, "confirm", [INSULT] * 25)
     turn_on(admin)
-    settle(admin, incidents(space, [INSULT] * 8), "reject")
+    settle(admin, episodes(space, [INSULT] * 8), "reject")
     just_now(space, [INSULT] * 3)
     assert (run(space), mode(space)) == (0, Mode.SUPERVISED)
     assert automation.standings(space, [Category.INSULT])[0].precision.low > 0.8
@@ -148,10 +148,10 @@ def in_bulk(actor, cases, verdict):
 
 def test_verdicts_in_bulk_count_against_it_and_never_for_it(space, admin):
     actions.set_options(admin, automation_bar=0.8)
-    assert len(in_bulk(admin, incidents(space, [INSULT] * 50), "confirm").decided) == 50
+    assert len(in_bulk(admin, episodes(space, [INSULT] * 50), "confirm").decided) == 50
     with pytest.raises(Refused, match="not earned"):
         turn_on(admin)
-    in_bulk(admin, incidents(space, [INSULT] * 2), "reject")
+    in_bulk(admin, episodes(space, [INSULT] * 2), "reject")
     labels.sync(space)
     assert automation.standings(space, [Category.INSULT])[0].decisions == 2
 
@@ -185,7 +185,7 @@ def test_it_leaves_imports_rescores_and_old_talk_to_people(space, admin, earned,
     run_jobs()
     ingest(space, [line("imported", INSULT, room="archive", time=timezone.now())], bulk=True)
     work(space)
-    incidents(space, [INSULT], time=timezone.now() - timedelta(2))
+    episodes(space, [INSULT], time=timezone.now() - timedelta(2))
     left = waiting(space)
     just_now(space, [INSULT])
     assert (len(left), run(space), waiting(space)) == (3, 1, left)

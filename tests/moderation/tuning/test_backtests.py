@@ -7,11 +7,11 @@ from moderation.cases.models import Case
 from moderation.policy import changes
 from moderation.policy.queries import live
 from moderation.privacy.expiry import expire
-from moderation.tuning import actions, jobs, replay
+from moderation.tuning import actions, backtests, jobs
 from moderation.tuning.models import Job
 from scoring import Term
 from tests.support.community import INSULT, line, say, signed_in, url, work
-from tests.support.tuning import FALSE_ALARMS, change, decided, incidents, run_jobs
+from tests.support.tuning import FALSE_ALARMS, change, decided, episodes, run_jobs
 
 MENDED = changes.allow("bonehead") | changes.set_term(Term("mudgrub", weight=0.9))
 OUTCOMES = ("added", "dropped", "lost", "spared", "caught", "revived")
@@ -51,7 +51,7 @@ def test_decided_cases_are_replayed_after_their_messages_expire(space, admin):
 
 def test_rescoring_opens_and_withdraws_cases_but_decided_ones_stay(space, admin):
     decided(admin, "confirm", FALSE_ALARMS[:1])
-    incidents(space, [FALSE_ALARMS[1], "move it mudgrub"])
+    episodes(space, [FALSE_ALARMS[1], "move it mudgrub"])
     change(admin, MENDED)
     client = signed_in(admin)
     client.post(url(space, "rescore"))
@@ -80,7 +80,7 @@ def test_a_job_runs_once_and_is_taken_up_again_when_its_worker_dies(space, admin
 
 
 def test_cases_a_day_hold_when_only_part_of_a_day_is_replayed(space, admin, monkeypatch):
-    monkeypatch.setattr(replay, "MESSAGES", 2)
+    monkeypatch.setattr(backtests, "MESSAGES", 2)
     say(space, *(line(f"p{n}x", INSULT, n) for n in range(8)))
     actions.draft_and_backtest(admin, MENDED)
     assert run_jobs().result["before"] == 8

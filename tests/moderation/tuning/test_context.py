@@ -8,14 +8,14 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from moderation.cases.actions.amending import edit_messages
+from moderation.cases.evidence.platform_edits import edit_messages
 from moderation.cases.models import Flag
 from moderation.policy import changes
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
-from moderation.transcripts.amending import Edit
+from moderation.transcripts.message_edits import Edit
 from moderation.transcripts.queries import for_scoring, retained
-from moderation.tuning import actions, automation, labels, training
+from moderation.tuning import actions, automation, community_models, labels
 from moderation.tuning.models import Job
 from moderation.vault.keys import new_key
 from scoring import Category, learning
@@ -59,7 +59,7 @@ def test_it_is_learned_from_decisions_and_goes_live(space, admin):
     for case in waiting(space):
         settle(admin, [case], "reject" if case.started_at.hour % 2 else "confirm")
     labels.sync(space)
-    training.add_context(space)
+    community_models.add_context(space)
     assert {tuple(each.context) for each in labels.current(space)} == {(4, 0), (1, 0)}
 
     actions.study(admin, Job.Kind.LEARN)

@@ -6,7 +6,7 @@ from django.db import connection
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.cases.actions.deciding import undo
+from moderation.cases.review.decisions import undo
 from moderation.privacy.expiry import expire
 from moderation.transcripts.models import Speaker
 from moderation.tuning import actions, expiry, labels
@@ -15,7 +15,7 @@ from moderation.tuning.models import Job, Label, Suggestion
 from moderation.vault.models import DataKey
 from scoring import Category
 from tests.support.community import INSULT, line, say
-from tests.support.tuning import FALSE_ALARMS, decided, incidents, run_jobs, settle, waiting
+from tests.support.tuning import FALSE_ALARMS, decided, episodes, run_jobs, settle, waiting
 
 
 def verdicts(space):
@@ -24,7 +24,7 @@ def verdicts(space):
 
 
 def test_a_label_follows_its_case(space, moderator):
-    [decision] = settle(moderator, incidents(space, [INSULT]), "confirm")
+    [decision] = settle(moderator, episodes(space, [INSULT]), "confirm")
     assert verdicts(space) == verdicts(space) == [True]
     assert labels.as_message(Label.objects.get()).text == INSULT
 
@@ -35,14 +35,14 @@ def test_a_label_follows_its_case(space, moderator):
 
 
 def test_unsure_and_automatic_decisions_are_never_labels(space, moderator):
-    first, second = incidents(space, [INSULT] * 2)
+    first, second = episodes(space, [INSULT] * 2)
     settle(moderator, [first], "unsure")
     settle(Actor.system(space), [second], "confirm", automatic=True)
     assert verdicts(space) == []
 
 
 def test_a_line_whose_highlights_were_all_struck_out_is_not_abusive(space, moderator):
-    [case] = incidents(space, [INSULT])
+    [case] = episodes(space, [INSULT])
     flag = case.flags.get()
     settle(
         moderator, [case], "confirm", rejected_highlights=[*map(flag.highlight_id, flag.highlights)]

@@ -1,11 +1,11 @@
 from moderation.tuning import risk
 from tests.support.community import INSULT, work
 from tests.support.rest import Rest
-from tests.support.tuning import decided, incidents, run_jobs
+from tests.support.tuning import decided, episodes, run_jobs
 
 
 def test_a_suggestion_is_drafted_and_backtested(space):
-    rest, [case] = Rest(space), incidents(space, [INSULT])
+    rest, [case] = Rest(space), episodes(space, [INSULT])
     proposal = {"words": "worthless idiot", "category": "insult", "harmless": True}
     Rest(space, "moderator").post(f"cases/{case.pk}/suggestions", proposal, 204)
     [offer] = rest.all("suggestions")

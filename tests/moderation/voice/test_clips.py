@@ -5,8 +5,8 @@ import time_machine
 from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases.actions.deciding import decide
 from moderation.cases.models import Case, Verdict
+from moderation.cases.review.decisions import decide
 from moderation.imports.models import Import
 from moderation.privacy.expiry import expire
 from moderation.transcripts.models import Message

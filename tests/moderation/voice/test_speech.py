@@ -16,12 +16,12 @@ from playwright.sync_api import expect
 
 from moderation.accounts.models import AuditEntry
 from moderation.cases.models import Case
-from moderation.imports import actions, running
+from moderation.imports import actions, runner
 from moderation.imports.models import Chunk, Import
 from moderation.transcripts.models import Message
 from moderation.voice import tasks
-from moderation.voice.hearing import RATE, UnreadableAudioError
 from moderation.voice.models import Clip
+from moderation.voice.utterances import RATE, UnreadableAudioError
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import NOON, url, work
 from tests.support.importing import upload
@@ -126,7 +126,7 @@ def test_a_long_recording_resumes_skips_silence_and_is_imported_once(
     admin, record, sound, monkeypatch
 ):
     monkeypatch.setattr(sound, "WINDOW", 10 * RATE)
-    monkeypatch.setattr(running, "budget", lambda _: 1e-9)
+    monkeypatch.setattr(runner, "budget", lambda _: 1e-9)
     content = record(22, HARMLESS, 1)
     for name in ("call.wav", "copy.wav"):
         job = actions.start_draft(admin, upload(admin, content, name).pk, {"language": "en"})

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from scoring import Message, Policy, Scorer
-from scoring.lexicon import load
 from scoring.rules import RULES, guards, tree
+from scoring.text.lexicon import load
 
 BUILT_IN = {"NUMBER", "UNCOMMON"}
 RULES_ALONE = Scorer(Policy(disabled_rules=frozenset({"model"})))

@@ -5,7 +5,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from moderation.accounts import queries
 from moderation.accounts.actors import Actor
-from moderation.accounts.audit import checking, export
+from moderation.accounts.audit import export, verification
 from moderation.accounts.forms import AuditFilterForm
 from moderation.accounts.models import Space
 from moderation.common.spreadsheets import csv_chunks
@@ -33,7 +33,7 @@ class Command(BaseCommand):
             raise CommandError("The audit log does not hold.")
 
     def _verify(self, space: Space, checkpoint: str) -> bool:
-        report = checking.verify(space, checkpoint)
+        report = verification.verify(space, checkpoint)
         verdict = "NOT intact" if report.problems else "intact"
         self.stdout.write(f"{space.name}: {report.entries:,} entries, {verdict}.")
         for problem in report.problems:

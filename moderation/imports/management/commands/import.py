@@ -22,7 +22,7 @@ from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
 from moderation.common.errors import Refused
 from moderation.common.text import printable
-from moderation.imports import actions, queries, recordings, running, storage
+from moderation.imports import actions, queries, recordings, runner, storage
 from moderation.imports.models import Import, State, Via
 from moderation.transcripts import formats
 from moderation.transcripts.arguments import add_file_arguments, describe, options_from
@@ -81,7 +81,7 @@ def _import(arguments: Mapping[str, Any]) -> Import:
         with storage.open_upload(job) as stream:
             recordings.tracks(stream, job.name)
         actions.start(actor, job, recordings.FORMAT, chosen | spoken)
-        actions.ring(job)
+        actions.enqueue_run(job)
     finally:
         actions.forget(Import.objects.filter(pk=job.pk, state=State.ARRIVING))
     return job
@@ -172,9 +172,9 @@ def _read(job: Import, transcript: formats.Transcript) -> None:
                 console.print(f"Importing {job.position:,} of {job.total:,}", highlight=False)
                 told = tenths
 
-        with running.working_on(job, State.READING) as mine:
+        with runner.working_on(job, State.READING) as mine:
             if mine:
-                running.run(job, transcript, watch)
+                runner.run(job, transcript, watch)
     if job.running:
         raise Refused(f"Import {job.pk} was deleted, or another process is carrying it on.")
 

@@ -1,1 +1,0 @@
-"""Every write to a case that a person or a task asks for."""

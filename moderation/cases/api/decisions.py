@@ -1,0 +1,84 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from moderation.accounts.endpoints import operation
+from moderation.cases.api.cases import CaseEndpoint
+from moderation.cases.api.serializers import DecisionSerializer, SanctioningInput
+from moderation.cases.forms import BulkForm, DecisionForm
+from moderation.cases.review import bulk, decisions
+from moderation.common.api.base import IdField
+from moderation.common.api.inputs import Input
+
+
+class DecisionInput(SanctioningInput):
+    form = DecisionForm
+    notes = {
+        "revision": "The case's, as you read it.",
+        "note": "Private to the staff.",
+        "public_reason": "For the person sanctioned.",
+    }
+    rejected_highlights = serializers.ListField(
+        child=serializers.CharField(max_length=300, trim_whitespace=False),
+        required=False,
+        help_text="Those that were wrong although the case was right.",
+    )
+
+
+class Decisions(CaseEndpoint):
+    @operation("decide_case", body=DecisionInput, reply=DecisionSerializer, status=201)
+    def post(self, case_id: int) -> object:
+        """Decide a case.
+
+        If the case has changed since its `revision`, or someone has it open, the reply is 409.
+        """
+        return decisions.decide(self.actor, self.case(case_id).pk, **self.body)
+
+
+class UndoInput(Input):
+    decision = IdField(help_text="The case's last decision.")
+
+
+class Undo(CaseEndpoint):
+    @operation("undo_decision", body=UndoInput, reply=DecisionSerializer, status=201)
+    def post(self, case_id: int) -> object:
+        """Undo a decision.
+
+        The case reopens and its sanction is reversed. A `moderator` key undoes its own decisions
+        and automatic ones; an `admin` key, anyone's.
+        """
+        return decisions.undo(self.actor, self.case(case_id).pk, self.body["decision"])
+
+
+class SeenCaseInput(Input):
+    id = IdField()
+    revision = serializers.IntegerField(min_value=0)
+
+
+class BulkDecisionInput(SanctioningInput):
+    form = BulkForm
+    cases = serializers.ListField(child=SeenCaseInput(), min_length=1, max_length=bulk.MAX_CASES)
+
+
+class LeftCaseSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    message = serializers.CharField()
+
+
+class TallySerializer(serializers.Serializer[Any]):
+    decided = serializers.ListField(child=serializers.IntegerField())
+    refused = LeftCaseSerializer(many=True)
+
+
+class DecideMany(CaseEndpoint):
+    @operation("decide_cases", body=BulkDecisionInput, reply=TallySerializer)
+    def post(self) -> object:
+        """Give many cases one verdict.
+
+        A case that is refused holds up no other. A speaker with several is sanctioned once.
+        """
+        asked = dict(self.body)
+        revisions = {each["id"]: each["revision"] for each in asked.pop("cases")}
+        tally = bulk.decide_many(self.actor, revisions, **asked)
+        refused = [{"id": pk, "message": why} for pk, why in tally.refused.items()]
+        return {"decided": tally.decided, "refused": refused}

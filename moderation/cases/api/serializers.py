@@ -1,0 +1,190 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from moderation.cases import forms
+from moderation.cases.evidence import display
+from moderation.cases.forms import CATEGORIES
+from moderation.cases.models import (
+    Appeal,
+    Case,
+    Confidence,
+    Decision,
+    Flag,
+    Origin,
+    Reason,
+    Sanction,
+    SearchResult,
+)
+from moderation.cases.sanctions.ladder import Kind as SanctionKind
+from moderation.cases.sanctions.ladder import Measure
+from moderation.common.api.base import OptionalChoice
+from moderation.common.api.inputs import Input
+from moderation.policy.api.serializers import HighlightSerializer
+from moderation.transcripts.api import WordingSerializer
+
+
+def categories() -> serializers.ListField:
+    child = serializers.ChoiceField(list(CATEGORIES))
+    return serializers.ListField(child=child, help_text="The strongest first.")
+
+
+def pseudonym(of: str, help_text: str = "A pseudonym.") -> serializers.CharField:
+    return serializers.CharField(source=f"{of}.pseudonym", allow_null=True, help_text=help_text)
+
+
+class MeasureField(serializers.RegexField):
+    """A sanction as a program writes it. The pages also read `Mute for 2 days`."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        invalid: dict[str, Any] = {"invalid": "Write warn, mute 12h, suspend 7d, ban or the like."}
+        pattern = r"^(none|warn|ban|(mute|suspend) [1-9][0-9]{0,4}[hdw])$"
+        super().__init__(pattern, trim_whitespace=False, error_messages=invalid, **kwargs)
+
+
+class SanctioningInput(Input):
+    sanction = MeasureField(
+        required=False,
+        allow_null=True,
+        help_text="If the case is confirmed: `warn`, `mute 12h`, `suspend 7d`, `ban`, `none` or "
+        "the like. Left out, it is the next step on the space's ladder.",
+    )
+
+    def validate_sanction(self, written: str | None) -> Measure | None:
+        return forms.MeasureField().to_python(written)
+
+
+class CaseSerializer(serializers.ModelSerializer[Case]):
+    speaker = pseudonym("speaker")
+    room_id = serializers.IntegerField(allow_null=True)
+    categories = categories()
+    assignee = serializers.IntegerField(source="assignee_id", allow_null=True)
+    confidence = OptionalChoice(Confidence.values, help_text="Null unless several reviewed it.")
+
+    class Meta:
+        model = Case
+        fields: tuple[str, ...] = (
+            *("id", "status", "speaker", "room_id", "categories", "priority", "flag_count"),
+            *("reporter_count", "revision", "escalated", "blind_check", "confidence"),
+            *("assignee", "merged_into"),
+            *("started_at", "ended_at", "opened_at", "due_at", "closed_at"),
+        )
+        extra_kwargs = {
+            "priority": {"help_text": "The higher, the more urgent."},
+            "revision": {"help_text": "Rises whenever what a decision rests on changes."},
+            "blind_check": {"help_text": "Its flags give no reasons until it is decided."},
+        }
+
+
+class LineSerializer(WordingSerializer):
+    id = serializers.UUIDField(source="fingerprint")
+    message = serializers.IntegerField(
+        source="sequence", help_text="For the message's routes, while it is retained."
+    )
+    speaker = serializers.CharField(allow_null=True, help_text="A pseudonym.")
+
+
+class FlagHighlightSerializer(HighlightSerializer):
+    id = serializers.CharField(help_text="For a decision's `rejected_highlights`.")
+
+
+class FlagSerializer(serializers.Serializer[Any]):
+    """While a blind check is undecided, it has no origin, score, reason or highlights."""
+
+    line = serializers.UUIDField()
+    case = serializers.IntegerField()
+    origin = serializers.ChoiceField(Origin.values, allow_null=True)
+    version = serializers.IntegerField(help_text="Of the policy that raised it.")
+    categories = categories()
+    score = serializers.FloatField(allow_null=True)
+    reason = serializers.CharField(allow_null=True)
+    highlights = FlagHighlightSerializer(many=True, default=())
+
+    def to_representation(self, instance: Flag) -> dict[str, Any]:
+        shown = {"line": instance.fingerprint, "case": instance.case_id, "version": instance.policy}
+        if instance.case.reasons_withheld:
+            return super().to_representation({**shown, "categories": []})
+        highlights = [
+            {**HighlightSerializer(each).data, "id": instance.highlight_id(each)}
+            for each in instance.highlights
+        ]
+        reasons = {name: getattr(instance, name) for name in ("origin", "categories", "score")}
+        reasons |= {"reason": instance.details.get("reason", ""), "highlights": highlights}
+        return super().to_representation(shown | reasons)
+
+
+class DecisionSerializer(serializers.ModelSerializer[Decision]):
+    reason = OptionalChoice(Reason.values)
+    note = serializers.CharField(help_text="Private to the staff.")
+
+    class Meta:
+        model = Decision
+        fields = (
+            *("id", "case", "verdict", "reason", "note", "rejected_highlights"),
+            *("author", "automatic", "stage", "created_at"),
+        )
+
+
+class SanctionSerializer(serializers.ModelSerializer[Sanction]):
+    id = serializers.UUIDField(source="uid", help_text="As in webhooks.")
+    speaker = serializers.CharField(source="speaker.pseudonym", help_text="A pseudonym.")
+    kind = serializers.ChoiceField([kind for kind in SanctionKind.values if kind != "none"])
+    reason = serializers.CharField(help_text="For the speaker. Empty for the standard sentence.")
+
+    class Meta:
+        model = Sanction
+        fields = (
+            *("id", "case", "decision", "speaker", "kind", "hours", "reason"),
+            *("starts_at", "ends_at", "strike_ends_at", "reversed_at"),
+        )
+
+
+class VeiledField(serializers.CharField):
+    def to_representation(self, value: Any) -> str:
+        return display.plain(value)
+
+
+class RemarkSerializer(serializers.Serializer[Any]):
+    author = serializers.CharField(allow_null=True, help_text="Null for the reporter.")
+    text = VeiledField()
+    created_at = serializers.DateTimeField()
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        remark, text = instance
+        shown = {"author": remark.author or None, "text": text, "created_at": remark.created_at}
+        return super().to_representation(shown)
+
+
+class ComplaintSerializer(serializers.Serializer[display.ShownComplaint]):
+    id = serializers.IntegerField(source="complaint.pk")
+    case = serializers.IntegerField(source="complaint.case_id")
+    reporter = pseudonym("complaint.reporter", "A pseudonym. Null unless it is verified.")
+    speaker = pseudonym("complaint.speaker")
+    category = OptionalChoice(CATEGORIES, source="complaint.category")
+    text = VeiledField(help_text="With names and contact details replaced.")
+    verified = serializers.BooleanField(source="complaint.verified")
+    weight = serializers.FloatField(source="complaint.weight")
+    finding = serializers.ChoiceField(
+        SearchResult.values, source="complaint.finding", help_text="Whether its lines were found."
+    )
+    has_screenshot = serializers.BooleanField(source="complaint.pictured")
+    filed_at = serializers.DateTimeField(source="complaint.filed_at")
+    remarks = RemarkSerializer(many=True)
+
+
+class AppealSerializer(serializers.ModelSerializer[Appeal]):
+    sanction = serializers.UUIDField(
+        source="sanction.uid", allow_null=True, help_text="Set if the person sanctioned appeals."
+    )
+    complaint = serializers.IntegerField(
+        source="complaint_id", allow_null=True, help_text="Set if a reporter appeals."
+    )
+    text = serializers.CharField(help_text="With names and contact details replaced.")
+    answer = serializers.CharField(source="reason", help_text="For whoever appealed.")
+
+    class Meta:
+        model = Appeal
+        fields = (
+            *("id", "case", "sanction", "complaint", "text", "filed_at"),
+            *("outcome", "answer", "author", "same_reviewer", "decided_at"),
+        )

@@ -1,0 +1,1 @@
+"""Taking a complaint, finding its lines, and putting it in a case."""

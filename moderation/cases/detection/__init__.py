@@ -1,0 +1,1 @@
+"""The scoring worker: from pending messages to flags, episodes and cases."""

@@ -1,0 +1,205 @@
+"""From pending messages to cases, one batch and one transaction at a time.
+
+A worker that dies commits nothing, so its batch is simply pending again.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from django.db import InterfaceError, OperationalError, ProgrammingError, transaction
+
+from moderation.accounts.models import Space
+from moderation.cases.complaints import message_search
+from moderation.cases.detection import context, friendships, neighbours, pending, throughput
+from moderation.cases.detection.episodes import regroup
+from moderation.cases.detection.flags import raise_flag
+from moderation.cases.evidence import copies
+from moderation.cases.models import Case, Flag, Origin, Status
+from moderation.common.db.locks import lock
+from moderation.common.task_queue import passing_over_outages
+from moderation.policy.queries import Live, live
+from moderation.transcripts import windows
+from moderation.transcripts.models import Message, Pending
+from moderation.transcripts.queries import fetch
+from scoring import Reading, Score, Scorer
+from scoring.conversation.windows import AFTER, BEFORE, LINES
+
+logger = logging.getLogger(__name__)
+BATCH = 1000
+BATCH_LENGTH = 60_000
+BATCH_ROOMS = 500
+_NO_FAULT_OF_A_MESSAGE = (InterfaceError, OperationalError, ProgrammingError)
+
+
+def score_next() -> int:
+    """Score a batch of the space whose turn it is. Returns its size."""
+    for space in pending.spaces():
+        with passing_over_outages():
+            if count := score_batch(space):
+                return count
+    return 0
+
+
+def score_batch(space: Space) -> int:
+    """Score the next batch that no other worker has. Returns its size."""
+    with pending.taking(space, BATCH) as taken:
+        return _score_taken(space, taken) if taken else 0
+
+
+def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
+    policy = live(space)
+    copies.begin_copying(space)
+    found = fetch(space, taken)
+    ids = _small_enough(taken, found)
+    batch = [found[pk] for pk in ids if pk in found]
+    backfilled = {message.room_id for message in batch if taken[message.pk]}
+    readings = context.read(policy.scorer, batch)
+
+    # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
+    lock("room", (message.room_id for message in batch))
+    failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
+    Pending.objects.filter(pk__in=failed).update(failed=True, attempts=0)
+    Pending.objects.filter(pk__any=set(ids) - failed).delete()
+    throughput.record(space, len(batch) - len(failed))
+    return len(ids)
+
+
+def _small_enough(ids: Iterable[int], messages: Mapping[int, Message]) -> list[int]:
+    """As many as fit a batch. The rest stay pending.
+
+    The longest texts would hold a worker for minutes, and each room takes one of the few
+    thousand locks that PostgreSQL has for everyone.
+    """
+    chosen, length, rooms = [], 0, set()
+    for pk in ids:
+        chosen.append(pk)
+        if message := messages.get(pk):
+            length += len(message.text)
+            rooms.add(message.room_id)
+        if length > BATCH_LENGTH or len(rooms) == BATCH_ROOMS:
+            break
+    return chosen
+
+
+def _score(
+    space: Space,
+    policy: Live,
+    batch: Sequence[Message],
+    readings: Mapping[int, Reading],
+    backfilled: Collection[int],
+) -> set[int]:
+    """Returns the ids of those scored. A message that cannot be judged holds up no other."""
+    ids = [message.pk for message in batch]
+    try:
+        with transaction.atomic():
+            _conclude(space, policy, batch, readings, backfilled)
+        return readings.keys() & ids
+    except _NO_FAULT_OF_A_MESSAGE:
+        raise  # The batch is tried again.
+    except Exception:
+        batch = list(fetch(space, ids).values())  # As they were before the attempt.
+        if half := len(batch) // 2:
+            halves = batch[:half], batch[half:]
+            return {
+                pk for each in halves for pk in _score(space, policy, each, readings, backfilled)
+            }
+        logger.exception("Message %s could not be scored.", ids[0])
+        _keep_as_evidence(space, policy, batch)
+        return set()
+
+
+def _keep_as_evidence(space: Space, policy: Live, unscored: Sequence[Message]) -> None:
+    try:
+        with transaction.atomic():
+            _conclude(space, policy, unscored, {}, ())
+    except _NO_FAULT_OF_A_MESSAGE:
+        raise
+    except Exception:
+        logger.exception("Message %s could not be copied into evidence.", unscored[0].pk)
+
+
+def _conclude(
+    space: Space,
+    policy: Live,
+    batch: Sequence[Message],
+    readings: Mapping[int, Reading],
+    backfilled: Collection[int],
+) -> None:
+    """`backfilled` are the rooms that an import or a rescore has lines of in this batch."""
+    read = [message for message in batch if message.pk in readings]
+    moved = [message for message in read if message.notable or readings[message.pk].notable]
+    for column in ("notable", "supported"):
+        _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
+    verdicts = [(message, Score()) for message in moved if not message.notable]
+    moved += neighbours.moved_by(space, policy.policy, batch)
+    verdicts += _judge_around(space, policy.scorer, moved)
+    changed = _flag(space, policy, verdicts, readings.keys(), backfilled)
+    copies.collect(space, changed.keys() | copies.awaiting(batch), changed, batch)
+    message_search.look_again(space, [*batch, *(message for message, _ in verdicts)])
+
+
+def _judge_around(
+    space: Space, scorer: Scorer, moved: Sequence[Message]
+) -> Iterator[tuple[Message, Score]]:
+    """Judge these messages, and again every line whose verdict they could change."""
+    before, after, lines = BEFORE, AFTER, LINES
+    affected = windows.widen(context.spans_of(moved), after, before, lines)
+    messages, readings = context.context_of(space, scorer, affected)
+    friendships.heed_protests(scorer.policy, messages, readings)
+    scores = context.judge(space, scorer, messages, readings)
+    wanted = set().union(*windows.notable_within(affected))
+    return ((message, score) for message, score in scores.items() if message.pk in wanted)
+
+
+def _flag(
+    space: Space,
+    policy: Live,
+    verdicts: Sequence[tuple[Message, Score]],
+    batch: Collection[int],
+    backfilled: Collection[int],
+) -> dict[int, set[int]]:
+    flags = Flag.objects.filter(fingerprint__any=[message.fingerprint for message, _ in verdicts])
+    existing = {flag.fingerprint: flag for flag in flags.select_related("case", "key")}
+    raised, dropped, marks = [], set(), []
+    for message, score in verdicts:
+        old = existing.get(message.fingerprint)
+        if old and (
+            old.origin == Origin.MODERATOR or old.case.status != Status.OPEN or old.case.arranged
+        ):
+            continue
+        if old and old.policy != policy.number and message.pk not in batch:
+            continue  # A new policy reaches old flags only when an admin asks for that.
+        if old and old.origin == Origin.SAMPLE and not (score.flagged and _end_sample(old)):
+            continue
+        marks.append((message, score.flags[0].value if score.flagged else ""))
+        if score.flagged:
+            new = raise_flag(message, score, policy.number)
+            new.flag.backfill = message.room_id in backfilled or bool(old and old.backfill)
+            if not old or _gist(old) != _gist(new.flag):
+                raised.append(new)
+        elif old:
+            dropped.add(old.fingerprint)
+    _store("flagged_for", marks)
+    return regroup(space, raised, dropped)
+
+
+def _end_sample(flag: Flag) -> bool:
+    """A sampled line that is now flagged stands for no other. False if it has been decided."""
+    undecided = Case.objects.filter(pk=flag.case_id, status=Status.OPEN)
+    return bool(undecided.update(sample_weight=None))
+
+
+def _gist(flag: Flag) -> tuple[object, ...]:
+    return flag.policy, flag.categories, flag.scores, flag.details
+
+
+def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:
+    """Write a column where it differs, with one statement for each distinct value."""
+    ids = defaultdict(list)
+    for message, value in values:
+        if getattr(message, column) != value:
+            setattr(message, column, value)
+            ids[value].append(message.pk)
+    for value, each in ids.items():
+        Message.objects.filter(pk__any=each).update(**{column: value})

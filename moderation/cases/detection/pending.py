@@ -1,0 +1,76 @@
+"""Which pending messages a worker takes next."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from django.db import Error, transaction
+from django.db.models import OuterRef, Q, QuerySet
+
+from moderation.accounts.models import Space
+from moderation.common.db.locks import holding
+from moderation.transcripts.models import Pending
+
+logger = logging.getLogger(__name__)
+# Once so many workers have died on a batch, its messages are taken one by one. Once as many
+# have died on one of those, it is set aside.
+DEATHS = 2
+_last_served = 0
+
+
+def spaces() -> Iterator[Space]:
+    """Those with messages waiting, in a ring, so that a busy one does not starve the rest."""
+    global _last_served
+    # With a limit, this reads one index entry a space. EXISTS may read them all.
+    first = _in_order(OuterRef("pk")).values("pk")[:1]
+    waiting = Space.objects.alias(first=first).filter(first__isnull=False).select_related("key")
+    for space in sorted(waiting, key=lambda space: (space.pk <= _last_served, space.pk)):
+        _last_served = space.pk
+        yield space
+
+
+@contextmanager
+def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
+    """A transaction that holds messages that no other worker has. Gives `bulk` by their ids.
+
+    The attempt is counted beforehand, since a worker that a message kills can record nothing.
+    """
+    free = _in_order(space.pk).select_for_update(skip_locked=True)
+    with ExitStack() as choosing:
+        choosing.enter_context(holding("choosing", space.pk))
+        if not (first := _count_attempt(free, size)):
+            yield {}
+            return
+        # Live lines never share a batch with an import's, which would make them wait.
+        alike = free.filter(alone=False, bulk=first.bulk)
+        free = free.filter(pk=first.pk) if first.alone else alike
+        try:
+            with transaction.atomic():
+                taken = dict(free.values_list("pk", "bulk")[:size])
+                choosing.close()
+                yield taken
+        except Exception:  # The worker lives, so this is not held against the message.
+            with suppress(Error):
+                Pending.objects.filter(pk=first.pk).update(attempts=first.attempts)
+            raise
+
+
+@transaction.atomic
+def _count_attempt(free: QuerySet[Pending], size: int) -> Pending | None:
+    """Returns the first free row, as it was."""
+    while first := free.first():
+        row = Pending.objects.filter(pk=first.pk)
+        if first.attempts < DEATHS:
+            row.update(attempts=first.attempts + 1)
+            break
+        if first.alone:
+            logger.error("Message %s is set aside: workers die on it.", first.pk)
+            row.update(failed=True, attempts=0)
+        else:
+            suspects = list(free.values_list("pk", flat=True)[:size])
+            Pending.objects.filter(pk__any=suspects).update(alone=True, attempts=0)
+    return first
+
+
+def _in_order(space: int | OuterRef) -> QuerySet[Pending]:
+    return Pending.objects.filter(Q(space=space), failed=False).order_by("bulk", "message_id")

@@ -1,0 +1,60 @@
+"""A case for an outside authority: with real identities, and without the staff's private notes."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases import queries
+from moderation.cases.evidence import copies
+from moderation.cases.evidence.lines import Line
+from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
+from moderation.common.errors import Refused
+from moderation.transcripts.models import Speaker
+
+
+@dataclass(frozen=True)
+class CaseFile:
+    case: Case
+    # Each line, its flag, and pairs of a stand-in and what it replaced.
+    lines: list[tuple[Line, Flag | None, list[list[str]]]]
+    people: list[Speaker]
+    complaints: list[Complaint]
+    decisions: list[Decision]
+    sanctions: list[Sanction]
+    appeals: list[Appeal]
+    names_others: bool
+
+
+@transaction.atomic
+def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = False) -> CaseFile:
+    """Reporters and bystanders keep their pseudonyms, unless `names_others` is set."""
+    actor.require(Right.REVEAL)
+    case = get_object_or_404(queries.cases(actor), pk=case_id)
+    if not reason.strip():
+        raise Refused("Say who the file is for, and why. It goes in the audit log.")
+    whom = "everyone in it" if names_others else "its speaker"
+    actor.audit("case.file", f"Case {case.pk}: made a case file that names {whom}", reason=reason)
+    held = queries.evidence_of(actor, case)
+    complaints = list(queries.complaints(actor).filter(case=case).prefetch_related("remarks__key"))
+    ids = [case.speaker_id]
+    if names_others:
+        ids += [*(held.speakers if held else ()), *(each.reporter_id for each in complaints)]
+    people = list(Speaker.objects.filter(pk__in=ids).select_related("key").order_by("pseudonym"))
+    flags = {flag.fingerprint: flag for flag in queries.flags(actor, case)}
+    originals = held.originals if held and names_others else {}
+    return CaseFile(
+        case=case,
+        lines=[
+            (line, flags.get(line.fingerprint), originals.get(line.fingerprint.hex, []))
+            for line in (copies.lines_of(held) if held else [])
+        ],
+        people=people,
+        complaints=complaints,
+        decisions=queries.decisions(actor, case),
+        sanctions=queries.sanctions(actor, case),
+        appeals=list(queries.appeals(actor).filter(case=case)),
+        names_others=names_others,
+    )

@@ -1,0 +1,83 @@
+"""What nobody should have to remember: alerts and deadlines."""
+
+from datetime import timedelta
+
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, QuerySet
+from django.utils import timezone
+
+from moderation.accounts.models import Membership, Space
+from moderation.accounts.rights import Role
+from moderation.cases import links, outbox
+from moderation.cases.models import UNDECIDED, Case, Confidence, Event, Exam, Status, Topic
+from moderation.common.db.locks import lock
+
+# A raid or an import is told in a few alerts, each for many cases.
+ALERTS_A_MINUTE = 3
+_CASES_NAMED = 10
+# Anyone can claim a threat on the public form, so that alone does not page staff again this soon.
+_QUIET = timedelta(minutes=15)
+# So many cases that rest on unverified complaints may jump the queue in an hour.
+LATE_UNCORROBORATED = 3
+EXAMS_KEPT = timedelta(days=365)
+
+
+def alert() -> None:
+    waiting = Case.objects.filter(urgent=True, alerted=False).exclude(status=Status.REJECTED)
+    for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
+        with transaction.atomic():
+            lock("alert", [space.pk])
+            due = waiting.filter(space=space).order_by("-priority", "pk")
+            if not _may_alert(space, corroborated=due.filter(uncorroborated=False).exists()):
+                continue
+            ids = list(
+                due.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True)
+            )
+            if Case.objects.filter(pk__in=ids).update(alerted=True):
+                urls = [links.case_url(space, pk) for pk in ids[:_CASES_NAMED]]
+                outbox.publish(space, Topic.ALERT, {"count": len(ids), "urls": urls})
+
+
+def mark_late() -> None:
+    """Move overdue cases to the head of the queue."""
+    undecided = Case.objects.filter(status__in=UNDECIDED)
+    overdue = undecided.filter(late=False, due_at__lte=timezone.now())
+    _update(overdue.filter(uncorroborated=False), late=True)
+    for space_id in set(overdue.filter(uncorroborated=True).values_list("space", flat=True)):
+        thin = {"space": space_id, "uncorroborated": True}
+        served = Case.objects.filter(
+            status__in=(Status.CONFIRMED, Status.REJECTED),
+            closed_at__gt=timezone.now() - timedelta(hours=1),
+            due_at__lte=F("closed_at"),
+        )
+        taken = undecided.filter(late=True, **thin).count() + served.filter(**thin).count()
+        room = max(0, LATE_UNCORROBORATED - taken)
+        _update(overdue.filter(**thin).order_by("due_at")[:room], late=True)
+
+
+def tidy() -> None:
+    """Move on the cases that wait for someone who has left, and forget old test results."""
+    reviewers = Membership.objects.exclude(role=Role.AUDITOR)
+    member = reviewers.filter(space=OuterRef("space"), user=OuterRef("assignee"))
+    assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
+    _update(assigned.filter(~Exists(member)), assignee=None)
+    staff = ArraySubquery(reviewers.filter(space=OuterRef("space")).values("user"))
+    in_review = Case.objects.filter(status=Status.UNSURE, escalated=False)
+    _update(in_review.filter(voters__contains=staff), escalated=True, confidence=Confidence.LOW)
+    Exam.objects.filter(started_at__lt=timezone.now() - EXAMS_KEPT).delete()
+
+
+def _may_alert(space: Space, *, corroborated: bool) -> bool:
+    most, span = (ALERTS_A_MINUTE, timedelta(minutes=1)) if corroborated else (1, _QUIET)
+    sent = Event.objects.filter(space=space, topic=Topic.ALERT)
+    return sent.filter(created_at__gt=timezone.now() - span).count() < most
+
+
+@transaction.atomic
+def _update(cases: QuerySet[Case], **values: object) -> None:
+    """Passes over a case that is locked, so that it never deadlocks with scoring."""
+    free = Case.objects.filter(pk__in=cases.values("pk")).select_for_update(
+        no_key=True, skip_locked=True
+    )
+    Case.objects.filter(pk__in=list(free.values_list("pk", flat=True))).update(**values)

@@ -1,0 +1,179 @@
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import Http404
+from django.utils import timezone
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import User
+from moderation.accounts.rights import Right, Role
+from moderation.cases import queries
+from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, Status, Verdict
+from moderation.cases.review import panel, transitions
+from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions.ladder import Measure
+from moderation.common.afterwards import after_reply, without_waiting_for_disk
+from moderation.common.errors import Refused
+from moderation.common.prepared import prepared
+
+CLAIM = timedelta(minutes=10)
+
+
+def claim(actor: Actor, case_id: int) -> Case:
+    """Take a case unless a colleague has it, and let go of any other. Returns it as it stands."""
+    until = timezone.now() + CLAIM
+    with without_waiting_for_disk():
+        case = locked(actor, case_id)
+        if actor.user and case.decidable and not obstacle(actor, case):
+            case.claimed_by, case.claimed_until = actor.user, until
+            case.save(update_fields=["claimed_by", "claimed_until"])
+    if user := actor.user:
+        # Apart from the above: holding two cases' locks at once could deadlock with a worker.
+        after_reply(lambda: _let_go(user, but=case_id, up_to=until))
+    return case
+
+
+def _let_go(user: User, *, but: int, up_to: datetime) -> None:
+    """A claim made since is left alone. If this never runs, the others lapse by themselves."""
+    earlier = Case.objects.filter(claimed_by=user, claimed_until__lte=up_to).exclude(pk=but)
+    earlier.update(claimed_by=None, claimed_until=None)
+
+
+@transaction.atomic
+def decide(
+    actor: Actor,
+    case_id: int,
+    verdict: Verdict,
+    *,
+    revision: int,
+    reason: str = "",
+    note: str = "",
+    rejected_highlights: Collection[str] = (),
+    sanction: Measure | None = None,
+    public_reason: str = "",
+    automatic: bool = False,
+    in_bulk: bool = False,
+) -> Decision:
+    """`revision` is that of the case as the decider saw it.
+
+    With no `sanction`, a confirm brings the next step on the space's ladder.
+    """
+    case = locked(actor, case_id)
+    if not case.decidable or case.revision != revision:
+        raise Refused(_what_changed(case))
+    if why := obstacle(actor, case):
+        raise Refused(f"{why}, so your decision was not saved.")
+    if automatic and _needs_a_person(case):
+        raise Refused("This case needs a person to decide it.")
+    known = {f.highlight_id(each) for f in queries.flags(actor, case) for each in f.highlights}
+    if not known.issuperset(rejected_highlights):
+        raise Refused("The highlights have changed, so your decision was not saved. Look again.")
+    procedure = Procedure.of(actor.space)
+    details = {
+        "reason": reason,
+        "note": note,
+        "rejected_highlights": sorted(set(rejected_highlights)),
+        "automatic": automatic,
+        "in_bulk": in_bulk,
+    }
+    if verdict == Verdict.CONFIRM:
+        details["asked"] = consequences.ask(
+            procedure, case, sanction, public_reason, automatic=automatic
+        )
+    stage = Stage.SOLE if automatic else _stage(actor, procedure, case, verdict)
+    if stage == Stage.VOTE:
+        return transitions.vote(actor, procedure, case, verdict, **details)
+    if verdict == Verdict.UNSURE and actor.user:
+        case.skipped_by = [*case.skipped_by, actor.user.pk]
+    return transitions.rule(actor, procedure, case, verdict, stage, **details)
+
+
+@transaction.atomic
+def undo(actor: Actor, case_id: int, decision_id: int) -> Decision:
+    """Reopen a case, and reverse its sanction.
+
+    Moderators undo their own decisions and automatic ones; admins, anyone's.
+    """
+    case = locked(actor, case_id)
+    last = case.decisions.last()
+    if last is None or last.pk != decision_id or last.verdict == Verdict.UNDO:
+        raise Refused("That decision no longer stands, so there is nothing to undo.")
+    if not may_undo(actor, last):
+        raise Refused("Only whoever made a decision, or an admin, can undo it.")
+    if case.appeals.filter(outcome=Outcome.OPEN).exists():
+        raise Refused("This decision is under appeal. Decide the appeal instead.")
+    return transitions.take_back(actor, case, last)
+
+
+def may_undo(actor: Actor, decision: Decision) -> bool:
+    mine = decision.automatic or (decision.author == actor.name and decision.stage != Stage.APPEAL)
+    return decision.verdict != Verdict.UNDO and (mine or Right.MANAGE in actor.rights)
+
+
+def obstacle(actor: Actor, case: Case) -> str:
+    """Why this person cannot decide an undecided case just now, if there is a reason."""
+    admin = Right.MANAGE in actor.rights
+    if case.claimant and case.claimant != actor.user:
+        return f"{case.claimant.name} is working on this case"
+    if case.assignee and case.assignee != actor.user and not admin:
+        return f"This case is assigned to {case.assignee.name}"
+    reviewers = _reviewers(case)
+    alone = reviewers == {actor.name}
+    if case.escalated and not admin:
+        admins = actor.space.memberships.filter(role=Role.ADMIN)
+        return "" if alone and not admins.exists() else "This case is waiting for an admin"
+    if actor.name in reviewers and not (alone or case.escalated):
+        return "You have reviewed this case, and it is with colleagues"
+    return ""
+
+
+def locked(actor: Actor, case_id: int) -> Case:
+    actor.require(Right.REVIEW)
+    if not (case := _locked.first(actor, pk=case_id)):
+        raise Http404
+    return case
+
+
+@prepared
+def _locked(actor: Actor, *, pk: int) -> QuerySet[Case]:
+    # The joined rows are read after the lock: a wait would leave them as they were before it.
+    return queries.cases(actor).select_related(None).select_for_update(no_key=True).filter(pk=pk)
+
+
+def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> Stage:
+    if case.escalated:
+        return Stage.RULING
+    if verdict == Verdict.UNSURE or _reviewers(case) - {actor.name}:
+        return Stage.VOTE
+    # Drawn from the case's number, so that undoing and deciding again draws the same.
+    drawn = actor.space.key.digest("review", str(case.pk)).int % 100 < procedure.review_percent
+    # A threat's sanction does not wait for a spot check.
+    if drawn and not case.urgent and actor.space.reviewers.count() > 1:
+        return Stage.VOTE
+    return Stage.SOLE
+
+
+def _reviewers(case: Case) -> set[str]:
+    cast = panel.votes(case.decisions.all()) if case.status == Status.UNSURE else []
+    return {vote.author for vote in cast}
+
+
+def _needs_a_person(case: Case) -> bool:
+    in_hand = case.status != Status.OPEN or case.escalated or case.assignee_id is not None
+    complained_of = case.reporter_count > 0  # Whoever complains is told that a person reads it.
+    return in_hand or complained_of or case.blind_check or case.spot_check
+
+
+def _what_changed(case: Case) -> str:
+    last = case.decisions.select_related("user").last()
+    if case.status == Status.MERGED:
+        change = "This case was joined with another"
+    elif case.status == Status.WITHDRAWN:
+        change = "This case's flags were withdrawn"
+    elif last and not case.decidable:
+        change = f"{last.by} already {case.status} this case"
+    else:
+        change = "This case changed while you were reading it"
+    return f"{change}, so your decision was not saved. Here it is as it now stands."

@@ -1,0 +1,91 @@
+"""Cases that the detector did not open."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
+from moderation.cases.complaints import message_search
+from moderation.cases.detection.episodes import regroup
+from moderation.cases.detection.flags import raise_flag
+from moderation.cases.evidence import copies
+from moderation.cases.models import Case, Flag, Origin, Status
+from moderation.cases.review import summary
+from moderation.common.db.locks import lock
+from moderation.common.errors import Refused
+from moderation.policy.queries import live
+from moderation.transcripts import queries as transcripts
+from moderation.transcripts.models import Message
+from moderation.vault.keys import destroy, new_key
+from scoring import Category, Highlight, Score
+
+# Below this score, a line's strongest category is noise.
+_HINT = 0.25
+_DRAWN = "Drawn at random; the detector had not flagged it."
+
+
+@transaction.atomic
+def record_miss(actor: Actor, message_id: int, category: Category, start: int, end: int) -> Case:
+    """Flag a span that the detector passed over. It joins the speaker's open case, if any."""
+    message = get_object_or_404(transcripts.messages(actor), pk=message_id)
+    if not 0 <= start < end <= len(message.text):
+        raise Refused("Mark some words of the message.")
+    lock("room", [message.room_id])
+    if flag := Flag.objects.filter(fingerprint=message.fingerprint).select_related("case").first():
+        if flag.origin != Origin.SAMPLE or flag.case.status == Status.CONFIRMED:
+            raise Refused(f"This message is already in case {flag.case_id}.")
+        destroy([flag.case.key_id])  # A sample gives way to a person's judgement.
+    score = Score(
+        score=1,
+        flags=(category,),
+        highlights=(Highlight(start, end, category, "moderator.marked.span", 1),),
+        reason="A moderator marked this; the detector had missed it.",
+    )
+    raised = raise_flag(message, score, live(actor.space).number, Origin.MODERATOR)
+    if flag:  # Without its weight, the sample would lose exactly the misses that it found.
+        raised.flag.details |= {"sample_weight": flag.case.sample_weight}
+    changed = regroup(actor.space, [raised])
+    copies.collect(actor.space, changed, changed)
+    Message.objects.filter(pk=message.pk).update(flagged_for=category)
+    message.flagged_for = category
+    message_search.look_again(actor.space, [message])
+    actor.audit("case.miss", f"Case {raised.flag.case_id}: marked a miss as {category}")
+    return raised.flag.case
+
+
+@transaction.atomic
+def open_sample(space: Space, message: Message, score: Score, weight: float) -> Case | None:
+    """Queue an unflagged message that stands for `weight` like it, under its likeliest category."""
+    lock("room", [message.room_id])
+    if Flag.objects.filter(fingerprint=message.fingerprint).exists():
+        return None
+    candidates = [category for category in Category if category is not Category.PROFANITY]
+    hinted = [each for each in candidates if score.categories.get(each, 0) >= _HINT]
+    likeliest = max(hinted, key=score.categories.__getitem__, default=Category.INSULT)
+    neutral = replace(score, flags=(likeliest,), highlights=(), reason=_DRAWN)
+    _, flag = raise_flag(message, neutral, live(space).number, Origin.SAMPLE)
+    case = Case(space=space, room_id=message.room_id, speaker=message.speaker, sample_weight=weight)
+    case.key = flag.key = new_key(space.pk, "case")
+    case.blind_check = True
+    summary.summarize(case, [flag], message.speaker.risk if message.speaker else 0)
+    case.save()
+    flag.case = case
+    flag.save()
+    copies.collect(space, [case.pk])
+    return case
+
+
+def reprioritize(speaker_ids: Collection[int]) -> None:
+    """Move these speakers' open cases to where their present risk puts them."""
+    cases = Case.objects.filter(speaker__any=speaker_ids, status=Status.OPEN)
+    for case in cases.select_related("speaker").prefetch_related("flags__key").iterator(500):
+        if case.speaker:
+            complaints = list(summary.for_summary([case.pk])) if case.reporter_count else []
+            rank = summary.rank(case, list(case.flags.all()), case.speaker.risk, complaints)
+            if rank != case.priority:
+                Case.objects.filter(pk=case.pk, status=Status.OPEN, revision=case.revision).update(
+                    priority=rank
+                )

@@ -1,0 +1,127 @@
+"""Changing by hand what a case is made of."""
+
+from collections.abc import Collection, Iterable
+from uuid import UUID
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+
+from moderation.accounts.actors import Actor
+from moderation.cases import queries
+from moderation.cases.evidence import copies
+from moderation.cases.models import Case, Evidence, Pin, SearchResult, Status
+from moderation.cases.review import summary
+from moderation.cases.review.triage import log, undecided
+from moderation.common.db.locks import lock
+from moderation.common.errors import Refused
+from moderation.transcripts.queries import messages
+from moderation.vault.keys import new_key
+
+_INHERITED = (
+    *("space", "speaker", "room", "opened_at", "started_at", "ended_at"),
+    *("alerted", "escalated", "assignee"),
+)
+
+
+@transaction.atomic
+def merge(actor: Actor, case_id: int, other_id: int) -> Case:
+    """Bring another case into this one."""
+    if case_id == other_id:
+        raise Refused("Choose another case than this one.")
+    cases = _locked(actor, [case_id, other_id])
+    case, other = cases[case_id], cases[other_id]
+    if len({case.speaker_id, other.speaker_id} - {None}) > 1:
+        raise Refused("A case is about one speaker, and these are about two.")
+    if len({case.room_id, other.room_id} - {None}) > 1:
+        raise Refused("A case is about one room, and these are in two.")
+    case.speaker, case.room = case.speaker or other.speaker, case.room or other.room
+    case.opened_at = min(case.opened_at, other.opened_at)
+    summary.move_flags(other.flags.all(), case)
+    summary.retire(other, case)
+    _finish(case)
+    copies.collect(actor.space, [case.pk], {case.pk: [other.pk]})
+    log(actor, case, "merge", f"Merged case {other.pk} into this one")
+    return case
+
+
+@transaction.atomic
+def split(
+    actor: Actor, case_id: int, flag_ids: Collection[UUID], complaint_ids: Collection[int]
+) -> Case:
+    """Move some flags, by their line's id, and some complaints to a new case, which is returned."""
+    case = _locked(actor, [case_id])[case_id]
+    flags = case.flags.filter(fingerprint__in=flag_ids)
+    complaints = case.complaints.filter(pk__in=complaint_ids)
+    if not 0 < flags.count() + complaints.count() < case.flag_count + case.complaints.count():
+        raise Refused("Choose what goes to the new case, and leave something in this one.")
+    new = Case.objects.create(
+        key=new_key(case.space_id, "case"),
+        **{column: getattr(case, column) for column in _INHERITED},
+    )
+    summary.move_flags(flags, new)
+    summary.move_complaints(complaints, new)
+    if held := Evidence.objects.filter(case=case).first():
+        held.reseal(new.key, case=new)
+        held.save(force_insert=True)
+    _finish(case)
+    _finish(new)
+    log(actor, case, "split", f"Split case {new.pk} off this one")
+    log(actor, new, "split", f"Split off case {case.pk}")
+    return new
+
+
+@transaction.atomic
+def attach(actor: Actor, case_id: int, message_id: int, *, as_subject: bool = False) -> None:
+    """Copy a message and those around it into a case's evidence.
+
+    With `as_subject`, a case that has no flags becomes about whoever said it, and where.
+    """
+    message = get_object_or_404(messages(actor), pk=message_id)
+    case = _locked(actor, [case_id], [message.room_id])[case_id]
+    if as_subject and case.flag_count:
+        raise Refused("This case has flags, so it stays about the speaker who raised them.")
+    if as_subject and case.voters and case.speaker_id not in (None, message.speaker_id):
+        raise Refused("This case is in further review, so it stays about the same speaker.")
+    if as_subject:
+        case.speaker = message.speaker
+    if case.room_id not in (None, message.room_id):
+        if not as_subject:
+            raise Refused("That message is from another room than this case.")
+        case.pins.all().delete()
+        Evidence.objects.filter(case=case).delete()
+    case.room_id = message.room_id
+    Pin.objects.get_or_create(
+        case=case,
+        complaint=None,
+        fingerprint=message.fingerprint,
+        defaults={"time": message.time, "sequence": message.pk},
+    )
+    if as_subject:
+        span = {"started_at": message.time, "ended_at": message.time}
+        case.complaints.update(speaker=message.speaker, finding=SearchResult.FOUND, **span)
+    _finish(case)
+    copies.collect(actor.space, [case.pk], {case.pk: []})
+    about = f", and made it about {case.speaker.pseudonym}" if as_subject and case.speaker else ""
+    log(actor, case, "attach", f"Attached a message{about}")
+
+
+def _locked(actor: Actor, ids: Collection[int], rooms: Iterable[int] = ()) -> dict[int, Case]:
+    """Locks are taken in the order that workers take them: rooms, then cases."""
+    lock("arranging", [actor.space.pk])
+    seen = [get_object_or_404(queries.cases(actor), pk=pk) for pk in ids]
+    lock("room", [*rooms, *(case.room_id for case in seen if case.room_id)])
+    cases = {pk: undecided(actor, pk) for pk in sorted(ids)}
+    for case in cases.values():
+        if case.blind_check:
+            raise Refused(f"Case {case.pk} is a blind check, and stays as it was drawn.")
+        if case.status == Status.UNSURE and case.pk != next(iter(ids)):
+            raise Refused(f"Case {case.pk} is in further review, so it cannot be merged away.")
+        if case.claimant and case.claimant != actor.user:
+            raise Refused(f"{case.claimant.name} is working on case {case.pk}.")
+    return cases
+
+
+def _finish(case: Case) -> None:
+    case.arranged = True
+    case.revision += 1
+    summary.refresh(case)

@@ -1,0 +1,109 @@
+"""What a case's row says of its flags and complaints, and how those pass from case to case."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from moderation.cases.models import Case, Complaint, Entry, Flag, Pin, Remark, Screenshot, Status
+from moderation.cases.review import blind_checks, priority
+from moderation.vault.models import DataKey, Sealed
+
+COLUMNS = [
+    *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
+    *("reporter_count", "uncorroborated", "urgent", "due_at", "blind_check"),
+]
+# Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
+_REPORTERS_THAT_MATTER = 3
+
+
+def summarize(
+    case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()
+) -> None:
+    before = _gist(case)
+    if case.blind_check and case.sample_weight is None:
+        case.blind_check = blind_checks.is_eligible(flags) and not complaints
+    named = (name for flag in flags for name in flag.categories)
+    flagged = [blind_checks.CATEGORY] if case.blind_check else priority.by_severity(named)
+    claimed = priority.by_severity(each.category for each in complaints)
+    times = [flag.time for flag in flags] or [
+        time for each in complaints for time in (each.started_at, each.ended_at)
+    ]
+    case.categories, case.flag_count = flagged or claimed, len(flags)
+    case.started_at, case.ended_at = min(times), max(times)
+    case.reporter_count = len({each.source for each in complaints})
+    case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
+    case.priority = rank(case, flags, risk, complaints)
+    case.urgent = not priority.URGENT.isdisjoint([*flagged, *claimed])
+    case.due_at = case.opened_at + priority.time_allowed([*flagged, *claimed])
+    case.revision += before != _gist(case)
+
+
+def rank(case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint]) -> int:
+    if case.blind_check:
+        return priority.of_blind_check(risk)
+    return priority.priority(flags, risk, complaints)
+
+
+def refresh(case: Case, heir: Case | None = None) -> None:
+    """Sum a locked case up again and save it. One that is left empty gives way to `heir`."""
+    flags = list(Flag.objects.filter(case=case).prefetch_related("key"))
+    complaints = list(for_summary([case.pk]))
+    if flags or complaints:
+        summarize(case, flags, case.speaker.risk if case.speaker else 0, complaints)
+        case.save()
+    else:
+        retire(case, heir)
+
+
+def for_summary(case_ids: Collection[int]) -> QuerySet[Complaint]:
+    return Complaint.objects.filter(case__in=case_ids).defer("text", "details")
+
+
+def retire(case: Case, heir: Case | None) -> None:
+    """Close a case that has no flags left. Its heir gets all else that it held."""
+    if heir:
+        if case.reporter_count or case.arranged:
+            move_complaints(Complaint.objects.filter(case=case), heir)
+            Pin.objects.filter(case=case).update(case=heir)
+        _reseal(Entry.objects.filter(case=case), heir.key, case=heir)
+        kept = {
+            "assignee_id": heir.assignee_id or case.assignee_id,
+            "escalated": heir.escalated or case.escalated,
+            "alerted": heir.alerted or case.alerted,
+        }
+        if any(getattr(heir, column) != value for column, value in kept.items()):
+            vars(heir).update(kept)
+            Case.objects.filter(pk=heir.pk).update(**kept)
+    case.status = Status.MERGED if heir else Status.WITHDRAWN
+    case.merged_into, case.closed_at = heir, timezone.now()
+    case.flag_count = case.reporter_count = 0
+    case.claimed_by = case.claimed_until = None
+    case.urgent = False
+    case.revision += 1
+    case.save()
+
+
+def move_complaints(complaints: QuerySet[Complaint], target: Case) -> None:
+    ids = [each.pk for each in _reseal(complaints.select_for_update(), target.key, case=target)]
+    _reseal(Remark.objects.filter(complaint__in=ids), target.key)
+    _reseal(Screenshot.objects.filter(complaint__in=ids), target.key)
+    Pin.objects.filter(complaint__in=ids).update(case=target)
+
+
+def move_flags(flags: QuerySet[Flag], target: Case) -> None:
+    _reseal(flags, target.key, case=target)
+
+
+def _reseal(rows: QuerySet[Any], key: DataKey, **columns: object) -> Iterable[Sealed]:
+    for row in (moved := list(rows.prefetch_related("key"))):
+        row.reseal(key, **columns)
+        row.save()
+    return moved
+
+
+def _gist(case: Case) -> tuple[object, ...]:
+    reporters = min(case.reporter_count, _REPORTERS_THAT_MATTER)
+    span = (case.started_at, case.ended_at) if case.flag_count else None
+    return case.categories, case.flag_count, span, reporters

@@ -1,0 +1,106 @@
+"""Writing a decision down, and moving its case on. The caller has locked the case."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Right
+from moderation.cases.complaints import message_search
+from moderation.cases.models import Case, Confidence, Decision, Procedure, Stage, Status, Verdict
+from moderation.cases.review import panel
+from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions.ladder import Measure
+
+_STATUS = {
+    Verdict.CONFIRM: Status.CONFIRMED,
+    Verdict.REJECT: Status.REJECTED,
+    Verdict.UNSURE: Status.UNSURE,
+}
+
+
+def rule(
+    actor: Actor, procedure: Procedure, case: Case, verdict: Verdict, stage: Stage, **details: Any
+) -> Decision:
+    """A decision that stands by itself."""
+    decision = _write(actor, case, verdict, stage, **details)
+    _move(case, _STATUS[verdict], decision)
+    actor.audit(f"case.{verdict}", f"Case {case.pk}: {verdict.label.lower()}{_measure(decision)}")
+    if not case.decidable:
+        consequences.settle(actor.space, procedure, case, decision)
+    return decision
+
+
+def vote(
+    actor: Actor, procedure: Procedure, case: Case, verdict: Verdict, **details: Any
+) -> Decision:
+    """One of up to three blind reviews. The last of them brings the verdict, or calls an admin."""
+    decision = _write(actor, case, verdict, Stage.VOTE, **details)
+    # The audit log must not tell an admin what those before them thought.
+    actor.audit("case.review", f"Case {case.pk}: gave a blind review")
+    cast = panel.votes(case.decisions.prefetch_related("key"))
+    case.voters = [each.user_id for each in cast if each.user_id]
+    case.assignee, given = None, [each.verdict for each in cast]
+    others = actor.space.reviewers.exclude(user__in=case.voters)
+    if panel.agreed(given) or len(cast) >= panel.SIZE or not others.exists():
+        result = panel.result(actor.space, case, cast)
+        case.confidence = result.confidence
+        # An admin who is alone in being sure need not be asked the same thing again.
+        ruled = Right.MANAGE in actor.rights and set(given) == {Verdict.UNSURE, verdict}
+        if result.confidence != Confidence.LOW or (ruled and verdict != Verdict.UNSURE):
+            side = [each for each in cast if each.verdict == result.verdict]
+            return rule(actor, procedure, case, result.verdict, Stage.PANEL, **_in_common(side))
+        case.escalated, case.skipped_by = True, case.voters[-1:]
+    _move(case, Status.UNSURE, decision)
+    return decision
+
+
+def take_back(actor: Actor, case: Case, undone: Decision) -> Decision:
+    consequences.unsettle(actor.space, case)
+    decision = _write(actor, case, Verdict.UNDO, Stage(undone.stage))
+    cast = panel.votes(case.decisions.all())
+    case.voters, case.skipped_by = [each.user_id for each in cast if each.user_id], []
+    if undone.stage != Stage.RULING:
+        case.confidence, case.escalated = "", False
+    _move(case, Status.UNSURE if cast else Status.OPEN, decision)
+    if case.room_id is None:  # Its conversation may have arrived while it was closed.
+        message_search.queue_lookups(list(case.complaints.values_list("pk", flat=True)))
+    actor.audit("case.undo", f"Case {case.pk}: undone")
+    return decision
+
+
+def _in_common(side: Sequence[Decision]) -> dict[str, Any]:
+    """Of those who carried the verdict: the mildest sanction, and every highlight they faulted."""
+    asked = [each.asked for each in side if each.asked]
+    return {
+        "asked": min(asked, key=lambda each: Measure.parse(each["measure"]).hardness, default={}),
+        "rejected_highlights": sorted({id_ for each in side for id_ in each.rejected_highlights}),
+        "in_bulk": all(each.in_bulk for each in side),
+        "reason": next((each.reason for each in side if each.reason), ""),
+    }
+
+
+def _write(actor: Actor, case: Case, verdict: Verdict, stage: Stage, **details: Any) -> Decision:
+    return Decision.objects.create(
+        case=case,
+        key=case.key,
+        supersedes=case.decisions.last(),
+        verdict=verdict,
+        stage=stage,
+        user=actor.user,
+        author=actor.name,
+        **details,
+    )
+
+
+def _move(case: Case, status: Status, decision: Decision) -> None:
+    case.status = status
+    case.closed_at = None if case.decidable else decision.created_at
+    case.late = case.late and case.decidable
+    case.claimed_by = case.claimed_until = None
+    case.revision += 1
+    case.save()
+
+
+def _measure(decision: Decision) -> str:
+    measure = Measure.parse(decision.asked.get("measure", "none"))
+    return f"; {str(measure).lower()}" if measure else ""

@@ -1,0 +1,1 @@
+"""What follows from a decision: sanctions, strikes and appeals."""

@@ -1,0 +1,127 @@
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
+from moderation.cases import links, outbox, queries
+from moderation.cases.models import (
+    Appeal,
+    Case,
+    Complaint,
+    Confidence,
+    Outcome,
+    Procedure,
+    Sanction,
+    Stage,
+    Topic,
+    Verdict,
+)
+from moderation.cases.review import panel, transitions
+from moderation.cases.review.decisions import locked
+from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions.ladder import Measure
+from moderation.common.errors import Refused
+
+# No six calendar months are longer.
+WINDOW = timedelta(days=184)
+# How long the answer can still be read on a case that would otherwise have expired.
+_TIME_TO_READ = timedelta(days=30)
+_UNTIL_DECIDED = timedelta(days=100 * 365)
+
+
+def deadline(against: Sanction | Complaint) -> datetime | None:
+    """Until when an appeal can be made, if one can now. A reporter appeals against inaction."""
+    case = against.case
+    if case.closed_at is None or hasattr(against, "appeal"):
+        return None
+    if against.reversed_at if isinstance(against, Sanction) else consequences.standing(case):
+        return None
+    last_day = case.closed_at + min(WINDOW, timedelta(case.space.evidence_days))
+    return last_day if last_day > timezone.now() else None
+
+
+@transaction.atomic
+def appeal(
+    against: Sanction | Complaint, text: str, *, email: str = "", language: str = "en"
+) -> Appeal:
+    case = Case.objects.select_for_update(no_key=True).get(pk=against.case_id)
+    current = type(against).objects.get(pk=against.pk)
+    if not deadline(current):
+        raise Refused(gettext("This decision can no longer be appealed."))
+    case.held_until = timezone.now() + _UNTIL_DECIDED
+    case.save(update_fields=["held_until"])
+    side = "sanction" if isinstance(current, Sanction) else "complaint"
+    Actor.system(case.space).audit("appeal.file", f"Case {case.pk}: an appeal came in")
+    return Appeal.objects.create(
+        case=case, key=case.key, text=text, email=email, language=language, **{side: current}
+    )
+
+
+def conflict(actor: Actor, case: Case) -> tuple[bool, bool]:
+    """Whether this person had a part in the decision, and whether anyone on the team did not."""
+    deciders = {each.author for each in panel.standing(case.decisions.all())}
+    return actor.name in deciders, actor.space.reviewers.exclude(user__email__in=deciders).exists()
+
+
+@transaction.atomic
+def decide_appeal(
+    actor: Actor, appeal_id: int, *, granted: bool, reason: str, sanction: Measure | None = None
+) -> None:
+    """`reason` is for the appellant. `sanction` goes with granting a reporter's appeal."""
+    case = locked(actor, get_object_or_404(queries.appeals(actor), pk=appeal_id).case_id)
+    heard = queries.appeals(actor).get(pk=appeal_id)
+    if heard.outcome != Outcome.OPEN:
+        raise Refused(f"{heard.author} has already decided this appeal.")
+    if not reason.strip():
+        raise Refused("Give a reason. The person who appealed will read it.")
+    involved, others = conflict(actor, case)
+    if involved and others:
+        raise Refused("You had a part in this decision, so a colleague must hear the appeal.")
+    waiting = queries.appeals(actor).filter(case=case, outcome=Outcome.OPEN)
+    # Granting one reporter's appeal answers the others', but the reason was written for one.
+    answered = list(waiting) if granted else [heard]
+    for each in answered:
+        each.outcome = Outcome.GRANTED if granted else Outcome.DENIED
+        each.reason = reason if each == heard else ""
+        each.author, each.same_reviewer, each.decided_at = actor.name, involved, timezone.now()
+        each.save()
+    if not waiting.all().exists():
+        case.held_until = timezone.now() + _TIME_TO_READ
+        case.save(update_fields=["held_until"])
+    if granted:
+        _overturn(actor, case, heard, sanction)
+    for each in answered:
+        _tell_appellant(actor.space, each)
+    actor.audit("appeal.decide", f"Case {case.pk}: appeal {'granted' if granted else 'denied'}")
+
+
+def _overturn(actor: Actor, case: Case, heard: Appeal, measure: Measure | None) -> None:
+    procedure = Procedure.of(actor.space)
+    consequences.unsettle(actor.space, case)
+    case.confidence = Confidence.MEDIUM  # Two people have now read it differently.
+    if heard.sanction:
+        transitions.rule(actor, procedure, case, Verdict.REJECT, Stage.APPEAL)
+    else:
+        asked = consequences.ask(procedure, case, measure, "")
+        transitions.rule(actor, procedure, case, Verdict.CONFIRM, Stage.APPEAL, asked=asked)
+
+
+def _tell_appellant(space: Space, heard: Appeal) -> None:
+    if heard.complaint:
+        outbox.tell_reporter(space, heard.complaint, Topic.APPEAL_DECIDED, outcome=heard.outcome)
+    elif sanction := heard.sanction:
+        url, speaker = links.statement_url(space, sanction), sanction.speaker
+        data = {
+            "sanction_id": str(sanction.uid),
+            "speaker": speaker.identity.get("id"),
+            "outcome": heard.outcome,
+            "statement_url": url,
+        }
+        mail = {"to": heard.email, "language": heard.language, "url": url} if heard.email else None
+        outbox.publish(
+            space, Topic.APPEAL_DECIDED, data, case=heard.case, speaker=speaker, mail=mail
+        )

@@ -1,0 +1,221 @@
+"""What follows from a verdict: the sanction, the strike, and word to everyone concerned."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import chain
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone, translation
+from django.utils.translation import gettext, gettext_lazy
+
+from moderation.accounts.models import Space
+from moderation.cases import links, outbox
+from moderation.cases.models import (
+    Case,
+    Decision,
+    Event,
+    Flag,
+    Pin,
+    Procedure,
+    Sanction,
+    Status,
+    Topic,
+)
+from moderation.cases.review import priority
+from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
+from moderation.common.errors import Refused
+from moderation.common.prepared import ago, prepared
+from moderation.vault.tokens import token_digest
+
+_GROUNDS = {
+    "insult": gettext_lazy("Insulting another person is against the rules of this community."),
+    "threat": gettext_lazy("Threatening another person is against the rules of this community."),
+    "sexual": gettext_lazy("Sexual harassment is against the rules of this community."),
+    "hate": gettext_lazy(
+        "Attacking people for who they are is against the rules of this community."
+    ),
+    "self_harm": gettext_lazy(
+        "Urging someone to harm themselves is against the rules of this community."
+    ),
+    "blackmail": gettext_lazy("Blackmail is against the rules of this community."),
+    "doxxing": gettext_lazy(
+        "Sharing someone's private details is against the rules of this community."
+    ),
+    "profanity": gettext_lazy("This language is against the rules of this community."),
+}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    measure: Measure
+    strikes: int = 0
+    # Why nothing is proposed.
+    because: str = ""
+
+
+def upheld(sanction: Sanction) -> dict[UUID, set[str]]:
+    """The flagged lines with their categories, less what the moderator marked wrong."""
+    case, wrong = sanction.case, sanction.decision.rejected_highlights
+    if case.speaker_id != sanction.speaker_id:
+        return {}  # It was reopened, and is now about someone else.
+    flags = case.flags.prefetch_related("key")
+    return {flag.fingerprint: found for flag in flags if (found := upheld_in(flag, wrong))}
+
+
+def upheld_in(flag: Flag, wrong: Collection[str]) -> set[str]:
+    """A confirmed flag's categories, given the ids of the highlights that were marked wrong."""
+    highlights = flag.highlights if wrong else []
+    right = {each.category for each in highlights if flag.highlight_id(each) not in wrong}
+    struck = {each.category for each in highlights} - right
+    return set(flag.categories) - struck if right or not struck else set()
+
+
+def ground(sanction: Sanction) -> str:
+    """The rule that was broken. A reporter's own choice of category is not a finding."""
+    categories = priority.by_severity(chain(*upheld(sanction).values()))
+    return rule_against(categories[0] if categories and sanction.case.sample_weight is None else "")
+
+
+def rule_against(category: str) -> str:
+    if category:
+        return str(_GROUNDS[category])
+    return gettext("Harassing another person is against the rules of this community.")
+
+
+def sanctionable(case: Case) -> bool:
+    """The platform can act only on someone whose id it gave."""
+    return bool(case.speaker and case.speaker.digest)
+
+
+def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
+    return dict(_strikes(speakers=list(speaker_ids)))
+
+
+@prepared
+def _strikes(*, speakers: list[int | None]) -> QuerySet[Sanction, tuple[int, int]]:
+    standing = Sanction.objects.filter(
+        speaker__any=speakers, reversed_at=None, strike_ends_at__gt=ago()
+    )
+    return standing.order_by().values_list("speaker").annotate(Count("pk"))
+
+
+def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:
+    if not sanctionable(case):
+        return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
+    count = strikes([case.speaker_id]).get(case.speaker_id or 0, 0)
+    if case.room_id is None:
+        return Proposal(NOTHING, count, "No conversation backs this complaint.")
+    if not case.flag_count and (earlier := already_sanctioned(case)):
+        return Proposal(NOTHING, count, f"These lines were already sanctioned in case {earlier}.")
+    reached = procedure.steps[: count + 1]
+    if automatic:  # It takes a person to shut someone out.
+        reached = [step for step in reached if step.kind in (Kind.WARN, Kind.MUTE)]
+    return Proposal(reached[-1] if reached else NOTHING, count)
+
+
+def ask(
+    procedure: Procedure,
+    case: Case,
+    measure: Measure | None,
+    reason: str,
+    *,
+    automatic: bool = False,
+) -> dict[str, str]:
+    """A confirm's `asked`: the measure that was chosen, or else the one proposed."""
+    if measure is None:
+        measure = propose(procedure, case, automatic=automatic).measure
+    if measure and not sanctionable(case):
+        raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
+    return {"measure": measure.code, "reason": reason}
+
+
+def already_sanctioned(case: Case) -> int | None:
+    lines = case.pins.values("fingerprint")
+    earlier = Sanction.objects.filter(
+        Q(case__in=Flag.objects.filter(fingerprint__in=lines).values("case"))
+        | Q(case__in=Pin.objects.filter(fingerprint__in=lines).values("case")),
+        speaker=case.speaker_id,
+        reversed_at=None,
+    )
+    return earlier.values_list("case", flat=True).first()
+
+
+def standing(case: Case) -> Sanction | None:
+    return case.sanctions.filter(reversed_at=None).select_related("key", "speaker__key").first()
+
+
+def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -> None:
+    """Act on a verdict. Nothing leaves until the time to undo it has passed."""
+    release_at = decision.created_at + timedelta(seconds=procedure.undo_seconds)
+    measure = Measure.parse(decision.asked.get("measure", "none"))
+    if measure and case.speaker:
+        sanction = Sanction(
+            case=case,
+            key=case.key,
+            decision=decision,
+            speaker=case.speaker,
+            kind=measure.kind,
+            hours=measure.hours,
+            reason=decision.asked["reason"],
+            starts_at=release_at,
+            ends_at=release_at + timedelta(hours=measure.hours) if measure.hours else None,
+            strike_ends_at=release_at + timedelta(procedure.strike_days),
+        )
+        sanction.token_digest = token_digest(links.token(space, sanction.uid))
+        sanction.save()
+        _tell_platform(space, Topic.SANCTION_APPLIED, sanction, release_at)
+    outcome = "upheld" if case.status == Status.CONFIRMED else "not_upheld"
+    complaints = case.complaints.select_related("key", "reporter__key")
+    for complaint in complaints if case.reporter_count else ():
+        outbox.tell_reporter(space, complaint, Topic.COMPLAINT_DECIDED, release_at, outcome=outcome)
+
+
+def unsettle(space: Space, case: Case) -> None:
+    """Take back all that a verdict brought. What has already left is countermanded."""
+    outbox.withdraw(case, Topic.COMPLAINT_DECIDED)
+    if sanction := standing(case):
+        sanction.reversed_at = timezone.now()
+        sanction.save(update_fields=["reversed_at"])
+        if not outbox.withdraw(case, Topic.SANCTION_APPLIED):
+            _tell_platform(space, Topic.SANCTION_REVERSED, sanction)
+
+
+def still_in_force(reversal: Event) -> list[dict[str, Any]]:
+    """Ask as the reversal is released: until then, a sanction ahead of it may be withdrawn."""
+    running = Sanction.objects.filter(
+        Q(ends_at__gt=timezone.now()) | Q(kind=Kind.BAN),
+        speaker=reversal.speaker_id,
+        reversed_at=None,
+        decision__created_at__lte=reversal.created_at,
+    )
+    return [_terms(each) for each in running]
+
+
+def _terms(sanction: Sanction) -> dict[str, Any]:
+    return {
+        "id": str(sanction.uid),
+        "kind": sanction.kind,
+        "hours": sanction.hours,
+        "starts_at": sanction.starts_at.isoformat(),
+        "ends_at": sanction.ends_at and sanction.ends_at.isoformat(),
+    }
+
+
+def _tell_platform(
+    space: Space, topic: Topic, sanction: Sanction, when: datetime | None = None
+) -> None:
+    case, speaker = sanction.case, sanction.speaker
+    with translation.override("en"):
+        reason = sanction.reason or ground(sanction)
+    data = {
+        **_terms(sanction),
+        "speaker": speaker.identity.get("id"),
+        "case": case.pk,
+        "reason": reason,
+        "automatic": sanction.decision.automatic,
+        "statement_url": links.statement_url(space, sanction),
+    }
+    outbox.publish(space, topic, data, case=case, speaker=speaker, not_before=when)

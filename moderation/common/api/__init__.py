@@ -1,0 +1,1 @@
+"""What every API route shares: inputs, fields, pages and errors."""

@@ -1,0 +1,1 @@
+"""Bulk writes, advisory locks and pagination."""

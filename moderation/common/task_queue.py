@@ -1,0 +1,67 @@
+"""Handing work to the workers."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from celery import current_app
+from celery.signals import task_prerun
+from django.db import close_old_connections, transaction
+from kombu.exceptions import OperationalError
+
+from moderation.common import logs
+from moderation.common.errors import Outage
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+def enqueue(task: str, *ids: int, queue: str = "default") -> None:
+    """Queue a task by name once the transaction commits.
+
+    Queues: `live` for scoring, `default` for short jobs, `bulk` for long ones.
+    """
+    transaction.on_commit(lambda: enqueue_now(task, *ids, queue=queue))
+
+
+def enqueue_now(task: str, *ids: int, queue: str) -> None:
+    """Queue a task now. Unlike `enqueue`, this opens no connection to the database."""
+    try:
+        cause = {"request_id": logs.context.get({}).get("request_id", "")}
+        current_app.signature(task, args=ids, queue=queue).apply_async(headers=cause)
+    except OperationalError:
+        logger.warning("The broker is away; %s waits for the sweeper.", task)
+
+
+@task_prerun.connect
+def _name_in_logs(task: Any, **_: object) -> None:
+    cause = task.request.get("request_id")
+    logs.context.set({"task": task.name} | ({"request_id": cause} if cause else {}))
+
+
+@task_prerun.connect
+def _check_connection(task: Any, **_: object) -> None:
+    if not task.request.is_eager:
+        close_old_connections()  # As Django does before a request.
+
+
+def for_each(spaces: Iterable[T], work: Callable[[T], object]) -> None:
+    for space in spaces:
+        with passing_over_outages():
+            work(space)
+
+
+@contextmanager
+def passing_over_outages() -> Iterator[None]:
+    """One space that is out of action must not hold up those that come after it."""
+    try:
+        yield
+    except Outage:
+        logger.error("A space was passed over. Its Retention page says why.")
+
+
+def every(seconds: int, task: str, queue: str = "default") -> None:
+    """Put a task on the schedule. Call it beside the task, which must be harmless to repeat."""
+    entry = {"task": task, "schedule": seconds, "options": {"expires": seconds, "queue": queue}}
+    current_app.conf.beat_schedule = {**current_app.conf.beat_schedule, task: entry}

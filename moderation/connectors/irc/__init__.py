@@ -1,0 +1,1 @@
+"""IRC, and Twitch's chat over IRC."""

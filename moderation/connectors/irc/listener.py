@@ -1,0 +1,207 @@
+"""Sits in IRC channels and hands on what is said there. It never speaks."""
+
+import secrets
+import socket
+import ssl
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from irc.client import Event, ServerConnectionError
+from irc.strings import lower
+
+from moderation.common.errors import Refused
+from moderation.connectors.irc.connection import Wire
+from moderation.connectors.irc.messages import as_message
+from moderation.connectors.sender import Sender
+
+FIRST_PAUSE = 1.0
+LONGEST_PAUSE = 60.0
+# After so long without a word the server is pinged, and after twice as long given up.
+QUIET_SECONDS = 60.0
+JOIN_GAP = 0.6  # Twitch allows twenty joins in ten seconds.
+REJOIN_SECONDS = 300.0
+ANSWER_SECONDS = 30.0  # Twitch says nothing of a channel that does not exist.
+_TICK = 0.1
+_TIMEOUT = 30
+# Each is asked for alone, since a server grants all of a request or none of it.
+_CAPABILITIES = (
+    *("message-tags", "server-time", "account-tag"),
+    *("twitch.tv/tags", "twitch.tv/commands"),
+)
+_TWITCH_REFUSALS = ("Login authentication failed", "Improperly formatted auth")
+_JOIN_REFUSALS = {
+    "badchannelkey": "it needs a key",
+    "bannedfromchan": "the connector is banned",
+    "channelisfull": "it is full",
+    "inviteonlychan": "it needs an invitation",
+    "nochanmodes": "it needs an account",
+    "nosuchchannel": "there is no such channel",
+    "toomanychannels": "the server allows no more channels",
+}
+
+
+@dataclass(frozen=True)
+class Network:
+    host: str
+    port: int
+    nick: str
+    channels: Sequence[str]
+    tls: ssl.SSLContext | None
+    password: str = field(default="", repr=False)
+    # With an account, the password goes by SASL. Without, it is the server's own.
+    account: str = ""
+
+
+def listen(network: Network, courier: Sender, say: Callable[[str], None]) -> None:
+    """Runs until it is interrupted. A refusal ends it only if the server has never let it in."""
+    pause, was_admitted = 0.0, False
+    while True:
+        visit, began = _Session(network, courier, say), time.monotonic()
+        visit.run()
+        was_admitted |= visit.welcomed
+        if visit.refusal and not was_admitted:
+            raise Refused(visit.refusal)
+        lasted = visit.welcomed and time.monotonic() - began > LONGEST_PAUSE
+        pause = FIRST_PAUSE if lasted or not pause else min(2 * pause, LONGEST_PAUSE)
+        say(f"{visit.refusal or visit.ending} Trying again in {pause:g} s.")
+        time.sleep(pause)
+
+
+class _Session:
+    """One connection. Notices give a channel by its number, since room names stay out of logs."""
+
+    def __init__(self, network: Network, courier: Sender, say: Callable[[str], None]) -> None:
+        self._network, self._courier, self._say = network, courier, say
+        self._wire = Wire(on_connect=lambda _: self._ask_for_tags())
+        self._connection = self._wire.server()
+        self._numbers = {lower(name): at for at, name in enumerate(network.channels, 1)}
+        self._rooms = {lower(name): name.lower() for name in network.channels}
+        # The channels that it is not in, and when to ask for each.
+        self._absent = dict.fromkeys(self._rooms, 0.0)
+        # Those that it has asked for, and when to give up on an answer.
+        self._asked: dict[str, float] = {}
+        self._next_join = 0.0
+        self._heard = time.monotonic()
+        self._pinged = False
+        self.welcomed = False
+        self.refusal = ""
+        self.ending = "The IRC connection ended."
+        self._wire.add_global_handler("all_events", lambda _, event: self._hear(event))
+
+    def run(self) -> None:
+        try:
+            self._connect()
+            while self._connection.is_connected() and not self.refusal:
+                if self._courier.failure:
+                    raise Refused(self._courier.failure)
+                self._wire.process_once(_TICK)
+                self._tend(time.monotonic())
+        except ServerConnectionError as error:
+            if isinstance(error.__cause__, ssl.SSLCertVerificationError):
+                problem = error.__cause__.verify_message.rstrip(".")
+                self.refusal = f"The IRC server's certificate is not trusted: {problem}."
+            elif isinstance(error.__cause__, ssl.SSLError):
+                self.ending = "The IRC server did not answer in TLS. Is the port right?"
+            elif error.__cause__:
+                self.ending = "The IRC server cannot be reached."
+        finally:
+            self._connection.disconnect()
+
+    def _connect(self) -> None:
+        network = self._network
+
+        def dial(address: tuple[str, int]) -> socket.socket:
+            plain = socket.create_connection(address, _TIMEOUT)
+            tls = network.tls
+            return tls.wrap_socket(plain, server_hostname=network.host) if tls else plain
+
+        # The colon lets a server password hold spaces.
+        password = network.password if network.account else f":{network.password}"
+        self._connection.connect(
+            network.host,
+            network.port,
+            network.nick,
+            password if network.password else None,
+            ircname="Upstander",
+            connect_factory=dial,
+            sasl_login=network.account,
+        )
+        if not network.account:  # Otherwise the library ends the talks, once it has signed in.
+            self._connection.cap("END")
+
+    def _ask_for_tags(self) -> None:
+        """Before registering: a bouncer plays back at once, and with no times unless asked."""
+        for capability in _CAPABILITIES:
+            self._connection.cap("REQ", f":{capability}")
+
+    def _tend(self, now: float) -> None:
+        if now - self._heard > 2 * QUIET_SECONDS:
+            self.ending = "The IRC server has gone silent."
+            self._connection.disconnect()
+        elif now - self._heard > QUIET_SECONDS and not self._pinged:
+            self._pinged = True
+            self._connection.ping("upstander")
+        elif self.welcomed and now >= self._next_join:
+            self._join_one(now)
+
+    def _join_one(self, now: float) -> None:
+        for name in [name for name, at in self._asked.items() if at <= now]:
+            self._shut_out(name, "the server does not answer for it")
+        if due := next((name for name, at in self._absent.items() if at <= now), None):
+            self._absent[due], self._next_join = now + REJOIN_SECONDS, now + JOIN_GAP
+            self._asked[due] = now + ANSWER_SECONDS
+            self._connection.join(self._rooms[due])
+
+    def _hear(self, event: Event) -> None:
+        self._heard, self._pinged = time.monotonic(), False
+        if not self.welcomed:
+            self._register(event)
+        elif event.type in ("privmsg", "notice", "usernotice"):
+            self._pass_on(event)
+        elif event.type == "reconnect":  # Twitch, before it restarts a server
+            self._connection.disconnect()
+        elif event.type == "join" and self._is_me(event.source.nick):
+            self._asked.pop(lower(event.target), None)
+            if self._absent.pop(lower(event.target), None) is not None:
+                self._say(f"Listening in {self._named(event.target)}.")
+        elif event.type == "kick" and self._is_me(event.arguments[0]):
+            self._shut_out(event.target, "the connector was kicked")
+        elif event.type in _JOIN_REFUSALS:
+            self._shut_out(event.arguments[0], _JOIN_REFUSALS[event.type])
+
+    def _register(self, event: Event) -> None:
+        if event.type == "welcome":
+            self.welcomed = True
+        elif event.type in ("nicknameinuse", "unavailresource"):  # often by its own last visit
+            self._connection.nick(f"{self._network.nick[:6]}{secrets.randbelow(1000):03}")
+        elif event.type == "erroneusnickname":
+            self.refusal = "The IRC server does not allow that nick."
+        elif event.type == "yourebannedcreep":
+            self.refusal = "The IRC server has banned this machine."
+        elif event.type in ("passwdmismatch", "login_failed") or (
+            event.type == "notice" and event.arguments[0] in _TWITCH_REFUSALS
+        ):
+            self.refusal = "The IRC server refused the login. Check UPSTANDER_IRC_PASSWORD."
+
+    def _pass_on(self, event: Event) -> None:
+        # "@#room" is said to that room's operators. What is said in private is left alone.
+        target = lower(event.target)
+        room = self._rooms.get(target) or self._rooms.get(target.lstrip("~&@%+"))
+        by_a_person = event.type == "usernotice" or "!" in event.source
+        if room and by_a_person and event.arguments:
+            tags = {each["key"]: each["value"] for each in event.tags or () if each["value"]}
+            if message := as_message(room, event.source.nick, event.arguments[0], tags):
+                self._courier.add(message)
+
+    def _shut_out(self, channel: str, why: str) -> None:
+        if lower(channel) in self._rooms:
+            self._asked.pop(lower(channel), None)
+            self._absent[lower(channel)] = time.monotonic() + REJOIN_SECONDS
+            self._say(f"Not in {self._named(channel)}: {why}. Trying again in five minutes.")
+
+    def _named(self, channel: str) -> str:
+        return f"channel {self._numbers[lower(channel)]} of {len(self._network.channels)}"
+
+    def _is_me(self, nick: str) -> bool:
+        return bool(lower(nick) == lower(self._connection.get_nickname()))

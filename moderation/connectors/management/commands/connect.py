@@ -1,0 +1,114 @@
+import argparse
+import os
+import re
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+FINISH_SECONDS = 10
+ENVIRONMENT = """\
+UPSTANDER_URL is Upstander's address, and UPSTANDER_API_KEY a key of the platform scope.
+UPSTANDER_IRC_PASSWORD is the server's password, the account's, or Twitch's oauth:TOKEN."""
+
+
+class Command(BaseCommand):
+    help = "Send a live chat to Upstander, from IRC or Twitch."
+    needs_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.epilog = ENVIRONMENT
+        add = parser.add_argument
+        add("protocol", choices=["irc"], help="Twitch chat is IRC too")
+        add("host", type=_matching(r"[\w.:-]{1,253}", "a host name"), help="the IRC server")
+        channel = _matching(r"[#&][^\s,\x00\x07]{1,99}", "a channel, such as '#lobby'")
+        add("channels", nargs="+", type=channel, metavar="channel", help="quoted, as in '#lobby'")
+        add("--port", type=int, help="default: 6697, or 6667 with --no-tls")
+        name = _matching(r"[^\s,:!@#\x00]{1,50}", "a name on IRC")
+        add("--nick", type=name, default="upstander", metavar="NAME", help="default: upstander")
+        add("--account", type=name, metavar="NAME", help="sign in to this account, by SASL")
+        security = parser.add_mutually_exclusive_group()
+        security.add_argument("--ca-file", metavar="FILE", help="trust these certificates alone")
+        security.add_argument("--no-tls", action="store_true", help="connect without encryption")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        # `upstander --help` loads every command, and the IRC library is slow to import.
+        from moderation.connectors.irc.listener import Network, listen
+        from moderation.connectors.sender import Sender
+
+        network = Network(
+            host=_host(options["host"]),
+            port=_port(options),
+            nick=options["nick"],
+            channels=list({name.lower(): name for name in options["channels"]}.values()),
+            tls=None if options["no_tls"] else _tls(options["ca_file"]),
+            password=_secret("UPSTANDER_IRC_PASSWORD", needed=bool(options["account"])),
+            account=options["account"] or "",
+        )
+        courier = Sender(_url(), _secret("UPSTANDER_API_KEY", needed=True), self._say)
+        courier.start()
+        try:
+            with suppress(KeyboardInterrupt):  # being stopped is how it ends well
+                listen(network, courier, self._say)
+        finally:
+            left = courier.finish(FINISH_SECONDS)
+            self._say(f"Lines sent: {courier.delivered:,}. Lost: {courier.dropped + left:,}.")
+        if left:
+            raise CommandError("Stopped before Upstander had taken every line.")
+
+    def _say(self, notice: str) -> None:
+        self.stderr.write(notice, style_func=str)
+
+
+def _matching(pattern: str, what: str) -> Callable[[str], str]:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
+        return text
+
+    return check
+
+
+def _host(host: str) -> str:
+    if host.count(":") == 1:
+        raise CommandError("Give the port with --port, not after the host.")
+    try:
+        return host.encode("idna").decode()
+    except UnicodeError:
+        raise CommandError(f"{host!r} is not a host name.") from None
+
+
+def _port(options: dict[str, Any]) -> int:
+    port: int | None = options["port"]
+    if port is None:
+        return 6667 if options["no_tls"] else 6697
+    if not 0 < port < 65536:
+        raise CommandError("--port must be from 1 to 65535.")
+    return port
+
+
+def _tls(ca_file: str | None) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=ca_file)
+    except OSError:
+        raise CommandError(f"{ca_file} is not a readable file of PEM certificates.") from None
+
+
+def _url() -> str:
+    url = os.environ.get("UPSTANDER_URL", "")  # The launcher has checked its form.
+    if not urlsplit(url).hostname:
+        raise CommandError("Set UPSTANDER_URL to Upstander's address.")
+    return url
+
+
+def _secret(variable: str, *, needed: bool) -> str:
+    """From the environment, since anyone on the machine can read a command line."""
+    value = os.environ.get(variable, "").strip()
+    if needed and not value:
+        raise CommandError(f"Set {variable}.")
+    if not re.fullmatch(r"[ -~]{0,200}", value):
+        raise CommandError(f"{variable} must be one line of up to 200 ASCII characters.")
+    return value

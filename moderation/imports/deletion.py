@@ -1,0 +1,69 @@
+"""Taking a mistaken import out again.
+
+A case that a person has decided, merged, split or complained about stays, with its evidence.
+"""
+
+from collections.abc import Collection, Sequence
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from moderation.cases.detection.episodes import regroup
+from moderation.cases.evidence import copies
+from moderation.cases.models import Case, Evidence, Flag, Status
+from moderation.common.db.locks import lock
+from moderation.imports import actions
+from moderation.imports.models import Import, State
+from moderation.transcripts import signals
+from moderation.transcripts.models import Message, Pending
+from moderation.vault.keys import destroy
+
+BATCH = 2000
+
+
+@transaction.atomic
+def delete_batch(import_id: int) -> bool:
+    """Returns whether there is more to delete."""
+    jobs = Import.objects.filter(pk=import_id, state=State.DELETING)
+    if not jobs.update(touched_at=timezone.now()):
+        return False
+    rows = Message.objects.filter(import_id=import_id).defer("text", "details", "originals")
+    if not (messages := list(rows[:BATCH])):
+        actions.forget(jobs)
+        return False
+    ids = [message.pk for message in messages]
+    # In the scorer's order: its batch first, and then the rooms.
+    Pending.objects.filter(pk__in=ids).delete()
+    lock("room", (message.room_id for message in messages))
+    Message.objects.filter(pk__in=ids).delete()
+    job = jobs.get()
+    signals.retracted.send(Message, space=job.space, messages=messages)
+    _withdraw(job, messages)
+    return True
+
+
+def _withdraw(job: Import, messages: Sequence[Message]) -> None:
+    gone = {message.fingerprint for message in messages}
+    flags = Flag.objects.filter(fingerprint__in=gone, case__status=Status.OPEN)
+    samples = flags.filter(case__sample_weight__isnull=False, case__reporter_count=0)
+    destroy(samples.values_list("case__key", flat=True))
+    changed = regroup(job.space, [], set(flags.values_list("fingerprint", flat=True)))
+    copies.collect(job.space, changed, changed)
+    emptied = Case.objects.filter(pk__in=changed, status=Status.WITHDRAWN, decisions=None)
+    destroy(emptied.values_list("key", flat=True))
+    _strike(copies.awaiting(messages), gone)
+
+
+def _strike(case_ids: Collection[int], gone: Collection[UUID]) -> None:
+    """Take the lines out of the open cases that had them as context."""
+    untouched = Case.objects.filter(
+        pk__in=case_ids, status=Status.OPEN, arranged=False, reporter_count=0
+    )
+    for each in Evidence.objects.filter(case__in=untouched).select_related("key"):
+        lines = copies.lines_of(each)
+        kept = [line.dump() for line in lines if line.fingerprint not in gone]
+        if len(kept) < len(lines):
+            each.content = each.content | {"lines": kept}
+            each.originals = {k: v for k, v in each.originals.items() if UUID(k) not in gone}
+            each.save()

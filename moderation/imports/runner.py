@@ -1,0 +1,210 @@
+"""Reading a transcript into a space, a batch and a transaction at a time.
+
+Each batch commits with the import's position, so whoever comes next carries on from there.
+"""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from contextlib import contextmanager, suppress
+from itertools import islice
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.common.errors import Refused
+from moderation.imports import overlaps, queries, storage
+from moderation.imports.models import Import, State, Tally
+from moderation.imports.placement import Placed, Placer, add_to_tally, identify
+from moderation.transcripts import directory
+from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
+from moderation.transcripts.ingest import admit, ingest, introduce, keep
+
+BATCH = 1000
+BATCH_CHARACTERS = 1_000_000
+SLICE_SECONDS = 20.0
+SLICE_RATIO = 10
+MAX_ATTEMPTS = 10
+MAX_LISTED = 1000
+_MAX_REMEMBERED = 50_000
+_LOCKS = 0x696D70
+
+Watch = Callable[[Import], None]
+
+
+class Overtaken(Exception):  # noqa: N818
+    """The import was deleted, or someone else has carried it on."""
+
+
+def run_slice(job: Import) -> bool:
+    """Carry an uploaded transcript on for a while. Returns whether there is more to do."""
+    with working_on(job, State.READING) as mine:
+        if mine:
+            with storage.open_upload(job) as stream:
+                transcript = read(stream, queries.reading_name(job), Options(**job.options))
+                run(job, transcript, sliced=True)
+            return job.running
+    return False
+
+
+@contextmanager
+def working_on(job: Import, state: State) -> Iterator[bool]:
+    """Whether the work is ours to do. A fault of the file's ends the import with its message.
+
+    The lock is the connection's, so a worker that is killed lets go of it.
+    """
+    if not _advise("pg_try_advisory_lock", job):
+        yield False
+        return
+    try:
+        yield _attempt(job, state)
+    except (FormatError, Refused) as error:
+        with suppress(Overtaken):
+            finish(job, str(error))
+    except Overtaken:
+        pass
+    finally:
+        _advise("pg_advisory_unlock", job)
+
+
+@transaction.atomic
+def _attempt(job: Import, state: State) -> bool:
+    """A file that brings down every worker must not be tried for ever."""
+    if not Import.objects.filter(pk=job.pk, state=state).update(touched_at=timezone.now()):
+        return False
+    job.refresh_from_db()
+    position, attempts = job.report.get("attempts", [0, 0])
+    attempts = attempts + 1 if position == job.position else 1
+    job.report = job.report | {"attempts": [job.position, attempts]}
+    job.save(update_fields=["report"])
+    if attempts > MAX_ATTEMPTS:
+        finish(job, f"It stopped at the same place {MAX_ATTEMPTS} times. See the server's log.")
+    return job.running
+
+
+def _advise(function: str, job: Import) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(%s, %s)", [_LOCKS, job.pk % 2**31])
+        return bool(cursor.fetchone()[0])
+
+
+def run(
+    job: Import, transcript: Transcript, watch: Watch | None = None, *, sliced: bool = False
+) -> None:
+    """Import to the end, or for one slice."""
+    name, options = queries.reading_name(job), Options(**job.options)
+    if job.total is None:
+        _survey(job, Placer(name, options).place(transcript), transcript.assumed_rooms)
+    placer = Placer(name, options, job.report.get("rooms"))
+    began = time.monotonic()
+    rows = islice(placer.place(transcript), job.position, None)
+    deadline = None
+    for batch in _batches(rows):
+        if sliced and deadline is None:
+            deadline = began + budget(time.monotonic() - began)
+        _store(job.space, job, batch, [*transcript.notes, *placer.notes])
+        if watch:
+            watch(job)
+        if deadline and time.monotonic() >= deadline and job.position != job.total:
+            return
+    job.report = job.report | {"notes": [*transcript.notes, *placer.notes]}
+    finish(job)
+
+
+def budget(seeking: float) -> float:
+    """How long a slice lasts, given how long it took to find its place.
+
+    That costs more each time. Slices grow to match, or the whole would take quadratic time.
+    """
+    return max(SLICE_SECONDS, SLICE_RATIO * seeking)
+
+
+def _survey(job: Import, rows: Iterable[Placed | Skipped], assumed_rooms: Set[str]) -> None:
+    """Count the rows, and meet every speaker, so that a name is known before its bearer speaks."""
+    rooms: dict[str, str] = {}
+    met: set[tuple[str | None, str | None]] = set()
+    total = 0
+    # A file that breaks off is imported as far as it goes. Reading it again meets the fault.
+    with suppress(FormatError):
+        for batch in _batches(rows):
+            total += len(batch)
+            people = {(r.speaker, r.speaker_name): r for r in _records(batch) if r.speaker}
+            with advancing(job):
+                introduce(job.space, [people[person] for person in people.keys() - met])
+            if len(met) > _MAX_REMEMBERED:
+                met.clear()
+            met.update(people)
+            unsure = [r for r in _records(batch) if r.room in assumed_rooms and r.room not in rooms]
+            rooms |= overlaps.earlier_rooms(job.space, unsure)
+    with advancing(job):
+        job.total, job.report = total, job.report | {"rooms": rooms}
+
+
+def _batches(rows: Iterable[Placed | Skipped]) -> Iterator[list[Placed | Skipped]]:
+    batch: list[Placed | Skipped] = []
+    characters = 0
+    try:
+        for row in rows:
+            batch.append(row)
+            characters += len(row.record.text) if isinstance(row, Placed) else 0
+            if len(batch) == BATCH or characters > BATCH_CHARACTERS:
+                yield batch
+                batch, characters = [], 0
+    except FormatError:
+        yield batch
+        raise
+    if batch:
+        yield batch
+
+
+def _records(batch: Iterable[Placed | Skipped]) -> Iterator[Record]:
+    return (row.record for row in batch if isinstance(row, Placed))
+
+
+@directory.blocks_erasure
+def _store(
+    space: Space, job: Import, batch: Sequence[Placed | Skipped], notes: Sequence[str]
+) -> None:
+    with advancing(job):
+        records, occurrences = identify(job, [row for row in batch if isinstance(row, Placed)])
+    admitted = admit(space, records, job.pk)
+    with advancing(job):
+        add_to_tally(job, occurrences)
+        accepted = keep(space, admitted, bulk=True)
+        job.imported += accepted
+        job.duplicates += len(records) - accepted
+        skip(job, [row for row in batch if isinstance(row, Skipped)])
+        job.report = job.report | {"notes": notes}
+        job.position += len(batch)
+
+
+def add(job: Import, records: Sequence[Record], *, bulk: bool = True) -> None:
+    receipt = ingest(job.space, records, bulk=bulk, import_id=job.pk)
+    job.imported += receipt.accepted
+    job.duplicates += receipt.duplicates
+
+
+def skip(job: Import, rows: Sequence[Skipped]) -> None:
+    listed = [*job.report.get("skipped", []), *([r.line, r.reason, r.source] for r in rows)]
+    job.report = job.report | {"skipped": listed[:MAX_LISTED]}
+    job.skipped += len(rows)
+
+
+@contextmanager
+def advancing(job: Import) -> Iterator[None]:
+    """Change a running import, and commit it with whatever the block stores."""
+    with transaction.atomic():
+        same = Import.objects.filter(pk=job.pk, state=job.state, position=job.position)
+        if not same.update(touched_at=timezone.now()):
+            raise Overtaken
+        yield
+        job.touched_at = timezone.now()
+        job.save()
+
+
+def finish(job: Import, error: str = "") -> None:
+    with advancing(job):
+        job.state = State.FAILED if error else State.DONE
+        job.report = job.report | {"error": error}
+        storage.drop_upload(job)
+        Tally.objects.filter(import_id=job.pk).delete()

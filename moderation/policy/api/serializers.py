@@ -1,0 +1,106 @@
+from collections.abc import Callable
+from typing import Any
+
+from rest_framework import serializers
+
+from moderation.common.api.base import NumberField
+from moderation.common.api.inputs import AnyField, Input
+from moderation.policy import changes
+from moderation.policy.learned import model_id
+from moderation.policy.models import PolicyVersion
+from scoring import Category, Mode, Policy
+from scoring.policy import LANGUAGES
+
+
+def _by_category(name: str, field: Callable[[], AnyField]) -> type[Input]:
+    return type(name, (Input,), {category.value: field() for category in Category})
+
+
+Thresholds = _by_category(
+    "Thresholds", lambda: NumberField(min_value=0.05, max_value=1, required=False)
+)
+Modes = _by_category(
+    "Modes", lambda: serializers.ChoiceField([mode.value for mode in Mode], required=False)
+)
+
+
+class PolicySerializer(serializers.Serializer[Any]):
+    languages = serializers.ListField(child=serializers.CharField())
+    thresholds = Thresholds()
+    modes = Modes()
+    disabled_rules = serializers.ListField(child=serializers.CharField())
+    lexicon_size = serializers.IntegerField(help_text="How many entries are the space's own.")
+    model = serializers.IntegerField(allow_null=True, help_text="Its community model.")
+
+    def to_representation(self, instance: Policy) -> dict[str, Any]:
+        shown = {
+            "languages": instance.languages,
+            "thresholds": {category: instance.threshold(category) for category in Category},
+            "modes": {category: instance.mode(category) for category in Category},
+            "disabled_rules": sorted(instance.disabled_rules),
+            "lexicon_size": len(instance.terms) + len(instance.allowed),
+            "model": model_id(instance),
+        }
+        return super().to_representation(shown)
+
+
+class ChangeSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField(help_text="Names it, to revert it.")
+    kind = serializers.ChoiceField(
+        ["threshold", "mode", "languages", "model", "rule", "term", "allowed"]
+    )
+    name = serializers.CharField(help_text="The category, the rule or the words.")
+    before = serializers.JSONField(allow_null=True)
+    after = serializers.JSONField(
+        allow_null=True, help_text="Null removes it. For a rule, true means switched off."
+    )
+
+
+class VersionSerializer(serializers.ModelSerializer[PolicyVersion]):
+    class Meta:
+        model = PolicyVersion
+        fields: tuple[str, ...] = ("number", "author", "summary", "created_at")
+
+
+class DraftSerializer(serializers.Serializer[Any]):
+    based_on = serializers.IntegerField(source="live.number", help_text="The live version.")
+    token = serializers.UUIDField(help_text="Names exactly these changes, to publish them.")
+    changes = ChangeSerializer(source="difference", many=True)
+    policy = PolicySerializer(help_text="As publishing would leave it.")
+
+
+class SensitivityInput(Input):
+    """Whatever is left out stays as it is."""
+
+    thresholds = Thresholds(required=False)
+    modes = Modes(required=False)
+    languages = serializers.ListField(
+        child=serializers.ChoiceField(LANGUAGES),
+        required=False,
+        min_length=1,
+        max_length=len(LANGUAGES),
+        help_text="A line too short to tell is read in the first.",
+    )
+
+    def validate_languages(self, languages: list[str]) -> list[str]:
+        return list(dict.fromkeys(languages))
+
+
+def sensitivity(asked: dict[str, Any], now: Policy) -> changes.Changes:
+    wanted: changes.Changes = {"languages/": asked["languages"]} if "languages" in asked else {}
+    for name, threshold in asked.get("thresholds", {}).items():
+        wanted |= changes.set_threshold(Category(name), threshold)
+    for name, mode in asked.get("modes", {}).items():
+        if mode == Mode.AUTOMATIC != now.mode(Category(name)):
+            problem = "A category becomes automatic through the automation route, once earned."
+            raise serializers.ValidationError({"modes": {name: [problem]}})
+        wanted |= changes.set_mode(Category(name), Mode(mode))
+    return wanted
+
+
+class HighlightSerializer(serializers.Serializer[Any]):
+    start = serializers.IntegerField(help_text="In code points of the text.")
+    end = serializers.IntegerField()
+    category = serializers.ChoiceField([category.value for category in Category])
+    rule = serializers.CharField()
+    weight = serializers.FloatField()

@@ -1,0 +1,158 @@
+"""Deleting what is the speaker's own: their words, their complaints and the cases about them."""
+
+import secrets
+import uuid
+from collections import Counter
+from typing import Any
+
+from django.db import connection
+from django.db.models import Model, Q, QuerySet
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.cases.models import (
+    Appeal,
+    Case,
+    Complaint,
+    Entry,
+    Event,
+    Evidence,
+    Flag,
+    Pin,
+    Question,
+    Sanction,
+    Screenshot,
+    Status,
+)
+from moderation.cases.review import summary
+from moderation.common.db.locks import lock
+from moderation.insights.counters import count_case
+from moderation.privacy.erasures.names import ERASED, Names
+from moderation.privacy.erasures.obstacles import complaints_against
+from moderation.transcripts import directory
+from moderation.transcripts.models import Friendship, Message, Pending, Speaker
+from moderation.tuning import expiry as learned
+from moderation.tuning.models import Profile, Suggestion, Tally
+from moderation.vault.keys import destroy, new_key, today
+from moderation.vault.tokens import new_token, token_digest
+from moderation.voice.models import Clip
+
+
+def lock_all(space: Space, speaker: Speaker) -> None:
+    """In the order that ingest, labelling, scoring and staff take these locks."""
+    with connection.cursor() as cursor:  # Ingest waits meanwhile, so give way and try again.
+        cursor.execute("SET LOCAL lock_timeout = '5s'")
+    directory.pause_ingest(space)
+    lock("labels", [space.pk])
+    lock("arranging", [space.pk])
+    theirs = Complaint.objects.filter(Q(reporter=speaker) | Q(speaker=speaker))
+    ids = {*theirs.values_list("case", flat=True)}
+    ids.update(Case.objects.filter(speaker=speaker).values_list("pk", flat=True))
+    cases = Case.objects.filter(pk__in=ids).order_by("pk")
+    lock("room", filter(None, cases.values_list("room", flat=True)))
+    list(cases.select_for_update().values_list("pk"))
+
+
+def in_force(speaker: Speaker) -> list[dict[str, Any]]:
+    running = Sanction.objects.filter(
+        Q(ends_at__gt=timezone.now()) | Q(kind="ban"), speaker=speaker, reversed_at=None
+    )
+    return [
+        {"id": str(s.uid), "kind": s.kind, "ends_at": s.ends_at and s.ends_at.isoformat()}
+        for s in running
+    ]
+
+
+def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Counter[str], int]:
+    """Returns what went, and how many cases stay for their reporters. It can be run again."""
+    said = Message.objects.filter(speaker=speaker)
+    # A worker may hold the others, and will drop them when it finds no message.
+    Pending.objects.filter(failed=True, message_id__in=said.values("pk")).delete()
+    gone = Counter(
+        messages=_delete(said),
+        audio=_delete(Clip.objects.filter(speaker=speaker)),
+        profile=_delete(Profile.objects.filter(speaker=speaker)),
+        friendships=_delete(Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))),
+        events=_delete(Event.objects.filter(speaker=speaker)),
+        sanctions=Sanction.objects.filter(speaker=speaker).count(),
+    )
+    Tally.objects.filter(speaker=speaker).delete()
+    if digest:  # Before its case goes and takes it along uncounted. No label is made meanwhile.
+        gone.update(learned.forget(space, digest))
+    gone["complaints"] = _withdraw_complaints(speaker)
+
+    cases = Case.objects.filter(speaker=speaker)
+    gone["cases"] = cases.exclude(status__in=(Status.MERGED, Status.WITHDRAWN)).count()
+    gone["audio"] += _delete(Clip.objects.filter(case__in=cases))
+    reported = list(cases.filter(pk__in=Complaint.objects.values("case")))
+    for case in reported:
+        _hollow(space, case)
+    destroy(cases.values_list("key", flat=True))
+    for complaint in complaints_against(speaker).select_related("key"):
+        _unname(complaint, None)
+    return gone, len(reported)
+
+
+def _withdraw_complaints(reporter: Speaker) -> int:
+    theirs = Complaint.objects.filter(reporter=reporter)
+    cases = list(Case.objects.filter(pk__in=theirs.values("case")))
+    # A decision still rests on the lines that they pointed to.
+    decided = [case.pk for case in cases if not case.decidable]
+    Pin.objects.filter(complaint__in=theirs, case__in=decided).update(complaint=None)
+    for pk in decided:
+        count_case(pk)
+    count = _delete(theirs)
+    for case in cases:
+        if case.decidable:
+            summary.refresh(case)
+        else:
+            case.reporter_count = case.complaints.values("source").distinct().count()
+            case.save(update_fields=["reporter_count"])
+    Evidence.objects.filter(case__in=cases, case__status=Status.WITHDRAWN).delete()
+    return count
+
+
+def _hollow(space: Space, case: Case) -> None:
+    """Keep only what a reporter is owed: their own complaint, and what came of it."""
+    count_case(case.pk)
+    for model in (Flag, Evidence, Pin, Entry, Question, Suggestion):
+        model.objects.filter(case=case).delete()
+    Screenshot.objects.filter(complaint__case=case).delete()
+    Appeal.objects.filter(case=case).exclude(sanction=None).delete()
+    nobody = _nobody(space)
+    for decision in case.decisions.select_related("key"):
+        decision.note, decision.rejected_highlights = "", []
+        decision.asked = decision.asked and decision.asked | {"reason": ""}
+        decision.save()
+    for sanction in case.sanctions.select_related("key"):
+        sanction.speaker, sanction.reason = nobody, ""
+        sanction.token_digest = token_digest(new_token())  # Their link leads nowhere now.
+        sanction.save()
+    for complaint in case.complaints.select_related("key"):
+        _unname(complaint, nobody)
+    case.speaker, case.flag_count, case.revision = nobody, 0, case.revision + 1
+    case.save()
+
+
+def _nobody(space: Space) -> Speaker:
+    """A stand-in for one case, so that nothing ties their cases to each other."""
+    number = 10**6 + secrets.randbelow(9 * 10**6)
+    return Speaker.objects.create(
+        space=space,
+        key=new_key(space.pk, "speaker"),
+        pseudonym=f"erased-speaker-{number}",
+        last_seen=today(),
+    )
+
+
+def _unname(complaint: Complaint, stand_in: Speaker | None) -> None:
+    complaint.speaker, complaint.named = stand_in, uuid.uuid4()
+    if not complaint.unreadable:
+        complaint.text = Names((), [complaint.details.get("who", "")]).strike(complaint.text)
+        complaint.details = complaint.details | {"who": ERASED, "message_ids": []}
+    complaint.save()
+
+
+def _delete(rows: QuerySet[Any]) -> int:
+    model: type[Model] = rows.model
+    return rows.delete()[1].get(model._meta.label, 0)

@@ -1,0 +1,37 @@
+"""Labels that the platform sent. They name no speaker, so only their words tie them to one."""
+
+from collections import Counter
+from itertools import islice
+
+from moderation.accounts.models import Space
+from moderation.transcripts.models import Message, Speaker
+from moderation.tuning.expiry import unlearn
+from moderation.tuning.models import PLATFORM, Label
+from moderation.tuning.platform_labels import fingerprint_of
+
+_BATCH = 2000
+
+
+def find(space: Space, speaker: Speaker) -> list[int]:
+    """Those that are, word for word, one of the speaker's messages."""
+    labels, found = Label.objects.filter(space=space, origin=PLATFORM), list[int]()
+    if not labels.exists():
+        return found
+    said = Message.objects.filter(speaker=speaker).prefetch_related("key").iterator(_BATCH)
+    while batch := [fingerprint_of(space, _as_written(each)) for each in islice(said, _BATCH)]:
+        found += labels.filter(fingerprint__in=batch).values_list("pk", flat=True)
+    return found
+
+
+def delete(space: Space, label_ids: list[int]) -> Counter[str]:
+    count, _ = Label.objects.filter(pk__in=label_ids).delete()
+    return Counter(labels=count, **unlearn(space)) if count else Counter()
+
+
+def _as_written(message: Message) -> str:
+    written, rest = "", message.text
+    for stand_in, original in message.originals.get("replaced", []):
+        before, found, after = rest.partition(stand_in)
+        if found:
+            written, rest = written + before + original, after
+    return written + rest

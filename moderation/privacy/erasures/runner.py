@@ -1,0 +1,177 @@
+"""Carrying an erasure through, a transaction at a time. Whoever comes next goes on from there.
+
+1. Once nothing defers it, one transaction deletes the speaker's own data and unties them from the
+   platform's id. Whatever that id says afterwards is a new speaker's.
+2. The sweeps take their name out of other people's data, leaving what is under a legal hold.
+3. Their key is destroyed, and with it the names that the sweeps looked for.
+"""
+
+import logging
+import time
+from collections import Counter
+from datetime import timedelta
+
+from django.db import OperationalError, transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from moderation.accounts.actors import Actor
+from moderation.cases.evidence import copies
+from moderation.cases.models import Hold
+from moderation.privacy import holds
+from moderation.privacy.erasures import own, platform_labels, sweeps
+from moderation.privacy.erasures.names import Names
+from moderation.privacy.erasures.obstacles import obstacles
+from moderation.privacy.erasures.sweeps import Person
+from moderation.privacy.models import Erasure, Obstacle, State
+from moderation.transcripts.directory import handles_of
+from moderation.transcripts.models import Handle, Speaker
+from moderation.vault.keys import destroy
+
+logger = logging.getLogger(__name__)
+# None stands for waiting until whoever was copying from the messages has committed.
+_STAGES = [sweeps.MESSAGES, None, *sweeps.COPIES, *sweeps.WRITINGS]
+# One that has made no step for this long has lost its worker.
+_SILENCE = timedelta(minutes=1)
+_LONGEST_PAUSE = timedelta(minutes=5)
+
+
+def unattended() -> list[int]:
+    """Those to ring for now. They are not given again for a while."""
+    now = timezone.now()
+    due = Erasure.objects.filter(state__in=[State.ASKED, State.BEGUN], due_at__lte=now)
+    with transaction.atomic():
+        ids = list(due.select_for_update(skip_locked=True).values_list("pk", flat=True))
+        Erasure.objects.filter(pk__in=ids).update(due_at=now + _SILENCE)
+    return ids
+
+
+def advance(erasure_id: int, seconds: float) -> bool:
+    """Work for about this long. Returns whether there is more that could be done now."""
+    deadline = time.monotonic() + seconds
+    try:
+        while _step(erasure_id):
+            if time.monotonic() >= deadline:
+                return True
+    except OperationalError:
+        logger.warning("Erasure %s gave way to other work, and will be tried again.", erasure_id)
+    return False
+
+
+@transaction.atomic
+def _step(erasure_id: int) -> bool:
+    rows = Erasure.objects.filter(pk=erasure_id).exclude(state=State.DONE)
+    if not (seen := rows.select_related("space").first()):
+        return False
+    holds.hold_still(seen.space)
+    if not (erasure := rows.select_related("space__key", "speaker__key").first()):
+        return False
+    assert erasure.speaker, "expiry spares a speaker who is being erased"
+    if erasure.state == State.ASKED:
+        _begin(erasure, erasure.speaker)
+    elif erasure.progress["stage"] < len(_STAGES):
+        _sweep(erasure, erasure.speaker)
+    else:
+        _end(erasure, erasure.speaker)
+    # The longer it has waited, the less often it is tried.
+    pause = min(_LONGEST_PAUSE, (timezone.now() - erasure.asked_at) / 50)
+    erasure.due_at = timezone.now() + (pause if erasure.waiting_for else _SILENCE)
+    erasure.save()
+    return erasure.status == "running"
+
+
+def _begin(erasure: Erasure, speaker: Speaker) -> None:
+    # What is slow is done before the locks, which hold up ingest.
+    if not (found := obstacles(erasure, speaker)):
+        labels = platform_labels.find(erasure.space, speaker)
+        own.lock_all(erasure.space, speaker)
+        holds.hold_still(erasure.space)
+        found = obstacles(erasure, speaker)
+    erasure.waiting_for = list(found)
+    if found:
+        return
+    speaker.refresh_from_db()
+    erasure.digest, erasure.sanctions = speaker.digest, own.in_force(speaker)
+    _delete_own(erasure, speaker)
+    erasure.erased = Counter(erasure.erased) + platform_labels.delete(erasure.space, labels)
+    others = _untie(erasure, speaker)
+    erasure.state = State.BEGUN
+    erasure.known |= "messages" in erasure.erased
+    erasure.progress = {
+        "stage": 0,
+        "after": 0,
+        "ids": [speaker.pk, *(each.pk for each in others)],
+        "pseudonyms": [speaker.pseudonym, *(each.pseudonym for each in others)],
+    }
+
+
+def _untie(erasure: Erasure, speaker: Speaker) -> list[Speaker]:
+    """Returns those who have never spoken, and were made from an @name that is the speaker's."""
+    digests = Handle.objects.filter(speaker=speaker).values("digest")
+    namesakes = Handle.objects.filter(digest__in=digests).exclude(speaker=speaker)
+    held = Q(speaker__in=holds.speakers(erasure.space))
+    awaited = Q(speaker__in=Erasure.objects.exclude(speaker=None).values("speaker"))
+    silent = namesakes.filter(~held, ~awaited, speaker__digest=None)
+    others = list(Speaker.objects.filter(pk__in=silent.values("speaker")))
+    # A name that someone else bears too is not theirs alone to erase.
+    shared = set(namesakes.exclude(speaker__digest=None).values_list("digest", flat=True))
+    identity, digest = speaker.identity, erasure.space.key.digest
+    known_as = handles_of(filter(None, [identity.get("id"), *identity.get("names", [])]))
+    names = [name for words, name in known_as.items() if digest("handle", *words) not in shared]
+    speaker.digest, speaker.identity, speaker.risk = None, {"names": names}, 0
+    speaker.save()
+    Handle.objects.filter(speaker__in=[speaker, *others]).delete()
+    return others
+
+
+def _sweep(erasure: Erasure, speaker: Speaker) -> None:
+    progress = erasure.progress
+    if not (sweep := _STAGES[progress["stage"]]):
+        copies.await_copies(erasure.space)
+        progress["stage"] += 1
+        return
+    names = Names(progress["pseudonyms"], speaker.identity.get("names", []))
+    after, struck = sweep.run(erasure.space, Person(names, progress["ids"]), progress["after"])
+    if struck.pop("held", 0):
+        progress.setdefault("holds", _holds(erasure))
+    erasure.erased = Counter(erasure.erased) + struck
+    again = progress.pop("again", False) or (bool(struck) and sweep in sweeps.COPIES)
+    if after is not None:
+        progress |= {"after": after, "again": again}
+    else:
+        progress |= {"after": 0, "stage": progress["stage"] + (not again)}
+
+
+def _end(erasure: Erasure, speaker: Speaker) -> None:
+    progress = erasure.progress
+    if "holds" in progress:
+        lifted = not set(progress["holds"]) <= set(_holds(erasure))
+        erasure.waiting_for = [] if lifted else [Obstacle.HOLD]
+        if lifted:
+            del progress["holds"]
+            progress["stage"] = 0
+        return
+    # A batch that was being scored as it began may have opened a case since.
+    own.lock_all(erasure.space, speaker)
+    if Hold.objects.filter(case__speaker=speaker).exists():
+        erasure.waiting_for = [Obstacle.HOLD]
+        return
+    _delete_own(erasure, speaker)
+    destroy(Speaker.objects.filter(pk__in=progress["ids"]).values_list("key", flat=True))
+    erasure.erased = Counter(erasure.erased) + Counter(identity=int(erasure.known))
+    erasure.speaker, erasure.progress, erasure.waiting_for = None, {}, []
+    erasure.state, erasure.done_at = State.DONE, timezone.now()
+    Actor.system(erasure.space).audit("erasure.complete", f"Erasure {erasure.pk}: completed")
+
+
+def _delete_own(erasure: Erasure, speaker: Speaker) -> None:
+    # If they have come back since, what is learned under that id is the new speaker's.
+    returned = Speaker.objects.filter(space=erasure.space, digest=erasure.digest)
+    digest = None if returned.exclude(pk=speaker.pk).exists() else erasure.digest
+    gone, hollowed = own.delete(erasure.space, speaker, digest)
+    erasure.erased = Counter(erasure.erased) + gone
+    erasure.kept = Counter(erasure.kept) + Counter(outcomes=hollowed)
+
+
+def _holds(erasure: Erasure) -> list[int]:
+    return list(Hold.objects.filter(space=erasure.space).values_list("pk", flat=True))

@@ -1,0 +1,236 @@
+"""Taking the speaker's name and lines out of what is other people's.
+
+Sealed values cannot be searched, and an index of who mentions whom would be a leak of its own. So
+each table is opened and read through, a chunk at a time.
+"""
+
+import uuid
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from moderation.accounts.models import Space
+from moderation.cases.evidence.copies import lines_of
+from moderation.cases.models import (
+    Appeal,
+    Complaint,
+    Decision,
+    Entry,
+    Event,
+    Evidence,
+    Flag,
+    Pin,
+    Remark,
+    Sanction,
+)
+from moderation.common.db.locks import lock
+from moderation.imports.models import Import, State
+from moderation.policy.changes import spelling
+from moderation.privacy import holds
+from moderation.privacy.erasures.names import ERASED, Names
+from moderation.transcripts.models import Message, Room
+from moderation.tuning.expiry import unlearn
+from moderation.tuning.models import Label, Suggestion
+from moderation.tuning.suggestions import change_of
+from moderation.vault.models import Sealed
+
+Struck = Counter[str]
+
+
+@dataclass(frozen=True)
+class Person:
+    names: Names
+    # The speaker, and anyone who was made from an @name of theirs.
+    ids: Collection[int]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    model: type[Sealed]
+    # Changes a row without saving it, and counts what it took out.
+    strike: Callable[[Any, Person], Struck]
+    # The path from a row to its case, if it belongs to one.
+    case: str = ""
+    chunk: int = 1000
+    # Takes the locks that whoever else writes these rows takes first.
+    lock: Callable[[Space, QuerySet[Any]], None] = lambda space, rows: None
+    # Deletes and counts what rested on the rows as they were.
+    then: Callable[[Space, list[Any]], Mapping[str, int]] = lambda space, rows: {}
+
+    def rows(self, space: Space) -> QuerySet[Any]:
+        scope = f"{self.case}__space" if self.case else "space"
+        return self.model._default_manager.filter(**{scope: space}).prefetch_related("key")
+
+    def run(self, space: Space, person: Person, after: int) -> tuple[int | None, Struck]:
+        """One chunk. Returns where to go on from, if anywhere. `held` counts what had to stay."""
+        rows = list(self.rows(space).filter(pk__gt=after).order_by("pk")[: self.chunk])
+        named = self.rows(space).filter(pk__in=[r.pk for r in rows if self.strike(r, person)])
+        held = list(named.filter(self._held(space)).values_list("pk", flat=True))
+        struck = Counter(held=len(held))
+        self.lock(space, named)
+        # Read again, now that nobody else can be changing them.
+        changed = list(named.exclude(pk__in=held).order_by("pk").select_for_update(of=["self"]))
+        for row in changed:
+            struck += self.strike(row, person)
+            row.save()
+        struck.update(self.then(space, changed) if changed else {})
+        return rows[-1].pk if len(rows) == self.chunk else None, +struck
+
+    def _held(self, space: Space) -> Q:
+        if self.case:
+            return Q(**{f"{self.case}__on_hold": True})
+        return Q(speaker__in=holds.speakers(space)) if self.model is Message else Q(pk=None)
+
+
+def _message(message: Message, person: Person) -> Struck:
+    names, details = person.names, message.details
+    before = message.text, message.originals.get("replaced", [])
+    text, replaced = names.strike_line(*before, flagged=bool(message.flagged_for))
+    rest = details | {
+        "to": None if details.get("to") in names.pseudonyms else details.get("to"),
+        "nearby": [each for each in details.get("nearby", ()) if each not in names.pseudonyms],
+        "lead": names.strike(details.get("lead", "")),
+    }
+    rest = {name: value for name, value in rest.items() if value or name not in _ABOUT_PEOPLE}
+    changes = {
+        "text": text,
+        "originals": {"replaced": replaced} if replaced else {},
+        "details": rest,
+    }
+    return Counter(mentions=1) if _set(message, changes) else Counter()
+
+
+_ABOUT_PEOPLE = ("to", "nearby", "lead")
+
+
+def _evidence(evidence: Evidence, person: Person) -> Struck:
+    lines, originals, struck = [], dict(evidence.originals), Counter[str]()
+    flagged: set[uuid.UUID] | None = None
+    for line in lines_of(evidence):
+        replaced = originals.pop(line.fingerprint.hex, [])
+        if line.speaker in person.names.pseudonyms:
+            # The gap stays, so that nobody takes the rest for the whole conversation.
+            blank = {"speaker": None, "kind": "typed", "text": ERASED}
+            lines.append(replace(line, fingerprint=uuid.uuid4(), **blank))  # type: ignore[arg-type]
+            struck["evidence"] += 1
+            continue
+        text, left = person.names.strike_line(line.text, replaced, flagged=False)
+        if (text, left) != (line.text, replaced):
+            if flagged is None:
+                marks = (model.objects.filter(case=evidence.case_id) for model in (Flag, Pin))
+                flagged = {x for each in marks for x in each.values_list("fingerprint", flat=True)}
+            if line.fingerprint in flagged:
+                text, left = person.names.strike_line(line.text, replaced, flagged=True)
+        struck["mentions"] += (text, left) != (line.text, replaced)
+        lines.append(replace(line, text=text))
+        originals |= {line.fingerprint.hex: left} if left else {}
+    if struck := +struck:
+        _set(evidence, {"content": {"lines": [x.dump() for x in lines]}, "originals": originals})
+    if not set(person.ids).isdisjoint(evidence.speakers):
+        evidence.speakers = [pk for pk in evidence.speakers if pk not in person.ids]
+        struck["evidence"] = struck["evidence"] or 1
+    return struck
+
+
+def _after_evidence(space: Space, rows: list[Evidence]) -> Struck:
+    """A pin, or a term that a moderator proposed, goes with the words that it was taken from."""
+    gone = Counter[str]()
+    for row in (each for each in rows if not each.unreadable):
+        lines = lines_of(row)
+        kept = [line.fingerprint for line in lines]
+        Pin.objects.filter(case=row.case_id).exclude(fingerprint__in=kept).delete()
+        texts = [spelling(line.text) for line in lines]
+        for each in Suggestion.objects.filter(case=row.case_id).select_related("key"):
+            if each.changes and not any(change_of(each).name in text for text in texts):
+                gone["suggestions"] += each.delete()[0]
+    return gone
+
+
+def _flag(flag: Flag, person: Person) -> Struck:
+    details = dict(flag.details)
+    if reason := details.get("reason"):
+        details["reason"] = person.names.strike_pseudonyms(reason)
+    if details.get("target") in person.names.pseudonyms:
+        details["target"] = None
+    return Counter(mentions=1) if _set(flag, {"details": details}) else Counter()
+
+
+def _texts(*paths: str, whole: Sequence[str] = ()) -> Callable[[Sealed, Person], Struck]:
+    """Each path is a text field, or `field.key` of a JSON field. `whole` ones hold a name."""
+
+    def strike(row: Sealed, person: Person) -> Struck:
+        changed = False
+        for path in (*paths, *whole):
+            field, _, key = path.partition(".")
+            clean = person.names.strike_whole if path in whole else person.names.strike
+            value = getattr(row, field)
+            if not key:
+                changed |= _set(row, {field: clean(value)})
+            elif key in value:
+                changed |= _set(row, {field: value | {key: _throughout(value[key], clean)}})
+        return Counter(mentions=1) if changed else Counter()
+
+    return strike
+
+
+def _throughout(value: Any, clean: Callable[[str], str]) -> Any:
+    if isinstance(value, list):
+        return [_throughout(each, clean) for each in value]
+    if isinstance(value, dict):
+        return {clean(key): _throughout(each, clean) for key, each in value.items()}
+    return clean(value) if isinstance(value, str) else value
+
+
+_account = _texts(
+    *("name", "options.room", "report.read_as", "report.rooms"),
+    *("report.skipped", "report.notes", "report.error"),
+    whole=("options.speaker", "options.speaker_name"),
+)
+
+
+def _import(job: Import, person: Person) -> Struck:
+    """One that is not over came after the request, and is still read by its name and options."""
+    return _account(job, person) if job.state in (State.DONE, State.FAILED) else Counter()
+
+
+def _set(row: Sealed, values: dict[str, Any]) -> bool:
+    """A value that does not open reads the same before and after, so is never written over."""
+    changed = {name: value for name, value in values.items() if value != getattr(row, name)}
+    for name, value in changed.items():
+        setattr(row, name, value)
+    return bool(changed)
+
+
+MESSAGES = Sweep(Message, _message, chunk=5000)
+# Copied from messages and from each other, so these are read until a whole reading finds nothing.
+COPIES = [
+    Sweep(
+        Evidence,
+        _evidence,
+        "case",
+        chunk=200,
+        lock=lambda space, rows: lock("room", rows.values_list("room", flat=True)),
+        then=_after_evidence,
+    ),
+    Sweep(Flag, _flag, "case"),
+]
+WRITINGS = [
+    Sweep(Complaint, _texts("text", "details.where", whole=["details.who"]), "case"),
+    Sweep(Remark, _texts("text"), "complaint__case"),
+    Sweep(Appeal, _texts("text", "reason"), "case"),
+    Sweep(Decision, _texts("note", "asked.reason"), "case"),
+    Sweep(Entry, _texts("note"), "case"),
+    Sweep(Sanction, _texts("reason"), "case"),
+    Sweep(Event, _texts("data.reason")),
+    Sweep(Import, _import),
+    Sweep(Room, _texts("name")),
+    Sweep(
+        Label,
+        _texts("content.text"),
+        lock=lambda space, rows: lock("labels", [space.pk]),
+        then=lambda space, rows: unlearn(space),
+    ),
+]

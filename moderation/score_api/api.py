@@ -1,0 +1,83 @@
+from typing import Any
+
+from django.http import HttpResponse, JsonResponse
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
+from rest_framework import parsers, serializers
+
+from moderation.accounts.endpoints import Endpoint, operation
+from moderation.accounts.rights import Right
+from moderation.common.api.base import JSONParser, TextField
+from moderation.common.api.inputs import OpenInput
+from moderation.policy.api.serializers import HighlightSerializer
+from moderation.policy.output import as_json
+from moderation.policy.queries import live
+from moderation.score_api.endpoints import MAX_CHARACTERS, MAX_TEXTS
+from moderation.transcripts.formats.records import MAX_TEXT
+from scoring import Message
+
+
+class ScoreInput(OpenInput):
+    text = TextField(max_length=MAX_TEXT, required=False)
+    texts = serializers.ListField(
+        child=TextField(max_length=MAX_TEXT),
+        required=False,
+        max_length=MAX_TEXTS,
+        help_text=f"In place of `text`. Up to {MAX_CHARACTERS:,} characters between them.",
+    )
+    language = serializers.CharField(
+        required=False, allow_null=True, allow_blank=True, max_length=35
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("text" in attrs) == ("texts" in attrs):
+            raise serializers.ValidationError({"text": "Give either `text` or `texts`."})
+        if sum(map(len, attrs.get("texts", ()))) > MAX_CHARACTERS:
+            problem = f"They may be {MAX_CHARACTERS:,} characters between them."
+            raise serializers.ValidationError({"texts": problem})
+        return attrs
+
+
+class ScoredTextSerializer(serializers.Serializer[Any]):
+    """As `upstander score --json` prints it. A text on its own has no room, time or speaker."""
+
+    room = serializers.CharField(allow_null=True)
+    time = serializers.DateTimeField(allow_null=True)
+    speaker = serializers.CharField(allow_null=True)
+    text = serializers.CharField()
+    score = serializers.FloatField()
+    flagged = serializers.BooleanField()
+    categories = serializers.DictField(child=serializers.FloatField())
+    highlights = HighlightSerializer(many=True)
+    reason = serializers.CharField()
+    supported = serializers.BooleanField(help_text="False if the language is not the policy's.")
+
+
+class ScoredBatchSerializer(serializers.Serializer[Any]):
+    results = ScoredTextSerializer(many=True)
+
+
+# Made once: making a serializer copies its fields, and takes a third as long as scoring does.
+_INPUT = ScoreInput()
+_EITHER = PolymorphicProxySerializer(
+    "Scored", [ScoredTextSerializer, ScoredBatchSerializer], resource_type_field_name=None
+)
+
+
+class Score(Endpoint):
+    right = Right.SCORE
+    parser_classes = [JSONParser, parsers.FormParser, parsers.MultiPartParser]
+
+    @extend_schema(responses=_EITHER)
+    @operation("score", body=ScoreInput, reply=ScoredTextSerializer)
+    def post(self) -> HttpResponse:
+        """Score a text, or a batch.
+
+        Each text is scored on its own, under the live policy, and nothing is stored.
+        The key may also be sent as `x-api-key`.
+        """
+        body = _INPUT.run_validation(self.request.data)
+        batch = "texts" in body
+        texts = body["texts"] if batch else [body["text"]]
+        messages = [Message(text, language=body.get("language") or None) for text in texts]
+        results = list(map(as_json, messages, live(self.actor.space).scorer.score(messages)))
+        return JsonResponse({"results": results} if batch else results[0])

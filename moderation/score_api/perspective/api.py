@@ -1,0 +1,71 @@
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.http import require_safe
+from rest_framework.exceptions import NotAuthenticated
+from rest_framework.request import Request
+
+from moderation.accounts.actors import Actor
+from moderation.accounts.apikeys import admit
+from moderation.accounts.endpoints import KeyAuthentication
+from moderation.accounts.rights import Right
+from moderation.policy.queries import live
+from moderation.score_api.endpoints import DropIn, ProtocolError, refusal
+from moderation.score_api.perspective import analysis, attributes, discovery, protocol
+from moderation.tuning.actions import suggest_label
+
+
+class GoogleKey(KeyAuthentication):
+    def authenticate(self, request: Request) -> tuple[None, Actor]:
+        given = request.query_params.get("key") or request.headers.get("X-Goog-Api-Key", "")
+        if given.strip():
+            return None, admit(given.strip())
+        try:
+            return super().authenticate(request)
+        except NotAuthenticated:
+            raise NotAuthenticated("Send an Upstander API key as `?key=KEY`.") from None
+
+
+class Perspective(DropIn):
+    authentication_classes = [GoogleKey]
+    wording = protocol.wording
+
+    def echo(self) -> dict[str, Any]:
+        token = protocol.field(self.asked, "clientToken", str)
+        return {"clientToken": token} if token else {}
+
+
+class Analyze(Perspective):
+    def post(self, request: Request) -> HttpResponse:
+        body, echo = self.asked, self.echo()
+        reply = analysis.analyze(
+            live(self.actor.space),
+            protocol.comment(body),
+            protocol.wanted(body),
+            declared=protocol.languages(body),
+            by_sentence=protocol.field(body, "spanAnnotations", bool),
+            drop_unsupported=protocol.field(body, "dropUnsupportedAttributes", bool),
+        )
+        return JsonResponse(reply | echo)
+
+
+class SuggestScore(Perspective):
+    right = Right.SEND  # A key that only scores may leak, and must not teach the detector.
+
+    def post(self, request: Request) -> HttpResponse:
+        text, echo = protocol.comment(self.asked), self.echo()
+        suggest_label(self.actor, text, attributes.verdicts(protocol.suggested(self.asked)))
+        return JsonResponse(echo)
+
+
+@require_safe
+def describe(request: HttpRequest) -> HttpResponse:
+    """Needs no key. Clients call whatever address it gives, so it gives the one that they used."""
+    if request.GET.get("version", discovery.VERSION) != discovery.VERSION:
+        problem = ProtocolError(f"The only version is {discovery.VERSION}.", status=404)
+        return refusal(protocol.wording, problem)
+    # A proxy that ends TLS may have rewritten the host.
+    public = f"{settings.PUBLIC_URL}/"
+    root = public if public.startswith("https:") else request.build_absolute_uri("/")
+    return JsonResponse(discovery.document(root))

@@ -1,0 +1,138 @@
+"""Edits and deletions by the platform. No stored word is ever overwritten."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from moderation.accounts.models import Space
+from moderation.common.db.locks import lock
+from moderation.transcripts import directory, ingest, queries
+from moderation.transcripts.formats import Record
+from moderation.transcripts.models import Amendment, Change, Message
+from moderation.vault.keys import day_key
+from scoring import Kind
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`record` needs its room and time only if the message itself is not held."""
+
+    record: Record
+    edited_at: datetime | None = None
+
+
+@dataclass(frozen=True)
+class EditResult:
+    accepted: int
+    duplicates: int
+    # The ids of messages that are not held.
+    unknown: list[str]
+
+
+def wordings_of(space: Space, originals: Collection[UUID]) -> dict[UUID, list[Message]]:
+    """Each message's retained wordings, the latest last."""
+    found = defaultdict(list)
+    rows = queries.retained(space).filter(queries.wordings(originals))
+    for message in sorted(rows, key=lambda message: message.edit_order):
+        found[message.original].append(message)
+    return dict(found)
+
+
+@directory.blocks_erasure
+def edit(space: Space, edits: Sequence[Edit]) -> EditResult:
+    """Store each new wording beside the old, to be scored like any message."""
+    originals = [ingest.fingerprint_of_id(space, each.record.id or "") for each in edits]
+    latest = {original: each[-1] for original, each in wordings_of(space, originals).items()}
+    asked: dict[UUID, tuple[UUID, Edit]] = {}
+    unknown = []
+    for original, each in zip(originals, edits, strict=True):
+        record = _in_place_of(latest[original], each.record) if original in latest else each.record
+        if record.room is None or record.time is None:
+            unknown.append(record.id or "")
+            continue
+        when = str(each.edited_at.timestamp()) if each.edited_at else ""
+        fingerprint = space.key.digest("edit", original.hex, when, record.text)
+        asked.setdefault(fingerprint, (original, replace(each, record=record)))
+    prepared = ingest.prepare(space, {key: each.record for key, (_, each) in asked.items()})
+    changed = list(_changed(prepared, asked, latest))
+    with transaction.atomic():
+        new = ingest.store(space, changed)
+        _record(space, {message.original for message in new}, Change.EDITED)
+    return EditResult(len(new), len(edits) - len(new) - len(unknown), unknown)
+
+
+@transaction.atomic
+def delete(space: Space, ids: Sequence[str]) -> ingest.IngestResult:
+    """It holds for a message that has yet to arrive, too."""
+    lock("ingest", [space.pk])
+    originals = {ingest.fingerprint_of_id(space, id_) for id_ in ids}
+    accepted = _record(space, originals, Change.DELETED)
+    return ingest.IngestResult(accepted, len(ids) - accepted)
+
+
+def mark(space: Space, originals: Collection[UUID]) -> list[Message]:
+    """Bring `change` up to date on every wording, and return them. The caller holds the rooms."""
+    deleted = set(_deleted(originals))
+    marked: dict[str, list[Message]] = defaultdict(list)
+    for original, (*earlier, last) in wordings_of(space, originals).items():
+        marked[Change.DELETED if original in deleted else Change.EDITED] += earlier
+        marked[Change.DELETED if original in deleted else ""].append(last)
+    for change, messages in marked.items():
+        stale = [message.pk for message in messages if message.change != change]
+        Message.objects.filter(pk__in=stale).update(change=change)
+        for message in messages:
+            message.change = change
+    return [message for messages in marked.values() for message in messages]
+
+
+def _in_place_of(held: Message, record: Record) -> Record:
+    """An edit changes what was said, and never who said it, where or when."""
+    return replace(
+        record,
+        room=held.room.name,
+        time=held.time,
+        speaker=held.speaker.identity.get("id") if held.speaker else None,
+        language=record.language or held.details.get("language"),
+        kind=Kind.TYPED if held.kind != Kind.SPOKEN else Kind.SPOKEN,
+    )
+
+
+def _changed(
+    prepared: Sequence[Message], asked: dict[UUID, tuple[UUID, Edit]], latest: dict[UUID, Message]
+) -> Iterator[Message]:
+    """Platforms also report an edit when a link's preview loads. That changes no word."""
+    latest, now = dict(latest), timezone.now()
+    for message in prepared:
+        message.edit_of, each = asked[message.fingerprint]
+        if before := latest.get(message.original):
+            same = (before.text, before.originals) == (message.text, message.originals)
+            if same and each.edited_at is None:
+                continue
+            heard_by = {k: v for k, v in before.details.items() if k in ("to", "nearby")}
+            message.details = heard_by | message.details
+        message.details |= {"edited_at": (each.edited_at or now).timestamp()}
+        latest[message.original] = message
+        yield message
+
+
+def _record(space: Space, originals: Collection[UUID], change: Change) -> int:
+    """Nothing undoes a deletion. The caller holds the lock on ingest."""
+    wipe_at = timezone.now() + ingest.WIPE_AFTER if change == Change.DELETED else None
+    key, fresh = day_key(space.pk, "messages"), set(originals).difference(_deleted(originals))
+    Amendment.objects.bulk_create(
+        (Amendment(pk=pk, space=space, key=key, change=change, wipe_at=wipe_at) for pk in fresh),
+        update_conflicts=True,
+        unique_fields=["fingerprint"],
+        update_fields=["key", "change", "wipe_at"],
+    )
+    return len(fresh)
+
+
+def _deleted(originals: Collection[UUID]) -> list[UUID]:
+    rows = Amendment.objects.filter(pk__in=originals, change=Change.DELETED)
+    return list(rows.values_list("pk", flat=True))

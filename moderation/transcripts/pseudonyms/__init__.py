@@ -1,0 +1,1 @@
+"""Finding names and contact details in a text, and replacing them."""

@@ -1,0 +1,128 @@
+"""Where a model learned from a community's decisions plugs in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
+
+from scoring.messages import Category, Highlight, Message
+
+if TYPE_CHECKING:
+    from scoring.analysis.reading import Reading
+    from scoring.policy import Policy
+
+COMMUNITY = "model.community.learned"
+# A score below this is not worth sparing, or explaining.
+_SLIGHT = 0.4
+# An excused line may rank above clean talk, but stays too far below its threshold to be a jab.
+_EXCUSED_SHARE = 0.55
+
+
+@dataclass(frozen=True, slots=True)
+class Opinion:
+    """`probability` is on the scale of the thresholds. `spans` are of the message's own text."""
+
+    probability: float
+    spans: tuple[tuple[int, int], ...] = ()
+    # The categories that it may not lower.
+    spared: frozenset[Category] = frozenset()
+    # The share that runs of jabs and protests keep of their say on the line.
+    sway: float = 1.0
+
+
+class Community(Protocol):
+    def opinions(
+        self, messages: Sequence[Message], readings: Sequence["Reading"]
+    ) -> Sequence[Opinion | None]:
+        """One for each message, whatever else is in the batch. None leaves a reading as it is."""
+
+
+@runtime_checkable
+class Contextual(Protocol):
+    """A community model that may also go by how the room answers a line."""
+
+    @property
+    def uses_context(self) -> bool: ...
+
+    def reread(
+        self, policy: "Policy", messages: Sequence[Message], rows: Sequence[int]
+    ) -> Mapping[int, "Reading"]:
+        """New readings of those rows that have a context among these messages."""
+
+
+def uses_context(policy: "Policy") -> bool:
+    """If so, a notable line has to be judged among all the lines around it."""
+    return isinstance(policy.community, Contextual) and policy.community.uses_context
+
+
+def in_context(
+    policy: "Policy", messages: Sequence[Message], readings: Sequence["Reading"]
+) -> Sequence["Reading"]:
+    """Only notable lines are read again: nobody is flagged just for how others answered."""
+    community = policy.community
+    if not (community and isinstance(community, Contextual) and community.uses_context):
+        return readings
+    rows = [row for row, each in enumerate(readings) if each.notable and each.sway is not None]
+    return reconsidered(readings, community.reread(policy, messages, rows))
+
+
+def reconsidered(readings: Sequence["Reading"], anew: Mapping[int, "Reading"]) -> list["Reading"]:
+    """What is notable rests on a line alone, so that no later line can change it."""
+    return [
+        replace(anew[row], notable=True) if each.notable and row in anew else each
+        for row, each in enumerate(readings)
+    ]
+
+
+def only_ranked(reading: "Reading") -> bool:
+    """A guard excused the line, or left no word of it. A model may rank it, and not flag it."""
+    return reading.excused or not reading.offsets
+
+
+def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
+    """Makes the opinion the score of the reading's leading category.
+
+    It cannot flag what a guard excused, nor lower what rests on a term of the policy's own.
+    """
+    harms: dict[Category, float] = {
+        category: score
+        for category, score in reading.categories.items()
+        if category is not Category.PROFANITY
+    }
+    top = max(harms.values(), default=0.0)
+    # Below a hint, the strongest category is noise.
+    leading = max(harms, key=harms.__getitem__) if top >= 0.25 else Category.INSULT
+    capped = only_ranked(reading)
+    most = max(top, _EXCUSED_SHARE * policy.threshold(leading)) if capped else 1.0
+    score = min(max(opinion.probability, 0.0), most)
+    scale = min(1.0, score / top) if top else 1.0
+    revised = {each: value * scale for each, value in harms.items()} | {leading: score}
+    for category in opinion.spared | _own(reading, policy):
+        if harms.get(category, 0) >= _SLIGHT:
+            revised[category] = max(revised[category], harms[category])
+
+    highlights = reading.highlights
+    # A rise is explained where it matters, unless the rules have as good as flagged the line.
+    unexplained = top < policy.threshold(leading) or not highlights
+    if score > max(top, _SLIGHT) and unexplained and not capped:
+        spans = opinion.spans or ((reading.offsets[0][0], reading.offsets[-1][1]),)
+        weight = round(score, 3)
+        added = (
+            Highlight(*span, leading, COMMUNITY, weight) for span in spans if span[0] < span[1]
+        )
+        highlights = tuple(sorted((*highlights, *added), key=lambda each: each.start))
+    return replace(
+        reading,
+        categories={**reading.categories, **revised},
+        highlights=highlights,
+        supported=reading.supported or score > 0.5,
+        sway=opinion.sway,
+    )
+
+
+def _own(reading: "Reading", policy: "Policy") -> set[Category]:
+    """The categories that rest on a term which the community itself put in the lexicon."""
+    return {
+        each.category
+        for each in reading.highlights
+        if each.term and any(term.text == each.term for term in policy.terms)
+    }

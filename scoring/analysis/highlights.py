@@ -1,0 +1,55 @@
+"""Turns findings, and the words that drove the model, into spans of the message's text."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from scoring.analysis.parsed import ParsedMessage
+from scoring.messages import Category, Highlight
+from scoring.rules.base import Finding
+from scoring.rules.tree import model_path
+
+if TYPE_CHECKING:
+    from scoring import model
+
+
+def from_findings(draft: ParsedMessage, findings: Sequence[Finding]) -> list[Highlight]:
+    """Leaves out a finding whose words a stronger one of its category already shows."""
+    tokens = draft.line.tokens
+    highlights = []
+    shown: set[tuple[Category, int]] = set()
+    for each in sorted(findings, key=lambda each: (-each.weight, -len(each.span))):
+        # Each word of a combination is a finding of its own, and they share one head.
+        core = each.head if each.head.start in each.span else each.span
+        if all((each.category, index) in shown for index in core):
+            continue
+        shown.update((each.category, index) for index in each.span)
+        start, end = draft.place(tokens[each.span[0]], tokens[each.span[-1]])
+        slur = any("SLUR" in tokens[index].tags for index in each.span)
+        weight = round(each.weight, 3)
+        highlights.append(Highlight(start, end, each.category, each.rule, weight, each.term, slur))
+    return highlights
+
+
+def from_model(
+    draft: ParsedMessage, opinion: "model.Reading", category: Category, weight: float
+) -> list[Highlight]:
+    """Neighbouring words are joined into one span."""
+    # The model's text ends with the draft's words, whether or not it begins with the lead.
+    index, at = len(draft.words) - opinion.text.count(" ") - 1, 0
+    driving = set()
+    for start, _, _ in opinion.explain(category):
+        index, at = index + opinion.text.count(" ", at, start), start
+        if index >= 0:
+            driving.add(index)
+    highlights: list[Highlight] = []
+    for index in sorted(driving) or range(len(draft.words)):
+        token = draft.words[index]
+        start, end = draft.place(token, token)
+        slur = "SLUR" in token.tags
+        if highlights and start - highlights[-1].end <= 1:
+            highlights[-1] = replace(highlights[-1], end=end, slur=slur or highlights[-1].slur)
+        else:
+            rule = model_path(category)
+            highlights.append(Highlight(start, end, category, rule, round(weight, 3), slur=slur))
+    return highlights

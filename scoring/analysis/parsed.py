@@ -1,0 +1,123 @@
+"""The symbolic half of a reading: what the rules find in a message, and what the model may see."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from scoring.analysis import speech
+from scoring.messages import Category, Kind, Message
+from scoring.rules.base import ALL_BUT_PROFANITY, Aim, Finding
+from scoring.rules.tree import SPEECH, TONE, Cover, Rulebook
+from scoring.text.line import Line, Token
+from scoring.text.pipeline import Pipeline
+from scoring.text.vocabulary import ORDINARY, foreign_frequencies, frequencies
+
+# A line of more words than this is a sentence, in which a rude word may be aimed at no one.
+SENTENCE = 6
+
+_FOND = 0.82
+_PLAYFUL = 0.88
+_AROUND = 5
+_AIMS = (
+    (Aim.GROUP, ("GROUP", "SLUR")),
+    (Aim.LISTENER, ("YOU", "YOUR", "YOURSELF", "THEE")),
+    (Aim.SOMEONE, ("THIRD", "THEIR", "PEOPLE")),
+)
+
+
+@dataclass(slots=True)
+class ParsedMessage:
+    line: Line
+    # The message's text starts at this offset of the line's, after its lead.
+    origin: int
+    findings: Sequence[Finding]
+    excused: Sequence[Finding]
+    protest: bool
+    # The words that the model may read, those of the lead apart.
+    lead: Sequence[Token]
+    words: Sequence[Token]
+    # Whom those words speak of.
+    aim: Aim
+    # Categories that a guard rules out for the whole line.
+    barred: Collection[Category]
+    # How sure speech recognition was.
+    confidence: float
+    # What is left of an insult in this line's tone.
+    tone: float
+
+    @property
+    def mentioned(self) -> str | None:
+        if "@user" not in self.line.tags:
+            return None
+        names = (
+            self.line.text[each.start : each.end] for each in self.words if each.word == "@user"
+        )
+        return next((name.strip("<@!>") for name in names), None)
+
+    def place(self, first: Token, last: Token) -> tuple[int, int]:
+        """The span of the message's own text from one word to another."""
+        return max(first.start - self.origin, 0), last.end - self.origin
+
+
+def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> ParsedMessage:
+    lead = f"{message.lead} " if message.lead else ""
+    line = pipeline.parse(lead + message.text, message.language)
+    analysis = rulebook.analyse(line)
+    first = sum(token.end <= len(lead) for token in line.tokens) if lead else 0
+
+    findings = [finding for finding in analysis.findings if finding.span.stop > first]
+    if not line.supported:
+        findings = [each for each in findings if not _is_foreign(line, each)]
+    hidden = _hidden(line, analysis.covers, findings) if analysis.covers or line.harmless else set()
+    if message.words:
+        findings = speech.as_heard(findings, line, message, len(lead))
+    is_spoken = message.kind is Kind.SPOKEN or message.words
+    if is_spoken and SPEECH in rulebook.enabled and (word := speech.lone_taboo(findings, line)):
+        findings = [replace(each, weight=min(each.weight, speech.LONE_TABOO)) for each in findings]
+        hidden.update(word)
+
+    shown = [token for index, token in enumerate(line.tokens) if index not in hidden]
+    shown_lead = first - sum(index < first for index in hidden)
+    tags = {tag for token in shown for tag in token.tags} if hidden else line.tags
+    narrow = (each for each in analysis.covers if each.categories != ALL_BUT_PROFANITY)
+    return ParsedMessage(
+        line,
+        len(lead),
+        findings,
+        analysis.excused,
+        analysis.protest,
+        lead=shown[:shown_lead],
+        words=shown[shown_lead:],
+        aim=next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY),
+        barred={category for cover in narrow for category in cover.categories},
+        confidence=speech.overall_trust(message),
+        tone=_tone(line) if TONE in rulebook.enabled else 1.0,
+    )
+
+
+def _hidden(line: Line, covers: Sequence[Cover], findings: Sequence[Finding]) -> set[int]:
+    """What is excused or harmless, and the words around it, which would mislead on their own."""
+    kept = {index for each in findings if each.weight > 0.5 and each.aim for index in each.span}
+    hidden: set[int] = set()
+    excused = [cover.span for cover in covers if cover.categories == ALL_BUT_PROFANITY]
+    for span in (*excused, *(range(index, index + 1) for index in line.harmless)):
+        start, stop = span.start, span.stop
+        while not line.break_at(start) and start - 1 not in kept and span.start - start < _AROUND:
+            start -= 1
+        while not line.break_at(stop) and stop not in kept and stop - span.stop < _AROUND:
+            stop += 1
+        hidden.update(range(start, stop))
+    return hidden
+
+
+def _tone(line: Line) -> float:
+    """Laughter beside a word or two is jeering; in a sentence it is more often play."""
+    if "AFFECTION" in line.tags:
+        return _FOND
+    return _PLAYFUL if "LAUGHTER" in line.tags and len(line.tokens) > SENTENCE else 1.0
+
+
+def _is_foreign(line: Line, finding: Finding) -> bool:
+    """Whether it rests on a word of ours that is commoner elsewhere, as "hoe" is in Dutch."""
+    word = line.tokens[finding.head.start].word
+    zipf = frequencies(line.language).get(word, 0)
+    return ORDINARY <= zipf < foreign_frequencies().get(word, 0) - 0.4

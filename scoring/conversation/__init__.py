@@ -1,0 +1,1 @@
+"""Lines together: runs, protests, echoes, friends, and the reason for a flag."""

@@ -1,0 +1,47 @@
+import uuid
+
+from django.forms.models import model_to_dict
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from moderation.cases.models import Flag
+from moderation.common.db.bulk import insert, update
+from moderation.transcripts.models import Room, Speaker
+from moderation.vault.keys import today
+from tests.support.community import INSULT, line, say
+
+
+@settings(derandomize=True, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck))
+@given(names=st.lists(st.text(), max_size=4))
+def test_what_is_inserted_reads_back(space, names):
+    rooms = insert(
+        Room(space=space, key=space.key, digest=uuid.uuid4(), name=name, last_seen=today())
+        for name in names
+    )
+    stored = Room.objects.filter(digest__any=[room.digest for room in rooms]).order_by("pk")
+    assert [(room.pk, room.name) for room in stored] == [(room.pk, room.name) for room in rooms]
+
+
+def test_arrays_json_and_the_separators_of_copy_survive(space):
+    say(space, line("a", INSULT))
+    flag, awkward = Flag.objects.get(), '\t\n\\N",{'
+    flag.reseal(flag.key, pk=None, fingerprint=uuid.uuid4(), categories=[awkward, ""])
+    flag.scores = {awkward: 1}
+    insert([flag])
+    assert model_to_dict(Flag.objects.get(pk=flag.pk)) == model_to_dict(flag)
+
+
+def test_an_update_changes_the_rows_named_and_no_other(space):
+    say(space, line("a", "hi"), line("b", "hi"), line("c", "hi"))
+    first, _, last = Speaker.objects.order_by("pk")
+    update(Speaker, "risk", {last.pk: 0.25, first.pk: 1})
+    update(Speaker, "risk", {})
+    assert [each.risk for each in Speaker.objects.order_by("pk")] == [1, 0, 0.25]
+
+
+def test_any_matches_as_in_does(space):
+    say(space, line("a", "hi"), line("b", "hi"))
+    first = Speaker.objects.first()
+    for ids in ([], [None], [first.pk, None, 2**62]):
+        assert [*Speaker.objects.filter(pk__any=ids)] == [*Speaker.objects.filter(pk__in=ids)]
+    assert Speaker.objects.filter(key__any=[first.key_id]).get() == first

@@ -1,0 +1,103 @@
+"""Into the bundled PostgreSQL, and into the system's: over TLS, by a role that is no superuser."""
+
+from contextlib import contextmanager
+
+import dj_database_url
+import pytest
+from django.db import connection
+
+from moderation.accounts.actions import ensure_space
+from moderation.accounts.audit.verification import verify
+from moderation.accounts.models import AuditReason, Space
+from moderation.cases.models import Case
+from moderation.common.errors import Refused
+from moderation.imports.models import Chunk
+from moderation.operations.backups import back_up, restore
+from moderation.privacy import actions
+from moderation.transcripts.models import Message
+from moderation.tuning import labels
+from moderation.tuning.models import Label
+from tests.support import debian
+from tests.support.community import INSULT, THREAT, line, member, say
+from tests.support.complaining import judge
+from tests.support.importing import upload
+from tests.support.privacy import columns_holding, hold, later
+
+
+def sql(statement):
+    with connection.cursor() as cursor:
+        cursor.execute(statement)
+
+
+@contextmanager
+def connected_to(**where):
+    ours = dict(connection.settings_dict)
+    connection.close()
+    connection.settings_dict.update(where)
+    try:
+        yield
+    finally:
+        connection.close()
+        connection.settings_dict.update(ours)
+
+
+@contextmanager
+def bundled():
+    name = f"{connection.settings_dict['NAME']}_tenant"
+    sql(f"CREATE DATABASE {name}")
+    try:
+        with connected_to(NAME=name):
+            yield
+    finally:
+        sql(f"DROP DATABASE {name}")
+
+
+@contextmanager
+def system():
+    with debian.postgres() as server:
+        where = dj_database_url.parse(server.url)
+        names = ("HOST", "PORT", "OPTIONS", "NAME", "USER", "PASSWORD")
+        with connected_to(**{name: where[name] for name in names}):
+            yield
+
+
+def test_a_backup_replaces_only_a_backup_and_never_with_nothing(transactional_db, tmp_path):
+    archive, key = tmp_path / "backup", tmp_path / "master.key"
+    with pytest.raises(Refused, match="is empty"):
+        back_up(archive)
+    ensure_space("Harbour")
+    key.write_text("the only copy")
+    for target, says in [(key, "not a backup"), (tmp_path, "not a"), (archive / "x", "no folder")]:
+        with pytest.raises(Refused, match=says):
+            back_up(target)
+    back_up(archive), back_up(archive)
+    assert (sorted(tmp_path.iterdir()), key.read_text()) == ([archive, key], "the only copy")
+
+
+@pytest.mark.parametrize("another_database", [bundled, system])
+def test_what_has_expired_since_the_backup_is_deleted_at_once(
+    transactional_db, tmp_path, another_database
+):
+    space, archive = ensure_space("Harbour"), tmp_path / "backup"
+    admin = member(space, "admin")
+    say(space, line("gone", f"{INSULT} qwxold"), line("held", "kept for a court", room="b"))
+    judge(admin, Case.objects.get(), note="qwxold")
+    labels.sync(space)
+    say(space, line("bully", THREAT, room="c"))
+    upload(admin, "text\nqwxold\n")
+    actions.export(admin, "gone", "qwxold")
+    hold(admin, "held")
+    back_up(archive)
+
+    with another_database(), later(200):
+        sql("CREATE TABLE invoices (id int)")
+        with pytest.raises(Refused, match="table named invoices"):
+            restore(archive)
+        sql("DROP TABLE invoices")
+        restore(archive)
+        assert not columns_holding("qwxold")
+        assert not any(model.objects.exists() for model in (Label, Chunk, AuditReason))
+        assert [message.text for message in Message.objects.all()] == ["kept for a court"]
+        assert Case.objects.get().status == "open"
+        assert verify(Space.objects.get()).problems == []
+        back_up(archive)

@@ -1,0 +1,8 @@
+from tests.world import Route
+
+ROUTES = {
+    "discovery": Route("anyone", page=False),
+    "score_api:analyze": Route("platform scoring", "POST"),
+    "score_api:suggestscore": Route("platform", "POST"),
+    "score_api:moderations": Route("platform scoring", "POST"),
+}
