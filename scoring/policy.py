@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from scoring.analysis.community import Community
+from scoring.languages import LANGUAGES
 from scoring.messages import Category
 
-LANGUAGES = ("en", "fr")
 DEFAULT_THRESHOLD = 0.7
 
 
@@ -41,7 +41,7 @@ class Policy:
     """Only what differs from the defaults needs giving."""
 
     # The first is assumed for a line too short to tell.
-    languages: tuple[str, ...] = LANGUAGES
+    languages: tuple[str, ...] = tuple(LANGUAGES)
     thresholds: Mapping[Category, float] = field(default_factory=dict)
     modes: Mapping[Category, Mode] = field(default_factory=dict)
     terms: tuple[Term, ...] = ()

@@ -12,8 +12,9 @@ from scoring.analysis.parsed import ParsedMessage, apply_rules
 from scoring.analysis.reading import Reading
 from scoring.conversation import windows
 from scoring.conversation.friends import Friends
+from scoring.languages import LANGUAGES
 from scoring.messages import Category, Kind, Message, Score
-from scoring.policy import LANGUAGES, Mode, Policy
+from scoring.policy import Mode, Policy
 from scoring.rules.base import Aim
 from scoring.rules.tree import PROTEST_EVENT, model_path, rulebook
 from scoring.text.line import plain

@@ -14,7 +14,7 @@ from moderation.common.text import printable
 from moderation.transcripts.arguments import add_file_arguments, describe, open_transcript
 from moderation.transcripts.formats import Record, Skipped
 from scoring import Message, Policy, learning
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 
 MODEL_FILE = "model.bin"
 

@@ -14,7 +14,7 @@ from moderation.policy import changes
 from moderation.transcripts.formats import FormatError
 from moderation.transcripts.formats.charsets import detect
 from scoring import Category, Policy, Term, TermClass
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 
 E = TypeVar("E", bound=StrEnum)
 

@@ -18,7 +18,7 @@ from moderation.policy import lexicon as files
 from moderation.policy.documents import from_document
 from moderation.transcripts.segments import segments
 from scoring import Message, Scorer, Term, lexicon_terms
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 from scoring.rules import RULES
 
 _MODULES = {

@@ -10,7 +10,8 @@ from importlib.resources import files
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from scoring.policy import LANGUAGES, TermClass
+from scoring.languages import LANGUAGES
+from scoring.policy import TermClass
 from scoring.text.characters import fold
 from scoring.text.lexicon import lexicon_terms
 

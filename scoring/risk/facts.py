@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
+from scoring.languages import LANGUAGES
 from scoring.messages import Kind, Message, Score
 from scoring.policy import Policy, TermClass
 from scoring.scorer import Scorer
@@ -11,15 +12,6 @@ from scoring.text.characters import fold
 from scoring.text.pipeline import Pipeline, pipeline
 from scoring.text.vocabulary import ORDINARY, frequencies
 
-# Chat spellings have been written out by the time these are looked up.
-_FIRST_PERSON = {
-    "en": {"i", "me", "my", "mine", "myself", "we", "us", "our", "ours", "ourselves"},
-    "fr": {"je", "me", "moi", "mon", "ma", "mes", "nous", "notre", "nos"},
-}
-_SECOND_PERSON = {
-    "en": {"you", "your", "yours", "yourself", "yourselves"},
-    "fr": {"tu", "te", "toi", "ton", "ta", "tes", "vous", "votre", "vos"},
-}
 # A sentence, or as much of one as a message might hold.
 _SENTENCE = re.compile(r"(?:\S*[^\s.!?](?:[^\S\n]+)){0,24}\S+")
 _NAME_PARTS = re.compile(r"(?<=[a-z])(?=[A-Z])|[_.\-]+|^\d+|\d+$")
@@ -92,8 +84,8 @@ def _count(message: Message, score: Score, parser: Pipeline) -> Activity:
         messages=1,
         words=len(written),
         profanity=len({each.end for each in line.terms.values()}),
-        second_person=sum(word in _SECOND_PERSON[line.language] for word in words),
-        first_person=sum(word in _FIRST_PERSON[line.language] for word in words),
+        second_person=sum(word in LANGUAGES[line.language].second_person for word in words),
+        first_person=sum(word in LANGUAGES[line.language].first_person for word in words),
         misspelling=sum(word[:1].isalpha() and zipf.get(word, 0) < ORDINARY for word in bare),
         abuse=score.score**2,
     )

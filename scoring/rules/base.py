@@ -6,7 +6,8 @@ from enum import IntEnum
 from typing import Protocol
 
 from scoring.messages import Category
-from scoring.rules.patterns import Match, Pattern
+from scoring.rules import pattern_files
+from scoring.rules.patterns import Match
 from scoring.text.line import Line, Mention
 
 # The tags of the terms that can be aimed at someone.
@@ -59,30 +60,17 @@ class Guard(Node, Protocol):
 
 
 class Patterned:
-    """Patterns for each language; those in `both` need no word of either."""
+    """A node whose patterns stand under its path in each language's `patterns.txt`."""
 
-    def __init__(
-        self,
-        path: str,
-        description: str,
-        *,
-        both: Sequence[str] = (),
-        en: Sequence[str] = (),
-        fr: Sequence[str] = (),
-    ) -> None:
+    def __init__(self, path: str, description: str) -> None:
         self.path = path
         self.description = description
-        self.patterns = {
-            "en": [Pattern(source) for source in (*both, *en)],
-            "fr": [Pattern(source) for source in (*both, *fr)],
-        }
 
     def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
-        return (pattern.needs for pattern in self.patterns[language])
+        return (pattern.needs for pattern in pattern_files.load(language).get(self.path, ()))
 
     def matches(self, line: Line) -> Iterator[Match]:
-        for pattern in self.patterns[line.language]:
-            yield from pattern.matches(line)
+        return pattern_files.matches(self.path, line)
 
 
 class Construction(Patterned):
@@ -95,9 +83,8 @@ class Construction(Patterned):
         category: Category | None,
         weight: float,
         aim: Aim = Aim.LISTENER,
-        **patterns: Sequence[str],
     ) -> None:
-        super().__init__(path, description, **patterns)
+        super().__init__(path, description)
         self.category = category
         self.weight = weight
         self.aim = aim
@@ -122,9 +109,8 @@ class Excuse(Patterned):
         description: str,
         categories: Collection[Category] = ALL_BUT_PROFANITY,
         unless: str = "",
-        **patterns: Sequence[str],
     ) -> None:
-        super().__init__(path, description, **patterns)
+        super().__init__(path, description)
         self.categories = categories
         self._unless = unless
 

@@ -3,7 +3,5 @@
 from scoring.rules.base import Patterned
 
 PROTEST = Patterned(
-    "conversation.protest.words",
-    'A protest adds a little to whoever just spoke: "leave me alone"',
-    both=["<!not|never PROTEST", "^ @user? STOP+ @user? $"],
+    "conversation.protest.words", 'A protest adds a little to whoever just spoke: "leave me alone"'
 )

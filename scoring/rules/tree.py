@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Generic, TypeVar
 
 from scoring.analysis.community import COMMUNITY
+from scoring.languages import LANGUAGES
 from scoring.messages import Category
 from scoring.rules import (
     attacks,
@@ -118,8 +119,8 @@ class Rulebook:
         )
         rules = [rule for rule in CONSTRUCTIONS if rule.path in self.enabled]
         guards = [guard for guard in GUARDS if guard.path in self.enabled]
-        self._rules = {language: _Index[Rule](rules, language) for language in PROTEST.patterns}
-        self._guards = {language: _Index[Guard](guards, language) for language in PROTEST.patterns}
+        self._rules = {language: _Index[Rule](rules, language) for language in LANGUAGES}
+        self._guards = {language: _Index[Guard](guards, language) for language in LANGUAGES}
 
     def analyse(self, line: Line) -> Analysis:
         found = [each for rule in self._rules[line.language](line) for each in rule.find(line)]

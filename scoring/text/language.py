@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from math import fsum
 
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 from scoring.text.characters import latinize
 from scoring.text.vocabulary import COMMON, foreign_frequencies, frequencies
 

@@ -1,13 +1,14 @@
-"""Reads the word lists in `data/`. docs/detector.md describes their format."""
+"""Reads each language's word lists and chat spellings. CONTRIBUTING.md describes their format."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
+from scoring.languages import DATA, LANGUAGES, rows
 from scoring.messages import Category
-from scoring.policy import LANGUAGES, Term, TermClass
+from scoring.policy import Term, TermClass
 from scoring.text.characters import fold
 from scoring.text.vocabulary import ORDINARY, frequencies
 
@@ -92,13 +93,12 @@ class Lexicon:
 def load(language: str) -> Lexicon:
     if language not in LANGUAGES:
         raise ValueError(f"No lexicon for {language!r}; the languages are {', '.join(LANGUAGES)}.")
-    folder = files("scoring") / "data" / language
-    texts = {file.name: file.read_text(encoding="utf-8") for file in folder.iterdir()}
-    chat = dict(_spellings(texts.pop("spelling.txt")))
+    folder = DATA / language
+    chat = dict(_spellings(folder / "spelling.txt"))
     entries = (
-        replace(entry, borrowed=True) if name == "borrowed.txt" else entry
-        for name in sorted(texts)
-        for entry in _entries(texts[name], language, chat)
+        replace(entry, borrowed=True) if path.name == "borrowed.txt" else entry
+        for path in sorted(folder.glob("lexicon/*.txt"))
+        for entry in _entries(path, language, chat)
     )
     return Lexicon(language, chat, tuple(entries))
 
@@ -115,16 +115,16 @@ def _tag_for(term: Term) -> str:
     return _COMMUNITY_TAGS[term.term_class]
 
 
-def _spellings(text: str) -> Iterator[tuple[str, tuple[str, ...]]]:
-    for row in _rows(text):
+def _spellings(path: Path) -> Iterator[tuple[str, tuple[str, ...]]]:
+    for row in rows(path) if path.exists() else ():
         meaning, _, spellings = fold(row).text.partition(":")
         for spelling in _phrases(spellings):
             yield spelling, tuple(meaning.split())
 
 
-def _entries(text: str, language: str, chat: Chat) -> Iterator[LexiconEntry]:
+def _entries(path: Path, language: str, chat: Chat) -> Iterator[LexiconEntry]:
     tag, model = "", None
-    for row in _rows(text):
+    for row in rows(path):
         if header := _HEADER.fullmatch(row):
             tag, term_class, category, weight = header.groups()
             model = None
@@ -135,10 +135,6 @@ def _entries(text: str, language: str, chat: Chat) -> Iterator[LexiconEntry]:
         else:
             for phrase in _phrases(row):
                 yield LexiconEntry(_words(phrase, chat), tag, model and replace(model, text=phrase))
-
-
-def _rows(text: str) -> Iterator[str]:
-    return (row for line in text.splitlines() if (row := line.partition("#")[0].strip()))
 
 
 def _phrases(row: str) -> Iterable[str]:

@@ -2,7 +2,8 @@
 
 from functools import lru_cache
 
-from scoring.policy import LANGUAGES, Term
+from scoring.languages import LANGUAGES
+from scoring.policy import Term
 from scoring.text.characters import fold
 from scoring.text.chunks import chunks
 from scoring.text.language import Identifier
@@ -47,7 +48,8 @@ class Pipeline:
         code = declared.lower().replace("_", "-").partition("-")[0] if declared else None
         language, supported = self._identifier.identify(words, code)
         tools = self._languages[language]
-        line = Line(text, language, supported, tokenize(folded, cut, tools.speller))
+        tokens = tokenize(folded, cut, tools.speller, LANGUAGES[language])
+        line = Line(text, language, supported, tokens)
         tools.tagger.tag(line)
         if any(chunk.kind == "smile" for chunk in cut):
             line.tags.add("LAUGHTER")
@@ -64,4 +66,4 @@ def pipeline(
 
 def canonical(text: str, language: str | None = None) -> str:
     """The text in plain words, as the model reads it."""
-    return plain(pipeline(LANGUAGES, (), ()).parse(text, language).tokens)
+    return plain(pipeline(tuple(LANGUAGES), (), ()).parse(text, language).tokens)

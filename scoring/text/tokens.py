@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
+from scoring.languages import Language
 from scoring.text.characters import Folded
 from scoring.text.chunks import Chunk
 from scoring.text.line import Break, Token
 from scoring.text.spelling import Piece, Speller
 
 _SENTENCE_MARKS = ".!?\n"
-_OPENS_A_CLAUSE = frozenset({"but", "mais", "lol", "lmao", "haha", "xd", "mdr", *"😂🤣😆😁😡🤬💀❤"})
+_REACTIONS = frozenset("😂🤣😆😁😡🤬💀❤")  # As a comma would, these begin a new clause.
 _LONGEST_SPACED_RUN = 60
 _SKIPPED = 5
 
 
-def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[Token]:
+def tokenize(
+    folded: Folded, chunks: Sequence[Chunk], speller: Speller, language: Language
+) -> list[Token]:
     tokens: list[Token] = []
     pending = Break.SENTENCE
     opened: dict[str, int] = {}
@@ -34,7 +37,7 @@ def tokenize(folded: Folded, chunks: Sequence[Chunk], speller: Speller) -> list[
                 if tokens and not tokens[-1].mark and chunk.text in ".,!?\n":
                     tokens[-1].mark = chunk.text.replace("\n", ".")
         for word, start, end in pieces:
-            if word in _OPENS_A_CLAUSE:
+            if word in language.clause_openers or word in _REACTIONS:
                 pending = max(pending, Break.CLAUSE)
             start, end = folded.starts[chunk.start + start], folded.ends[chunk.start + end - 1]
             tokens.append(Token(word, start, end, pending))

@@ -13,7 +13,7 @@ from moderation.policy import actions, changes, lexicon, queries
 from moderation.policy.api.serializers import DraftSerializer
 from moderation.policy.api.versions import PolicyEndpoint
 from scoring import Category, Term, TermClass, lexicon_terms
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 
 MAX_FOUND = 100
 
@@ -23,7 +23,7 @@ class EntrySerializer(serializers.Serializer[Any]):
     text = serializers.CharField()
     term_class = serializers.ChoiceField([*(each.value for each in TermClass), lexicon.ALLOWED])
     category = serializers.ChoiceField([each.value for each in Category], allow_null=True)
-    language = serializers.ChoiceField(LANGUAGES, allow_null=True)
+    language = serializers.ChoiceField(list(LANGUAGES), allow_null=True)
     weight = serializers.FloatField(allow_null=True)
 
 

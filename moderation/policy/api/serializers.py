@@ -9,7 +9,7 @@ from moderation.policy import changes
 from moderation.policy.learned import model_id
 from moderation.policy.models import PolicyVersion
 from scoring import Category, Mode, Policy
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 
 
 def _by_category(name: str, field: Callable[[], AnyField]) -> type[Input]:
@@ -75,7 +75,7 @@ class SensitivityInput(Input):
     thresholds = Thresholds(required=False)
     modes = Modes(required=False)
     languages = serializers.ListField(
-        child=serializers.ChoiceField(LANGUAGES),
+        child=serializers.ChoiceField(list(LANGUAGES)),
         required=False,
         min_length=1,
         max_length=len(LANGUAGES),

@@ -7,7 +7,7 @@ from runpy import run_path
 from typing import NamedTuple
 
 from scoring import Message, Policy, Scorer
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 from scoring.text.characters import fold as plain_letters
 from scoring.text.lexicon import load
 from scoring.text.pipeline import canonical
@@ -109,7 +109,7 @@ def _everyday_words() -> frozenset[str]:
     from spacy.util import get_package_path, load_language_data, registry
 
     words = set(_CHAT_WORDS)
-    for language in LANGUAGES:
+    for language in LANGUAGES.keys() & registry.lookups.get_all().keys():
         tables = registry.lookups.get(language)
         lemmas = dict(load_language_data(tables["lemma_lookup"]))
         # To import spaCy's French would compile its tokenizer, and hold a request for seconds.

@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scoring import Category, Kind, Message, Policy, Scorer
+from scoring.languages import LANGUAGES
 from scoring.learning import CommunityModel, ModelError, learn
 from scoring.learning.features import Lesson, Lines
 from scoring.learning.linear import Linear
 from scoring.learning.model import shipped_digest
 from scoring.learning.paper import Paper
 from scoring.learning.storage import unpack
-from scoring.policy import LANGUAGES
 from tests.support.labelled import chat
 
 EXAMPLES = chat()

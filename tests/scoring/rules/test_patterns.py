@@ -1,6 +1,7 @@
 import pytest
 
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
+from scoring.rules import RULES, pattern_files
 from scoring.rules.patterns import Pattern
 from scoring.text.pipeline import pipeline
 
@@ -29,7 +30,7 @@ from scoring.text.pipeline import pipeline
     ],
 )
 def test_matches(pattern, text, found):
-    line = pipeline(LANGUAGES, (), ()).parse(text)
+    line = pipeline(tuple(LANGUAGES), (), ()).parse(text)
     spans = [line.offsets(span.start, span.stop) for span, _ in Pattern(pattern).matches(line)]
 
     assert [text[start:end] for start, end in spans] == found
@@ -38,3 +39,10 @@ def test_matches(pattern, text, found):
 def test_a_malformed_step_is_refused():
     with pytest.raises(ValueError, match="Not a step"):
         Pattern("red ?? door")
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_heading_is_a_rule_or_a_part_of_a_guard(language):
+    parts = {"aimed_homonym", "auxiliary", "conjunction", "own_attack", "reporting"}
+
+    assert set(pattern_files.load(language)) <= {*RULES, *(f"part.{each}" for each in parts)}

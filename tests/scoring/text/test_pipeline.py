@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring.policy import LANGUAGES
+from scoring.languages import LANGUAGES
 from scoring.text.characters import fold
 from scoring.text.pipeline import canonical, pipeline
 
