@@ -5,12 +5,13 @@
 True
 """
 
-from scoring.analysis.community import Community, Opinion
+from scoring.analysis.opinions import Community, Opinion
 from scoring.analysis.reading import Reading
 from scoring.analysis.slurs import masked_spans
 from scoring.messages import Category, Highlight, Kind, Message, Score, Word
-from scoring.policy import Mode, Policy, Term, TermClass
+from scoring.policy import Mode, Policy
 from scoring.scorer import Scorer
+from scoring.terms import Term, TermClass
 from scoring.text.lexicon import lexicon_terms
 
 __all__ = [

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 
 
 class Category(StrEnum):
@@ -25,6 +25,15 @@ class Kind(StrEnum):
     LEFT = "left"
     BLOCKED = "blocked"
     MUTED = "muted"
+
+
+class Aim(IntEnum):
+    """Whom the words are meant for, from least to most pointed."""
+
+    NOBODY = 0
+    SOMEONE = 1
+    GROUP = 2
+    LISTENER = 3
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,18 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from scoring.analysis.community import Community
+from scoring.analysis.opinions import Community
 from scoring.languages import LANGUAGES
 from scoring.messages import Category
+from scoring.terms import Term
 
 DEFAULT_THRESHOLD = 0.7
-
-
-class TermClass(StrEnum):
-    SWEAR = "swear"
-    CONTROVERSIAL = "controversial"
-    ABUSIVE = "abusive"
-    TABOO = "taboo"
 
 
 class Mode(StrEnum):
@@ -23,17 +17,6 @@ class Mode(StrEnum):
     SHADOW = "shadow"  # Scored, and flags nothing.
     SUPERVISED = "supervised"
     AUTOMATIC = "automatic"
-
-
-@dataclass(frozen=True, slots=True)
-class Term:
-    """A word or phrase that a community adds to the lexicon, or whose entry it replaces."""
-
-    text: str
-    term_class: TermClass = TermClass.ABUSIVE
-    weight: float = 0.8
-    language: str = "en"
-    category: Category = Category.INSULT
 
 
 @dataclass(frozen=True)

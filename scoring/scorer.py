@@ -6,16 +6,16 @@ from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from scoring.analysis.community import COMMUNITY, Opinion, adopt, in_context
+from scoring.analysis.community import adopt, in_context
 from scoring.analysis.fusion import fuse, needs_model
+from scoring.analysis.opinions import COMMUNITY, Opinion
 from scoring.analysis.parsed import ParsedMessage, apply_rules
 from scoring.analysis.reading import Reading
 from scoring.conversation import windows
 from scoring.conversation.friends import Friends
 from scoring.languages import LANGUAGES
-from scoring.messages import Category, Kind, Message, Score
+from scoring.messages import Aim, Category, Kind, Message, Score
 from scoring.policy import Mode, Policy
-from scoring.rules.base import Aim
 from scoring.rules.tree import PROTEST_EVENT, model_path, rulebook
 from scoring.text.line import plain
 from scoring.text.pipeline import pipeline

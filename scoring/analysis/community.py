@@ -1,39 +1,18 @@
-"""Where a model learned from a community's decisions plugs in."""
+"""Applies a community model's opinion to a reading, within what the guards allow."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from dataclasses import replace
+from typing import Protocol, runtime_checkable
 
+from scoring.analysis.opinions import COMMUNITY, Opinion
+from scoring.analysis.reading import Reading
 from scoring.messages import Category, Highlight, Message
+from scoring.policy import Policy
 
-if TYPE_CHECKING:
-    from scoring.analysis.reading import Reading
-    from scoring.policy import Policy
-
-COMMUNITY = "model.community.learned"
 # A score below this is not worth sparing, or explaining.
 _SLIGHT = 0.4
 # An excused line may rank above clean talk, but stays too far below its threshold to be a jab.
 _EXCUSED_SHARE = 0.55
-
-
-@dataclass(frozen=True, slots=True)
-class Opinion:
-    """`probability` is on the scale of the thresholds. `spans` are of the message's own text."""
-
-    probability: float
-    spans: tuple[tuple[int, int], ...] = ()
-    # The categories that it may not lower.
-    spared: frozenset[Category] = frozenset()
-    # The share that runs of jabs and protests keep of their say on the line.
-    sway: float = 1.0
-
-
-class Community(Protocol):
-    def opinions(
-        self, messages: Sequence[Message], readings: Sequence["Reading"]
-    ) -> Sequence[Opinion | None]:
-        """One for each message, whatever else is in the batch. None leaves a reading as it is."""
 
 
 @runtime_checkable
@@ -44,19 +23,19 @@ class Contextual(Protocol):
     def uses_context(self) -> bool: ...
 
     def reread(
-        self, policy: "Policy", messages: Sequence[Message], rows: Sequence[int]
-    ) -> Mapping[int, "Reading"]:
+        self, policy: Policy, messages: Sequence[Message], rows: Sequence[int]
+    ) -> Mapping[int, Reading]:
         """New readings of those rows that have a context among these messages."""
 
 
-def uses_context(policy: "Policy") -> bool:
+def uses_context(policy: Policy) -> bool:
     """If so, a notable line has to be judged among all the lines around it."""
     return isinstance(policy.community, Contextual) and policy.community.uses_context
 
 
 def in_context(
-    policy: "Policy", messages: Sequence[Message], readings: Sequence["Reading"]
-) -> Sequence["Reading"]:
+    policy: Policy, messages: Sequence[Message], readings: Sequence[Reading]
+) -> Sequence[Reading]:
     """Only notable lines are read again: nobody is flagged just for how others answered."""
     community = policy.community
     if not (community and isinstance(community, Contextual) and community.uses_context):
@@ -65,7 +44,7 @@ def in_context(
     return reconsidered(readings, community.reread(policy, messages, rows))
 
 
-def reconsidered(readings: Sequence["Reading"], anew: Mapping[int, "Reading"]) -> list["Reading"]:
+def reconsidered(readings: Sequence[Reading], anew: Mapping[int, Reading]) -> list[Reading]:
     """What is notable rests on a line alone, so that no later line can change it."""
     return [
         replace(anew[row], notable=True) if each.notable and row in anew else each
@@ -73,12 +52,12 @@ def reconsidered(readings: Sequence["Reading"], anew: Mapping[int, "Reading"]) -
     ]
 
 
-def only_ranked(reading: "Reading") -> bool:
+def only_ranked(reading: Reading) -> bool:
     """A guard excused the line, or left no word of it. A model may rank it, and not flag it."""
     return reading.excused or not reading.offsets
 
 
-def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
+def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     """Makes the opinion the score of the reading's leading category.
 
     It cannot flag what a guard excused, nor lower what rests on a term of the policy's own.
@@ -119,7 +98,7 @@ def adopt(opinion: Opinion, reading: "Reading", policy: "Policy") -> "Reading":
     )
 
 
-def _own(reading: "Reading", policy: "Policy") -> set[Category]:
+def _own(reading: Reading, policy: Policy) -> set[Category]:
     """The categories that rest on a term which the community itself put in the lexicon."""
     return {
         each.category

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from scoring.analysis.highlights import from_findings, from_model
 from scoring.analysis.parsed import SENTENCE, ParsedMessage
 from scoring.analysis.reading import Reading
-from scoring.messages import Category
-from scoring.rules.base import Aim, Finding
+from scoring.messages import Aim, Category
+from scoring.rules.base import Finding
 from scoring.rules.lexical import COMBINATION, TABOO
 from scoring.rules.tree import model_path
 from scoring.text.line import plain

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from scoring.analysis import speech
-from scoring.messages import Category, Kind, Message
-from scoring.rules.base import ALL_BUT_PROFANITY, Aim, Finding
+from scoring.messages import Aim, Category, Kind, Message
+from scoring.rules.base import ALL_BUT_PROFANITY, Finding
 from scoring.rules.tree import SPEECH, TONE, Cover, Rulebook
 from scoring.text.line import Line, Token
 from scoring.text.pipeline import Pipeline

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from scoring.messages import Category, Highlight, Score
-from scoring.rules.base import Aim
+from scoring.messages import Aim, Category, Highlight, Score
 
 # Swearing at nobody ranks above clean talk, and well below an attack.
 _PROFANITY_SHARE = 0.5

@@ -1,6 +1,7 @@
 """Finds slurs in any text, so that a page can hide them until a moderator asks."""
 
-from scoring.policy import Policy, TermClass
+from scoring.policy import Policy
+from scoring.terms import TermClass
 from scoring.text.pipeline import pipeline
 
 

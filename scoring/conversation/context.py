@@ -7,9 +7,8 @@ from math import fsum, inf
 
 from scoring.analysis.reading import Reading
 from scoring.conversation.reasons import reason
-from scoring.messages import Category, Highlight, Kind, Message, Score
+from scoring.messages import Aim, Category, Highlight, Kind, Message, Score
 from scoring.policy import Mode, Policy
-from scoring.rules.base import Aim
 from scoring.rules.tree import DEFENCE, ECHO, ESCALATION, REPETITION, model_path
 
 # How much of the way to 1 an earlier jab takes a line, for each point of its own score.

@@ -3,8 +3,7 @@
 from collections.abc import Collection
 from math import ceil
 
-from scoring.messages import Category, Kind
-from scoring.rules.base import Aim
+from scoring.messages import Aim, Category, Kind
 
 # What it is called, and the words that lead to its target.
 _OFFENCES = {

@@ -21,9 +21,8 @@ from sklearn.feature_extraction import FeatureHasher
 from scoring.analysis.community import only_ranked
 from scoring.analysis.reading import Reading
 from scoring.learning.style import language, morphology
-from scoring.messages import Category, Kind, Message
+from scoring.messages import Aim, Category, Kind, Message
 from scoring.model import classifier
-from scoring.rules.base import Aim
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from scoring.analysis.community import Opinion
+from scoring.analysis.opinions import Opinion
 from scoring.analysis.reading import Reading
 from scoring.learning.context import context_of
 from scoring.learning.features import Floats, Lines, Spread, harm

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 
-from scoring.analysis.community import Opinion, reconsidered
+from scoring.analysis.community import reconsidered
+from scoring.analysis.opinions import Opinion
 from scoring.analysis.reading import Reading
 from scoring.learning.examples import Example
 from scoring.learning.features import Floats, Lesson, Lines, Rows, logit

@@ -11,7 +11,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from scoring.languages import LANGUAGES
-from scoring.policy import TermClass
+from scoring.terms import TermClass
 from scoring.text.characters import fold
 from scoring.text.lexicon import lexicon_terms
 

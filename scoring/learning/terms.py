@@ -10,8 +10,9 @@ from scoring.analysis.reading import Reading
 from scoring.learning.examples import Example
 from scoring.learning.metrics import wilson
 from scoring.messages import Category
-from scoring.policy import Mode, Policy, Term, TermClass
+from scoring.policy import Mode, Policy
 from scoring.scorer import Scorer
+from scoring.terms import Term, TermClass
 from scoring.text.characters import fold
 from scoring.text.line import Break, Line
 from scoring.text.pipeline import pipeline

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from scoring.analysis.community import Community
+from scoring.analysis.opinions import Community
 from scoring.learning.examples import Example, LearningError
 from scoring.learning.linear import Linear
 from scoring.learning.model import CommunityModel, Scale, digests, shipped_digest

@@ -6,8 +6,9 @@ from dataclasses import astuple, dataclass, replace
 
 from scoring.languages import LANGUAGES
 from scoring.messages import Kind, Message, Score
-from scoring.policy import Policy, TermClass
+from scoring.policy import Policy
 from scoring.scorer import Scorer
+from scoring.terms import TermClass
 from scoring.text.characters import fold
 from scoring.text.pipeline import Pipeline, pipeline
 from scoring.text.vocabulary import ORDINARY, frequencies

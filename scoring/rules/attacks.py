@@ -1,7 +1,7 @@
 """Personal attacks: an abusive word tied to a person. Its weight and category are the word's."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 RULES: list[Rule] = [
     Construction(

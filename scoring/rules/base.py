@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Protocol
 
-from scoring.messages import Category
+from scoring.messages import Aim, Category
 from scoring.rules import pattern_files
 from scoring.rules.patterns import Match
 from scoring.text.line import Line, Mention
@@ -13,15 +12,6 @@ from scoring.text.line import Line, Mention
 # The tags of the terms that can be aimed at someone.
 ABUSE = "NAME|TRAIT|EPITHET|SLUR|TABOO"
 ALL_BUT_PROFANITY = frozenset(Category) - {Category.PROFANITY}
-
-
-class Aim(IntEnum):
-    """Whom the words are meant for, from least to most pointed."""
-
-    NOBODY = 0
-    SOMEONE = 1
-    GROUP = 2
-    LISTENER = 3
 
 
 @dataclass(frozen=True, slots=True)

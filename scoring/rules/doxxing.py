@@ -1,7 +1,7 @@
 """Someone else's contact details or whereabouts. Numbers arrive as placeholders, raw or not."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 RULES: list[Rule] = [
     Construction(

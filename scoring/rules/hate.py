@@ -1,7 +1,7 @@
 """Attacks on people for the group that they belong to."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 
 def _hate(path: str, description: str, weight: float) -> Construction:

@@ -1,7 +1,7 @@
 """Harassing imperatives and set phrases. Most hold no word that is abusive on its own."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 RULES: list[Rule] = [
     Construction(

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from scoring.messages import Category
-from scoring.policy import TermClass
-from scoring.rules.base import Aim, Finding, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Finding, Rule
+from scoring.terms import TermClass
 from scoring.text.line import Line, Mention
 
 TABOO = "lexical.word.taboo"

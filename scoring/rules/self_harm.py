@@ -1,7 +1,7 @@
 """Harm to self, urged on a person or a group."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 RULES: list[Rule] = [
     Construction(

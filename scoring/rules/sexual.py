@@ -1,7 +1,7 @@
 """Sexual demands, advances and questions."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 
 def _sexual(path: str, description: str, weight: float) -> Construction:

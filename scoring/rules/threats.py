@@ -1,7 +1,7 @@
 """Threats of violence. The game guard decides which of them are only play."""
 
-from scoring.messages import Category
-from scoring.rules.base import Aim, Construction, Rule
+from scoring.messages import Aim, Category
+from scoring.rules.base import Construction, Rule
 
 RULES: list[Rule] = [
     Construction(

@@ -6,7 +6,7 @@ from functools import lru_cache
 from types import MappingProxyType
 from typing import Generic, TypeVar
 
-from scoring.analysis.community import COMMUNITY
+from scoring.analysis.opinions import COMMUNITY
 from scoring.languages import LANGUAGES
 from scoring.messages import Category
 from scoring.rules import (

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scoring.languages import DATA, LANGUAGES, rows
 from scoring.messages import Category
-from scoring.policy import Term, TermClass
+from scoring.terms import Term, TermClass
 from scoring.text.characters import fold
 from scoring.text.vocabulary import ORDINARY, frequencies
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from scoring.policy import Term
+from scoring.terms import Term
 
 # For each tag that begins at a word, how many words it spans. The word is a tag of itself.
 Tags = Mapping[str, tuple[int, ...]]

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from scoring.languages import LANGUAGES
-from scoring.policy import Term
+from scoring.terms import Term
 from scoring.text.characters import fold
 from scoring.text.chunks import chunks
 from scoring.text.language import Identifier
