@@ -118,7 +118,7 @@ def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch
     def away(*_):
         raise ConnectionError
 
-    monkeypatch.setattr(heartbeats.Heartbeat, "is_felt", away)
+    monkeypatch.setattr(heartbeats.Heartbeat, "is_alive", away)
     reply = probe.get("/readyz")
     assert (reply.status_code, reply.json()["broker"]) == (503, False)
     assert probe.get("/healthz").status_code == 200

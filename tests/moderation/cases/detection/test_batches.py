@@ -30,7 +30,7 @@ def texts(case):
 
 
 def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space, monkeypatch):
-    monkeypatch.setattr(blind_checks, "deal", lambda *_: None)  # It makes a query, by lot.
+    monkeypatch.setattr(blind_checks, "choose", lambda *_: None)  # It makes a query, by lot.
 
     def rows_fetched(room, cases):
         say(space, *(line("bully", INSULT, 120 * MINUTE * n, room) for n in range(cases)))
