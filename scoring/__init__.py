@@ -8,6 +8,7 @@ True
 from scoring.analysis.opinions import Community, Opinion
 from scoring.analysis.reading import Reading
 from scoring.analysis.slurs import masked_spans
+from scoring.categories import SHIPPED_CATEGORIES, Categories, CategoryDefinition
 from scoring.messages import Category, Highlight, Kind, Message, Score, Word
 from scoring.policy import Mode, Policy
 from scoring.scorer import Scorer
@@ -15,7 +16,10 @@ from scoring.terms import Term, TermClass
 from scoring.text.lexicon import lexicon_terms
 
 __all__ = [
+    "SHIPPED_CATEGORIES",
+    "Categories",
     "Category",
+    "CategoryDefinition",
     "Community",
     "Highlight",
     "Kind",

@@ -7,6 +7,8 @@ from enum import IntEnum, StrEnum
 
 
 class Category(StrEnum):
+    """The keys that code and rules name. Any string can be a category: see `Policy.categories`."""
+
     INSULT = "insult"
     THREAT = "threat"
     SEXUAL = "sexual"
@@ -68,7 +70,7 @@ class Highlight:
 
     start: int
     end: int
-    category: Category
+    category: str
     rule: str
     weight: float
     # The lexicon entry that fired, as the lexicon spells it, if one did.
@@ -81,10 +83,10 @@ class Score:
     """The verdict on one message, in its conversation."""
 
     score: float = 0.0
-    categories: Mapping[Category, float] = field(default_factory=dict)
+    categories: Mapping[str, float] = field(default_factory=dict)
     # The categories that passed their threshold and may open a case: strongest first, but an
     # insult after anything graver.
-    flags: tuple[Category, ...] = ()
+    flags: tuple[str, ...] = ()
     highlights: tuple[Highlight, ...] = ()
     # One sentence for a moderator. It may name speakers, and never quotes the text.
     reason: str = ""

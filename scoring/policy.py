@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from scoring.analysis.opinions import Community
+from scoring.categories import SHIPPED_CATEGORIES, Categories
 from scoring.languages import LANGUAGES
-from scoring.messages import Category
 from scoring.terms import Term
 
 DEFAULT_THRESHOLD = 0.7
@@ -25,8 +25,8 @@ class Policy:
 
     # The first is assumed for a line too short to tell.
     languages: tuple[str, ...] = tuple(LANGUAGES)
-    thresholds: Mapping[Category, float] = field(default_factory=dict)
-    modes: Mapping[Category, Mode] = field(default_factory=dict)
+    thresholds: Mapping[str, float] = field(default_factory=dict)
+    modes: Mapping[str, Mode] = field(default_factory=dict)
     terms: tuple[Term, ...] = ()
     # Words and phrases that are harmless here, to the rules and the models alike.
     allowed: tuple[str, ...] = ()
@@ -34,10 +34,11 @@ class Policy:
     disabled_rules: frozenset[str] = frozenset()
     # Learned from this community's decisions. Its opinion becomes the score, under the guards.
     community: Community | None = None
+    categories: Categories = field(default_factory=lambda: SHIPPED_CATEGORIES)
 
-    def threshold(self, category: Category) -> float:
+    def threshold(self, category: str) -> float:
         return self.thresholds.get(category, DEFAULT_THRESHOLD)
 
-    def mode(self, category: Category) -> Mode:
-        default = Mode.SHADOW if category is Category.PROFANITY else Mode.SUPERVISED
-        return self.modes.get(category, default)
+    def mode(self, category: str) -> Mode:
+        flags = self.categories.describe(category).flags_by_default
+        return self.modes.get(category, Mode.SUPERVISED if flags else Mode.SHADOW)

@@ -14,7 +14,8 @@ from scoring.analysis.reading import Reading
 from scoring.conversation import windows
 from scoring.conversation.friends import Friends
 from scoring.languages import LANGUAGES
-from scoring.messages import Aim, Category, Kind, Message, Score
+from scoring.messages import Aim, Kind, Message, Score
+from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.policy import Mode, Policy
 from scoring.rules.tree import PROTEST_EVENT, model_path, rulebook
 from scoring.text.line import plain
@@ -60,8 +61,8 @@ class Scorer:
         if not policy.languages or not set(policy.languages) <= set(LANGUAGES):
             raise ValueError(f"A policy's languages must be among {', '.join(LANGUAGES)}.")
         self._rulebook = rulebook(frozenset(policy.disabled_rules))
-        self._asks_model = any(model_path(each) in self._rulebook.enabled for each in Category)
-        self._off = {each for each in Category if policy.mode(each) is Mode.OFF}
+        self._asks_model = not self._rulebook.enabled.isdisjoint(map(model_path, SHIPPED_OUTPUTS))
+        self._off = {category for category, mode in policy.modes.items() if mode is Mode.OFF}
         self._jabs = windows.jab_scores(policy)
         self._own_terms = {term.text for term in policy.terms}
         self._identity = object()

@@ -21,4 +21,4 @@ class Term:
     term_class: TermClass = TermClass.ABUSIVE
     weight: float = 0.8
     language: str = "en"
-    category: Category = Category.INSULT
+    category: str = Category.INSULT

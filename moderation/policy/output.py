@@ -22,7 +22,7 @@ def as_json(message: Message, score: Score) -> dict[str, Any]:
             {
                 "start": highlight.start,
                 "end": highlight.end,
-                "category": highlight.category.value,
+                "category": str(highlight.category),
                 "rule": highlight.rule,
                 "weight": round(highlight.weight, 3),
             }

@@ -62,10 +62,10 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
 
     It cannot flag what a guard excused, nor lower what rests on a term of the policy's own.
     """
-    harms: dict[Category, float] = {
+    harms: dict[str, float] = {
         category: score
         for category, score in reading.categories.items()
-        if category is not Category.PROFANITY
+        if category != Category.PROFANITY
     }
     top = max(harms.values(), default=0.0)
     # Below a hint, the strongest category is noise.
@@ -98,7 +98,7 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     )
 
 
-def _own(reading: Reading, policy: Policy) -> set[Category]:
+def _own(reading: Reading, policy: Policy) -> set[str]:
     """The categories that rest on a term which the community itself put in the lexicon."""
     return {
         each.category

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 from scoring.analysis.highlights import from_findings, from_model
 from scoring.analysis.parsed import SENTENCE, ParsedMessage
 from scoring.analysis.reading import Reading
+from scoring.categories import SHIPPED_CATEGORIES
 from scoring.messages import Aim, Category
+from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules.base import Finding
 from scoring.rules.lexical import COMBINATION, TABOO
 from scoring.rules.tree import model_path
@@ -18,7 +20,7 @@ from scoring.text.line import plain
 if TYPE_CHECKING:
     from scoring import model
 
-_MODEL_PATHS = {category: model_path(category) for category in Category}
+_MODEL_PATHS = {category: model_path(category) for category in SHIPPED_OUTPUTS}
 # How much of the model's probability counts, by whom the line speaks of: on its own, and where
 # the rules have found a harsh word too.
 _TRUST = {
@@ -28,7 +30,7 @@ _TRUST = {
     Aim.NOBODY: (0.62, 0.85),
 }
 # These mean nothing without a person: "just end it" is said of a match. Below a jab, by default.
-_NEED_A_PERSON = (Category.THREAT, Category.SELF_HARM, Category.BLACKMAIL, Category.DOXXING)
+_NEED_A_PERSON = {name for name, each in SHIPPED_CATEGORIES.items() if each.needs_target}
 _UNAIMED = 0.35
 # Past this many words the model's own say shrinks with each doubling, down to a floor.
 _LONG_LINE = 12
@@ -90,12 +92,14 @@ def fuse(
     saw_all = len(draft.lead) + len(draft.words) == len(draft.line.tokens)
     # It has no say on a line of which it saw only a part, and takes "proud to say" for a report.
     if opinion and saw_all and "AVOWING" not in draft.line.tags:
-        abusive, is_sentence = max(probabilities[:-1]), len(draft.words) > SENTENCE
+        scored = zip(opinion.outputs, probabilities, strict=True)
+        abusive = max(each for category, each in scored if category != Category.PROFANITY)
+        is_sentence = len(draft.words) > SENTENCE
         findings = [
             each if each.term in own_terms else _doubted(each, abusive, is_sentence)
             for each in findings
         ]
-    attacks = [each for each in findings if each.category is not Category.PROFANITY]
+    attacks = [each for each in findings if each.category != Category.PROFANITY]
     scores = _rule_scores(findings) if findings else {}
     highlights = from_findings(draft, findings) if findings else []
     for (category, path), probability in zip(_MODEL_PATHS.items(), probabilities, strict=False):
@@ -138,7 +142,7 @@ def _doubted(finding: Finding, abusive: float, is_sentence: bool) -> Finding:
         return finding
     is_plain = finding.aim and finding.rule.startswith(_PLAIN)
     kept = 1 if is_plain else _DOUBTED + (1 - _DOUBTED) * min(abusive / _CLEAN, 1)
-    if finding.category is Category.INSULT and is_sentence:
+    if finding.category == Category.INSULT and is_sentence:
         least = _DOUBTED_AIMED if finding.aim is Aim.LISTENER else _DOUBTED
         kept = min(kept, least + (1 - least) * abusive)
     return finding if kept == 1 else replace(finding, weight=finding.weight * kept)
@@ -154,26 +158,24 @@ def _pointedness(
     return 1.0 if is_pointed else _IN_PASSING
 
 
-def _support(scores: dict[Category, float], findings: Sequence[Finding]) -> None:
+def _support(scores: dict[str, float], findings: Sequence[Finding]) -> None:
     """Other words of other categories, swearing included, add to a line's leading attack."""
-    leading = max(
-        (each for each in scores if each is not Category.PROFANITY), key=scores.__getitem__
-    )
-    heads = {index for each in findings if each.category is leading for index in each.head}
+    leading = max((each for each in scores if each != Category.PROFANITY), key=scores.__getitem__)
+    heads = {index for each in findings if each.category == leading for index in each.head}
     others = [each for each in findings if heads.isdisjoint(each.head)]
     if scores[leading] >= 0.5 and others:
         further = (_OTHER_CATEGORY * each.weight for each in others)
         scores[leading] += (1 - scores[leading]) * _FURTHER * _any_of(further)
 
 
-def _trust(draft: ParsedMessage, category: Category, attacks: Sequence[Finding]) -> float:
+def _trust(draft: ParsedMessage, category: str, attacks: Sequence[Finding]) -> float:
     if category in draft.barred:
         return _RESIDUE
-    if category is Category.PROFANITY:
+    if category == Category.PROFANITY:
         return 1.0
     if category in _NEED_A_PERSON:
-        ruled = [each.aim for each in attacks if each.category is category]
-        is_urged = category is Category.SELF_HARM and _is_order(draft)
+        ruled = [each.aim for each in attacks if each.category == category]
+        is_urged = category == Category.SELF_HARM and _is_order(draft)
         aim = Aim.LISTENER if is_urged else max([draft.aim, *ruled])
         alone, backed = _TRUST[aim] if aim else (_UNAIMED, _UNAIMED)
         return (backed if ruled else alone) * draft.confidence
@@ -183,15 +185,15 @@ def _trust(draft: ParsedMessage, category: Category, attacks: Sequence[Finding])
         return backed * draft.confidence
     # The longer the text, the more chances the model has had to be wrong.
     doublings = log2(max(len(draft.words) / _LONG_LINE, 1))
-    if category is Category.SEXUAL:
+    if category == Category.SEXUAL:
         alone *= draft.tone
     return alone * draft.confidence * max(1 - _PER_DOUBLING * doublings, _LONGEST_KEEPS)
 
 
-def _rule_scores(findings: Sequence[Finding]) -> dict[Category, float]:
+def _rule_scores(findings: Sequence[Finding]) -> dict[str, float]:
     """A word counts once in a category, by the strongest rule that rests on it."""
-    weights: dict[Category, list[float]] = defaultdict(list)
-    counted: set[tuple[Category, int]] = set()
+    weights: dict[str, list[float]] = defaultdict(list)
+    counted: set[tuple[str, int]] = set()
     for finding in sorted(findings, key=lambda each: -each.weight):
         words = {(finding.category, index) for index in finding.head}
         if counted.isdisjoint(words):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from scoring.analysis.parsed import ParsedMessage
-from scoring.messages import Category, Highlight
+from scoring.messages import Highlight
 from scoring.rules.base import Finding
 from scoring.rules.tree import model_path
 
@@ -17,7 +17,7 @@ def from_findings(draft: ParsedMessage, findings: Sequence[Finding]) -> list[Hig
     """Leaves out a finding whose words a stronger one of its category already shows."""
     tokens = draft.line.tokens
     highlights = []
-    shown: set[tuple[Category, int]] = set()
+    shown: set[tuple[str, int]] = set()
     for each in sorted(findings, key=lambda each: (-each.weight, -len(each.span))):
         # Each word of a combination is a finding of its own, and they share one head.
         core = each.head if each.head.start in each.span else each.span
@@ -32,7 +32,7 @@ def from_findings(draft: ParsedMessage, findings: Sequence[Finding]) -> list[Hig
 
 
 def from_model(
-    draft: ParsedMessage, opinion: "model.Reading", category: Category, weight: float
+    draft: ParsedMessage, opinion: "model.Reading", category: str, weight: float
 ) -> list[Highlight]:
     """Neighbouring words are joined into one span."""
     # The model's text ends with the draft's words, whether or not it begins with the lead.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from scoring.analysis.reading import Reading
-from scoring.messages import Category, Message
+from scoring.messages import Message
 
 COMMUNITY = "model.community.learned"
 
@@ -17,7 +17,7 @@ class Opinion:
     probability: float
     spans: tuple[tuple[int, int], ...] = ()
     # The categories that it may not lower.
-    spared: frozenset[Category] = frozenset()
+    spared: frozenset[str] = frozenset()
     # The share that runs of jabs and protests keep of their say on the line.
     sway: float = 1.0
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from scoring.analysis import speech
-from scoring.messages import Aim, Category, Kind, Message
-from scoring.rules.base import ALL_BUT_PROFANITY, Finding
+from scoring.messages import Aim, Kind, Message
+from scoring.rules.base import Finding
 from scoring.rules.tree import SPEECH, TONE, Cover, Rulebook
 from scoring.text.line import Line, Token
 from scoring.text.pipeline import Pipeline
@@ -38,7 +38,7 @@ class ParsedMessage:
     # Whom those words speak of.
     aim: Aim
     # Categories that a guard rules out for the whole line.
-    barred: Collection[Category]
+    barred: Collection[str]
     # How sure speech recognition was.
     confidence: float
     # What is left of an insult in this line's tone.
@@ -78,7 +78,6 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
     shown = [token for index, token in enumerate(line.tokens) if index not in hidden]
     shown_lead = first - sum(index < first for index in hidden)
     tags = {tag for token in shown for tag in token.tags} if hidden else line.tags
-    narrow = (each for each in analysis.covers if each.categories != ALL_BUT_PROFANITY)
     return ParsedMessage(
         line,
         len(lead),
@@ -88,7 +87,7 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
         lead=shown[:shown_lead],
         words=shown[shown_lead:],
         aim=next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY),
-        barred={category for cover in narrow for category in cover.categories},
+        barred={category for cover in analysis.covers for category in cover.categories},
         confidence=speech.overall_trust(message),
         tone=_tone(line) if TONE in rulebook.enabled else 1.0,
     )
@@ -98,7 +97,7 @@ def _hidden(line: Line, covers: Sequence[Cover], findings: Sequence[Finding]) ->
     """What is excused or harmless, and the words around it, which would mislead on their own."""
     kept = {index for each in findings if each.weight > 0.5 and each.aim for index in each.span}
     hidden: set[int] = set()
-    excused = [cover.span for cover in covers if cover.categories == ALL_BUT_PROFANITY]
+    excused = [cover.span for cover in covers if not cover.categories]
     for span in (*excused, *(range(index, index + 1) for index in line.harmless)):
         start, stop = span.start, span.stop
         while not line.break_at(start) and start - 1 not in kept and span.start - start < _AROUND:

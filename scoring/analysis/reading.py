@@ -11,7 +11,7 @@ _PROFANITY_SHARE = 0.5
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    categories: Mapping[Category, float] = field(default_factory=dict)
+    categories: Mapping[str, float] = field(default_factory=dict)
     highlights: tuple[Highlight, ...] = ()
     # Only a notable line can be flagged, or bear on another line's score.
     notable: bool = False
@@ -33,7 +33,7 @@ class Reading:
     normalized: str = ""
     # Where each space-parted word of `normalized` stands in the message's text.
     offsets: tuple[tuple[int, int], ...] = ()
-    # The shipped model's probabilities in `Category` order, or none if it was not asked.
+    # The shipped model's probabilities in the order of its outputs, or none if it was not asked.
     model: tuple[float, ...] = ()
     # Set with a community model's opinion: the share that runs and protests keep of their say.
     sway: float | None = None
@@ -53,12 +53,12 @@ class Reading:
             supported=self.supported,
         )
 
-    def overall(self, categories: Mapping[Category, float]) -> float:
+    def overall(self, categories: Mapping[str, float]) -> float:
         """One score for ranking. A community model's opinion already allows for swearing."""
         share = _PROFANITY_SHARE if self.sway is None else 0.0
         return max(
             [
-                share * score if category is Category.PROFANITY else score
+                share * score if category == Category.PROFANITY else score
                 for category, score in categories.items()
             ],
             default=0.0,

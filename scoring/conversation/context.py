@@ -35,7 +35,7 @@ class Turn:
     seconds: float
     message: Message
     reading: Reading
-    jabs: Mapping[Category, float]
+    jabs: Mapping[str, float]
 
     @property
     def speaker(self) -> str | None:
@@ -85,7 +85,7 @@ class LineInContext:
         )
         return self._explained(score) if flags else score
 
-    def _spared(self, category: Category) -> float:
+    def _spared(self, category: str) -> float:
         """Of an answer, or banter. A community's labels can rank it up to just short of a flag."""
         keeps = 1 - self._sway * (1 - _ANSWER_KEEPS)
         most = max(_ANSWER_KEEPS, _NEARLY * self.policy.threshold(category))
@@ -109,7 +109,7 @@ class LineInContext:
             highlights=score.highlights or (whole,),
             attackers=attackers,
             reason=reason(
-                category,
+                self.policy.categories.describe(category),
                 aim=turn.reading.aim,
                 target=score.target,
                 count=len(repeats) + 1,
@@ -128,7 +128,7 @@ class LineInContext:
             return other.addressee == self._target
         return other.reading.aim is Aim.LISTENER and other.speaker != self._target
 
-    def _raised(self, category: Category) -> float:
+    def _raised(self, category: str) -> float:
         """The line's own score, raised by the speaker's earlier jabs and by any protest."""
         score, sway = self.turn.jabs[category], self._sway
         if not self._is_banter(category):
@@ -136,14 +136,14 @@ class LineInContext:
             score += (1 - score) * sway * min(rise, _LARGEST_RISE)
         return min(score + sway * _PROTEST, 1.0) if self._protests else score
 
-    def _rise(self, category: Category, earlier: Turn) -> float:
+    def _rise(self, category: str, earlier: Turn) -> float:
         if category in earlier.jabs:
             weight = _REPETITION * earlier.jabs[category] if REPETITION in self.enabled else 0
         else:
             weight = _ESCALATION * max(earlier.jabs.values()) if ESCALATION in self.enabled else 0
         return weight * float(0.5 ** ((self.turn.seconds - earlier.seconds) / _HALF_LIFE_SECONDS))
 
-    def _threshold(self, category: Category) -> float:
+    def _threshold(self, category: str) -> float:
         if self.policy.mode(category) not in (Mode.SUPERVISED, Mode.AUTOMATIC):
             return inf
         threshold = self.policy.threshold(category)
@@ -218,7 +218,7 @@ class LineInContext:
                 return named.pop()
         return None
 
-    def _is_banter(self, category: Category) -> bool:
+    def _is_banter(self, category: str) -> bool:
         """With no target, everyone known to be present has to be a friend."""
         if category not in _BANTER or not self.friends:
             return False

@@ -3,19 +3,9 @@
 from collections.abc import Collection
 from math import ceil
 
-from scoring.messages import Aim, Category, Kind
+from scoring.categories import CategoryDefinition
+from scoring.messages import Aim, Kind
 
-# What it is called, and the words that lead to its target.
-_OFFENCES = {
-    Category.INSULT: ("Insult", "aimed at"),
-    Category.THREAT: ("Threat", "against"),
-    Category.SEXUAL: ("Sexual harassment", "of"),
-    Category.HATE: ("Hate speech", "aimed at"),
-    Category.SELF_HARM: ("Self-harm urged", "on"),
-    Category.BLACKMAIL: ("Blackmail", "of"),
-    Category.DOXXING: ("Private details posted", "about"),
-    Category.PROFANITY: ("Swearing", "at"),
-}
 _WHOM = {Aim.LISTENER: "the person addressed", Aim.GROUP: "a group", Aim.SOMEONE: "someone"}
 _PROTESTS = {
     Kind.BLOCKED: "blocked the speaker",
@@ -27,7 +17,7 @@ _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth",
 
 
 def reason(
-    category: Category,
+    category: CategoryDefinition,
     *,
     aim: Aim,
     target: str | None,
@@ -38,7 +28,7 @@ def reason(
     by_target: bool,
 ) -> str:
     """`count` is the line's place in a run that has lasted `seconds`, if that is known."""
-    offence, preposition = _OFFENCES[category]
+    offence, preposition = category.offence or category.label, category.preposition
     whom = target or _WHOM.get(aim)
     sentence = f"{offence} {preposition} {whom}" if whom else offence
     if count > 1:

@@ -11,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 from math import inf
 
 from scoring.analysis.reading import Reading
+from scoring.categories import SHIPPED_CATEGORIES
 from scoring.conversation.context import LineInContext, Turn
 from scoring.conversation.friends import Friends, Pair, fallings_out
 from scoring.messages import Category, Message, Score
@@ -30,9 +31,10 @@ _JAB = 0.6
 _PACE = 20.0
 
 
-def jab_scores(policy: Policy) -> dict[Category, float]:
+def jab_scores(policy: Policy) -> dict[str, float]:
     """The score at which each category makes a line notable, and counts towards a run."""
-    scores = {category: max(_JAB * policy.threshold(category), 0.01) for category in Category}
+    scored = {*SHIPPED_CATEGORIES, *policy.categories, *(term.category for term in policy.terms)}
+    scores = {category: max(_JAB * policy.threshold(category), 0.01) for category in scored}
     if policy.mode(Category.PROFANITY) is Mode.SHADOW:
         scores[Category.PROFANITY] = inf
     return scores

@@ -5,7 +5,7 @@ guard excused or the policy allows has been left out of any line that the model 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -20,6 +20,7 @@ from sklearn.feature_extraction import FeatureHasher
 
 from scoring.analysis.community import only_ranked
 from scoring.analysis.reading import Reading
+from scoring.categories import SHIPPED_CATEGORIES
 from scoring.learning.style import language, morphology
 from scoring.messages import Aim, Category, Kind, Message
 from scoring.model import classifier
@@ -51,9 +52,16 @@ class Word(NamedTuple):
 class Lines:
     """A batch of messages with their readings. Each kind of feature is made on first use."""
 
-    def __init__(self, messages: Sequence[Message], readings: Sequence[Reading]) -> None:
+    def __init__(
+        self,
+        messages: Sequence[Message],
+        readings: Sequence[Reading],
+        categories: Iterable[str] = SHIPPED_CATEGORIES,
+    ) -> None:
         self.messages = messages
         self.readings = readings
+        # The detector's score in each is a feature.
+        self.categories = tuple(categories)
 
     @cached_property
     def words(self) -> list[list[Word]]:
@@ -92,7 +100,8 @@ class Lines:
     @cached_property
     def detector(self) -> Floats:
         """What the policy made of each line without learning."""
-        return np.array([_detector(*each) for each in zip(self.words, self.readings, strict=True)])
+        pairs = zip(self.words, self.readings, strict=True)
+        return np.array([_detector(words, reading, self.categories) for words, reading in pairs])
 
     @cached_property
     def style(self) -> Floats:
@@ -147,7 +156,7 @@ def with_context(features: Floats, rows: Rows, context: Floats | None) -> Floats
 
 
 def harm(reading: Reading) -> float:
-    scores = (v for category, v in reading.categories.items() if category is not Category.PROFANITY)
+    scores = (v for category, v in reading.categories.items() if category != Category.PROFANITY)
     return max(scores, default=0.0)
 
 
@@ -213,13 +222,13 @@ def _phrases(words: Sequence[Word], reading: Reading) -> Iterator[str]:
     yield from (f"rule:{each.rule}" for each in reading.highlights)
 
 
-def _detector(words: Sequence[Word], reading: Reading) -> list[float]:
+def _detector(words: Sequence[Word], reading: Reading, categories: Sequence[str]) -> list[float]:
     top = harm(reading)
     return [
         top,
         top**2,
         top**0.5,
-        *(reading.categories.get(category, 0.0) for category in Category),
+        *(reading.categories.get(category, 0.0) for category in categories),
         *(reading.aim is aim for aim in Aim),
         reading.excused,
         reading.protest,

@@ -12,6 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
 from scoring.learning.features import Floats, Lesson, Lines, Rows, Spread, logit, with_context
+from scoring.model_outputs import SHIPPED_OUTPUTS
 
 # The inverse of the penalty, and how far each kind of feature may pull against it.
 _LOOSENESS = 2.0
@@ -22,7 +23,7 @@ _STYLE = 0.08
 _OUTPUTS = 0.06
 _HIDDEN = 0.36
 _COMPONENTS = 128
-_SHIPPED_OUTPUTS = 8
+_SHIPPED_OUTPUTS = len(SHIPPED_OUTPUTS)
 # How many lines of the usual mix an n-gram is credited with, before its own are counted.
 _PRIOR_LINES = 3
 

@@ -19,16 +19,18 @@ from scoring.learning.metrics import Metrics
 from scoring.learning.paper import Bag, Paper
 from scoring.learning.report import Duel, Report, Trial
 from scoring.learning.storage import pack, unpack
-from scoring.messages import Category, Message
-from scoring.model.inference import WEIGHTS
+from scoring.messages import Message
+from scoring.model_outputs import OUTPUTS_FILE, WEIGHTS
 from scoring.policy import Policy
 from scoring.scorer import Scorer
 
 Learner = Linear | Paper
 
-# The number goes up with any change to the features or to what is stored.
+# The number goes up with any change that leaves a stored model unreadable, or changes its scores.
 _HEADER = b"upstander community model 3\n"
 _DRIVING_SHARE = 0.5
+# The categories of a model that was stored without a list of its own, as 0.1.0 stored them.
+_UNLISTED = ("insult", "threat", "sexual", "hate", "self_harm", "blackmail", "doxxing", "profanity")
 
 
 class ModelError(ValueError):
@@ -47,8 +49,9 @@ class Scale:
     sway: float
 
     def opinions(self, margins: Floats, lines: Lines) -> list[Opinion | None]:
-        """None where nothing was said."""
-        spared = frozenset(map(Category, self.spared))
+        """None where nothing was said. A category that the model never saw is spared too."""
+        scored = {category for reading in lines.readings for category in reading.categories}
+        spared = frozenset(self.spared) | scored.difference(lines.categories)
         scores = expit(self.slope * margins + self.shift).tolist()
         return [
             Opinion(score if self.raises else min(score, harm(reading)), (), spared, self.sway)
@@ -71,6 +74,8 @@ class CommunityModel:
     seen: NDArray[np.uint32]
     shipped: str | None
     uses_context: bool = False
+    # Those that it was learned with, in the order of its weights.
+    categories: tuple[str, ...] = _UNLISTED
 
     def opinions(
         self,
@@ -80,7 +85,7 @@ class CommunityModel:
     ) -> Sequence[Opinion | None]:
         if self.learner is None or not messages:
             return [None] * len(messages)
-        lines = Lines(messages, readings)
+        lines = Lines(messages, readings, self.categories)
         margins = self.learner.margins(lines, np.arange(len(messages)), context)
         pulls = dict(zip(lines.vocabulary, self.learner.pulls(lines).tolist(), strict=True))
         return [
@@ -127,9 +132,11 @@ def digests(messages: Sequence[Message]) -> NDArray[np.uint32]:
 
 @cache
 def shipped_digest() -> str:
+    """Of all that bears on the network's numbers, which the names of its outputs do not."""
     digest = hashlib.sha256()
     for path in sorted(WEIGHTS.iterdir()):
-        digest.update(path.read_bytes() if path.is_file() else b"")
+        if path.is_file() and path.name != OUTPUTS_FILE:
+            digest.update(path.read_bytes())
     return digest.hexdigest()
 
 

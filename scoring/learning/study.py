@@ -104,7 +104,7 @@ class Study:
         self.scorer = Scorer(policy)
         messages = [*(each.message for each in examples), *map(Message, _anchors())]
         self._anchors = np.arange(len(examples), len(messages))
-        self.lines = Lines(messages, _read(self.scorer, messages))
+        self.lines = Lines(messages, _read(self.scorer, messages), policy.categories)
         self.context = np.full((len(messages), 2), np.nan)
         self.context[: len(examples)] = [each.context or (np.nan, np.nan) for each in examples]
         labelled = [each for each in examples if each.label is not None]
@@ -194,8 +194,8 @@ class Study:
         """Labels on insults must not teach a model to overlook the first threat."""
         rejected = [self.lines.readings[row].categories for row in self.rows[~self.labels].tolist()]
         return tuple(
-            category.value
-            for category in Category
+            category
+            for category in self.lines.categories
             if category not in (Category.INSULT, Category.PROFANITY)
             if sum(each.get(category, 0) >= DEFAULT_THRESHOLD for each in rejected)
             < _LEAST_REJECTED

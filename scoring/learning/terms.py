@@ -165,13 +165,13 @@ class _Labelled:
         messages = (self.examples[row].message for row in rows)
         return len({each.speaker or (each.text,) for each in messages})
 
-    def leaning(self, rows: Collection[int]) -> Category:
+    def leaning(self, rows: Collection[int]) -> str:
         """The category that most of the lines hint at, or else insult."""
         hints = Counter(
             category
             for row in rows
             for category, score in self.readings[row].categories.items()
-            if score >= 0.4 and category is not Category.PROFANITY
+            if score >= 0.4 and category != Category.PROFANITY
         )
         leading = (each for each, count in hints.most_common(1) if 2 * count > len(rows))
         return next(leading, Category.INSULT)
@@ -214,5 +214,5 @@ def _causes(reading: Reading, policy: Policy) -> Iterator[Cause]:
                 yield "rule", each.rule
 
 
-def _is_watched(category: Category, policy: Policy) -> bool:
+def _is_watched(category: str, policy: Policy) -> bool:
     return policy.mode(category) in (Mode.SUPERVISED, Mode.AUTOMATIC)

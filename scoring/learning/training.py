@@ -76,6 +76,7 @@ def learn(
         seen=np.unique(digests(study.messages if useful else ())),
         shipped=shipped_digest() if useful and best.fit is _WITH_STATE else None,
         uses_context=useful and best.context,
+        categories=study.lines.categories,
     )
     advance(1.0)
     return model

@@ -15,14 +15,12 @@ import numpy as np
 import onnxruntime
 from numpy.typing import NDArray
 
-from scoring.messages import Category
 from scoring.model import words
+from scoring.model_outputs import WEIGHTS, outputs
 
 Floats = NDArray[np.float32]
 Window = tuple[str, ...]
 
-WEIGHTS = Path(__file__).parent / "weights"
-CATEGORIES = tuple(Category)
 WINDOW = 48  # Words. Windows overlap, so that no short phrase is only ever seen cut in two.
 _OVERLAP = 12
 _WORDS_A_RUN = 256  # Keeps activations in the processor's cache.
@@ -32,19 +30,23 @@ _DRIVING_SHARE = 0.5
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Reading:
-    """All that one pass says of a text. The last axis of a score is in `Category` order."""
+    """All that one pass says of a text. The last axis of a score follows `outputs`."""
 
     text: str
     probabilities: Floats
     embedding: Floats
     word_scores: Floats
+    outputs: tuple[str, ...]
 
-    def explain(self, category: Category) -> list[tuple[int, int, float]]:
+    def explain(self, category: str) -> list[tuple[int, int, float]]:
         """The start, end and weight of the words that drove a category, in the text's order."""
+        weights = self.word_scores[:, self.outputs.index(category)]
         scored = [
             (start, end, float(weight))
             for (start, end), weight in zip(
-                words.spans(self.text), self.word_scores[:, CATEGORIES.index(category)], strict=True
+                words.spans(self.text),
+                self.word_scores[:, self.outputs.index(category)],
+                strict=True,
             )
         ]
         scored = [word for word in scored if self.text[word[0]] not in '.!?,"“”«»'] or scored
@@ -56,6 +58,7 @@ class Classifier:
     """Safe to share between threads. A call runs on its caller's thread alone."""
 
     def __init__(self, folder: Path = WEIGHTS) -> None:
+        self.outputs = outputs(folder)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.enable_mem_pattern = False  # It would keep a plan for every shape of batch.
@@ -71,16 +74,16 @@ class Classifier:
         self.dimensions: int = self._tables["pieces"].shape[1]
 
     def predict(self, texts: Sequence[str]) -> Floats:
-        """Probabilities, a row a text, in `Category` order."""
+        """Probabilities, a row a text, in the order of `outputs`."""
         rows = [reading.probabilities for reading in self.read(texts)]
-        return np.array(rows, np.float32).reshape(len(texts), len(CATEGORIES))
+        return np.array(rows, np.float32).reshape(len(texts), len(self.outputs))
 
     def embed(self, texts: Sequence[str]) -> Floats:
         """The mean of the glance's last layer over each text's words."""
         rows = [reading.embedding for reading in self.read(texts)]
         return np.array(rows, np.float32).reshape(len(texts), self.dimensions)
 
-    def explain(self, text: str, category: Category) -> list[tuple[int, int, float]]:
+    def explain(self, text: str, category: str) -> list[tuple[int, int, float]]:
         return self.read([text])[0].explain(category)
 
     def read(self, texts: Sequence[str], *, closely: bool = False) -> list[Reading]:
@@ -136,17 +139,18 @@ class Classifier:
     def _join(self, text: str, windows: list[tuple[int, tuple[Floats, ...]]]) -> Reading:
         """A text is as abusive as its worst window."""
         if len(windows) == 1:
-            return Reading(text, *windows[0][1])
-        probabilities = np.zeros(len(CATEGORIES), np.float32)
+            scores, mean, by_word = windows[0][1]
+            return Reading(text, scores, mean, by_word, self.outputs)
+        probabilities = np.zeros(len(self.outputs), np.float32)
         embedding = np.zeros(self.dimensions, np.float32)
         length = windows[-1][0] + WINDOW if windows else 0
-        word_scores = np.zeros((length, len(CATEGORIES)), np.float32)
+        word_scores = np.zeros((length, len(self.outputs)), np.float32)
         for start, (scores, mean, by_word) in windows:
             np.maximum(probabilities, scores, out=probabilities)
             embedding += mean / len(windows)
             covered = word_scores[start : start + WINDOW]
             np.maximum(covered, by_word, out=covered)
-        return Reading(text, probabilities, embedding, word_scores)
+        return Reading(text, probabilities, embedding, word_scores, self.outputs)
 
 
 def _windows(written: list[str]) -> Iterator[tuple[int, Window]]:

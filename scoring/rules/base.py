@@ -4,14 +4,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from scoring.messages import Aim, Category
+from scoring.messages import Aim
 from scoring.rules import pattern_files
 from scoring.rules.patterns import Match
 from scoring.text.line import Line, Mention
 
 # The tags of the terms that can be aimed at someone.
 ABUSE = "NAME|TRAIT|EPITHET|SLUR|TABOO"
-ALL_BUT_PROFANITY = frozenset(Category) - {Category.PROFANITY}
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +18,7 @@ class Finding:
     """`span` and `head` are token indexes. A guard that covers the head excuses the finding."""
 
     rule: str
-    category: Category
+    category: str
     weight: float
     aim: Aim
     span: range
@@ -43,7 +42,8 @@ class Rule(Node, Protocol):
 
 class Guard(Node, Protocol):
     @property
-    def categories(self) -> Collection[Category]: ...
+    def categories(self) -> Collection[str]:
+        """A guard that names none excuses every category but profanity."""
 
     def cover(self, line: Line) -> Iterator[range]:
         """The stretches of the line in which findings of its categories do not count."""
@@ -70,7 +70,7 @@ class Construction(Patterned):
         self,
         path: str,
         description: str,
-        category: Category | None,
+        category: str | None,
         weight: float,
         aim: Aim = Aim.LISTENER,
     ) -> None:
@@ -97,7 +97,7 @@ class Excuse(Patterned):
         self,
         path: str,
         description: str,
-        categories: Collection[Category] = ALL_BUT_PROFANITY,
+        categories: Collection[str] = (),
         unless: str = "",
     ) -> None:
         super().__init__(path, description)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from scoring.messages import Category
 from scoring.rules import pattern_files
-from scoring.rules.base import ALL_BUT_PROFANITY, Excuse, Guard
+from scoring.rules.base import Excuse, Guard
 from scoring.text.line import Line, Token
 
 _GAME_REACH = 20  # Words.
@@ -26,7 +26,7 @@ class Quotation:
 
     path = "guard.quotation.marks"
     description = "Words in quotation marks, in a line that talks about what was said"
-    categories = ALL_BUT_PROFANITY
+    categories = ()
 
     def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
         return [[frozenset({"SPEECH"})]]
@@ -61,7 +61,7 @@ class GameViolence:
 class Homonym:
     path = "guard.thing.homonym"
     description = 'A word in its harmless sense, in a line that aims it at no one: "a garden hoe"'
-    categories = ALL_BUT_PROFANITY
+    categories = ()
 
     def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
         return [[frozenset({"HOMONYM"}), frozenset({"PLAIN_SENSE"})]]
@@ -82,7 +82,7 @@ class Homonym:
 class Handle:
     path = "guard.thing.handle"
     description = 'A rude word is the nickname of the person addressed: "n00b: try restarting"'
-    categories = ALL_BUT_PROFANITY
+    categories = ()
 
     def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
         return [[frozenset({"NAME", "JEER"})]]

@@ -67,7 +67,7 @@ def _counts(mention: Mention) -> bool:
 
 
 def _gravity(mention: Mention) -> tuple[bool, float]:
-    return mention.term.category is not Category.PROFANITY, mention.term.weight
+    return mention.term.category != Category.PROFANITY, mention.term.weight
 
 
 RULES: list[Rule] = [

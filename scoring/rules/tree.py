@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 from scoring.analysis.opinions import COMMUNITY
 from scoring.languages import LANGUAGES
 from scoring.messages import Category
+from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules import (
     attacks,
     blackmail,
@@ -39,7 +40,7 @@ ESCALATION = "conversation.run.escalation"
 PROTEST_EVENT = "conversation.protest.event"
 
 
-def model_path(category: Category) -> str:
+def model_path(category: str) -> str:
     return f"model.shipped.{category}"
 
 
@@ -53,7 +54,7 @@ _DESCRIPTIONS = {
     FRIENDS: "Insults between declared friends need a higher score, until one protests",
     **{
         model_path(category): f"The shipped model's opinion on {category.replace('_', '-')}"
-        for category in Category
+        for category in SHIPPED_OUTPUTS
     },
     COMMUNITY: "The model learned from this community's decisions",
     REPETITION: "Jabs of one category add up when a speaker repeats them within minutes",
@@ -71,7 +72,10 @@ class Cover:
     """A stretch of a line, as token indexes, in which a guard excuses some categories."""
 
     span: range
-    categories: Collection[Category]
+    categories: Collection[str]
+
+    def excuses(self, category: str) -> bool:
+        return category in self.categories if self.categories else category != Category.PROFANITY
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,8 +136,9 @@ class Rulebook:
         covered = {
             (index, category)
             for cover in covers
+            for category in {each.category for each in found}
+            if cover.excuses(category)
             for index in cover.span
-            for category in cover.categories
         }
         findings: list[Finding] = []
         excused: list[Finding] = []

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from scoring.categories import SHIPPED_CATEGORIES
 from scoring.languages import DATA, LANGUAGES, rows
 from scoring.messages import Category
 from scoring.terms import Term, TermClass
@@ -110,7 +111,7 @@ def lexicon_terms(language: str) -> list[Term]:
 
 
 def _tag_for(term: Term) -> str:
-    if term.term_class is TermClass.TABOO and term.category is Category.HATE:
+    if term.term_class is TermClass.TABOO and term.category == Category.HATE:
         return "SLUR"
     return _COMMUNITY_TAGS[term.term_class]
 
@@ -129,7 +130,8 @@ def _entries(path: Path, language: str, chat: Chat) -> Iterator[LexiconEntry]:
             tag, term_class, category, weight = header.groups()
             model = None
             if term_class:
-                model = Term("", TermClass(term_class), float(weight), language, Category(category))
+                name = SHIPPED_CATEGORIES[category].name
+                model = Term("", TermClass(term_class), float(weight), language, name)
         elif not tag or row.startswith("["):
             raise ValueError(f"Expected [TAG] or [TAG class category weight], not {row!r}.")
         else:

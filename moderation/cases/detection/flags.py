@@ -24,9 +24,9 @@ def raise_flag(
         sequence=message.pk,
         origin=origin,
         policy=policy,
-        categories=[category.value for category in score.flags],
+        categories=list(map(str, score.flags)),
         score=round(score.score, 4),
-        scores={name.value: round(value, 4) for name, value in score.categories.items() if value},
+        scores={str(name): round(value, 4) for name, value in score.categories.items() if value},
         details={
             "reason": score.reason,
             "highlights": [asdict(highlight) for highlight in score.highlights],

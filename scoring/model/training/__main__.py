@@ -7,7 +7,7 @@ from pathlib import Path
 
 import torch
 
-from scoring.model.inference import WEIGHTS, Classifier
+from scoring.model.inference import Classifier
 from scoring.model.training import pretrained
 from scoring.model.training.augment import Augmenter
 from scoring.model.training.batches import batches
@@ -18,6 +18,7 @@ from scoring.model.training.fit import fit, log
 from scoring.model.training.labels import Example
 from scoring.model.training.network import Network
 from scoring.model.words import Vocabulary
+from scoring.model_outputs import WEIGHTS
 
 
 def main() -> None:

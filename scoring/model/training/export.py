@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
-from scoring.model.inference import CATEGORIES, Floats
+from scoring.model.inference import Floats
+from scoring.model.training.labels import CATEGORIES
 from scoring.model.training.network import HEADS, SPELLING_WIDTH, WIDTH, Layer, Network, Stage
 from scoring.model.words import Vocabulary
+from scoring.model_outputs import OUTPUTS_FILE
 
 # Seven bits: with eight, the sum of two products overflows on processors without VNNI.
 _WEIGHT_LIMIT = 63
@@ -33,6 +35,7 @@ def export(network: Network, vocabulary: Vocabulary, folder: Path) -> None:
         spelling_scale=spelling_scale,
     )
     (folder / "vocabulary.txt").write_text("\n".join(vocabulary.entries) + "\n", encoding="utf-8")
+    (folder / OUTPUTS_FILE).write_text("\n".join(CATEGORIES) + "\n", encoding="utf-8")
     onnx.save(_Graph().glance(network), folder / "glance.onnx")
     onnx.save(_Graph().closer(network), folder / "closer.onnx")
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from scoring.messages import Category
 from scoring.model import words
+from scoring.model_outputs import SHIPPED_OUTPUTS
 
 # Some sources say only that a text is abusive. That trains the strongest category but profanity.
 ABUSIVE = "abusive"
-HARMS = tuple(category.value for category in Category if category is not Category.PROFANITY)
-TARGETS = (*(category.value for category in Category), ABUSIVE)
+CATEGORIES = tuple(map(str, SHIPPED_OUTPUTS))
+HARMS = tuple(category for category in CATEGORIES if category != Category.PROFANITY)
+TARGETS = (*CATEGORIES, ABUSIVE)
 BENIGN: Mapping[str, float] = dict.fromkeys(HARMS, 0.0)
 
 

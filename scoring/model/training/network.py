@@ -4,8 +4,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from scoring.model.inference import CATEGORIES
 from scoring.model.training.batches import ROW, Bag, Batch
+from scoring.model.training.labels import CATEGORIES
 from scoring.model.training.pretrained import INNER_WIDTH, Start
 from scoring.model.words import SPELLING_BUCKETS
 

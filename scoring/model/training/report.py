@@ -15,9 +15,10 @@ from sklearn.metrics import (
     roc_auc_score,
 )
 
-from scoring.model.inference import WEIGHTS, Classifier, Floats
+from scoring.model.inference import Classifier, Floats
 from scoring.model.training import corpora
 from scoring.model.training.labels import HARMS
+from scoring.model_outputs import WEIGHTS
 
 THRESHOLD = 0.5
 _SETS = ("formspring", "conda", "gametox", "ado_fr", "hatecheck", "hatecheck_fr")

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from scoring.messages import Category
 from scoring.model import classifier
-from scoring.model.inference import CATEGORIES, WEIGHTS, WINDOW
+from scoring.model.inference import WINDOW
+from scoring.model_outputs import SHIPPED_OUTPUTS, WEIGHTS
 
 CHAT = [
     "gg",
@@ -26,7 +27,7 @@ PADDING = "We walked along the canal and had lunch by the old mill. "
 
 
 def harm(text):
-    return classifier().predict([text])[0, : CATEGORIES.index(Category.PROFANITY)].max()
+    return classifier().predict([text])[0, : SHIPPED_OUTPUTS.index(Category.PROFANITY)].max()
 
 
 def driving_words(text, category):
@@ -51,7 +52,7 @@ def driving_words(text, category):
     ],
 )
 def test_each_category_is_recognized(text, category):
-    assert classifier().predict([text])[0, CATEGORIES.index(category)] > 0.5
+    assert classifier().predict([text])[0, SHIPPED_OUTPUTS.index(category)] > 0.5
 
 
 @pytest.mark.parametrize(
