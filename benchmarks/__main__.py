@@ -21,7 +21,7 @@ def main() -> None:
         "accuracy": [dev],
         "speed": [chat],
         "learning": [dev],
-        "feedback": [chat, "--plot", Path(__file__).parents[1] / "docs" / "feedback.svg"],
+        "feedback": [chat, "--plot", Path(__file__).parents[1] / "docs/admins/feedback.svg"],
         "calibration": [
             *("--perspective", arguments.corpora / "train" / "wiki_context_toxicity" / "gc.csv"),
             *("--chat", dev / "gametox.csv"),

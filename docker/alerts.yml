@@ -1,4 +1,4 @@
-# Sample Prometheus alert rules. docs/operating.md says how to scrape.
+# Sample Prometheus alert rules. docs/operators/monitoring.md says how to scrape.
 groups:
   - name: upstander
     rules:

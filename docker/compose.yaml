@@ -1,4 +1,4 @@
-# docs/deploying.md says how to start this. It has no default secret, and will not start without them.
+# docs/operators/deploying.md says how to start this. It has no default secrets.
 name: upstander
 
 x-upstander: &upstander

@@ -1,4 +1,4 @@
-"""Django's settings, read from the environment alone. docs/running.md lists the variables."""
+"""Django's settings, read from the environment alone. docs/operators/README.md lists them."""
 
 import gc
 import hashlib

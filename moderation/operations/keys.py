@@ -56,7 +56,7 @@ def rotate_master_key(store: Store | None = None) -> Iterator[int]:
         if not store and not MasterKey.objects.exclude(pk=new).exists():
             raise Refused(
                 "There is no new key: the first one is already in use. Give the new one first and "
-                "the old one second, with a comma between; docs/keys.md has the steps."
+                "the old one second, with a comma between; docs/operators/keys.md has the steps."
             )
         yield from rotate(new)
         if store:

@@ -1,4 +1,7 @@
-"""How likely a speaker is to bully, after Dadvar, Trieschnigg and de Jong. See docs/risk.md."""
+"""How likely a speaker is to bully, after Dadvar, Trieschnigg and de Jong.
+
+See docs/developers/risk.md.
+"""
 
 from scoring.risk.assessment import Factor, Risk, assess, averages, rank
 from scoring.risk.config import CRITERIA, Combined, Criterion, RiskConfig

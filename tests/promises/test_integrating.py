@@ -88,15 +88,15 @@ def test_the_ten_minute_guide_ends_in_a_sanction(served, keys, page, monkeypatch
         page.keyboard.press("c")
         expect(page.locator("footer.bar")).to_contain_text("confirmed")
 
-    assert guides.follow("integrating.md", served, monkeypatch, {"/events": confirm}) == 6
+    assert guides.follow("integrators/README.md", served, monkeypatch, {"/events": confirm}) == 6
 
 
 def test_the_perspective_guide_does_what_it_says(served, monkeypatch):
-    assert guides.follow("perspective.md", served, monkeypatch) == 6
+    assert guides.follow("integrators/perspective.md", served, monkeypatch) == 6
 
 
 def test_the_guides_irc_commands_are_well_formed():
-    [block] = [each for each in guides.blocks("integrating.md") if "connect" in each.code]
+    [block] = [each for each in guides.blocks("integrators/README.md") if "connect" in each.code]
     parser = Command().create_parser("upstander", "connect")
     for line in block.code.splitlines():
         assert parser.parse_args(shlex.split(line.partition("./run connect")[2])).channels

@@ -22,7 +22,7 @@ from moderation.vault.models import MasterKey
 GIGABYTE = 10**9
 # An upload may be 1 GB, and PostgreSQL writes it to its log as well.
 LEAST_FREE, AMPLE_FREE = GIGABYTE, 5 * GIGABYTE
-_PUT_BACK = "Give the key that this installation was set up with. docs/keys.md says where it goes."
+_PUT_BACK = "Give the key that this installation was set up with. See docs/operators/keys.md."
 
 
 def key(problem: str, *, with_database: bool) -> Iterator[CheckResult]:
