@@ -1,11 +1,18 @@
 """Streaming readers for the transcripts that platforms export. No Django, no temporary files."""
 
-from .columns import FIELDS
-from .options import Options
-from .readers import FORMATS
-from .records import AmbiguousDates, AudioFile, FormatError, MissingColumn, Record, Skipped
-from .times import parse_time
-from .transcript import Transcript, read, read_path
+from moderation.transcripts.formats.columns import FIELDS
+from moderation.transcripts.formats.options import Options
+from moderation.transcripts.formats.readers import FORMATS
+from moderation.transcripts.formats.records import (
+    AmbiguousDates,
+    AudioFile,
+    FormatError,
+    MissingColumn,
+    Record,
+    Skipped,
+)
+from moderation.transcripts.formats.times import parse_time
+from moderation.transcripts.formats.transcript import Transcript, read, read_path
 
 __all__ = [
     "FIELDS",

@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from moderation.common.seekable import open_seekable
-
-from .records import MAX_UNPACKED, AudioFile, FormatError
+from moderation.transcripts.formats.records import MAX_UNPACKED, AudioFile, FormatError
 
 MAX_NESTING = 3
 MAX_FILES = 200_000

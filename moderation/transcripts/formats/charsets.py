@@ -6,7 +6,7 @@ from typing import IO, NamedTuple
 
 from charset_normalizer import from_bytes
 
-from .records import FormatError
+from moderation.transcripts.formats.records import FormatError
 
 _CHUNK = 1 << 16
 _MARKS = (

@@ -7,9 +7,15 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from itertools import chain
 
-from .records import AmbiguousDates, FormatError, RowError
-from .source import Source
-from .times import parse_iso, parse_time, parse_zone, readings, split_stamp
+from moderation.transcripts.formats.records import AmbiguousDates, FormatError, RowError
+from moderation.transcripts.formats.source import Source
+from moderation.transcripts.formats.times import (
+    parse_iso,
+    parse_time,
+    parse_zone,
+    readings,
+    split_stamp,
+)
 
 # Fixed, so that a file gives the same times whenever it is read.
 DEFAULT_DAY = date(2000, 1, 1)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
-from .records import MissingColumn
+from moderation.transcripts.formats.records import MissingColumn
 
 # Best first, and spelled as `_key` leaves them.
 _SYNONYMS = {

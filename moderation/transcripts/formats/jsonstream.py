@@ -11,8 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from moderation.common.limits import MAX_DEPTH
-
-from .records import MAX_LINE, FormatError
+from moderation.transcripts.formats.records import MAX_LINE, FormatError
 
 Json = dict[str, Any]
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from .records import MAX_LINE, FormatError
-from .source import Source
+from moderation.transcripts.formats.records import MAX_LINE, FormatError
+from moderation.transcripts.formats.source import Source
 
 # A time of day, with or without a date before it, as logs begin their lines.
 STAMP = (

@@ -4,10 +4,9 @@ import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .columns import FIELDS
-from .readers import FORMATS
-from .records import MAX_TEXT, FormatError
-from .times import DATE_ORDERS, parse_iso, parse_zone
+from moderation.transcripts.formats.columns import FIELDS
+from moderation.transcripts.formats.records import MAX_TEXT, FormatError
+from moderation.transcripts.formats.times import DATE_ORDERS, parse_iso, parse_zone
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +30,6 @@ class Options:
     max_text: int | None = MAX_TEXT
 
     def __post_init__(self) -> None:
-        if self.format and self.format not in FORMATS:
-            raise FormatError(f"--format must be one of: {', '.join(FORMATS)}.")
         if self.date_order and self.date_order.upper() not in DATE_ORDERS:
             raise FormatError("--date-order must be DMY, MDY or YMD.")
         if unknown := sorted(set(self.columns) - set(FIELDS)):

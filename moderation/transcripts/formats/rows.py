@@ -6,13 +6,12 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import islice
 
+from moderation.transcripts.formats import columns
+from moderation.transcripts.formats.clock import DAY, Clock
+from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.source import Source, each
+from moderation.transcripts.formats.times import NUMBER, from_epoch, split_stamp
 from scoring.messages import Kind
-
-from . import columns
-from .clock import DAY, Clock
-from .records import Item, Record, RowError
-from .source import Source, each
-from .times import NUMBER, from_epoch, split_stamp
 
 Row = tuple[int, Sequence[str]]
 Fields = Mapping[str, str]

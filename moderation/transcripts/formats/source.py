@@ -8,15 +8,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
-from typing import TYPE_CHECKING, TextIO, TypeVar
+from typing import TextIO, TypeVar
 
-from . import charsets
-from .archives import InputFile
-from .jsonstream import Json, Outline, outline
-from .records import MAX_LINE, FormatError, Item, Record, RowError, Skipped
-
-if TYPE_CHECKING:
-    from .options import Options
+from moderation.transcripts.formats import charsets
+from moderation.transcripts.formats.archives import InputFile
+from moderation.transcripts.formats.jsonstream import Json, Outline, outline
+from moderation.transcripts.formats.options import Options
+from moderation.transcripts.formats.records import (
+    MAX_LINE,
+    FormatError,
+    Item,
+    Record,
+    RowError,
+    Skipped,
+)
 
 T = TypeVar("T")
 
@@ -50,7 +55,7 @@ class Source:
     def __init__(
         self,
         entry: InputFile,
-        options: "Options",
+        options: Options,
         findings: FileFacts,
         bundle: Mapping[str, InputFile],
     ) -> None:

@@ -6,12 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import is_name
+from moderation.transcripts.formats.records import Item, Record, Skipped
+from moderation.transcripts.formats.source import Source
 from scoring.messages import Kind, Word
-
-from .clock import Clock
-from .logs import is_name
-from .records import Item, Record, Skipped
-from .source import Source
 
 # A pause longer than this, in seconds, ends a sentence whatever the punctuation says.
 _PAUSE = 2.0

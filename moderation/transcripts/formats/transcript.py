@@ -9,11 +9,19 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from .archives import InputFile, Unpacker, from_folder, from_stream
-from .options import Options
-from .readers import choose
-from .records import AmbiguousDates, AudioFile, FormatError, Item, MissingColumn, Record, Skipped
-from .source import FileFacts, Source
+from moderation.transcripts.formats.archives import InputFile, Unpacker, from_folder, from_stream
+from moderation.transcripts.formats.options import Options
+from moderation.transcripts.formats.readers import FORMATS, choose
+from moderation.transcripts.formats.records import (
+    AmbiguousDates,
+    AudioFile,
+    FormatError,
+    Item,
+    MissingColumn,
+    Record,
+    Skipped,
+)
+from moderation.transcripts.formats.source import FileFacts, Source
 
 _DEFAULTS = Options()
 
@@ -27,6 +35,8 @@ class Transcript:
     """
 
     def __init__(self, entries: list[InputFile], options: Options) -> None:
+        if options.format and options.format not in FORMATS:
+            raise FormatError(f"--format must be one of: {', '.join(FORMATS)}.")
         if any(isinstance(entry.error, AudioFile) for entry in entries):
             # Multitrack recorders add this file, whose `Key: value` lines are not chat.
             entries = [entry for entry in entries if Path(entry.name).name != "info.txt"]

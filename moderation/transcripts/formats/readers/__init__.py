@@ -1,8 +1,6 @@
 """Every reader, and the choice among them."""
 
-from ..records import FormatError
-from ..source import Format, Source
-from . import (
+from moderation.transcripts.formats.readers import (
     chatterino,
     delimited,
     discord,
@@ -21,6 +19,8 @@ from . import (
     whisper,
     zoom,
 )
+from moderation.transcripts.formats.records import FormatError
+from moderation.transcripts.formats.source import Format, Source
 
 # The first to recognize a file reads it, so the particular come before the general.
 _READERS = (

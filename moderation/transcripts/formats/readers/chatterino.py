@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from datetime import timedelta, timezone, tzinfo
 
-from ..clock import Clock
-from ..records import Item, Record
-from ..source import Format, Source, each
-from ..times import parse_zone
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Format, Source, each
+from moderation.transcripts.formats.times import parse_zone
 
 _START = re.compile(r"# Start logging at (\d{4}-\d\d-\d\d) [\d:]+ ?(.*)")
 # The log of mentions puts the channel first. A name in another script stands before the login.

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
-from ..records import MAX_LINE, FormatError, Item
-from ..rows import HEADER_SEARCH, Row, find_header, read_table, widest
-from ..source import Format, Source
+from moderation.transcripts.formats.records import MAX_LINE, FormatError, Item
+from moderation.transcripts.formats.rows import HEADER_SEARCH, Row, find_header, read_table, widest
+from moderation.transcripts.formats.source import Format, Source
 
 _DELIMITERS = ",\t;|"
 _SUFFIXES = (".csv", ".tsv", ".tab")

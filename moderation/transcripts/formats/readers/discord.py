@@ -5,11 +5,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..clock import Clock
-from ..jsonstream import Json, items, mapping, sequence, string, walk
-from ..records import Item, Record
-from ..source import Authors, Format, Source, each, mention, require_object
-from . import delimited
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.jsonstream import Json, items, mapping, sequence, string, walk
+from moderation.transcripts.formats.readers import delimited
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import (
+    Authors,
+    Format,
+    Source,
+    each,
+    mention,
+    require_object,
+)
 
 # Calls, pins and joins have an author and text too. Older versions write a reply's type as 19.
 _SPEECH = {"Default", "Reply", "0", "19", ""}

@@ -9,10 +9,10 @@ from typing import IO
 
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from ..jsonstream import string
-from ..records import FormatError, Item
-from ..rows import Row, find_header, read_table, widest
-from ..source import Format, Source
+from moderation.transcripts.formats.jsonstream import string
+from moderation.transcripts.formats.records import FormatError, Item
+from moderation.transcripts.formats.rows import Row, find_header, read_table, widest
+from moderation.transcripts.formats.source import Format, Source
 
 # A sheet is held whole, as a grid that reaches to its furthest cell, at about 75 bytes a cell.
 MAX_BYTES = 200 * 2**20

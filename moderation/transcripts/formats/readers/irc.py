@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 
-from ..clock import Clock
-from ..logs import STAMP
-from ..records import Item, Record
-from ..source import Format, Source, each
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import STAMP
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Format, Source, each
 
 _MODE = r"[ ~&@%+!]?"
 _NICK = r"[\w\[\]\\`^{|}][^\s<>]{0,63}"

@@ -8,11 +8,19 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from .. import columns
-from ..jsonstream import Json, TooDeep, decode, items, mapping, sequence, string
-from ..records import Item, Record, RowError
-from ..rows import Converter, Fields
-from ..source import Format, Source, each, require_object
+from moderation.transcripts.formats import columns
+from moderation.transcripts.formats.jsonstream import (
+    Json,
+    TooDeep,
+    decode,
+    items,
+    mapping,
+    sequence,
+    string,
+)
+from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.rows import Converter, Fields
+from moderation.transcripts.formats.source import Format, Source, each, require_object
 
 Values = Callable[[], Iterator[tuple[int, Any]]]
 

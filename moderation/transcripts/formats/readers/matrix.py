@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..clock import Clock
-from ..jsonstream import Json, first_string, items, mapping, string
-from ..records import Item, Record, RowError
-from ..source import Authors, Format, Source, each, require_object
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.jsonstream import Json, first_string, items, mapping, string
+from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.source import Authors, Format, Source, each, require_object
 
 Events = Callable[[], Iterator[tuple[int, Any]]]
 

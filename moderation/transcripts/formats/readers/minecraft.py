@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from ..clock import Clock
-from ..records import Item, Record
-from ..source import Format, Source, each
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Format, Source, each
 
 _LEVEL = r"(?:INFO|WARN|WARNING|ERROR|SEVERE|FATAL|DEBUG|TRACE)"
 _LINE = re.compile(

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ..clock import Clock
-from ..logs import STAMP, Block, blocks, is_name
-from ..records import Item, Record, RowError
-from ..source import Format, Source, each
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import STAMP, Block, blocks, is_name
+from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.source import Format, Source, each
 
 _TIMED = re.compile(rf"[\[(]?(?P<time>{STAMP})[\])]?(?:\s+[-|])?\s+(?P<rest>.*)")
 _SAID = re.compile(

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-from ..clock import Clock
-from ..jsonstream import Json, items, mapping, string
-from ..records import FormatError, Item, Record
-from ..source import Format, Source, each, mention, require_object
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.jsonstream import Json, items, mapping, string
+from moderation.transcripts.formats.records import FormatError, Item, Record
+from moderation.transcripts.formats.source import Format, Source, each, mention, require_object
 
 _SPEECH = {"", "bot_message", "me_message", "thread_broadcast", "reply_broadcast", "file_share"}
 _MARKUP = re.compile(r"<([@#!]?)([^<>|\s]+)(?:\|([^<>]*))?>")

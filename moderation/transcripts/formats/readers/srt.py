@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ..logs import blocks
-from ..records import Skipped
-from ..source import Format, Source
-from ..speech import Cue, read_captions
+from moderation.transcripts.formats.logs import blocks
+from moderation.transcripts.formats.records import Skipped
+from moderation.transcripts.formats.source import Format, Source
+from moderation.transcripts.formats.speech import Cue, read_captions
 
 _TIME = r"(?:(\d{1,4}):)?(\d\d?):(\d\d?)(?:[.,:](\d{1,9}))?"
 _TIMING = re.compile(rf"\s*{_TIME}\s*--?>\s*{_TIME}")

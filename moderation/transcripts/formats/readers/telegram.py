@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..clock import Clock
-from ..jsonstream import mapping, sequence, string, walk
-from ..records import Item, Record
-from ..source import Authors, Format, Source, each, require_object
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.jsonstream import mapping, sequence, string, walk
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Authors, Format, Source, each, require_object
 
 _CHATS = ("", "/chats/list/*", "/left_chats/list/*")
 _PATHS = [f"{chat}/{key}" for chat in _CHATS for key in ("name", "id", "messages/*")]

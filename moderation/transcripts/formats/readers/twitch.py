@@ -4,10 +4,17 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..clock import Clock
-from ..jsonstream import Json, first_string, items, mapping, sequence, string
-from ..records import Item, Record
-from ..source import Format, Source, each, require_object
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.jsonstream import (
+    Json,
+    first_string,
+    items,
+    mapping,
+    sequence,
+    string,
+)
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Format, Source, each, require_object
 
 # Notices that are only a way of showing what someone typed.
 _TYPED = {"", "highlighted-message", "skip-subs-mode-message", "announcement", "user-intro"}

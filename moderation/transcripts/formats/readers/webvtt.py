@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ..logs import blocks
-from ..records import Skipped
-from ..source import Format, Source
-from ..speech import Cue, read_captions
+from moderation.transcripts.formats.logs import blocks
+from moderation.transcripts.formats.records import Skipped
+from moderation.transcripts.formats.source import Format, Source
+from moderation.transcripts.formats.speech import Cue, read_captions
 
 _TIME = r"(?:(\d{1,5}):)?([0-5]\d):([0-5]\d)\.(\d{3})(?!\d)"
 _TIMING = re.compile(rf"[ \t\f]*{_TIME}[ \t\f]*-->[ \t\f]*{_TIME}", re.ASCII)

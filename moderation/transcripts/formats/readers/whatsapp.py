@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ..clock import Clock
-from ..logs import Block, blocks
-from ..records import Item, Record
-from ..source import Format, Source, each
-from ..times import PERIOD
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import Block, blocks
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Format, Source, each
+from moderation.transcripts.formats.times import PERIOD
 
 _MARKS = "\u200e\u200f\u202a\u202c\u2068\u2069"
 _UNMARK = str.maketrans("", "", _MARKS)

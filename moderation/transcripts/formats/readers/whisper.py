@@ -4,13 +4,19 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from moderation.transcripts.formats import columns
+from moderation.transcripts.formats.jsonstream import (
+    Json,
+    first_string,
+    items,
+    mapping,
+    sequence,
+    string,
+)
+from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.source import Format, Source, each, require_object
+from moderation.transcripts.formats.speech import Cue, Recording
 from scoring.messages import Word
-
-from .. import columns
-from ..jsonstream import Json, first_string, items, mapping, sequence, string
-from ..records import Item, Record
-from ..source import Format, Source, each, require_object
-from ..speech import Cue, Recording
 
 # The confidence given to a segment that the model probably made up over silence.
 _INVENTED = 0.1

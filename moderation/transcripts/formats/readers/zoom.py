@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from ..clock import Clock
-from ..logs import STAMP, Block, blocks
-from ..records import Item, Record, RowError
-from ..source import Format, Source, each
+from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import STAMP, Block, blocks
+from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.source import Format, Source, each
 
 _SAVED = rf"(?P<time>{STAMP})\s{{1,4}}(?:From|Von|De|Da|Van)\s(?P<rest>.*:.*)"
 _CLOUD = r"(?P<offset>\d\d:\d\d:\d\d)\t(?! ?From )(?P<name>[^\t]{1,200}):(?:\t|\s*$)(?P<text>.*)"

@@ -172,9 +172,9 @@ def test_defaults_are_stated_and_options_replace_them(load):
         {"columns": {"colour": "a"}},
     ],
 )
-def test_bad_options(bad):
-    with pytest.raises(FormatError):
-        Options(**bad)
+def test_bad_options(load, bad):
+    with pytest.raises(FormatError, match=r"must be|no field"):
+        load("text\nhi\n", **bad)
 
 
 def test_options_survive_json():
