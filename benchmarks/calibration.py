@@ -4,7 +4,7 @@
 
 --perspective is a CSV of comments with `text`, a human `label`, and Perspective's TOXICITY as
 `api`, as Pavlopoulos et al. 2020 published them. --chat is a CSV with `text`.
-It prints the two tables of docs/integrators/perspective.md.
+docs/integrators/perspective.md shows the comparison with Perspective.
 """
 
 import argparse
