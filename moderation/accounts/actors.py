@@ -2,12 +2,11 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.utils import timezone
 
 from moderation.accounts.audit import chain
-from moderation.accounts.models import ApiKey, AuditEntry, Membership, Space, User
+from moderation.accounts.models import ApiKey, Membership, Space, User
 from moderation.accounts.rights import Right, rights_of
-from moderation.common.prepared import ago, prepared
 
 # Looking at the same thing again within this time is the same reading.
 ONE_READING = timedelta(minutes=5)
@@ -78,20 +77,15 @@ class Actor:
         elif asked := {name: value for name, value in asked.items() if value}:
             values = "; ".join(f"{name}: {_plainly(value)}" for name, value in asked.items())
             summary = f"Searched {what}s by {', '.join(asked)}"
-            chain.record_reading(self.space, self.name, f"{what}.search", summary, values)
+            chain.record(self.space, self.name, f"{what}.search", summary, values)
         else:
             self.audit_once(f"{what}.search", f"Listed {what}s")
 
     def audit_once(self, action: str, summary: str) -> None:
         """For a reading, which a page repeats whenever it is drawn again."""
-        if not _lately(space=self.space.pk, actor=self.name, action=action, summary=summary):
-            chain.record_reading(self.space, self.name, action, summary)
-
-
-@prepared
-def _lately(**alike: object) -> QuerySet[AuditEntry, int]:
-    entries = AuditEntry.objects.filter(time__gt=ago(ONE_READING), **alike)
-    return entries.values_list("pk", flat=True)[:1]
+        recent = self.space.audit_entries.filter(time__gt=timezone.now() - ONE_READING)
+        if not recent.filter(actor=self.name, action=action, summary=summary).exists():
+            chain.record(self.space, self.name, action, summary)
 
 
 def _plainly(value: object) -> str:

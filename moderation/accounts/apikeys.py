@@ -8,28 +8,23 @@ import math
 import threading
 from datetime import datetime
 
-from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models import Case, F, Q, Value, When
 from django.db.models.functions import Greatest
 from django.utils import timezone
 from rest_framework.exceptions import AuthenticationFailed, Throttled
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import ApiKey
-from moderation.common.prepared import prepared
 from moderation.vault.tokens import token_digest
 
 SHARES = 100
 
 
-@prepared
-def _unrevoked(*, digest: str) -> QuerySet[ApiKey]:
-    return ApiKey.objects.filter(digest=digest, revoked_at=None).select_related("space__key")
-
-
 def admit(token: str) -> Actor:
     """Count one call by this key. Raises AuthenticationFailed, or Throttled with its `wait`."""
     now = timezone.now()
-    if not (key := _unrevoked.first(digest=token_digest(token))):
+    unrevoked = ApiKey.objects.filter(revoked_at=None).select_related("space__key")
+    if not (key := unrevoked.filter(digest=token_digest(token)).first()):
         raise AuthenticationFailed("This API key is unknown or was revoked.")
     if key.expired:
         raise AuthenticationFailed("This API key has expired.")

@@ -11,7 +11,6 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from moderation.accounts.rights import Role, Scope
-from moderation.common.prepared import prepared
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import DataKey, Sealed
 
@@ -61,10 +60,7 @@ class User(AbstractBaseUser):
     @cached_property
     def places(self) -> list["Membership"]:
         """As they stood when first asked for."""
-        found = _memberships(user=self.pk)
-        for each in found:
-            each.user = self
-        return found
+        return list(self.memberships.select_related("space__key"))
 
     def get_session_auth_hash(self) -> str:
         return f"{super().get_session_auth_hash()}.{self.sign_outs}"
@@ -88,11 +84,6 @@ class Membership(models.Model):
         return reverse(
             "audit-log" if self.role == Role.AUDITOR else "queue", args=[self.space.slug]
         )
-
-
-@prepared
-def _memberships(*, user: int) -> models.QuerySet[Membership]:
-    return Membership.objects.filter(user=user).select_related("space__key")
 
 
 class Invitation(models.Model):

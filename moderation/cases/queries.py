@@ -1,11 +1,12 @@
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import Membership, Space, User
+from moderation.accounts.models import Space, User
 from moderation.accounts.rights import RIGHTS, Right, Role
 from moderation.cases.evidence import copies
 from moderation.cases.evidence.lines import Line, in_order
@@ -25,7 +26,6 @@ from moderation.cases.models import (
     Status,
 )
 from moderation.cases.review import blind_checks
-from moderation.common.prepared import Counted, ago, prepared
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts import windows
 
@@ -37,8 +37,9 @@ _WITHHELD = Q(blind_check=True, status__in=UNDECIDED)
 
 
 def expired(space: Space, days: int | None = None) -> Q:
-    free = Q(held_until=None) | Q(held_until__lte=ago())
-    return Q(closed_at__lte=ago(timedelta(days or space.evidence_days)), on_hold=False) & free
+    now = timezone.now()
+    free = Q(held_until=None) | Q(held_until__lte=now)
+    return Q(closed_at__lte=now - timedelta(days or space.evidence_days), on_hold=False) & free
 
 
 def expired_in(space: Space, days: int | None = None) -> QuerySet[Case]:
@@ -71,22 +72,13 @@ def open_count(space: Space) -> int:
 
 def flags(actor: Actor, case: Case) -> list[Flag]:
     actor.require(Right.REVIEW)
-    return blind_checks.as_shown(case, _flags(case=case.pk))
-
-
-@prepared
-def _flags(*, case: int) -> QuerySet[Flag]:
-    return Flag.objects.filter(case=case).select_related("key").order_by("time", "sequence")
+    found = Flag.objects.filter(case=case).select_related("key").order_by("time", "sequence")
+    return blind_checks.as_shown(case, list(found))
 
 
 def pins(actor: Actor, case: Case) -> list[Pin]:
     actor.require(Right.REVIEW)
-    return _pins(case=case.pk)
-
-
-@prepared
-def _pins(*, case: int) -> QuerySet[Pin]:
-    return Pin.objects.filter(case=case)
+    return list(Pin.objects.filter(case=case))
 
 
 def decisions(actor: Actor, case: Case) -> list[Decision]:
@@ -96,15 +88,10 @@ def decisions(actor: Actor, case: Case) -> list[Decision]:
 def made_in(kind: type[Made], actor: Actor, case: Case) -> list[Made]:
     """What staff did in a case. In a blind review, only what this person did."""
     actor.require(Right.REVIEW)
-    made: list[Made] = _made(kind, case=case.pk)
+    made: list[Made] = list(kind.objects.filter(case=case).select_related("user", "key"))
     for each in made:
         each.case = case
     return [each for each in made if each.author == actor.name or not blind(actor, case)]
-
-
-@prepared
-def _made(kind: type[Decision | Entry], *, case: int) -> QuerySet[Any]:
-    return kind.objects.filter(case=case).select_related("user", "key")
 
 
 def sanctions(actor: Actor, case: Case) -> list[Sanction]:
@@ -125,11 +112,10 @@ def assignees(actor: Actor) -> QuerySet[User]:
     return User.objects.filter(memberships__space=actor.space, memberships__role__in=roles)
 
 
-@prepared
-def reviewers(actor: Actor) -> QuerySet[Membership, tuple[int, str]]:
+def reviewers(actor: Actor) -> list[tuple[int, str]]:
     """The id and name of each."""
     actor.require(Right.REVIEW)
-    return actor.space.reviewers.order_by("user__name").values_list("user", "user__name")
+    return list(actor.space.reviewers.order_by("user__name").values_list("user", "user__name"))
 
 
 def blind(actor: Actor, case: Case) -> bool:
@@ -155,23 +141,12 @@ def appeals(actor: Actor) -> QuerySet[Appeal]:
 
 
 def open_appeals(space: Space) -> int:
-    return sum(_open_appeals(space=space.pk))
-
-
-@prepared
-def _open_appeals(*, space: int) -> QuerySet[Space, int]:
-    waiting = Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).values("pk")
-    return Space.objects.filter(pk=space).values_list(Counted(waiting), flat=True)
+    return Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).count()
 
 
 def evidence_of(actor: Actor, case: Case) -> Evidence | None:
     actor.require(Right.REVIEW)
-    return _evidence.first(case=case.pk)
-
-
-@prepared
-def _evidence(*, case: int) -> QuerySet[Evidence]:
-    return Evidence.objects.filter(case=case).select_related("key")
+    return Evidence.objects.filter(case=case).select_related("key").first()
 
 
 def conversation(actor: Actor, case: Case, more: int = 0) -> list[Line]:
@@ -207,21 +182,13 @@ def history(actor: Actor, case: Case) -> History:
     """The speaker's other cases."""
     if case.speaker_id is None:
         return History({}, [])
-    counts = dict(_others_counted(actor, speaker=case.speaker_id, but=case.pk))
-    recent = _others_latest(actor, speaker=case.speaker_id, but=case.pk) if counts else []
+    others = (
+        cases(actor)
+        .filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
+        .filter(status__in=LISTED, speaker=case.speaker_id)
+        .exclude(Q(pk=case.pk) | _WITHHELD)
+        .select_related(None)
+    )
+    counts = dict(others.values_list("status").annotate(Count("pk")))
+    recent = list(others.order_by("-started_at")[:5]) if counts else []
     return History(counts, recent)
-
-
-@prepared
-def _others_counted(actor: Actor, *, speaker: int, but: int) -> QuerySet[Case, tuple[str, int]]:
-    return _others(actor, speaker, but).values_list("status").annotate(Count("pk"))
-
-
-@prepared
-def _others_latest(actor: Actor, *, speaker: int, but: int) -> QuerySet[Case]:
-    return _others(actor, speaker, but).select_related(None).order_by("-started_at")[:5]
-
-
-def _others(actor: Actor, speaker: int, but: int) -> QuerySet[Case]:
-    others = cases(actor).filter(status__in=LISTED, speaker=speaker).exclude(pk=but)
-    return others.filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED)).exclude(_WITHHELD)

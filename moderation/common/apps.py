@@ -9,4 +9,3 @@ class CommonConfig(AppConfig):
     def ready(self) -> None:
         # Tasks are queued by name through the default Celery app, so every process needs ours.
         import_module("moderation.config.celery")
-        import_module("moderation.common.db.bulk")  # It registers a lookup.

@@ -102,18 +102,16 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "moderation.common.afterwards.reply_first",
     "moderation.common.middleware.never_store",
     "moderation.common.middleware.viewer_time_zone",
 ]
 ROOT_URLCONF = "moderation.config.urls"
 APPEND_SLASH = False
 
-TEMPLATE_FOLDER = _ASSETS / "templates"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [TEMPLATE_FOLDER],
+        "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -125,7 +123,6 @@ TEMPLATES = [
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",
                 "template_partials.templatetags.partials",
-                "moderation.common.templatetags.rows",
                 "moderation.common.templatetags.ui",
             ],
         },

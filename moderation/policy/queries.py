@@ -2,7 +2,6 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -10,7 +9,6 @@ from django.db.models import QuerySet
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.common.prepared import prepared
 from moderation.policy import changes
 from moderation.policy.documents import from_document, to_document
 from moderation.policy.learned import Learned, model_id
@@ -48,15 +46,10 @@ class Proposed:
         return self.space.key.digest("draft", str(self.live.number), body)
 
 
-@prepared
-def _newest(*, space: int) -> QuerySet[PolicyVersion, tuple[Any, ...]]:
-    versions = PolicyVersion.objects.filter(space=space).order_by("-number")
-    return versions.values_list("pk", "model")[:1]
-
-
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
-    return _load(*(_newest.first(space=space.pk) or (_first_version(space).pk, None)))
+    newest = PolicyVersion.objects.filter(space=space).order_by("-number")
+    return _load(*(newest.values_list("pk", "model").first() or (_first_version(space).pk, None)))
 
 
 def draft(actor: Actor) -> Proposed:

@@ -4,18 +4,18 @@ An alert is worked out from the data whenever it is asked for, so it shows even 
 """
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.urls import reverse
+from django.utils import timezone
 
 from moderation.accounts.models import Membership, Space
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
-from moderation.common.prepared import ago, prepared
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.vault.keys import today
 from moderation.vault.models import Damage
@@ -64,26 +64,23 @@ _ALERTS = [
 
 def standing(space: Space) -> list[Alert]:
     """One query, since every page that an admin opens asks."""
-    raised = _raised.first(space, day=today()) or ()
-    return [alert for alert, stands in zip(_ALERTS, raised, strict=False) if stands]
-
-
-@prepared
-def _raised(space: Space, *, day: date) -> QuerySet[Space, tuple[bool, ...]]:
+    now, day = timezone.now(), today()
     on_staff = Exists(Membership.objects.filter(space=space, user=OuterRef("owner")))
     swept = Subquery(Upkeep.objects.filter(space=space).values("swept_at"))
     unfinished = Erasure.objects.filter(space=space, done_at=None)
-    return (
+    raised = (
         Space.objects.filter(pk=space.pk)
         .alias(swept=Coalesce(swept, "created_at"))
         .annotate(
-            expiry_late=Q(swept__lt=ago(LATE_AFTER)),
+            expiry_late=Q(swept__lt=now - LATE_AFTER),
             unreadable=Exists(damage(space)),
             hold_review=Exists(Hold.objects.filter(Q(review_on__lte=day) | ~on_staff, space=space)),
-            erasure_overdue=Exists(unfinished.filter(asked_at__lt=ago(ERASURE_OVERDUE))),
+            erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),
         )
         .values_list(*(alert.code for alert in _ALERTS))
+        .first()
     )
+    return [alert for alert, stands in zip(_ALERTS, raised or (), strict=False) if stands]
 
 
 def damage(space: Space) -> QuerySet[Damage]:

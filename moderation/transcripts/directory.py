@@ -67,10 +67,10 @@ def lock_directory(space: Space) -> None:
 
 def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
     digests = {space.key.digest("room", name): name for name in set(names)}
-    found = _keep(space, Room.objects.filter(space=space, digest__any=digests), len(digests))
+    found = _keep(space, Room.objects.filter(space=space, digest__in=digests), len(digests))
     missing, day = digests.keys() - {room.digest for room in found}, today()
     found += insert(
-        Room.new(space_id=space.pk, key=key, digest=digest, name=digests[digest], last_seen=day)
+        Room(space_id=space.pk, key=key, digest=digest, name=digests[digest], last_seen=day)
         for digest, key in zip(missing, new_keys(space.pk, "room", len(missing)), strict=True)
     )
     return {digests[room.digest]: room for room in found}
@@ -79,7 +79,7 @@ def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
 def speakers(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
     """The speakers with these platform ids, now known by these names too."""
     digests = {space.key.digest("speaker", id_): id_ for id_ in names_by_id}
-    rows = Speaker.objects.filter(space=space, digest__any=digests)
+    rows = Speaker.objects.filter(space=space, digest__in=digests)
     found = {digests[s.digest]: s for s in _keep(space, rows, len(digests)) if s.digest}
     if missing := {id_: names for id_, names in names_by_id.items() if id_ not in found}:
         found |= _introduce(space, missing)
@@ -111,7 +111,7 @@ class HandleIndex:
         self._lengths: dict[str, set[int]] = defaultdict(set)
         self._bearers: dict[UUID, list[int]] = defaultdict(list)
         self._silent: set[int] = set()
-        found = Handle.objects.filter(head__any=heads).order_by("speaker_id")
+        found = Handle.objects.filter(head__in=heads).order_by("speaker_id")
         columns = ("head", "length", "digest", "speaker_id", "speaker__digest")
         for head, length, digest, bearer, has_id in found.values_list(*columns):
             self._lengths[heads[head]].add(length)
@@ -138,7 +138,7 @@ class HandleIndex:
     ) -> dict[Words, Speaker]:
         """Where several people share a handle, one who is `present` is taken to be meant."""
         ids = {h: min(self.bearers(h), key=lambda id_: id_ not in present) for h in handles}
-        rows = Speaker.objects.filter(pk__any=ids.values())
+        rows = Speaker.objects.filter(pk__in=ids.values())
         by_id = {s.pk: s for s in _keep(self._space, rows, len(set(ids.values())))}
         return {handle: by_id[id_] for handle, id_ in ids.items() if id_ in by_id}
 
@@ -159,7 +159,7 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
     index = HandleIndex(space, (words[0] for each in handles.values() for words in each))
     bearers = {id_: [b for h in each for b in index.bearers(h)] for id_, each in handles.items()}
     ids = {bearer for each in bearers.values() for bearer in each}
-    silent = Speaker.objects.filter(digest=None, pk__any=ids).in_bulk()
+    silent = Speaker.objects.filter(digest=None, pk__in=ids).in_bulk()
     found = {}
     for id_, candidates in bearers.items():
         if speaker := next((silent.pop(pk) for pk in candidates if pk in silent), None):
@@ -174,7 +174,7 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
 def _create_speakers(space: Space, ids: Sequence[str | None]) -> list[Speaker]:
     keys, day = new_keys(space.pk, "speaker", len(ids)), today()
     return insert(
-        Speaker.new(
+        Speaker(
             space_id=space.pk,
             key=key,
             pseudonym=pseudonym,
@@ -209,7 +209,7 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
         return
     lock_directory(space)
     insert(
-        Handle.new(speaker_id=pk, digest=whole, head=digest("handle", words[0]), length=len(words))
+        Handle(speaker_id=pk, digest=whole, head=digest("handle", words[0]), length=len(words))
         for (pk, whole), (_, _, words) in _unknown(new).items()
     )
     # An id is a handle too, and is in the identity already.
@@ -226,7 +226,7 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
 
 
 def _unknown(handles: dict[tuple[int, UUID], T]) -> dict[tuple[int, UUID], T]:
-    known = Handle.objects.filter(speaker__any={pk for pk, _ in handles})
+    known = Handle.objects.filter(speaker__in={pk for pk, _ in handles})
     had = set(known.values_list("speaker_id", "digest"))
     return {which: value for which, value in handles.items() if which not in had}
 

@@ -12,7 +12,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.db.bulk import as_array, insert
+from moderation.common.db.bulk import insert
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import enqueue
 from moderation.common.text import well_formed
@@ -94,18 +94,18 @@ def _queue(space: Space, messages: Sequence[Message], bulk: bool) -> None:
             " (message_id, import_id, space_id, since, bulk, failed, attempts, alone)"
             " SELECT id, import_id, space_id, %s, %s, false, 0, false FROM transcripts_message"
             " WHERE id = ANY(%s::bigint[])",
-            [timezone.now(), bulk, as_array(each.pk for each in messages)],
+            [timezone.now(), bulk, [each.pk for each in messages]],
         )
 
 
 def _stored(fingerprints: Collection[UUID]) -> set[UUID]:
-    stored = Message.objects.filter(fingerprint__any=fingerprints)
+    stored = Message.objects.filter(fingerprint__in=fingerprints)
     return set(stored.values_list("fingerprint", flat=True))
 
 
 def _amended(messages: Sequence[Message]) -> Iterator[Message]:
     """One that its edit or deletion overtook is still scored. One that was wiped stays away."""
-    known = Amendment.objects.filter(pk__any=[each.original for each in messages]).in_bulk()
+    known = Amendment.objects.filter(pk__in=[each.original for each in messages]).in_bulk()
     for message in messages:
         if amendment := known.get(message.original):
             if amendment.wiped and not message.is_edit:
@@ -132,7 +132,7 @@ def prepare(
     door = _Pseudonymizer(rooms, speakers, finds, pseudonyms)
     key = day_key(space.pk, "messages")
     return [
-        Message.new(
+        Message(
             space_id=space.pk,
             key=key,
             fingerprint=fingerprint,

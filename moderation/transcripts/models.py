@@ -4,7 +4,6 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.rows import Numerous
 from moderation.vault.fields import SealedJSONField, SealedTextField
 from moderation.vault.models import DataKey, Sealed
 from scoring.messages import Kind
@@ -47,7 +46,7 @@ class Speaker(Sealed):
         ]
 
 
-class Handle(Numerous):
+class Handle(models.Model):
     """A blind index from what a speaker is called to the speaker. Digests differ by space."""
 
     speaker = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)

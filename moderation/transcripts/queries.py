@@ -11,7 +11,6 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.common.db import pagination
-from moderation.common.prepared import Counted, attach, prepared
 from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
@@ -43,45 +42,24 @@ def expired_keys(space: Space, days: int | None = None) -> QuerySet[DataKey]:
 
 def retained(space: Space) -> QuerySet[Message]:
     """A space's messages, ready to read. Expired ones are left out even if not yet deleted."""
-    found = _with_unscored(_unexpired(space, _expired_ids(space)))
+    unscored = Exists(Pending.objects.filter(message_id=OuterRef("pk")))
+    found = _unexpired(space).annotate(unscored=unscored)
     return found.select_related("speaker").prefetch_related("key")
 
 
 def fetch(space: Space, ids: Collection[int]) -> dict[int, Message]:
-    """As `retained(space).in_bulk(ids)` without `unscored`, and fast enough for the workers."""
-    if not ids:
-        return {}
-    found = {each.pk: each for each in _numbered(space, expired=_expired_ids(space), ids=list(ids))}
-    attach(found.values(), "key")
-    attach(found.values(), "speaker")
-    return found
+    """As `retained(space).in_bulk(ids)`, but without `unscored`, which workers do not need."""
+    return _unexpired(space).prefetch_related("key", "speaker").in_bulk(ids) if ids else {}
 
 
-@prepared
-def _numbered(space: Space, *, expired: list[int], ids: list[int]) -> QuerySet[Message]:
-    return _unexpired(space, expired).filter(pk__any=ids)
-
-
-def _unexpired(space: Space, expired: list[int]) -> QuerySet[Message]:
-    found = Message.objects.filter(space=space)
-    return found.exclude(key__any=expired) if expired else found
-
-
-def _expired_ids(space: Space) -> list[int]:
-    return _keys_until(space, day=_last_expired(space))
-
-
-@prepared
-def _keys_until(space: Space, *, day: date) -> QuerySet[DataKey, int]:
-    return message_keys(space).filter(day__lte=day).values_list("pk", flat=True)
+def _unexpired(space: Space) -> QuerySet[Message]:
+    # The ids are read first. As a subquery, they would hide from the planner how few they are.
+    expired_ids = list(expired_keys(space).values_list("pk", flat=True))
+    return Message.objects.filter(space=space).exclude(key__in=expired_ids)
 
 
 def _last_expired(space: Space, days: int | None = None) -> date:
     return today() - timedelta(days or space.message_days)
-
-
-def _with_unscored(found: QuerySet[Message]) -> QuerySet[Message]:
-    return found.annotate(unscored=Exists(Pending.objects.filter(message_id=OuterRef("pk"))))
 
 
 def wordings(originals: Collection[UUID]) -> Q:
@@ -106,35 +84,16 @@ def search(
     show: str = "",
 ) -> pagination.Page[Message]:
     """Newest first. `speakers` are pseudonyms. `until` is exclusive."""
-    actor.require(Right.REVIEW)
-    space = actor.space
-    named = [pk for name in speakers for pk in _speaker_named(space=space.pk, pseudonym=name)]
-    if speakers and not named:
-        return pagination.Page([], None)
-    # Asked for one speaker, and not a list of one, PostgreSQL reads the index in order.
-    whose = {"speaker": named[0]} if len(named) == 1 else {"speaker__any": named}
-    bounds = whose | {"room": room, "time__gte": since, "time__lt": until}
-    found = _hits(space, show, cursor, size, expired=_expired_ids(space), **bounds)
-    attach(found, "key")
-    attach(found, "speaker")
-    attach(found, "room", "key")
-    return pagination.cut(found, _NEWEST_FIRST, size)
-
-
-@prepared
-def _speaker_named(*, space: int, pseudonym: str) -> QuerySet[Speaker, int]:
-    return Speaker.objects.filter(space=space, pseudonym=pseudonym).values_list("pk", flat=True)
-
-
-@prepared
-def _hits(
-    space: Space, show: str, cursor: str | None, size: int, *, expired: list[int], **bounds: object
-) -> QuerySet[Message]:
-    found = _with_unscored(_unexpired(space, expired)).filter(SHOW[show])
+    found = messages(actor).filter(SHOW[show])
     if not show:  # What was deleted shows only where it needs a moderator's eye.
         found = found.exclude(change=Change.DELETED, flagged_for="")
+    if speakers:
+        # Given an id, and not a join, PostgreSQL reads the speaker's index in order.
+        named = Speaker.objects.filter(space=actor.space, pseudonym__in=speakers)
+        found = found.filter(speaker__in=list(named.values_list("pk", flat=True)))
+    bounds = {"room": room, "time__gte": since, "time__lt": until}
     found = found.filter(**{lookup: value for lookup, value in bounds.items() if value})
-    return pagination.ahead(found, _NEWEST_FIRST, cursor, size)
+    return pagination.page(found.prefetch_related("room__key"), _NEWEST_FIRST, cursor, size)
 
 
 def speakers_of(actor: Actor) -> QuerySet[Speaker]:
@@ -150,13 +109,8 @@ def rooms(actor: Actor) -> QuerySet[Room]:
 
 def recent_rooms(actor: Actor, most: int) -> list[Room]:
     actor.require(Right.REVIEW)
-    return _rooms_seen(most, space=actor.space.pk, after=_last_expired(actor.space))
-
-
-@prepared
-def _rooms_seen(most: int, *, space: int, after: date) -> QuerySet[Room]:
-    spoken_in = Room.objects.filter(space=space, last_seen__gt=after)
-    return spoken_in.select_related("key").order_by("-last_seen", "-id")[:most]
+    spoken_in = Room.objects.filter(space=actor.space, last_seen__gt=_last_expired(actor.space))
+    return list(spoken_in.select_related("key").order_by("-last_seen", "-id")[:most])
 
 
 def room_named(actor: Actor, name: str) -> Room | None:
@@ -165,17 +119,11 @@ def room_named(actor: Actor, name: str) -> Room | None:
 
 def backlog(space: Space, up_to: int | None = None) -> Backlog:
     """A page gives `up_to`, since an import can leave millions to count."""
-    return Backlog(*(_backlog.first(up_to, space=space.pk) or (0, 0)))
-
-
-@prepared
-def _backlog(up_to: int | None, *, space: int) -> QuerySet[Space, tuple[int, int]]:
-    rows = Pending.objects.filter(space=space).values("pk")
+    rows = Pending.objects.filter(space=space)
     pending = rows.filter(failed=False)
     if up_to:  # In the order of the index, so that it is read no further.
         pending = pending.order_by("bulk", "message_id")[:up_to]
-    counts = Counted(pending), Counted(rows.filter(failed=True))
-    return Space.objects.filter(pk=space).values_list(*counts)
+    return Backlog(pending.count(), rows.filter(failed=True).count())
 
 
 def waiting_since(space: Space) -> datetime | None:
@@ -197,7 +145,7 @@ def _waiting_live(space: Space) -> QuerySet[Pending]:
 def friends(messages: Iterable[Message]) -> dict[frozenset[str], datetime | None]:
     """The friendships of those who said these, as the scorer takes them."""
     ids = {message.speaker_id for message in messages}
-    pairs = Friendship.objects.filter(Q(first__any=ids) | Q(second__any=ids))
+    pairs = Friendship.objects.filter(Q(first__in=ids) | Q(second__in=ids))
     rows = pairs.values_list("first__pseudonym", "second__pseudonym", "until")
     return {frozenset({first, second}): until for first, second, until in rows}
 

@@ -59,6 +59,6 @@ def _master() -> str:
 
 
 def _generate(master: str, **fields: object) -> DataKey:
-    key = DataKey.new(**fields)
+    key = DataKey(**fields)
     key.wrap(os.urandom(32), master)
     return key

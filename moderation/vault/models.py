@@ -13,7 +13,6 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.common.errors import Outage
-from moderation.common.rows import Numerous
 from moderation.vault.fields import SealedField
 from moderation.vault.master import master_cipher
 from moderation.vault.sealing import UnreadableError, seal, unseal
@@ -40,7 +39,7 @@ class MasterKey(models.Model):
     chosen_at = models.DateTimeField(auto_now=True)
 
 
-class DataKey(Numerous):
+class DataKey(models.Model):
     """A key, wrapped by the master key. Deleting it deletes all that it seals.
 
     Unwrapped keys are never cached beyond the object, so a destroyed key is gone at once.
@@ -129,7 +128,7 @@ class Damage(models.Model):
     seen_at = models.DateTimeField(default=timezone.now)
 
 
-class Sealed(Numerous):
+class Sealed(models.Model):
     """A row with sealed fields. Fetch many with `prefetch_related("key")`."""
 
     # The columns that tell this row from every other. They must be set before the first save.

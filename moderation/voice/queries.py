@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from uuid import UUID
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -7,7 +6,6 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import Flag
-from moderation.common.prepared import prepared
 from moderation.imports.models import Import, State, Via
 from moderation.voice.models import Clip
 
@@ -23,13 +21,9 @@ def audible(actor: Actor, case_id: int) -> QuerySet[Flag]:
 def with_clips(flags: Sequence[Flag]) -> list[Flag]:
     if not flags:
         return []
-    heard = _heard(among=[flag.fingerprint for flag in flags])
+    clips = Clip.objects.filter(fingerprint__in=[flag.fingerprint for flag in flags])
+    heard = set(clips.values_list("fingerprint", flat=True))
     return [flag for flag in flags if flag.fingerprint in heard]
-
-
-@prepared
-def _heard(*, among: list[UUID]) -> QuerySet[Clip, UUID]:
-    return Clip.objects.filter(fingerprint__any=among).values_list("fingerprint", flat=True)
 
 
 def sent(actor: Actor) -> QuerySet[Import]:

@@ -10,12 +10,9 @@ from datetime import UTC, datetime
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from moderation.accounts.models import AuditEntry, AuditHead, AuditReason, Space
-from moderation.common.afterwards import after_reply
 from moderation.common.db.locks import lock
-from moderation.common.prepared import prepared
 from moderation.vault.keys import new_key
 
 BREAK = "audit.break"
@@ -27,13 +24,8 @@ def begin(space: Space) -> None:
 
 def record(space: Space, actor: str, action: str, summary: str, reason: str = "") -> None:
     _enter(space, actor, action, summary, reason)
-    _link_on_commit(space)
-
-
-def record_reading(space: Space, actor: str, action: str, summary: str, reason: str = "") -> None:
-    """Written before anything is shown, but the page does not wait for it to be linked."""
-    _enter(space, actor, action, summary, reason)
-    after_reply(lambda: _link_on_commit(space))
+    # If linking fails, the entry stands, and the next one or the sweeper links it.
+    transaction.on_commit(lambda: link_waiting(space), robust=True)
 
 
 def _enter(space: Space, actor: str, action: str, summary: str, reason: str) -> None:
@@ -46,15 +38,10 @@ def _enter(space: Space, actor: str, action: str, summary: str, reason: str) -> 
         AuditReason.objects.create(entry=entry, key=new_key(space.pk, "reason"), text=reason)
 
 
-def _link_on_commit(space: Space) -> None:
-    # If this fails, the entry stands, and the next one or the sweeper links it.
-    transaction.on_commit(lambda: link_waiting(space), robust=True)
-
-
 @transaction.atomic
 def link_waiting(space: Space) -> None:
     head = locked_head(space)
-    waiting = _unlinked(space=space.pk)
+    waiting = list(space.audit_entries.filter(number=None).order_by("pk"))
     for entry in waiting:
         entry.number = head.number = head.number + 1
         entry.link = head.link = link_of(space, entry, head.link)
@@ -66,7 +53,7 @@ def link_waiting(space: Space) -> None:
 def locked_head(space: Space) -> AuditHead:
     """One that was removed or altered is made anew, and the log says so for good."""
     lock("audit", [space.pk])
-    head = _head.first(space=space.pk)
+    head = AuditHead.objects.filter(space=space).first()
     if head is None or head.signature != head_signature(space, head):
         head = AuditHead(space=space)
         if last := space.audit_entries.exclude(number=None).order_by("number").last():
@@ -93,16 +80,6 @@ def link_of(space: Space, entry: AuditEntry, previous: UUID | None) -> UUID:
 def head_signature(space: Space, head: AuditHead) -> UUID:
     expired = head.expired_number, head.expired_link, head.reasons_expired_at
     return _digest(space, "head", head.number, head.link, *expired)
-
-
-@prepared
-def _head(*, space: int) -> QuerySet[AuditHead]:
-    return AuditHead.objects.filter(space=space)
-
-
-@prepared
-def _unlinked(*, space: int) -> QuerySet[AuditEntry]:
-    return AuditEntry.objects.filter(space=space, number=None).order_by("pk")
 
 
 def _write(

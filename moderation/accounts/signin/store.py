@@ -12,15 +12,15 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.base_session import AbstractBaseSession
 from django.contrib.sessions.models import Session
-from django.db.models import QuerySet
+from django.utils import timezone
 
-from moderation.common.prepared import ago, prepared
 from moderation.vault.sealing import UnreadableError, seal, unseal
 
 
 class SessionStore(db.SessionStore):
     def load(self) -> dict[str, Any]:
-        stored = _live.first(key=_row_key(self.session_key))
+        live = Session.objects.filter(pk=_row_key(self.session_key), expire_date__gt=timezone.now())
+        stored = live.values_list("session_data", flat=True).first()
         try:
             sealed = base64.b64decode(stored or "")
             data: dict[str, Any] = self.serializer().loads(
@@ -48,12 +48,6 @@ class SessionStore(db.SessionStore):
 
     def _cipher(self) -> AESGCM:
         return AESGCM(_derive(self.session_key, b"seal"))
-
-
-@prepared
-def _live(*, key: str) -> QuerySet[Session, str]:
-    live = Session.objects.filter(pk=key, expire_date__gt=ago())
-    return live.values_list("session_data", flat=True)
 
 
 def _row_key(cookie: str | None) -> str:

@@ -72,9 +72,9 @@ def look_again(space: Space, messages: Sequence[Message]) -> None:
         return
     speakers = {message.speaker_id for message in messages}
     flagged = {message.speaker_id for message in messages if message.flagged_for}
-    names = Handle.objects.filter(speaker__any=speakers).values("digest")
+    names = Handle.objects.filter(speaker__in=speakers).values("digest")
     waiting = Complaint.objects.filter(
-        Q(speaker__any=speakers) | Q(speaker=None, named__in=names),
+        Q(speaker__in=speakers) | Q(speaker=None, named__in=names),
         space=space,
         case__status__in=UNDECIDED,
         since__lte=max(message.time for message in messages),

@@ -60,7 +60,7 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     lock("room", (message.room_id for message in batch))
     failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
     Pending.objects.filter(pk__in=failed).update(failed=True, attempts=0)
-    Pending.objects.filter(pk__any=set(ids) - failed).delete()
+    Pending.objects.filter(pk__in=set(ids) - failed).delete()
     throughput.record(space, len(batch) - len(failed))
     return len(ids)
 
@@ -159,7 +159,7 @@ def _flag(
     batch: Collection[int],
     backfilled: Collection[int],
 ) -> dict[int, set[int]]:
-    flags = Flag.objects.filter(fingerprint__any=[message.fingerprint for message, _ in verdicts])
+    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
     existing = {flag.fingerprint: flag for flag in flags.select_related("case", "key")}
     raised, dropped, marks = [], set(), []
     for message, score in verdicts:
@@ -202,4 +202,4 @@ def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:
             setattr(message, column, value)
             ids[value].append(message.pk)
     for value, each in ids.items():
-        Message.objects.filter(pk__any=each).update(**{column: value})
+        Message.objects.filter(pk__in=each).update(**{column: value})

@@ -47,7 +47,7 @@ def regroup(
     cases = _lock_affected(space, raised, dropped)
     episodes = list(_episodes(_threads(cases, raised, dropped)))
     homes = _choose_homes(space, cases, episodes)
-    risks = Speaker.objects.filter(pk__any={case.speaker_id for case in homes})
+    risks = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
     risk = dict(risks.values_list("pk", "risk"))
 
     heirs = {
@@ -97,7 +97,7 @@ def _lock_affected(
     space: Space, raised: Sequence[Raised], dropped: Collection[UUID]
 ) -> dict[int, Case]:
     fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
-    holders = set(Flag.objects.filter(fingerprint__any=fingerprints).values_list("case", flat=True))
+    holders = set(Flag.objects.filter(fingerprint__in=fingerprints).values_list("case", flat=True))
     times = defaultdict(list)
     for message, _ in raised:
         if message.speaker_id:
@@ -107,8 +107,8 @@ def _lock_affected(
     )
     reach = (windows.Span(each.room_id, each.time - GAP, each.time + GAP) for each, _ in raised)
     near = open_cases.filter(
-        pk__any=windows.overlapping(windows.join(reach, GAP), Case, "started_at", "ended_at"),
-        speaker__any={speaker for _, speaker in times},
+        pk__in=windows.overlapping(windows.join(reach, GAP), Case, "started_at", "ended_at"),
+        speaker__in={speaker for _, speaker in times},
     ).values_list("pk", "room", "speaker", "started_at", "ended_at")
     holders.update(
         pk
@@ -125,7 +125,7 @@ def _threads(
     threads: dict[_Thread, dict[UUID, Flag]] = defaultdict(dict)
     settled = set()
     fingerprints = [flag.fingerprint for _, flag in raised]
-    for flag in Flag.objects.filter(Q(case__in=cases) | Q(fingerprint__any=fingerprints)):
+    for flag in Flag.objects.filter(Q(case__in=cases) | Q(fingerprint__in=fingerprints)):
         if not (case := cases.get(flag.case_id)):
             settled.add(flag.fingerprint)  # Decided since the caller looked.
         elif flag.fingerprint not in dropped:
@@ -165,7 +165,7 @@ def _choose_homes(
         else:
             where = {"room_id": thread.room_id, "speaker_id": thread.speaker_id}
             time = flags[0].time
-            homes.append(Case.new(space_id=space.pk, started_at=time, ended_at=time, **where))
+            homes.append(Case(space_id=space.pk, started_at=time, ended_at=time, **where))
     new = [case for case in homes if case.pk is None]
     for case, key in zip(new, new_keys(space.pk, "case", len(new)), strict=True):
         case.key = key

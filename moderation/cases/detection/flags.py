@@ -18,7 +18,7 @@ class Raised(NamedTuple):
 def raise_flag(
     message: Message, score: Score, policy: int, origin: Origin = Origin.DETECTOR
 ) -> Raised:
-    flag = Flag.new(
+    flag = Flag(
         fingerprint=message.fingerprint,
         time=message.time,
         sequence=message.pk,

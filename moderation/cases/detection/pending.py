@@ -68,7 +68,7 @@ def _count_attempt(free: QuerySet[Pending], size: int) -> Pending | None:
             row.update(failed=True, attempts=0)
         else:
             suspects = list(free.values_list("pk", flat=True)[:size])
-            Pending.objects.filter(pk__any=suspects).update(alone=True, attempts=0)
+            Pending.objects.filter(pk__in=suspects).update(alone=True, attempts=0)
     return first
 
 

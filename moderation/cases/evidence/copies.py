@@ -63,10 +63,10 @@ def collect(
         times[id_].append(anchor.time)
 
     sources = {*case_ids, *(id_ for each in heirs.values() for id_ in each)}
-    held = Evidence.objects.filter(case__any=sources).select_related("key").in_bulk()
-    for case in Case.objects.filter(pk__any=times.keys() - held.keys()).select_related("key"):
+    held = Evidence.objects.filter(case__in=sources).select_related("key").in_bulk()
+    for case in Case.objects.filter(pk__in=times.keys() - held.keys()).select_related("key"):
         assert case.room_id, "a case with flags or pins has a room"
-        held[case.pk] = Evidence.new(case=case, key=case.key, room_id=case.room_id)
+        held[case.pk] = Evidence(case=case, key=case.key, room_id=case.room_id)
     for id_, evidence in held.items():
         wanted[id_] -= {line.sequence for line in lines_of(evidence)}
     messages = _messages(space, set().union(*wanted.values()), at_hand)
@@ -95,20 +95,20 @@ def collect(
         update_fields=["content", "originals", "speakers", "since", "until"],
     )
     gone = (Status.MERGED, Status.WITHDRAWN)
-    Evidence.objects.filter(case__any=sources, case__status__in=gone).delete()
+    Evidence.objects.filter(case__in=sources, case__status__in=gone).delete()
 
 
 def _messages(space: Space, ids: set[int], at_hand: Iterable[Message]) -> dict[int, Message]:
     known = {message.pk: message for message in at_hand if message.pk in ids}
     # They were read before their rooms were locked, and may have been edited or deleted since.
-    now = Message.objects.filter(pk__any=known).values_list("pk", "change") if known else ()
+    now = Message.objects.filter(pk__in=known).values_list("pk", "change") if known else ()
     known = {pk: known[pk] for pk, change in now if known[pk].change == change}
     return known | fetch(space, ids - known.keys())
 
 
 def _anchors(case_ids: Collection[int]) -> list[tuple[int, windows.Anchor]]:
     flags, pins = (
-        rows.filter(case__any=case_ids).values_list("case", "case__room", "time", "sequence")
+        rows.filter(case__in=case_ids).values_list("case", "case__room", "time", "sequence")
         for rows in (Flag.objects.all(), Pin.objects.all())
     )
     return [

@@ -6,7 +6,6 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space, User
-from moderation.common.rows import Numerous
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
@@ -32,7 +31,7 @@ class Confidence(models.TextChoices):
     LOW = "low"
 
 
-class Case(Numerous):
+class Case(models.Model):
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     # The case's own key. It seals the flags, evidence and notes, and goes when they expire.
     key = models.OneToOneField(DataKey, models.CASCADE, related_name="+")

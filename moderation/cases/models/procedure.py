@@ -5,7 +5,6 @@ from django.utils import timezone
 from moderation.accounts.models import Space, User
 from moderation.cases.models.cases import Case
 from moderation.cases.sanctions.ladder import Measure, default_ladder
-from moderation.common.prepared import prepared
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import Sealed
 
@@ -30,17 +29,12 @@ class Procedure(Sealed):
     @classmethod
     def of(cls, space: Space) -> "Procedure":
         """The defaults, unsaved, until an admin changes one."""
-        stored = _stored.first(space=space.pk)
+        stored = cls.objects.filter(space=space).select_related("key").first()
         return stored or cls(space=space, key=space.key)
 
     @property
     def steps(self) -> list[Measure]:
         return [Measure.parse(code) for code in self.ladder]
-
-
-@prepared
-def _stored(*, space: int) -> models.QuerySet[Procedure]:
-    return Procedure.objects.filter(space=space).select_related("key")
 
 
 class Exam(models.Model):

@@ -2,7 +2,6 @@ from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.http import Http404
 from django.utils import timezone
 
@@ -14,9 +13,7 @@ from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, S
 from moderation.cases.review import panel, transitions
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import Measure
-from moderation.common.afterwards import after_reply, without_waiting_for_disk
 from moderation.common.errors import Refused
-from moderation.common.prepared import prepared
 
 CLAIM = timedelta(minutes=10)
 
@@ -24,19 +21,19 @@ CLAIM = timedelta(minutes=10)
 def claim(actor: Actor, case_id: int) -> Case:
     """Take a case unless a colleague has it, and let go of any other. Returns it as it stands."""
     until = timezone.now() + CLAIM
-    with without_waiting_for_disk():
+    with transaction.atomic():
         case = locked(actor, case_id)
         if actor.user and case.decidable and not obstacle(actor, case):
             case.claimed_by, case.claimed_until = actor.user, until
             case.save(update_fields=["claimed_by", "claimed_until"])
     if user := actor.user:
         # Apart from the above: holding two cases' locks at once could deadlock with a worker.
-        after_reply(lambda: _let_go(user, but=case_id, up_to=until))
+        _release_claims(user, but=case_id, up_to=until)
     return case
 
 
-def _let_go(user: User, *, but: int, up_to: datetime) -> None:
-    """A claim made since is left alone. If this never runs, the others lapse by themselves."""
+def _release_claims(user: User, *, but: int, up_to: datetime) -> None:
+    """A claim that another of their requests has made since is left alone."""
     earlier = Case.objects.filter(claimed_by=user, claimed_until__lte=up_to).exclude(pk=but)
     earlier.update(claimed_by=None, claimed_until=None)
 
@@ -131,15 +128,11 @@ def obstacle(actor: Actor, case: Case) -> str:
 
 def locked(actor: Actor, case_id: int) -> Case:
     actor.require(Right.REVIEW)
-    if not (case := _locked.first(actor, pk=case_id)):
+    # Related rows are read after the lock: a join would give them as they were before the wait.
+    cases = queries.cases(actor).select_related(None).select_for_update(no_key=True)
+    if not (case := cases.filter(pk=case_id).first()):
         raise Http404
     return case
-
-
-@prepared
-def _locked(actor: Actor, *, pk: int) -> QuerySet[Case]:
-    # The joined rows are read after the lock: a wait would leave them as they were before it.
-    return queries.cases(actor).select_related(None).select_for_update(no_key=True).filter(pk=pk)
 
 
 def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> Stage:

@@ -80,7 +80,7 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
 
 def reprioritize(speaker_ids: Collection[int]) -> None:
     """Move these speakers' open cases to where their present risk puts them."""
-    cases = Case.objects.filter(speaker__any=speaker_ids, status=Status.OPEN)
+    cases = Case.objects.filter(speaker__in=speaker_ids, status=Status.OPEN)
     for case in cases.select_related("speaker").prefetch_related("flags__key").iterator(500):
         if case.speaker:
             complaints = list(summary.for_summary([case.pk])) if case.reporter_count else []

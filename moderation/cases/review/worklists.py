@@ -4,16 +4,15 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.models import UNDECIDED, Case, Status
 from moderation.cases.queries import LISTED, cases
 from moderation.common.db import pagination
-from moderation.common.prepared import ago, prepared
 from moderation.transcripts.models import Room
 
 BY_PRIORITY = ("-late", "-priority", "id")
@@ -54,15 +53,16 @@ class Filters:
 
 def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
     """With no status, every case that is listed anywhere."""
+    now = timezone.now()
     conditions = {
         "status__in": [filters.status] if filters.status else LISTED,
         "categories__contains": filters.category and [filters.category],
         "room": filters.room,
-        "opened_at__lte": filters.older_than and ago(filters.older_than),
-        "opened_at__gte": filters.newer_than and ago(filters.newer_than),
+        "opened_at__lte": filters.older_than and now - filters.older_than,
+        "opened_at__gte": filters.newer_than and now - filters.newer_than,
         "assignee": filters.show == "mine" and actor.user,
         "reporter_count__gte": int(filters.show == "complaints"),
-        "due_at__lte": filters.show == "overdue" and ago(),
+        "due_at__lte": filters.show == "overdue" and now,
         "escalated": filters.show == "escalated",
     }
     return cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
@@ -82,44 +82,30 @@ def next_case(
     actor: Actor, filters: Filters, after: Case | None = None, since: datetime | None = None
 ) -> Case | None:
     """The case to take up: the first that is free, passing over those skipped to reach `after`."""
-    if after is None:
-        return _free.first(actor, filters)
-    place = {"late": after.late, "priority": after.priority, "since": since}
-    onward = _free.first(actor, filters, but=after.pk, **place)
-    return onward or _free.first(actor, filters, but=after.pk)
-
-
-@prepared
-def _free(actor: Actor, filters: Filters, *, but: int = 0, **place: Any) -> QuerySet[Case]:
-    taken = Q(claimed_until__gt=ago()) & ~Q(claimed_by=actor.user)
-    free = worklist(actor, filters).select_related(None).exclude(taken).exclude(pk=but)
+    taken = Q(claimed_until__gt=timezone.now()) & ~Q(claimed_by=actor.user)
+    free = worklist(actor, filters).select_related(None).exclude(taken).order_by(*filters.order)
     if filters.status == Status.OPEN and actor.user:
         free = free.filter(Q(assignee=None) | Q(assignee=actor.user))
         free = free.exclude(skipped_by__contains=[actor.user.pk])
-    if place:
-        onward = pagination.after(BY_PRIORITY, [place["late"], place["priority"], but])
-        if place["since"]:  # What came in while that one was being read has not been skipped.
-            onward |= Q(opened_at__gte=place["since"])
-        free = free.filter(onward)
-    return free.order_by(*filters.order)[:1]
+    if after is None:
+        return free.first()
+    free = free.exclude(pk=after.pk)
+    onward = pagination.after(BY_PRIORITY, pagination.position_of(after, BY_PRIORITY))
+    if since:  # What came in while that one was being read has not been skipped.
+        onward |= Q(opened_at__gte=since)
+    return free.filter(onward).first() or free.first()
 
 
-@prepared
-def head(actor: Actor, filters: Filters) -> QuerySet[Case, int | None]:
+def head(actor: Actor, filters: Filters) -> list[int | None]:
     """The room of each case of the worklist, up to one more than COUNTED."""
     rooms = worklist(actor, filters).order_by(*filters.order).values_list("room", flat=True)
-    return rooms[: COUNTED + 1]
+    return list(rooms[: COUNTED + 1])
 
 
 def listing(actor: Actor, filters: Filters, cursor: str | None) -> pagination.Page[Case]:
     """A page of the worklist, with only what its rows show."""
-    return pagination.cut(_listed(actor, filters, cursor), filters.order, ROWS)
-
-
-@prepared
-def _listed(actor: Actor, filters: Filters, cursor: str | None) -> QuerySet[Case]:
     rows = worklist(actor, filters).select_related("room__key").only(*_IN_A_ROW)
-    return pagination.ahead(rows, filters.order, cursor, ROWS)
+    return pagination.page(rows, filters.order, cursor, ROWS)
 
 
 def commonest_rooms(actor: Actor, among: Iterable[int | None], listed: Iterable[Case]) -> set[Room]:
@@ -128,10 +114,5 @@ def commonest_rooms(actor: Actor, among: Iterable[int | None], listed: Iterable[
     ids = {room for room, _ in Counter(filter(None, among)).most_common(_ROOMS_OFFERED)}
     rooms = {case.room for case in listed if case.room and case.room_id in ids}
     if rest := ids - {room.pk for room in rooms}:
-        rooms.update(_rooms(space=actor.space.pk, ids=rest))
+        rooms.update(Room.objects.filter(space=actor.space, pk__in=rest).select_related("key"))
     return rooms
-
-
-@prepared
-def _rooms(*, space: int, ids: set[int]) -> QuerySet[Room]:
-    return Room.objects.filter(space=space, pk__any=ids).select_related("key")

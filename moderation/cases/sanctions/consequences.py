@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext, gettext_lazy
 
@@ -27,7 +27,6 @@ from moderation.cases.models import (
 from moderation.cases.review import priority
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 from moderation.common.errors import Refused
-from moderation.common.prepared import ago, prepared
 from moderation.vault.tokens import token_digest
 
 _GROUNDS = {
@@ -91,15 +90,10 @@ def sanctionable(case: Case) -> bool:
 
 
 def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
-    return dict(_strikes(speakers=list(speaker_ids)))
-
-
-@prepared
-def _strikes(*, speakers: list[int | None]) -> QuerySet[Sanction, tuple[int, int]]:
     standing = Sanction.objects.filter(
-        speaker__any=speakers, reversed_at=None, strike_ends_at__gt=ago()
+        speaker__in=speaker_ids, reversed_at=None, strike_ends_at__gt=timezone.now()
     )
-    return standing.order_by().values_list("speaker").annotate(Count("pk"))
+    return dict(standing.order_by().values_list("speaker").annotate(Count("pk")))
 
 
 def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:

@@ -18,7 +18,6 @@ from moderation.cases.review import priority, worklists
 from moderation.cases.review.decisions import may_undo, obstacle
 from moderation.cases.views.case_details import dossier
 from moderation.common.db import pagination
-from moderation.common.prepared import attach
 from moderation.common.text import printable
 from moderation.transcripts import queries as transcripts
 
@@ -100,8 +99,6 @@ class Desk:
         """`typed` is a decision that was refused, which goes back into the form."""
         actor, more = self.actor, depth(self.request)
         actor.audit_read("case", case.pk)
-        attach([case], "room", "key")
-        attach([case], "speaker")
         flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
         lines = queries.conversation(actor, case, more * MORE_LINES)
         last = decisions[-1] if decisions else None

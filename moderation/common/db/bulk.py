@@ -6,10 +6,8 @@ The ORM takes several times longer to put a thousand values into SQL than Postgr
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
-from uuid import UUID
 
 from django.db import connection, connections, models
-from django.db.models.fields.related import ForeignObject
 
 M = TypeVar("M", bound=models.Model)
 # The driver writes these as they stand on the row.
@@ -51,7 +49,7 @@ def number(rows: Sequence[models.Model]) -> None:
                 [len(rows), rows[0]._meta.db_table],
             )
             for row, id_ in zip(rows, cursor.fetchone()[0], strict=True):
-                row.__dict__["id"] = id_
+                row.pk = id_
 
 
 def _value_of(field: "models.Field[Any, Any]") -> Callable[[Any], object]:
@@ -68,36 +66,11 @@ def _is_auto(field: Any) -> bool:
 
 
 def update(model: type[models.Model], name: str, values: Mapping[int, float]) -> None:
-    """As `bulk_update` of one column of numbers, given its values by id."""
+    """As `bulk_update` of one column of floats, given its values by id."""
     meta, quote = model._meta, connection.ops.quote_name
-    kind = next(field for field in meta.concrete_fields if field.name == name).db_type(connection)
     with connection.cursor() as cursor:
         cursor.execute(
             f"UPDATE {quote(meta.db_table)} held SET {quote(name)} = new.value"
-            f" FROM unnest(%s::bigint[], %s::{kind}[]) new(id, value) WHERE held.id = new.id",
-            [as_array(values), as_array(values.values())],
+            f" FROM unnest(%s::bigint[], %s::float8[]) new(id, value) WHERE held.id = new.id",
+            [list(values), list(map(float, values.values()))],
         )
-
-
-def as_array(values: Iterable[object]) -> str:
-    """Numbers or UUIDs as one parameter."""
-    written = [v.hex if type(v) is UUID else str(v) for v in values if v is not None]
-    return "{" + ",".join(written) + "}"
-
-
-@ForeignObject.register_lookup
-@models.IntegerField.register_lookup
-@models.UUIDField.register_lookup
-class AnyOf(models.Lookup[Any]):
-    """`pk__any=ids` is `pk__in=ids` with one parameter. It takes numbers or UUIDs, and not rows."""
-
-    lookup_name = "any"
-
-    def get_prep_lookup(self) -> object:
-        # An expression is a prepared query's keyword, which becomes an array when it is filled in.
-        return self.rhs if isinstance(self.rhs, models.Expression) else as_array(self.rhs)
-
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        column, parameters = self.process_lhs(compiler, connection)
-        kind = self.lhs.output_field.rel_db_type(connection)
-        return f"{column} = ANY(%s::{kind}[])", [*parameters, self.rhs]

@@ -28,21 +28,12 @@ class Page(Generic[T]):
 
 def page(rows: QuerySet[M], order: Sequence[str], cursor: str | None, size: int = 50) -> Page[M]:
     """The rows after `cursor`. The last field of `order` must be unique."""
-    return cut(list(ahead(rows, order, cursor, size)), order, size)
-
-
-def ahead(rows: QuerySet[M], order: Sequence[str], cursor: str | None, size: int) -> QuerySet[M]:
-    """A page's rows, and one more to tell whether another follows."""
     if cursor:
         try:
             rows = rows.filter(after(order, _position(cursor)))
         except (ValueError, TypeError, OverflowError, ValidationError):
             raise BadCursorError from None
-    return rows.order_by(*order)[: size + 1]
-
-
-def cut(found: list[M], order: Sequence[str], size: int) -> Page[M]:
-    """The page among the rows that `ahead` gave."""
+    found = list(rows.order_by(*order)[: size + 1])  # One more tells whether a page follows.
     if len(found) <= size:
         return Page(found, None)
     return Page(found[:size], _cursor(position_of(found[size - 1], order)))

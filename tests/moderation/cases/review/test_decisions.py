@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from functools import partial
 
 import pytest
 import time_machine
@@ -11,7 +12,7 @@ from moderation.accounts.actions import ensure_space
 from moderation.accounts.models import AuditEntry
 from moderation.cases.evidence.reveals import reveal_in_case
 from moderation.cases.models import Case, Decision, Status, Verdict
-from moderation.cases.review import worklists
+from moderation.cases.review import decisions, worklists
 from moderation.cases.review.decisions import claim, decide, undo
 from moderation.cases.review.manual_cases import open_sample, record_miss
 from moderation.common.errors import Refused
@@ -46,7 +47,10 @@ def test_opening_another_case_lets_go_of_the_first(case, space, moderator):
 def test_letting_go_late_spares_a_claim_made_since(case, space, moderator, monkeypatch):
     say(space, line("other", THREAT))
     other, waiting = Case.objects.exclude(pk=case.pk).get(), []
-    monkeypatch.setattr("moderation.cases.review.decisions.after_reply", waiting.append)
+    release = decisions._release_claims
+    monkeypatch.setattr(
+        decisions, "_release_claims", lambda *a, **k: waiting.append(partial(release, *a, **k))
+    )
     claim(moderator, case.pk)
     claim(moderator, other.pk)
     for work in reversed(waiting):

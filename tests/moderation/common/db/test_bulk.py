@@ -18,7 +18,7 @@ def test_what_is_inserted_reads_back(space, names):
         Room(space=space, key=space.key, digest=uuid.uuid4(), name=name, last_seen=today())
         for name in names
     )
-    stored = Room.objects.filter(digest__any=[room.digest for room in rooms]).order_by("pk")
+    stored = Room.objects.filter(digest__in=[room.digest for room in rooms]).order_by("pk")
     assert [(room.pk, room.name) for room in stored] == [(room.pk, room.name) for room in rooms]
 
 
@@ -37,11 +37,3 @@ def test_an_update_changes_the_rows_named_and_no_other(space):
     update(Speaker, "risk", {last.pk: 0.25, first.pk: 1})
     update(Speaker, "risk", {})
     assert [each.risk for each in Speaker.objects.order_by("pk")] == [1, 0, 0.25]
-
-
-def test_any_matches_as_in_does(space):
-    say(space, line("a", "hi"), line("b", "hi"))
-    first = Speaker.objects.first()
-    for ids in ([], [None], [first.pk, None, 2**62]):
-        assert [*Speaker.objects.filter(pk__any=ids)] == [*Speaker.objects.filter(pk__in=ids)]
-    assert Speaker.objects.filter(key__any=[first.key_id]).get() == first
