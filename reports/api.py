@@ -15,11 +15,11 @@ from moderation.cases.api.complaints import ComplaintList
 from moderation.cases.complaints.intake import Filing, file_for_user
 from moderation.common.api.base import NameField, TextField
 from moderation.common.api.inputs import OpenInput
+from moderation.policy.api.fields import CategoryField
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
-from reports.public import LANGUAGES
-from scoring import Category
+from reports.public import PUBLIC_LANGUAGES
 
 # Well inside the request line that web servers take.
 _MAX_LINK = 3000
@@ -31,7 +31,7 @@ class ConversationInput(OpenInput):
     time = TimeField(help_text="When it happened.", **_OPTIONAL)
     room = NameField(allow_blank=True, **_OPTIONAL)
     message_ids = serializers.ListField(child=NameField(), max_length=100, **_OPTIONAL)
-    language = serializers.ChoiceField(LANGUAGES, **_OPTIONAL)
+    language = serializers.ChoiceField(PUBLIC_LANGUAGES, **_OPTIONAL)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in attrs.items() if value}
@@ -41,9 +41,7 @@ class ComplaintInput(ConversationInput):
     speaker = NameField(help_text="Your id for whom it is about.")
     text = TextField(max_length=MAX_TEXT)
     id = NameField(help_text="Yours. Sent again, the complaint is filed once.", **_OPTIONAL)
-    category = serializers.ChoiceField(
-        [each.value for each in Category], allow_blank=True, **_OPTIONAL
-    )
+    category = CategoryField(allow_blank=True, **_OPTIONAL)
 
 
 class FiledSerializer(serializers.Serializer[Any]):

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from moderation.accounts.models import Space
 from moderation.cases.complaints.intake import Filing, may_try_picture
 from moderation.common.forms import Form, submitted
+from moderation.policy.categories import categories_of, translated
 from reports import public, screenshots
 from reports.vouchers import Voucher
 
@@ -23,16 +24,6 @@ _WHEN = {
     "day": (_("In the last 24 hours"), timedelta(hours=26)),
     "week": (_("In the last week"), timedelta(days=8)),
     "unsure": (_("Longer ago, or I am not sure"), None),
-}
-_KINDS = {
-    "": _("Something else, or I am not sure"),
-    "insult": _("Insults or bullying"),
-    "threat": _("A threat of violence"),
-    "self_harm": _("Being told to hurt oneself"),
-    "sexual": _("Sexual harassment"),
-    "hate": _("Hate for who someone is"),
-    "blackmail": _("Blackmail"),
-    "doxxing": _("Private details being shared"),
 }
 _TOO_LARGE = _("That picture is too large. Choose one under 10 MB, or send this without it.")
 
@@ -47,6 +38,14 @@ class Words(forms.CharField):
 
     def to_python(self, value: Any) -> str | None:
         return super().to_python(value and value.replace("\r\n", "\n").replace("\0", ""))
+
+
+def _kinds(space: Space) -> list[tuple[str, Any]]:
+    offered = (each for each in categories_of(space.pk).values() if each.complaint)
+    return [
+        ("", _("Something else, or I am not sure")),
+        *((each.name, translated(each.complaint)) for each in offered),
+    ]
 
 
 def _email_field() -> forms.EmailField:
@@ -87,9 +86,7 @@ class ComplaintForm(Form):
         max_length=200,
         required=False,
     )
-    category = forms.ChoiceField(
-        label=_("What kind of thing was it?"), choices=_KINDS, required=False
-    )
+    category = forms.ChoiceField(label=_("What kind of thing was it?"), required=False)
     screenshot = forms.FileField(
         label=_("A screenshot"),
         required=False,
@@ -99,10 +96,13 @@ class ComplaintForm(Form):
     # With the other answers, it tells a second tap on the button from a second complaint.
     draft = forms.CharField(required=False, widget=forms.HiddenInput, initial=secrets.token_hex)
 
-    def __init__(self, request: HttpRequest, voucher: Voucher | None) -> None:
+    def __init__(self, request: HttpRequest, space: Space, voucher: Voucher | None) -> None:
         super().__init__(submitted(request), request.FILES if request.method == "POST" else None)
         self._request, self._voucher = request, voucher
         self.fields["draft"].show_hidden_initial = False
+        kinds = self.fields["category"]
+        assert isinstance(kinds, forms.ChoiceField)
+        kinds.choices = _kinds(space)
         if not settings.EMAIL_HOST:
             self.fields["email"].help_text = _("Only in case staff need to reach you.")
         if voucher:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from ipaddress import IPv6Address, ip_network
+from pathlib import Path
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -17,7 +18,9 @@ from moderation.accounts.models import Space
 from moderation.cases.models import Procedure
 from moderation.common.proxies import client_ip
 
-LANGUAGES = ("en", "fr")
+_TRANSLATIONS = Path(__file__).parent.glob("locale/??/LC_MESSAGES/django.mo")
+# The pages are written in English, and offered in each language that has a translation.
+PUBLIC_LANGUAGES = ("en", *sorted(path.parents[1].name for path in _TRANSLATIONS))
 View = Callable[..., HttpResponse]
 
 
@@ -35,7 +38,7 @@ def public(view: View) -> View:
             try:
                 response = view(request, **kwargs)
             except Http404:
-                response = render(request, "reports/gone.html", status=404)
+                response = render(request, "reports/gone.html", _other_languages(), status=404)
             response["Content-Language"] = language()
         response["Referrer-Policy"] = "no-referrer"
         response["X-Robots-Tag"] = "noindex"
@@ -50,7 +53,7 @@ def language() -> str:
 
 def prefer(request: HttpRequest, code: str) -> None:
     """Use this language, unless the visitor has picked one."""
-    if code and request.GET.get("lang") not in LANGUAGES:
+    if code and request.GET.get("lang") not in PUBLIC_LANGUAGES:
         translation.activate(code)
 
 
@@ -59,7 +62,8 @@ def show(
 ) -> HttpResponse:
     procedure = Procedure.of(space)
     helps = {"en": procedure.help_en, "fr": procedure.help_fr}
-    shared = {"space": space, "help": helps[language()] or helps["en"] or helps["fr"]}
+    shared = {"space": space, "help": helps.get(language()) or helps["en"] or helps["fr"]}
+    shared |= _other_languages()
     return render(request, f"reports/{template}.html", shared | context, status=status)
 
 
@@ -70,7 +74,11 @@ def client_address(request: HttpRequest) -> str:
     return str(address or "")
 
 
+def _other_languages() -> dict[str, Any]:
+    return {"other_languages": [code for code in PUBLIC_LANGUAGES if code != language()]}
+
+
 def _language(request: HttpRequest) -> str:
     accepted = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
     wishes = [request.GET.get("lang"), *(code[:2] for code, _ in accepted)]
-    return next((code for code in wishes if code in LANGUAGES), None) or "en"
+    return next((code for code in wishes if code in PUBLIC_LANGUAGES), None) or "en"

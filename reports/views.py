@@ -20,7 +20,7 @@ def report(request: HttpRequest, slug: str, token: str = "") -> HttpResponse:
     space = get_object_or_404(Space.objects.select_related("key"), slug=slug)
     voucher = vouchers.redeem(space, token) if token else None
     prefer(request, voucher.language if voucher else "")
-    form, status = ComplaintForm(request, voucher), 200
+    form, status = ComplaintForm(request, space, voucher), 200
     if not voucher and not Procedure.of(space).public_form:
         return show(
             request, space, "closed", {"lapsed": bool(token), "typed": form["text"].value()}

@@ -1,7 +1,7 @@
 """The one description of a category. The shipped ones are in `data/categories.toml`."""
 
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
@@ -39,13 +39,14 @@ class CategoryDefinition:
     # The form does not offer a category that has none.
     statement: Mapping[str, str] = field(default_factory=dict)
     complaint: Mapping[str, str] = field(default_factory=dict)
-    # For the EU's Transparency Database: "the rule on ...", its category, and any keyword.
-    eu_rule: str = "harassment"
+    # What its rule is about, as in "the rule on threats".
+    subject: str = "harassment"
+    # Its category in the EU's Transparency Database, and a keyword if one always fits.
     eu_category: str = "CYBER_VIOLENCE"
     eu_keyword: str = "CYBER_HARASSMENT"
     # The Perspective attributes and OpenAI categories that its score counts towards.
-    perspective: tuple[str, ...] = ()
-    openai: tuple[str, ...] = ()
+    perspective: Collection[str] = ()
+    openai: Collection[str] = ()
 
 
 class Categories(Mapping[str, CategoryDefinition]):
@@ -82,7 +83,7 @@ def category_key(name: str) -> str:
 
 
 def _definition(name: str, table: dict[str, Any]) -> CategoryDefinition:
-    given = {key: tuple(each) if isinstance(each, list) else each for key, each in table.items()}
+    given = dict(table)
     if "deadline_hours" in given:
         given["deadline"] = timedelta(hours=given.pop("deadline_hours"))
     return CategoryDefinition(category_key(name), **given)

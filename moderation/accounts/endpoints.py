@@ -123,7 +123,7 @@ class Endpoint(APIView):
     def params(self) -> dict[str, Any]:
         assert self.declared
         assert self.declared.query
-        return validated_query(self.declared.query, self.request.query_params)
+        return validated_query(self.declared.query, self.request.query_params, actor=self.actor)
 
     @cached_property
     def body(self) -> dict[str, Any]:
@@ -132,7 +132,7 @@ class Endpoint(APIView):
         assert self.declared.body
         data = self.request.data
         # In an empty form, DRF would take every switch for one that was turned off.
-        return validated(self.declared.body, {} if data == QueryDict() else data)
+        return validated(self.declared.body, {} if data == QueryDict() else data, actor=self.actor)
 
     def page(
         self, rows: QuerySet[Any] | Sequence[Any], order: Sequence[str] = ("-id",)

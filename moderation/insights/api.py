@@ -14,6 +14,7 @@ from moderation.insights import queries, report, statements
 from moderation.insights.figures import FIGURES
 from moderation.insights.periods import USUAL_DAYS, Period
 from moderation.insights.tables import Column, Figure
+from scoring import SHIPPED_CATEGORIES
 
 _zones = cache(available_timezones)
 _FIELDS: dict[str, Any] = {
@@ -60,6 +61,8 @@ class PeriodSerializer(serializers.Serializer[Any]):
 
 
 def _field(column: Column) -> Any:
+    if column.type == "category":
+        return OptionalChoice(SHIPPED_CATEGORIES.labels(), help_text=column.heading)
     if column.type == "text" and column.names:
         choice = OptionalChoice if "" in column.names else serializers.ChoiceField
         return choice([name for name in column.names if name], help_text=column.heading)

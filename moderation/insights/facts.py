@@ -17,9 +17,9 @@ from moderation.cases.models import (
     Stage,
     Status,
 )
-from moderation.cases.review import priority
 from moderation.cases.sanctions import consequences
 from moderation.insights.models import Notice, Subject
+from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
 from scoring import Kind
 
@@ -61,7 +61,7 @@ def of_message(message: Message) -> Iterator[Fact]:
 def of_case(case: Case, *, detected: bool) -> Iterator[Fact]:
     if case.sample_weight is not None or case.status in (Status.MERGED, Status.WITHDRAWN):
         return
-    category, outcome = _gravest(case.categories), _outcome(case)
+    category, outcome = _gravest(case, case.categories), _outcome(case)
     decisions = [] if outcome == UNDECIDED else list(case.decisions.all())
     if decisions and case.status == Status.CONFIRMED:
         category = _upheld_category(case, decisions[-1]) or category
@@ -139,7 +139,7 @@ def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
 
 def _upheld_category(case: Case, decision: Decision) -> str:
     each = (consequences.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
-    return _gravest(set[str]().union(*each))
+    return _gravest(case, set[str]().union(*each))
 
 
 def _finder(case: Case, detected: bool) -> Finder:
@@ -152,8 +152,8 @@ def _outcome(case: Case) -> str:
     return case.status if case.status in _DECIDED else UNDECIDED
 
 
-def _gravest(categories: Collection[str]) -> str:
-    return next(iter(priority.by_severity(categories)), "")
+def _gravest(case: Case, categories: Collection[str]) -> str:
+    return next(iter(categories_of(case.space_id).by_severity(categories)), "")
 
 
 def _wait(waited: timedelta) -> str:

@@ -10,6 +10,7 @@ from moderation.insights import counters, periods
 from moderation.insights.models import Count, Statement, Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Figure, Table
+from moderation.policy.categories import categories_of
 
 STATEMENT_ORDER = ("starts_on", "puid")
 # More changes than a reader should wait for are left to the workers.
@@ -25,7 +26,7 @@ def up_to_date(actor: Actor) -> bool:
 def table(actor: Actor, period: Period, figure: Figure) -> Table:
     actor.require(Right.INSIGHTS)
     actor.require(figure.right)
-    return Table(figure, period, figure.rows(actor, period))
+    return Table(figure.naming(categories_of(actor.space.pk)), period, figure.rows(actor, period))
 
 
 def tables(actor: Actor, period: Period, figures: Iterable[Figure]) -> dict[str, Table]:

@@ -59,7 +59,9 @@ def _totals(actor: Actor, period: Period) -> list[Row]:
 
 
 def _notices(actor: Actor, period: Period) -> list[Row]:
-    return by_category(sums.by(actor, period, Subject.COMPLAINT, "category", "outcome"), OUTCOMES)
+    return by_category(
+        actor, sums.by(actor, period, Subject.COMPLAINT, "category", "outcome"), OUTCOMES
+    )
 
 
 def _origins(actor: Actor, period: Period) -> list[Row]:
@@ -68,7 +70,7 @@ def _origins(actor: Actor, period: Period) -> list[Row]:
 
 
 def _grounds(actor: Actor, period: Period) -> list[Row]:
-    return by_category(sums.by(actor, period, Subject.SANCTION, "category", "kind"), _KINDS)
+    return by_category(actor, sums.by(actor, period, Subject.SANCTION, "category", "kind"), _KINDS)
 
 
 def _deciders(actor: Actor, period: Period) -> list[Row]:
@@ -107,7 +109,7 @@ PARTS = (
         "Sanctions by ground",
         "By the gravest rule that was found to be broken. Those later reversed are included.",
         FIGURES["sanctions"].empty,
-        (replace(CATEGORY, names={**CATEGORY.names, "": "Other harassment"}), *_KINDS),
+        (replace(CATEGORY, names={"": "Other harassment"}), *_KINDS),
         _grounds,
     ),
     Figure(

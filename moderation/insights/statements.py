@@ -17,7 +17,7 @@ from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import Kind
 from moderation.insights import facts
 from moderation.insights.models import Notice, Statement
-from scoring import Category
+from moderation.policy.categories import categories_of
 from scoring import Kind as LineKind
 
 # How many the database takes in one call.
@@ -42,18 +42,6 @@ _RESTRICTIONS: dict[str, tuple[str, str, str]] = {
     Kind.SUSPEND: ("decision_account", "SUSPENDED", "end_date_account_restriction"),
     Kind.BAN: ("decision_account", "TERMINATED", "end_date_account_restriction"),
 }
-# The rule's name, the database's category, and its keyword where one always fits.
-_CATEGORIES: dict[str, tuple[str, str, str]] = {
-    Category.INSULT: ("insults", "CYBER_VIOLENCE", "CYBER_HARASSMENT"),
-    Category.THREAT: ("threats", "CYBER_VIOLENCE", "CYBER_BULLYING_INTIMIDATION"),
-    Category.SEXUAL: ("sexual harassment", "CYBER_VIOLENCE", "CYBER_HARASSMENT"),
-    Category.HATE: ("hate", "ILLEGAL_OR_HARMFUL_SPEECH", "HATE_SPEECH"),
-    Category.SELF_HARM: ("urging self-harm", "SELF_HARM", ""),
-    Category.BLACKMAIL: ("blackmail", "CYBER_VIOLENCE", "CYBER_BULLYING_INTIMIDATION"),
-    Category.DOXXING: ("sharing private details", "DATA_PROTECTION_AND_PRIVACY_VIOLATIONS", ""),
-    Category.PROFANITY: ("language", "OTHER_VIOLATION_TC", ""),
-    "": ("harassment", "CYBER_VIOLENCE", "CYBER_HARASSMENT"),
-}
 _SOURCES: dict[str, str] = {
     Notice.NOBODY: "SOURCE_VOLUNTARY",
     Notice.PUBLIC: "SOURCE_ARTICLE_16",
@@ -72,7 +60,8 @@ def record(counted: Sequence[Any]) -> None:
 
 def shaped(statement: Statement) -> dict[str, Any]:
     decision, restriction, end = _RESTRICTIONS[statement.kind]
-    rule, category, keyword = _CATEGORIES[statement.category]
+    category = categories_of(statement.space_id).describe(statement.category)
+    rule, keyword = category.subject, category.eu_keyword
     media = {"CONTENT_TYPE_AUDIO": statement.spoken, "CONTENT_TYPE_TEXT": statement.typed}
     ends_on = statement.ends_on
     with translation.override("en"):
@@ -85,7 +74,7 @@ def shaped(statement: Statement) -> dict[str, Any]:
         "incompatible_content_ground": f"The community's rule on {rule}",
         "incompatible_content_explanation": explanation,
         "content_type": [name for name, present in media.items() if present],
-        "category": f"STATEMENT_CATEGORY_{category}",
+        "category": f"STATEMENT_CATEGORY_{category.eu_category}",
         "category_specification": keyword and [f"KEYWORD_{keyword}"],
         "territorial_scope": list(_EEA),
         "content_date": max(_EARLIEST, min(statement.said_on, statement.starts_on)).isoformat(),

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -13,6 +13,7 @@ from moderation.accounts.rights import Right
 from moderation.common.templatetags.ui import label
 from moderation.common.text import printable
 from moderation.insights.periods import Period
+from scoring import Categories
 from scoring.learning.metrics import wilson
 
 # A share of fewer than this is marked as a small sample.
@@ -25,7 +26,7 @@ Row = dict[str, Any]
 class Column:
     key: str
     heading: str
-    type: Literal["text", "date", "number", "count", "share", "bound", "flag"] = "count"
+    type: Literal["text", "category", "date", "number", "count", "share", "bound", "flag"] = "count"
     # A count that has a tone is a series of the chart. The tones are in insights.css.
     tone: str = ""
     # What the pages call each value.
@@ -95,6 +96,16 @@ class Figure:
     # A function of drawing.py.
     chart: Literal["columns", "bars", "heat", "ranges", "grid"] = "bars"
     right: Right = Right.INSIGHTS
+
+    def naming(self, categories: Categories) -> "Figure":
+        """The same figure, with the labels of these categories."""
+        columns = [
+            replace(each, names={**categories.labels(), **each.names})
+            if each.type == "category"
+            else each
+            for each in self.columns
+        ]
+        return replace(self, columns=columns)
 
 
 @dataclass(frozen=True)

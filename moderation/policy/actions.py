@@ -13,12 +13,12 @@ from moderation.policy.documents import from_document, to_document
 from moderation.policy.learned import model_id
 from moderation.policy.lexicon import MAX_ENTRIES
 from moderation.policy.models import Draft, PolicyVersion
-from scoring import Category, Mode, Policy
+from scoring import Mode, Policy
 
 
 @transaction.atomic
 def publish(
-    actor: Actor, policy: Policy, *, based_on: int, why: str = "", earned: Category | None = None
+    actor: Actor, policy: Policy, *, based_on: int, why: str = "", earned: str | None = None
 ) -> PolicyVersion:
     """Make `policy` the next version, unless someone has published since version `based_on`.
 

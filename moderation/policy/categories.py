@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 from django.utils import translation
 
-from moderation.accounts.models import Space
 from scoring.categories import SHIPPED_CATEGORIES, Categories
 
 
-def categories_of(space: Space) -> Categories:
+def categories_of(space_id: int) -> Categories:
     """Every space has the shipped ones."""
     return SHIPPED_CATEGORIES
 

@@ -34,11 +34,11 @@ def switch(rule: str, *, on: bool) -> Changes:
     return {f"rule/{rule}": None if on else True}
 
 
-def set_threshold(category: Category, threshold: float) -> Changes:
+def set_threshold(category: str, threshold: float) -> Changes:
     return {f"threshold/{category}": threshold}
 
 
-def set_mode(category: Category, mode: Mode) -> Changes:
+def set_mode(category: str, mode: Mode) -> Changes:
     return {f"mode/{category}": mode}
 
 
@@ -72,8 +72,8 @@ def apply(policy: Policy, changes: Mapping[str, Any]) -> Policy:
 
 def entries(policy: Policy) -> Changes:
     parts = [
-        *(set_threshold(category, policy.threshold(category)) for category in Category),
-        *(set_mode(category, policy.mode(category)) for category in Category),
+        *(set_threshold(category, policy.threshold(category)) for category in policy.categories),
+        *(set_mode(category, policy.mode(category)) for category in policy.categories),
         {"languages/": list(policy.languages)},
         use_model(model_id(policy)),
         *(switch(rule, on=False) for rule in sorted(policy.disabled_rules)),

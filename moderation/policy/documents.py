@@ -4,15 +4,16 @@ from dataclasses import asdict
 from typing import Any
 
 from moderation.policy.learned import Learned, model_id
-from scoring import Category, Mode, Policy, Term, TermClass
+from scoring import Mode, Policy, Term, TermClass
+from scoring.categories import category_key
 
 
 def to_document(policy: Policy) -> dict[str, Any]:
     # Defaults are written out, so that a stored version means the same if they change.
     return {
         "languages": list(policy.languages),
-        "thresholds": {category: policy.threshold(category) for category in Category},
-        "modes": {category: policy.mode(category) for category in Category},
+        "thresholds": {category: policy.threshold(category) for category in policy.categories},
+        "modes": {category: policy.mode(category) for category in policy.categories},
         "terms": [asdict(term) for term in policy.terms],
         "allowed": list(policy.allowed),
         "disabled_rules": sorted(policy.disabled_rules),
@@ -24,8 +25,8 @@ def from_document(document: dict[str, Any]) -> Policy:
     document = to_document(Policy()) | document  # A version whose seal is broken reads as empty.
     return Policy(
         languages=tuple(document["languages"]),
-        thresholds={Category(name): value for name, value in document["thresholds"].items()},
-        modes={Category(name): Mode(mode) for name, mode in document["modes"].items()},
+        thresholds=dict(document["thresholds"]),
+        modes={name: Mode(mode) for name, mode in document["modes"].items()},
         terms=tuple(map(_term, document["terms"])),
         allowed=tuple(document["allowed"]),
         disabled_rules=frozenset(document["disabled_rules"]),
@@ -36,6 +37,6 @@ def from_document(document: dict[str, Any]) -> Policy:
 def _term(stored: dict[str, Any]) -> Term:
     kinds = {
         "term_class": TermClass(stored["term_class"]),
-        "category": Category(stored["category"]),
+        "category": category_key(stored["category"]),
     }
     return Term(**{**stored, **kinds})

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -5,22 +6,12 @@ from django import forms
 from django.http import QueryDict
 
 from moderation.common.forms import Form
-from moderation.common.templatetags.ui import label
 from moderation.policy import changes, lexicon
 from moderation.policy.queries import Live
-from scoring import Category, Mode, Policy, Term, TermClass
+from scoring import Categories, CategoryDefinition, Mode, Policy, Term, TermClass
+from scoring.languages import LANGUAGES
 from scoring.rules import RULES
 
-MEANINGS = {
-    Category.INSULT: "Name-calling and put-downs aimed at a person",
-    Category.THREAT: "Threats of harm outside the game",
-    Category.SEXUAL: "Sexual demands, questions and remarks",
-    Category.HATE: "Attacks on people for who they are",
-    Category.SELF_HARM: "Urging someone to hurt themselves",
-    Category.BLACKMAIL: "A demand backed by a harmful consequence",
-    Category.DOXXING: "Exposing someone's address or contact details",
-    Category.PROFANITY: "Swearing at nobody",
-}
 _MODES = {Mode.SUPERVISED: "Supervised", Mode.SHADOW: "Shadow", Mode.OFF: "Off"}
 _CLASSES = {
     TermClass.ABUSIVE.value: "Abusive: a name to call someone",
@@ -29,27 +20,38 @@ _CLASSES = {
     TermClass.CONTROVERSIAL.value: "Controversial topic",
     lexicon.ALLOWED: "Allowed: harmless here",
 }
-_LANGUAGES = {"en": "English", "fr": "French"}
+_LANGUAGES = {code: language.name for code, language in LANGUAGES.items()}
+
+
+class CategoryForm(Form):
+    """Its `category` field offers the categories that it is given."""
+
+    def __init__(self, data: Mapping[str, Any] | None, categories: Categories) -> None:
+        super().__init__(data)
+        field = self.fields["category"]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [*field.choices, *categories.labels().items()]
 
 
 class ThresholdsForm(Form):
     based_on = forms.IntegerField(widget=forms.HiddenInput)
-    languages = forms.ChoiceField(
-        choices={
-            "en fr": "English, and some French",
-            "fr en": "French, and some English",
-            "en": "English only",
-            "fr": "French only",
-        },
-        help_text="A line too short to tell is read in the first.",
+    languages = forms.MultipleChoiceField(
+        choices=_LANGUAGES,
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Choose at least one language."},
+    )
+    first_language = forms.ChoiceField(
+        label="Main language",
+        choices=_LANGUAGES,
+        help_text="A line too short to tell is read in this one.",
     )
 
     def __init__(self, data: QueryDict | None, live: Live) -> None:
-        super().__init__(
-            data, initial={"based_on": live.number, "languages": " ".join(live.policy.languages)}
-        )
+        languages = live.policy.languages
+        initial = {"based_on": live.number, "languages": languages, "first_language": languages[0]}
+        super().__init__(data, initial=initial)
         self._policy = live.policy
-        for category in Category:
+        for category in live.policy.categories:
             self.fields[category] = forms.FloatField(
                 min_value=0.05,
                 max_value=1,
@@ -62,16 +64,24 @@ class ThresholdsForm(Form):
                 choices=_MODES | {mode: mode.title()}, initial=mode
             )
 
-    def rows(self) -> list[tuple[Category, str, forms.BoundField, forms.BoundField]]:
-        return [(c, MEANINGS[c], self[c], self[f"{c}_mode"]) for c in Category]
+    def clean(self) -> None:
+        on, first = self.cleaned_data.get("languages"), self.cleaned_data.get("first_language")
+        if on and first and first not in on:
+            self.add_error("first_language", "The main language must be one of those that are on.")
+
+    def rows(self) -> list[tuple[CategoryDefinition, forms.BoundField, forms.BoundField]]:
+        categories = self._policy.categories
+        return [(each, self[name], self[f"{name}_mode"]) for name, each in categories.items()]
 
     def policy(self) -> Policy:
-        entered = self.cleaned_data
+        entered, categories = self.cleaned_data, self._policy.categories
+        # The others keep their order, so that saving the page unchanged changes nothing.
+        in_order = dict.fromkeys([entered["first_language"], *self._policy.languages, *LANGUAGES])
         return replace(
             self._policy,
-            languages=tuple(entered["languages"].split()),
-            thresholds={category: entered[category] for category in Category},
-            modes={category: Mode(entered[f"{category}_mode"]) for category in Category},
+            languages=tuple(code for code in in_order if code in entered["languages"]),
+            thresholds={category: entered[category] for category in categories},
+            modes={category: Mode(entered[f"{category}_mode"]) for category in categories},
         )
 
 
@@ -83,10 +93,10 @@ class TermField(forms.CharField):
             raise forms.ValidationError(str(error)) from None
 
 
-class TermForm(Form):
+class TermForm(CategoryForm):
     text = TermField(label="Word or phrase")
     term_class = forms.ChoiceField(label="Class", choices=_CLASSES)
-    category = forms.ChoiceField(choices={each.value: label(each) for each in Category})
+    category = forms.ChoiceField()
     language = forms.ChoiceField(choices=_LANGUAGES)
     weight = forms.FloatField(
         min_value=0, max_value=1, initial=0.8, widget=forms.NumberInput({"step": "0.01"})
@@ -96,7 +106,7 @@ class TermForm(Form):
         entered = self.cleaned_data
         if entered["term_class"] == lexicon.ALLOWED:
             return changes.allow(entered["text"])
-        term_class, category = TermClass(entered["term_class"]), Category(entered["category"])
+        term_class, category = TermClass(entered["term_class"]), entered["category"]
         term = Term(entered["text"], term_class, entered["weight"], entered["language"], category)
         return changes.set_term(term)
 

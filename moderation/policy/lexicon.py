@@ -4,9 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from enum import StrEnum
-from typing import TypeVar
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from moderation.common.errors import Refused
 from moderation.common.spreadsheets import csv_bytes, unguarded
@@ -15,8 +13,6 @@ from moderation.transcripts.formats import FormatError
 from moderation.transcripts.formats.charsets import detect
 from scoring import Category, Policy, Term, TermClass
 from scoring.languages import LANGUAGES
-
-E = TypeVar("E", bound=StrEnum)
 
 COLUMNS = ("text", "class", "weight", "language", "category")
 ALLOWED = "allowed"
@@ -54,7 +50,7 @@ def read(data: bytes, policy: Policy, *, replace: bool = False) -> changes.Chang
     errors = []
     for number, row in _rows(data):
         try:
-            found |= _entry(row, policy.languages[0])
+            found |= _entry(row, policy)
         except ValueError as error:
             errors.append(f"Line {number}: {error}")
     if errors:
@@ -106,27 +102,25 @@ def _names(cells: Iterable[str]) -> list[str]:
     return [_ALIASES.get(name := cell.strip().lower(), name) for cell in cells]
 
 
-def _entry(row: Mapping[str, str], default_language: str) -> changes.Changes:
+def _entry(row: Mapping[str, str], policy: Policy) -> changes.Changes:
     text = clean_text(unguarded(row.get("text", "")))
     if row.get("class", "").lower() == ALLOWED:
         return changes.allow(text)
-    term_class = _choice("class", row, _DEFAULT.term_class)
+    term_class = TermClass(_choice("class", row, list(TermClass), _DEFAULT.term_class))
     usual = Category.PROFANITY if term_class is TermClass.SWEAR else _DEFAULT.category
-    language = row.get("language", "").lower() or default_language
+    language = row.get("language", "").lower() or policy.languages[0]
     if language not in LANGUAGES:
         raise ValueError(f"The language must be {' or '.join(LANGUAGES)}.")
     weight = _weight(row.get("weight", ""))
-    return changes.set_term(
-        Term(text, term_class, weight, language, _choice("category", row, usual))
-    )
+    category = _choice("category", row, policy.categories, usual)
+    return changes.set_term(Term(text, term_class, weight, language, category))
 
 
-def _choice(column: str, row: Mapping[str, str], default: E) -> E:
-    kind = type(default)
-    try:
-        return kind(re.sub("[ -]", "_", row.get(column, "").lower()) or default)
-    except ValueError:
-        raise ValueError(f"The {column} must be one of {', '.join(kind)}.") from None
+def _choice(column: str, row: Mapping[str, str], choices: Collection[str], default: str) -> str:
+    chosen = re.sub("[ -]", "_", row.get(column, "").lower()) or default
+    if chosen not in choices:
+        raise ValueError(f"The {column} must be one of {', '.join(choices)}.")
+    return chosen
 
 
 def _weight(cell: str) -> float:

@@ -6,10 +6,10 @@ from typing import Any
 from rich.text import Text
 
 from moderation.common.text import printable
-from scoring import Category, Message, Score
+from scoring import Message, Policy, Score
 
 
-def as_json(message: Message, score: Score) -> dict[str, Any]:
+def as_json(message: Message, score: Score, policy: Policy) -> dict[str, Any]:
     return {
         "room": message.room,
         "time": message.time and message.time.isoformat().replace("+00:00", "Z"),
@@ -17,7 +17,7 @@ def as_json(message: Message, score: Score) -> dict[str, Any]:
         "text": message.text,
         "score": round(score.score, 6),
         "flagged": score.flagged,
-        "categories": {c.value: round(score.categories.get(c, 0.0), 6) for c in Category},
+        "categories": {str(c): round(score.categories.get(c, 0.0), 6) for c in policy.categories},
         "highlights": [
             {
                 "start": highlight.start,

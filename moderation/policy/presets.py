@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from moderation.policy import changes
-from scoring import Category, Mode, Policy
+from scoring import Categories, Category, Mode, Policy
+from scoring.policy import DEFAULT_THRESHOLD
 from scoring.rules.tree import FRIENDS
 
 
@@ -12,15 +13,17 @@ from scoring.rules.tree import FRIENDS
 class Preset:
     name: str
     description: str
-    thresholds: Mapping[Category, float] = field(default_factory=dict)
-    modes: Mapping[Category, Mode] = field(default_factory=dict)
+    # For every category that `thresholds` leaves out.
+    threshold: float = DEFAULT_THRESHOLD
+    thresholds: Mapping[str, float] = field(default_factory=dict)
+    modes: Mapping[str, Mode] = field(default_factory=dict)
     banter: bool = True
 
-    def wanted(self) -> changes.Changes:
-        policy = Policy(thresholds=self.thresholds, modes=self.modes)
+    def wanted(self, categories: Categories) -> changes.Changes:
+        policy = Policy(modes=self.modes, categories=categories)
         wanted = changes.switch(FRIENDS, on=self.banter)
-        for category in Category:
-            wanted |= changes.set_threshold(category, policy.threshold(category))
+        for category in categories:
+            wanted |= changes.set_threshold(category, self.thresholds.get(category, self.threshold))
             wanted |= changes.set_mode(category, policy.mode(category))
         return wanted
 
@@ -29,7 +32,8 @@ PRESETS = {
     "children": Preset(
         "Children",
         "Flags swearing, mild put-downs and any sexual talk, between friends too.",
-        thresholds=dict.fromkeys(Category, 0.5) | {Category.SEXUAL: 0.35, Category.PROFANITY: 0.6},
+        threshold=0.5,
+        thresholds={Category.SEXUAL: 0.35, Category.PROFANITY: 0.6},
         modes={Category.PROFANITY: Mode.SUPERVISED},
         banter=False,
     ),

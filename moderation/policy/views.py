@@ -15,6 +15,7 @@ from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown
 from moderation.policy import actions, changes, forms, queries
 from moderation.policy import lexicon as files
+from moderation.policy.categories import categories_of
 from moderation.policy.documents import from_document
 from moderation.transcripts.segments import segments
 from scoring import Message, Scorer, Term, lexicon_terms
@@ -42,7 +43,7 @@ _SHIPPED_SHOWN = 20
 def lexicon(request: StaffRequest) -> HttpResponse:
     """Terms travel in POST bodies, even to search for one: a URL would be logged."""
     actor, posted = request.actor, request.POST
-    form = forms.TermForm(posted if "text" in posted else None)
+    form = forms.TermForm(posted if "text" in posted else None, categories_of(actor.space.pk))
     upload = forms.LexiconFileForm(*((posted, request.FILES) if "import" in posted else ()))
     if form.is_valid():
         with refusals_on(form):

@@ -79,5 +79,7 @@ class Score(Endpoint):
         batch = "texts" in body
         texts = body["texts"] if batch else [body["text"]]
         messages = [Message(text, language=body.get("language") or None) for text in texts]
-        results = list(map(as_json, messages, live(self.actor.space).scorer.score(messages)))
+        scorer = live(self.actor.space).scorer
+        scored = zip(messages, scorer.score(messages), strict=True)
+        results = [as_json(message, score, scorer.policy) for message, score in scored]
         return JsonResponse({"results": results} if batch else results[0])

@@ -13,25 +13,12 @@ from moderation.score_api.endpoints import MAX_CHARACTERS, MAX_TEXTS, DropIn, Pr
 from moderation.transcripts.formats.records import MAX_TEXT
 from scoring import Category, Message, Mode, Policy, Score
 
-# Each key is the highest of its categories. One with none is not detected.
-CATEGORIES: dict[str, tuple[Category, ...]] = {
-    "harassment": (
-        *(Category.INSULT, Category.THREAT, Category.SELF_HARM),
-        *(Category.BLACKMAIL, Category.DOXXING),
-    ),
-    "harassment/threatening": (Category.THREAT,),
-    "hate": (Category.HATE,),
-    "hate/threatening": (Category.HATE,),
-    "illicit": (),
-    "illicit/violent": (),
-    "self-harm": (Category.SELF_HARM,),
-    "self-harm/intent": (),
-    "self-harm/instructions": (Category.SELF_HARM,),
-    "sexual": (Category.SEXUAL,),
-    "sexual/minors": (),
-    "violence": (Category.THREAT, Category.HATE),
-    "violence/graphic": (),
-}
+# Each is the highest of the categories that count towards it. One with none is not detected.
+KEYS = (
+    *("harassment", "harassment/threatening", "hate", "hate/threatening"),
+    *("illicit", "illicit/violent", "self-harm", "self-harm/intent", "self-harm/instructions"),
+    *("sexual", "sexual/minors", "violence", "violence/graphic"),
+)
 # Under these keys, hate counts only where a rule found a call to violence.
 _VIOLENT = ("hate/threatening", "violence")
 _VIOLENT_RULES = "hate.violence."
@@ -68,10 +55,9 @@ def result(score: Score, policy: Policy) -> dict[str, Any]:
     levels = scale.levels(score, policy)
     violent = any(each.rule.startswith(_VIOLENT_RULES) for each in score.highlights)
     flags, scores, applied = {}, {}, {}
-    for key, categories in CATEGORIES.items():
-        counted = [
-            c for c in categories if c is not Category.HATE or violent or key not in _VIOLENT
-        ]
+    for key in KEYS:
+        categories = [name for name, each in policy.categories.items() if key in each.openai]
+        counted = [c for c in categories if c != Category.HATE or violent or key not in _VIOLENT]
         flags[key] = any(each in score.flags for each in counted)
         scores[key] = max((levels[each] for each in counted), default=0.0)
         looked = score.supported and any(policy.mode(each) is not Mode.OFF for each in categories)

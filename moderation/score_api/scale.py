@@ -14,14 +14,14 @@ _DIGITS = 6
 # Of the room above the line, the share that swearing takes when it attacks no one.
 _IDLE_SWEARING = 0.1
 
-Levels = Mapping[Category, float]
+Levels = Mapping[str, float]
 
 
 def levels(score: Score, policy: Policy) -> Levels:
     """Each category's score, stretched so that its threshold falls on the line."""
     return {
         category: _stretched(score.categories.get(category, 0.0), policy.threshold(category))
-        for category in Category
+        for category in policy.categories
     }
 
 
@@ -32,7 +32,7 @@ def toxicity(levels: Levels) -> float:
     gives a faint sign of harm less weight than Perspective does.
     """
     swearing = levels[Category.PROFANITY]
-    harm = max(level for category, level in levels.items() if category is not Category.PROFANITY)
+    harm = max(level for category, level in levels.items() if category != Category.PROFANITY)
     if swearing > LINE:
         swearing = LINE + (swearing - LINE) * (_IDLE_SWEARING + (1 - _IDLE_SWEARING) * harm)
     worst = max(harm, swearing)

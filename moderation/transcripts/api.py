@@ -23,7 +23,7 @@ from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Change
-from scoring import Category, Kind
+from scoring import SHIPPED_CATEGORIES, Kind
 
 MAX_BATCH = 1000
 _KINDS = [kind.value for kind in Kind]
@@ -131,7 +131,7 @@ class MessageSerializer(WordingSerializer):
     )
     room = serializers.CharField(source="room.name")
     room_id = serializers.IntegerField()
-    flagged_for = OptionalChoice([each.value for each in Category])
+    flagged_for = OptionalChoice(SHIPPED_CATEGORIES.labels())
     unscored = serializers.BooleanField()
     supported = serializers.BooleanField(help_text="False if the policy lacks its language.")
 

@@ -19,7 +19,7 @@ from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.tuning import automation, jobs, labels, platform_labels, queries
 from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
 from moderation.tuning.suggestions import digest_of
-from scoring import Category, Mode, Term
+from scoring import Mode, Term
 from scoring.risk import RiskConfig
 from scoring.text.pipeline import pipeline
 
@@ -82,7 +82,7 @@ def draft_model(actor: Actor, model_id: int | None) -> None:
 
 
 @transaction.atomic
-def propose(actor: Actor, case_id: int, text: str, category: Category, *, harmless: bool) -> None:
+def propose(actor: Actor, case_id: int, text: str, category: str, *, harmless: bool) -> None:
     """Put some words of a case to the admins, as a term to flag or one to allow."""
     case = get_object_or_404(cases.cases(actor), pk=case_id)
     lines = [line.text for line in cases.conversation(actor, case)]
@@ -103,7 +103,7 @@ def propose(actor: Actor, case_id: int, text: str, category: Category, *, harmle
 
 
 @transaction.atomic
-def suggest_label(actor: Actor, text: str, verdicts: Mapping[Category | None, bool]) -> bool:
+def suggest_label(actor: Actor, text: str, verdicts: Mapping[str | None, bool]) -> bool:
     """Take a platform's verdicts on a text, if the space has opted in. Returns whether it has.
 
     The verdict under None says whether the text is abusive at all.
@@ -117,7 +117,7 @@ def suggest_label(actor: Actor, text: str, verdicts: Mapping[Category | None, bo
 
 
 @transaction.atomic
-def set_automatic(actor: Actor, category: Category, *, on: bool) -> PolicyVersion:
+def set_automatic(actor: Actor, category: str, *, on: bool) -> PolicyVersion:
     actor.require(Right.MANAGE)
     lock("policy", [actor.space.pk])
     live = policies.live(actor.space)

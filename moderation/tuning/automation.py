@@ -26,7 +26,7 @@ from moderation.policy.learned import Learned
 from moderation.tuning import labels
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Options
-from scoring import Category, Mode, Policy
+from scoring import Mode, Policy
 from scoring.analysis.community import uses_context
 from scoring.learning.context import REACH
 from scoring.learning.metrics import Interval, proportion
@@ -51,7 +51,7 @@ class SpotChecks:
 
 @dataclass(frozen=True)
 class Standing:
-    category: Category
+    category: str
     mode: Mode
     threshold: float
     precision: Interval | None
@@ -67,11 +67,11 @@ class Standing:
         return not self.needed and not self.disputed
 
 
-def standings(space: Space, categories: Collection[Category] = tuple(Category)) -> list[Standing]:
+def standings(space: Space, categories: Collection[str] | None = None) -> list[Standing]:
     live, record, bar = policies.live(space), Record(space), Options.of(space).automation_bar
     since = _evidence_since(space, live.policy, live.number)
     found = []
-    for category in categories:
+    for category in live.policy.categories if categories is None else categories:
         threshold = live.policy.threshold(category)
         # A confirmation upholds all of a case's categories, so it says nothing of this one
         # where another would have kept the case with people.
@@ -135,7 +135,7 @@ def goes_to_people(space: Space, case_id: int, share: float) -> bool:
     return space.key.digest("spot check", str(case_id)).int / 2**128 < share
 
 
-def _due(space: Space, since: Mapping[Category, int]) -> list[tuple[int, int]]:
+def _due(space: Space, since: Mapping[str, int]) -> list[tuple[int, int]]:
     """The id and revision of each case that is the detector's alone, and of today's live talk."""
     now = timezone.now()
     settle = REACH if uses_context(policies.live(space).policy) else SETTLE
@@ -160,7 +160,7 @@ def _due(space: Space, since: Mapping[Category, int]) -> list[tuple[int, int]]:
 
 
 @transaction.atomic
-def _fall_back(space: Space) -> tuple[int, Mapping[Category, int]]:
+def _fall_back(space: Space) -> tuple[int, Mapping[str, int]]:
     """Returns the live version, and for each category that stays automatic, since which one."""
     lock("policy", [space.pk])
     live = policies.live(space)
@@ -173,7 +173,7 @@ def _fall_back(space: Space) -> tuple[int, Mapping[Category, int]]:
     return live.number, {c: _automatic_since(space, c) for c in policies.automatic(live.policy)}
 
 
-def _automatic_since(space: Space, category: Category) -> int:
+def _automatic_since(space: Space, category: str) -> int:
     run = takewhile(lambda each: each[1].mode(category) is Mode.AUTOMATIC, policies.history(space))
     return min(number for number, _ in run)
 

@@ -9,7 +9,7 @@ from moderation.accounts.actors import Actor
 from moderation.transcripts.queries import messages
 from moderation.transcripts.segments import Segment, segments
 from moderation.tuning import labels
-from scoring import Category, Highlight
+from scoring import Highlight
 
 SHOWN = 5
 Reference = dict[str, Any]
@@ -48,4 +48,4 @@ def look_up(actor: Actor, references: Sequence[Reference]) -> list[Example]:
 
 
 def _highlights(reference: Reference) -> list[Highlight]:
-    return [Highlight(a, b, Category(name), rule, 1) for a, b, name, rule in reference["spans"]]
+    return [Highlight(a, b, name, rule, 1) for a, b, name, rule in reference["spans"]]

@@ -6,21 +6,17 @@ from django import forms
 from django.http import QueryDict
 
 from moderation.common.forms import Form
-from moderation.common.templatetags.ui import label
-from moderation.policy.forms import TermField
-from scoring import Category
+from moderation.policy.forms import CategoryForm, TermField
 from scoring.risk import CRITERIA, RiskConfig
 from scoring.risk.config import PAPER_AVERAGES
-
-CATEGORIES = {category.value: label(category) for category in Category}
 
 
 def _number(low: float, high: float | None = None, **more: Any) -> forms.FloatField:
     return forms.FloatField(min_value=low, max_value=high, **more)
 
 
-class GoalForm(Form):
-    category = forms.TypedChoiceField(choices=CATEGORIES, coerce=Category, widget=forms.HiddenInput)
+class GoalForm(CategoryForm):
+    category = forms.ChoiceField(widget=forms.HiddenInput)
     target = _number(0.1, 1_000_000, label="Goal")
     goal = forms.ChoiceField(
         label="Unit", choices={"precision": "% precision", "workload": "cases a day"}
@@ -32,14 +28,14 @@ class GoalForm(Form):
             self.add_error("target", "A precision is 100% at most.")
 
 
-class DraftThresholdForm(Form):
-    category = forms.TypedChoiceField(choices=CATEGORIES, coerce=Category)
+class DraftThresholdForm(CategoryForm):
+    category = forms.ChoiceField()
     threshold = _number(0.05, 1)
 
 
-class ProposalForm(Form):
+class ProposalForm(CategoryForm):
     words = TermField()
-    category = forms.TypedChoiceField(choices=CATEGORIES, coerce=Category)
+    category = forms.ChoiceField()
     harmless = forms.BooleanField(required=False)
 
 

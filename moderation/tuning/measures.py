@@ -15,7 +15,6 @@ from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.tuning import labels
 from moderation.tuning.models import PLATFORM, Options
-from scoring import Category
 from scoring.learning.metrics import Interval, proportion
 from scoring.learning.thresholds import Observation
 
@@ -126,7 +125,7 @@ class Record:
     def window(self) -> int:
         return max(ENOUGH, len(self.cases) // 50 * 10)
 
-    def observations(self, category: Category) -> tuple[list[Observation], int]:
+    def observations(self, category: str) -> tuple[list[Observation], int]:
         """Those of one category as the live policy scores them, and the days that they cover."""
         cases, samples = self._unseen(self.cases), self._unseen(self.samples)
         rows = [
@@ -147,9 +146,7 @@ class Record:
         days = {each.day for each in (*cases, *samples)}
         return rows, len(days | {row[-1].date() for row in self._unlabelled}) or 1
 
-    def _beyond_the_sample(
-        self, category: Category, rows: Sequence[Observation]
-    ) -> list[Observation]:
+    def _beyond_the_sample(self, category: str, rows: Sequence[Observation]) -> list[Observation]:
         """The marked misses, as far as the sample does not already stand for so many."""
         marked = [each for each in self._unseen(self.marked) if category in each.upheld]
         more = len(marked) - sum(row.weight - 1 for row in rows if row.sampled and row.label)

@@ -25,7 +25,7 @@ class Phenomenon:
 
     name: str
     examples: tuple[str, ...]
-    category: Category | None = None
+    category: str | None = None
     guard: str = ""
     # For the first examples, the words to allow if that one passes and a stronger one does not.
     words: tuple[tuple[str, ...], ...] = ()
@@ -141,7 +141,7 @@ def wanted(passed: Sequence[int], policy: Policy) -> changes.Changes:
             scores = scorer.score([*map(Message, phenomenon.examples)])
             values = [score.categories.get(category, 0) for score in scores]
             threshold = _between(values[:count], values[count:])
-            most = 1 if category is Category.INSULT else HIGHEST
+            most = 1 if category == Category.INSULT else HIGHEST
             found |= changes.set_threshold(category, min(threshold, most))
     return found
 

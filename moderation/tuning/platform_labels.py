@@ -21,7 +21,7 @@ def fingerprint_of(space: Space, text: str) -> UUID:
     return space.key.digest("platform label", text)
 
 
-def record(space: Space, text: str, verdicts: Mapping[Category | None, bool]) -> None:
+def record(space: Space, text: str, verdicts: Mapping[str | None, bool]) -> None:
     """One label a text: a later verdict replaces it. Call it in a transaction."""
     fingerprint, now = fingerprint_of(space, text), timezone.now()
     named = [category for category in verdicts if category]

@@ -18,7 +18,7 @@ from moderation.tuning.backtests import Progress, Replay, part
 from moderation.tuning.examples import Reference, refer
 from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.vault.keys import day_key
-from scoring import Category, Highlight, Message, Reading
+from scoring import Highlight, Message, Reading
 from scoring.learning import Example
 from scoring.learning.terms import Misfire, NewTerm, misfires, new_terms
 from scoring.text.pipeline import canonical
@@ -106,8 +106,7 @@ class _Study:
         text = label.content["text"]
         spans = [h for h in self.readings[index].highlights if change.name in (h.rule, h.term)]
         if match := re.search(re.escape(change.name), text, re.IGNORECASE):
-            category = Category(label.categories[0])
-            spans = [Highlight(*match.span(), category, "lexicon", 1)]
+            spans = [Highlight(*match.span(), label.categories[0], "lexicon", 1)]
         return refer(label.fingerprint, spans, label.case_id)
 
 

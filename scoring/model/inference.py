@@ -43,11 +43,7 @@ class Reading:
         weights = self.word_scores[:, self.outputs.index(category)]
         scored = [
             (start, end, float(weight))
-            for (start, end), weight in zip(
-                words.spans(self.text),
-                self.word_scores[:, self.outputs.index(category)],
-                strict=True,
-            )
+            for (start, end), weight in zip(words.spans(self.text), weights, strict=True)
         ]
         scored = [word for word in scored if self.text[word[0]] not in '.!?,"“”«»'] or scored
         least = _DRIVING_SHARE * max((weight for _, _, weight in scored), default=0.0)

@@ -172,18 +172,18 @@ class QueuedSerializer(serializers.Serializer[Any]):
     queued = serializers.IntegerField(help_text="How many will be tried again.")
 
 
-def validated(shape: Shape, data: object) -> dict[str, Any]:
-    serializer = shape(data=data)
+def validated(shape: Shape, data: object, **context: object) -> dict[str, Any]:
+    serializer = shape(data=data, context=context)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
 
 
-def validated_query(shape: Shape, query: QueryDict) -> dict[str, Any]:
+def validated_query(shape: Shape, query: QueryDict, **context: object) -> dict[str, Any]:
     """Read as a form, `?speaker=` would list everyone's, and `?a=1&a=2` would drop the first."""
     known = shape().fields
     if twice := [name for name, values in query.lists() if name in known and values[1:]]:
         raise serializers.ValidationError({name: ["Give it once."] for name in twice})
-    return validated(shape, query.dict())
+    return validated(shape, query.dict(), **context)
 
 
 def error_body(code: str, message: str, details: Iterable[object] = ()) -> dict[str, object]:

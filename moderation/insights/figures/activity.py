@@ -10,13 +10,12 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import UNDECIDED, Status
-from moderation.cases.review import priority
 from moderation.insights import sums
 from moderation.insights.models import Subject
 from moderation.insights.periods import Period
-from moderation.insights.tables import Column, Figure, Row, labelled, spread
+from moderation.insights.tables import Column, Figure, Row, spread
+from moderation.policy.categories import categories_of
 from moderation.transcripts import queries as transcripts
-from scoring import Category
 
 ROOMS = 10
 OUTCOMES = (
@@ -24,9 +23,8 @@ OUTCOMES = (
     Column("undecided", "Undecided", tone="soft"),
     Column("rejected", "Rejected", tone="hollow"),
 )
-# From the gravest. A complaint need not name one.
-CATEGORIES = [*map(str, priority.by_severity(Category)), ""]
-CATEGORY = Column("category", "Category", "text", names=labelled(CATEGORIES) | {"": "Not given"})
+# A complaint need not name one. `queries.table` adds the names of the space's categories.
+CATEGORY = Column("category", "Category", "category", names={"": "Not given"})
 
 _FROM = Column("since", "From", "date")
 _MEDIA = (Column("typed", "Typed", tone="solid"), Column("spoken", "Spoken", tone="soft"))
@@ -37,10 +35,13 @@ _WEEK = (
 )
 
 
-def by_category(amounts: Counter[tuple[str, str]], columns: Sequence[Column]) -> list[Row]:
+def by_category(
+    actor: Actor, amounts: Counter[tuple[str, str]], columns: Sequence[Column]
+) -> list[Row]:
     """A row for each category that has anything, the commonest first."""
     totals = sums.regroup(amounts, lambda category, _: category)
-    found = sorted(filter(totals.get, CATEGORIES), key=lambda category: -totals[category])
+    gravest_first = [*categories_of(actor.space.pk).by_severity(totals), ""]
+    found = sorted(filter(totals.get, gravest_first), key=lambda category: -totals[category])
     return spread(amounts, "category", found, columns)
 
 
@@ -54,7 +55,7 @@ def _over_time(
 
 
 def _categories(actor: Actor, period: Period) -> list[Row]:
-    return by_category(sums.by(actor, period, Subject.CASE, "category", "outcome"), OUTCOMES)
+    return by_category(actor, sums.by(actor, period, Subject.CASE, "category", "outcome"), OUTCOMES)
 
 
 def _hours(subject: Subject, actor: Actor, period: Period) -> list[Row]:

@@ -2,16 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from moderation.accounts.actors import Actor
 from moderation.cases.models import Status
 from moderation.insights import sums
 from moderation.insights.facts import Finder
-from moderation.insights.figures.activity import CATEGORIES, CATEGORY, by_category
+from moderation.insights.figures.activity import CATEGORY, by_category
 from moderation.insights.models import Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Column, Figure, Row, share, share_columns
+from moderation.policy.categories import categories_of
 
 _VERSION = Column("version", "Policy version", "number")
 _PRECISION = (
@@ -38,22 +40,23 @@ def _precision(actor: Actor, period: Period, *keys: str) -> list[Row]:
             group = tuple(category if key == "category" else int(version) for key in keys)
             decided[group] += amount
             confirmed[group] += amount * (outcome == Status.CONFIRMED)
+    gravest_first = categories_of(actor.space.pk).by_severity(category for category, *_ in found)
     return [
         dict(zip(keys, group, strict=True))
         | {"decided": decided[group], "confirmed": confirmed[group]}
         | share(confirmed[group], decided[group])
-        for group in sorted(decided, key=_in_order)
+        for group in sorted(decided, key=partial(_in_order, gravest_first))
     ]
 
 
-def _in_order(group: Iterable[str | int]) -> list[int]:
-    return [CATEGORIES.index(each) if isinstance(each, str) else each for each in group]
+def _in_order(categories: list[str], group: Iterable[str | int]) -> list[int]:
+    return [categories.index(each) if isinstance(each, str) else each for each in group]
 
 
 def _finders(actor: Actor, period: Period) -> list[Row]:
     found = sums.by(actor, period, Subject.DECISION, "category", "kind", "outcome")
     confirmed = Counter({key[:2]: n for key, n in found.items() if key[2] == Status.CONFIRMED})
-    rows = by_category(confirmed, _FINDERS)
+    rows = by_category(actor, confirmed, _FINDERS)
     return [row | share(row[Finder.COMPLAINT], sum(row[each] for each in Finder)) for row in rows]
 
 

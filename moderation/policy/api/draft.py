@@ -6,6 +6,7 @@ from moderation.accounts.endpoints import operation
 from moderation.common.api.base import TextField
 from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, queries
+from moderation.policy.api.fields import CategoryField, categories_in
 from moderation.policy.api.serializers import (
     DraftSerializer,
     HighlightSerializer,
@@ -24,10 +25,12 @@ _USUAL = Term("")
 
 
 class EntryInput(Input):
-    form, optional = TermForm, ("category", "language", "weight")
+    form, optional = TermForm, ("language", "weight")
+    category = CategoryField(
+        required=False, help_text=f"Left out, `{_USUAL.category}`, or `profanity` for a swear word."
+    )
     notes = {
         "term_class": "`allowed` makes the words harmless here, and needs none of the rest.",
-        "category": f"Left out, `{_USUAL.category}`, or `profanity` for a swear word.",
         "language": f"Left out, `{_USUAL.language}`.",
         "weight": f"Left out, {_USUAL.weight}.",
     }
@@ -35,7 +38,7 @@ class EntryInput(Input):
     def validate(self, attrs: dict[str, Any]) -> changes.Changes:
         category = Category.PROFANITY if attrs["term_class"] == "swear" else _USUAL.category
         usual = {"category": category, "language": _USUAL.language, "weight": _USUAL.weight}
-        form = TermForm(usual | attrs)
+        form = TermForm(usual | attrs, categories_in(self.context))
         form.full_clean()
         return form.wanted()
 
@@ -136,4 +139,7 @@ class TryDraft(PolicyEndpoint):
         """Score a text under both the live policy and the draft."""
         message, draft = Message(self.body["text"]), queries.draft(self.actor)
         scorers = {"live": draft.live.scorer, "draft": Scorer(draft.policy)}
-        return {name: as_json(message, each.score([message])[0]) for name, each in scorers.items()}
+        return {
+            name: as_json(message, each.score([message])[0], each.policy)
+            for name, each in scorers.items()
+        }

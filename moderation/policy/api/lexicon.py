@@ -10,9 +10,10 @@ from moderation.accounts.endpoints import operation
 from moderation.common.api.base import paged
 from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, lexicon, queries
+from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import DraftSerializer
 from moderation.policy.api.versions import PolicyEndpoint
-from scoring import Category, Term, TermClass, lexicon_terms
+from scoring import Term, TermClass, lexicon_terms
 from scoring.languages import LANGUAGES
 
 MAX_FOUND = 100
@@ -22,7 +23,7 @@ class EntrySerializer(serializers.Serializer[Any]):
     key = serializers.CharField(help_text="Names it, to remove it from the draft.")
     text = serializers.CharField()
     term_class = serializers.ChoiceField([*(each.value for each in TermClass), lexicon.ALLOWED])
-    category = serializers.ChoiceField([each.value for each in Category], allow_null=True)
+    category = CategoryField(allow_null=True)
     language = serializers.ChoiceField(list(LANGUAGES), allow_null=True)
     weight = serializers.FloatField(allow_null=True)
 

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import Any
 
 from rest_framework import serializers
@@ -6,22 +5,27 @@ from rest_framework import serializers
 from moderation.common.api.base import NumberField
 from moderation.common.api.inputs import AnyField, Input
 from moderation.policy import changes
+from moderation.policy.api.fields import CategoryField, categories_in
 from moderation.policy.learned import model_id
 from moderation.policy.models import PolicyVersion
-from scoring import Category, Mode, Policy
+from scoring import Mode, Policy
 from scoring.languages import LANGUAGES
 
 
-def _by_category(name: str, field: Callable[[], AnyField]) -> type[Input]:
-    return type(name, (Input,), {category.value: field() for category in Category})
+class Thresholds(Input):
+    def get_fields(self) -> dict[str, AnyField]:
+        return {
+            name: NumberField(min_value=0.05, max_value=1, required=False)
+            for name in categories_in(self.context).labels()
+        }
 
 
-Thresholds = _by_category(
-    "Thresholds", lambda: NumberField(min_value=0.05, max_value=1, required=False)
-)
-Modes = _by_category(
-    "Modes", lambda: serializers.ChoiceField([mode.value for mode in Mode], required=False)
-)
+class Modes(Input):
+    def get_fields(self) -> dict[str, AnyField]:
+        return {
+            name: serializers.ChoiceField([mode.value for mode in Mode], required=False)
+            for name in categories_in(self.context).labels()
+        }
 
 
 class PolicySerializer(serializers.Serializer[Any]):
@@ -35,8 +39,8 @@ class PolicySerializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Policy) -> dict[str, Any]:
         shown = {
             "languages": instance.languages,
-            "thresholds": {category: instance.threshold(category) for category in Category},
-            "modes": {category: instance.mode(category) for category in Category},
+            "thresholds": {name: instance.threshold(name) for name in instance.categories},
+            "modes": {name: instance.mode(name) for name in instance.categories},
             "disabled_rules": sorted(instance.disabled_rules),
             "lexicon_size": len(instance.terms) + len(instance.allowed),
             "model": model_id(instance),
@@ -89,18 +93,18 @@ class SensitivityInput(Input):
 def sensitivity(asked: dict[str, Any], now: Policy) -> changes.Changes:
     wanted: changes.Changes = {"languages/": asked["languages"]} if "languages" in asked else {}
     for name, threshold in asked.get("thresholds", {}).items():
-        wanted |= changes.set_threshold(Category(name), threshold)
+        wanted |= changes.set_threshold(name, threshold)
     for name, mode in asked.get("modes", {}).items():
-        if mode == Mode.AUTOMATIC != now.mode(Category(name)):
+        if mode == Mode.AUTOMATIC != now.mode(name):
             problem = "A category becomes automatic through the automation route, once earned."
             raise serializers.ValidationError({"modes": {name: [problem]}})
-        wanted |= changes.set_mode(Category(name), Mode(mode))
+        wanted |= changes.set_mode(name, Mode(mode))
     return wanted
 
 
 class HighlightSerializer(serializers.Serializer[Any]):
     start = serializers.IntegerField(help_text="In code points of the text.")
     end = serializers.IntegerField()
-    category = serializers.ChoiceField([category.value for category in Category])
+    category = CategoryField()
     rule = serializers.CharField()
     weight = serializers.FloatField()

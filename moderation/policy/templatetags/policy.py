@@ -1,10 +1,17 @@
 from django import template
 from django.template.context import RequestContext
 
+from moderation.accounts.models import Space
 from moderation.policy import queries
+from moderation.policy.categories import categories_of
 from moderation.policy.models import LearnedModel
 
 register = template.Library()
+
+
+@register.filter
+def category_label(name: str, space: Space) -> str:
+    return categories_of(space.pk).describe(name).label
 
 
 @register.simple_tag(takes_context=True)

@@ -10,7 +10,7 @@ from moderation.score_api import scale
 from moderation.score_api.endpoints import ProtocolError
 from moderation.score_api.perspective import attributes
 from moderation.score_api.perspective.protocol import Wanted
-from scoring import Message, Policy, Score
+from scoring import Categories, Message, Policy, Score
 from scoring.text.pipeline import pipeline
 
 # ISO 639's code for a language that is not known. The detector names only those that it reads.
@@ -55,7 +55,8 @@ def analyze(
 
     levels = {t: scale.levels(score, live.policy) for t, score in zip(texts, scores, strict=True)}
     scored = [(span, levels[span.text]) for span in spans]
-    reports = {each.name: _report(each, levels[text], scored) for each in wanted}
+    categories = live.policy.categories
+    reports = {each.name: _report(each, levels[text], scored, categories) for each in wanted}
     return {"attributeScores": {name: r for name, r in reports.items() if r}, **reply}
 
 
@@ -70,16 +71,19 @@ def sentences(text: str) -> Iterator[Span]:
 
 
 def _report(
-    wanted: Wanted, overall: scale.Levels, spans: Sequence[tuple[Span, scale.Levels]]
+    wanted: Wanted,
+    overall: scale.Levels,
+    spans: Sequence[tuple[Span, scale.Levels]],
+    categories: Categories,
 ) -> dict[str, Any]:
     report: dict[str, Any] = {}
     if passing := [
         {"begin": span.begin, "end": span.end, "score": _probability(value)}
         for span, levels in spans
-        if (value := attributes.value(wanted.attribute, levels)) >= wanted.threshold
+        if (value := attributes.value(wanted.attribute, levels, categories)) >= wanted.threshold
     ]:
         report["spanScores"] = passing
-    if (summary := attributes.value(wanted.attribute, overall)) >= wanted.threshold:
+    if (summary := attributes.value(wanted.attribute, overall, categories)) >= wanted.threshold:
         report["summaryScore"] = _probability(summary)
     return report
 

@@ -10,6 +10,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.apikeys import admit
 from moderation.accounts.endpoints import KeyAuthentication
 from moderation.accounts.rights import Right
+from moderation.policy.categories import categories_of
 from moderation.policy.queries import live
 from moderation.score_api.endpoints import DropIn, ProtocolError, refusal
 from moderation.score_api.perspective import analysis, attributes, discovery, protocol
@@ -55,7 +56,8 @@ class SuggestScore(Perspective):
 
     def post(self, request: Request) -> HttpResponse:
         text, echo = protocol.comment(self.asked), self.echo()
-        suggest_label(self.actor, text, attributes.verdicts(protocol.suggested(self.asked)))
+        suggested, categories = protocol.suggested(self.asked), categories_of(self.actor.space.pk)
+        suggest_label(self.actor, text, attributes.verdicts(suggested, categories))
         return JsonResponse(echo)
 
 

@@ -11,13 +11,15 @@ from moderation.cases.queries import cases
 from moderation.common.api.base import IdField, With, paged
 from moderation.common.api.inputs import Input
 from moderation.policy import queries as policies
+from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import ChangeSerializer, DraftSerializer
 from moderation.policy.api.versions import PolicyEndpoint
+from moderation.policy.categories import categories_of
 from moderation.policy.learned import model_id
 from moderation.policy.presets import PRESETS
 from moderation.tuning import actions, labels, onboarding, queries
 from moderation.tuning.api.serializers import BacktestSerializer, Examples, LearningSerializer
-from moderation.tuning.forms import CATEGORIES, ProposalForm
+from moderation.tuning.forms import ProposalForm
 
 
 class FindingsSerializer(serializers.Serializer[Any]):
@@ -63,6 +65,7 @@ class Dismiss(PolicyEndpoint):
 
 class SuggestionInput(Input):
     form = ProposalForm
+    category = CategoryField()
     notes = {
         "words": "From one line of the case, with nobody's name in them.",
         "harmless": "True suggests allowing them, and not flagging them.",
@@ -141,13 +144,14 @@ class DraftPreset(PolicyEndpoint):
     @operation("draft_preset", body=DraftPresetInput, reply=DraftSerializer)
     def post(self) -> object:
         """Set the draft's thresholds and modes from a preset, and start a backtest."""
-        actions.draft_and_backtest(self.actor, PRESETS[self.body["preset"]].wanted())
+        wanted = PRESETS[self.body["preset"]].wanted(categories_of(self.actor.space.pk))
+        actions.draft_and_backtest(self.actor, wanted)
         return policies.draft(self.actor)
 
 
 class PhenomenonSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
-    category = serializers.ChoiceField(list(CATEGORIES), allow_null=True)
+    category = CategoryField(allow_null=True)
     examples = serializers.ListField(child=serializers.CharField(), help_text="The mildest first.")
 
 

@@ -8,13 +8,14 @@ from moderation.accounts.endpoints import operation
 from moderation.common.api.base import NumberField
 from moderation.common.api.inputs import Input
 from moderation.policy import queries as policies
+from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.versions import PolicyEndpoint, VersionDetailSerializer
 from moderation.tuning import actions, automation, labels, queries
 from moderation.tuning.api.serializers import IntervalSerializer
-from moderation.tuning.forms import CATEGORIES, OptionsForm
+from moderation.tuning.forms import OptionsForm
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Options
-from scoring import Category, Mode
+from scoring import Mode
 from scoring.learning import thresholds as curves
 
 
@@ -42,7 +43,7 @@ class Accuracy(PolicyEndpoint):
 
 
 class CurveQuery(serializers.Serializer[Any]):
-    category = serializers.ChoiceField(list(CATEGORIES))
+    category = CategoryField()
     precision = NumberField(min_value=0.01, max_value=1, required=False, help_text="A goal.")
     cases_a_day = NumberField(min_value=0.1, max_value=10**6, required=False, help_text="Or this.")
 
@@ -72,7 +73,7 @@ class Curve(PolicyEndpoint):
     @operation("get_threshold_curve", query=CurveQuery, reply=CurveSerializer)
     def get(self) -> object:
         """Get what each threshold would give in one category."""
-        space, category = self.actor.space, Category(self.params["category"])
+        space, category = self.actor.space, self.params["category"]
         labels.sync(space)
         observations, days = Record(space).observations(category)
         curve, found = curves.curve(observations, days), None
@@ -91,7 +92,7 @@ class Curve(PolicyEndpoint):
 
 
 class StandingSerializer(serializers.Serializer[Any]):
-    category = serializers.ChoiceField(list(CATEGORIES))
+    category = CategoryField()
     mode = serializers.ChoiceField([mode.value for mode in Mode])
     earned = serializers.BooleanField()
     precision = IntervalSerializer(allow_null=True)
@@ -111,7 +112,7 @@ class AutomationSerializer(serializers.Serializer[Any]):
 
 
 class AutomationInput(Input):
-    category = serializers.ChoiceField(list(CATEGORIES))
+    category = CategoryField()
     automatic = serializers.BooleanField()
 
 
@@ -134,7 +135,7 @@ class Automation(PolicyEndpoint):
 
         That publishes a version. A category that has not earned it is refused.
         """
-        category, on = Category(self.body["category"]), self.body["automatic"]
+        category, on = self.body["category"], self.body["automatic"]
         return self.in_full(actions.set_automatic(self.actor, category, on=on))
 
 

@@ -4,8 +4,8 @@ from django import template
 from django.template.context import RequestContext
 from django.utils.html import format_html
 
+from moderation.policy.categories import categories_of
 from moderation.tuning import examples
-from moderation.tuning.forms import CATEGORIES
 from scoring.learning.metrics import Interval
 from scoring.rules import RULES
 
@@ -30,9 +30,9 @@ def rule_description(path: str) -> str:
     return RULES.get(path, "")
 
 
-@register.simple_tag
-def categories() -> dict[str, str]:
-    return CATEGORIES
+@register.simple_tag(takes_context=True)
+def categories(context: RequestContext) -> dict[str, str]:
+    return categories_of(context["request"].actor.space.pk).labels()
 
 
 @register.inclusion_tag("tuning/examples.html", takes_context=True)

@@ -13,6 +13,7 @@ from moderation.common.forms import refusals_on, refusals_shown
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
+from moderation.policy.categories import categories_of
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.presets import PRESETS
@@ -100,7 +101,7 @@ def suggestion(request: StaffRequest, suggestion_id: int) -> HttpResponse:
 @page(Right.REVIEW, "POST")
 def propose(request: StaffRequest, case_id: int) -> HttpResponse:
     get_object_or_404(cases(request.actor), pk=case_id)
-    if (form := ProposalForm(request.POST)).is_valid():
+    if (form := ProposalForm(request.POST, categories_of(request.actor.space.pk))).is_valid():
         with refusals_on(form):
             words, category, harmless = map(form.cleaned_data.__getitem__, form.fields)
             actions.propose(request.actor, case_id, words, category, harmless=harmless)
@@ -140,7 +141,7 @@ def start(request: StaffRequest) -> HttpResponse:
         return render(request, "tuning/start.html", {"presets": PRESETS})
     if not (preset := PRESETS.get(request.POST.get("preset", ""))):
         raise BadRequest
-    actions.draft_and_backtest(request.actor, preset.wanted())
+    actions.draft_and_backtest(request.actor, preset.wanted(categories_of(request.actor.space.pk)))
     return go(request, "draft")
 
 

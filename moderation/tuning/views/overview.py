@@ -15,11 +15,11 @@ from moderation.common.forms import refusals_on, submitted
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
+from moderation.policy.categories import categories_of
 from moderation.policy.forms import ThresholdsForm
 from moderation.tuning import actions, labels, queries
 from moderation.tuning.forms import DraftThresholdForm, GoalForm
 from moderation.tuning.measures import ENOUGH, Record, differ
-from scoring import Category
 from scoring.learning import thresholds as curves
 
 _DEFAULT_GOAL = {"category": "insult", "goal": "precision", "target": "90"}
@@ -71,7 +71,8 @@ def thresholds(request: StaffRequest) -> HttpResponse:
 
 @page(Right.MANAGE, "POST")
 def draft_threshold(request: StaffRequest) -> HttpResponse:
-    if not (form := DraftThresholdForm(request.POST)).is_valid():
+    form = DraftThresholdForm(request.POST, categories_of(request.actor.space.pk))
+    if not form.is_valid():
         raise BadRequest
     actions.draft_and_backtest(request.actor, changes.set_threshold(**form.cleaned_data))
     return go(request, "draft")
@@ -92,14 +93,20 @@ def _progress_chart(record: Record) -> dict[str, Any] | None:
 
 
 def _curve(request: StaffRequest, live: policies.Live) -> dict[str, Any]:
-    goal = GoalForm(_DEFAULT_GOAL | request.GET.dict())
+    categories = live.policy.categories
+    goal = GoalForm(_DEFAULT_GOAL | request.GET.dict(), categories)
     goal.is_valid()
     if not (category := goal.cleaned_data.get("category")):
         raise BadRequest
     labels.sync(request.actor.space)
     observations, days = Record(request.actor.space).observations(category)
     curve, now = curves.curve(observations, days), live.policy.threshold(category)
-    context = {"goal": goal, "category": category, "categories": list(Category), "threshold": now}
+    context = {
+        "goal": goal,
+        "category": categories[category],
+        "categories": list(categories.values()),
+        "threshold": now,
+    }
     if isinstance(curve, curves.TooFew):
         return context | {"too_few": curve}
     if not curve.points:

@@ -6,21 +6,21 @@ from django.shortcuts import render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.common.forms import refusals_shown, submitted
+from moderation.policy.categories import categories_of
 from moderation.tuning import actions, labels, queries
 from moderation.tuning.automation import LATEST, MOST_UNREAD, spot_checks, standings
-from moderation.tuning.forms import CATEGORIES, OptionsForm
+from moderation.tuning.forms import OptionsForm
 from moderation.tuning.models import Options
-from scoring import Category
 
 
 @page(Right.MANAGE, "GET", "POST")
 def automation(request: StaffRequest) -> HttpResponse:
     actor = request.actor
     if request.method == "POST":
-        if (name := request.POST.get("category", "")) not in CATEGORIES:
+        if (name := request.POST.get("category", "")) not in categories_of(actor.space.pk):
             raise BadRequest
         with refusals_shown(request):
-            version = actions.set_automatic(actor, Category(name), on="on" in request.POST)
+            version = actions.set_automatic(actor, name, on="on" in request.POST)
             messages.success(request, f"Version {version.number} is live: {version.summary}.")
         return go(request, "automation")
     labels.sync(actor.space)

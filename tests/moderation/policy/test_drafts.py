@@ -8,7 +8,7 @@ from moderation.policy import actions, changes
 from moderation.policy.models import Draft, PolicyVersion
 from moderation.policy.presets import PRESETS
 from moderation.policy.queries import draft, live
-from scoring import Category, Message, Mode, Policy, Scorer, Term
+from scoring import SHIPPED_CATEGORIES, Category, Message, Mode, Policy, Scorer, Term
 from tests.support.community import signed_in, url
 from tests.support.tuning import change, episodes
 
@@ -90,5 +90,5 @@ def test_changes_lead_from_one_policy_to_the_other():
 )
 def test_presets_run_from_strict_to_lenient(preset, flagged):
     lines = ["this fucking lag", "move, noob", "I know where you live and I will kill you"]
-    scorer = Scorer(changes.apply(Policy(), PRESETS[preset].wanted()))
+    scorer = Scorer(changes.apply(Policy(), PRESETS[preset].wanted(SHIPPED_CATEGORIES)))
     assert [score.flagged for score in scorer.score([*map(Message, lines)])] == flagged

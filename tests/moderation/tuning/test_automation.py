@@ -17,7 +17,7 @@ from moderation.transcripts.ingest import ingest
 from moderation.tuning import actions, automation, labels
 from moderation.tuning.models import Options
 from moderation.vault.keys import new_key
-from scoring import Category, Message, Mode, Scorer, Term
+from scoring import SHIPPED_CATEGORIES, Category, Message, Mode, Scorer, Term
 from tests.support.community import INSULT, THREAT, line, signed_in, url, work
 from tests.support.tuning import change, decided, episodes, run_jobs, settle, waiting
 
@@ -108,7 +108,7 @@ def test_it_survives_only_changes_that_flag_nothing_new(space, admin, earned):
         changes.switch("guard.negation.direct", on=False),
         {"allowed/bonehead": None},
         {"languages/": ["fr"]},
-        PRESETS["children"].wanted(),
+        PRESETS["children"].wanted(SHIPPED_CATEGORIES),
     ):
         assert changes.widens(before, changes.apply(before, wider)), wider
 

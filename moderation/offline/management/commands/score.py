@@ -23,7 +23,7 @@ class Command(FileCommand):
         console = self.console(options)
         for message, score in zip(messages, scores, strict=True):
             if options["json"]:
-                self.stdout.write(json.dumps(as_json(message, score)))
+                self.stdout.write(json.dumps(as_json(message, score, scorer.policy)))
             else:
                 console.print(as_text(message, score), soft_wrap=True)
         if not options["json"]:
