@@ -5,17 +5,18 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
+from django.utils.text import get_text_list
 
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
 from moderation.cases.review.worklists import VIEWS, Filters
 from moderation.cases.sanctions.ladder import Measure, offered
 from moderation.common.forms import Form, Select, Textarea
-from moderation.common.templatetags.ui import label
 from moderation.common.text import printable
-from scoring import Category
+from moderation.policy.categories import categories_of
+from moderation.policy.forms import CategoryForm
+from scoring import Categories
 
-CATEGORIES = {category.value: label(category) for category in Category}
 VERDICTS = [Verdict.CONFIRM.value, Verdict.REJECT.value, Verdict.UNSURE.value]
 MAX_NOTE = 5000
 MAX_PUBLIC_REASON = 1000
@@ -46,9 +47,9 @@ def _one_of(choices: Mapping[Any, Any]) -> forms.ChoiceField:
     return forms.ChoiceField(choices=choices, required=False, widget=Select)
 
 
-class QueueForm(Form):
+class QueueForm(CategoryForm):
     status = _one_of({each: each.label for each in LISTED})
-    category = _one_of({"": "Any category", **CATEGORIES})
+    category = _one_of({"": "Any category"})
     room = forms.IntegerField(required=False, min_value=1, widget=Select)
     age = _one_of({key: name for key, (name, _) in _AGES.items()})
     show = _one_of(VIEWS)
@@ -75,15 +76,15 @@ class DecisionForm(Form):
     )
 
 
-class MissForm(Form):
-    category = forms.TypedChoiceField(choices=CATEGORIES, coerce=Category)
+class MissForm(CategoryForm):
+    category = forms.ChoiceField()
     words = forms.CharField(
         required=False,
         help_text="Select them in the message, or type them. Leave empty for the whole message.",
     )
 
-    def __init__(self, data: QueryDict | None, text: str) -> None:
-        super().__init__(data)
+    def __init__(self, data: QueryDict | None, categories: Categories, text: str) -> None:
+        super().__init__(data, categories)
         self._text = printable(text)
 
     def clean_words(self) -> tuple[int, int]:
@@ -153,9 +154,7 @@ class ProcedureForm(Form):
         max_length=600,
         widget=forms.Textarea({"rows": 2, "lang": "fr"}),
     )
-    alert_by_mail = forms.BooleanField(
-        label="Mail all staff about threats and urging self-harm", required=False
-    )
+    alert_by_mail = forms.BooleanField(label="Mail all staff about urgent cases", required=False)
     ladder = forms.CharField(
         widget=forms.Textarea({"rows": 5}),
         max_length=600,
@@ -186,6 +185,10 @@ class ProcedureForm(Form):
     def __init__(self, data: QueryDict | None, procedure: Procedure) -> None:
         initial = {name: getattr(procedure, name) for name in self.base_fields}
         super().__init__(data, initial=initial | {"ladder": "\n".join(map(str, procedure.steps))})
+        urgent = [
+            each.subject for each in categories_of(procedure.space_id).values() if each.alerts
+        ]
+        self.fields["alert_by_mail"].label = f"Mail all staff about {get_text_list(urgent, 'and')}"
 
     def clean_ladder(self) -> list[str]:
         return read_ladder(filter(str.strip, re.split(r"[\n,]", self.cleaned_data["ladder"])))

@@ -19,6 +19,7 @@ from moderation.cases.review import decisions, priority
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING
 from moderation.demo import times
+from moderation.policy.categories import categories_of
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.queries import backlog
@@ -105,7 +106,7 @@ def _complain(space: Space, colleague: Actor, first: datetime) -> None:
 
 
 def _backdate(case: Case, opened: datetime, waited: timedelta) -> None:
-    due = opened + priority.time_allowed(case.categories)
+    due = opened + priority.time_allowed(categories_of(case.space_id), case.categories)
     Case.objects.filter(pk=case.pk).update(opened_at=opened, due_at=due, closed_at=opened + waited)
     Decision.objects.filter(case=case).update(created_at=opened + waited)
 

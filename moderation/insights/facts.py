@@ -64,7 +64,7 @@ def of_case(case: Case, *, detected: bool) -> Iterator[Fact]:
     category, outcome = _gravest(case, case.categories), _outcome(case)
     decisions = [] if outcome == UNDECIDED else list(case.decisions.all())
     if decisions and case.status == Status.CONFIRMED:
-        category = _upheld_category(case, decisions[-1]) or category
+        category = _gravest(case, _upheld(case, decisions[-1])) or category
     yield Fact(Subject.CASE, _quarter(case.started_at), category, outcome=outcome)
     # An appeal changes the outcome, but not when the case was decided.
     if not (made := next((x for x in reversed(decisions) if x.stage != Stage.APPEAL), None)):
@@ -116,7 +116,8 @@ def ground(sanction: Sanction) -> str:
     """The category that the sanctioned person is told of. A sample's is only a guess."""
     case = sanction.case
     told = case.sample_weight is None and case.speaker_id == sanction.speaker_id
-    return _upheld_category(case, sanction.decision) if told else ""
+    upheld = _upheld(case, sanction.decision) if told else ()
+    return consequences.gravest_offence(categories_of(case.space_id), upheld)
 
 
 def notice(complaint: Complaint) -> Notice:
@@ -137,9 +138,9 @@ def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
         yield Fact(Subject.PRECISION, time, category, version, outcome)
 
 
-def _upheld_category(case: Case, decision: Decision) -> str:
+def _upheld(case: Case, decision: Decision) -> set[str]:
     each = (consequences.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
-    return _gravest(case, set[str]().union(*each))
+    return set[str]().union(*each)
 
 
 def _finder(case: Case, detected: bool) -> Finder:

@@ -65,7 +65,7 @@ def shaped(statement: Statement) -> dict[str, Any]:
     media = {"CONTENT_TYPE_AUDIO": statement.spoken, "CONTENT_TYPE_TEXT": statement.typed}
     ends_on = statement.ends_on
     with translation.override("en"):
-        explanation = consequences.rule_against(statement.category)
+        explanation = consequences.rule_against(category)
     fields = {
         "puid": str(statement.puid),
         decision: f"{decision.upper()}_{restriction}",

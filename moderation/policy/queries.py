@@ -13,7 +13,7 @@ from moderation.policy import changes
 from moderation.policy.documents import from_document, to_document
 from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import Draft, LearnedModel, PolicyVersion
-from scoring import Category, Mode, Policy, Scorer
+from scoring import Mode, Policy, Scorer
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,8 @@ def publishable(space: Space, old: Policy, new: Policy) -> Policy:
     return replace(new, modes={**new.modes, **demoted})
 
 
-def automatic(policy: Policy) -> list[Category]:
-    return [category for category in Category if policy.mode(category) is Mode.AUTOMATIC]
+def automatic(policy: Policy) -> list[str]:
+    return [name for name in policy.categories if policy.mode(name) is Mode.AUTOMATIC]
 
 
 def lost_model(space: Space) -> int | None:

@@ -19,11 +19,11 @@ from moderation.cases.api.serializers import (
     SanctionSerializer,
 )
 from moderation.cases.evidence import reveals
-from moderation.cases.forms import CATEGORIES
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.sanctions import consequences
 from moderation.common.api.base import IdField, With, paged
+from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField, TimeField
 
@@ -39,7 +39,7 @@ class CaseEndpoint(Endpoint):
 
 class CaseQuery(serializers.Serializer[Any]):
     status = serializers.ChoiceField([each.value for each in queries.LISTED], required=False)
-    category = serializers.ChoiceField(list(CATEGORIES), required=False)
+    category = CategoryField(required=False)
     show = serializers.ChoiceField(
         ["complaints", "overdue", "escalated", "blind_checks"],
         required=False,

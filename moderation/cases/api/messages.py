@@ -12,10 +12,10 @@ from moderation.cases.api.cases import MAX_CONTEXT
 from moderation.cases.api.serializers import CaseSerializer, FlagSerializer, LineSerializer
 from moderation.cases.evidence import platform_edits
 from moderation.cases.evidence.lines import Line
-from moderation.cases.forms import MissForm
 from moderation.cases.review import manual_cases
 from moderation.common.api.base import NameField, TextField, With
 from moderation.common.api.inputs import Input, OpenInput
+from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import (
     MAX_BATCH,
@@ -120,7 +120,7 @@ class MessageDetail(Endpoint):
 
 
 class MissInput(Input):
-    form, only = MissForm, ("category",)
+    category = CategoryField()
     start = serializers.IntegerField(
         min_value=0, default=0, help_text="In code points of its text."
     )

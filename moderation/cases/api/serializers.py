@@ -4,7 +4,6 @@ from rest_framework import serializers
 
 from moderation.cases import forms
 from moderation.cases.evidence import display
-from moderation.cases.forms import CATEGORIES
 from moderation.cases.models import (
     Appeal,
     Case,
@@ -20,13 +19,14 @@ from moderation.cases.sanctions.ladder import Kind as SanctionKind
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.api.base import OptionalChoice
 from moderation.common.api.inputs import Input
+from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import HighlightSerializer
 from moderation.transcripts.api import WordingSerializer
+from scoring import SHIPPED_CATEGORIES
 
 
 def categories() -> serializers.ListField:
-    child = serializers.ChoiceField(list(CATEGORIES))
-    return serializers.ListField(child=child, help_text="The strongest first.")
+    return serializers.ListField(child=CategoryField(), help_text="The strongest first.")
 
 
 def pseudonym(of: str, help_text: str = "A pseudonym.") -> serializers.CharField:
@@ -160,7 +160,7 @@ class ComplaintSerializer(serializers.Serializer[display.ShownComplaint]):
     case = serializers.IntegerField(source="complaint.case_id")
     reporter = pseudonym("complaint.reporter", "A pseudonym. Null unless it is verified.")
     speaker = pseudonym("complaint.speaker")
-    category = OptionalChoice(CATEGORIES, source="complaint.category")
+    category = OptionalChoice(SHIPPED_CATEGORIES.labels(), source="complaint.category")
     text = VeiledField(help_text="With names and contact details replaced.")
     verified = serializers.BooleanField(source="complaint.verified")
     weight = serializers.FloatField(source="complaint.weight")

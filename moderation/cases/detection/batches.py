@@ -172,7 +172,7 @@ def _flag(
             continue  # A new policy reaches old flags only when an admin asks for that.
         if old and old.origin == Origin.SAMPLE and not (score.flagged and _end_sample(old)):
             continue
-        marks.append((message, score.flags[0].value if score.flagged else ""))
+        marks.append((message, str(score.flags[0]) if score.flagged else ""))
         if score.flagged:
             new = raise_flag(message, score, policy.number)
             new.flag.backfill = message.room_id in backfilled or bool(old and old.backfill)

@@ -9,7 +9,7 @@ from moderation.accounts.models import Space, User
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
-from scoring import Category, Highlight
+from scoring import Highlight
 
 
 class Status(models.TextChoices):
@@ -153,7 +153,7 @@ class Flag(Sealed):
     @property
     def highlights(self) -> list[Highlight]:
         stored: list[dict[str, Any]] = self.details.get("highlights", [])
-        return [Highlight(**{**each, "category": Category(each["category"])}) for each in stored]
+        return [Highlight(**each) for each in stored]
 
     def highlight_id(self, highlight: Highlight) -> str:
         return f"{self.fingerprint.hex}:{highlight.start}:{highlight.end}:{highlight.rule}"

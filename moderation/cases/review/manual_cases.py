@@ -16,6 +16,7 @@ from moderation.cases.models import Case, Flag, Origin, Status
 from moderation.cases.review import summary
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
+from moderation.policy.categories import categories_of
 from moderation.policy.queries import live
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Message
@@ -28,7 +29,7 @@ _DRAWN = "Drawn at random; the detector had not flagged it."
 
 
 @transaction.atomic
-def record_miss(actor: Actor, message_id: int, category: Category, start: int, end: int) -> Case:
+def record_miss(actor: Actor, message_id: int, category: str, start: int, end: int) -> Case:
     """Flag a span that the detector passed over. It joins the speaker's open case, if any."""
     message = get_object_or_404(transcripts.messages(actor), pk=message_id)
     if not 0 <= start < end <= len(message.text):
@@ -62,7 +63,7 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     lock("room", [message.room_id])
     if Flag.objects.filter(fingerprint=message.fingerprint).exists():
         return None
-    candidates = [category for category in Category if category is not Category.PROFANITY]
+    candidates = [each for each in categories_of(space.pk) if each != Category.PROFANITY]
     hinted = [each for each in candidates if score.categories.get(each, 0) >= _HINT]
     likeliest = max(hinted, key=score.categories.__getitem__, default=Category.INSULT)
     neutral = replace(score, flags=(likeliest,), highlights=(), reason=_DRAWN)

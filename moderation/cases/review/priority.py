@@ -1,25 +1,13 @@
 """How far up the queue a case stands, from 0 to 100, and how long it may wait."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import timedelta
 
 from moderation.cases.models import Complaint, Flag
-from scoring import Category
+from scoring import Categories, Category
 
-SEVERITY: dict[str, int] = {
-    Category.THREAT: 80,
-    Category.SELF_HARM: 80,
-    Category.BLACKMAIL: 72,
-    Category.DOXXING: 72,
-    Category.HATE: 62,
-    Category.SEXUAL: 62,
-    Category.INSULT: 36,
-    Category.PROFANITY: 10,
-}
 _RISK = 8
-URGENT = frozenset({Category.THREAT, Category.SELF_HARM})
-_HOURS_FROM_SEVERITY = ((80, 1), (72, 4), (62, 24), (0, 72))
 
 # A reporter whom the platform vouches for weighs 1 to begin with. Anyone can fill in the public
 # form many times over, so all who did weigh less together than what corroborates a case.
@@ -28,15 +16,17 @@ _ALL_UNVERIFIED = 0.4
 CORROBORATION = 0.5
 
 
-def priority(flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()) -> int:
+def priority(
+    categories: Categories, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()
+) -> int:
     crowd = min(10, 4 * math.log2(1 + support(complaints)))
-    worst = max(_of_flags(flags) if flags else 0, _of_claims(complaints))
+    worst = max(_of_flags(categories, flags) if flags else 0, _of_claims(categories, complaints))
     return min(100, round(worst + crowd + _RISK * risk))
 
 
-def of_blind_check(risk: float) -> int:
+def of_blind_check(categories: Categories, risk: float) -> int:
     """As a middling insult, whatever it is. At the bottom it would never be read."""
-    return round(0.95 * SEVERITY[Category.INSULT] + _RISK * risk)
+    return round(0.95 * categories[Category.INSULT].severity + _RISK * risk)
 
 
 def support(complaints: Iterable[Complaint]) -> float:
@@ -46,34 +36,32 @@ def support(complaints: Iterable[Complaint]) -> float:
     return vouched + min(_ALL_UNVERIFIED, sum(weights.values()) - vouched)
 
 
-def by_severity(categories: Iterable[str]) -> list[str]:
-    return sorted(set(categories) - {""}, key=lambda name: (-SEVERITY[name], name))
+def time_allowed(categories: Categories, names: Collection[str]) -> timedelta:
+    return min(categories.describe(name).deadline for name in names or [""])
 
 
-def time_allowed(categories: Iterable[str]) -> timedelta:
-    worst = max((SEVERITY[name] for name in categories), default=0)
-    return timedelta(hours=next(hours for least, hours in _HOURS_FROM_SEVERITY if worst >= least))
-
-
-def gravity(flag: Flag) -> float:
+def gravity(categories: Categories, flag: Flag) -> float:
     scores: dict[str, float] = flag.scores
-    return max(SEVERITY[c] * (0.6 + 0.4 * scores.get(c, flag.score)) for c in flag.categories)
+    return max(
+        categories.describe(name).severity * (0.6 + 0.4 * scores.get(name, flag.score))
+        for name in flag.categories
+    )
 
 
-def _of_flags(flags: Sequence[Flag]) -> float:
-    worst = max(map(gravity, flags))
+def _of_flags(categories: Categories, flags: Sequence[Flag]) -> float:
+    worst = max(gravity(categories, flag) for flag in flags)
     repeats = 2 * min(len(flags) - 1, 4)
     pile_on: int = 4 * min(max(flag.details.get("attackers", 1) for flag in flags) - 1, 3)
     protest = 4 * any(flag.details.get("protested") for flag in flags)
     return worst + repeats + pile_on + protest
 
 
-def _of_claims(complaints: Sequence[Complaint]) -> float:
+def _of_claims(categories: Categories, complaints: Sequence[Complaint]) -> float:
     """At best, a complaint stands where the weakest flag of its category would."""
     return max(
         (
             0.6
-            * SEVERITY[claimed or Category.INSULT]
+            * categories.describe(claimed).severity
             * min(1, support(each for each in complaints if each.category == claimed))
             for claimed in {each.category for each in complaints}
         ),

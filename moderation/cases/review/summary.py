@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from moderation.cases.models import Case, Complaint, Entry, Flag, Pin, Remark, Screenshot, Status
 from moderation.cases.review import blind_checks, priority
+from moderation.policy.categories import categories_of
 from moderation.vault.models import DataKey, Sealed
 
 COLUMNS = [
@@ -21,12 +22,12 @@ _REPORTERS_THAT_MATTER = 3
 def summarize(
     case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()
 ) -> None:
-    before = _gist(case)
+    before, categories = _gist(case), categories_of(case.space_id)
     if case.blind_check and case.sample_weight is None:
         case.blind_check = blind_checks.is_eligible(flags) and not complaints
     named = (name for flag in flags for name in flag.categories)
-    flagged = [blind_checks.CATEGORY] if case.blind_check else priority.by_severity(named)
-    claimed = priority.by_severity(each.category for each in complaints)
+    flagged = [blind_checks.CATEGORY] if case.blind_check else categories.by_severity(named)
+    claimed = categories.by_severity(each.category for each in complaints)
     times = [flag.time for flag in flags] or [
         time for each in complaints for time in (each.started_at, each.ended_at)
     ]
@@ -35,15 +36,16 @@ def summarize(
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
     case.priority = rank(case, flags, risk, complaints)
-    case.urgent = not priority.URGENT.isdisjoint([*flagged, *claimed])
-    case.due_at = case.opened_at + priority.time_allowed([*flagged, *claimed])
+    case.urgent = any(categories.describe(name).alerts for name in (*flagged, *claimed))
+    case.due_at = case.opened_at + priority.time_allowed(categories, [*flagged, *claimed])
     case.revision += before != _gist(case)
 
 
 def rank(case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint]) -> int:
+    categories = categories_of(case.space_id)
     if case.blind_check:
-        return priority.of_blind_check(risk)
-    return priority.priority(flags, risk, complaints)
+        return priority.of_blind_check(categories, risk)
+    return priority.priority(categories, flags, risk, complaints)
 
 
 def refresh(case: Case, heir: Case | None = None) -> None:

@@ -1,6 +1,6 @@
 """What follows from a verdict: the sanction, the strike, and word to everyone concerned."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import chain
@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.db.models import Count, Q
 from django.utils import timezone, translation
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links, outbox
@@ -24,27 +24,13 @@ from moderation.cases.models import (
     Status,
     Topic,
 )
-from moderation.cases.review import priority
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 from moderation.common.errors import Refused
+from moderation.policy.categories import categories_of, translated
 from moderation.vault.tokens import token_digest
+from scoring import Categories, CategoryDefinition
 
-_GROUNDS = {
-    "insult": gettext_lazy("Insulting another person is against the rules of this community."),
-    "threat": gettext_lazy("Threatening another person is against the rules of this community."),
-    "sexual": gettext_lazy("Sexual harassment is against the rules of this community."),
-    "hate": gettext_lazy(
-        "Attacking people for who they are is against the rules of this community."
-    ),
-    "self_harm": gettext_lazy(
-        "Urging someone to harm themselves is against the rules of this community."
-    ),
-    "blackmail": gettext_lazy("Blackmail is against the rules of this community."),
-    "doxxing": gettext_lazy(
-        "Sharing someone's private details is against the rules of this community."
-    ),
-    "profanity": gettext_lazy("This language is against the rules of this community."),
-}
+_NO_OFFENCE = "Nobody is sanctioned for a case of this category."
 
 
 @dataclass(frozen=True)
@@ -74,19 +60,33 @@ def upheld_in(flag: Flag, wrong: Collection[str]) -> set[str]:
 
 def ground(sanction: Sanction) -> str:
     """The rule that was broken. A reporter's own choice of category is not a finding."""
-    categories = priority.by_severity(chain(*upheld(sanction).values()))
-    return rule_against(categories[0] if categories and sanction.case.sample_weight is None else "")
+    case = sanction.case
+    names = chain(*upheld(sanction).values()) if case.sample_weight is None else ()
+    categories = categories_of(case.space_id)
+    return rule_against(categories.describe(gravest_offence(categories, names)))
 
 
-def rule_against(category: str) -> str:
-    if category:
-        return str(_GROUNDS[category])
-    return gettext("Harassing another person is against the rules of this community.")
+def gravest_offence(categories: Categories, names: Iterable[str]) -> str:
+    """Empty if none of them can be sanctioned."""
+    offences = (name for name in names if categories.describe(name).sanctionable)
+    return next(iter(categories.by_severity(offences)), "")
+
+
+def rule_against(category: CategoryDefinition) -> str:
+    return translated(category.statement) or gettext(
+        "Harassing another person is against the rules of this community."
+    )
 
 
 def sanctionable(case: Case) -> bool:
     """The platform can act only on someone whose id it gave."""
-    return bool(case.speaker and case.speaker.digest)
+    return _is_offence(case) and bool(case.speaker and case.speaker.digest)
+
+
+def _is_offence(case: Case) -> bool:
+    """A complaint that names no category may be about any."""
+    categories = categories_of(case.space_id)
+    return not case.categories or bool(gravest_offence(categories, case.categories))
 
 
 def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
@@ -97,6 +97,8 @@ def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
 
 
 def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:
+    if not _is_offence(case):
+        return Proposal(NOTHING, because=_NO_OFFENCE)
     if not sanctionable(case):
         return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
     count = strikes([case.speaker_id]).get(case.speaker_id or 0, 0)
@@ -121,6 +123,8 @@ def ask(
     """A confirm's `asked`: the measure that was chosen, or else the one proposed."""
     if measure is None:
         measure = propose(procedure, case, automatic=automatic).measure
+    if measure and not _is_offence(case):
+        raise Refused(_NO_OFFENCE)
     if measure and not sanctionable(case):
         raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
     return {"measure": measure.code, "reason": reason}

@@ -14,6 +14,7 @@ from moderation.cases.forms import MissForm, RevealForm
 from moderation.cases.review import manual_cases
 from moderation.cases.views.desk import MORE_LINES, depth
 from moderation.common.forms import refusals_on, submitted
+from moderation.policy.categories import categories_of
 from moderation.transcripts.actions import Revealed
 from moderation.transcripts.queries import messages
 
@@ -23,7 +24,7 @@ def message(request: StaffRequest, message_id: int) -> HttpResponse:
     actor, more = request.actor, depth(request) + 1
     if not (found := messages(actor).filter(pk=message_id).first()):
         return render(request, "cases/evidence/message_gone.html", status=404)
-    form = MissForm(submitted(request), found.text)
+    form = MissForm(submitted(request), categories_of(actor.space.pk), found.text)
     if form.is_valid():
         with refusals_on(form):
             category, span = form.cleaned_data["category"], form.cleaned_data["words"]

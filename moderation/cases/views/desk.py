@@ -19,6 +19,7 @@ from moderation.cases.review.decisions import may_undo, obstacle
 from moderation.cases.views.case_details import dossier
 from moderation.common.db import pagination
 from moderation.common.text import printable
+from moderation.policy.categories import categories_of
 from moderation.transcripts import queries as transcripts
 
 MORE_LINES = 25
@@ -30,7 +31,8 @@ class Desk:
 
     def __init__(self, request: StaffRequest) -> None:
         self.request, self.actor = request, request.actor
-        self.form = QueueForm(request.GET)
+        self.categories = categories_of(request.actor.space.pk)
+        self.form = QueueForm(request.GET, self.categories)
         if not self.form.is_valid():
             raise BadRequest
         self.filters = self.form.filters()
@@ -107,7 +109,7 @@ class Desk:
         )
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
-        reasons.sort(key=lambda reason: -priority.gravity(reason[0]))
+        reasons.sort(key=lambda reason: -priority.gravity(self.categories, reason[0]))
         return {
             **dossier(actor, case, decisions, typed.get("sanction", "")),
             **self.links,
