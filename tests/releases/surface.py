@@ -3,24 +3,22 @@
 To record additions: python -m tests.releases.surface
 """
 
-import dataclasses
-import enum
-import inspect
+import argparse
 import os
 import re
-from importlib import import_module
 from pathlib import Path
 
 import django
 
+from tests.releases.python_names import python_lines
+
 SNAPSHOT = Path(__file__).with_name("surface.txt")
-MODULES = ("scoring", "scoring.learning", "scoring.model", "scoring.risk", "scoring.rules")
 # Marks what a caller must give. To add such a thing breaks callers, as a removal does.
 NEEDS = " needs "
 
 
 def current():
-    return {*_api(), *_routes(), *_command_line(), *_python()}
+    return {*_api(), *_routes(), *_command_line(), *python_lines(NEEDS)}
 
 
 def breaks(old, new):
@@ -99,7 +97,7 @@ def _command_line():
     def walk(name, parser):
         yield name
         for action in parser._actions:
-            if isinstance(action.choices, dict):
+            if action.nargs == argparse.PARSER:
                 for word, each in action.choices.items():
                     yield from walk(f"{name} {word}", each)
             elif {*DJANGO_OPTIONS, "--help", "--skip-checks"}.isdisjoint(action.option_strings):
@@ -119,34 +117,6 @@ def _command_line():
         f"setting {name}"
         for name in re.findall(r'"(UPSTANDER_\w+[A-Z]|DATABASE_URL|BROKER_URL)"', source)
     )
-
-
-def _python():
-    for module in map(import_module, MODULES):
-        for name in module.__all__:
-            yield from _of(f"python {module.__name__}.{name}", getattr(module, name))
-
-
-def _of(name, thing):
-    yield name
-    if isinstance(thing, enum.EnumType):
-        yield from (f"{name}.{each.name} = {each.value}" for each in thing)
-        return
-    if inspect.isclass(thing):
-        if dataclasses.is_dataclass(thing):
-            yield from (f"{name}.{each.name}" for each in dataclasses.fields(thing))
-        for member in vars(thing):
-            if not member.startswith("_"):
-                yield from _of(f"{name}.{member}", getattr(thing, member))
-        if issubclass(thing, BaseException):
-            return
-    if inspect.isclass(thing) or inspect.isroutine(thing):
-        for at, each in enumerate(inspect.signature(thing).parameters.values()):
-            yield f"{name}({each.name}=)"
-            if each.kind is not each.KEYWORD_ONLY:
-                yield f"{name}({each.name} at {at})"
-            if each.default is each.empty:
-                yield f"{name}{NEEDS}{each.name}"
 
 
 if __name__ == "__main__":
