@@ -36,6 +36,8 @@ def test_the_wheel_serves_pages_and_scores(tmp_path):
     assert not any((packages / name).exists() for name in ("torch", "templates", "tests"))
     for folder in ("templates", "static"):
         assert files_in(packages / "moderation" / folder) == files_in(ROOT / folder)
+    [notice] = packages.glob("upstander-*.dist-info/licenses/NOTICE")
+    assert notice.read_text() == (ROOT / "NOTICE").read_text()
 
     empty.mkdir()
     site = Installation(empty, PATH=os.defpath, PYTHONPATH="", PYTHONDONTWRITEBYTECODE="")

@@ -1,0 +1,33 @@
+"""Retakes the README's picture from the demo: python -m tests.support.screenshot"""
+
+import io
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.support.chromium import chromium
+from tests.support.installation import ROOT, Installation
+
+
+def review_screen(site, browser):
+    page = browser.new_page(viewport={"width": 1440, "height": 860})
+    page.goto(site.url)
+    email, password = site.login
+    page.get_by_label("E-mail address").fill(email)
+    page.get_by_label("Password").fill(password)
+    page.get_by_label("Password").press("Enter")
+    expect(page.get_by_text("Why it was flagged")).to_be_visible(timeout=60_000)
+    return page.screenshot()
+
+
+if __name__ == "__main__":
+    with (
+        TemporaryDirectory() as folder,
+        Installation(folder).serving("demo") as site,
+        chromium() as browser,
+    ):
+        picture = Image.open(io.BytesIO(review_screen(site, browser)))
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(
+        ROOT / "docs/review.png", optimize=True
+    )
