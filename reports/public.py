@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from functools import wraps
 from ipaddress import IPv6Address, ip_network
-from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import translation
-from django.utils.translation.trans_real import parse_accept_lang_header
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
@@ -18,9 +17,7 @@ from moderation.accounts.models import Space
 from moderation.cases.models import Procedure
 from moderation.common.proxies import client_ip
 
-_TRANSLATIONS = Path(__file__).parent.glob("locale/??/LC_MESSAGES/django.mo")
-# The pages are written in English, and offered in each language that has a translation.
-PUBLIC_LANGUAGES = ("en", *sorted(path.parents[1].name for path in _TRANSLATIONS))
+PUBLIC_LANGUAGES = [code for code, _ in settings.LANGUAGES]
 View = Callable[..., HttpResponse]
 
 
@@ -79,6 +76,5 @@ def _other_languages() -> dict[str, Any]:
 
 
 def _language(request: HttpRequest) -> str:
-    accepted = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
-    wishes = [request.GET.get("lang"), *(code[:2] for code, _ in accepted)]
-    return next((code for code in wishes if code in PUBLIC_LANGUAGES), None) or "en"
+    picked = request.GET.get("lang", "")
+    return picked if picked in PUBLIC_LANGUAGES else translation.get_language_from_request(request)

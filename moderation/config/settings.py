@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 import django_stubs_ext
 from csp.constants import NONE, SELF
+from django.conf import global_settings
 
 django_stubs_ext.monkeypatch()
 # By default Python looks for cycles every 700 objects, which is a quarter of a start or a batch.
@@ -135,6 +136,12 @@ WHITENOISE_USE_FINDERS = True  # No build step.
 
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en-gb"
+# The public pages are written in English, and offered in each language that has a translation.
+LANGUAGES = [
+    (code, name)
+    for code, name in global_settings.LANGUAGES
+    if code == "en" or (_PACKAGE.parent / f"reports/locale/{code}/LC_MESSAGES/django.mo").exists()
+]
 
 # Data
 
@@ -201,7 +208,11 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = True
-ACCOUNT_RATE_LIMITS = {"login_failed": "10/m/ip,5/5m/key", "reset_password": "10/m/ip,3/h/key"}
+ACCOUNT_RATE_LIMITS = {
+    "login_failed": "10/m/ip",
+    "account_attempts": "5/5m/key",
+    "reset_password": "10/m/ip,3/h/key",
+}
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "moderation.accounts.signin.secrets.ResetTokens"
 ACCOUNT_FORMS = {

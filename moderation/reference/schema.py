@@ -22,6 +22,10 @@ PREFIX = "/api/v1/"
 _OF_A_BODY = {411, 413, 415}
 _STRING = {"type": "string"}
 
+Serializer = serializers.Serializer[Any]
+# The serializer and direction behind each component, noted as it is named.
+_components: dict[str, tuple[Serializer, str]] = {}
+
 
 def _object(**properties: object) -> dict[str, Any]:
     return {"type": "object", "properties": properties, "required": list(properties)}
@@ -88,44 +92,43 @@ class Describer(AutoSchema):
             return {(status, reply): OpenApiTypes.BINARY}
         return dict.fromkeys(filter(None, (status, self.declared.also)), reply)
 
-    def get_serializer_name(self, serializer: serializers.Serializer[Any], direction: Any) -> str:
-        return type(serializer).__name__.removesuffix("Input")
+    def get_serializer_name(self, serializer: Serializer, direction: Any) -> str:
+        name = type(serializer).__name__.removesuffix("Input").removesuffix("Serializer")
+        _components[name + ("Request" if direction == "request" else "")] = serializer, direction
+        return name
 
-    def _map_basic_serializer(self, serializer: Any, direction: str) -> dict[str, Any]:
-        schema: dict[str, Any] = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
-        serializer = serializer() if isinstance(serializer, type) else serializer
-        if not type(serializer).__doc__:
-            schema.pop("description", None)  # It would be a base class's.
-        if direction == "request":
-            return schema | (
-                {"additionalProperties": False} if isinstance(serializer, Input) else {}
-            )
-        for each in schema["properties"].values():
-            each.pop("default", None)
-        given = [name for name in schema["properties"] if _always_given(serializer, name)]
-        return schema | ({"required": given} if given else {})
-
-    def _map_serializer_field(self, field: Any, direction: str, *more: Any, **named: Any) -> Any:
-        schema = super()._map_serializer_field(field, direction, *more, **named)  # type: ignore[no-untyped-call]
-        if isinstance(field, serializers.ListSerializer) and (most := vars(field)["max_length"]):
-            schema["maxItems"] = most
-        if isinstance(field, serializers.JSONField):
-            schema.pop("oneOf", None)  # Of anything and null, which null would match twice.
-        return schema
-
-    def _get_request_body(self, direction: str = "request") -> Any:
-        body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
-        if body and (shape := self.declared.body):
-            body["required"] = not shape(data={}).is_valid()
-        return body
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation and "requestBody" in operation and (shape := self.declared.body):
+            operation["requestBody"]["required"] = not shape(data={}).is_valid()
+        return operation
 
     def _docstring(self) -> tuple[str, str, str]:
         return (inspect.getdoc(getattr(self.view, self.method.lower())) or "").partition("\n")
 
 
-def _always_given(serializer: Any, name: str) -> bool:
+def _correct(schema: dict[str, Any], serializer: Serializer, direction: str) -> None:
+    """Put right what drf-spectacular cannot know of a component."""
+    if not type(serializer).__doc__:
+        schema.pop("description", None)  # It would be a base class's.
+    for name, each in schema["properties"].items():
+        field = serializer.fields[name]
+        if isinstance(field, serializers.ListSerializer) and (most := vars(field)["max_length"]):
+            each["maxItems"] = most
+        if isinstance(field, serializers.JSONField):
+            each.pop("oneOf", None)  # Of anything and null, which null would match twice.
+        if direction == "response":
+            each.pop("default", None)
+    if direction == "response":
+        if given := [name for name in schema["properties"] if _always_given(serializer, name)]:
+            schema["required"] = given
+    elif isinstance(serializer, Input):
+        schema["additionalProperties"] = False
+
+
+def _always_given(serializer: Serializer, name: str) -> bool:
     """What a model defaults, or a PATCH may leave out, is in every reply all the same."""
-    field = serializer._declared_fields.get(name)
+    field = serializers.Serializer.get_fields(serializer).get(name)  # As it was declared.
     if field is None or isinstance(serializer, Input):
         return True
     return bool(field.required or field.read_only or field.allow_null or field.default is not empty)
@@ -134,6 +137,9 @@ def _always_given(serializer: Any, name: str) -> bool:
 @cache
 def document() -> dict[str, Any]:
     schema: dict[str, Any] = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+    for name, component in schema["components"]["schemas"].items():
+        if "properties" in component:  # The others are a choice between components.
+            _correct(component, *_components[name])
     schema["info"] = {
         "title": "Upstander",
         "version": version("upstander"),

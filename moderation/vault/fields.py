@@ -8,7 +8,6 @@ import json
 from typing import Any, TypeVar
 
 from django.db import models
-from django.db.models.query_utils import DeferredAttribute
 
 from moderation.vault.sealing import UnreadableError, seal, unseal
 
@@ -26,10 +25,11 @@ class Ciphertext(bytes):
 _NOTHING = Ciphertext()
 
 
-class _Opener(DeferredAttribute):
+class _Opener:
     """Opens a value when it is first read, so that listing rows decrypts nothing unasked."""
 
-    field: "SealedField[Any]"
+    def __init__(self, field: "SealedField[Any]") -> None:
+        self.field = field
 
     def __get__(self, row: Any, cls: type[models.Model] | None = None) -> Any:
         if row is None:
@@ -44,7 +44,7 @@ class _Opener(DeferredAttribute):
 
 
 class SealedField(models.Field[T, T]):
-    descriptor_class = _Opener
+    descriptor_class: Any = _Opener
 
     def empty(self) -> T:
         raise NotImplementedError

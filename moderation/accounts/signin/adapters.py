@@ -3,6 +3,7 @@
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.core import ratelimit
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
 from django.conf import settings
@@ -36,6 +37,20 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         if not (args and any(name in args[0] for name in _UNSAID)):
             super().add_message(request, level, *args, **kwargs)
 
+    def pre_authenticate(self, request: HttpRequest, **credentials: str) -> None:
+        super().pre_authenticate(request, **credentials)
+        # allauth's limit for an account goes by the Host header too, so each port named there
+        # would get fresh tries. This one goes by the e-mail address alone.
+        email = credentials.get("email", "").lower()
+        if not ratelimit.consume(request, action="account_attempts", key=email):
+            raise self.validation_error("too_many_login_attempts")
+
+    def authenticate(self, request: HttpRequest, **credentials: str) -> User | None:
+        user: User | None = super().authenticate(request, **credentials)
+        if user:
+            ratelimit.clear(request, action="account_attempts", key=user.email)
+        return user
+
     def authentication_failed(self, request: HttpRequest, **credentials: str) -> None:
         # Left to a worker, and for every address, so that no delay shows which have an account.
         user = User.objects.filter(email=credentials.get("email", "").lower()).first()
@@ -67,10 +82,6 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         if not methods and settings.OIDC_ISSUER:
             return [{"id": "sso", "description": settings.OIDC_NAME, "url": reverse("sso")}]
         return methods
-
-    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: str) -> str:
-        # allauth's own includes the Host header, so each port named there would get fresh tries.
-        return credentials.get("email", "").lower()
 
 
 class FactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]

@@ -3,8 +3,8 @@
 from typing import Any
 
 from allauth.account import signals as account
-from allauth.account.adapter import get_adapter
 from allauth.account.authentication import get_authentication_records
+from allauth.core import ratelimit
 from allauth.mfa import signals as mfa
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount import signals as social
@@ -54,7 +54,8 @@ def _password_changed(user: User, **_: Any) -> None:
 
 @receiver(account.password_reset)
 def _password_reset(request: HttpRequest, user: User, **_: Any) -> None:
-    get_adapter()._delete_login_attempts_cached_email(request, email=user.email)
+    for limit in ("login_failed", "account_attempts"):
+        ratelimit.clear(request, action=limit, key=user.email)
     SocialAccount.objects.filter(user=user).delete()  # Whoever had the old password could add one.
     audit_account(user, "account.password", "Set a new password with a link")
 

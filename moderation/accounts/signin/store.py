@@ -27,7 +27,7 @@ class SessionStore(db.SessionStore):
                 unseal(self._cipher(), sealed, "session")
             )
         except (UnreadableError, ValueError):
-            self._session_key = None
+            self.flush()
             return {}
         return data
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from urllib.parse import urlsplit
 
-import requests
+from allauth.socialaccount.adapter import get_adapter
 from django.conf import settings
 from django.core.mail.backends.smtp import EmailBackend
 
@@ -64,7 +64,8 @@ def sso() -> Iterator[CheckResult]:
     if not (issuer := settings.OIDC_ISSUER):
         return
     try:
-        reply = requests.get(f"{issuer}/.well-known/openid-configuration", timeout=TIMEOUT)
+        with get_adapter().get_requests_session() as session:  # As signing in will ask.
+            reply = session.get(f"{issuer}/.well-known/openid-configuration", timeout=TIMEOUT)
         reply.raise_for_status()
         named = reply.json()["issuer"]
     except (OSError, KeyError, TypeError):

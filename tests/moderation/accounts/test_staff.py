@@ -8,6 +8,7 @@ from django.utils import timezone
 from moderation.accounts import actions
 from moderation.accounts.models import ApiKey, AuditEntry, User
 from moderation.accounts.rights import Role
+from moderation.accounts.signin.recovery import reset_link
 from moderation.common.errors import Refused
 from tests.support.community import member, signed_in, url
 from tests.support.factors import PASSWORD
@@ -95,6 +96,20 @@ def test_sign_in_is_throttled_whatever_address_the_caller_claims(db):
     assert "Too many failed" in attempt(PASSWORD, 9).text
     with time_machine.travel(timezone.now() + timedelta(minutes=6)):
         assert attempt(PASSWORD, 9).status_code == 302
+
+
+def test_good_sign_ins_use_up_no_tries_and_a_new_password_gives_fresh_ones(db):
+    user = actions.create_user("ada@example.org", "Ada", PASSWORD)
+
+    def attempt(password):
+        return Client().post("/sign-in", {"login": "Ada@example.org", "password": password})
+
+    assert {attempt(PASSWORD).status_code for _ in range(6)} == {302}
+    assert ["Too many" in attempt("wrong").text for _ in range(6)] == [False] * 5 + [True]
+    user.refresh_from_db()
+    browser, new = Client(), f"new {PASSWORD}"
+    browser.post(browser.get(reset_link(user)).url, {"password1": new, "password2": new})
+    assert attempt(new).status_code == 302
 
 
 def test_joining_twice_at_once_is_refused(db):
