@@ -34,6 +34,7 @@ def installation() -> Iterator[None]:
             addresses,
             DJANGO_SETTINGS_MODULE="moderation.config.settings",
             UPSTANDER_DATA=folder,
+            XDG_CONFIG_HOME=f"{folder}/config",
             UPSTANDER_MASTER_KEY=base64.urlsafe_b64encode(os.urandom(32)).decode(),
         )
         django.setup()

@@ -38,7 +38,8 @@ def measure(folder: Path, rows: int, arguments: argparse.Namespace) -> tuple[flo
     """File MB, wall seconds, CPU seconds and peak MB."""
     write(path := folder / "chat.csv", rows, arguments.padding, arguments.mentions)
     with servers(folder / "data") as addresses, path.open("rb") as file:
-        env = os.environ | addresses | {"UPSTANDER_DATA": str(folder / "data")}
+        own = {"UPSTANDER_DATA": str(folder / "data"), "XDG_CONFIG_HOME": str(folder / "config")}
+        env = os.environ | addresses | own
         program = [sys.executable, str(MANAGE)]
         space = ["--space", "Bench"]
         # Migrating is not importing.

@@ -14,8 +14,9 @@ from django.db import connection
 
 from moderation.launcher.embedded import servers
 from moderation.launcher.errors import LaunchError
-from moderation.launcher.folder import data_folder, demo_folder, served_at
-from moderation.launcher.master_key import STORED, existing_key, export, has_key
+from moderation.launcher.folder import data_folder, demo_folder, enter_demo, served_at
+from moderation.launcher.key_folder import key_file
+from moderation.launcher.master_key import existing_key, export, has_key
 from moderation.launcher.postgres import CLUSTER
 from moderation.launcher.startup import adopt_served_address, started
 
@@ -25,7 +26,10 @@ WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "s
 WITH_DATABASE = {
     *("apikey", "audit", "backup", "doctor", "import", "keys", "recover", "restore", "shell")
 }
-WITHOUT_MIGRATING = {"makemigrations", "migrate", "restore", "showmigrations", "sqlmigrate"}
+# A backup taken before an upgrade must have the old schema, whichever version takes it.
+WITHOUT_MIGRATING = {
+    *("backup", "makemigrations", "migrate", "restore", "showmigrations", "sqlmigrate")
+}
 # Cron runs these, often without the service's environment. They must not make a new installation.
 ON_WHAT_EXISTS = {"backup", "keys"}
 DJANGO_OPTIONS = {
@@ -80,11 +84,12 @@ def _database(name: str, arguments: list[str]) -> Iterator[None]:
     adopt_served_address(folder)
     if name in ON_WHAT_EXISTS:
         _require_database(folder)
-    if name == "restore":
+    if name in {"backup", "restore"}:
         export(existing_key(folder), folder)
     if name in WITHOUT_MIGRATING:
         with servers(folder) as addresses:
             os.environ.update(addresses)
+            os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
             django.setup()
             yield
     else:
@@ -124,12 +129,12 @@ def _has_database(folder: Path) -> bool:
 def _folder() -> Path:
     """The data folder; or the running demo's, when there is no real installation to mean."""
     folder, demo = data_folder(), demo_folder()
-    if not served_at(demo) or any((folder / name).exists() for name in (CLUSTER, STORED)):
+    if not served_at(demo) or (folder / CLUSTER).exists() or key_file(folder).exists():
         return folder
     if os.environ.get("DATABASE_URL") and (demo / CLUSTER).exists():
         return folder  # the demo has a database of its own, and this command names another
     print("Using the running demo.", file=sys.stderr)
-    return demo
+    return enter_demo()
 
 
 def _is_ours(name: str) -> bool:

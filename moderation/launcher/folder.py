@@ -11,6 +11,7 @@ from moderation.launcher.errors import LaunchError
 from moderation.launcher.files import is_free, open_private, try_lock
 
 STATE = "run"  # locks, logs and the embedded database's password
+_DEMO = "_UPSTANDER_IS_THE_DEMO"
 
 
 def data_folder() -> Path:
@@ -21,6 +22,20 @@ def data_folder() -> Path:
 
 def demo_folder() -> Path:
     return data_folder() / "demo"
+
+
+def enter_demo() -> Path:
+    """From here on, this process and its children leave nothing outside the demo's folder."""
+    os.environ[_DEMO] = "1"
+    return demo_folder()
+
+
+def config_folder() -> Path:
+    """For what must be kept apart from the data: generated keys, retired keys and ledgers."""
+    if os.environ.get(_DEMO):
+        return demo_folder() / "config"
+    base = os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config"
+    return Path(base).expanduser().absolute() / "upstander"
 
 
 def state_folder(folder: Path) -> Path:

@@ -15,28 +15,36 @@ from django.core.exceptions import ImproperlyConfigured
 from moderation.launcher.errors import LaunchError, WrongKeyError
 from moderation.launcher.files import locked, rename_durably, write_private
 from moderation.launcher.folder import state_folder
+from moderation.launcher.key_folder import (
+    CANDIDATE_NAME,
+    key_file,
+    original_key_file,
+    prepare_key_file,
+    remember_path,
+)
 
 KEY = "UPSTANDER_MASTER_KEY"
 KEY_FILE = "UPSTANDER_MASTER_KEY_FILE"
 KEY_COMMAND = "UPSTANDER_MASTER_KEY_COMMAND"
-STORED = "master.key"  # in the data folder
 
 
 def export(key: str, folder: Path) -> None:
     """Pass the key to Django and the child processes, with where to find its successor."""
     if not _sources():
-        os.environ.update({KEY_FILE: str(folder / STORED), "_UPSTANDER_MADE_THE_KEY": "1"})
+        os.environ.update({KEY_FILE: str(key_file(folder)), "_UPSTANDER_MADE_THE_KEY": "1"})
     os.environ[KEY] = key
 
 
 def has_key(folder: Path) -> bool:
-    return bool(_sources()) or (folder / STORED).exists()
+    return bool(_sources()) or key_file(folder).exists()
 
 
 def existing_key(folder: Path) -> str:
-    if key := _given() or ((folder / STORED).exists() and _read(folder / STORED)):
-        return key
-    raise LaunchError(f"This needs the master key: set {KEY}, or put it in {folder / STORED}.")
+    if given := _given():
+        return given
+    if (stored := key_file(folder)).exists():
+        return _read(stored)
+    raise LaunchError(f"This needs the master key: set {KEY}, or put it in {stored}.")
 
 
 @contextmanager
@@ -48,20 +56,22 @@ def master_key(folder: Path) -> Iterator[str]:
     if given := _given():
         yield given
         return
-    stored = folder / STORED
     with locked(state_folder(folder) / "master-key.lock"):
+        stored = prepare_key_file(folder)
         if not stored.exists():
-            with _generated(stored) as key:
+            with _generated(stored, original_key_file(folder)) as key:
                 yield key
+            remember_path(folder)
             return
+        remember_path(folder)
     yield _read(stored)
 
 
 @contextmanager
-def _generated(stored: Path) -> Iterator[str]:
+def _generated(stored: Path, original: Path | None) -> Iterator[str]:
     # The database adopts the key inside the block, so the key must be on disk before it. A
     # candidate left by an interrupted start may therefore be the true key, and is tried again.
-    candidate = stored.with_name(f"{STORED}.new")
+    candidate = stored.with_name(CANDIDATE_NAME)
     if fresh := not candidate.exists():
         write_private(candidate, base64.urlsafe_b64encode(secrets.token_bytes(32)).decode() + "\n")
     try:
@@ -70,9 +80,10 @@ def _generated(stored: Path) -> Iterator[str]:
         if fresh:
             candidate.unlink()
         if isinstance(error, WrongKeyError):
+            hint = f" The folder that this was copied from has its key in {original}."
             raise LaunchError(
                 "The database was set up with a master key that is not here: "
-                f"set {KEY}, or put back {stored}."
+                f"set {KEY}, or put back {stored}.{hint if original else ''}"
             ) from None
         raise
     rename_durably(candidate, stored)

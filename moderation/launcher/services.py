@@ -9,6 +9,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from django.conf import settings
 from django.db import connection
 from django.urls import get_resolver
 
@@ -16,26 +17,27 @@ from moderation.launcher import programs
 from moderation.launcher.address import Listener
 from moderation.launcher.demo import mark_database, refuse_real_database
 from moderation.launcher.errors import LaunchError, first_line
-from moderation.launcher.folder import data_folder, demo_folder, serving
+from moderation.launcher.folder import data_folder, demo_folder, enter_demo, serving
 from moderation.launcher.process import Program
 from moderation.launcher.server import Server
-from moderation.launcher.startup import adopt_served_address, started
+from moderation.launcher.startup import adopt_served_address, require_proxy_count, started
 from moderation.launcher.supervisor import Supervisor
 
 HEALTH_PATIENCE_SECONDS = 120
 SERVE_PROCESSES = min(os.cpu_count() or 1, 2)
+_BROKER_PATIENCE = {"socket_connect_timeout": 10, "socket_timeout": 10}
 
 
 def serve(host: str, port: int) -> None:
     """Run the web server, the workers, the scheduler and the embedded servers."""
     folder = data_folder()
     with _listening(folder, host, port) as listener, started(folder) as servers:
-        _supervise(_everything(listener), servers, lambda: _greet(listener, _first_admin))
+        _supervise(_everything(listener), servers, lambda: _greet(listener, _key_and_first_admin))
 
 
 def demo(host: str, port: int) -> None:
     """Serve a made-up community from a data folder of its own, and print a login."""
-    folder = demo_folder()
+    folder = enter_demo()
     with (
         _listening(folder, host, port) as listener,
         started(folder, vet=refuse_real_database) as servers,
@@ -51,7 +53,7 @@ def web(host: str, port: int, processes: int) -> None:
     with _listening(folder, host, port) as listener, started(folder) as servers:
         listener.listen()
         program = programs.web(listener.socket, processes)
-        _supervise([program], servers, lambda: _greet(listener, _first_admin))
+        _supervise([program], servers, lambda: _greet(listener, _key_and_first_admin))
 
 
 def worker(queues: Sequence[str], processes: int) -> None:
@@ -73,6 +75,7 @@ def _run_alone(program: Callable[[], Program], news: str) -> None:
 
 @contextmanager
 def _listening(folder: Path, host: str, port: int) -> Iterator[Listener]:
+    require_proxy_count()
     listener = Listener(host, port)
     with listener.socket, ExitStack() as stack:
         if not os.environ.get("UPSTANDER_URL"):
@@ -111,10 +114,10 @@ def _load_for_all() -> None:
 
 
 def _reach_broker() -> None:
-    from kombu import Connection
+    from celery import current_app
 
     try:
-        with Connection(os.environ["BROKER_URL"], connect_timeout=10) as broker:
+        with current_app.connection_for_write(transport_options=_BROKER_PATIENCE) as broker:
             broker.connect()
     except Exception as error:  # each transport has errors of its own
         raise LaunchError(f"Cannot reach the broker: {first_line(error)}") from None
@@ -158,6 +161,11 @@ def _greet(listener: Listener, way_in: Callable[[], str]) -> str:
             raise LaunchError(f"{listener.url}/healthz does not report a healthy service.")
         time.sleep(0.2)
     return f"Upstander is running at {os.environ['UPSTANDER_URL']}\n{way_in()}Ctrl-C stops it."
+
+
+def _key_and_first_admin() -> str:
+    where = f"The master key is in {settings.MASTER_KEY_FILE}\n"
+    return (where if settings.MASTER_KEY_IS_OURS else "") + _first_admin()
 
 
 def _first_admin() -> str:

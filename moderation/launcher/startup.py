@@ -79,6 +79,16 @@ def _check_single_sign_on() -> None:
         raise LaunchError(f"{parts[0]} must start with https://, unless it is on this machine.")
 
 
+def require_proxy_count() -> None:
+    """Upstander speaks no TLS, so an https address means a proxy, whose address all would share."""
+    behind_tls = os.environ.get("UPSTANDER_URL", "").startswith("https://")
+    if behind_tls and "UPSTANDER_TRUSTED_PROXIES" not in os.environ:
+        raise LaunchError(
+            "An https address means that a proxy stands in front. Set UPSTANDER_TRUSTED_PROXIES "
+            "to the number of your proxies, usually 1, so that visitors can be told apart."
+        )
+
+
 def adopt_served_address(folder: Path) -> None:
     """Make links lead to the server that is running on this folder, unless told otherwise."""
     if not os.environ.get("UPSTANDER_URL") and (address := served_at(folder)):

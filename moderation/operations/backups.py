@@ -4,9 +4,9 @@ import os
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, BinaryIO
 
 from django.db import connection
 
@@ -14,12 +14,14 @@ from moderation.accounts.models import Space, User
 from moderation.common.errors import Refused
 from moderation.launcher.files import rename_durably
 from moderation.launcher.schema import migrate, migration_lock
+from moderation.operations import retired_keys
 from moderation.operations.clients import running
 from moderation.operations.exclusive import alone
 from moderation.privacy import expiry
-from moderation.vault.archives import MAGIC, PIECE, read_archive, write_archive
+from moderation.vault.archives import MAGIC, PIECE, read_archive, read_fingerprint, write_archive
 from moderation.vault.keys import check_master_key
 from moderation.vault.models import MasterKey
+from moderation.vault.rotation import rotate
 from moderation.vault.sealing import UnreadableError
 
 _DUMP = (
@@ -31,8 +33,11 @@ _DUMP = (
 _TOO_NEW = b"SET transaction_timeout = 0;\n"
 
 
-def back_up(target: Path) -> None:
-    """The file appears whole or not at all."""
+def back_up(target: Path) -> int:
+    """The file appears whole or not at all. Returns how many retired keys it let us destroy.
+
+    The database may have an older schema than this version's, and is left as it is.
+    """
     target = _checked(target)
     if not _in_use():
         raise Refused("This database is empty. Check UPSTANDER_DATA and DATABASE_URL.")
@@ -47,15 +52,18 @@ def back_up(target: Path) -> None:
                 write_archive(file, _compressed(dump.stdout), masters[0])
                 file.flush()
                 os.fsync(handle)
+            _verify(Path(name))
             rename_durably(Path(name), target)
         finally:
             Path(name).unlink(missing_ok=True)
+        return retired_keys.destroy(masters[0])
 
 
 def restore(source: Path) -> None:
     """Fill an empty database, in one transaction, then delete what has expired meanwhile."""
-    for _ in _contents(source):
-        pass  # The key and every piece are checked before anything is written.
+    with _opened(source) as file:
+        successor = retired_keys.admit(read_fingerprint(file))
+    _verify(source)  # Before anything is written.
     with migration_lock():
         if _in_use():
             raise Refused(
@@ -70,6 +78,8 @@ def restore(source: Path) -> None:
             psql.stdin.write(b"COMMIT;\n")
         migrate()
         check_master_key()
+        if successor:
+            sum(rotate(successor))
     with connection.cursor() as cursor:  # A dump has no statistics, and every plan needs them.
         cursor.execute("ANALYZE")
     expiry.expire_everything()
@@ -110,9 +120,20 @@ def _compressed(dump: IO[bytes]) -> Iterator[bytes]:
         piece = dump.read(PIECE // 2)
 
 
+def _verify(source: Path) -> None:
+    for _ in _contents(source):
+        pass
+
+
 def _contents(source: Path) -> Iterator[bytes]:
+    with _opened(source) as file:
+        yield from map(zlib.decompress, read_archive(file))
+
+
+@contextmanager
+def _opened(source: Path) -> Iterator[BinaryIO]:
     try:
         with source.open("rb") as file:
-            yield from map(zlib.decompress, read_archive(file))
+            yield file
     except UnreadableError:
         raise Refused(f"{source} is not an Upstander backup, or is damaged or cut short.") from None

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from moderation.common.errors import Refused
 from moderation.launcher.files import write_private
+from moderation.operations import retired_keys
 from moderation.operations.exclusive import alone
 from moderation.vault.master import fingerprint_of, stored_keys
 from moderation.vault.models import MasterKey
@@ -48,9 +49,13 @@ def rotate_master_key(store: Store | None = None) -> Iterator[int]:
         keys = stored_keys() if store else settings.MASTER_KEY.replace(",", " ").split()
         if not keys:
             raise Refused("The master key could not be read again from where it is kept.")
-        if store and len(keys) == 1:
-            keys.insert(0, base64.urlsafe_b64encode(secrets.token_bytes(32)).decode())
-            _keep(store, keys)  # Before anything depends on it.
+        if store:
+            if beginning := len(keys) == 1:
+                keys.insert(0, base64.urlsafe_b64encode(secrets.token_bytes(32)).decode())
+            for old in keys[1:]:
+                retired_keys.keep(old, successor=keys[0])
+            if beginning:
+                _keep(store, keys)  # Before anything depends on it.
         new = fingerprint_of(keys[0])
         # Given the wrong way round, the key that we would call old is the only one that works.
         if not store and not MasterKey.objects.exclude(pk=new).exists():

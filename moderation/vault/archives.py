@@ -32,14 +32,19 @@ def write_archive(file: BinaryIO, pieces: Iterable[bytes], fingerprint: str) -> 
 
 def read_archive(file: BinaryIO) -> Iterator[bytes]:
     """Raises UnreadableError on reaching damage, so read to the end before trusting any of it."""
-    magic, fingerprint = file.read(len(MAGIC)), file.read(_FINGERPRINT)
-    if magic != MAGIC or not fingerprint.isalnum() or len(fingerprint) != _FINGERPRINT:
-        raise UnreadableError("archive")
-    cipher = AESGCM(unseal(master_cipher(fingerprint.decode()), _read(file), "archive"))
+    cipher = AESGCM(unseal(master_cipher(read_fingerprint(file)), _read(file), "archive"))
     for number in count():
         if not (piece := unseal(cipher, _read(file), f"archive/{number}")):
             return
         yield piece
+
+
+def read_fingerprint(file: BinaryIO) -> str:
+    """Of the master key that opens this archive."""
+    magic, fingerprint = file.read(len(MAGIC)), file.read(_FINGERPRINT)
+    if magic != MAGIC or not fingerprint.isalnum() or len(fingerprint) != _FINGERPRINT:
+        raise UnreadableError("archive")
+    return fingerprint.decode()
 
 
 def _write(file: BinaryIO, sealed: bytes) -> None:

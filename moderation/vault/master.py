@@ -15,7 +15,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
 _KEY = re.compile(r"[A-Za-z0-9_-]{43}")
-# Keys that were put in the file or secrets manager after this process started.
+# Keys that this process met after it started: from a rotation, or retired ones for a restore.
 _newer: dict[str, AESGCM] = {}
 
 
@@ -38,6 +38,14 @@ def master_cipher(fingerprint: str) -> AESGCM:
     return _newer[fingerprint]
 
 
+def admit_key(key: str) -> None:
+    _newer[fingerprint_of(key)] = cipher_of(key)
+
+
+def cipher_of(key: str) -> AESGCM:
+    return AESGCM(base64.urlsafe_b64decode(key + "="))
+
+
 def stored_keys() -> list[str]:
     """The keys that the file or the secrets manager holds now, the newest first."""
     return [f"{key}=" for key in _KEY.findall(_read_again())]
@@ -51,7 +59,7 @@ def fingerprint_of(key: str) -> str:
 @lru_cache(maxsize=4)
 def _parse(text: str) -> dict[str, AESGCM]:
     keys = _KEY.findall(text)
-    return {fingerprint_of(key): AESGCM(base64.urlsafe_b64decode(key + "=")) for key in keys}
+    return {fingerprint_of(key): cipher_of(key) for key in keys}
 
 
 def _read_again() -> str:

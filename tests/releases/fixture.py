@@ -92,7 +92,7 @@ def write():
             site.run("backup", FOLDER / f"{version('upstander')}.backup")
         record = {
             "written_at": datetime.now(UTC).isoformat(),
-            "throwaway_key": (site.data / "master.key").read_text().strip(),
+            "throwaway_key": site.key_file.read_text().strip(),
             "columns": columns,
         }
     (FOLDER / f"{version('upstander')}.json").write_text(json.dumps(record, indent=1) + "\n")

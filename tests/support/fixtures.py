@@ -1,6 +1,7 @@
 """Fixtures that every test can ask for."""
 
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -43,6 +44,8 @@ def migrated(tmp_path_factory):
     def copy(**env):
         installation = Installation(tmp_path_factory.mktemp("my site"), **env)
         subprocess.run(["cp", "-a", first.data, installation.data], check=True)
+        installation.key_file.parent.mkdir(parents=True)
+        shutil.copy(first.key_file, installation.key_file)
         return installation
 
     return copy

@@ -10,10 +10,12 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
 from moderation.launcher.embedded import KINDS, running
+from moderation.launcher.key_folder import key_file
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -56,12 +58,20 @@ class Installation:
     def __init__(self, folder, **env):
         self.folder = Path(folder)
         self.data = self.folder / "data"
-        self.env = without_installation(os.environ) | {"UPSTANDER_DATA": str(self.data)} | env
+        self.config = self.folder / "config"
+        own = {"UPSTANDER_DATA": str(self.data), "XDG_CONFIG_HOME": str(self.config)}
+        self.env = without_installation(os.environ) | own | env
         self.program = [sys.executable, str(ROOT / "manage.py")]
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.process = None
         self._log = self.folder / "serve.log"
+
+    @property
+    def key_file(self):
+        """Where its generated master key is, or would be."""
+        with patch.dict(os.environ, XDG_CONFIG_HOME=self.env["XDG_CONFIG_HOME"]):
+            return key_file(self.data)
 
     def run(self, *args, input="", check=True, timeout=120, **env):
         """Run one command to its end, and return its `CompletedProcess`."""

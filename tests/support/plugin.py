@@ -26,6 +26,7 @@ def pytest_load_initial_conftests(early_config):
     early_config.stash[SERVERS] = servers = embedded(folder)
     os.environ.update({server.variable: server.url for server in servers})
     os.environ["UPSTANDER_DATA"] = str(folder)
+    os.environ["XDG_CONFIG_HOME"] = str(folder / "config")
     os.environ["UPSTANDER_MASTER_KEY"] = base64.urlsafe_b64encode(os.urandom(32)).decode()
     return (yield)
 

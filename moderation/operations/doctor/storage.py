@@ -42,10 +42,10 @@ def key(problem: str, *, with_database: bool) -> Iterator[CheckResult]:
     file = Path(settings.MASTER_KEY_FILE).expanduser()
     if file.is_file() and file.stat().st_mode & 0o004:
         yield fault("Every user of this machine can read its file.", f"Run `chmod 600 {file}`.")
-    if settings.MASTER_KEY_IS_OURS:
+    if file.is_file() and file.resolve().is_relative_to(data_folder().resolve()):
         yield note(
-            "It lies in the data folder, so a stolen disk gives up both key and data.",
-            "Move it to a secret store, and set UPSTANDER_MASTER_KEY_COMMAND.",
+            "It lies in the data folder, so a copy of that folder opens everything.",
+            "Move it elsewhere, and set UPSTANDER_MASTER_KEY_FILE.",
         )
 
 

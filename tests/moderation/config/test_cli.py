@@ -67,7 +67,7 @@ def test_an_unreachable_database_leaves_no_key(installation, tmp_path):
     line = refusal(installation, "scheduler", DATABASE_URL=nowhere)
     assert "Cannot reach the database" in line
     assert "secret" not in line
-    assert list(installation.data.glob("master.key*")) == []
+    assert list(installation.folder.rglob("master.key*")) == []
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +102,7 @@ def test_a_slip_leaves_an_outside_database_empty_and_makes_no_key(raced, install
         with psycopg.connect(outside["DATABASE_URL"]) as database:
             tables = database.execute("SELECT * FROM pg_tables WHERE schemaname = 'public'")
             assert tables.fetchall() == []
-    assert list(installation.data.glob("master.key*")) == []
+    assert list(installation.folder.rglob("master.key*")) == []
 
 
 def test_a_wrong_key_is_refused(raced):
@@ -112,10 +112,10 @@ def test_a_wrong_key_is_refused(raced):
 
 def test_a_lost_key_is_not_replaced(raced, tmp_path):
     installation, _ = raced
-    stored = installation.data / "master.key"
+    stored = installation.key_file
     aside = stored.rename(tmp_path / "aside")
     assert f"put back {stored.resolve()}" in refusal(installation, "scheduler")
-    assert list(installation.data.glob("master.key*")) == []
+    assert list(installation.folder.rglob("master.key*")) == []
     aside.rename(stored)
     assert installation.python("print('opened')") == "opened"
 

@@ -57,6 +57,7 @@ def launched(site, *arguments, **env):
 def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
     with site.serving():
         assert site.first_admin_link.startswith(site.url)
+        assert f"The master key is in {site.key_file}" in site.log
         assert is_healthy(site.url)
         wait_for(lambda: all_workers_answer(site))
         examined = site.run("doctor").stdout
@@ -75,7 +76,7 @@ def test_serve_greets_restarts_what_dies_and_stops_on_ctrl_c(site):
         site.process.send_signal(signal.SIGINT)
         assert site.process.wait(30) == 0
         wait_until_gone(everything)
-    assert sorted(path.name for path in site.folder.iterdir()) == ["data", "serve.log"]
+    assert sorted(path.name for path in site.folder.iterdir()) == ["config", "data", "serve.log"]
 
 
 def test_serve_outlasts_the_command_that_started_the_servers_and_kill_9_ends_all(site):
@@ -92,7 +93,7 @@ def test_serve_outlasts_the_command_that_started_the_servers_and_kill_9_ends_all
 
 def test_the_demo_refuses_a_real_database(site, tmp_path):
     site.run("apikey", "create", "--space", "real")
-    demo = Installation(tmp_path, UPSTANDER_MASTER_KEY_FILE=str(site.data / "master.key"))
+    demo = Installation(tmp_path, UPSTANDER_MASTER_KEY_FILE=str(site.key_file))
     with site.servers() as addresses:
         refusal = demo.run("demo", "--port", demo.port, check=False, **addresses)
     assert refusal.returncode == 1
@@ -104,3 +105,12 @@ def test_the_demo_has_a_folder_of_its_own_and_commands_find_it(installation):
         assert "@" in installation.login[0]
         assert int(installation.python(COUNT_SPACES)) > 0
     assert [path.name for path in installation.data.iterdir()] == ["demo"]
+    assert not installation.config.exists()
+
+
+@pytest.mark.parametrize("command", ["serve", "web"])
+def test_behind_tls_the_proxies_must_be_counted(installation, command):
+    public = {"UPSTANDER_URL": "https://127.0.0.1"}
+    refusal = installation.run(command, "--port", installation.port, check=False, **public)
+    assert (refusal.returncode, "Set UPSTANDER_TRUSTED_PROXIES" in refusal.stderr) == (1, True)
+    assert not installation.data.exists()

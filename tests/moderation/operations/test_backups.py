@@ -4,6 +4,7 @@ import base64
 import json
 import urllib.request
 
+import psycopg
 import pytest
 
 from tests.support.installation import ROOT
@@ -36,7 +37,7 @@ def test_the_round_trip_is_whole_and_all_is_checked_first(original, installation
     archive, damaged = tmp_path / "backup", tmp_path / "damaged"
     before = json.loads(original.python(EVERYTHING))
     original.run("backup", archive)
-    key = {"UPSTANDER_MASTER_KEY": (original.data / "master.key").read_text().strip()}
+    key = {"UPSTANDER_MASTER_KEY": original.key_file.read_text().strip()}
     other = {"UPSTANDER_MASTER_KEY": base64.urlsafe_b64encode(bytes(32)).decode()}
     assert not any(word.encode() in archive.read_bytes() for word in (PLANTED, "Harbour"))
     damaged.write_bytes(archive.read_bytes()[:-40])
@@ -49,7 +50,7 @@ def test_the_round_trip_is_whole_and_all_is_checked_first(original, installation
         ]:
             refusal = installation.run("restore", file, check=False, **env)
             assert (refusal.returncode, says in refusal.stderr) == (1, True), refusal.stderr
-        assert not list(installation.data.glob("master.key*"))
+        assert not list(installation.folder.rglob("master.key*"))
         installation.env |= key
         installation.run("restore", archive)
         assert json.loads(installation.python(EVERYTHING)) == before
@@ -59,7 +60,7 @@ def test_the_round_trip_is_whole_and_all_is_checked_first(original, installation
 
 def test_where_there_is_no_installation_none_is_made_to_back_up(installation):
     assert "no database" in installation.run("backup", "file", check=False).stderr
-    assert not list(installation.data.glob("master.key*"))
+    assert not list(installation.folder.rglob("master.key*"))
 
 
 def test_a_running_server_follows_its_key_through_a_rotation(original):
@@ -73,7 +74,7 @@ def test_a_running_server_follows_its_key_through_a_rotation(original):
         with urllib.request.urlopen(request) as response:
             return json.load(response)
 
-    stored = original.data / "master.key"
+    stored = original.key_file
     with original.serving():
         old, case = stored.read_text(), f"cases/{call('cases')['results'][0]['id']}"
         evidence = call(case)["evidence"]
@@ -84,3 +85,10 @@ def test_a_running_server_follows_its_key_through_a_rotation(original):
     assert old.strip() not in stored.read_text()
     refusal = original.run("backup", "x", check=False, UPSTANDER_MASTER_KEY=old)
     assert "not the one" in refusal.stderr
+
+
+def test_a_backup_leaves_an_older_schema_as_it_is(original, tmp_path):
+    original.run("migrate", "sessions", "zero")
+    original.run("backup", tmp_path / "backup")
+    with original.servers() as at, psycopg.connect(at["DATABASE_URL"]) as database:
+        assert database.execute("SELECT to_regclass('django_session')").fetchone() == (None,)

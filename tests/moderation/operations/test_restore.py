@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import dj_database_url
 import pytest
+from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 
 from moderation.accounts.actions import ensure_space
@@ -12,11 +13,15 @@ from moderation.accounts.models import AuditReason, Space
 from moderation.cases.models import Case
 from moderation.common.errors import Refused
 from moderation.imports.models import Chunk
+from moderation.launcher.folder import config_folder
+from moderation.operations import backups
 from moderation.operations.backups import back_up, restore
+from moderation.operations.keys import choose_store, rotate_master_key
 from moderation.privacy import actions
 from moderation.transcripts.models import Message
 from moderation.tuning import labels
 from moderation.tuning.models import Label
+from moderation.vault import master
 from tests.support import debian
 from tests.support.community import INSULT, THREAT, line, member, say
 from tests.support.complaining import judge
@@ -101,3 +106,32 @@ def test_what_has_expired_since_the_backup_is_deleted_at_once(
         assert Case.objects.get().status == "open"
         assert verify(Space.objects.get()).problems == []
         back_up(archive)
+
+
+def test_a_retired_key_is_kept_until_a_newer_backup_is_verified(
+    transactional_db, tmp_path, settings, monkeypatch
+):
+    def restart():
+        settings.MASTER_KEY = key.read_text()
+        master._newer.clear()
+
+    (key := tmp_path / "key").write_text(first := settings.MASTER_KEY)
+    settings.MASTER_KEY_FILE = str(key)
+    say(ensure_space("Harbour"), line("ann", "before"))
+    back_up(old := tmp_path / "old")
+    for _ in range(2):
+        list(rotate_master_key(choose_store(in_place=True)))
+        restart()
+    assert not any(first in file.read_text() for file in config_folder().glob("retired-keys/*"))
+    with monkeypatch.context() as patch:
+        patch.setattr(backups, "write_archive", lambda file, *_: file.write(b"UPSTANDER1"))
+        with pytest.raises(Refused, match="damaged"):
+            back_up(tmp_path / "new")
+
+    with bundled():
+        restore(old)
+        restart()
+        assert Message.objects.get().text == "before"
+    assert back_up(tmp_path / "new") == 2
+    with bundled(), pytest.raises(ImproperlyConfigured, match="not the one"):
+        restore(old)

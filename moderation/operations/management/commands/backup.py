@@ -13,5 +13,7 @@ class Command(BaseCommand):
         parser.add_argument("file", metavar="FILE", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        back_up(options["file"])
-        self.stdout.write(f"Wrote {options['file']}. It opens only with the present master key.")
+        destroyed = back_up(options["file"])
+        self.stdout.write(f"Wrote and verified {options['file']}. It opens with the master key.")
+        if destroyed:
+            self.stdout.write("The retired key is destroyed, so backups under it no longer open.")

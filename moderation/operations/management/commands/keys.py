@@ -39,11 +39,13 @@ class Command(BaseCommand):
         self.stdout.write(f"Rewrapped {sum(keys.rotate_master_key(store)):,} data keys.")
         if store is None:
             self.stdout.write(
-                "Now remove the old key, the second, from wherever the master key is set."
+                "Earlier backups open only with the old key, the second. Take a new backup, "
+                "and only then remove the old key from wherever the master key is set."
             )
-        elif not options["store"]:
+            return
+        if not options["store"]:
             self.stdout.write(f"The new master key is in {settings.MASTER_KEY_FILE}. Keep a copy.")
-        self.stdout.write("Earlier backups open only with the old key, so take a new one.")
+        self.stdout.write("The old key is kept, for earlier backups, until you take a new backup.")
 
     def _verify(self) -> None:
         tables = list(damage.verify())
