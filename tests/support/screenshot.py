@@ -1,9 +1,7 @@
 """Retakes the README's picture from the demo: python -m tests.support.screenshot"""
 
-import io
 from tempfile import TemporaryDirectory
 
-from PIL import Image
 from playwright.sync_api import expect
 
 from tests.support.chromium import chromium
@@ -27,7 +25,4 @@ if __name__ == "__main__":
         Installation(folder).serving("demo") as site,
         chromium() as browser,
     ):
-        picture = Image.open(io.BytesIO(review_screen(site, browser)))
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(
-        ROOT / "docs/review.png", optimize=True
-    )
+        (ROOT / "docs/review.png").write_bytes(review_screen(site, browser))
