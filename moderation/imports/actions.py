@@ -3,13 +3,12 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases.models import Flag, Hold
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.imports import preview, queries, recordings, storage
@@ -95,7 +94,7 @@ def delete(actor: Actor, import_id: int) -> None:
     actor.require(Right.MANAGE)
     job = _locked(actor, import_id)
     if job.state != State.DELETING:
-        if _is_held(job):
+        if Message.objects.filter(queries.held(job.space_id), import_id=job.pk).exists():
             raise Refused("A legal hold covers some of this import, so it cannot be deleted.")
         job.state, job.touched_at = State.DELETING, timezone.now()
         storage.drop_upload(job)
@@ -110,13 +109,6 @@ def forget(jobs: QuerySet[Import]) -> None:
     rows = list(jobs.select_for_update().values_list("pk", "key", "upload_key"))
     Tally.objects.filter(import_id__in=[pk for pk, _, _ in rows]).delete()
     destroy(key for _, *keys in rows for key in keys if key)
-
-
-def _is_held(job: Import) -> bool:
-    speakers = Hold.objects.filter(space=job.space_id).values("speaker")
-    flagged = Flag.objects.filter(case__space=job.space_id, case__on_hold=True)
-    held = Q(speaker__in=speakers) | Q(fingerprint__in=flagged.values("fingerprint"))
-    return Message.objects.filter(held, import_id=job.pk).exists()
 
 
 def _locked(actor: Actor, import_id: int) -> Import:

@@ -1,6 +1,7 @@
 """Taking a mistaken import out again.
 
 A case that a person has decided, merged, split or complained about stays, with its evidence.
+So does a message that another import holds too.
 """
 
 from collections.abc import Collection, Sequence
@@ -13,7 +14,7 @@ from moderation.cases.detection.episodes import regroup
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Evidence, Flag, Status
 from moderation.common.db.locks import lock
-from moderation.imports import actions
+from moderation.imports import actions, duplicates, queries
 from moderation.imports.models import Import, State
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message, Pending
@@ -26,19 +27,23 @@ BATCH = 2000
 def delete_batch(import_id: int) -> bool:
     """Returns whether there is more to delete."""
     jobs = Import.objects.filter(pk=import_id, state=State.DELETING)
-    if not jobs.update(touched_at=timezone.now()):
+    if not (job := jobs.select_related("space").first()):
         return False
-    rows = Message.objects.filter(import_id=import_id).defer("text", "details", "originals")
-    if not (messages := list(rows[:BATCH])):
+    lock(duplicates.LOCK, [job.space_id])
+    jobs.update(touched_at=timezone.now())
+    # A hold may have been placed since the deletion was asked for.
+    rows = Message.objects.filter(import_id=import_id).exclude(queries.held(job.space_id))
+    if not (batch := list(rows.defer("text", "details", "originals")[:BATCH])):
         actions.forget(jobs)
         return False
+    kept = duplicates.hand_over([message.pk for message in batch])
+    messages = [message for message in batch if message.pk not in kept]
     ids = [message.pk for message in messages]
-    # In the scorer's order: its batch first, and then the rooms.
+    # In the scorer's order: its batch first, and then the rooms. Receivers wait before those.
     Pending.objects.filter(pk__in=ids).delete()
+    signals.retracted.send(Message, space=job.space, messages=messages)
     lock("room", (message.room_id for message in messages))
     Message.objects.filter(pk__in=ids).delete()
-    job = jobs.get()
-    signals.retracted.send(Message, space=job.space, messages=messages)
     _withdraw(job, messages)
     return True
 
@@ -58,7 +63,7 @@ def _withdraw(job: Import, messages: Sequence[Message]) -> None:
 def _strike(case_ids: Collection[int], gone: Collection[UUID]) -> None:
     """Take the lines out of the open cases that had them as context."""
     untouched = Case.objects.filter(
-        pk__in=case_ids, status=Status.OPEN, arranged=False, reporter_count=0
+        pk__in=case_ids, status=Status.OPEN, arranged=False, reporter_count=0, on_hold=False
     )
     for each in Evidence.objects.filter(case__in=untouched).select_related("key"):
         lines = copies.lines_of(each)

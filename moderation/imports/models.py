@@ -91,3 +91,11 @@ class Tally(models.Model):
     import_id = models.BigIntegerField()
     digest = models.UUIDField()
     count = models.PositiveIntegerField()
+
+
+class Duplicate(models.Model):
+    """A row that an earlier import had brought. It keeps the message if that import is deleted."""
+
+    pk = models.CompositePrimaryKey("message_id", "job_id")
+    message_id = models.BigIntegerField()
+    job = models.ForeignKey(Import, models.CASCADE, related_name="+")

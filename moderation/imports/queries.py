@@ -7,6 +7,7 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
+from moderation.cases.models import Flag, Hold
 from moderation.imports.models import Import, State, Via
 from moderation.transcripts.models import Pending
 from moderation.vault.keys import today
@@ -27,6 +28,13 @@ def expired(space: Space) -> Q:
     brief = Q(state__in=[State.ARRIVING, State.DRAFT]) | Q(via=Via.API, state=State.DONE)
     midnight = datetime.combine(today() - timedelta(space.message_days - 1), time(), UTC)
     return (idle & brief) | (Q(touched_at__lt=midnight) & ~Q(state=State.DELETING))
+
+
+def held(space_id: int) -> Q:
+    """Messages that a legal hold covers."""
+    speakers = Hold.objects.filter(space=space_id).exclude(speaker=None).values("speaker")
+    flagged = Flag.objects.filter(case__space=space_id, case__on_hold=True)
+    return Q(speaker__in=speakers) | Q(fingerprint__in=flagged.values("fingerprint"))
 
 
 def imports(actor: Actor) -> QuerySet[Import]:

@@ -12,8 +12,9 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.common.db.locks import sharing
 from moderation.common.errors import Refused
-from moderation.imports import overlaps, queries, storage
+from moderation.imports import duplicates, overlaps, queries, storage
 from moderation.imports.models import Import, State, Tally
 from moderation.imports.placement import Placed, Placer, add_to_tally, identify
 from moderation.transcripts import directory
@@ -167,21 +168,26 @@ def _store(
 ) -> None:
     with advancing(job):
         records, occurrences = identify(job, [row for row in batch if isinstance(row, Placed)])
-    admitted = admit(space, records, job.pk)
-    with advancing(job):
-        add_to_tally(job, occurrences)
-        accepted = keep(space, admitted, bulk=True)
-        job.imported += accepted
-        job.duplicates += len(records) - accepted
-        skip(job, [row for row in batch if isinstance(row, Skipped)])
-        job.report = job.report | {"notes": notes}
-        job.position += len(batch)
+    with sharing(duplicates.LOCK, space.pk):
+        admitted = admit(space, records, job.pk)
+        with advancing(job):
+            add_to_tally(job, occurrences)
+            _count(job, records, keep(space, admitted, bulk=True))
+            skip(job, [row for row in batch if isinstance(row, Skipped)])
+            job.report = job.report | {"notes": notes}
+            job.position += len(batch)
 
 
 def add(job: Import, records: Sequence[Record], *, bulk: bool = True) -> None:
-    receipt = ingest(job.space, records, bulk=bulk, import_id=job.pk)
-    job.imported += receipt.accepted
-    job.duplicates += receipt.duplicates
+    with sharing(duplicates.LOCK, job.space_id):
+        _count(job, records, ingest(job.space, records, bulk=bulk, import_id=job.pk).accepted)
+
+
+def _count(job: Import, records: Sequence[Record], accepted: int) -> None:
+    job.imported += accepted
+    job.duplicates += len(records) - accepted
+    if accepted < len(records):
+        duplicates.record(job, records)
 
 
 def skip(job: Import, rows: Sequence[Skipped]) -> None:

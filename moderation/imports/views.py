@@ -153,8 +153,10 @@ def discard(request: StaffRequest, import_id: int) -> HttpResponseBase:
 
 @page(Right.MANAGE, "POST")
 def delete(request: StaffRequest, import_id: int) -> HttpResponseBase:
-    actions.delete(request.actor, import_id)
-    return go(request, "imports")
+    with refusals_shown(request):
+        actions.delete(request.actor, import_id)
+        return go(request, "imports")
+    return go(request, "import", import_id)
 
 
 def _job(request: StaffRequest, import_id: int) -> Import:

@@ -24,8 +24,13 @@ INLINE_SECONDS = 3.0
 
 
 @transaction.atomic
-def set_retention(actor: Actor, message_days: int, evidence_days: int) -> None:
+def set_retention(
+    actor: Actor, message_days: int, evidence_days: int, *, lose_model: bool = False
+) -> None:
     actor.require(Right.MANAGE)
+    loss = None if lose_model else queries.loss(actor, message_days, evidence_days)
+    if loss and loss.live_model:
+        raise Refused("That would destroy the live community model. Confirm that too.")
     space = Space.objects.select_for_update(no_key=True).get(pk=actor.space.pk)
     actor.audit(
         "retention.change",

@@ -1,33 +1,56 @@
 """Deleting what has outlived its retention, and destroying its keys."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from math import inf
+from typing import Any
 
 from celery import current_app
 from django.contrib.sessions.models import Session
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import Invitation, Space
+from moderation.accounts.audit import expiry as audit
+from moderation.accounts.models import AuditReason, Invitation, Space
 from moderation.cases.models import Case
 from moderation.cases.queries import expired_in
 from moderation.common.task_queue import for_each
+from moderation.imports import actions as imports
+from moderation.imports.models import Import
 from moderation.integrations import dispatch
-from moderation.privacy import holds, referrers
+from moderation.policy.models import LearnedModel
+from moderation.privacy import due, holds
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts import directory
 from moderation.transcripts.models import Message, Pending, Room, Speaker
 from moderation.transcripts.queries import expired_keys
 from moderation.tuning import expiry as learned
+from moderation.tuning.models import Label, Options
 from moderation.vault.keys import destroy
 from moderation.vault.models import DataKey
 
 # Short transactions, so that ingest and scoring go on meanwhile.
 CHUNK = 5000
+
+
+@dataclass(frozen=True)
+class Expiring:
+    """A kind of data whose life the space's retention settings decide. See `EXPIRING`."""
+
+    # With `{}` where its plural takes an s.
+    name: str
+    due: Callable[[Space], QuerySet[Any]]
+    # Deletes those rows, and yields the size of each chunk. None if they go with their case.
+    delete: Callable[[Space, QuerySet[Any]], Iterator[int]] | None = None
+
+    def counted(self, count: int) -> str:
+        return f"{count:,} {self.name.format(pluralize(count))}"
 
 
 def expire_everything() -> None:
@@ -41,20 +64,23 @@ def expire_everything() -> None:
 
 
 def expire(space: Space, seconds: float = inf) -> bool:
-    """Delete messages for about this long, then all else. Returns whether some may be left."""
-    deadline, more, counts = time.monotonic() + seconds, False, {"messages": 0}
-    for count in _messages(space):
-        counts["messages"] += count
-        if more := count > 0 and time.monotonic() >= deadline:
-            break
-    counts["cases"] = sum(_destroy(space, expired_in(space)))
+    """Each kind gets a chunk, and more for about this long. Returns whether some may be left."""
+    deadline, more, gone = time.monotonic() + seconds, False, []
+    for kind in EXPIRING:
+        total = 0
+        for count in kind.delete(space, kind.due(space)) if kind.delete else ():
+            total += count
+            if count and time.monotonic() >= deadline:
+                more = True
+                break
+        if total:
+            gone.append(kind.counted(total))
+    # The rest is on clocks that no setting moves.
     learned.expire(space)
     dispatch.expire(space)
-    counts["speakers and rooms"] = sum(_directory(space))
     Erasure.objects.filter(space=space, done_at__lte=timezone.now() - RECEIPTS_KEPT).delete()
-    if any(counts.values()):
-        summary = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
-        Actor.system(space).audit("retention.expire", f"Deleted {summary}")
+    if gone:
+        Actor.system(space).audit("retention.expire", f"Deleted {', '.join(gone)}")
     Upkeep.objects.update_or_create(space=space, defaults={"swept_at": timezone.now()})
     return more
 
@@ -76,7 +102,8 @@ def expire_released(space: Space) -> int:
     return count
 
 
-def _messages(space: Space) -> Iterator[int]:
+def _messages(space: Space, _: QuerySet[Message]) -> Iterator[int]:
+    """A day at a time, so that its key can go too."""
     for key in expired_keys(space):
         while (count := _some_of(space, key)) is not None:
             yield count
@@ -100,13 +127,38 @@ def _delete(messages: QuerySet[Message]) -> int:
     return messages.delete()[0]
 
 
-def _directory(space: Space) -> Iterator[int]:
+def _entries(space: Space, rows: QuerySet[Any]) -> Iterator[int]:
     """Identities and room names go once nothing refers to them, be it expired or not."""
-    for model in (Speaker, Room):
-        unused = (~each for each in referrers.among(model, Case.objects.all()))
-        said = Exists(Message.objects.filter(**{model.__name__.lower(): OuterRef("pk")}))
-        rows = model.objects.filter(directory.unseen(space), ~said, *unused, space=space)
-        yield from _destroy(space, rows)
+    unused = due.unreferenced(rows.model, Case.objects.all(), Message.objects.all())
+    return _destroy(space, rows.filter(unused))
+
+
+def _rows(_: Space, rows: QuerySet[Any]) -> Iterator[int]:
+    yield rows.delete()[1].get(rows.model._meta.label, 0)
+
+
+def _labels(space: Space, rows: QuerySet[Label]) -> Iterator[int]:
+    if count := rows.delete()[0]:
+        Options.needs_ranking(space)
+    yield count
+
+
+def _models(space: Space, rows: QuerySet[LearnedModel]) -> Iterator[int]:
+    count = rows.count()
+    learned.destroy_models(space, rows)
+    yield count
+
+
+def _imports(_: Space, rows: QuerySet[Import]) -> Iterator[int]:
+    count = rows.count()
+    imports.forget(rows)
+    yield count
+
+
+def _reasons(space: Space, _: QuerySet[AuditReason]) -> Iterator[int]:
+    """The log's signed head must record their going."""
+    while count := audit.expire_reasons(space):
+        yield count
 
 
 def _destroy(
@@ -123,3 +175,24 @@ def _destroy(
         if not keys:
             return
         yield len(keys)
+
+
+# Expiry deletes these in order, and the preview of a shorter retention counts the same.
+EXPIRING = [
+    Expiring("message{}", due.messages, _messages),
+    Expiring("closed case{}", expired_in, _destroy),
+    Expiring("complaint{}", due.complaints),
+    Expiring("strike{} still counting", due.strikes),
+    Expiring("audio clip{}", due.clips),
+    Expiring("proposed term{}", due.proposals),
+    Expiring("qualification question{}", due.questions),
+    Expiring("sent notice{}", due.events),
+    Expiring("open blind check{}", learned.unread_samples, _destroy),
+    Expiring("label{}", learned.old_labels, _labels),
+    Expiring("dismissed suggestion{}", learned.old_dismissals, _rows),
+    Expiring("community model{}", learned.old_models, _models),
+    Expiring("import report{}", due.import_reports, _imports),
+    Expiring("reason{} in the audit log", audit.old_reasons, _reasons),
+    Expiring("speaker{}", partial(due.entries, Speaker), _entries),
+    Expiring("room name{}", partial(due.entries, Room), _entries),
+]

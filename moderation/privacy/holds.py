@@ -63,9 +63,12 @@ def preserve(space: Space, messages: QuerySet[Message], key: DataKey) -> None:
 
 def released(space: Space) -> QuerySet[Message]:
     """Messages that only a hold had kept, and that none covers any more."""
-    keys = _keys(space).filter(day__lte=today() - timedelta(space.message_days))
-    past = Message.objects.filter(key__in=list(keys.values_list("pk", flat=True)))
+    past = Message.objects.filter(key__in=list(expired_keys(space).values_list("pk", flat=True)))
     return past.exclude(speaker__in=speakers(space))
+
+
+def expired_keys(space: Space) -> QuerySet[DataKey]:
+    return _keys(space).filter(day__lte=today() - timedelta(space.message_days))
 
 
 def spent_keys(space: Space) -> QuerySet[DataKey]:

@@ -1,3 +1,4 @@
+from copy import copy
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -6,34 +7,34 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space, User
 from moderation.accounts.rights import Right, Role
-from moderation.cases import queries as cases
 from moderation.cases.models import Hold
-from moderation.privacy import holds as held
+from moderation.policy.learned import model_id
+from moderation.policy.queries import live
 from moderation.privacy.erasures.obstacles import open_cases
+from moderation.privacy.expiry import EXPIRING
 from moderation.privacy.models import Erasure, State
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts import directory
-from moderation.transcripts.models import Message, Speaker
-from moderation.transcripts.queries import expired_keys
+from moderation.transcripts.models import Speaker
+from moderation.tuning.expiry import old_models
 
 
 @dataclass(frozen=True)
 class Loss:
-    messages: int
-    cases: int
+    # Such as "3 messages", for each kind of which some would go.
+    counts: list[str]
+    live_model: bool
 
 
 def loss(actor: Actor, message_days: int, evidence_days: int) -> Loss | None:
     """What these settings would delete at once. None unless they are shorter."""
     actor.require(Right.MANAGE)
-    space = actor.space
+    space = copy(actor.space)
     if message_days >= space.message_days and evidence_days >= space.evidence_days:
         return None
-    messages = Message.objects.filter(key__in=expired_keys(space, message_days))
-    return Loss(
-        messages=messages.exclude(speaker__in=held.speakers(space)).count(),
-        cases=cases.expired_in(space, evidence_days).filter(status__in=cases.LISTED).count(),
-    )
+    space.message_days, space.evidence_days = message_days, evidence_days
+    counts = [kind.counted(count) for kind in EXPIRING if (count := kind.due(space).count())]
+    return Loss(counts, old_models(space).filter(pk=model_id(live(actor.space).policy)).exists())
 
 
 def by_id(space: Space, platform_id: str) -> Speaker | None:

@@ -19,11 +19,13 @@ def retention(request: StaffRequest) -> HttpResponse:
     now = {name: getattr(space, name) for name in RetentionForm.base_fields}
     form = RetentionForm(submitted(request), initial=now)
     if form.is_valid():
-        if "confirmed" not in request.POST and (loss := queries.loss(actor, **form.cleaned_data)):
-            return render(request, "privacy/shorten.html", {"form": form, "loss": loss})
-        actions.set_retention(actor, **form.cleaned_data)
-        messages.success(request, "Saved.")
-        return go(request, "retention")
+        loss, lose_model = queries.loss(actor, **form.cleaned_data), "confirm_model" in request.POST
+        with refusals_shown(request):
+            if "confirmed" in request.POST or not loss:
+                actions.set_retention(actor, **form.cleaned_data, lose_model=lose_model)
+                messages.success(request, "Saved.")
+                return go(request, "retention")
+        return render(request, "privacy/shorten.html", {"form": form, "loss": loss})
     context = {
         "form": form,
         "holdings": kinds.holdings(space),

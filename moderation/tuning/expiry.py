@@ -21,26 +21,41 @@ from moderation.vault.models import DataKey
 
 def expire(space: Space) -> None:
     labels.sync(space)
-    keys, oldest = (
-        DataKey.objects.filter(space_id=space.pk),
-        timezone.now() - labels.lifetime(space),
-    )
+    keys = DataKey.objects.filter(space_id=space.pk)
     spent = Q(purpose=suggestions.KEY, day__lte=today() - suggestions.KEPT)
     empty = Q(
         ~Exists(Label.objects.filter(key=OuterRef("pk"))), purpose=labels.KEY, day__lt=today()
     )
     destroy(keys.filter(spent | empty).values_list("pk", flat=True))
-    # Nobody suspected a sample's speaker, so one that is never read goes as its message does.
-    unread = Case.objects.filter(space=space, status=Status.OPEN, sample_weight__gt=0)
-    overdue = unread.filter(opened_at__lt=timezone.now() - timedelta(space.message_days))
-    destroy(overdue.filter(reporter_count=0, on_hold=False).values_list("key", flat=True))
-    Dismissal.objects.filter(space=space, created_at__lt=oldest).delete()
 
     models = LearnedModel.objects.filter(space=space)
     newest = models.order_by("-pk").values_list("pk", flat=True)[:1]
     wanted = [*newest, draft_changes(space).get("model/") or 0]
     passed_over = ~Exists(PolicyVersion.objects.filter(model=OuterRef("pk"))) & ~Q(pk__in=wanted)
-    _destroy_models(space, models.filter(passed_over | Q(created_at__lt=oldest)))
+    destroy_models(space, models.filter(passed_over))
+
+
+# What the next four return is deleted by the privacy app, which also previews it.
+def unread_samples(space: Space) -> QuerySet[Case]:
+    """Nobody suspected a sample's speaker, so one that is never read goes as its message does."""
+    unread = Case.objects.filter(space=space, status=Status.OPEN, sample_weight__gt=0)
+    overdue = unread.filter(opened_at__lt=timezone.now() - timedelta(space.message_days))
+    return overdue.filter(reporter_count=0, on_hold=False)
+
+
+def old_labels(space: Space) -> QuerySet[Label]:
+    held = Label.objects.filter(space=space)
+    return held.filter(pk__in=held.values("pk").difference(labels.readable(space).values("pk")))
+
+
+def old_dismissals(space: Space) -> QuerySet[Dismissal]:
+    oldest = timezone.now() - labels.lifetime(space)
+    return Dismissal.objects.filter(space=space, created_at__lt=oldest)
+
+
+def old_models(space: Space) -> QuerySet[LearnedModel]:
+    oldest = timezone.now() - labels.lifetime(space)
+    return LearnedModel.objects.filter(space=space, created_at__lt=oldest)
 
 
 @transaction.atomic
@@ -57,7 +72,7 @@ def forget(space: Space, speaker: UUID) -> dict[str, int]:
         "suggestions": Suggestion.objects.filter(**theirs).delete()[0],
         "models": models.count(),
     }
-    _destroy_models(space, models)
+    destroy_models(space, models)
     if any(gone.values()):
         jobs.relearn(space)
     return gone
@@ -72,13 +87,13 @@ def unlearn(space: Space) -> dict[str, int]:
         "suggestions": Suggestion.objects.filter(space=space, case=None).delete()[0],
         "models": models.count(),
     }
-    _destroy_models(space, models)
+    destroy_models(space, models)
     jobs.relearn(space)
     return gone
 
 
 @transaction.atomic
-def _destroy_models(space: Space, models: QuerySet[LearnedModel]) -> None:
+def destroy_models(space: Space, models: QuerySet[LearnedModel]) -> None:
     for pk, key in models.values_list("pk", "key"):
         destroy([key])
         Actor.system(space).audit("model.destroy", f"Destroyed community model {pk}")

@@ -169,6 +169,9 @@ class Tally(models.Model):
     misspelling = models.PositiveIntegerField(default=0)
     abuse = models.FloatField(default=0)
     profane_name = models.BooleanField(default=False)
+    # Some of the messages were taken out since, so the rest are to be counted again.
+    stale = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["speaker", "key"], name="one_tally")]
+        indexes = [models.Index(fields=["key"], condition=models.Q(stale=True), name="tally_stale")]

@@ -1,7 +1,7 @@
 """Keeping each speaker's risk up to date. It orders the queue, and does nothing else."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, fields, replace
 from datetime import timedelta
 
@@ -16,6 +16,7 @@ from moderation.cases.models import Origin
 from moderation.cases.review.manual_cases import reprioritize
 from moderation.common.db.bulk import update
 from moderation.common.db.locks import lock
+from moderation.common.task_queue import enqueue
 from moderation.policy.queries import live
 from moderation.transcripts.directory import lock_directory
 from moderation.transcripts.models import Message, Speaker
@@ -52,12 +53,43 @@ def must_give_way(space: Space) -> bool:
 
 @transaction.atomic
 def tally(space: Space) -> int:
-    """Count the next batch of scored messages. Returns its size."""
+    """Count a batch of scored messages, those of stale tallies first. Returns its size."""
     lock("tally", [space.pk])
-    options, policy = Options.of(space), live(space)
-    batch = list(scored_since(space, options.tallied_to).order_by("pk")[:BATCH])
-    if not batch:
+    options = Options.of(space)
+    recounted = _recount(space, options.tallied_to)
+    if batch := list(scored_since(space, options.tallied_to).order_by("pk")[: BATCH - recounted]):
+        _add(space, batch)
+        Options.objects.filter(space=space).update(tallied_to=batch[-1].pk, ranked_at=None)
+    return recounted + len(batch)
+
+
+def retract(space: Space, messages: Sequence[Message]) -> None:
+    """Call it in the transaction that deletes them."""
+    lock("tally", [space.pk])
+    speakers, keys = {each.speaker_id for each in messages}, {each.key_id for each in messages}
+    Tally.objects.filter(speaker__in=speakers, key__in=keys).update(stale=True)
+    enqueue("tuning.rank", space.pk, queue="bulk")
+
+
+def _recount(space: Space, tallied_to: int) -> int:
+    """Abuse is scored in context, so what a line once added cannot be worked out and taken off."""
+    if not (stale := Tally.objects.filter(stale=True, key__space_id=space.pk)[:BATCH]):
         return 0
+    counted = retained(space).filter(pk__lte=tallied_to, unscored=False).order_by("pk")
+    size, batch = 0, list[Message]()
+    for each in stale:
+        left = list(counted.filter(speaker=each.speaker_id, key=each.key_id))
+        each.delete()
+        batch += left
+        if (size := size + max(1, len(left))) >= BATCH:
+            break
+    _add(space, batch)
+    Options.needs_ranking(space)
+    return min(size, BATCH)
+
+
+def _add(space: Space, batch: Sequence[Message]) -> None:
+    policy = live(space)
     groups: dict[tuple[int, int], list[Message]] = defaultdict(list)
     for message in batch:
         if message.speaker_id:
@@ -86,8 +118,6 @@ def tally(space: Space) -> int:
         unique_fields=["speaker", "key"],
         update_fields=[*_COUNTS, "profane_name"],
     )
-    Options.objects.filter(space=space).update(tallied_to=batch[-1].pk, ranked_at=None)
-    return len(batch)
 
 
 def rank(space: Space) -> None:

@@ -1,10 +1,11 @@
 import importlib
 import json
+import os
 import subprocess
 import sys
 import urllib.error
 import urllib.request
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from ipaddress import ip_network
 
 import pytest
@@ -92,7 +93,7 @@ def test_the_log_follower_skips_bad_lines_and_repeats_none(platform, tmp_path):
     bad = "* ash joined\n" + logged("x", time="31st Never") + logged("x" * 10_000_000)
     log.write_text(logged("gg") + bad + logged("gg"))
     for count, last in ((3, "one"), (4, "two")):
-        with running("follow_log.py", log, **platform):
+        with running("follow_log.py", log, tmp_path / "bookmark", **platform):
             with log.open("a") as file:
                 file.write(logged(last))
             wait_for(lambda count=count: Message.objects.count() >= count)
@@ -131,7 +132,7 @@ def test_sending_waits_out_an_absence_and_stops_at_a_slip(example, upstander, mo
 def test_the_follower_keeps_up_with_partial_lines_and_rotation(example, tmp_path, monkeypatch):
     follower, log, old = example("follow_log"), tmp_path / "chat.log", tmp_path / "chat.log.1"
     monkeypatch.setattr(follower, "PAUSE", 0)
-    batches = follower.follow(log)
+    batches = follower.follow(log, tmp_path / "bookmark")
 
     def after(data, path=log, mode="ab"):
         with path.open(mode) as file:
@@ -156,3 +157,38 @@ def test_the_follower_keeps_up_with_partial_lines_and_rotation(example, tmp_path
         after(logged("wide").encode("utf-16"), mode="wb")
     with pytest.raises(SystemExit, match="CR alone"):
         after(logged("old").replace("\n", "\r") * 2, mode="wb")
+
+
+def test_the_follower_goes_on_from_its_bookmark_through_rotations(example, tmp_path, monkeypatch):
+    follower, log, bookmark = example("follow_log"), tmp_path / "chat.log", tmp_path / "bookmark"
+    monkeypatch.setattr(follower, "PAUSE", 0)
+
+    def run(batches=8):
+        with closing(follower.follow(log, bookmark)) as following:
+            found = [*follower.messages([x for _ in range(batches) for x in next(following)])]
+        return {each["text"]: each["id"] for each in found}
+
+    def write(text):
+        with log.open("a") as file:
+            file.write(text)
+
+    def rotate(number):
+        os.utime(log.rename(tmp_path / f"chat.log.{number}"), (1000 - number, 1000 - number))
+
+    write(logged("one") + logged("two")[:-3])
+    assert list(run(batches=1)) == ["one"], "it was stopped before that had been sent"
+    assert (list(run()), run()) == (["one"], {})
+    write("wo\n")
+    resumed = run()
+    assert "two" not in bookmark.read_text()
+    bookmark.unlink()
+    assert resumed == {"two": run()["two"]}
+
+    write(logged("three"))
+    rotate(2)
+    write(logged("four"))
+    rotate(1)
+    write(logged("five"))
+    assert (list(run()), run()) == (["three", "four", "five"], {})
+    log.write_text(logged("emptied, and longer than it was"))
+    assert list(run()) == ["emptied, and longer than it was"]

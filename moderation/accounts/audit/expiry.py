@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from moderation.accounts.audit import chain
@@ -14,24 +15,29 @@ CHUNK = 1000
 
 
 def expire(space: Space) -> None:
-    while _expire_reasons(space):
+    while expire_reasons(space):
         pass
     while _expire_entries(space):
         pass
 
 
-def _expire_reasons(space: Space) -> bool:
+def old_reasons(space: Space) -> QuerySet[AuditReason]:
     since = space.reasons_kept_since()
-    due = AuditReason.objects.filter(entry__space=space, entry__time__lt=since)
-    if not (keys := list(due.values_list("key", flat=True)[:CHUNK])):
-        return False
+    return AuditReason.objects.filter(entry__space=space, entry__time__lt=since)
+
+
+def expire_reasons(space: Space) -> int:
+    """Delete a chunk of the old reasons. Returns its size."""
+    if not (keys := list(old_reasons(space).values_list("key", flat=True)[:CHUNK])):
+        return 0
+    since = space.reasons_kept_since()
     with transaction.atomic():
         head = chain.locked_head(space)
         head.reasons_expired_at = max(since, head.reasons_expired_at or since)
         chain.save_head(space, head)
     # Apart from the log's lock, which is never held while waiting for another.
     destroy(keys)
-    return True
+    return len(keys)
 
 
 @transaction.atomic

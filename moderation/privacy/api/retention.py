@@ -133,6 +133,9 @@ class RetentionSerializer(serializers.Serializer[Any]):
 class RetentionInput(Input):
     form, optional = RetentionForm, True
     confirm = serializers.BooleanField(required=False, help_text="Needed to shorten either.")
+    confirm_model = serializers.BooleanField(
+        required=False, help_text="Needed too if that would destroy the live community model."
+    )
 
 
 class Retention(Endpoint):
@@ -153,12 +156,17 @@ class Retention(Endpoint):
         days = {
             name: self.body.get(name, getattr(space, name)) for name in RetentionForm.base_fields
         }
-        if not self.body.get("confirm") and (loss := queries.loss(self.actor, **days)):
-            raise Refused(
-                f"That would delete {loss.messages:,} messages and {loss.cases:,} closed cases "
-                'at once. Send it again with "confirm": true.'
-            )
-        actions.set_retention(self.actor, **days)
+        lose_model = self.body.get("confirm_model", False)
+        if loss := queries.loss(self.actor, **days):
+            what = f"That would delete {', '.join(loss.counts) or 'nothing'} at once."
+            if loss.live_model and not lose_model:
+                raise Refused(
+                    f"{what} The live community model is among them. "
+                    'Send it again with "confirm": true and "confirm_model": true.'
+                )
+            if not self.body.get("confirm"):
+                raise Refused(f'{what} Send it again with "confirm": true.')
+        actions.set_retention(self.actor, **days, lose_model=lose_model)
         space.refresh_from_db()
         return self._state()
 

@@ -35,7 +35,7 @@ def test_the_api_asks_before_it_shortens(space):
     say(space, line("ann", "hello"))
     rest, path = Rest(space), "settings/retention"
     with later(10):
-        assert "delete 1 messages" in rest.refusal("PATCH", path, {"message_days": 7})
+        assert "delete 1 message," in rest.refusal("PATCH", path, {"message_days": 7})
         assert rest.patch(path, {"evidence_days": 200})["message_days"] == 30
         reply = rest.patch(path, {"message_days": 7, "confirm": True})
     assert (reply["message_days"], reply["evidence_days"]) == (7, 200)

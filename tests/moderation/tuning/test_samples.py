@@ -9,9 +9,10 @@ from moderation.cases.models import Case
 from moderation.cases.review.bulk import decide_many
 from moderation.cases.review.manual_cases import open_sample, record_miss
 from moderation.policy import changes
+from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
-from moderation.tuning import actions, expiry, labels, samples
+from moderation.tuning import actions, labels, samples
 from moderation.tuning.measures import Record
 from scoring import Category, Score, Term
 from scoring.learning.thresholds import curve
@@ -68,7 +69,7 @@ def test_a_sample_that_nobody_reads_goes_with_its_message(space):
     say(space, *chat(10), line("bob", INSULT, 99_000))
     samples.draw(space, 1, 10)
     with time_machine.travel(timezone.now() + timedelta(31)):
-        expiry.expire(space)
+        expire(space)
     assert [case.sample_weight for case in Case.objects.all()] == [None]
 
 
