@@ -31,6 +31,7 @@ def main() -> None:
         "importing": [],
         "service": [chat],
         "workers": [chat],
+        "pages": [chat],
         "scale": [chat],
     }
     if unknown := set(arguments.names) - scripts.keys():

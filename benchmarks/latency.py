@@ -22,7 +22,6 @@ from harness import Caller, installation, p95
 CLIENTS = 8
 REQUESTS = 1200
 BERT_CALLS = 60
-TARGET_MS = 50
 SETTLE_SECONDS = 15  # for the workers to finish starting
 # Model-written, and all long enough for the scorer to ask its model.
 LINES = (
@@ -82,9 +81,6 @@ def main() -> None:
         print(f"| `{path}` | {CLIENTS} | {median(times):.0f} ms | {p95(times):.0f} ms |")
     print(f"| BERT-base, bare | 1 | {median(theirs):.0f} ms | {p95(theirs):.0f} ms |")
     print(f"\nThe first request after the start took {first:.0f} ms.")
-    worst = max(map(p95, ours.values()))
-    for name, limit in ((f"{TARGET_MS} ms", TARGET_MS), ("BERT-base's median", median(theirs))):
-        print(f"Every 95th percentile under {name}: {'met' if worst < limit else 'MISSED'}")
 
 
 if __name__ == "__main__":

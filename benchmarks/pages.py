@@ -1,0 +1,128 @@
+"""The queue, a case and a search, as multiples of a signed-in page that reads nothing.
+
+    python benchmarks/pages.py conda.csv [--a-day N]
+
+They are timed over HTTP with one day of messages stored, and again with ten. The pages take turns,
+so that a machine whose speed drifts is the same to all of them.
+"""
+
+import random
+import sys
+import time
+from datetime import timedelta
+from statistics import median
+from urllib.request import Request, urlopen
+
+from accuracy import rows
+from community import DAYS, Community, indexing_afterwards, site_with_a_space, sql
+from harness import SPACE, p95, transcript_argument
+
+from tests.support.installation import Installation
+
+REQUESTS = 200
+_WARMING = 10
+_NOTHING = "A page that reads nothing"
+_QUEUE = "The queue, with its first case"
+_STEP = "A case, opened from the queue"
+_HTMX = {"HX-Request": "true", "HX-Target": "case"}
+_SPAN = "since={day}T00:00&until={until}"
+PAGES = {
+    _NOTHING: "settings",
+    _QUEUE: "queue",
+    "A case": "cases/{case}",
+    _STEP: "cases/{case}",
+    "Search by speaker": "search?speaker={speaker}",
+    "Search by time": f"search?{_SPAN}",
+    "Search by both": f"search?speaker={{speaker}}&{_SPAN}",
+}
+
+
+class Moderator:
+    """One who has read nothing yet. Each reading costs a write to the audit log."""
+
+    def __init__(self, site: Installation, community: Community) -> None:
+        from moderation.cases.models import Case
+        from moderation.transcripts.models import Message
+        from tests.support.community import member, signed_in
+
+        actor = member(community.space, "moderator", f"m{time.time_ns()}")
+        self.url, self.user = site.url, actor.user
+        self.cookie = signed_in(actor).cookies["sessionid"].value
+        self.cases = list(Case.objects.values_list("pk", flat=True))
+        # Who spoke, and when, so that each search finds something.
+        some = random.sample(range(sql("SELECT max(id) FROM transcripts_message")), 5000)
+        lines = Message.objects.filter(pk__in=some, time__hour__gte=12)
+        self.lines = list(lines.values_list("speaker__pseudonym", "time"))
+
+    def milliseconds(self, page: str) -> float:
+        from moderation.cases.models import Case
+
+        speaker, said = random.choice(self.lines)
+        until = f"{said + timedelta(minutes=1):%Y-%m-%dT%H:%M}"
+        path = PAGES[page].format(
+            case=random.choice(self.cases), speaker=speaker, day=said.date(), until=until
+        )
+        headers = {"Cookie": f"sessionid={self.cookie}"} | (_HTMX if page == _STEP else {})
+        start = time.perf_counter()
+        with urlopen(Request(f"{self.url}/s/{SPACE}/{path}", headers=headers)) as reply:
+            shown = reply.read()
+        taken = 1000 * (time.perf_counter() - start)
+        assert "sign-in" not in reply.url
+        assert page == _NOTHING or b'class="text"' in shown, f"No message is shown at {path}"
+        if page == _QUEUE:  # So that it opens another case next time.
+            Case.objects.filter(claimed_by=self.user).update(skipped_by=[self.user.pk])
+        return taken
+
+
+def read_into_memory(site: Installation) -> None:
+    """As on a server whose memory holds its database. Otherwise the disk is what is measured."""
+    for path in site.data.glob("postgres/base/*/*"):
+        with path.open("rb") as file:
+            while file.read(1 << 20):
+                pass
+
+
+def time_pages(site: Installation, community: Community, requests: int) -> None:
+    sql("VACUUM ANALYZE")  # As autovacuum would have, had the days been days.
+    read_into_memory(site)
+    moderator = Moderator(site, community)
+    with site.serving("web"):
+        turns = [[*map(moderator.milliseconds, PAGES)] for _ in range(_WARMING + requests)]
+    times = dict(zip(PAGES, zip(*turns[_WARMING:], strict=True), strict=True))
+    messages = sql("SELECT count(*) FROM transcripts_message")
+    print(f"\n{messages:,} messages and {len(moderator.cases):,} open cases\n")
+    print("| Page | Median | Ratio | 95th percentile | Ratio |\n|---|---|---|---|---|")
+    for page, taken in times.items():
+        cells = (
+            f"{of(taken):.1f} ms | {of(taken) / of(times[_NOTHING]):.1f}" for of in (median, p95)
+        )
+        print(f"| {page} | {' | '.join(cells)} |", flush=True)
+
+
+def load(community: Community, days_ago: range) -> None:
+    start = time.monotonic()
+    with indexing_afterwards():
+        for each in days_ago:
+            community.store_a_day(each)
+    stored = time.monotonic()
+    community.open_cases()
+    took = (
+        f"Storing took {stored - start:.0f} s, and opening cases {time.monotonic() - stored:.0f} s."
+    )
+    print(took, file=sys.stderr)
+
+
+def main() -> None:
+    parser = transcript_argument(__doc__)
+    parser.add_argument("--a-day", type=int, default=1_000_000, metavar="N")
+    parser.add_argument("--requests", type=int, default=REQUESTS, help="of each page, at each size")
+    arguments = parser.parse_args()
+    with site_with_a_space() as site:
+        community = Community([row["text"] for row in rows(arguments.transcript)], arguments.a_day)
+        for days_ago in (range(DAYS, DAYS - 1, -1), range(DAYS - 1, 0, -1)):
+            load(community, days_ago)
+            time_pages(site, community, arguments.requests)
+
+
+if __name__ == "__main__":
+    main()
