@@ -15,6 +15,8 @@ COPY --from=build /opt/upstander /opt/upstander
 ENV PATH=/opt/upstander/bin:$PATH PYTHONUNBUFFERED=1
 USER 10001
 WORKDIR /home/upstander
+# A new volume takes its owner from the folder that it is mounted on.
+RUN mkdir .config models
 EXPOSE 8000
 ENTRYPOINT ["upstander"]
 CMD ["web", "--host", "0.0.0.0"]

@@ -20,6 +20,9 @@ x-upstander: &upstander
     UPSTANDER_URL: https://${UPSTANDER_HOST:?Set it in docker/.env}
     UPSTANDER_TRUSTED_PROXIES: "1"
     UPSTANDER_PULSE_FILE: /tmp/pulse
+    HF_HOME: /home/upstander/models
+  # The ledger that a restore replays. It must outlast the database's volume.
+  volumes: ["ledger:/home/upstander/.config"]
   depends_on:
     postgres: {condition: service_healthy}
     valkey: {condition: service_healthy}
@@ -29,8 +32,11 @@ x-often: &often {interval: 30s, timeout: 20s, retries: 3, start_period: 90s}
 services:
   web:
     <<: *upstander
-    # Built once, for all four.
-    build: {context: .., dockerfile: docker/Dockerfile}
+    # Built once, for all five.
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+      args: {REQUIREMENTS: requirements/voice.txt}
     pull_policy: build
     command: [web, --host, 0.0.0.0, --processes, "2"]
     healthcheck:
@@ -51,6 +57,15 @@ services:
     healthcheck:
       <<: *often
       test: [CMD-SHELL, 'find "$$UPSTANDER_PULSE_FILE" -mmin -15 | grep -q .']
+
+  voice-worker:
+    <<: *upstander
+    command: [worker, --queues, voice]
+    volumes: ["ledger:/home/upstander/.config", "models:/home/upstander/models"]
+    # It has no task until a recording comes, so it is asked through the broker.
+    healthcheck:
+      <<: *often
+      test: [CMD-SHELL, "celery --app=moderation.config.celery inspect active_queues | grep -q voice"]
 
   scheduler:
     <<: *upstander
@@ -105,6 +120,12 @@ services:
       <<: *often
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:2019/config/"]
 
+networks:
+  # Without IPv6 here, Docker relays IPv6 visitors from one address, and they share every limit.
+  default: {enable_ipv6: true}
+
 volumes:
   postgres:
+  ledger:
+  models:
   certificates:

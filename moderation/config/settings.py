@@ -170,6 +170,8 @@ FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 CELERY_BROKER_URL = os.environ.get("BROKER_URL") or "redis+socket:///BROKER_URL-is-not-set"
+# Celery would accept any certificate. Options in the address, such as ssl_ca_certs, replace these.
+CELERY_BROKER_USE_SSL = CELERY_BROKER_URL.startswith("rediss:") and {"ssl_cert_reqs": "required"}
 # Or Celery connects anew for every task. `common.work` drops a connection that is old or broken.
 CELERY_DB_REUSE_MAX = 10_000
 

@@ -45,4 +45,16 @@ def test_the_commands_are_ours_and_serve_every_queue():
     ours = [each["command"] for each in SERVICES.values() if each["image"] == "upstander"]
     parsed = [cli.service_parser(name).parse_args(options) for name, *options in ours]
     assert {name for name, *_ in ours} == {"web", "worker", "scheduler"}
-    assert {queue for each in parsed for queue in getattr(each, "queues", ())} == {*cli.QUEUES}
+    served = {queue for each in parsed for queue in getattr(each, "queues", ())}
+    assert served == {*cli.QUEUES, *cli.VOICE_QUEUES}
+    assert SERVICES["web"]["build"]["args"] == {"REQUIREMENTS": "requirements/voice.txt"}
+
+
+def test_ipv6_visitors_reach_the_proxy_from_their_own_addresses():
+    assert "networks" not in SERVICES["proxy"]
+    assert yaml.safe_load(COMPOSE)["networks"]["default"]["enable_ipv6"]
+
+
+def test_every_process_of_ours_shares_the_ledger():
+    ours = [each for each in SERVICES.values() if each["image"] == "upstander"]
+    assert all("ledger:/home/upstander/.config" in each["volumes"] for each in ours)

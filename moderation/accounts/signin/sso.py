@@ -9,6 +9,7 @@ from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter, get_adapter
 from allauth.socialaccount.models import SocialAccount, SocialApp, SocialLogin
 from django.conf import settings
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -23,8 +24,12 @@ from moderation.common.text import printable
 
 logger = logging.getLogger(__name__)
 PROVIDER = "sso"
-# Set on a sign-in for which the provider says that it did not lately ask who they are.
+# Set on a sign-in unless the provider says that it has lately asked who they are.
 STALE = "stale"
+_UNCONFIRMED = (
+    "The provider did not say that you have just signed in, so it cannot confirm that it is you. "
+    "Ask whoever runs it to send the auth_time claim."
+)
 
 
 def provider_name() -> str:
@@ -71,6 +76,8 @@ class Adapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
     def pre_social_login(self, request: HttpRequest, login: SocialLogin) -> None:
         try:
             _check_token(login)
+            if login.state[STALE] and request.user.is_authenticated:
+                messages.warning(request, _UNCONFIRMED)
             if login.is_existing:
                 return
             if login.state["process"] == "connect":
@@ -99,7 +106,8 @@ def _check_token(login: SocialLogin) -> None:
     if (token.get("sub"), token.get("nonce")) != (person["sub"], login.state["data"]):
         raise Refused("The provider's answer was not for this sign-in.")
     oldest = (timezone.now() - sessions.RECENT).timestamp()
-    login.state[STALE] = token.get("auth_time", oldest) < oldest
+    proved_at = token.get("auth_time")
+    login.state[STALE] = not isinstance(proved_at, int | float) or proved_at < oldest
 
 
 def _refuse_a_second(user_id: int | None) -> None:

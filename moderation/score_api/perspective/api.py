@@ -3,25 +3,35 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
-from rest_framework.exceptions import NotAuthenticated
+from rest_framework.exceptions import NotAuthenticated, PermissionDenied
 from rest_framework.request import Request
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.apikeys import admit
 from moderation.accounts.endpoints import KeyAuthentication
-from moderation.accounts.rights import Right
+from moderation.accounts.rights import RIGHTS, Right, Scope
 from moderation.policy.categories import categories_of
 from moderation.policy.queries import live
 from moderation.score_api.endpoints import DropIn, ProtocolError, refusal
 from moderation.score_api.perspective import analysis, attributes, discovery, protocol
 from moderation.tuning.actions import suggest_label
 
+_NOT_IN_A_URL = (
+    "Proxies log URLs, so `?key=` takes only a key with the scope `scoring`. Make one under "
+    "Settings, API keys, or with `upstander apikey create --space NAME --scope scoring`. "
+    "Any other key goes in the X-Goog-Api-Key header."
+)
+
 
 class GoogleKey(KeyAuthentication):
     def authenticate(self, request: Request) -> tuple[None, Actor]:
-        given = request.query_params.get("key") or request.headers.get("X-Goog-Api-Key", "")
-        if given.strip():
-            return None, admit(given.strip())
+        if in_url := request.query_params.get("key", "").strip():
+            actor = admit(in_url)
+            if actor.rights != RIGHTS[Scope.SCORING]:
+                raise PermissionDenied(_NOT_IN_A_URL)
+            return None, actor
+        if in_header := request.headers.get("X-Goog-Api-Key", "").strip():
+            return None, admit(in_header)
         try:
             return super().authenticate(request)
         except NotAuthenticated:

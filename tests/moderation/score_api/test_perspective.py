@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from functools import partial
 
 import pytest
 from django.db import OperationalError, connection
@@ -172,8 +173,18 @@ def test_a_body_may_be_packed(api):
     assert post(gzip.compress(b" " * 11_000_000)).status_code == 413
 
 
-def test_the_key_may_be_in_the_query_or_a_header(api):
-    key = api.defaults["HTTP_AUTHORIZATION"].removeprefix("Bearer ")
+@pytest.mark.parametrize("scope", ["platform", "admin"])
+def test_a_key_that_can_do_more_than_score_is_taken_only_in_a_header(space, scope):
+    key = Api(space, scope).defaults["HTTP_AUTHORIZATION"].removeprefix("Bearer ")
+    post = partial(Client().post, data=asking("hi"), content_type="application/json")
+    for path in (ANALYZE, SUGGEST):
+        error = post(f"{path}?key={key}").json()["error"]
+        assert (error["code"], "--scope scoring" in error["message"]) == (403, True)
+    assert post(ANALYZE, headers={"X-Goog-Api-Key": key}).status_code == 200
+
+
+def test_a_scoring_key_may_be_in_the_query_or_a_header(space):
+    key = Api(space, "scoring").defaults["HTTP_AUTHORIZATION"].removeprefix("Bearer ")
 
     def status(path=ANALYZE, **headers):
         return Client().post(path, asking("hi"), "application/json", headers=headers).status_code

@@ -11,6 +11,7 @@ from django.utils import timezone
 from moderation.accounts import actions
 from moderation.accounts.models import User
 from moderation.accounts.rights import Role
+from moderation.accounts.signin import sso
 from tests.support import identity_provider as idp
 from tests.support.community import url
 from tests.support.factors import PASSWORD, code, give_app, is_in, with_password
@@ -149,3 +150,21 @@ def test_a_wrong_secret_or_an_absent_provider_is_said_plainly(ada, settings):
     assert "cannot be reached" in Client().post("/sso").text
     settings.OIDC_ISSUER = ""
     assert [Client().get(path).status_code for path in ("/sso", "/sso/callback")] == [404, 404]
+
+
+@pytest.mark.parametrize("said", [{}, {"auth_time": None}])
+def test_a_sign_in_that_the_provider_gives_no_time_for_is_not_a_recent_one(ada, monkeypatch, said):
+    populate = sso.Adapter.populate_user
+
+    def without_a_time(adapter, request, login, data):
+        token = login.account.extra_data["id_token"]
+        del token["auth_time"]
+        token |= said
+        return populate(adapter, request, login, data)
+
+    monkeypatch.setattr(sso.Adapter, "populate_user", without_a_time)
+    client, _ = sign_on("ada")
+    assert is_in(client)
+    assert client.get("/security/app").url.startswith("/sso")
+    sign_on("ada", client)
+    assert "did not say that you have just signed in" in client.get("/security").text
