@@ -29,6 +29,16 @@ def test_a_bad_or_stale_save_changes_nothing(space, admin):
     assert live(space).policy.threshold(Category.INSULT) == 0.8
 
 
+def test_any_languages_can_be_on_and_the_main_one_is_among_them(space, admin):
+    form = save(admin, languages=["fr"]).context["form"]
+    assert form.errors.keys() == {"first_language"}
+    assert save(admin, languages=[]).context["form"].errors.keys() == {"languages"}
+    save(admin, first_language="fr")
+    assert live(space).policy.languages == ("fr", "en")
+    save(admin, languages=["en"], first_language="en")
+    assert live(space).policy.languages == ("en",)
+
+
 def test_the_score_route_uses_the_live_policy_and_takes_json_or_a_form(api, admin):
     scored = api.post("/api/v1/score", {"text": f"well {INSULT}"}).json()
     assert scored["flagged"]

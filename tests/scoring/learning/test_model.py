@@ -9,7 +9,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring import Category, Kind, Message, Policy, Scorer
+from scoring import (
+    SHIPPED_CATEGORIES,
+    Categories,
+    Category,
+    CategoryDefinition,
+    Kind,
+    Message,
+    Policy,
+    Scorer,
+    Term,
+    TermClass,
+)
 from scoring.languages import LANGUAGES
 from scoring.learning import CommunityModel, ModelError, learn
 from scoring.learning.features import Lesson, Lines
@@ -146,6 +157,28 @@ def test_a_context_that_is_unknown_is_taken_to_be_the_usual_one(kind, learned):
     )
     assert quiet < unknown == pytest.approx(usual) == opinions(model, lines)[0].probability
     assert unknown < busy
+
+
+def test_a_stored_model_keeps_its_scores_and_spares_a_category_added_since(model):
+    spoiler = CategoryDefinition("spoiler", "Spoiler")
+    policy = Policy(
+        terms=(Term("snorvak", TermClass.TABOO, 0.9, category="spoiler"),),
+        categories=Categories([spoiler, *SHIPPED_CATEGORIES.values()]),
+        community=CommunityModel.from_bytes(model.to_bytes()),
+    )
+    assert Scorer(policy).score(UNSEEN) == Scorer(Policy(community=model)).score(UNSEEN)
+    said = [Message("snorvak")]
+    assert "spoiler" in model.opinions(said, Scorer(policy).read(said))[0].spared
+
+
+def test_a_model_lists_the_categories_that_it_was_learned_with():
+    categories = Categories(
+        [*SHIPPED_CATEGORIES.values(), CategoryDefinition("spoiler", "Spoiler")]
+    )
+    stored = learn(EXAMPLES, Policy(categories=categories)).to_bytes()
+    model = CommunityModel.from_bytes(stored)
+    assert model.categories == tuple(categories)
+    assert Scorer(Policy(community=model)).score([Message("you glorp")])[0].flagged
 
 
 @pytest.mark.parametrize("changed", ["glance.onnx", "embeddings.npz", "vocabulary.txt"])
