@@ -14,12 +14,12 @@ import numpy as np
 from accuracy import rows
 
 from moderation.score_api import scale
-from scoring import Category, Message, Mode, Policy, Scorer
+from scoring import SHIPPED_CATEGORIES, Category, Message, Mode, Policy, Scorer
 
 LINES = (0.5, 0.7, 0.8, 0.9)
 MOVED = {
     "0.7, the default": Policy(),
-    "0.5 throughout": Policy(thresholds=dict.fromkeys(Category, 0.5)),
+    "0.5 throughout": Policy(thresholds=dict.fromkeys(SHIPPED_CATEGORIES, 0.5)),
     "0.9 for insults": Policy(thresholds={Category.INSULT: 0.9}),
 }
 
@@ -47,7 +47,7 @@ def against_flags(path: Path) -> None:
     print("| The space's thresholds | It flags | 0.7 disagrees, uncalibrated | Calibrated |")
     print("|---|---|---|---|")
     for name, policy in MOVED.items():
-        flagging = [each for each in Category if policy.mode(each) is Mode.SUPERVISED]
+        flagging = [each for each in policy.categories if policy.mode(each) is Mode.SUPERVISED]
         flagged = plain = calibrated = 0
         for score in Scorer(policy).score(messages):
             levels = scale.levels(score, policy)

@@ -7,7 +7,8 @@ from datetime import timedelta
 from django.utils import timezone, translation
 
 from moderation.accounts.actions import ensure_space
-from moderation.cases.models import Case, Sanction
+from moderation.cases.models import Case, Sanction, Verdict
+from moderation.cases.review import decisions
 from moderation.cases.sanctions import consequences
 from moderation.policy.queries import live
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
@@ -50,8 +51,8 @@ print(use())
 
 def test_a_made_up_category_and_language_reach_every_part(tmp_path):
     copy = tmp_path / "copy"
-    for package in ("scoring", "reports"):
-        shutil.copytree(ROOT / package, copy / package)
+    for folder in ("moderation", "reports", "scoring", "static", "templates"):
+        shutil.copytree(ROOT / folder, copy / folder)
     shutil.copy(ROOT / "manage.py", copy)
     with (copy / "scoring/data/categories.toml").open("a", encoding="utf-8") as file:
         file.write(CATEGORIES)
@@ -68,13 +69,14 @@ def test_a_made_up_category_and_language_reach_every_part(tmp_path):
 def use():
     """Runs in the installation."""
     space = ensure_space("Harbour")
-    staff, api = signed_in(member(space, "admin")), Api(space, "admin")
+    admin = member(space, "admin")
+    staff, api = signed_in(admin), Api(space, "admin")
     said = {"ann": INSULT, "bob": SPOILER, "cy": HOMESICK}
     say(space, *(line(who, text, room=who, time=timezone.now()) for who, text in said.items()))
     cases = {case.categories[0]: case for case in Case.objects.all()}
     in_the_queue(space, staff, cases)
     in_the_api(api, cases["spoiler"])
-    in_sanctions(space, api, cases)
+    in_sanctions(admin, cases)
     in_insights(space, staff, api)
     in_public(space, staff)
     in_thresholds(space, staff, api)
@@ -104,10 +106,9 @@ def in_the_api(api, case):
     assert openai["results"][0]["categories"]["illicit"]
 
 
-def in_sanctions(space, api, cases):
+def in_sanctions(admin, cases):
     for name in ("spoiler", "homesick"):
-        decision = {"verdict": "confirm", "revision": cases[name].revision}
-        assert api.post(f"/api/v1/cases/{cases[name].pk}/decisions", decision).status_code < 300
+        decisions.decide(admin, cases[name].pk, Verdict.CONFIRM, revision=cases[name].revision)
     sanction = Sanction.objects.get()
     assert sanction.case == cases["spoiler"]
     assert consequences.ground(sanction) == "Do not give away the ending."
