@@ -17,7 +17,7 @@ from moderation.common.errors import Refused
 from moderation.imports import duplicates, overlaps, queries, storage
 from moderation.imports.models import Import, State, Tally
 from moderation.imports.placement import Placed, Placer, add_to_tally, identify
-from moderation.transcripts import directory
+from moderation.transcripts import directory, tombstones
 from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
 from moderation.transcripts.ingest import admit, ingest, introduce, keep
 
@@ -130,8 +130,7 @@ def _survey(job: Import, rows: Iterable[Placed | Skipped], assumed_rooms: Set[st
         for batch in _batches(rows):
             total += len(batch)
             people = {(r.speaker, r.speaker_name): r for r in _records(batch) if r.speaker}
-            with advancing(job):
-                introduce(job.space, [people[person] for person in people.keys() - met])
+            _introduce(job.space, job, [people[person] for person in people.keys() - met])
             if len(met) > _MAX_REMEMBERED:
                 met.clear()
             met.update(people)
@@ -139,6 +138,12 @@ def _survey(job: Import, rows: Iterable[Placed | Skipped], assumed_rooms: Set[st
             rooms |= overlaps.earlier_rooms(job.space, unsure)
     with advancing(job):
         job.total, job.report = total, job.report | {"rooms": rooms}
+
+
+@directory.blocks_erasure
+def _introduce(space: Space, job: Import, records: Sequence[Record]) -> None:
+    with advancing(job):
+        introduce(space, [*filter(None, tombstones.screen(space, records))])
 
 
 def _batches(rows: Iterable[Placed | Skipped]) -> Iterator[list[Placed | Skipped]]:
@@ -188,6 +193,8 @@ def _count(job: Import, records: Sequence[Record], accepted: int) -> None:
     job.duplicates += len(records) - accepted
     if accepted < len(records):
         duplicates.record(job, records)
+        if erased := tombstones.screen(job.space, records).count(None):
+            job.report = job.report | {"erased": job.report.get("erased", 0) + erased}
 
 
 def skip(job: Import, rows: Sequence[Skipped]) -> None:
@@ -212,5 +219,8 @@ def finish(job: Import, error: str = "") -> None:
     with advancing(job):
         job.state = State.FAILED if error else State.DONE
         job.report = job.report | {"error": error}
+        if erased := job.report.get("erased"):
+            note = f"The duplicates include {erased:,} by erased speakers, which stay out."
+            job.report["notes"] = [*job.report.get("notes", []), note]
         storage.drop_upload(job)
         Tally.objects.filter(import_id=job.pk).delete()

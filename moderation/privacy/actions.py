@@ -12,7 +12,7 @@ from moderation.cases.models import Hold
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.privacy import expiry, exports, holds, queries
-from moderation.privacy.erasures import runner
+from moderation.privacy.erasures import appealable, runner
 from moderation.privacy.models import Erasure, State
 from moderation.transcripts import directory
 from moderation.transcripts.models import Speaker
@@ -147,6 +147,10 @@ def _ask(actor: Actor, who: str | Speaker, reason: str) -> Erasure:
             return earlier
         # Labels and other people's writings can outlast a speaker, so even a stranger is sought.
         speaker = directory.speakers(space, {who: ()})[who]
+    if speaker.digest and appealable.kept(speaker).exists():
+        done = queries.erasures(actor).filter(digest=speaker.digest)
+        if earlier := done.filter(done_at__date__gt=speaker.last_seen).order_by("pk").last():
+            return earlier  # Only the cases that it kept are left of them.
     asked = {"space": space, "digest": speaker.digest, "known": known, "asked_by": actor.name}
     erasure, new = Erasure.objects.get_or_create(speaker=speaker, defaults=asked)
     if new:  # No pseudonym: the log must not tie the receipt to what else it says of them.

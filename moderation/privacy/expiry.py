@@ -25,6 +25,7 @@ from moderation.imports.models import Import
 from moderation.integrations import dispatch
 from moderation.policy.models import LearnedModel
 from moderation.privacy import due, holds
+from moderation.privacy.erasures import appealable, own
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts import directory
@@ -180,6 +181,7 @@ def _destroy(
 # Expiry deletes these in order, and the preview of a shorter retention counts the same.
 EXPIRING = [
     Expiring("message{}", due.messages, _messages),
+    Expiring("case{} kept from an erasure", appealable.lapsed, own.delete_lapsed),
     Expiring("closed case{}", expired_in, _destroy),
     Expiring("complaint{}", due.complaints),
     Expiring("strike{} still counting", due.strikes),

@@ -24,7 +24,7 @@ from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.privacy import referrers
 from moderation.privacy.models import Erasure
 from moderation.privacy.receipts import RECEIPTS_KEPT
-from moderation.transcripts.models import Message, Room, Speaker
+from moderation.transcripts.models import Message, Room, Speaker, Tombstone
 from moderation.tuning import labels, suggestions
 from moderation.tuning.models import Label, Options, Suggestion
 from moderation.vault.models import DataKey, MasterKey
@@ -45,6 +45,7 @@ TITLES = {
     "events": "Webhook and mail events",
     "holds": "Legal holds",
     "receipts": "Erasure receipts",
+    "tombstones": "Keyed hashes that keep erased messages out",
     "reasons": "Reasons and searches in the audit log",
     "audit": "Audit log",
     "exams": "Qualification results",
@@ -169,6 +170,7 @@ def _run(space: Space) -> Iterator[Holding]:
     yield Holding("sign_ins", rule, count, None, min(filter(None, ends), default=None))
     yield Holding("staff", "Until removed", space.memberships.count(), None)
     forever = "As long as the space"
+    yield _held("tombstones", forever, Tombstone.objects.filter(space=space), "erased_at")
     yield _held("counts", forever, Statement.objects.filter(space=space), "starts_on")
     yield _held("settings", forever, PolicyVersion.objects.filter(space=space), "created_at")
     keys = DataKey.objects.filter(space_id=space.pk)

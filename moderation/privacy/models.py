@@ -40,12 +40,14 @@ class Erasure(models.Model):
     done_at = models.DateTimeField(null=True)
     # When the sweeper is to ring for it.
     due_at = models.DateTimeField(default=timezone.now)
-    # How far it has come; see erasures/running.py. Emptied at the end.
+    # How far it has come; see erasures/runner.py. Emptied at the end.
     progress = models.JSONField(default=dict)
 
     # Counts, by the names in receipts.py.
     erased = models.JSONField(default=dict)
     kept = models.JSONField(default=dict)
+    # When the time to appeal ends, for the last of the cases that were kept for that.
+    kept_until = models.DateTimeField(null=True)
     # The id, kind and end of each sanction that was in force.
     sanctions = models.JSONField(default=list)
 

@@ -52,7 +52,15 @@ def of(erasure: "Erasure") -> Receipt:
 def _kept(erasure: "Erasure") -> list[Item]:
     space = erasure.space
     days = f"{space.evidence_days:,} days"
+    until = f"{erasure.kept_until:%-d %B %Y}" if erasure.kept_until else ""
     items = [
+        Item(
+            "cases",
+            "Cases about them that can still be appealed, with the evidence and any strike",
+            erasure.kept.get("cases", 0),
+            f"The time to appeal ends on {until}. These are erased then, or once any appeal is "
+            "over, and their platform id and pseudonym with them. Nothing is learned from them.",
+        ),
         Item(
             "outcomes",
             "Other people's complaints about them, each with its outcome",
@@ -89,6 +97,11 @@ def _kept(erasure: "Erasure") -> list[Item]:
             "receipt",
             "This receipt, with a keyed hash of their platform id",
             why=f"It shows that the request was met, and goes after {RECEIPTS_KEPT.days:,} days.",
+        ),
+        Item(
+            "tombstones",
+            "Keyed hashes of their platform id, and of the messages that were erased or changed",
+            why="They keep those messages out, should the platform or a file bring them again.",
         ),
         Item(
             "backups",

@@ -181,6 +181,14 @@ class Amendment(models.Model):
         ]
 
 
+class Tombstone(models.Model):
+    """A blind index of something that was erased: a speaker's id, a message's, or a wording."""
+
+    digest = models.UUIDField(primary_key=True)
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+")
+    erased_at = models.DateTimeField()
+
+
 class Pending(models.Model):
     """A message with no score yet. It is committed with the message, and deleted once scored."""
 

@@ -11,10 +11,12 @@ from moderation.imports import actions as imports
 from moderation.imports.storage import drop_upload
 from moderation.integrations import actions as integrations
 from moderation.integrations import dispatch
-from moderation.privacy import actions, kinds
+from moderation.privacy import actions, due, kinds
+from moderation.privacy.erasures import appealable, own
 from moderation.privacy.expiry import expire_everything
 from moderation.transcripts.models import Speaker
 from moderation.tuning import labels
+from moderation.vault.keys import destroy
 from tests.support import planting
 from tests.support.complaining import judge
 from tests.support.privacy import INVENTORY, columns_holding, erase, later, readings
@@ -85,6 +87,12 @@ def test_erasure_does_to_each_table_what_the_inventory_says(world):
         for speaker in Speaker.objects.order_by("pk"):
             if Speaker.objects.filter(pk=speaker.pk).exists():
                 assert erase(world.space, speaker).waiting_for == []
+    with later(185):  # The time to appeal has ended.
+        list(own.delete_lapsed(world.space, appealable.lapsed(world.space)))
+        assert not Case.objects.filter(speaker_erased=True).exists()
+        kept = Speaker.objects.exclude(identity=b"")
+        assert set(kept) <= set(due.entries(Speaker, world.space))
+        destroy(kept.values_list("key", flat=True))
     emptied = {label for label, entry in INVENTORY.items() if entry["erasure"] == "deleted"}
     emptied |= {"transcripts.Message", "tuning.Label", "cases.Flag", "cases.Evidence"}
     assert tables(columns_holding(PLANTED)) & emptied == set()

@@ -56,7 +56,8 @@ class EditsInput(OpenInput):
 class EditReceiptSerializer(BatchReceiptSerializer):
     unknown = serializers.ListField(
         child=serializers.CharField(),
-        help_text="The ids of messages that are not held. Send those again with `room` and `time`.",
+        help_text="The ids of messages that are not held. Send those edits again after their "
+        "messages, or with `room`, `time` and `speaker`.",
     )
 
 

@@ -73,6 +73,8 @@ class Case(models.Model):
     held_until = models.DateTimeField(null=True)
     # So does a legal hold. Set afresh from the holds before anything is deleted.
     on_hold = models.BooleanField(default=False)
+    # Its speaker was erased, and it is kept whole only until the time to appeal ends.
+    speaker_erased = models.BooleanField(default=False)
 
     # How far its verdict can be trusted. Empty where one person decided it.
     confidence = models.CharField(max_length=6, choices=Confidence, blank=True)
@@ -103,6 +105,9 @@ class Case(models.Model):
                 name="case_blind_check",
             ),
             models.Index(fields=["space"], condition=models.Q(on_hold=True), name="case_on_hold"),
+            models.Index(
+                fields=["space"], condition=models.Q(speaker_erased=True), name="case_of_erased"
+            ),
         ]
 
     @property

@@ -41,6 +41,7 @@ def settled(actor: Actor) -> QuerySet[Case]:
         queries.cases(actor)
         .filter(status__in=_ANSWER, flag_count__gt=0, evidence__isnull=False)
         .exclude(confidence=Confidence.LOW)
+        .exclude(speaker_erased=True)
         .exclude(appeals__outcome=Outcome.OPEN)
         .exclude(pk__in=Decision.objects.filter(author=actor.name).values("case"))
         .exclude(pk__in=Decision.objects.filter(automatic=True, successor=None).values("case"))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from moderation.transcripts.directory import handles_of
+from moderation.transcripts.models import Message
 from moderation.transcripts.pseudonyms.handles import fold, words_of
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.transcripts.pseudonyms.redaction import Words, find_identifiers
@@ -65,6 +66,15 @@ class Names:
         # Such as an e-mail address that is made of their name.
         words = " ".join(words_of(original))
         return not PATTERN.search(stand_in) and self.strike(words) != words
+
+
+def as_written(message: Message) -> str:
+    written, rest = "", message.text
+    for stand_in, original in message.originals.get("replaced", []):
+        before, found, after = rest.partition(stand_in)
+        if found:
+            written, rest = written + before + original, after
+    return written + rest
 
 
 def _without(pseudonyms: Collection[str], text: str) -> str:

@@ -3,10 +3,12 @@
 import secrets
 import uuid
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
-from django.db import connection
-from django.db.models import Model, Q, QuerySet
+from django.db import connection, transaction
+from django.db.models import F, Model, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from moderation.accounts.models import Space
@@ -27,9 +29,11 @@ from moderation.cases.models import (
 from moderation.cases.review import summary
 from moderation.common.db.locks import lock
 from moderation.insights.counters import count_case
+from moderation.privacy import holds
+from moderation.privacy.erasures import appealable
 from moderation.privacy.erasures.names import ERASED, Names
 from moderation.privacy.erasures.obstacles import complaints_against
-from moderation.transcripts import directory
+from moderation.transcripts import directory, tombstones
 from moderation.transcripts.models import Friendship, Message, Pending, Speaker
 from moderation.tuning import expiry as learned
 from moderation.tuning.models import Profile, Suggestion, Tally
@@ -65,32 +69,65 @@ def in_force(speaker: Speaker) -> list[dict[str, Any]]:
 
 def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Counter[str], int]:
     """Returns what went, and how many cases stay for their reporters. It can be run again."""
-    said = Message.objects.filter(speaker=speaker)
+    said = _said(speaker)
+    originals = said.values_list(Coalesce("edit_of", "fingerprint"), flat=True)
+    tombstones.add(space, originals, timezone.now())
     # A worker may hold the others, and will drop them when it finds no message.
     Pending.objects.filter(failed=True, message_id__in=said.values("pk")).delete()
     gone = Counter(
         messages=_delete(said),
-        audio=_delete(Clip.objects.filter(speaker=speaker)),
         profile=_delete(Profile.objects.filter(speaker=speaker)),
         friendships=_delete(Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))),
         events=_delete(Event.objects.filter(speaker=speaker)),
-        sanctions=Sanction.objects.filter(speaker=speaker).count(),
     )
     Tally.objects.filter(speaker=speaker).delete()
     if digest:  # Before its case goes and takes it along uncounted. No label is made meanwhile.
         gone.update(learned.forget(space, digest))
     gone["complaints"] = _withdraw_complaints(speaker)
 
-    cases = Case.objects.filter(speaker=speaker)
+    appealable.keep(space, speaker)
+    kept = appealable.kept(speaker)
+    cases = Case.objects.filter(speaker=speaker, speaker_erased=False)
     gone["cases"] = cases.exclude(status__in=(Status.MERGED, Status.WITHDRAWN)).count()
-    gone["audio"] += _delete(Clip.objects.filter(case__in=cases))
-    reported = list(cases.filter(pk__in=Complaint.objects.values("case")))
-    for case in reported:
-        _hollow(space, case)
-    destroy(cases.values_list("key", flat=True))
-    for complaint in complaints_against(speaker).select_related("key"):
+    gone["sanctions"] = Sanction.objects.filter(speaker=speaker).exclude(case__in=kept).count()
+    clips = Clip.objects.filter(Q(speaker=speaker) | Q(case__in=cases))
+    gone["audio"] = _delete(clips.exclude(case__in=kept))
+    outcomes = _delete_cases(space, cases)
+    for complaint in complaints_against(speaker).exclude(case__in=kept).select_related("key"):
         _unname(complaint, None)
-    return gone, len(reported)
+    return gone, outcomes
+
+
+def delete_lapsed(space: Space, lapsed: QuerySet[Case]) -> Iterator[int]:
+    """Finish, a case at a time, what erasures left for the time to appeal."""
+    for pk, room in lapsed.values_list("pk", "room"):
+        with transaction.atomic():
+            holds.hold_still(space)
+            lock("arranging", [space.pk])
+            lock("room", filter(None, [room]))
+            list(Case.objects.filter(pk=pk).select_for_update().values_list("pk"))
+            # Asked again, since an appeal may have come during the wait.
+            if still := list(lapsed.filter(pk=pk).values_list("pk", flat=True)):
+                Clip.objects.filter(case=pk).delete()
+                Event.objects.filter(case=pk, speaker=F("case__speaker")).delete()
+                _delete_cases(space, Case.objects.filter(pk=pk))
+        yield len(still)
+
+
+def _delete_cases(space: Space, cases: QuerySet[Case]) -> int:
+    """Returns how many of them stay, hollow, for their reporters."""
+    reported = Q(pk__in=Complaint.objects.values("case"))
+    destroy(cases.exclude(reported).values_list("key", flat=True))
+    for case in (left := list(cases.filter(reported))):
+        _hollow(space, case)
+    return len(left)
+
+
+def _said(speaker: Speaker) -> QuerySet[Message]:
+    """Earlier releases stored an edit that overtook its message with no speaker."""
+    theirs = Message.objects.filter(speaker=speaker)
+    edits = Message.objects.filter(speaker=None, edit_of__in=theirs.values("fingerprint"))
+    return Message.objects.filter(Q(speaker=speaker) | Q(pk__in=[each.pk for each in edits]))
 
 
 def _withdraw_complaints(reporter: Speaker) -> int:
@@ -131,6 +168,7 @@ def _hollow(space: Space, case: Case) -> None:
     for complaint in case.complaints.select_related("key"):
         _unname(complaint, nobody)
     case.speaker, case.flag_count, case.revision = nobody, 0, case.revision + 1
+    case.speaker_erased = False
     case.save()
 
 

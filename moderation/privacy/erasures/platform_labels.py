@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import islice
 
 from moderation.accounts.models import Space
+from moderation.privacy.erasures.names import as_written
 from moderation.transcripts.models import Message, Speaker
 from moderation.tuning.expiry import unlearn
 from moderation.tuning.models import PLATFORM, Label
@@ -18,7 +19,7 @@ def find(space: Space, speaker: Speaker) -> list[int]:
     if not labels.exists():
         return found
     said = Message.objects.filter(speaker=speaker).prefetch_related("key").iterator(_BATCH)
-    while batch := [fingerprint_of(space, _as_written(each)) for each in islice(said, _BATCH)]:
+    while batch := [fingerprint_of(space, as_written(each)) for each in islice(said, _BATCH)]:
         found += labels.filter(fingerprint__in=batch).values_list("pk", flat=True)
     return found
 
@@ -26,12 +27,3 @@ def find(space: Space, speaker: Speaker) -> list[int]:
 def delete(space: Space, label_ids: list[int]) -> Counter[str]:
     count, _ = Label.objects.filter(pk__in=label_ids).delete()
     return Counter(labels=count, **unlearn(space)) if count else Counter()
-
-
-def _as_written(message: Message) -> str:
-    written, rest = "", message.text
-    for stand_in, original in message.originals.get("replaced", []):
-        before, found, after = rest.partition(stand_in)
-        if found:
-            written, rest = written + before + original, after
-    return written + rest

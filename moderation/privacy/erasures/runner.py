@@ -1,15 +1,17 @@
 """Carrying an erasure through, a transaction at a time. Whoever comes next goes on from there.
 
 1. Once nothing defers it, one transaction deletes the speaker's own data and unties them from the
-   platform's id. Whatever that id says afterwards is a new speaker's.
+   platform's id. What that id said before stays out, and what it says later is a new speaker's.
 2. The sweeps take their name out of other people's data, leaving what is under a legal hold.
-3. Their key is destroyed, and with it the names that the sweeps looked for.
+3. Their key is destroyed, and with it the names that the sweeps looked for. If a case is kept for
+   the time to appeal, the names go now, and the id and the key with that case.
 """
 
 import logging
 import time
 from collections import Counter
 from datetime import timedelta
+from uuid import uuid4
 
 from django.db import OperationalError, transaction
 from django.db.models import Q
@@ -19,14 +21,15 @@ from moderation.accounts.actors import Actor
 from moderation.cases.evidence import copies
 from moderation.cases.models import Hold
 from moderation.privacy import holds
-from moderation.privacy.erasures import own, platform_labels, sweeps
+from moderation.privacy.erasures import appealable, own, platform_labels, sweeps
 from moderation.privacy.erasures.names import Names
 from moderation.privacy.erasures.obstacles import obstacles
 from moderation.privacy.erasures.sweeps import Person
 from moderation.privacy.models import Erasure, Obstacle, State
+from moderation.transcripts import directory, tombstones
 from moderation.transcripts.directory import handles_of
 from moderation.transcripts.models import Handle, Speaker
-from moderation.vault.keys import destroy
+from moderation.vault.keys import destroy, today
 
 logger = logging.getLogger(__name__)
 # None stands for waiting until whoever was copying from the messages has committed.
@@ -92,6 +95,7 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
         return
     speaker.refresh_from_db()
     erasure.digest, erasure.sanctions = speaker.digest, own.in_force(speaker)
+    tombstones.add(erasure.space, filter(None, [erasure.digest]), timezone.now())
     _delete_own(erasure, speaker)
     erasure.erased = Counter(erasure.erased) + platform_labels.delete(erasure.space, labels)
     others = _untie(erasure, speaker)
@@ -119,6 +123,8 @@ def _untie(erasure: Erasure, speaker: Speaker) -> list[Speaker]:
     known_as = handles_of(filter(None, [identity.get("id"), *identity.get("names", [])]))
     names = [name for words, name in known_as.items() if digest("handle", *words) not in shared]
     speaker.digest, speaker.identity, speaker.risk = None, {"names": names}, 0
+    if appealable.kept(speaker).exists():  # Nothing finds them by id, but a sanction can name it.
+        speaker.digest, speaker.identity["id"] = erasure.digest and uuid4(), identity.get("id")
     speaker.save()
     Handle.objects.filter(speaker__in=[speaker, *others]).delete()
     return others
@@ -157,11 +163,29 @@ def _end(erasure: Erasure, speaker: Speaker) -> None:
         erasure.waiting_for = [Obstacle.HOLD]
         return
     _delete_own(erasure, speaker)
-    destroy(Speaker.objects.filter(pk__in=progress["ids"]).values_list("key", flat=True))
-    erasure.erased = Counter(erasure.erased) + Counter(identity=int(erasure.known))
+    gone = Speaker.objects.filter(pk__in=progress["ids"])
+    if kept := appealable.kept(speaker).count():
+        gone = gone.exclude(pk=speaker.pk)
+        erasure.kept["cases"] = kept
+        erasure.kept_until = appealable.kept_until(erasure.space, speaker)
+        _keep_id(erasure, speaker)
+    destroy(gone.values_list("key", flat=True))
+    erasure.erased = Counter(erasure.erased) + Counter(identity=int(erasure.known and not kept))
     erasure.speaker, erasure.progress, erasure.waiting_for = None, {}, []
     erasure.state, erasure.done_at = State.DONE, timezone.now()
     Actor.system(erasure.space).audit("erasure.complete", f"Erasure {erasure.pk}: completed")
+
+
+def _keep_id(erasure: Erasure, speaker: Speaker) -> None:
+    """If they come back, the kept cases' strikes are theirs. If not, they expire with those."""
+    space, id_ = erasure.space, speaker.identity.get("id")
+    speaker.identity = {"id": id_, "names": []}
+    returned = Speaker.objects.filter(space=space, digest=erasure.digest).exists()
+    speaker.digest = speaker.digest if returned and id_ else erasure.digest
+    speaker.save()
+    if id_ and not returned:
+        directory.speakers(space, {id_: [id_]})
+    Speaker.objects.filter(pk=speaker.pk).update(last_seen=today() - timedelta(space.message_days))
 
 
 def _delete_own(erasure: Erasure, speaker: Speaker) -> None:

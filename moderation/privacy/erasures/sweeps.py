@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.evidence.copies import lines_of
@@ -30,7 +31,8 @@ from moderation.common.db.locks import lock
 from moderation.imports.models import Import, State
 from moderation.policy.changes import spelling
 from moderation.privacy import holds
-from moderation.privacy.erasures.names import ERASED, Names
+from moderation.privacy.erasures.names import ERASED, Names, as_written
+from moderation.transcripts import tombstones
 from moderation.transcripts.models import Message, Room
 from moderation.tuning.expiry import unlearn
 from moderation.tuning.models import Label, Suggestion
@@ -57,6 +59,8 @@ class Sweep:
     chunk: int = 1000
     # Takes the locks that whoever else writes these rows takes first.
     lock: Callable[[Space, QuerySet[Any]], None] = lambda space, rows: None
+    # Is shown the rows that are about to change.
+    first: Callable[[Space, list[Any]], None] = lambda space, rows: None
     # Deletes and counts what rested on the rows as they were.
     then: Callable[[Space, list[Any]], Mapping[str, int]] = lambda space, rows: {}
 
@@ -66,13 +70,17 @@ class Sweep:
 
     def run(self, space: Space, person: Person, after: int) -> tuple[int | None, Struck]:
         """One chunk. Returns where to go on from, if anywhere. `held` counts what had to stay."""
-        rows = list(self.rows(space).filter(pk__gt=after).order_by("pk")[: self.chunk])
+        unread = self.rows(space).filter(pk__gt=after)
+        if self.model in (Evidence, Flag):  # An appeal needs these whole. They go afterwards.
+            unread = unread.exclude(case__speaker_erased=True, case__speaker__in=person.ids)
+        rows = list(unread.order_by("pk")[: self.chunk])
         named = self.rows(space).filter(pk__in=[r.pk for r in rows if self.strike(r, person)])
         held = list(named.filter(self._held(space)).values_list("pk", flat=True))
         struck = Counter(held=len(held))
         self.lock(space, named)
         # Read again, now that nobody else can be changing them.
         changed = list(named.exclude(pk__in=held).order_by("pk").select_for_update(of=["self"]))
+        self.first(space, changed)
         for row in changed:
             struck += self.strike(row, person)
             row.save()
@@ -104,6 +112,12 @@ def _message(message: Message, person: Person) -> Struck:
 
 
 _ABOUT_PEOPLE = ("to", "nearby", "lead")
+
+
+def _before_messages(space: Space, rows: list[Message]) -> None:
+    """Platforms report an edit when nothing changed, and that would bring the name back."""
+    wordings = (tombstones.of_wording(space, row.original, as_written(row)) for row in rows)
+    tombstones.add(space, wordings, timezone.now())
 
 
 def _evidence(evidence: Evidence, person: Person) -> Struck:
@@ -204,7 +218,7 @@ def _set(row: Sealed, values: dict[str, Any]) -> bool:
     return bool(changed)
 
 
-MESSAGES = Sweep(Message, _message, chunk=5000)
+MESSAGES = Sweep(Message, _message, chunk=5000, first=_before_messages)
 # Copied from messages and from each other, so these are read until a whole reading finds nothing.
 COPIES = [
     Sweep(

@@ -1,3 +1,4 @@
+from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,6 +51,10 @@ def texts():
     return [" ".join(message.text.split()) for message in Message.objects.order_by("time")]
 
 
+def past_appeal(case):
+    Case.objects.filter(pk=case.pk).update(closed_at=timezone.now() - appeals.WINDOW)
+
+
 def counts(erasure, part="erased"):
     return {item.kind: item.count for item in getattr(erasure.receipt, part) if item.count}
 
@@ -83,6 +88,7 @@ def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
     triage.add_note(admin, others.pk, f"{them.pseudonym} is {NAME}")
     complain(space, "ann", ID, 9000, f"{NAME} threatened me", screenshot=picture("JPEG").read())
     judge(moderator, theirs, note=WORDS, public_reason=WORDS)
+    past_appeal(theirs)
     judge(moderator, others, note=f"Poor {NAME}", public_reason=f"Leave {NAME} alone")
     appeals.appeal(Sanction.objects.get(case=others), f"{NAME} began it")
     dispatch.release()
@@ -95,7 +101,8 @@ def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
 
     erasure = erase(space, ID)
 
-    assert columns_holding(*traces) - {"accounts.AuditEntry.summary"} == {"privacy.Erasure.digest"}
+    left = columns_holding(*traces) - {"accounts.AuditEntry.summary"}
+    assert left == {"privacy.Erasure.digest", "transcripts.Tombstone.digest"}
     assert not DataKey.objects.filter(pk=them.key_id).exists()
     assert not Evidence.objects.filter(speakers__contains=[them.pk]).exists()
     went = counts(erasure)
@@ -125,6 +132,7 @@ def test_a_reporter_keeps_their_words_and_their_answer(space, admin, client):
     say(space, line(ID, THREAT, speaker_name=NAME))
     complaint = complain(space, "ann", ID, text=f"{NAME} scares me")
     judge(admin, complaint.case)
+    past_appeal(complaint.case)
     sanction = Sanction.objects.get()
     dispatch.release()
     receipt = erase(space, ID).receipt
@@ -322,7 +330,7 @@ def test_it_goes_on_from_any_step_and_spares_what_they_say_afterwards(space, mon
     assert erasure.status == "running"
     assert runner.unattended() == []
     runner.advance(erasure.pk, 0)
-    say(space, line(ID, "I am back", 9))
+    say(space, line(ID, "I am back", time=timezone.now()))
     with later(minutes=2):
         assert counts(sweep(erasure)) == {"identity": 1, "messages": 1, "mentions": 5}
     assert texts() == [*(f"@[erased] {n}" for n in range(1, 6)), "I am back"]
@@ -351,7 +359,7 @@ def test_the_api_answers_for_strangers_repeats_and_other_spaces(space, api):
     assert ask("bully", 202)["id"] == deferred["id"]
     assert api.delete(f"/api/v1/erasures/{deferred['id']}").status_code == 204
     ask("", 400)
-    say(space, line(ID, "back again"))
+    say(space, line(ID, "back again", time=timezone.now()))
     assert ask(ID, 200)["id"] != first["id"]
     assert Speaker.objects.filter(space=space).count() == 1
 
