@@ -2,8 +2,9 @@
 
     python benchmarks/formats.py SAMPLES
 
-SAMPLES holds the files and an `expected.json` that gives, for each, the number of messages and of
-speakers, and the time, speaker and text of its first, last or every message.
+SAMPLES holds the files and an `expected.json`, and may have more in its subfolders. For each file
+that gives the number of messages and of speakers. It may also give the time, speaker and text of
+the first, last or every message, or `first_time`, `texts` and how many lines are `flagged`.
 """
 
 import argparse
@@ -15,7 +16,9 @@ from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
+from moderation.offline.file_commands import as_message
 from moderation.transcripts.formats import FormatError, Options, Record, read_path
+from scoring import Scorer
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 Answer = dict[str, Any]
@@ -39,8 +42,27 @@ def fraction(moment: datetime) -> timedelta:
     return timedelta(microseconds=moment.microsecond)
 
 
+def summary(records: list[Record], answer: Answer) -> Iterator[tuple[str, object]]:
+    """Those facts about the whole file that the answer gives."""
+    if "texts" in answer:
+        yield "texts", [record.text for record in records]
+    if "first_time" in answer:
+        first = records[0].time if records else None
+        yield "first_time", first and f"{first:%Y-%m-%dT%H:%M:%SZ}"
+    if "flagged" in answer:
+        scores = Scorer().score([as_message(record) for record in records])
+        yield "flagged", sum(score.flagged for score in scores)
+
+
+def answers_in(folder: Path) -> Iterator[tuple[str, Answer]]:
+    for path in sorted(folder.rglob("expected.json")):
+        answers = json.loads(path.read_text(encoding="utf-8"))
+        for name, answer in answers.get("files", answers).items():
+            yield (path.parent / name).relative_to(folder).as_posix(), answer
+
+
 def differences(path: Path, answer: Answer) -> Iterator[str]:
-    offsets = answer["time_kind"].startswith("offset")
+    offsets = answer.get("time_kind", "").startswith("offset")
     with read_path(path, Options(start=START.isoformat() if offsets else None)) as transcript:
         records = [item for item in transcript if isinstance(item, Record)]
     if transcript.format == "slack":
@@ -53,7 +75,10 @@ def differences(path: Path, answer: Answer) -> Iterator[str]:
     for name, count in counts.items():
         if count != answer.get(name, 0):
             yield f"{name}: {count}, not {answer.get(name, 0)}"
-    ends = zip(records[:1] + records[-1:], (answer["first"], answer["last"]), strict=False)
+    for name, found in summary(records, answer):
+        if found != answer[name]:
+            yield f"{name}: {found!r}, not {answer[name]!r}"
+    ends = zip(records[:1] + records[-1:], (answer.get("first"), answer.get("last")), strict=False)
     for record, expected in [*ends, *zip(records, answer.get("all", []), strict=False)]:
         if not expected:
             continue
@@ -70,7 +95,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Check the readers against sample transcripts.")
     parser.add_argument("samples", type=Path, help="a folder with expected.json")
     folder = parser.parse_args().samples
-    answers = json.loads((folder / "expected.json").read_text(encoding="utf-8"))["files"]
+    answers = dict(answers_in(folder))
     right: Counter[str] = Counter()
     for name, answer in answers.items():
         try:
@@ -83,7 +108,7 @@ def main() -> int:
     for group, total in Counter(name.partition("/")[0] for name in answers).items():
         print(f"{group:<14}{right[group]:>3} of {total}")
     print(f"{'all':<14}{right.total():>3} of {len(answers)}")
-    return int(right.total() < len(answers))
+    return int(not answers or right.total() < len(answers))
 
 
 if __name__ == "__main__":

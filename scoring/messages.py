@@ -1,7 +1,7 @@
 """What goes into the scorer, and what comes out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import IntEnum, StrEnum
 
@@ -62,6 +62,17 @@ class Message:
     words: tuple[Word, ...] = ()
     # The start of the sentence, when captions cut it over several messages.
     lead: str = ""
+    # The spans of the text, as start and end, that the speaker forwarded or quoted.
+    quoted: tuple[tuple[int, int], ...] = ()
+
+    def without_quotes(self) -> "Message":
+        """With only the speaker's own words. Spaces stand for the rest, so offsets stay true."""
+        if not self.quoted:
+            return self
+        characters = list(self.text)
+        for start, end in self.quoted:
+            characters[start:end] = " " * len(characters[start:end])
+        return replace(self, text="".join(characters), quoted=())
 
 
 @dataclass(frozen=True, slots=True)

@@ -73,6 +73,7 @@ class Scorer:
 
     def read(self, messages: Sequence[Message]) -> list[Reading]:
         """Reads each message on its own: nothing else in the batch bears on the result."""
+        messages = [message.without_quotes() for message in messages]
         batches = (messages[at : at + _BATCH] for at in range(0, len(messages), _BATCH))
         return [reading for batch in batches for reading in self._read_batch(batch)]
 
@@ -86,6 +87,7 @@ class Scorer:
 
         Lines that are not notable may be left out, unless `community.uses_context(policy)`.
         """
+        messages = [message.without_quotes() for message in messages]
         readings = in_context(self.policy, messages, readings)
         return windows.judge(messages, readings, self.policy, self._rulebook.enabled, friends)
 

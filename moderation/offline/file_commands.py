@@ -13,10 +13,12 @@ from rich.console import Console
 from moderation.common.text import printable
 from moderation.transcripts.arguments import add_file_arguments, describe, open_transcript
 from moderation.transcripts.formats import Record, Skipped
-from scoring import Message, Policy, learning
+from scoring import Message, Policy, Scorer, learning
 from scoring.languages import LANGUAGES
 
 MODEL_FILE = "model.bin"
+# An earlier wording must score this much more than the last to be shown in its place.
+_NO_WORSE = 0.1
 
 # Spreadsheets write true and false in their user's language.
 _YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "verdadero", "confirm", "confirmed"}
@@ -44,7 +46,13 @@ class FileCommand(BaseCommand):
                     records.append(item)
             for note in transcript.notes:
                 self.stderr.write(printable(note))
-        return records
+        if not any(record.earlier for record in records):
+            return records
+        scorer = Scorer(self.policy(options))
+        worst = [worst_wording(record, scorer) for record in records]
+        if count := sum(a.text != b.text for a, b in zip(records, worst, strict=True)):
+            self.stderr.write(f"Edited messages shown in an earlier, worse wording: {count:,}.")
+        return worst
 
     def policy(self, options: Mapping[str, Any]) -> Policy:
         policy = _with_model(Path(options["model"])) if options.get("model") else Policy()
@@ -134,6 +142,17 @@ def _with_model(folder: Path) -> Policy:
     return Policy(languages=model.languages, community=model)
 
 
+def worst_wording(record: Record, scorer: Scorer) -> Record:
+    """An edited message is one line of a conversation, and answers for the worst that it said."""
+    if not record.earlier:
+        return record
+    wordings = record.wordings()
+    scores = [scorer.score([as_message(each)])[0] for each in wordings]
+    ranks = [(score.flagged, score.score) for score in scores]
+    ranks[-1] = (scores[-1].flagged, scores[-1].score + _NO_WORSE)
+    return wordings[ranks.index(max(ranks))]
+
+
 def as_message(record: Record) -> Message:
     return Message(
         text=record.text,
@@ -146,4 +165,5 @@ def as_message(record: Record) -> Message:
         nearby=record.nearby,
         words=record.words,
         lead=record.lead,
+        quoted=record.quoted,
     )

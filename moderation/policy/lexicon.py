@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from moderation.common.errors import Refused
 from moderation.common.spreadsheets import csv_bytes, unguarded
 from moderation.policy import changes
-from moderation.transcripts.formats import FormatError
 from moderation.transcripts.formats.charsets import detect
 from scoring import Category, Policy, Term, TermClass
 from scoring.languages import LANGUAGES
@@ -64,13 +63,14 @@ def read(data: bytes, policy: Policy, *, replace: bool = False) -> changes.Chang
 
 
 def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
-    try:
-        encoding = detect(io.BytesIO(data), None)
-    except FormatError:
-        raise Refused("This is not a text file. Save the sheet as CSV, and try again.") from None
-    if not encoding.name.startswith(("utf", "cp1252")):
+    encoding = detect(io.BytesIO(data))
+    text = data.decode(encoding, "replace").lstrip("\ufeff")
+    is_workbook = data.startswith(b"PK\x03\x04")
+    if is_workbook or "\0" in text:
+        raise Refused("This is not a text file. Save the sheet as CSV, and try again.")
+    # A few words are too few to guess from, and a misread term would match nothing.
+    if not encoding.startswith("utf") and text != data.decode("cp1252", "replace"):
         raise Refused("The file's encoding could only be guessed. Save it as CSV UTF-8.")
-    text = data.decode(encoding.name, encoding.errors).lstrip("\ufeff")
     lines = io.StringIO(text, newline="").readlines()
     start, delimiter, header = _header(lines)
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=True)

@@ -36,6 +36,8 @@ def as_json(message: Message, score: Score, policy: Policy) -> dict[str, Any]:
 def as_text(message: Message, score: Score) -> Text:
     """For a terminal. The mark and the reason say in words what the colours do."""
     text = Text(_one_line(message.text))
+    for start, end in message.quoted:
+        text.stylize("dim italic", start, end)
     for highlight in score.highlights:
         style = "bold red underline" if score.flagged else "yellow"
         text.stylize(style, highlight.start, highlight.end)
@@ -46,6 +48,8 @@ def as_text(message: Message, score: Score) -> Text:
         (f"{_one_line(message.speaker)}: " if message.speaker else "", "cyan"),
         text,
     )
+    if message.quoted:
+        line.append("  (quotes someone else)", "dim")
     if score.flagged:
         line.append(f"\n       {_one_line(score.reason)}", "italic")
     elif not score.supported:

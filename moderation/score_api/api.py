@@ -12,6 +12,7 @@ from moderation.policy.api.serializers import HighlightSerializer
 from moderation.policy.output import as_json
 from moderation.policy.queries import live
 from moderation.score_api.endpoints import MAX_CHARACTERS, MAX_TEXTS
+from moderation.transcripts.api import MAX_QUOTES, QuotedField, quoted_spans
 from moderation.transcripts.formats.records import MAX_TEXT
 from scoring import Message
 
@@ -27,6 +28,7 @@ class ScoreInput(OpenInput):
     language = serializers.CharField(
         required=False, allow_null=True, allow_blank=True, max_length=35
     )
+    quoted = QuotedField(required=False, allow_null=True, max_length=MAX_QUOTES)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("text" in attrs) == ("texts" in attrs):
@@ -34,7 +36,9 @@ class ScoreInput(OpenInput):
         if sum(map(len, attrs.get("texts", ()))) > MAX_CHARACTERS:
             problem = f"They may be {MAX_CHARACTERS:,} characters between them."
             raise serializers.ValidationError({"texts": problem})
-        return attrs
+        if "texts" in attrs and attrs.get("quoted"):
+            raise serializers.ValidationError({"quoted": "It goes with `text`, not `texts`."})
+        return attrs | {"quoted": quoted_spans(attrs)}
 
 
 class ScoredTextSerializer(serializers.Serializer[Any]):
@@ -78,7 +82,8 @@ class Score(Endpoint):
         body = _INPUT.run_validation(self.request.data)
         batch = "texts" in body
         texts = body["texts"] if batch else [body["text"]]
-        messages = [Message(text, language=body.get("language") or None) for text in texts]
+        language = body.get("language") or None
+        messages = [Message(text, language=language, quoted=body["quoted"]) for text in texts]
         scorer = live(self.actor.space).scorer
         scored = zip(messages, scorer.score(messages), strict=True)
         results = [as_json(message, score, scorer.policy) for message, score in scored]

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -20,12 +21,13 @@ from moderation.common.api.inputs import Input, ItemInput, OpenInput
 from moderation.common.limits import MAX_NEARBY
 from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time
-from moderation.transcripts.formats.records import MAX_TEXT
+from moderation.transcripts.formats.records import MAX_TEXT, Span
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Change
 from scoring import SHIPPED_CATEGORIES, Kind
 
 MAX_BATCH = 1000
+MAX_QUOTES = 100
 _KINDS = [kind.value for kind in Kind]
 _WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED}
 
@@ -51,6 +53,27 @@ class PseudonymField(serializers.RegexField):
         invalid: dict[str, Any] = {"invalid": "Give a pseudonym, such as amber-heron-42."}
         kwargs.setdefault("help_text", "A pseudonym.")
         super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
+
+
+class QuotedField(serializers.ListField):
+    def __init__(self, **kwargs: Any) -> None:
+        offset = serializers.IntegerField(min_value=0)
+        kwargs.setdefault(
+            "help_text",
+            "The parts of `text` that the speaker forwarded or quoted, each as `[start, end]` in "
+            "code points. They are shown, and never count against the speaker.",
+        )
+        span = serializers.ListField(child=offset, min_length=2, max_length=2)
+        super().__init__(child=span, **kwargs)
+
+
+def quoted_spans(attrs: Mapping[str, Any]) -> tuple[Span, ...]:
+    """A body's `quoted`, checked against its `text`."""
+    spans = tuple((start, end) for start, end in attrs.get("quoted") or ())
+    if not all(start < end <= len(attrs.get("text", "")) for start, end in spans):
+        problem = "Each span must end after it starts, within `text`. Count in code points."
+        raise serializers.ValidationError({"quoted": problem})
+    return spans
 
 
 class MessageInput(ItemInput):
@@ -90,6 +113,7 @@ class MessageInput(ItemInput):
         max_length=MAX_NEARBY,
         help_text="Those in earshot, by id.",
     )
+    quoted = QuotedField(required=False, allow_null=True, max_length=MAX_QUOTES)
 
     def validate(self, attrs: dict[str, Any]) -> Any:
         kind = Kind(attrs.get("kind", Kind.TYPED))
@@ -97,6 +121,7 @@ class MessageInput(ItemInput):
             problem = "This field is required, unless `kind` has no words."
             raise serializers.ValidationError({"text": problem})
         attrs["language"] = attrs.get("language") or None
+        attrs["quoted"] = quoted_spans(attrs)
         return Record(**{"text": "", **attrs, "kind": kind, "nearby": (*attrs.get("nearby", ()),)})
 
 
@@ -115,6 +140,9 @@ class WordingSerializer(serializers.Serializer[Any]):
     time = serializers.DateTimeField()
     kind = serializers.ChoiceField(_KINDS)
     text = serializers.CharField(help_text="With names and contact details replaced.")
+    quoted = QuotedField(
+        help_text="The spans of `text` that someone else wrote, as `[start, end]`."
+    )
     is_edit = serializers.BooleanField(help_text="Whether this is a later wording of a message.")
     change = OptionalChoice(Change.values, help_text="What the platform has since done to it.")
 
@@ -131,6 +159,7 @@ class MessageSerializer(WordingSerializer):
     )
     room = serializers.CharField(source="room.name")
     room_id = serializers.IntegerField()
+    quoted = QuotedField(source="details.quoted", default=list)
     flagged_for = OptionalChoice(SHIPPED_CATEGORIES.labels())
     unscored = serializers.BooleanField()
     supported = serializers.BooleanField(help_text="False if the policy lacks its language.")

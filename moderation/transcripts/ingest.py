@@ -205,6 +205,7 @@ class _Pseudonymizer:
             "words": [
                 [said.offset(w.start), said.offset(w.end), w.confidence] for w in record.words
             ],
+            "quoted": [[said.offset(start), said.offset(end)] for start, end in record.quoted],
             "lead": lead and redact(lead, self.finds[lead], self.pseudonyms).text,
         }
         replaced = [[stand_in, text[find.start : find.end]] for find, stand_in in said.changes]

@@ -46,6 +46,15 @@ def wordings_of(space: Space, originals: Collection[UUID]) -> dict[UUID, list[Me
 @directory.blocks_erasure
 def edit(space: Space, edits: Sequence[Edit]) -> EditResult:
     """Store each new wording beside the old, to be scored like any message."""
+    changed, unknown = admit(space, edits)
+    accepted = keep(space, changed)
+    return EditResult(accepted, len(edits) - accepted - len(unknown), unknown)
+
+
+def admit(
+    space: Space, edits: Sequence[Edit], import_id: int | None = None
+) -> tuple[list[Message], list[str]]:
+    """The slow half of `edit`: the wordings to store, and the ids of messages that are not held."""
     originals = [ingest.fingerprint_of_id(space, each.record.id or "") for each in edits]
     latest = {original: each[-1] for original, each in wordings_of(space, originals).items()}
     asked: dict[UUID, tuple[UUID, Edit]] = {}
@@ -58,12 +67,16 @@ def edit(space: Space, edits: Sequence[Edit]) -> EditResult:
         when = str(each.edited_at.timestamp()) if each.edited_at else ""
         fingerprint = space.key.digest("edit", original.hex, when, record.text)
         asked.setdefault(fingerprint, (original, replace(each, record=record)))
-    prepared = ingest.prepare(space, {key: each.record for key, (_, each) in asked.items()})
-    changed = list(_changed(prepared, asked, latest))
-    with transaction.atomic():
-        new = ingest.store(space, changed)
-        _record(space, {message.original for message in new}, Change.EDITED)
-    return EditResult(len(new), len(edits) - len(new) - len(unknown), unknown)
+    records = {key: each.record for key, (_, each) in asked.items()}
+    return list(_changed(ingest.prepare(space, records, import_id), asked, latest)), unknown
+
+
+@transaction.atomic
+def keep(space: Space, admitted: Sequence[Message], *, bulk: bool = False) -> int:
+    """The other half, within the same `directory.blocks_erasure`. Returns how many were new."""
+    new = ingest.store(space, admitted, bulk=bulk)
+    _record(space, {message.original for message in new}, Change.EDITED)
+    return len(new)
 
 
 @transaction.atomic

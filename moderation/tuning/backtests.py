@@ -141,7 +141,7 @@ def _evidence(case_ids: Collection[int]) -> Iterator[tuple[UUID, Message]]:
     for evidence in Evidence.objects.filter(case__in=case_ids).select_related("key").iterator(200):
         for line in lines_of(evidence):
             room = str(evidence.room_id)
-            message = Message(line.text, line.speaker, room, line.time, kind=Kind(line.kind))
+            message = Message(line.own_text, line.speaker, room, line.time, kind=Kind(line.kind))
             yield line.fingerprint, message
 
 

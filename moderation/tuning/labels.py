@@ -122,7 +122,7 @@ def _label(space: Space, ids: Sequence[int]) -> int:
     for flag in Flag.objects.filter(case__in=evidence):
         if line := lines.get(flag.fingerprint):
             flag.key = evidence[flag.case_id].key
-            label = _from_verdict(cases[flag.case_id], flag, line.text, standing[flag.case_id])
+            label = _from_verdict(cases[flag.case_id], flag, line.own_text, standing[flag.case_id])
             label.key, label.room = key, evidence[flag.case_id].room_id
             label.speaker = digests.get(line.speaker or "")
             labels.append(label)

@@ -52,7 +52,7 @@ def activity(
 ) -> Activity:
     parser = _parser(policy)
     counts = (
-        _count(message, score, parser)
+        _count(message.without_quotes(), score, parser)
         for message, score in zip(messages, scores, strict=True)
         if message.kind in (Kind.TYPED, Kind.SPOKEN)
     )

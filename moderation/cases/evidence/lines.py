@@ -1,11 +1,12 @@
 """A line of conversation, the same whether it comes from a message or from evidence."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+import scoring
 from moderation.transcripts.models import Message
 from moderation.vault.fields import UNREADABLE
 
@@ -22,6 +23,8 @@ class Line:
     is_edit: bool = False
     # As `Message.change`.
     change: str = ""
+    # The spans of the text that the speaker forwarded or quoted.
+    quoted: tuple[tuple[int, int], ...] = ()
     # Known only while the message is retained.
     unscored: bool = False
     supported: bool = True
@@ -38,6 +41,7 @@ class Line:
             text=message.text,
             is_edit=message.is_edit,
             change=message.change,
+            quoted=tuple((start, end) for start, end in message.details.get("quoted", ())),
             unscored=getattr(message, "unscored", False),
             supported=message.supported,
             unreadable=message.text == UNREADABLE and message.unreadable,
@@ -46,11 +50,23 @@ class Line:
     @classmethod
     def load(cls, stored: list[Any]) -> "Line":
         fingerprint, time, *rest = stored
-        return cls(UUID(fingerprint), datetime.fromisoformat(time), *rest)
+        line = cls(UUID(fingerprint), datetime.fromisoformat(time), *rest)
+        # JSON has no tuples.
+        return replace(line, quoted=tuple((a, b) for a, b in line.quoted)) if line.quoted else line
 
     def dump(self) -> list[Any]:
         place = [self.fingerprint.hex, self.time.isoformat(), self.sequence]
-        return [*place, self.speaker, self.kind, self.text, self.is_edit, self.change]
+        quoted = [list(span) for span in self.quoted]
+        return [*place, self.speaker, self.kind, self.text, self.is_edit, self.change, quoted]
+
+    @property
+    def own_text(self) -> str:
+        """With spaces in place of what is quoted."""
+        return scoring.Message(self.text, quoted=self.quoted).without_quotes().text
+
+    @property
+    def quotations(self) -> list[str]:
+        return [self.text[start:end] for start, end in self.quoted]
 
 
 def in_order(*groups: Iterable[Line]) -> list[Line]:

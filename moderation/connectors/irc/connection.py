@@ -1,11 +1,14 @@
 """The `irc` library's connection, made to outlast whatever a server sends."""
 
+import io
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 from irc.client import Event, Reactor, ServerConnection
 from jaraco.stream.buffer import LineBuffer
+
+from moderation.transcripts.formats.charsets import detect
 
 _LONGEST_LINE = 65_536
 
@@ -18,13 +21,8 @@ class _Lines(LineBuffer):
 
 
 def _decoded(line: bytes) -> str:
-    """IRC names no encoding. What is not UTF-8 is most often Windows' Western one."""
-    try:
-        return line.decode()
-    except UnicodeDecodeError as error:
-        # A server cuts a long line at a byte, even in the middle of a letter.
-        was_cut = error.end == len(line) and not line[: error.start].isascii()
-        return line.decode("utf-8" if was_cut else "cp1252", "replace")
+    """IRC names no encoding, and one line is too short to tell more than these two apart."""
+    return line.decode(detect(io.BytesIO(line), among=("utf-8", "cp1252")), "replace")
 
 
 class _Connection(ServerConnection):

@@ -6,12 +6,12 @@ hold: half of a surrogate pair, NaN, and integers beyond 64 bits.
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from moderation.common.limits import MAX_DEPTH
-from moderation.transcripts.formats.records import MAX_LINE, FormatError
+from moderation.transcripts.formats.records import MAX_LINE, FormatError, RowError
 
 Json = dict[str, Any]
 
@@ -19,7 +19,7 @@ DECODER = json.JSONDecoder(strict=False)
 # The keys under which exporters keep their list of messages.
 LIST_KEYS = frozenset(
     {"messages", "comments", "segments", "chunks", "transcription", "chunk", "events", "chat"}
-    | {"data", "items", "records", "results", "rows", "transcript", "utterances"}
+    | {"data", "items", "records", "results", "rows", "transcript", "utterances", "value"}
 )
 
 _SPACE = re.compile(r"[ \t\r\n]*")
@@ -151,6 +151,21 @@ def walk(chunks: Iterator[str], *paths: str) -> Iterator[tuple[str, Any]]:
 
     while cursor.peek():
         yield from visit("")
+
+
+def line_values(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
+    """The value on each line of JSON Lines, or a `RowError` in its place."""
+    for number, line in lines:
+        if line := line.strip():
+            try:
+                value, end = decode(line)
+                if line[end:].strip(" ,"):
+                    raise ValueError
+            except TooDeep:
+                value = RowError("the JSON is nested too deep")
+            except ValueError:
+                value = RowError("the line is not valid JSON")
+            yield number, value
 
 
 def first_string(chunks: Iterator[str], *paths: str) -> str:

@@ -1,8 +1,9 @@
 """What every reader yields."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import NamedTuple
 
 from scoring.messages import Kind, Word
 
@@ -10,6 +11,17 @@ MAX_TEXT = 20_000
 # The longest line, table row or JSON item, in characters. It bounds a reader's memory.
 MAX_LINE = 4_000_000
 MAX_UNPACKED = 2**30
+UNKNOWN = "it is not a message, nor a notice that this format is known to have"
+
+# A start and an end in a text, in code points.
+Span = tuple[int, int]
+
+
+class Wording(NamedTuple):
+    """A message's text, with the spans of it that someone else wrote."""
+
+    text: str
+    quoted: tuple[Span, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +34,7 @@ class Record:
     speaker_name: str | None = None
     room: str | None = None
     time: datetime | None = None
-    # The platform's id for the message, unique across rooms and files; None if it has none.
+    # The platform's id for the message, if it has one. Unique across rooms, unless `local_id`.
     id: str | None = None
     language: str | None = None
     kind: Kind = Kind.TYPED
@@ -30,6 +42,14 @@ class Record:
     nearby: tuple[str, ...] = ()
     words: tuple[Word, ...] = ()
     lead: str = ""
+    # The spans of the text that were forwarded or quoted, and that this speaker did not write.
+    quoted: tuple[Span, ...] = ()
+    # What an edited message said before `text`, oldest first.
+    earlier: tuple[Wording, ...] = ()
+    # A table's id, such as m1, which another room may use too.
+    local_id: bool = False
+    # True where neither the table nor the caller names the room.
+    room_assumed: bool = False
     # A label such as SPEAKER_00 means nothing outside its own file.
     local_speaker: bool = False
     # True where the date is the reader's default and not the file's or the caller's word.
@@ -39,6 +59,13 @@ class Record:
     line: int = 0
     # A table's other columns, by lower-case header: `label`, `group` and the like.
     extra: Mapping[str, str] = field(default_factory=dict)
+
+    def wordings(self) -> list["Record"]:
+        """The message as it was first said, and as each edit left it."""
+        before = (
+            replace(self, text=text, quoted=quoted, earlier=()) for text, quoted in self.earlier
+        )
+        return [*before, replace(self, earlier=())] if self.earlier else [self]
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,3 +105,10 @@ class AudioFile(FormatError):  # noqa: N818
 
 class RowError(ValueError):
     """One row cannot be read. The message becomes the reason of its `Skipped`."""
+
+
+class UnknownRow(RowError):  # noqa: N818
+    """A row that is neither speech nor anything else that its reader knows."""
+
+    def __init__(self) -> None:
+        super().__init__(UNKNOWN)

@@ -47,17 +47,20 @@ class Converter:
         if (kind := get("kind", "").strip().lower()) and kind not in _KINDS:
             extra["kind"] = kind
         nearby = get("nearby")
+        room = get("room", "").strip() or self._source.options.room or None
         return Record(
             text=fields["text"],
             speaker=self._identifier(get("speaker", "")) or name,
             speaker_name=name,
-            room=get("room", "").strip() or self._source.options.room or None,
+            room=room,
             time=self._time(fields),
             id=message_id,
             language=get("language", "").strip() or None,
             kind=_KINDS.get(kind, Kind.TYPED),
             to=get("to", "").strip() or None,
             nearby=_people(nearby) if nearby else (),
+            local_id=bool(message_id),
+            room_assumed=not room,
             time_assumed=self._clock.assumed,
             line=line,
             extra=extra,

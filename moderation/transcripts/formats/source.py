@@ -22,10 +22,12 @@ from moderation.transcripts.formats.records import (
     RowError,
     Skipped,
 )
+from moderation.transcripts.formats.times import EPOCH
 
 T = TypeVar("T")
 
 _HEAD = 1 << 16
+_SORTED_RUN = 20_000
 _ONE_WORD = re.compile(r"[\w.-]+")
 _DATE_IN_NAME = re.compile(
     r"(?:GMT)?(?<!\d)(?:19|20)\d\d([-_.]?)[01]\d\1[0-3]\d"
@@ -33,7 +35,10 @@ _DATE_IN_NAME = re.compile(
 )
 _NAME_ENDING = re.compile(r"(?: \(\d+\))?(?:\.[A-Za-z][A-Za-z0-9]{1,9}){0,2}$")
 # Names that an exporter gives to every file, which say nothing of the room.
-_STOCK_NAMES = {"", "chat", "latest", "logs", "meeting_saved_chat", "result", "stdin"}
+_STOCK_NAMES = {"", "chat", "latest", "logs", "result", "stdin"} | {
+    "meeting_saved_chat",
+    "meeting_saved_closed_caption",
+}
 
 
 @dataclass
@@ -125,21 +130,26 @@ class Source:
                 yield line if number > 1 else line.lstrip("\ufeff")
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        # Files that were joined end to end have a byte-order mark at each seam.
         for number, line in enumerate(self.raw_lines(), 1):
-            yield number, line.rstrip("\r\n\x1a").removeprefix("\ufeff")
+            yield number, bare(line)
 
     @cached_property
-    def _encoding(self) -> charsets.Encoding:
+    def _encoding(self) -> str:
+        if self.options.encoding:
+            return self.options.encoding
         with self.entry.open() as stream:
-            encoding = charsets.detect(stream, self.options.encoding)
-        if encoding.note:
-            self.note(encoding.note)
-        return encoding
+            name = charsets.detect(stream)
+        if not name.startswith(("ascii", "utf")):
+            self.note(f"Text that is not UTF-8 is read as {name}. --encoding changes that.")
+        return name
 
     def _open(self) -> TextIO:
-        name, errors, _ = self._encoding
-        return io.TextIOWrapper(self.entry.open(), name, errors, newline="")
+        return io.TextIOWrapper(self.entry.open(), self._encoding, "replace", newline="")
+
+
+def bare(line: str) -> str:
+    # Files that were joined end to end have a byte-order mark at each seam.
+    return line.rstrip("\r\n\x1a").removeprefix("\ufeff")
 
 
 def _read(method: Callable[[int], str], size: int) -> str:
@@ -180,7 +190,14 @@ def mention(identifier: str, name: str | None) -> str:
     return f"@{name if name and _ONE_WORD.fullmatch(name) else identifier}"
 
 
+def relayed(account: str, name: str) -> str:
+    """The id of one of the people for whom a bridge or webhook posts under a single account."""
+    return f"{account}:{name}"
+
+
 def require_object(value: object) -> Json:
+    if isinstance(value, RowError):
+        raise value
     if not isinstance(value, dict):
         raise RowError("the item is not an object")
     return value
@@ -196,3 +213,27 @@ def each(
                 yield record
         except RowError as error:
             yield Skipped(line, str(error))
+
+
+def oldest_first(items: Iterator[Item]) -> Iterator[Item]:
+    """For exports that list the newest first. Sorts in runs longer than their files are."""
+    run: list[Record] = []
+    fault = None
+    try:
+        for item in items:
+            if isinstance(item, Skipped):
+                yield item
+                continue
+            run.append(item)
+            if len(run) == _SORTED_RUN:
+                yield from _by_time(run)
+                run = []
+    except FormatError as error:
+        fault = error
+    yield from _by_time(run)
+    if fault:
+        raise fault
+
+
+def _by_time(records: list[Record]) -> list[Record]:
+    return sorted(records, key=lambda record: record.time or EPOCH)

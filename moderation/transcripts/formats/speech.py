@@ -4,6 +4,7 @@ import html
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from datetime import datetime
 from typing import NamedTuple
 
 from moderation.transcripts.formats.clock import Clock
@@ -43,11 +44,12 @@ class Recording:
     def __init__(self, source: Source, language: str | None = None) -> None:
         self._source = source
         self._language = language
-        self._clock = Clock(source)
+        self.clock = Clock(source)
         # Each speaker's unfinished sentence, and when it broke off.
         self._open: dict[str | None, tuple[str, float]] = {}
 
-    def record(self, cue: Cue) -> Record:
+    def record(self, cue: Cue, time: datetime | None = None) -> Record:
+        """`time` is for captions that show the time of day, and not an offset."""
         lead, until = self._open.pop(cue.speaker, ("", 0.0))
         # Rolling captions show the line before once more, so the cue holds its own lead.
         if cue.start - until > _PAUSE or lead.endswith(cue.text.partition("\n")[0].strip()):
@@ -61,13 +63,13 @@ class Recording:
             speaker=cue.speaker,
             speaker_name=cue.speaker,
             room=self._source.room,
-            time=self._clock.offset(cue.start),
+            time=time or self.clock.offset(cue.start),
             language=self._language,
             kind=Kind.SPOKEN,
             words=cue.words,
             lead=lead,
             local_speaker=bool(cue.speaker and _LOCAL_LABEL.fullmatch(cue.speaker)),
-            time_assumed=self._clock.assumed,
+            time_assumed=self.clock.assumed,
             line=cue.line,
         )
 

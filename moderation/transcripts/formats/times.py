@@ -33,7 +33,12 @@ _CLOCK = re.compile(
     r"(?: ?(?P<zone>(?:UTC|GMT)?[+-]\d\d?:?(?:\d\d)?|(?-i:[A-Z]{1,5}\b)))?",
     re.IGNORECASE,
 )
-_DOTTED_CLOCK = re.compile(r"(?<=[ T])(\d\d?)[.h](\d\d)(?:\.(\d\d))?(?=(?: ?[apAP][. mM]+)?$)")
+# 21.10.05, 21h10, and Canadian French's 21 h 10 min 05 s.
+_DOTTED_CLOCK = re.compile(
+    r"(?<=[ T])(\d\d?)(?:[.h]| h )(\d\d)(?:(?:\.| min )(\d\d)(?: s)?)?(?=(?: ?[apAP][. mM]+)?$)"
+)
+# Thailand's calendar counts this many years ahead.
+_BUDDHIST_ERA = 543
 # Only abbreviations with one common meaning: CST, IST and BST each have several.
 _ZONE_HOURS = {
     "Z": 0,
@@ -171,6 +176,8 @@ def _date(year: str, month: str, day: str) -> date | None:
     full = int(year)
     if len(year) == 2:
         full += 2000 if full < 70 else 1900
+    elif 2500 <= full < 2700:
+        full -= _BUDDHIST_ERA
     try:
         return date(full, int(month), int(day)) if 1900 <= full < 3000 else None
     except (ValueError, OverflowError):

@@ -22,8 +22,13 @@ from moderation.transcripts.formats.records import (
     Skipped,
 )
 from moderation.transcripts.formats.source import FileFacts, Source
+from scoring.messages import Kind
 
 _DEFAULTS = Options()
+_NO_TEXT = (
+    "The column {!r} is empty in every row, so there are no words to score. "
+    "If they are in another column, name it with --column text=HEADER."
+)
 
 
 class Transcript:
@@ -74,12 +79,15 @@ class Transcript:
 
     def __iter__(self) -> Iterator[Item]:
         self._done = 0
-        spoke = False
+        any_item = any_blank = any_text = False
         for entry in self._entries:
             self._current = source = self._source(entry)
             try:
                 for item in choose(source).read(source):
-                    spoke = True
+                    any_item = True
+                    if not any_text and isinstance(item, Record):
+                        any_text = bool(item.text.strip())
+                        any_blank = any_blank or item.kind in (Kind.TYPED, Kind.SPOKEN)
                     yield self._finish(item, entry)
             except FormatError as error:
                 if len(self._entries) == 1:
@@ -87,15 +95,18 @@ class Transcript:
                 yield Skipped(0, str(error), entry.name)
             self._done += entry.size
         self._current, self._done = None, self._size
-        if not spoke:
+        if not any_item:
             self._findings.notes["The file holds no chat."] = None
+        elif any_blank and not any_text:
+            self._findings.notes[_NO_TEXT.format(self.columns.get("text", "text"))] = None
 
     def _source(self, entry: InputFile) -> Source:
         return Source(entry, self._options, self._findings, self._bundle)
 
     def _finish(self, item: Item, entry: InputFile) -> Item:
         if isinstance(item, Record):
-            if (limit := self._options.max_text) and len(item.text) > limit:
+            length = max(len(each.text) for each in item.wordings())
+            if (limit := self._options.max_text) and length > limit:
                 item = Skipped(item.line, f"text is longer than {limit:,} characters")
             elif not f"{item.speaker}{item.speaker_name}{item.room}{item.to}".isascii():
                 # An accent has two spellings, which must not make two people of one.

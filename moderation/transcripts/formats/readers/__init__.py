@@ -4,20 +4,30 @@ from moderation.transcripts.formats.readers import (
     chatterino,
     delimited,
     discord,
+    discord_text,
     excel,
+    google_chat,
     irc,
     json_messages,
+    line,
     matrix,
+    messenger,
     minecraft,
     plain,
+    signal,
     slack,
+    source_engine,
     srt,
+    teams,
     telegram,
     twitch,
+    twitch_irc,
     webvtt,
     whatsapp,
     whisper,
+    youtube,
     zoom,
+    zoom_captions,
 )
 from moderation.transcripts.formats.records import FormatError
 from moderation.transcripts.formats.source import Format, Source
@@ -31,9 +41,19 @@ _READERS = (
     twitch.TWITCH,
     matrix.MATRIX,
     telegram.TELEGRAM,
+    messenger.MESSENGER,
+    google_chat.GOOGLE_CHAT,
+    teams.TEAMS,
+    youtube.YOUTUBE,
     whisper.WHISPER,
     json_messages.JSON_LINES,
     json_messages.JSON,
+    discord_text.DISCORD_TEXT,
+    line.LINE,
+    signal.SIGNAL,
+    twitch_irc.TWITCH_IRC,
+    source_engine.SOURCE_ENGINE,
+    zoom_captions.ZOOM_CAPTIONS,
     discord.DISCORD_CSV,
     delimited.TSV,
     delimited.CSV,
@@ -59,6 +79,13 @@ def choose(source: Source) -> Format:
     for reader in _READERS:
         if reader.recognizes(source):
             return reader
+    if "\0" in source.head:
+        raise FormatError("This is a binary file, not a transcript.")
+    if plain.is_form(source):
+        raise FormatError(
+            "The lines are fields, such as From and Sent, in a layout that was not recognized. "
+            "Export the chat as JSON or CSV instead."
+        )
     if source.head.lstrip()[:15].lower().startswith(("<!doctype html", "<html")):
         raise FormatError("This is a web page. Export the chat as JSON, CSV or text instead.")
     if delimited.looks_like_table(source):

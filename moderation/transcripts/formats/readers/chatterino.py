@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta, timezone, tzinfo
 
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 from moderation.transcripts.formats.times import parse_zone
 
@@ -18,6 +18,13 @@ _LINE = re.compile(
 # A moderator's action is logged as though they had typed it.
 _MODERATION = re.compile(
     r"(\w+) (?:timed out \w+ for [\ddhms ]+|(?:un)?banned \w+|untimedout \w+)\."
+)
+_SYSTEM = re.compile(
+    r"# (?:Start|Stop) logging |\[[^\]]{4,20}\] {1,2}(?:(?:dis|re)?connected"
+    r"|(?:joined|parted) channel"
+    r"|Announcement$|This room is |Chat has been cleared|\d+ raiders from "
+    r"|\S+ (?:has been (?:permanently banned|timed out)|is (?:live|now offline|gifting)"
+    r"|subscribed (?:at|with) |gifted a Tier ))"
 )
 # On Windows the zone is spelled out. These are hours from UTC in winter.
 _REGIONS = {
@@ -56,7 +63,10 @@ def _read(source: Source) -> Iterator[Item]:
     def convert(line: int, content: str) -> Record | None:
         if start := _START.match(content):
             clock.begin_day(start[1], _zone(start[2][:80].strip()))
-        if not (match := _LINE.match(content)) or not (text := match["text"].strip()):
+        match = _LINE.match(content)
+        if not match and content.strip() and not _SYSTEM.match(content):
+            raise UnknownRow
+        if not match or not (text := match["text"].strip()):
             return None
         if (notice := _MODERATION.fullmatch(text)) and notice[1].lower() == match["login"].lower():
             return None

@@ -74,6 +74,8 @@ def _sheets(source: Source) -> list[CalamineSheet]:
 def _read(source: Source) -> Iterator[Item]:
     sheets = [partial(_rows, source, sheet) for sheet in _sheets(source)]
     tables = [(h[1], rows) for rows in sheets if (h := find_header(rows(), source.options.columns))]
+    if tables and (unread := sum(any(rows()) for rows in sheets) - len(tables)):
+        source.note(f"Sheets with no text column are not read: {unread} of {len(sheets)}.")
     for header, rows in tables or [(widest(rows()), rows) for rows in sheets[:1]]:
         yield from read_table(source, header, rows)
 

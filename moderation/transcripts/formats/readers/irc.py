@@ -6,7 +6,7 @@ from datetime import datetime
 
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.logs import STAMP
-from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 
 _MODE = r"[ ~&@%+!]?"
@@ -33,9 +33,19 @@ _NEW_DAY = re.compile(
     r" (.*)"
 )
 _SYSTEM = re.compile(r"(?:-!-|\*\*\*|===|-->|<--|---?|Nick change:|\S+ \(\S+@\S+\))[ \t]")
+# Also passed over: services' and servers' notices, an action with no words, and session marks.
+_WORDLESS = re.compile(
+    r"-\S+-\s|[*•]\s+\S+\s*$|=!=\s|\*{4} |Session (?:Start|Time|Close|Ident):"
+    r"|\S+ (?:joined|left) #\S+$|#\S+: mode change |Topic changed on #|\S+ kicked from #"
+)
 FORMATTING = re.compile(
     r"\x03(?:\d\d?(?:,\d\d?)?)?|\x04(?:[0-9a-fA-F]{6})?|[\x02\x0f\x11\x16\x1d-\x1f]"
 )
+
+
+def _is_event(rest: str) -> bool:
+    # Log bots pad the nick with spaces.
+    return bool(_EVENT.match(" ".join(rest[:500].split())))
 
 
 def _parse(content: str) -> tuple[str, str, re.Match[str] | None]:
@@ -44,11 +54,15 @@ def _parse(content: str) -> tuple[str, str, re.Match[str] | None]:
     timed = _TIMED.match(content)
     stamp, rest = (timed[1], content[timed.end() :]) if timed else ("", content.lstrip())
     speech = _SAID.match(rest)
-    if not speech and not _EVENT.match(rest[:500]):
+    if not speech and not _is_event(rest):
         speech = _ACTION.match(rest) or _NOTICE.match(rest)
     if not speech and timed and timed[0].endswith("\t"):
         speech = _WEECHAT.match(rest)
     return stamp, rest, speech
+
+
+def _is_notice(rest: str) -> bool:
+    return bool(_SYSTEM.match(rest) or _WORDLESS.match(rest)) or _is_event(rest)
 
 
 def _read(source: Source) -> Iterator[Item]:
@@ -62,10 +76,12 @@ def _read(source: Source) -> Iterator[Item]:
         nonlocal time
         if day := _NEW_DAY.match(content.replace("\xa0", " ")):
             clock.begin_day(day[1])
-        stamp, _, speech = _parse(content)
+        stamp, rest, speech = _parse(content)
         # Joins and quits move the clock too: they may be all that marks a night.
         if stamp:
             time = clock.read(stamp)
+        if not speech and rest.strip() and not day and not _is_notice(rest):
+            raise UnknownRow
         if not speech or not (text := (speech["text"] or "").strip()):
             return None
         # irssi adds the channel to a nick where one window shows several.
@@ -83,7 +99,7 @@ def _recognizes(source: Source) -> bool:
             # Any table that begins with a time looks like this, but has no such date.
             hits += bool(re.match(r"\d{4}-\d\d-\d\d \d", stamp)) and speech["nick"][-1] != ":"
         elif stamp:
-            hits += bool(speech or _SYSTEM.match(rest) or _EVENT.match(rest))
+            hits += bool(speech or _SYSTEM.match(rest) or _is_event(rest))
         else:
             said = speech and speech.re is _SAID and speech["text"] and "</" not in rest
             hits += bool(said or _NEW_DAY.match(rest) or rest.startswith("=== "))

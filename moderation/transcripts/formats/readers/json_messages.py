@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -11,14 +12,13 @@ from typing import Any
 from moderation.transcripts.formats import columns
 from moderation.transcripts.formats.jsonstream import (
     Json,
-    TooDeep,
-    decode,
     items,
+    line_values,
     mapping,
     sequence,
     string,
 )
-from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.records import Item, Record, RowError, Span
 from moderation.transcripts.formats.rows import Converter, Fields
 from moderation.transcripts.formats.source import Format, Source, each, require_object
 
@@ -29,8 +29,6 @@ _OBJECT_LINE = re.compile(r'\{\s*"')
 
 def _flatten(value: Any) -> dict[str, str]:
     """An object as cells. `{"author": {"id": 1}}` has the header `author.id`."""
-    if isinstance(value, RowError):
-        raise value
     if isinstance(value, str):
         return {"text": value}
     cells = {}
@@ -44,6 +42,18 @@ def _flatten(value: Any) -> dict[str, str]:
         else:
             cells[key] = json.dumps(field) if isinstance(field, bool) else string(field)
     return cells
+
+
+def _quoted(value: object, text: str) -> tuple[Span, ...]:
+    """As the API takes it. Another program's field of that name is left unread."""
+    spans = []
+    for pair in sequence(value):
+        match pair:
+            case [int(start), int(end)]:
+                if not 0 <= start < end <= len(text):
+                    raise RowError("quoted has a span that is not within the text")
+                spans.append((start, end))
+    return tuple(spans)
 
 
 def _read(source: Source, values: Values) -> Iterator[Item]:
@@ -76,25 +86,18 @@ def _read(source: Source, values: Values) -> Iterator[Item]:
     converter = Converter(source, again)
 
     def convert(line: int, value: Any) -> Record:
-        return converter.record(line, *split(value))
+        record = converter.record(line, *split(value))
+        spans = _quoted(mapping(value).get("quoted"), record.text)
+        return replace(record, quoted=spans) if spans else record
 
     return each(values(), convert)
 
 
 def _line_values(source: Source) -> Iterator[tuple[int, Any]]:
-    for number, line in source.lines():
-        if line := line.strip():
-            try:
-                value, end = decode(line)
-                if line[end:].strip(" ,"):
-                    raise ValueError
-            except TooDeep:
-                value = RowError("the JSON is nested too deep")
-            except ValueError:
-                value = RowError("the line is not valid JSON")
-            # A log of API requests has a body on each line.
-            for message in sequence(mapping(value).get("messages")) or [value]:
-                yield number, message
+    for number, value in line_values(source.lines()):
+        # A log of API requests has a body on each line.
+        for message in sequence(mapping(value).get("messages")) or [value]:
+            yield number, message
 
 
 def _recognizes_lines(source: Source) -> bool:

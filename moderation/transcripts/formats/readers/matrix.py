@@ -1,20 +1,34 @@
 """Matrix events, as Element exports a room and as the client API lists them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from moderation.transcripts.formats import quoting
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.jsonstream import Json, first_string, items, mapping, string
-from moderation.transcripts.formats.records import Item, Record, RowError
+from moderation.transcripts.formats.jsonstream import (
+    Json,
+    first_string,
+    items,
+    mapping,
+    sequence,
+    string,
+)
+from moderation.transcripts.formats.records import Item, Record, RowError, UnknownRow
 from moderation.transcripts.formats.source import Authors, Format, Source, each, require_object
 
 Events = Callable[[], Iterator[tuple[int, Any]]]
 
 _SPEECH = {"m.text", "m.emote", "m.notice"}
+_MEDIA = {"m.image", "m.file", "m.audio", "m.video", "m.location", "m.key.verification.request"}
+_WORDLESS = re.compile(
+    r"^m\.(?:room|call|key|sticker)\b|\.poll\.(?:response|end)$|\.(?:beacon|rtc)"
+)
+_WORDS = re.compile(r"(?s)(?!:|mxc://)(?=.*?[^\W\d]{2}).*")
 # A reply may begin with a copy of its parent, for which the one who replies must not be scored.
-_QUOTE = re.compile(r"> (?:\* )?<(@[^\s>]+)>.*(?:\n>.*)*+\n*")
-# Characters of edits to hold. Any beyond it are read as messages of their own.
+_QUOTE = re.compile(r"\A> (?:\* )?<(@[^\s>]+)>.*(?:\n>.*)*+\n*")
+# Characters of edits to hold. In a file with more, each edit is read as a message of its own.
 _MAX_EDITS = 20_000_000
 
 
@@ -35,23 +49,67 @@ def _edited(event: Json) -> tuple[str, str] | None:
 
 def _new_body(event: Json) -> str:
     content = mapping(event.get("content"))
-    return _body(mapping(content.get("m.new_content"))) or _body(content).removeprefix("* ")
+    new = mapping(content.get("m.new_content"))
+    return _body(new) or _poll(new).strip() or _body(content).removeprefix("* ")
 
 
-def _edits(events: Events) -> dict[tuple[str, str], str]:
-    """The last wording of each edited message that is itself in the file."""
-    latest: dict[tuple[str, str], tuple[str, str]] = {}
+def _edits(events: Events) -> dict[tuple[str, str], list[str]]:
+    """The later wordings, in order, of each edited message that is itself in the file."""
+    found: dict[tuple[str, str], set[tuple[str, str]]] = defaultdict(set)
     size = 0
     for _, value in events():
-        if (key := _edited(event := mapping(value))) and (key in latest or size < _MAX_EDITS):
-            edit = string(event.get("origin_server_ts")).zfill(20), _new_body(event)
-            latest[key] = max(edit, latest.get(key, edit))
-            size += len(edit[1]) + 200
-    if not latest:
-        return {}
-    originals = (mapping(value) for _, value in events())
+        # A server attaches a message's latest edit to it.
+        relations = mapping(mapping(mapping(value).get("unsigned")).get("m.relations"))
+        for event in (mapping(value), mapping(relations.get("m.replace"))):
+            if key := _edited(event):
+                body = _new_body(event)
+                found[key].add((string(event.get("origin_server_ts")).zfill(20), body))
+                size += len(body) + 200
+        if size > _MAX_EDITS:
+            return {}
+    originals = (mapping(value) for _, value in events()) if found else ()
     keys = ((string(event.get("event_id")), string(event.get("sender"))) for event in originals)
-    return {key: latest[key][1] for key in keys if key in latest}
+    return {key: [body for _, body in sorted(found[key])] for key in keys if key in found}
+
+
+def _poll(content: Json) -> str:
+    poll = mapping(content.get("m.poll") or content.get("org.matrix.msc3381.poll.start"))
+    lines = []
+    for part in map(mapping, [poll.get("question"), *sequence(poll.get("answers"))]):
+        text = part.get("m.text") or part.get("org.matrix.msc1767.text") or part.get("body")
+        lines.append(string(mapping(forms[0]).get("body") if (forms := sequence(text)) else text))
+    return "\n".join(lines)
+
+
+def _typed(event: Json) -> str:
+    """What the sender wrote in an event of any type."""
+    kind, content = string(event.get("type")), mapping(event.get("content"))
+    if not content or "state_key" in event:
+        return ""
+    if kind == "m.room.encrypted" or content.get("msgtype") == "m.bad.encrypted":
+        raise RowError("content is still encrypted: export from a session that can read it")
+    if kind.endswith(".poll.start"):
+        return _poll(mapping(content.get("m.new_content")) or content)
+    if kind == "m.reaction":
+        # A reaction is most often an emoji, but can be any words.
+        key = string(mapping(content.get("m.relates_to")).get("key"))
+        return key if _WORDS.fullmatch(key) else ""
+    if kind == "m.room.message":
+        text = _new_body(event) if _edited(event) else _body(content)
+        if text or string(content.get("msgtype")) in _SPEECH | _MEDIA or _edited(event):
+            return text
+    elif _WORDLESS.search(kind):
+        return ""
+    raise UnknownRow
+
+
+def _addressee(content: Json, authors: Authors) -> str | None:
+    relation = mapping(content.get("m.relates_to"))
+    # In a thread, a fallback points to the latest message, whoever wrote it.
+    parent = {} if relation.get("is_falling_back") else mapping(relation.get("m.in_reply_to"))
+    mentioned = sequence(mapping(content.get("m.mentions")).get("user_ids"))
+    only = string(mentioned[0]) if len(mentioned) == 1 else ""
+    return authors.of(string(parent.get("event_id"))) or only or None
 
 
 def _read(source: Source) -> Iterator[Item]:
@@ -69,28 +127,28 @@ def _read(source: Source) -> Iterator[Item]:
         authors.add(event_id, sender)
         if event.get("type") == "m.room.member" and (name := string(content.get("displayname"))):
             names[string(event.get("state_key"))] = name
-        sealed = event.get("type") == "m.room.encrypted" and content
-        if sealed or content.get("msgtype") == "m.bad.encrypted":
-            raise RowError("content is still encrypted: export from a session that can read it")
-        if event.get("type") != "m.room.message" or not content or _edited(event) in edits:
+        if _edited(event) in edits:
             return None
-        text = _new_body(event) if _edited(event) else edits.get((event_id, sender), _body(content))
-        parent = mapping(mapping(content.get("m.relates_to")).get("m.in_reply_to"))
-        to = authors.of(string(parent.get("event_id")))
+        texts = [_typed(event), *edits.get((event_id, sender), ())]
+        to, relation = _addressee(content, authors), mapping(content.get("m.relates_to"))
         # An edit can take a reply's relation away and leave its quotation.
         quotes = string(content.get("formatted_body")).startswith("<mx-reply>")
-        if (parent or quotes or _edited(event)) and (quote := _QUOTE.match(text)):
-            to, text = to or quote[1], text[quote.end() :]
-        if not text.strip():
+        if relation.get("m.in_reply_to") or quotes or _edited(event):
+            if (quote := _QUOTE.match(texts[0])) and not relation.get("is_falling_back"):
+                to = to or quote[1]
+            texts = [_QUOTE.sub("", text) for text in texts]
+        if not (wordings := quoting.history(map(quoting.markdown, texts))):
             return None
         return Record(
-            text=text.strip(),
+            text=wordings[-1].text,
             speaker=sender or None,
             speaker_name=names.get(sender) or sender.partition(":")[0].lstrip("@") or None,
             room=room or string(event.get("room_id")) or source.room,
             time=clock.epoch(event.get("origin_server_ts")),
             id=event_id or None,
             to=to,
+            quoted=wordings[-1].quoted,
+            earlier=tuple(wordings[:-1]),
             line=line,
         )
 

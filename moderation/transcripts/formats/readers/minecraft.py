@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 
 _LEVEL = r"(?:INFO|WARN|WARNING|ERROR|SEVERE|FATAL|DEBUG|TRACE)"
@@ -13,14 +13,19 @@ _LINE = re.compile(
     rf"(?: |\]? \[(?:(?P<thread>[^\]]{{1,100}})/)?)(?P<level>{_LEVEL})\]"
     r"(?: \[[^\]]{1,100}\]:| \([\w.]{1,60}\):?|:)? (?P<body>.*)"
 )
+_EMPTY = re.compile(rf"\[.{{8,120}}{_LEVEL}\].{{0,100}}:")
 _COLOUR = re.compile(r"§[0-9a-fk-orx]|\x1b\[[\d;]*m", re.IGNORECASE)
 # Bedrock players come through a bridge, with a dot or a star before their name.
 _NAME = r"(?P<name>[.*~]?\w{1,32})"
 _RANKS = r"(?:\[[^\]]{1,40}\] ?){0,4}"
-_CHAT = re.compile(rf"<{_RANKS}(?P<name>[^<>]{{1,48}})> (?P<text>.*)")
+_CHAT = re.compile(rf"<{_RANKS}(?P<name>[^<>]{{1,48}}?)(?: {_RANKS})?> (?P<text>.*)")
 _ACTION = re.compile(rf"\* {_NAME} (?P<text>.*)")
 # Chat plugins restyle the line, but it still comes from the chat thread.
-_STYLED = re.compile(rf"{_RANKS}(?:\w{{1,20}} )?<?{_NAME}(?:>|:| ?(?:»|>>?|➤|→)) (?P<text>.*)")
+_STYLED = re.compile(
+    rf"{_RANKS}(?:[^|:»>➤→]{{1,40}} [|┃│•] |[^\w\s<\[.*~]{{1,4}} ?)?{_RANKS}"
+    rf"(?:\w{{1,20}} )?<?{_NAME} ?{_RANKS}(?:>>|[>:»➤→›▶]) (?P<text>.*)"
+)
+_STACK_TRACE = re.compile(r"\s|Caused by: |[\w.$]+(?:Exception|Error|Throwable)\b|$")
 _SAY = re.compile(rf"\[{_NAME}\] (?P<text>.*)")
 # Only commands that carry a message are read. The rest include /login and its password.
 _WHISPER = re.compile(
@@ -34,6 +39,12 @@ _JOINED = re.compile(
 _PASSWORD = re.compile(r"(?i)[\\./]{1,2}(?:l|login|reg|register|changepassword) \S+(?: \S+)?$")
 
 
+def _may_be_chat(body: str, players: set[str]) -> bool:
+    """A line that a client showed, or that a plugin wrote as if a player had spoken."""
+    styled = _STYLED.match(body)
+    return body.startswith("[CHAT] ") or bool(styled and styled["name"] in players)
+
+
 def _read(source: Source) -> Iterator[Item]:
     clock = Clock(source)
     players: set[str] = set()
@@ -41,8 +52,11 @@ def _read(source: Source) -> Iterator[Item]:
 
     def convert(line: int, content: str) -> Record | None:
         nonlocal starting
-        if not (logged := _LINE.match(_COLOUR.sub("", content).rstrip())):
-            return None
+        content = _COLOUR.sub("", content).rstrip()
+        if not (logged := _LINE.match(content)):
+            if _STACK_TRACE.match(content) or _EMPTY.fullmatch(content):
+                return None
+            raise UnknownRow
         time = clock.read(logged["time"])
         body = logged["body"].removeprefix("[System] ").removeprefix("[CHAT] ")
         body = body.removeprefix("[Not Secure] ")
@@ -54,11 +68,14 @@ def _read(source: Source) -> Iterator[Item]:
             return None
         action = None if starting or logged["thread"] == "main" else _ACTION.match(body)
         speech = _CHAT.match(body) or action or _WHISPER.match(body)
-        if not speech and "Chat Thread" in (logged["thread"] or ""):
+        on_chat_thread = "Chat Thread" in (logged["thread"] or "")
+        if not speech and on_chat_thread:
             speech = _STYLED.match(body)
         # /say looks like a plugin's line, except that a player's name is in the brackets.
         if not speech and (said := _SAY.match(body)) and said["name"] in players:
             speech = said
+        if not speech and (on_chat_thread or _may_be_chat(logged["body"], players)):
+            raise UnknownRow
         if not speech or not (text := speech["text"].strip()) or _PASSWORD.match(text):
             return None
         name, to = speech["name"].strip(), speech.groupdict().get("to")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.logs import STAMP, Block, blocks, is_name
+from moderation.transcripts.formats.logs import STAMP, Block, blocks, is_name, preamble
 from moderation.transcripts.formats.records import Item, Record, RowError
 from moderation.transcripts.formats.source import Format, Source, each
 
@@ -17,6 +17,14 @@ _SAID = re.compile(
 _UNINDENTED = re.compile(r"(?P<time>)(?P<rest>\S.*)")
 _ANY = re.compile(r"(?P<time>)\s*(?P<rest>\S.*)")
 
+# What mail and many exporters call the parts of one message, in four languages.
+_FIELD = re.compile(
+    r"(?i)from|to|cc|sent|received|date|time|timestamp|subject|type|id|status|sender|recipient"
+    r"|author|name|user(?:name)?|message|text|body|content|channel|conversation|attachments?"
+    r"|de|à|envoyé|objet|von|an|gesendet|datum|betreff|para|enviado|fecha|asunto"
+)
+_DATE = re.compile(r"\d[-./]\d\d?[-./]\d")
+
 
 def _said(rest: str) -> re.Match[str] | None:
     match = _SAID.match(rest)
@@ -25,9 +33,29 @@ def _said(rest: str) -> re.Match[str] | None:
 
 def _named(source: Source) -> float:
     """The share of messages that begin with a name."""
-    opening = _opening(source)
-    rests = [match["rest"] for line in source.head_lines if (match := opening.match(line))]
+    rests = _openings(source)
     return sum(bool(_said(rest)) for rest in rests) / (len(rests) or 1)
+
+
+def is_form(source: Source) -> bool:
+    """Whether the words before the colons name the fields of a message, and not people."""
+    labels = [said["name"].strip() for line in source.head_lines if (said := _said(line.strip()))]
+    fields = [label.lower() for label in labels if _FIELD.fullmatch(label)]
+    return len(set(fields)) > 1 and len(fields) > len(labels) / 4
+
+
+def _recognizes(source: Source) -> bool:
+    if source.suffix in (".csv", ".tsv") or _named(source) < 0.5 or is_form(source):
+        return False
+    # A time that was not understood would join the name, and make each line a new speaker.
+    names = [said["name"] for said in map(_said, _openings(source)) if said]
+    return sum(bool(_DATE.search(name)) for name in names) <= len(names) / 2
+
+
+def _openings(source: Source) -> list[str]:
+    """The first messages' first lines, without their times."""
+    opening = _opening(source)
+    return [match["rest"] for line in source.head_lines if (match := opening.match(line))]
 
 
 def _opening(source: Source) -> re.Pattern[str]:
@@ -58,12 +86,8 @@ def _read(source: Source) -> Iterator[Item]:
         time = clock.read(stamp) if stamp else None
         return Record(text, name, name, source.room, time, time_assumed=clock.assumed, line=line)
 
-    return each(blocks(source, pattern), convert)
+    yield from preamble(source, pattern)
+    yield from each(blocks(source, pattern), convert)
 
 
-PLAIN = Format(
-    "plain",
-    "Lines of Name: text",
-    lambda source: source.suffix not in (".csv", ".tsv") and _named(source) >= 0.5,
-    _read,
-)
+PLAIN = Format("plain", "Lines of Name: text", _recognizes, _read)

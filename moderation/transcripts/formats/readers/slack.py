@@ -6,12 +6,24 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
+from moderation.transcripts.formats import quoting
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.jsonstream import Json, items, mapping, string
-from moderation.transcripts.formats.records import FormatError, Item, Record
-from moderation.transcripts.formats.source import Format, Source, each, mention, require_object
+from moderation.transcripts.formats.jsonstream import Json, items, mapping, sequence, string
+from moderation.transcripts.formats.records import FormatError, Item, Record, UnknownRow
+from moderation.transcripts.formats.source import (
+    Format,
+    Source,
+    each,
+    mention,
+    relayed,
+    require_object,
+)
 
 _SPEECH = {"", "bot_message", "me_message", "thread_broadcast", "reply_broadcast", "file_share"}
+_NOTICE = re.compile(
+    r"(?:channel|group|bot|app|huddle|sh_room|reminder)_|(?:un)?pinned_item|file_mention|tombstone"
+    r"|message_(?:deleted|replied)|slackbot_response|joiner_notification|ekm_access_denied"
+)
 _MARKUP = re.compile(r"<([@#!]?)([^<>|\s]+)(?:\|([^<>]*))?>")
 _DAY_FILE = re.compile(r"\d{4}-\d\d-\d\d\.json")
 
@@ -40,6 +52,37 @@ def _is_listing(source: Source) -> bool:
     return beside and path.suffix == ".json" and not _DAY_FILE.fullmatch(path.name)
 
 
+def _speech(event: Json) -> Json | None:
+    """The event in the shape of an ordinary message, or None if it is a notice."""
+    subtype = string(event.get("subtype"))
+    if subtype == "file_comment":
+        comment = mapping(event.get("comment"))
+        return event | {"user": comment.get("user"), "text": comment.get("comment")}
+    if subtype == "message_changed":
+        original = mapping(event.get("original") or event.get("previous_message"))
+        edited = mapping(event.get("message")) or event
+        return (
+            original | edited | {"original": original, "ts": original.get("ts") or edited.get("ts")}
+        )
+    if subtype in _SPEECH:
+        return event
+    if _NOTICE.match(subtype):
+        return None
+    raise UnknownRow
+
+
+def _block_text(node: object) -> str:
+    """The words of a message that has rich text and no plain copy of it."""
+    if isinstance(node, list):
+        return "".join(map(_block_text, node))
+    if not isinstance(node, dict):
+        return string(node)
+    if node.get("type") == "user":
+        return f"<@{string(node.get('user_id'))}>"
+    inner = _block_text(node.get("elements") or node.get("text"))
+    return inner if node.get("type") in ("text", "link", "emoji") else f"{inner.rstrip()}\n"
+
+
 def _read(source: Source) -> Iterator[Item]:
     if _is_listing(source):
         return iter(())
@@ -54,27 +97,46 @@ def _read(source: Source) -> Iterator[Item]:
             return f"{sign.replace('!', '@')}{(label or target).lstrip('@')}"
         return label if label and target.endswith(label) else f"{label or ''} {target}".strip()
 
-    def convert(line: int, value: Any) -> Record | None:
-        message = require_object(value)
-        markup = string(message.get("text")).strip()
-        if not markup or string(message.get("subtype")) not in _SPEECH:
-            return None
-        bot = string(message.get("username"))
-        speaker = string(message.get("user") or message.get("bot_id")) or bot
-        mentioned = set(re.findall(r"<@(\w+)", markup))
+    def plain(markup: str) -> str:
         text = _MARKUP.sub(unmark, markup)
+        return text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
+
+    def convert(line: int, value: Any) -> Record | None:
+        if (message := _speech(require_object(value))) is None:
+            return None
+        speaker, alias = string(message.get("user")), string(message.get("username"))
+        if not speaker:
+            bot = string(message.get("bot_id"))
+            speaker = relayed(bot, alias) if bot and alias else bot or alias
+        markup = string(message.get("text")).strip() or _block_text(message.get("blocks"))
+        shares = [
+            share
+            for share in map(mapping, sequence(message.get("attachments")))
+            if share.get("is_share") or share.get("is_msg_unfurl")
+        ]
+        own = [string(s.get("text")) for s in shares if s.get("author_id") == speaker]
+        others = [string(s.get("text")) for s in shares if s.get("author_id") != speaker]
+        wording = quoting.markdown(plain("\n".join([markup, *own])))
+        wording = quoting.with_forward(wording, plain("\n".join(others)))
+        # The exports that keep edits give each as an event, with the message before and after it.
+        before = string(mapping(message.get("original")).get("text"))
+        if not (wordings := quoting.history([quoting.markdown(plain(before)), wording])):
+            return None
+        mentioned = set(re.findall(r"<@(\w+)", markup))
         stamp = string(message.get("ts"))
         return Record(
-            text=text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&"),
+            text=wordings[-1].text,
             speaker=speaker or None,
             speaker_name=users.get(speaker)
             or _name(mapping(message.get("user_profile")))
-            or bot
+            or alias
             or None,
             room=room,
             time=clock.epoch(stamp),
             id=f"slack:{room}:{stamp}" if stamp else None,
             to=mentioned.pop() if len(mentioned) == 1 else None,
+            quoted=wordings[-1].quoted,
+            earlier=tuple(wordings[:-1]),
             line=line,
         )
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from moderation.transcripts.formats.logs import blocks
+from moderation.transcripts.formats.logs import blocks, preamble
 from moderation.transcripts.formats.records import Skipped
 from moderation.transcripts.formats.source import Format, Source
 from moderation.transcripts.formats.speech import Cue, read_captions
@@ -21,6 +21,7 @@ def _seconds(hours: str | None, minutes: str, seconds: str, fraction: str | None
 def _cues(source: Source) -> Iterator[Cue | Skipped]:
     # Each cue waits for the next, since only then is a number below its text not speech.
     waiting: tuple[int, list[str], re.Match[str]] | None = None
+    yield from preamble(source, _ARROW)
     for line, (arrow, below) in blocks(source, _ARROW):
         if waiting:
             yield _cue(*waiting, last=False)

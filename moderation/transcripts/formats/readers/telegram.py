@@ -3,19 +3,56 @@
 from collections.abc import Iterator
 from typing import Any
 
+from moderation.transcripts.formats import quoting
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.jsonstream import mapping, sequence, string, walk
-from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats.jsonstream import Json, mapping, sequence, string, walk
+from moderation.transcripts.formats.records import Item, Record, UnknownRow, Wording
 from moderation.transcripts.formats.source import Authors, Format, Source, each, require_object
 
 _CHATS = ("", "/chats/list/*", "/left_chats/list/*")
 _PATHS = [f"{chat}/{key}" for chat in _CHATS for key in ("name", "id", "messages/*")]
+# What a message with no text may hold instead.
+_MEDIA = {"photo", "file", "media_type", "location_information", "contact_information"} | {
+    "game_title",
+    "invoice_information",
+    "giveaway_information",
+    "self_destruct_period_seconds",
+}
+# In rich text, the keys under which there are words or further nodes.
+_CHILDREN = ("title", "text", "caption", "blocks", "items", "content", "rows", "cells")
 
 
-def _text(value: object) -> str:
-    """Text with links or styles in it is a list of strings and objects."""
-    parts = sequence(value) or [value]
-    return "".join(string(mapping(part).get("text", part)) for part in parts).strip()
+def _parts(node: object, *, quoted: bool = False, block: bool = False) -> Iterator[quoting.Part]:
+    """Styled text is a list of strings and objects, and rich text a tree of them."""
+    if isinstance(node, list):
+        for child in node:
+            yield from _parts(child, quoted=quoted, block=block)
+            yield "\n" if block else "", False
+    elif isinstance(node, dict):
+        quoted = quoted or "quote" in string(node.get("type"))
+        for key in (key for key in _CHILDREN if key in node):
+            yield from _parts(node[key], quoted=quoted, block=key != "text")
+            yield "\n" if key == "title" else "", False
+    else:
+        yield string(node), quoted
+
+
+def _wording(message: Json) -> Wording:
+    poll, tasks = mapping(message.get("poll")), mapping(message.get("todo_list"))
+    lines = [
+        message.get("text"),
+        message.get("rich_message"),
+        poll.get("question") or tasks.get("title"),
+        *sequence(poll.get("answers") or tasks.get("answers")),
+    ]
+    parts = (part for each in lines if each for part in [*_parts(each), ("\n", False)])
+    wording = quoting.formatted(parts)
+    if "forwarded_from" not in message:
+        return wording
+    # Older exports name a forward's author, and give no id.
+    author = "from_id" if "forwarded_from_id" in message else "from"
+    is_own = message.get(f"forwarded_{author}") == message.get(author)
+    return wording if is_own else quoting.with_forward(Wording(""), wording.text)
 
 
 def _read(source: Source) -> Iterator[Item]:
@@ -42,7 +79,12 @@ def _read(source: Source) -> Iterator[Item]:
         # Messages are numbered within their chat.
         prefix, number = f"telegram:{chat.get('id')}:", string(message.get("id"))
         authors.add(prefix + number, speaker)
-        if message.get("type") == "service" or not (text := _text(message.get("text"))):
+        if message.get("type") == "service":
+            return None
+        text, quoted = _wording(message)
+        if not text:
+            if _MEDIA.isdisjoint(message):
+                raise UnknownRow
             return None
         epoch, parent = message.get("date_unixtime"), string(message.get("reply_to_message_id"))
         return Record(
@@ -55,6 +97,7 @@ def _read(source: Source) -> Iterator[Item]:
             to=authors.of(prefix + parent)
             if parent and "reply_to_peer_id" not in message
             else None,
+            quoted=quoted,
             line=line,
         )
 

@@ -2,28 +2,49 @@
 
 import re
 from collections.abc import Iterator
+from datetime import datetime
 
-from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.logs import Block, blocks
-from moderation.transcripts.formats.records import Item, Record
+from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats.clock import SLACK, Clock
+from moderation.transcripts.formats.logs import Block, blocks, preamble
+from moderation.transcripts.formats.records import Item, Record, UnknownRow, Wording
 from moderation.transcripts.formats.source import Format, Source, each
 from moderation.transcripts.formats.times import PERIOD
 
 _MARKS = "\u200e\u200f\u202a\u202c\u2068\u2069"
 _UNMARK = str.maketrans("", "", _MARKS)
-_DATE = r"\d{1,4}\u200f?[-./]\s?\d\d?\u200f?[-./]\s?\d{1,4}(?:\.|\sг\.)?"
+_DATE = r"\u200f?\d{1,4}\u200f?[-./]\s?\d\d?\u200f?[-./]\s?\d{1,4}(?:\.|\sг\.|\sBE)?"
 # A word may stand before the time, as in `klo 14.08` and `下午3:04`, or after it.
 _TIME = (
-    r"(?:[^\W\d]{1,4}\s?)?\d\d?[:.]\d\d(?:[:.]\d\d)?"
+    r"\u200f?(?:[^\W\d]{1,4}\s?)?\d\d?(?:[:.]|\sh\s)\d\d(?:[:.]\d\d|\smin\s\d\d\ss)?"
     rf"(?:\s?(?:{PERIOD}|(?:[^\W\d]{{1,11}}\.?\s?){{1,2}}?))?"
 )
-_STAMP = rf"{_DATE}[,،]?\s{_TIME}|{_TIME},\s{_DATE}"
-_OPENING = re.compile(
-    rf"[{_MARKS}]*(?:\[(?P<ios>{_STAMP})\]|(?P<android>{_STAMP})(?:\s[-–]|:(?=\s)))\s(?P<rest>.*)"
+# A file keeps to one of these, so a header in another style was pasted into a message.
+_STYLES = {
+    "ios": rf"\[(?P<time>{_DATE}[,،]?\s{_TIME})\]",
+    "copied": rf"\[(?P<time>{_TIME},\s{_DATE})\]",
+    "android": rf"(?P<time>{_DATE}[,،]?\s{_TIME}|{_TIME},\s{_DATE})(?:\s[-–]|:(?=\s))",
+    "viewer": rf"(?P<time>{_DATE}\s-\s{_TIME});",
+}
+_OPENINGS = {
+    name: re.compile(rf"[{_MARKS}]*{style}\s(?P<rest>.*)") for name, style in _STYLES.items()
+}
+# Messages that are copied on a phone come with no year.
+_COPIED = re.compile(rf"\[\d\d?[-./]\d\d?\.?,?\s{_TIME}\]\s[^:]{{1,80}}:\s")
+_SAID = re.compile(r"(.{1,200}?):(?:\s|$)(.*)")
+# A notice has no sender, but may have a colon further on. A profile's name is never this long.
+_LONGEST_NAME = 25
+_NOTICE = re.compile(
+    r"\b(?:added|changed|created|joined|removed|pinned|turned|a (?:ajouté|modifié|créé|rejoint)"
+    r"|hinzugefügt|geändert|erstellt|añadió|cambió|creó|adicionou|alterou|criou"
+    r"|ha (?:aggiunto|cambiato|creato)|toegevoegd|gewijzigd)\b"
+    r'|^[^"]*"[^"]*$|“[^”]*$|„[^“]*$|«[^»]*$'
 )
-# A system line has no name, though it may quote a subject that has a colon in it.
-_SAID = re.compile(r'([^:"“„«]{1,80}|[^:"“„«]{1,30}["“][^:"”]{1,20}["”][^:"“]{0,30}):(?: |$)(.*)')
-_CHANGED = re.compile(r"[^:]{1,80} changed (?:the (?:subject|group)|this group's) ")
+# On iOS, U+200E begins what the app wrote. It can be typed too, so only these pass unreported.
+_IOS_NOTICE = re.compile(
+    r"end-to-end|de bout en bout|Ende-zu-Ende|extremo a extremo|omitted|deleted|\b(?:call|left)\b"
+    r"|^(?:POLL|Location):|^<|is a contact|an admin"
+)
 _EDITED = re.compile(r"\u200e<[^<>]{1,80}>$|<This message was edited>$|\u200e\w+ omitted$")
 # On iOS an attachment's line begins with U+200E, and another ends its caption or a document's name.
 _ATTACHED = re.compile(r"\u200e[^\u200e]{1,200}$|^.{1,200}\.\w{2,5} (?:• )?\u200e.*")
@@ -37,46 +58,108 @@ _NO_TEXT = re.compile(
     r"|Diese Nachricht wurde gelöscht|Ce message a été supprimé|Se eliminó este mensaje"
     r"|Mensagem apagada)\.?"
 )
+_OUT_OF_ORDER = (
+    "A message is dated before the one above it. It may be a line that someone pasted, "
+    "and not the words of the person it names."
+)
 _FILE_NAME = re.compile(r"WhatsApp[ -]Chat (?:with|mit|-) ")
 
 
-def _stamp(opening: re.Match[str]) -> str:
-    return opening["ios"] or opening["android"]
+def _style(source: Source) -> tuple[str, re.Match[str]] | None:
+    """The style of the file's first header, and that header."""
+    for line in source.head_lines[:5]:
+        for name, opening in _OPENINGS.items():
+            if match := opening.match(line):
+                return name, match
+    return None
+
+
+def _first_line(opening: re.Match[str], typed: str, *, ios: bool) -> str:
+    """Without what the app wrote in place of an attachment. A caption may follow below."""
+    bare = typed.lstrip(_MARKS)
+    has_attachment = ios and opening[0].startswith("\u200e")
+    if _NO_TEXT.fullmatch(bare) or (has_attachment and typed.startswith("\u200e")):
+        return ""
+    if ios and typed.startswith("\u200e"):
+        if _IOS_NOTICE.search(bare) or _NOTICE.search(bare):
+            return ""
+        raise UnknownRow
+    return _ATTACHED.sub("", typed) if has_attachment else typed.lstrip("\u200e")
+
+
+def _is_header(line: str) -> bool:
+    headers = (opening.match(line) for opening in _OPENINGS.values())
+    return bool(_COPIED.match(line)) or any(m and _SAID.match(m["rest"]) for m in headers)
+
+
+def _wording(first: str, below: list[str]) -> Wording:
+    """Messages that were pasted into this one, with their headers, are a quotation."""
+    text = _EDITED.sub("", "\n".join([first, *map(str.rstrip, below)]).strip())
+    lines = text.replace("\u2068", "").replace("\u2069", "").split("\n")
+    pasted = next((at for at, line in enumerate(lines) if _is_header(line)), len(lines))
+    own = quoting.markdown("\n".join(lines[:pasted]))
+    return quoting.with_forward(own, "\n".join(lines[pasted:]))
 
 
 def _read(source: Source) -> Iterator[Item]:
-    clock = Clock(source, lambda: (_stamp(block[0]) for _, block in blocks(source, _OPENING)))
+    style = found[0] if (found := _style(source)) else "android"
+    pattern, ios = _OPENINGS[style], style == "ios"
+
+    def messages() -> Iterator[tuple[int, Block]]:
+        return blocks(source, pattern, crlf_ends=style != "android")
+
+    def stamp(opening: re.Match[str]) -> str:
+        return opening["time"].replace(" - ", " ")
+
+    clock = Clock(source, lambda: (stamp(block[0]) for _, block in messages()))
     room = source.options.room or _FILE_NAME.sub("", source.room)
+    previous: datetime | None = None
 
     def convert(line: int, block: Block) -> Record | None:
+        nonlocal previous
         opening, below = block
-        if _CHANGED.match(opening["rest"]) or not (said := _SAID.match(opening["rest"])):
+        if not (said := _SAID.match(opening["rest"])):
+            if ":" in opening["rest"] and not _NOTICE.search(opening["rest"]):
+                raise UnknownRow
             return None
-        # On iOS, U+200E begins what the app wrote. A caption may follow on the next line.
-        first = said[2].strip()
-        if first.startswith("\u200e") or _NO_TEXT.fullmatch(first):
-            first = ""
-        elif opening[0].startswith("\u200e") and opening["ios"]:
-            first = _ATTACHED.sub("", first)
-        text = _EDITED.sub("", "\n".join([first, *map(str.rstrip, below)]).strip()).strip()
+        name = " ".join(said[1].translate(_UNMARK).split()).removeprefix("~ ")
+        if len(name) > _LONGEST_NAME and _NOTICE.search(name):
+            return None
+        text, quoted = _wording(_first_line(opening, said[2].strip(), ios=ios), below)
         if not text:
             return None
-        name = " ".join(said[1].translate(_UNMARK).split()).removeprefix("~ ") or None
-        text = text.replace("\u2068", "").replace("\u2069", "")
-        return Record(text, name, name, room, clock.read(_stamp(opening)), line=line)
+        time = clock.read(stamp(opening))
+        if time and previous and time < previous - SLACK:
+            source.note(_OUT_OF_ORDER)
+        previous = time
+        return Record(
+            text=text,
+            speaker=name or None,
+            speaker_name=name or None,
+            room=room,
+            time=time,
+            quoted=quoted,
+            # WhatsApp Viewer calls the phone's owner ME.
+            local_speaker=style == "viewer" and name == "ME",
+            line=line,
+        )
 
-    return each(blocks(source, _OPENING), convert)
+    yield from preamble(source, pattern)
+    yield from each(messages(), convert)
 
 
 def _recognizes(source: Source) -> bool:
-    found = [match for line in source.head_lines if (match := _OPENING.match(line))]
-    if not any(map(_OPENING.match, source.head_lines[:5])):
+    if not (found := _style(source)):
         return False
+    style, first = found
     if re.search(r"(?i)whatsapp|(?:^|/)_chat", source.name) or "\u200e" in source.head:
         return True
+    if style in ("android", "viewer"):
+        return True
     # Many programs write [2024-05-01 21:00:00] before a name.
-    generic = re.match(r"\d{4}-\d\d-\d\d \d", found[0]["ios"] or "")
-    return not generic and any(m["android"] or _SAID.match(m["rest"]) for m in found)
+    generic = re.match(r"\d{4}-\d\d-\d\d \d\d?:", first["time"])
+    headers = filter(None, map(first.re.match, source.head_lines))
+    return not generic and any(_SAID.match(header["rest"]) for header in headers)
 
 
 WHATSAPP = Format("whatsapp", "WhatsApp chat", _recognizes, _read)

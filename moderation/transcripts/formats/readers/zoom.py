@@ -4,12 +4,17 @@ import re
 from collections.abc import Iterator
 
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.logs import STAMP, Block, blocks
+from moderation.transcripts.formats.logs import STAMP, Block, blocks, preamble
 from moderation.transcripts.formats.records import Item, Record, RowError
-from moderation.transcripts.formats.source import Format, Source, each
+from moderation.transcripts.formats.source import Authors, Format, Source, each
 
-_SAVED = rf"(?P<time>{STAMP})\s{{1,4}}(?:From|Von|De|Da|Van)\s(?P<rest>.*:.*)"
-_CLOUD = r"(?P<offset>\d\d:\d\d:\d\d)\t(?! ?From )(?P<name>[^\t]{1,200}):(?:\t|\s*$)(?P<text>.*)"
+_FROM = r"(?:From|Von|De|Da|Van)\s"
+_SAVED = rf"(?P<time>{STAMP})\s{{1,4}}{_FROM}(?P<rest>.*:.*)"
+# A name may begin with De or Van too, but has no space before it.
+_CLOUD = (
+    rf"(?P<offset>\d\d:\d\d:\d\d)\t(?!From | {_FROM}|{_FROM}[^\t]* : )"
+    r"(?P<name>[^\t]{1,200}):(?:\t|\s*$)(?P<text>.*)"
+)
 _OPENING = re.compile(f"{_CLOUD}|{_SAVED}")
 _HEADING = re.compile(r"(.{1,300}?) : ?(.*)|(.{1,300}):\s*$|(.{1,300}?): (.*)")
 # Some versions double the spaces around the word, which sets it apart from one inside a name.
@@ -19,11 +24,41 @@ _TO = (
     re.compile(r"\s(?:an|à|a|para|aan)\s(?=Alle|Tout|Tod[oa]s|Tutti|Iedereen|.*\)$)"),
 )
 _PRIVATE = re.compile(r"(?i)\((?:priv|dire[ck]t|mensa[jg]e|message)[^()]*\)$")
-# Both quote another's message, for which this speaker must not be scored.
-_REACTION = re.compile(
-    r'(?s)Reacted to ["“].{0,80}["”] with \S{1,16}|Removed a \S{1,16} reaction from ["“].{0,80}["”]'
+# Zoom writes a reaction or a reply in its sender's language, with the start of the other message.
+_REACTIONS = (
+    "Reacted to QUOTE with EMOJI",
+    "Removed a EMOJI reaction from QUOTE",
+    "A réagi à QUOTE avec EMOJI",
+    "Hat auf QUOTE mit EMOJI reagiert",
+    "Heeft gereageerd op QUOTE met EMOJI",
+    "(?:Se ha reaccionado|Reaccionó) a QUOTE con EMOJI",
+    "Reagiu a QUOTE com EMOJI",
+    "Ha reagito a QUOTE con EMOJI",
+    "已使用EMOJI回应QUOTE",
 )
-_REPLY = re.compile(r'(?s)Replying to ["“].{0,80}?["”]:?[ \t]*(?:\n|$)')
+_REPLIES = (
+    "Replying to",
+    "(?:Répondre|Réponse|En réponse) à",
+    "Antwort(?:en)? auf",
+    "Antwoord verzenden naar",
+    "Respondiendo a",
+    "Respondendo a",
+    "In risposta a",
+    "正在回复",
+)
+_QUOTE = r'["“„«「](?P<start>.{0,80}?)(?:\.\.\.|…)?["”“»」]'
+_REACTION = re.compile(
+    "|".join(_REACTIONS)
+    .replace(" ", r"\s?")
+    .replace("QUOTE", _QUOTE.replace("?P<start>", "?:"))
+    .replace("EMOJI", r"\S{1,16}"),
+    re.DOTALL,
+)
+_REPLY = re.compile(rf"(?:{'|'.join(_REPLIES)})\s?{_QUOTE}\s?:?[ \t]*(?:\n|$)", re.DOTALL)
+_ANY_QUOTE = re.compile(_QUOTE, re.DOTALL)
+# Zoom quotes about twenty characters. A message is looked up by fewer.
+_KEY_LENGTH = 12
+_LONGEST_QUOTE = 30
 
 
 def _people(heading: str) -> tuple[str, str | None]:
@@ -35,8 +70,17 @@ def _people(heading: str) -> tuple[str, str | None]:
     return heading.strip(), None
 
 
+def _start(text: str) -> str:
+    return " ".join(text.split())[:_KEY_LENGTH].rstrip()
+
+
 def _read(source: Source) -> Iterator[Item]:
-    clock = Clock(source, lambda: (block[0]["time"] or "" for _, block in blocks(source, _OPENING)))
+    def messages() -> Iterator[tuple[int, Block]]:
+        return blocks(source, _OPENING, crlf_ends=True)
+
+    clock = Clock(source, lambda: (block[0]["time"] or "" for _, block in messages()))
+    # Here a message is known by how it starts.
+    authors = Authors()
 
     def convert(line: int, block: Block) -> Record | None:
         opening, below = block
@@ -54,15 +98,28 @@ def _read(source: Source) -> Iterator[Item]:
             [first.rstrip(), *(part.removeprefix("\t").rstrip() for part in below)]
         ).strip()
         if reply := _REPLY.match(text):
-            text = text[reply.end() :].strip()
+            text, to = text[reply.end() :].strip(), to or authors.of(_start(reply["start"]))
         if not text or _REACTION.fullmatch(text):
             return None
-        speaker = name or None
+        # In a language that is not listed, the quotation is known by what it repeats.
+        quote = _ANY_QUOTE.search(text, 0, 150)
+        is_short = quote and len(quote["start"]) <= _LONGEST_QUOTE
+        repeats = quote and is_short and authors.of(_start(quote["start"])) not in (None, name)
+        authors.add(_start(text), name)
         return Record(
-            text, speaker, speaker, source.room, time, to=to, time_assumed=clock.assumed, line=line
+            text=text,
+            speaker=name or None,
+            speaker_name=name or None,
+            room=source.room,
+            time=time,
+            to=to if to != name else None,
+            quoted=(quote.span(),) if quote and repeats else (),
+            time_assumed=clock.assumed,
+            line=line,
         )
 
-    return each(blocks(source, _OPENING), convert)
+    yield from preamble(source, _OPENING)
+    yield from each(messages(), convert)
 
 
 def _recognizes(source: Source) -> bool:

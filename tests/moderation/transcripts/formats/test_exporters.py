@@ -34,6 +34,8 @@ def test_whatsapp_names_the_half_of_the_day_in_the_phones_language(load, stamp, 
 def test_whatsapp_notices_and_attachments(load):
     android = [
         "Zoe changed the subject from 'dock' to 'dock: nine'",
+        "Zoe added you to a group in the community: Harbour",
+        "Zoe vous a ajouté à un groupe de la communauté : Port",
         "Zoe: <View once voice message omitted>",
         "Zoe: I changed the subject on purpose",
     ]
@@ -43,8 +45,9 @@ def test_whatsapp_notices_and_attachments(load):
         "schau \u200eBild weggelassen",
     ]
     chat = "".join(f"31/12/20, 23:59 - {line}\n" for line in android)
-    chat += "".join(f"\u200e[31/12/20, 23:59:00] Ines: {line}\n" for line in ios)
-    assert said(load(chat)) == [("Zoe", "I changed the subject on purpose"), ("Ines", "schau")]
+    assert said(load(chat)) == [("Zoe", "I changed the subject on purpose")]
+    chat = "".join(f"\u200e[31/12/20, 23:59:00] Ines: {line}\n" for line in ios)
+    assert said(load(chat)) == [("Ines", "schau")]
 
 
 def test_a_minecraft_plugin_is_no_player(load):
@@ -86,7 +89,11 @@ def test_an_edited_matrix_reply_loses_its_quotation(load):
 def test_twitch_raids_and_gifts_are_not_speech(load):
     bodies = ["5 raiders from Zoe have joined!", "Zoe is continuing the Gift Sub they got from I!"]
     comments = [
-        {"commenter": {"_id": "1"}, "content_offset_seconds": 1, "message": {"body": body}}
+        {
+            "commenter": {"_id": "1", "name": "zoe"},
+            "content_offset_seconds": 1,
+            "message": {"body": body},
+        }
         for body in [*bodies, "ahoy"]
     ]
     assert said(load(json.dumps({"comments": comments}))) == [("1", "ahoy")]

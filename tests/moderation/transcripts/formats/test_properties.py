@@ -61,6 +61,8 @@ def holds(load, content, name="upload", **options):
         for field in (record.speaker, record.speaker_name, record.room, record.id, record.to):
             assert field is None or (isinstance(field, str) and field)
         assert all(0 <= word.start < word.end <= len(record.text) for word in record.words)
+        for each in record.wordings():
+            assert all(0 <= start < end <= len(each.text) for start, end in each.quoted)
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -81,7 +81,7 @@ EXPECTED = {
     "slack": ("slack", "dock", [
         ("03-14 20:00:05", "U2", "@Zoé 1 < 2, see #dock"),
         ("03-14 20:00:30", "U1", "ask @U3"),
-        ("03-14 20:01:00", "B1", "high water"),
+        ("03-14 20:01:00", "B1:tides", "high water"),
     ]),
     "matrix.json": ("matrix", "Dock", [
         ("03-14 20:00:01", "@zoe:example.org", "you row slowly"),
@@ -117,6 +117,49 @@ EXPECTED = {
         (None, "Zoé", "one thing: be early\nand bring tea"),
         (None, "Ines Reis", "fine"),
         (None, None, "the boat creaks"),
+    ]),
+    "messenger.json": ("messenger", "Équipage (567890)", [
+        ("03-14 20:00:05", "Zoé", "où est le ferry ?"),
+        ("03-14 20:02:00", "Ines", "déjà parti 🚢"),
+    ]),
+    "google_chat.json": ("google-chat", "AAAAdock", [
+        ("03-14 20:00:05", "zoe@example.org", "ferry at nine"),
+        ("03-14 20:01:00", "ines@example.org", "too early"),
+    ]),
+    "teams.json": ("teams", "19:dock@thread.v2", [
+        ("03-14 20:00:05", "u1", "bring:\nrope & tea"),
+        ("03-14 20:01:00", "u2", "@u1 aye 🙂"),
+        ("03-14 20:02:00", "u2", "see above"),
+    ]),
+    "harbour.live_chat.jsonl": ("youtube", "harbour", [
+        ("03-14 20:00:05", "UCzoe", "café ⚓:_oar:"),
+        ("03-14 20:01:00", "UCines", "for the boat"),
+    ]),
+    "discord.txt": ("discord-text", "Harbour / Crew / dock", [
+        ("03-14 20:00:00", "zoé", "bring:\n\nrope"),
+        ("03-14 20:02:00", "ines", "the ferry is late"),
+    ]),
+    "line.txt": ("line", "Dock", [
+        ("03-14 20:01:00", "Zoé", 'bring:\nthe "good" rope'),
+        ("03-15 08:30:00", "Ines", "done"),
+    ]),
+    "signal.txt": ("signal", "Dock", [
+        ("03-14 20:00:05", "+15555550100", "the ferry\n\nFrom: the north pier"),
+        ("03-14 20:01:00", "You", "on my way"),
+    ]),
+    "twitch_irc.log": ("twitch-irc", "harbour", [
+        ("03-14 20:00:05", "11", "ahoy :)"),
+        ("03-14 20:00:30", "22", "still seasick"),
+        ("03-14 20:01:00", "22", "@zoe hello"),
+    ]),
+    "source.log": ("source-engine", "source", [
+        ("03-04 20:00:05", "[U:1:11]", 'hold the "north" pier'),
+        ("03-04 20:01:00", "Gull", "ouch"),
+    ]),
+    "zoom_captions.txt": ("zoom-captions", "zoom_captions", [
+        ("01-01 23:59:58", "Zoé Marin", "I think that you are"),
+        ("01-02 00:00:01", "Zoé Marin", "on mute."),
+        ("01-02 00:00:09", "Ines", "Sorry."),
     ]),
 }  # fmt: skip
 FILES = [name for name in EXPECTED if name != "slack"]
@@ -181,6 +224,10 @@ def test_however_it_is_saved(load, samples, name):
         ("2025-03-14-1.log", [None, "Zoe", None, None]),
         ("zoom_saved.txt", [None, "Zoé"]),
         ("zoom_old.txt", [None, "Zoé"]),
+        ("google_chat.json", [None, "zoe@example.org"]),
+        ("teams.json", [None, "u1", "u1"]),
+        ("signal.txt", [None, "+15555550100"]),
+        ("twitch_irc.log", [None, None, "11"]),
     ],
 )
 def test_replies_and_whispers_name_their_recipient(sample, name, recipients):
@@ -198,6 +245,11 @@ def test_ids_that_are_unique_only_in_their_channel_are_prefixed(sample):
 
 def test_a_cut_sentence_carries_its_start_past_another_speaker(sample):
     assert [record.lead for record in sample("teams.vtt")] == ["", "", "I think that you are"]
+    assert [record.lead for record in sample("zoom_captions.txt")] == [
+        "",
+        "I think that you are",
+        "",
+    ]
 
 
 def test_a_pause_ends_a_sentence(load):
@@ -273,6 +325,18 @@ def test_an_encrypted_event_is_reported(load):
         "14/03/2025 à 20:00:05 - Zoe: hi",
         "2025/3/14 下午8:00:05 - Zoe: hi",
         "14-03-2025 20:00:05: Zoe: hi",
+        "2025-03-14 20 h 00 min 05 s - Zoe: hi",
+        "[2025-03-14, 20 h 00 min 05 s] Zoe: hi",
+        "[14/3/2568 BE, 20:00:05] Zoe: hi",
+        "[\u200f14\u200f/3\u200f/2025، 20:00:05] Zoe: hi",
+        "14/03/2025,\xa020:00:05\xa0-\xa0Zoe:\xa0hi",
+        "14/03/2025, 20:00:05 - Zoe: \u200ehi",
+        "14.03.2025 - 20:00:05; Zoe: hi",
+        "[20:00:05] [Async Chat Thread - #1/INFO]: [Crew] Zoe [Captain]: hi",
+        "[20:00:05] [Async Chat Thread - #1/INFO]: Deck Hand | Zoe » hi",
+        "[20:00:05] [Server thread/INFO]: <Zoe [AFK]> hi",
+        'L 03/14/2025 - 20:00:05.000 - "Zoe<2><STEAM_ID_LAN><CT>" say "hi"',
+        "@id=1;tmi-sent-ts=1741982405000 :Zoe!z@z.tmi.twitch.tv PRIVMSG #dock :\x01ACTION hi\x01",
     ],
 )
 def test_other_versions_and_locales(load, line):
@@ -289,6 +353,7 @@ def test_older_log_bots_write_actions_as_they_write_joins(load):
     log = (
         "[20:00] <zoe> hi\n=== ines [i@example.invalid]  has joined #dock\n=== ines waves\n"
         "=== mode/#dock [+o zoe]  by ChanServ\n=== ines is now known as nes\n"
+        "=== [gull]  [g@example.invalid]  has joined #dock\n=== [gull]  is now known as gull\n"
     )
     assert [(r.speaker, r.text) for r in load(log)] == [("zoe", "hi"), ("ines", "waves")]
 

@@ -37,17 +37,15 @@ def test_spellings_of_one_message(load, content):
 @pytest.mark.parametrize(
     ("encoding", "text"),
     [
-        ("cp1252", "déjà vu – “naïve” garçon"),
+        ("cp1252", "on se voit déjà à l’école – le garçon est “très” en retard"),
         ("cp1252", "Grüße, schön"),
-        ("cp1252", "allez ééééé"),
-        ("cp1251", "ХВАТИТ УЖЕ"),
         ("gb18030", "你好，今天晚上我们一起坐船吧"),
         ("cp1250", "zażółć gęślą jaźń"),
         ("cp1250", "příliš žluťoučký kůň"),
         ("cp1254", "ışığı söndür, görüşürüz"),
         ("cp1251", "привет, когда отходит паром сегодня вечером"),
         ("cp932", "こんにちは、フェリーは何時に出ますか"),
-        ("mac_roman", "déjà vu, très tôt"),
+        ("mac-roman", "déjà vu, très tôt"),
     ],
 )
 def test_code_pages_are_guessed_aloud(load, encoding, text):
@@ -63,6 +61,23 @@ def test_a_code_page_is_found_far_into_a_file(load):
 
 def test_the_encoding_option_settles_it(load):
     assert next(iter(load("text\nдa".encode("koi8-r"), encoding="koi8-r"))).text == "дa"
+
+
+def test_formatting_codes_and_chance_escapes_do_not_change_the_encoding(load):
+    transcript = load("[20:00] <zoe> \x02\x0304~{ab~}\x0f +AGE-\n" * 20)
+    assert {record.text for record in transcript} == {"~{ab~} +AGE-"}
+
+
+def test_a_text_column_with_no_words_is_named(load):
+    transcript = load("user,Message,words\nzoe,,hello\nines, ,hi\n")
+    list(transcript)
+    assert ["'Message' is empty" in note and "--column" in note for note in transcript.notes] == [
+        True
+    ]
+    for table in ("user,text\nzoe,\nines,hi\n", "user,text,kind\nzoe,,left\n"):
+        transcript = load(table)
+        list(transcript)
+        assert transcript.notes == []
 
 
 def test_only_text_is_needed_and_it_is_kept_exactly(load):

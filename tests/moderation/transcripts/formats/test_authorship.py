@@ -1,0 +1,221 @@
+"""Words are charged to whoever wrote them."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from moderation.transcripts.formats import FormatError, quoting
+from tests.support.exports import (
+    discord,
+    matrix,
+    matrix_text,
+    slack,
+    teams,
+    telegram,
+)
+
+
+def quotations(record):
+    return [record.text[start:end] for start, end in record.quoted]
+
+
+FORWARD = {
+    "contentType": "forwardedMessageReference",
+    "content": '{"originalMessageContent": "<p>sink</p>"}',
+}
+
+
+@pytest.mark.parametrize(
+    "export",
+    [
+        discord({"content": "look", "forwardedMessage": {"content": "sink"}}),
+        discord({"content": "look", "message_snapshots": [{"message": {"content": "sink"}}]}),
+        slack({"user": "U1", "text": "look", "attachments": [{"is_share": True, "text": "sink"}]}),
+        telegram({"text": ["look\n", {"type": "blockquote", "text": "sink"}]}),
+        teams("look", attachments=[FORWARD]),
+        teams("<p>look</p><blockquote><p>sink</p></blockquote>"),
+        '{"text": "look\\nsink", "quoted": [[5, 9]]}',
+    ],
+)
+def test_a_forward_or_quotation_is_kept_and_marked(load, export):
+    (record,) = load(export)
+    assert (record.text, quotations(record)) == ("look\nsink", ["sink"])
+
+
+@pytest.mark.parametrize(
+    "export",
+    [
+        discord({"content": "> sink\nlook"}),
+        'AuthorID,Author,Date,Content,Attachments\n1,zoe,2025-03-14,"> sink\nlook",\n',
+        slack({"text": "&gt; sink\nlook"}),
+        matrix(matrix_text("> sink\nlook")),
+        "14/03/2025, 20:00 - Zoe: > sink\nlook\n",
+    ],
+)
+def test_a_markdown_quotation(load, export):
+    assert [quotations(record) for record in load(export)] == [["> sink"]]
+
+
+@pytest.mark.parametrize(
+    ("export", "quoted"),
+    [
+        (telegram({"text": "sink", "forwarded_from": "Ines", "forwarded_from_id": "user2"}), True),
+        (telegram({"text": "sink", "from": "Zoe", "forwarded_from": "Ines"}), True),
+        (telegram({"text": "sink", "forwarded_from": "Zoe", "forwarded_from_id": "user1"}), False),
+        (telegram({"text": [{"type": "blockquote", "text": "sink"}]}), False),
+        (
+            slack(
+                {"user": "U1", "attachments": [{"is_share": 1, "author_id": "U1", "text": "sink"}]}
+            ),
+            False,
+        ),
+        (discord({"forwardedMessage": {"content": "sink"}}), True),
+        (discord({"content": "> sink"}), False),
+    ],
+)
+def test_forwarding_oneself_or_styling_all_as_a_quote_hides_nothing(load, export, quoted):
+    (record,) = load(export)
+    assert record.text.endswith("sink")
+    assert quotations(record) == ["sink"] * quoted
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=100)
+@given(st.lists(st.tuples(st.text("ab \n", max_size=4), st.booleans())))
+def test_spans_hold_exactly_the_quoted_parts(parts):
+    wording = quoting.joined(parts)
+    assert wording.text == "".join(text for text, _ in parts).strip()
+    assert quotations(wording) == [
+        text.strip() for text, quoted in parts if quoted and text.strip()
+    ]
+
+
+@pytest.mark.parametrize(
+    ("chat", "pasted"),
+    [
+        ("[14/03/2025, 20:00:00] Zoe: see:\n{}\r\n", "[14/03/2025, 20:00:01] Ines: sink"),
+        ("14/03/2025, 20:00 - Zoe: see:\n{}\n", "[14/03/2025, 20:00:01] Ines: sink"),
+        ("14/03/2025, 20:00 - Zoe: see:\n{}\n", "[14/03, 20:00] Ines: sink"),
+        ("[14/03/2025, 20:00:00] Zoe: see:\n{}\n", "[20:00, 14/03/2025] Ines: sink"),
+    ],
+)
+def test_a_header_pasted_into_whatsapp_frames_nobody(load, chat, pasted):
+    (record,) = load(chat.format(pasted))
+    assert (record.speaker, quotations(record)) == ("Zoe", [pasted])
+
+
+def test_a_header_that_cannot_be_told_from_a_true_one_is_noted_if_it_is_out_of_order(load):
+    transcript = load("14/03/2025, 20:00 - Zoe: see:\n13/03/2025, 09:00 - Ines: sink\n")
+    list(transcript)
+    assert any("pasted" in note for note in transcript.notes)
+
+
+@pytest.mark.parametrize(
+    "chat",
+    [
+        "00:00:05\tZoe:\tsee\n00:00:06\tInes:\tsink\r\n",
+        "Fri, 3/14/2025\r\n20:00\tZoe\tsee\n20:01\tInes\tsink\r\n",
+        f"{'=' * 62}\nGuild: Harbour\n\n"
+        "[3/14/2025 8:00 PM] Zoe\nsee\n[3/14/2025 8:01 PM] Ines\nsink\n",
+    ],
+)
+def test_a_header_inside_a_message_in_other_logs(load, chat):
+    assert [(r.speaker, r.text[-4:]) for r in load(chat)] == [("Zoe", "sink")]
+
+
+def test_a_whatsapp_name_with_a_colon(load):
+    chat = "14/03/2025, 20:00 - :zoe: hi: there\n14/03/2025, 20:01 - Ines :): ho\n"
+    assert [(r.speaker, r.text) for r in load(chat)] == [(":zoe", "hi: there"), ("Ines :)", "ho")]
+
+
+@pytest.mark.parametrize(
+    ("reaction", "reply"),
+    [
+        ("A réagi à {} avec 😮", "Répondre à {}"),
+        ("Hat auf {} mit 👍 reagiert", "Antworten auf {}"),
+        ("Heeft gereageerd op {} met 👍", "Antwoord verzenden naar {}"),
+        ("Se ha reaccionado a {} con 👍", "Respondiendo a {}"),
+        ("已使用👍回应{}", "正在回复 {}"),
+    ],
+)
+def test_zoom_reactions_and_replies_in_any_senders_language(load, reaction, reply):
+    quote = '"you row like a sac..."'
+    chat = (
+        "00:00:01\tZoe:\tyou row like a sack of sand\r\n"
+        f"00:00:02\tOmar:\t{reaction.format(quote)}\r\n"
+        f"00:00:03\tInes:\t{reply.format(quote)}\n\nstop\r\n"
+    )
+    assert [(r.speaker, r.text, r.to) for r in load(chat)][1:] == [("Ines", "stop", "Zoe")]
+
+
+def test_a_zoom_reaction_in_an_unlisted_language_is_a_quotation(load):
+    chat = "00:00:01\tZoe:\tyou row like a sack of sand\n"
+    chat += '00:00:02\tOmar:\tReagoi "you row like a sac..." 👍\n'
+    assert [quotations(record) for record in load(chat)] == [[], ['"you row like a sac..."']]
+
+
+def test_a_zoom_message_that_ends_in_a_colon(load):
+    chat = "20:00:05\t De  Zoé : écoute :\r\n20:00:09\t Von  Ines : zwei:\reins\r\n"
+    assert [(r.speaker, r.text) for r in load(chat)] == [
+        ("Zoé", "écoute :"),
+        ("Ines", "zwei:\neins"),
+    ]
+
+
+def hook(name, discriminator="0000"):
+    return {
+        "content": "hi",
+        "author": {"id": "7", "name": name, "isBot": True, "discriminator": discriminator},
+    }
+
+
+@pytest.mark.parametrize(
+    "export",
+    [
+        discord(hook("Zoe"), hook("Ines"), hook("Zoe")),
+        slack(
+            *(
+                {"subtype": "bot_message", "bot_id": "7", "username": name, "text": "hi"}
+                for name in ("Zoe", "Ines", "Zoe")
+            )
+        ),
+        "AuthorID,Author,Date,Content,Attachments\n7,Zoe,,hi,\n7,Ines,,hi,\n7,Zoe,,hi,\n",
+    ],
+)
+def test_the_people_behind_a_bridge_are_told_apart(load, export):
+    assert [record.speaker for record in load(export)] == ["7:Zoe", "7:Ines", "7:Zoe"]
+
+
+def test_a_true_bot_is_one_speaker(load):
+    assert [record.speaker for record in load(discord(hook("Tides", "4821")))] == ["7"]
+
+
+def test_a_threads_fallback_is_not_whom_a_line_answers(load):
+    relation = {
+        "rel_type": "m.thread",
+        "is_falling_back": True,
+        "m.in_reply_to": {"event_id": "$0"},
+    }
+    export = matrix(
+        matrix_text("hi") | {"sender": "@bystander:x"},
+        matrix_text("no", **{"m.relates_to": relation, "m.mentions": {"user_ids": ["@ines:x"]}}),
+        matrix_text("no", **{"m.relates_to": relation}),
+    )
+    assert [record.to for record in load(export)] == [None, "@ines:x", None]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "From: Zoe\nSent: Friday\nSubject: ferry\n\nbe early\n",
+        "De: Zoé\nEnvoyé: vendredi\nObjet: ferry\n",
+        "Author: Zoe\nMessage: hi\nAuthor: Ines\nMessage: ho\n",
+    ],
+)
+def test_fields_are_not_speakers(load, content):
+    with pytest.raises(FormatError, match="such as From and Sent"):
+        load(content)
+
+
+def test_a_time_that_is_not_understood_makes_no_speakers(load):
+    with pytest.raises(FormatError, match="not recognized"):
+        load("2025-03-14 à midi Zoe: hi\n2025-03-15 à minuit Zoe: ho\n")
