@@ -13,6 +13,8 @@ from moderation.transcripts import directory, queries
 from moderation.transcripts.models import Friendship, Pending, Speaker
 from moderation.transcripts.pseudonyms.handles import words_of
 
+_CONTACT_DETAILS = ("[email]", "[ip]", "[phone]")
+
 
 @dataclass(frozen=True)
 class Revealed:
@@ -30,12 +32,14 @@ def reveal(
     where: str,
     reason: str,
 ) -> Revealed:
-    """Who a speaker is, and what ingest took out of some of their lines."""
+    """Who a speaker is, and what ingest took out of some of their lines, but for others' names."""
     actor.require(Right.REVEAL)
     whom = speaker.pseudonym if speaker else "a line with no speaker"
     _audit_with_reason(actor, "reveal", f"Revealed {whom} in {where}", reason)
     identity = speaker.identity if speaker else {}
-    return Revealed(identity.get("id"), identity.get("names", []), replaced)
+    allowed = {*_CONTACT_DETAILS, *([whom, f"@{whom}"] if speaker else [])}
+    shown = [pair for pair in replaced if pair[0] in allowed]
+    return Revealed(identity.get("id"), identity.get("names", []), shown)
 
 
 @transaction.atomic

@@ -13,6 +13,7 @@ from moderation.cases.evidence.lines import Line
 from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Speaker
+from moderation.transcripts.pseudonyms.names import PATTERN
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,6 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
     case = get_object_or_404(queries.cases(actor), pk=case_id)
     if not reason.strip():
         raise Refused("Say who the file is for, and why. It goes in the audit log.")
-    whom = "everyone in it" if names_others else "its speaker"
-    actor.audit("case.file", f"Case {case.pk}: made a case file that names {whom}", reason=reason)
     held = queries.evidence_of(actor, case)
     complaints = list(queries.complaints(actor).filter(case=case).prefetch_related("remarks__key"))
     ids = [case.speaker_id]
@@ -45,6 +44,10 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
     people = list(Speaker.objects.filter(pk__in=ids).select_related("key").order_by("pseudonym"))
     flags = {flag.fingerprint: flag for flag in queries.flags(actor, case)}
     originals = held.originals if held and names_others else {}
+    stand_ins = " ".join(stand_in for pairs in originals.values() for stand_in, _ in pairs)
+    named = {each.pseudonym for each in people} | set(PATTERN.findall(stand_ins))
+    whom = ", ".join(sorted(named)) or "nobody"
+    actor.audit("case.file", f"Case {case.pk}: made a case file that names {whom}", reason=reason)
     return CaseFile(
         case=case,
         lines=[
