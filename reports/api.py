@@ -13,7 +13,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import links
 from moderation.cases.api.complaints import ComplaintList
 from moderation.cases.complaints.intake import Filing, file_for_user
-from moderation.common.api.base import NameField, TextField
+from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import OpenInput
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts.api import TimeField

@@ -19,7 +19,9 @@ from rest_framework.views import APIView
 from moderation.accounts import apikeys
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.common.api.base import LengthRequired, PageQuery, Shape, validated, validated_query
+from moderation.common.api.errors import LengthRequired
+from moderation.common.api.pages import PageQuery
+from moderation.common.api.validation import Shape, validated, validated_query
 from moderation.common.db import pagination
 
 Handler = Callable[..., Any]

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from moderation.common.api.base import error_body
+from moderation.common.api.errors import error_body
 from moderation.common.errors import Outage
 
 

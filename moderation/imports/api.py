@@ -5,8 +5,9 @@ from rest_framework import parsers, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import With, paged
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.common.errors import Refused
 from moderation.imports import actions, preview, queries
 from moderation.imports.forms import COLUMNS, OptionsForm
@@ -72,7 +73,7 @@ class Imports(Endpoint):
 
         It waits a day as a draft, for the same key to preview and start it.
         """
-        with receiving(self.request._request, self.actor, Via.KEY) as files:
+        with receiving(self.request, self.actor, Via.KEY) as files:
             self.request.data  # noqa: B018 (reads the body, and so fills `files`)
             if len(files) != 1:
                 raise serializers.ValidationError({"file": ["Send one file."]})

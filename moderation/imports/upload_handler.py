@@ -48,7 +48,7 @@ def receiving(request: HttpRequest, actor: Actor, via: Via) -> Iterator[list[Imp
     Those that the block does not accept are destroyed, whatever stopped it.
     """
     handler = SealingHandler(actor, via)
-    request.upload_handlers = [handler]
+    request.upload_handlers[:] = [handler]  # In place: DRF only wraps the request that has it.
     try:
         yield handler.complete
     finally:

@@ -8,7 +8,8 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import OptionalChoice, paged
+from moderation.common.api.fields import OptionalChoice
+from moderation.common.api.pages import paged
 from moderation.common.errors import Refused
 from moderation.insights import queries, report, statements
 from moderation.insights.figures import FIGURES

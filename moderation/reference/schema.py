@@ -14,8 +14,8 @@ from rest_framework.fields import empty
 
 from moderation.accounts.endpoints import Endpoint, Operation
 from moderation.accounts.rights import Right, Scope, rights_of
-from moderation.common.api.base import Paged, PageQuery
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import Paged, PageQuery
 from moderation.reference.topics import ERRORS, TOPICS, place_of
 
 PREFIX = "/api/v1/"

@@ -6,8 +6,9 @@ from rest_framework import parsers, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import JSONParser, TextField
+from moderation.common.api.fields import TextField
 from moderation.common.api.inputs import OpenInput
+from moderation.common.api.parsing import JSONParser
 from moderation.policy.api.serializers import HighlightSerializer
 from moderation.policy.output import as_json
 from moderation.policy.queries import live

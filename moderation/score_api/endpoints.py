@@ -10,7 +10,8 @@ from django.http import HttpResponse, JsonResponse
 
 from moderation.accounts.endpoints import Endpoint
 from moderation.accounts.rights import Right
-from moderation.common.api.base import JSONParser, error_response
+from moderation.common.api.errors import error_response
+from moderation.common.api.parsing import JSONParser
 
 MAX_TEXTS = 1000
 # Of all the texts of one request, which is answered while the caller waits.

@@ -9,15 +9,10 @@ from rest_framework import exceptions, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import (
-    IdField,
-    NameField,
-    OptionalChoice,
-    QueuedSerializer,
-    TextField,
-    paged,
-)
+from moderation.common.api.fields import IdField, NameField, OptionalChoice, TextField
 from moderation.common.api.inputs import Input, ItemInput, OpenInput
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import QueuedSerializer
 from moderation.common.limits import MAX_NEARBY
 from moderation.transcripts import actions, queries
 from moderation.transcripts.formats import Record, parse_time

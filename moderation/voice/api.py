@@ -8,7 +8,9 @@ from rest_framework import parsers, serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.queries import cases
-from moderation.common.api.base import NameField, With, paged
+from moderation.common.api.fields import NameField
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.common.errors import Refused
 from moderation.imports import recordings, storage
 from moderation.imports.models import Import, State, Via
@@ -53,7 +55,7 @@ class Audio(Endpoint):
     def post(self) -> object:
         """Send a recording, to be transcribed and scored."""
         recordings.require_voice()
-        with receiving(self.request._request, self.actor, Via.API) as files:
+        with receiving(self.request, self.actor, Via.API) as files:
             options = dict(self.body)
             options["start"] = options.pop("time").isoformat()
             job = _the_recording(files)

@@ -7,7 +7,7 @@ from moderation.accounts.audit import export, verification
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.models import AuditEntry
 from moderation.accounts.rights import Right
-from moderation.common.api.base import paged
+from moderation.common.api.pages import paged
 from moderation.common.spreadsheets import csv_download
 
 

@@ -8,8 +8,9 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.forms import InviteForm, MemberForm
 from moderation.accounts.models import Invitation, Membership
 from moderation.accounts.rights import Right, Role
-from moderation.common.api.base import With, paged
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 
 
 class MemberSerializer(serializers.ModelSerializer[Membership]):

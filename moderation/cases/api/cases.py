@@ -8,7 +8,7 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.api import complaints
+from moderation.cases.api import appeals, complaints
 from moderation.cases.api.serializers import (
     AppealSerializer,
     CaseSerializer,
@@ -22,7 +22,9 @@ from moderation.cases.evidence import reveals
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.sanctions import consequences
-from moderation.common.api.base import IdField, With, paged
+from moderation.common.api.fields import IdField
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField, TimeField
@@ -127,7 +129,7 @@ class CaseDetail(CaseEndpoint):
             "complaints": complaints.shown_complaints(actor, list(filed)),
             "decisions": queries.decisions(actor, case),
             "sanctions": queries.sanctions(actor, case),
-            "appeals": complaints.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
+            "appeals": appeals.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
             "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
         }
         return With(case, **more)

@@ -13,8 +13,9 @@ from moderation.cases.api.serializers import CaseSerializer, FlagSerializer, Lin
 from moderation.cases.evidence import platform_edits
 from moderation.cases.evidence.lines import Line
 from moderation.cases.review import manual_cases
-from moderation.common.api.base import NameField, TextField, With
+from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input, OpenInput
+from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import (

@@ -18,8 +18,8 @@ from moderation.cases.api.serializers import (
 from moderation.cases.evidence import case_files, reveals
 from moderation.cases.forms import CaseFileForm, RevealForm
 from moderation.cases.models import Appeal, Complaint, Decision, Remark
-from moderation.common.api.base import With
 from moderation.common.api.inputs import Input
+from moderation.common.api.replies import With
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField
 

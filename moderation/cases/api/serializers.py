@@ -17,7 +17,7 @@ from moderation.cases.models import (
 )
 from moderation.cases.sanctions.ladder import Kind as SanctionKind
 from moderation.cases.sanctions.ladder import Measure
-from moderation.common.api.base import OptionalChoice
+from moderation.common.api.fields import OptionalChoice
 from moderation.common.api.inputs import Input
 from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import HighlightSerializer

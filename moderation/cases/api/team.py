@@ -10,8 +10,9 @@ from moderation.cases.api.serializers import MeasureField
 from moderation.cases.forms import ProcedureForm, read_ladder
 from moderation.cases.models import Exam, Procedure
 from moderation.cases.review import panel, procedure, qualification
-from moderation.common.api.base import With, paged
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 
 
 class CaseworkSettings(Input):

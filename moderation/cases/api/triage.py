@@ -10,8 +10,9 @@ from moderation.cases.api.cases import CaseEndpoint
 from moderation.cases.api.serializers import CaseSerializer
 from moderation.cases.forms import NoteForm
 from moderation.cases.review import merge_split, triage
-from moderation.common.api.base import IdField, paged
+from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
 
 
 class AssigneeSerializer(serializers.Serializer[Any]):

@@ -1,6 +1,16 @@
 from django.urls import path
 
-from moderation.cases.api import cases, complaints, decisions, messages, reveals, team, triage
+from moderation.cases.api import (
+    appeals,
+    cases,
+    complaints,
+    decisions,
+    messages,
+    reveals,
+    sanctions,
+    team,
+    triage,
+)
 
 api = [
     path("status", cases.Status.as_view(), name="status"),
@@ -33,11 +43,11 @@ api = [
         complaints.ComplaintScreenshot.as_view(),
         name="screenshot",
     ),
-    path("appeals", complaints.Appeals.as_view(), name="appeals"),
-    path("appeals/<int:appeal_id>", complaints.AppealDetail.as_view(), name="appeal"),
-    path("appeals/<int:appeal_id>/decide", complaints.DecideAppeal.as_view(), name="hear"),
-    path("sanctions", complaints.Sanctions.as_view(), name="sanctions"),
-    path("sanctions/<uuid:sanction_id>", complaints.SanctionDetail.as_view(), name="sanction"),
+    path("appeals", appeals.Appeals.as_view(), name="appeals"),
+    path("appeals/<int:appeal_id>", appeals.AppealDetail.as_view(), name="appeal"),
+    path("appeals/<int:appeal_id>/decide", appeals.DecideAppeal.as_view(), name="hear"),
+    path("sanctions", sanctions.Sanctions.as_view(), name="sanctions"),
+    path("sanctions/<uuid:sanction_id>", sanctions.SanctionDetail.as_view(), name="sanction"),
     path("guidelines", team.Guidelines.as_view(), name="guidelines"),
     path("agreement", team.Agreement.as_view(), name="agreement"),
     path("exams", team.Exams.as_view(), name="exams"),

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api.base import TextField
+from moderation.common.api.fields import TextField
 from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, queries
 from moderation.policy.api.fields import CategoryField, categories_in

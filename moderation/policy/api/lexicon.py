@@ -7,8 +7,8 @@ from django.utils.http import content_disposition_header
 from rest_framework import parsers, serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api.base import paged
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
 from moderation.policy import actions, changes, lexicon, queries
 from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import DraftSerializer

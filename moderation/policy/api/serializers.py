@@ -2,7 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from moderation.common.api.base import NumberField
+from moderation.common.api.fields import NumberField
 from moderation.common.api.inputs import AnyField, Input
 from moderation.policy import changes
 from moderation.policy.api.fields import CategoryField, categories_in

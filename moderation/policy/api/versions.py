@@ -5,8 +5,10 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import IdField, With, paged
+from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.policy import actions, changes, queries
 from moderation.policy.api.serializers import (
     ChangeSerializer,

@@ -8,8 +8,10 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import operation
 from moderation.accounts.rights import Right
 from moderation.cases.queries import cases
-from moderation.common.api.base import IdField, With, paged
+from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.policy import queries as policies
 from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import ChangeSerializer, DraftSerializer

@@ -7,8 +7,9 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import With, paged
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.tuning import actions, queries
 from moderation.tuning.api.serializers import BacktestSerializer, LearningSerializer
 from moderation.tuning.models import Job

@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api.base import NumberField
+from moderation.common.api.fields import NumberField
 from moderation.common.api.inputs import Input
 from moderation.policy import queries as policies
 from moderation.policy.api.fields import CategoryField

@@ -7,8 +7,11 @@ from rest_framework import serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import NameField, NumberField, With, paged, validated
+from moderation.common.api.fields import NameField, NumberField
 from moderation.common.api.inputs import Input, OpenInput
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
+from moderation.common.api.validation import validated
 from moderation.transcripts.api import MAX_BATCH
 from moderation.transcripts.queries import speakers_of
 from moderation.tuning import actions, queries, risk

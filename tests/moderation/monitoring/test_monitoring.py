@@ -13,7 +13,7 @@ from psycopg.errors import DiskFull
 
 from moderation.cases.detection import batches
 from moderation.common import heartbeats, logs, tasks
-from moderation.common.api.base import error_response
+from moderation.common.api.errors import error_response
 from moderation.integrations import actions
 from moderation.integrations.models import Webhook
 from moderation.operations.doctor import work as doctor

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.fields import empty
 
 from moderation.cases.api.messages import EditInput
-from moderation.common.api.base import TextField
+from moderation.common.api.fields import TextField
 from moderation.common.api.inputs import ItemInput, OpenInput
 from moderation.transcripts.api import MessageInput
 
