@@ -7,19 +7,22 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager, suppress
 from itertools import islice
+from typing import NamedTuple
 
 from django.db import connection, transaction
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.common.db.locks import sharing
+from moderation.cases.evidence import platform_edits
+from moderation.common.db.locks import lock, sharing
 from moderation.common.errors import Refused
-from moderation.imports import duplicates, overlaps, queries, storage
+from moderation.imports import duplicates, overlaps, queries, storage, table_ids
 from moderation.imports.models import Import, State, Tally
 from moderation.imports.placement import Placed, Placer, add_to_tally, identify
-from moderation.transcripts import directory, tombstones
+from moderation.transcripts import directory, message_edits, tombstones
 from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
 from moderation.transcripts.ingest import admit, ingest, introduce, keep
+from moderation.transcripts.models import Message
 
 BATCH = 1000
 BATCH_CHARACTERS = 1_000_000
@@ -172,15 +175,41 @@ def _store(
     space: Space, job: Import, batch: Sequence[Placed | Skipped], notes: Sequence[str]
 ) -> None:
     with advancing(job):
-        records, occurrences = identify(job, [row for row in batch if isinstance(row, Placed)])
+        rows, occurrences = identify(job, [row for row in batch if isinstance(row, Placed)])
     with sharing(duplicates.LOCK, space.pk):
-        admitted = admit(space, records, job.pk)
+        ready = _admit(job, table_ids.resolve(space, rows))
         with advancing(job):
+            # Another import may have taken one of a table's ids meanwhile.
+            lock("ingest", [space.pk])
+            if (resolved := table_ids.resolve(space, rows)) != ready.records:
+                ready = _admit(job, resolved)
             add_to_tally(job, occurrences)
-            _count(job, records, keep(space, admitted, bulk=True))
+            _count(job, ready.records, keep(space, ready.messages, bulk=True))
+            if ready.edits:
+                message_edits.keep(space, ready.later_wordings, bulk=True)
             skip(job, [row for row in batch if isinstance(row, Skipped)])
             job.report = job.report | {"notes": notes}
             job.position += len(batch)
+    if ready.edits:
+        platform_edits.mark_edited(space, ready.edits)
+
+
+class _Admitted(NamedTuple):
+    """A batch's records, pseudonymized and ready to be stored."""
+
+    records: Sequence[Record]
+    messages: Sequence[Message]
+    edits: Sequence[message_edits.Edit]
+    later_wordings: Sequence[Message]
+
+
+def _admit(job: Import, records: Sequence[Record]) -> _Admitted:
+    """An edited message is stored as if it had come live: as first said, then each edit."""
+    wordings = [record.wordings() for record in records]
+    messages = admit(job.space, [first for first, *_ in wordings], job.pk)
+    edits = [message_edits.Edit(each) for _, *later in wordings for each in later]
+    changed = message_edits.admit(job.space, edits, job.pk)[0] if edits else []
+    return _Admitted(records, messages, edits, changed)
 
 
 def add(job: Import, records: Sequence[Record], *, bulk: bool = True) -> None:

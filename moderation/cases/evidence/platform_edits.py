@@ -26,8 +26,13 @@ _LOOK_AGAIN = timedelta(hours=1)
 def edit_messages(actor: Actor, edits: Sequence[message_edits.Edit]) -> message_edits.EditResult:
     actor.require(Right.SEND)
     receipt = message_edits.edit(actor.space, edits)
-    _mark(actor.space, _originals(actor.space, (each.record.id or "" for each in edits)))
+    mark_edited(actor.space, edits)
     return receipt
+
+
+def mark_edited(space: Space, edits: Sequence[message_edits.Edit]) -> None:
+    """Once these are stored, tag the wordings that they replaced, in evidence too."""
+    _mark(space, _originals(space, (each.record.id or "" for each in edits)))
 
 
 def delete_messages(actor: Actor, ids: Sequence[str]) -> ingest.IngestResult:
