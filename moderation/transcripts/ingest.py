@@ -16,7 +16,7 @@ from moderation.common.db.bulk import insert
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import enqueue
 from moderation.common.text import well_formed
-from moderation.transcripts import directory, signals
+from moderation.transcripts import directory, signals, tombstones
 from moderation.transcripts.formats import Record
 from moderation.transcripts.models import Amendment, Change, Message, Room, Speaker
 from moderation.transcripts.pseudonyms.handles import words_of
@@ -57,12 +57,15 @@ def ingest(
 def admit(space: Space, records: Sequence[Record], import_id: int | None = None) -> list[Message]:
     """The slow half of `ingest`. In a transaction, it could keep the directory locked."""
     fresh: dict[UUID, Record] = {}
-    for record in records:
+    for record in filter(None, tombstones.screen(space, records)):
         if record.id is None or record.room is None or record.time is None:
             raise ValueError("A record needs an id, a room and a time to be stored.")
         fresh.setdefault(fingerprint_of_id(space, record.id), record)
-    for fingerprint in _stored(fresh):
+    for fingerprint in (stored := _stored(fresh)):
         del fresh[fingerprint]
+    if stored and import_id is None:  # The platform has sent them too, so they outlast an import.
+        imported = Message.objects.filter(fingerprint__in=stored, import_id__isnull=False)
+        imported.update(import_id=None)
     return [each.seal() for each in prepare(space, fresh, import_id)] if fresh else []
 
 
@@ -119,12 +122,17 @@ def _amended(messages: Sequence[Message]) -> Iterator[Message]:
 
 
 def prepare(
-    space: Space, records: Mapping[UUID, Record], import_id: int | None = None
+    space: Space,
+    records: Mapping[UUID, Record],
+    import_id: int | None = None,
+    known_rooms: Mapping[str, Room] | None = None,
 ) -> list[Message]:
-    """Pseudonymized, and not yet saved."""
+    """Pseudonymized, and not yet saved. A record's room is looked for in `known_rooms` first."""
+    rooms = dict(known_rooms or {})
     # Short transactions, so that the directory is not locked while texts are searched.
     with transaction.atomic():
-        rooms = directory.rooms(space, (well_formed(r.room or "") for r in records.values()))
+        names = {well_formed(record.room or "") for record in records.values()}
+        rooms |= directory.rooms(space, names - rooms.keys())
     with transaction.atomic():
         speakers = directory.speakers(space, _names_by_id(list(records.values())))
     texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}

@@ -11,16 +11,16 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.common.db.locks import lock
-from moderation.transcripts import directory, ingest, queries
+from moderation.transcripts import directory, ingest, queries, tombstones
 from moderation.transcripts.formats import Record
-from moderation.transcripts.models import Amendment, Change, Message
-from moderation.vault.keys import day_key
+from moderation.transcripts.models import Amendment, Change, Message, Room
+from moderation.vault.keys import day_key, today
 from scoring import Kind
 
 
 @dataclass(frozen=True)
 class Edit:
-    """`record` needs its room and time only if the message itself is not held."""
+    """`record` needs its room, time and speaker only if the message itself is not held."""
 
     record: Record
     edited_at: datetime | None = None
@@ -57,18 +57,28 @@ def admit(
     """The slow half of `edit`: the wordings to store, and the ids of messages that are not held."""
     originals = [ingest.fingerprint_of_id(space, each.record.id or "") for each in edits]
     latest = {original: each[-1] for original, each in wordings_of(space, originals).items()}
+    # Not by name, since an erasure may have blanked a part of it.
+    rooms = {held.room.digest.hex: held.room for held in latest.values()}
+    records = [
+        _in_place_of(latest[original], each.record) if original in latest else each.record
+        for original, each in zip(originals, edits, strict=True)
+    ]
     asked: dict[UUID, tuple[UUID, Edit]] = {}
     unknown = []
-    for original, each in zip(originals, edits, strict=True):
-        record = _in_place_of(latest[original], each.record) if original in latest else each.record
-        if record.room is None or record.time is None:
+    for original, each, record in zip(originals, edits, _unerased(space, records), strict=True):
+        if record is None:
+            continue
+        if original not in latest and not (record.room and record.time and record.speaker):
             unknown.append(record.id or "")
             continue
         when = str(each.edited_at.timestamp()) if each.edited_at else ""
         fingerprint = space.key.digest("edit", original.hex, when, record.text)
         asked.setdefault(fingerprint, (original, replace(each, record=record)))
-    records = {key: each.record for key, (_, each) in asked.items()}
-    return list(_changed(ingest.prepare(space, records, import_id), asked, latest)), unknown
+    wordings = {key: each.record for key, (_, each) in asked.items()}
+    prepared = ingest.prepare(space, wordings, import_id, known_rooms=rooms)
+    in_use = Room.objects.filter(pk__in={message.room_id for message in prepared})
+    in_use.filter(last_seen__lt=today()).update(last_seen=today())
+    return list(_changed(prepared, asked, latest)), unknown
 
 
 @transaction.atomic
@@ -107,12 +117,22 @@ def _in_place_of(held: Message, record: Record) -> Record:
     """An edit changes what was said, and never who said it, where or when."""
     return replace(
         record,
-        room=held.room.name,
+        room=held.room.digest.hex,
         time=held.time,
         speaker=held.speaker.identity.get("id") if held.speaker else None,
         language=record.language or held.details.get("language"),
         kind=Kind.TYPED if held.kind != Kind.SPOKEN else Kind.SPOKEN,
     )
+
+
+def _unerased(space: Space, records: Sequence[Record]) -> list[Record | None]:
+    """None for an erased speaker's, and for a wording that would restore an erased name."""
+    digests = [
+        tombstones.of_wording(space, ingest.fingerprint_of_id(space, each.id or ""), each.text)
+        for each in records
+    ]
+    struck, screened = tombstones.among(digests), tombstones.screen(space, records)
+    return [None if pk in struck else each for pk, each in zip(digests, screened, strict=True)]
 
 
 def _changed(

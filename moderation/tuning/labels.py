@@ -84,6 +84,7 @@ def sync(space: Space) -> None:
     dropped, _ = Label.objects.filter(pk__in=list(fallen)).delete()
 
     closed = Case.objects.filter(space=space, status__in=DECIDED, flag_count__gt=0)
+    closed = closed.filter(speaker_erased=False)
     if ids := sorted(closed.values_list("pk", flat=True).difference(held.values("case"))):
         cases = Decision.objects.filter(case__gte=ids[0]).order_by().values_list("case", flat=True)
         automatic = cases.filter(automatic=True).difference(cases.filter(automatic=False))
@@ -110,7 +111,7 @@ def _label(space: Space, ids: Sequence[int]) -> int:
     # Held still, so that a verdict and its revision are read together. One that is being
     # changed or erased is left for next time.
     locked = Case.objects.filter(pk__in=ids).select_for_update(no_key=True, skip_locked=True)
-    cases = {case.pk: case for case in locked if case.status in DECIDED}
+    cases = {c.pk: c for c in locked if c.status in DECIDED and not c.speaker_erased}
     standing = {each.case_id: each for each in Decision.objects.filter(case__in=cases)}
     by_people = [pk for pk, decision in standing.items() if not decision.automatic]
     evidence = Evidence.objects.prefetch_related("key").in_bulk(by_people)

@@ -58,6 +58,14 @@ def test_lines_that_a_later_import_holds_too_stay_until_that_is_deleted(space, a
     assert (texts(), Case.objects.count(), Duplicate.objects.count()) == ([], 0, 0)
 
 
+def test_a_line_that_the_platform_has_sent_too_stays(space, admin):
+    id_ = "msg-abcdef-000000000001"
+    job = bring(admin, f"id,time,speaker,text\n{id_},2026-03-02T12:00Z,bo,hello\n")
+    assert say(space, line("bo", "hello", id=id_)).duplicates == 1
+    delete(admin, job)
+    assert texts() == ["hello"]
+
+
 def test_under_a_legal_hold_the_page_says_so(space, admin):
     job = bring(admin, table((1, "ann", "one")))
     hold(admin, "ann")

@@ -218,6 +218,15 @@ def test_edits_that_change_nothing_or_name_nothing(platform):
     ]
 
 
+@pytest.mark.parametrize("speaker", [{}, {"speaker": None}, {"speaker": ""}])
+def test_an_edit_that_overtakes_its_message_is_never_stored_with_no_author(platform, speaker):
+    early = {"room": "lobby", "time": NOON.isoformat(), **speaker}
+    assert platform.edit(THREAT, **early) == {"accepted": 0, "duplicates": 0, "unknown": [ID]}
+    platform.send("hello")
+    assert platform.edit(THREAT, **early)["accepted"] == 1
+    assert [each.speaker.identity["id"] for each in Message.objects.all()] == ["bob", "bob"]
+
+
 def test_another_space_cannot_touch_a_message(platform):
     platform.send("hello")
     other = Platform(ensure_space("Elsewhere"))
