@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Prefetch, Q, QuerySet
 
 import scoring
 from moderation.accounts.actors import Actor
@@ -93,7 +93,8 @@ def search(
         found = found.filter(speaker__in=list(named.values_list("pk", flat=True)))
     bounds = {"room": room, "time__gte": since, "time__lt": until}
     found = found.filter(**{lookup: value for lookup, value in bounds.items() if value})
-    return pagination.page(found.prefetch_related("room__key"), _NEWEST_FIRST, cursor, size)
+    in_room = Prefetch("room", Room.objects.select_related("key"))
+    return pagination.page(found.prefetch_related(in_room), _NEWEST_FIRST, cursor, size)
 
 
 def speakers_of(actor: Actor) -> QuerySet[Speaker]:

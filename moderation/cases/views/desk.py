@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import BadRequest
+from django.db.models import Prefetch, prefetch_related_objects
 from django.http import HttpResponseRedirect, QueryDict
 from django.utils.http import urlencode
 
@@ -21,6 +22,7 @@ from moderation.common.db import pagination
 from moderation.common.text import printable
 from moderation.policy.categories import categories_of
 from moderation.transcripts import queries as transcripts
+from moderation.transcripts.models import Room
 
 MORE_LINES = 25
 BACKLOG_COUNTED = 10_000
@@ -97,27 +99,30 @@ class Desk:
         self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in names)]
         return self.form
 
-    def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
-        """`typed` is a decision that was refused, which goes back into the form."""
+    def conversation_column(self, case: Case) -> dict[str, Any]:
         actor, more = self.actor, depth(self.request)
         actor.audit_read("case", case.pk)
-        flags, decisions = queries.flags(actor, case), queries.decisions(actor, case)
+        prefetch_related_objects([case], Prefetch("room", Room.objects.select_related("key")))
+        flags = queries.flags(actor, case)
         lines = queries.conversation(actor, case, more * MORE_LINES)
-        last = decisions[-1] if decisions else None
         shown = display.show_lines(
             lines, flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
         )
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
         reasons.sort(key=lambda reason: -priority.gravity(self.categories, reason[0]))
+        return {"case": case, "lines": shown, "more": more + 1, "reasons": reasons}
+
+    def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
+        """`typed` is a decision that was refused, which goes back into the form."""
+        actor, conversation = self.actor, self.conversation_column(case)
+        decisions = queries.decisions(actor, case)
+        last = decisions[-1] if decisions else None
         return {
+            **conversation,
             **dossier(actor, case, decisions, typed.get("sanction", "")),
             **self.links,
             "typed": typed,
-            "case": case,
-            "lines": shown,
-            "more": more + 1,
-            "reasons": reasons,
             "rejected": typed.getlist("rejected_highlights")
             or (last.rejected_highlights if last else []),
             "history": queries.history(actor, case),
@@ -130,7 +135,7 @@ class Desk:
             "decision_form": DecisionForm(initial=typed.dict()),
             "reveal_form": RevealForm(auto_id="reveal_%s"),
             "speakers": dict.fromkeys([case.speaker and case.speaker.pseudonym])
-            | dict.fromkeys(line.speaker for line in lines),
+            | dict.fromkeys(shown.line.speaker for shown in conversation["lines"]),
         }
 
 

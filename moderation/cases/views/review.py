@@ -53,8 +53,12 @@ def _take_up(desk: Desk, case_id: int) -> HttpResponse:
 def context(request: StaffRequest, case_id: int) -> HttpResponse:
     """The middle column alone, so that a half-written note survives asking for more."""
     case = get_object_or_404(queries.cases(request.actor), pk=case_id)
-    columns = Desk(request).case_columns(case, QueryDict())
-    return render(request, "cases/review/case.html#conversation", columns)
+    desk = Desk(request)
+    # With no room, the column tells of the search for one, which the complaints record.
+    column = (
+        desk.conversation_column(case) if case.room_id else desk.case_columns(case, QueryDict())
+    )
+    return render(request, "cases/review/case.html#conversation", column)
 
 
 @page(Right.REVIEW, "POST")

@@ -12,7 +12,16 @@ from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
-PAGES = {"queue": 30, "case": 29, "step": 24, "poll": 8, "decide": 19, "search": 18, "list": 2}
+PAGES = {
+    "queue": 29,
+    "case": 28,
+    "step": 23,
+    "more": 13,
+    "poll": 8,
+    "decide": 19,
+    "search": 17,
+    "list": 2,
+}
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
 PIPELINE = {"send": 48, "score": 55}
@@ -49,6 +58,7 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
         "queue": lambda: client.get(url(space, "queue")),
         "case": lambda: client.get(url(space, "case", case.pk)),
         "step": lambda: client.get(url(space, "case", case.pk), headers=FROM_THE_QUEUE),
+        "more": lambda: client.get(url(space, "case-context", case.pk, more=1)),
         "poll": lambda: client.get(url(space, "queue-updates")),
         "decide": lambda: client.post(url(space, "decide", case.pk), decision),
         "search": lambda: client.get(url(space, "search", speaker=other.speaker.pseudonym)),
