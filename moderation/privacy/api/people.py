@@ -6,8 +6,9 @@ from rest_framework.response import Response
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.base import NameField, TextField, paged
+from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import OpenInput
+from moderation.common.api.pages import paged
 from moderation.privacy import actions, queries
 from moderation.privacy.models import Erasure, Obstacle
 
