@@ -29,6 +29,12 @@ def is_name(label: str) -> bool:
     return 0 < len(bare.split()) <= 6 and not _PHRASE.search(bare)
 
 
+def spaced_lines(source: Source) -> Iterator[tuple[int, str]]:
+    """A line that was copied through a web page may have no-break spaces for all of its spaces."""
+    for number, line in source.lines():
+        yield number, line if " " in line else line.replace("\xa0", " ")
+
+
 def blocks(
     source: Source, opening: re.Pattern[str], *, crlf_ends: bool = False, after_blank: bool = False
 ) -> Iterator[tuple[int, Block]]:

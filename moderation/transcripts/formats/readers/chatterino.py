@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta, timezone, tzinfo
 
 from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import spaced_lines
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 from moderation.transcripts.formats.times import parse_zone
@@ -80,7 +81,7 @@ def _read(source: Source) -> Iterator[Item]:
             line=line,
         )
 
-    return each(source.lines(), convert)
+    return each(spaced_lines(source), convert)
 
 
 def _recognizes(source: Source) -> bool:

@@ -32,7 +32,7 @@ def _heading(source: Source) -> dict[str, str]:
 
 
 def _wording(below: list[str]) -> Wording:
-    typed, *sections = _SECTION.split(_FOOTER.sub("", "\n".join(below)))
+    typed, *sections = _SECTION.split(_FOOTER.sub("", "\n".join(map(str.rstrip, below))))
     forwarded = dict(zip(sections[::2], sections[1::2], strict=True)).get("Forwarded Message", "")
     own = quoting.markdown("" if _NOTICE.fullmatch(typed.strip()) else typed)
     return quoting.with_forward(own, _FORWARDED_AT.sub("", forwarded))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.logs import STAMP
+from moderation.transcripts.formats.logs import STAMP, spaced_lines
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 
@@ -88,7 +88,7 @@ def _read(source: Source) -> Iterator[Item]:
         nick = speech["nick"].partition(":#")[0].strip()
         return Record(text, nick, nick, source.room, time, time_assumed=clock.assumed, line=line)
 
-    return each(source.lines(), convert)
+    return each(spaced_lines(source), convert)
 
 
 def _recognizes(source: Source) -> bool:

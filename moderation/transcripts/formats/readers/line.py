@@ -43,7 +43,7 @@ def _read(source: Source) -> Iterator[Item]:
             if any(map(str.strip, below)):
                 raise UnknownRow
             return None
-        text = "\n".join([opening["text"], *below]).strip()
+        text = "\n".join(map(str.rstrip, [opening["text"], *below])).strip()
         # A message of several lines is quoted as a CSV cell is.
         if "\n" in text and text[0] == text[-1] == '"':
             text = text[1:-1].replace('""', '"').strip()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import spaced_lines
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 
@@ -83,7 +84,7 @@ def _read(source: Source) -> Iterator[Item]:
             text, name, name, source.room, time, to=to, time_assumed=clock.assumed, line=line
         )
 
-    return each(source.lines(), convert)
+    return each(spaced_lines(source), convert)
 
 
 def _recognizes(source: Source) -> bool:

@@ -57,7 +57,7 @@ def _person(label: str) -> tuple[str, str]:
 
 def _bodies(lines: list[str], *, edited: bool) -> list[str]:
     """What stands below the fields: one body, or each version's, oldest first."""
-    below = list(dropwhile(_FIELD.match, lines))
+    below = [line.rstrip() for line in dropwhile(_FIELD.match, lines)]
     if not edited:
         return ["\n".join(below)]
     return _VERSION.split("\n".join(line[2:] for line in below))[::-1]

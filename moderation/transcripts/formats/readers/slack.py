@@ -1,7 +1,8 @@
 """A Slack workspace export: a folder for each channel, with a JSON file for each day."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
@@ -52,6 +53,22 @@ def _is_listing(source: Source) -> bool:
     return beside and path.suffix == ".json" and not _DAY_FILE.fullmatch(path.name)
 
 
+def _before(event: Json) -> Json:
+    """Where an export keeps edits, each is an event with the message as it was before."""
+    return mapping(event.get("original") or event.get("previous_message"))
+
+
+def _earlier(events: Callable[[], Iterator[tuple[int, Any]]]) -> dict[str, list[str]]:
+    """By its `ts`, the earlier texts of each edited message that is itself in the file."""
+    found = defaultdict(list)
+    for _, event in events():
+        if before := _before(mapping(event)):
+            found[string(before.get("ts"))].append(string(before.get("text")))
+    messages = (mapping(event) for _, event in events()) if found else ()
+    stamps = (string(message.get("ts")) for message in messages if not _before(message))
+    return {stamp: found[stamp] for stamp in stamps if stamp in found}
+
+
 def _speech(event: Json) -> Json | None:
     """The event in the shape of an ordinary message, or None if it is a notice."""
     subtype = string(event.get("subtype"))
@@ -59,11 +76,7 @@ def _speech(event: Json) -> Json | None:
         comment = mapping(event.get("comment"))
         return event | {"user": comment.get("user"), "text": comment.get("comment")}
     if subtype == "message_changed":
-        original = mapping(event.get("original") or event.get("previous_message"))
-        edited = mapping(event.get("message")) or event
-        return (
-            original | edited | {"original": original, "ts": original.get("ts") or edited.get("ts")}
-        )
+        return _before(event) | (mapping(event.get("message")) or event) | {"ts": event.get("ts")}
     if subtype in _SPEECH:
         return event
     if _NOTICE.match(subtype):
@@ -89,6 +102,11 @@ def _read(source: Source) -> Iterator[Item]:
     users, clock = _users(source), Clock(source)
     room = PurePosixPath(source.name).parent.name or source.room
 
+    def events() -> Iterator[tuple[int, Any]]:
+        return items(source.chunks(), source.outline.path or "/*")
+
+    earlier = _earlier(events)
+
     def unmark(match: re.Match[str]) -> str:
         sign, target, label = match.groups()
         if sign == "@":
@@ -102,7 +120,8 @@ def _read(source: Source) -> Iterator[Item]:
         return text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
 
     def convert(line: int, value: Any) -> Record | None:
-        if (message := _speech(require_object(value))) is None:
+        before = _before(event := require_object(value))
+        if (before and string(before.get("ts")) in earlier) or (message := _speech(event)) is None:
             return None
         speaker, alias = string(message.get("user")), string(message.get("username"))
         if not speaker:
@@ -118,12 +137,13 @@ def _read(source: Source) -> Iterator[Item]:
         others = [string(s.get("text")) for s in shares if s.get("author_id") != speaker]
         wording = quoting.markdown(plain("\n".join([markup, *own])))
         wording = quoting.with_forward(wording, plain("\n".join(others)))
-        # The exports that keep edits give each as an event, with the message before and after it.
-        before = string(mapping(message.get("original")).get("text"))
-        if not (wordings := quoting.history([quoting.markdown(plain(before)), wording])):
+        stamp = string(message.get("ts"))
+        past = (
+            quoting.markdown(plain(t)) for t in earlier.get(stamp, [string(before.get("text"))])
+        )
+        if not (wordings := quoting.history([*past, wording])):
             return None
         mentioned = set(re.findall(r"<@(\w+)", markup))
-        stamp = string(message.get("ts"))
         return Record(
             text=wordings[-1].text,
             speaker=speaker or None,
@@ -140,7 +160,7 @@ def _read(source: Source) -> Iterator[Item]:
             line=line,
         )
 
-    return each(items(source.chunks(), source.outline.path or "/*"), convert)
+    return each(events(), convert)
 
 
 def _recognizes(source: Source) -> bool:

@@ -91,7 +91,8 @@ def _attached(message: Json, content_type: str) -> Iterator[Json]:
 def _wording(message: Json, mentioned: dict[str, Json]) -> Wording:
     body = mapping(message.get("body"))
     content = string(body.get("content"))
-    html = content if body.get("contentType") == "html" else escape(content).replace("\n", "<br>")
+    is_html = "html" in string(body.get("contentType")).lower()
+    html = content if is_html else escape(content).replace("\n", "<br>")
     wording = _from_html(f"<p>{escape(string(message.get('subject')))}</p>{html}", mentioned)
     for forward in _attached(message, "forwardedMessageReference"):
         forwarded = _from_html(string(forward.get("originalMessageContent")), {})

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 
 from moderation.transcripts.formats.clock import Clock
+from moderation.transcripts.formats.logs import spaced_lines
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each
 
 _LINE = re.compile(
-    r"(?:[<>] )?(?:@(?P<tags>\S+) )?(?::(?P<login>[^\s!]+)\S* )?(?P<command>[A-Z]{3,20}|\d{3})"
+    r"(?:[<>] )?(?:@(?P<tags>\S+) )?(?::(?P<login>[^\s!]++)\S*+ )?(?P<command>[A-Z]{3,20}|\d{3})"
     r"(?: (?P<target>[^\s:]\S*))?(?: :?(?P<text>.*))?$"
 )
 # A subscriber's or an announcer's own words end their notice.
@@ -44,7 +45,7 @@ def _read(source: Source) -> Iterator[Item]:
             line=line,
         )
 
-    return each(source.lines(), convert)
+    return each(spaced_lines(source), convert)
 
 
 def _recognizes(source: Source) -> bool:

@@ -81,7 +81,7 @@ def _first_line(opening: re.Match[str], typed: str, *, ios: bool) -> str:
     if _NO_TEXT.fullmatch(bare) or (has_attachment and typed.startswith("\u200e")):
         return ""
     if ios and typed.startswith("\u200e"):
-        if _IOS_NOTICE.search(bare) or _NOTICE.search(bare):
+        if _IOS_NOTICE.search(bare) or _NOTICE.search(bare[:300]):
             return ""
         raise UnknownRow
     return _ATTACHED.sub("", typed) if has_attachment else typed.lstrip("\u200e")
@@ -119,7 +119,7 @@ def _read(source: Source) -> Iterator[Item]:
         nonlocal previous
         opening, below = block
         if not (said := _SAID.match(opening["rest"])):
-            if ":" in opening["rest"] and not _NOTICE.search(opening["rest"]):
+            if ":" in opening["rest"] and not _NOTICE.search(opening["rest"][:300]):
                 raise UnknownRow
             return None
         name = " ".join(said[1].translate(_UNMARK).split()).removeprefix("~ ")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from moderation.transcripts.formats.clock import Clock
-from moderation.transcripts.formats.jsonstream import line_values, mapping, sequence, string
+from moderation.transcripts.formats.jsonstream import items, line_values, mapping, sequence, string
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
 from moderation.transcripts.formats.source import Format, Source, each, require_object
 
@@ -31,7 +31,9 @@ def _read(source: Source) -> Iterator[Item]:
     clock, room = Clock(source), source.room.removesuffix(".live_chat")
 
     def actions() -> Iterator[tuple[int, Any]]:
-        for number, value in line_values(source.lines()):
+        is_array = source.outline.path == "/*"
+        values = items(source.chunks(), "/*") if is_array else line_values(source.lines())
+        for number, value in values:
             for action in sequence(mapping(mapping(value).get(_REPLAY)).get("actions")) or [value]:
                 yield number, action
 
@@ -66,5 +68,8 @@ def _read(source: Source) -> Iterator[Item]:
 
 
 YOUTUBE = Format(
-    "youtube", "YouTube live chat (yt-dlp)", lambda source: _REPLAY in source.outline.keys, _read
+    "youtube",
+    "YouTube live chat (yt-dlp)",
+    lambda source: _REPLAY in {*source.outline.keys, *source.outline.first},
+    _read,
 )

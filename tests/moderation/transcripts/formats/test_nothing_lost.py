@@ -86,6 +86,9 @@ def test_every_wording_of_an_edited_message(load, samples):
     assert wordings(matrix_edited("one", "two", "two", "three")) == ["one", "two", "three"]
     changed = {"subtype": "message_changed", "text": "two", "original": {"text": "one"}}
     assert wordings(slack(changed)) == ["one", "two"]
+    changed["original"]["ts"] = "1.0"
+    (record,) = load(slack({"text": "two", "ts": "1.0"}, changed))
+    assert [each.text for each in record.wordings()] == ["one", "two"]
     assert wordings((samples / "google_chat.json").read_bytes()) == ["far too early", "too early"]
     assert wordings((samples / "signal.txt").read_bytes()) == ["on my wya", "on my way"]
 
@@ -144,6 +147,18 @@ def test_a_takeout_archive_names_its_spaces(load, samples, zipped):
         f"{folder}/messages.json": (samples / "google_chat.json").read_bytes(),
     }
     assert [record.room for record in load(zipped(files), "takeout.zip")] == ["Dock / AAAAdock"] * 2
+
+
+def test_youtube_actions_in_one_array(load, samples):
+    lines = (samples / "harbour.live_chat.jsonl").read_text(encoding="utf-8").splitlines()
+    assert [record.speaker for record in load(f"[{','.join(lines)}]")] == ["UCzoe", "UCines"]
+
+
+@pytest.mark.parametrize("name", ["2025-03-14-1.log", "harbour-2025-03-14.log", "irssi.log"])
+def test_a_line_with_no_break_spaces_throughout(load, samples, name):
+    *above, last = (samples / name).read_text(encoding="utf-8").splitlines()
+    copied = "\n".join([*above, last.replace(" ", "\xa0")])
+    assert list(load(copied, name)) == list(load("\n".join([*above, last]), name))
 
 
 def test_line_in_japanese(load):

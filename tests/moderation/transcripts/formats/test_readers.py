@@ -234,6 +234,12 @@ def test_replies_and_whispers_name_their_recipient(sample, name, recipients):
     assert [record.to for record in sample(name)] == recipients
 
 
+@pytest.mark.parametrize("name", ["discord.txt", "line.txt", "signal.txt", "zoom_captions.txt"])
+def test_spaces_at_the_ends_of_lines(load, samples, name):
+    text = (samples / name).read_text(encoding="utf-8").replace("\n", " \n")
+    assert said(load(text, name)) == EXPECTED[name][2]
+
+
 def test_ids_that_are_unique_only_in_their_channel_are_prefixed(sample):
     assert [(r.id, r.room) for r in sample("telegram.json")] == [
         ("telegram:5:2", "Dock"),
