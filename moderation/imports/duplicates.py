@@ -9,15 +9,16 @@ from moderation.imports.models import Duplicate, Import, State
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id
 from moderation.transcripts.models import Message, Pending
+from moderation.transcripts.queries import wordings
 
 # An import shares this lock from finding that a row is a duplicate until it has recorded that.
 LOCK = "duplicates"
 
 
 def record(job: Import, records: Sequence[Record]) -> None:
-    """Note which of these records other imports had brought."""
+    """Note which of these records, and of their edits, other imports had brought."""
     fingerprints = [fingerprint_of_id(job.space, each.id or "") for each in records]
-    imported = Message.objects.filter(fingerprint__in=fingerprints, import_id__isnull=False)
+    imported = Message.objects.filter(wordings(fingerprints), import_id__isnull=False)
     ids = imported.exclude(import_id=job.pk).values_list("pk", flat=True)
     rows = (Duplicate(message_id=pk, job=job) for pk in ids)
     Duplicate.objects.bulk_create(rows, ignore_conflicts=True)

@@ -8,15 +8,13 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space, User
 from moderation.accounts.rights import Right, Role
 from moderation.cases.models import Hold
-from moderation.policy.learned import model_id
-from moderation.policy.queries import live
 from moderation.privacy.erasures.obstacles import open_cases
 from moderation.privacy.expiry import EXPIRING
 from moderation.privacy.models import Erasure, State
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts import directory
 from moderation.transcripts.models import Speaker
-from moderation.tuning.expiry import old_models
+from moderation.tuning.expiry import ends_live_model
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def loss(actor: Actor, message_days: int, evidence_days: int) -> Loss | None:
         return None
     space.message_days, space.evidence_days = message_days, evidence_days
     counts = [kind.counted(count) for kind in EXPIRING if (count := kind.due(space).count())]
-    return Loss(counts, old_models(space).filter(pk=model_id(live(actor.space).policy)).exists())
+    return Loss(counts, ends_live_model(space))
 
 
 def by_id(space: Space, platform_id: str) -> Speaker | None:

@@ -16,7 +16,7 @@ from moderation.policy import queries as policies
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms.names import PATTERN
-from moderation.tuning import automation, jobs, labels, platform_labels, queries
+from moderation.tuning import automation, expiry, jobs, labels, platform_labels, queries
 from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
 from moderation.tuning.suggestions import digest_of
 from scoring import Mode, Term
@@ -139,6 +139,11 @@ def set_options(actor: Actor, **values: float) -> None:
     changed = {n: values[n] for n in OPTIONS if n in values and values[n] != getattr(options, n)}
     if changed:
         Options.objects.filter(pk=options.pk).update(**changed)
+        if "label_days" in changed and expiry.ends_live_model(actor.space):
+            raise Refused(
+                "The live community model is older than that, and would be destroyed. "
+                "First publish a newer one, or a policy without it."
+            )
         told = (f"{name} from {getattr(options, name)} to {new}" for name, new in changed.items())
         actor.audit("tuning.options", f"Changed {'; '.join(told)}")
         enqueue("tuning.tend", actor.space.pk, queue="bulk")

@@ -11,8 +11,9 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Status
 from moderation.common.db.locks import lock
+from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel, PolicyVersion
-from moderation.policy.queries import draft_changes
+from moderation.policy.queries import draft_changes, live
 from moderation.tuning import jobs, labels, suggestions
 from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.vault.keys import destroy, today
@@ -56,6 +57,10 @@ def old_dismissals(space: Space) -> QuerySet[Dismissal]:
 def old_models(space: Space) -> QuerySet[LearnedModel]:
     oldest = timezone.now() - labels.lifetime(space)
     return LearnedModel.objects.filter(space=space, created_at__lt=oldest)
+
+
+def ends_live_model(space: Space) -> bool:
+    return old_models(space).filter(pk=model_id(live(space).policy)).exists()
 
 
 @transaction.atomic

@@ -40,7 +40,8 @@ def options(request: StaffRequest) -> HttpResponse:
     now = Options.of(request.actor.space)
     form = OptionsForm(submitted(request), initial={n: getattr(now, n) for n in actions.OPTIONS})
     if form.is_valid():
-        actions.set_options(request.actor, **form.cleaned_data)
-        messages.success(request, "Saved.")
-        return go(request, "tuning-options")
+        with refusals_shown(request):
+            actions.set_options(request.actor, **form.cleaned_data)
+            messages.success(request, "Saved.")
+            return go(request, "tuning-options")
     return render(request, "tuning/options.html", {"form": form})

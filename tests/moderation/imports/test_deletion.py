@@ -7,6 +7,7 @@ from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import tasks as tuning
 from moderation.tuning.models import Tally
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
+from tests.support.exports import matrix_edited
 from tests.support.importing import bring
 from tests.support.privacy import hold
 
@@ -64,6 +65,13 @@ def test_a_line_that_the_platform_has_sent_too_stays(space, admin):
     assert say(space, line("bo", "hello", id=id_)).duplicates == 1
     delete(admin, job)
     assert texts() == ["hello"]
+
+
+def test_so_do_the_edits_of_a_line_that_stays(admin):
+    first = bring(admin, matrix_edited("hi", "hello"), "monday.json")
+    bring(admin, matrix_edited("hi", "hello"), "tuesday.json")
+    delete(admin, first)
+    assert sorted(texts()) == ["hello", "hi"]
 
 
 def test_under_a_legal_hold_the_page_says_so(space, admin):

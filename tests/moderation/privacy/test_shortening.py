@@ -12,6 +12,7 @@ from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.privacy import actions, queries
 from moderation.privacy.expiry import EXPIRING, expire, expire_everything
+from moderation.tuning import actions as tuning
 from moderation.tuning import labels, samples
 from moderation.vault.keys import new_key
 from tests.support import planting
@@ -92,3 +93,13 @@ def test_so_does_the_api(space):
         assert '"confirm"' in rest.refusal("PATCH", path, SHORT | {"confirm_model": True})
         reply = rest.patch(path, SHORT | {"confirm": True, "confirm_model": True})
     assert reply["evidence_days"] == 2
+
+
+@pytest.mark.usefixtures("_live_model")
+def test_nor_does_keeping_labels_for_less_time_destroy_it(space, admin):
+    tuning.set_options(admin, label_days=400)
+    with later(200):
+        with pytest.raises(Refused, match="live community model"):
+            tuning.set_options(admin, label_days=0)
+        expire(space)
+    assert LearnedModel.objects.exists()
