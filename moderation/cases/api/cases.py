@@ -86,6 +86,9 @@ class CaseDetailSerializer(CaseSerializer):
     proposed_sanction = serializers.CharField(
         allow_null=True, help_text="What a confirm would bring, such as `mute 24h` or `none`."
     )
+    sanction_in_force = SanctionSerializer(
+        allow_null=True, help_text="While it is undecided, the hardest that holds on its speaker."
+    )
     evidence = LineSerializer(many=True)
     flags = FlagSerializer(many=True)
     complaints = ComplaintSerializer(many=True)
@@ -97,7 +100,7 @@ class CaseDetailSerializer(CaseSerializer):
     class Meta(CaseSerializer.Meta):
         fields = (
             *CaseSerializer.Meta.fields,
-            *("room", "obstacle", "proposed_sanction", "evidence", "flags"),
+            *("room", "obstacle", "proposed_sanction", "sanction_in_force", "evidence", "flags"),
             *("complaints", "decisions", "sanctions", "appeals", "notes"),
         )
 
@@ -124,6 +127,7 @@ class CaseDetail(CaseEndpoint):
             "room": case.room and case.room.name,
             "obstacle": (case.decidable and decisions.obstacle(actor, case)) or None,
             "proposed_sanction": proposal and proposal.measure.code,
+            "sanction_in_force": proposal and proposal.record.in_force,
             "evidence": lines,
             "flags": queries.flags(actor, case),
             "complaints": complaints.shown_complaints(actor, list(filed)),

@@ -1,13 +1,13 @@
 """What follows from a verdict: the sanction, the strike, and word to everyone concerned."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import chain
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Q
+from django.db.models import Q
 from django.utils import timezone, translation
 from django.utils.translation import gettext
 
@@ -24,6 +24,7 @@ from moderation.cases.models import (
     Status,
     Topic,
 )
+from moderation.cases.sanctions import records
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 from moderation.common.errors import Refused
 from moderation.policy.categories import categories_of, translated
@@ -31,13 +32,14 @@ from moderation.vault.tokens import token_digest
 from scoring import Categories, CategoryDefinition
 
 _NO_OFFENCE = "Nobody is sanctioned for a case of this category."
+_SAID_EARLIER = "This was said before their last sanction took effect, so it earns no further step."
 
 
 @dataclass(frozen=True)
 class Proposal:
     measure: Measure
-    strikes: int = 0
-    # Why nothing is proposed.
+    record: records.Record = field(default_factory=records.Record)
+    # Why it is not the next step.
     because: str = ""
 
 
@@ -89,27 +91,19 @@ def _is_offence(case: Case) -> bool:
     return not case.categories or bool(gravest_offence(categories, case.categories))
 
 
-def strikes(speaker_ids: Collection[int | None]) -> dict[int, int]:
-    standing = Sanction.objects.filter(
-        speaker__in=speaker_ids, reversed_at=None, strike_ends_at__gt=timezone.now()
-    )
-    return dict(standing.order_by().values_list("speaker").annotate(Count("pk")))
-
-
 def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:
     if not _is_offence(case):
         return Proposal(NOTHING, because=_NO_OFFENCE)
     if not sanctionable(case):
         return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
-    count = strikes([case.speaker_id]).get(case.speaker_id or 0, 0)
+    record = records.of_speaker(case.speaker_id)
     if case.room_id is None:
-        return Proposal(NOTHING, count, "No conversation backs this complaint.")
+        return Proposal(NOTHING, record, "No conversation backs this complaint.")
     if not case.flag_count and (earlier := already_sanctioned(case)):
-        return Proposal(NOTHING, count, f"These lines were already sanctioned in case {earlier}.")
-    reached = procedure.steps[: count + 1]
-    if automatic:  # It takes a person to shut someone out.
-        reached = [step for step in reached if step.kind in (Kind.WARN, Kind.MUTE)]
-    return Proposal(reached[-1] if reached else NOTHING, count)
+        return Proposal(NOTHING, record, f"These lines were already sanctioned in case {earlier}.")
+    early = record.strikes_before(case.ended_at) < len(record.strikes)
+    step = record.step(procedure.steps, case.ended_at, automatic=automatic)
+    return Proposal(step, record, _SAID_EARLIER if early else "")
 
 
 def ask(

@@ -14,7 +14,7 @@ from moderation.cases.evidence import copies, display, reveals
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import bulk, worklists
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import consequences, records
 from moderation.cases.views.desk import Desk
 from moderation.common.forms import submitted
 
@@ -59,7 +59,7 @@ def _chosen(request: StaffRequest) -> dict[int, int]:
 
 def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator[dict[str, Any]]:
     """Each case with its flagged lines, or else with its first complaint."""
-    strikes, steps = consequences.strikes({case.speaker_id for case in cases}), procedure.steps
+    standing, steps = records.of_speakers({case.speaker_id for case in cases}), procedure.steps
     bare = [case for case in cases if not case.flag_count]
     first = queries.complaints(actor).filter(case__in=bare).order_by("case", "pk").distinct("case")
     filed = reveals.read_complaints(
@@ -71,7 +71,7 @@ def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator
         flagged = {flag.fingerprint for flag in flags}
         held = copies.lines_of(case.evidence) if hasattr(case, "evidence") else []
         lines = [line for line in held if line.fingerprint in flagged][:_LINES_SHOWN]
-        step = steps[: strikes.get(case.speaker_id or 0, 0) + 1][-1]
+        step = standing[case.speaker_id].step(steps, case.ended_at)
         yield {
             "case": case,
             "lines": display.show_lines(lines, flags, mask=actor.masks_slurs),

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from moderation.cases.evidence.copies import lines_of
 from moderation.cases.models import Case, Complaint, Event, Evidence, Sanction, Topic
-from moderation.cases.sanctions import appeals, consequences
+from moderation.cases.sanctions import appeals, records
 from moderation.integrations import dispatch
 from moderation.privacy.expiry import expire
 from moderation.privacy.queries import by_id
@@ -83,7 +83,7 @@ def test_its_strike_counts_if_they_come_back(case, space, moderator):
     decide_and_erase(moderator, case, "confirm")
     say(space, line(ID, "I am back", time=timezone.now()))
     them = by_id(space, ID)
-    assert consequences.strikes([them.pk]) == {them.pk: 1}
+    assert len(records.of_speaker(them.pk).strikes) == 1
 
 
 def test_a_bystander_is_still_erased_from_it_and_a_hold_still_keeps_it(

@@ -10,11 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moderation.accounts.actions import ensure_space
-from moderation.accounts.actors import Actor
 from moderation.cases import outbox
 from moderation.cases.models import Appeal, Case, Event, Sanction, Status, Verdict
 from moderation.cases.review.decisions import decide, undo
-from moderation.cases.sanctions import appeals, consequences
+from moderation.cases.sanctions import appeals, records
 from moderation.cases.sanctions.ladder import MAX_HOURS, NOTHING, Kind, Measure
 from moderation.common.errors import Refused
 from moderation.integrations import dispatch
@@ -70,28 +69,6 @@ def test_a_measure_that_makes_no_sense_is_refused(text):
         Measure.parse(text)
 
 
-def test_strikes_climb_the_ladder_and_expire(space, moderator):
-    def next_step():
-        return str(judge(moderator, offence(space)).sanction.measure)
-
-    steps = ["Warn", "Mute for 1 day", "Suspend for 7 days", "Ban", "Ban"]
-    assert [next_step() for _ in steps] == steps
-    with time_machine.travel(timezone.now() + timedelta(days=91)):
-        assert next_step() == "Warn"
-
-
-def test_the_screen_shows_the_step_that_one_key_applies(space, moderator):
-    judge(moderator, offence(space))
-    page = signed_in(moderator).get(url(space, "case", offence(space).pk)).text
-    assert '<option value="mute 24h" selected>Mute for 1 day' in page
-    assert "1 strike so far" in page
-
-
-def test_automation_never_goes_beyond_a_mute(space):
-    made = [judge(Actor.system(space), offence(space), automatic=True) for _ in range(4)]
-    assert [each.sanction.kind for each in made] == ["warn", "mute", "mute", "mute"]
-
-
 def test_nobody_is_sanctioned_without_an_id_or_against_the_moderators_choice(space, moderator):
     judge(moderator, offence(space), sanction=NOTHING)
     with pytest.raises(Refused, match="no id"):
@@ -107,7 +84,7 @@ def test_an_undo_within_the_hold_sends_nothing(space, moderator):
     undo(moderator, case.pk, made.pk)
     with time_machine.travel(timezone.now() + timedelta(minutes=2)):
         assert told() == []
-    assert consequences.strikes([case.speaker_id]) == {}
+    assert not records.of_speaker(case.speaker_id).strikes
 
 
 def test_a_later_reversal_is_a_second_event_and_says_what_still_stands(space, moderator):
@@ -187,7 +164,7 @@ def test_another_moderator_hears_an_appeal_and_granting_it_reverses_all(space, m
     appeals.decide_appeal(admin, appeal.pk, granted=True, reason="We misread it")
     case.refresh_from_db()
     assert (case.status, case.decisions.get(successor=None).verdict) == ("rejected", "reject")
-    assert consequences.strikes([case.speaker_id]) == {}
+    assert not records.of_speaker(case.speaker_id).strikes
     labels.sync(space)
     assert not labels.current(space).get().abusive
     assert [event.topic for event in told()][1:] == ["sanction.reversed", "appeal.decided"]

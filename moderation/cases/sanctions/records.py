@@ -1,0 +1,60 @@
+"""A speaker's standing sanctions, and the step of the ladder that they lead to."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import F, Q
+from django.utils import timezone
+
+from moderation.cases.models import Sanction
+from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
+
+
+@dataclass(frozen=True)
+class Record:
+    # When each strike took effect, oldest first.
+    strikes: Sequence[datetime] = ()
+    # The hardest mute, suspension or ban that has not ended, even if it is yet to start.
+    in_force: Sanction | None = None
+
+    def strikes_before(self, said_at: datetime) -> int:
+        return sum(start < said_at for start in self.strikes)
+
+    def step(
+        self, steps: Sequence[Measure], said_at: datetime, *, automatic: bool = False
+    ) -> Measure:
+        """For an offence whose last line was said then. It is never less than what is in force."""
+        reached = list(steps[: self.strikes_before(said_at) + 1])
+        if automatic:  # It takes a person to shut someone out.
+            reached = [step for step in reached if step.kind in (Kind.WARN, Kind.MUTE)]
+        step = reached[-1] if reached else NOTHING
+        if self.in_force and self.in_force.measure.hardness > step.hardness:
+            return NOTHING if automatic else self.in_force.measure
+        return step
+
+
+def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]:
+    now = timezone.now()
+    counting = Q(strike_ends_at__gt=now) | Q(ends_at__gt=now) | Q(kind=Kind.BAN)
+    sanctions = Sanction.objects.filter(counting, speaker__in=speaker_ids, reversed_at=None)
+    strikes: dict[int | None, list[datetime]] = {pk: [] for pk in speaker_ids}
+    running: dict[int | None, list[Sanction]] = {pk: [] for pk in speaker_ids}
+    for each in sanctions.annotate(said_at=F("case__ended_at")).order_by("starts_at"):
+        earlier = strikes[each.speaker_id]
+        # A sanction for lines that were said before the last strike took effect is part of it.
+        if each.strike_ends_at > now and (not earlier or each.said_at > earlier[-1]):
+            earlier.append(each.starts_at)
+        if each.kind == Kind.BAN or (each.ends_at and each.ends_at > now):
+            running[each.speaker_id].append(each)
+    return {
+        pk: Record(strikes[pk], max(running[pk], key=_severity, default=None)) for pk in strikes
+    }
+
+
+def of_speaker(speaker_id: int | None) -> Record:
+    return of_speakers([speaker_id])[speaker_id]
+
+
+def _severity(sanction: Sanction) -> tuple[object, ...]:
+    return sanction.measure.hardness, sanction.starts_at
