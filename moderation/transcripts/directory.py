@@ -1,27 +1,32 @@
 """A space's rooms and speakers: found by blind index, and made on first sight."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import timedelta
 from functools import wraps
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, NamedTuple, ParamSpec, Self, TypeVar
 from uuid import UUID
 
-from django.db.models import Exists, Q, QuerySet
+from django.db import connection, transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from moderation.accounts.models import Space
 from moderation.common.db.bulk import insert
 from moderation.common.db.locks import lock, sharing
 from moderation.transcripts.models import Handle, Room, Speaker
-from moderation.transcripts.pseudonyms.handles import MAX_WORDS, is_in_use, words_of
+from moderation.transcripts.pseudonyms.handles import MAX_WORDS, Words, words_of
 from moderation.transcripts.pseudonyms.names import new_pseudonym
-from moderation.transcripts.pseudonyms.redaction import Words
+from moderation.transcripts.pseudonyms.nicknames import forms_of, sure_forms_of
+from moderation.transcripts.pseudonyms.vocabulary import Familiarity, familiarity
 from moderation.vault.keys import new_keys, today
 
 Listed = TypeVar("Listed", Room, Speaker)
 P = ParamSpec("P")
 T = TypeVar("T")
+# A speaker's id, and the digest of something that they are called.
+_Naming = tuple[int, UUID]
 MAX_NAMES = 20
+# How many speakers to add in one transaction. Other ingest waits for each, and goes on between.
+CHUNK = 500
 # The retained data that can refer to an entry. It lies downstream, so is registered from there.
 referrers: list[Callable[[Space, type[Room | Speaker]], list[Exists]]] = []
 
@@ -50,12 +55,12 @@ def blocks_erasure(
 
 
 def block_erasure(space: Space) -> None:
-    """As `steady`, for the rest of a transaction. Take it before any other lock."""
+    """As `blocks_erasure`, for the rest of a transaction. Take it before any other lock."""
     lock("door", [space.pk], shared=True)
 
 
 def pause_ingest(space: Space) -> None:
-    """Wait for every `steady` action, and hold up new ones until the transaction ends."""
+    """Wait for actions that block erasure, and hold up new ones until the transaction ends."""
     lock("door", [space.pk])
     lock_directory(space)
 
@@ -91,56 +96,140 @@ def speakers(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[s
 
 def mentioned(space: Space, names: Mapping[Words, str]) -> dict[Words, Speaker]:
     """Speakers for @names that nobody is known by. They keep the pseudonym once they speak."""
-    if not names:
-        return {}
     lock_directory(space)
-    index = HandleIndex(space, (words[0] for words in names))
-    found = index.speakers(filter(index.bearers, names))
+    index = HandleIndex(space, ())
+    index.load(names)  # Another request may have met them meanwhile.
+    ids = {words: bearers[0] for words in names if (bearers := index.bearers(words))}
+    kept = seen(space, ids.values())
+    found = {words: kept[pk] for words, pk in ids.items()}
     new = [words for words in names if words not in found]
     found |= zip(new, _create_speakers(space, [None] * len(new)), strict=True)
     _learn_names(space, {found[words]: {names[words]} for words in new})
     return found
 
 
+def seen(space: Space, ids: Iterable[int]) -> dict[int, Speaker]:
+    """Keep these speakers from expiring. Any that just have are left out."""
+    wanted = set(ids)
+    return {s.pk: s for s in _keep(space, Speaker.objects.filter(pk__in=wanted), len(wanted))}
+
+
+def joined(space_id: int, pseudonyms: Iterable[str]) -> dict[str, str]:
+    """For those given to an @name before its bearer was known by it, the bearer's own."""
+    bearer = Speaker.objects.filter(pk=OuterRef("same_as")).values("pseudonym")
+    rows = Speaker.objects.filter(space=space_id, pseudonym__in=set(pseudonyms))
+    pairs = rows.exclude(same_as=None).annotate(own=bearer).values_list("pseudonym", "own")
+    return {given: own for given, own in pairs if own}
+
+
+@transaction.atomic
+def index_earlier_names() -> bool:
+    """Index some speakers whose names an earlier release stored. False if none is left."""
+    waiting = Handle.objects.filter(partial=None)
+    if not (first := waiting.select_related("speaker__space__key").first()):
+        return False
+    space = first.speaker.space
+    block_erasure(space)
+    lock_directory(space)
+    ids = set(waiting.filter(speaker__space=space).values_list("speaker", flat=True)[:CHUNK])
+    waiting.filter(speaker__in=ids).update(partial=False)
+    names = {
+        speaker: {*filter(None, [speaker.identity.get("id")]), *speaker.identity.get("names", [])}
+        for speaker in Speaker.objects.filter(pk__in=ids).prefetch_related("key")
+    }
+    _learn_names(space, names)
+    return True
+
+
+class Bearer(NamedTuple):
+    id: int
+    pseudonym: str
+    # Whether the handle is only a short form of their name.
+    is_partial: bool
+    # Whether they have been mentioned, and have no id.
+    is_silent: bool
+
+
 class HandleIndex:
-    """The known handles that begin with any of some words."""
+    """The known handles that begin with any of some words.
+
+    A million ids may begin with "user", so bearers are fetched only for whole handles.
+    """
 
     def __init__(self, space: Space, words: Iterable[str]) -> None:
         self._space = space
+        self._bearers: dict[Words, list[Bearer]] = {}
         heads = {space.key.digest("handle", word): word for word in set(words)}
-        self._lengths: dict[str, set[int]] = defaultdict(set)
-        self._bearers: dict[UUID, list[int]] = defaultdict(list)
-        self._silent: set[int] = set()
-        found = Handle.objects.filter(head__in=heads).order_by("speaker_id")
-        columns = ("head", "length", "digest", "speaker_id", "speaker__digest")
-        for head, length, digest, bearer, has_id in found.values_list(*columns):
-            self._lengths[heads[head]].add(length)
-            self._bearers[digest].append(bearer)
-            if not has_id:
-                self._silent.add(bearer)
+        self._longest = {heads[head]: length for head, length in _longest_handles(heads)}
+
+    @classmethod
+    def within(cls, space: Space, texts: Collection[Words]) -> Self:
+        """Ready to match anywhere in these texts, with no further query."""
+        index = cls(space, (word for words in texts for word in words))
+        index.load(
+            handle
+            for words in texts
+            for at, word in enumerate(words)
+            if word in index._longest
+            for handle in index._beginnings(words[at : at + MAX_WORDS])
+        )
+        return index
+
+    def load(self, handles: Iterable[Words]) -> None:
+        """Fetch the bearers of these in one query."""
+        if not (new := {each for each in handles if each not in self._bearers}):
+            return
+        digests = {self._space.key.digest("handle", *each): each for each in new}
+        self._bearers |= {each: [] for each in new}
+        rows = Handle.objects.filter(digest__in=digests, speaker__same_as=None).order_by("speaker")
+        columns = ("digest", "speaker", "speaker__pseudonym", "partial", "speaker__digest")
+        for digest, pk, pseudonym, partial, has_id in rows.values_list(*columns):
+            self._bearers[digests[digest]].append(Bearer(pk, pseudonym, bool(partial), not has_id))
 
     def begins_in(self, words: Iterable[str]) -> bool:
-        return not self._lengths.keys().isdisjoint(words)
+        return not self._longest.keys().isdisjoint(words)
 
     def match(self, words: Sequence[str]) -> Words | None:
-        for length in sorted(self._lengths.get(words[0], ()), reverse=True):
-            bearers = self.bearers(handle := tuple(words[:length]))
+        """The longest handle that these words begin with."""
+        if words[0] not in self._longest:
+            return None
+        for handle in self._beginnings(words):
+            bearers = self.details(handle)
             # Anyone can write "@tonight", and that must not take the word from everyone else.
-            if bearers and not (self._silent.issuperset(bearers) and is_in_use(handle)):
+            if any(not each.is_silent for each in bearers):
+                return handle
+            if bearers and familiarity(handle) is Familiarity.RARE:
                 return handle
         return None
 
-    def bearers(self, handle: Words) -> list[int]:
-        return self._bearers.get(self._space.key.digest("handle", *handle), [])
+    def details(self, handle: Words) -> list[Bearer]:
+        if handle not in self._bearers:
+            self.load([handle])
+        return self._bearers[handle]
 
-    def speakers(
-        self, handles: Iterable[Words], present: Collection[int] = ()
-    ) -> dict[Words, Speaker]:
-        """Where several people share a handle, one who is `present` is taken to be meant."""
-        ids = {h: min(self.bearers(h), key=lambda id_: id_ not in present) for h in handles}
-        rows = Speaker.objects.filter(pk__in=ids.values())
-        by_id = {s.pk: s for s in _keep(self._space, rows, len(set(ids.values())))}
-        return {handle: by_id[id_] for handle, id_ in ids.items() if id_ in by_id}
+    def bearers(self, handle: Words) -> list[int]:
+        """The ids of those called so. A short form counts if it is no speaker's whole name."""
+        everyone = self.details(handle)
+        whole = [each for each in everyone if not each.is_partial]
+        return [each.id for each in (everyone if all(b.is_silent for b in whole) else whole)]
+
+    def _beginnings(self, words: Sequence[str]) -> list[Words]:
+        longest = min(len(words), self._longest[words[0]])
+        return [tuple(words[:length]) for length in range(longest, 0, -1)]
+
+
+def _longest_handles(heads: Collection[UUID]) -> list[tuple[UUID, int]]:
+    """In SQL, which reads one index entry for each head, however many handles begin with it."""
+    if not heads:
+        return []
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT wanted, length FROM unnest(%s::uuid[]) wanted, LATERAL"
+            " (SELECT length FROM transcripts_handle WHERE head = wanted"
+            "  ORDER BY length DESC LIMIT 1) longest",
+            [list(heads)],
+        )
+        return list(cursor.fetchall())
 
 
 def _keep(space: Space, entries: QuerySet[Listed], expected: int) -> list[Listed]:
@@ -155,13 +244,12 @@ def _keep(space: Space, entries: QuerySet[Listed], expected: int) -> list[Listed
 
 
 def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
-    handles = {id_: handles_of({id_, *names}) for id_, names in names_by_id.items()}
-    index = HandleIndex(space, (words[0] for each in handles.values() for words in each))
-    bearers = {id_: [b for h in each for b in index.bearers(h)] for id_, each in handles.items()}
-    ids = {bearer for each in bearers.values() for bearer in each}
-    silent = Speaker.objects.filter(digest=None, pk__in=ids).in_bulk()
+    forms = {id_: _sure_digests(space, {id_, *names}) for id_, names in names_by_id.items()}
+    waiting = _silent_bearers(digest for each in forms.values() for digest in each)
+    silent = Speaker.objects.in_bulk(waiting.values())
     found = {}
-    for id_, candidates in bearers.items():
+    for id_, digests in forms.items():
+        candidates = (waiting[digest] for digest in digests if digest in waiting)
         if speaker := next((silent.pop(pk) for pk in candidates if pk in silent), None):
             speaker.digest, speaker.last_seen = space.key.digest("speaker", id_), today()
             speaker.identity = {"names": []} | speaker.identity | {"id": id_}
@@ -169,6 +257,16 @@ def _introduce(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict
             found[id_] = speaker
     new = {id_: names for id_, names in names_by_id.items() if id_ not in found}
     return found | dict(zip(new, _create_speakers(space, list(new)), strict=True))
+
+
+def _sure_digests(space: Space, names: Iterable[str]) -> list[UUID]:
+    forms = (words for name in sorted(names) for words in sure_forms_of(name))
+    return [space.key.digest("handle", *words) for words in forms]
+
+
+def _silent_bearers(digests: Iterable[UUID]) -> dict[UUID, int]:
+    rows = Handle.objects.filter(digest__in=set(digests), speaker__digest=None)
+    return dict(rows.filter(speaker__same_as=None).values_list("digest", "speaker"))
 
 
 def _create_speakers(space: Space, ids: Sequence[str | None]) -> list[Speaker]:
@@ -200,18 +298,37 @@ def _free_pseudonyms(space: Space, count: int) -> set[str]:
 
 def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None:
     digest = space.key.digest
-    new = {
+    whole = {
+        (speaker.pk, digest("handle", *forms[0])): (speaker, name, forms[0])
+        for speaker, each in names.items()
+        for name in sorted(each)
+        if (forms := forms_of(name))
+    }
+    short = {
         (speaker.pk, digest("handle", *words)): (speaker, name, words)
         for speaker, each in names.items()
-        for words, name in handles_of(each).items()
+        if speaker.digest
+        for name in each
+        for words in forms_of(name)[1:]
     }
-    if not (new := new and _unknown(new)):
+    if not (whole and _unknown(whole, short, _indexed(whole))):
         return
     lock_directory(space)
+    new = _unknown(whole, short, had := _indexed(whole))
+    # What was a short form may now be a name of its own.
+    for pk, which in new.keys() & had.keys():
+        Handle.objects.filter(speaker=pk, digest=which).delete()
     insert(
-        Handle(speaker_id=pk, digest=whole, head=digest("handle", words[0]), length=len(words))
-        for (pk, whole), (_, _, words) in _unknown(new).items()
+        Handle(
+            speaker_id=pk,
+            digest=which,
+            head=digest("handle", words[0]),
+            length=len(words),
+            partial=(pk, which) not in whole,
+        )
+        for (pk, which), (_, _, words) in new.items()
     )
+    _join_mentions(space, {(s, name) for s, name, _ in new.values() if s.digest})
     # An id is a handle too, and is in the identity already.
     named = [(s.pk, name) for s, name, _ in new.values() if s.digest != digest("speaker", name)]
     fresh = Speaker.objects.prefetch_related("key").in_bulk({pk for pk, _ in named})
@@ -225,10 +342,25 @@ def _learn_names(space: Space, names: Mapping[Speaker, Collection[str]]) -> None
     )
 
 
-def _unknown(handles: dict[tuple[int, UUID], T]) -> dict[tuple[int, UUID], T]:
-    known = Handle.objects.filter(speaker__in={pk for pk, _ in handles})
-    had = set(known.values_list("speaker_id", "digest"))
-    return {which: value for which, value in handles.items() if which not in had}
+def _join_mentions(space: Space, names: Collection[tuple[Speaker, str]]) -> None:
+    """Whoever was mentioned by one of these names, before it was known whose it was."""
+    owners = {each: speaker for speaker, name in names for each in _sure_digests(space, [name])}
+    for digest, pk in _silent_bearers(owners).items():
+        Speaker.objects.filter(pk=pk).update(same_as=owners[digest].pk)
+
+
+def _unknown(
+    whole: dict[_Naming, T], short: dict[_Naming, T], had: Mapping[_Naming, bool | None]
+) -> dict[_Naming, T]:
+    new_names = {which: value for which, value in whole.items() if had.get(which, True)}
+    return {which: value for which, value in short.items() if which not in had} | new_names
+
+
+def _indexed(handles: Iterable[_Naming]) -> dict[_Naming, bool | None]:
+    """All that these speakers are called, and whether each is a short form."""
+    rows = Handle.objects.filter(speaker__in={pk for pk, _ in handles})
+    found = rows.values_list("speaker", "digest", "partial")
+    return {(pk, digest): partial for pk, digest, partial in found}
 
 
 def handles_of(names: Iterable[str]) -> dict[Words, str]:

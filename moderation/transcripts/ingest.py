@@ -1,11 +1,11 @@
-"""The door: every message is pseudonymized, sealed and committed here, whatever brought it."""
+"""Every message is pseudonymized, sealed and committed here, whatever brought it."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import chain
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 from uuid import UUID
 
 from django.db import connection, transaction
@@ -18,12 +18,16 @@ from moderation.common.task_queue import enqueue
 from moderation.common.text import well_formed
 from moderation.transcripts import directory, signals, tombstones
 from moderation.transcripts.formats import Record
+from moderation.transcripts.mentions import Mention, Passage, find_mentions
 from moderation.transcripts.models import Amendment, Change, Message, Room, Speaker
-from moderation.transcripts.pseudonyms.handles import words_of
-from moderation.transcripts.pseudonyms.redaction import Find, Words, find_identifiers, redact
+from moderation.transcripts.pseudonyms import originals
+from moderation.transcripts.pseudonyms.handles import Words
+from moderation.transcripts.pseudonyms.redaction import Redacted, substitute
 from moderation.vault.keys import day_key
 from scoring import Kind
 
+K = TypeVar("K")
+V = TypeVar("V")
 MAX_STRANGERS = 10
 # Abusers delete what they wrote. This long, a complaint can still find it.
 WIPE_AFTER = timedelta(days=1)
@@ -71,7 +75,7 @@ def admit(space: Space, records: Sequence[Record], import_id: int | None = None)
 
 @transaction.atomic
 def keep(space: Space, admitted: Sequence[Message], *, bulk: bool = False) -> int:
-    """The other half, within the same `directory.steady`. Returns how many were new."""
+    """The other half, within the same `directory.blocks_erasure`. Returns how many were new."""
     if messages := store(space, admitted, bulk=bulk):
         signals.stored.send(Message, space=space, messages=messages)
     return len(messages)
@@ -133,11 +137,22 @@ def prepare(
     with transaction.atomic():
         names = {well_formed(record.room or "") for record in records.values()}
         rooms |= directory.rooms(space, names - rooms.keys())
-    with transaction.atomic():
-        speakers = directory.speakers(space, _names_by_id(list(records.values())))
-    texts = {well_formed(text) for r in records.values() for text in (r.text, r.lead)}
-    finds, pseudonyms = _find_identifiers(space, texts, {s.pk for s in speakers.values()})
-    door = _Pseudonymizer(rooms, speakers, finds, pseudonyms)
+    speakers: dict[str, Speaker] = {}
+    for some in _in_chunks(_names_by_id(list(records.values()))):
+        with transaction.atomic():
+            speakers |= directory.speakers(space, some)
+    passages = {
+        fingerprint: _passage(record, rooms[well_formed(record.room or "")].pk, speakers)
+        for fingerprint, record in records.items()
+    }
+    leads = {
+        fingerprint: replace(passages[fingerprint], text=well_formed(record.lead))
+        for fingerprint, record in records.items()
+        if record.lead
+    }
+    texts = _pseudonymize(space, [*passages.values(), *leads.values()])
+    said = dict(zip(passages, texts, strict=False))
+    led = {each: text.text for each, text in zip(leads, texts[len(passages) :], strict=True)}
     key = day_key(space.pk, "messages")
     return [
         Message(
@@ -145,7 +160,8 @@ def prepare(
             key=key,
             fingerprint=fingerprint,
             import_id=import_id,
-            **door.columns(record),
+            speaker_id=speakers[well_formed(record.speaker)].pk if record.speaker else None,
+            **_columns(record, passages[fingerprint], said[fingerprint], led.get(fingerprint, "")),
         )
         for fingerprint, record in records.items()
     ]
@@ -161,71 +177,67 @@ def _names_by_id(records: Sequence[Record]) -> dict[str, set[str]]:
     return names
 
 
-def _find_identifiers(
-    space: Space, texts: set[str], present: set[int]
-) -> tuple[dict[str, list[Find]], dict[Words, str]]:
-    words = {text: words_of(text) for text in texts}
-    index = directory.HandleIndex(space, chain.from_iterable(words.values()))
-    finds = {}
-    for text in texts:
-        known = index.match if index.begins_in(words[text]) else None
-        finds[text] = list(_bounded(find_identifiers(text, known), index))
-    written = {
-        find.handle: text[find.start : find.end].lstrip("@!")
-        for text, each in finds.items()
-        for find in each
-        if find.handle
-    }
+def _in_chunks(items: Mapping[K, V]) -> Iterator[dict[K, V]]:
+    rest = iter(items.items())
+    while chunk := dict(islice(rest, directory.CHUNK)):
+        yield chunk
+
+
+def _passage(record: Record, room_id: int, speakers: Mapping[str, Speaker]) -> Passage:
+    def pseudonym(platform_id: str) -> str:
+        return speakers[well_formed(platform_id)].pseudonym
+
+    return Passage(
+        well_formed(record.text),
+        room_id,
+        record.time,
+        speaker=pseudonym(record.speaker) if record.speaker else None,
+        to=pseudonym(record.to) if record.to else None,
+        nearby=tuple(map(pseudonym, filter(None, record.nearby))),
+    )
+
+
+def _pseudonymize(space: Space, passages: Sequence[Passage]) -> list[Redacted]:
+    found = find_mentions(space, passages)
+    strangers: dict[Words, str] = {}
+    for passage, mentions in zip(passages, found, strict=True):
+        # Each unknown @name makes a speaker and a key, so one message can bring only so many.
+        unknown = {each.find.handle: each.find for each in mentions if each.is_unknown}
+        for handle, find in islice(unknown.items(), MAX_STRANGERS):
+            strangers.setdefault(handle, passage.text[find.start + 1 : find.end].lstrip("!"))
+    met: dict[Words, Speaker] = {}
+    for some in _in_chunks(strangers):
+        with transaction.atomic():
+            met |= directory.mentioned(space, some)
     with transaction.atomic():
-        named = index.speakers(filter(index.bearers, written), present)
-        named |= directory.mentioned(space, {h: n for h, n in written.items() if h not in named})
-    return finds, {handle: speaker.pseudonym for handle, speaker in named.items()}
+        kept = directory.seen(space, (m.bearer.id for each in found for m in each if m.bearer))
+
+    def stand_in(mention: Mention) -> str:
+        if mention.is_unknown and mention.find.handle in met:
+            return f"@{met[mention.find.handle].pseudonym}"
+        is_kept = mention.bearer and mention.bearer.id in kept
+        return (mention if is_kept else Mention(mention.find)).stand_in
+
+    return [
+        substitute(passage.text, [(each.find, stand_in(each)) for each in mentions])
+        for passage, mentions in zip(passages, found, strict=True)
+    ]
 
 
-def _bounded(finds: Sequence[Find], index: directory.HandleIndex) -> Iterator[Find]:
-    """Each unknown @name makes a speaker and a key, so one message can bring only so many."""
-    strangers: set[Words] = set()
-    for find in finds:
-        if find.handle and not index.bearers(find.handle):
-            if len(strangers) < MAX_STRANGERS:
-                strangers.add(find.handle)
-            elif find.handle not in strangers:
-                find = Find(find.start, find.end, "@someone")
-        yield find
-
-
-@dataclass(frozen=True)
-class _Pseudonymizer:
-    """All that one batch needs for its identifiers to be replaced."""
-
-    rooms: Mapping[str, Room]
-    speakers: Mapping[str, Speaker]
-    finds: Mapping[str, Sequence[Find]]
-    pseudonyms: Mapping[Words, str]
-
-    def columns(self, record: Record) -> dict[str, Any]:
-        text, lead = well_formed(record.text), well_formed(record.lead)
-        said = redact(text, self.finds[text], self.pseudonyms)
-        details = {
-            "language": record.language,
-            "to": record.to and self._speaker(record.to).pseudonym,
-            "nearby": [self._speaker(id_).pseudonym for id_ in record.nearby if id_],
-            "words": [
-                [said.offset(w.start), said.offset(w.end), w.confidence] for w in record.words
-            ],
-            "quoted": [[said.offset(start), said.offset(end)] for start, end in record.quoted],
-            "lead": lead and redact(lead, self.finds[lead], self.pseudonyms).text,
-        }
-        replaced = [[stand_in, text[find.start : find.end]] for find, stand_in in said.changes]
-        return {
-            "room_id": self.rooms[well_formed(record.room or "")].pk,
-            "speaker_id": self._speaker(record.speaker).pk if record.speaker else None,
-            "time": record.time,
-            "kind": Kind(record.kind).value,
-            "text": said.text,
-            "details": {name: value for name, value in details.items() if value},
-            "originals": {"replaced": replaced} if replaced else {},
-        }
-
-    def _speaker(self, platform_id: str) -> Speaker:
-        return self.speakers[well_formed(platform_id)]
+def _columns(record: Record, passage: Passage, said: Redacted, lead: str) -> dict[str, Any]:
+    details = {
+        "language": record.language,
+        "to": passage.to,
+        "nearby": list(passage.nearby),
+        "words": [[said.offset(w.start), said.offset(w.end), w.confidence] for w in record.words],
+        "quoted": [[said.offset(start), said.offset(end)] for start, end in record.quoted],
+        "lead": lead,
+    }
+    return {
+        "room_id": passage.room_id,
+        "time": record.time,
+        "kind": Kind(record.kind).value,
+        "text": said.text,
+        "details": {name: value for name, value in details.items() if value},
+        "originals": {"replaced": originals.record(passage.text, said)} if said.changes else {},
+    }

@@ -19,6 +19,9 @@ class Room(Sealed):
     name = SealedTextField()
     last_seen = models.DateField()
 
+    # The name without the handles in it, for staff. `display.name_rooms` sets it.
+    shown_name: str
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["space", "digest"], name="one_room")]
         indexes = [models.Index(fields=["space", "last_seen", "id"], name="room_by_last_seen")]
@@ -35,6 +38,8 @@ class Speaker(Sealed):
     digest = models.UUIDField(null=True)
     # {"id": the platform's id, "names": [handles]}
     identity = SealedJSONField()
+    # For someone who was only mentioned: the id of the speaker that they turned out to be.
+    same_as = models.BigIntegerField(null=True)
     # From 0 to 1. It moves their cases up the queue, and does nothing else.
     risk = models.FloatField(default=0)
     last_seen = models.DateField()
@@ -50,13 +55,21 @@ class Handle(models.Model):
     """A blind index from what a speaker is called to the speaker. Digests differ by space."""
 
     speaker = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)
-    digest = models.UUIDField()
+    digest = models.UUIDField(db_index=True)
     # The first word's digest and the number of words let a handle be found in running text.
-    head = models.UUIDField(db_index=True)
+    head = models.UUIDField()
     length = models.PositiveSmallIntegerField()
+    # Whether it is only a short form of a name. Null until the speaker's short forms are indexed.
+    partial = models.BooleanField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["speaker", "digest"], name="one_handle")]
+        indexes = [
+            models.Index(fields=["head", "length"], name="handle_by_head"),
+            models.Index(
+                fields=["speaker"], condition=models.Q(partial=None), name="handle_to_index"
+            ),
+        ]
 
 
 class Friendship(models.Model):
@@ -104,7 +117,7 @@ class Message(Sealed):
     text = SealedTextField()
     # Any of language, to, nearby, words and lead, as the scorer takes them.
     details = SealedJSONField()
-    # What ingest took out, {"replaced": [[stand-in, original]]}. Only a reveal opens it.
+    # What ingest took out, {"replaced": [[stand-in, original]]}. For the scorer, and reveals.
     originals = SealedJSONField()
     # The import that brought it, if one did.
     import_id = models.BigIntegerField(null=True)

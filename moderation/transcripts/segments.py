@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from moderation.common.text import printable
 from moderation.transcripts.pseudonyms.names import PATTERN
+from moderation.transcripts.pseudonyms.redaction import Redacted
 from scoring import Highlight, masked_spans
 
 
@@ -17,16 +18,23 @@ class Segment:
     name: bool
 
 
-def segments(text: str, highlights: Sequence[Highlight], *, mask: bool) -> list[Segment]:
-    """Joined, the segments are the text. Spans may overlap in any way."""
+def segments(
+    shown: str | Redacted, highlights: Sequence[Highlight], *, mask: bool
+) -> list[Segment]:
+    """Joined, the segments are the text. Spans may overlap in any way.
+
+    For a text whose names were replaced again, the highlights are those of the stored text.
+    """
+    shown = Redacted(shown) if isinstance(shown, str) else shown
+    text, places = shown.text, [(each, *shown.span(each.start, each.end)) for each in highlights]
     slurs = list(masked_spans(text)) if mask else []
     names = [match.span() for match in PATTERN.finditer(text)]
-    spans = [*slurs, *names, *((each.start, each.end) for each in highlights)]
+    spans = [*slurs, *names, *((low, high) for _, low, high in places)]
     cuts = sorted({0, len(text), *(min(edge, len(text)) for span in spans for edge in span)})
     return [
         Segment(
             printable(text[start:end]),
-            [each for each in highlights if each.start <= start < each.end],
+            [each for each, low, high in places if low <= start < high],
             masked=any(low <= start < high for low, high in slurs),
             name=any(low <= start < high for low, high in names),
         )

@@ -7,7 +7,8 @@ from moderation.accounts.models import Space
 from moderation.cases.detection import edited_messages, neighbours
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
-from moderation.transcripts.queries import fetch, for_scoring
+from moderation.transcripts.queries import fetch
+from moderation.transcripts.readings import read_as_written
 from moderation.vault.sealing import UnreadableError
 from scoring import Reading, Score, Scorer
 from scoring.conversation.windows import AFTER, BEFORE, LINES
@@ -20,7 +21,7 @@ def read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
     try:
         if any(message.unreadable for message in messages):
             raise UnreadableError
-        readings = scorer.read([for_scoring(message) for message in messages])
+        readings = read_as_written(scorer, messages)
         return {message.pk: reading for message, reading in zip(messages, readings, strict=True)}
     except Exception:
         if len(messages) > 1:

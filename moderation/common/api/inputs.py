@@ -108,6 +108,9 @@ def _wrong_type(field: AnyField, value: object) -> str:
     if isinstance(field, serializers.ListField | serializers.DictField):
         inner = list(value.values()) if isinstance(value, dict) else value
         children = inner if isinstance(inner, list) else []
+        # DRF would look at the length only after validating every item.
+        if (most := getattr(field, "max_length", None)) and len(children) > most:
+            return str(field.error_messages["max_length"]).format(max_length=most)
         return next(filter(None, (_wrong_type(field.child, each) for each in children)), "")
     kind: type = type(field)
     types, name = _json_types(kind)

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 from moderation.transcripts.directory import handles_of
 from moderation.transcripts.models import Message
-from moderation.transcripts.pseudonyms.handles import fold, words_of
+from moderation.transcripts.pseudonyms.handles import Words, fold, words_of
 from moderation.transcripts.pseudonyms.names import PATTERN
-from moderation.transcripts.pseudonyms.redaction import Words, find_identifiers
+from moderation.transcripts.pseudonyms.redaction import find_identifiers
 
 ERASED = "[erased]"
 # Pairs of a stand-in and what it replaced.

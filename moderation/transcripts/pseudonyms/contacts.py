@@ -1,13 +1,20 @@
-"""E-mail addresses, IP addresses and phone numbers, told by their shape."""
+"""E-mail addresses, IP addresses and phone numbers, told by their shape and by numbering plans."""
 
 import ipaddress
 import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from moderation.transcripts.pseudonyms.handles import is_abusive
+import phonenumbers
+
+from moderation.transcripts.pseudonyms.handles import UNSPACED
 
 Span = tuple[int, int]
+
+# A character that would make a number part of a word. Japanese puts no space before a number.
+_ALNUM = rf"[^\W_{UNSPACED}]"
+# Their mobile numbers have eight or nine digits and no leading zero, so shape alone misses them.
+_SHORT_PLANS = ("ES", "PT", "PL", "CL", "NO", "DK", "HK", "SG")
 
 _EMAIL = re.compile(
     r"""
@@ -17,18 +24,19 @@ _EMAIL = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
-_IPV4 = re.compile(r"(?<!\w)(?<!\d\.)\d{1,3}(?:\.\d{1,3}){3}(?!\w|\.\d)")
+_IPV4 = re.compile(rf"(?<!{_ALNUM})(?<!\d\.)\d{{1,3}}(?:\.\d{{1,3}}){{3}}(?!{_ALNUM}|\.\d)")
 _IPV6 = re.compile(
     r"(?<!\w)(?<![\da-f:]:)(?:[\da-f]{0,4}:){2,7}[\da-f]{1,4}(?:(?:\.\d{1,3}){3})?(?![\w:])",
     re.IGNORECASE,
 )
 _DIGIT_RUN = re.compile(
+    rf"(?<!{_ALNUM})"
     r"""
-    (?<![\w+\#$€£]) (?<!\d[.:-]) (?!(?<=\d,)(?!\d{7}|\d{3}-))
+    (?<![+\#$€£]) (?<!\w_) (?<!\d[.:-]) (?!(?<=\d,)(?!\d{7}|\d{3}-))
     (?: \(?\d{3}\)? (\ -\ |/) \d{3} \1 \d{4}
-      | \+?\(?\d (?:[ .\u00a0\u202f()\u2010-\u2015-]{0,2}\d){6,40} )
-    (?=x\d|\W|$)
-    """,
+      | [+\uff0b]?\(?\d (?:[ .\u00a0\u202f()\u2010-\u2015\u2212\u30fc\uff0d-]{0,2}\d){6,40} )
+    """
+    rf"(?=x\d|(?!{_ALNUM}|_\w))",
     re.VERBOSE,
 )
 _DATE = re.compile(r"\d{4}([-.])\d\d?\1\d\d?( \d\d?)?|\d\d?([-.])\d\d?\3\d{4}( \d\d?)?")
@@ -75,10 +83,10 @@ def phones(text: str) -> Iterator[Span]:
 
 def _is_phone(run: str, *, cued: bool = False) -> bool:
     groups = re.findall(r"\d+", run)
-    digits = "".join(groups)
+    digits = phonenumbers.normalize_digits_only(run)
     if len(digits) > 15 or _DATE.fullmatch(run) or _is_code(digits):
         return False
-    if cued:
+    if cued or _is_dialable(run, digits):
         return True
     if _QUANTITY.fullmatch(run):
         return False
@@ -89,6 +97,21 @@ def _is_phone(run: str, *, cued: bool = False) -> bool:
         return False
     # Scores and coordinates are short runs of short numbers.
     return len(digits) >= 10 or (len(digits) >= 9 and digits[0] == "0") or len(groups[-1]) >= 4
+
+
+def _is_dialable(run: str, digits: str) -> bool:
+    """Whether a country's numbering plan has this number, grouped as it is written there."""
+    if run[0] in "+\uff0b":
+        return any(phonenumbers.PhoneNumberMatcher(run, None))
+    if len(digits) not in (8, 9) or digits.endswith("000") or " " not in run:
+        return False
+    exactly = phonenumbers.Leniency.EXACT_GROUPING
+    return any(
+        match.raw_string == run
+        and phonenumbers.number_type(match.number) == phonenumbers.PhoneNumberType.MOBILE
+        for region in _SHORT_PLANS
+        for match in phonenumbers.PhoneNumberMatcher(run, region, exactly)
+    )
 
 
 def _are_phones(run: str) -> bool:
@@ -103,5 +126,5 @@ def _are_phones(run: str) -> bool:
 
 
 def _is_code(digits: str) -> bool:
-    """A number that the detector knows as hateful, said over and over."""
-    return not digits.replace(digits[:4], "") and is_abusive(digits[:4])
+    """Four digits said over and over, as hateful codes are."""
+    return not digits.replace(digits[:4], "")

@@ -18,6 +18,8 @@ _ANIMALS = """
     narwhal newt ocelot orca oriole osprey otter owl pelican petrel plover puffin quail raven robin
     salmon sparrow stork swift tern toucan wren
 """.split()  # noqa: SIM905
+# Only what `new_pseudonym` can make, where `PATTERN` also fits a handle such as cool-cat-22.
+EXACT_PATTERN = re.compile(rf"(?:{'|'.join(_TINTS)})-(?:{'|'.join(_ANIMALS)})-\d{{2,7}}")
 _DOG_WHISTLES = {14, 18, 69, 88}
 
 

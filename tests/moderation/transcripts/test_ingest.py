@@ -5,9 +5,11 @@ import pytest
 from django.db import connection
 
 from moderation.accounts.actions import ensure_space
+from moderation.transcripts import directory
 from moderation.transcripts.ingest import IngestResult, ingest
 from moderation.transcripts.models import Message, Pending, Speaker
 from moderation.transcripts.pseudonyms import names
+from scoring import Scorer
 from tests.support.community import Api, line, work
 
 URL = "/api/v1/messages"
@@ -77,6 +79,37 @@ def test_a_bad_body_gets_a_clear_error(api, body, status, says):
     response = api.post(URL, body)
     assert response.status_code == status
     assert says in response.json()["error"]["message"]
+
+
+def test_an_oversized_list_is_refused_before_its_items_are_read(api):
+    response = api.post(URL, {"messages": [item(nearby=[{}] * 101)]})
+    (problem,) = response.json()["error"]["details"]
+    assert (problem["field"], "no more than 100" in problem["message"]) == ("nearby", True)
+
+
+def test_ingest_scores_nothing(space, monkeypatch):
+    monkeypatch.delattr(Scorer, "read")
+    ingest(space, [line("idiot", "what an @moron, @snake @kill @yourself idiot: 1488 1488")])
+    assert Pending.objects.count() == 1
+
+
+def test_a_crowd_of_new_ids_does_not_hold_the_directory(transactional_db, monkeypatch):
+    space, chunks, speakers = ensure_space("Harbour"), [], directory.speakers
+
+    def watched(space, names):
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'"
+                " AND mode = 'ExclusiveLock' AND pid = pg_backend_pid()"
+            )
+            chunks.append((len(names), cursor.fetchone()[0]))
+        return speakers(space, names)
+
+    monkeypatch.setattr(directory, "CHUNK", 40)
+    monkeypatch.setattr(directory, "speakers", watched)
+    ingest(space, [line("s", "hi", nearby=tuple(f"new{n}" for n in range(100)))])
+    assert chunks == [(40, 0), (40, 0), (21, 0)]
+    assert len(set(Message.objects.get().details["nearby"])) == 100
 
 
 def test_nul_and_lone_surrogates_are_no_error(api, space):

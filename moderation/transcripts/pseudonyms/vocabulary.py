@@ -1,0 +1,118 @@
+"""Which handles are also words that people write, by wordfreq's short lists."""
+
+from collections import defaultdict
+from enum import Enum, auto
+from functools import cache, lru_cache
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moderation.transcripts.pseudonyms.handles import Words, fold, is_unspaced, words_of
+from scoring import lexicon_terms
+from scoring.languages import LANGUAGES
+
+# Frequencies are on the Zipf scale: 7 is "the", 4 is "wheat", and the lists end at 3.
+VERY_COMMON = 5.4
+# A proper name is about as frequent in each of these, and a word is at home in one.
+_COMPARED = ("de", "en", "es", "fr", "it", "pt")
+_NAME_SPREAD = 0.6
+# A noun's English plural is nearly as frequent as the noun: "falcons", but not "sarahs".
+_PLURAL_GAP = 0.9
+_DIGITS_AS_LETTERS = [str.maketrans("013457", letters) for letters in ("oieast", "oleast")]
+
+
+class Familiarity(Enum):
+    RARE = auto()  # Glimmerfox
+    PROPER = auto()  # Sarah
+    EVERYDAY = auto()  # Shadow, Dark Knight, idiot
+
+
+@lru_cache(maxsize=20_000)
+def familiarity(words: Words) -> Familiarity:
+    """That of the least familiar word."""
+    if all(map(is_unspaced, words)):
+        is_word = len(words) == 1 or frequency("".join(words)) >= 4
+        return Familiarity.EVERYDAY if is_word else Familiarity.RARE
+    if is_abusive(words):
+        return Familiarity.EVERYDAY
+    return min(map(_familiarity, words), key=lambda each: each.value)
+
+
+def is_abusive(words: Words) -> bool:
+    """Whether a shipped lexicon lists exactly these words."""
+    return any(spelling in _terms() for spelling in _spellings(" ".join(words)))
+
+
+@lru_cache(maxsize=20_000)
+def frequency(word: str) -> float:
+    """In the language where it is highest. Zero for a word that no list has."""
+    table = _table()
+    at = int(table.hashes.searchsorted(hash(word))) % len(table.hashes)
+    return float(table.frequencies[at]) if table.hashes[at] == hash(word) else 0
+
+
+def _familiarity(word: str) -> Familiarity:
+    if word.isdigit():
+        return Familiarity.EVERYDAY if len(word) < 7 else Familiarity.RARE
+    if len(word) < 3 or is_abusive((word,)):
+        return Familiarity.EVERYDAY
+    if word in _table().proper_names:
+        return Familiarity.PROPER
+    return Familiarity.EVERYDAY if any(map(frequency, _spellings(word))) else Familiarity.RARE
+
+
+def _spellings(text: str) -> set[str]:
+    """Reads "l0ser" as a word. The digit that ends "sam1" stands for no letter."""
+    if text[-1:].isdigit():
+        return {text}
+    return {text, *(text.translate(table) for table in _DIGITS_AS_LETTERS)}
+
+
+@cache
+def _terms() -> frozenset[str]:
+    terms = (term for language in LANGUAGES for term in lexicon_terms(language))
+    return frozenset(" ".join(words_of(term.text)) for term in terms)
+
+
+class _Table(NamedTuple):
+    """Every web process keeps this, so it holds hashes: about half a megabyte a language."""
+
+    hashes: NDArray[np.int64]
+    frequencies: NDArray[np.float32]
+    proper_names: frozenset[str]
+
+
+@cache
+def _table() -> _Table:
+    english = _word_list("en")
+    hashes, frequencies, compared = [], [], defaultdict(list)
+    for language in {*LANGUAGES, *_COMPARED}:
+        listed = english if language == "en" else _word_list(language)
+        hashes.append(np.fromiter(map(hash, listed), np.int64))
+        frequencies.append(np.fromiter(listed.values(), np.float32))
+        if language in _COMPARED:
+            for word in listed.keys() & english.keys():
+                compared[word].append(listed[word])
+    proper_names = frozenset(
+        word
+        for word, found in compared.items()
+        if len(found) == len(_COMPARED) and max(found) - median(found) <= _NAME_SPREAD
+        if english[word] - english.get(f"{word}s", 0) > _PLURAL_GAP and max(found) < VERY_COMMON
+    )
+    keys, values = np.concatenate(hashes), np.concatenate(frequencies)
+    order = np.lexsort((-values, keys))
+    return _Table(keys[order], values[order], proper_names)
+
+
+def _word_list(language: str) -> dict[str, float]:
+    import wordfreq
+
+    if language not in wordfreq.available_languages("small"):
+        return {}
+    bands = wordfreq.get_frequency_list(language, "small")
+    wordfreq.get_frequency_list.cache_clear()
+    # From the rarest up, so that of two words that fold alike the commoner counts.
+    rarest_first = reversed(list(enumerate(bands)))
+    return {fold(word): 9 - centibels / 100 for centibels, band in rarest_first for word in band}

@@ -1,0 +1,124 @@
+import pytest
+from django.db import transaction
+from hypothesis import HealthCheck, example, given, settings
+from hypothesis import strategies as st
+
+from moderation.cases.models import Flag
+from moderation.transcripts import display
+from moderation.transcripts.ingest import ingest
+from moderation.transcripts.models import Message
+from moderation.transcripts.queries import for_scoring
+from moderation.transcripts.readings import read_as_written
+from moderation.transcripts.segments import segments
+from scoring import Scorer
+from tests.support.community import line, say
+
+LINES = [
+    "go kill yourself lolz",
+    "go drink Clorox",
+    "he lives at 12 Elm Street Springfield",
+    "you look like Shrek",
+    "you are a worthless idiot",
+    "I know where you live and I will kill you",
+    "muslims: ban them all",
+    "im gonna make you kill urself",
+    "je te tuerai",
+    "I will kill the process and restart it",
+    "that falcon flew over the bridge",
+    "Thanks for the carry, see you tomorrow",
+]
+DECORATIONS = ["{}", "[KNG] {}", "{} | they/them", "{}#1093", "xX_{}_Xx", "{}_99", "Anna {}"]
+
+
+@st.composite
+def lines_and_names(draw):
+    text = draw(st.sampled_from(LINES))
+    runs = st.slices(len(text.split())).map(lambda part: text.split()[part.start : part.stop])
+    joined = st.builds(str.join, st.sampled_from([" ", "_", ""]), runs)
+    names = st.builds(str.format, st.sampled_from(DECORATIONS), joined) | st.text(max_size=8)
+    return text, draw(st.lists(names, min_size=1, max_size=3))
+
+
+def judged(space, text, names):
+    with transaction.atomic():
+        ingest(space, [line(f"u{n}", "hi", speaker_name=name) for n, name in enumerate(names)])
+        ingest(space, [line("writer", text, at=5)])
+        message = Message.objects.latest("pk")
+        scorer = Scorer()
+        (score,) = scorer.judge([for_scoring(message)], read_as_written(scorer, [message]))
+        transaction.set_rollback(True)
+    return score
+
+
+@settings(
+    derandomize=True,
+    max_examples=150,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(lines_and_names())
+@example(("go kill yourself lolz", ["yourself lolz"]))
+@example(("he lives at 12 Elm Street Springfield", ["12 Elm Street Springfield"]))
+def test_no_choice_of_display_name_changes_a_lines_flags(space, drawn):
+    text, names = drawn
+    (alone,) = Scorer().score([for_scoring(Message(text=text))])
+    score = judged(space, text, names)
+    assert set(score.flags) == set(alone.flags)
+    assert score.score >= alone.score
+
+
+def flagged_line(space):
+    flag = Flag.objects.get()
+    message = Message.objects.get(fingerprint=flag.fingerprint)
+    (shown,) = display.replace_again(space, [display.passage_of(message)], [flag.highlights])
+    parts = segments(shown, flag.highlights, mask=False)
+    return message.text, shown.text, "".join(part.text for part in parts if part.highlights)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("yourself lolz", "go kill yourself lolz"),
+        ("Clorox", "go drink Clorox"),
+        ("12 Elm Street Springfield", "he lives at 12 Elm Street Springfield"),
+        ("Shrek", "you look like Shrek"),
+    ],
+)
+def test_the_words_that_flag_are_shown(space, name, text):
+    say(space, line("u1", "hi", speaker_name=name), line("writer", text, 5))
+    stored, shown, marked = flagged_line(space)
+    assert (name in stored, shown, name in marked) == (False, text, True)
+
+
+def test_other_names_in_the_line_stay_hidden_and_are_its_target(space):
+    say(space, line("yourself lolz", "hi"), line("Glimmerfox", "hi"))
+    say(space, line("writer", "Glimmerfox go kill yourself lolz", 5))
+    target = Message.objects.order_by("pk")[1].speaker.pseudonym
+    assert flagged_line(space)[1] == f"{target} go kill yourself lolz"
+    assert Flag.objects.get().details["target"] == target
+
+
+def test_a_name_taken_afterwards_hides_no_highlighted_word(space):
+    say(space, line("writer", "go kill yourself lolz"))
+    say(space, line("yourself lolz", "hi", 5))
+    assert flagged_line(space)[1] == "go kill yourself lolz"
+
+
+def test_a_threat_at_a_person_counts_and_keeps_their_name_hidden(space):
+    say(space, line("Glimmerfox", "hi"), line("writer", "I will kill Glimmerfox", 5))
+    assert Flag.objects.get().categories == ["threat"]
+    assert "Glimmerfox" not in flagged_line(space)[1]
+
+
+@pytest.mark.parametrize(
+    "text", ["you are an @idiot", "what a @moron", "@kill @yourself", "@I @will @kill @you"]
+)
+def test_a_sign_that_calls_nobody_hides_nothing(space, text):
+    (plain,) = Scorer().score([for_scoring(Message(text=text.replace("@", "")))])
+    assert judged(space, text, []).score >= plain.score > 0.5
+
+
+def test_an_insult_is_aimed_at_whoever_the_mention_turned_out_to_be(space):
+    ingest(space, [line("writer", "@Vortyx you are a worthless idiot", nearby=("u1", "u2"))])
+    say(space, line("u1", "hi", 5, speaker_name="Vortyx"))
+    assert Flag.objects.get().details["target"] == Message.objects.latest("pk").speaker.pseudonym
