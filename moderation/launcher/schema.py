@@ -9,7 +9,11 @@ from django.db.migrations import Migration
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import ProjectState
 
+from moderation.launcher.errors import LaunchError
+
 LOCK = int.from_bytes(b"upstandr")
+# An empty table that a restore makes with the data, and drops once it has replayed the ledger.
+RESTORING = "unfinished_restore"
 
 
 @contextmanager
@@ -21,6 +25,11 @@ def migration_lock() -> Iterator[None]:
         yield
     finally:
         connection.close()  # which frees the lock
+
+
+def refuse_unfinished_restore() -> None:
+    if RESTORING in connection.introspection.table_names():
+        raise LaunchError("A restore into this database did not finish. Run it again.")
 
 
 def migrate() -> None:

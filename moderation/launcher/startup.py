@@ -16,7 +16,7 @@ from moderation.launcher.embedded import embedded, running
 from moderation.launcher.errors import LaunchError, WrongKeyError, first_line
 from moderation.launcher.folder import served_at
 from moderation.launcher.master_key import export, master_key
-from moderation.launcher.schema import migrate, migration_lock
+from moderation.launcher.schema import migrate, migration_lock, refuse_unfinished_restore
 from moderation.launcher.server import Server
 
 SCHEMES = {
@@ -112,6 +112,7 @@ def started(folder: Path, *, vet: Callable[[], object] | None = None) -> Iterato
             with migration_lock():
                 if vet:
                     vet()
+                refuse_unfinished_restore()
                 migrate()
                 _check_key()
         yield ours

@@ -12,11 +12,14 @@ from django.db import connection
 
 from moderation.accounts.models import Space, User
 from moderation.common.errors import Refused
+from moderation.common.task_queue import for_each
 from moderation.launcher.files import rename_durably
-from moderation.launcher.schema import migrate, migration_lock
+from moderation.launcher.schema import RESTORING, migrate, migration_lock, refuse_unfinished_restore
 from moderation.operations import retired_keys
 from moderation.operations.clients import running
 from moderation.operations.exclusive import alone
+from moderation.operations.ledger.replay import Replay, replay
+from moderation.operations.models import LedgerEntry
 from moderation.privacy import expiry
 from moderation.vault.archives import MAGIC, PIECE, read_archive, read_fingerprint, write_archive
 from moderation.vault.keys import check_master_key
@@ -39,6 +42,7 @@ def back_up(target: Path) -> int:
     The database may have an older schema than this version's, and is left as it is.
     """
     target = _checked(target)
+    refuse_unfinished_restore()
     if not _in_use():
         raise Refused("This database is empty. Check UPSTANDER_DATA and DATABASE_URL.")
     with alone():
@@ -59,30 +63,39 @@ def back_up(target: Path) -> int:
         return retired_keys.destroy(masters[0])
 
 
-def restore(source: Path) -> None:
-    """Fill an empty database, in one transaction, then delete what has expired meanwhile."""
+def restore(source: Path) -> list[Replay]:
+    """Fill an empty database, replay each space's ledger, then delete what has expired."""
     with _opened(source) as file:
         successor = retired_keys.admit(read_fingerprint(file))
     _verify(source)  # Before anything is written.
     with migration_lock():
-        if _in_use():
-            raise Refused(
-                "This database is not empty. Restore into a new one or a new data folder."
-            )
-        options = ("--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", f"--output={os.devnull}")
-        with running("psql", *options) as psql, suppress(BrokenPipeError):
-            assert psql.stdin
-            # Without our own COMMIT at the very end, nothing is kept.
-            psql.stdin.write(b"BEGIN;\n" + _clearing())
-            psql.stdin.writelines(_contents(source))
-            psql.stdin.write(b"COMMIT;\n")
+        _load(source)
+        has_ledger = LedgerEntry._meta.db_table in connection.introspection.table_names()
         migrate()
         check_master_key()
         if successor:
             sum(rotate(successor))
-    with connection.cursor() as cursor:  # A dump has no statistics, and every plan needs them.
-        cursor.execute("ANALYZE")
+        replays: list[Replay] = []
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")  # A dump has no statistics, and every plan needs them.
+            for_each(
+                Space.objects.all(),
+                lambda space: replays.append(replay(space, backup_has_ledger=has_ledger)),
+            )
+            cursor.execute(f"DROP TABLE {RESTORING}")
     expiry.expire_everything()
+    return replays
+
+
+def _load(source: Path) -> None:
+    """In one transaction: without our own COMMIT at the very end, nothing is kept."""
+    drops = "".join(f'DROP TABLE "{table}" CASCADE;\n' for table in _tables_to_replace())
+    options = ("--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", f"--output={os.devnull}")
+    with running("psql", *options) as psql, suppress(BrokenPipeError):
+        assert psql.stdin
+        psql.stdin.write(f"BEGIN;\n{drops}CREATE TABLE {RESTORING} ();\n".encode())
+        psql.stdin.writelines(_contents(source))
+        psql.stdin.write(b"COMMIT;\n")
 
 
 def _checked(target: Path) -> Path:
@@ -104,13 +117,17 @@ def _in_use() -> bool:
     return any(each._meta.db_table in tables and each.objects.exists() for each in (Space, User))
 
 
-def _clearing() -> bytes:
-    """An installation that was started and never used has only empty tables of ours."""
+def _tables_to_replace() -> list[str]:
+    """Those of an unfinished restore, or of an installation that was started and never used."""
     tables = connection.introspection.table_names()
+    if RESTORING in tables:
+        return tables
+    if _in_use():
+        raise Refused("This database is not empty. Restore into a new one or a new data folder.")
     ours = {*connection.introspection.django_table_names(), "django_migrations", "common_cache"}
     if strangers := sorted(set(tables) - ours):
         raise Refused(f"This database is not empty: it has a table named {strangers[0]}.")
-    return "".join(f'DROP TABLE "{table}" CASCADE;\n' for table in tables).encode()
+    return tables
 
 
 def _compressed(dump: IO[bytes]) -> Iterator[bytes]:

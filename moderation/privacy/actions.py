@@ -13,7 +13,7 @@ from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.privacy import expiry, exports, holds, queries
 from moderation.privacy.erasures import appealable, runner
-from moderation.privacy.models import Erasure, State
+from moderation.privacy.models import Erasure, State, Upkeep
 from moderation.transcripts import directory
 from moderation.transcripts.models import Speaker
 from moderation.transcripts.pseudonyms.handles import words_of
@@ -40,6 +40,15 @@ def set_retention(
     space.message_days, space.evidence_days = message_days, evidence_days
     space.save(update_fields=["message_days", "evidence_days"])
     enqueue("privacy.expire_space", space.pk, queue="bulk")
+
+
+@transaction.atomic
+def resume_expiry(actor: Actor) -> None:
+    """After a restore, once the legal holds that it missed have been placed again."""
+    actor.require(Right.MANAGE)
+    if Upkeep.objects.filter(space=actor.space, expiry_paused=True).update(expiry_paused=False):
+        actor.audit("retention.resume", "Resumed expiry")
+        enqueue("privacy.expire_space", actor.space.pk, queue="bulk")
 
 
 def export(actor: Actor, who: str | Speaker, reason: str = "") -> dict[str, Any]:

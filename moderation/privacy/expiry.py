@@ -66,6 +66,8 @@ def expire_everything() -> None:
 
 def expire(space: Space, seconds: float = inf) -> bool:
     """Each kind gets a chunk, and more for about this long. Returns whether some may be left."""
+    if is_paused(space):
+        return False
     deadline, more, gone = time.monotonic() + seconds, False, []
     for kind in EXPIRING:
         total = 0
@@ -84,6 +86,10 @@ def expire(space: Space, seconds: float = inf) -> bool:
         Actor.system(space).audit("retention.expire", f"Deleted {', '.join(gone)}")
     Upkeep.objects.update_or_create(space=space, defaults={"swept_at": timezone.now()})
     return more
+
+
+def is_paused(space: Space) -> bool:
+    return Upkeep.objects.filter(space=space, expiry_paused=True).exists()
 
 
 def expire_sign_ins() -> None:

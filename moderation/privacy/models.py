@@ -72,5 +72,7 @@ class Upkeep(models.Model):
     space = models.OneToOneField(Space, models.CASCADE, primary_key=True, related_name="+")
     # When expiry last ran to its end.
     swept_at = models.DateTimeField(null=True)
+    # Set by a restore that could not tell which legal holds were placed after its backup.
+    expiry_paused = models.BooleanField(default=False)
     # For each standing alert, the day on which admins were last sent it.
     told = models.JSONField(default=dict)

@@ -101,7 +101,8 @@ def _kept(erasure: "Erasure") -> list[Item]:
         Item(
             "tombstones",
             "Keyed hashes of their platform id, and of the messages that were erased or changed",
-            why="They keep those messages out, should the platform or a file bring them again.",
+            why="They keep those messages out, should the platform, a file or a backup bring "
+            "them again.",
         ),
         Item(
             "backups",

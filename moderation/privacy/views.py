@@ -7,7 +7,7 @@ from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown, submitted
-from moderation.privacy import actions, alerts, kinds, queries
+from moderation.privacy import actions, alerts, expiry, kinds, queries
 from moderation.privacy.forms import HoldForm, RequestForm, RetentionForm, ReviewForm
 from moderation.transcripts.models import Speaker
 
@@ -16,6 +16,10 @@ from moderation.transcripts.models import Speaker
 def retention(request: StaffRequest) -> HttpResponse:
     actor, space = request.actor, request.actor.space
     _writing_takes(request, Right.MANAGE)
+    if "resume" in request.POST:
+        actions.resume_expiry(actor)
+        messages.success(request, "Expiry is running again.")
+        return go(request, "retention")
     now = {name: getattr(space, name) for name in RetentionForm.base_fields}
     form = RetentionForm(submitted(request), initial=now)
     if form.is_valid():
@@ -29,6 +33,7 @@ def retention(request: StaffRequest) -> HttpResponse:
     context = {
         "form": form,
         "holdings": kinds.holdings(space),
+        "paused": expiry.is_paused(space),
         "swept_at": alerts.last_sweep(space),
         "rotated_at": kinds.master_key_chosen(),
         "damage": alerts.damage(space).order_by("-pk")[:50],

@@ -24,6 +24,7 @@ def examine(key_problem: str = "", server_problem: str = "") -> Iterator[tuple[s
         yield from work.examine()
     checks = {
         "disk": storage.disk,
+        "ledger": storage.ledger,
         "mail": outside.mail,
         "TLS": outside.tls,
         "sign-in": outside.sso,

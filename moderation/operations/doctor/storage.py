@@ -1,5 +1,6 @@
 """The key, the database, the disk and what the spaces hold."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from moderation.launcher.address import is_loopback
 from moderation.launcher.errors import first_line
 from moderation.launcher.folder import data_folder
 from moderation.operations.doctor.results import CheckResult, fault, fine, note
+from moderation.operations.ledger import files as ledger_files
 from moderation.privacy import alerts
 from moderation.vault.master import master_cipher
 from moderation.vault.models import MasterKey
@@ -86,6 +88,18 @@ def disk() -> Iterator[CheckResult]:
         yield (fault if free < LEAST_FREE else note)(text, fix)
     else:
         yield fine(text)
+
+
+def ledger() -> Iterator[CheckResult]:
+    folder = ledger_files.folder()
+    nearest = next(each for each in (folder, *folder.parents) if each.exists())
+    fix = "Set XDG_CONFIG_HOME to a folder that can be written, outside the data folder."
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        yield fault(f"{folder} cannot be written, so a restore would undo erasures.", fix)
+    elif folder.resolve().is_relative_to(data_folder().resolve()):
+        yield note("It lies in the data folder, and would be lost with it.", fix)
+    else:
+        yield fine(f"It is kept in {folder}.")
 
 
 def spaces() -> Iterator[CheckResult]:

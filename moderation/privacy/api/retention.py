@@ -11,7 +11,7 @@ from moderation.cases.models import Hold
 from moderation.common.api.base import IdField, NameField, paged
 from moderation.common.api.inputs import Input
 from moderation.common.errors import Refused
-from moderation.privacy import actions, alerts, kinds, queries
+from moderation.privacy import actions, alerts, expiry, kinds, queries
 from moderation.privacy.forms import HoldForm, RetentionForm
 from moderation.transcripts.pseudonyms.names import PATTERN
 
@@ -126,6 +126,9 @@ class RetentionSerializer(serializers.Serializer[Any]):
     message_days = serializers.IntegerField()
     evidence_days = serializers.IntegerField()
     swept_at = serializers.DateTimeField(allow_null=True, help_text="When expiry last ran.")
+    expiry_paused = serializers.BooleanField(
+        help_text="A restore had no full ledger, so nothing is deleted until an admin says so."
+    )
     key_rotated_at = serializers.DateTimeField()
     holdings = HoldingSerializer(many=True)
 
@@ -133,6 +136,7 @@ class RetentionSerializer(serializers.Serializer[Any]):
 class RetentionInput(Input):
     form, optional = RetentionForm, True
     confirm = serializers.BooleanField(required=False, help_text="Needed to shorten either.")
+    resume_expiry = serializers.BooleanField(required=False, help_text="Ends a restore's pause.")
     confirm_model = serializers.BooleanField(
         required=False, help_text="Needed too if that would destroy the live community model."
     )
@@ -167,6 +171,8 @@ class Retention(Endpoint):
             if not self.body.get("confirm"):
                 raise Refused(f'{what} Send it again with "confirm": true.')
         actions.set_retention(self.actor, **days, lose_model=lose_model)
+        if self.body.get("resume_expiry"):
+            actions.resume_expiry(self.actor)
         space.refresh_from_db()
         return self._state()
 
@@ -176,6 +182,7 @@ class Retention(Endpoint):
             "message_days": space.message_days,
             "evidence_days": space.evidence_days,
             "swept_at": alerts.last_sweep(space),
+            "expiry_paused": expiry.is_paused(space),
             "key_rotated_at": kinds.master_key_chosen(),
             "holdings": kinds.holdings(space),
         }
@@ -183,7 +190,7 @@ class Retention(Endpoint):
 
 class AlertSerializer(serializers.Serializer[Any]):
     code = serializers.CharField(
-        help_text="expiry_late, unreadable, hold_review or erasure_overdue."
+        help_text="expiry_late, expiry_paused, unreadable, hold_review or erasure_overdue."
     )
     text = serializers.CharField()
     advice = serializers.CharField()

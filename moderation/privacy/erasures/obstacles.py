@@ -28,6 +28,8 @@ from moderation.privacy.models import Erasure, Obstacle
 from moderation.transcripts.models import Handle, Message, Pending, Speaker
 
 _UNREAD = (State.ARRIVING, State.DRAFT, State.READING, State.TRANSCRIBING)
+# In the progress of an erasure that a restore repeats: when it was first carried out.
+REPEATED = "first_begun_at"
 
 
 def obstacles(erasure: Erasure, speaker: Speaker) -> list[Obstacle]:
@@ -54,6 +56,8 @@ def obstacles(erasure: Erasure, speaker: Speaker) -> list[Obstacle]:
             space=space, state__in=_UNREAD, created_at__lte=erasure.asked_at
         ),
     }
+    if REPEATED in erasure.progress:  # The rest were settled after the backup was taken.
+        found = {name: found[name] for name in (Obstacle.HOLD, Obstacle.UNSCORED, Obstacle.UPLOAD)}
     return [name for name, rows in found.items() if rows is True or rows.exists()]
 
 

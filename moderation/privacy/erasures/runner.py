@@ -10,7 +10,7 @@
 import logging
 import time
 from collections import Counter
-from datetime import timedelta
+from datetime import datetime, timedelta
 from uuid import uuid4
 
 from django.db import OperationalError, transaction
@@ -23,7 +23,7 @@ from moderation.cases.models import Hold
 from moderation.privacy import holds
 from moderation.privacy.erasures import appealable, own, platform_labels, sweeps
 from moderation.privacy.erasures.names import Names
-from moderation.privacy.erasures.obstacles import obstacles
+from moderation.privacy.erasures.obstacles import REPEATED, obstacles
 from moderation.privacy.erasures.sweeps import Person
 from moderation.privacy.models import Erasure, Obstacle, State
 from moderation.transcripts import directory, tombstones
@@ -95,7 +95,9 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
         return
     speaker.refresh_from_db()
     erasure.digest, erasure.sanctions = speaker.digest, own.in_force(speaker)
-    tombstones.add(erasure.space, filter(None, [erasure.digest]), timezone.now())
+    first = erasure.progress.get(REPEATED)
+    begun_at = datetime.fromisoformat(first) if first else timezone.now()
+    tombstones.add(erasure.space, filter(None, [erasure.digest]), begun_at)
     _delete_own(erasure, speaker)
     erasure.erased = Counter(erasure.erased) + platform_labels.delete(erasure.space, labels)
     others = _untie(erasure, speaker)

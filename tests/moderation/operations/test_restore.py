@@ -1,11 +1,7 @@
 """Into the bundled PostgreSQL, and into the system's: over TLS, by a role that is no superuser."""
 
-from contextlib import contextmanager
-
-import dj_database_url
 import pytest
 from django.core.exceptions import ImproperlyConfigured
-from django.db import connection
 
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.audit.verification import verify
@@ -22,48 +18,11 @@ from moderation.transcripts.models import Message
 from moderation.tuning import labels
 from moderation.tuning.models import Label
 from moderation.vault import master
-from tests.support import debian
 from tests.support.community import INSULT, THREAT, line, member, say
 from tests.support.complaining import judge
+from tests.support.databases import bundled, sql, system
 from tests.support.importing import upload
 from tests.support.privacy import columns_holding, hold, later
-
-
-def sql(statement):
-    with connection.cursor() as cursor:
-        cursor.execute(statement)
-
-
-@contextmanager
-def connected_to(**where):
-    ours = dict(connection.settings_dict)
-    connection.close()
-    connection.settings_dict.update(where)
-    try:
-        yield
-    finally:
-        connection.close()
-        connection.settings_dict.update(ours)
-
-
-@contextmanager
-def bundled():
-    name = f"{connection.settings_dict['NAME']}_tenant"
-    sql(f"CREATE DATABASE {name}")
-    try:
-        with connected_to(NAME=name):
-            yield
-    finally:
-        sql(f"DROP DATABASE {name}")
-
-
-@contextmanager
-def system():
-    with debian.postgres() as server:
-        where = dj_database_url.parse(server.url)
-        names = ("HOST", "PORT", "OPTIONS", "NAME", "USER", "PASSWORD")
-        with connected_to(**{name: where[name] for name in names}):
-            yield
 
 
 def test_a_backup_replaces_only_a_backup_and_never_with_nothing(transactional_db, tmp_path):

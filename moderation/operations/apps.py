@@ -1,0 +1,10 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class OperationsConfig(AppConfig):
+    name = "moderation.operations"
+
+    def ready(self) -> None:
+        import_module("moderation.operations.ledger.recording")  # It connects receivers.

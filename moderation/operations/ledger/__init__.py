@@ -1,0 +1,6 @@
+"""What a restore must not undo: erasures, legal holds, revoked keys and removed staff.
+
+Each change is a row, written in the change's own transaction, and is copied to a file apart from
+the data. After a restore, the entries that are in the file and not in the database are exactly
+those made since the backup.
+"""
