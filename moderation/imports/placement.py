@@ -99,7 +99,8 @@ class Placer:
 
 
 def likeness_of(where: str | None, record: Record) -> str:
-    return _hash([where, record.speaker, record.time, record.text])
+    # By its first wording, a line is the same before and after an edit.
+    return _hash([where, record.speaker, record.time, record.wordings()[0].text])
 
 
 def line_id(likeness: str, occurrence: int) -> str:

@@ -29,6 +29,15 @@ def test_a_later_export_adds_the_edit(admin):
     assert stored == [("hi", "edited"), (INSULT, "")]
 
 
+def test_an_edited_line_with_no_id_is_known_by_its_first_wording(admin):
+    heading = "Conversation: Dock\n\nFrom: Zoe\nType: incoming\nSent: 2026-03-02T12:00:00Z\n"
+    versions = "Edited: 2 versions\n\n| Version: 2\n|\n| two\n|\n| Version: 1\n|\n| one\n"
+    bring(admin, f"{heading}\none\n", "monday.txt")
+    bring(admin, heading + versions, "tuesday.txt")
+    stored = [(each.text, each.is_edit) for each in Message.objects.order_by("pk")]
+    assert stored == [("one", False), ("two", True)]
+
+
 def test_a_message_that_was_stored_in_its_last_wording_is_not_added_again(admin):
     ingest(admin.space, [line("@zoe:x", "hello", room="!dock:x", id="$0")])
     bring(admin, matrix_edited("hi", "hello"), "room.json")
