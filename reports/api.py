@@ -14,7 +14,7 @@ from moderation.cases import links
 from moderation.cases.api.complaints import ComplaintList
 from moderation.cases.complaints.intake import Filing, file_for_user
 from moderation.common.api.fields import NameField, TextField
-from moderation.common.api.inputs import OpenInput
+from moderation.common.api.inputs import Input
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
@@ -26,7 +26,9 @@ _MAX_LINK = 3000
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
 
-class ConversationInput(OpenInput):
+class ConversationInput(Input):
+    ignores_unknown_fields = True
+
     reporter = NameField(help_text="Your id for whoever complains.")
     time = TimeField(help_text="When it happened.", **_OPTIONAL)
     room = NameField(allow_blank=True, **_OPTIONAL)

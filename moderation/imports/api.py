@@ -54,7 +54,9 @@ class ImportSerializer(serializers.Serializer[Any]):
         return super().to_representation(With(instance, **more))
 
 
-class UploadInput(serializers.Serializer[Any]):
+class UploadInput(Input):
+    ignores_unknown_fields = True
+
     file = serializers.FileField(help_text="A transcript, a recording or an archive, up to 1 GB.")
 
 

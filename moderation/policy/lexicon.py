@@ -1,6 +1,5 @@
 """A community's terms and allowed terms as CSV, both ways."""
 
-import csv
 import io
 import re
 import unicodedata
@@ -9,7 +8,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from moderation.common.errors import Refused
 from moderation.common.spreadsheets import csv_bytes, unguarded
 from moderation.policy import changes
+from moderation.transcripts.formats import FormatError
 from moderation.transcripts.formats.charsets import detect
+from moderation.transcripts.formats.readers.delimited import DELIMITERS, split_rows
+from moderation.transcripts.formats.rows import HEADER_SEARCH
 from scoring import Category, Policy, Term, TermClass
 from scoring.languages import LANGUAGES
 
@@ -21,7 +23,6 @@ MAX_LENGTH = 100
 _DEFAULT = Term("")
 _ALIASES = {"term": "text", "word": "text", "phrase": "text", "term_class": "class"}
 _ERRORS_SHOWN = 5
-_HEADER_WITHIN = 10
 
 
 def clean_text(text: str) -> str:
@@ -73,25 +74,25 @@ def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
         raise Refused("The file's encoding could only be guessed. Save it as CSV UTF-8.")
     lines = io.StringIO(text, newline="").readlines()
     start, delimiter, header = _header(lines)
-    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=True)
+    # A title above the header need not be CSV, so it is read as blank lines.
+    below = iter(["\n"] * start + lines[start:])
     try:
-        for row in reader:
-            number, cells = start + reader.line_num, [cell.strip() for cell in row]
+        for number, row in split_rows(below, delimiter, spaced=True, strict=True):
+            cells = [cell.strip() for cell in row]
             if any(cells[len(header) :]):
                 raise Refused(f"Line {number} has more cells than the header.")
             if any(cells) and _names(cells) != header:
                 yield number, dict(zip(header, cells, strict=False))
-    except csv.Error:
-        number = start + reader.line_num
-        raise Refused(f"Line {number} is not CSV. Is a quote left open?") from None
+    except FormatError as error:
+        raise Refused(str(error)) from None
 
 
 def _header(lines: Sequence[str]) -> tuple[int, str, list[str]]:
     """Its line number, delimiter and names. A title or a `sep=` line may stand above it."""
-    for number, line in enumerate(lines[:_HEADER_WITHIN], 1):
-        delimiter = max(",;\t|", key=line.count)
-        names = _names(cell.strip().strip('"') for cell in line.split(delimiter))
-        if "text" in names:
+    for number, line in enumerate(lines[:HEADER_SEARCH], 1):
+        delimiter = max(DELIMITERS, key=line.count)
+        [(_, cells)] = split_rows(iter([line]), delimiter, spaced=True)
+        if "text" in (names := _names(cells)):
             if twice := [name for name in COLUMNS if names.count(name) > 1]:
                 raise Refused(f"The column {twice[0]} is there twice.")
             return number, delimiter, names

@@ -122,7 +122,7 @@ def _correct(schema: dict[str, Any], serializer: Serializer, direction: str) -> 
     if direction == "response":
         if given := [name for name in schema["properties"] if _always_given(serializer, name)]:
             schema["required"] = given
-    elif isinstance(serializer, Input):
+    elif isinstance(serializer, Input) and not serializer.ignores_unknown_fields:
         schema["additionalProperties"] = False
 
 

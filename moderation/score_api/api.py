@@ -7,7 +7,7 @@ from rest_framework import parsers, serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import TextField
-from moderation.common.api.inputs import OpenInput
+from moderation.common.api.inputs import Input
 from moderation.common.api.parsing import JSONParser
 from moderation.policy.api.serializers import HighlightSerializer
 from moderation.policy.output import as_json
@@ -18,7 +18,9 @@ from moderation.transcripts.formats.records import MAX_TEXT
 from scoring import Message
 
 
-class ScoreInput(OpenInput):
+class ScoreInput(Input):
+    ignores_unknown_fields = True
+
     text = TextField(max_length=MAX_TEXT, required=False)
     texts = serializers.ListField(
         child=TextField(max_length=MAX_TEXT),

@@ -10,7 +10,7 @@ from rest_framework import exceptions, serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import IdField, NameField, OptionalChoice, TextField
-from moderation.common.api.inputs import Input, ItemInput, OpenInput
+from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.common.api.replies import QueuedSerializer
 from moderation.common.limits import MAX_NEARBY
@@ -71,7 +71,9 @@ def quoted_spans(attrs: Mapping[str, Any]) -> tuple[Span, ...]:
     return spans
 
 
-class MessageInput(ItemInput):
+class MessageInput(Input):
+    ignores_unknown_fields = True
+
     id = NameField(help_text="Yours, unique in the space. Sent again, it is a duplicate.")
     room = NameField(help_text="Where it was said.")
     speaker = NameField(
@@ -120,7 +122,9 @@ class MessageInput(ItemInput):
         return Record(**{"text": "", **attrs, "kind": kind, "nearby": (*attrs.get("nearby", ()),)})
 
 
-class MessagesInput(OpenInput):
+class MessagesInput(Input):
+    ignores_unknown_fields = True
+
     messages = serializers.ListSerializer[Any](child=MessageInput(), max_length=MAX_BATCH)
 
 

@@ -9,6 +9,7 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.queries import cases
 from moderation.common.api.fields import NameField
+from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.common.api.replies import With
 from moderation.common.errors import Refused
@@ -20,7 +21,9 @@ from moderation.transcripts.formats import FormatError
 from moderation.voice import actions, queries
 
 
-class AudioInput(serializers.Serializer[Any]):
+class AudioInput(Input):
+    ignores_unknown_fields = True
+
     # It goes straight into sealed storage, and so never reaches this field.
     audio = serializers.FileField(
         required=False, help_text="Required: wav, mp3, m4a, ogg, webm or flac, or a zip of tracks."

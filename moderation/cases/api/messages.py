@@ -14,7 +14,7 @@ from moderation.cases.evidence import platform_edits
 from moderation.cases.evidence.lines import Line
 from moderation.cases.review import manual_cases
 from moderation.common.api.fields import NameField, TextField
-from moderation.common.api.inputs import Input, OpenInput
+from moderation.common.api.inputs import Input
 from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
@@ -50,7 +50,9 @@ class EditInput(MessageInput):
         return Edit(super().validate(attrs), edited_at)
 
 
-class EditsInput(OpenInput):
+class EditsInput(Input):
+    ignores_unknown_fields = True
+
     messages = serializers.ListSerializer[Any](child=EditInput(), max_length=MAX_BATCH)
 
 
@@ -77,7 +79,9 @@ class Edits(Endpoint):
         return platform_edits.edit_messages(self.actor, self.body["messages"])
 
 
-class DeletionsInput(OpenInput):
+class DeletionsInput(Input):
+    ignores_unknown_fields = True
+
     message_ids = serializers.ListField(
         child=NameField(), max_length=MAX_BATCH, help_text="Yours, as the messages were sent."
     )

@@ -1,16 +1,15 @@
 """Request bodies: held to JSON's types, and borrowing their rules from the pages' forms."""
 
 from collections.abc import Collection, Mapping
-from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, ClassVar
 
 from django import forms
 from django.http import QueryDict
 from rest_framework import serializers
-from rest_framework.fields import Field, empty
+from rest_framework.fields import Field
 
-from moderation.common.api.base import NameField, NumberField, TextField
+from moderation.common.api.fields import NameField, NumberField
 
 AnyField = Field[Any, Any, Any, Any]
 
@@ -25,58 +24,16 @@ _JSON_TYPES: dict[type, tuple[tuple[type, ...], str]] = {
 }
 
 
-class OpenInput(serializers.Serializer[Any]):
-    """Ignores a field that it does not know, so that a platform can pass on its own records.
-
-    Left to itself, DRF would take 5 for a text and "no" for a switch.
-    """
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and not isinstance(data, QueryDict):
-            problems = {
-                ascii(name)[1:-1][:100]: [problem]
-                for name, value in data.items()
-                if (problem := self.problem(name, value))
-            }
-            if problems:
-                raise serializers.ValidationError(problems)
-        return super().to_internal_value(data)
-
-    def problem(self, name: str, value: object) -> str:
-        return _wrong_type(self.fields[name], value) if name in self.fields else ""
-
-
-class ItemInput(OpenInput):
-    """One of a thousand in a batch. No field may have a default, a source or a `validate_` method.
-
-    DRF visits every field, and raises an exception for each one that is left out. This visits
-    those that are given, and leaves it to DRF to say what is wrong with an item.
-    """
-
-    def run_validation(self, data: Any = empty) -> Any:
-        if type(data) is dict and self._required <= data.keys():
-            fields = self.fields.fields
-            with suppress(serializers.ValidationError):
-                given = {
-                    name: _read(fields[name], value)
-                    for name, value in data.items()
-                    if name in fields
-                }
-                return self.validate(given)
-        return super().run_validation(data)
-
-    @cached_property
-    def _required(self) -> set[str]:
-        return {name for name, field in self.fields.items() if field.required}
-
-
-class Input(OpenInput):
-    """Refuses a field that it does not know: a misspelt setting must not pass for a saved one.
+class Input(serializers.Serializer[Any]):
+    """The body of a request. Left to itself, DRF would take 5 for a text and "no" for a switch.
 
     It has the fields of `form`, or `only` those, each cleaned as the page cleans it. A declared
     field takes the place of the form's. Those named `optional` can be left out; with True, all.
     """
 
+    # An unknown field is refused, so that a misspelt setting cannot pass for a saved one. Turn
+    # this on where a platform may pass on its own records.
+    ignores_unknown_fields: ClassVar[bool] = False
     form: ClassVar[type[forms.Form] | None] = None
     only: ClassVar[Collection[str] | None] = None
     optional: ClassVar[bool | Collection[str]] = False
@@ -94,14 +51,21 @@ class Input(OpenInput):
                     setattr(self, f"validate_{name}", field.clean)
         return borrowed | declared
 
-    def problem(self, name: str, value: object) -> str:
-        return super().problem(name, value) if name in self.fields else "There is no such field."
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and not isinstance(data, QueryDict):
+            problems = {
+                ascii(name)[1:-1][:100]: [problem]
+                for name, value in data.items()
+                if (problem := self._problem(name, value))
+            }
+            if problems:
+                raise serializers.ValidationError(problems)
+        return super().to_internal_value(data)
 
-
-def _read(field: AnyField, value: object) -> object:
-    if not (type(value) is str and isinstance(field, TextField)) and _wrong_type(field, value):
-        raise serializers.ValidationError
-    return field.run_validation(value)
+    def _problem(self, name: str, value: object) -> str:
+        if name in self.fields:
+            return _wrong_type(self.fields[name], value)
+        return "" if self.ignores_unknown_fields else "There is no such field."
 
 
 def _wrong_type(field: AnyField, value: object) -> str:
@@ -152,3 +116,10 @@ def _like(field: forms.Field, *, required: bool) -> AnyField:
         trim_whitespace=False,
         **common,
     )
+
+
+class OpenInput(Input):
+    ignores_unknown_fields = True
+
+
+ItemInput = OpenInput

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField, NumberField
-from moderation.common.api.inputs import Input, OpenInput
+from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.common.api.replies import With
 from moderation.common.api.validation import validated
@@ -24,8 +24,10 @@ def _number(most: float, **more: Any) -> NumberField:
     return NumberField(min_value=0, max_value=most, **{"required": False, **more})
 
 
-class ProfileInput(OpenInput):
+class ProfileInput(Input):
     """A fact that is left out is kept, and null removes it."""
+
+    ignores_unknown_fields = True
 
     speaker = NameField(help_text="Your id for them.")
     speaker_name = NameField(required=False, allow_null=True, allow_blank=True)
@@ -37,7 +39,9 @@ class ProfileInput(OpenInput):
     profane_name = serializers.BooleanField(required=False, allow_null=True)
 
 
-class ProfilesInput(OpenInput):
+class ProfilesInput(Input):
+    ignores_unknown_fields = True
+
     speakers = serializers.ListSerializer[Any](child=ProfileInput(), max_length=MAX_BATCH)
 
 

@@ -12,18 +12,28 @@ from moderation.transcripts.formats.records import MAX_LINE, FormatError, Item
 from moderation.transcripts.formats.rows import HEADER_SEARCH, Row, find_header, read_table, widest
 from moderation.transcripts.formats.source import Format, Source
 
-_DELIMITERS = ",\t;|"
+DELIMITERS = ",\t;|"
 _SUFFIXES = (".csv", ".tsv", ".tab")
 
 csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE))
 
 
-def _rows(lines: Iterator[str], delimiter: str, header: Sequence[str] = ()) -> Iterator[Row]:
-    """Numbered rows. A quote that is never closed spoils its own line and no other."""
+def split_rows(
+    lines: Iterator[str],
+    delimiter: str,
+    header: Sequence[str] = (),
+    *,
+    spaced: bool = False,
+    strict: bool = False,
+) -> Iterator[Row]:
+    """Numbered rows. A quote that is never closed spoils its own line and no other.
+
+    If `strict`, it is an error. If `spaced`, or the header is, spaces may follow a separator.
+    """
     taken: list[str] = []
     returned: deque[str] = deque()
     number, reread, ending = 1, 0, ""
-    spaced = len(header) > 1 and all(cell.startswith(" ") for cell in header[1:])
+    spaced |= len(header) > 1 and all(cell.startswith(" ") for cell in header[1:])
 
     def feed() -> Iterator[str]:
         size = 0
@@ -50,6 +60,8 @@ def _rows(lines: Iterator[str], delimiter: str, header: Sequence[str] = ()) -> I
                 return
         except csv.Error:
             pass
+        if strict:
+            raise FormatError(f"Line {number} is not CSV. Is a quote left open?")
         reread += len(taken) - 1
         if reread > 1_000_000 + 10 * number:
             raise FormatError(f"Quotes are left open again and again, up to line {number}.")
@@ -67,17 +79,17 @@ def _salvage(line: str, delimiter: str, width: int) -> list[str]:
 
 
 def _first_rows(source: Source, delimiter: str) -> Iterator[Row]:
-    return islice(_rows(iter(io.StringIO(source.head, newline="")), delimiter), HEADER_SEARCH)
+    return islice(split_rows(iter(io.StringIO(source.head, newline="")), delimiter), HEADER_SEARCH)
 
 
 def layout(source: Source) -> tuple[int, str, Row]:
     """How many of our fields the header names, the separator, and the header."""
     found = [
         (named[0], delimiter, named[1])
-        for delimiter in _DELIMITERS
+        for delimiter in DELIMITERS
         if (named := find_header(_first_rows(source, delimiter), source.options.columns))
     ]
-    found = found or [(0, d, widest(_first_rows(source, d))) for d in _DELIMITERS]
+    found = found or [(0, d, widest(_first_rows(source, d))) for d in DELIMITERS]
     return max(found, key=lambda option: (option[0], -option[2][0] * option[0], len(option[2][1])))
 
 
@@ -114,7 +126,7 @@ def looks_like_table(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Item]:
     _, delimiter, header = layout(source)
-    rows = partial(_rows, delimiter=delimiter, header=header[1])
+    rows = partial(split_rows, delimiter=delimiter, header=header[1])
     return read_table(source, header, lambda: rows(source.raw_lines()), delimiter)
 
 
