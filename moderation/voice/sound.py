@@ -12,6 +12,8 @@ from moderation.voice.utterances import RATE, Samples, UnreadableAudioError
 
 WINDOW = 120 * RATE
 MAX_SAMPLES = 24 * 3600 * RATE
+# Each is read in a pass of its own over the whole file.
+MAX_STREAMS = 32
 # FFmpeg also reads playlists, which name other files and addresses. Those are not recordings.
 _ONLY_RECORDINGS = {
     "format_whitelist": "wav,aiff,ogg,flac,mp3,aac,amr,caf,matroska,webm,mov,mp4,m4a,asf",
@@ -28,6 +30,8 @@ def _opened(stream: IO[bytes]) -> Iterator[Any]:
         ) as container:
             if not container.streams.audio:
                 raise UnreadableAudioError("The recording has no sound track.")
+            if len(container.streams.audio) > MAX_STREAMS:
+                raise UnreadableAudioError(f"A file may hold {MAX_STREAMS} sound tracks at most.")
             yield container
     except av.FFmpegError:
         raise UnreadableAudioError("The recording is damaged, or of an unknown kind.") from None
@@ -39,11 +43,17 @@ def seconds(stream: IO[bytes]) -> float:
         return float(max(0, container.duration or 0) / av.time_base)
 
 
-def windows(stream: IO[bytes]) -> Iterator[Samples]:
-    """The whole recording in mono, cut where it is quietest, and at the same places each time."""
+def count_streams(stream: IO[bytes]) -> int:
+    """A screen recorder, for one, keeps the microphone and the game's sound apart in one file."""
+    with _opened(stream) as container:
+        return len(container.streams.audio)
+
+
+def windows(stream: IO[bytes], index: int = 0) -> Iterator[Samples]:
+    """One audio stream in mono, cut where it is quietest, and at the same places each time."""
     parts: list[Samples] = []
     held = done = 0
-    for part in _decode(stream):
+    for part in _decode(stream, index):
         parts.append(part)
         held += len(part)
         if held >= WINDOW:
@@ -57,11 +67,13 @@ def windows(stream: IO[bytes]) -> Iterator[Samples]:
         yield np.concatenate(parts)
 
 
-def _decode(stream: IO[bytes]) -> Iterator[Samples]:
+def _decode(stream: IO[bytes], index: int) -> Iterator[Samples]:
     resampler = av.AudioResampler("flt", "mono", RATE)
     shape, heard = None, False
     with _opened(stream) as container:
-        for packet in container.demux(audio=0):
+        if container.streams.audio[index].codec_context is None:
+            raise UnreadableAudioError("The sound track is of an unknown kind.")
+        for packet in container.demux(audio=index):
             try:
                 frames = packet.decode()
             except av.InvalidDataError:

@@ -15,6 +15,7 @@ from moderation.imports import queries, recordings, runner, storage
 from moderation.imports.models import Import, Via
 from moderation.imports.placement import start_of
 from moderation.imports.preview import reading_options
+from moderation.policy import queries as policies
 from moderation.transcripts.formats import Record, Skipped
 from moderation.transcripts.ingest import fingerprint_of_id, introduce
 from moderation.transcripts.models import Message
@@ -33,16 +34,19 @@ class Track(NamedTuple):
     open: Callable[[], IO[bytes]]
     # What all its messages share. `time` is when it begins.
     template: Record
+    # Which of the file's audio streams it is.
+    stream: int = 0
 
 
 def carry_on(job: Import, recognizer: Recognizer) -> None:
     """Transcribe for a while, so that a long recording takes turns with short ones."""
-    tracks = _tracks(job)
+    files = _files(job)
+    tracks = [*files, *(track for file in files for track in _further_streams(file))]
     if job.total is None:
         with runner.advancing(job):
             introduce(job.space, [track.template for track in tracks])
             job.total = sum(map(_milliseconds, tracks))
-            job.report = job.report | {"notes": list(_notes(job))}
+            job.report = job.report | {"notes": list(_notes(job, tracks))}
     began, budget = time.monotonic(), 0.0
     first, done = job.report.get("reached", [0, 0])
     for number, track in enumerate(tracks[first:], first):
@@ -61,7 +65,8 @@ def carry_on(job: Import, recognizer: Recognizer) -> None:
     runner.finish(job, "No track could be read." if job.skipped == len(tracks) else "")
 
 
-def _tracks(job: Import) -> list[Track]:
+def _files(job: Import) -> list[Track]:
+    """The first audio stream of each file."""
     options, name = job.options, queries.reading_name(job)
     start = start_of(reading_options(options))
     given = (options.get(option, "") for option in ("room", "speaker", "start", "timezone"))
@@ -91,7 +96,20 @@ def _tracks(job: Import) -> list[Track]:
     return tracks
 
 
-def _notes(job: Import) -> Iterator[str]:
+def _further_streams(file: Track) -> Iterator[Track]:
+    """These usually hold other people, whose words must not be charged to the file's speaker."""
+    count = 1
+    with suppress(UnreadableAudioError), _opened(file) as stream:
+        count = sound.count_streams(stream)
+    for index in range(1, count):
+        id_ = f"{file.template.id}:stream-{index}"
+        template = replace(file.template, id=id_, speaker=None, speaker_name=None)
+        yield Track(f"{file.name} (track {index + 1})".lstrip(), file.open, template, index)
+
+
+def _notes(job: Import, tracks: Sequence[Track]) -> Iterator[str]:
+    if any(track.stream for track in tracks):
+        yield "A file has several sound tracks. Lines from any but its first have no speaker."
     if not job.options.get("start"):
         yield "Times count from the upload. --start gives the moment that the recording began."
     if not job.options.get("room"):
@@ -116,7 +134,7 @@ def _milliseconds(track: Track) -> int:
 def _windows(track: Track, done: int) -> Iterator[tuple[int, Samples]]:
     offset = 0
     with _opened(track) as stream:
-        for samples in sound.windows(stream):
+        for samples in sound.windows(stream, track.stream):
             if offset >= done:
                 yield offset, samples
             offset += len(samples)
@@ -130,7 +148,8 @@ def _hear(
     samples: Samples,
     reached: Sequence[int],
 ) -> None:
-    words, language = recognizer.hear(samples, track.template.language)
+    expected = policies.live(job.space).policy.languages
+    words, language = recognizer.hear(samples, track.template.language, expected)
     said = list(utterances(words))
     records = [
         replace(_record(track.template, offset, number, each), language=language)

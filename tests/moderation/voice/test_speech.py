@@ -18,10 +18,13 @@ from moderation.accounts.models import AuditEntry
 from moderation.cases.models import Case
 from moderation.imports import actions, runner
 from moderation.imports.models import Chunk, Import
+from moderation.policy import actions as policy
+from moderation.policy.queries import live
 from moderation.transcripts.models import Message
 from moderation.voice import tasks
 from moderation.voice.models import Clip
 from moderation.voice.utterances import RATE, UnreadableAudioError
+from scoring import Policy
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import NOON, url, work
 from tests.support.importing import upload
@@ -47,14 +50,14 @@ def _small_model(settings):
 
 @pytest.fixture
 def record(sound):
-    def record(*parts, container="wav", codec="pcm_s16le"):
+    def record(*parts, container="wav", codec="pcm_s16le", voice="en-us"):
         """Each part is a sentence, or seconds of silence."""
         import av
 
         def samples(part):
             if not isinstance(part, str):
                 return np.zeros(part * RATE, np.float32)
-            command = ["espeak-ng", "-v", "en-us", "-s", "140", "--stdout", part]
+            command = ["espeak-ng", "-v", voice, "-s", "140", "--stdout", part]
             spoken = subprocess.run(command, capture_output=True, check=True).stdout
             return np.concatenate(list(sound.windows(io.BytesIO(spoken))))
 
@@ -137,6 +140,37 @@ def test_a_long_recording_resumes_skips_silence_and_is_imported_once(
     assert "morning" in " ".join(message.text for message in Message.objects.all())
     begun = Import.objects.earliest("pk").created_at
     assert 21 < (Message.objects.earliest("time").time - begun).total_seconds() < 23
+
+
+def test_every_sound_track_is_heard_and_only_the_first_is_the_speakers(admin, record):
+    import av
+
+    with av.open(file := io.BytesIO(), "w", format="matroska") as output:
+        sources = [av.open(io.BytesIO(record(said))) for said in (HARMLESS, THREAT)]
+        tracks = [output.add_stream_from_template(each.streams.audio[0]) for each in sources]
+        for source, track in zip(sources, tracks, strict=True):
+            for packet in source.demux():
+                packet.stream = track
+                if packet.size:
+                    output.mux(packet)
+    options = {"language": "en", "speaker": "marit"}
+    job = actions.start_draft(admin, upload(admin, file.getvalue(), "game.mkv").pk, options)
+    transcribe_all()
+
+    messages = Message.objects.all()
+    assert [each.speaker for each in messages if "kill you" in each.text] == [None]
+    assert [each.speaker.identity["id"] for each in messages if "morning" in each.text] == ["marit"]
+    job.refresh_from_db()
+    assert "several sound tracks" in job.report["notes"][0]
+
+
+def test_a_short_clip_is_heard_in_the_spaces_language(admin, record):
+    """Among all its languages, the model takes these words for English."""
+    policy.publish(admin, Policy(languages=("fr",)), based_on=live(admin.space).number)
+    job = upload(admin, record("Ta gueule.", voice="fr"), "clip.wav")
+    actions.start_draft(admin, job.pk, {})
+    transcribe_all()
+    assert "gueule" in Message.objects.get().text
 
 
 @pytest.mark.parametrize(
