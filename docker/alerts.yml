@@ -26,6 +26,14 @@ groups:
         expr: upstander_webhook_lag_seconds > 600
         labels: {severity: ticket}
         annotations: {summary: "The platform of {{ $labels.space }} is not hearing of sanctions."}
+      - alert: UpstanderSanctionsUndelivered
+        expr: upstander_undelivered_sanctions > 0
+        labels: {severity: page}
+        annotations: {summary: "A sanction or a reversal has not reached the platform of {{ $labels.space }}."}
+      - alert: UpstanderDeliveriesFailed
+        expr: upstander_failed_deliveries > 0
+        labels: {severity: ticket}
+        annotations: {summary: "Deliveries were given up. See the Webhooks page of {{ $labels.space }}."}
       - alert: UpstanderExpiryLate
         expr: time() - upstander_last_expiry_timestamp_seconds > 1800
         for: 10m

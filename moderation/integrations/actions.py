@@ -40,7 +40,7 @@ def move(actor: Actor, webhook_id: int, url: str) -> None:
     """Change the address, and keep the secret and all that waits."""
     webhook = _locked(actor, webhook_id)
     _check(url)
-    webhook.url = url
+    webhook.url, webhook.not_before = url, None
     webhook.save()
     _retry_now(webhook)
     actor.audit("webhook.move", f"Changed the address of webhook {webhook.pk}")
@@ -61,7 +61,7 @@ def rotate_secret(actor: Actor, webhook_id: int) -> str:
 @transaction.atomic
 def set_paused(actor: Actor, webhook_id: int, *, paused: bool) -> None:
     webhook = _locked(actor, webhook_id)
-    webhook.paused = paused
+    webhook.paused, webhook.gone, webhook.not_before = paused, False, None
     webhook.save()
     _retry_now(webhook)
     actor.audit("webhook.pause", f"{'Paused' if paused else 'Resumed'} webhook {webhook.pk}")
@@ -79,6 +79,8 @@ def remove_webhook(actor: Actor, webhook_id: int) -> None:
 @transaction.atomic
 def send_test(actor: Actor, webhook_id: int) -> Delivery:
     webhook = _locked(actor, webhook_id)
+    webhook.not_before = None
+    webhook.save()
     actor.audit("webhook.test", f"Sent a test to webhook {webhook.pk}")
     event = outbox.publish(actor.space, Topic.TEST, {"space": actor.space.slug})
     return Delivery.objects.create(event=event, webhook=webhook)
@@ -86,11 +88,15 @@ def send_test(actor: Actor, webhook_id: int) -> Delivery:
 
 @transaction.atomic
 def replay(actor: Actor, delivery_id: int) -> int:
-    """Send again, with all that followed for the same speaker, so that the last word stays last."""
+    """Send it now, keeping its speaker's events in order.
+
+    Earlier ones that still wait go first, and all later ones follow again.
+    """
     first = get_object_or_404(queries.deliveries(actor), pk=delivery_id)
     again = Q(pk=first.pk)
     if first.lane:
-        again |= Q(webhook=first.webhook_id, lane=first.lane, pk__gt=first.pk)
+        lane = Q(webhook=first.webhook_id, lane=first.lane)
+        again |= lane & (Q(pk__gt=first.pk) | Q(state=State.PENDING))
     return _requeue(actor, again)
 
 
@@ -105,7 +111,9 @@ def replay_failed(actor: Actor) -> int:
 
 def _requeue(actor: Actor, which: Q) -> int:
     again = queries.deliveries(actor).filter(which)
+    webhooks = set(again.values_list("webhook", flat=True))
     count = again.update(state=State.PENDING, failures=0, due_at=timezone.now())
+    Webhook.objects.filter(pk__in=webhooks).update(not_before=None)
     actor.audit("webhook.replay", f"Replayed {count} deliveries")
     enqueue("integrations.dispatch")
     return count

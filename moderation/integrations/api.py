@@ -51,12 +51,13 @@ class Events(Endpoint):
 
 class WebhookSerializer(serializers.ModelSerializer[Webhook]):
     host = serializers.CharField(help_text="The rest of the address can be a credential.")
+    gone = serializers.BooleanField(help_text="It was paused because its receiver replied 410.")
     waiting = serializers.IntegerField(default=0, help_text="Deliveries yet to be made.")
     failed = serializers.IntegerField(default=0, help_text="Deliveries that were given up.")
 
     class Meta:
         model = Webhook
-        fields: tuple[str, ...] = ("id", "channel", "host", "paused", "waiting", "failed")
+        fields: tuple[str, ...] = ("id", "channel", "host", "paused", "gone", "waiting", "failed")
 
 
 class WebhookWithSecretSerializer(WebhookSerializer):
@@ -183,7 +184,7 @@ class Replay(Endpoint):
     def post(self, delivery_id: int) -> object:
         """Send a delivery again.
 
-        So is all that followed it for the same speaker, so that the last word stays last.
+        The same speaker's earlier events that still wait go first, and all later ones follow.
         """
         return {"queued": actions.replay(self.actor, delivery_id)}
 

@@ -1,9 +1,10 @@
 """From the outbox to its receivers: at least once, and in order for each speaker."""
 
 import logging
+import smtplib
+import ssl
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from smtplib import SMTPDataError, SMTPRecipientsRefused
 
 from django.conf import settings
 from django.db import transaction
@@ -60,8 +61,9 @@ def deliver_next() -> bool:
     ahead = pending.filter(
         webhook=OuterRef("webhook"), lane=OuterRef("lane"), pk__lt=OuterRef("pk")
     )
-    paused = Webhook.objects.filter(pk=OuterRef("webhook"), paused=True)
-    ready = pending.filter(~Exists(ahead), ~Exists(paused), due_at__lte=timezone.now())
+    now = timezone.now()
+    held = Webhook.objects.filter(Q(paused=True) | Q(not_before__gt=now), pk=OuterRef("webhook"))
+    ready = pending.filter(~Exists(ahead), ~Exists(held), due_at__lte=now)
     delivery = ready.order_by("due_at", "pk").select_for_update(skip_locked=True).first()
     if delivery is None:
         return False
@@ -85,7 +87,8 @@ def deliver_next() -> bool:
     elif delivery.failures == len(RETRIES):
         delivery.state = State.FAILED
     else:
-        delivery.due_at = timezone.now() + RETRIES[delivery.failures]
+        asked = delivery.webhook and delivery.webhook.not_before
+        delivery.due_at = max(timezone.now() + RETRIES[delivery.failures], asked or now)
         delivery.failures += 1
     delivery.save()
     return True
@@ -120,25 +123,45 @@ def _address(space: Space, events: Sequence[Event]) -> Iterator[Delivery]:
 
 
 def _post(delivery: Delivery, webhook: Webhook) -> tuple[bool, str]:
-    status = transport.post(webhook.url, *payloads.request_for(webhook, delivery.event))
+    status, retry_after = transport.post(*payloads.request_for(webhook, delivery.event))
+    if 200 <= status < 300:
+        return True, f"HTTP {status}"
     if status == _GONE:
-        Webhook.objects.filter(pk=webhook.pk).update(paused=True)
+        Webhook.objects.filter(pk=webhook.pk).update(paused=True, gone=True)
         Actor.system(webhook.space).audit("webhook.pause", f"Webhook {webhook.pk} replied 410")
         return False, "HTTP 410, so the webhook was paused."
-    redirect = ". Redirects are not followed." if 300 <= status < 400 else ""
-    return 200 <= status < 300, f"HTTP {status}{redirect}"
+    if 300 <= status < 400:
+        return False, f"HTTP {status}. Redirects are not followed."
+    if retry_after:
+        webhook.not_before = timezone.now() + retry_after
+        webhook.save(update_fields=["not_before"])
+        return False, f"HTTP {status}. It asked for a wait of {retry_after.total_seconds():,.0f} s."
+    return False, f"HTTP {status}"
 
 
 def _mail(delivery: Delivery) -> tuple[bool, str]:
     try:
         payloads.mail_for(delivery.event, delivery.user).send()
-    except (SMTPRecipientsRefused, SMTPDataError):
+    except smtplib.SMTPRecipientsRefused:
+        return False, "The mail server refused the recipient."
+    except smtplib.SMTPDataError:
         return False, "The mail server refused this message."
-    except OSError:
-        raise transport.UnreachableError(
-            "The mail server cannot be reached, or refused to sign us in."
-        ) from None
+    except OSError as error:
+        raise transport.UnreachableError(_why_no_mail_leaves(error)) from None
     return True, "Handed to the mail server"
+
+
+def _why_no_mail_leaves(error: OSError) -> str:
+    match error:
+        case smtplib.SMTPAuthenticationError() | smtplib.SMTPSenderRefused(smtp_code=530):
+            return "The mail server wants a valid login. Check UPSTANDER_EMAIL_HOST_USER."
+        case smtplib.SMTPSenderRefused():
+            return "The mail server refused the sender. Check UPSTANDER_EMAIL_FROM."
+        case smtplib.SMTPNotSupportedError():
+            return "The mail server offers no STARTTLS or no login. Check UPSTANDER_EMAIL_SECURITY."
+        case ssl.SSLError():
+            return "TLS with the mail server failed. Check its certificate, and the port."
+    return "The mail server cannot be reached."
 
 
 def _postpone_the_rest(delivery: Delivery) -> None:

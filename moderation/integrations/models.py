@@ -31,6 +31,10 @@ class Webhook(Sealed):
     old_secret_until = models.DateTimeField(null=True)
     # While it is paused, its deliveries wait.
     paused = models.BooleanField(default=False)
+    # It was paused by a 410 from its receiver, and not by an admin.
+    gone = models.BooleanField(default=False)
+    # The end of the wait that its receiver last asked for, with Retry-After.
+    not_before = models.DateTimeField(null=True)
 
     @property
     def host(self) -> str:
@@ -65,13 +69,16 @@ class Delivery(models.Model):
                 condition=models.Q(state="pending"),
                 name="delivery_lane",
             ),
+            models.Index(
+                fields=["webhook"], condition=models.Q(state="failed"), name="delivery_failed"
+            ),
         ]
 
 
 class Attempt(models.Model):
     delivery = models.ForeignKey(Delivery, models.CASCADE, related_name="attempts")
     time = models.DateTimeField(default=timezone.now)
-    # Written by the product. What a receiver replies is never read.
+    # Written by the product. The body of a reply is never read.
     result = models.CharField(max_length=120)
 
     class Meta:

@@ -1,8 +1,11 @@
 """What each kind of receiver is sent. None of it holds a word that a user wrote."""
 
 import json
+from importlib.metadata import version
 from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
@@ -23,7 +26,8 @@ def envelope(event: Event) -> dict[str, Any]:
     }
 
 
-def request_for(webhook: Webhook, event: Event) -> tuple[bytes, dict[str, str]]:
+def request_for(webhook: Webhook, event: Event) -> tuple[str, bytes, dict[str, str]]:
+    url = webhook.url
     headers = {"Content-Type": "application/json", "User-Agent": "Upstander"}
     payload: dict[str, Any]
     if webhook.channel == Channel.SLACK:
@@ -31,12 +35,15 @@ def request_for(webhook: Webhook, event: Event) -> tuple[bytes, dict[str, str]]:
         payload = {"text": text, "unfurl_links": False}
     elif webhook.channel == Channel.DISCORD:
         payload = {"content": _alert(event)[:2000], "allowed_mentions": {"parse": []}}
+        # Discord may block a request whose User-Agent has any other form.
+        headers["User-Agent"] = f"DiscordBot ({settings.PUBLIC_URL}, {version('upstander')})"
+        url = _waiting(url)
     else:
         payload = envelope(event)
     body = json.dumps(payload)
     if webhook.channel == Channel.PLATFORM:
         headers |= _signed(webhook, payload["id"], body)
-    return body.encode(), headers
+    return url, body.encode(), headers
 
 
 def mail_for(event: Event, user: User | None) -> EmailMessage:
@@ -52,6 +59,12 @@ def mail_for(event: Event, user: User | None) -> EmailMessage:
     return EmailMessage(
         subject, text.strip(), to=[to], headers={"Auto-Submitted": "auto-generated"}
     )
+
+
+def _waiting(url: str) -> str:
+    """Unless it is told to wait, Discord reports success for a message that it then drops."""
+    parts = urlsplit(url)
+    return parts._replace(query=urlencode(dict(parse_qsl(parts.query), wait="true"))).geturl()
 
 
 def _alert(event: Event) -> str:

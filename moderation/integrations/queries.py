@@ -1,14 +1,18 @@
 from datetime import timedelta
 
 from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
+from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.cases.models import Event
-from moderation.integrations.models import Delivery, State, Webhook
+from moderation.cases.models import Event, Topic
+from moderation.integrations.models import Channel, Delivery, State, Webhook
 from moderation.vault.keys import today
 
 KEPT = timedelta(days=30)
+# Retries last three days, which is too long for someone to stay banned before anyone is told.
+OVERDUE = timedelta(hours=1)
 
 
 def webhooks(actor: Actor) -> QuerySet[Webhook]:
@@ -26,6 +30,23 @@ def with_counts(actor: Actor) -> QuerySet[Webhook]:
 def deliveries(actor: Actor) -> QuerySet[Delivery]:
     actor.require(Right.MANAGE)
     return Delivery.objects.filter(event__space=actor.space)
+
+
+def undelivered_sanctions(space: Space) -> QuerySet[Delivery]:
+    """Sanctions and reversals that the platform has not heard of, and will not without help."""
+    return _stuck(space).filter(event__topic__in=(Topic.SANCTION_APPLIED, Topic.SANCTION_REVERSED))
+
+
+def undelivered_alerts(space: Space) -> QuerySet[Delivery]:
+    """Likewise for Slack and Discord, but an admin may pause those for as long as they like."""
+    chat = _stuck(space).exclude(webhook__channel=Channel.PLATFORM)
+    return chat.filter(Q(webhook__paused=False) | Q(webhook__gone=True), event__topic=Topic.ALERT)
+
+
+def _stuck(space: Space) -> QuerySet[Delivery]:
+    overdue = Q(webhook__gone=True) | Q(event__release_at__lt=timezone.now() - OVERDUE)
+    stuck = Q(state=State.FAILED) | Q(overdue, state=State.PENDING)
+    return Delivery.objects.filter(stuck, webhook__space=space)
 
 
 def feed(actor: Actor, after: int) -> QuerySet[Event]:

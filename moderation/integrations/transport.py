@@ -4,18 +4,25 @@ The name is resolved once, and the connection goes to the very address that was 
 that changes its answer gains nothing. No redirect is followed, no proxy used, and no body read.
 """
 
+import re
 import socket
 import ssl
 import threading
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from datetime import timedelta
 from http.client import HTTPConnection, HTTPException
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from typing import NamedTuple
 from urllib.parse import SplitResult, urlsplit
 
 from django.conf import settings
+from django.utils import timezone
+from django.utils.http import parse_http_date_safe
 
-TIMEOUT = 10
+# Standard Webhooks advises 15 to 30 seconds.
+TIMEOUT = 20
+_LONGEST_WAIT = timedelta(days=1)
 _PORTS = {"http": 80, "https": 443}
 _NAT64 = ip_network("64:ff9b::/96")
 _GLOBAL_UNICAST = ip_network("2000::/3")
@@ -25,6 +32,12 @@ _SPECIAL = [ip_network("192.0.0.0/24"), ip_network("192.88.99.0/24")]
 
 class UnreachableError(Exception):
     """The message is the product's own, and safe to store and show."""
+
+
+class Reply(NamedTuple):
+    status: int
+    # Zero if the receiver asked for no wait.
+    retry_after: timedelta
 
 
 def check_url(url: str) -> SplitResult:
@@ -44,8 +57,7 @@ def check_url(url: str) -> SplitResult:
     return parts
 
 
-def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
-    """Returns the status of the reply."""
+def post(url: str, body: bytes, headers: Mapping[str, str]) -> Reply:
     parts = check_url(url)
     host, port = parts.hostname or "", parts.port or _PORTS[parts.scheme]
     try:
@@ -59,7 +71,7 @@ def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
                     target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
                     connection.request("POST", target, body, {"Host": parts.netloc, **headers})
                     with connection.getresponse() as response:
-                        return response.status
+                        return Reply(response.status, _wait(response.getheader("Retry-After", "")))
             finally:
                 deadline.cancel()
     except socket.gaierror:
@@ -70,6 +82,15 @@ def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
         raise UnreachableError("The connection was refused.") from None
     except (OSError, HTTPException):
         raise UnreachableError(f"No reply within {TIMEOUT} seconds.") from None
+
+
+def _wait(retry_after: str) -> timedelta:
+    """The header holds a number of seconds, or a date."""
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", retry_after := retry_after.strip()):
+        seconds = float(retry_after)
+    else:
+        seconds = (parse_http_date_safe(retry_after) or 0) - timezone.now().timestamp()
+    return timedelta(seconds=min(max(0, seconds), _LONGEST_WAIT.total_seconds()))
 
 
 def _connect(host: str, port: int, scheme: str) -> socket.socket:

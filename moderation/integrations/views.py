@@ -3,6 +3,7 @@ from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.template.defaultfilters import pluralize
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
@@ -54,13 +55,24 @@ def log(request: StaffRequest) -> HttpResponse:
 
 @page(Right.MANAGE, "POST")
 def replay(request: StaffRequest, delivery_id: int) -> HttpResponse:
-    messages.success(request, f"Queued {actions.replay(request.actor, delivery_id)} again.")
-    return go(request, "webhooks")
+    count = actions.replay(request.actor, delivery_id)
+    asked = queries.deliveries(request.actor).filter(pk=delivery_id)
+    return _queued(request, count, paused=asked.filter(webhook__paused=True).exists())
 
 
 @page(Right.MANAGE, "POST")
 def replay_failed(request: StaffRequest) -> HttpResponse:
-    messages.success(request, f"Queued {actions.replay_failed(request.actor)} again.")
+    failed = queries.deliveries(request.actor).filter(state=State.FAILED)
+    paused = failed.filter(webhook__paused=True).exists()
+    return _queued(request, actions.replay_failed(request.actor), paused=paused)
+
+
+def _queued(request: StaffRequest, count: int, *, paused: bool) -> HttpResponse:
+    events = f"{count:,} event{pluralize(count)}"
+    if paused:
+        messages.warning(request, f"Queued {events}, but a paused webhook is sent nothing. Resume it.")
+    else:
+        messages.success(request, f"Sending {events}, oldest first. The log shows the result.")
     return go(request, "webhooks")
 
 

@@ -22,6 +22,10 @@ class VitalsSerializer(serializers.Serializer[Any]):
     open_cases = serializers.IntegerField()
     webhook_lag = serializers.FloatField(help_text="Seconds that the oldest event has waited.")
     failed_deliveries = serializers.IntegerField()
+    paused_deliveries = serializers.IntegerField(help_text="Events waiting at paused webhooks.")
+    undelivered_sanctions = serializers.IntegerField(
+        help_text="Sanctions and reversals that were given up, met a 410, or are an hour late."
+    )
     last_expiry = serializers.DateTimeField(allow_null=True)
 
 

@@ -21,8 +21,9 @@ GAUGES = {
     "open_cases": ("open_cases", "Cases that wait for a decision."),
     "webhook_lag": ("webhook_lag_seconds", "The age of the oldest event yet to be delivered."),
     "failed_deliveries": ("failed_deliveries", "Webhook deliveries that were given up."),
+    "undelivered_sanctions": ("undelivered_sanctions", "Given up, met by a 410, or an hour late."),
     "last_expiry": ("last_expiry_timestamp_seconds", "When expiry last ran to its end, or 0."),
-    "alerts": ("privacy_alerts", "Alerts that stand on the Retention page."),
+    "alerts": ("privacy_alerts", "Privacy alerts that stand on the Retention page."),
 }
 
 

@@ -9,6 +9,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.detection import throughput
 from moderation.cases.queries import open_count
 from moderation.integrations.models import Delivery, State
+from moderation.integrations.queries import undelivered_sanctions
 from moderation.privacy import alerts
 from moderation.transcripts import queries as transcripts
 
@@ -26,6 +27,8 @@ class Vitals:
     open_cases: int
     webhook_lag: float
     failed_deliveries: int
+    paused_deliveries: int
+    undelivered_sanctions: int
     last_expiry: datetime | None
     alerts: int
 
@@ -38,10 +41,11 @@ def vitals(actor: Actor) -> Vitals:
     actor.require(Right.AUDIT)
     space = actor.space
     backlog = transcripts.backlog(space)
-    # What waits at a paused webhook was meant to.
-    waiting = Q(state=State.PENDING, webhook__paused=False)
+    # A pause that an admin chose is not lag.
+    running = Q(webhook__paused=False) | Q(webhook__gone=True)
     sent = Delivery.objects.filter(webhook__space=space).aggregate(
-        since=Min("event__release_at", filter=waiting),
+        since=Min("event__release_at", filter=Q(running, state=State.PENDING)),
+        paused=Count("pk", filter=Q(state=State.PENDING, webhook__paused=True)),
         failed=Count("pk", filter=Q(state=State.FAILED)),
     )
     return Vitals(
@@ -52,8 +56,10 @@ def vitals(actor: Actor) -> Vitals:
         open_cases=open_count(space),
         webhook_lag=_age(sent["since"]),
         failed_deliveries=sent["failed"],
+        paused_deliveries=sent["paused"],
+        undelivered_sanctions=undelivered_sanctions(space).count(),
         last_expiry=alerts.last_sweep(space),
-        alerts=len(alerts.standing(space)),
+        alerts=sum(alert.subject == "privacy" for alert in alerts.standing(space)),
     )
 
 

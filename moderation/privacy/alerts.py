@@ -1,4 +1,4 @@
-"""What an admin must hear of: expiry that is late, broken seals, and holds or erasures forgotten.
+"""What an admin must hear of: late expiry, broken seals, forgotten duties and lost deliveries.
 
 An alert is worked out from the data whenever it is asked for, so it shows even if no worker runs.
 """
@@ -16,6 +16,7 @@ from django.utils import timezone
 from moderation.accounts.models import Membership, Space
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
+from moderation.integrations.queries import undelivered_alerts, undelivered_sanctions
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.vault.keys import today
 from moderation.vault.models import Damage
@@ -32,6 +33,7 @@ class Alert:
     advice: str
     # The name of the page on which to deal with it.
     page: str
+    subject: str = "privacy"
 
 
 _ALERTS = [
@@ -59,6 +61,21 @@ _ALERTS = [
         "Deal with what it is waiting for, or tell the person why it must wait.",
         "requests",
     ),
+    Alert(
+        "sanctions_undelivered",
+        "A sanction or a reversal has not reached the platform.",
+        "Someone may be banned who should not be. On the Webhooks page, mend or resume the "
+        "webhook, and replay what failed.",
+        "status",
+        "delivery",
+    ),
+    Alert(
+        "alerts_undelivered",
+        "Urgent cases are not reaching Slack or Discord.",
+        "On the Webhooks page, mend or resume the webhook, and replay what failed.",
+        "status",
+        "delivery",
+    ),
 ]
 
 
@@ -76,6 +93,8 @@ def standing(space: Space) -> list[Alert]:
             unreadable=Exists(damage(space)),
             hold_review=Exists(Hold.objects.filter(Q(review_on__lte=day) | ~on_staff, space=space)),
             erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),
+            sanctions_undelivered=Exists(undelivered_sanctions(space)),
+            alerts_undelivered=Exists(undelivered_alerts(space)),
         )
         .values_list(*(alert.code for alert in _ALERTS))
         .first()

@@ -46,6 +46,7 @@ class Receiver:
         self.url = f"http://127.0.0.1:{self.port}/hook"
         self.requests = []
         self.reply = lambda handler: 204
+        self.reply_headers = {"Location": self.url}
 
     @property
     def events(self):
@@ -61,7 +62,8 @@ class Receiver:
                 receiver.requests.append((dict(self.headers), body))
                 if status := receiver.reply(self):
                     self.send_response(status)
-                    self.send_header("Location", receiver.url)
+                    for header in receiver.reply_headers.items():
+                        self.send_header(*header)
                     self.end_headers()
 
             def log_message(self, *args):

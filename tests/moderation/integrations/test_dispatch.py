@@ -1,4 +1,5 @@
 import multiprocessing
+import re
 import threading
 from datetime import timedelta
 from ipaddress import ip_network
@@ -15,6 +16,8 @@ from moderation.cases.review import deadlines
 from moderation.cases.review.decisions import undo
 from moderation.integrations import actions, dispatch
 from moderation.integrations.models import Channel, Delivery, State
+from moderation.monitoring.queries import vitals
+from moderation.privacy import alerts
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
 from tests.support.complaining import complain_in_public, configure, judge, someone_waits_for_a_lock
 from tests.support.installation import wait_for
@@ -224,3 +227,123 @@ def test_with_no_mail_server_nothing_is_attempted(space, admin):
     deadlines.alert()
     send()
     assert not Delivery.objects.exists()
+
+
+def delivery_alerts(space):
+    return [alert.code for alert in alerts.standing(space) if "undelivered" in alert.code]
+
+
+@pytest.mark.parametrize("status", [410, 500])
+def test_admins_hear_of_a_reversal_that_does_not_arrive(
+    space, admin, webhook, receiver, mailbox, status, monkeypatch
+):
+    monkeypatch.setattr(dispatch, "RETRIES", [timedelta(seconds=5)])
+    receiver.reply = lambda handler: status if len(receiver.requests) in (2, 3) else 204
+    made, client = sanction(admin), signed_in(admin)
+    with receiver.up(), mailbox.up():
+        send()
+        assert delivery_alerts(space) == []
+        reverse(admin, made)
+        send()
+        send(seconds=6)
+        alerts.announce(space)
+        send()
+
+        (mail,) = mailbox.to(admin.user.email)
+        assert "has not reached the platform" in mail["Subject"]
+        for name in ("status", "webhooks"):
+            page = client.get(url(space, name)).text
+            assert "has not reached the platform" in page
+            assert "Nothing waits" not in page
+        assert vitals(admin).undelivered_sanctions == 1
+
+        receiver.reply = lambda handler: 204
+        actions.set_paused(admin, webhook.pk, paused=False)
+        actions.replay_failed(admin)
+        send()
+    assert delivery_alerts(space) == []
+    assert "Nothing waits" in client.get(url(space, "status")).text
+
+
+def test_a_pause_that_an_admin_forgets_alerts_after_an_hour(space, admin, webhook):
+    actions.set_paused(admin, webhook.pk, paused=True)
+    sanction(admin)
+    send()
+    assert delivery_alerts(space) == []
+    assert "1 waiting at a paused webhook" in signed_in(admin).get(url(space, "status")).text
+    with time_machine.travel(timezone.now() + timedelta(minutes=61)):
+        assert delivery_alerts(space) == ["sanctions_undelivered"]
+
+
+def test_admins_hear_that_an_alert_channel_is_gone(space, admin, receiver):
+    actions.add_webhook(admin, Channel.SLACK, receiver.url)
+    receiver.reply = lambda handler: 410
+    say(space, line("bully", THREAT))
+    deadlines.alert()
+    with receiver.up():
+        send()
+    assert delivery_alerts(space) == ["alerts_undelivered"]
+
+
+def test_retry_after_holds_back_every_event_for_that_receiver(webhook, receiver, admin):
+    receiver.reply = lambda handler: 429 if len(receiver.requests) == 1 else 204
+    receiver.reply_headers = {"Retry-After": "600"}
+    sanction(admin)
+    with receiver.up():
+        send()
+        sanction(admin, "other")
+        send(minutes=9)
+        assert len(receiver.requests) == 1
+        send(minutes=11)
+    assert {delivery.state for delivery in Delivery.objects.all()} == {State.DELIVERED}
+
+
+def test_try_now_brings_forward_the_earlier_event_in_its_way(space, webhook, receiver, admin):
+    receiver.reply = lambda handler: 503 if len(receiver.requests) == 1 else 204
+    receiver.reply_headers = {"Retry-After": "3600"}
+    made = sanction(admin)
+    with receiver.up():
+        send()
+        reverse(admin, made)
+        send()
+        path = url(space, "replay", Delivery.objects.latest("pk").pk)
+        assert "Sending 2 events" in signed_in(admin).post(path, follow=True).text
+        send()
+    assert [kind for kind, _ in summary(receiver)[1:]] == ["sanction.applied", "sanction.reversed"]
+    actions.set_paused(admin, webhook.pk, paused=True)
+    assert "a paused webhook is sent nothing" in signed_in(admin).post(path, follow=True).text
+
+
+def test_an_alert_that_discord_drops_is_not_logged_as_delivered(admin, receiver):
+    paths = []
+
+    def drop_it(handler):
+        paths.append(handler.path)
+        return 400 if "wait=true" in handler.path else 204
+
+    receiver.reply = drop_it
+    discord = actions.add_webhook(admin, Channel.DISCORD, f"{receiver.url}?thread_id=7&wait=false")
+    actions.send_test(admin, discord.pk)
+    with receiver.up():
+        send()
+    assert (Delivery.objects.get().state, paths) == ("pending", ["/hook?thread_id=7&wait=true"])
+    assert re.fullmatch(r"DiscordBot \(http\S+, [\w.]+\)", receiver.requests[0][0]["User-Agent"])
+
+
+@pytest.mark.parametrize(
+    ("command", "reply", "logged"),
+    [
+        ("MAIL", "553 Not your address", "refused the sender"),
+        ("MAIL", "530 Sign in first", "wants a valid login"),
+        ("RCPT", "550 Nobody here", "refused the recipient"),
+    ],
+)
+def test_the_log_says_what_the_mail_server_refused(space, mailbox, command, reply, logged):
+    async def refuse(server, session, envelope, address, options):
+        return reply
+
+    setattr(mailbox, f"handle_{command}", refuse)
+    complain_in_public(space, email="anouk@example.org")
+    with mailbox.up():
+        send()
+    assert logged in Delivery.objects.get().attempts.get().result

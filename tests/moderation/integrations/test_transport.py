@@ -5,9 +5,11 @@ import time
 from ipaddress import ip_network
 
 import pytest
+import time_machine
 
 from moderation.integrations import transport
 from moderation.integrations.transport import UnreachableError, check_url, post
+from tests.support.community import NOON
 from tests.support.outside import Receiver, self_signed
 
 PUBLIC = "93.184.215.14"
@@ -98,8 +100,25 @@ def test_an_address_that_cannot_work_is_refused_when_it_is_entered(network, url)
 def test_a_redirect_is_not_followed(receiver):
     receiver.reply = lambda handler: 307
     with receiver.up():
-        assert post(receiver.url, b"{}", {}) == 307
+        assert post(receiver.url, b"{}", {}).status == 307
     assert len(receiver.requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [
+        *(("120", 120), ("1.5", 1.5), ("9" * 400, 86400), ("Mon, 02 Mar 2026 12:10:00 GMT", 600)),
+        *(("Mon, 02 Mar 2026 11:00:00 GMT", 0), ("-5", 0), ("nan", 0), ("soon", 0)),
+    ],
+)
+def test_retry_after_is_seconds_or_a_date_and_a_day_at_most(receiver, header, seconds):
+    receiver.reply, receiver.reply_headers = lambda handler: 429, {"Retry-After": header}
+    with receiver.up(), time_machine.travel(NOON, tick=False):
+        assert post(receiver.url, b"{}", {}).retry_after.total_seconds() == seconds
+
+
+def test_a_receiver_has_as_long_as_standard_webhooks_advises():
+    assert 15 <= transport.TIMEOUT <= 30
 
 
 def test_a_reply_that_drips_is_cut_off(receiver, monkeypatch):
@@ -123,7 +142,7 @@ def test_the_certificate_must_be_trusted_and_for_the_name(receiver, tmp_path, mo
         monkeypatch.setenv("SSL_CERT_FILE", str(file))
         with pytest.raises(UnreachableError, match="TLS"):
             post(f"https://other.example:{receiver.port}/", b"{}", {})
-        assert post(f"https://hooks.example:{receiver.port}/", b"{}", {}) == 204
+        assert post(f"https://hooks.example:{receiver.port}/", b"{}", {}).status == 204
     assert [headers["Host"] for headers, _ in receiver.requests] == [
         f"hooks.example:{receiver.port}"
     ]
