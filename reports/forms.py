@@ -1,5 +1,3 @@
-import secrets
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -12,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from moderation.accounts.models import Space
 from moderation.cases.complaints.intake import Filing, may_try_picture
-from moderation.common.forms import Form, submitted
+from moderation.common.forms import Form
 from moderation.policy.categories import categories_of, translated
 from reports import public, screenshots
 from reports.vouchers import Voucher
@@ -25,7 +23,11 @@ _WHEN = {
     "week": (_("In the last week"), timedelta(days=8)),
     "unsure": (_("Longer ago, or I am not sure"), None),
 }
-_TOO_LARGE = _("That picture is too large. Choose one under 10 MB, or send this without it.")
+_TOO_LARGE = _(
+    "That picture is too large. Choose one under 30 MB and 50 megapixels, or send this without it."
+)
+
+_UNREADABLE = _("We could not read that picture. Try a PNG or JPEG, or send this without it.")
 
 
 class Words(forms.CharField):
@@ -61,7 +63,19 @@ def _email_field() -> forms.EmailField:
     )
 
 
-class ComplaintForm(Form):
+class PublicForm(Form):
+    """A change of language posts the form, so that it can be drawn again with what was typed."""
+
+    def __init__(self, request: HttpRequest, *, meant: bool = True) -> None:
+        if request.method != "POST" or not meant:
+            super().__init__()
+        elif "translate" in request.POST:
+            super().__init__(initial=request.POST.dict())
+        else:
+            super().__init__(request.POST, request.FILES)
+
+
+class ComplaintForm(PublicForm):
     who = forms.CharField(
         label=_("Who was it?"),
         help_text=_("Their name as it appears, as closely as you can."),
@@ -93,13 +107,10 @@ class ComplaintForm(Form):
         widget=forms.FileInput({"accept": "image/png,image/jpeg,image/webp,image/gif"}),
     )
     email = _email_field()
-    # With the other answers, it tells a second tap on the button from a second complaint.
-    draft = forms.CharField(required=False, widget=forms.HiddenInput, initial=secrets.token_hex)
 
     def __init__(self, request: HttpRequest, space: Space, voucher: Voucher | None) -> None:
-        super().__init__(submitted(request), request.FILES if request.method == "POST" else None)
+        super().__init__(request)
         self._request, self._voucher = request, voucher
-        self.fields["draft"].show_hidden_initial = False
         kinds = self.fields["category"]
         assert isinstance(kinds, forms.ChoiceField)
         kinds.choices = _kinds(space)
@@ -116,7 +127,7 @@ class ComplaintForm(Form):
 
     def clean_screenshot(self) -> Any:
         # Django drops a file that it cannot hold in memory, and keeps the other fields.
-        if int(self._request.META.get("CONTENT_LENGTH") or 0) > settings.MAX_REQUEST_BYTES:
+        if int(self._request.META.get("CONTENT_LENGTH") or 0) > screenshots.MAX_BYTES:
             raise forms.ValidationError(_TOO_LARGE)
         return self.cleaned_data["screenshot"]
 
@@ -133,7 +144,6 @@ class ComplaintForm(Form):
             address=public.client_address(self._request),
             message_ids=voucher.message_ids,
             language=public.language(),
-            draft=entered["draft"] and repr([str(value) for value in entered.values()]),
             **{name: entered[name] for name in ("text", "category", "email")},
         )
         if voucher.time:
@@ -144,26 +154,29 @@ class ComplaintForm(Form):
         """None after telling the form what is wrong with the picture."""
         if not (upload := self.cleaned_data["screenshot"]):
             return filing
-        if may_try_picture(space, filing):
-            with suppress(screenshots.NotAPictureError):
+        try:
+            if may_try_picture(space, filing):
                 return replace(filing, screenshot=screenshots.reencode(upload))
-        message = _("We could not read that picture. Try a PNG or JPEG, or send this without it.")
-        self.add_error("screenshot", message)
+            self.add_error("screenshot", _UNREADABLE)
+        except screenshots.TooManyPixelsError:
+            self.add_error("screenshot", _TOO_LARGE)
+        except screenshots.NotAPictureError:
+            self.add_error("screenshot", _UNREADABLE)
         return None
 
 
-class DetailsForm(Form):
+class DetailsForm(PublicForm):
     details = Words(label=_("Anything to add?"), missing=_("Write something first."), rows=3)
 
 
-class AppealForm(Form):
+class AppealForm(PublicForm):
     grounds = Words(
         label=_("Why do you think the decision is wrong?"),
         missing=_("Tell us why, in a few words."),
     )
     email = _email_field()
 
-    def __init__(self, data: Any, *, asks_email: bool) -> None:
-        super().__init__(data)
+    def __init__(self, request: HttpRequest, *, asks_email: bool, meant: bool = True) -> None:
+        super().__init__(request, meant=meant)
         if not (asks_email and settings.EMAIL_HOST):
             del self.fields["email"]

@@ -1,5 +1,6 @@
 """What every public page has in common: a language, and no cookie, script or referrer."""
 
+import secrets
 from collections.abc import Callable
 from functools import wraps
 from ipaddress import IPv6Address, ip_network
@@ -14,8 +15,10 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from moderation.accounts.models import Space
+from moderation.accounts.repeats import first_reply
 from moderation.cases.models import Procedure
 from moderation.common.proxies import client_ip
+from reports import screenshots
 
 PUBLIC_LANGUAGES = [code for code, _ in settings.LANGUAGES]
 View = Callable[..., HttpResponse]
@@ -31,9 +34,10 @@ def public(view: View) -> View:
         # Another site must not file complaints from its visitors' addresses.
         if request.method == "POST" and request.headers.get("Sec-Fetch-Site") == "cross-site":
             raise PermissionDenied
+        request.upload_handlers = [screenshots.UploadHandler(request)]
         with translation.override(_language(request)):
             try:
-                response = view(request, **kwargs)
+                response = first_reply(request) or view(request, **kwargs)
             except Http404:
                 response = render(request, "reports/gone.html", _other_languages(), status=404)
             response["Content-Language"] = language()
@@ -60,7 +64,7 @@ def show(
     procedure = Procedure.of(space)
     helps = {"en": procedure.help_en, "fr": procedure.help_fr}
     shared = {"space": space, "help": helps.get(language()) or helps["en"] or helps["fr"]}
-    shared |= _other_languages()
+    shared |= _other_languages() | {"once": secrets.token_urlsafe()}
     return render(request, f"reports/{template}.html", shared | context, status=status)
 
 

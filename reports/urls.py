@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import path, re_path
 
 from reports import views
 from reports.api import ComplaintLinks, Complaints
@@ -8,6 +8,7 @@ site = [
     path("report/<slug:slug>/<str:token>", views.report, name="report-vouched"),
     path("track/<str:token>", views.track, name="track"),
     path("statement/<str:token>", views.statement, name="statement"),
+    re_path(r"^(?P<path>(?:report|track|statement)(?:/.*)?)$", views.stray, name="stray"),
 ]
 
 api = [

@@ -1,4 +1,4 @@
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -6,10 +6,10 @@ from django.utils.translation import gettext
 from moderation.accounts.models import Space
 from moderation.cases import links
 from moderation.cases.complaints import intake
-from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
+from moderation.cases.models import Appeal, Complaint, Outcome, Procedure, Sanction
 from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
-from moderation.common.forms import refusals_on, submitted
+from moderation.common.forms import refusals_on
 from reports import queries, vouchers
 from reports.forms import AppealForm, ComplaintForm, DetailsForm
 from reports.public import language, prefer, public, show
@@ -18,14 +18,18 @@ from reports.public import language, prefer, public, show
 @public
 def report(request: HttpRequest, slug: str, token: str = "") -> HttpResponse:
     space = get_object_or_404(Space.objects.select_related("key"), slug=slug)
-    voucher = vouchers.redeem(space, token) if token else None
+    voucher = vouchers.read(space, token) if token else None
     prefer(request, voucher.language if voucher else "")
+    proof = request.POST.get("opened", "")
+    if voucher and not vouchers.is_good(space, token, voucher, proof):
+        voucher = None
     form, status = ComplaintForm(request, space, voucher), 200
     if not voucher and not Procedure.of(space).public_form:
         return show(
             request, space, "closed", {"lapsed": bool(token), "typed": form["text"].value()}
         )
-    if form.is_valid():
+    # Someone who was told that we know who they are must first hear that we no longer do.
+    if form.is_valid() and (voucher or not proof):
         try:
             intake.check_limit(space, asked := form.filing())
             if whole := form.with_screenshot(space, asked):
@@ -33,7 +37,13 @@ def report(request: HttpRequest, slug: str, token: str = "") -> HttpResponse:
         except intake.TooMany as refusal:
             form.add_error(None, str(refusal))
             status = 429
-    context = {"form": form, "voucher": voucher, "lapsed": bool(token and not voucher)}
+    context = {
+        "form": form,
+        "voucher": voucher,
+        "proof": voucher and vouchers.proof_of_opening(space, token),
+        "lapsed": bool(token and not voucher),
+        "typing_in": "report",
+    }
     return show(request, space, "form", context, status)
 
 
@@ -42,8 +52,8 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
     complaint = queries.by_token(Complaint.objects.all(), token)
     prefer(request, complaint.language)
     appealing_now = "grounds" in request.POST
-    details = DetailsForm(None if appealing_now else submitted(request))
-    appeal_form = AppealForm(request.POST if appealing_now else None, asks_email=False)
+    details = DetailsForm(request, meant=not appealing_now)
+    appeal_form = AppealForm(request, asks_email=False, meant=appealing_now)
     outcome = queries.outcome(complaint)
     if details.is_valid():
         with refusals_on(details):
@@ -52,17 +62,23 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
     if _appealed(complaint, appeal_form):
         return _onward(request.path)
     remarks = list(complaint.remarks.prefetch_related("key"))
+    question = remarks[-1] if remarks and remarks[-1].author else None
+    appeal = Appeal.objects.filter(complaint=complaint).first()
+    deadline = outcome != "waiting" and appeals.deadline(complaint)
+    listening = outcome == "waiting" or question or (appeal and appeal.outcome == Outcome.OPEN)
     context = {
         "complaint": complaint,
         "link": links.tracking_url(complaint.case.space, complaint),
         "outcome": outcome,
         "sanctioned": consequences.standing(complaint.case) is not None,
         "remarks": remarks,
-        "question": remarks[-1] if remarks and remarks[-1].author else None,
+        "question": question,
         "details": details,
-        "appeal": Appeal.objects.filter(complaint=complaint).first(),
+        "listening": listening,
+        "appeal": appeal,
         "appeal_form": appeal_form,
-        "deadline": outcome != "waiting" and appeals.deadline(complaint),
+        "deadline": deadline,
+        "typing_in": "add" if listening else deadline and "appeal-form",
     }
     return show(request, complaint.case.space, "track", context)
 
@@ -70,9 +86,10 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
 @public
 def statement(request: HttpRequest, token: str) -> HttpResponse:
     sanction = queries.by_token(Sanction.objects.filter(starts_at__lte=timezone.now()), token)
-    form = AppealForm(submitted(request), asks_email=True)
+    form = AppealForm(request, asks_email=True)
     if _appealed(sanction, form):
         return _onward(request.path)
+    deadline = appeals.deadline(sanction)
     context = {
         "sanction": sanction,
         "days": sanction.hours // 24 if sanction.hours and not sanction.hours % 24 else 0,
@@ -81,9 +98,19 @@ def statement(request: HttpRequest, token: str) -> HttpResponse:
         "detected": queries.detected(sanction),
         "appeal": Appeal.objects.filter(sanction=sanction).first(),
         "appeal_form": form,
-        "deadline": appeals.deadline(sanction),
+        "deadline": deadline,
+        "typing_in": deadline and "appeal-form",
     }
     return show(request, sanction.case.space, "statement", context)
+
+
+@public
+def stray(request: HttpRequest, path: str) -> HttpResponse:
+    """Any other address under a public one, such as a link that gained a slash when pasted."""
+    if not path.endswith("/"):
+        raise Http404
+    address, mark, query = request.get_full_path().partition("?")
+    return HttpResponseRedirect(address.rstrip("/") + mark + query, preserve_request=True)
 
 
 def _appealed(against: Sanction | Complaint, form: AppealForm) -> bool:

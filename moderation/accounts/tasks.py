@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.db.models import Exists, OuterRef
 
-from moderation.accounts import actions
+from moderation.accounts import actions, repeats
 from moderation.accounts.audit import chain, expiry
 from moderation.accounts.models import AuditEntry, Space, User
 from moderation.accounts.signin import recovery
@@ -32,5 +32,11 @@ def expire() -> None:
     for_each(Space.objects.all(), expiry.expire)
 
 
+@shared_task(name="accounts.expire_submissions")
+def expire_submissions() -> None:
+    repeats.expire()
+
+
 every(30, "accounts.link_audit")
+every(60, "accounts.expire_submissions")
 every(300, "accounts.expire")

@@ -94,6 +94,7 @@ MIDDLEWARE = [
     "moderation.score_api.middleware.straight_to_scoring",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "moderation.accounts.repeats.SafeToRepeat",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -10,6 +10,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
+from moderation.accounts.repeats import first_reply
 from moderation.accounts.rights import Right
 from moderation.common.db import pagination
 from moderation.common.errors import Refused
@@ -86,6 +87,8 @@ def upload(request: StaffRequest) -> HttpResponseBase:
 @csrf_protect
 def _accept(request: StaffRequest, files: list[Import]) -> HttpResponseBase:
     request.POST  # noqa: B018 (reads the body, if the check did not have to)
+    if repeat := first_reply(request, *(f"{job.name} {job.digest}" for job in files)):
+        return repeat
     for job in files:
         actions.accept(job)
     if not files:

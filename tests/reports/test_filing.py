@@ -15,10 +15,11 @@ import reports
 from moderation.accounts.actions import ensure_space
 from moderation.cases import links
 from moderation.cases.complaints import placement
-from moderation.cases.models import Case, Complaint, Event, Screenshot
+from moderation.cases.models import Appeal, Case, Complaint, Event, Remark, Screenshot
 from moderation.cases.review import merge_split, triage
 from moderation.cases.review.decisions import undo
 from moderation.transcripts.models import Message
+from reports import screenshots
 from reports.public import client_address
 from tests.support.community import INSULT, THREAT, line, say
 from tests.support.complaining import complain, configure, judge, path_of, picture
@@ -75,7 +76,7 @@ def test_the_pages_are_the_same_whoever_is_named(space, visitor):
     for who in ("bully", "nobody"):
         path = visitor.post(FORM, FILLED | {"who": who}).url
         placement.work()
-        pages.append(re.sub(r"/track/[\w-]+", "", visitor.get(path).text))
+        pages.append(re.sub(r'(/track/|"once" value=")[\w-]+', "", visitor.get(path).text))
     assert pages[0] == pages[1]
 
 
@@ -90,7 +91,7 @@ def test_the_token_is_stored_hashed_and_leaves_by_no_referrer_or_cookie(space, v
 
 
 def test_a_mistake_keeps_what_was_typed_and_a_second_tap_files_nothing(visitor):
-    typed = FILLED | {"where": "the pier", "draft": "d1"}
+    typed = FILLED | {"where": "the pier", "once": "d1"}
     page = visitor.post(FORM, typed | {"email": "me@", "screenshot": picture()}).text
     assert all(
         words in page for words in ("They keep at me.", "the pier", "me@", "screenshot again")
@@ -116,8 +117,8 @@ def test_a_screenshot_is_kept_as_its_pixels_alone(visitor):
 
 def test_a_file_that_is_no_screenshot_is_refused_and_the_words_are_kept(visitor):
     vast = BytesIO()
-    Image.new("1", (6000, 6000)).save(vast, "PNG")
-    heavy = bytes(settings.MAX_REQUEST_BYTES)
+    Image.new("1", (8000, 8000)).save(vast, "PNG")
+    heavy = bytes(screenshots.MAX_BYTES)
     for content in (
         b"<svg/>",
         picture().read()[:60],
@@ -191,6 +192,70 @@ def test_a_signed_link_says_who_is_complaining_until_it_expires(space, api, visi
     visitor.post(path, {"text": "Aidez-moi", "who": "someone else"})
     filed = Complaint.objects.get(space=space)
     assert (filed.reporter.identity["id"], filed.speaker.identity["id"]) == ("the-victim", "bully")
+
+
+def hidden_fields(page):
+    return dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', page.text))
+
+
+def test_a_signed_link_that_expires_while_they_type_still_vouches(space, api, visitor):
+    asked = {"reporter": "the-victim", "language": "fr", "expires_in": 60}
+    path = path_of(api.post("/api/v1/complaint-links", asked).json()["url"])
+    typed = FILLED | hidden_fields(visitor.get(path))
+    with time_machine.travel(timezone.now() + timedelta(hours=1)):
+        opened_late = visitor.get(path)
+        assert "Votre lien a expiré" in opened_late.text
+        assert "opened" not in hidden_fields(opened_late)
+        visitor.post(path, typed)
+    filed = Complaint.objects.get()
+    assert (filed.verified, filed.language) == (True, "fr")
+
+    with time_machine.travel(timezone.now() + timedelta(days=2)):
+        warned = visitor.post(path, typed | {"text": "Encore lui"})
+        assert all(words in warned.text for words in ("Votre lien a expiré", "Encore lui"))
+        assert Complaint.objects.count() == 1
+        visitor.post(path, FILLED | hidden_fields(warned))
+    filed = Complaint.objects.latest("pk")
+    assert (filed.verified, filed.language) == (False, "fr")
+
+
+def test_a_change_of_language_keeps_what_was_typed_and_sends_nothing(space, moderator, visitor):
+    configure(space, undo_seconds=0)
+    say(space, line("bully", INSULT))
+    sanction = judge(moderator, Case.objects.get()).sanction
+    complaint = complain(space, speaker="another")
+    for path, form, typed in (
+        (FORM, "report", FILLED | {"text": "Half a sen"}),
+        (links.tracking_path(space, complaint), "add", {"details": "Half a sen"}),
+        (path_of(links.statement_url(space, sanction)), "appeal-form", {"grounds": "Half a sen"}),
+    ):
+        assert f'<button form="{form}" formaction="?lang=fr"' in visitor.get(path).text
+        page = visitor.post(f"{path}?lang=fr", typed | {"translate": "1"})
+        assert (page["Content-Language"], "Half a sen</textarea>" in page.text) == ("fr", True)
+    assert (Complaint.objects.count(), Remark.objects.count(), Appeal.objects.count()) == (1, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "kept"),
+    [("JPEG", (8064, 6048), (3413, 2560)), ("PNG", (1080, 20_000), (1080, 20_000))],
+)
+def test_a_phones_photo_is_taken_and_a_long_screenshot_stays_legible(visitor, kind, size, kept):
+    Image.new("L", size, 200).save(upload := BytesIO(), kind)
+    upload.write(bytes(15_000_000))  # As heavy as a real one.
+    upload.seek(0)
+    upload.name = "picture"
+    assert visitor.post(FORM, FILLED | {"screenshot": upload}).status_code == 303
+    assert Image.open(BytesIO(Screenshot.objects.get().jpeg)).size == kept
+
+
+def test_a_public_address_works_with_a_trailing_slash(space, visitor):
+    tracking = links.tracking_path(space, complain(space))
+    for path in (FORM, tracking):
+        page = visitor.get(f"{path}/?lang=fr", follow=True)
+        assert (page.status_code, page.redirect_chain) == (200, [(f"{path}?lang=fr", 307)])
+    for path in ("/report", "/track/", f"{tracking}/more"):
+        page = visitor.get(path, follow=True)
+        assert (page.status_code, "This link does not work" in page.text) == (404, True)
 
 
 def test_a_place_typed_into_a_signed_links_form_is_only_a_hint(space, api, visitor):

@@ -72,6 +72,7 @@ ROUTES = {
     "report-vouched": Route("anyone", "GET POST", voucher),
     "track": Route("anyone", "GET POST", lambda w: [links.token(w.space, w.complaint.uid)]),
     "statement": Route("anyone", "GET POST", lambda w: [links.token(w.space, w.sanction.uid)]),
+    "stray": Route("anyone", "GET POST", lambda w: [f"report/{w.space.slug}/"], page=False),
     "handle": Route("moderator", "POST", case),
     "timeline": Route("moderator", "GET POST", case),
     "arrange": Route("moderator", "GET POST", case),

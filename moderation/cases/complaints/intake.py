@@ -59,9 +59,8 @@ class Filing:
     email: str = ""
     language: str = "en"
     screenshot: bytes = b""
-    # Either keeps it from being filed twice: the platform's id for it, or the form's own mark.
+    # The platform's id for it, which keeps it from being filed twice.
     id: str = ""
-    draft: str = ""
 
 
 def file_for_user(actor: Actor, filing: Filing) -> Complaint:
@@ -79,8 +78,6 @@ def file_in_public(space: Space, filing: Filing) -> Complaint:
 
 def check_limit(space: Space, filing: Filing) -> None:
     filed = Complaint.objects.filter(source=_source(space, filing))
-    if sent_before := _fingerprint(space, filing):
-        filed = filed.exclude(fingerprint=sent_before)
     now = timezone.now()
     if any(filed.filter(filed_at__gt=now - span).count() >= most for span, most in LIMITS.items()):
         raise TooMany(
@@ -184,8 +181,8 @@ def _source(space: Space, filing: Filing) -> UUID:
 
 def _fingerprint(space: Space, filing: Filing) -> UUID | None:
     """It includes the reporter, so that an id used twice never hands out another's link."""
-    parts = _source(space, filing).hex, filing.id, filing.draft
-    return space.key.digest("complaint", *parts) if filing.id or filing.draft else None
+    parts = _source(space, filing).hex, filing.id, ""  # Stored fingerprints have three parts.
+    return space.key.digest("complaint", *parts) if filing.id else None
 
 
 def _weight(complaint: Complaint) -> float:
