@@ -11,7 +11,7 @@ from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
 from moderation.cases.review.worklists import VIEWS, Filters
 from moderation.cases.sanctions.ladder import Measure, offered
-from moderation.common.forms import Form, Select, Textarea
+from moderation.common.forms import Form, Select, SettingsForm, Textarea
 from moderation.common.text import printable
 from moderation.policy.categories import categories_of
 from moderation.policy.forms import CategoryForm
@@ -135,7 +135,7 @@ class BulkForm(Form):
         self.fields["sanction"].widget.choices = [("", "Each speaker's next step"), *measures]
 
 
-class ProcedureForm(Form):
+class ProcedureForm(SettingsForm):
     public_form = forms.BooleanField(
         label="Anyone may use the form",
         required=False,

@@ -54,6 +54,29 @@ class Form(forms.Form):
                 field.widget.attrs.setdefault("autocomplete", "off")
 
 
+class SettingsForm(Form):
+    """Only the fields that were edited change, so that a stale page undoes nobody's work.
+
+    Each field is drawn with a hidden copy of its value. One that comes back equal to its copy
+    takes the present value, which is `initial`.
+    """
+
+    def __getitem__(self, name: str) -> forms.BoundField:
+        bound = super().__getitem__(name)
+        bound.field.show_hidden_initial = True
+        return bound
+
+    def full_clean(self) -> None:
+        if isinstance(self.data, QueryDict):
+            drawn = [each for each in self if each.html_initial_name in self.data]
+            untouched = [each for each in drawn if each.name not in self.changed_data]
+            self.data = self.data.copy()
+            for each in untouched:
+                now = "" if each.initial is None else str(each.initial)
+                self.data[each.html_name] = self.data[each.html_initial_name] = now
+        super().full_clean()
+
+
 def submitted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 

@@ -55,13 +55,17 @@ def roll_back(actor: Actor, number: int, *, based_on: int) -> PolicyVersion:
 
 
 @transaction.atomic
-def edit_draft(actor: Actor, wanted: changes.Changes) -> None:
+def edit_draft(actor: Actor, wanted: changes.Changes) -> int:
+    """Allowing a word removes its terms, and the reverse. Returns how many entries went so."""
     _begin(actor)
+    _refuse_contradictions(changes.contradictions(wanted))
     before = queries.draft(actor).policy
-    after = _save_draft(actor, queries.draft_changes(actor.space) | wanted)
+    replaced = changes.opposites(before, wanted)
+    after = _save_draft(actor, queries.draft_changes(actor.space) | replaced | wanted)
     if len(after.terms) + len(after.allowed) > MAX_ENTRIES:
         raise Refused(f"A lexicon holds {MAX_ENTRIES:,} entries of your own at most.")
     actor.audit("policy.draft", f"Changed the draft: {changes.summary(before, after)}")
+    return len(replaced.keys() - wanted.keys())
 
 
 @transaction.atomic
@@ -83,7 +87,16 @@ def publish_draft(actor: Actor, token: str) -> PolicyVersion:
         raise Refused("The draft is the same as the live policy, so there is nothing to publish.")
     if str(draft.token) != token:
         raise Refused("The draft or the live policy changed meanwhile. Check it, and try again.")
+    # Taking one change out of the draft can bring back the entry that another had replaced.
+    was, will_be = (changes.entries(each) for each in (draft.live.policy, draft.policy))
+    _refuse_contradictions(changes.contradictions(will_be) - changes.contradictions(was))
     return publish(actor, draft.policy, based_on=draft.live.number)
+
+
+def _refuse_contradictions(words: set[str]) -> None:
+    if words:
+        named = ", ".join(f"“{word}”" for word in sorted(words)[:5])
+        raise Refused(f"A word cannot be both allowed and a term. Keep one entry for {named}.")
 
 
 def _begin(actor: Actor) -> None:

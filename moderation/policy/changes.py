@@ -46,6 +46,27 @@ def use_model(id_: int | None) -> Changes:
     return {"model/": id_}
 
 
+def opposites(policy: Policy, wanted: Changes) -> Changes:
+    """Removals that keep a word from being both allowed and a term once `wanted` is applied."""
+    allowed, terms = _words(wanted, "allowed"), _words(wanted, "term")
+    held = (Change(key, value, None) for key, value in entries(policy).items())
+    return {
+        each.key: None
+        for each in held
+        if each.name in {"term": allowed, "allowed": terms}.get(each.kind, ())
+    }
+
+
+def contradictions(flat: Changes) -> set[str]:
+    """The words that these entries make both allowed and a term."""
+    return _words(flat, "allowed") & _words(flat, "term")
+
+
+def _words(flat: Changes, kind: str) -> set[str]:
+    given = (Change(key, None, value) for key, value in flat.items() if value is not None)
+    return {each.name for each in given if each.kind == kind}
+
+
 def between(old: Policy, new: Policy) -> Changes:
     before, after = entries(old), entries(new)
     return {key: after.get(key) for key in after | before if before.get(key) != after.get(key)}

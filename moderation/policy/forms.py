@@ -64,6 +64,24 @@ class ThresholdsForm(Form):
                 choices=_MODES | {mode: mode.title()}, initial=mode
             )
 
+    @classmethod
+    def rebased(cls, data: QueryDict, shown: Live, live: Live) -> "ThresholdsForm":
+        """The edits that were made on a page of the `shown` version, on top of the live one."""
+        sent, now, merged = cls(data, shown), cls(None, live), data.copy()
+        for field in now:
+            if field.name not in sent.changed_data:
+                values = field.initial if field.name == "languages" else [field.initial]
+                merged.setlist(field.name, [*map(str, values)])
+        form = cls(merged, live)
+        for name in sent.changed_data:
+            if name in form.changed_data and sent[name].initial != now[name].initial:
+                form.add_error(
+                    name,
+                    f"Version {live.number} was published meanwhile, and changed this too. "
+                    "Save again to replace that change with yours.",
+                )
+        return form
+
     def clean(self) -> None:
         on, first = self.cleaned_data.get("languages"), self.cleaned_data.get("first_language")
         if on and first and first not in on:

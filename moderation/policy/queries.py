@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
@@ -98,6 +99,12 @@ def versions(actor: Actor) -> QuerySet[PolicyVersion]:
     actor.require(Right.MANAGE)
     live(actor.space)  # The first version is made on first sight.
     return PolicyVersion.objects.filter(space=actor.space).order_by("-number")
+
+
+def numbered(actor: Actor, number: int) -> Live:
+    """A version as it was while it was live."""
+    version = get_object_or_404(versions(actor).only("model"), number=number)
+    return _load(version.pk, version.model_id)
 
 
 def history(space: Space) -> Iterator[tuple[int, Policy]]:

@@ -148,8 +148,12 @@ def version(request: StaffRequest, version_id: int) -> HttpResponse:
 
 
 def _to_lexicon(request: StaffRequest, wanted: changes.Changes) -> HttpResponse:
-    actions.edit_draft(request.actor, wanted)
+    replaced = actions.edit_draft(request.actor, wanted)
     messages.success(request, "Saved to the draft.")
+    if replaced:
+        entries = "earlier entry was" if replaced == 1 else "earlier entries were"
+        why = "A word cannot be both allowed and a term"
+        messages.warning(request, f"{why}, so {replaced:,} {entries} removed.")
     return go(request, "lexicon")
 
 

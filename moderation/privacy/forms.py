@@ -4,13 +4,13 @@ from typing import Any
 from django import forms
 
 from moderation.accounts.models import Space, User
-from moderation.common.forms import Form
+from moderation.common.forms import Form, SettingsForm
 from moderation.privacy import queries
 from moderation.transcripts.models import Speaker
 from moderation.vault.keys import today
 
 
-class RetentionForm(Form):
+class RetentionForm(SettingsForm):
     message_days = forms.IntegerField(
         label="Days to keep messages",
         min_value=1,

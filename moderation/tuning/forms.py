@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from moderation.common.forms import Form
+from moderation.common.forms import SettingsForm
 from moderation.policy.forms import CategoryForm, TermField
 from scoring.risk import CRITERIA, RiskConfig
 from scoring.risk.config import PAPER_AVERAGES
@@ -39,7 +39,7 @@ class ProposalForm(CategoryForm):
     harmless = forms.BooleanField(required=False)
 
 
-class OptionsForm(Form):
+class OptionsForm(SettingsForm):
     sample_one_in = forms.IntegerField(
         label="Draw one unflagged message in", min_value=10, max_value=1_000_000
     )
@@ -64,7 +64,7 @@ class OptionsForm(Form):
     spot_checks = _number(0.02, 1, label="Share that still goes to people")
 
 
-class RiskForm(Form):
+class RiskForm(SettingsForm):
     use_age = forms.BooleanField(label="Use age, where the platform supplies it", required=False)
     detector_share = _number(
         0, 1, label="The detector's share", help_text="The rest of the risk is the criteria below."

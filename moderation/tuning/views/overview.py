@@ -54,6 +54,9 @@ def overview(request: StaffRequest) -> HttpResponse:
 def thresholds(request: StaffRequest) -> HttpResponse:
     live = policies.live(request.actor.space)
     form = ThresholdsForm(submitted(request), live)
+    if form.is_bound and "based_on" not in form.errors:
+        shown = policies.numbered(request.actor, form.cleaned_data["based_on"])
+        form = ThresholdsForm.rebased(request.POST, shown, live)
     if form.is_valid():
         with refusals_on(form):
             if "draft" in request.POST:

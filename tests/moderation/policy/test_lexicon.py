@@ -82,3 +82,22 @@ def test_an_import_adds_or_replaces_and_the_export_gives_it_back(space, admin):
     assert (
         lexicon.read(signed_in(admin).get(url(space, "export-lexicon")).content, Policy()) == READ
     )
+
+
+def test_a_word_is_never_both_allowed_and_a_term(space, admin):
+    client, page = signed_in(admin), url(space, "lexicon")
+    entry = {"text": "Mudgrub", "category": "insult", "language": "en", "weight": 0.8}
+    for term_class in ("abusive", "allowed"):
+        reply = client.post(page, entry | {"term_class": term_class}, follow=True)
+    assert "1 earlier entry was removed" in reply.text
+    assert draft(admin).changes == changes.allow("mudgrub")
+
+    actions.publish_draft(admin, str(draft(admin).token))
+    assert actions.edit_draft(admin, changes.set_term(Term("mudgrub"))) == 1
+    assert draft(admin).policy.allowed == ()
+    actions.revert(admin, ["allowed/mudgrub"])
+    with pytest.raises(Refused, match="Keep one entry for “mudgrub”"):
+        actions.publish_draft(admin, str(draft(admin).token))
+
+    both = SimpleUploadedFile("a.csv", b"text,class\nnoob,allowed\nNOOB,abusive\n")
+    assert "Keep one entry for “noob”" in client.post(page, {"import": "", "file": both}).text
