@@ -160,6 +160,7 @@ def create_api_key(
     expires_at: datetime | None = None,
     rate_limit: int | None = None,
     may_reveal: bool = False,
+    automatic: bool = False,
 ) -> str:
     """`rate_limit` is in calls a minute."""
     _require_to_grant(actor)
@@ -177,6 +178,7 @@ def create_api_key(
         maker=actor.answerable,
         parent=actor.api_key,
         may_reveal=may_reveal,
+        automatic=automatic,
         expires_at=_within_its_life(actor, expires_at),
         rate_limit=rate_limit or (SENDING_RATE if Right.SCORE in RIGHTS[scope] else READING_RATE),
     )

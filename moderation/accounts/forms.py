@@ -57,6 +57,11 @@ class ApiKeyForm(Form):
         help_text=f"Left empty, {SENDING_RATE:,} for a key that scores, else {READING_RATE:,}.",
     )
     may_reveal = forms.BooleanField(label="May reveal identities", required=False)
+    automatic = forms.BooleanField(
+        label="Decides cases without a person",
+        required=False,
+        help_text="Its decisions are reported as automatic, to the speaker and to the EU.",
+    )
 
     def terms(self) -> dict[str, Any]:
         """As `create_api_key` takes them."""

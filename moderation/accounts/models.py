@@ -113,6 +113,8 @@ class ApiKey(models.Model):
     # The key that made it, if one did. Otherwise a thief's copies would outlast a stolen key.
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
     may_reveal = models.BooleanField(default=False)
+    # Its decisions are a program's, unless one says otherwise.
+    automatic = models.BooleanField(default=False)
     expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
     rate_limit = models.PositiveIntegerField(default=SENDING_RATE)

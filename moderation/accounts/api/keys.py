@@ -19,7 +19,7 @@ class KeySerializer(serializers.ModelSerializer[ApiKey]):
     class Meta:
         model = ApiKey
         fields: tuple[str, ...] = (
-            *("id", "name", "hint", "scope", "may_reveal", "rate_limit"),
+            *("id", "name", "hint", "scope", "may_reveal", "automatic", "rate_limit"),
             *("created_at", "last_used_at", "expires_at", "revoked_at"),
         )
 
@@ -45,7 +45,7 @@ class KeyWithTokenSerializer(KeySerializer):
 
 
 class KeyInput(Input):
-    form, only = ApiKeyForm, ("name", "scope", "rate_limit", "may_reveal")
+    form, only = ApiKeyForm, ("name", "scope", "rate_limit", "may_reveal", "automatic")
     notes = {"rate_limit": "In calls a minute.", "may_reveal": "Only if this key may."}
     expires_at = serializers.DateTimeField(
         required=False, allow_null=True, help_text="No later than this key's own expiry."

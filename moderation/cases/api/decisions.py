@@ -11,7 +11,21 @@ from moderation.common.api.base import IdField
 from moderation.common.api.inputs import Input
 
 
-class DecisionInput(SanctioningInput):
+class VerdictInput(SanctioningInput):
+    automatic = serializers.BooleanField(
+        required=False,
+        help_text="Whether a program decided, without a person. Left out, it is as the key says. "
+        "The speaker and the EU are told, and a case that needs a person is refused.",
+    )
+
+
+class _Deciding(CaseEndpoint):
+    def verdict(self) -> dict[str, Any]:
+        key = self.actor.api_key
+        return {"automatic": bool(key and key.automatic), **self.body}
+
+
+class DecisionInput(VerdictInput):
     form = DecisionForm
     notes = {
         "revision": "The case's, as you read it.",
@@ -25,14 +39,14 @@ class DecisionInput(SanctioningInput):
     )
 
 
-class Decisions(CaseEndpoint):
+class Decisions(_Deciding):
     @operation("decide_case", body=DecisionInput, reply=DecisionSerializer, status=201)
     def post(self, case_id: int) -> object:
         """Decide a case.
 
         If the case has changed since its `revision`, or someone has it open, the reply is 409.
         """
-        return decisions.decide(self.actor, self.case(case_id).pk, **self.body)
+        return decisions.decide(self.actor, self.case(case_id).pk, **self.verdict())
 
 
 class UndoInput(Input):
@@ -55,7 +69,7 @@ class SeenCaseInput(Input):
     revision = serializers.IntegerField(min_value=0)
 
 
-class BulkDecisionInput(SanctioningInput):
+class BulkDecisionInput(VerdictInput):
     form = BulkForm
     cases = serializers.ListField(child=SeenCaseInput(), min_length=1, max_length=bulk.MAX_CASES)
 
@@ -70,14 +84,14 @@ class TallySerializer(serializers.Serializer[Any]):
     refused = LeftCaseSerializer(many=True)
 
 
-class DecideMany(CaseEndpoint):
+class DecideMany(_Deciding):
     @operation("decide_cases", body=BulkDecisionInput, reply=TallySerializer)
     def post(self) -> object:
         """Give many cases one verdict.
 
         A case that is refused holds up no other. A speaker with several is sanctioned once.
         """
-        asked = dict(self.body)
+        asked = self.verdict()
         revisions = {each["id"]: each["revision"] for each in asked.pop("cases")}
         tally = bulk.decide_many(self.actor, revisions, **asked)
         refused = [{"id": pk, "message": why} for pk, why in tally.refused.items()]

@@ -30,6 +30,7 @@ def decide_many(
     *,
     sanction: Measure | None = None,
     note: str = "",
+    automatic: bool = False,
 ) -> BulkResult:
     """`revisions` has each case as it was seen. A speaker with several cases is sanctioned once."""
     actor.require(Right.REVIEW)
@@ -41,7 +42,14 @@ def decide_many(
             _require_fit(case, verdict)
             seen, measure = revisions[case.pk], NOTHING if spared else sanction
             decide(
-                actor, case.pk, verdict, revision=seen, note=note, sanction=measure, in_bulk=True
+                actor,
+                case.pk,
+                verdict,
+                revision=seen,
+                note=note,
+                sanction=measure,
+                automatic=automatic,
+                in_bulk=True,
             )
         except Refused as refusal:
             tally.refused[case.pk] = str(refusal)

@@ -76,6 +76,8 @@ def decide_appeal(
     heard = queries.appeals(actor).get(pk=appeal_id)
     if heard.outcome != Outcome.OPEN:
         raise Refused(f"{heard.author} has already decided this appeal.")
+    if actor.api_key and actor.api_key.automatic:
+        raise Refused("A person must decide an appeal, and this key decides without one.")
     if not reason.strip():
         raise Refused("Give a reason. The person who appealed will read it.")
     involved, others = conflict(actor, case)

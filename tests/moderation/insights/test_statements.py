@@ -4,13 +4,17 @@ from datetime import date, timedelta
 from itertools import product
 from uuid import uuid4
 
+import pytest
+from django.urls import reverse
+
 from moderation.accounts.actors import Actor
 from moderation.cases.review import decisions
 from moderation.cases.review.procedure import set_procedure
-from moderation.insights import api, statements
+from moderation.cases.sanctions import appeals
+from moderation.insights import api, statements, tasks
 from moderation.insights.models import Notice, Statement
 from scoring import Category
-from tests.support.community import NOON, THREAT, signed_in, url
+from tests.support.community import NOON, THREAT, Api, signed_in, url
 from tests.support.complaining import complain_in_public, judge
 from tests.support.insights import episode, sanction
 from tests.support.rest import Rest
@@ -127,3 +131,37 @@ def test_the_download_is_a_hundred_to_a_call(space, moderator):
     assert (len(first), len(second)) == (100, 1)
     assert first + second == Rest(space).all("transparency/statements")
     assert len(client.get(url(space, "statements-csv")).getvalue().splitlines()) == 102
+
+
+@pytest.mark.parametrize("in_bulk", [False, True])
+@pytest.mark.parametrize(
+    ("key", "declared", "reported"),
+    [
+        (False, {}, "NOT_AUTOMATED"),
+        (False, {"automatic": True}, "FULLY"),
+        (True, {}, "FULLY"),
+        (True, {"automatic": False}, "NOT_AUTOMATED"),
+    ],
+)
+def test_a_key_or_a_decision_declares_that_a_program_decided(
+    clock, space, key, declared, reported, in_bulk
+):
+    case, program = episode(space, "bully", THREAT), Api(space, "moderator", automatic=key)
+    body, seen = {"verdict": "confirm", "sanction": "ban", **declared}, {"revision": case.revision}
+    if in_bulk:
+        program.post(reverse("api:decide-many"), body | {"cases": [{"id": case.pk, **seen}]})
+    else:
+        program.post(reverse("api:decisions", args=[case.pk]), body | seen)
+    clock.shift(timedelta(minutes=5))
+    tasks.count(space.pk)
+    shaped = statements.shaped(Statement.objects.get())
+    assert shaped["automated_decision"] == f"AUTOMATED_DECISION_{reported}"
+
+
+def test_a_program_that_decides_alone_hears_no_appeal(space, moderator):
+    appeal = appeals.appeal(sanction(moderator, episode(space, "bully", THREAT), "ban"), "Why?")
+    program = Api(space, "moderator", automatic=True)
+    reply = program.post(
+        reverse("api:hear", args=[appeal.pk]), {"outcome": "denied", "answer": "No"}
+    )
+    assert (reply.status_code, "A person must decide" in reply.text) == (409, True)

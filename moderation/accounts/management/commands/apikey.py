@@ -22,6 +22,7 @@ class Command(BaseCommand):
         add("--days", metavar="N", help="until it expires; by default it does not")
         add("--rate-limit", metavar="N", help="calls a minute")
         add("--may-reveal", action="store_true", help="let it reveal identities")
+        add("--automatic", action="store_true", help="it decides cases without a person")
 
     def handle(self, *args: Any, **options: Any) -> None:
         form = ApiKeyForm(options)
