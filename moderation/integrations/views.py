@@ -70,7 +70,9 @@ def replay_failed(request: StaffRequest) -> HttpResponse:
 def _queued(request: StaffRequest, count: int, *, paused: bool) -> HttpResponse:
     events = f"{count:,} event{pluralize(count)}"
     if paused:
-        messages.warning(request, f"Queued {events}, but a paused webhook is sent nothing. Resume it.")
+        messages.warning(
+            request, f"Queued {events}, but a paused webhook is sent nothing. Resume it."
+        )
     else:
         messages.success(request, f"Sending {events}, oldest first. The log shows the result.")
     return go(request, "webhooks")

@@ -1,4 +1,4 @@
-"""What an admin must hear of: late expiry, broken seals, forgotten duties and lost deliveries.
+"""What an admin must hear of: late expiry, broken seals, forgotten duties and stuck work.
 
 An alert is worked out from the data whenever it is asked for, so it shows even if no worker runs.
 """
@@ -16,6 +16,7 @@ from django.utils import timezone
 from moderation.accounts.models import Membership, Space
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
+from moderation.imports.models import Import, State
 from moderation.integrations.queries import undelivered_alerts, undelivered_sanctions
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.vault.keys import today
@@ -76,6 +77,13 @@ _ALERTS = [
         "status",
         "delivery",
     ),
+    Alert(
+        "recordings_waiting",
+        "Recordings are not being transcribed.",
+        "The operator should check that a worker takes the voice queue, and read its log.",
+        "status",
+        "voice",
+    ),
 ]
 
 
@@ -85,6 +93,7 @@ def standing(space: Space) -> list[Alert]:
     on_staff = Exists(Membership.objects.filter(space=space, user=OuterRef("owner")))
     swept = Subquery(Upkeep.objects.filter(space=space).values("swept_at"))
     unfinished = Erasure.objects.filter(space=space, done_at=None)
+    recordings = Import.objects.filter(space=space, state=State.TRANSCRIBING)
     raised = (
         Space.objects.filter(pk=space.pk)
         .alias(swept=Coalesce(swept, "created_at"))
@@ -95,6 +104,7 @@ def standing(space: Space) -> list[Alert]:
             erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),
             sanctions_undelivered=Exists(undelivered_sanctions(space)),
             alerts_undelivered=Exists(undelivered_alerts(space)),
+            recordings_waiting=Exists(recordings.filter(touched_at__lt=now - LATE_AFTER)),
         )
         .values_list(*(alert.code for alert in _ALERTS))
         .first()

@@ -5,26 +5,27 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('cases', '0001_initial'),
-        ('integrations', '0001_initial'),
+        ("cases", "0001_initial"),
+        ("integrations", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='webhook',
-            name='gone',
+            model_name="webhook",
+            name="gone",
             field=models.BooleanField(default=False),
         ),
         migrations.AddField(
-            model_name='webhook',
-            name='not_before',
+            model_name="webhook",
+            name="not_before",
             field=models.DateTimeField(null=True),
         ),
         migrations.AddIndex(
-            model_name='delivery',
-            index=models.Index(condition=models.Q(('state', 'failed')), fields=['webhook'], name='delivery_failed'),
+            model_name="delivery",
+            index=models.Index(
+                condition=models.Q(("state", "failed")), fields=["webhook"], name="delivery_failed"
+            ),
         ),
     ]

@@ -190,7 +190,8 @@ class Retention(Endpoint):
 
 class AlertSerializer(serializers.Serializer[Any]):
     code = serializers.CharField(
-        help_text="expiry_late, expiry_paused, unreadable, hold_review or erasure_overdue."
+        help_text="expiry_late, expiry_paused, unreadable, hold_review, erasure_overdue, "
+        "sanctions_undelivered, alerts_undelivered or recordings_waiting."
     )
     text = serializers.CharField()
     advice = serializers.CharField()

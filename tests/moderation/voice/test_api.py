@@ -1,9 +1,14 @@
+from datetime import timedelta
+
 import pytest
+import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile as File
 from django.test.client import MULTIPART_CONTENT
+from django.utils import timezone
 
 from moderation.imports import recordings
 from moderation.imports.models import Import
+from moderation.privacy import alerts
 from moderation.vault.models import DataKey
 from tests.support.community import signed_in, url
 from tests.support.importing import upload
@@ -55,3 +60,11 @@ def test_without_the_extra_the_message_says_how_to_install_it(send, admin, monke
     page = signed_in(admin).post(url(admin.space, "import", job.pk), {"go": ""})
     assert "./run install-voice" in page.text
     assert Import.objects.get().state == "draft"
+
+
+def test_admins_hear_of_a_recording_that_no_worker_transcribes(send, space):
+    send()
+    for minutes, alerted in ((5, False), (31, True)):
+        with time_machine.travel(timezone.now() + timedelta(minutes=minutes)):
+            codes = [alert.code for alert in alerts.standing(space)]
+        assert ("recordings_waiting" in codes) == alerted
