@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -8,17 +8,18 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
+from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import IdField, NameField, OptionalChoice, TextField
 from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
-from moderation.common.api.replies import QueuedSerializer
+from moderation.common.api.replies import QueuedSerializer, With
 from moderation.common.limits import MAX_NEARBY
-from moderation.transcripts import actions, queries
+from moderation.transcripts import actions, display, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT, Span
 from moderation.transcripts.ingest import ingest
-from moderation.transcripts.models import Change
+from moderation.transcripts.models import Change, Message
 from scoring import SHIPPED_CATEGORIES, Kind
 
 MAX_BATCH = 1000
@@ -156,12 +157,21 @@ class MessageSerializer(WordingSerializer):
     speaker = serializers.CharField(
         source="speaker.pseudonym", allow_null=True, help_text="A pseudonym."
     )
-    room = serializers.CharField(source="room.name")
+    room = serializers.CharField(source="room.shown_name")
     room_id = serializers.IntegerField()
-    quoted = QuotedField(source="details.quoted", default=list)
     flagged_for = OptionalChoice(SHIPPED_CATEGORIES.labels())
     unscored = serializers.BooleanField()
     supported = serializers.BooleanField(help_text="False if the policy lacks its language.")
+
+
+def shown_messages(space: Space, messages: Sequence[Message]) -> list[With]:
+    """For `MessageSerializer`, with names replaced again."""
+    display.name_rooms(space, (each.room for each in messages))
+    texts = display.replace_again(space, [*map(display.passage_of, messages)])
+    return [
+        With(each, text=text.text, quoted=[text.span(*x) for x in each.details.get("quoted", ())])
+        for each, text in zip(messages, texts, strict=True)
+    ]
 
 
 class MessageQuery(serializers.Serializer[Any]):
@@ -205,7 +215,7 @@ class Messages(Endpoint):
         asked["speakers"] = [asked.pop("speaker")] if "speaker" in asked else []
         page = self.page_from(partial(queries.search, self.actor, **asked))
         self.actor.audit_read("message", **asked)
-        return page
+        return page | {"results": shown_messages(self.actor.space, page["results"])}
 
 
 class Retry(Endpoint):
@@ -219,7 +229,7 @@ class Retry(Endpoint):
 
 class RoomSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
-    name = serializers.CharField()
+    name = serializers.CharField(source="shown_name", help_text="With handles replaced.")
     last_seen = serializers.DateField()
 
 
@@ -229,7 +239,9 @@ class Rooms(Endpoint):
     @operation("list_rooms", reply=paged(RoomSerializer))
     def get(self) -> object:
         """List rooms, the newest first."""
-        return self.page(queries.rooms(self.actor))
+        page = self.page(queries.rooms(self.actor))
+        display.name_rooms(self.actor.space, page["results"])
+        return page
 
 
 class RoomLookupInput(Input):
@@ -243,6 +255,7 @@ class RoomLookup(Endpoint):
     def post(self) -> object:
         """Find a room by its name."""
         if room := queries.room_named(self.actor, self.body["name"]):
+            display.name_rooms(self.actor.space, [room])
             return room
         raise Http404
 

@@ -11,11 +11,13 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.common.db import pagination
+from moderation.transcripts import display
 from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
 
+_ROOMS_SEARCHED = 200
 _NEWEST_FIRST = ("-time", "-id")
 SHOW = {
     "": Q(),
@@ -115,7 +117,11 @@ def recent_rooms(actor: Actor, most: int) -> list[Room]:
 
 
 def room_named(actor: Actor, name: str) -> Room | None:
-    return rooms(actor).filter(digest=actor.space.key.digest("room", name)).first()
+    """By the platform's name, or by the one that staff see if it has been in use lately."""
+    if room := rooms(actor).filter(digest=actor.space.key.digest("room", name)).first():
+        return room
+    display.name_rooms(actor.space, recent := recent_rooms(actor, _ROOMS_SEARCHED))
+    return next((room for room in recent if room.shown_name == name), None)
 
 
 def backlog(space: Space, up_to: int | None = None) -> Backlog:

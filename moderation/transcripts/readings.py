@@ -23,6 +23,7 @@ _FALL = 0.15
 _MAX_TRIED = 6
 
 Change = tuple[Find, str]
+Originals = Sequence[Sequence[str]]
 
 
 def read_as_written(scorer: Scorer, messages: Sequence[Message]) -> list[Reading]:
@@ -30,10 +31,15 @@ def read_as_written(scorer: Scorer, messages: Sequence[Message]) -> list[Reading
 
     Where the words of a name are what flags, a highlight of the rule `originals.RULE` holds them.
     """
-    lines = [
-        _Line(for_scoring(each), originals.locate(each.text, each.originals.get("replaced", ())))
-        for each in messages
-    ]
+    pairs = [(for_scoring(each), each.originals.get("replaced", ())) for each in messages]
+    return read_with_originals(scorer, messages[0].space_id, pairs) if messages else []
+
+
+def read_with_originals(
+    scorer: Scorer, space_id: int, messages: Sequence[tuple[scoring.Message, Originals]]
+) -> list[Reading]:
+    """As `read_as_written`, for lines that may be known only from evidence."""
+    lines = [_Line(each, originals.locate(each.text, pairs)) for each, pairs in messages]
     readings = scorer.read([line.stored for line in lines])
     changed = {at: line for at, line in enumerate(lines) if line.changes}
     as_written = _read(scorer, [(line, line.changes) for line in changed.values()])
@@ -41,7 +47,7 @@ def read_as_written(scorer: Scorer, messages: Sequence[Message]) -> list[Reading
         readings[at] = _combine(scorer, line, readings[at], written)
     # A name that could not be tied to one person aims the line at nobody.
     named = {each.mentioned for each in readings if PATTERN.fullmatch(each.mentioned or "")}
-    joined = directory.joined(messages[0].space_id, filter(None, named)) if named else {}
+    joined = directory.joined(space_id, filter(None, named))
     return [_aimed(each, joined) for each in readings]
 
 

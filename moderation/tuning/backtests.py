@@ -14,6 +14,7 @@ from moderation.cases.models import Evidence
 from moderation.policy.queries import Live
 from moderation.transcripts.models import Pending
 from moderation.transcripts.queries import for_scoring, friends, retained
+from moderation.transcripts.readings import read_with_originals
 from moderation.tuning import examples, labels
 from scoring import Kind, Message, Policy, Reading, Score, Scorer
 
@@ -46,7 +47,9 @@ class Replay:
         self._cases, self._confirmed = _decided(space)
         self._lines = dict(_evidence(self._cases)) | recent
         self._messages = list(self._lines.values())
-        self._readings = _read(live.scorer, self._messages, progress)
+        originals = {row.fingerprint: row.originals.get("replaced", ()) for row in rows}
+        self._space, self._originals = space, [originals.get(line, ()) for line in self._lines]
+        self._readings = self._read(live.scorer, range(len(self._messages)), progress)
         self.live_scores = self._judge(live.scorer, self._readings)
 
     def backtest(
@@ -58,7 +61,7 @@ class Replay:
         """What `policy` would change. Lines that are not `affected` are not read again."""
         scorer, readings = Scorer(policy), list(self._readings)
         again = [i for i, each in enumerate(self._messages) if affected(each, readings[i])]
-        fresh = _read(scorer, [self._messages[i] for i in again], progress)
+        fresh = self._read(scorer, again, progress)
         for index, reading in zip(again, fresh, strict=True):
             readings[index] = reading
         before, after = self.live_scores, self._judge(scorer, readings)
@@ -106,6 +109,16 @@ class Replay:
             "examples": [examples.refer(line, these[line].highlights, id_) for id_, line in shown],
         }
 
+    def _read(self, scorer: Scorer, indexes: Sequence[int], progress: Progress) -> list[Reading]:
+        readings: list[Reading] = []
+        for start in range(0, len(indexes), _CHUNK):
+            progress(start / len(indexes))
+            lines = [
+                (self._messages[i], self._originals[i]) for i in indexes[start : start + _CHUNK]
+            ]
+            readings += read_with_originals(scorer, self._space.pk, lines)
+        return readings
+
     def _judge(self, scorer: Scorer, readings: Sequence[Reading]) -> dict[UUID, Score]:
         scores = scorer.judge(self._messages, readings, self._friends)
         return dict(zip(self._lines, scores, strict=True))
@@ -143,11 +156,3 @@ def _evidence(case_ids: Collection[int]) -> Iterator[tuple[UUID, Message]]:
             room = str(evidence.room_id)
             message = Message(line.own_text, line.speaker, room, line.time, kind=Kind(line.kind))
             yield line.fingerprint, message
-
-
-def _read(scorer: Scorer, messages: Sequence[Message], progress: Progress) -> list[Reading]:
-    readings: list[Reading] = []
-    for start in range(0, len(messages), _CHUNK):
-        progress(start / len(messages))
-        readings += scorer.read(messages[start : start + _CHUNK])
-    return readings

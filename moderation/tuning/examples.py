@@ -6,6 +6,8 @@ from typing import Any
 from uuid import UUID
 
 from moderation.accounts.actors import Actor
+from moderation.transcripts import display
+from moderation.transcripts.mentions import Passage
 from moderation.transcripts.queries import messages
 from moderation.transcripts.segments import Segment, segments
 from moderation.tuning import labels
@@ -30,20 +32,22 @@ def refer(line: UUID, highlights: Iterable[Highlight], case_id: int | None = Non
 def look_up(actor: Actor, references: Sequence[Reference]) -> list[Example]:
     lines = [each["line"] for each in references]
     retained = {str(m.fingerprint): m for m in messages(actor).filter(fingerprint__in=lines)}
-    texts = {line: message.text for line, message in retained.items()}
+    texts = {line: display.passage_of(message) for line, message in retained.items()}
     if gone := set(lines) - retained.keys():
         held = labels.readable(actor.space).filter(fingerprint__in=gone).select_related("key")
-        texts |= {str(label.fingerprint): label.content.get("text", "") for label in held}
+        texts |= {str(each.fingerprint): Passage(each.content.get("text", "")) for each in held}
     if texts:
         actor.audit_once("message.examples", "Read example lines in tuning")
+    found = [each for each in references if each["line"] in texts]
+    passages = [texts[each["line"]] for each in found]
+    shown = display.replace_again(actor.space, passages, [*map(_highlights, found)])
     return [
         Example(
-            segments(texts[each["line"]], _highlights(each), mask=actor.masks_slurs),
+            segments(text, _highlights(each), mask=actor.masks_slurs),
             each["case"],
             retained[each["line"]].pk if each["line"] in retained else None,
         )
-        for each in references
-        if each["line"] in texts
+        for each, text in zip(found, shown, strict=True)
     ]
 
 

@@ -18,7 +18,7 @@ from moderation.cases.api.serializers import (
     LineSerializer,
     SanctionSerializer,
 )
-from moderation.cases.evidence import reveals
+from moderation.cases.evidence import names, reveals
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.sanctions import consequences
@@ -28,6 +28,7 @@ from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField, TimeField
+from moderation.transcripts.display import room_name
 
 MAX_CONTEXT = 250
 
@@ -120,16 +121,18 @@ class CaseDetail(CaseEndpoint):
         """Get a case, with its evidence, flags, complaints and decisions."""
         actor, case = self.actor, self.case(case_id)
         lines = queries.conversation(actor, case, self.params["context"])
+        flags = queries.flags(actor, case)
+        lines, flags = names.replace_again(actor.space, case.room_id, lines, flags)
         actor.audit_read("case", case.pk)
         proposal = consequences.propose(Procedure.of(actor.space), case) if case.decidable else None
         filed = queries.complaints_in_full(actor).filter(case=case)
         more = {
-            "room": case.room and case.room.name,
+            "room": case.room and room_name(actor.space, case.room),
             "obstacle": (case.decidable and decisions.obstacle(actor, case)) or None,
             "proposed_sanction": proposal and proposal.measure.code,
             "sanction_in_force": proposal and proposal.record.in_force,
             "evidence": lines,
-            "flags": queries.flags(actor, case),
+            "flags": flags,
             "complaints": complaints.shown_complaints(actor, list(filed)),
             "decisions": queries.decisions(actor, case),
             "sanctions": queries.sanctions(actor, case),

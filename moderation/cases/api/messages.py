@@ -10,7 +10,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.api.cases import MAX_CONTEXT
 from moderation.cases.api.serializers import CaseSerializer, FlagSerializer, LineSerializer
-from moderation.cases.evidence import platform_edits
+from moderation.cases.evidence import names, platform_edits
 from moderation.cases.evidence.lines import Line
 from moderation.cases.review import manual_cases
 from moderation.common.api.fields import NameField, TextField
@@ -25,7 +25,9 @@ from moderation.transcripts.api import (
     MessageSerializer,
     Swamped,
     TimeField,
+    shown_messages,
 )
+from moderation.transcripts.display import passage_of, replace_again
 from moderation.transcripts.formats.records import MAX_TEXT
 from moderation.transcripts.message_edits import Edit
 
@@ -122,7 +124,12 @@ class MessageDetail(Endpoint):
         line, count = Line.of(found), self.params["context"]
         lines = queries.lines_around(self.actor, found.room_id, [line], count)
         self.actor.audit_read("message", found.pk)
-        return With(found, conversation=lines, flags=queries.flags_on(self.actor, lines))
+        space, flags = self.actor.space, queries.flags_on(self.actor, lines)
+        lines, flags = names.replace_again(space, found.room_id, lines, flags)
+        # Its flag may have put words back, and its text must fit the highlights.
+        own = next((each for each in lines if each.fingerprint == found.fingerprint), None)
+        wording = {"text": own.text, "quoted": own.quoted} if own else {}
+        return With(*shown_messages(space, [found]), **wording, conversation=lines, flags=flags)
 
 
 class MissInput(Input):
@@ -143,5 +150,6 @@ class FlagMessage(Endpoint):
         The reply is the case that it opened or joined.
         """
         found = get_object_or_404(transcripts.messages(self.actor), pk=message_id)
-        span: dict[str, Any] = {"end": len(found.text)} | self.body
-        return manual_cases.record_miss(self.actor, found.pk, **span)
+        (shown,) = replace_again(self.actor.space, [passage_of(found)])
+        start, end = shown.undone().span(self.body["start"], self.body.get("end", len(shown.text)))
+        return manual_cases.record_miss(self.actor, found.pk, self.body["category"], start, end)

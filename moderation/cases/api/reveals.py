@@ -22,6 +22,7 @@ from moderation.common.api.inputs import Input
 from moderation.common.api.replies import With
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.display import room_name
 
 
 class ReplacedSerializer(serializers.Serializer[Any]):
@@ -118,7 +119,7 @@ class FileAppealSerializer(serializers.ModelSerializer[Appeal]):
 
 class CaseFileSerializer(serializers.Serializer[Any]):
     case = CaseSerializer()
-    room = serializers.CharField(source="case.room.name", allow_null=True)
+    room = serializers.CharField(allow_null=True)
     identities = IdentitySerializer(source="people", many=True)
     evidence = FileLineSerializer(many=True)
     complaints = FileComplaintSerializer(many=True, help_text="Empty unless it names others.")
@@ -142,4 +143,6 @@ class CaseFile(CaseEndpoint):
         """
         file = case_files.prepare(self.actor, self.case(case_id).pk, **self.body)
         lines = [With(line, flag=flag, replaced=taken) for line, flag, taken in file.lines]
-        return With(file, evidence=lines, complaints=file.complaints if file.names_others else [])
+        room = file.case.room and room_name(self.actor.space, file.case.room)
+        complaints = file.complaints if file.names_others else []
+        return With(file, room=room, evidence=lines, complaints=complaints)

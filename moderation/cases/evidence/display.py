@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
+from django.db.models import prefetch_related_objects
+
 from moderation.accounts.models import Space
 from moderation.cases.evidence.lines import Line
-from moderation.cases.models import Complaint, Flag, Pin, Remark
-from moderation.transcripts.directory import HandleIndex
-from moderation.transcripts.models import Speaker
-from moderation.transcripts.pseudonyms.handles import words_of
-from moderation.transcripts.pseudonyms.redaction import find_identifiers, redact
+from moderation.cases.models import Case, Complaint, Flag, Pin, Remark
+from moderation.transcripts.display import replace_again
+from moderation.transcripts.mentions import Passage
 from moderation.transcripts.segments import Segment, segments
 from scoring import Highlight
 
@@ -74,38 +74,28 @@ class ShownComplaint:
 def show_complaints(
     space: Space, complaints: Sequence[Complaint], *, mask: bool
 ) -> list[ShownComplaint]:
-    texts = [c.text for c in complaints] + [r.text for c in complaints for r in c.remarks.all()]
-    shown = {
-        text: segments(hidden, (), mask=mask)
-        for text, hidden in zip(texts, veiled(space, texts), strict=True)
-    }
+    prefetch_related_objects(list(complaints), "case__speaker", "reporter")
+    written = [[c.text, *(remark.text for remark in c.remarks.all())] for c in complaints]
+    passages = [
+        _passage(text, c.case, c.reporter.pseudonym if c.reporter else None)
+        for c, texts in zip(complaints, written, strict=True)
+        for text in texts
+    ]
+    shown = (segments(each, (), mask=mask) for each in replace_again(space, passages))
     return [
-        ShownComplaint(
-            c, shown[c.text], [(remark, shown[remark.text]) for remark in c.remarks.all()]
-        )
+        ShownComplaint(c, next(shown), [(remark, next(shown)) for remark in c.remarks.all()])
         for c in complaints
     ]
 
 
-def veiled(space: Space, texts: Sequence[str]) -> list[str]:
-    """With known handles and contact details replaced, as they are in messages."""
-    if not texts:
-        return []
-    index = HandleIndex(space, (word for text in texts for word in words_of(text)))
-    finds = [
-        [
-            find
-            for find in find_identifiers(text, index.match)
-            if not find.handle or index.bearers(find.handle)
-        ]
-        for text in texts
-    ]
-    bearer = {
-        find.handle: index.bearers(find.handle)[0] for each in finds for find in each if find.handle
-    }
-    names = dict(Speaker.objects.filter(pk__in=bearer.values()).values_list("pk", "pseudonym"))
-    pseudonyms = {handle: names.get(pk, "[name]") for handle, pk in bearer.items()}
-    return [redact(text, each, pseudonyms).text for text, each in zip(texts, finds, strict=True)]
+def veiled(space: Space, texts: Sequence[tuple[str, Case]]) -> list[str]:
+    """What was written about some cases, with names and contact details replaced."""
+    return [each.text for each in replace_again(space, [_passage(*each) for each in texts])]
+
+
+def _passage(text: str, case: Case, author: str | None = None) -> Passage:
+    accused = case.speaker.pseudonym if case.speaker else None
+    return Passage(text, case.room_id, case.started_at, speaker=author, to=accused)
 
 
 def plain(parts: Sequence[Segment]) -> str:

@@ -74,9 +74,8 @@ def _decisions(actor: Actor, case: Case) -> Iterator[Moment]:
 def _appeals(actor: Actor, case: Case) -> Iterator[Moment]:
     for appeal in queries.appeals(actor).filter(case=case):
         who = "the person sanctioned" if appeal.sanction else "a reporter"
-        yield Moment(
-            appeal.filed_at, f"Appeal from {who}", display.veiled(actor.space, [appeal.text])[0]
-        )
+        (text,) = display.veiled(actor.space, [(appeal.text, case)])
+        yield Moment(appeal.filed_at, f"Appeal from {who}", text)
         if appeal.decided_at:
             yield Moment(
                 appeal.decided_at, f"Appeal {appeal.outcome} by {appeal.author}", appeal.reason

@@ -10,13 +10,14 @@ from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import copies, display, reveals
+from moderation.cases.evidence import copies, display, names, reveals
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import bulk, worklists
 from moderation.cases.sanctions import consequences, records
 from moderation.cases.views.desk import Desk
 from moderation.common.forms import submitted
+from moderation.transcripts.display import name_rooms
 
 _LINES_SHOWN = 3
 
@@ -66,11 +67,13 @@ def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator
         actor, list(first.prefetch_related("remarks__key")), mask=actor.masks_slurs
     )
     complaints = {shown.complaint.case_id: shown for shown in filed}
+    name_rooms(actor.space, (case.room for case in cases))
     for case in cases:
         flags = list(case.flags.all())
         flagged = {flag.fingerprint for flag in flags}
         held = copies.lines_of(case.evidence) if hasattr(case, "evidence") else []
         lines = [line for line in held if line.fingerprint in flagged][:_LINES_SHOWN]
+        lines, flags = names.replace_again(actor.space, case.room_id, lines, flags)
         step = standing[case.speaker_id].step(steps, case.ended_at)
         yield {
             "case": case,

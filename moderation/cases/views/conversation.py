@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import display, reveals
+from moderation.cases.evidence import display, names, reveals
 from moderation.cases.evidence.lines import Line
 from moderation.cases.forms import MissForm, RevealForm
 from moderation.cases.review import manual_cases
@@ -16,6 +16,7 @@ from moderation.cases.views.desk import MORE_LINES, depth
 from moderation.common.forms import refusals_on, submitted
 from moderation.policy.categories import categories_of
 from moderation.transcripts.actions import Revealed
+from moderation.transcripts.display import passage_of, replace_again
 from moderation.transcripts.queries import messages
 
 
@@ -24,16 +25,19 @@ def message(request: StaffRequest, message_id: int) -> HttpResponse:
     actor, more = request.actor, depth(request) + 1
     if not (found := messages(actor).filter(pk=message_id).first()):
         return render(request, "cases/evidence/message_gone.html", status=404)
-    form = MissForm(submitted(request), categories_of(actor.space.pk), found.text)
+    (shown,) = replace_again(actor.space, [passage_of(found)])
+    form = MissForm(submitted(request), categories_of(actor.space.pk), shown.text)
     if form.is_valid():
         with refusals_on(form):
-            category, span = form.cleaned_data["category"], form.cleaned_data["words"]
+            category = form.cleaned_data["category"]
+            span = shown.undone().span(*form.cleaned_data["words"])
             return go(
                 request, "case", manual_cases.record_miss(actor, found.pk, category, *span).pk
             )
     actor.audit_read("message", found.pk)
     lines = queries.lines_around(actor, found.room_id, [Line.of(found)], more * MORE_LINES)
     flags = queries.flags_on(actor, lines)
+    lines, flags = names.replace_again(actor.space, found.room_id, lines, flags)
     context = {
         "message": found,
         "flag": next((flag for flag in flags if flag.fingerprint == found.fingerprint), None),

@@ -7,7 +7,7 @@ from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common.errors import Refused
-from moderation.transcripts import actions, queries
+from moderation.transcripts import actions, display, queries
 from moderation.transcripts.forms import ResultsForm, SearchForm
 from moderation.transcripts.segments import segments
 
@@ -31,15 +31,19 @@ def search(request: StaffRequest) -> HttpResponse:
         actor.audit_read("message", **asked.criteria())
         room_id = asked.cleaned_data["room"]
         room = queries.rooms(actor).filter(pk=room_id).first() if room_id else None
-        form = SearchForm(initial={**asked.cleaned_data, "room": room and room.name})
+        name = room and display.room_name(actor.space, room)
+        form = SearchForm(initial={**asked.cleaned_data, "room": name})
+    hits, rooms = results.rows if results else [], queries.recent_rooms(actor, ROOMS_OFFERED)
+    display.name_rooms(actor.space, [*rooms, *(message.room for message in hits)])
+    texts = display.replace_again(actor.space, [*map(display.passage_of, hits)])
     context = {
         "form": form,
         "page": results,
         "hits": [
-            (message, segments(message.text[:EXCERPT], (), mask=actor.masks_slurs))
-            for message in (results.rows if results else [])
+            (message, segments(shown.text[:EXCERPT], (), mask=actor.masks_slurs))
+            for message, shown in zip(hits, texts, strict=True)
         ],
-        "rooms": queries.recent_rooms(actor, ROOMS_OFFERED),
+        "rooms": rooms,
         "backlog": queries.backlog(actor.space, up_to=1),
     }
     return render(request, "transcripts/search.html", context)

@@ -13,13 +13,13 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 29,
-    "case": 28,
+    "queue": 30,
+    "case": 29,
     "step": 23,
     "more": 13,
-    "poll": 8,
+    "poll": 9,
     "decide": 19,
-    "search": 17,
+    "search": 19,
     "list": 2,
 }
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
