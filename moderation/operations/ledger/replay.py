@@ -66,7 +66,6 @@ def replay(space: Space, *, backup_has_ledger: bool) -> Replay:
             )
             if doubt:
                 Upkeep.objects.update_or_create(space=space, defaults={"expiry_paused": True})
-                actor.audit("retention.pause", f"Paused expiry. {doubt}")
         for erasure in erasures:
             runner.advance(erasure.pk, inf)
     files.bring_up_to_date(space)

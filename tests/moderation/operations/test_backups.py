@@ -51,8 +51,8 @@ def test_the_round_trip_is_whole_and_all_is_checked_first(original, installation
             refusal = installation.run("restore", file, check=False, **env)
             assert (refusal.returncode, says in refusal.stderr) == (1, True), refusal.stderr
         assert not list(installation.folder.rglob("master.key*"))
-        installation.env |= key
-        installation.run("restore", archive)
+        installation.env |= key | {"XDG_CONFIG_HOME": str(original.config)}  # For its ledger.
+        assert "nothing to repeat" in installation.run("restore", archive).stdout
         assert json.loads(installation.python(EVERYTHING)) == before
         installation.run("audit", "verify")
         assert "not empty" in installation.run("restore", archive, check=False).stderr
