@@ -45,6 +45,12 @@ _ALERTS = [
         "retention",
     ),
     Alert(
+        "expiry_paused",
+        "Expiry has been paused since a backup was restored.",
+        "Repeat the legal holds and erasures that came after the backup, and then resume it.",
+        "retention",
+    ),
+    Alert(
         "unreadable",
         "Some sealed data does not open: it was altered in the database.",
         "Find out who can write to the database. “upstander keys verify” checks all the rest.",
@@ -92,13 +98,15 @@ def standing(space: Space) -> list[Alert]:
     now, day = timezone.now(), today()
     on_staff = Exists(Membership.objects.filter(space=space, user=OuterRef("owner")))
     swept = Subquery(Upkeep.objects.filter(space=space).values("swept_at"))
+    paused = Exists(Upkeep.objects.filter(space=space, expiry_paused=True))
     unfinished = Erasure.objects.filter(space=space, done_at=None)
     recordings = Import.objects.filter(space=space, state=State.TRANSCRIBING)
     raised = (
         Space.objects.filter(pk=space.pk)
         .alias(swept=Coalesce(swept, "created_at"))
         .annotate(
-            expiry_late=Q(swept__lt=now - LATE_AFTER),
+            expiry_late=Q(swept__lt=now - LATE_AFTER) & ~paused,
+            expiry_paused=paused,
             unreadable=Exists(damage(space)),
             hold_review=Exists(Hold.objects.filter(Q(review_on__lte=day) | ~on_staff, space=space)),
             erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),

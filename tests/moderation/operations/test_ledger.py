@@ -127,6 +127,7 @@ def test_without_a_ledger_expiry_waits_for_an_admin(space, admin, archive, machi
             assert "Expiry is paused" in restore(archive)
             expiry.expire_everything()
             assert texts() == ["perhaps held"]
+            assert [each.code for each in alerts.standing(Space.objects.get())] == ["expiry_paused"]
             staff = signed_in(admin)
             assert "Resume expiry" in staff.get(url(space, "retention")).text
             staff.post(url(space, "retention"), {"resume": ""})
