@@ -15,6 +15,7 @@ from moderation.privacy import expiry, exports, holds, queries
 from moderation.privacy.erasures import appealable, runner
 from moderation.privacy.models import Erasure, State, Upkeep
 from moderation.transcripts import directory
+from moderation.transcripts.actions import look_up
 from moderation.transcripts.models import Speaker
 from moderation.transcripts.pseudonyms.handles import words_of
 from moderation.vault.keys import destroy, new_key, today
@@ -49,6 +50,13 @@ def resume_expiry(actor: Actor) -> None:
     if Upkeep.objects.filter(space=actor.space, expiry_paused=True).update(expiry_paused=False):
         actor.audit("retention.resume", "Resumed expiry")
         enqueue("privacy.expire_space", actor.space.pk, queue="bulk")
+
+
+def find(actor: Actor, name: str, reason: str) -> list[Speaker]:
+    """Those who go by a name. Anyone can take one, so a person must choose among them."""
+    actor.require(Right.PRIVACY)
+    found = (queries.by_pseudonym(actor.space, each) for each in look_up(actor, name, reason))
+    return list(filter(None, found))
 
 
 def export(actor: Actor, who: str | Speaker, reason: str = "") -> dict[str, Any]:

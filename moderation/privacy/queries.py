@@ -51,8 +51,10 @@ def erasures(actor: Actor) -> QuerySet[Erasure]:
 
 
 def cases_in_the_way(actor: Actor, erasure: Erasure) -> list[int]:
-    if Right.REVIEW not in actor.rights or erasure.state != State.ASKED or not erasure.speaker:
+    if Right.REVIEW not in actor.rights or not erasure.speaker:
         return []
+    if erasure.state != State.ASKED:
+        return list(erasure.progress.get("cases", [])[:20])
     return list(open_cases(erasure.speaker).order_by("pk").values_list("pk", flat=True)[:20])
 
 

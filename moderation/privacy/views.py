@@ -48,11 +48,7 @@ def requests(request: StaffRequest) -> HttpResponse:
     form = RequestForm(actor.space, submitted(request))
     if form.is_valid():
         with refusals_on(form):
-            if (
-                done := _export(request, form)
-                if "export" in request.POST
-                else _erase(request, form)
-            ):
+            if done := _answer(request, form):
                 return done
     erasures = queries.erasures(actor).order_by("pk")
     context = {
@@ -113,6 +109,16 @@ def _writing_takes(request: StaffRequest, right: Right) -> None:
         request.actor.require(right)
 
 
+def _answer(request: StaffRequest, form: RequestForm) -> HttpResponse | None:
+    """What is nobody's id may be somebody's name."""
+    name, reason = form.cleaned_data["name"], form.cleaned_data["reason"]
+    settled = form.cleaned_data["known"] or "as_id" in request.POST
+    if not settled and (speakers := actions.find(request.actor, name, reason)):
+        context = {"form": form, "speakers": speakers}
+        return render(request, "privacy/choose.html", context)
+    return _export(request, form) if "export" in request.POST else _erase(request, form)
+
+
 def _export(request: StaffRequest, form: RequestForm) -> HttpResponse | None:
     who = form.cleaned_data["who"]
     if isinstance(who, Speaker) and Right.REVEAL not in request.actor.rights:
@@ -120,7 +126,7 @@ def _export(request: StaffRequest, form: RequestForm) -> HttpResponse | None:
         return None
     data = actions.export(request.actor, who, form.cleaned_data["reason"])
     if not (data["known"] or data["messages"]):
-        form.add_error("name", "Nothing is held under that id. Check that it is exact.")
+        form.add_error("name", "Nothing is held under that id or name. Check that it is exact.")
         return None
     saved_as = content_disposition_header(as_attachment=True, filename="export.json") or ""
     options = {"indent": 2, "ensure_ascii": False}

@@ -11,11 +11,35 @@ from moderation.common.api.inputs import OpenInput
 from moderation.common.api.pages import paged
 from moderation.privacy import actions, queries
 from moderation.privacy.models import Erasure, Obstacle
+from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.models import Speaker
 
 
 class PersonInput(OpenInput):
-    speaker = NameField(help_text="The platform's id for them.")
+    speaker = NameField(required=False, help_text="The platform's id for them.")
+    pseudonym = PseudonymField(
+        required=False,
+        help_text="In place of `speaker`, with an `admin` key. `look_up_speaker` finds it by name.",
+    )
     reason = TextField(max_length=500, default="", help_text="For the audit log.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("speaker" in attrs) == ("pseudonym" in attrs):
+            raise serializers.ValidationError({"speaker": "Give either this or `pseudonym`."})
+        return attrs
+
+
+class _PersonEndpoint(Endpoint):
+    right = Right.PRIVACY
+
+    def who(self) -> str | Speaker:
+        if "speaker" in self.body:
+            return str(self.body["speaker"])
+        # A platform's key can list pseudonyms, and must reach only those whose id it knows.
+        self.actor.require(Right.REVIEW)
+        if speaker := queries.by_pseudonym(self.actor.space, self.body["pseudonym"]):
+            return speaker
+        raise serializers.ValidationError({"pseudonym": ["Nobody in this space goes by that."]})
 
 
 class ExportedMessageSerializer(serializers.Serializer[Any]):
@@ -77,16 +101,14 @@ class ExportSerializer(serializers.Serializer[Any]):
     left_out = serializers.ListField(child=serializers.CharField())
 
 
-class Exports(Endpoint):
-    right = Right.PRIVACY
-
+class Exports(_PersonEndpoint):
     @operation("export_speaker", body=PersonInput, reply=ExportSerializer)
     def post(self) -> object:
         """Export one speaker's data.
 
         It has their own words and the decisions about them, and can be given to them as it is.
         """
-        return actions.export(self.actor, self.body["speaker"], self.body["reason"])
+        return actions.export(self.actor, self.who(), self.body["reason"])
 
 
 class ReceiptItemSerializer(serializers.Serializer[Any]):
@@ -126,9 +148,7 @@ class ErasureQuery(serializers.Serializer[Any]):
     done = serializers.BooleanField(allow_null=True, default=None)
 
 
-class Erasures(Endpoint):
-    right = Right.PRIVACY
-
+class Erasures(_PersonEndpoint):
     @operation(
         "list_erasures", right=Right.AUDIT, query=ErasureQuery, reply=paged(ErasureSerializer)
     )
@@ -144,7 +164,7 @@ class Erasures(Endpoint):
         The reply is 200 with the receipt, or 202 if it is deferred or still running. It then
         completes by itself. Asking again gives the same erasure, unless they have spoken since.
         """
-        erasure = actions.erase(self.actor, self.body["speaker"], self.body["reason"])
+        erasure = actions.erase(self.actor, self.who(), self.body["reason"])
         return Response(ErasureSerializer(erasure).data, status=200 if erasure.done_at else 202)
 
 

@@ -2,36 +2,55 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from functools import cache
+from uuid import UUID
 
-from moderation.transcripts.directory import handles_of
 from moderation.transcripts.models import Message
-from moderation.transcripts.pseudonyms.handles import Words, fold, words_of
+from moderation.transcripts.pseudonyms import originals
+from moderation.transcripts.pseudonyms.handles import Words, words_of
 from moderation.transcripts.pseudonyms.names import PATTERN
-from moderation.transcripts.pseudonyms.redaction import find_identifiers
+from moderation.transcripts.pseudonyms.nicknames import forms_of
+from moderation.transcripts.pseudonyms.redaction import find_identifiers, substitute
+from moderation.vault.models import DataKey
 
 ERASED = "[erased]"
 # Pairs of a stand-in and what it replaced.
 Replaced = Sequence[Sequence[str]]
+# As a row of `Handle` has them: the digests of the first word and of the whole, and its length.
+Indexed = tuple[UUID, UUID, int]
+
+
+def indexed(key: DataKey, names: Iterable[str]) -> set[Indexed]:
+    """Every form in which people type these names."""
+    return {
+        (key.digest("handle", words[0]), key.digest("handle", *words), len(words))
+        for name in names
+        for words in forms_of(name)
+    }
 
 
 class Names:
     """Every replacement is as long as what it replaces, so that no highlight moves."""
 
-    def __init__(self, pseudonyms: Collection[str], names: Iterable[str]) -> None:
+    def __init__(
+        self, pseudonyms: Collection[str], names: Iterable[str], rooms: Collection[str] = ()
+    ) -> None:
+        """`rooms` are the names of those in which the person spoke."""
         self.pseudonyms = frozenset(pseudonyms)
-        self._handles = sorted(handles_of(names), key=len, reverse=True)
-        # A text without one of these is not worth a closer look.
-        self._clues = {max(handle, key=len) for handle in self._handles}
+        self._rooms = frozenset(rooms)
+        self._handles = {words for name in names for words in forms_of(name)}
+        self._lengths = {words[0]: len(words) for words in sorted(self._handles, key=len)}
 
     def strike(self, text: str) -> str:
-        """Names are recognized as at ingest: one that is also a word, only as an address."""
+        """As at ingest, a name that is also a word goes only where it is used as a name."""
+        own_room = text in self._rooms
         text = self.strike_pseudonyms(text)
-        folded = fold(text)
-        if not any(clue in folded for clue in self._clues):
+        if not any(map(self._longest_from, words_of(text))):
             return text
-        for find in find_identifiers(text, self.match):
+        for find in find_identifiers(text, self.match, in_prose=not own_room):
             written = text[find.start : find.end]
-            if find.handle in self._handles or self.is_name(written):
+            sure = find.pointed or not find.doubtful
+            if sure and (self._is_theirs(find.handle) or self.is_name(written)):
                 text = text[: find.start] + _blank(len(written)) + text[find.end :]
         return text
 
@@ -55,10 +74,19 @@ class Names:
         return text if flagged else self.strike(text), [p for p in replaced if p not in gone]
 
     def is_name(self, text: str) -> bool:
-        return words_of(text) in self._handles
+        return self._is_theirs(words_of(text))
 
     def match(self, words: Sequence[str]) -> Words | None:
-        return next((each for each in self._handles if tuple(words[: len(each)]) == each), None)
+        longest = min(len(words), self._longest_from(words[0]))
+        beginnings = (tuple(words[:length]) for length in range(longest, 0, -1))
+        return next(filter(self._is_theirs, beginnings), None)
+
+    def _is_theirs(self, handle: Words) -> bool:
+        return handle in self._handles
+
+    def _longest_from(self, word: str) -> int:
+        """How many words the longest name has that begins with this one."""
+        return self._lengths.get(word, 0)
 
     def _hides_a_name(self, stand_in: str, original: str) -> bool:
         if stand_in.lstrip("@") in self.pseudonyms or self.is_name(original):
@@ -68,13 +96,31 @@ class Names:
         return not PATTERN.search(stand_in) and self.strike(words) != words
 
 
+class IndexedNames(Names):
+    """Known by their digests, since a speaker's identity keeps only their latest names."""
+
+    def __init__(
+        self,
+        key: DataKey,
+        pseudonyms: Collection[str],
+        names: Collection[Indexed],
+        rooms: Collection[str],
+    ) -> None:
+        super().__init__(pseudonyms, (), rooms)
+        self._digest = cache(lambda *words: key.digest("handle", *words))
+        self._wholes = {whole for _, whole, _ in names}
+        self._heads = {head: length for head, _, length in sorted(names, key=lambda x: x[2])}
+
+    def _is_theirs(self, handle: Words) -> bool:
+        return self._digest(*handle) in self._wholes
+
+    def _longest_from(self, word: str) -> int:
+        return self._heads.get(self._digest(word), 0)
+
+
 def as_written(message: Message) -> str:
-    written, rest = "", message.text
-    for stand_in, original in message.originals.get("replaced", []):
-        before, found, after = rest.partition(stand_in)
-        if found:
-            written, rest = written + before + original, after
-    return written + rest
+    changes = originals.locate(message.text, message.originals.get("replaced", []))
+    return substitute(message.text, changes).text
 
 
 def _without(pseudonyms: Collection[str], text: str) -> str:

@@ -11,7 +11,7 @@ import logging
 import time
 from collections import Counter
 from datetime import datetime, timedelta
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.db import OperationalError, transaction
 from django.db.models import Q
@@ -21,19 +21,19 @@ from moderation.accounts.actors import Actor
 from moderation.cases.evidence import copies
 from moderation.cases.models import Hold
 from moderation.privacy import holds
-from moderation.privacy.erasures import appealable, own, platform_labels, sweeps
-from moderation.privacy.erasures.names import Names
+from moderation.privacy.erasures import appealable, own, platform_labels, sweeps, testimony
+from moderation.privacy.erasures.names import IndexedNames, indexed
 from moderation.privacy.erasures.obstacles import REPEATED, obstacles
 from moderation.privacy.erasures.sweeps import Person
 from moderation.privacy.models import Erasure, Obstacle, State
 from moderation.transcripts import directory, tombstones
-from moderation.transcripts.directory import handles_of
-from moderation.transcripts.models import Handle, Speaker
+from moderation.transcripts.models import Handle, Message, Room, Speaker
 from moderation.vault.keys import destroy, today
 
 logger = logging.getLogger(__name__)
+_OTHERS = [sweep for sweep in sweeps.WRITINGS if sweep not in testimony.SWEEPS]
 # None stands for waiting until whoever was copying from the messages has committed.
-_STAGES = [sweeps.MESSAGES, None, *sweeps.COPIES, *sweeps.WRITINGS]
+_STAGES = [sweeps.MESSAGES, None, *sweeps.COPIES, *_OTHERS, *testimony.SWEEPS]
 # One that has made no step for this long has lost its worker.
 _SILENCE = timedelta(minutes=1)
 _LONGEST_PAUSE = timedelta(minutes=5)
@@ -94,6 +94,7 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
     if found:
         return
     speaker.refresh_from_db()
+    rooms = list(Message.objects.filter(speaker=speaker).values_list("room", flat=True).distinct())
     erasure.digest, erasure.sanctions = speaker.digest, own.in_force(speaker)
     first = erasure.progress.get(REPEATED)
     begun_at = datetime.fromisoformat(first) if first else timezone.now()
@@ -106,6 +107,7 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
     erasure.progress = {
         "stage": 0,
         "after": 0,
+        "rooms": rooms,
         "ids": [speaker.pk, *(each.pk for each in others)],
         "pseudonyms": [speaker.pseudonym, *(each.pseudonym for each in others)],
     }
@@ -113,18 +115,20 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
 
 def _untie(erasure: Erasure, speaker: Speaker) -> list[Speaker]:
     """Returns those who have never spoken, and were made from an @name that is the speaker's."""
-    digests = Handle.objects.filter(speaker=speaker).values("digest")
-    namesakes = Handle.objects.filter(digest__in=digests).exclude(speaker=speaker)
-    held = Q(speaker__in=holds.speakers(erasure.space))
-    awaited = Q(speaker__in=Erasure.objects.exclude(speaker=None).values("speaker"))
-    silent = namesakes.filter(~held, ~awaited, speaker__digest=None)
-    others = list(Speaker.objects.filter(pk__in=silent.values("speaker")))
+    identity, key = speaker.identity, erasure.space.key
+    names = indexed(key, filter(None, [identity.get("id"), *identity.get("names", [])]))
+    names.update(Handle.objects.filter(speaker=speaker).values_list("head", "digest", "length"))
+    namesakes = Handle.objects.filter(digest__in=[whole for _, whole, _ in names])
+    namesakes = namesakes.exclude(speaker=speaker)
     # A name that someone else bears too is not theirs alone to erase.
     shared = set(namesakes.exclude(speaker__digest=None).values_list("digest", flat=True))
-    identity, digest = speaker.identity, erasure.space.key.digest
-    known_as = handles_of(filter(None, [identity.get("id"), *identity.get("names", [])]))
-    names = [name for words, name in known_as.items() if digest("handle", *words) not in shared]
-    speaker.digest, speaker.identity, speaker.risk = None, {"names": names}, 0
+    mentioned = Q(pk__in=namesakes.exclude(digest__in=shared).values("speaker"), same_as=None)
+    silent = Speaker.objects.filter(mentioned | Q(same_as=speaker.pk), space=erasure.space)
+    awaited = Erasure.objects.exclude(speaker=None).values("speaker")
+    free = silent.exclude(pk__in=holds.speakers(erasure.space)).exclude(pk__in=awaited)
+    others = list(free.filter(digest=None))
+    theirs = [[head.hex, whole.hex, length] for head, whole, length in names if whole not in shared]
+    speaker.digest, speaker.identity, speaker.risk = None, {"names": [], "indexed": theirs}, 0
     if appealable.kept(speaker).exists():  # Nothing finds them by id, but a sanction can name it.
         speaker.digest, speaker.identity["id"] = erasure.digest and uuid4(), identity.get("id")
     speaker.save()
@@ -134,12 +138,20 @@ def _untie(erasure: Erasure, speaker: Speaker) -> list[Speaker]:
 
 def _sweep(erasure: Erasure, speaker: Speaker) -> None:
     progress = erasure.progress
+    if "rooms" not in progress:  # An earlier release began it, with its stages in another order.
+        progress |= {"rooms": [], "stage": 0, "after": 0}
     if not (sweep := _STAGES[progress["stage"]]):
         copies.await_copies(erasure.space)
         progress["stage"] += 1
         return
-    names = Names(progress["pseudonyms"], speaker.identity.get("names", []))
-    after, struck = sweep.run(erasure.space, Person(names, progress["ids"]), progress["after"])
+    names = _names(erasure, speaker)
+    person = Person(names, progress["ids"])
+    if sweep is testimony.SWEEPS[0] and not progress["after"]:
+        progress["cases"] = testimony.undecided(erasure.space, person)
+        erasure.waiting_for = [Obstacle.CASE] if progress["cases"] else []
+        if erasure.waiting_for:
+            return
+    after, struck = sweep.run(erasure.space, person, progress["after"])
     if struck.pop("held", 0):
         progress.setdefault("holds", _holds(erasure))
     erasure.erased = Counter(erasure.erased) + struck
@@ -148,6 +160,15 @@ def _sweep(erasure: Erasure, speaker: Speaker) -> None:
         progress |= {"after": after, "again": again}
     else:
         progress |= {"after": 0, "stage": progress["stage"] + (not again)}
+
+
+def _names(erasure: Erasure, speaker: Speaker) -> IndexedNames:
+    progress, key = erasure.progress, erasure.space.key
+    # An erasure that an earlier release began has their names as they were written.
+    names = indexed(key, speaker.identity.get("names", []))
+    names.update((UUID(a), UUID(b), length) for a, b, length in speaker.identity.get("indexed", []))
+    rooms = Room.objects.filter(pk__in=progress["rooms"]).prefetch_related("key")
+    return IndexedNames(key, progress["pseudonyms"], names, [room.name for room in rooms])
 
 
 def _end(erasure: Erasure, speaker: Speaker) -> None:

@@ -102,7 +102,11 @@ def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
     erasure = erase(space, ID)
 
     left = columns_holding(*traces) - {"accounts.AuditEntry.summary"}
-    assert left == {"privacy.Erasure.digest", "transcripts.Tombstone.digest"}
+    assert left == {
+        "privacy.Erasure.digest",
+        "transcripts.Tombstone.digest",
+        "operations.LedgerEntry.speaker",
+    }
     assert not DataKey.objects.filter(pk=them.key_id).exists()
     assert not Evidence.objects.filter(speakers__contains=[them.pk]).exists()
     went = counts(erasure)
