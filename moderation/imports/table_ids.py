@@ -16,6 +16,8 @@ from moderation.common.text import well_formed
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id
 from moderation.transcripts.models import Message
+from moderation.transcripts.pseudonyms import originals
+from moderation.transcripts.pseudonyms.redaction import substitute
 
 # An id this long is a platform's own, and stays the same when its room is renamed.
 _LONG_ID = 16
@@ -60,10 +62,8 @@ def _is_same(record: Record, own: _Holder, holder: _Holder) -> bool:
 
 
 def _written(message: Message) -> str:
-    text = message.text
-    for stand_in, original in message.originals.get("replaced", []):
-        text = text.replace(stand_in, original, 1)
-    return text
+    changes = originals.locate(message.text, message.originals.get("replaced", ()))
+    return substitute(message.text, changes).text
 
 
 def _holders(space: Space, ids: set[str]) -> dict[str, _Holder]:

@@ -115,7 +115,7 @@ class Message(Sealed):
     fingerprint = models.UUIDField(unique=True)
     kind = models.CharField(max_length=8, default=Kind.TYPED)
     text = SealedTextField()
-    # Any of language, to, nearby, words and lead, as the scorer takes them.
+    # Any of language, to, nearby, words, lead and quoted, as the scorer takes them.
     details = SealedJSONField()
     # What ingest took out, {"replaced": [[stand-in, original]]}. For the scorer, and reveals.
     originals = SealedJSONField()
@@ -159,6 +159,11 @@ class Message(Sealed):
                 fields=["edit_of"], condition=models.Q(edit_of__isnull=False), name="message_edits"
             ),
         ]
+
+    @property
+    def quoted(self) -> tuple[tuple[int, int], ...]:
+        """The spans of the text that the speaker forwarded or quoted."""
+        return tuple((start, end) for start, end in self.details.get("quoted", ()))
 
     @property
     def is_edit(self) -> bool:

@@ -170,5 +170,5 @@ def for_scoring(message: Message) -> scoring.Message:
         nearby=tuple(details.get("nearby", ())),
         words=tuple(scoring.Word(*word) for word in details.get("words", ())),
         lead=details.get("lead", ""),
-        quoted=tuple((start, end) for start, end in details.get("quoted", ())),
+        quoted=message.quoted,
     )

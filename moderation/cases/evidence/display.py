@@ -43,7 +43,7 @@ def show_lines(
         ShownLine(
             line,
             flag := by_line.get(line.fingerprint),
-            segments(line.text, flag.highlights if flag else (), mask=mask),
+            segments(line.text, flag.highlights if flag else (), mask=mask, quoted=line.quoted),
             after_pause=index == 0 or line.time - lines[index - 1].time > _PAUSE,
             pin=pinned.get(line.fingerprint),
         )

@@ -9,7 +9,9 @@ from moderation.accounts.rights import Right
 from moderation.common.errors import Refused
 from moderation.transcripts import actions, display, queries
 from moderation.transcripts.forms import ResultsForm, SearchForm
-from moderation.transcripts.segments import segments
+from moderation.transcripts.models import Message
+from moderation.transcripts.pseudonyms.redaction import Redacted
+from moderation.transcripts.segments import Segment, segments
 
 HITS = 25
 ROOMS_OFFERED = 30
@@ -40,7 +42,7 @@ def search(request: StaffRequest) -> HttpResponse:
         "form": form,
         "page": results,
         "hits": [
-            (message, segments(shown.text[:EXCERPT], (), mask=actor.masks_slurs))
+            (message, _excerpt(message, shown, mask=actor.masks_slurs))
             for message, shown in zip(hits, texts, strict=True)
         ],
         "rooms": rooms,
@@ -82,3 +84,8 @@ def _pseudonyms(actor: Actor, typed: str, reason: str) -> list[str]:
     if names and queries.speakers_of(actor).filter(pseudonym__in=names).count() == len(names):
         return names
     return actions.look_up(actor, typed, reason)
+
+
+def _excerpt(message: Message, shown: Redacted, *, mask: bool) -> list[Segment]:
+    quoted = [shown.span(*each) for each in message.quoted]
+    return segments(shown.text[:EXCERPT], (), mask=mask, quoted=quoted)

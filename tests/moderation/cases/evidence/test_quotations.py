@@ -1,5 +1,7 @@
 """Quoted text is stored and shown, and never counts against the one who quotes it."""
 
+import re
+
 import pytest
 
 from moderation.cases.models import Case
@@ -26,8 +28,10 @@ def test_only_its_author_answers_for_a_threat(space, admin):
     evidence = api.get(f"cases/{case.pk}")["evidence"]
     quoted = [[each["text"][start:end] for start, end in each["quoted"]] for each in evidence]
     assert quoted == [[], [THREAT]]
-    page = signed_in(admin).get(url(space, "case", case.pk)).text
-    assert page.count("Quotes someone else") == 1
+    for address in (url(space, "case", case.pk), url(space, "search")):
+        page = signed_in(admin).get(address).text
+        assert re.findall(r'<i class="muted">(.*?)</i>', page) == [THREAT]
+        assert page.count("Quotes someone else") == 1
 
 
 def test_own_words_beside_a_quotation_are_scored_in_place(api):
