@@ -1,36 +1,8 @@
-// The review screen's keys. A key only ever presses a control that is on the page.
+// The review screen: moving between cases, and keeping a slip from deciding one.
 
-const keysOn = document.getElementById("keys-on");
-keysOn.checked = localStorage.getItem("keys") !== "off";
-keysOn.addEventListener("change", () => localStorage.setItem("keys", keysOn.checked ? "on" : "off"));
-
-// False while the screen is being replaced, so that a key never decides a case nobody has seen.
-let ready = true;
-
-document.addEventListener("keydown", (event) => {
-  if (event.target.matches("textarea, select, input:not([type=checkbox])")) {
-    if (event.key === "Escape") event.target.blur();
-    return;
-  }
-  const modified = event.ctrlKey || event.metaKey || event.altKey;
-  if (modified || !ready || !keysOn.checked || document.querySelector("dialog[open]")) return;
-  const step = { j: 1, k: -1 }[event.key];
-  const control = step ? neighbour(step) : !event.repeat && byKey(event.key);
-  if (control) {
-    event.preventDefault();
-    control.click();
-  }
-});
-
-function byKey(key) {
-  return [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key);
-}
-
-function neighbour(step) {
-  const links = [...document.querySelectorAll("[data-step]")];
-  const here = links.findIndex((link) => link.matches("[aria-current]"));
-  return here < 0 ? document.querySelector(".item") : links[here + step];
-}
+// After a verdict, the next case cannot be decided for this long: nobody has read it yet.
+const UNREAD_MS = 700;
+let followsAVerdict = false;
 
 const bringsACase = (target) => ["desk", "case"].includes(target.id);
 
@@ -43,9 +15,34 @@ document.addEventListener("htmx:beforeRequest", (event) => {
     event.preventDefault();
     return;
   }
-  ready = false;
-  event.detail.xhr.addEventListener("loadend", () => (ready = true));
+  followsAVerdict = elt.id === "decision";
+  // Keys do nothing while the screen is being replaced.
+  document.body.toggleAttribute("data-leaving", true);
+  event.detail.xhr.addEventListener("loadend", () => document.body.removeAttribute("data-leaving"));
 });
+
+document.addEventListener("click", (event) => {
+  if (!event.target.closest("#decision [value=confirm]")) return;
+  const boxes = [...document.getElementsByName("rejected_highlights")];
+  const [sanction] = document.getElementById("id_sanction").selectedOptions;
+  const question = `You marked every highlight wrong. Confirm the case all the same?\n\nSanction: ${sanction.text}`;
+  if (boxes.length && boxes.every((box) => box.checked) && !confirm(question)) event.preventDefault();
+});
+
+function pauseVerdicts() {
+  for (const button of document.querySelectorAll(".verdicts button")) {
+    button.disabled = true;
+    setTimeout(() => (button.disabled = false), UNREAD_MS);
+  }
+}
+
+// Each part is changed in place, and only if it differs, so that an open menu stays open.
+function followTheList() {
+  for (const { dataset, content } of document.querySelectorAll("template[data-updates]")) {
+    const [part, fresh] = [document.getElementById(dataset.updates), content.firstElementChild];
+    if (part && part.innerHTML !== fresh.innerHTML) part.replaceChildren(...fresh.cloneNode(true).childNodes);
+  }
+}
 
 let queueScroll = 0;
 document.addEventListener("htmx:beforeSwap", () => {
@@ -56,7 +53,9 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
   document.getElementById("queue").scrollTop = queueScroll;
   if (target.id === "conversation") centre(".line.worst", ".line.pinned");
   markRow();
+  if (target.id === "queue") followTheList();
   if (!bringsACase(target)) return;
+  if (followsAVerdict) pauseVerdicts();
   if (document.activeElement === document.body) {
     document.getElementById("case-title").focus({ preventScroll: true });
   }

@@ -57,7 +57,7 @@ def mark_late() -> None:
 
 
 def tidy() -> None:
-    """Move on the cases that wait for someone who has left, and forget old test results."""
+    """Free the cases that wait for someone who cannot decide them, and forget old test results."""
     reviewers = Membership.objects.exclude(role=Role.AUDITOR)
     member = reviewers.filter(space=OuterRef("space"), user=OuterRef("assignee"))
     assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
@@ -65,6 +65,7 @@ def tidy() -> None:
     staff = ArraySubquery(reviewers.filter(space=OuterRef("space")).values("user"))
     in_review = Case.objects.filter(status=Status.UNSURE, escalated=False)
     _update(in_review.filter(voters__contains=staff), escalated=True, confidence=Confidence.LOW)
+    _update(assigned.filter(~Exists(member.filter(role=Role.ADMIN)), escalated=True), assignee=None)
     Exam.objects.filter(started_at__lt=timezone.now() - EXAMS_KEPT).delete()
 
 

@@ -1,9 +1,10 @@
-"""Passing a case around, and writing in its margin."""
+"""Passing a case around, and writing notes on it."""
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
+from moderation.accounts.rights import Role
 from moderation.cases import outbox, queries
 from moderation.cases.models import Case, Complaint, Entry, Remark, Status, Topic
 from moderation.cases.review.decisions import locked
@@ -12,12 +13,14 @@ from moderation.common.errors import Refused
 
 @transaction.atomic
 def assign(actor: Actor, case_id: int, user_id: int | None) -> None:
-    case = undecided(actor, case_id)
+    case = unclaimed(actor, case_id)
     member = actor.space.reviewers.filter(user=user_id).select_related("user").first()
     if user_id and not member:
         raise Refused("That person is not on this space's staff.")
     if user_id in case.voters and not case.escalated:
         raise Refused("They have reviewed this case already. It needs someone else.")
+    if member and case.escalated and member.role != Role.ADMIN:
+        raise Refused("This case is escalated, so only an admin can be given it.")
     case.assignee = member.user if member else None
     case.skipped_by = [pk for pk in case.skipped_by if pk != user_id]
     _let_go(case)
@@ -41,7 +44,7 @@ def skip(actor: Actor, case_id: int) -> None:
 
 @transaction.atomic
 def escalate(actor: Actor, case_id: int, note: str = "") -> None:
-    case = undecided(actor, case_id)
+    case = unclaimed(actor, case_id)
     case.escalated, case.assignee = True, None
     case.skipped_by = [actor.user.pk] if actor.user else []
     _let_go(case)
@@ -70,6 +73,14 @@ def undecided(actor: Actor, case_id: int) -> Case:
     case = locked(actor, case_id)
     if not case.decidable:
         raise Refused(f"Case {case.pk} is {case.status}, so nothing was changed.")
+    return case
+
+
+def unclaimed(actor: Actor, case_id: int) -> Case:
+    """An undecided case that no colleague has on screen, locked."""
+    case = undecided(actor, case_id)
+    if case.claimant and case.claimant != actor.user:
+        raise Refused(f"{case.claimant.name} is working on case {case.pk}.")
     return case
 
 

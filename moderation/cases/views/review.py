@@ -12,7 +12,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.forms import DecisionForm
 from moderation.cases.models import Case, Decision
-from moderation.cases.review import decisions, worklists
+from moderation.cases.review import claims, decisions
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import entries, refusals_shown
@@ -24,18 +24,19 @@ BREAK = timedelta(minutes=5)
 @page(Right.REVIEW)
 def queue(request: StaffRequest) -> HttpResponse:
     desk = Desk(request)
-    if desk.cursor:
-        first = next(iter(desk.page.rows), None)
-    else:
-        first = worklists.next_case(request.actor, desk.filters)
+    if not desk.cursor:
+        return screen(desk, claims.take_next(request.actor, desk.filters))
+    first = next(iter(desk.page.rows), None)
     return _take_up(desk, first.pk) if first else screen(desk, None)
 
 
 @page(Right.REVIEW)
 def queue_updates(request: StaffRequest) -> HttpResponse:
-    column = Desk(request).queue_column()
+    desk = Desk(request)
+    column = desk.queue_column()
     if column["version"] == request.GET.get("version"):
         return HttpResponse(status=204)
+    column |= {"polled": True, "room_filter": desk.filter_form()["room"]}
     return render(request, "cases/review/queue.html", column)
 
 
@@ -78,7 +79,7 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     request.session["last_decision"] = decision.pk
     _remind_to_rest(request)
     reading_since = seen.claimed_until and seen.claimed_until - decisions.CLAIM
-    return desk.go_to(worklists.next_case(request.actor, desk.filters, seen, reading_since))
+    return desk.go_to(claims.take_next(request.actor, desk.filters, seen, reading_since))
 
 
 @page(Right.REVIEW, "POST")

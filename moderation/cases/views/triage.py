@@ -13,7 +13,7 @@ from moderation.cases import queries
 from moderation.cases.evidence import case_files, display, reveals
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case, Screenshot
-from moderation.cases.review import merge_split, timeline, triage, worklists
+from moderation.cases.review import claims, merge_split, timeline, triage
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on, refusals_shown, submitted
@@ -38,7 +38,7 @@ def handle(request: StaffRequest, case_id: int) -> HttpResponse:
                 return desk.go_to(case)
             case _:
                 raise BadRequest
-        return desk.go_to(worklists.next_case(actor, desk.filters, case))
+        return desk.go_to(claims.take_next(actor, desk.filters, case))
     return desk.go_to(case)
 
 

@@ -13,12 +13,12 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 30,
+    "queue": 27,
     "case": 29,
     "step": 23,
     "more": 13,
     "poll": 9,
-    "decide": 19,
+    "decide": 21,
     "search": 19,
     "list": 2,
 }
