@@ -13,7 +13,9 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
+from moderation.accounts.actors import Actor
 from moderation.accounts.models import Membership, Space
+from moderation.accounts.queries import keys_to_replace
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
 from moderation.imports.models import Import, State
@@ -69,6 +71,12 @@ _ALERTS = [
         "requests",
     ),
     Alert(
+        "key_exposed",
+        "An API key still works, though whoever made it has lost access.",
+        "Give your platform a new key, revoke this one, and check the webhooks too.",
+        "api-keys",
+    ),
+    Alert(
         "sanctions_undelivered",
         "A sanction or a reversal has not reached the platform.",
         "Someone may be banned who should not be. On the Webhooks page, mend or resume the "
@@ -110,6 +118,7 @@ def standing(space: Space) -> list[Alert]:
             unreadable=Exists(damage(space)),
             hold_review=Exists(Hold.objects.filter(Q(review_on__lte=day) | ~on_staff, space=space)),
             erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),
+            key_exposed=Exists(keys_to_replace(Actor.system(space))),
             sanctions_undelivered=Exists(undelivered_sanctions(space)),
             alerts_undelivered=Exists(undelivered_alerts(space)),
             recordings_waiting=Exists(recordings.filter(touched_at__lt=now - LATE_AFTER)),

@@ -42,11 +42,11 @@ class RequestForm(_SpaceForm):
     # Asked for outright, since someone could choose another's pseudonym as their id.
     kind = forms.ChoiceField(
         label="Find them by",
-        choices={"id": "The platform's id", "pseudonym": "Pseudonym"},
+        choices={"id": "The platform's id, or a name that they go by", "pseudonym": "Pseudonym"},
         initial="id",
         widget=forms.RadioSelect,
     )
-    name = forms.CharField(label="Id or pseudonym", max_length=500)
+    name = forms.CharField(label="Id, name or pseudonym", max_length=500)
     reason = forms.CharField(
         max_length=500, help_text="Such as the number of their request. It goes in the audit log."
     )

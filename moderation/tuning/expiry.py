@@ -60,7 +60,7 @@ def old_models(space: Space) -> QuerySet[LearnedModel]:
 
 
 def ends_live_model(space: Space) -> bool:
-    return old_models(space).filter(pk=model_id(live(space).policy)).exists()
+    return model_id(live(space).policy) in old_models(space).values_list("pk", flat=True)
 
 
 @transaction.atomic

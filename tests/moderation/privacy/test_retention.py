@@ -2,12 +2,14 @@ from datetime import UTC, datetime, time, timedelta
 
 from django.core import mail
 
+from moderation.accounts import actions as accounts
+from moderation.accounts.rights import Scope
 from moderation.cases.models import Case
 from moderation.integrations import dispatch
 from moderation.privacy import alerts, kinds, tasks
 from moderation.privacy.expiry import expire
 from moderation.vault.keys import today
-from tests.support.community import INSULT, line, say, signed_in, url
+from tests.support.community import INSULT, line, member, say, signed_in, url
 from tests.support.complaining import judge
 from tests.support.privacy import erase, later
 from tests.support.rest import Rest
@@ -73,3 +75,13 @@ def test_an_erasure_that_has_waited_for_most_of_a_month_is_an_alert(space):
     with later(26):
         expire(space)
         assert [each.code for each in alerts.standing(space)] == ["erasure_overdue"]
+
+
+def test_a_removed_admins_platform_key_is_an_alert_until_it_is_revoked(space, admin):
+    leaver = member(space, "admin", "Leaver")
+    accounts.create_api_key(leaver, "Game", Scope.PLATFORM)
+    assert alerts.standing(space) == []
+    accounts.remove_member(admin, space.memberships.get(user=leaver.user).pk)
+    assert [each.code for each in alerts.standing(space)] == ["key_exposed"]
+    accounts.revoke_api_key(admin, space.api_keys.get().pk)
+    assert alerts.standing(space) == []
