@@ -29,6 +29,7 @@ class _Holder(NamedTuple):
     room: UUID
     time: datetime | None
     text: str
+    imported: bool = True
 
 
 def resolve(space: Space, records: Sequence[Record]) -> list[Record]:
@@ -57,6 +58,9 @@ def _qualified(record: Record) -> str:
 def _is_same(record: Record, own: _Holder, holder: _Holder) -> bool:
     if own.room == holder.room:
         return own.time == holder.time or not record.room_assumed
+    if record.room_assumed and not holder.imported:
+        # The API's record of it has a room and a time that the table may lack.
+        return own.text == holder.text
     may_have_moved = record.room_assumed or len(record.id or "") >= _LONG_ID
     return may_have_moved and (own.time, own.text) == (holder.time, holder.text)
 
@@ -70,6 +74,8 @@ def _holders(space: Space, ids: set[str]) -> dict[str, _Holder]:
     by_fingerprint = {fingerprint_of_id(space, id_): id_ for id_ in ids}
     stored = Message.objects.filter(fingerprint__in=by_fingerprint).select_related("room")
     return {
-        by_fingerprint[each.fingerprint]: _Holder(each.room.digest, each.time, _written(each))
+        by_fingerprint[each.fingerprint]: _Holder(
+            each.room.digest, each.time, _written(each), each.import_id is not None
+        )
         for each in stored.prefetch_related("key")
     }
