@@ -5,7 +5,7 @@ from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links
-from moderation.cases.complaints import intake
+from moderation.cases.complaints import intake, pseudonyms
 from moderation.cases.models import Appeal, Complaint, Outcome, Procedure, Sanction
 from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
@@ -71,11 +71,12 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
         "link": links.tracking_url(complaint.case.space, complaint),
         "outcome": outcome,
         "sanctioned": consequences.standing(complaint.case) is not None,
-        "remarks": remarks,
+        "remarks": [(r, pseudonyms.hide(r.text) if r.author else r.text) for r in remarks],
         "question": question,
         "details": details,
         "listening": listening,
         "appeal": appeal,
+        "appeal_reason": appeal and pseudonyms.hide(appeal.reason),
         "appeal_form": appeal_form,
         "deadline": deadline,
         "typing_in": "add" if listening else deadline and "appeal-form",
@@ -89,14 +90,16 @@ def statement(request: HttpRequest, token: str) -> HttpResponse:
     form = AppealForm(request, asks_email=True)
     if _appealed(sanction, form):
         return _onward(request.path)
-    deadline = appeals.deadline(sanction)
+    deadline, appeal = appeals.deadline(sanction), Appeal.objects.filter(sanction=sanction).first()
     context = {
         "sanction": sanction,
         "days": sanction.hours // 24 if sanction.hours and not sanction.hours % 24 else 0,
         "ground": consequences.ground(sanction),
         "lines": queries.own_words(sanction),
         "detected": queries.detected(sanction),
-        "appeal": Appeal.objects.filter(sanction=sanction).first(),
+        "reason": pseudonyms.hide(sanction.reason),
+        "appeal": appeal,
+        "appeal_reason": appeal and pseudonyms.hide(appeal.reason),
         "appeal_form": form,
         "deadline": deadline,
         "typing_in": deadline and "appeal-form",

@@ -122,6 +122,7 @@ class HearingForm(Form):
     )
     answer = forms.CharField(max_length=MAX_NOTE)
     sanction = MeasureField()
+    public_reason = forms.CharField(required=False, max_length=MAX_PUBLIC_REASON)
 
 
 class BulkForm(Form):

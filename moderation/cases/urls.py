@@ -1,7 +1,7 @@
 from django.urls import path
 
 from moderation.cases.api.urls import api
-from moderation.cases.views import appeals, bulk, conversation, review, team, triage
+from moderation.cases.views import appeals, bulk, complaints, conversation, review, team, triage
 
 __all__ = ["api", "pages"]
 
@@ -18,8 +18,9 @@ pages = [
     path("cases/<int:case_id>/arrange", triage.arrange, name="arrange"),
     path("cases/<int:case_id>/attach", triage.attach, name="attach"),
     path("cases/<int:case_id>/file", triage.case_file, name="case-file"),
-    path("complaints/<int:complaint_id>/ask", triage.ask, name="ask"),
-    path("complaints/<int:complaint_id>/screenshot", triage.screenshot, name="screenshot"),
+    path("cases/<int:case_id>/complaints", complaints.of_case, name="case-complaints"),
+    path("complaints/<int:complaint_id>/ask", complaints.ask, name="ask"),
+    path("complaints/<int:complaint_id>/screenshot", complaints.screenshot, name="screenshot"),
     path("queue/bulk", bulk.decide_many, name="bulk"),
     path("queue/appeals", appeals.appeals, name="appeals"),
     path("queue/appeals/<int:appeal_id>", appeals.hear, name="hear"),

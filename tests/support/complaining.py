@@ -35,8 +35,10 @@ def complain_in_public(space, who="bully", address="192.0.2.1", text="They will 
 
 def judge(actor, case, verdict="confirm", **more):
     """Decide the case as it now stands, and bring the object up to date."""
-    revision = Case.objects.get(pk=case.pk).revision
-    decision = decisions.decide(actor, case.pk, Verdict(verdict), revision=revision, **more)
+    seen = Case.objects.get(pk=case.pk)
+    if verdict == "confirm" and not seen.flag_count:
+        more.setdefault("public_reason", "You kept on at another player.")
+    decision = decisions.decide(actor, case.pk, Verdict(verdict), revision=seen.revision, **more)
     case.refresh_from_db()
     return decision
 

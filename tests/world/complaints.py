@@ -79,6 +79,7 @@ ROUTES = {
     "attach": Route("moderator", "POST", case),
     "case-file": Route("admin", "GET POST", case),
     "ask": Route("moderator", "POST", complaint),
+    "case-complaints": Route("moderator", "GET", case),
     "screenshot": Route("moderator", "GET", complaint, page=False),
     "bulk": Route("moderator", "GET POST"),
     "appeals": Route("moderator"),

@@ -62,7 +62,10 @@ class AppealDetail(_OneAppeal):
 
 class HearingInput(SanctioningInput):
     form = HearingForm
-    notes = {"answer": "For whoever appealed."}
+    notes = {
+        "answer": "For whoever appealed.",
+        "public_reason": "For the speaker. A sanction in a case with no flag needs one.",
+    }
 
 
 class DecideAppeal(_OneAppeal):
@@ -79,5 +82,6 @@ class DecideAppeal(_OneAppeal):
             granted=self.body["outcome"] == Outcome.GRANTED,
             reason=self.body["answer"],
             sanction=self.body.get("sanction"),
+            public_reason=self.body.get("public_reason", ""),
         )
         return shown_appeals(self.actor, [self.appeal(appeal_id)])[0]

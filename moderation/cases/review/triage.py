@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Role
 from moderation.cases import outbox, queries
+from moderation.cases.complaints import pseudonyms
 from moderation.cases.models import Case, Complaint, Entry, Remark, Status, Topic
 from moderation.cases.review.decisions import locked
 from moderation.common.errors import Refused
@@ -63,7 +64,8 @@ def add_note(actor: Actor, case_id: int, note: str) -> None:
 def ask_reporter(actor: Actor, complaint_id: int, question: str) -> Complaint:
     rows = queries.complaints(actor).select_related(None).select_for_update(of=["self"])
     complaint = get_object_or_404(rows, pk=complaint_id)
-    Remark.objects.create(complaint=complaint, key=complaint.key, author=actor.name, text=question)
+    text = pseudonyms.hide(question)
+    Remark.objects.create(complaint=complaint, key=complaint.key, author=actor.name, text=text)
     outbox.tell_reporter(actor.space, complaint, Topic.COMPLAINT_QUESTION)
     actor.audit("complaint.ask", f"Case {complaint.case_id}: asked a reporter a question")
     return complaint

@@ -69,9 +69,15 @@ def conflict(actor: Actor, case: Case) -> tuple[bool, bool]:
 
 @transaction.atomic
 def decide_appeal(
-    actor: Actor, appeal_id: int, *, granted: bool, reason: str, sanction: Measure | None = None
+    actor: Actor,
+    appeal_id: int,
+    *,
+    granted: bool,
+    reason: str,
+    sanction: Measure | None = None,
+    public_reason: str = "",
 ) -> None:
-    """`reason` is for the appellant. `sanction` goes with granting a reporter's appeal."""
+    """`reason` is for the appellant. The last two go with granting a reporter's appeal."""
     case = locked(actor, get_object_or_404(queries.appeals(actor), pk=appeal_id).case_id)
     heard = queries.appeals(actor).get(pk=appeal_id)
     if heard.outcome != Outcome.OPEN:
@@ -95,20 +101,22 @@ def decide_appeal(
         case.held_until = timezone.now() + _TIME_TO_READ
         case.save(update_fields=["held_until"])
     if granted:
-        _overturn(actor, case, heard, sanction)
+        _overturn(actor, case, heard, sanction, public_reason)
     for each in answered:
         _tell_appellant(actor.space, each)
     actor.audit("appeal.decide", f"Case {case.pk}: appeal {'granted' if granted else 'denied'}")
 
 
-def _overturn(actor: Actor, case: Case, heard: Appeal, measure: Measure | None) -> None:
+def _overturn(
+    actor: Actor, case: Case, heard: Appeal, measure: Measure | None, reason: str
+) -> None:
     procedure = Procedure.of(actor.space)
     consequences.unsettle(actor.space, case)
     case.confidence = Confidence.MEDIUM  # Two people have now read it differently.
     if heard.sanction:
         transitions.rule(actor, procedure, case, Verdict.REJECT, Stage.APPEAL)
     else:
-        asked = consequences.ask(procedure, case, measure, "")
+        asked = consequences.ask(procedure, case, measure, reason)
         transitions.rule(actor, procedure, case, Verdict.CONFIRM, Stage.APPEAL, asked=asked)
 
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links, outbox
+from moderation.cases.complaints import pseudonyms
 from moderation.cases.models import (
     Case,
     Decision,
@@ -32,6 +33,10 @@ from moderation.vault.tokens import token_digest
 from scoring import Categories, CategoryDefinition
 
 _NO_OFFENCE = "Nobody is sanctioned for a case of this category."
+_NEEDS_REASON = (
+    "This case has no flag, so the speaker will be shown none of their words. "
+    "Give a public reason that says what the sanction is for."
+)
 _SAID_EARLIER = "This was said before their last sanction took effect, so it earns no further step."
 
 
@@ -121,7 +126,9 @@ def ask(
         raise Refused(_NO_OFFENCE)
     if measure and not sanctionable(case):
         raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
-    return {"measure": measure.code, "reason": reason}
+    if measure and not case.flag_count and not reason.strip():
+        raise Refused(_NEEDS_REASON)
+    return {"measure": measure.code, "reason": pseudonyms.hide(reason)}
 
 
 def already_sanctioned(case: Case) -> int | None:

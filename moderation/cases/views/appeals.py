@@ -45,6 +45,7 @@ def hear(request: StaffRequest, appeal_id: int) -> HttpResponse:
             granted=granted,
             reason=entered["answer"],
             sanction=entered["sanction"],
+            public_reason=entered["public_reason"],
         )
     except Refused as refusal:
         messages.error(request, str(refusal))

@@ -12,7 +12,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.evidence import case_files, display, reveals
 from moderation.cases.forms import CaseFileForm, NoteForm
-from moderation.cases.models import Case, Screenshot
+from moderation.cases.models import Case
 from moderation.cases.review import claims, merge_split, timeline, triage
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
@@ -40,23 +40,6 @@ def handle(request: StaffRequest, case_id: int) -> HttpResponse:
                 raise BadRequest
         return desk.go_to(claims.take_next(actor, desk.filters, case))
     return desk.go_to(case)
-
-
-@page(Right.REVIEW, "POST")
-def ask(request: StaffRequest, complaint_id: int) -> HttpResponse:
-    complaint = get_object_or_404(queries.complaints(request.actor), pk=complaint_id)
-    with refusals_shown(request):
-        triage.ask_reporter(request.actor, complaint.pk, _typed(request))
-        messages.success(request, "The question is on the reporter's page.")
-    return Desk(request).go_to(complaint.case)
-
-
-@page(Right.REVIEW)
-def screenshot(request: StaffRequest, complaint_id: int) -> HttpResponse:
-    shots = Screenshot.objects.filter(complaint__in=queries.complaints(request.actor))
-    shot = get_object_or_404(shots, pk=complaint_id)
-    request.actor.audit_read("screenshot", shot.pk)
-    return HttpResponse(shot.jpeg, content_type="image/jpeg")
 
 
 @page(Right.REVIEW, "GET", "POST")
