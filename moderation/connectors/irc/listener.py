@@ -1,17 +1,18 @@
-"""Sits in IRC channels and hands on what is said there. It never speaks."""
+"""Joins IRC channels and forwards what is said there. It never posts."""
 
 import secrets
 import socket
 import ssl
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from irc.client import Event, ServerConnectionError
 from irc.strings import lower
 
 from moderation.common.errors import Refused
-from moderation.connectors.irc.connection import Wire
+from moderation.connectors.irc.connection import TolerantReactor
 from moderation.connectors.irc.messages import as_message
 from moderation.connectors.sender import Sender
 
@@ -29,6 +30,7 @@ _CAPABILITIES = (
     *("message-tags", "server-time", "account-tag"),
     *("twitch.tv/tags", "twitch.tv/commands"),
 )
+_SPEECH = ("pubmsg", "privmsg", "pubnotice", "privnotice", "usernotice")
 _TWITCH_REFUSALS = ("Login authentication failed", "Improperly formatted auth")
 _JOIN_REFUSALS = {
     "badchannelkey": "it needs a key",
@@ -53,28 +55,28 @@ class Network:
     account: str = ""
 
 
-def listen(network: Network, courier: Sender, say: Callable[[str], None]) -> None:
+def listen(network: Network, sender: Sender, say: Callable[[str], None]) -> None:
     """Runs until it is interrupted. A refusal ends it only if the server has never let it in."""
     pause, was_admitted = 0.0, False
     while True:
-        visit, began = _Session(network, courier, say), time.monotonic()
-        visit.run()
-        was_admitted |= visit.welcomed
-        if visit.refusal and not was_admitted:
-            raise Refused(visit.refusal)
-        lasted = visit.welcomed and time.monotonic() - began > LONGEST_PAUSE
+        session, began = _Session(network, sender, say), time.monotonic()
+        session.run()
+        was_admitted |= session.welcomed
+        if session.refusal and not was_admitted:
+            raise Refused(session.refusal)
+        lasted = session.welcomed and time.monotonic() - began > LONGEST_PAUSE
         pause = FIRST_PAUSE if lasted or not pause else min(2 * pause, LONGEST_PAUSE)
-        say(f"{visit.refusal or visit.ending} Trying again in {pause:g} s.")
+        say(f"{session.refusal or session.ending} Trying again in {pause:g} s.")
         time.sleep(pause)
 
 
 class _Session:
     """One connection. Notices give a channel by its number, since room names stay out of logs."""
 
-    def __init__(self, network: Network, courier: Sender, say: Callable[[str], None]) -> None:
-        self._network, self._courier, self._say = network, courier, say
-        self._wire = Wire(on_connect=lambda _: self._ask_for_tags())
-        self._connection = self._wire.server()
+    def __init__(self, network: Network, sender: Sender, say: Callable[[str], None]) -> None:
+        self._network, self._sender, self._say = network, sender, say
+        self._reactor = TolerantReactor(on_connect=lambda _: self._ask_for_tags())
+        self._connection = self._reactor.server()
         self._numbers = {lower(name): at for at, name in enumerate(network.channels, 1)}
         self._rooms = {lower(name): name.lower() for name in network.channels}
         # The channels that it is not in, and when to ask for each.
@@ -87,16 +89,16 @@ class _Session:
         self.welcomed = False
         self.refusal = ""
         self.ending = "The IRC connection ended."
-        self._wire.add_global_handler("all_events", lambda _, event: self._hear(event))
+        self._reactor.add_global_handler("all_events", lambda _, event: self._on_event(event))
 
     def run(self) -> None:
         try:
             self._connect()
             while self._connection.is_connected() and not self.refusal:
-                if self._courier.failure:
-                    raise Refused(self._courier.failure)
-                self._wire.process_once(_TICK)
-                self._tend(time.monotonic())
+                if self._sender.failure:
+                    raise Refused(self._sender.failure)
+                self._reactor.process_once(_TICK)
+                self._keep_alive(time.monotonic())
         except ServerConnectionError as error:
             if isinstance(error.__cause__, ssl.SSLCertVerificationError):
                 problem = error.__cause__.verify_message.rstrip(".")
@@ -111,7 +113,7 @@ class _Session:
     def _connect(self) -> None:
         network = self._network
 
-        def dial(address: tuple[str, int]) -> socket.socket:
+        def open_socket(address: tuple[str, int]) -> socket.socket:
             plain = socket.create_connection(address, _TIMEOUT)
             tls = network.tls
             return tls.wrap_socket(plain, server_hostname=network.host) if tls else plain
@@ -124,10 +126,12 @@ class _Session:
             network.nick,
             password if network.password else None,
             ircname="Upstander",
-            connect_factory=dial,
+            connect_factory=open_socket,
             sasl_login=network.account,
         )
-        if not network.account:  # Otherwise the library ends the talks, once it has signed in.
+        if (
+            not network.account
+        ):  # Otherwise the library ends capability negotiation after signing in.
             self._connection.cap("END")
 
     def _ask_for_tags(self) -> None:
@@ -135,7 +139,7 @@ class _Session:
         for capability in _CAPABILITIES:
             self._connection.cap("REQ", f":{capability}")
 
-    def _tend(self, now: float) -> None:
+    def _keep_alive(self, now: float) -> None:
         if now - self._heard > 2 * QUIET_SECONDS:
             self.ending = "The IRC server has gone silent."
             self._connection.disconnect()
@@ -147,18 +151,23 @@ class _Session:
 
     def _join_one(self, now: float) -> None:
         for name in [name for name, at in self._asked.items() if at <= now]:
-            self._shut_out(name, "the server does not answer for it")
+            self._retry_later(name, "the server does not answer for it")
         if due := next((name for name, at in self._absent.items() if at <= now), None):
             self._absent[due], self._next_join = now + REJOIN_SECONDS, now + JOIN_GAP
             self._asked[due] = now + ANSWER_SECONDS
             self._connection.join(self._rooms[due])
 
-    def _hear(self, event: Event) -> None:
+    def _on_event(self, event: Event) -> None:
         self._heard, self._pinged = time.monotonic(), False
+        # An event that lacks its source or an argument must not end the session.
+        with suppress(AttributeError, LookupError, TypeError, ValueError):
+            self._handle(event)
+
+    def _handle(self, event: Event) -> None:
         if not self.welcomed:
             self._register(event)
-        elif event.type in ("privmsg", "notice", "usernotice"):
-            self._pass_on(event)
+        elif event.type in _SPEECH:
+            self._forward(event)
         elif event.type == "reconnect":  # Twitch, before it restarts a server
             self._connection.disconnect()
         elif event.type == "join" and self._is_me(event.source.nick):
@@ -166,25 +175,25 @@ class _Session:
             if self._absent.pop(lower(event.target), None) is not None:
                 self._say(f"Listening in {self._named(event.target)}.")
         elif event.type == "kick" and self._is_me(event.arguments[0]):
-            self._shut_out(event.target, "the connector was kicked")
+            self._retry_later(event.target, "the connector was kicked")
         elif event.type in _JOIN_REFUSALS:
-            self._shut_out(event.arguments[0], _JOIN_REFUSALS[event.type])
+            self._retry_later(event.arguments[0], _JOIN_REFUSALS[event.type])
 
     def _register(self, event: Event) -> None:
         if event.type == "welcome":
             self.welcomed = True
-        elif event.type in ("nicknameinuse", "unavailresource"):  # often by its own last visit
+        elif event.type in ("nicknameinuse", "unavailresource"):  # often by its own last session
             self._connection.nick(f"{self._network.nick[:6]}{secrets.randbelow(1000):03}")
         elif event.type == "erroneusnickname":
             self.refusal = "The IRC server does not allow that nick."
         elif event.type == "yourebannedcreep":
             self.refusal = "The IRC server has banned this machine."
         elif event.type in ("passwdmismatch", "login_failed") or (
-            event.type == "notice" and event.arguments[0] in _TWITCH_REFUSALS
+            event.type == "privnotice" and event.arguments[0] in _TWITCH_REFUSALS
         ):
             self.refusal = "The IRC server refused the login. Check UPSTANDER_IRC_PASSWORD."
 
-    def _pass_on(self, event: Event) -> None:
+    def _forward(self, event: Event) -> None:
         # "@#room" is said to that room's operators. What is said in private is left alone.
         target = lower(event.target)
         room = self._rooms.get(target) or self._rooms.get(target.lstrip("~&@%+"))
@@ -192,9 +201,9 @@ class _Session:
         if room and by_a_person and event.arguments:
             tags = {each["key"]: each["value"] for each in event.tags or () if each["value"]}
             if message := as_message(room, event.source.nick, event.arguments[0], tags):
-                self._courier.add(message)
+                self._sender.add(message)
 
-    def _shut_out(self, channel: str, why: str) -> None:
+    def _retry_later(self, channel: str, why: str) -> None:
         if lower(channel) in self._rooms:
             self._asked.pop(lower(channel), None)
             self._absent[lower(channel)] = time.monotonic() + REJOIN_SECONDS

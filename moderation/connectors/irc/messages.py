@@ -16,8 +16,7 @@ def as_message(
     room: str, nick: str, said: str, tags: Mapping[str, str]
 ) -> dict[str, object] | None:
     """None if there are no words in it. Only a server can set the tags that are read here."""
-    # Whatever else stands between CTCP marks is kept: clients show it, so it can hurt.
-    text = FORMATTING.sub("", said).removeprefix("\x01ACTION ").replace("\x01", "").strip()
+    text = FORMATTING.sub("", said).strip()
     if not text:
         return None
     speaker, time = _speaker(nick, tags), _time(tags)

@@ -4,6 +4,7 @@ import base64
 import socket
 import threading
 from contextlib import contextmanager
+from itertools import product
 from types import SimpleNamespace
 
 import pytest
@@ -121,12 +122,22 @@ def test_words_are_found_however_they_are_dressed():
         f"{ASH}\x02bo\x0304,01ld\x0f",
         f"{ASH}\x01ACTION waves\x01",
         f"{ASH}hi \x01you idiot\x01",
+        f"{ASH}you \x10rat",
         ":Ash!a@host NOTICE #lobby :noticed",
         ":Ash!a@host PRIVMSG @#lobby :to the ops",
         f"{ASH}café".encode("cp1252"),
         f"{ASH}été é".encode()[:-1],
     )
-    texts = ["bold", "waves", "hi you idiot", "noticed", "to the ops", "café", "été \ufffd"]
+    texts = [
+        "bold",
+        "waves",
+        "hi you idiot",
+        "you rat",
+        "noticed",
+        "to the ops",
+        "café",
+        "été \ufffd",
+    ]
     assert [each["text"] for each in sent] == texts
 
 
@@ -137,9 +148,32 @@ def test_private_talk_is_left_alone_and_never_answered():
 
 def test_a_bad_line_costs_only_itself():
     bad = [" ", "@", ":", "QUIT", "PRIVMSG", "PRIVMSG #lobby :x", "JOIN", "KICK #lobby", "474"]
+    bad += ["NICK x", ":bot NICK", "001", "PING", "PING " + "x" * 600, ":s 005 bot PREFIX=x :are"]
     times = [f"@{tag} {ASH}late" for tag in ("time=soon", "tmi-sent-ts=" + "9" * 30)]
     sent = heard(*bad, b"\xff\x00", ASH, *times, ASH + "x" * 200_000, f"{ASH}still here")
     assert [each["text"] for each in sent] == ["late", "late", "x" * 20_000, "still here"]
+
+
+def test_no_mix_of_commands_and_arguments_costs_the_next_line():
+    starts = ["", "@ ", "@a=b  ", ":s ", ":s\t", ":x!u@h ", "@a :x!u@h  "]
+    commands = [
+        "PRIVMSG",
+        "NOTICE",
+        "USERNOTICE",
+        "NICK",
+        "PING",
+        "QUIT",
+        "MODE",
+        "JOIN",
+        "KICK",
+        "CAP",
+        "001",
+        "005",
+        "474",
+    ]
+    endings = ["", " ", "  ", " :", " x", "\tx", " :x y", " \x01", " x :", " x y z", " x\r :y"]
+    lines = map("".join, product(starts, commands, endings))
+    assert [each["text"] for each in heard(*lines, f"{ASH}still here")] == ["still here"]
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)
