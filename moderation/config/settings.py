@@ -284,13 +284,13 @@ REST_FRAMEWORK = {
     # Routes extend accounts.endpoints.Endpoint. One that forgets to admits nobody.
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["moderation.common.api.base.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["moderation.common.api.parsing.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.base.AlwaysJSON",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.parsing.AlwaysJSON",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "moderation.reference.schema.Describer",
     "UNICODE_JSON": False,  # An error can quote a lone surrogate, which has no UTF-8.
-    "EXCEPTION_HANDLER": "moderation.common.api.base.error_response",
+    "EXCEPTION_HANDLER": "moderation.common.api.errors.error_response",
 }
 SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",

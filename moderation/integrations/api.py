@@ -7,8 +7,10 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.models import Topic
-from moderation.common.api.base import IdField, QueuedSerializer, paged
+from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import QueuedSerializer
 from moderation.common.limits import MAX_ID
 from moderation.integrations import actions, payloads, queries
 from moderation.integrations.forms import AddressForm, WebhookForm

@@ -1,13 +1,11 @@
 """Migrating on start: one process at a time, and safe to interrupt."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
+from io import StringIO
 
-from django.core.management.sql import emit_post_migrate_signal
+from django.core.management import call_command
 from django.db import connection, transaction
-from django.db.migrations import Migration
-from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.state import ProjectState
 
 from moderation.launcher.errors import LaunchError
 
@@ -32,27 +30,21 @@ def refuse_unfinished_restore() -> None:
         raise LaunchError("A restore into this database did not finish. Run it again.")
 
 
+def unapplied_migrations() -> int:
+    listing = StringIO()
+    call_command("showmigrations", stdout=listing, no_color=True)
+    return listing.getvalue().count("[ ]")
+
+
 def migrate() -> None:
-    executor = _Executor(connection)
-    latest = executor.loader.graph.leaf_nodes()
-    if executor.migration_plan(latest):
-        executor.loader.check_consistent_history(connection)
-        executor.migrate(latest)
-        emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
+    """In one transaction, so that an upgrade which fails or is interrupted changes nothing.
 
-
-class _Executor(MigrationExecutor):
-    """Commits a migration together with the record of it.
-
-    Django may commit the two apart, and a Ctrl-C between them would block every later start.
+    Left to itself, Django may commit a migration apart from the record of it, and a Ctrl-C
+    between the two would block every later start.
     """
-
-    def apply_migration(
-        self,
-        state: ProjectState,
-        migration: Migration,
-        fake: bool = False,
-        fake_initial: bool = False,
-    ) -> ProjectState:
-        with transaction.atomic() if migration.atomic else nullcontext():
-            return super().apply_migration(state, migration, fake, fake_initial)
+    if not unapplied_migrations():
+        return
+    with transaction.atomic(), connection.cursor() as cursor:
+        # PostgreSQL will not alter a table while a check of its rows is still deferred.
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        call_command("migrate", interactive=False, verbosity=0)

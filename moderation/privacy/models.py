@@ -3,7 +3,6 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.privacy import receipts
 from moderation.transcripts.models import Speaker
 
 
@@ -56,10 +55,6 @@ class Erasure(models.Model):
         if self.state == State.DONE:
             return "done"
         return "deferred" if self.waiting_for else "running"
-
-    @property
-    def receipt(self) -> receipts.Receipt | None:
-        return receipts.of(self) if self.done_at else None
 
     @property
     def obstacles(self) -> list[Obstacle]:

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.conf import settings
 
-if TYPE_CHECKING:
-    from moderation.privacy.models import Erasure
+from moderation.privacy.models import Erasure
 
 RECEIPTS_KEPT = timedelta(days=1095)
 ERASED = {
@@ -44,12 +43,14 @@ class Receipt:
     sanctions_in_force: list[dict[str, Any]]
 
 
-def of(erasure: "Erasure") -> Receipt:
+def of(erasure: Erasure) -> Receipt | None:
+    if not erasure.done_at:
+        return None
     erased = [Item(kind, what, erasure.erased.get(kind, 0)) for kind, what in ERASED.items()]
     return Receipt(erased, _kept(erasure), erasure.sanctions)
 
 
-def _kept(erasure: "Erasure") -> list[Item]:
+def _kept(erasure: Erasure) -> list[Item]:
     space = erasure.space
     days = f"{space.evidence_days:,} days"
     until = f"{erasure.kept_until:%-d %B %Y}" if erasure.kept_until else ""

@@ -7,7 +7,7 @@ from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown, submitted
-from moderation.privacy import actions, alerts, expiry, kinds, queries
+from moderation.privacy import actions, alerts, expiry, kinds, queries, receipts
 from moderation.privacy.forms import HoldForm, RequestForm, RetentionForm, ReviewForm
 from moderation.transcripts.models import Speaker
 
@@ -67,7 +67,11 @@ def erasure(request: StaffRequest, erasure_id: int) -> HttpResponse:
             actions.withdraw_erasure(request.actor, erasure_id)
             messages.success(request, f"Erasure {erasure_id} was withdrawn. Nothing was erased.")
         return go(request, "requests")
-    context = {"erasure": found, "cases": queries.cases_in_the_way(request.actor, found)}
+    context = {
+        "erasure": found,
+        "receipt": receipts.of(found),
+        "cases": queries.cases_in_the_way(request.actor, found),
+    }
     return render(request, "privacy/erasure.html", context)
 
 

@@ -7,8 +7,9 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.forms import ApiKeyForm
 from moderation.accounts.models import ApiKey
 from moderation.accounts.rights import Right
-from moderation.common.api.base import With, paged
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
+from moderation.common.api.replies import With
 from moderation.vault.tokens import token_digest
 
 

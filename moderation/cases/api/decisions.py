@@ -7,7 +7,7 @@ from moderation.cases.api.cases import CaseEndpoint
 from moderation.cases.api.serializers import DecisionSerializer, SanctioningInput
 from moderation.cases.forms import BulkForm, DecisionForm
 from moderation.cases.review import bulk, decisions
-from moderation.common.api.base import IdField
+from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
 
 

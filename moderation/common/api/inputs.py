@@ -116,10 +116,3 @@ def _like(field: forms.Field, *, required: bool) -> AnyField:
         trim_whitespace=False,
         **common,
     )
-
-
-class OpenInput(Input):
-    ignores_unknown_fields = True
-
-
-ItemInput = OpenInput

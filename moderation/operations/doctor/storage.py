@@ -8,13 +8,13 @@ from pathlib import Path
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Role
 from moderation.launcher.address import is_loopback
 from moderation.launcher.errors import first_line
 from moderation.launcher.folder import data_folder
+from moderation.launcher.schema import unapplied_migrations
 from moderation.operations.doctor.results import CheckResult, fault, fine, note
 from moderation.operations.ledger import files as ledger_files
 from moderation.privacy import alerts
@@ -63,9 +63,8 @@ def database() -> Iterator[CheckResult]:
     except OperationalError as error:
         yield fault(first_line(error), "Start PostgreSQL, or correct DATABASE_URL.")
         return
-    executor = MigrationExecutor(connection)
-    if plan := executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        yield fault(f"{len(plan)} migrations are not applied.", "Run `upstander migrate`.")
+    if count := unapplied_migrations():
+        yield fault(f"{count} migrations are not applied.", "Run `upstander migrate`.")
     else:
         yield fine(f"PostgreSQL {version}, migrated, holding {size}.")
     if "off" in (fsync, synchronous):

@@ -7,15 +7,17 @@ from rest_framework.response import Response
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField, TextField
-from moderation.common.api.inputs import OpenInput
+from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
-from moderation.privacy import actions, queries
+from moderation.privacy import actions, queries, receipts
 from moderation.privacy.models import Erasure, Obstacle
 from moderation.transcripts.api import PseudonymField
 from moderation.transcripts.models import Speaker
 
 
-class PersonInput(OpenInput):
+class PersonInput(Input):
+    ignores_unknown_fields = True
+
     speaker = NameField(required=False, help_text="The platform's id for them.")
     pseudonym = PseudonymField(
         required=False,
@@ -128,6 +130,9 @@ class ReceiptSerializer(serializers.Serializer[Any]):
     erased = ReceiptItemSerializer(many=True)
     kept = ReceiptItemSerializer(many=True)
     sanctions_in_force = SanctionInForceSerializer(many=True)
+
+    def get_attribute(self, instance: Erasure) -> receipts.Receipt | None:
+        return receipts.of(instance)
 
 
 class ErasureSerializer(serializers.ModelSerializer[Erasure]):

@@ -8,8 +8,9 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.models import User
 from moderation.accounts.rights import Right
 from moderation.cases.models import Hold
-from moderation.common.api.base import IdField, NameField, paged
+from moderation.common.api.fields import IdField, NameField
 from moderation.common.api.inputs import Input
+from moderation.common.api.pages import paged
 from moderation.common.errors import Refused
 from moderation.privacy import actions, alerts, expiry, kinds, queries
 from moderation.privacy.forms import HoldForm, RetentionForm

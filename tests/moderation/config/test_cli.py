@@ -123,8 +123,8 @@ def test_a_lost_key_is_not_replaced(raced, tmp_path):
 def test_a_start_interrupted_while_migrating_can_be_repeated(installation):
     interrupt_before_recording = (
         "from django.db.migrations.recorder import MigrationRecorder as recorder\n"
-        "from moderation.config.launch.folder import data_folder\n"
-        "from moderation.config.launch.startup import started\n"
+        "from moderation.launcher.folder import data_folder\n"
+        "from moderation.launcher.startup import started\n"
         "record = recorder.record_applied\n"
         "recorder.record_applied = lambda self, app, name: (\n"
         "    exit(130) if app == 'auth' else record(self, app, name))\n"

@@ -9,6 +9,7 @@ from moderation.cases.evidence.copies import lines_of
 from moderation.cases.models import Case, Complaint, Event, Evidence, Sanction, Topic
 from moderation.cases.sanctions import appeals, records
 from moderation.integrations import dispatch
+from moderation.privacy import receipts
 from moderation.privacy.expiry import expire
 from moderation.privacy.queries import by_id
 from moderation.transcripts.models import Message
@@ -52,7 +53,7 @@ def test_the_rest_goes_now_and_the_case_when_the_time_to_appeal_ends(case, space
         ["hello all"],
         0,
     )
-    kept = erasure.receipt.kept[0]
+    kept = receipts.of(erasure).kept[0]
     assert (kept.kind, kept.count) == ("cases", 1)
     assert f"ends on {case.closed_at + timedelta(184):%-d %B %Y}" in kept.why
     assert erase(space, ID) == erasure

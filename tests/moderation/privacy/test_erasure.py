@@ -17,7 +17,7 @@ from moderation.integrations import dispatch
 from moderation.policy import actions as policy
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import draft, live
-from moderation.privacy import actions
+from moderation.privacy import actions, receipts
 from moderation.privacy.erasures import runner, sweeps
 from moderation.privacy.erasures.names import Names
 from moderation.privacy.expiry import expire
@@ -56,7 +56,7 @@ def past_appeal(case):
 
 
 def counts(erasure, part="erased"):
-    return {item.kind: item.count for item in getattr(erasure.receipt, part) if item.count}
+    return {item.kind: item.count for item in getattr(receipts.of(erasure), part) if item.count}
 
 
 def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
@@ -139,7 +139,7 @@ def test_a_reporter_keeps_their_words_and_their_answer(space, admin, client):
     past_appeal(complaint.case)
     sanction = Sanction.objects.get()
     dispatch.release()
-    receipt = erase(space, ID).receipt
+    receipt = receipts.of(erase(space, ID))
     assert receipt.sanctions_in_force == [{"id": str(sanction.uid), "kind": "ban", "ends_at": None}]
     page = client.get(links.tracking_path(space, complaint)).text
     assert "We have taken action" in page
