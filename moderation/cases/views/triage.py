@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import case_files, display, reveals
+from moderation.cases.evidence import case_files, display, names, reveals
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case
 from moderation.cases.review import claims, merge_split, timeline, triage
@@ -76,8 +76,9 @@ def arrange(request: StaffRequest, case_id: int) -> HttpResponse:
                 raise BadRequest from None
             return go(request, "case", merge_split.split(actor, case.pk, flags, complaints).pk)
     actor.audit_read("case", case.pk)
+    held = queries.conversation(actor, case), queries.flags(actor, case)
     lines = display.show_lines(
-        queries.conversation(actor, case), queries.flags(actor, case), mask=actor.masks_slurs
+        *names.replace_again(actor.space, case.room_id, *held), mask=actor.masks_slurs
     )
     filed = queries.complaints(actor).filter(case=case).prefetch_related("remarks__key")
     context = {

@@ -162,7 +162,7 @@ def test_staff_see_pseudonyms_in_what_a_reporter_wrote(space, moderator):
     case = complain(space, speaker="u-1", text="Grumbold rang 202 555 0147, ask @Zorblax").case
     for name in ("case", "timeline", "arrange"):
         page = signed_in(moderator).get(url(space, name, case.pk)).text
-        assert "rang [phone], ask @Zorblax" in page
+        assert "rang [phone], ask @someone" in page
         assert "Grumbold" not in page
 
 
