@@ -1,4 +1,4 @@
-"""The gate in front of every page of a space."""
+"""Access control for every page of a space."""
 
 from collections.abc import Callable
 from functools import wraps

@@ -86,7 +86,7 @@ def invite(actor: Actor, email: str, role: Role) -> str:
         role=role,
         inviter=actor.answerable,
         api_key=actor.api_key,
-        expires_at=_within_its_life(actor, timezone.now() + INVITATION_LIFE),
+        expires_at=_capped_expiry(actor, timezone.now() + INVITATION_LIFE),
     )
 
 
@@ -137,7 +137,7 @@ def remove_member(actor: Actor, membership_id: int) -> None:
     membership.delete()
     actor.audit("staff.remove", f"Removed {membership.user.email}")
     if not membership.user.memberships.exists():
-        # An owner would otherwise be admin of the next space that a command makes.
+        # Remove their ownership, or they would become admin of the next space that a command makes.
         User.objects.filter(pk=membership.user_id).update(is_owner=False)
         sessions.end_all(membership.user)
 
@@ -179,7 +179,7 @@ def create_api_key(
         parent=actor.api_key,
         may_reveal=may_reveal,
         automatic=automatic,
-        expires_at=_within_its_life(actor, expires_at),
+        expires_at=_capped_expiry(actor, expires_at),
         rate_limit=rate_limit or (SENDING_RATE if Right.SCORE in RIGHTS[scope] else READING_RATE),
     )
     reveals = ", which may reveal" if may_reveal else ""
@@ -189,7 +189,7 @@ def create_api_key(
 
 @transaction.atomic
 def revoke_api_key(actor: Actor, key_id: int) -> None:
-    """And with it, the keys and invitations that it made."""
+    """Also revokes the keys and invitations that were made with this key."""
     actor.require(Right.MANAGE)
     lock("staff", [actor.space.pk])
     get_object_or_404(queries.api_keys(actor), pk=key_id)
@@ -211,7 +211,7 @@ def _require_to_grant(actor: Actor) -> None:
     """Whoever finds an admin's screen unlocked must not be able to let themselves in for good."""
     actor.require(Right.MANAGE)
     actor.require_recent_sign_in()
-    # Or what is granted while its granter is being shut out would be missed, and last.
+    # Otherwise a grant made while its granter is being removed would escape revocation.
     lock("staff", [actor.space.pk])
     if actor.api_key:
         standing = actor.space.api_keys.filter(pk=actor.api_key.pk, revoked_at=None).exists()
@@ -222,8 +222,8 @@ def _require_to_grant(actor: Actor) -> None:
         raise PermissionDenied
 
 
-def _within_its_life(actor: Actor, expires_at: datetime | None) -> datetime | None:
-    """A key makes nothing that outlives it."""
+def _capped_expiry(actor: Actor, expires_at: datetime | None) -> datetime | None:
+    """Whatever an API key creates must expire no later than that key."""
     own = actor.api_key.expires_at if actor.api_key else None
     return min(filter(None, [expires_at, own]), default=None)
 

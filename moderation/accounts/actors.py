@@ -8,7 +8,7 @@ from moderation.accounts.audit import chain
 from moderation.accounts.models import ApiKey, Membership, Space, User
 from moderation.accounts.rights import Right, rights_of
 
-# Looking at the same thing again within this time is the same reading.
+# Viewing the same thing again within this time adds no second audit entry.
 ONE_READING = timedelta(minutes=5)
 
 
@@ -82,7 +82,7 @@ class Actor:
             self.audit_once(f"{what}.search", f"Listed {what}s")
 
     def audit_once(self, action: str, summary: str) -> None:
-        """For a reading, which a page repeats whenever it is drawn again."""
+        """Audit a view only once, however often its page is reloaded."""
         recent = self.space.audit_entries.filter(time__gt=timezone.now() - ONE_READING)
         if not recent.filter(actor=self.name, action=action, summary=summary).exists():
             chain.record(self.space, self.name, action, summary)

@@ -104,7 +104,7 @@ class Endpoint(APIView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        # Django reads no chunked body, and one that seemed empty would be a change quietly lost.
+        # Django cannot read a chunked body. Treating it as empty would silently lose the change.
         if "Transfer-Encoding" in request.headers and not request.META.get("CONTENT_LENGTH"):
             raise LengthRequired
 

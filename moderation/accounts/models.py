@@ -14,7 +14,7 @@ from moderation.accounts.rights import Role, Scope
 from moderation.vault.fields import SealedTextField
 from moderation.vault.models import DataKey, Sealed
 
-# Calls a minute. A key that scores may take 4,000 single texts a second; others work at a desk.
+# Calls a minute. A scoring key may send 4,000 single texts a second. Other keys need far fewer.
 SENDING_RATE, READING_RATE = 240_000, 6_000
 
 
@@ -59,7 +59,7 @@ class User(AbstractBaseUser):
 
     @cached_property
     def places(self) -> list["Membership"]:
-        """As they stood when first asked for."""
+        """The user's memberships, cached on first use."""
         return list(self.memberships.select_related("space__key"))
 
     def get_session_auth_hash(self) -> str:
@@ -118,7 +118,7 @@ class ApiKey(models.Model):
     expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
     rate_limit = models.PositiveIntegerField(default=SENDING_RATE)
-    # True to the minute. `calls` is how many have been handed out in that minute.
+    # Accurate to the minute. `calls` is how much of the rate limit was used in that minute.
     last_used_at = models.DateTimeField(null=True)
     calls = models.PositiveIntegerField(default=0)
 

@@ -102,7 +102,8 @@ class _Guard:
         self._until_replied.enter_context(holding("form", self._id.int % 2**31))
         try:
             return self._repeat(Submission.objects.get(pk=self._id))
-        except (Submission.DoesNotExist, UnreadableError):  # Or it held other entries.
+        # Unreadable means that the same page was sent with different entries.
+        except (Submission.DoesNotExist, UnreadableError):
             self._until_replied.enter_context(connection.execute_wrapper(self._watch))
             return None
 

@@ -1,1 +1,1 @@
-"""What every app uses, and what knows none of them."""
+"""Helpers that every app uses. This package imports no other app."""

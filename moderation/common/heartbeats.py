@@ -1,4 +1,4 @@
-"""Signs of how the service is doing. They are kept in the broker, where each fades by itself."""
+"""Heartbeats of the workers and the scheduler, kept in the broker as keys that expire."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

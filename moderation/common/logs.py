@@ -15,7 +15,7 @@ from django.db import OperationalError, ProgrammingError
 from kombu.exceptions import OperationalError as BrokerError
 from redis.exceptions import ConnectionError as BrokerConnectionError
 
-# These speak of the installation. Any other exception may quote the value that it choked on.
+# These exceptions describe the installation. Any other may quote a user's value.
 _SAFE_TO_QUOTE = (
     *(ImportError, ImproperlyConfigured, NameError, ConnectionError),
     *(OperationalError, ProgrammingError, BrokerError, BrokerConnectionError),

@@ -11,24 +11,24 @@ from django.db import connection
 from moderation.common import heartbeats
 from moderation.common.task_queue import enqueue_now, every
 
-PULSE_SECONDS = 5
+HEARTBEAT_SECONDS = 5
 _OF_QUEUES = {"live": heartbeats.SCORING, "bulk": heartbeats.BULK}
 
 
 @shared_task(name="common.pulse")
-def pulse() -> None:
+def scheduler_heartbeat() -> None:
     heartbeats.SCHEDULED.beat()
 
 
 @shared_task(name="common.nudge")
-def nudge() -> None:
-    """Something to finish, for a worker that has nothing else."""
+def worker_heartbeat() -> None:
+    """An empty task, so that an idle worker still records a heartbeat."""
     connection.ensure_connection()
 
 
 @task_postrun.connect
 def _after_a_task(task: Any, state: str, **_: object) -> None:
-    """A pulse sent down a busy queue would wait behind the work, so finished work is one."""
+    """Any finished task is a heartbeat, since a special one would wait behind a busy queue."""
     if state != states.SUCCESS:
         return
     queue = (task.request.delivery_info or {}).get("routing_key", "")
@@ -40,7 +40,7 @@ def _after_a_task(task: Any, state: str, **_: object) -> None:
 @beat_init.connect
 def _on_scheduling(**_: object) -> None:
     after_task_publish.connect(_touch_pulse_file)
-    # The schedule's own first turn comes only after a whole interval.
+    # The scheduler would first send these only after a whole interval.
     enqueue_now("common.pulse", queue="default")
     enqueue_now("common.nudge", queue="bulk")
 
@@ -50,5 +50,5 @@ def _touch_pulse_file(**_: object) -> None:
         Path(settings.PULSE_FILE).touch()
 
 
-every(PULSE_SECONDS, "common.pulse")
+every(HEARTBEAT_SECONDS, "common.pulse")
 every(10, "common.nudge", queue="bulk")

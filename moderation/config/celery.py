@@ -1,4 +1,7 @@
-"""The broker is only a doorbell: pending work is a row, and the schedule rings again for it."""
+"""The Celery app.
+
+Pending work is a database row, so the schedule requeues whatever the broker loses.
+"""
 
 import os
 import warnings

@@ -48,7 +48,8 @@ are used instead of embedded ones."""
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "moderation.config.settings"
-    atexit.register(gc.freeze)  # Or Python spends up to a second looking for cycles as it leaves.
+    # Otherwise Python spends up to a second on garbage collection as it exits.
+    atexit.register(gc.freeze)
     try:
         with stopping_on_signals():
             _dispatch(sys.argv[1:] or ["--help"])
@@ -82,7 +83,7 @@ def _dispatch(words: list[str]) -> None:
     elif name in SERVICES:
         options = service_parser(name).parse_args(arguments)
         prepare_process()
-        with suppress(Stopped):  # being stopped is how a service ends well
+        with suppress(Stopped):  # a signal is the normal way to stop a service
             SERVICES[name](**vars(options))
     else:
         commands.run(name, arguments, also_known=list(SERVICES))

@@ -173,7 +173,7 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 CELERY_BROKER_URL = os.environ.get("BROKER_URL") or "redis+socket:///BROKER_URL-is-not-set"
 # Celery would accept any certificate. Options in the address, such as ssl_ca_certs, replace these.
 CELERY_BROKER_USE_SSL = CELERY_BROKER_URL.startswith("rediss:") and {"ssl_cert_reqs": "required"}
-# Or Celery connects anew for every task. `common.work` drops a connection that is old or broken.
+# Otherwise Celery reconnects for every task. `common.task_queue` drops old or broken connections.
 CELERY_DB_REUSE_MAX = 10_000
 
 # Mail. With no host, none is sent.
@@ -228,7 +228,7 @@ ACCOUNT_FORMS = {
 PASSWORD_RESET_TIMEOUT = 3600
 
 SESSION_ENGINE = "moderation.accounts.signin.store"
-SESSION_COOKIE_AGE = 12 * 3600  # However busy.
+SESSION_COOKIE_AGE = 12 * 3600  # Even if the session is in constant use.
 IDLE_TIME = timedelta(minutes=int(os.environ.get("UPSTANDER_IDLE_MINUTES", "60")))
 
 MFA_ADAPTER = "moderation.accounts.signin.adapters.FactorAdapter"

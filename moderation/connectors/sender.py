@@ -40,7 +40,7 @@ class _Reply:
 
 
 class Sender:
-    """`add` never waits: a thread of the courier's own sends, from `start` until `finish`."""
+    """`add` never blocks. A background thread sends, from `start` until `finish`."""
 
     def __init__(self, url: str, key: str, say: Callable[[str], None]) -> None:
         self._url, self._key, self._say = urlsplit(url), key, say
@@ -100,16 +100,16 @@ class Sender:
                     what = f"answers {reply.status}" if reply.status else reply.silence
                     self._say(f"Upstander {what}. Lines are kept until it is back.")
                 pause = min(2 * pause, LONGEST_PAUSE) or FIRST_PAUSE
-                self._rest(pause, reply.retry_after)
+                self._pause_between_attempts(pause, reply.retry_after)
 
-    def _rest(self, pause: float, retry_after: float) -> None:
-        """Finishing cuts its own pause short, but never the one that the server asked for."""
+    def _pause_between_attempts(self, pause: float, retry_after: float) -> None:
+        """`finish` cuts the pause short, unless the server asked for it."""
         least = max(retry_after, FIRST_PAUSE)
         self._abandoned.wait(least)
         self._finishing.wait(pause - least)
 
     def _take(self) -> list[_Batch]:
-        """The next batch. It stays in the queue until its fate is known."""
+        """The next batch. It stays in the queue until the server has accepted or refused it."""
         return [self._waiting[at] for at in range(min(self._size, len(self._waiting)))]
 
     def _settle(self, batch: list[_Batch], reply: _Reply) -> bool:
@@ -132,16 +132,16 @@ class Sender:
             if len(batch) > 1:
                 self._size = len(batch) // 2
                 return True
-            self._strike(batch[0])
+            self._requeue_failed(batch[0])
         return False
 
-    def _strike(self, parcel: _Batch) -> None:
-        """It goes to the back. Only if others keep getting through is the fault its own."""
-        self._remove([parcel])
-        parcel.strikes += self.delivered > parcel.struck_at
-        parcel.struck_at = self.delivered
-        if parcel.strikes < _STRIKES:
-            self._waiting.append(parcel)
+    def _requeue_failed(self, queued: _Batch) -> None:
+        """Move a failed batch to the back. It counts as at fault only if others keep succeeding."""
+        self._remove([queued])
+        queued.strikes += self.delivered > queued.struck_at
+        queued.struck_at = self.delivered
+        if queued.strikes < _STRIKES:
+            self._waiting.append(queued)
         else:
             self._drop(1)
 
@@ -181,7 +181,7 @@ def _invalid_items(content: bytes) -> frozenset[int] | None:
     try:
         indexes = [each["index"] for each in json.loads(content)["error"]["details"]]
     except (ValueError, LookupError, TypeError):
-        return None  # A proxy's 400 says nothing against the lines.
+        return None  # A 400 from a proxy does not mean that the messages are invalid.
     return frozenset(index for index in indexes if isinstance(index, int))
 
 

@@ -81,7 +81,7 @@ class _Said:
 
 
 class _Lines:
-    """Deals each section of history.txt like a deck, so that a line is long in coming again."""
+    """Draws from each section of history.txt without replacement, so that repeats are rare."""
 
     def __init__(self, random: Random) -> None:
         text = (files("moderation.demo") / "history.txt").read_text(encoding="utf-8")

@@ -112,7 +112,7 @@ def _backdate(case: Case, opened: datetime, waited: timedelta) -> None:
 
 
 def _sanction(space: Space, random: Random, cases: QuerySet[Case]) -> list[Sanction]:
-    """Up the ladder, but never for a case that the speaker could not have had under the last."""
+    """The next sanction on the ladder, unless the last one would have prevented this case."""
     procedure, given = Procedure.of(space), []
     by_speaker = defaultdict(list)
     confirmed = cases.filter(status=Status.CONFIRMED, sample_weight=None).order_by("started_at")

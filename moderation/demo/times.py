@@ -1,4 +1,4 @@
-"""When Lantern Bay is awake: in the evening, and more so at the weekend."""
+"""When the demo's messages are sent: mostly in the evening, and more at the weekend."""
 
 from bisect import bisect
 from datetime import datetime, timedelta

@@ -68,7 +68,7 @@ def start(actor: Actor, job: Import, format_name: str, options: Mapping[str, Any
 
 
 def enqueue_run(job: Import) -> None:
-    """Call the worker whose turn it is."""
+    """Queue the task that does this import's next step."""
     if job.state == State.TRANSCRIBING:
         enqueue("voice.transcribe", queue="voice")
     elif job.state == State.DELETING:
@@ -105,7 +105,7 @@ def delete(actor: Actor, import_id: int) -> None:
 
 @transaction.atomic
 def forget(jobs: QuerySet[Import]) -> None:
-    """Destroy these imports' keys, and so their files and accounts. Their messages stay."""
+    """Destroy these imports' keys, and so their files and reports. Their messages stay."""
     rows = list(jobs.select_for_update().values_list("pk", "key", "upload_key"))
     Tally.objects.filter(import_id__in=[pk for pk, _, _ in rows]).delete()
     destroy(key for _, *keys in rows for key in keys if key)

@@ -30,7 +30,7 @@ class Via(models.TextChoices):
 
 
 class Import(Sealed):
-    """One file on its way in, and afterwards the account of it. Under a key of its own."""
+    """A file that is being imported, and afterwards its report. Sealed under its own key."""
 
     bound_to = ("space_id", "uid")
 
@@ -47,7 +47,7 @@ class Import(Sealed):
     size = models.BigIntegerField(default=0)
     # A blind index of the file's bytes.
     digest = models.UUIDField(null=True)
-    # Seals the file itself, which goes long before its account does. Null when none is held.
+    # Seals the file itself, which is deleted long before the report. Null when no file is held.
     upload_key = models.OneToOneField(DataKey, models.SET_NULL, null=True, related_name="+")
     format = models.CharField(max_length=20, blank=True)
     # The fields of `formats.Options`; for a recording, also `speaker`, `language` and `id`.
@@ -85,7 +85,7 @@ class Chunk(Sealed):
 
 
 class Tally(models.Model):
-    """How often a running import has met each line. Here, since a file may have millions."""
+    """How often a running import has seen each line. A table, since a file may have millions."""
 
     pk = models.CompositePrimaryKey("import_id", "digest")
     import_id = models.BigIntegerField()

@@ -1,4 +1,4 @@
-"""Knowing a channel again by its lines, where only a file's name says which it is."""
+"""Recognizing an imported room by its lines, when only the file's name identifies it."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -145,7 +145,7 @@ def identify(job: Import, rows: Sequence[Placed]) -> tuple[list[Record], Counter
 
 
 def _occurrences(job: Import, keys: Sequence[Sequence[str]], more: Counter[UUID]) -> list[int]:
-    """Which of its kind in the import each key is, from 1. An empty key gets 0."""
+    """For each key, which occurrence it is in the import, from 1. An empty key gets 0."""
     digests = [job.key.digest(*key) if key else None for key in keys]
     tally = Tally.objects.filter(import_id=job.pk, digest__in={*digests} - {None})
     before = dict(tally.values_list("digest", "count")) if any(digests) else {}

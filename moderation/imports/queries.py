@@ -23,7 +23,7 @@ class Scoring:
 
 
 def expired(space: Space) -> Q:
-    """An account lasts as long as its messages, and a file that nobody started lasts a day."""
+    """A report lasts as long as its messages, and a file that nobody started lasts a day."""
     idle = Q(touched_at__lt=timezone.now() - ABANDONED_AFTER)
     brief = Q(state__in=[State.ARRIVING, State.DRAFT]) | Q(via=Via.API, state=State.DONE)
     midnight = datetime.combine(today() - timedelta(space.message_days - 1), time(), UTC)
@@ -44,7 +44,7 @@ def imports(actor: Actor) -> QuerySet[Import]:
 
 
 def listed(actor: Actor) -> QuerySet[Import]:
-    """A platform may send a recording a second. Only those that failed need anyone's eye."""
+    """A platform may send a recording every second, so only the failed ones are listed."""
     return imports(actor).filter(~Q(via=Via.API) | Q(state=State.FAILED))
 
 

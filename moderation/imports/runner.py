@@ -53,9 +53,10 @@ def run_slice(job: Import) -> bool:
 
 @contextmanager
 def working_on(job: Import, state: State) -> Iterator[bool]:
-    """Whether the work is ours to do. A fault of the file's ends the import with its message.
+    """Lock the import, and yield whether that succeeded.
 
-    The lock is the connection's, so a worker that is killed lets go of it.
+    A fault in the file ends the import with its message. The lock belongs to the connection, so it
+    is freed if the worker is killed.
     """
     if not _advise("pg_try_advisory_lock", job):
         yield False

@@ -27,7 +27,7 @@ def delete(import_id: int) -> None:
 
 @shared_task(name="imports.sweep")
 def sweep() -> None:
-    """Ring again for whatever a dead worker or a lost broker left."""
+    """Requeue the work that a dead worker or a lost broker left."""
     stalled = Import.objects.filter(
         state__in=[State.READING, State.DELETING], touched_at__lt=timezone.now() - STALLED_AFTER / 3
     )

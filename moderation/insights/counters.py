@@ -44,7 +44,8 @@ def catch_up(space: Space, most: int) -> bool:
         del ids[most:]
         for start in range(0, len(ids), BATCH):
             with transaction.atomic():
-                # So that a row is passed over only while it is being changed or deleted.
+                # One counter at a time, so a row is skipped only while it is being changed or
+                # deleted.
                 lock("insights", [space.pk])
                 count(source, Q(pk__in=ids[start : start + BATCH]), wait=False)
     return complete

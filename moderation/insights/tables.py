@@ -93,7 +93,7 @@ class Figure:
     empty: str
     columns: Sequence[Column]
     rows: Callable[[Actor, Period], list[Row]]
-    # A function of drawing.py.
+    # The name of a layout in charts.py.
     chart: Literal["columns", "bars", "heat", "ranges", "grid"] = "bars"
     right: Right = Right.INSIGHTS
 

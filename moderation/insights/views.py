@@ -60,7 +60,7 @@ def figure_csv(request: StaffRequest, period: Period, complete: bool) -> HttpRes
     keys = [column.key for column in figure.columns]
     rows = ([row[key] for key in keys] for row in queries.table(request.actor, period, figure).rows)
     name = _filename(figure.name, period, "csv")
-    return csv_download(name, keys, rows) if complete else _not_yet(request, period)
+    return csv_download(name, keys, rows) if complete else _still_counting(request, period)
 
 
 @_of_a_period
@@ -75,7 +75,7 @@ def transparency(request: StaffRequest, period: Period, complete: bool) -> HttpR
 @_of_a_period
 def transparency_csv(request: StaffRequest, period: Period, complete: bool) -> HttpResponseBase:
     if not complete:
-        return _not_yet(request, period)
+        return _still_counting(request, period)
     rows = report.csv_rows(queries.tables(request.actor, period, report.PARTS).values())
     return csv_download(_filename("transparency", period, "csv"), report.CSV_HEADER, rows)
 
@@ -83,7 +83,7 @@ def transparency_csv(request: StaffRequest, period: Period, complete: bool) -> H
 @_of_a_period
 def statements_csv(request: StaffRequest, period: Period, complete: bool) -> HttpResponseBase:
     if not complete:
-        return _not_yet(request, period)
+        return _still_counting(request, period)
     rows = (
         [json.dumps(v) if isinstance(v, list) else v for v in map(each.get, statements.FIELDS)]
         for each in _statements(request.actor, period)
@@ -95,7 +95,7 @@ def statements_csv(request: StaffRequest, period: Period, complete: bool) -> Htt
 def statements_json(request: StaffRequest, period: Period, complete: bool) -> HttpResponseBase:
     """Each line is the body of one call to the Transparency Database."""
     if not complete:
-        return _not_yet(request, period)
+        return _still_counting(request, period)
     found = _statements(request.actor, period)
     calls = iter(lambda: list(islice(found, statements.PER_CALL)), [])
     disposition = content_disposition_header(True, _filename("statements", period, "jsonl"))
@@ -110,8 +110,8 @@ def _statements(actor: Actor, period: Period) -> Iterator[dict[str, Any]]:
     return map(statements.shaped, queries.statements(actor, period).iterator())
 
 
-def _not_yet(request: StaffRequest, period: Period) -> HttpResponseBase:
-    """A file could not say that it is short, so none is given."""
+def _still_counting(request: StaffRequest, period: Period) -> HttpResponseBase:
+    """Refuse a download while counts are incomplete, since a file could not warn of that."""
     return render(request, "insights/base.html", _frame(request, period, False), status=409)
 
 

@@ -1,1 +1,1 @@
-"""Telling the outside: webhooks to the platform, alerts to staff, and mail."""
+"""Outgoing notifications: webhooks to the platform, alerts to staff, and mail."""

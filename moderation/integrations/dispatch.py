@@ -35,7 +35,7 @@ _RESPITE = timedelta(minutes=1)
 
 
 def release() -> None:
-    """Number the events whose hold is over, and address them."""
+    """Number the events whose delay is over, and create their deliveries."""
     due = Event.objects.filter(number=None, release_at__lte=timezone.now())
     for space in Space.objects.filter(pk__in=due.values("space")):
         with transaction.atomic():

@@ -22,7 +22,7 @@ from moderation.launcher.startup import adopt_served_address, started
 
 # Other packages' commands cannot say `needs_database = False` for themselves.
 WITHOUT_DATABASE = {"check", "compilemessages", "findstatic", "makemessages", "spectacular"}
-# Known to need it. Any other command is loaded and asked first.
+# Commands known to need the database. Any other is loaded and asked first.
 WITH_DATABASE = {
     *("apikey", "audit", "backup", "doctor", "import", "keys", "recover", "restore", "shell")
 }
@@ -50,8 +50,8 @@ def summaries() -> dict[str, str]:
 
 
 def run(name: str, arguments: list[str], also_known: list[str]) -> None:
-    if os.environ.pop(SECOND_PASS, None) or _goes_straight_on(name, arguments):
-        with _as_it_is() if name == "doctor" else _database(name, arguments) as more:
+    if os.environ.pop(SECOND_PASS, None) or _starts_servers_first(name, arguments):
+        with _without_changes() if name == "doctor" else _database(name, arguments) as more:
             command, options = _parse(name, arguments)
             _execute(command, options | (more or {}))
         return
@@ -69,8 +69,11 @@ def run(name: str, arguments: list[str], also_known: list[str]) -> None:
     _execute(command, options)
 
 
-def _goes_straight_on(name: str, arguments: list[str]) -> bool:
-    """Whether to spare loading Django twice. Help needs no server, and a slip must make nothing."""
+def _starts_servers_first(name: str, arguments: list[str]) -> bool:
+    """Whether to start the servers at once, and so avoid loading Django twice.
+
+    Help needs no server, and a mistyped command must create nothing.
+    """
     asks_for_help = any(each.startswith(("-h", "--h")) for each in arguments)
     if name not in WITH_DATABASE or asks_for_help:
         return False
@@ -93,12 +96,13 @@ def _database(name: str, arguments: list[str]) -> Iterator[None]:
             django.setup()
             yield
     else:
-        with started(folder, vet=lambda: _parse(name, arguments)):  # A slip migrates nothing.
+        # A mistyped command must not migrate anything.
+        with started(folder, vet=lambda: _parse(name, arguments)):
             yield
 
 
 @contextmanager
-def _as_it_is() -> Iterator[dict[str, Any]]:
+def _without_changes() -> Iterator[dict[str, Any]]:
     """Set up what can be, make and migrate nothing, and say what stood in the way."""
     folder, obstacles = _folder(), {}
     adopt_served_address(folder)

@@ -28,8 +28,9 @@ class Fork:
         sys.stderr.flush()
         self.pid = os.fork()
         if not self.pid:
-            _become(command, group, cwd, pass_fds)
-        with suppress(OSError):  # Both do this, so it holds whichever runs first.
+            _run_in_child(command, group, cwd, pass_fds)
+        # Parent and child both set the group, so it is set whichever runs first.
+        with suppress(OSError):
             os.setpgid(self.pid, group)
 
     def poll(self) -> int | None:
@@ -51,15 +52,18 @@ class Fork:
             os.kill(self.pid, number)
 
 
-def _become(command: Sequence[str], group: int, cwd: str, keep: Collection[int]) -> NoReturn:
-    """It must never return or raise: the stack above is the parent's, and would stop servers."""
+def _run_in_child(command: Sequence[str], group: int, cwd: str, keep: Collection[int]) -> NoReturn:
+    """Run the program in the child process.
+
+    This must never return or raise: unwinding the parent's stack would stop its servers.
+    """
     status = 1
     try:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, signal.SIG_DFL)
         os.setpgid(0, group)
         os.chdir(cwd)
-        _let_go_of_files(keep)
+        _drop_inherited_files(keep)
         sys.argv = list(command)
         runpy.run_module(command[0], run_name="__main__", alter_sys=True)
         status = 0
@@ -74,8 +78,11 @@ def _become(command: Sequence[str], group: int, cwd: str, keep: Collection[int])
         os._exit(status)
 
 
-def _let_go_of_files(keep: Collection[int]) -> None:
-    """The parent's locks and tethers. Their numbers stay taken, since its objects know them."""
+def _drop_inherited_files(keep: Collection[int]) -> None:
+    """Drop the parent's locks and pipes.
+
+    Their descriptor numbers stay in use, because inherited objects still refer to them.
+    """
     nothing = os.open(os.devnull, os.O_RDWR)
     for number in [int(each.name) for each in Path("/dev/fd").iterdir()]:
         if number not in (1, 2, nothing, *keep):

@@ -30,7 +30,7 @@ def when_ready(server: object) -> None:
 
 
 def post_request(worker: object, request: object) -> None:
-    """Look for cycles between requests. Left to itself, Python would pause in the middle of one."""
+    """Collect garbage between requests. Otherwise Python would pause in the middle of one."""
     young, middle, old = gc.get_count()
     first, second, third = gc.get_threshold()
     if young > first // 10:

@@ -65,8 +65,8 @@ class Postgres(Server):
         if account and cluster.stat().st_uid != account[0]:  # root copied or restored it
             for path in [*cluster.rglob("*"), cluster]:
                 os.chown(path, *account, follow_symlinks=False)
-        # Our lock proves that no server is running. After a reboot, the id in this file may
-        # belong to a stranger, and PostgreSQL would refuse to start.
+        # Our lock proves that no server is running. After a reboot, the id in this file may belong
+        # to another process, and PostgreSQL would refuse to start.
         (cluster / "postmaster.pid").unlink(missing_ok=True)
         settings = SETTINGS | {"unix_socket_directories": str(self.sockets)}
         options = [f"--{name}={value}" for name, value in settings.items()]

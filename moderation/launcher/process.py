@@ -17,9 +17,9 @@ from moderation.launcher.forks import Fork
 IMPORT_ROOT = Path(__file__).resolve().parents[2]
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
-# The tether leads the child's process group and reads a pipe that only the parent holds. However
-# the parent ends, kill -9 included, the pipe closes and the tether ends the group.
-TETHER = 'trap "" HUP INT TERM; read -r _; kill -s "$1" 0; sleep 1; kill -s KILL 0'
+# The watchdog leads the child's process group and reads a pipe that only the parent holds. However
+# the parent ends, kill -9 included, the pipe closes and the watchdog kills the group.
+WATCHDOG = 'trap "" HUP INT TERM; read -r _; kill -s "$1" 0; sleep 1; kill -s KILL 0'
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ class Child:
     def __init__(self, program: Program, *, fork: bool = False) -> None:
         self.program = program
         self._deadline: float | None = None
-        self._tether = subprocess.Popen(
-            ["/bin/sh", "-c", TETHER, "upstander-tether", program.stop_signal],
+        self._watchdog = subprocess.Popen(
+            ["/bin/sh", "-c", WATCHDOG, "upstander-watchdog", program.stop_signal],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -75,14 +75,14 @@ class Child:
             self.program.argv,
             stdin=subprocess.DEVNULL,
             stdout=2,
-            process_group=self._tether.pid,
+            process_group=self._watchdog.pid,
             **self.program.options(),
         )
 
     def _fork(self) -> Fork:
         program = self.program
         _python, _m, *command = program.argv
-        return Fork(command, group=self._tether.pid, cwd=program.cwd, pass_fds=program.pass_fds)
+        return Fork(command, group=self._watchdog.pid, cwd=program.cwd, pass_fds=program.pass_fds)
 
     @property
     def status(self) -> int | None:
@@ -106,11 +106,11 @@ class Child:
             self._process.wait()
 
     def _end_group(self) -> None:
-        # Until the tether is reaped, its id cannot pass to a stranger.
-        if self._tether.returncode is None:
+        # Until the watchdog is reaped, no other process can be given its id.
+        if self._watchdog.returncode is None:
             with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._tether.pid, signal.SIGKILL)
-            self._tether.communicate()
+                os.killpg(self._watchdog.pid, signal.SIGKILL)
+            self._watchdog.communicate()
 
 
 class Stopped(KeyboardInterrupt):

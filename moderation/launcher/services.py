@@ -129,13 +129,13 @@ def _supervise(wanted: list[Program], servers: list[Server], greet: Callable[[],
     with Supervisor(wanted, servers, fork=True) as supervisor:
         greeting = _in_background(greet)
         while not greeting.done():
-            supervisor.tend()
+            supervisor.restart_dead()
             if failing := supervisor.failing():
                 raise LaunchError(f"The {failing[0]} does not start; its own words are above.")
             time.sleep(0.05)
         print(greeting.result(), flush=True)
         while True:
-            supervisor.tend()
+            supervisor.restart_dead()
             time.sleep(0.25)
 
 

@@ -34,9 +34,10 @@ class Backoff:
 
 
 class Supervisor:
-    """Starts the programs on entry and stops them on exit. In between, call `tend` often.
+    """Starts the programs on entry and stops them on exit.
 
-    `fork` is for the first start alone. A restart cannot fork, as other threads may run by then.
+    In between, call `restart_dead` often. `fork` is for the first start alone. A restart cannot
+    fork, as other threads may run by then.
     """
 
     def __init__(
@@ -61,7 +62,7 @@ class Supervisor:
                 stack.callback(child.stop)
                 child.ask_to_stop()
 
-    def tend(self) -> None:
+    def restart_dead(self) -> None:
         """Restart whatever has died."""
         for server in self._servers:
             self._tend_server(server)

@@ -40,7 +40,7 @@ def speakers(records: Sequence[Record], scorer: Scorer) -> dict[str, tuple[Profi
 
 
 def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
-    """Where rows disagree, the last has it."""
+    """Where rows disagree, the last one wins."""
     facts = {
         name: value
         for row in rows

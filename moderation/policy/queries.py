@@ -97,7 +97,7 @@ def lost_model(space: Space) -> int | None:
 
 def versions(actor: Actor) -> QuerySet[PolicyVersion]:
     actor.require(Right.MANAGE)
-    live(actor.space)  # The first version is made on first sight.
+    live(actor.space)  # The first version is created when it is first needed.
     return PolicyVersion.objects.filter(space=actor.space).order_by("-number")
 
 

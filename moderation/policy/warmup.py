@@ -30,7 +30,8 @@ def warm_up() -> None:
         logger.exception("The detector was not loaded ahead")
     finally:
         connection.close()
-    # All this stays for good. Each full collection would walk it, and hold up every request.
+    # These objects are never freed. Each full garbage collection would scan them, and delay
+    # requests.
     gc.freeze()
 
 

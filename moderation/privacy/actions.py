@@ -162,12 +162,14 @@ def _ask(actor: Actor, who: str | Speaker, reason: str) -> Erasure:
         earlier = queries.erasures(actor).filter(digest=digest).order_by("pk").last()
         if earlier and not known:
             return earlier
-        # Labels and other people's writings can outlast a speaker, so even a stranger is sought.
+        # Labels and other people's texts can outlast a speaker, so an unknown id is searched for
+        # too.
         speaker = directory.speakers(space, {who: ()})[who]
     if speaker.digest and appealable.kept(speaker).exists():
         done = queries.erasures(actor).filter(digest=speaker.digest)
         if earlier := done.filter(done_at__date__gt=speaker.last_seen).order_by("pk").last():
-            return earlier  # Only the cases that it kept are left of them.
+            # All that remains of this speaker is the cases that an earlier erasure kept.
+            return earlier
     asked = {"space": space, "digest": speaker.digest, "known": known, "asked_by": actor.name}
     erasure, new = Erasure.objects.get_or_create(speaker=speaker, defaults=asked)
     if new:  # No pseudonym: the log must not tie the receipt to what else it says of them.

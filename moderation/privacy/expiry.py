@@ -78,7 +78,7 @@ def expire(space: Space, seconds: float = inf) -> bool:
                 break
         if total:
             gone.append(kind.counted(total))
-    # The rest is on clocks that no setting moves.
+    # The rest has fixed lifetimes, which no setting changes.
     learned.expire(space)
     dispatch.expire(space)
     Erasure.objects.filter(space=space, done_at__lte=timezone.now() - RECEIPTS_KEPT).delete()
@@ -163,7 +163,7 @@ def _imports(_: Space, rows: QuerySet[Import]) -> Iterator[int]:
 
 
 def _reasons(space: Space, _: QuerySet[AuditReason]) -> Iterator[int]:
-    """The log's signed head must record their going."""
+    """The audit log's signed head must record that they expired."""
     while count := audit.expire_reasons(space):
         yield count
 

@@ -20,7 +20,7 @@ KEY = "held"
 
 
 def hold_still(space: Space) -> None:
-    """Begin with this to delete, or to change a hold. It brings `Case.on_hold` up to date."""
+    """Call this before deleting, or changing a hold. It also updates `Case.on_hold`."""
     lock("holds", [space.pk])
     holds = Hold.objects.filter(space=space)
     while hold := holds.filter(case__merged_into__isnull=False).select_related("case").first():
@@ -49,7 +49,7 @@ def cases_involving(speaker_ids: list[int]) -> set[int]:
 
 
 def preserve(space: Space, messages: QuerySet[Message], key: DataKey) -> None:
-    """Take the held among these messages from under their day's key."""
+    """Reseal the held ones among these messages, so that their day's key can be destroyed."""
     if held := list(messages.filter(speaker__in=speakers(space))):
         shelter = day_key(space.pk, KEY, key.day)
         for message in held:

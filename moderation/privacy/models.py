@@ -37,7 +37,7 @@ class Erasure(models.Model):
     asked_by = models.CharField(max_length=300)
     asked_at = models.DateTimeField(default=timezone.now)
     done_at = models.DateTimeField(null=True)
-    # When the sweeper is to ring for it.
+    # When the sweeper should requeue it.
     due_at = models.DateTimeField(default=timezone.now)
     # How far it has come; see erasures/runner.py. Emptied at the end.
     progress = models.JSONField(default=dict)
@@ -62,7 +62,7 @@ class Erasure(models.Model):
 
 
 class Upkeep(models.Model):
-    """Whether a space is being looked after."""
+    """The state of a space's expiry and alerts."""
 
     space = models.OneToOneField(Space, models.CASCADE, primary_key=True, related_name="+")
     # When expiry last ran to its end.

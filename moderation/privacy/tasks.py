@@ -37,7 +37,7 @@ def erase(erasure_id: int) -> None:
 
 @shared_task(name="privacy.resume")
 def resume() -> None:
-    """Try the deferred erasures again, and ring for whatever a dead worker left."""
+    """Retry the deferred erasures, and requeue those that a dead worker left."""
     for erasure_id in runner.unattended():
         enqueue("privacy.erase", erasure_id, queue="bulk")
 

@@ -114,7 +114,7 @@ def _writing_takes(request: StaffRequest, right: Right) -> None:
 
 
 def _answer(request: StaffRequest, form: RequestForm) -> HttpResponse | None:
-    """What is nobody's id may be somebody's name."""
+    """A value that matches no id is also tried as a name."""
     name, reason = form.cleaned_data["name"], form.cleaned_data["reason"]
     settled = form.cleaned_data["known"] or "as_id" in request.POST
     if not settled and (speakers := actions.find(request.actor, name, reason)):

@@ -202,7 +202,7 @@ def _sample(schema: Schema) -> Any:
     if options := schema.get("oneOf") or schema.get("allOf"):
         return _sample(options[0])
     if fields := schema.get("properties"):
-        # These are required in all but name: only a rare request goes without.
+        # These are optional, but nearly every request needs them.
         wanted = {*schema.get("required", list(fields)[:1]), "text", "audio"}
         return {name: _sample(each) for name, each in fields.items() if name in wanted}
     if "items" in schema:

@@ -8,8 +8,8 @@ from moderation.common.middleware import Handler, never_store
 from moderation.score_api.semaphore import FairSemaphore
 
 _ROUTES = ("api:score", "score_api:analyze", "score_api:moderations")
-# Python gives its threads no fair turns, so among many an unlucky request is passed again and
-# again. Three keep it busy: one can run while the others are in the database or the model.
+# Python does not schedule threads fairly, so with many of them one request can wait a long time.
+# Three keep the process busy: one can run while the others are in the database or the model.
 AT_ONCE = 3
 _BRIEF_BYTES = 2048
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 class FairSemaphore:
-    """Not a semaphore, which lets a newcomer pass a waiter that has yet to wake."""
+    """`threading.Semaphore` would let a new thread overtake one that has yet to wake."""
 
     def __init__(self, places: int) -> None:
         self._free = places

@@ -1,4 +1,4 @@
-"""A space's rooms and speakers: found by blind index, and made on first sight."""
+"""A space's rooms and speakers: found by blind index, and created when first seen."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import timedelta
@@ -27,7 +27,7 @@ _Naming = tuple[int, UUID]
 MAX_NAMES = 20
 # How many speakers to add in one transaction. Other ingest waits for each, and goes on between.
 CHUNK = 500
-# The retained data that can refer to an entry. It lies downstream, so is registered from there.
+# The retained data that can refer to an entry. Later apps own it, and register it here.
 referrers: list[Callable[[Space, type[Room | Speaker]], list[Exists]]] = []
 
 

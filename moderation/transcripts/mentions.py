@@ -148,7 +148,7 @@ def _resolve(
 def _among_present(
     passage: Passage, present: Sequence[Bearer], presence: _Presence
 ) -> Bearer | None:
-    """A wrong guess could pass an insult as banter between friends, so a toss-up is nobody."""
+    """A wrong guess could pass an insult as banter between friends, so a tie gives nobody."""
     others = [each for each in present if each.pseudonym != passage.speaker] or present
     silences = {each: presence.silence(passage, each.pseudonym) for each in others}
     shortest = min(silences.values())

@@ -141,7 +141,7 @@ def waiting_since(space: Space) -> datetime | None:
 def is_swamped(space: Space) -> bool:
     waiting, limit = _waiting_live(space), settings.MAX_BACKLOG
     first, last = waiting.aggregate(Min("pk"), Max("pk")).values()
-    # Counting takes time, and numbers that lie close together cannot be many.
+    # Counting is slow, and a narrow range of ids already proves that the backlog is small.
     return bool(first and last - first + 1 >= limit and waiting[:limit].count() == limit)
 
 

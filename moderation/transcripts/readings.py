@@ -16,7 +16,8 @@ from moderation.transcripts.pseudonyms.redaction import Find, Redacted, substitu
 from moderation.transcripts.queries import for_scoring
 from scoring import Highlight, Reading, Scorer
 
-# A name carries abuse if, with it replaced, a score of at least the first falls by the second.
+# A name carries abuse if a score reaches the first number, and falls by the second number once the
+# name is replaced.
 _TELLING = 0.5
 _FALL = 0.15
 # Each name that is tried costs a reading.

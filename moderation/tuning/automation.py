@@ -102,7 +102,10 @@ def standings(space: Space, categories: Collection[str] | None = None) -> list[S
 
 
 def run(space: Space) -> int:
-    """Fall back where automation is no longer earned, and apply the rest. Returns cases decided."""
+    """Turn automation off where its record no longer qualifies, and run it elsewhere.
+
+    Returns how many cases it decided.
+    """
     if not policies.automatic(policies.live(space).policy):
         return 0
     labels.sync(space)
@@ -117,7 +120,7 @@ def run(space: Space) -> int:
         if goes_to_people(space, case_id, share):
             room -= Case.objects.filter(pk=case_id).update(spot_check=True)
             continue
-        with suppress(Refused, Http404):  # Someone has it, or it has just changed.
+        with suppress(Refused, Http404):  # Someone has claimed the case, or it has just changed.
             decide(system, case_id, Verdict.CONFIRM, revision=revision, automatic=True)
             done += 1
     return done
@@ -131,7 +134,10 @@ def spot_checks(space: Space) -> SpotChecks:
 
 
 def goes_to_people(space: Space, case_id: int, share: float) -> bool:
-    """By a keyed hash: the same answer each time, and one that nobody can foresee."""
+    """Whether to leave a case for a spot check.
+
+    A keyed hash makes this repeatable, but unpredictable.
+    """
     return space.key.digest("spot check", str(case_id)).int / 2**128 < share
 
 

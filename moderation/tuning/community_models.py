@@ -101,7 +101,7 @@ def _context_of(space: Space, lines: Sequence[Message]) -> dict[UUID, Context]:
 
 @transaction.atomic
 def _succeed(space: Space, lost: int, new: int) -> None:
-    """Not if an admin has since chosen another model, or none."""
+    """Put a model in place of a lost one, unless an admin has since chosen another, or none."""
     lock("policy", [space.pk])
     now = live(space)
     held = LearnedModel.objects.filter(pk__in=[lost, new]).values_list("pk", flat=True)

@@ -25,10 +25,10 @@ from moderation.vault.keys import day_key
 
 logger = logging.getLogger(__name__)
 
-# A job that has said nothing for this long has lost its worker.
+# A job that has reported no progress for this long has lost its worker.
 SILENCE = timedelta(minutes=10)
 ATTEMPTS = 3
-# Unasked, a job waits this long after the last of its kind, and for this many labels.
+# A routine job waits this long after the last of its kind, and for this many new labels.
 ROUTINE = {Job.Kind.SUGGEST: (timedelta(minutes=15), 3), Job.Kind.LEARN: (timedelta(days=1), 100)}
 _CHUNK = 5000
 # In a learning job's `changes`: the lost model whose place the new one is to take.

@@ -90,13 +90,14 @@ class Record:
         self.marked = list(found[Origin.MODERATOR].values())
 
     def period(self, version: int | None = None) -> Period:
-        """Recall is of lines: those confirmed, against the misses that the sample stands for."""
+        """Recall counts lines: the confirmed ones, against the misses estimated from the sample."""
         cases = [each for each in self.cases if version in (None, each.policy)]
         samples = [each for each in self.samples if version in (None, each.policy)]
         weights = self._weights(samples, cases, version)
         misses = recall = None
         if share := proportion([bool(each.upheld) for each in samples], weights):
-            # However few the sample found, there are at least those that people have seen.
+            # There are at least as many misses as people have marked, whatever the sample
+            # estimates.
             marked = sum(x.abusive_lines for x in self.marked if version in (None, x.policy))
             known, talk = marked + sum(each.abusive_lines for each in samples), sum(weights)
             value, low = max(known, talk * share.value), max(known, talk * share.low)
@@ -147,7 +148,7 @@ class Record:
         return rows, len(days | {row[-1].date() for row in self._unlabelled}) or 1
 
     def _beyond_the_sample(self, category: str, rows: Sequence[Observation]) -> list[Observation]:
-        """The marked misses, as far as the sample does not already stand for so many."""
+        """The misses that moderators marked, beyond those that the sample already estimates."""
         marked = [each for each in self._unseen(self.marked) if category in each.upheld]
         more = len(marked) - sum(row.weight - 1 for row in rows if row.sampled and row.label)
         share = min(more / len(marked), 1) if marked and more > 0 else 0
@@ -158,10 +159,10 @@ class Record:
     def _weights(
         self, samples: Sequence[Judged], cases: Sequence[Judged], version: int | None = None
     ) -> list[float]:
-        """How many unflagged messages each decided sample stands for, beside these cases.
+        """How many unflagged messages each decided sample represents.
 
-        Samples that wait are taken to be like those that were decided, and the talk since the last
-        draw to have as many misses for each case as the talk before it.
+        Undecided samples are assumed to be like the decided ones. Messages since the last draw have
+        no sample yet, so they are assumed to hold as many misses per case as the earlier messages.
         """
         waiting = sum(weight for policy, weight in self._unread if version in (None, policy))
         backlog = 1 + waiting / (sum(each.stands_for for each in samples) or 1)
@@ -173,7 +174,7 @@ class Record:
         return {case for case, policy, *_ in self._unlabelled if version in (None, policy)}
 
     def _unseen(self, judged: Sequence[Judged]) -> list[Judged]:
-        """A model's scores of the lines that it learned from would flatter it."""
+        """Leave out the lines that a model learned from, since it scores those too well."""
         since = self._learned_at
         return [each for each in judged if since is None or each.decided_at > since]
 

@@ -1,4 +1,4 @@
-"""Labels from verdicts that a platform's own moderators gave. They teach, and measure nothing."""
+"""Labels from a platform's own moderators. They are used for learning, and never for measuring."""
 
 from collections.abc import Mapping
 from uuid import UUID
@@ -26,7 +26,7 @@ def record(space: Space, text: str, verdicts: Mapping[str | None, bool]) -> None
     fingerprint, now = fingerprint_of(space, text), timezone.now()
     named = [category for category in verdicts if category]
     upheld = [category for category in named if verdicts[category]]
-    # Swearing alone is no abuse, and to be free of one harm is not to be free of all.
+    # Swearing alone is not abuse, and a no for one category says nothing about the others.
     abusive = verdicts.get(None, False) or bool(set(upheld) - {Category.PROFANITY})
     lock("platform label", [fingerprint.int % 2**31])
     Label.objects.filter(fingerprint=fingerprint).delete()

@@ -39,7 +39,7 @@ def suggestions(actor: Actor) -> QuerySet[Suggestion]:
 
 
 def offers(actor: Actor, draft: Proposed) -> list[Offer]:
-    """The suggestions that are not live yet, those that would mend the most first."""
+    """The suggestions that are not live yet, with those that would fix the most cases first."""
     live, drafted = changes.entries(draft.live.policy), draft.changes
     found = [
         Offer(each, change, change.key in drafted)

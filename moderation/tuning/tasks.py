@@ -30,7 +30,7 @@ def rank(space_id: int) -> None:
 
 
 @shared_task(name="tuning.tend")
-def tend(space_id: int) -> None:
+def maintain(space_id: int) -> None:
     space = Space.objects.get(pk=space_id)
     expiry.expire(space)
     samples.top_up(space)
@@ -42,7 +42,7 @@ def _for_each_space(seconds: int, task: str, queue: str) -> None:
     """One task a space, so that a fault in one holds up no other."""
 
     @shared_task(name=f"{task}_all")
-    def ring() -> None:
+    def enqueue_all() -> None:
         for space_id in Space.objects.values_list("pk", flat=True):
             enqueue(task, space_id, queue=queue)
 

@@ -27,7 +27,10 @@ def verify() -> Iterator[tuple[str, int, int]]:
 
 
 def check_space_keys() -> None:
-    """Whatever else meets one that is damaged fails, and its report is rolled back with it."""
+    """Report damaged space keys.
+
+    Any other code that meets one fails, and its report is rolled back.
+    """
     for key in DataKey.objects.filter(purpose="space"):
         _is_damaged(key)
 

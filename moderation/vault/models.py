@@ -82,7 +82,7 @@ class DataKey(models.Model):
         return AESGCM(self._derive(b"seal"))
 
     def usable(self) -> Self:
-        """To seal with. What a damaged key sealed is lost, but new work must not be: renew it."""
+        """The key to seal with. A damaged key is renewed, so that new data is not lost too."""
         try:
             self.cipher  # noqa: B018
         except SpaceKeyError:
@@ -119,7 +119,7 @@ class DataKey(models.Model):
 
 
 class Damage(models.Model):
-    """A value that did not open. Not unique, so that two who meet it never wait for each other."""
+    """A value that did not open. Not unique, so that two readers never wait for each other."""
 
     space_id = models.BigIntegerField(null=True)
     table = models.CharField(max_length=100)

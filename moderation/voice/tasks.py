@@ -23,13 +23,13 @@ def transcribe() -> None:
 
     try:
         recognizer = whisper.recognizer()
-    except Exception as error:  # The hub, the disk and CTranslate2 each have their own.
+    except Exception as error:  # The hub, the disk and CTranslate2 each raise their own exceptions.
         logger.error("Recordings wait, since UPSTANDER_SPEECH_MODEL does not load: %s", str(error))
         return
     for job in waiting[:_CANDIDATES]:
         with runner.working_on(job, State.TRANSCRIBING) as mine:
             if mine:
-                transcription.carry_on(job, recognizer)
+                transcription.run_slice(job, recognizer)
         if mine:
             enqueue("voice.transcribe", queue="voice")
             return
@@ -42,7 +42,7 @@ def settle() -> None:
 
 @shared_task(name="voice.sweep")
 def sweep() -> None:
-    """Ring again for whatever a dead worker or a lost broker left."""
+    """Requeue the work that a dead worker or a lost broker left."""
     if Import.objects.filter(state=State.TRANSCRIBING).exists():
         enqueue("voice.transcribe", queue="voice")
 

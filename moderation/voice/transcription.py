@@ -38,7 +38,7 @@ class Track(NamedTuple):
     stream: int = 0
 
 
-def carry_on(job: Import, recognizer: Recognizer) -> None:
+def run_slice(job: Import, recognizer: Recognizer) -> None:
     """Transcribe for a while, so that a long recording takes turns with short ones."""
     files = _files(job)
     tracks = [*files, *(track for file in files for track in _further_streams(file))]

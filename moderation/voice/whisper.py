@@ -44,7 +44,7 @@ class Recognizer:
             language=language,
             vad_filter=True,
             word_timestamps=True,
-            # The same audio must give the same words, and one slip must not be echoed.
+            # The same audio must give the same words, and a misheard word must not affect the next.
             temperature=0,
             condition_on_previous_text=False,
         )

@@ -25,14 +25,14 @@ def split(
     if not any(each.room for each in messages):
         del ways["room"]
     for name, keys in ways.items():
-        folds = _deal(keys, labels, count)
+        folds = _assign(keys, labels, count)
         held = np.array([np.bincount(labels[fold], minlength=2) for fold in folds])
         if (held <= (1 - _LEAST_SHARE) * held.sum(0)).all():
             return name, folds
-    return "message", _deal(range(len(messages)), labels, count)
+    return "message", _assign(range(len(messages)), labels, count)
 
 
-def _deal(keys: Sequence[Hashable], labels: NDArray[np.bool_], count: int) -> list[Rows]:
+def _assign(keys: Sequence[Hashable], labels: NDArray[np.bool_], count: int) -> list[Rows]:
     """Gives each group, the largest first, to the fold that has least of its classes."""
     groups = defaultdict(list)
     for row, key in enumerate(keys):

@@ -14,7 +14,7 @@ from sklearn.linear_model import LogisticRegression
 from scoring.learning.features import Floats, Lesson, Lines, Rows, Spread, logit, with_context
 from scoring.model_outputs import SHIPPED_OUTPUTS
 
-# The inverse of the penalty, and how far each kind of feature may pull against it.
+# The inverse of the penalty, and the scale of each kind of feature relative to it.
 _LOOSENESS = 2.0
 _CHARACTERS = 1.35
 _PHRASES = 0.7
@@ -24,7 +24,7 @@ _OUTPUTS = 0.06
 _HIDDEN = 0.36
 _COMPONENTS = 128
 _SHIPPED_OUTPUTS = len(SHIPPED_OUTPUTS)
-# How many lines of the usual mix an n-gram is credited with, before its own are counted.
+# Smoothing: each n-gram starts as if seen in this many lines of the overall class balance.
 _PRIOR_LINES = 3
 
 
@@ -135,7 +135,7 @@ class Linear:
         return np.asarray(total)
 
     def pulls(self, lines: Lines) -> Floats:
-        """How far each word of the lines' vocabulary pulls towards abuse."""
+        """How much each word of the lines' vocabulary raises the score."""
         return np.asarray(self.characters.weigh(lines.spellings).sum(1)).ravel()
 
 

@@ -39,7 +39,7 @@ class ModelError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Scale:
-    """From a learner's margin to the thresholds' scale, within what the labels can vouch for."""
+    """Maps a learner's margin to the thresholds' scale, within the range that labels support."""
 
     slope: float
     shift: float
@@ -141,7 +141,7 @@ def shipped_digest() -> str:
 
 
 def _spans(pulls: Sequence[float], reading: Reading) -> tuple[tuple[int, int], ...]:
-    """The words that pull hardest towards abuse, with neighbours joined."""
+    """The words that raise the score most, with adjacent ones joined."""
     least = _DRIVING_SHARE * max(pulls, default=0.0)
     spans: list[tuple[int, int]] = []
     for pull, (start, end) in zip(pulls, reading.offsets, strict=True):

@@ -16,7 +16,7 @@ from sklearn.svm import SVC
 from scoring.learning.features import Floats, Lesson, Lines, Rows, Spread, with_context
 from scoring.learning.style import FURTHEST_EDIT
 
-# The machine's cost grows with the square of this. The paper had 779 of each class.
+# The SVM's cost grows with the square of this. The paper had 779 of each class.
 _MOST_OF_A_CLASS = 1000
 _PARTS = 3
 _AT_ONCE = 512
@@ -88,7 +88,7 @@ class Paper:
         lines, rows, labels, weights, context = lesson
         texts = [lines.plain[row] for row in rows]
         chosen = _balanced(labels)
-        # The machine must see what the first stage says of lines that it did not count.
+        # The SVM must train on naive Bayes outputs for lines that naive Bayes did not see.
         first_stage = np.zeros((len(chosen), 3))
         for part in range(min(_PARTS, len(chosen))):
             held = chosen[part::_PARTS]
@@ -117,7 +117,7 @@ class Paper:
         return np.concatenate([self.bias + (np.exp(-each) * self.weights).sum(1) for each in parts])
 
     def pulls(self, lines: Lines) -> Floats:
-        """How far each word of the lines' vocabulary pulls towards abuse."""
+        """How much each word of the lines' vocabulary raises the score."""
         ratios = dict(zip(self.bag.words, self.bag.table[:, 0], strict=True))
         return np.array([ratios.get(word.bare, 0.0) for word in lines.vocabulary])
 

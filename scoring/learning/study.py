@@ -118,8 +118,8 @@ class Study:
 
     def fit(self, candidate: Candidate, without: Rows | None = None) -> Learner:
         part = np.delete(np.arange(len(self.rows)), [] if without is None else without)
-        # In full, the weights would let a few sampled lines drown all the flags. The scale
-        # and the figures take them in full, which puts the proportions right again.
+        # Full weights would let a few sampled lines outweigh all the flags in training. Calibration
+        # and the metrics use the full weights, which restores the true proportions.
         weights = np.sqrt(self.weights[part])
         anchors = self._anchors if candidate.anchored else self._anchors[:0]
         lesson = Lesson(
@@ -132,7 +132,7 @@ class Study:
         return candidate.fit(lesson)
 
     def held_out(self, candidate: Candidate) -> Margins:
-        """Each line's is from a learner that did not see its label."""
+        """Each line's margin, from a learner that did not see its label."""
         alone, among = np.zeros((2, len(self.lines.messages)))
         unlabelled = np.delete(np.arange(len(alone)), self.rows)
         for number, fold in enumerate(self.folds):
@@ -156,7 +156,7 @@ class Study:
         )
 
     def scope(self, raises: bool) -> Rows:
-        """The labels that a model answers for. One that only lowers answers for the flags."""
+        """The labels that a model is judged on. If it only lowers scores, those are the flags."""
         flagged = np.flatnonzero(self.baseline.flags)
         mixed = np.bincount(self.labels[flagged], minlength=2).min() >= _LEAST_REJECTED
         return flagged if mixed and not raises else np.arange(len(self.rows))
@@ -218,7 +218,7 @@ def _anchors() -> dict[str, bool]:
 
 
 def _platt(margins: Floats, labels: NDArray[np.bool_], weights: Floats) -> tuple[float, float]:
-    """As Platt has it, each class holds one line's worth of doubt, which keeps the slope finite."""
+    """Platt scaling, with his smoothed targets, which keep the slope finite."""
     weights = weights / weights.min()
     doubt = 1 / (2 + np.bincount(labels, weights)[labels.astype(int)])
     regression = LogisticRegression(C=1000).fit(

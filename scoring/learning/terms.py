@@ -61,7 +61,7 @@ def new_terms(
     readings: Sequence[Reading] | None = None,
     limit: int = 20,
 ) -> list[NewTerm]:
-    """Words and phrases that mark confirmed lines, by how many misses each would mend."""
+    """Words and phrases that mark confirmed lines, by how many misses each would catch."""
     labelled = _Labelled(examples, policy or Policy(), readings)
     policy = labelled.policy
     parser = pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
@@ -97,7 +97,7 @@ def new_terms(
             order = (-len(missed) * precision.low, rarest, phrase.count(" "), phrase)
             found.append((order, new, missed))
 
-    # Each must mend misses that those above it leave, or one catchphrase would fill the list.
+    # Each must catch misses that those above it do not, or one catchphrase would fill the list.
     chosen: list[NewTerm] = []
     mended: set[int] = set()
     for _, new, missed in sorted(found, key=lambda each: each[0]):

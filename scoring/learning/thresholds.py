@@ -184,7 +184,7 @@ class _Table:
         return Interval(share.value * total, share.low * total, share.high * total, share.sample)
 
     def _recall(self, above: NDArray[np.bool_]) -> Interval | None:
-        """A sample with no miss in it still leaves room for many, so its bounds carry over."""
+        """Recall takes the bounds of the sample, since one with no miss does not rule out many."""
         missed = self.estimate(self.positive & ~above)
         flags = self.positive & ~self.sampled
         seen = proportion(above[flags], self.weight[flags])

@@ -18,7 +18,8 @@ from scoring.policy import Policy
 
 LEAST_LABELS = 30
 LEAST_OF_A_CLASS = 5
-# The say that runs and protests may keep, and the average precision that keeping it is worth.
+# How much runs and protests may still raise a score, and how much average precision may be given up
+# to keep that.
 _SWAYS = (1.0, 0.5, 0.25, 0.1)
 _SWAY_IS_WORTH = 0.001
 # The context features make scoring slower, so they have to gain this much.
@@ -165,7 +166,7 @@ class _Contest:
         return best
 
     def _with_most_sway(self) -> Scale:
-        """The conversation keeps as much of its say as the labels allow."""
+        """Keep as much of the conversation's effect on scores as the labels support."""
         least = self.outcomes[self.best].average_precision - _SWAY_IS_WORTH
         for sway in _SWAYS:
             if (outcome := self._try(self.best, sway)).average_precision >= least:

@@ -14,7 +14,7 @@ K = TypeVar("K", bound=Hashable)
 _SHARES_OF_WORDS = ("profanity", "second_person", "first_person", "misspelling")
 # Everyone starts with a few clean messages, so that one bad line is not a record.
 _CREDIT = 5
-# The share of abusive messages that is evidence of one half.
+# The share of abusive messages at which the detector's factor is 0.5.
 _HALF_WAY = 0.1
 
 
@@ -96,7 +96,7 @@ def _factor(
     name: str, facts: Mapping[str, float], average: float | None, config: RiskConfig
 ) -> Factor:
     criterion, value = config.criteria[name], facts[name]
-    # A mean of equal values can come out a hair below them.
+    # Rounding can put the mean of equal values just below them.
     above = average is not None and value > average * (1 + 1e-9)
     if criterion.bounds:
         band = bisect_right(criterion.bounds, value)

@@ -21,7 +21,7 @@ MAKE_KEYS = """
 from moderation.accounts.actions import create_api_key, ensure_space
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Scope
-from moderation.cases.actions.configuring import set_procedure
+from moderation.cases.review.procedure import set_procedure
 
 # The guide's reader waits a minute for a sanction. The test does not.
 set_procedure(Actor.system(ensure_space("My game")), undo_seconds=0)

@@ -51,7 +51,7 @@ def link_waiting(space: Space) -> None:
 
 
 def locked_head(space: Space) -> AuditHead:
-    """One that was removed or altered is made anew, and the log says so for good."""
+    """A head that was removed or altered is made anew, and the log records that permanently."""
     lock("audit", [space.pk])
     head = AuditHead.objects.filter(space=space).first()
     if head is None or head.signature != head_signature(space, head):

@@ -1,4 +1,7 @@
-"""The log's two clocks. The signed head says what has gone, so expiry does not look like damage."""
+"""Expiry of audit entries and of their reasons.
+
+The signed head records what has expired, so that it does not look like tampering.
+"""
 
 from datetime import timedelta
 
@@ -51,7 +54,7 @@ def _expire_entries(space: Space) -> bool:
         return False
     last = oldest[-1]
     before = linked.filter(number=(last.number or 0) - 1).first()
-    # Or whoever backdated one entry could have us delete, and sign for, all that came before it.
+    # Otherwise, backdating one entry would make us delete every entry before it, and sign for that.
     genuine = (
         chain.signature_of(space, last),
         chain.link_of(space, last, before.link if before else head.expired_link),

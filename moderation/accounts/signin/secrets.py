@@ -22,7 +22,7 @@ def sealed(secret: str) -> str:
 
 
 def opened(text: str) -> str:
-    """One that was altered opens as a secret that nobody knows, so the other factors still work."""
+    """A damaged secret reads as a random one, so that the other factors still work."""
     try:
         return unseal(_key().cipher, base64.b64decode(text), _PLACE).decode()
     except (UnreadableError, ValueError):

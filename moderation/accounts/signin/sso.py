@@ -81,7 +81,7 @@ class Adapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
             if login.is_existing:
                 return
             if login.state["process"] == "connect":
-                _refuse_a_second(request.user.pk)
+                _refuse_second_identity(request.user.pk)
             else:
                 with transaction.atomic():
                     login.connect(request, _account_for(login.claims["userinfo"]))
@@ -110,8 +110,8 @@ def _check_token(login: SocialLogin) -> None:
     login.state[STALE] = not isinstance(proved_at, int | float) or proved_at < oldest
 
 
-def _refuse_a_second(user_id: int | None) -> None:
-    """As when an address has passed to someone new."""
+def _refuse_second_identity(user_id: int | None) -> None:
+    """Refuse a second identity for one account, as when an address has passed to someone new."""
     if SocialAccount.objects.filter(user=user_id).exists():
         raise Refused("Your account here is connected to another identity.")
 
@@ -126,7 +126,7 @@ def _account_for(person: dict[str, Any]) -> User:
             "password, then connect single sign-on under Settings."
         )
     if user := User.objects.select_for_update(no_key=True).filter(email=email.lower()).first():
-        _refuse_a_second(user.pk)
+        _refuse_second_identity(user.pk)
         # Whoever set that password held an invitation link, and never proved the address.
         user.set_unusable_password()
         return user

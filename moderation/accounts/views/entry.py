@@ -1,4 +1,4 @@
-"""The pages outside any space: arriving, joining, and making a space."""
+"""The pages outside any space: the home page, invitations, and making a space."""
 
 from allauth.account.utils import perform_login
 from django.contrib.auth.decorators import login_required

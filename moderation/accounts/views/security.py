@@ -69,7 +69,7 @@ def overview(request: HttpRequest) -> HttpResponse:
 @login_required
 @require_GET
 def confirm(request: HttpRequest) -> HttpResponse:
-    """On to this person's way of confirming, and then to `next` or the page that they were on."""
+    """Redirect to reauthentication, and then to `next` or the page that they were on."""
     if not (methods := get_adapter().get_reauthentication_methods(request.user)):
         raise PermissionDenied
     back = request.GET.get("next") or referring_page(request)

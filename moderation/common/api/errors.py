@@ -62,7 +62,8 @@ def error_response(error: Exception, context: object) -> Response | None:
         case RequestDataTooBig():
             return reply(413, "too_large", "A request may be 10 MB at most.")
         case OperationalError(__cause__=DiskFull()):
-            heartbeats.DISK_FULL.beat()  # The database still answers, so no probe would find this.
+            # The database still answers reads, so a health probe would not notice this.
+            heartbeats.DISK_FULL.beat()
             return reply(503, "unavailable", "The database's disk is full. Send this again.")
         case OperationalError() | InterfaceError():
             return reply(503, "unavailable", "The database is unavailable. Send this again.")

@@ -23,7 +23,8 @@ class TextField(serializers.CharField):
 
     def run_validation(self, data: Any = empty) -> Any:
         if type(data) is str and 0 < len(data) <= (self.max_length or 0) and not self.min_length:
-            return well_formed(data)  # All that the rest would come to, at a tenth of the cost.
+            # A shortcut with the same result as DRF's validators, at a tenth of the cost.
+            return well_formed(data)
         return super().run_validation(data)
 
     def to_internal_value(self, data: Any) -> str:

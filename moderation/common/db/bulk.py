@@ -57,7 +57,8 @@ def _value_of(field: "models.Field[Any, Any]") -> Callable[[Any], object]:
         return attrgetter(field.attname)
     if field.get_internal_type() == "BinaryField":
         return lambda row: field.get_prep_value(field.pre_save(row, True))
-    database = connections[connection.alias]  # Itself, and not the slow proxy to it.
+    # The real connection, since each access through Django's proxy is slow.
+    database = connections[connection.alias]
     return lambda row: field.get_db_prep_save(field.pre_save(row, True), database)
 
 

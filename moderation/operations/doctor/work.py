@@ -40,8 +40,10 @@ def _workers(count: int, served: set[str]) -> CheckResult:
 
 def _scheduler(served: set[str]) -> CheckResult:
     if "default" not in served:
-        return note("Not checked: its pulse passes through a worker.", "Start the workers first.")
-    deadline = time.monotonic() + 2 * tasks.PULSE_SECONDS  # It may have only just started.
+        return note(
+            "Not checked: its heartbeat passes through a worker.", "Start the workers first."
+        )
+    deadline = time.monotonic() + 2 * tasks.HEARTBEAT_SECONDS  # It may have only just started.
     while not heartbeats.SCHEDULED.is_alive():
         if time.monotonic() > deadline:
             fix = (

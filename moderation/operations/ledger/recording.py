@@ -31,7 +31,7 @@ def suspended() -> Iterator[None]:
 
 @receiver(post_save, sender=Space)
 def _space_saved(instance: Space, created: bool, **_: Any) -> None:
-    if created:  # An empty ledger says that nothing was done. A missing one says nothing.
+    if created:  # An empty ledger proves that nothing was done. A missing one proves nothing.
         transaction.on_commit(partial(files.bring_up_to_date, instance))
 
 

@@ -115,7 +115,7 @@ def delete_lapsed(space: Space, lapsed: QuerySet[Case]) -> Iterator[int]:
 
 
 def _delete_cases(space: Space, cases: QuerySet[Case]) -> int:
-    """Returns how many of them stay, hollow, for their reporters."""
+    """Returns how many of them stay, stripped of evidence, for their reporters."""
     reported = Q(pk__in=Complaint.objects.values("case"))
     destroy(cases.exclude(reported).values_list("key", flat=True))
     for case in (left := list(cases.filter(reported))):
@@ -173,7 +173,7 @@ def _hollow(space: Space, case: Case) -> None:
 
 
 def _nobody(space: Space) -> Speaker:
-    """A stand-in for one case, so that nothing ties their cases to each other."""
+    """A placeholder speaker for one case, so that nothing links the erased person's cases."""
     number = 10**6 + secrets.randbelow(9 * 10**6)
     return Speaker.objects.create(
         space=space,

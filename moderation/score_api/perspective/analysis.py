@@ -47,7 +47,7 @@ def analyze(
 
     detected = _detected(live.policy, text, scores[0])
     reply = {"languages": ours or declared or [detected], "detectedLanguages": [detected]}
-    # Unread is not clean. But a client that names a language of ours is taken at its word.
+    # Text in an unknown language must not score as clean, unless the client named one of ours.
     if not ours and (declared or detected == UNDETERMINED):
         if drop_unsupported:
             return {"attributeScores": {}, **reply}

@@ -1,4 +1,4 @@
-"""Works out how a file's bytes spell its text."""
+"""Detects a file's character encoding."""
 
 from collections.abc import Collection
 from typing import IO

@@ -50,7 +50,7 @@ class FileFacts:
     columns: dict[str, str] = field(default_factory=dict)
     # The rooms that have nothing but a file's name to go by.
     assumed_rooms: set[str] = field(default_factory=set)
-    # For what is dear to read twice, such as an export's list of users.
+    # For what is costly to read twice, such as an export's list of users.
     cache: dict[str, dict[str, str]] = field(default_factory=dict)
 
 

@@ -15,7 +15,7 @@ from scoring.languages import LANGUAGES
 
 # Frequencies are on the Zipf scale: 7 is "the", 4 is "wheat", and the lists end at 3.
 VERY_COMMON = 5.4
-# A proper name is about as frequent in each of these, and a word is at home in one.
+# A proper name is about as frequent in each of these languages. A word is frequent in only one.
 _COMPARED = ("de", "en", "es", "fr", "it", "pt")
 _NAME_SPREAD = 0.6
 # A noun's English plural is nearly as frequent as the noun: "falcons", but not "sarahs".

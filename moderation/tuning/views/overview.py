@@ -133,7 +133,8 @@ def _curve(request: StaffRequest, live: policies.Live) -> dict[str, Any]:
 def _curve_charts(curve: curves.Curve, marks: list[tuple[float, str]]) -> dict[str, Any]:
     points = [each for each in curve.points if each.threshold >= min(marks)[0] - 0.2]
     points = points or list(curve.points)
-    # Below the lowest score that anyone judged, a level line would say that lowering is free.
+    # Start at the lowest judged score. A flat line below it would suggest that lowering costs
+    # nothing.
     judged = max(each.threshold for each in points if each.decisions == points[0].decisions)
     points = [each for each in points if each.threshold >= min(judged, min(marks)[0])]
     across = Axis.covering("Threshold", min(points[0].threshold, min(marks)[0]), 1)

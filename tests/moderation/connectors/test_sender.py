@@ -45,17 +45,17 @@ def notices():
 
 
 @pytest.fixture
-def courier(api, notices, monkeypatch):
+def sender(api, notices, monkeypatch):
     for name in ("GATHER_SECONDS", "FIRST_PAUSE", "LONGEST_PAUSE"):
         monkeypatch.setattr(module, name, 0.02)
-    courier = Sender(f"http://127.0.0.1:{api.port}", "the-key", notices.append)
-    yield courier
-    courier._abandoned.set()
+    sender = Sender(f"http://127.0.0.1:{api.port}", "the-key", notices.append)
+    yield sender
+    sender._abandoned.set()
 
 
-def add(courier, ids):
+def add(sender, ids):
     for each in ids:
-        courier.add({"id": each, "text": "words \ud83d"})
+        sender.add({"id": each, "text": "words \ud83d"})
 
 
 def in_turn(*answers):
@@ -63,12 +63,12 @@ def in_turn(*answers):
     return lambda ids: queue.pop(0) if queue else 202
 
 
-def test_lines_wait_for_a_server_that_is_away_and_go_in_batches(api, courier, notices):
-    courier.start()
-    add(courier, range(1200))
+def test_lines_wait_for_a_server_that_is_away_and_go_in_batches(api, sender, notices):
+    sender.start()
+    add(sender, range(1200))
     wait_for(lambda: notices)
     with api.up():
-        assert courier.finish(30) == 0
+        assert sender.finish(30) == 0
     assert api.taken == list(range(1200))
     assert [len(each["messages"]) for each in api.events] == [500, 500, 200]
     assert api.requests[0][0]["Authorization"] == "Bearer the-key"
@@ -79,78 +79,78 @@ def test_lines_wait_for_a_server_that_is_away_and_go_in_batches(api, courier, no
 
 
 @pytest.mark.parametrize("status", [429, 503])
-def test_it_waits_as_long_as_it_is_asked_to(api, courier, status):
+def test_it_waits_as_long_as_it_is_asked_to(api, sender, status):
     api.answer = in_turn((status, {"Retry-After": "1"}, ""))
-    add(courier, [1, 2])
+    add(sender, [1, 2])
     with api.up():
-        courier.start()
-        assert courier.finish(30) == 0
+        sender.start()
+        assert sender.finish(30) == 0
     assert api.taken == [1, 2]
     assert api.times[1] - api.times[0] >= 1
 
 
-def test_only_upstanders_own_yes_or_no_settles_a_line(api, courier):
+def test_only_upstanders_own_yes_or_no_settles_a_line(api, sender):
     page = (400, {}, "<html>Bad Request</html>")
     api.answer = in_turn(200, 404, 502, page, (307, {"Location": "/elsewhere"}, ""), *[500] * 12)
-    add(courier, [1, 2, 3])
+    add(sender, [1, 2, 3])
     with api.up():
-        courier.start()
-        assert courier.finish(30) == 0
-    assert (sorted(api.taken), courier.dropped) == ([1, 2, 3], 0)
+        sender.start()
+        assert sender.finish(30) == 0
+    assert (sorted(api.taken), sender.dropped) == ([1, 2, 3], 0)
 
 
-def test_an_invalid_line_is_dropped_alone(api, courier):
+def test_an_invalid_line_is_dropped_alone(api, sender):
     refusal = json.dumps({"error": {"details": [{"index": 1}, {"index": 3}]}})
     api.answer = in_turn((400, {}, refusal))
-    add(courier, range(5))
+    add(sender, range(5))
     with api.up():
-        courier.start()
-        assert courier.finish(30) == 0
-    assert (api.taken, courier.dropped) == ([0, 2, 4], 2)
+        sender.start()
+        assert sender.finish(30) == 0
+    assert (api.taken, sender.dropped) == ([0, 2, 4], 2)
 
 
-def test_a_line_that_breaks_the_server_holds_up_no_other(api, courier):
+def test_a_line_that_breaks_the_server_holds_up_no_other(api, sender):
     api.answer = lambda ids: 500 if "poison" in ids else 202
-    add(courier, ["poison", *range(20)])
+    add(sender, ["poison", *range(20)])
     with api.up():
-        courier.start()
+        sender.start()
         wait_for(lambda: len(api.taken) == 20)
-        wait_for(lambda: add(courier, ["later"]) or courier.dropped)
-        assert courier.finish(30) == 0
-    assert courier.dropped == 1
+        wait_for(lambda: add(sender, ["later"]) or sender.dropped)
+        assert sender.finish(30) == 0
+    assert sender.dropped == 1
 
 
-def test_memory_is_bounded_and_the_loss_is_told_once(courier, notices, monkeypatch):
+def test_memory_is_bounded_and_the_loss_is_told_once(sender, notices, monkeypatch):
     monkeypatch.setattr(module, "CAPACITY", 3)
-    add(courier, range(10))
+    add(sender, range(10))
     assert notices == ["3 lines are waiting. New ones are dropped until there is room."]
-    courier.start()
-    assert (courier.finish(0.1), courier.dropped) == (3, 7)
+    sender.start()
+    assert (sender.finish(0.1), sender.dropped) == (3, 7)
 
 
 def test_nothing_goes_to_a_server_with_an_unknown_certificate(api, notices, tmp_path):
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate(tmp_path))
-    courier = Sender(f"https://127.0.0.1:{api.port}", "the-key", notices.append)
-    add(courier, [1])
+    sender = Sender(f"https://127.0.0.1:{api.port}", "the-key", notices.append)
+    add(sender, [1])
     with api.up(tls):
-        courier.start()
+        sender.start()
         wait_for(lambda: notices)
-        assert courier.finish(0) == 1
+        assert sender.finish(0) == 1
     assert ("does not trust" in notices[0], api.requests) == (True, [])
 
 
-def test_a_revoked_key_ends_it(api, courier):
+def test_a_revoked_key_ends_it(api, sender):
     api.answer = lambda ids: 401
-    add(courier, [1])
+    add(sender, [1])
     with api.up():
-        courier.start()
-        assert courier.finish(30) == 1
-    assert "revoked" in courier.failure
+        sender.start()
+        assert sender.finish(30) == 1
+    assert "revoked" in sender.failure
 
 
 @pytest.mark.parametrize(("status", "words"), [(403, "platform scope"), (404, "not Upstander's")])
-def test_a_wrong_key_or_address_is_refused_at_the_start(api, courier, status, words):
+def test_a_wrong_key_or_address_is_refused_at_the_start(api, sender, status, words):
     api.reply = lambda handler: status
     with api.up(), pytest.raises(Refused, match=words):
-        courier.start()
+        sender.start()

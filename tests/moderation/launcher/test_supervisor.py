@@ -18,5 +18,5 @@ def test_a_program_that_ignores_the_request_to_stop_is_ended_with_its_children()
 def test_a_crash_loop_is_slowed_and_reported(tmp_path):
     program = Program("mayfly", ["/bin/sh", "-c", "echo >>lives"], cwd=str(tmp_path))
     with Supervisor([program]) as supervisor:
-        assert wait_for(lambda: supervisor.tend() or supervisor.failing()) == ["mayfly"]
+        assert wait_for(lambda: supervisor.restart_dead() or supervisor.failing()) == ["mayfly"]
     assert len((tmp_path / "lives").read_text()) <= 4

@@ -84,13 +84,13 @@ def test_the_sample_alerts_use_metrics_that_exist(space, scrape):
 
 
 @pytest.fixture
-def own_pulses(monkeypatch):
+def own_heartbeats(monkeypatch):
     """Other tests share the broker."""
     for name in ("SCHEDULED", "SCORING", "BULK", "DISK_FULL"):
         monkeypatch.setattr(heartbeats, name, heartbeats.Heartbeat(uuid.uuid4().hex, 60))
 
 
-def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch, own_pulses):
+def test_ready_takes_every_part_and_healthy_only_the_database(admin, monkeypatch, own_heartbeats):
     probe, browser = Client(headers={"Host": "10.1.2.3:8000"}), signed_in(admin)
 
     def status_page():
@@ -129,9 +129,9 @@ def test_a_task_that_fails_is_no_sign_of_life(db, monkeypatch, settings, tmp_pat
     settings.PULSE_FILE = file = tmp_path / "pulse"
     with monkeypatch.context() as patch:
         patch.setattr(tasks, "connection", None)
-        assert tasks.nudge.apply().failed()
+        assert tasks.worker_heartbeat.apply().failed()
     assert not file.exists()
-    tasks.nudge.apply()
+    tasks.worker_heartbeat.apply()
     assert file.exists()
 
 

@@ -76,9 +76,9 @@ def test_no_worker_and_no_scheduler(servers, monkeypatch):
     assert "--queues live,default,bulk" in told(finding for _, finding in work.examine())
     monkeypatch.setattr(heartbeats, "SCHEDULED", heartbeats.Heartbeat("never yet given", 60))
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "PULSE_SECONDS", 0)
+        patch.setattr(tasks, "HEARTBEAT_SECONDS", 0)
         assert "upstander scheduler" in told([work._scheduler({"default"})])
-    tasks.pulse()
+    tasks.scheduler_heartbeat()
     assert told([work._scheduler({"default"})]) == ""
 
 

@@ -48,14 +48,14 @@ class Command(BaseCommand):
             password=_secret("UPSTANDER_IRC_PASSWORD", needed=bool(options["account"])),
             account=options["account"] or "",
         )
-        courier = Sender(_url(), _secret("UPSTANDER_API_KEY", needed=True), self._say)
-        courier.start()
+        sender = Sender(_url(), _secret("UPSTANDER_API_KEY", needed=True), self._say)
+        sender.start()
         try:
-            with suppress(KeyboardInterrupt):  # being stopped is how it ends well
-                listen(network, courier, self._say)
+            with suppress(KeyboardInterrupt):  # a signal is the normal way to stop a connector
+                listen(network, sender, self._say)
         finally:
-            left = courier.finish(FINISH_SECONDS)
-            self._say(f"Lines sent: {courier.delivered:,}. Lost: {courier.dropped + left:,}.")
+            left = sender.finish(FINISH_SECONDS)
+            self._say(f"Lines sent: {sender.delivered:,}. Lost: {sender.dropped + left:,}.")
         if left:
             raise CommandError("Stopped before Upstander had taken every line.")
 
