@@ -60,6 +60,8 @@ def room_name(space: Space, room: Room) -> str:
 def name_rooms(space: Space, rooms: Iterable[Room | None]) -> None:
     """Set `shown_name` on each. A private room is often called after the people in it."""
     listed = [room for room in rooms if room and not hasattr(room, "shown_name")]
+    if not listed:
+        return
     passages = {room.pk: Passage(room.name, room.pk) for room in listed}
     found = find_mentions(space, list(passages.values()), in_prose=False)
     names = {
