@@ -1,4 +1,4 @@
-"""Writing down what others are to be told. The integrations app does the telling."""
+"""Recording events for the platform, staff and users. The integrations app delivers them."""
 
 from datetime import datetime
 from typing import Any

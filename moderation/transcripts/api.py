@@ -182,7 +182,7 @@ class MessageQuery(serializers.Serializer[Any]):
     show = serializers.ChoiceField([name for name in queries.SHOW if name], required=False)
 
 
-class Swamped(exceptions.APIException):
+class BacklogFull(exceptions.APIException):
     status_code = 429
     default_code = "backlog"
     default_detail = "Too many of this space's messages are waiting to be scored. Send this later."
@@ -200,7 +200,7 @@ class Messages(Endpoint):
         whole batch. Sending a batch again is always safe.
         """
         if queries.is_swamped(self.actor.space):
-            raise Swamped
+            raise BacklogFull
         return ingest(self.actor.space, self.body["messages"])
 
     @operation(

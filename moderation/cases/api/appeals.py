@@ -26,7 +26,7 @@ from moderation.common.api.replies import With
 def shown_appeals(actor: Actor, rows: Sequence[Appeal]) -> Sequence[object]:
     if rows:
         actor.audit_read("case", *sorted({row.case_id for row in rows}))
-    texts = display.veiled(actor.space, [(appeal.text, appeal.case) for appeal in rows])
+    texts = display.redacted(actor.space, [(appeal.text, appeal.case) for appeal in rows])
     reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in rows)}", texts)
     return [With(appeal, text=text) for appeal, text in zip(rows, texts, strict=True)]
 

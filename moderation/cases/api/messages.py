@@ -20,10 +20,10 @@ from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import (
     MAX_BATCH,
+    BacklogFull,
     BatchReceiptSerializer,
     MessageInput,
     MessageSerializer,
-    Swamped,
     TimeField,
     shown_messages,
 )
@@ -77,7 +77,7 @@ class Edits(Endpoint):
         `time` and `speaker`, an edit is taken even if its message has expired or is yet to come.
         """
         if transcripts.is_swamped(self.actor.space):
-            raise Swamped
+            raise BacklogFull
         return platform_edits.edit_messages(self.actor, self.body["messages"])
 
 

@@ -107,7 +107,8 @@ def add_details(complaint_id: int, text: str) -> None:
         if complaint.remarks.count() >= MAX_REMARKS and not answers:
             raise Refused(gettext("This report holds all the details that it can."))
         Remark.objects.create(complaint=complaint, key=complaint.key, text=text)
-    if answers:  # Whoever skipped the case to wait for this is offered it again.
+    # A moderator who skipped the case while waiting for this answer is offered it again.
+    if answers:
         Case.objects.filter(pk=complaint.case_id).update(skipped_by=[])
 
 

@@ -1,4 +1,4 @@
-"""Friends' banter passes until one of them says that it is not banter."""
+"""Banter between friends is not flagged, until one of them protests or complains."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -14,7 +14,7 @@ from scoring.conversation import windows
 
 
 def end(one: int, other: int, time: datetime) -> None:
-    """The earliest falling-out stands, whichever is heard of first."""
+    """End a friendship. The earliest time is kept, whichever is reported first."""
     first, second = sorted((one, other))
     lasting = Friendship.objects.filter(Q(until=None) | Q(until__gt=time))
     if lasting.filter(first=first, second=second).update(until=time, settled=False):

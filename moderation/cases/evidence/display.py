@@ -88,7 +88,7 @@ def show_complaints(
     ]
 
 
-def veiled(space: Space, texts: Sequence[tuple[str, Case]]) -> list[str]:
+def redacted(space: Space, texts: Sequence[tuple[str, Case]]) -> list[str]:
     """What was written about some cases, with names and contact details replaced."""
     return [each.text for each in replace_again(space, [_passage(*each) for each in texts])]
 

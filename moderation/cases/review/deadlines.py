@@ -1,4 +1,4 @@
-"""What nobody should have to remember: alerts and deadlines."""
+"""Alerts and deadlines for open cases."""
 
 from datetime import timedelta
 

@@ -140,7 +140,7 @@ def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> 
         return Stage.RULING
     if verdict == Verdict.UNSURE or _reviewers(case) - {actor.name}:
         return Stage.VOTE
-    # Drawn from the case's number, so that undoing and deciding again draws the same.
+    # Derived from the case's number, so that undoing and deciding again gives the same result.
     drawn = actor.space.key.digest("review", str(case.pk)).int % 100 < procedure.review_percent
     # A threat's sanction does not wait for a spot check.
     if drawn and not case.urgent and actor.space.reviewers.count() > 1:

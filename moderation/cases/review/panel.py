@@ -65,7 +65,7 @@ def standing(decisions: Iterable[Decision]) -> list[Decision]:
 
 
 def votes(decisions: Iterable[Decision]) -> list[Decision]:
-    """Each reviewer's last word."""
+    """Each reviewer's latest verdict."""
     cast = {each.author: each for each in standing(decisions) if each.stage == Stage.VOTE}
     return list(cast.values())
 

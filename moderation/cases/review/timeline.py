@@ -74,7 +74,7 @@ def _decisions(actor: Actor, case: Case) -> Iterator[Moment]:
 def _appeals(actor: Actor, case: Case) -> Iterator[Moment]:
     for appeal in queries.appeals(actor).filter(case=case):
         who = "the person sanctioned" if appeal.sanction else "a reporter"
-        (text,) = display.veiled(actor.space, [(appeal.text, case)])
+        (text,) = display.redacted(actor.space, [(appeal.text, case)])
         yield Moment(appeal.filed_at, f"Appeal from {who}", text)
         if appeal.decided_at:
             yield Moment(

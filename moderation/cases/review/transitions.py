@@ -44,7 +44,7 @@ def vote(
     if panel.agreed(given) or len(cast) >= panel.SIZE or not others.exists():
         result = panel.result(actor.space, case, cast)
         case.confidence = result.confidence
-        # An admin who is alone in being sure need not be asked the same thing again.
+        # If an admin was the only reviewer who was sure, there is no need to ask an admin again.
         ruled = Right.MANAGE in actor.rights and set(given) == {Verdict.UNSURE, verdict}
         if result.confidence != Confidence.LOW or (ruled and verdict != Verdict.UNSURE):
             side = [each for each in cast if each.verdict == result.verdict]

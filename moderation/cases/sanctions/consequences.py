@@ -173,7 +173,7 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
 
 
 def unsettle(space: Space, case: Case) -> None:
-    """Take back all that a verdict brought. What has already left is countermanded."""
+    """Take back all that a verdict brought. A sanction that was already sent is reversed."""
     outbox.withdraw(case, Topic.COMPLAINT_DECIDED)
     if sanction := standing(case):
         sanction.reversed_at = timezone.now()
@@ -183,7 +183,7 @@ def unsettle(space: Space, case: Case) -> None:
 
 
 def still_in_force(reversal: Event) -> list[dict[str, Any]]:
-    """Ask as the reversal is released: until then, a sanction ahead of it may be withdrawn."""
+    """Call this when the reversal is released. Until then, an earlier sanction may be withdrawn."""
     running = Sanction.objects.filter(
         Q(ends_at__gt=timezone.now()) | Q(kind=Kind.BAN),
         speaker=reversal.speaker_id,

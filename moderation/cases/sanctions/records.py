@@ -26,7 +26,7 @@ class Record:
     ) -> Measure:
         """For an offence whose last line was said then. It is never less than what is in force."""
         reached = list(steps[: self.strikes_before(said_at) + 1])
-        if automatic:  # It takes a person to shut someone out.
+        if automatic:  # Only a person can suspend or ban.
             reached = [step for step in reached if step.kind in (Kind.WARN, Kind.MUTE)]
         step = reached[-1] if reached else NOTHING
         if self.in_force and self.in_force.measure.hardness > step.hardness:

@@ -63,7 +63,7 @@ def _appeal(actor: Actor, case: Case) -> dict[str, Any]:
     if not (appeal := queries.appeals(actor).filter(case=case, outcome=Outcome.OPEN).first()):
         return {}
     involved, others = appeals.conflict(actor, case)
-    text = display.veiled(actor.space, [(appeal.text, case)])[0]
+    text = display.redacted(actor.space, [(appeal.text, case)])[0]
     reveals.audit_stand_ins(actor, f"appeal {appeal.pk}", [text])
     return {
         "appeal": appeal,
