@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 from django.core.files.uploadedfile import UploadedFile
 from django.core.files.uploadhandler import FileUploadHandler, SkipFile
@@ -48,7 +48,8 @@ def receiving(request: HttpRequest, actor: Actor, via: Via) -> Iterator[list[Imp
     Those that the block does not accept are destroyed, whatever stopped it.
     """
     handler = SealingHandler(actor, via)
-    request.upload_handlers[:] = [handler]  # In place: DRF only wraps the request that has it.
+    # Changed in place, since DRF's request only wraps the one that has the list.
+    cast(list[FileUploadHandler], request.upload_handlers)[:] = [handler]
     try:
         yield handler.complete
     finally:

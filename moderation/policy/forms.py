@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.http import QueryDict
@@ -30,7 +30,7 @@ class CategoryForm(Form):
         super().__init__(data)
         field = self.fields["category"]
         assert isinstance(field, forms.ChoiceField)
-        field.choices = [*field.choices, *categories.labels().items()]
+        field.choices = [*cast(list[tuple[str, str]], field.choices), *categories.labels().items()]
 
 
 class ThresholdsForm(Form):

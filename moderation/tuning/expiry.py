@@ -60,7 +60,8 @@ def old_models(space: Space) -> QuerySet[LearnedModel]:
 
 
 def ends_live_model(space: Space) -> bool:
-    return model_id(live(space).policy) in old_models(space).values_list("pk", flat=True)
+    pk = model_id(live(space).policy)
+    return pk is not None and old_models(space).filter(pk=pk).exists()
 
 
 @transaction.atomic

@@ -126,7 +126,7 @@ def in_public(space, client):
     page = client.get(f"/report/{space.slug}").text
     assert '<option value="spoiler">Someone spoilt the story</option>' in page
     assert "homesick" not in page
-    assert 'hreflang="eo">Esperanto' in page
+    assert 'lang="eo">Esperanto</button>' in page
     assert client.get(f"/report/{space.slug}?lang=eo")["Content-Language"] == "eo"
 
 
