@@ -72,12 +72,15 @@ PAGES_FOR_PEOPLE = {
 }
 ACTIONS_FOR_PEOPLE = {
     "accounts.actions.set_preferences": "As its page.",
-    "cases.actions.examining.start": "As its page.",
-    "cases.actions.examining.answer": "As its page.",
-    "cases.actions.deciding.claim": "It marks who has a case on screen. Keys have `revision`.",
-    "cases.actions.handling.skip": "It changes only which case that person is offered next.",
+    "cases.review.qualification.start": "As its page.",
+    "cases.review.qualification.answer": "As its page.",
+    "cases.review.decisions.claim": "It marks who has a case on screen. Keys have `revision`.",
+    "cases.review.claims.take_next": "It claims the next case likewise.",
+    "privacy.actions.find": "A key calls `look_up_speaker`, which this wraps.",
+    "cases.review.triage.skip": "It changes only which case that person is offered next.",
 }
 # Signing in, joining and making a space are outside any space, so no key could reach them.
+WRITES = re.compile(r"transaction\.atomic|actor\.audit\(|\.(save|create|update|delete)\(")
 
 
 def test_every_page_has_its_operations():
@@ -93,7 +96,7 @@ def test_every_action_that_a_page_calls_is_called_by_a_route():
     routes = actions_in(
         base.__module__ for route in urls.api for base in route.callback.view_class.__mro__
     )
-    assert "cases.actions.deciding.decide" in pages & routes
+    assert "cases.review.decisions.decide" in pages & routes
     assert pages - routes == ACTIONS_FOR_PEOPLE.keys()
 
 
@@ -118,7 +121,15 @@ def resolved(node, module):
 
 
 def is_action(called):
-    """Beside its actions, such a module may have queries, which give a `QuerySet`."""
-    if not inspect.isfunction(called) or ".actions" not in called.__module__:
+    """Beside its actions, an `actions` module may have queries, which give a `QuerySet`.
+
+    In an app that is laid out by subject, an action is whatever takes an actor and writes.
+    """
+    if not inspect.isfunction(called):
         return False
-    return "QuerySet" not in str(inspect.signature(called).return_annotation)
+    signature = inspect.signature(called)
+    if ".actions" in called.__module__:
+        return "QuerySet" not in str(signature.return_annotation)
+    if ".views" in called.__module__ or "actor" not in signature.parameters:
+        return False
+    return bool(WRITES.search(inspect.getsource(called)))

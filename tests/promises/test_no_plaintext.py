@@ -33,6 +33,8 @@ print(create_api_key(Actor.system(world.space), "test", Scope.ADMIN, may_reveal=
 MAY_BE_EMPTY = {
     # Work in hand, and damage: numbers only.
     *("transcripts.Pending", "cases.Lookup", "imports.Tally", "vault.Damage"),
+    # Two ids, of a message and an import.
+    "imports.Duplicate",
     # Libraries' tables that are not used.
     *("auth.Group", "account.EmailAddress", "account.EmailConfirmation"),
     *("socialaccount.SocialApp", "socialaccount.SocialToken"),
@@ -120,6 +122,9 @@ def sign_on_and_search(served):
         submit(html.unescape(onward), login, "provider_csrf")
         found = submit(f"{served.url}/s/harbour/search", {"room": planted("room")})
         assert f"{PLANTED}text" in found.text
+        # A form that writes, whose reply is kept in case it is sent again.
+        filed = {"who": planted("accused"), "text": planted("typed"), "once": PLANTED}
+        assert f"{PLANTED}typed" in submit(f"{served.url}/report/harbour", filed).text
 
 
 def relay_irc(served, key, arrived):
