@@ -67,9 +67,9 @@ class PublicForm(Form):
     """A change of language posts the form, so that it can be drawn again with what was typed."""
 
     def __init__(self, request: HttpRequest, *, meant: bool = True) -> None:
-        if request.method != "POST" or not meant:
+        if request.method != "POST":
             super().__init__()
-        elif "translate" in request.POST:
+        elif "translate" in request.POST or not meant:
             super().__init__(initial=request.POST.dict())
         else:
             super().__init__(request.POST, request.FILES)

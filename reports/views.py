@@ -51,7 +51,10 @@ def report(request: HttpRequest, slug: str, token: str = "") -> HttpResponse:
 def track(request: HttpRequest, token: str) -> HttpResponse:
     complaint = queries.by_token(Complaint.objects.all(), token)
     prefer(request, complaint.language)
-    appealing_now = "grounds" in request.POST
+    # Both boxes can be sent together, and then the button says which was meant.
+    appealing_now = "grounds" in request.POST and (
+        "appealing" in request.POST or "details" not in request.POST
+    )
     details = DetailsForm(request, meant=not appealing_now)
     appeal_form = AppealForm(request, asks_email=False, meant=appealing_now)
     outcome = queries.outcome(complaint)
@@ -66,6 +69,8 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
     appeal = Appeal.objects.filter(complaint=complaint).first()
     deadline = outcome != "waiting" and appeals.deadline(complaint)
     listening = outcome == "waiting" or question or (appeal and appeal.outcome == Outcome.OPEN)
+    if listening:  # One form holds both boxes, so that a change of language keeps both.
+        appeal_form.fields["grounds"].widget.attrs["form"] = "add"
     context = {
         "complaint": complaint,
         "link": links.tracking_url(complaint.case.space, complaint),

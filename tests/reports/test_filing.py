@@ -235,6 +235,27 @@ def test_a_change_of_language_keeps_what_was_typed_and_sends_nothing(space, mode
     assert (Complaint.objects.count(), Remark.objects.count(), Appeal.objects.count()) == (1, 0, 0)
 
 
+def test_a_tracking_page_with_both_boxes_keeps_both_and_sends_the_one_meant(
+    space, moderator, visitor
+):
+    configure(space, undo_seconds=0)
+    complaint = complain(space)
+    judge(moderator, Case.objects.get(), "reject")
+    Remark.objects.create(
+        complaint=complaint, key=complaint.key, author=moderator.name, text="Where was it?"
+    )
+    path = links.tracking_path(space, complaint)
+    page = visitor.get(path).text
+    assert re.search(r'<textarea name="grounds"[^>]* form="add"', page)
+    assert 'form="add" name="appealing"' in page
+
+    typed = {"details": "In the lobby", "grounds": "Look again"}
+    page = visitor.post(f"{path}?lang=fr", typed | {"translate": "1"}).text
+    assert all(f"{words}</textarea>" in page for words in typed.values())
+    assert visitor.post(path, typed | {"appealing": "1"}).status_code == 303
+    assert (Appeal.objects.get().text, Remark.objects.count()) == ("Look again", 1)
+
+
 @pytest.mark.parametrize(
     ("kind", "size", "kept"),
     [("JPEG", (8064, 6048), (3413, 2560)), ("PNG", (1080, 20_000), (1080, 20_000))],
