@@ -52,15 +52,26 @@ class Replay:
         self._readings = self._read(live.scorer, range(len(self._messages)), progress)
         self.live_scores = self._judge(live.scorer, self._readings)
 
+    def read_under(self, policy: Policy, progress: Progress) -> list[Reading]:
+        return self._read(Scorer(policy), range(len(self._messages)), progress)
+
     def backtest(
         self,
         policy: Policy,
         progress: Progress,
         affected: Callable[[Message, Reading], bool] = lambda *_: True,
+        respelt: Sequence[Reading] = (),
     ) -> dict[str, Any]:
-        """What `policy` would change. Lines that are not `affected` are not read again."""
+        """What `policy` would change. Lines that are not `affected` are not read again.
+
+        `respelt`, from `read_under`, is a second reading in which to look for affected lines.
+        """
         scorer, readings = Scorer(policy), list(self._readings)
-        again = [i for i, each in enumerate(self._messages) if affected(each, readings[i])]
+        again = [
+            i
+            for i, each in enumerate(self._messages)
+            if affected(each, readings[i]) or (respelt and affected(each, respelt[i]))
+        ]
         fresh = self._read(scorer, again, progress)
         for index, reading in zip(again, fresh, strict=True):
             readings[index] = reading

@@ -40,7 +40,7 @@ def change_of(suggestion: Suggestion) -> changes.Change:
 
 def suggest(space: Space, progress: Progress) -> dict[str, Any]:
     policy = live(space)
-    replay = Replay(space, policy, part(progress, 0, 0.5))
+    replay = Replay(space, policy, part(progress, 0, 0.25))
     held = labels.latest(space)
     _note_scores_now(held, policy, replay)
     study = _Study.of(held, policy)
@@ -51,10 +51,15 @@ def suggest(space: Space, progress: Progress) -> dict[str, Any]:
     taken.update(Dismissal.objects.filter(space=space).values_list("digest", flat=True))
     for wanted in study.remedies(lambda each: digest_of(space, each) not in taken):
         found.append(Suggestion(space=space, digest=digest_of(space, wanted), changes=wanted))
+    # A disguised word is recognized only once it is listed, so read once with all the new terms.
+    terms = {c.key: c.after for c in map(change_of, found) if c.kind == "term"}
+    with_terms = changes.apply(policy.policy, terms)
+    respelt = replay.read_under(with_terms, part(progress, 0.25, 0.5)) if terms else []
     for done, suggestion in enumerate(found):
         touches = _touches(change_of(suggestion))
         step = part(progress, 0.5 + done / len(found) / 2, 0.5 + (done + 1) / len(found) / 2)
-        backtest = replay.backtest(changes.apply(policy.policy, suggestion.changes), step, touches)
+        changed = changes.apply(policy.policy, suggestion.changes)
+        backtest = replay.backtest(changed, step, touches, respelt)
         suggestion.speakers, findings = study.findings(change_of(suggestion))
         suggestion.findings = findings | {"backtest": backtest}
     _store(space, found)

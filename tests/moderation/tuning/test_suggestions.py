@@ -2,9 +2,11 @@ import pytest
 
 from moderation.cases.review.manual_cases import record_miss
 from moderation.common.errors import Refused
-from moderation.policy.queries import draft
+from moderation.policy import changes
+from moderation.policy.queries import draft, live
 from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import actions, jobs, labels, queries
+from moderation.tuning.backtests import Replay
 from moderation.tuning.models import Job
 from scoring import Category
 from tests.support.community import INSULT, line, say, signed_in, url
@@ -56,6 +58,18 @@ def test_a_new_term_needs_several_speakers_and_is_never_a_pseudonym(space, admin
     found = offers(admin)
     assert list(found) == ["term/en/mudgrub"]
     assert found["term/en/mudgrub"].findings["backtest"]["caught"]["count"] >= 2
+
+
+def test_a_new_terms_backtest_counts_its_disguises_as_a_drafts_would(space, admin):
+    decided(admin, "reject", FALSE_ALARMS[:2])
+    episodes(space, ["hello mudgrub", "mudgrub again", "here is mudgrub"])
+    confirm_as_misses(admin)
+    episodes(space, ["you are a mudgruuuub", "you are a mvdgrub"])
+    found = offers(admin)["term/en/mudgrub"]
+    policy = live(space)
+    with_term = changes.apply(policy.policy, found.changes)
+    whole = Replay(space, policy, lambda _: None).backtest(with_term, lambda _: None)
+    assert found.findings["backtest"]["added"]["count"] == whole["added"]["count"] >= 2
 
 
 def test_a_moderator_proposes_words_from_a_case(space, admin, moderator):
