@@ -26,6 +26,7 @@ def main() -> None:
             *("--perspective", arguments.corpora / "train" / "wiki_context_toxicity" / "gc.csv"),
             *("--chat", dev / "gametox.csv"),
         ],
+        "attack": [],
         "latency": [],
         "reading": [],
         "importing": [],

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from moderation.cases.evidence import copies
 from moderation.cases.evidence.lines import Line
-from moderation.cases.models import Case, Complaint, Evidence, Origin, Procedure, Sanction, Status
+from moderation.cases.models import Case, Complaint, Origin, Procedure, Sanction, Status
 from moderation.cases.queries import expired
 from moderation.cases.sanctions import consequences
 from moderation.transcripts.pseudonyms.names import PATTERN
@@ -42,8 +42,7 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
     The room and the lines that a complaint picked are left out: they could name the reporter.
     """
     flagged = consequences.upheld(sanction)
-    held = Evidence.objects.filter(case=sanction.case).first()
-    lines = copies.lines_of(held) if held else []
+    lines = copies.lines_in(sanction.case)
     return [(line, PATTERN.sub("[…]", line.text)) for line in lines if line.fingerprint in flagged]
 
 

@@ -9,7 +9,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space, User
 from moderation.accounts.rights import RIGHTS, Right, Role
 from moderation.cases.evidence import copies
-from moderation.cases.evidence.lines import Line, in_order
+from moderation.cases.evidence.lines import Line, in_order, mark_gaps
 from moderation.cases.models import (
     UNDECIDED,
     Appeal,
@@ -28,6 +28,7 @@ from moderation.cases.models import (
 from moderation.cases.review import blind_checks
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts import windows
+from moderation.transcripts.models import Message
 
 Made = TypeVar("Made", Decision, Entry)
 LISTED = (Status.OPEN, Status.UNSURE, Status.CONFIRMED, Status.REJECTED)
@@ -144,24 +145,35 @@ def open_appeals(space: Space) -> int:
     return Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).count()
 
 
-def evidence_of(actor: Actor, case: Case) -> Evidence | None:
+def evidence_of(actor: Actor, case: Case) -> list[Evidence]:
+    """Its parts, which are opened only when they are read."""
     actor.require(Right.REVIEW)
-    return Evidence.objects.filter(case=case).select_related("key").first()
+    parts = list(Evidence.objects.filter(case=case).select_related("key"))
+    for part in parts:
+        part.key = parts[0].key  # The case's, which is then unwrapped once.
+    return parts
 
 
-def conversation(actor: Actor, case: Case, more: int = 0) -> list[Line]:
-    """The case's evidence, with `more` retained lines on each side."""
-    held = evidence_of(actor, case)
-    lines = copies.lines_of(held) if held else []
-    if not (more and lines and case.room_id):
-        return lines
-    return in_order(lines_around(actor, case.room_id, lines, more), lines)
+def conversation(actor: Actor, case: Case) -> list[Line]:
+    """All of the case's evidence."""
+    return mark_gaps(copies.lines_of(*evidence_of(actor, case)))
+
+
+def with_context(actor: Actor, case: Case, lines: list[Line], more: int) -> list[Line]:
+    """Lines of its evidence, with `more` retained lines on each side and the gaps marked."""
+    if more and lines and case.room_id:
+        lines = in_order(copies.linked(_around(actor, case.room_id, lines, more)), lines)
+    return mark_gaps(lines)
 
 
 def lines_around(actor: Actor, room_id: int, lines: list[Line], count: int) -> list[Line]:
+    return in_order(map(Line.of, _around(actor, room_id, lines, count)))
+
+
+def _around(actor: Actor, room_id: int, lines: list[Line], count: int) -> list[Message]:
     anchors = [windows.Anchor(room_id, line.time, line.sequence) for line in lines]
     ids = set().union(*windows.around(anchors, count, count, _FAR))
-    return in_order(map(Line.of, transcripts.messages(actor).filter(pk__in=ids)))
+    return list(transcripts.messages(actor).filter(pk__in=ids))
 
 
 def flags_on(actor: Actor, lines: list[Line]) -> list[Flag]:

@@ -4,7 +4,7 @@ from celery import shared_task
 from celery.signals import worker_init, worker_ready
 
 from moderation.cases.complaints import placement
-from moderation.cases.detection import batches, friendships, throughput
+from moderation.cases.detection import batches, friendships, stored_readings, throughput
 from moderation.cases.evidence import platform_edits
 from moderation.cases.review import deadlines
 from moderation.common.task_queue import enqueue, enqueue_now, every
@@ -14,6 +14,7 @@ from moderation.policy.warmup import warm_up
 @worker_init.connect
 def load_the_detector(sender: Any, **_: object) -> None:
     if "live" in sender.app.amqp.queues.consume_from:
+        stored_readings.detector_digest()
         warm_up()
 
 

@@ -57,15 +57,15 @@ def _withdraw(job: Import, messages: Sequence[Message]) -> None:
     copies.collect(job.space, changed, changed)
     emptied = Case.objects.filter(pk__in=changed, status=Status.WITHDRAWN, decisions=None)
     destroy(emptied.values_list("key", flat=True))
-    _strike(copies.awaiting(messages), gone)
+    _strike(copies.holding(messages), gone)
 
 
-def _strike(case_ids: Collection[int], gone: Collection[UUID]) -> None:
+def _strike(part_ids: Collection[int], gone: Collection[UUID]) -> None:
     """Take the lines out of the open cases that had them as context."""
     untouched = Case.objects.filter(
-        pk__in=case_ids, status=Status.OPEN, arranged=False, reporter_count=0, on_hold=False
+        status=Status.OPEN, arranged=False, reporter_count=0, on_hold=False
     )
-    for each in Evidence.objects.filter(case__in=untouched).select_related("key"):
+    for each in Evidence.objects.filter(pk__in=part_ids, case__in=untouched).select_related("key"):
         lines = copies.lines_of(each)
         kept = [line.dump() for line in lines if line.fingerprint not in gone]
         if len(kept) < len(lines):

@@ -122,7 +122,7 @@ def _kinds(case: Case) -> set[str]:
     """Of the lines that the case is about."""
     about = {flag.fingerprint for flag in case.flags.all()}
     about |= {pin.fingerprint for pin in case.pins.all()}
-    lines = copies.lines_of(case.evidence) if hasattr(case, "evidence") else []
+    lines = copies.lines_in(case)
     return {line.kind for line in lines if line.fingerprint in about}
 
 

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.evidence.copies import lines_of
+from moderation.cases.evidence.copies import lines_in, lines_of
 from moderation.cases.models import (
     Appeal,
     Case,
@@ -146,8 +146,7 @@ def _messages(
 
 def _decision(case: Case, veil: _Veil) -> Row:
     flags = dict(case.flags.values_list("fingerprint", "categories"))
-    held = Evidence.objects.filter(case=case).first()
-    lines = [line for line in (lines_of(held) if held else []) if line.fingerprint in flags]
+    lines = [line for line in lines_in(case) if line.fingerprint in flags]
     last = case.decisions.last()
     # One that was undone in time never reached them.
     sent = [

@@ -17,6 +17,7 @@ from moderation.common.db.locks import lock
 from moderation.common.task_queue import enqueue
 from moderation.common.text import well_formed
 from moderation.transcripts import directory, signals, tombstones
+from moderation.transcripts.aliases import mentions_in
 from moderation.transcripts.formats import Record
 from moderation.transcripts.mentions import Mention, Passage, find_mentions
 from moderation.transcripts.models import Amendment, Change, Message, Room, Speaker
@@ -154,7 +155,7 @@ def prepare(
     said = dict(zip(passages, texts, strict=False))
     led = {each: text.text for each, text in zip(leads, texts[len(passages) :], strict=True)}
     key = day_key(space.pk, "messages")
-    return [
+    messages = [
         Message(
             space_id=space.pk,
             key=key,
@@ -165,6 +166,9 @@ def prepare(
         )
         for fingerprint, record in records.items()
     ]
+    for message in messages:
+        message.mentions = mentions_in(space, message)
+    return messages
 
 
 def _names_by_id(records: Sequence[Record]) -> dict[str, set[str]]:

@@ -7,6 +7,7 @@ from datetime import datetime
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from moderation.accounts.models import Space
@@ -16,6 +17,9 @@ from moderation.transcripts.formats import Record
 from moderation.transcripts.models import Amendment, Change, Message, Room
 from moderation.vault.keys import day_key, today
 from scoring import Kind
+
+# Edits that a later one has replaced. Reading them all would make each edit dearer than the last.
+_SUPERSEDED = Q(edit_of__isnull=False, change=Change.EDITED)
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,12 @@ class EditResult:
     unknown: list[str]
 
 
-def wordings_of(space: Space, originals: Collection[UUID]) -> dict[UUID, list[Message]]:
+def wordings_of(
+    space: Space, originals: Collection[UUID], without: Q | None = None
+) -> dict[UUID, list[Message]]:
     """Each message's retained wordings, the latest last."""
     found = defaultdict(list)
-    rows = queries.retained(space).filter(queries.wordings(originals))
+    rows = queries.retained(space).filter(queries.wordings(originals)).exclude(without or Q())
     for message in sorted(rows, key=lambda message: message.edit_order):
         found[message.original].append(message)
     return dict(found)
@@ -56,7 +62,8 @@ def admit(
 ) -> tuple[list[Message], list[str]]:
     """The slow half of `edit`: the wordings to store, and the ids of messages that are not held."""
     originals = [ingest.fingerprint_of_id(space, each.record.id or "") for each in edits]
-    latest = {original: each[-1] for original, each in wordings_of(space, originals).items()}
+    current = wordings_of(space, originals, without=_SUPERSEDED)
+    latest = {original: each[-1] for original, each in current.items()}
     # Not by name, since an erasure may have blanked a part of it.
     rooms = {held.room.digest.hex: held.room for held in latest.values()}
     records = [
@@ -99,10 +106,11 @@ def delete(space: Space, ids: Sequence[str]) -> ingest.IngestResult:
 
 
 def mark(space: Space, originals: Collection[UUID]) -> list[Message]:
-    """Bring `change` up to date on every wording, and return them. The caller holds the rooms."""
+    """Bring `change` up to date. Returns the wordings looked at. The caller holds the rooms."""
     deleted = set(_deleted(originals))
     marked: dict[str, list[Message]] = defaultdict(list)
-    for original, (*earlier, last) in wordings_of(space, originals).items():
+    settled = _SUPERSEDED & ~Q(edit_of__in=deleted)
+    for original, (*earlier, last) in wordings_of(space, originals, without=settled).items():
         marked[Change.DELETED if original in deleted else Change.EDITED] += earlier
         marked[Change.DELETED if original in deleted else ""].append(last)
     for change, messages in marked.items():

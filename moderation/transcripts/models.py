@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
@@ -119,6 +120,8 @@ class Message(Sealed):
     details = SealedJSONField()
     # What ingest took out, {"replaced": [[stand-in, original]]}. For the scorer, and reveals.
     originals = SealedJSONField()
+    # The aliases of whom it is addressed to or names, by which evidence finds an answer.
+    mentions = ArrayField(models.BigIntegerField(), null=True)
     # The import that brought it, if one did.
     import_id = models.BigIntegerField(null=True)
     # An edit is a row of its own, so no flag loses the words that it points to. This is the
@@ -131,6 +134,13 @@ class Message(Sealed):
     notable = models.BooleanField(default=False)
     supported = models.BooleanField(default=True)
     flagged_for = models.CharField(max_length=12, default="")
+    # Only on a notable line: what the scorer made of it, and by which detector and policy.
+    reading = SealedJSONField()
+    # What places a notable line in others' windows. See `scoring.conversation.rooms.Outline`.
+    strength = models.FloatField(null=True)
+    protest = models.BooleanField(default=False)
+    addressees = ArrayField(models.BigIntegerField(), null=True)
+    edited_at = models.FloatField(null=True)
 
     class Meta:
         indexes = [
@@ -139,6 +149,11 @@ class Message(Sealed):
             models.Index(fields=["speaker", "time", "id"], name="message_by_speaker"),
             models.Index(
                 fields=["room", "time"], condition=models.Q(notable=True), name="message_notable"
+            ),
+            models.Index(
+                fields=["room", "time", "id"],
+                condition=models.Q(mentions__isnull=False),
+                name="message_mentions",
             ),
             models.Index(
                 fields=["space", "time", "id"],

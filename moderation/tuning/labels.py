@@ -114,8 +114,9 @@ def _label(space: Space, ids: Sequence[int]) -> int:
     cases = {c.pk: c for c in locked if c.status in DECIDED and not c.speaker_erased}
     standing = {each.case_id: each for each in Decision.objects.filter(case__in=cases)}
     by_people = [pk for pk, decision in standing.items() if not decision.automatic]
-    evidence = Evidence.objects.prefetch_related("key").in_bulk(by_people)
-    lines = {line.fingerprint: line for each in evidence.values() for line in lines_of(each)}
+    parts = list(Evidence.objects.filter(case__in=by_people).prefetch_related("key"))
+    lines = {line.fingerprint: line for line in lines_of(*parts)}
+    evidence = {part.case_id: part for part in parts}
     names = {line.speaker for line in lines.values()}
     speakers = Speaker.objects.filter(space=space, pseudonym__in=names)
     digests = dict(speakers.values_list("pseudonym", "digest"))
@@ -124,7 +125,7 @@ def _label(space: Space, ids: Sequence[int]) -> int:
         if line := lines.get(flag.fingerprint):
             flag.key = evidence[flag.case_id].key
             label = _from_verdict(cases[flag.case_id], flag, line.own_text, standing[flag.case_id])
-            label.key, label.room = key, evidence[flag.case_id].room_id
+            label.key, label.room = key, cases[flag.case_id].room_id
             label.speaker = digests.get(line.speaker or "")
             labels.append(label)
     Label.objects.filter(fingerprint__in=[label.fingerprint for label in labels]).delete()

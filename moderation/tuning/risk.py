@@ -95,7 +95,7 @@ def _add(space: Space, batch: Sequence[Message]) -> None:
         if message.speaker_id:
             groups[message.speaker_id, message.key_id].append(message)
     # Lines that scoring found nothing in are not worth a second reading.
-    scores = context.in_conversation(space, policy.scorer, batch)
+    scores = context.in_conversation(space, policy, batch)
     speakers = Speaker.objects.select_related("key").in_bulk({speaker for speaker, _ in groups})
     held = Tally.objects.filter(speaker__in=speakers, key__in={key for _, key in groups})
     before = {(row["speaker"], row["key"]): row for row in held.values("speaker", "key", *_COUNTS)}

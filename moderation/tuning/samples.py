@@ -65,9 +65,9 @@ def draw(space: Space, most: int, one_in: int, least: int = 0) -> int:
     if not count or stretch["size"] < least:
         return 0
     drawn = list(unflagged.filter(pk__lte=stretch["last"]).order_by("?")[:count])
-    scorer = live(space).scorer
-    alone = scorer.score([for_scoring(message) for message in drawn])
-    scores = dict(zip(drawn, alone, strict=True)) | context.in_conversation(space, scorer, drawn)
+    policy = live(space)
+    alone = policy.scorer.score([for_scoring(message) for message in drawn])
+    scores = dict(zip(drawn, alone, strict=True)) | context.in_conversation(space, policy, drawn)
     lock("room", [message.room_id for message in drawn])
     for message, score in scores.items():
         open_sample(space, message, score, stretch["size"] / count)

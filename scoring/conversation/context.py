@@ -19,6 +19,8 @@ _LARGEST_RISE = 0.7
 _PROTEST = 0.1
 PROTEST_SECONDS = 60.0
 _ANSWER_SECONDS = 120.0
+# Lines with no time are taken to come this far apart.
+PACE_SECONDS = 20.0
 _ECHO_ADDS = 4  # Words.
 _ANSWER_KEEPS = 0.4
 _NEARLY = 0.99
@@ -101,6 +103,7 @@ class LineInContext:
         repeats = [each for each in self._run if category in each.jabs]
         joined = {each.speaker for each in self._others if each.jabs and self._joins_in(each)}
         attackers = 1 + len(joined) if score.target else 1
+        lasted = turn.seconds - min(each.seconds for each in (turn, *repeats))
         # Under a very low threshold, a line can flag with no word of it standing out.
         whole = Highlight(0, len(turn.message.text), category, model_path(category), weight)
         return replace(
@@ -113,9 +116,8 @@ class LineInContext:
                 aim=turn.reading.aim,
                 target=score.target,
                 count=len(repeats) + 1,
-                seconds=turn.seconds - repeats[0].seconds
-                if repeats and turn.message.time
-                else None,
+                seconds=lasted if turn.message.time else None,
+                lines=round(lasted / PACE_SECONDS) + 1,
                 attackers=attackers,
                 protests={each.message.kind for each in self._protests},
                 by_target=any(each.speaker == score.target for each in self._protests),
@@ -186,7 +188,10 @@ class LineInContext:
         ]
 
     def _blames(self, protest: Turn) -> bool:
-        """A protest is against whom it names, else those nearby, else whoever just jabbed."""
+        """A protest is against whom it names, else those nearby, else all who just jabbed.
+
+        A bystander's jab takes no blame off the speaker. A later one by their aggressor does.
+        """
         speaker = self.turn.speaker
         if protest.addressee:
             return protest.addressee == speaker
@@ -195,12 +200,12 @@ class LineInContext:
         recent = [
             each
             for each in (self.turn, *self.around)
-            if 0 <= protest.seconds - each.seconds <= PROTEST_SECONDS
-            if each.jabs and each.speaker != protest.speaker
+            if each.jabs and 0 <= protest.seconds - each.seconds <= PROTEST_SECONDS
         ]
-        latest = max((each.seconds for each in recent), default=inf)
+        attacks = (each.seconds for each in recent if each.speaker in self._aggressors)
+        attacked = max(attacks, default=-inf)
         return any(
-            each.seconds == latest or each.addressee == protest.speaker
+            each.seconds >= attacked or each.addressee == protest.speaker
             for each in recent
             if each.speaker == speaker
         )

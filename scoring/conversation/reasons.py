@@ -23,17 +23,19 @@ def reason(
     target: str | None,
     count: int,
     seconds: float | None,
+    lines: int,
     attackers: int,
     protests: Collection[Kind],
     by_target: bool,
 ) -> str:
-    """`count` is the line's place in a run that has lasted `seconds`, if that is known."""
+    """`count` is the line's place in a run that has lasted `seconds`, or with no times `lines`."""
     offence, preposition = category.offence or category.label, category.preposition
     whom = target or _WHOM.get(aim)
     sentence = f"{offence} {preposition} {whom}" if whom else offence
     if count > 1:
         place = _ORDINALS[count - 2] if count <= 10 else "one of more than ten"
-        sentence += f", {place} in {_duration(seconds)}"
+        span = _length(lines, count) if seconds is None else _duration(seconds)
+        sentence += f", {place} in {span}"
     if attackers > 1:
         sentence += f"; {_number(attackers)} speakers went for them"
     if protests:
@@ -42,9 +44,11 @@ def reason(
     return f"{sentence}."
 
 
-def _duration(seconds: float | None) -> str:
-    if seconds is None:
-        return "a row"
+def _length(lines: int, count: int) -> str:
+    return "a row" if lines == count else f"{_number(lines)} lines"
+
+
+def _duration(seconds: float) -> str:
     minutes = ceil(seconds / 60)
     return f"{_number(minutes)} minutes" if minutes > 1 else "a minute"
 

@@ -4,31 +4,24 @@ A line's score is a function of the readings of the notable lines around it, nev
 scores, so the same messages give the same result in whatever order they arrive.
 """
 
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
 from math import inf
 
 from scoring.analysis.reading import Reading
 from scoring.categories import SHIPPED_CATEGORIES
-from scoring.conversation.context import LineInContext, Turn
+from scoring.conversation.context import PACE_SECONDS, LineInContext, Turn
 from scoring.conversation.friends import Friends, Pair, fallings_out
+from scoring.conversation.rooms import Outline, Room
 from scoring.messages import Category, Message, Score
 from scoring.policy import Mode, Policy
 from scoring.rules.tree import FRIENDS
 
 Window = tuple[Turn, list[Turn]]
 
-# How far a line's context reaches: in time, and in notable lines on either side.
-BEFORE = timedelta(minutes=10)
-AFTER = timedelta(minutes=1)
-LINES = 100
-
 # A category's score makes a jab from this share of its threshold up.
 _JAB = 0.6
-# Notable lines with no time are taken to come this many seconds apart.
-_PACE = 20.0
 
 
 def jab_scores(policy: Policy) -> dict[str, float]:
@@ -47,13 +40,24 @@ def judge(
     enabled: frozenset[str],
     friends: Friends,
 ) -> list[Score]:
-    windows = list(_turns(messages, readings, policy))
-    until = _lasting(friends, windows) if FRIENDS in enabled else {}
-    scores = {
-        turn.index: LineInContext(turn, around, policy, enabled, until).score()
-        for turn, around in windows
-    }
+    rooms = _rooms(messages, readings, policy)
+    known = dict(friends) if isinstance(friends, Mapping) else dict.fromkeys(friends)
+    until = _in_seconds(known)
+    for pair, turn in _fallings_out(rooms, known):
+        until[pair] = min(until[pair], turn.seconds)
+    windows = (window for room in rooms for window in room.windows())
+    scores = _scores(windows, policy, enabled, until)
     return [scores.get(index) or reading.unflagged() for index, reading in enumerate(readings)]
+
+
+def judge_windows(
+    windows: Iterable[Window],
+    policy: Policy,
+    enabled: frozenset[str],
+    friends: Mapping[Pair, datetime | None],
+) -> dict[int, Score]:
+    """By each turn's index. For a caller that keeps the rooms and the fallings-out itself."""
+    return _scores(windows, policy, enabled, _in_seconds(friends))
 
 
 def ended_friendships(
@@ -61,54 +65,97 @@ def ended_friendships(
 ) -> dict[Pair, datetime]:
     """When the protests among these messages end a friendship. To be kept, and given to `judge`."""
     ended: dict[Pair, datetime] = {}
-    for turn, around in _turns(messages, readings, policy):
+    for pair, turn in _fallings_out(_rooms(messages, readings, policy), friends):
         if time := turn.message.time:
-            for pair in fallings_out(turn, around, friends):
-                ended[pair] = min(time, ended.get(pair, time))
+            ended[pair] = min(time, ended.get(pair, time))
     return ended
 
 
-def _lasting(friends: Friends, windows: Sequence[Window]) -> dict[Pair, float]:
-    known = friends if isinstance(friends, Mapping) else dict.fromkeys(friends)
-    until = {pair: _seconds(time) if time else inf for pair, time in known.items()}
-    for turn, around in windows if until else ():
-        for pair in fallings_out(turn, around, known):
-            until[pair] = min(until[pair], turn.seconds)
-    return until
+def turn_of(
+    index: int, message: Message, reading: Reading, least: Mapping[str, float], place: int = 0
+) -> Turn:
+    """`least` is from `jab_scores`. A line with no time needs its `place` among its room's."""
+    jabs = {each: score for each, score in reading.categories.items() if score >= least[each]}
+    seconds = _seconds(message.time) if message.time else PACE_SECONDS * place
+    return Turn(index, seconds, message, reading, jabs)
 
 
-def _turns(
+def outline_of(turn: Turn) -> Outline:
+    protest = turn.reading.protest
+    nearby = sorted(set(turn.message.nearby)) if protest else []
+    return Outline(
+        seconds=turn.seconds,
+        # Rounded, since the model's last digits vary with what else is in its batch.
+        strength=round(max(turn.jabs.values(), default=0), 2),
+        tie=(turn.reading.normalized, turn.speaker or ""),
+        id=turn.index,
+        speaker=turn.speaker,
+        protest=protest,
+        addressees=(turn.addressee,) if turn.addressee else tuple(nearby),
+    )
+
+
+class _Conversation:
+    """The notable lines of one room."""
+
+    def __init__(self, turns: Iterable[Turn]) -> None:
+        self._turns = {turn.index: turn for turn in turns}
+        self._outlines = [outline_of(turn) for turn in self._turns.values()]
+        self._room = Room(self._outlines)
+
+    def windows(self) -> Iterator[Window]:
+        return (
+            self._with(each, self._room.window(each)) for each in self._outlines if each.strength
+        )
+
+    def protests(self, friends_of: Mapping[object, Sequence[str]]) -> Iterator[Window]:
+        """Each with the nearest jabs of its speaker's friends."""
+        for each in self._outlines:
+            if each.protest and (friends := friends_of.get(each.speaker)):
+                jabs = (jab for friend in friends for jab in self._room.exchange(each, friend))
+                yield self._with(each, jabs)
+
+    def _with(self, line: Outline, others: Iterable[Outline]) -> Window:
+        return self._turns[line.id], [self._turns[each.id] for each in others]
+
+
+def _rooms(
     messages: Sequence[Message], readings: Sequence[Reading], policy: Policy
-) -> Iterator[Window]:
+) -> list[_Conversation]:
     least = jab_scores(policy)
-    rooms: dict[tuple[str | None, bool], list[Turn]] = defaultdict(list)
+    rooms: dict[object, list[Turn]] = defaultdict(list)
+    places = Counter[object]()
     for index, (message, reading) in enumerate(zip(messages, readings, strict=True)):
-        if not reading.notable:
-            continue
-        jabs = {each: score for each, score in reading.categories.items() if score >= least[each]}
-        if message.speaker is None:
-            yield Turn(index, 0, message, reading, jabs), []
-        else:
-            room = rooms[message.room, message.time is None]
-            seconds = _seconds(message.time) if message.time else _PACE * len(room)
-            room.append(Turn(index, seconds, message, reading, jabs))
-    for room in rooms.values():
-        yield from _windows(room)
+        room = message.room, message.time is None
+        if reading.notable:
+            turn = turn_of(index, message, reading, least, places[room])
+            rooms[index if message.speaker is None else room].append(turn)
+        places[room] += 1
+    return [_Conversation(turns) for turns in rooms.values()]
 
 
-def _windows(room: list[Turn]) -> Iterator[Window]:
-    """Each turn with the others in its reach. Lines of one instant are all in, or all out."""
-    room.sort(key=lambda turn: turn.order)
-    times = [turn.seconds for turn in room]
-    for turn in room:
-        first, last = bisect_left(times, turn.seconds), bisect_right(times, turn.seconds)
-        start = bisect_left(times, turn.seconds - BEFORE.total_seconds())
-        end = bisect_right(times, turn.seconds + AFTER.total_seconds())
-        if last - start > LINES:
-            start = bisect_right(times, times[last - LINES - 1])
-        if end - first > LINES:
-            end = bisect_left(times, times[first + LINES])
-        yield turn, [other for other in room[start:end] if other is not turn]
+def _fallings_out(rooms: Iterable[_Conversation], friends: Friends) -> Iterator[tuple[Pair, Turn]]:
+    friends_of: dict[object, list[str]] = defaultdict(list)
+    for pair in friends:
+        for each in pair:
+            friends_of[each] += pair - {each}
+    for room in rooms if friends_of else ():
+        for turn, around in room.protests(friends_of):
+            yield from ((pair, turn) for pair in fallings_out(turn, around, friends))
+
+
+def _scores(
+    windows: Iterable[Window], policy: Policy, enabled: frozenset[str], until: Mapping[Pair, float]
+) -> dict[int, Score]:
+    friends = until if FRIENDS in enabled else {}
+    return {
+        turn.index: LineInContext(turn, around, policy, enabled, friends).score()
+        for turn, around in windows
+    }
+
+
+def _in_seconds(friends: Mapping[Pair, datetime | None]) -> dict[Pair, float]:
+    return {pair: _seconds(time) if time else inf for pair, time in friends.items()}
 
 
 def _seconds(time: datetime) -> float:

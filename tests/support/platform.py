@@ -14,7 +14,7 @@ SAID = [
 ]
 CASES = """
 import json
-from moderation.cases.evidence import lines_of
+from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case
 cases = Case.objects.filter(status="open", sample_weight=None).prefetch_related(
     "space", "room__key", "speaker__key", "flags", "evidence__key"
@@ -22,7 +22,7 @@ cases = Case.objects.filter(status="open", sample_weight=None).prefetch_related(
 found = {}
 for case in cases:
     flags = sorted([str(flag.time), flag.categories, flag.score] for flag in case.flags.all())
-    lines = [f"{line.time} {line.text}" for line in lines_of(case.evidence)]
+    lines = [f"{line.time} {line.text}" for line in lines_in(case)]
     where = [case.room.name, case.speaker.identity["id"], flags]
     found.setdefault(case.space.slug, []).append([where, lines])
 print(json.dumps({space: sorted(each) for space, each in found.items()}))

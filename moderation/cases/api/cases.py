@@ -18,7 +18,7 @@ from moderation.cases.api.serializers import (
     LineSerializer,
     SanctionSerializer,
 )
-from moderation.cases.evidence import names, reveals
+from moderation.cases.evidence import excerpts, names, reveals
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.sanctions import consequences
@@ -92,6 +92,11 @@ class CaseDetailSerializer(CaseSerializer):
     )
     evidence = LineSerializer(many=True)
     flags = FlagSerializer(many=True)
+    next = serializers.CharField(
+        allow_null=True,
+        help_text=f"A case gives its {excerpts.PAGE_FLAGS} worst flags, with their evidence. "
+        "This is the address of the next worst, if there are more.",
+    )
     complaints = ComplaintSerializer(many=True)
     decisions = DecisionSerializer(many=True, help_text="During a blind review, only your own.")
     sanctions = SanctionSerializer(many=True)
@@ -101,7 +106,15 @@ class CaseDetailSerializer(CaseSerializer):
     class Meta(CaseSerializer.Meta):
         fields = (
             *CaseSerializer.Meta.fields,
-            *("room", "obstacle", "proposed_sanction", "sanction_in_force", "evidence", "flags"),
+            *(
+                "room",
+                "obstacle",
+                "proposed_sanction",
+                "sanction_in_force",
+                "evidence",
+                "flags",
+                "next",
+            ),
             *("complaints", "decisions", "sanctions", "appeals", "notes"),
         )
 
@@ -113,6 +126,7 @@ class ContextQuery(serializers.Serializer[Any]):
         default=0,
         help_text="How many more retained lines to add on each side of the evidence.",
     )
+    cursor = serializers.CharField(required=False, help_text="From the address in `next`.")
 
 
 class CaseDetail(CaseEndpoint):
@@ -120,9 +134,8 @@ class CaseDetail(CaseEndpoint):
     def get(self, case_id: int) -> object:
         """Get a case, with its evidence, flags, complaints and decisions."""
         actor, case = self.actor, self.case(case_id)
-        lines = queries.conversation(actor, case, self.params["context"])
-        flags = queries.flags(actor, case)
-        lines, flags = names.replace_again(actor.space, case.room_id, lines, flags)
+        shown = excerpts.excerpt(actor, case, self.params.get("cursor"), self.params["context"])
+        lines, flags = names.replace_again(actor.space, case.room_id, shown.lines, shown.flags)
         actor.audit_read("case", case.pk)
         proposal = consequences.propose(Procedure.of(actor.space), case) if case.decidable else None
         filed = queries.complaints_in_full(actor).filter(case=case)
@@ -133,6 +146,7 @@ class CaseDetail(CaseEndpoint):
             "sanction_in_force": proposal and proposal.record.in_force,
             "evidence": lines,
             "flags": flags,
+            "next": self.link_to(shown.next),
             "complaints": complaints.shown_complaints(actor, list(filed)),
             "decisions": queries.decisions(actor, case),
             "sanctions": queries.sanctions(actor, case),

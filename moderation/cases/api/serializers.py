@@ -82,6 +82,9 @@ class LineSerializer(WordingSerializer):
         source="sequence", help_text="For the message's routes, while it is retained."
     )
     speaker = serializers.CharField(allow_null=True, help_text="A pseudonym.")
+    after_gap = serializers.BooleanField(
+        help_text="Whether lines of the room are left out between this one and the one before."
+    )
 
 
 class FlagHighlightSerializer(HighlightSerializer):

@@ -5,25 +5,25 @@ A worker that dies commits nothing, so its batch is simply pending again.
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from uuid import UUID
 
 from django.db import InterfaceError, OperationalError, ProgrammingError, transaction
 
 from moderation.accounts.models import Space
 from moderation.cases.complaints import message_search
-from moderation.cases.detection import context, friendships, neighbours, pending, throughput
+from moderation.cases.detection import context, neighbours, pending, stored_readings, throughput
 from moderation.cases.detection.episodes import regroup
-from moderation.cases.detection.flags import raise_flag
+from moderation.cases.detection.flags import Raised, raise_flag
+from moderation.cases.detection.outlines import Outlines
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Flag, Origin, Status
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import passing_over_outages
 from moderation.policy.queries import Live, live
-from moderation.transcripts import windows
 from moderation.transcripts.models import Message, Pending
 from moderation.transcripts.queries import fetch
-from scoring import Reading, Score, Scorer
-from scoring.conversation.windows import AFTER, BEFORE, LINES
+from scoring import Reading, Score
 
 logger = logging.getLogger(__name__)
 BATCH = 1000
@@ -54,6 +54,8 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     ids = _small_enough(taken, found)
     batch = [found[pk] for pk in ids if pk in found]
     backfilled = {message.room_id for message in batch if taken[message.pk]}
+    for message in batch:
+        message.reading = {}  # It is read anew, so a broken seal on the old reading does no harm.
     readings = context.read(policy.scorer, batch)
 
     # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
@@ -129,38 +131,30 @@ def _conclude(
     """`backfilled` are the rooms that an import or a rescore has lines of in this batch."""
     read = [message for message in batch if message.pk in readings]
     moved = [message for message in read if message.notable or readings[message.pk].notable]
+    # A line that is scored again may leave the windows that it stood in.
+    again = [message for message in read if message.notable]
+    left = Outlines(space, again).moved_by(message.pk for message in again)
+    stored_readings.store(space, policy, moved, readings)
     for column in ("notable", "supported"):
         _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
     verdicts = [(message, Score()) for message in moved if not message.notable]
     moved += neighbours.moved_by(space, policy.policy, batch)
-    verdicts += _judge_around(space, policy.scorer, moved)
-    changed = _flag(space, policy, verdicts, readings.keys(), backfilled)
-    copies.collect(space, changed.keys() | copies.awaiting(batch), changed, batch)
+    verdicts += context.judge_around(space, policy, moved, readings, left).items()
+    raised, dropped = _flag(policy, verdicts, readings.keys(), backfilled)
+    changed = regroup(space, raised, dropped)
+    copies.keep_up(space, batch, changed, (flag for _, flag in raised))
     message_search.look_again(space, [*batch, *(message for message, _ in verdicts)])
 
 
-def _judge_around(
-    space: Space, scorer: Scorer, moved: Sequence[Message]
-) -> Iterator[tuple[Message, Score]]:
-    """Judge these messages, and again every line whose verdict they could change."""
-    before, after, lines = BEFORE, AFTER, LINES
-    affected = windows.widen(context.spans_of(moved), after, before, lines)
-    messages, readings = context.context_of(space, scorer, affected)
-    friendships.heed_protests(scorer.policy, messages, readings)
-    scores = context.judge(space, scorer, messages, readings)
-    wanted = set().union(*windows.notable_within(affected))
-    return ((message, score) for message, score in scores.items() if message.pk in wanted)
-
-
 def _flag(
-    space: Space,
     policy: Live,
     verdicts: Sequence[tuple[Message, Score]],
     batch: Collection[int],
     backfilled: Collection[int],
-) -> dict[int, set[int]]:
+) -> tuple[list[Raised], set[UUID]]:
+    """The flags that are new or changed, and the fingerprints of those that no longer stand."""
     flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
-    existing = {flag.fingerprint: flag for flag in flags.select_related("case", "key")}
+    existing = {flag.fingerprint: flag for flag in flags.prefetch_related("case", "key")}
     raised, dropped, marks = [], set(), []
     for message, score in verdicts:
         old = existing.get(message.fingerprint)
@@ -181,7 +175,7 @@ def _flag(
         elif old:
             dropped.add(old.fingerprint)
     _store("flagged_for", marks)
-    return regroup(space, raised, dropped)
+    return raised, dropped
 
 
 def _end_sample(flag: Flag) -> bool:
@@ -191,7 +185,7 @@ def _end_sample(flag: Flag) -> bool:
 
 
 def _gist(flag: Flag) -> tuple[object, ...]:
-    return flag.policy, flag.categories, flag.scores, flag.details
+    return flag.policy, flag.categories, flag.scores, flag.attackers, flag.protested, flag.details
 
 
 def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:

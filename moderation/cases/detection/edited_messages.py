@@ -1,52 +1,32 @@
-"""Judging a conversation in which messages were edited.
+"""Judging the wordings of an edited message.
 
 Every wording is judged, or an edit could hide abuse or bring it in unseen. But they are one
 message, so none counts as a repetition of another, and the same abuse is flagged once.
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from uuid import UUID
 
 from rapidfuzz import fuzz
 
 from moderation.transcripts.models import Message
-from moderation.transcripts.queries import for_scoring, friends
-from scoring import Reading, Score, Scorer
+from scoring import Score
 
 # A later wording is the same abuse if it is this alike, in percent, and scores no more above.
 _ALIKE = 85
 _NO_WORSE = 0.1
 
 
-def judge(
-    scorer: Scorer, messages: Sequence[Message], readings: Mapping[int, Reading]
-) -> list[Score]:
-    """A score for each message, in order. Around a wording stand the others' first wordings."""
-    by_original: dict[UUID, list[Message]] = defaultdict(list)
-    for message in sorted(messages, key=lambda message: message.edit_order):
-        by_original[message.original].append(message)
-    pairs, scores = friends(messages), dict[int, Score]()
-    for scene in _scenes(list(by_original.values())):
-        judged = scorer.judge([*map(for_scoring, scene)], [readings[m.pk] for m in scene], pairs)
-        for message, score in zip(scene, judged, strict=True):
-            scores.setdefault(message.pk, score)
-    for each in by_original.values():
-        for index, later in enumerate(each[1:], 1):
-            if any(_covers(earlier, later, scores) for earlier in each[:index]):
-                scores[later.pk] = replace(scores[later.pk], flags=())
-    return [scores[message.pk] for message in messages]
-
-
-def _scenes(wordings: Sequence[Sequence[Message]]) -> Iterator[list[Message]]:
-    """With no edits there is one scene. Then one for the second wordings, and so on."""
-    for rank in range(max(map(len, wordings), default=0)):
-        rooms = {each[0].room_id for each in wordings if rank < len(each)}
-        yield [
-            each[rank if rank < len(each) else 0] for each in wordings if each[0].room_id in rooms
-        ]
+def without_repeats(
+    scores: Mapping[int, Score], wordings: Iterable[tuple[Message, Sequence[Message]]]
+) -> dict[int, Score]:
+    """Unflag each wording that repeats one of the earlier ones that it is given with."""
+    kept = dict(scores)
+    for later, earlier in sorted(wordings, key=lambda each: each[0].edit_order):
+        if any(_covers(each, later, kept) for each in earlier):
+            kept[later.pk] = replace(kept[later.pk], flags=())
+    return kept
 
 
 def _covers(earlier: Message, later: Message, scores: Mapping[int, Score]) -> bool:

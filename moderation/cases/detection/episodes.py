@@ -1,17 +1,15 @@
 """Flags on one speaker in one episode make one case, whatever order they were raised in."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from datetime import timedelta
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
-
-from django.db.models import Q
 
 from moderation.accounts.models import Space
 from moderation.cases.detection.flags import Raised
 from moderation.cases.models import Case, Complaint, Flag, Status
-from moderation.cases.review import blind_checks, summary
+from moderation.cases.review import blind_checks, flag_groups, summary
 from moderation.common.db.bulk import insert, number
 from moderation.common.task_queue import enqueue
 from moderation.transcripts import windows
@@ -22,16 +20,20 @@ from moderation.vault.keys import new_keys
 GAP = timedelta(minutes=10)
 
 
-class _Thread(NamedTuple):
-    """One speaker in one room. A line with no speaker is a thread of its own."""
+class _Stretch(NamedTuple):
+    """Flags with no long pause among them: some that a case holds, or one that is to be written."""
 
+    start: datetime
+    end: datetime
+    # The case that holds them, or that held the flag which this one replaces.
+    case_id: int | None
+    flag: Flag | None = None
+
+
+class _Episode(NamedTuple):
     room_id: int | None
     speaker_id: int | None
-    alone: UUID | None
-
-    @classmethod
-    def of(cls, room_id: int | None, speaker_id: int | None, flag: Flag) -> "_Thread":
-        return cls(room_id, speaker_id, None if speaker_id else flag.fingerprint)
+    stretches: list[_Stretch]
 
 
 def regroup(
@@ -44,34 +46,23 @@ def regroup(
     """
     if not raised and not dropped:
         return {}
-    cases = _lock_affected(space, raised, dropped)
-    episodes = list(_episodes(_threads(cases, raised, dropped)))
+    fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
+    holders = Flag.objects.filter(fingerprint__in=fingerprints).values_list("case", flat=True)
+    cases = _lock_affected(space, raised, set(holders))
+    episodes = _episodes(cases, raised, dropped)
     homes = _choose_homes(space, cases, episodes)
-    risks = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
-    risk = dict(risks.values_list("pk", "risk"))
+    _write_flags(homes, episodes)
 
     heirs = {
-        case.pk: {flag.case_id for flag in flags if flag.case_id} - {case.pk}
-        for case, (_, flags) in zip(homes, episodes, strict=True)
+        case.pk: {each.case_id for each in episode.stretches if each.case_id} - {case.pk}
+        for case, episode in zip(homes, episodes, strict=True)
     }
     emptied = {
         pk: next((home for home in homes if pk in heirs[home.pk]), None)
         for pk in cases.keys() - heirs.keys()
     }
     complaints = _complaints_by_home(cases, emptied)
-    for case, (_, flags) in zip(homes, episodes, strict=True):
-        for flag in flags:
-            flag.reseal(case.key, case=case, pk=None)
-        summary.summarize(case, flags, risk.get(case.speaker_id or 0, 0), complaints[case.pk])
-    insert(case for case in homes if case.pk not in cases)
-    Case.objects.bulk_create(
-        (case for case in homes if case.pk in cases),
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=summary.COLUMNS,
-    )
-    Flag.objects.filter(case__in=cases).delete()
-    insert(flag for _, flags in episodes for flag in flags)
+    _sum_up(space, homes, cases, complaints)
     if any(case.urgent and not case.alerted for case in homes):
         enqueue("cases.alert")
     for pk, heir in emptied.items():
@@ -93,11 +84,7 @@ def _complaints_by_home(
     return by_home
 
 
-def _lock_affected(
-    space: Space, raised: Sequence[Raised], dropped: Collection[UUID]
-) -> dict[int, Case]:
-    fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
-    holders = set(Flag.objects.filter(fingerprint__in=fingerprints).values_list("case", flat=True))
+def _lock_affected(space: Space, raised: Sequence[Raised], holders: set[int]) -> dict[int, Case]:
     times = defaultdict(list)
     for message, _ in raised:
         if message.speaker_id:
@@ -119,59 +106,105 @@ def _lock_affected(
     return {case.pk: case for case in locked.prefetch_related("key")}
 
 
-def _threads(
-    cases: Mapping[int, Case], raised: Sequence[Raised], dropped: Collection[UUID]
-) -> dict[_Thread, dict[UUID, Flag]]:
-    threads: dict[_Thread, dict[UUID, Flag]] = defaultdict(dict)
-    settled = set()
-    fingerprints = [flag.fingerprint for _, flag in raised]
-    for flag in Flag.objects.filter(Q(case__in=cases) | Q(fingerprint__in=fingerprints)):
-        if not (case := cases.get(flag.case_id)):
-            settled.add(flag.fingerprint)  # Decided since the caller looked.
-        elif flag.fingerprint not in dropped:
-            flag.key = case.key
-            threads[_Thread.of(case.room_id, case.speaker_id, flag)][flag.fingerprint] = flag
-    for message, flag in raised:
-        if flag.fingerprint not in settled:
-            thread = threads[_Thread.of(message.room_id, message.speaker_id, flag)]
-            if replaced := thread.get(flag.fingerprint):
-                flag.case_id = replaced.case_id
-            thread[flag.fingerprint] = flag
-    return threads
-
-
 def _episodes(
-    threads: Mapping[_Thread, Mapping[UUID, Flag]],
-) -> Iterator[tuple[_Thread, list[Flag]]]:
-    for thread, flags in threads.items():
-        run: list[Flag] = []
-        for flag in sorted(flags.values(), key=lambda flag: (flag.time, flag.sequence)):
-            if run and flag.time - run[-1].time > GAP:
-                yield thread, run
-                run = []
-            run.append(flag)
-        yield thread, run
+    cases: Mapping[int, Case], raised: Sequence[Raised], dropped: Collection[UUID]
+) -> list[_Episode]:
+    """Deletes the flags that are dropped or replaced. The rest of a case's flags are not read."""
+    stored = Flag.objects.filter(fingerprint__in=[*dropped, *(f.fingerprint for _, f in raised)])
+    old = {each: rest for each, *rest in stored.values_list("fingerprint", "pk", "case")}
+    shrunk = {old[each][1] for each in dropped if each in old} & cases.keys()
+    if old:
+        stored.filter(case__in=cases).delete()
+
+    # One speaker in one room. A line with no speaker is pooled with no other.
+    threads: dict[tuple[int | None, int | None, Hashable], list[_Stretch]] = defaultdict(list)
+    of_case = {
+        pk: (c.room_id, c.speaker_id, None if c.speaker_id else pk) for pk, c in cases.items()
+    }
+    for pk in cases.keys() - shrunk:
+        threads[of_case[pk]].append(_Stretch(cases[pk].started_at, cases[pk].ended_at, pk))
+    for pk in shrunk:  # What is left of it may have come apart.
+        times = Flag.objects.filter(case=pk).values_list("time", flat=True)
+        runs = _runs(_Stretch(time, time, pk) for time in times)
+        threads[of_case[pk]] += (_Stretch(run[0].start, run[-1].end, pk) for run in runs)
+    for message, flag in raised:
+        flag.pk, case_id = old.get(flag.fingerprint, (None, None))
+        if case_id is None or case_id in cases:  # Or else it was decided since the caller looked.
+            alone = None if message.speaker_id else flag.fingerprint
+            thread = of_case[case_id] if case_id else (message.room_id, message.speaker_id, alone)
+            threads[thread].append(_Stretch(flag.time, flag.time, case_id, flag))
+    return [
+        _Episode(room_id, speaker_id, run)
+        for (room_id, speaker_id, _), stretches in threads.items()
+        for run in _runs(stretches)
+    ]
+
+
+def _runs(stretches: Iterable[_Stretch]) -> Iterator[list[_Stretch]]:
+    run: list[_Stretch] = []
+    end = None
+    for each in sorted(stretches, key=lambda each: each.start):
+        if end and each.start - end > GAP:
+            yield run
+            run = []
+        run.append(each)
+        end = max(end or each.end, each.end)
+    if run:
+        yield run
+
+
+def _write_flags(homes: Sequence[Case], episodes: Sequence[_Episode]) -> None:
+    new = []
+    for home, episode in zip(homes, episodes, strict=True):
+        for start, end, case_id, flag in episode.stretches:
+            if flag:
+                flag.case, flag.key = home, home.key
+                new.append(flag)
+            elif case_id != home.pk:
+                summary.move_flags(
+                    Flag.objects.filter(case=case_id, time__range=(start, end)), home
+                )
+    insert(new)
+
+
+def _sum_up(
+    space: Space,
+    homes: Sequence[Case],
+    stored: Collection[int],
+    complaints: Mapping[int, Sequence[Complaint]],
+) -> None:
+    """Save the cases, of which `stored` have a row already."""
+    flags = flag_groups.of_cases([case.pk for case in homes])
+    new = [case for case in homes if case.pk not in stored]
+    blind_checks.choose(space, [case for case in new if blind_checks.is_eligible(flags[case.pk])])
+    speakers = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
+    risks = dict(speakers.values_list("pk", "risk"))
+    for case in homes:
+        risk = risks.get(case.speaker_id or 0, 0)
+        summary.summarize(case, flags[case.pk], risk, complaints[case.pk])
+    insert(new)
+    Case.objects.bulk_create(
+        (case for case in homes if case.pk in stored),
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=summary.COLUMNS,
+    )
 
 
 def _choose_homes(
-    space: Space, cases: Mapping[int, Case], episodes: Sequence[tuple[_Thread, list[Flag]]]
+    space: Space, cases: Mapping[int, Case], episodes: Sequence[_Episode]
 ) -> list[Case]:
     """An episode keeps a case that it had: one that is being read, or else the oldest."""
     free = dict(cases)
     homes: list[Case] = []
-    for thread, flags in episodes:
-        if had := [free[flag.case_id] for flag in flags if flag.case_id in free]:
+    for room_id, speaker_id, stretches in episodes:
+        if had := [free[each.case_id] for each in stretches if each.case_id in free]:
             homes.append(free.pop(min(had, key=lambda case: (not case.claimant, case.pk)).pk))
         else:
-            where = {"room_id": thread.room_id, "speaker_id": thread.speaker_id}
-            time = flags[0].time
+            where, time = {"room_id": room_id, "speaker_id": speaker_id}, stretches[0].start
             homes.append(Case(space_id=space.pk, started_at=time, ended_at=time, **where))
     new = [case for case in homes if case.pk is None]
     for case, key in zip(new, new_keys(space.pk, "case", len(new)), strict=True):
         case.key = key
     number(new)
-    pairs = zip(homes, episodes, strict=True)
-    blind_checks.choose(
-        space, [c for c, (_, f) in pairs if c.pk not in cases and blind_checks.is_eligible(f)]
-    )
     return homes

@@ -4,6 +4,8 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from moderation.cases.models import Flag, Origin
+from moderation.cases.review import priority
+from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
 from scoring import Score
 
@@ -27,12 +29,13 @@ def raise_flag(
         categories=list(map(str, score.flags)),
         score=round(score.score, 4),
         scores={str(name): round(value, 4) for name, value in score.categories.items() if value},
+        attackers=score.attackers,
+        protested=score.protested,
         details={
             "reason": score.reason,
             "highlights": [asdict(highlight) for highlight in score.highlights],
             "target": score.target,
-            "attackers": score.attackers,
-            "protested": score.protested,
         },
     )
+    flag.gravity = priority.gravity(categories_of(message.space_id), flag)
     return Raised(message, flag)

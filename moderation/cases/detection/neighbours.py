@@ -1,20 +1,41 @@
 """The talk around a line, for a community model that goes by how the room answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from uuid import UUID
 
 from moderation.accounts.models import Space
 from moderation.common.limits import MAX_ID
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
-from moderation.transcripts.queries import retained
-from scoring import Policy
-from scoring.analysis.community import uses_context
+from moderation.transcripts.queries import for_scoring, retained
+from scoring import Policy, Reading
+from scoring.analysis.community import in_context, uses_context
 from scoring.learning.context import AFTER, BEFORE, REACH
 
 
-def of(space: Space, policy: Policy, messages: Sequence[Message]) -> list[Message]:
-    """The other lines that it takes to judge these. For most policies there are none."""
-    return around(space, messages) if uses_context(policy) else []
+def reread(
+    space: Space, policy: Policy, messages: Sequence[Message], readings: Mapping[int, Reading]
+) -> Mapping[int, Reading]:
+    """The readings, as the talk around each line leaves them. Most policies change none."""
+    if not uses_context(policy):
+        return readings
+    firsts: dict[UUID, Message] = {}
+    for each in sorted((*messages, *around(space, messages)), key=lambda each: each.edit_order):
+        firsts.setdefault(each.original, each)
+    anew = _in_context(policy, list(firsts.values()), readings)
+    for each in messages:
+        if each.pk not in anew:  # Around a later wording stand the others' first wordings.
+            talk = list((firsts | {each.original: each}).values())
+            anew |= _in_context(policy, talk, {each.pk: readings[each.pk]})
+    return anew
+
+
+def _in_context(
+    policy: Policy, talk: Sequence[Message], readings: Mapping[int, Reading]
+) -> dict[int, Reading]:
+    lines = [for_scoring(each).without_quotes() for each in talk]
+    anew = in_context(policy, lines, [readings.get(each.pk) or Reading() for each in talk])
+    return {m.pk: reading for m, reading in zip(talk, anew, strict=True) if m.pk in readings}
 
 
 def moved_by(space: Space, policy: Policy, batch: Sequence[Message]) -> list[Message]:
@@ -24,7 +45,7 @@ def moved_by(space: Space, policy: Policy, batch: Sequence[Message]) -> list[Mes
     near = Message.objects.filter(pk__in=_near(batch, AFTER, BEFORE))
     # Whole instants, since the count may have ended within one.
     instants = [windows.Span(room, at, at) for room, at in {*near.values_list("room", "time")}]
-    ids = set().union(*windows.notable_within(instants)) - {each.pk for each in batch}
+    ids = {row[0] for row in windows.notable_outlines(instants)} - {each.pk for each in batch}
     return list(retained(space).filter(pk__in=ids))
 
 

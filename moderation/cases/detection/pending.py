@@ -1,15 +1,16 @@
 """Which pending messages a worker takes next."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from django.db import Error, transaction
-from django.db.models import OuterRef, Q, QuerySet
+from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce, Length
 
 from moderation.accounts.models import Space
-from moderation.common.db.locks import holding
-from moderation.transcripts.models import Pending
+from moderation.common.db.locks import held, holding, lock
+from moderation.transcripts.models import Message, Pending
 
 logger = logging.getLogger(__name__)
 # Once so many workers have died on a batch, its messages are taken one by one. Once as many
@@ -35,9 +36,9 @@ def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
 
     The attempt is counted beforehand, since a worker that a message kills can record nothing.
     """
-    free = _in_order(space.pk).select_for_update(skip_locked=True)
     with ExitStack() as choosing:
         choosing.enter_context(holding("choosing", space.pk))
+        free = _outside_busy_rooms(_in_order(space.pk)).select_for_update(skip_locked=True)
         if not (first := _count_attempt(free, size)):
             yield {}
             return
@@ -47,12 +48,32 @@ def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
         try:
             with transaction.atomic():
                 taken = dict(free.values_list("pk", "bulk")[:size])
+                _mark_busy(taken)
                 choosing.close()
                 yield taken
         except Exception:  # The worker lives, so this is not held against the message.
             with suppress(Error):
                 Pending.objects.filter(pk=first.pk).update(attempts=first.attempts)
             raise
+
+
+def _mark_busy(taken: Collection[int]) -> None:
+    """The room that most of a batch's text is from is left to this worker, until it is done."""
+    rooms = Message.objects.filter(pk__in=taken).values_list("room").annotate(n=Sum(Length("text")))
+    lock("busy room", [room for room, _ in rooms.order_by("-n")[:1]], shared=True)
+
+
+def _outside_busy_rooms(rows: QuerySet[Pending]) -> QuerySet[Pending]:
+    """Otherwise a flood in one room would have every worker waiting for that room's lock.
+
+    An import's lines are not passed over: there can be millions, and they give way to live ones.
+    """
+    if not (busy := held("busy room")):
+        return rows
+    room = Message.objects.filter(pk=OuterRef("pk")).values("room")
+    return rows.alias(room=Coalesce(Subquery(room), 0, output_field=BigIntegerField())).exclude(
+        bulk=False, room__in=busy
+    )
 
 
 @transaction.atomic

@@ -9,7 +9,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.evidence import copies
-from moderation.cases.evidence.lines import Line
+from moderation.cases.evidence.lines import Line, mark_gaps
 from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Speaker
@@ -40,10 +40,13 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
     complaints = list(queries.complaints(actor).filter(case=case).prefetch_related("remarks__key"))
     ids = [case.speaker_id]
     if names_others:
-        ids += [*(held.speakers if held else ()), *(each.reporter_id for each in complaints)]
+        ids += [
+            *(pk for part in held for pk in part.speakers),
+            *(each.reporter_id for each in complaints),
+        ]
     people = list(Speaker.objects.filter(pk__in=ids).select_related("key").order_by("pseudonym"))
     flags = {flag.fingerprint: flag for flag in queries.flags(actor, case)}
-    originals = held.originals if held and names_others else {}
+    originals = copies.originals_of(*held) if names_others else {}
     stand_ins = " ".join(stand_in for pairs in originals.values() for stand_in, _ in pairs)
     named = {each.pseudonym for each in people} | set(PATTERN.findall(stand_ins))
     whom = ", ".join(sorted(named)) or "nobody"
@@ -52,7 +55,7 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
         case=case,
         lines=[
             (line, flags.get(line.fingerprint), originals.get(line.fingerprint.hex, []))
-            for line in (copies.lines_of(held) if held else [])
+            for line in mark_gaps(copies.lines_of(*held))
         ],
         people=people,
         complaints=complaints,

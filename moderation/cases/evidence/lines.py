@@ -1,6 +1,6 @@
 """A line of conversation, the same whether it comes from a message or from evidence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -25,6 +25,10 @@ class Line:
     change: str = ""
     # The spans of the text that the speaker forwarded or quoted.
     quoted: tuple[tuple[int, int], ...] = ()
+    # The sequence of the line before it in the room, where that is known.
+    follows: int | None = None
+    # Set by `mark_gaps`: whether lines are left out between it and the one that is shown above it.
+    after_gap: bool = False
     # Known only while the message is retained.
     unscored: bool = False
     supported: bool = True
@@ -54,10 +58,18 @@ class Line:
         # JSON has no tuples.
         return replace(line, quoted=tuple((a, b) for a, b in line.quoted)) if line.quoted else line
 
+    @staticmethod
+    def sequence_of(stored: list[Any]) -> int:
+        return int(stored[2])
+
+    @staticmethod
+    def text_of(stored: list[Any]) -> str:
+        return str(stored[5])
+
     def dump(self) -> list[Any]:
         place = [self.fingerprint.hex, self.time.isoformat(), self.sequence]
-        quoted = [list(span) for span in self.quoted]
-        return [*place, self.speaker, self.kind, self.text, self.is_edit, self.change, quoted]
+        said = [self.speaker, self.kind, self.text, self.is_edit, self.change]
+        return [*place, *said, [list(span) for span in self.quoted], self.follows]
 
     @property
     def own_text(self) -> str:
@@ -73,3 +85,11 @@ def in_order(*groups: Iterable[Line]) -> list[Line]:
     """Each line once. Where groups have the same line, the later group's is kept."""
     lines = {line.fingerprint: line for group in groups for line in group}
     return sorted(lines.values(), key=lambda line: (line.time, line.sequence))
+
+
+def mark_gaps(lines: Sequence[Line]) -> list[Line]:
+    shown = {None, *(line.sequence for line in lines)}
+    return [
+        replace(line, after_gap=True) if index and line.follows not in shown else line
+        for index, line in enumerate(lines)
+    ]

@@ -81,10 +81,11 @@ def _originals(space: Space, ids: Iterable[str]) -> set[UUID]:
 @transaction.atomic
 def _mark(space: Space, originals: set[UUID]) -> None:
     """Apart from the storing, so that ingest never waits for a room. A retry does it again."""
-    lock("room", Message.objects.filter(wordings(originals)).values_list("room", flat=True))
+    rooms = Message.objects.filter(wordings(originals)).values_list("room", flat=True)
+    lock("room", rooms.distinct())
     messages = message_edits.mark(space, originals)
     changes = {message.fingerprint: message.change for message in messages}
-    for held in Evidence.objects.filter(case__in=copies.awaiting(messages)).select_related("key"):
+    for held in Evidence.objects.filter(pk__in=copies.holding(messages)).select_related("key"):
         lines = copies.lines_of(held)
         now = [replace(line, change=changes.get(line.fingerprint, line.change)) for line in lines]
         if now != lines:

@@ -15,11 +15,12 @@ def reveal_in_case(actor: Actor, case_id: int, pseudonym: str, reason: str) -> t
     """A speaker's identity, and what was taken out of their lines in this case's evidence."""
     held = queries.evidence_of(actor, get_object_or_404(queries.cases(actor), pk=case_id))
     speaker = get_object_or_404(speakers_of(actor), pseudonym=pseudonym) if pseudonym else None
+    originals = copies.originals_of(*held)
     replaced = [
         pair
-        for line in (copies.lines_of(held) if held else [])
-        if held and (line.speaker or "") == pseudonym
-        for pair in held.originals.get(line.fingerprint.hex, [])
+        for line in copies.lines_of(*held)
+        if (line.speaker or "") == pseudonym
+        for pair in originals.get(line.fingerprint.hex, [])
     ]
     return transcripts.reveal(actor, speaker, replaced, f"case {case_id}", reason)
 

@@ -137,7 +137,7 @@ class Origin(models.TextChoices):
 class Flag(Sealed):
     bound_to = ("fingerprint",)
 
-    case = models.ForeignKey(Case, models.CASCADE, related_name="flags")
+    case = models.ForeignKey(Case, models.CASCADE, related_name="flags", db_index=False)
     # Which line of the evidence, and where it stands in its room.
     fingerprint = models.UUIDField(unique=True)
     time = models.DateTimeField()
@@ -152,8 +152,19 @@ class Flag(Sealed):
     scores = models.JSONField(default=dict)
     # Raised by an import or a rescore, and not as its line was said.
     backfill = models.BooleanField(default=False)
-    # reason, highlights, target, attackers and protested.
+    # What a case's priority is summed up from. `attackers` is null on a flag from an earlier
+    # release, until its case is next summed up.
+    gravity = models.FloatField(default=0)
+    attackers = models.PositiveSmallIntegerField(null=True)
+    protested = models.BooleanField(default=False)
+    # reason, highlights and target.
     details = SealedJSONField()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["case", "time", "sequence"], name="flag_by_time"),
+            models.Index(fields=["case", "-gravity", "time", "sequence"], name="flag_worst_first"),
+        ]
 
     @property
     def highlights(self) -> list[Highlight]:
@@ -165,18 +176,24 @@ class Flag(Sealed):
 
 
 class Evidence(Sealed):
-    """The case's own copy of the conversation, which outlives the messages."""
+    """A part of the case's own copy of the conversation, which outlives the messages."""
 
     bound_to = ("case_id",)
 
-    case = models.OneToOneField(Case, models.CASCADE, primary_key=True, related_name="evidence")
+    case = models.ForeignKey(Case, models.CASCADE, related_name="evidence", db_index=False)
+    # From 1 in each room. Earlier releases kept all of a case's evidence in a part 0.
+    number = models.PositiveIntegerField(default=0)
+    # Of the lines that were put in it. Null in a part 0 until lines are next added to its case.
+    sequences = ArrayField(models.BigIntegerField(), null=True)
     # {"lines": […]}; see lines.py.
     content = SealedJSONField()
     # What ingest took out of each line, by fingerprint. Only a reveal opens it.
     originals = SealedJSONField()
     # Everyone who speaks in it.
     speakers = ArrayField(models.BigIntegerField(), default=list)
-    # A message that arrives later belongs here if it was said in this room between these times.
+    # The aliases of the speaker and the targets, whose later lines belong here too.
+    people = ArrayField(models.BigIntegerField(), default=list)
+    # A message that arrives later may belong here if said in this room between these times.
     room = models.ForeignKey(Room, models.PROTECT, related_name="+", db_index=False)
     since = models.DateTimeField()
     until = models.DateTimeField()
@@ -186,3 +203,8 @@ class Evidence(Sealed):
             models.Index(fields=["room", "until"], name="evidence_by_room"),
             GinIndex(fields=["speakers"], name="evidence_by_speaker"),
         ]
+        constraints = [models.UniqueConstraint(fields=["case", "room", "number"], name="one_part")]
+
+    def place(self, field: str) -> str:
+        whole = super().place(field)
+        return f"{whole}/{self.room_id}/{self.number}" if self.number else whole

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Flag, Origin
+from moderation.cases.review.flag_groups import FlagGroup
 from scoring import Category
 
 QUESTION = "Does this line break the rules here?"
@@ -21,13 +22,13 @@ CATEGORY = Category.INSULT.value
 _LATELY = timedelta(days=1)
 
 
-def is_eligible(flags: Sequence[Flag]) -> bool:
+def is_eligible(flags: Sequence[FlagGroup]) -> bool:
     """Only a lone insult: nothing graver should wait, or be read, without its reasons."""
-    return len(flags) == 1 and all(
+    return sum(each.size for each in flags) == 1 and all(
         flag.origin == Origin.DETECTOR
         and flag.categories == [CATEGORY]
-        and not flag.details.get("protested")
-        and flag.details.get("attackers", 1) == 1
+        and not flag.protested
+        and flag.attackers == 1
         for flag in flags
     )
 
@@ -52,5 +53,5 @@ def as_shown(case: Case, flags: list[Flag]) -> list[Flag]:
     blanks = [copy(flag) for flag in flags]
     for flag in blanks:
         flag.origin, flag.categories, flag.score, flag.scores = "", [CATEGORY], 0, {}
-        flag.details, flag.backfill = {"reason": QUESTION}, False
+        flag.details, flag.backfill, flag.gravity = {"reason": QUESTION}, False, 0
     return blanks

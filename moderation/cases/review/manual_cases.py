@@ -13,7 +13,8 @@ from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import raise_flag
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Flag, Origin, Status
-from moderation.cases.review import summary
+from moderation.cases.review import flag_groups, summary
+from moderation.cases.review.flag_groups import FlagGroup
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.policy.categories import categories_of
@@ -49,7 +50,7 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
     if flag:  # Without its weight, the sample would lose exactly the misses that it found.
         raised.flag.details |= {"sample_weight": flag.case.sample_weight}
     changed = regroup(actor.space, [raised])
-    copies.collect(actor.space, changed, changed)
+    copies.collect(actor.space, changed, changed, [raised.flag])
     Message.objects.filter(pk=message.pk).update(flagged_for=category)
     message.flagged_for = category
     message_search.look_again(actor.space, [message])
@@ -71,21 +72,23 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     case = Case(space=space, room_id=message.room_id, speaker=message.speaker, sample_weight=weight)
     case.key = flag.key = new_key(space.pk, "case")
     case.blind_check = True
-    summary.summarize(case, [flag], message.speaker.risk if message.speaker else 0)
+    summary.summarize(case, [FlagGroup.of(flag)], message.speaker.risk if message.speaker else 0)
     case.save()
     flag.case = case
     flag.save()
-    copies.collect(space, [case.pk])
+    copies.collect(space, [case.pk], flags=[flag])
     return case
 
 
 def reprioritize(speaker_ids: Collection[int]) -> None:
     """Move these speakers' open cases to where their present risk puts them."""
     cases = Case.objects.filter(speaker__in=speaker_ids, status=Status.OPEN)
-    for case in cases.select_related("speaker").prefetch_related("flags__key").iterator(500):
+    found = list(cases.select_related("speaker"))
+    flags = flag_groups.of_cases([case.pk for case in found])
+    for case in found:
         if case.speaker:
             complaints = list(summary.for_summary([case.pk])) if case.reporter_count else []
-            rank = summary.rank(case, list(case.flags.all()), case.speaker.risk, complaints)
+            rank = summary.rank(case, flags[case.pk], case.speaker.risk, complaints)
             if rank != case.priority:
                 Case.objects.filter(pk=case.pk, status=Status.OPEN, revision=case.revision).update(
                     priority=rank

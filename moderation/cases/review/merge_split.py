@@ -60,9 +60,7 @@ def split(
     )
     summary.move_flags(flags, new)
     summary.move_complaints(complaints, new)
-    if held := Evidence.objects.filter(case=case).first():
-        held.reseal(new.key, case=new)
-        held.save(force_insert=True)
+    copies.collect(actor.space, [new.pk], {new.pk: [case.pk]})
     _finish(case)
     _finish(new)
     log(actor, case, "split", f"Split case {new.pk} off this one")

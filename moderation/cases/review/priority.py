@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import timedelta
 
 from moderation.cases.models import Complaint, Flag
+from moderation.cases.review.flag_groups import FlagGroup
 from scoring import Categories, Category
 
 _RISK = 8
@@ -17,10 +18,13 @@ CORROBORATION = 0.5
 
 
 def priority(
-    categories: Categories, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()
+    categories: Categories,
+    flags: Sequence[FlagGroup],
+    risk: float,
+    complaints: Sequence[Complaint] = (),
 ) -> int:
     crowd = min(10, 4 * math.log2(1 + support(complaints)))
-    worst = max(_of_flags(categories, flags) if flags else 0, _of_claims(categories, complaints))
+    worst = max(_of_flags(flags) if flags else 0, _of_claims(categories, complaints))
     return min(100, round(worst + crowd + _RISK * risk))
 
 
@@ -48,11 +52,11 @@ def gravity(categories: Categories, flag: Flag) -> float:
     )
 
 
-def _of_flags(categories: Categories, flags: Sequence[Flag]) -> float:
-    worst = max(gravity(categories, flag) for flag in flags)
-    repeats = 2 * min(len(flags) - 1, 4)
-    pile_on: int = 4 * min(max(flag.details.get("attackers", 1) for flag in flags) - 1, 3)
-    protest = 4 * any(flag.details.get("protested") for flag in flags)
+def _of_flags(flags: Sequence[FlagGroup]) -> float:
+    worst = max(each.gravity for each in flags)
+    repeats = 2 * min(sum(each.size for each in flags) - 1, 4)
+    pile_on = 4 * min(max(each.attackers for each in flags) - 1, 3)
+    protest = 4 * any(each.protested for each in flags)
     return worst + repeats + pile_on + protest
 
 

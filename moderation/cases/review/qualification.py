@@ -3,7 +3,7 @@
 import random
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
@@ -14,6 +14,7 @@ from moderation.cases.models import (
     Case,
     Confidence,
     Decision,
+    Evidence,
     Exam,
     Outcome,
     Question,
@@ -39,7 +40,8 @@ def settled(actor: Actor) -> QuerySet[Case]:
     actor.require(Right.REVIEW)
     return (
         queries.cases(actor)
-        .filter(status__in=_ANSWER, flag_count__gt=0, evidence__isnull=False)
+        .filter(status__in=_ANSWER, flag_count__gt=0)
+        .filter(Exists(Evidence.objects.filter(case=OuterRef("pk"))))
         .exclude(confidence=Confidence.LOW)
         .exclude(speaker_erased=True)
         .exclude(appeals__outcome=Outcome.OPEN)

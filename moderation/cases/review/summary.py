@@ -7,7 +7,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from moderation.cases.models import Case, Complaint, Entry, Flag, Pin, Remark, Screenshot, Status
-from moderation.cases.review import blind_checks, priority
+from moderation.cases.review import blind_checks, flag_groups, priority
+from moderation.cases.review.flag_groups import FlagGroup
 from moderation.policy.categories import categories_of
 from moderation.vault.models import DataKey, Sealed
 
@@ -20,7 +21,7 @@ _REPORTERS_THAT_MATTER = 3
 
 
 def summarize(
-    case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint] = ()
+    case: Case, flags: Sequence[FlagGroup], risk: float, complaints: Sequence[Complaint] = ()
 ) -> None:
     before, categories = _gist(case), categories_of(case.space_id)
     if case.blind_check and case.sample_weight is None:
@@ -28,10 +29,10 @@ def summarize(
     named = (name for flag in flags for name in flag.categories)
     flagged = [blind_checks.CATEGORY] if case.blind_check else categories.by_severity(named)
     claimed = categories.by_severity(each.category for each in complaints)
-    times = [flag.time for flag in flags] or [
+    times = [time for each in flags for time in (each.first, each.last)] or [
         time for each in complaints for time in (each.started_at, each.ended_at)
     ]
-    case.categories, case.flag_count = flagged or claimed, len(flags)
+    case.categories, case.flag_count = flagged or claimed, sum(each.size for each in flags)
     case.started_at, case.ended_at = min(times), max(times)
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
@@ -41,7 +42,9 @@ def summarize(
     case.revision += before != _gist(case)
 
 
-def rank(case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Complaint]) -> int:
+def rank(
+    case: Case, flags: Sequence[FlagGroup], risk: float, complaints: Sequence[Complaint]
+) -> int:
     categories = categories_of(case.space_id)
     if case.blind_check:
         return priority.of_blind_check(categories, risk)
@@ -50,7 +53,7 @@ def rank(case: Case, flags: Sequence[Flag], risk: float, complaints: Sequence[Co
 
 def refresh(case: Case, heir: Case | None = None) -> None:
     """Sum a locked case up again and save it. One that is left empty gives way to `heir`."""
-    flags = list(Flag.objects.filter(case=case).prefetch_related("key"))
+    flags = flag_groups.of_cases([case.pk])[case.pk]
     complaints = list(for_summary([case.pk]))
     if flags or complaints:
         summarize(case, flags, case.speaker.risk if case.speaker else 0, complaints)

@@ -36,8 +36,8 @@ def decide_many(request: StaffRequest) -> HttpResponse:
             messages.warning(request, f"Case {pk} was left. {why}")
         return go(request, "bulk", **desk.params)
     waiting = worklists.worklist(actor, desk.filters).filter(closed_at=None, blind_check=False)
-    cases = waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key", "evidence__key")
-    shown = list(cases.prefetch_related("flags__key")[: bulk.MAX_CASES])
+    cases = waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key")
+    shown = list(cases.prefetch_related("flags__key", "evidence__key")[: bulk.MAX_CASES])
     if shown:
         actor.audit_read("case", *(case.pk for case in shown))
     context = {
@@ -71,7 +71,7 @@ def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator
     for case in cases:
         flags = list(case.flags.all())
         flagged = {flag.fingerprint for flag in flags}
-        held = copies.lines_of(case.evidence) if hasattr(case, "evidence") else []
+        held = copies.lines_in(case)
         lines = [line for line in held if line.fingerprint in flagged][:_LINES_SHOWN]
         lines, flags = names.replace_again(actor.space, case.room_id, lines, flags)
         step = standing[case.speaker_id].step(steps, case.ended_at)

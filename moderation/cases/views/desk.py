@@ -12,10 +12,10 @@ from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
 from moderation.cases import queries
-from moderation.cases.evidence import display
+from moderation.cases.evidence import display, excerpts
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
-from moderation.cases.review import priority, worklists
+from moderation.cases.review import worklists
 from moderation.cases.review.decisions import may_undo, obstacle
 from moderation.cases.views.case_details import dossier
 from moderation.common.db import pagination
@@ -103,15 +103,23 @@ class Desk:
         actor, more = self.actor, depth(self.request)
         actor.audit_read("case", case.pk)
         prefetch_related_objects([case], Prefetch("room", Room.objects.select_related("key")))
-        flags = queries.flags(actor, case)
-        lines = queries.conversation(actor, case, more * MORE_LINES)
+        place = self.request.GET.get("flags", "")
+        excerpt = excerpts.excerpt(actor, case, place, more * MORE_LINES)
         shown = display.show_lines(
-            lines, flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
+            excerpt.lines, excerpt.flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
         )
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
-        reasons.sort(key=lambda reason: -priority.gravity(self.categories, reason[0]))
-        return {"case": case, "lines": shown, "more": more + 1, "reasons": reasons}
+        reasons.sort(key=lambda reason: -reason[0].gravity)
+        return {
+            "case": case,
+            "lines": shown,
+            "more": more + 1,
+            "reasons": reasons,
+            "excerpt": excerpt,
+            "flags_place": place,
+            **self.links,
+        }
 
     def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
         """`typed` is a decision that was refused, which goes back into the form."""
@@ -121,7 +129,6 @@ class Desk:
         return {
             **conversation,
             **dossier(actor, case, decisions, typed.get("sanction", "")),
-            **self.links,
             "typed": typed,
             "rejected": typed.getlist("rejected_highlights")
             or (last.rejected_highlights if last else []),

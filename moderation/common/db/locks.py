@@ -34,7 +34,24 @@ def holding(kind: str, id_: int, *, shared: bool = False) -> Iterator[None]:
         _call(f"pg_advisory_unlock{mode}", kind, [id_])
 
 
+def held(kind: str) -> list[int]:
+    """The ids, below 2**31, on which another connection holds a lock of this kind."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT id FROM pg_locks,"
+            " LATERAL (SELECT (classid::bigint << 32 | objid::bigint) # %s) k(id)"
+            " WHERE locktype = 'advisory' AND id >> 31 = 0 AND pid <> pg_backend_pid()"
+            " AND database = (SELECT oid FROM pg_database WHERE datname = current_database())",
+            [_key(kind, 0)],
+        )
+        return [id_ for (id_,) in cursor.fetchall()]
+
+
+def _key(kind: str, id_: int) -> int:
+    return zlib.crc32(kind.encode()) << 31 ^ id_
+
+
 def _call(function: str, kind: str, ids: Iterable[int]) -> None:
-    keys = sorted({zlib.crc32(kind.encode()) << 31 ^ id_ for id_ in ids})
+    keys = sorted({_key(kind, id_) for id_ in ids})
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {function}(k) FROM unnest(%s::bigint[]) k", [keys])

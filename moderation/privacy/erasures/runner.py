@@ -145,7 +145,7 @@ def _sweep(erasure: Erasure, speaker: Speaker) -> None:
         progress["stage"] += 1
         return
     names = _names(erasure, speaker)
-    person = Person(names, progress["ids"])
+    person = Person(names, progress["ids"], erasure.space)
     if sweep is testimony.SWEEPS[0] and not progress["after"]:
         progress["cases"] = testimony.undecided(erasure.space, person)
         erasure.waiting_for = [Obstacle.CASE] if progress["cases"] else []

@@ -33,6 +33,7 @@ from moderation.policy.changes import spelling
 from moderation.privacy import holds
 from moderation.privacy.erasures.names import ERASED, Names, as_written
 from moderation.transcripts import tombstones
+from moderation.transcripts.aliases import alias, mentions_in
 from moderation.transcripts.models import Message, Room
 from moderation.tuning.expiry import unlearn
 from moderation.tuning.models import Label, Suggestion
@@ -47,6 +48,10 @@ class Person:
     names: Names
     # The speaker, and anyone who was made from an @name of theirs.
     ids: Collection[int]
+    space: Space
+
+    def aliases(self, room_id: int) -> set[int]:
+        return {alias(self.space, room_id, each) for each in self.names.pseudonyms}
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,12 @@ def _message(message: Message, person: Person) -> Struck:
         "originals": {"replaced": replaced} if replaced else {},
         "details": rest,
     }
-    return Counter(mentions=1) if _set(message, changes) else Counter()
+    if not _set(message, changes):
+        return Counter()
+    # These were made from the words as they were.
+    message.reading, message.addressees = {}, None
+    message.mentions = mentions_in(person.space, message)
+    return Counter(mentions=1)
 
 
 _ABOUT_PEOPLE = ("to", "nearby", "lead")
@@ -146,18 +156,24 @@ def _evidence(evidence: Evidence, person: Person) -> Struck:
     if not set(person.ids).isdisjoint(evidence.speakers):
         evidence.speakers = [pk for pk in evidence.speakers if pk not in person.ids]
         struck["evidence"] = struck["evidence"] or 1
+    if aliases := person.aliases(evidence.room_id).intersection(evidence.people):
+        evidence.people = [each for each in evidence.people if each not in aliases]
+        struck = struck or Counter(mentions=1)
     return struck
 
 
 def _after_evidence(space: Space, rows: list[Evidence]) -> Struck:
     """A pin, or a term that a moderator proposed, goes with the words that it was taken from."""
     gone = Counter[str]()
-    for row in (each for each in rows if not each.unreadable):
-        lines = lines_of(row)
+    for case_id in {row.case_id for row in rows}:
+        parts = list(Evidence.objects.filter(case=case_id).prefetch_related("key"))
+        if any(part.unreadable for part in parts):
+            continue
+        lines = lines_of(*parts)
         kept = [line.fingerprint for line in lines]
-        Pin.objects.filter(case=row.case_id).exclude(fingerprint__in=kept).delete()
+        Pin.objects.filter(case=case_id).exclude(fingerprint__in=kept).delete()
         texts = [spelling(line.text) for line in lines]
-        for each in Suggestion.objects.filter(case=row.case_id).select_related("key"):
+        for each in Suggestion.objects.filter(case=case_id).select_related("key"):
             if each.changes and not any(change_of(each).name in text for text in texts):
                 gone["suggestions"] += each.delete()[0]
     return gone

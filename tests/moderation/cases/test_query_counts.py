@@ -16,7 +16,7 @@ PAGES = {
     "queue": 27,
     "case": 29,
     "step": 23,
-    "more": 13,
+    "more": 14,
     "poll": 9,
     "decide": 21,
     "search": 19,

@@ -8,7 +8,7 @@ import time_machine
 from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases.evidence.copies import lines_of
+from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case, Verdict
 from moderation.cases.review.decisions import decide
 from moderation.imports import actions, runner, storage, tasks
@@ -191,7 +191,7 @@ def test_rows_with_no_time_are_spaced_and_unrelated_ones_are_no_context(admin):
     work(admin.space)
 
     assert [m.time - NOON for m in stored()[:2]] == [timedelta(seconds=s) for s in (40, 60)]
-    assert [len(lines_of(case.evidence)) for case in Case.objects.all()] == [1, 1]
+    assert [len(lines_in(case)) for case in Case.objects.all()] == [1, 1]
 
 
 def test_a_name_is_replaced_before_its_bearer_speaks(admin, monkeypatch):
@@ -235,8 +235,8 @@ def test_deleting_takes_the_messages_and_undecided_cases(admin):
 
     assert [message.text for message in stored()] == [THREAT]
     kept, mixed = Case.objects.order_by("started_at")
-    assert (kept, len(lines_of(kept.evidence))) == (decided, 4)
-    assert (mixed.flag_count, [each.text for each in lines_of(mixed.evidence)]) == (1, [THREAT])
+    assert (kept, len(lines_in(kept))) == (decided, 4)
+    assert (mixed.flag_count, [each.text for each in lines_in(mixed)]) == (1, [THREAT])
     assert DataKey.objects.filter(purpose__in=["case", "import"]).count() == 2
     assert AuditEntry.objects.filter(action="import.delete", actor=admin.name).exists()
 

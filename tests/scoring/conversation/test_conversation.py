@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scoring import Category, Kind, Message, Opinion, Policy, Scorer
-from scoring.conversation import windows
+from scoring.conversation import rooms
 from scoring.conversation.windows import ended_friendships
 
 START = datetime(2030, 5, 1, 20, tzinfo=UTC)
@@ -285,9 +285,8 @@ def test_a_score_depends_only_on_its_window(seconds):
 
     for index in range(0, len(chat), 37):
         line = chat[index]
-        near = chat[max(0, index - windows.LINES) : index + windows.LINES + 1]
-        earliest, latest = line.time - windows.BEFORE, line.time + windows.AFTER
-        window = [each for each in near if earliest <= each.time <= latest and each is not line]
+        earliest, latest = line.time - rooms.BEFORE, line.time + rooms.AFTER
+        window = [each for each in chat if earliest <= each.time <= latest and each is not line]
         assert SCORER.score([line, *window])[0] == scores[index]
 
 

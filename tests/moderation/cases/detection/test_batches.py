@@ -16,6 +16,7 @@ from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import backlog
 from scoring import Kind, Scorer
+from scoring.conversation.context import LineInContext
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
 
 MINUTE = 60
@@ -26,7 +27,7 @@ def open_cases(space):
 
 
 def texts(case):
-    return [each.text for each in copies.lines_of(Case.objects.get(pk=case.pk).evidence)]
+    return [each.text for each in copies.lines_in(Case.objects.get(pk=case.pk))]
 
 
 def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space, monkeypatch):
@@ -110,23 +111,23 @@ def test_evidence_takes_in_lines_that_come_later_or_late(space):
     say(space, line("ann", "before", 90), line("ann", "another room", 100, room="attic"))
     for number in range(12):
         say(space, line("ann", f"after {number}", 101 + number))
-    expected = ["before", INSULT, *(f"after {n}" for n in range(copies.LINES_AFTER))]
+    expected = ["before", INSULT, *(f"after {n}" for n in range(4))]
     assert texts(open_cases(space).get()) == expected
 
 
-@pytest.mark.parametrize("step", ["read", "judge"])
+@pytest.mark.parametrize(("step", "name"), [(Scorer, "read"), (LineInContext, "score")])
 def test_a_message_that_breaks_the_scorer_is_shown_as_unscored_and_can_be_retried(
-    space, moderator, monkeypatch, step
+    space, moderator, monkeypatch, step, name
 ):
-    real = getattr(Scorer, step)
+    real = getattr(step, name)
 
-    def broken(self, messages, *more):
-        if any("poison" in message.text for message in messages):
+    def broken(self, *given):
+        if any("poison" in each.text for each in (given[0] if given else [self.turn.message])):
             raise ValueError("poison")
-        return real(self, messages, *more)
+        return real(self, *given)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Scorer, step, broken)
+        patch.setattr(step, name, broken)
         say(space, line("a", "hello"), line("b", f"{THREAT} with poison"), line("c", INSULT))
     assert (backlog(space).failed, open_cases(space).count()) == (1, 1)
     assert "Not scored</span>" in signed_in(moderator).get(url(space, "search")).text

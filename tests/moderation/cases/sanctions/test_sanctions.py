@@ -217,7 +217,7 @@ def test_an_appeal_is_possible_for_six_months_and_holds_the_evidence(space, mode
         appeals.appeal(lapsed, "Late")
     with time_machine.travel(start + timedelta(days=400)):
         expire(space)
-        assert INSULT in str(Case.objects.get().evidence.content)
+        assert INSULT in str(Case.objects.get().evidence.get().content)
         appeals.decide_appeal(admin, appeal.pk, granted=False, reason="It stands")
     with time_machine.travel(start + timedelta(days=431)):
         expire(space)

@@ -1,0 +1,73 @@
+"""A notable line's reading is kept with it, sealed, so that the model reads each line once."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+import scoring
+from moderation.accounts.models import Space
+from moderation.policy.learned import model_id
+from moderation.policy.queries import Live
+from moderation.transcripts.aliases import alias
+from moderation.transcripts.models import Message
+from moderation.transcripts.queries import for_scoring
+from scoring import Reading
+from scoring.conversation import windows
+
+_READING = TypeAdapter(Reading)
+_COLUMNS = ["reading", "strength", "protest", "addressees", "edited_at"]
+
+
+@cache
+def detector_digest() -> str:
+    """Changes with the detector's code, data and weights, and so with the fields of a reading."""
+    digest, root = hashlib.sha256(version("upstander").encode()), Path(scoring.__file__).parent
+    for path in sorted(root.rglob("*")):
+        if path.is_file() and "__pycache__" not in path.parts:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()[:16]
+
+
+def load(policy: Live, message: Message) -> Reading | None:
+    """None unless this detector read it under this policy."""
+    if (stored := message.reading).get("by") == _reader(policy):
+        return _READING.validate_python(stored["fields"])
+    message.reading = {}  # If its seal is broken, the message itself can still be read.
+    return None
+
+
+def store(
+    space: Space, policy: Live, messages: Sequence[Message], readings: Mapping[int, Reading]
+) -> None:
+    """Keep each one's reading, with what places it in other lines' windows."""
+    as_read, least = {each.pk: each for each in messages}, windows.jab_scores(policy.policy)
+    locked = Message.objects.filter(pk__in=as_read).order_by("pk").select_for_update(no_key=True)
+    rows = list(locked.prefetch_related("key"))
+    for row in rows:
+        message, reading = as_read[row.pk], readings[row.pk]
+        outline = windows.outline_of(windows.turn_of(0, for_scoring(message), reading, least))
+        row.strength, row.protest = outline.strength, outline.protest
+        row.edited_at = message.edit_order[1] if message.is_edit else None
+        row.reading, row.addressees = {}, None
+        # An erasure may have taken a name out of it since it was read.
+        if reading.notable and _words(row) == _words(message):
+            fields = _READING.dump_python(reading, mode="json", exclude_defaults=True)
+            row.reading = {"by": _reader(policy), "fields": fields}
+            row.addressees = [alias(space, row.room_id, str(x)) for x in outline.addressees] or None
+    Message.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["id"], update_fields=_COLUMNS
+    )
+
+
+def _reader(policy: Live) -> str:
+    """A version can lose its community model to an erasure, and keep its number."""
+    return f"{detector_digest()}/{policy.number}/{model_id(policy.policy)}"
+
+
+def _words(message: Message) -> tuple[object, ...]:
+    return message.text, message.details, message.originals

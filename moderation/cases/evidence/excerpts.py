@@ -1,0 +1,66 @@
+"""A page of a case: its worst flags first, and the lines around them."""
+
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from moderation.accounts.actors import Actor
+from moderation.cases import queries
+from moderation.cases.evidence import copies, parts
+from moderation.cases.evidence.lines import Line, in_order
+from moderation.cases.models import Case, Evidence, Flag
+from moderation.cases.review import blind_checks
+from moderation.common.db import pagination
+
+PAGE_FLAGS = 50
+_WORST_FIRST = ("-gravity", "time", "sequence")
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    # Both in the order that they were said.
+    flags: list[Flag]
+    lines: list[Line]
+    # Whether it is less than the whole case, and the cursor of the next page.
+    partial: bool
+    next: str | None
+
+
+def excerpt(actor: Actor, case: Case, cursor: str | None = None, more: int = 0) -> Excerpt:
+    """With `more` retained lines on each side. Every line of the evidence is on some page."""
+    held = queries.evidence_of(actor, case)
+    page = pagination.page(case.flags.select_related("key"), _WORST_FIRST, cursor, PAGE_FLAGS)
+    flags, partial = page.rows, bool(cursor or page.next)
+    if partial:
+        pins = [] if cursor else [pin.sequence for pin in queries.pins(actor, case)]
+        lines = _around(case, held, [*(flag.sequence for flag in flags), *pins])
+    else:
+        lines = copies.lines_of(*held)
+    lines = queries.with_context(actor, case, lines, more)
+    if partial and more:  # More context can hold flags from other pages.
+        others = {line.fingerprint for line in lines} - {flag.fingerprint for flag in flags}
+        flags += case.flags.filter(fingerprint__in=others).select_related("key")
+    flags.sort(key=lambda flag: (flag.time, flag.sequence))
+    return Excerpt(blind_checks.as_shown(case, flags), lines, partial, page.next)
+
+
+def _around(case: Case, held: Sequence[Evidence], anchors: Collection[int]) -> list[Line]:
+    """Each anchor with the lines on either side of it, as far as the next flag."""
+    flagged = set(case.flags.values_list("sequence", flat=True))
+    sequences = sorted({each for part in held for each in parts.sequences_of(part)})
+    wanted = {each for anchor in anchors for each in _run(sequences, anchor, flagged)}
+    needed = (part for part in held if not wanted.isdisjoint(parts.sequences_of(part)))
+    lines = in_order(*(parts.stored_lines(part, wanted) for part in needed))
+    # Lines from earlier releases do not say what they followed, but the page's own gaps are known.
+    before = {later: earlier for earlier, later in pairwise(sequences) if later in wanted}
+    return [replace(line, follows=line.follows or before.get(line.sequence)) for line in lines]
+
+
+def _run(sequences: Sequence[int], anchor: int, stops: Collection[int]) -> Iterator[int]:
+    at = bisect_left(sequences, anchor)
+    for side in (range(at - 1, -1, -1), range(at, len(sequences))):
+        for index in side:
+            if sequences[index] in stops and sequences[index] != anchor:
+                break
+            yield sequences[index]

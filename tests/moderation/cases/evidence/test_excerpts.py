@@ -1,0 +1,45 @@
+import re
+from html import unescape
+
+import pytest
+
+from moderation.cases.evidence import copies, excerpts, parts
+from moderation.cases.models import Case
+from tests.support.community import INSULT, THREAT, Api, line, say, signed_in, url
+
+
+@pytest.fixture
+def case(space, monkeypatch):
+    monkeypatch.setattr(excerpts, "PAGE_FLAGS", 3)
+    monkeypatch.setattr(parts, "PART_LINES", 4)
+    say(
+        space,
+        *(line("bully", THREAT if n == 6 else INSULT, 2 * n) for n in range(8)),
+        *(line("ann", f"answer {n}", 2 * n + 1) for n in range(8)),
+    )
+    return Case.objects.get()
+
+
+def test_the_api_gives_the_worst_flags_first_and_pages_through_all(space, case):
+    api, pages, address = Api(space, "admin"), [], f"/api/v1/cases/{case.pk}"
+    while address:
+        pages.append(api.get(address).json())
+        address = pages[-1]["next"]
+    assert [len(page["flags"]) for page in pages] == [3, 3, 2]
+    assert THREAT in [each["text"] for each in pages[0]["evidence"]]
+    for page in pages:
+        flagged = {each["id"] for each in page["evidence"] if "answer" not in each["text"]}
+        assert flagged == {each["line"] for each in page["flags"]}
+    shown = {each["id"] for page in pages for each in page["evidence"]}
+    assert shown == {str(each.fingerprint) for each in copies.lines_in(case)}
+    assert api.get(f"/api/v1/cases/{case.pk}?cursor=nonsense").status_code == 400
+
+
+def test_the_page_opens_at_the_worst_and_links_to_the_rest(space, moderator, case):
+    client = signed_in(moderator)
+    first = client.get(url(space, "case", case.pk)).text
+    assert ("The 3 worst of 8 flags" in first, "where you live" in first) == (True, True)
+    second = client.get(unescape(re.search(r'href="([^"]+)">Next flags', first)[1])).text
+    assert ("Another 3 of 8 flags" in second, "where you live" in second) == (True, False)
+    with_context = client.get(url(space, "case", case.pk, more=1)).text
+    assert with_context.count('class="line flagged') == 8
