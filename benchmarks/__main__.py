@@ -27,6 +27,7 @@ def main() -> None:
             *("--chat", dev / "gametox.csv"),
         ],
         "attack": [],
+        "pseudonyms": [arguments.corpora / "train/ubuntu_irc/messages.csv", "--logs", "25"],
         "latency": [],
         "reading": [],
         "importing": [],

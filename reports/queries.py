@@ -8,7 +8,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from moderation.cases.evidence import copies
+from moderation.cases.evidence import copies, names
 from moderation.cases.evidence.lines import Line
 from moderation.cases.models import Case, Complaint, Origin, Procedure, Sanction, Status
 from moderation.cases.queries import expired
@@ -43,7 +43,9 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
     """
     flagged = consequences.upheld(sanction)
     lines = copies.lines_in(sanction.case)
-    return [(line, PATTERN.sub("[…]", line.text)) for line in lines if line.fingerprint in flagged]
+    case, lines = sanction.case, [line for line in lines if line.fingerprint in flagged]
+    lines, _ = names.replace_again(case.space, case.room_id, lines, list(case.flags.all()))
+    return [(line, PATTERN.sub("[…]", line.text)) for line in lines]
 
 
 def detected(sanction: Sanction) -> bool:

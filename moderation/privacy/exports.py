@@ -85,7 +85,7 @@ class _Veil:
 
     def all(self, texts: Sequence[str], named: Sequence[str] = ()) -> list[str]:
         """`named` are names that the directory may not know."""
-        index = directory.HandleIndex(self._space, (w for text in texts for w in words_of(text)))
+        index = directory.HandleIndex.within(self._space, [*map(words_of, texts)])
         strangers, own = Names((), named), self._speaker.pk if self._speaker else None
         veiled = []
         for text in texts:

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import copies
+from moderation.cases.evidence import copies, names
 from moderation.cases.evidence.lines import Line, mark_gaps
 from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
 from moderation.common.errors import Refused
@@ -45,7 +45,10 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
             *(each.reporter_id for each in complaints),
         ]
     people = list(Speaker.objects.filter(pk__in=ids).select_related("key").order_by("pseudonym"))
-    flags = {flag.fingerprint: flag for flag in queries.flags(actor, case)}
+    lines, raised = mark_gaps(copies.lines_of(*held)), queries.flags(actor, case)
+    if not names_others:
+        lines, raised = names.replace_again(actor.space, case.room_id, lines, raised)
+    flags = {flag.fingerprint: flag for flag in raised}
     originals = copies.originals_of(*held) if names_others else {}
     stand_ins = " ".join(stand_in for pairs in originals.values() for stand_in, _ in pairs)
     named = {each.pseudonym for each in people} | set(PATTERN.findall(stand_ins))
@@ -55,7 +58,7 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
         case=case,
         lines=[
             (line, flags.get(line.fingerprint), originals.get(line.fingerprint.hex, []))
-            for line in mark_gaps(copies.lines_of(*held))
+            for line in lines
         ],
         people=people,
         complaints=complaints,

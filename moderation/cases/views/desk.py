@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
 from moderation.cases import queries
-from moderation.cases.evidence import display, excerpts
+from moderation.cases.evidence import display, excerpts, names
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
 from moderation.cases.review import worklists
@@ -22,6 +22,7 @@ from moderation.common.db import pagination
 from moderation.common.text import printable
 from moderation.policy.categories import categories_of
 from moderation.transcripts import queries as transcripts
+from moderation.transcripts.display import name_rooms
 from moderation.transcripts.models import Room
 
 MORE_LINES = 25
@@ -95,8 +96,9 @@ class Desk:
             rooms.update(transcripts.rooms(self.actor).filter(pk=chosen))
         else:
             rooms = worklists.commonest_rooms(self.actor, self.head, self.page.rows)
-        names = sorted((printable(room.name[:60]), room.pk) for room in rooms)
-        self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in names)]
+        name_rooms(self.actor.space, [*rooms, *(case.room for case in self.page.rows)])
+        offered = sorted((printable(room.shown_name[:60]), room.pk) for room in rooms)
+        self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in offered)]
         return self.form
 
     def conversation_column(self, case: Case) -> dict[str, Any]:
@@ -105,8 +107,9 @@ class Desk:
         prefetch_related_objects([case], Prefetch("room", Room.objects.select_related("key")))
         place = self.request.GET.get("flags", "")
         excerpt = excerpts.excerpt(actor, case, place, more * MORE_LINES)
+        lines, flags = names.replace_again(actor.space, case.room_id, excerpt.lines, excerpt.flags)
         shown = display.show_lines(
-            excerpt.lines, excerpt.flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
+            lines, flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
         )
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
