@@ -1,10 +1,11 @@
 """The scorer: a costly reading of each text, then a cheap judgement of the conversation."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
+
+from cachetools import LRUCache
 
 from scoring.analysis.community import adopt, in_context
 from scoring.analysis.fusion import fuse, needs_model
@@ -30,27 +31,9 @@ _CACHED_READINGS = 10_000
 _LONGEST_CACHED_TEXT = 200
 
 
-class _Cache:
-    """The latest readings of short texts, for all the scorers of a process."""
-
-    def __init__(self) -> None:
-        self._readings: OrderedDict[Hashable, Reading] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable) -> Reading | None:
-        with self._lock:
-            if reading := self._readings.get(key):
-                self._readings.move_to_end(key)
-            return reading
-
-    def put(self, key: Hashable, reading: Reading) -> None:
-        with self._lock:
-            self._readings[key] = reading
-            if len(self._readings) > _CACHED_READINGS:
-                self._readings.popitem(last=False)
-
-
-_cache = _Cache()
+# The latest readings of short texts, shared by all the scorers and threads of a process.
+_cache: LRUCache[Hashable, Reading] = LRUCache(_CACHED_READINGS)
+_cache_lock = threading.Lock()
 
 
 class Scorer:
@@ -106,12 +89,14 @@ class Scorer:
             for each in messages
         ]
         distinct = dict(zip(keys, messages, strict=True))
-        known = {key: reading for key in distinct if (reading := _cache.get(key))}
+        with _cache_lock:
+            known = {key: reading for key in distinct if (reading := _cache.get(key))}
         unread = {key: message for key, message in distinct.items() if key not in known}
         for key, reading in zip(unread, self._read_anew(list(unread.values())), strict=True):
             known[key] = reading
             if len(unread[key].text) <= _LONGEST_CACHED_TEXT:
-                _cache.put(key, reading)
+                with _cache_lock:
+                    _cache[key] = reading
         return self._with_community(messages, [known[key] for key in keys])
 
     def _read_anew(self, messages: Sequence[Message]) -> list[Reading]:

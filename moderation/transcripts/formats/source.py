@@ -3,12 +3,13 @@
 import io
 import re
 import unicodedata
-from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import TextIO, TypeVar
+
+from cachetools import FIFOCache
 
 from moderation.transcripts.formats import charsets
 from moderation.transcripts.formats.archives import InputFile
@@ -173,13 +174,11 @@ class Authors:
     """Who wrote the latest messages, so that a reply can say whom it answers."""
 
     def __init__(self) -> None:
-        self._latest: OrderedDict[str, str] = OrderedDict()
+        self._latest: FIFOCache[str, str] = FIFOCache(10_000)
 
     def add(self, message_id: str, speaker: str | None) -> None:
         if message_id and speaker and len(message_id) + len(speaker) < 600:
             self._latest[message_id] = speaker
-            if len(self._latest) > 10_000:
-                self._latest.popitem(last=False)
 
     def of(self, message_id: str) -> str | None:
         return self._latest.get(message_id)
