@@ -20,7 +20,7 @@ def load_the_detector(sender: Any, **_: object) -> None:
 
 @worker_ready.connect
 def resume(**_: object) -> None:
-    """Do not leave what waited through a restart to the sweeper."""
+    """After a restart, score waiting messages at once, without waiting for the sweeper."""
     enqueue_now("cases.score", queue="live")
 
 
@@ -33,7 +33,7 @@ def score() -> None:
 
 @shared_task(name="cases.sweep")
 def sweep() -> None:
-    """Ring again for whatever a dead worker or a lost broker left."""
+    """Requeue the work that a dead worker or a lost broker left."""
     enqueue("cases.score", queue="live")
     throughput.forget()
 
@@ -58,7 +58,7 @@ def alert() -> None:
 @shared_task(name="cases.watch")
 def keep_watch() -> None:
     deadlines.mark_late()
-    deadlines.tidy()
+    deadlines.free_stuck_cases()
 
 
 @shared_task(name="cases.wipe")

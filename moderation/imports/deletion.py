@@ -39,7 +39,8 @@ def delete_batch(import_id: int) -> bool:
     kept = duplicates.hand_over([message.pk for message in batch])
     messages = [message for message in batch if message.pk not in kept]
     ids = [message.pk for message in messages]
-    # In the scorer's order: its batch first, and then the rooms. Receivers wait before those.
+    # Lock in the same order as the scoring worker: pending rows, then rooms. Signal receivers take
+    # their locks before either.
     Pending.objects.filter(pk__in=ids).delete()
     signals.retracted.send(Message, space=job.space, messages=messages)
     lock("room", (message.room_id for message in messages))
@@ -57,10 +58,10 @@ def _withdraw(job: Import, messages: Sequence[Message]) -> None:
     copies.collect(job.space, changed, changed)
     emptied = Case.objects.filter(pk__in=changed, status=Status.WITHDRAWN, decisions=None)
     destroy(emptied.values_list("key", flat=True))
-    _strike(copies.holding(messages), gone)
+    _remove_from_evidence(copies.holding(messages), gone)
 
 
-def _strike(part_ids: Collection[int], gone: Collection[UUID]) -> None:
+def _remove_from_evidence(part_ids: Collection[int], gone: Collection[UUID]) -> None:
     """Take the lines out of the open cases that had them as context."""
     untouched = Case.objects.filter(
         status=Status.OPEN, arranged=False, reporter_count=0, on_hold=False

@@ -52,7 +52,7 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
     """`speaker` is None for an id that has expired or was never seen. Labels can outlast it."""
     identity = speaker.identity if speaker else {}
     digest = speaker.digest if speaker else space.key.digest("speaker", id_ or "")
-    veil = _Veil(space, speaker)
+    redactor = _Redactor(space, speaker)
     cases = Case.objects.filter(space=space).exclude(expired(space))
     profile = speaker and Profile.objects.filter(speaker=speaker).first()
     friends = Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))
@@ -64,9 +64,11 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "profile": profile.facts if profile else {},
         "risk": speaker.risk if speaker else None,
         "friendships": friends.count() if speaker else 0,
-        "messages": _messages(space, speaker, digest, cases, veil),
-        "decisions": [_decision(c, veil) for c in _told(space, speaker, cases)] if speaker else [],
-        "complaints": list(_complaints(space, speaker, cases, veil)) if speaker else [],
+        "messages": _messages(space, speaker, digest, cases, redactor),
+        "decisions": [_decision(c, redactor) for c in _told(space, speaker, cases)]
+        if speaker
+        else [],
+        "complaints": list(_complaints(space, speaker, cases, redactor)) if speaker else [],
         "purpose": PURPOSE,
         "message_days": space.message_days,
         "evidence_days": space.evidence_days,
@@ -74,7 +76,7 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
     }
 
 
-class _Veil:
+class _Redactor:
     """Replaces everyone else's pseudonym, handle and contact details."""
 
     def __init__(self, space: Space, speaker: Speaker | None) -> None:
@@ -87,7 +89,7 @@ class _Veil:
         """`named` are names that the directory may not know."""
         index = directory.HandleIndex.within(self._space, [*map(words_of, texts)])
         strangers, own = Names((), named), self._speaker.pk if self._speaker else None
-        veiled = []
+        redacted = []
         for text in texts:
             text = PATTERN.sub(lambda match: self._stand_in(match[0]), text)
             finds = [
@@ -95,8 +97,8 @@ class _Veil:
                 for find in find_identifiers(text, lambda w: index.match(w) or strangers.match(w))
                 if not find.handle or index.bearers(find.handle) != [own]
             ]
-            veiled.append(redact(text, finds, {}).text)
-        return veiled
+            redacted.append(redact(text, finds, {}).text)
+        return redacted
 
     def _stand_in(self, found: str) -> str:
         return "[you]" if self._speaker and found == self._speaker.pseudonym else SOMEONE
@@ -112,7 +114,11 @@ def _told(space: Space, speaker: Speaker, cases: QuerySet[Case]) -> QuerySet[Cas
 
 
 def _messages(
-    space: Space, speaker: Speaker | None, digest: UUID | None, cases: QuerySet[Case], veil: _Veil
+    space: Space,
+    speaker: Speaker | None,
+    digest: UUID | None,
+    cases: QuerySet[Case],
+    redactor: _Redactor,
 ) -> list[Row]:
     """Each line once, wherever it is kept."""
     found: dict[UUID, tuple[datetime, int, int | None, str, str]] = {}
@@ -139,12 +145,12 @@ def _messages(
         {"time": time, "room": rooms[room], "kind": kind, "text": text}
         for batch in batches
         for (time, _, room, kind, _), text in zip(
-            batch, veil.all([line[-1] for line in batch]), strict=True
+            batch, redactor.all([line[-1] for line in batch]), strict=True
         )
     ]
 
 
-def _decision(case: Case, veil: _Veil) -> Row:
+def _decision(case: Case, redactor: _Redactor) -> Row:
     flags = dict(case.flags.values_list("fingerprint", "categories"))
     lines = [line for line in lines_in(case) if line.fingerprint in flags]
     last = case.decisions.last()
@@ -161,7 +167,7 @@ def _decision(case: Case, veil: _Veil) -> Row:
         "outcome": case.status,
         "automatic": bool(last and last.automatic),
         "categories": categories,
-        "lines": veil.all([line.text for line in lines]),
+        "lines": redactor.all([line.text for line in lines]),
         "sanctions": [
             {
                 "kind": each.kind,
@@ -169,7 +175,7 @@ def _decision(case: Case, veil: _Veil) -> Row:
                 "ends_at": each.ends_at,
                 "reversed_at": each.reversed_at,
                 "ground": consequences.ground(each),
-                "appeal": _appeal(each, veil),
+                "appeal": _appeal(each, redactor),
             }
             for each in sent
         ],
@@ -177,7 +183,7 @@ def _decision(case: Case, veil: _Veil) -> Row:
 
 
 def _complaints(
-    space: Space, speaker: Speaker, cases: QuerySet[Case], veil: _Veil
+    space: Space, speaker: Speaker, cases: QuerySet[Case], redactor: _Redactor
 ) -> Iterator[Row]:
     final = timezone.now() - timedelta(seconds=Procedure.of(space).undo_seconds)
     for each in Complaint.objects.filter(reporter=speaker, case__in=cases).select_related("case"):
@@ -186,21 +192,25 @@ def _complaints(
         yield {
             "filed_at": each.filed_at,
             "category": each.category,
-            "text": veil(each.text, named),
-            "added": veil.all([remark.text for remark in each.remarks.filter(author="")], named),
+            "text": redactor(each.text, named),
+            "added": redactor.all(
+                [remark.text for remark in each.remarks.filter(author="")], named
+            ),
             "email": each.details.get("email", ""),
             "outcome": outcome if case.closed_at and case.closed_at <= final else "waiting",
-            "appeal": _appeal(each, veil, named),
+            "appeal": _appeal(each, redactor, named),
         }
 
 
-def _appeal(against: Sanction | Complaint, veil: _Veil, named: Sequence[str] = ()) -> Row | None:
+def _appeal(
+    against: Sanction | Complaint, redactor: _Redactor, named: Sequence[str] = ()
+) -> Row | None:
     appeal: Appeal | None = getattr(against, "appeal", None)
     if appeal is None:
         return None
     return {
         "filed_at": appeal.filed_at,
-        "text": veil(appeal.text, named),
+        "text": redactor(appeal.text, named),
         "email": appeal.email,
         "outcome": appeal.outcome,
     }

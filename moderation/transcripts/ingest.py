@@ -30,7 +30,7 @@ from scoring import Kind
 K = TypeVar("K")
 V = TypeVar("V")
 MAX_STRANGERS = 10
-# Abusers delete what they wrote. This long, a complaint can still find it.
+# Abusers delete what they wrote. A deleted message is kept this long, so a complaint can find it.
 WIPE_AFTER = timedelta(days=1)
 
 
@@ -112,7 +112,7 @@ def _stored(fingerprints: Collection[UUID]) -> set[UUID]:
 
 
 def _amended(messages: Sequence[Message]) -> Iterator[Message]:
-    """One that its edit or deletion overtook is still scored. One that was wiped stays away."""
+    """A message that arrives after its edit or deletion is still scored, unless it was wiped."""
     known = Amendment.objects.filter(pk__in=[each.original for each in messages]).in_bulk()
     for message in messages:
         if amendment := known.get(message.original):

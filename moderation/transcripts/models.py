@@ -233,7 +233,7 @@ class Pending(models.Model):
     # Imports wait behind live chat.
     bulk = models.BooleanField(default=False)
     failed = models.BooleanField(default=False)
-    # How many batches that began with it have not ended, and whether it is to be a batch by itself.
+    # How many unfinished batches began with this message, and whether to score it by itself.
     attempts = models.PositiveSmallIntegerField(default=0)
     alone = models.BooleanField(default=False)
     import_id = models.BigIntegerField(null=True)

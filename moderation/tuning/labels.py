@@ -29,7 +29,8 @@ KEY = "labels"
 DECIDED = (Status.CONFIRMED, Status.REJECTED)
 # By how well reviewers agreed. One reviewer, unopposed, counts in full.
 TRUST = {"": 1.0, "high": 1.0, "medium": 0.75, "low": 0.5}
-# What is learned from at once. The second keeps long texts within the time and memory of the first.
+# The most labels, and the most text, to learn from at once. The second limit keeps long texts from
+# taking more time and memory than the first allows for.
 MOST = 20_000
 _MOST_CHARACTERS = 3_000_000
 _CHUNK = 500
@@ -108,8 +109,8 @@ def nameless(text: str) -> str:
 @transaction.atomic
 def _label(space: Space, ids: Sequence[int]) -> int:
     lock("labels", [space.pk])
-    # Held still, so that a verdict and its revision are read together. One that is being
-    # changed or erased is left for next time.
+    # Locked, so that a verdict and its revision are read together. A case that is being changed or
+    # erased is left for next time.
     locked = Case.objects.filter(pk__in=ids).select_for_update(no_key=True, skip_locked=True)
     cases = {c.pk: c for c in locked if c.status in DECIDED and not c.speaker_erased}
     standing = {each.case_id: each for each in Decision.objects.filter(case__in=cases)}

@@ -27,7 +27,7 @@ from moderation.tuning.samples import scored_since
 from scoring import Category, Score, risk
 
 BATCH = 5000
-# Tallies expire with nobody saying so, which a ranking this old may have missed.
+# Daily counts expire without any signal, so a ranking this old is made again.
 _STALE = timedelta(hours=1)
 _BEHIND = timedelta(seconds=1)
 _COUNTS = [field.name for field in fields(risk.Activity)]
@@ -45,8 +45,8 @@ def assess(space: Space, speaker_ids: Collection[int]) -> dict[int, risk.Risk]:
     return {pk: risk.assess(*each, config, averages) for pk, each in facts.items()}
 
 
-def must_give_way(space: Space) -> bool:
-    """Counting costs nearly half of what scoring does, and can wait when that cannot."""
+def scoring_is_behind(space: Space) -> bool:
+    """Counting costs nearly half of what scoring does, so it pauses while scoring is behind."""
     since = waiting_since(space)
     return since is not None and timezone.now() - since > _BEHIND
 
@@ -75,7 +75,7 @@ def _recount(space: Space, tallied_to: int) -> int:
     """Abuse is scored in context, so what a line once added cannot be worked out and taken off."""
     if not (stale := Tally.objects.filter(stale=True, key__space_id=space.pk)[:BATCH]):
         return 0
-    counted = retained(space).filter(pk__lte=tallied_to, unscored=False).order_by("pk")
+    counted = retained(space).filter(Q(unscored=False), pk__lte=tallied_to).order_by("pk")
     size, batch = 0, list[Message]()
     for each in stale:
         left = list(counted.filter(speaker=each.speaker_id, key=each.key_id))

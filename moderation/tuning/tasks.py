@@ -23,7 +23,7 @@ def automate(space_id: int) -> None:
 @shared_task(name="tuning.rank")
 def rank(space_id: int) -> None:
     space = Space.objects.get(pk=space_id)
-    if not risk.must_give_way(space) and risk.tally(space) == risk.BATCH:
+    if not risk.scoring_is_behind(space) and risk.tally(space) == risk.BATCH:
         enqueue("tuning.rank", space_id, queue="bulk")
     else:
         risk.rank(space)

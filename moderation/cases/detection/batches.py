@@ -100,7 +100,8 @@ def _score(
     except _NO_FAULT_OF_A_MESSAGE:
         raise  # The batch is tried again.
     except Exception:
-        batch = list(fetch(space, ids).values())  # As they were before the attempt.
+        # Reload them, to drop what the failed attempt changed.
+        batch = list(fetch(space, ids).values())
         if half := len(batch) // 2:
             halves = batch[:half], batch[half:]
             return {
@@ -179,7 +180,10 @@ def _flag(
 
 
 def _end_sample(flag: Flag) -> bool:
-    """A sampled line that is now flagged stands for no other. False if it has been decided."""
+    """Turn a random sample into an ordinary case, now that its line is flagged.
+
+    Returns False if it has already been decided.
+    """
     undecided = Case.objects.filter(pk=flag.case_id, status=Status.OPEN)
     return bool(undecided.update(sample_weight=None))
 

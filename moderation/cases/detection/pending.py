@@ -20,7 +20,7 @@ _last_served = 0
 
 
 def spaces() -> Iterator[Space]:
-    """Those with messages waiting, in a ring, so that a busy one does not starve the rest."""
+    """The spaces with messages waiting, in rotation, so that a busy one starves no other."""
     global _last_served
     # With a limit, this reads one index entry a space. EXISTS may read them all.
     first = _in_order(OuterRef("pk")).values("pk")[:1]
@@ -51,7 +51,8 @@ def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
                 _mark_busy(taken)
                 choosing.close()
                 yield taken
-        except Exception:  # The worker lives, so this is not held against the message.
+        # The worker survived, so this attempt does not count against the message.
+        except Exception:
             with suppress(Error):
                 Pending.objects.filter(pk=first.pk).update(attempts=first.attempts)
             raise

@@ -34,14 +34,14 @@ def is_eligible(flags: Sequence[FlagGroup]) -> bool:
 
 
 def choose(space: Space, suited: Sequence[Case]) -> None:
-    """Make blind checks of some new cases, by lot, as far as the day's samples call for them."""
+    """Make blind checks of some new cases, at random, to match the day's number of samples."""
     drawn = [case for case in suited if space.key.digest("blind check", str(case.pk)).int % 2]
     if not drawn:
         return
     since = timezone.now() - _LATELY
     lately = Case.objects.filter(space=space, blind_check=True, opened_at__gt=since)
     checks, samples = lately.aggregate(Count("pk"), Count("sample_weight")).values()
-    # Flags may lead by one, so that neither kind is known to come next.
+    # There may be one more flag than samples, so that nobody can tell which kind comes next.
     for case in drawn[: max(0, 2 * samples + 1 - checks) if samples else 0]:
         case.blind_check = True
 

@@ -56,7 +56,7 @@ def mark_late() -> None:
         _update(overdue.filter(**thin).order_by("due_at")[:room], late=True)
 
 
-def tidy() -> None:
+def free_stuck_cases() -> None:
     """Free the cases that wait for someone who cannot decide them, and forget old test results."""
     reviewers = Membership.objects.exclude(role=Role.AUDITOR)
     member = reviewers.filter(space=OuterRef("space"), user=OuterRef("assignee"))

@@ -47,7 +47,8 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
         reason="A moderator marked this; the detector had missed it.",
     )
     raised = raise_flag(message, score, live(actor.space).number, Origin.MODERATOR)
-    if flag:  # Without its weight, the sample would lose exactly the misses that it found.
+    # Keep the sample's weight, or the estimate would leave out the very misses that it found.
+    if flag:
         raised.flag.details |= {"sample_weight": flag.case.sample_weight}
     changed = regroup(actor.space, [raised])
     copies.collect(actor.space, changed, changed, [raised.flag])
@@ -60,7 +61,7 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
 
 @transaction.atomic
 def open_sample(space: Space, message: Message, score: Score, weight: float) -> Case | None:
-    """Queue an unflagged message that stands for `weight` like it, under its likeliest category."""
+    """Queue an unflagged message that represents `weight` others, in its likeliest category."""
     lock("room", [message.room_id])
     if Flag.objects.filter(fingerprint=message.fingerprint).exists():
         return None

@@ -15,7 +15,9 @@ from moderation.cases.sanctions.ladder import NOTHING, Measure, offered
 _COMPLAINTS_SHOWN = 5
 
 
-def dossier(actor: Actor, case: Case, decisions: list[Decision], chosen: str) -> dict[str, Any]:
+def case_details(
+    actor: Actor, case: Case, decisions: list[Decision], chosen: str
+) -> dict[str, Any]:
     """`chosen` is the sanction in a decision that was refused."""
     procedure = Procedure.of(actor.space)
     context = {

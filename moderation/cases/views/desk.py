@@ -17,7 +17,7 @@ from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
 from moderation.cases.review import worklists
 from moderation.cases.review.decisions import may_undo, obstacle
-from moderation.cases.views.case_details import dossier
+from moderation.cases.views.case_details import case_details
 from moderation.common.db import pagination
 from moderation.common.text import printable
 from moderation.policy.categories import categories_of
@@ -131,7 +131,7 @@ class Desk:
         last = decisions[-1] if decisions else None
         return {
             **conversation,
-            **dossier(actor, case, decisions, typed.get("sanction", "")),
+            **case_details(actor, case, decisions, typed.get("sanction", "")),
             "typed": typed,
             "rejected": typed.getlist("rejected_highlights")
             or (last.rejected_highlights if last else []),

@@ -119,7 +119,7 @@ def _delete_cases(space: Space, cases: QuerySet[Case]) -> int:
     reported = Q(pk__in=Complaint.objects.values("case"))
     destroy(cases.exclude(reported).values_list("key", flat=True))
     for case in (left := list(cases.filter(reported))):
-        _hollow(space, case)
+        _strip_case(space, case)
     return len(left)
 
 
@@ -149,14 +149,14 @@ def _withdraw_complaints(reporter: Speaker) -> int:
     return count
 
 
-def _hollow(space: Space, case: Case) -> None:
+def _strip_case(space: Space, case: Case) -> None:
     """Keep only what a reporter is owed: their own complaint, and what came of it."""
     count_case(case.pk)
     for model in (Flag, Evidence, Pin, Entry, Question, Suggestion):
         model.objects.filter(case=case).delete()
     Screenshot.objects.filter(complaint__case=case).delete()
     Appeal.objects.filter(case=case).exclude(sanction=None).delete()
-    nobody = _nobody(space)
+    nobody = _placeholder_speaker(space)
     for decision in case.decisions.select_related("key"):
         decision.note, decision.rejected_highlights = "", []
         decision.asked = decision.asked and decision.asked | {"reason": ""}
@@ -172,7 +172,7 @@ def _hollow(space: Space, case: Case) -> None:
     case.save()
 
 
-def _nobody(space: Space) -> Speaker:
+def _placeholder_speaker(space: Space) -> Speaker:
     """A placeholder speaker for one case, so that nothing links the erased person's cases."""
     number = 10**6 + secrets.randbelow(9 * 10**6)
     return Speaker.objects.create(

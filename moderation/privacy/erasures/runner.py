@@ -1,6 +1,6 @@
 """Carrying an erasure through, a transaction at a time. Whoever comes next goes on from there.
 
-1. Once nothing defers it, one transaction deletes the speaker's own data and unties them from the
+1. Once nothing defers it, one transaction deletes the speaker's own data and unlinks them from the
    platform's id. What that id said before stays out, and what it says later is a new speaker's.
 2. The sweeps take their name out of other people's data, leaving what is under a legal hold.
 3. Their key is destroyed, and with it the names that the sweeps looked for. If a case is kept for
@@ -32,7 +32,7 @@ from moderation.vault.keys import destroy, today
 
 logger = logging.getLogger(__name__)
 _OTHERS = [sweep for sweep in sweeps.WRITINGS if sweep not in testimony.SWEEPS]
-# None stands for waiting until whoever was copying from the messages has committed.
+# None is the stage that waits until every copy of evidence in progress has committed.
 _STAGES = [sweeps.MESSAGES, None, *sweeps.COPIES, *_OTHERS, *testimony.SWEEPS]
 # One that has made no step for this long has lost its worker.
 _SILENCE = timedelta(minutes=1)
@@ -40,7 +40,7 @@ _LONGEST_PAUSE = timedelta(minutes=5)
 
 
 def unattended() -> list[int]:
-    """Those to ring for now. They are not given again for a while."""
+    """The erasures to requeue now. They are not returned again for a while."""
     now = timezone.now()
     due = Erasure.objects.filter(state__in=[State.ASKED, State.BEGUN], due_at__lte=now)
     with transaction.atomic():
@@ -101,7 +101,7 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
     tombstones.add(erasure.space, filter(None, [erasure.digest]), begun_at)
     _delete_own(erasure, speaker)
     erasure.erased = Counter(erasure.erased) + platform_labels.delete(erasure.space, labels)
-    others = _untie(erasure, speaker)
+    others = _unlink_identity(erasure, speaker)
     erasure.state = State.BEGUN
     erasure.known |= "messages" in erasure.erased
     erasure.progress = {
@@ -113,7 +113,7 @@ def _begin(erasure: Erasure, speaker: Speaker) -> None:
     }
 
 
-def _untie(erasure: Erasure, speaker: Speaker) -> list[Speaker]:
+def _unlink_identity(erasure: Erasure, speaker: Speaker) -> list[Speaker]:
     """Returns those who have never spoken, and were made from an @name that is the speaker's."""
     identity, key = speaker.identity, erasure.space.key
     names = indexed(key, filter(None, [identity.get("id"), *identity.get("names", [])]))

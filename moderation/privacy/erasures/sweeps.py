@@ -66,7 +66,7 @@ class Sweep:
     lock: Callable[[Space, QuerySet[Any]], None] = lambda space, rows: None
     # Is shown the rows that are about to change.
     first: Callable[[Space, list[Any]], None] = lambda space, rows: None
-    # Deletes and counts what rested on the rows as they were.
+    # Deletes and counts whatever was derived from the rows before the change.
     then: Callable[[Space, list[Any]], Mapping[str, int]] = lambda space, rows: {}
 
     def rows(self, space: Space) -> QuerySet[Any]:

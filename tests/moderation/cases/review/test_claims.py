@@ -75,6 +75,6 @@ def test_an_escalated_case_is_assigned_only_to_someone_who_can_decide_it(
     demoted = member(space, "admin", "Demoted")
     triage.assign(admin, case.pk, demoted.user.pk)
     demoted.user.memberships.update(role=Role.MODERATOR)
-    deadlines.tidy()
+    deadlines.free_stuck_cases()
     judge(admin, claims.take_next(admin, OPEN))
     assert Case.objects.get().status == Status.CONFIRMED

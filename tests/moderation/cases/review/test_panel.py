@@ -99,10 +99,10 @@ def test_a_case_whose_last_reviewer_leaves_goes_to_an_admin(space, team, admin):
     configure(space, review_percent=100)
     (case,) = cases(space, 1)
     review([admin, team[0]], case, "cr")
-    deadlines.tidy()
+    deadlines.free_stuck_cases()
     assert worklists.next_case(admin, worklists.Filters()) is None
     space.memberships.filter(user__in=[each.user for each in team[1:]]).delete()
-    deadlines.tidy()
+    deadlines.free_stuck_cases()
     assert worklists.next_case(admin, worklists.Filters()) == case
     judge(admin, case)
     assert (case.status, case.confidence) == (Status.CONFIRMED, "low")

@@ -33,7 +33,7 @@ def test_an_assigned_case_is_for_its_assignee_until_they_leave(case, space, mode
     with pytest.raises(Refused, match="assigned to Other"):
         judge(moderator, case)
     other.user.memberships.all().delete()
-    deadlines.tidy()
+    deadlines.free_stuck_cases()
     assert offered(moderator) == case
     with pytest.raises(Refused, match="not on this space's staff"):
         triage.assign(admin, case.pk, other.user.pk)
