@@ -3,6 +3,8 @@
 from typing import Any
 
 from allauth.account import forms as account
+from allauth.account.adapter import get_adapter
+from allauth.core import context, ratelimit
 from allauth.mfa.base import forms as factors
 from allauth.mfa.totp.forms import ActivateTOTPForm
 from allauth.mfa.webauthn import forms as passkeys
@@ -66,10 +68,22 @@ class AskForReset(_Plain, account.ResetPasswordForm): ...
 class Reset(_Plain, account.ResetPasswordKeyForm): ...
 
 
-class Code(_Plain, factors.AuthenticateForm): ...
+class _LimitedTries(factors.BaseAuthenticateForm):
+    """allauth's limit is set by address here, so guesses from many are counted by account too."""
+
+    def clean_code(self) -> str:
+        limit = {"action": "account_attempts", "key": f"code of {self.user.pk}"}
+        if not ratelimit.consume(context.request, **limit):
+            raise get_adapter().validation_error("too_many_login_attempts")
+        code: str = super().clean_code()
+        ratelimit.clear(context.request, **limit)
+        return code
 
 
-class ConfirmByCode(_Plain, factors.ReauthenticateForm): ...
+class Code(_Plain, _LimitedTries, factors.AuthenticateForm): ...
+
+
+class ConfirmByCode(_Plain, _LimitedTries, factors.ReauthenticateForm): ...
 
 
 class AddApp(_Plain, ActivateTOTPForm): ...
