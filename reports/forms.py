@@ -31,7 +31,7 @@ _UNREADABLE = _("We could not read that picture. Try a PNG or JPEG, or send this
 
 
 class Words(forms.CharField):
-    """A browser counts a line break as one character, and sends two."""
+    """Counts a line break as one character, as browsers do, though they send two."""
 
     def __init__(self, *, missing: Any, rows: int = 5, **kwargs: Any) -> None:
         errors = {"required": missing}

@@ -12,7 +12,7 @@ from moderation.accounts.rights import Right
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.imports import preview, queries, recordings, storage
-from moderation.imports.models import Import, State, Tally, Via
+from moderation.imports.models import Import, LineCount, State, Via
 from moderation.transcripts.models import Message
 from moderation.vault.keys import destroy, new_key
 
@@ -107,7 +107,7 @@ def delete(actor: Actor, import_id: int) -> None:
 def forget(jobs: QuerySet[Import]) -> None:
     """Destroy these imports' keys, and so their files and reports. Their messages stay."""
     rows = list(jobs.select_for_update().values_list("pk", "key", "upload_key"))
-    Tally.objects.filter(import_id__in=[pk for pk, _, _ in rows]).delete()
+    LineCount.objects.filter(import_id__in=[pk for pk, _, _ in rows]).delete()
     destroy(key for _, *keys in rows for key in keys if key)
 
 

@@ -84,13 +84,16 @@ class Chunk(Sealed):
         constraints = [models.UniqueConstraint(fields=["key", "number"], name="one_chunk")]
 
 
-class Tally(models.Model):
+class LineCount(models.Model):
     """How often a running import has seen each line. A table, since a file may have millions."""
 
     pk = models.CompositePrimaryKey("import_id", "digest")
     import_id = models.BigIntegerField()
     digest = models.UUIDField()
     count = models.PositiveIntegerField()
+
+    class Meta:
+        db_table = "imports_tally"
 
 
 class Duplicate(models.Model):

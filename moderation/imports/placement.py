@@ -14,7 +14,7 @@ from uuid import UUID
 from django.db import connection
 
 from moderation.common.limits import MAX_NAME, MAX_NEARBY
-from moderation.imports.models import Import, Tally
+from moderation.imports.models import Import, LineCount
 from moderation.transcripts.formats import Options, Record, Skipped
 from moderation.transcripts.formats.clock import DEFAULT_DAY
 from moderation.transcripts.formats.times import parse_iso, parse_zone
@@ -147,7 +147,7 @@ def identify(job: Import, rows: Sequence[Placed]) -> tuple[list[Record], Counter
 def _occurrences(job: Import, keys: Sequence[Sequence[str]], more: Counter[UUID]) -> list[int]:
     """For each key, which occurrence it is in the import, from 1. An empty key gets 0."""
     digests = [job.key.digest(*key) if key else None for key in keys]
-    tally = Tally.objects.filter(import_id=job.pk, digest__in={*digests} - {None})
+    tally = LineCount.objects.filter(import_id=job.pk, digest__in={*digests} - {None})
     before = dict(tally.values_list("digest", "count")) if any(digests) else {}
     counts = []
     for digest in digests:
@@ -160,7 +160,7 @@ def _occurrences(job: Import, keys: Sequence[Sequence[str]], more: Counter[UUID]
 def add_to_tally(job: Import, more: Counter[UUID]) -> None:
     with connection.cursor() as cursor:
         cursor.execute(
-            f"INSERT INTO {Tally._meta.db_table} AS tally (import_id, digest, count)"
+            f"INSERT INTO {LineCount._meta.db_table} AS tally (import_id, digest, count)"
             " SELECT %s, * FROM unnest(%s::uuid[], %s::integer[])"
             " ON CONFLICT (import_id, digest) DO UPDATE SET count = tally.count + excluded.count",
             [job.pk, list(more), list(more.values())],

@@ -17,7 +17,7 @@ from moderation.cases.evidence import platform_edits
 from moderation.common.db.locks import lock, sharing
 from moderation.common.errors import Refused
 from moderation.imports import duplicates, overlaps, queries, storage, table_ids
-from moderation.imports.models import Import, State, Tally
+from moderation.imports.models import Import, LineCount, State
 from moderation.imports.placement import Placed, Placer, add_to_tally, identify
 from moderation.transcripts import directory, message_edits, tombstones
 from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
@@ -253,4 +253,4 @@ def finish(job: Import, error: str = "") -> None:
             note = f"The duplicates include {erased:,} by erased speakers, which stay out."
             job.report["notes"] = [*job.report.get("notes", []), note]
         storage.drop_upload(job)
-        Tally.objects.filter(import_id=job.pk).delete()
+        LineCount.objects.filter(import_id=job.pk).delete()

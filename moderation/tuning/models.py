@@ -155,7 +155,7 @@ class Profile(Sealed):
     facts = SealedJSONField()
 
 
-class Tally(models.Model):
+class DailyActivity(models.Model):
     """Counts of what a speaker wrote in one day's messages. It goes with that day's key."""
 
     speaker = models.ForeignKey(Speaker, models.CASCADE, related_name="+", db_index=False)
@@ -173,5 +173,6 @@ class Tally(models.Model):
     stale = models.BooleanField(default=False)
 
     class Meta:
+        db_table = "tuning_tally"
         constraints = [models.UniqueConstraint(fields=["speaker", "key"], name="one_tally")]
         indexes = [models.Index(fields=["key"], condition=models.Q(stale=True), name="tally_stale")]

@@ -22,7 +22,7 @@ from moderation.transcripts.directory import lock_directory
 from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.queries import expired_keys, for_scoring, retained, waiting_since
 from moderation.tuning import labels
-from moderation.tuning.models import Options, Profile, Tally
+from moderation.tuning.models import DailyActivity, Options, Profile
 from moderation.tuning.samples import scored_since
 from scoring import Category, Score, risk
 
@@ -67,13 +67,13 @@ def retract(space: Space, messages: Sequence[Message]) -> None:
     """Call it in the transaction that deletes them."""
     lock("tally", [space.pk])
     speakers, keys = {each.speaker_id for each in messages}, {each.key_id for each in messages}
-    Tally.objects.filter(speaker__in=speakers, key__in=keys).update(stale=True)
+    DailyActivity.objects.filter(speaker__in=speakers, key__in=keys).update(stale=True)
     enqueue("tuning.rank", space.pk, queue="bulk")
 
 
 def _recount(space: Space, tallied_to: int) -> int:
     """Abuse is scored in context, so what a line once added cannot be worked out and taken off."""
-    if not (stale := Tally.objects.filter(stale=True, key__space_id=space.pk)[:BATCH]):
+    if not (stale := DailyActivity.objects.filter(stale=True, key__space_id=space.pk)[:BATCH]):
         return 0
     counted = retained(space).filter(Q(unscored=False), pk__lte=tallied_to).order_by("pk")
     size, batch = 0, list[Message]()
@@ -97,7 +97,7 @@ def _add(space: Space, batch: Sequence[Message]) -> None:
     # Lines that scoring found nothing in are not worth a second reading.
     scores = context.in_conversation(space, policy, batch)
     speakers = Speaker.objects.select_related("key").in_bulk({speaker for speaker, _ in groups})
-    held = Tally.objects.filter(speaker__in=speakers, key__in={key for _, key in groups})
+    held = DailyActivity.objects.filter(speaker__in=speakers, key__in={key for _, key in groups})
     before = {(row["speaker"], row["key"]): row for row in held.values("speaker", "key", *_COUNTS)}
 
     tallies = []
@@ -110,9 +110,11 @@ def _add(space: Space, batch: Sequence[Message]) -> None:
         name = [identity.get("id") or "", *identity.get("names", [])][-1]
         profane = risk.profane_name(name, policy.policy)
         tallies.append(
-            Tally(speaker_id=speaker_id, key_id=key_id, profane_name=profane, **asdict(counts))
+            DailyActivity(
+                speaker_id=speaker_id, key_id=key_id, profane_name=profane, **asdict(counts)
+            )
         )
-    Tally.objects.bulk_create(
+    DailyActivity.objects.bulk_create(
         tallies,
         update_conflicts=True,
         unique_fields=["speaker", "key"],
@@ -147,7 +149,9 @@ def _facts(space: Space, speaker_ids: Collection[int] | None = None) -> dict[int
         row.speaker_id: (risk.Profile(**row.facts), risk.Activity())
         for row in Profile.objects.filter(whose).select_related("key")
     }
-    tallies = Tally.objects.filter(whose).exclude(key__in=expired_keys(space)).values("speaker")
+    tallies = (
+        DailyActivity.objects.filter(whose).exclude(key__in=expired_keys(space)).values("speaker")
+    )
     cleared = _cleared(space, whose)
     sums = {f"all_{name}": Sum(name) for name in _COUNTS}
     for row in tallies.annotate(profane=BoolOr("profane_name"), **sums):

@@ -32,7 +32,7 @@ print(create_api_key(Actor.system(world.space), "test", Scope.ADMIN, may_reveal=
 # Every other table must hold something when it is searched, so no feature can be left out.
 MAY_BE_EMPTY = {
     # Work in hand, and damage: numbers only.
-    *("transcripts.Pending", "cases.Lookup", "imports.Tally", "vault.Damage"),
+    *("transcripts.Pending", "cases.Lookup", "imports.LineCount", "vault.Damage"),
     # Two ids, of a message and an import.
     "imports.Duplicate",
     # Libraries' tables that are not used.

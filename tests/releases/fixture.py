@@ -40,7 +40,7 @@ def fill():
     """A row in every table, with ways to sign in and a model that was really learned."""
     from allauth.socialaccount.models import SocialAccount
 
-    from moderation.imports.models import Tally
+    from moderation.imports.models import LineCount
     from moderation.policy import changes
     from moderation.policy.models import LearnedModel
     from moderation.privacy.expiry import expire
@@ -56,7 +56,7 @@ def fill():
     model = LearnedModel.objects.create(space=world.space, key=key, data=data, report={})
     tuning.change(world.admin, changes.use_model(model.pk))
     SocialAccount.objects.create(user=world.admin.user, provider="sso", uid="subject")
-    Tally.objects.create(import_id=world.draft.pk, digest=uuid.uuid4(), count=1)
+    LineCount.objects.create(import_id=world.draft.pk, digest=uuid.uuid4(), count=1)
     expire(world.space)
     ingest(world.space, [community.line("waiting", community.INSULT, room="pending")])
 

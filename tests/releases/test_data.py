@@ -27,11 +27,20 @@ ABSENT = {
     *("vault.Damage", "account.EmailAddress", "account.EmailConfirmation"),
     *("socialaccount.SocialApp", "socialaccount.SocialToken"),
 }
+RENAMED = {"imports.Tally": "imports.LineCount", "tuning.Tally": "tuning.DailyActivity"}
+
+
+def recorded(path):
+    """A fixture's record, with its columns under their models' present names."""
+    record = json.loads(path.read_text())
+    parts = ((*column.rsplit(".", 1), digest) for column, digest in record["columns"].items())
+    columns = {f"{RENAMED.get(model, model)}.{field}": digest for model, field, digest in parts}
+    return record | {"columns": columns}
 
 
 @pytest.mark.parametrize("archive", sorted(FOLDER.glob("*.backup")), ids=lambda path: path.stem)
 def test_every_value_is_as_it_was_and_work_goes_on(archive, tmp_path):
-    record = json.loads(archive.with_suffix(".json").read_text())
+    record = recorded(archive.with_suffix(".json"))
     site = Installation(
         tmp_path, PYTHONPATH=str(ROOT), UPSTANDER_MASTER_KEY=record["throwaway_key"]
     )
@@ -40,7 +49,7 @@ def test_every_value_is_as_it_was_and_work_goes_on(archive, tmp_path):
 
 
 def test_this_version_has_a_fixture_with_every_kind_of_record():
-    record = json.loads((FOLDER / f"{version('upstander')}.json").read_text())
+    record = recorded(FOLDER / f"{version('upstander')}.json")
     columns = {
         f"{table.label}.{field.name}"
         for table in (model._meta for model in apps.get_models())

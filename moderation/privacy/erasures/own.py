@@ -36,7 +36,7 @@ from moderation.privacy.erasures.obstacles import complaints_against
 from moderation.transcripts import directory, tombstones
 from moderation.transcripts.models import Friendship, Message, Pending, Speaker
 from moderation.tuning import expiry as learned
-from moderation.tuning.models import Profile, Suggestion, Tally
+from moderation.tuning.models import DailyActivity, Profile, Suggestion
 from moderation.vault.keys import destroy, new_key, today
 from moderation.vault.tokens import new_token, token_digest
 from moderation.voice.models import Clip
@@ -80,7 +80,7 @@ def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Co
         friendships=_delete(Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))),
         events=_delete(Event.objects.filter(speaker=speaker)),
     )
-    Tally.objects.filter(speaker=speaker).delete()
+    DailyActivity.objects.filter(speaker=speaker).delete()
     if digest:  # Before its case goes and takes it along uncounted. No label is made meanwhile.
         gone.update(learned.forget(space, digest))
     gone["complaints"] = _withdraw_complaints(speaker)

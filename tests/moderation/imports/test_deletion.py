@@ -5,7 +5,7 @@ from moderation.imports import actions, deletion, tasks
 from moderation.imports.models import Duplicate, Import
 from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import tasks as tuning
-from moderation.tuning.models import Tally
+from moderation.tuning.models import DailyActivity
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
 from tests.support.exports import matrix_edited
 from tests.support.importing import bring
@@ -30,7 +30,7 @@ def test_it_leaves_its_speakers_risk_and_counts_once_when_imported_again(space, 
     def risk():
         work(space)
         tuning.rank(space.pk)
-        counts = Tally.objects.order_by("speaker").values_list("messages", "words", "abuse")
+        counts = DailyActivity.objects.order_by("speaker").values_list("messages", "words", "abuse")
         return list(counts), dict(Speaker.objects.filter(risk__gt=0).values_list("pk", "risk"))
 
     monkeypatch.setattr(deletion, "BATCH", 2)

@@ -12,7 +12,7 @@ from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case, Verdict
 from moderation.cases.review.decisions import decide
 from moderation.imports import actions, runner, storage, tasks
-from moderation.imports.models import Chunk, Import, Tally
+from moderation.imports.models import Chunk, Import, LineCount
 from moderation.transcripts.formats import read
 from moderation.transcripts.models import Message, Pending, Room
 from moderation.vault.models import DataKey
@@ -65,7 +65,7 @@ def test_overlapping_exports_add_only_what_is_new(admin, monkeypatch):
     later = table(*twice[::-1], (4, "bo", "new"), (1, "ann", "go"))
     assert counts(bring(admin, later, "later.csv")) == (2, 4, 0)
     assert [m.text for m in stored()].count("go") == 3
-    assert not Tally.objects.exists()
+    assert not LineCount.objects.exists()
 
 
 def irc(*minutes, people=("ann", "bo")):

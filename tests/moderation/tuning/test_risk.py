@@ -9,7 +9,7 @@ from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Speaker
 from moderation.tuning import actions, labels, risk, tasks
-from moderation.tuning.models import Options, Profile, Tally
+from moderation.tuning.models import DailyActivity, Options, Profile
 from scoring.risk import RiskConfig
 from tests.support.community import INSULT, line, say, signed_in, url, work
 from tests.support.tuning import settle, waiting
@@ -47,11 +47,11 @@ def test_counting_waits_while_live_scoring_is_behind(space):
     ingest(space, [line("bob", "hello")])
     with time_machine.travel(timezone.now() + timedelta(seconds=5)):
         tasks.rank(space.pk)
-        assert not Tally.objects.exists()
+        assert not DailyActivity.objects.exists()
         assert Options.of(space).ranked_at, "new settings still take effect"
         work(space)
         tasks.rank(space.pk)
-    assert Tally.objects.count() == 2
+    assert DailyActivity.objects.count() == 2
 
 
 def test_an_admin_moves_the_bounds_of_a_band(space, admin):
@@ -82,7 +82,7 @@ def test_each_message_counts_once_and_only_while_it_is_retained(space):
     assert (found["messages"].value, found["message_length"].average) == (2, 2)
     with time_machine.travel(timezone.now() + timedelta(31)):
         expire(space)
-    assert not Tally.objects.exists()
+    assert not DailyActivity.objects.exists()
 
 
 def test_profile_facts_are_merged_and_age_counts_only_once_it_is_turned_on(space, admin, api):
