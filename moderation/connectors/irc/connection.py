@@ -22,7 +22,7 @@ class _Lines(LineBuffer):
     def lines(self) -> Iterator[str]:
         lines = [_without_ctcp(_decoded(line)) for line in super().lines()]
         self.buffer: bytes = self.buffer[:_LONGEST_LINE]
-        return filter(_is_readable, lines)
+        return filter(_is_readable, map(_network_alone, lines))
 
 
 def _decoded(line: bytes) -> str:
@@ -33,6 +33,14 @@ def _decoded(line: bytes) -> str:
 def _without_ctcp(line: str) -> str:
     """The library would split a text at CTCP marks. Clients show it all, so it is read whole."""
     return line.replace(" :\x01ACTION ", " :", 1).replace("\x01", "").replace("\x10", "")
+
+
+def _network_alone(line: str) -> str:
+    """Servers list their features in many ways, and the connector needs only the network's name."""
+    if not (parts := _LINE.fullmatch(line)) or Command.lookup(parts["command"]) != "featurelist":
+        return line
+    named = re.search(r" NETWORK=\S+", line)
+    return f":server 005 *{named[0]} :is supported" if named else ""
 
 
 def _is_readable(line: str) -> bool:
@@ -47,8 +55,6 @@ def _is_readable(line: str) -> bool:
             return parts["source"] is not None
         case "ping":
             return len(line.encode()) <= _LONGEST_PING
-        case "featurelist":  # Servers write it in many ways, and the connector needs none of it.
-            return False
     return True
 
 

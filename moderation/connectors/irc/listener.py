@@ -1,5 +1,6 @@
 """Joins IRC channels and forwards what is said there. It never posts."""
 
+import re
 import secrets
 import socket
 import ssl
@@ -53,6 +54,8 @@ class Network:
     password: str = field(default="", repr=False)
     # With an account, the password goes by SASL. Without, it is the server's own.
     account: str = ""
+    # None for the name that the server announces.
+    name: str | None = None
 
 
 def listen(network: Network, sender: Sender, say: Callable[[str], None]) -> None:
@@ -200,8 +203,16 @@ class _Session:
         by_a_person = event.type == "usernotice" or "!" in event.source
         if room and by_a_person and event.arguments:
             tags = {each["key"]: each["value"] for each in event.tags or () if each["value"]}
-            if message := as_message(room, event.source.nick, event.arguments[0], tags):
+            said = event.source.nick, event.arguments[0], tags
+            if message := as_message(self._network_name(), room, *said):
                 self._sender.add(message)
+
+    def _network_name(self) -> str:
+        """The name that the server announces is the same on all its hosts, and behind a bouncer."""
+        if self._network.name is not None:
+            return self._network.name
+        announced = getattr(self._connection.features, "network", "")
+        return re.sub(r"[^\w.-]", "-", str(announced or self._network.host).lower())[:50]
 
     def _retry_later(self, channel: str, why: str) -> None:
         if lower(channel) in self._rooms:

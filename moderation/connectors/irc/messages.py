@@ -13,13 +13,17 @@ from moderation.transcripts.formats.records import MAX_TEXT
 
 
 def as_message(
-    room: str, nick: str, said: str, tags: Mapping[str, str]
+    network: str, room: str, nick: str, said: str, tags: Mapping[str, str]
 ) -> dict[str, object] | None:
     """None if there are no words in it. Only a server can set the tags that are read here."""
     text = FORMATTING.sub("", said).strip()
     if not text:
         return None
     speaker, time = _speaker(nick, tags), _time(tags)
+    # A nick or a channel is unique only within its network. Twitch's ids need no such help.
+    if network and "user-id" not in tags:
+        # With the dot it reads as a server, which is never taken for a part of a person's name.
+        speaker, room = f"{speaker}@{network}.irc", f"{room} ({network})"
     message: dict[str, object] = {
         "id": tags.get("msgid") or tags.get("id") or _id(room, speaker, time, text),
         "room": room,

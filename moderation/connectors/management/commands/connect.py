@@ -30,6 +30,8 @@ class Command(BaseCommand):
         name = _matching(r"[^\s,:!@#\x00]{1,50}", "a name on IRC")
         add("--nick", type=name, default="upstander", metavar="NAME", help="default: upstander")
         add("--account", type=name, metavar="NAME", help="sign in to this account, by SASL")
+        network = _matching(r"[a-z0-9.-]{0,50}", "a network's name in lower case")
+        add("--network", type=network, metavar="NAME", help="default: as the server announces it")
         security = parser.add_mutually_exclusive_group()
         security.add_argument("--ca-file", metavar="FILE", help="trust these certificates alone")
         security.add_argument("--no-tls", action="store_true", help="connect without encryption")
@@ -47,6 +49,7 @@ class Command(BaseCommand):
             tls=None if options["no_tls"] else _tls(options["ca_file"]),
             password=_secret("UPSTANDER_IRC_PASSWORD", needed=bool(options["account"])),
             account=options["account"] or "",
+            name=options["network"],
         )
         sender = Sender(_url(), _secret("UPSTANDER_API_KEY", needed=True), self._say)
         sender.start()

@@ -60,8 +60,8 @@ def welcome(client):
     client.send(":bot!b@host JOIN #lobby")
 
 
-def heard(*lines):
-    with listening() as run, run.accept() as client:
+def heard(*lines, **options):
+    with listening(**options) as run, run.accept() as client:
         welcome(client)
         client.send(*lines, "PING :done")
         client.until("PONG done")
@@ -104,9 +104,22 @@ def test_twitchs_escapes_are_undone_and_an_empty_name_falls_back():
     assert nameless["speaker_name"] == "ash"
 
 
+def test_one_nick_on_two_networks_is_two_people_in_two_rooms():
+    def on(network, **options):
+        announcement = f":irc.test 005 bot NETWORK={network} :are supported by this server"
+        [said] = heard(announcement, f"{ASH}hello", **options)
+        return said["speaker"], said["room"]
+
+    assert on("Harbour") == ("ash@harbour.irc", "#lobby (harbour)")
+    assert on("Cove.Chat") == ("ash@cove.chat.irc", "#lobby (cove.chat)")
+    assert on("Harbour", name="") == ("ash", "#lobby")
+
+
 def test_a_nick_never_passes_for_an_account_or_a_twitch_user():
     sent = heard(f"@account=Ash;msgid=m1 {ASH}one", f"{ASH}two", f"@+user-id=7;+id=m1 {ASH}three")
-    assert [each["speaker"] for each in sent] == ["account:ash", "ash", "ash"]
+    assert [each["speaker"] for each in sent] == [
+        f"{name}@127.0.0.1.irc" for name in ("account:ash", "ash", "ash")
+    ]
     assert [each["id"] == "m1" for each in sent] == [True, False, False]
 
 
@@ -179,7 +192,7 @@ def test_no_mix_of_commands_and_arguments_costs_the_next_line():
 @settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.text(), st.dictionaries(st.sampled_from(["time", "tmi-sent-ts", "account"]), st.text()))
 def test_whatever_is_said_the_api_takes_it(said, tags):
-    if message := as_message("#lobby", "ash", said, tags):
+    if message := as_message("net", "#lobby", "ash", said, tags):
         assert MessageInput(data=message).is_valid()
 
 
