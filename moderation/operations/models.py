@@ -1,9 +1,11 @@
 import uuid
 
+from allauth.mfa.models import Authenticator
 from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.accounts.rights import Role
 
 
 class Change(models.TextChoices):
@@ -14,6 +16,9 @@ class Change(models.TextChoices):
     HOLD_LIFTED = "hold_lifted"
     KEY_REVOKED = "key_revoked"
     STAFF_REMOVED = "staff_removed"
+    ROLE_CHANGED = "role_changed"
+    PASSWORD_CHANGED = "password_changed"
+    FACTOR_REMOVED = "factor_removed"
     # A restore had no full ledger, so changes from before it may be missing.
     GAP = "gap"
 
@@ -25,13 +30,20 @@ class LedgerEntry(models.Model):
     space = models.ForeignKey(Space, models.CASCADE, related_name="+")
     time = models.DateTimeField(default=timezone.now)
     change = models.CharField(max_length=20, choices=Change)
-    # The hash of a pseudonym, an API key or an e-mail address; or a hold's uid.
+    # The hash of a pseudonym, an API key, an e-mail address or a second factor; or a hold's uid.
     subject = models.UUIDField(null=True, db_index=True)
     # For an erasure, the hash of the platform's id. For a hold, that of the pseudonym.
     speaker = models.UUIDField(null=True)
     # The id of a held case.
     case = models.BigIntegerField(null=True)
+    # For a change of role, what the person was left with.
+    role = models.CharField(max_length=20, choices=Role, blank=True)
+    may_reveal = models.BooleanField(default=False)
 
 
 def subject_of(space: Space, name: str) -> uuid.UUID:
     return space.key.digest("ledger", name)
+
+
+def subject_of_factor(space: Space, factor: Authenticator) -> uuid.UUID:
+    return subject_of(space, f"factor {factor.pk}")

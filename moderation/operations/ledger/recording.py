@@ -6,14 +6,16 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
+from allauth.account.signals import password_changed, password_reset
+from allauth.mfa.models import Authenticator
 from django.db import transaction
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 
-from moderation.accounts.models import ApiKey, Membership, Space
+from moderation.accounts.models import ApiKey, Membership, Space, User
 from moderation.cases.models import Hold
 from moderation.operations.ledger import files
-from moderation.operations.models import Change, LedgerEntry, subject_of
+from moderation.operations.models import Change, LedgerEntry, subject_of, subject_of_factor
 from moderation.privacy.models import Erasure, State
 
 _replaying = ContextVar("replaying", default=False)
@@ -46,6 +48,31 @@ def _key_saved(instance: ApiKey, **_: Any) -> None:
 def _member_removed(instance: Membership, **_: Any) -> None:
     space = instance.space
     _record(space, Change.STAFF_REMOVED, subject=subject_of(space, instance.user.email))
+
+
+@receiver(post_save, sender=Membership)
+def _member_saved(instance: Membership, created: bool, **_: Any) -> None:
+    if not created:
+        space, left = instance.space, {"role": instance.role, "may_reveal": instance.may_reveal}
+        _record(space, Change.ROLE_CHANGED, subject=subject_of(space, instance.user.email), **left)
+
+
+@receiver([password_changed, password_reset])
+def _password_changed(user: User, **_: Any) -> None:
+    for space in Space.objects.filter(memberships__user=user):
+        _record(space, Change.PASSWORD_CHANGED, subject=subject_of(space, user.email))
+
+
+@receiver(post_save, sender=User)
+def _user_saved(instance: User, update_fields: frozenset[str] | None, **_: Any) -> None:
+    if "password" in (update_fields or ()) and not instance.has_usable_password():
+        _password_changed(instance)  # `upstander recover` has ended it.
+
+
+@receiver(post_delete, sender=Authenticator)
+def _factor_removed(instance: Authenticator, **_: Any) -> None:
+    for space in Space.objects.filter(memberships__user=instance.user_id):
+        _record(space, Change.FACTOR_REMOVED, subject=subject_of_factor(space, instance))
 
 
 @receiver(post_save, sender=Hold)

@@ -11,9 +11,9 @@ from django.db import transaction
 from django.db.models import Max
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import Space, User
+from moderation.accounts.models import Space
 from moderation.cases.models import Case, Hold
-from moderation.operations.ledger import files, recording
+from moderation.operations.ledger import access, files, recording
 from moderation.operations.models import Change, LedgerEntry, subject_of
 from moderation.privacy import holds
 from moderation.privacy.erasures import runner
@@ -28,6 +28,12 @@ _BY = "Restore"
 _LAG = timedelta(minutes=5)
 _HOLDS = (Change.HOLD_PLACED, Change.HOLD_LIFTED)
 _ERASURES = (Change.ERASURE_ASKED, Change.ERASURE_WITHDRAWN, Change.ERASURE_BEGUN)
+_ACCESS = (
+    ("keys revoked", Change.KEY_REVOKED, access.revoke_keys),
+    ("staff removed", Change.STAFF_REMOVED, access.remove_staff),
+    ("roles changed", Change.ROLE_CHANGED, access.demote),
+    ("second factors removed", Change.FACTOR_REMOVED, access.remove_factors),
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ class Replay:
     complete_at: datetime | None
     # Why expiry was paused, if it was.
     doubt: str
+    # The addresses of staff whose passwords were ended.
+    locked_out: list[str]
 
 
 def replay(space: Space, *, backup_has_ledger: bool) -> Replay:
@@ -57,19 +65,16 @@ def replay(space: Space, *, backup_has_ledger: bool) -> Replay:
             # An erasure that has begun stands, whatever was asked or withdrawn later.
             begun = _latest(later, [Change.ERASURE_BEGUN])
             erasures = _erasures(actor, _latest(later, _ERASURES) | begun)
-            repeated = hold_counts + Counter(
-                {
-                    "erasures": len(erasures),
-                    "keys revoked": _revoke(actor, _latest(later, [Change.KEY_REVOKED])),
-                    "staff removed": _remove(actor, _latest(later, [Change.STAFF_REMOVED])),
-                }
-            )
+            repeated = hold_counts + Counter(erasures=len(erasures))
+            for name, change, repeat in _ACCESS:
+                repeated += Counter({name: repeat(actor, _latest(later, [change]))})
+            locked_out = access.end_passwords(actor, _latest(later, [Change.PASSWORD_CHANGED]))
             if doubt:
                 Upkeep.objects.update_or_create(space=space, defaults={"expiry_paused": True})
         for erasure in erasures:
             runner.advance(erasure.pk, inf)
     files.bring_up_to_date(space)
-    return Replay(space, repeated, copy.complete_at, doubt)
+    return Replay(space, repeated, copy.complete_at, doubt, locked_out)
 
 
 def _doubt(
@@ -185,32 +190,3 @@ def _absent_speaker(space: Space, entry: LedgerEntry) -> Speaker:
         identity={"names": []},
         last_seen=today(),
     )
-
-
-def _revoke(actor: Actor, entries: dict[UUID, LedgerEntry]) -> int:
-    count = 0
-    for key in actor.space.api_keys.filter(revoked_at=None):
-        if entry := entries.get(subject_of(actor.space, key.digest)):
-            key.revoked_at = entry.time
-            key.save(update_fields=["revoked_at"])
-            key.invitations.all().delete()
-            actor.audit("key.revoke", f"Revoked API key {key.hint} again")
-            count += 1
-    return count
-
-
-def _remove(actor: Actor, entries: dict[UUID, LedgerEntry]) -> int:
-    """Even the last admin goes: whoever took their place may be newer than the backup."""
-    space, count = actor.space, 0
-    for invitation in space.invitations.all():
-        if subject_of(space, invitation.email) in entries:
-            invitation.delete()
-    for membership in space.memberships.select_related("user"):
-        user = membership.user
-        if subject_of(space, user.email) in entries:
-            membership.delete()
-            space.invitations.filter(inviter=user).delete()
-            User.objects.filter(pk=user.pk, memberships=None).update(is_owner=False)
-            actor.audit("staff.remove", f"Removed {user.email} again")
-            count += 1
-    return count

@@ -4,13 +4,16 @@ import io
 import shutil
 
 import pytest
+from allauth.mfa.models import Authenticator
 from django.core.management import call_command
+from django.urls import reverse
 
 from moderation.accounts import actions as accounts
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
-from moderation.accounts.models import ApiKey, Invitation, Membership, Space
+from moderation.accounts.models import ApiKey, Invitation, Membership, Space, User
 from moderation.accounts.rights import Role, Scope
+from moderation.accounts.signin.recovery import recover
 from moderation.cases.models import Case, Hold
 from moderation.launcher.errors import LaunchError
 from moderation.launcher.schema import refuse_unfinished_restore
@@ -95,6 +98,35 @@ def test_all_that_was_done_since_is_done_again(space, admin, archive, settings, 
         assert not Invitation.objects.exists()
     assert "holds placed: 1, holds lifted: 1, erasures: 1, keys revoked: 1, staff rem" in said
     assert "".join(file.read_text() for file in files.folder().glob("*.jsonl")) == written
+
+
+def test_lost_rights_old_passwords_and_removed_factors_do_not_come_back(space, admin, archive):
+    demoted, promoted = member(space, "admin", "Demoted"), member(space, "moderator", "Promoted")
+    changer, robbed = member(space, "moderator", "Changer"), member(space, "moderator", "Robbed")
+    Membership.objects.update(may_reveal=True)
+    accounts.invite(demoted, "friend@example.org", Role.ADMIN)
+    old, new = "a stolen pass phrase", "quite another phrase"
+    for each in (admin, changer, robbed):
+        each.user.set_password(old)
+        each.user.save()
+    for each in (admin, robbed):
+        Authenticator.objects.create(user=each.user, type=Authenticator.Type.TOTP, data={})
+    backups.back_up(archive)
+
+    for each, role in ((demoted, Role.MODERATOR), (promoted, Role.ADMIN)):
+        accounts.change_member(admin, each.user.memberships.get().pk, role, may_reveal=False)
+    form = {"oldpassword": old, "password1": new, "password2": new}
+    assert signed_in(changer).post(reverse("account_change_password"), form).status_code == 302
+    recover(robbed.user.email, lost_second_factor=True, admin_of=None)
+
+    with bundled():
+        said = restore(archive)
+        changed = Membership.objects.filter(user__in=[demoted.user, promoted.user])
+        assert list(changed.values_list("role", "may_reveal")) == [("moderator", False)] * 2
+        assert not Invitation.objects.exists()
+        assert [user for user in User.objects.all() if user.check_password(old)] == [admin.user]
+        assert Authenticator.objects.get().user == admin.user
+    assert all(f"upstander recover {each.user.email}" in said for each in (changer, robbed))
 
 
 def test_only_what_came_after_the_backup_and_still_stands_is_repeated(space, admin, archive):

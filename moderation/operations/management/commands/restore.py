@@ -29,9 +29,11 @@ def _report(replay: Replay) -> Iterator[str]:
         counts = ", ".join(f"{what}: {count:,}" for what, count in replay.repeated.items())
         yield f"Its ledger was last checked on {replay.complete_at:%Y-%m-%d at %H:%M} UTC."
         yield f"Repeated from it: {counts}." if counts else "It has nothing to repeat."
+    for email in replay.locked_out:
+        yield f"The password of {email} has changed since. Run `upstander recover {email}`."
     if replay.doubt:
         yield replay.doubt
-        yield "Repeat each erasure, hold, removal of staff and revocation of a key that is missing."
+        yield "Repeat each erasure, legal hold and withdrawal of access that is missing."
     if expiry.is_paused(replay.space):
         yield "Expiry is paused until an admin resumes it under Settings → Retention."
     else:
