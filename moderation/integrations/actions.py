@@ -29,6 +29,7 @@ def add_webhook(actor: Actor, channel: Channel, url: str) -> Webhook:
         key=new_key(actor.space.pk, "webhook"),
         channel=channel,
         url=url,
+        maker=actor.answerable,
         secret=_new_secret() if channel == Channel.PLATFORM else "",
     )
     actor.audit("webhook.add", f"Added webhook {webhook.pk}, for {channel}")
@@ -40,7 +41,7 @@ def move(actor: Actor, webhook_id: int, url: str) -> None:
     """Change the address, and keep the secret and all that waits."""
     webhook = _locked(actor, webhook_id)
     _check(url)
-    webhook.url, webhook.not_before = url, None
+    webhook.url, webhook.not_before, webhook.maker = url, None, actor.answerable
     webhook.save()
     _retry_now(webhook)
     actor.audit("webhook.move", f"Changed the address of webhook {webhook.pk}")
@@ -53,6 +54,7 @@ def rotate_secret(actor: Actor, webhook_id: int) -> str:
         raise Refused("Only the platform's webhooks are signed.")
     webhook.old_secret, webhook.secret = webhook.secret, _new_secret()
     webhook.old_secret_until = timezone.now() + OVERLAP
+    webhook.maker = actor.answerable
     webhook.save()
     actor.audit("webhook.rotate", f"Made a new secret for webhook {webhook.pk}")
     return webhook.secret

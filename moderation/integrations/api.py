@@ -54,12 +54,18 @@ class Events(Endpoint):
 class WebhookSerializer(serializers.ModelSerializer[Webhook]):
     host = serializers.CharField(help_text="The rest of the address can be a credential.")
     gone = serializers.BooleanField(help_text="It was paused because its receiver replied 410.")
+    exposed = serializers.BooleanField(
+        default=False, help_text="Whoever last set its address or secret is no longer an admin."
+    )
     waiting = serializers.IntegerField(default=0, help_text="Deliveries yet to be made.")
     failed = serializers.IntegerField(default=0, help_text="Deliveries that were given up.")
 
     class Meta:
         model = Webhook
-        fields: tuple[str, ...] = ("id", "channel", "host", "paused", "gone", "waiting", "failed")
+        fields: tuple[str, ...] = (
+            *("id", "channel", "host", "paused", "gone"),
+            *("exposed", "waiting", "failed"),
+        )
 
 
 class WebhookWithSecretSerializer(WebhookSerializer):

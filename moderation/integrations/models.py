@@ -35,6 +35,8 @@ class Webhook(Sealed):
     gone = models.BooleanField(default=False)
     # The end of the wait that its receiver last asked for, with Retry-After.
     not_before = models.DateTimeField(null=True)
+    # Whoever last chose its address or saw its secret.
+    maker = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
 
     @property
     def host(self) -> str:

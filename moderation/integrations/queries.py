@@ -1,11 +1,11 @@
 from datetime import timedelta
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.accounts.rights import Right
+from moderation.accounts.rights import Right, Role
 from moderation.cases.models import Event, Topic
 from moderation.integrations.models import Channel, Delivery, State, Webhook
 from moderation.vault.keys import today
@@ -20,8 +20,15 @@ def webhooks(actor: Actor) -> QuerySet[Webhook]:
     return Webhook.objects.filter(space=actor.space).prefetch_related("key").order_by("pk")
 
 
+def exposed(space: Space) -> QuerySet[Webhook]:
+    """Those whose address or secret is that of someone who is no longer an admin."""
+    admins = space.memberships.filter(role=Role.ADMIN).values("user")
+    return Webhook.objects.filter(space=space, maker__isnull=False).exclude(maker__in=admins)
+
+
 def with_counts(actor: Actor) -> QuerySet[Webhook]:
     return webhooks(actor).annotate(
+        exposed=Exists(exposed(actor.space).filter(pk=OuterRef("pk"))),
         waiting=Count("deliveries", filter=Q(deliveries__state=State.PENDING)),
         failed=Count("deliveries", filter=Q(deliveries__state=State.FAILED)),
     )

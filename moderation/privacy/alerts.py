@@ -19,7 +19,7 @@ from moderation.accounts.queries import keys_to_replace
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
 from moderation.imports.models import Import, State
-from moderation.integrations.queries import undelivered_alerts, undelivered_sanctions
+from moderation.integrations.queries import exposed, undelivered_alerts, undelivered_sanctions
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.vault.keys import today
 from moderation.vault.models import Damage
@@ -73,8 +73,14 @@ _ALERTS = [
     Alert(
         "key_exposed",
         "An API key still works, though whoever made it has lost access.",
-        "Give your platform a new key, revoke this one, and check the webhooks too.",
+        "Give your platform a new key, and revoke this one.",
         "api-keys",
+    ),
+    Alert(
+        "webhook_exposed",
+        "A webhook still works, though whoever set it up is no longer an admin.",
+        "If its address is yours, give it a new secret or a new address. If not, remove it.",
+        "webhooks",
     ),
     Alert(
         "sanctions_undelivered",
@@ -119,6 +125,7 @@ def standing(space: Space) -> list[Alert]:
             hold_review=Exists(Hold.objects.filter(Q(review_on__lte=day) | ~on_staff, space=space)),
             erasure_overdue=Exists(unfinished.filter(asked_at__lt=now - ERASURE_OVERDUE)),
             key_exposed=Exists(keys_to_replace(Actor.system(space))),
+            webhook_exposed=Exists(exposed(space)),
             sanctions_undelivered=Exists(undelivered_sanctions(space)),
             alerts_undelivered=Exists(undelivered_alerts(space)),
             recordings_waiting=Exists(recordings.filter(touched_at__lt=now - LATE_AFTER)),

@@ -1,11 +1,15 @@
 from datetime import UTC, datetime, time, timedelta
+from importlib import import_module
 
 from django.core import mail
+from django.db import connection
 
 from moderation.accounts import actions as accounts
-from moderation.accounts.rights import Scope
+from moderation.accounts.rights import Role, Scope
 from moderation.cases.models import Case
+from moderation.integrations import actions as integrations
 from moderation.integrations import dispatch
+from moderation.integrations.models import Channel, Webhook
 from moderation.privacy import alerts, kinds, tasks
 from moderation.privacy.expiry import expire
 from moderation.vault.keys import today
@@ -84,4 +88,25 @@ def test_a_removed_admins_platform_key_is_an_alert_until_it_is_revoked(space, ad
     accounts.remove_member(admin, space.memberships.get(user=leaver.user).pk)
     assert [each.code for each in alerts.standing(space)] == ["key_exposed"]
     accounts.revoke_api_key(admin, space.api_keys.get().pk)
+    assert alerts.standing(space) == []
+
+
+def test_a_former_admins_webhook_is_an_alert_until_another_takes_it_over(space, admin, monkeypatch):
+    monkeypatch.setattr(integrations.transport, "check_url", lambda _: None)
+    leaver = member(space, "admin", "Leaver")
+    integrations.add_webhook(admin, Channel.PLATFORM, "https://ours.example.org/")
+    theirs = integrations.add_webhook(leaver, Channel.PLATFORM, "https://theirs.example.org/")
+    Webhook.objects.update(maker=None)  # As an earlier version left them.
+    migration = import_module("moderation.integrations.migrations.0003_webhook_maker")
+    with connection.cursor() as cursor:
+        cursor.execute(migration.FROM_THE_AUDIT_LOG)
+    assert [each.maker for each in Webhook.objects.order_by("pk")] == [admin.user, leaver.user]
+    assert alerts.standing(space) == []
+
+    integrations.move(leaver, theirs.pk, "https://home.example.org/")
+    place = space.memberships.get(user=leaver.user)
+    accounts.change_member(admin, place.pk, Role.MODERATOR, may_reveal=False)
+    assert [each.code for each in alerts.standing(space)] == ["webhook_exposed"]
+    assert signed_in(admin).get(url(space, "webhooks")).text.count("by a former admin") == 1
+    integrations.rotate_secret(admin, theirs.pk)
     assert alerts.standing(space) == []
