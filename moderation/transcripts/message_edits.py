@@ -53,7 +53,7 @@ def wordings_of(
 def edit(space: Space, edits: Sequence[Edit]) -> EditResult:
     """Store each new wording beside the old, to be scored like any message."""
     changed, unknown = admit(space, edits)
-    accepted = keep(space, changed)
+    accepted = keep(space, changed) + _bring_back(space, edits)
     return EditResult(accepted, len(edits) - accepted - len(unknown), unknown)
 
 
@@ -78,8 +78,7 @@ def admit(
         if original not in latest and not (record.room and record.time and record.speaker):
             unknown.append(record.id or "")
             continue
-        when = str(each.edited_at.timestamp()) if each.edited_at else ""
-        fingerprint = space.key.digest("edit", original.hex, when, record.text)
+        fingerprint = _fingerprint(space, original, record.text, each.edited_at)
         asked.setdefault(fingerprint, (original, replace(each, record=record)))
     wordings = {key: each.record for key, (_, each) in asked.items()}
     prepared = ingest.prepare(space, wordings, import_id, known_rooms=rooms)
@@ -119,6 +118,33 @@ def mark(space: Space, originals: Collection[UUID]) -> list[Message]:
         for message in messages:
             message.change = change
     return [message for messages in marked.values() for message in messages]
+
+
+def _fingerprint(space: Space, original: UUID, text: str, edited_at: datetime | None) -> UUID:
+    when = str(edited_at.timestamp()) if edited_at else ""
+    return space.key.digest("edit", original.hex, when, text)
+
+
+@transaction.atomic
+def _bring_back(space: Space, edits: Sequence[Edit]) -> int:
+    """With no `edited_at`, the last wording to arrive is current, even if it was seen before.
+
+    It is not stored or scored again, so that sending edits twice raises no second flag.
+    """
+    last = {ingest.fingerprint_of_id(space, each.record.id or ""): each for each in edits}
+    untimed = {original: each for original, each in last.items() if each.edited_at is None}
+    if not untimed:
+        return 0
+    lock("ingest", [space.pk])
+    current = wordings_of(space, untimed, without=_SUPERSEDED)
+    asked = {_fingerprint(space, key, each.record.text, None) for key, each in untimed.items()}
+    asked -= {each[-1].fingerprint for each in current.values()}
+    earlier = queries.retained(space).filter(fingerprint__in=asked).exclude(change=Change.DELETED)
+    for message in earlier:
+        message.details |= {"edited_at": timezone.now().timestamp()}
+        message.change = ""
+        message.save(update_fields=["details", "change"])
+    return len(earlier)
 
 
 def _in_place_of(held: Message, record: Record) -> Record:

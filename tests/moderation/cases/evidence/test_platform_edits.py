@@ -100,6 +100,20 @@ def test_abuse_that_is_deleted_keeps_its_case(platform, space, moderator, scored
     assert ">Deleted<" in signed_in(moderator).get(url(space, "case", platform.case()["id"])).text
 
 
+def test_going_back_to_an_earlier_wording_makes_it_current_with_no_second_flag(platform, space):
+    platform.send("hello")
+    for text in (THREAT, "sorry", THREAT):
+        assert platform.edit(text)["accepted"] == 1
+        work(space)
+    assert platform.edit(THREAT)["duplicates"] == 1
+    assert sorted(platform.evidence()) == [
+        (THREAT, True, None),
+        ("hello", False, "edited"),
+        ("sorry", True, "edited"),
+    ]
+    assert Flag.objects.count() == 1
+
+
 def test_the_order_of_delivery_does_not_matter(db):
     first, second = (NOON + timedelta(seconds=n) for n in (1, 2))
     steps = [
