@@ -79,7 +79,8 @@ class Outlines:
 
     def between_friends(self, messages: Sequence[Message], pairs: Collection[Pair]) -> set[int]:
         """The lines that, with one of these, could end a friendship."""
-        friends, present = defaultdict(list), set(self._names.values())
+        friends: defaultdict[str, list[str]] = defaultdict(list)
+        present = set(self._names.values())
         for pair in filter(present.issuperset, pairs):
             for each in pair:
                 friends[each] += pair - {each}
@@ -93,7 +94,7 @@ class Outlines:
     def _arrange(self) -> dict[int, Room]:
         """An edited message stands in others' windows as its first jab, and its first protest."""
         lines: dict[int, list[Outline]] = defaultdict(list)
-        onlookers = defaultdict(list)
+        onlookers: dict[int, list[Outline]] = defaultdict(list)
         for pk, (room, line) in self._lines.items():
             if line.speaker is None:
                 continue

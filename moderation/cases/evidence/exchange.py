@@ -79,7 +79,11 @@ def pinned(case_ids: Collection[int]) -> set[Anchor]:
     rows = Pin.objects.filter(case__in=case_ids).values_list(
         "case", "case__room", "time", "sequence", "complaint__reporter__pseudonym"
     )
-    return {Anchor(Place(case, room), *rest) for case, room, *rest in rows.distinct()}
+    return {
+        Anchor(Place(case, room), time, sequence, reporter)
+        for case, room, time, sequence, reporter in rows.distinct()
+        if room
+    }
 
 
 def around(
