@@ -11,6 +11,7 @@ from typing import IO
 
 from moderation.transcripts.formats.archives import InputFile, Unpacker, from_folder, from_stream
 from moderation.transcripts.formats.options import Options
+from moderation.transcripts.formats.quoting import QuoteChecker
 from moderation.transcripts.formats.readers import FORMATS, choose
 from moderation.transcripts.formats.records import (
     AmbiguousDates,
@@ -80,6 +81,7 @@ class Transcript:
     def __iter__(self) -> Iterator[Item]:
         self._done = 0
         any_item = any_blank = any_text = False
+        quotes = QuoteChecker()
         for entry in self._entries:
             self._current = source = self._source(entry)
             try:
@@ -88,7 +90,8 @@ class Transcript:
                     if not any_text and isinstance(item, Record):
                         any_text = bool(item.text.strip())
                         any_blank = any_blank or item.kind in (Kind.TYPED, Kind.SPOKEN)
-                    yield self._finish(item, entry)
+                    done = self._finish(item, entry)
+                    yield quotes.checked(done) if isinstance(done, Record) else done
             except FormatError as error:
                 if len(self._entries) == 1:
                     raise

@@ -87,18 +87,27 @@ def _first_line(opening: re.Match[str], typed: str, *, ios: bool) -> str:
     return _ATTACHED.sub("", typed) if has_attachment else typed.lstrip("\u200e")
 
 
-def _is_header(line: str) -> bool:
-    headers = (opening.match(line) for opening in _OPENINGS.values())
-    return bool(_COPIED.match(line)) or any(m and _SAID.match(m["rest"]) for m in headers)
+def _header_length(line: str) -> int:
+    """Up to the end of the sender's name. Zero for a line with no header."""
+    if copied := _COPIED.match(line):
+        return copied.end()
+    for opening in _OPENINGS.values():
+        if (header := opening.match(line)) and (said := _SAID.match(header["rest"])):
+            return header.start("rest") + said.start(2)
+    return 0
 
 
 def _wording(first: str, below: list[str]) -> Wording:
-    """Messages that were pasted into this one, with their headers, are a quotation."""
+    """Messages that were pasted into this one, with their headers, are a typed quotation."""
     text = _EDITED.sub("", "\n".join([first, *map(str.rstrip, below)]).strip())
-    lines = text.replace("\u2068", "").replace("\u2069", "").split("\n")
-    pasted = next((at for at, line in enumerate(lines) if _is_header(line)), len(lines))
-    own = quoting.markdown("\n".join(lines[:pasted]))
-    return quoting.with_forward(own, "\n".join(lines[pasted:]))
+    text = text.replace("\u2068", "").replace("\u2069", "")
+    parts: list[quoting.Part] = []
+    is_pasted = False
+    for line in text.split("\n"):
+        length = _header_length(line)
+        is_pasted = is_pasted or length > 0
+        parts += [(line[:length], False), (line[length:], is_pasted), ("\n", False)]
+    return quoting.formatted(parts) if is_pasted else quoting.markdown(text)
 
 
 def _read(source: Source) -> Iterator[Item]:

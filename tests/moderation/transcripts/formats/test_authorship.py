@@ -31,13 +31,11 @@ FORWARD = {
         discord({"content": "look", "forwardedMessage": {"content": "sink"}}),
         discord({"content": "look", "message_snapshots": [{"message": {"content": "sink"}}]}),
         slack({"user": "U1", "text": "look", "attachments": [{"is_share": True, "text": "sink"}]}),
-        telegram({"text": ["look\n", {"type": "blockquote", "text": "sink"}]}),
         teams("look", attachments=[FORWARD]),
-        teams("<p>look</p><blockquote><p>sink</p></blockquote>"),
         '{"text": "look\\nsink", "quoted": [[5, 9]]}',
     ],
 )
-def test_a_forward_or_quotation_is_kept_and_marked(load, export):
+def test_a_forward_is_kept_and_marked(load, export):
     (record,) = load(export)
     assert (record.text, quotations(record)) == ("look\nsink", ["sink"])
 
@@ -45,15 +43,42 @@ def test_a_forward_or_quotation_is_kept_and_marked(load, export):
 @pytest.mark.parametrize(
     "export",
     [
-        discord({"content": "> sink\nlook"}),
-        'AuthorID,Author,Date,Content,Attachments\n1,zoe,2025-03-14,"> sink\nlook",\n',
-        slack({"text": "&gt; sink\nlook"}),
-        matrix(matrix_text("> sink\nlook")),
-        "14/03/2025, 20:00 - Zoe: > sink\nlook\n",
+        discord({"content": "> sink\nlol"}),
+        'AuthorID,Author,Date,Content,Attachments\n1,zoe,2025-03-14,"> sink\nlol",\n',
+        slack({"text": "&gt; sink\nlol"}),
+        matrix(matrix_text("> sink\nlol")),
+        "14/03/2025, 20:00 - Zoe: > sink\nlol\n",
+        "14/03/2025, 20:00 - Zoe: lol\n[14/03, 20:00] Ines: sink\n",
+        telegram({"text": ["lol\n", {"type": "blockquote", "text": "sink"}]}),
+        teams("<p>lol</p><blockquote><p>sink</p></blockquote>"),
     ],
 )
-def test_a_markdown_quotation(load, export):
-    assert [quotations(record) for record in load(export)] == [["> sink"]]
+def test_a_typed_quotation_of_nobody_is_the_senders_own(load, export):
+    assert [("sink" in record.text, record.quoted) for record in load(export)] == [(True, ())]
+
+
+@pytest.mark.parametrize(
+    ("before", "typed", "quoted"),
+    [
+        ("Ines: go sink", "> go sink\nlook", ["> go sink"]),
+        ("Ines: Hello. Go *sink*!", "look\n> go sink", ["> go sink"]),
+        ("Ines: go sink", "look\n[14/03, 20:00] Ines: go sink", ["go sink"]),
+        ("Zoe: go sink", "> go sink\nlook", []),
+        ("Ines: do not go sink", "> go sink\nlook", []),
+        ("Ines: hello", "> hello\n> go sink\nlook", []),
+        ("Ines: hello", "[14/03, 20:00] Ines: hello\ngo sink", ["hello"]),
+    ],
+)
+def test_a_typed_quotation_counts_if_someone_else_said_it(load, before, typed, quoted):
+    _, record = load(f"14/03/2025, 20:00 - {before}\n14/03/2025, 20:01 - Zoe: {typed}\n")
+    assert quotations(record) == quoted
+
+
+def test_a_forward_can_be_quoted_in_any_style(load):
+    forward = {"text": "go sink", "forwarded_from": "Ines", "forwarded_from_id": "user2"}
+    styled = {"type": "blockquote", "text": ["go ", {"type": "bold", "text": "sink"}]}
+    records = load(telegram(forward, {"text": [styled, "\nlook"]}))
+    assert [quotations(record) for record in records] == [["go sink"], ["go sink"]]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +125,7 @@ def test_spans_hold_exactly_the_quoted_parts(parts):
 )
 def test_a_header_pasted_into_whatsapp_frames_nobody(load, chat, pasted):
     (record,) = load(chat.format(pasted))
-    assert (record.speaker, quotations(record)) == ("Zoe", [pasted])
+    assert (record.speaker, record.text) == ("Zoe", f"see:\n{pasted}")
 
 
 def test_a_header_that_cannot_be_told_from_a_true_one_is_noted_if_it_is_out_of_order(load):
