@@ -66,9 +66,16 @@ def test_a_protest_tips_a_near_case_and_never_flags_alone(protest):
 def test_a_protest_falls_on_whoever_just_spoke_or_is_nearby():
     near = [say(0, "ash", "get a life"), say(5, "cob", "get a life")]
 
-    assert flags(*near, say(9, "bay", "stop")) == [False, True, False]
+    assert flags(*near, say(9, "bay", "stop")) == [True, True, False]
+    assert flags(*near, say(63, "bay", "stop")) == [False, True, False]
     assert flags(*near, say(9, "bay", "stop", nearby=("ash",))) == [True, False, False]
     assert flags(near[0], say(9, "ash", "stop")) == [False, False]
+
+
+def test_a_protest_at_an_aggressors_next_jab_does_not_fall_on_their_victim():
+    quarrel = [say(0, "ash", "you moron"), say(3, "cob", "get a life"), say(6, "ash", "you idiot")]
+
+    assert flags(*quarrel, say(9, "bay", "stop")) == [True, False, True, False]
 
 
 def test_the_reason_tells_the_story():
