@@ -76,6 +76,12 @@ class DecisionForm(Form):
     )
 
 
+class UnsentForm(Form):
+    note = forms.CharField(required=False, max_length=MAX_NOTE)
+    public_reason = forms.CharField(required=False, max_length=MAX_PUBLIC_REASON)
+    for_colleagues = forms.CharField(required=False, max_length=MAX_NOTE)
+
+
 class MissForm(CategoryForm):
     category = forms.ChoiceField()
     words = forms.CharField(

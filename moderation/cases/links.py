@@ -32,3 +32,7 @@ def statement_url(space: Space, sanction: Sanction) -> str:
 
 def case_url(space: Space, case_id: int) -> str:
     return settings.PUBLIC_URL + reverse("case", args=[space.slug, case_id])
+
+
+def queue_url(space: Space, **filters: str) -> str:
+    return settings.PUBLIC_URL + reverse("queue", args=[space.slug], query=filters)

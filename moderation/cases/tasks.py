@@ -59,6 +59,7 @@ def alert() -> None:
 def keep_watch() -> None:
     deadlines.mark_late()
     deadlines.free_stuck_cases()
+    deadlines.tell_admins()
 
 
 @shared_task(name="cases.wipe")

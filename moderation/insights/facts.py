@@ -126,7 +126,9 @@ def notice(complaint: Complaint) -> Notice:
 
 def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
     """A fact for each category that the detector named, and one with none for the whole case."""
-    flags = [flag for flag in case.flags.all() if flag.origin == Origin.DETECTOR]
+    flags = [
+        flag for flag in case.flags.all() if flag.origin == Origin.DETECTOR and last.has_read(flag)
+    ]
     if not flags:
         return
     version, upheld = str(min(flag.policy for flag in flags)), set[str]()

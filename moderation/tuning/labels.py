@@ -123,7 +123,7 @@ def _label(space: Space, ids: Sequence[int]) -> int:
     digests = dict(speakers.values_list("pseudonym", "digest"))
     labels, key = [], day_key(space.pk, KEY)
     for flag in Flag.objects.filter(case__in=evidence):
-        if line := lines.get(flag.fingerprint):
+        if (line := lines.get(flag.fingerprint)) and standing[flag.case_id].has_read(flag):
             flag.key = evidence[flag.case_id].key
             label = _from_verdict(cases[flag.case_id], flag, line.own_text, standing[flag.case_id])
             label.key, label.room = key, cases[flag.case_id].room_id

@@ -9,12 +9,6 @@ const bringsACase = (target) => ["desk", "case"].includes(target.id);
 document.addEventListener("htmx:beforeRequest", (event) => {
   const { target, elt } = event.detail;
   if (!bringsACase(target)) return;
-  const boxes = [...document.querySelectorAll("#case form[action] textarea")];
-  const unsaved = boxes.some((box) => box.value.trim() && box.form !== elt);
-  if (unsaved && !confirm("Go on, and lose what you wrote and did not save?")) {
-    event.preventDefault();
-    return;
-  }
   followsAVerdict = elt.id === "decision";
   // Keys do nothing while the screen is being replaced.
   document.body.toggleAttribute("data-leaving", true);

@@ -105,10 +105,24 @@ def test_words_for_colleagues_are_not_lost_to_a_key(desk):
     desk.keyboard.press("Escape")
     asked = []
     desk.on("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
-    desk.keyboard.press("j")
     desk.keyboard.press("c")
     expect(desk.get_by_label("For colleagues")).to_have_value("seen this one before")
-    assert (len(asked), Decision.objects.count()) == (2, 0)
+    assert (len(asked), Decision.objects.count()) == (1, 0)
+
+
+def test_a_note_is_still_there_after_a_link_or_another_case(desk):
+    threat, first, _ = Case.objects.order_by("started_at")
+    desk.get_by_label("Private note").fill("half a thought")
+    desk.get_by_role("link", name="All their messages").click()
+    desk.wait_for_url("**/search?*")
+    desk.go_back()
+    expect(desk.get_by_label("Private note")).to_have_value("half a thought")
+    desk.get_by_label("Private note").fill("a whole thought")
+    desk.keyboard.press("Escape")
+    for key, arrives_at in [("j", first), ("k", threat)]:
+        desk.keyboard.press(key)
+        showing(desk, arrives_at)
+    expect(desk.get_by_label("Private note")).to_have_value("a whole thought")
 
 
 def test_a_long_case_opens_at_its_worst_line(desk, space):

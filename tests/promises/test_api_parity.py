@@ -15,6 +15,7 @@ ANSWERS = """
     case: get_case list_assignees get_guidelines                case-context: get_case
     decide: decide_case                     undo: undo_decision
     handle: assign_case escalate_case add_case_note             bulk: decide_cases
+    undo-many: undo_bulk_decision
     timeline: list_case_timeline            arrange: merge_case split_case
     attach: attach_message                  case-file: create_case_file
     reveal-in-case: reveal_in_case          reveal-message: reveal_message
@@ -68,6 +69,7 @@ ANSWERS = """
 
 PAGES_FOR_PEOPLE = {
     "preferences": "A key has no name of its own and masks nothing.",
+    "unsent": "It keeps what a person has half typed.",
     "exam": "The qualification test examines a person.",
 }
 ACTIONS_FOR_PEOPLE = {
@@ -78,6 +80,8 @@ ACTIONS_FOR_PEOPLE = {
     "cases.review.claims.take_next": "It claims the next case likewise.",
     "privacy.actions.find": "A key calls `look_up_speaker`, which this wraps.",
     "cases.review.triage.skip": "It changes only which case that person is offered next.",
+    "cases.review.unsent.keep": "As its page.",
+    "cases.review.unsent.discard": "As its page.",
 }
 # Signing in, joining and making a space are outside any space, so no key could reach them.
 WRITES = re.compile(r"transaction\.atomic|actor\.audit\(|\.(save|create|update|delete)\(")

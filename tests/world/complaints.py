@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from moderation.cases import links
 from moderation.cases.complaints import intake
-from moderation.cases.models import Case, Exam, Question, Sanction
-from moderation.cases.review import triage
+from moderation.cases.models import BulkDecision, Case, Exam, Question, Sanction
+from moderation.cases.review import triage, unsent
 from moderation.cases.sanctions import appeals
 from moderation.integrations import actions as integrations
 from moderation.integrations.models import Attempt, Channel
@@ -32,6 +32,8 @@ def build(world):
     triage.ask_reporter(admin, world.complaint.pk, planted("question"))
     complain(space, "a-witness", world.bully, 9, planted("witness"), id=planted("their id"))
     triage.add_note(admin, world.case.pk, planted("margin"))
+    unsent.keep(admin, world.case.pk, note=planted("unsent"), for_colleagues=planted("unsent"))
+    world.bulk = BulkDecision.objects.create(space=space, verdict="reject", author=admin.name)
 
     say(space, line("appellant", THREAT, 50_000, world.room))
     case = Case.objects.filter(space=space, flag_count=1).latest("started_at")
@@ -82,6 +84,8 @@ ROUTES = {
     "case-complaints": Route("moderator", "GET", case),
     "screenshot": Route("moderator", "GET", complaint, page=False),
     "bulk": Route("moderator", "GET POST"),
+    "undo-many": Route("moderator", "POST", lambda w: [w.bulk.pk]),
+    "unsent": Route("moderator", "POST", case),
     "appeals": Route("moderator"),
     "hear": Route("moderator", "POST", lambda w: [w.appeal.pk]),
     "procedure": Route("admin", "GET POST"),
@@ -95,5 +99,6 @@ ROUTES = {
     "replay-failed": Route("admin", "POST"),
     "api:complaints": Route("platform", "GET POST", unless={"GET": "moderator"}),
     "api:complaint-links": Route("platform", "POST"),
+    "api:undo-many": Route("moderator", "POST", lambda w: [w.bulk.pk]),
     "api:events": Route("platform"),
 }

@@ -18,7 +18,7 @@ from moderation.cases.api.serializers import (
     LineSerializer,
     SanctionSerializer,
 )
-from moderation.cases.evidence import excerpts, names, reveals
+from moderation.cases.evidence import display, excerpts, names, reveals, snippets
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.sanctions import consequences
@@ -44,21 +44,33 @@ class CaseQuery(serializers.Serializer[Any]):
     status = serializers.ChoiceField([each.value for each in queries.LISTED], required=False)
     category = CategoryField(required=False)
     show = serializers.ChoiceField(
-        ["complaints", "overdue", "escalated", "blind_checks"],
+        ["complaints", "overdue", "escalated", "awaiting_admin", "blind_checks"],
         required=False,
         help_text="Messages sampled at random are listed only among the `blind_checks`.",
     )
     speaker = PseudonymField(source="speaker__pseudonym", required=False)
+    snippets = serializers.BooleanField(
+        default=False, help_text="Add each case's `snippet`. It takes a key that reads evidence."
+    )
     room_id = IdField(required=False)
     assignee = IdField(required=False)
     since = TimeField(source="opened_at__gte", required=False, help_text="Opened then or later.")
     until = TimeField(source="opened_at__lt", required=False, help_text="Opened before then.")
 
 
+class ListedCaseSerializer(CaseSerializer):
+    snippet = serializers.CharField(
+        required=False, allow_null=True, help_text="If asked for: part of its worst flagged line."
+    )
+
+    class Meta(CaseSerializer.Meta):
+        fields = (*CaseSerializer.Meta.fields, "snippet")
+
+
 class Cases(Endpoint):
     right = Right.LIST
 
-    @operation("list_cases", query=CaseQuery, reply=paged(CaseSerializer))
+    @operation("list_cases", query=CaseQuery, reply=paged(ListedCaseSerializer))
     def get(self) -> object:
         """List cases, without their evidence.
 
@@ -66,11 +78,19 @@ class Cases(Endpoint):
         `status` of `confirmed` or `rejected`, the last closed.
         """
         asked = dict(self.params)
+        with_snippets = asked.pop("snippets")
         filters = worklists.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
         asked |= (
             {"blind_check": True} if filters.show == "blind_checks" else {"sample_weight": None}
         )
-        return self.page(worklists.queue(self.actor, filters).filter(**asked), filters.order)
+        page = self.page(worklists.queue(self.actor, filters).filter(**asked), filters.order)
+        return page | {"results": self._with_snippets(page["results"])} if with_snippets else page
+
+    def _with_snippets(self, cases: list[Case]) -> list[object]:
+        worst = snippets.worst_lines(self.actor, cases, 1)
+        self.actor.audit_read("case", *worst)
+        texts = {pk: display.plain(line.snippet) for pk, (line,) in worst.items()}
+        return [With(case, snippet=texts.get(case.pk)) for case in cases]
 
 
 class NoteSerializer(serializers.Serializer[Any]):

@@ -44,7 +44,9 @@ class Decisions(_Deciding):
     def post(self, case_id: int) -> object:
         """Decide a case.
 
-        If the case has changed since its `revision`, or someone has it open, the reply is 409.
+        A person's confirm stands if the case has only grown since its `revision`, and covers the
+        new flags. If it has changed otherwise, if a reject would dismiss flags that were not read,
+        or if someone has it open, the reply is 409.
         """
         return decisions.decide(self.actor, self.case(case_id).pk, **self.verdict())
 
@@ -80,6 +82,9 @@ class LeftCaseSerializer(serializers.Serializer[Any]):
 
 
 class TallySerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(
+        allow_null=True, help_text="Of the whole action, to undo it. Null if no case was decided."
+    )
     decided = serializers.ListField(child=serializers.IntegerField())
     refused = LeftCaseSerializer(many=True)
 
@@ -94,5 +99,26 @@ class DecideMany(_Deciding):
         asked = self.verdict()
         revisions = {each["id"]: each["revision"] for each in asked.pop("cases")}
         tally = bulk.decide_many(self.actor, revisions, **asked)
-        refused = [{"id": pk, "message": why} for pk, why in tally.refused.items()]
-        return {"decided": tally.decided, "refused": refused}
+        record = tally.record and tally.record.pk
+        return {"id": record, "decided": tally.done, "refused": _refusals(tally)}
+
+
+class UndoneSerializer(serializers.Serializer[Any]):
+    undone = serializers.ListField(child=serializers.IntegerField())
+    refused = LeftCaseSerializer(many=True)
+
+
+class UndoMany(CaseEndpoint):
+    @operation("undo_bulk_decision", reply=UndoneSerializer)
+    def post(self, bulk_id: int) -> object:
+        """Undo one verdict on many cases.
+
+        Each case reopens and its sanction is reversed. One that is refused, such as a case under
+        appeal, holds up no other.
+        """
+        tally = bulk.undo_many(self.actor, bulk_id)
+        return {"undone": tally.done, "refused": _refusals(tally)}
+
+
+def _refusals(tally: bulk.BulkResult) -> list[dict[str, object]]:
+    return [{"id": pk, "message": why} for pk, why in tally.refused.items()]

@@ -98,6 +98,7 @@ class FlagSerializer(serializers.Serializer[Any]):
     case = serializers.IntegerField()
     origin = serializers.ChoiceField(Origin.values, allow_null=True)
     version = serializers.IntegerField(help_text="Of the policy that raised it.")
+    revision = serializers.IntegerField(help_text="Of its case, when the flag came into it.")
     categories = categories()
     score = serializers.FloatField(allow_null=True)
     reason = serializers.CharField(allow_null=True)
@@ -105,6 +106,7 @@ class FlagSerializer(serializers.Serializer[Any]):
 
     def to_representation(self, instance: Flag) -> dict[str, Any]:
         shown = {"line": instance.fingerprint, "case": instance.case_id, "version": instance.policy}
+        shown["revision"] = instance.revision
         if instance.case.reasons_withheld:
             return super().to_representation({**shown, "categories": []})
         highlights = [
@@ -124,8 +126,12 @@ class DecisionSerializer(serializers.ModelSerializer[Decision]):
         model = Decision
         fields = (
             *("id", "case", "verdict", "reason", "note", "rejected_highlights"),
-            *("author", "automatic", "stage", "created_at"),
+            *("author", "automatic", "stage", "bulk", "revision", "created_at"),
         )
+        extra_kwargs = {
+            "bulk": {"help_text": "The action, if it was one verdict on many cases."},
+            "revision": {"help_text": "The case's, as it was read. Later flags were not."},
+        }
 
 
 class SanctionSerializer(serializers.ModelSerializer[Sanction]):

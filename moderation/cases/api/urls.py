@@ -16,6 +16,7 @@ api = [
     path("status", cases.Status.as_view(), name="status"),
     path("cases", cases.Cases.as_view(), name="cases"),
     path("cases/decide", decisions.DecideMany.as_view(), name="decide-many"),
+    path("bulk-decisions/<int:bulk_id>/undo", decisions.UndoMany.as_view(), name="undo-many"),
     path("cases/<int:case_id>", cases.CaseDetail.as_view(), name="case"),
     path("cases/<int:case_id>/timeline", cases.Timeline.as_view(), name="timeline"),
     path("cases/<int:case_id>/decisions", decisions.Decisions.as_view(), name="decisions"),

@@ -111,8 +111,15 @@ def _episodes(
 ) -> list[_Episode]:
     """Deletes the flags that are dropped or replaced. The rest of a case's flags are not read."""
     stored = Flag.objects.filter(fingerprint__in=[*dropped, *(f.fingerprint for _, f in raised)])
-    old = {each: rest for each, *rest in stored.values_list("fingerprint", "pk", "case")}
-    shrunk = {old[each][1] for each in dropped if each in old} & cases.keys()
+    old = {each.fingerprint: each for each in stored.defer("details", "scores")}
+    shrunk = {old[each].case_id for each in dropped if each in old} & cases.keys()
+    altered = {
+        was.case_id
+        for _, flag in raised
+        if (was := old.get(flag.fingerprint)) and {*was.categories} != {*flag.categories}
+    }
+    for pk in shrunk | (altered & cases.keys()):
+        cases[pk].revision += 1  # More than growth: what was read of it no longer holds.
     if old:
         stored.filter(case__in=cases).delete()
 
@@ -128,7 +135,9 @@ def _episodes(
         runs = _runs(_Stretch(time, time, pk) for time in times)
         threads[of_case[pk]] += (_Stretch(run[0].start, run[-1].end, pk) for run in runs)
     for message, flag in raised:
-        flag.pk, case_id = old.get(flag.fingerprint, (None, None))
+        case_id = None
+        if was := old.get(flag.fingerprint):
+            flag.pk, flag.revision, case_id = was.pk, was.revision, was.case_id
         if case_id is None or case_id in cases:  # Or else it was decided since the caller looked.
             alone = None if message.speaker_id else flag.fingerprint
             thread = of_case[case_id] if case_id else (message.room_id, message.speaker_id, alone)
@@ -159,6 +168,8 @@ def _write_flags(homes: Sequence[Case], episodes: Sequence[_Episode]) -> None:
         for start, end, case_id, flag in episode.stretches:
             if flag:
                 flag.case, flag.key = home, home.key
+                if case_id != home.pk:
+                    flag.revision = home.revision + 1
                 new.append(flag)
             elif case_id != home.pk:
                 summary.move_flags(

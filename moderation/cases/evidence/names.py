@@ -18,11 +18,21 @@ def replace_again(
     space: Space, room_id: int | None, lines: Sequence[Line], flags: Sequence[Flag]
 ) -> tuple[list[Line], list[Flag]]:
     """The lines as they are to be shown, and flags whose highlights fit them. Save neither."""
+    return replace_in_rooms(space, [room_id] * len(lines), lines, flags)
+
+
+def replace_in_rooms(
+    space: Space, room_ids: Sequence[int | None], lines: Sequence[Line], flags: Sequence[Flag]
+) -> tuple[list[Line], list[Flag]]:
+    """As `replace_again`, with a room for each line."""
     targets = {flag.fingerprint: flag.details.get("target") for flag in flags}
     highlights = {flag.fingerprint: flag.highlights for flag in flags}
     texts = display.replace_again(
         space,
-        [Passage(x.text, room_id, x.time, x.speaker, targets.get(x.fingerprint)) for x in lines],
+        [
+            Passage(x.text, room_id, x.time, x.speaker, targets.get(x.fingerprint))
+            for x, room_id in zip(lines, room_ids, strict=True)
+        ],
         [highlights.get(line.fingerprint, ()) for line in lines],
     )
     changed = {

@@ -15,7 +15,15 @@ from moderation.cases.models.complaints import (
     Screenshot,
     SearchResult,
 )
-from moderation.cases.models.decisions import Decision, Entry, Reason, Stage, Verdict
+from moderation.cases.models.decisions import (
+    BulkDecision,
+    Decision,
+    Entry,
+    Reason,
+    Stage,
+    UnsentText,
+    Verdict,
+)
 from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, Procedure, Question
 from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
@@ -24,6 +32,7 @@ from moderation.cases.models.throughput import ScoredBatch
 __all__ = [
     "UNDECIDED",
     "Appeal",
+    "BulkDecision",
     "Case",
     "Complaint",
     "Confidence",
@@ -49,5 +58,6 @@ __all__ = [
     "Stage",
     "Status",
     "Topic",
+    "UnsentText",
     "Verdict",
 ]

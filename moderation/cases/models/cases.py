@@ -66,6 +66,8 @@ class Case(models.Model):
     arranged = models.BooleanField(default=False)
     assignee = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     escalated = models.BooleanField(default=False)
+    # No moderator can take it further, and the admins have been told.
+    awaits_admin = models.BooleanField(default=False)
     # Ids of staff: who has given a blind verdict, and who is not to be offered it again.
     voters = ArrayField(models.BigIntegerField(), default=list)
     skipped_by = ArrayField(models.BigIntegerField(), default=list)
@@ -84,6 +86,9 @@ class Case(models.Model):
     claimed_until = models.DateTimeField(null=True)
     # Counts each change to what a decision rests on, so that a stale one can be refused.
     revision = models.PositiveIntegerField(default=0)
+    # The latest run of revisions in which flags or reporters were added, and nothing else changed.
+    grew_from = models.PositiveIntegerField(default=0)
+    grew_to = models.PositiveIntegerField(default=0)
 
     class Meta:
         indexes = [
@@ -104,11 +109,23 @@ class Case(models.Model):
                 condition=models.Q(blind_check=True),
                 name="case_blind_check",
             ),
+            models.Index(
+                fields=["space"], condition=models.Q(awaits_admin=True), name="case_awaits_admin"
+            ),
             models.Index(fields=["space"], condition=models.Q(on_hold=True), name="case_on_hold"),
             models.Index(
                 fields=["space"], condition=models.Q(speaker_erased=True), name="case_of_erased"
             ),
         ]
+
+    def grow(self) -> None:
+        """Count a revision that only adds to the case."""
+        if self.grew_to != self.revision:
+            self.grew_from = self.revision
+        self.revision = self.grew_to = self.revision + 1
+
+    def only_grew_since(self, revision: int) -> bool:
+        return self.grew_from <= revision < self.grew_to == self.revision
 
     @property
     def claimant(self) -> User | None:
@@ -152,6 +169,8 @@ class Flag(Sealed):
     scores = models.JSONField(default=dict)
     # Raised by an import or a rescore, and not as its line was said.
     backfill = models.BooleanField(default=False)
+    # The revision of its case that first held it.
+    revision = models.PositiveIntegerField(default=0)
     # What a case's priority is summed up from. `attackers` is null on a flag from an earlier
     # release, until its case is next summed up.
     gravity = models.FloatField(default=0)

@@ -4,8 +4,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
-from moderation.accounts.models import User
-from moderation.cases.models.cases import Case
+from moderation.accounts.models import Space, User
+from moderation.cases.models.cases import Case, Flag
 from moderation.vault.fields import SealedJSONField, SealedTextField
 from moderation.vault.models import Sealed
 
@@ -36,6 +36,15 @@ class Stage(models.TextChoices):
     APPEAL = "appeal", "On appeal"
 
 
+class BulkDecision(models.Model):
+    """One action that gave many cases the same verdict. It is undone as one."""
+
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+")
+    verdict = models.CharField(max_length=12, choices=Verdict)
+    author = models.CharField(max_length=300)
+    created_at = models.DateTimeField(default=timezone.now)
+
+
 class Decision(Sealed):
     """Never edited. A later one supersedes it."""
 
@@ -57,6 +66,9 @@ class Decision(Sealed):
     automatic = models.BooleanField(default=False)
     # One verdict on many cases, which need not each have been read.
     in_bulk = models.BooleanField(default=False)
+    bulk = models.ForeignKey(BulkDecision, models.SET_NULL, null=True, related_name="decisions")
+    # The case's revision as the decider read it. Null where they had the whole case before them.
+    revision = models.PositiveIntegerField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -65,6 +77,10 @@ class Decision(Sealed):
     @property
     def by(self) -> str:
         return self.user.name if self.user else self.author
+
+    def has_read(self, flag: Flag) -> bool:
+        """A confirm also covers the flags that came later, but says nothing of each one."""
+        return self.revision is None or flag.revision <= self.revision
 
 
 class Entry(Sealed):
@@ -87,3 +103,19 @@ class Entry(Sealed):
     @property
     def by(self) -> str:
         return self.user.name if self.user else self.author
+
+
+class UnsentText(Sealed):
+    """What someone has typed in a case's boxes and not yet sent. Only they are shown it."""
+
+    bound_to = ("case_id", "user_id")
+
+    case = models.ForeignKey(Case, models.CASCADE, related_name="+", db_index=False)
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    note = SealedTextField()
+    public_reason = SealedTextField()
+    for_colleagues = SealedTextField()
+    saved_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["case", "user"], name="one_unsent_text")]

@@ -80,7 +80,7 @@ class Topic(models.TextChoices):
     COMPLAINT_DECIDED = "complaint.decided"
     APPEAL_DECIDED = "appeal.decided"
     ALERT = "alert"
-    WARNING = "warning"  # For admins, about the installation.
+    WARNING = "warning"  # For admins: about the installation, or cases that wait for them.
     TEST = "test"
 
 

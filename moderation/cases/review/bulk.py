@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.models import Case, Verdict
-from moderation.cases.review import worklists
-from moderation.cases.review.decisions import decide
+from moderation.cases.models import BulkDecision, Case, Decision, Verdict
+from moderation.cases.review import decisions, worklists
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
@@ -18,7 +20,11 @@ MAX_CASES = 200
 
 @dataclass
 class BulkResult:
-    decided: list[int] = field(default_factory=list)
+    # None if no case was decided.
+    record: BulkDecision | None
+    done: list[int] = field(default_factory=list)
+    # Of those, the ones that now wait for a colleague's blind review.
+    in_review: list[int] = field(default_factory=list)
     # Why, by case.
     refused: dict[int, str] = field(default_factory=dict)
 
@@ -32,33 +38,67 @@ def decide_many(
     note: str = "",
     automatic: bool = False,
 ) -> BulkResult:
-    """`revisions` has each case as it was seen. A speaker with several cases is sanctioned once."""
+    """`revisions` has each case as it was seen. A speaker with several cases is sanctioned once.
+
+    Each case has a transaction of its own, so that scoring never waits for the whole action.
+    """
     actor.require(Right.REVIEW)
-    tally, sanctioned = BulkResult(), set()
+    record = BulkDecision.objects.create(space=actor.space, verdict=verdict, author=actor.name)
+    result, sanctioned = BulkResult(record), set()
     cases = queries.cases(actor).filter(pk__in=revisions).order_by(*worklists.BY_PRIORITY)
     for case in cases:
         spared = case.speaker_id in sanctioned or not consequences.sanctionable(case)
         try:
             _require_fit(case, verdict)
-            seen, measure = revisions[case.pk], NOTHING if spared else sanction
-            decide(
+            decision = decisions.decide(
                 actor,
                 case.pk,
                 verdict,
-                revision=seen,
+                revision=revisions[case.pk],
                 note=note,
-                sanction=measure,
+                sanction=NOTHING if spared else sanction,
                 automatic=automatic,
-                in_bulk=True,
+                bulk=record,
             )
         except Refused as refusal:
-            tally.refused[case.pk] = str(refusal)
-        else:
-            tally.decided.append(case.pk)
+            result.refused[case.pk] = str(refusal)
+            continue
+        result.done.append(case.pk)
+        if decision.case.decidable:
+            result.in_review.append(case.pk)
+        if not spared:
             sanctioned.add(case.speaker_id)
     for pk in revisions.keys() - {case.pk for case in cases}:
-        tally.refused[pk] = "There is no such case."
-    return tally
+        result.refused[pk] = "There is no such case."
+    if not result.done:
+        record.delete()
+        result.record = None
+    return result
+
+
+def undo_many(actor: Actor, bulk_id: int) -> BulkResult:
+    """Undo all that still stands of a bulk decision. A case that is refused holds up no other."""
+    actor.require(Right.REVIEW)
+    record = get_object_or_404(BulkDecision, space=actor.space, pk=bulk_id)
+    if record.author != actor.name and Right.MANAGE not in actor.rights:
+        raise Refused("Only whoever made a decision, or an admin, can undo it.")
+    result = BulkResult(record)
+    for pk, case_id in standing(actor, bulk_id).values_list("pk", "case"):
+        try:
+            decisions.undo(actor, case_id, pk)
+        except Refused as refusal:
+            result.refused[case_id] = str(refusal)
+        else:
+            result.done.append(case_id)
+    if not (result.done or result.refused):
+        raise Refused("That decision no longer stands, so there is nothing to undo.")
+    return result
+
+
+def standing(actor: Actor, bulk_id: int) -> QuerySet[Decision]:
+    """A bulk decision's last word on each case, unless that has been undone."""
+    made = Decision.objects.filter(bulk=bulk_id, case__in=queries.cases(actor))
+    return made.exclude(successor__verdict=Verdict.UNDO).exclude(successor__bulk=bulk_id)
 
 
 def _require_fit(case: Case, verdict: Verdict) -> None:

@@ -4,13 +4,24 @@ from datetime import timedelta
 
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.models import Membership, Space
 from moderation.accounts.rights import Role
 from moderation.cases import links, outbox
-from moderation.cases.models import UNDECIDED, Case, Confidence, Event, Exam, Status, Topic
+from moderation.cases.models import (
+    UNDECIDED,
+    BulkDecision,
+    Case,
+    Confidence,
+    Event,
+    Exam,
+    Status,
+    Topic,
+    UnsentText,
+)
+from moderation.cases.review import unsent
 from moderation.common.db.locks import lock
 
 # A raid or an import is told in a few alerts, each for many cases.
@@ -57,7 +68,7 @@ def mark_late() -> None:
 
 
 def free_stuck_cases() -> None:
-    """Free the cases that wait for someone who cannot decide them, and forget old test results."""
+    """Free the cases that wait for someone who cannot decide them, and delete what is spent."""
     reviewers = Membership.objects.exclude(role=Role.AUDITOR)
     member = reviewers.filter(space=OuterRef("space"), user=OuterRef("assignee"))
     assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
@@ -67,6 +78,28 @@ def free_stuck_cases() -> None:
     _update(in_review.filter(voters__contains=staff), escalated=True, confidence=Confidence.LOW)
     _update(assigned.filter(~Exists(member.filter(role=Role.ADMIN)), escalated=True), assignee=None)
     Exam.objects.filter(started_at__lt=timezone.now() - EXAMS_KEPT).delete()
+    UnsentText.objects.filter(saved_at__lt=timezone.now() - unsent.KEPT).delete()
+    finished = BulkDecision.objects.filter(created_at__lt=timezone.now() - timedelta(days=1))
+    finished.filter(decisions=None).delete()  # Their cases have expired.
+
+
+def tell_admins() -> None:
+    """Tell them, once, of the cases that were escalated or that every moderator has reviewed."""
+    moderators = Membership.objects.filter(space=OuterRef("space"), role=Role.MODERATOR)
+    reviewed = Q(status=Status.UNSURE, voters__contains=ArraySubquery(moderators.values("user")))
+    waiting = Case.objects.filter(
+        Q(escalated=True) | reviewed, status__in=UNDECIDED, awaits_admin=False
+    )
+    for space in Space.objects.filter(pk__in=waiting.values("space")):
+        with transaction.atomic():
+            if count := _update(waiting.filter(space=space), awaits_admin=True):
+                cases = "case now waits" if count == 1 else "cases now wait"
+                data = {
+                    "text": f"{count} {cases} for an admin.",
+                    "advice": "No moderator can decide such a case.",
+                    "url": links.queue_url(space, show="awaiting_admin"),
+                }
+                outbox.publish(space, Topic.WARNING, data)
 
 
 def _may_alert(space: Space, *, corroborated: bool) -> bool:
@@ -76,9 +109,9 @@ def _may_alert(space: Space, *, corroborated: bool) -> bool:
 
 
 @transaction.atomic
-def _update(cases: QuerySet[Case], **values: object) -> None:
+def _update(cases: QuerySet[Case], **values: object) -> int:
     """Passes over a case that is locked, so that it never deadlocks with scoring."""
     free = Case.objects.filter(pk__in=cases.values("pk")).select_for_update(
         no_key=True, skip_locked=True
     )
-    Case.objects.filter(pk__in=list(free.values_list("pk", flat=True))).update(**values)
+    return Case.objects.filter(pk__in=list(free.values_list("pk", flat=True))).update(**values)

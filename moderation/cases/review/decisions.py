@@ -9,10 +9,19 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import User
 from moderation.accounts.rights import Right, Role
 from moderation.cases import queries
-from moderation.cases.models import Case, Decision, Outcome, Procedure, Stage, Status, Verdict
+from moderation.cases.models import (
+    BulkDecision,
+    Case,
+    Decision,
+    Outcome,
+    Procedure,
+    Stage,
+    Status,
+    Verdict,
+)
 from moderation.cases.review import panel, transitions
 from moderation.cases.sanctions import consequences
-from moderation.cases.sanctions.ladder import Measure
+from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
 
 CLAIM = timedelta(minutes=10)
@@ -51,29 +60,42 @@ def decide(
     sanction: Measure | None = None,
     public_reason: str = "",
     automatic: bool = False,
-    in_bulk: bool = False,
+    bulk: BulkDecision | None = None,
 ) -> Decision:
     """`revision` is that of the case as the decider saw it.
 
-    With no `sanction`, a confirm brings the next step on the space's ladder.
+    If the case has only grown since, a person's confirm stands and covers what is new, or else
+    nobody who kept typing could be stopped. A reject would dismiss lines unread, and is refused.
+
+    With no `sanction`, a confirm brings the next step on the space's ladder, unless every highlight
+    is marked wrong.
     """
     case = locked(actor, case_id)
-    if not case.decidable or case.revision != revision:
-        raise Refused(_what_changed(case))
+    covers = verdict != Verdict.REJECT and not automatic and case.only_grew_since(revision)
+    if not case.decidable or not (case.revision == revision or covers):
+        raise Refused(_what_changed(case, revision))
     if why := obstacle(actor, case):
         raise Refused(f"{why}, so your decision was not saved.")
     if automatic and _needs_a_person(case):
         raise Refused("This case needs a person to decide it.")
-    known = {f.highlight_id(each) for f in queries.flags(actor, case) for each in f.highlights}
-    if not known.issuperset(rejected_highlights):
-        raise Refused("The highlights have changed, so your decision was not saved. Look again.")
+    if rejected_highlights:
+        read = [f for f in queries.flags(actor, case) if f.revision <= revision]
+        known = {flag.highlight_id(each) for flag in read for each in flag.highlights}
+        if not known.issuperset(rejected_highlights):
+            raise Refused("The highlights have changed, so your decision was not saved.")
+        if sanction is None and not any(
+            consequences.upheld_in(flag, rejected_highlights) for flag in read
+        ):
+            sanction = NOTHING
     procedure = Procedure.of(actor.space)
     details = {
         "reason": reason,
         "note": note,
         "rejected_highlights": sorted(set(rejected_highlights)),
         "automatic": automatic,
-        "in_bulk": in_bulk,
+        "in_bulk": bulk is not None,
+        "bulk": bulk,
+        "revision": revision,
     }
     if verdict == Verdict.CONFIRM:
         details["asked"] = consequences.ask(
@@ -112,7 +134,8 @@ def may_undo(actor: Actor, decision: Decision) -> bool:
 def obstacle(actor: Actor, case: Case) -> str:
     """Why this person cannot decide an undecided case just now, if there is a reason."""
     admin = Right.MANAGE in actor.rights
-    if case.claimant and case.claimant != actor.user:
+    mine = actor.user and case.claimed_by_id == actor.user.pk
+    if not mine and case.claimant:
         return f"{case.claimant.name} is working on this case"
     if case.assignee and case.assignee != actor.user and not admin:
         return f"This case is assigned to {case.assignee.name}"
@@ -140,8 +163,9 @@ def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> 
         return Stage.RULING
     if verdict == Verdict.UNSURE or _reviewers(case) - {actor.name}:
         return Stage.VOTE
-    # Derived from the case's number, so that undoing and deciding again gives the same result.
-    drawn = actor.space.key.digest("review", str(case.pk)).int % 100 < procedure.review_percent
+    # Derived from what a split keeps, so that neither that nor an undo changes the result.
+    lot = actor.space.key.digest("review", str(case.speaker_id), str(case.opened_at.timestamp()))
+    drawn = lot.int % 100 < procedure.review_percent
     # A threat's sanction does not wait for a spot check.
     if drawn and not case.urgent and actor.space.reviewers.count() > 1:
         return Stage.VOTE
@@ -159,7 +183,7 @@ def _needs_a_person(case: Case) -> bool:
     return in_hand or complained_of or case.blind_check or case.spot_check
 
 
-def _what_changed(case: Case) -> str:
+def _what_changed(case: Case, revision: int) -> str:
     last = case.decisions.select_related("user").last()
     if case.status == Status.MERGED:
         change = "This case was joined with another"
@@ -167,6 +191,8 @@ def _what_changed(case: Case) -> str:
         change = "This case's flags were withdrawn"
     elif last and not case.decidable:
         change = f"{last.by} already {case.status} this case"
+    elif case.only_grew_since(revision):
+        change = "More came into this case while you were reading it"
     else:
         change = "This case changed while you were reading it"
-    return f"{change}, so your decision was not saved. Here it is as it now stands."
+    return f"{change}, so your decision was not saved."

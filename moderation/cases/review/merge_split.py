@@ -11,7 +11,7 @@ from moderation.cases import queries
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Evidence, Pin, SearchResult, Status
 from moderation.cases.review import summary
-from moderation.cases.review.triage import log, undecided
+from moderation.cases.review.triage import log, unclaimed
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.transcripts.queries import messages
@@ -50,6 +50,8 @@ def split(
 ) -> Case:
     """Move some flags, by their line's id, and some complaints to a new case, which is returned."""
     case = _locked(actor, [case_id])[case_id]
+    if case.status == Status.UNSURE and not case.escalated:
+        raise Refused("This case is in blind review, so it cannot be split until that ends.")
     flags = case.flags.filter(fingerprint__in=flag_ids)
     complaints = case.complaints.filter(pk__in=complaint_ids)
     if not 0 < flags.count() + complaints.count() < case.flag_count + case.complaints.count():
@@ -108,14 +110,12 @@ def _locked(actor: Actor, ids: Collection[int], rooms: Iterable[int] = ()) -> di
     lock("arranging", [actor.space.pk])
     seen = [get_object_or_404(queries.cases(actor), pk=pk) for pk in ids]
     lock("room", [*rooms, *(case.room_id for case in seen if case.room_id)])
-    cases = {pk: undecided(actor, pk) for pk in sorted(ids)}
+    cases = {pk: unclaimed(actor, pk) for pk in sorted(ids)}
     for case in cases.values():
         if case.blind_check:
             raise Refused(f"Case {case.pk} is a blind check, and stays as it was drawn.")
         if case.status == Status.UNSURE and case.pk != next(iter(ids)):
             raise Refused(f"Case {case.pk} is in further review, so it cannot be merged away.")
-        if case.claimant and case.claimant != actor.user:
-            raise Refused(f"{case.claimant.name} is working on case {case.pk}.")
     return cases
 
 

@@ -15,6 +15,7 @@ from moderation.vault.models import DataKey, Sealed
 COLUMNS = [
     *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
     *("reporter_count", "uncorroborated", "urgent", "due_at", "blind_check"),
+    *("grew_from", "grew_to"),
 ]
 # Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
 _REPORTERS_THAT_MATTER = 3
@@ -24,6 +25,7 @@ def summarize(
     case: Case, flags: Sequence[FlagGroup], risk: float, complaints: Sequence[Complaint] = ()
 ) -> None:
     before, categories = _gist(case), categories_of(case.space_id)
+    flags_before, reporters_before = case.flag_count, case.reporter_count
     if case.blind_check and case.sample_weight is None:
         case.blind_check = blind_checks.is_eligible(flags) and not complaints
     named = (name for flag in flags for name in flag.categories)
@@ -39,7 +41,12 @@ def summarize(
     case.priority = rank(case, flags, risk, complaints)
     case.urgent = any(categories.describe(name).alerts for name in (*flagged, *claimed))
     case.due_at = case.opened_at + priority.time_allowed(categories, [*flagged, *claimed])
-    case.revision += before != _gist(case)
+    if before != _gist(case):
+        added = case.flag_count - flags_before, case.reporter_count - reporters_before
+        if any(added) and min(added) >= 0:
+            case.grow()
+        else:
+            case.revision += 1
 
 
 def rank(
@@ -98,7 +105,8 @@ def move_complaints(complaints: QuerySet[Complaint], target: Case) -> None:
 
 
 def move_flags(flags: QuerySet[Flag], target: Case) -> None:
-    _reseal(flags, target.key, case=target)
+    """They are new to `target`, which the caller then sums up."""
+    _reseal(flags, target.key, case=target, revision=target.revision + 1)
 
 
 def _reseal(rows: QuerySet[Any], key: DataKey, **columns: object) -> Iterable[Sealed]:

@@ -48,7 +48,8 @@ def vote(
         ruled = Right.MANAGE in actor.rights and set(given) == {Verdict.UNSURE, verdict}
         if result.confidence != Confidence.LOW or (ruled and verdict != Verdict.UNSURE):
             side = [each for each in cast if each.verdict == result.verdict]
-            return rule(actor, procedure, case, result.verdict, Stage.PANEL, **_in_common(side))
+            outcome = _in_common(side) | {"bulk": decision.bulk}
+            return rule(actor, procedure, case, result.verdict, Stage.PANEL, **outcome)
         case.escalated, case.skipped_by = True, case.voters[-1:]
     _move(case, Status.UNSURE, decision)
     return decision
@@ -75,6 +76,7 @@ def _in_common(side: Sequence[Decision]) -> dict[str, Any]:
         "asked": min(asked, key=lambda each: Measure.parse(each["measure"]).hardness, default={}),
         "rejected_highlights": sorted({id_ for each in side for id_ in each.rejected_highlights}),
         "in_bulk": all(each.in_bulk for each in side),
+        "revision": max(each.revision or 0 for each in side) or None,
         "reason": next((each.reason for each in side if each.reason), ""),
     }
 
@@ -97,6 +99,7 @@ def _move(case: Case, status: Status, decision: Decision) -> None:
     case.closed_at = None if case.decidable else decision.created_at
     case.late = case.late and case.decidable
     case.claimed_by = case.claimed_until = None
+    case.awaits_admin = False
     case.revision += 1
     case.save()
 

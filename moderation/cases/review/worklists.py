@@ -32,6 +32,7 @@ VIEWS = {
     "complaints": "With complaints",
     "overdue": "Overdue",
     "escalated": "Escalated",
+    "awaiting_admin": "Waiting for an admin",
 }
 
 
@@ -64,6 +65,7 @@ def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
         "reporter_count__gte": int(filters.show == "complaints"),
         "due_at__lte": filters.show == "overdue" and now,
         "escalated": filters.show == "escalated",
+        "awaits_admin": filters.show == "awaiting_admin",
     }
     return cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
 
@@ -72,6 +74,8 @@ def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
     """As `queue`, except that to a person, open means all that awaits their own verdict."""
     if filters.status != Status.OPEN or not actor.user:
         return queue(actor, filters)
+    if filters.show == "awaiting_admin":
+        return queue(actor, replace(filters, status="")).filter(status__in=UNDECIDED)
     awaiting = Q(escalated=False) & ~Q(voters__contains=[actor.user.pk])
     if Right.MANAGE in actor.rights or filters.show == "escalated":
         awaiting |= Q(escalated=True)
@@ -94,6 +98,13 @@ def next_case(
     if since:  # What came in while that one was being read has not been skipped.
         onward |= Q(opened_at__gte=since)
     return free.filter(onward).first() or free.first()
+
+
+def awaiting_admin(actor: Actor) -> int:
+    """How many cases no moderator can take further. Only an admin is told."""
+    if Right.MANAGE not in actor.rights:
+        return 0
+    return worklist(actor, Filters(show="awaiting_admin")).count()
 
 
 def head(actor: Actor, filters: Filters) -> list[int | None]:

@@ -1,25 +1,29 @@
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.template.defaultfilters import pluralize
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import copies, display, names, reveals
+from moderation.cases.evidence import reveals, snippets
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import bulk, worklists
 from moderation.cases.sanctions import consequences, records
+from moderation.cases.views import last_action
 from moderation.cases.views.desk import Desk
-from moderation.common.forms import submitted
+from moderation.common.forms import refusals_shown, submitted
 from moderation.transcripts.display import name_rooms
 
 _LINES_SHOWN = 3
+_CASES_NAMED = 5
 
 
 @page(Right.REVIEW, "GET", "POST")
@@ -29,25 +33,64 @@ def decide_many(request: StaffRequest) -> HttpResponse:
     form, chosen = BulkForm(submitted(request), procedure), _chosen(request)
     if form.is_valid() and not chosen:
         form.add_error(None, "Tick the cases to decide.")
+    refused: dict[int, str] = {}
+    status = 200
     if form.is_valid():
-        tally = bulk.decide_many(actor, chosen, **form.cleaned_data)
-        messages.success(request, f"Decided {len(tally.decided)} of {len(chosen)}.")
-        for pk, why in list(tally.refused.items())[:5]:
-            messages.warning(request, f"Case {pk} was left. {why}")
-        return go(request, "bulk", **desk.params)
+        result = bulk.decide_many(actor, chosen, **form.cleaned_data)
+        last_action.remember(request, result.record)
+        _report(request, "Decided", result)
+        if not result.refused:
+            return go(request, "bulk", **desk.params)
+        refused, status = result.refused, 200 if result.done else 409
     waiting = worklists.worklist(actor, desk.filters).filter(closed_at=None, blind_check=False)
-    cases = waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key")
-    shown = list(cases.prefetch_related("flags__key", "evidence__key")[: bulk.MAX_CASES])
+    shown = list(
+        waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key")[: bulk.MAX_CASES]
+    )
     if shown:
         actor.audit_read("case", *(case.pk for case in shown))
+    _explain(request, {pk: refused[pk] for pk in refused.keys() - {case.pk for case in shown}})
     context = {
+        **desk.links,
+        **last_action.recall(request),
+        "all_ticked": all(case.pk in chosen for case in shown),
         "form": form,
         "filter_form": desk.filter_form(),
-        "rows": list(_rows(actor, procedure, shown)),
+        "rows": list(_rows(actor, procedure, shown, chosen, refused)),
         "total": waiting.count(),
         "chosen": chosen,
     }
-    return render(request, "cases/review/bulk.html", context)
+    return render(request, "cases/review/bulk.html", context, status=status)
+
+
+@page(Right.REVIEW, "POST")
+def undo_many(request: StaffRequest, bulk_id: int) -> HttpResponse:
+    with refusals_shown(request):
+        result = bulk.undo_many(request.actor, bulk_id)
+        _report(request, "Reopened", result)
+        _explain(request, result.refused)
+    return go(request, "queue" if request.htmx else "bulk", **Desk(request).params)
+
+
+def _report(request: StaffRequest, verb: str, result: bulk.BulkResult) -> None:
+    """It reads as a success only if no case was left."""
+    level = messages.ERROR
+    if result.done:
+        level = messages.WARNING if result.refused else messages.SUCCESS
+    text = f"{verb} {len(result.done)} of {len(result.done) + len(result.refused)}."
+    if waiting := len(result.in_review):
+        text += f" Nobody is sanctioned in {waiting} of those until a colleague has reviewed them."
+    messages.add_message(request, level, text)
+
+
+def _explain(request: StaffRequest, refused: Mapping[int, str]) -> None:
+    """One notice for each reason, since a raid's cases are mostly left for the same one."""
+    by_reason = defaultdict(list)
+    for pk, why in sorted(refused.items()):
+        by_reason[why].append(str(pk))
+    for why, ids in by_reason.items():
+        more = f" and {len(ids) - _CASES_NAMED} more" if ids[_CASES_NAMED:] else ""
+        named = ", ".join(ids[:_CASES_NAMED])
+        messages.warning(request, f"Case{pluralize(len(ids))} {named}{more}: {why}")
 
 
 def _chosen(request: StaffRequest) -> dict[int, int]:
@@ -58,8 +101,18 @@ def _chosen(request: StaffRequest) -> dict[int, int]:
         raise BadRequest from None
 
 
-def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator[dict[str, Any]]:
-    """Each case with its flagged lines, or else with its first complaint."""
+def _rows(
+    actor: Actor,
+    procedure: Procedure,
+    cases: Sequence[Case],
+    chosen: Mapping[int, int],
+    refused: Mapping[int, str],
+) -> Iterator[dict[str, Any]]:
+    """Each case with its worst lines, or else with its first complaint."""
+    grown = {
+        c.pk: chosen[c.pk] for c in cases if c.pk in refused and c.only_grew_since(chosen[c.pk])
+    }
+    lines = snippets.worst_lines(actor, cases, _LINES_SHOWN, since=grown)
     standing, steps = records.of_speakers({case.speaker_id for case in cases}), procedure.steps
     bare = [case for case in cases if not case.flag_count]
     first = queries.complaints(actor).filter(case__in=bare).order_by("case", "pk").distinct("case")
@@ -69,15 +122,12 @@ def _rows(actor: Actor, procedure: Procedure, cases: Sequence[Case]) -> Iterator
     complaints = {shown.complaint.case_id: shown for shown in filed}
     name_rooms(actor.space, (case.room for case in cases))
     for case in cases:
-        flags = list(case.flags.all())
-        flagged = {flag.fingerprint for flag in flags}
-        held = copies.lines_in(case)
-        lines = [line for line in held if line.fingerprint in flagged][:_LINES_SHOWN]
-        lines, flags = names.replace_again(actor.space, case.room_id, lines, flags)
         step = standing[case.speaker_id].step(steps, case.ended_at)
         yield {
             "case": case,
-            "lines": display.show_lines(lines, flags, mask=actor.masks_slurs),
+            "lines": lines[case.pk],
+            "only_new": case.pk in grown and lines[case.pk],
+            "refusal": refused.get(case.pk),
             "complaint": complaints.get(case.pk),
-            "step": flags and consequences.sanctionable(case) and step,
+            "step": case.flag_count and consequences.sanctionable(case) and step,
         }

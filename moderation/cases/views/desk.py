@@ -12,10 +12,10 @@ from django.utils.http import urlencode
 
 from moderation.accounts.access import StaffRequest, go
 from moderation.cases import queries
-from moderation.cases.evidence import display, excerpts, names
+from moderation.cases.evidence import display, excerpts, names, snippets
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
-from moderation.cases.review import worklists
+from moderation.cases.review import unsent, worklists
 from moderation.cases.review.decisions import may_undo, obstacle
 from moderation.cases.views.case_details import case_details
 from moderation.common.db import pagination
@@ -26,6 +26,7 @@ from moderation.transcripts.display import name_rooms
 from moderation.transcripts.models import Room
 
 MORE_LINES = 25
+NEW_LINES = 10
 BACKLOG_COUNTED = 10_000
 
 
@@ -52,6 +53,12 @@ class Desk:
     def head(self) -> list[int | None]:
         return worklists.head(self.actor, self.filters)
 
+    @cached_property
+    def every_room(self) -> list[int | None]:
+        """As `head`, but whichever room is chosen."""
+        anywhere = replace(self.filters, room=None)
+        return worklists.head(self.actor, anywhere) if self.filters.room else self.head
+
     def go_to(self, case: Case | None) -> HttpResponseRedirect:
         if case is None:
             return go(self.request, "queue", **self.params)
@@ -62,6 +69,7 @@ class Desk:
         total = len(self.head)
         backlog = transcripts.backlog(self.actor.space, up_to=BACKLOG_COUNTED)
         appeals = queries.open_appeals(self.actor.space)
+        for_admins = worklists.awaiting_admin(self.actor)
         state = [
             (
                 c.pk,
@@ -74,28 +82,41 @@ class Desk:
             )
             for c in self.page.rows
         ]
+        shown = state, total, backlog, appeals, for_admins, sorted({*filter(None, self.every_room)})
         return {
             "page": self.page,
+            "rows": self._rows,  # Called only if the list is drawn, which most polls spare.
             "total": min(total, worklists.COUNTED),
             "and_more": total > worklists.COUNTED,
             "backlog": backlog,
             "backlog_is_longer": backlog.pending == BACKLOG_COUNTED,
             "appeals": appeals,
+            "for_admins": for_admins,
             "status": self.filters.status,
             "filtered": self.params.keys() - {"status"},
             **self.links,
             "cursor": self.cursor,
             # Lets a poll be answered with "nothing new", which leaves focus and scroll alone.
-            "version": str(zlib.crc32(repr((state, total, backlog, appeals)).encode())),
+            "version": str(zlib.crc32(repr(shown).encode())),
         }
 
+    def _rows(self) -> list[tuple[Case, list[snippets.FlaggedLine]]]:
+        lines = snippets.worst_lines(self.actor, self.page.rows, 1)
+        if lines:
+            self.actor.audit_read("case")
+        return [(case, lines[case.pk]) for case in self.page.rows]
+
+    def _new_lines(self, case: Case, typed: QueryDict) -> list[snippets.FlaggedLine]:
+        """The worst of what came in after a refused decision's case was read."""
+        read = number(typed.get("revision"))
+        if read is None or not case.only_grew_since(read):
+            return []
+        return snippets.worst_lines(self.actor, [case], NEW_LINES, {case.pk: read})[case.pk]
+
     def filter_form(self) -> QueueForm:
+        rooms = worklists.commonest_rooms(self.actor, self.every_room, self.page.rows)
         if chosen := self.filters.room:
-            anywhere = worklists.head(self.actor, replace(self.filters, room=None))
-            rooms = worklists.commonest_rooms(self.actor, anywhere, self.page.rows)
             rooms.update(transcripts.rooms(self.actor).filter(pk=chosen))
-        else:
-            rooms = worklists.commonest_rooms(self.actor, self.head, self.page.rows)
         name_rooms(self.actor.space, [*rooms, *(case.room for case in self.page.rows)])
         offered = sorted((printable(room.shown_name[:60]), room.pk) for room in rooms)
         self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in offered)]
@@ -108,9 +129,8 @@ class Desk:
         place = self.request.GET.get("flags", "")
         excerpt = excerpts.excerpt(actor, case, place, more * MORE_LINES)
         lines, flags = names.replace_again(actor.space, case.room_id, excerpt.lines, excerpt.flags)
-        shown = display.show_lines(
-            lines, flags, mask=actor.masks_slurs, pins=queries.pins(actor, case)
-        )
+        pins = queries.pins(actor, case)
+        shown = display.show_lines(lines, flags, mask=actor.masks_slurs, pins=pins)
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
         reasons.sort(key=lambda reason: -reason[0].gravity)
@@ -129,10 +149,13 @@ class Desk:
         actor, conversation = self.actor, self.conversation_column(case)
         decisions = queries.decisions(actor, case)
         last = decisions[-1] if decisions else None
+        kept = unsent.of(actor, case)
+        written = {"note": kept.note, "public_reason": kept.public_reason}
         return {
             **conversation,
             **case_details(actor, case, decisions, typed.get("sanction", "")),
             "typed": typed,
+            "new_lines": self._new_lines(case, typed),
             "rejected": typed.getlist("rejected_highlights")
             or (last.rejected_highlights if last else []),
             "history": queries.history(actor, case),
@@ -142,7 +165,8 @@ class Desk:
             else None,
             "colleague": case.claimant if case.claimant != actor.user else None,
             "obstacle": obstacle(actor, case) if case.decidable else "",
-            "decision_form": DecisionForm(initial=typed.dict()),
+            "decision_form": DecisionForm(initial=written | typed.dict()),
+            "for_colleagues": kept.for_colleagues,
             "reveal_form": RevealForm(auto_id="reveal_%s"),
             "speakers": dict.fromkeys([case.speaker and case.speaker.pseudonym])
             | dict.fromkeys(shown.line.speaker for shown in conversation["lines"]),

@@ -4,18 +4,21 @@ from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django_htmx.http import replace_url
 
 from moderation.accounts.access import StaffRequest, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.forms import DecisionForm
-from moderation.cases.models import Case, Decision
-from moderation.cases.review import claims, decisions
+from moderation.cases.forms import DecisionForm, UnsentForm
+from moderation.cases.models import Case, Decision, Verdict
+from moderation.cases.review import claims, decisions, unsent
+from moderation.cases.views import last_action
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import entries, refusals_shown
+from moderation.policy.categories import categories_of
 
 LONG_RUN = timedelta(minutes=45)
 BREAK = timedelta(minutes=5)
@@ -76,7 +79,9 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
         current = decisions.claim(request.actor, seen.merged_into_id or case_id)
         response = screen(desk, current, status=409)
         return replace_url(response, desk.go_to(current).url)
-    request.session["last_decision"] = decision.pk
+    last_action.remember(request, decision)
+    unsent.discard(request.actor, case_id, "note", "public_reason")
+    _mention_unread(request, decision)
     _remind_to_rest(request)
     reading_since = seen.claimed_until and seen.claimed_until - decisions.CLAIM
     return desk.go_to(claims.take_next(request.actor, desk.filters, seen, reading_since))
@@ -93,10 +98,19 @@ def undo(request: StaffRequest, case_id: int) -> HttpResponse:
     return Desk(request).go_to(case)
 
 
+@page(Right.REVIEW, "POST")
+def keep_unsent(request: StaffRequest, case_id: int) -> HttpResponse:
+    if not (form := UnsentForm(request.POST)).is_valid():
+        raise BadRequest
+    texts = {name: text for name, text in form.cleaned_data.items() if name in request.POST}
+    unsent.keep(request.actor, case_id, **texts)
+    return HttpResponse(status=204)
+
+
 def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
     request = desk.request
     context = desk.case_columns(case, request.POST) if case else {}
-    context["last_decision"] = _last_decision(request)
+    context |= last_action.recall(request)
     if case and request.htmx.target == "case":
         return render(request, "cases/review/case.html", context, status=status)
     context |= desk.queue_column() | {"filter_form": desk.filter_form()}
@@ -104,11 +118,20 @@ def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
     return render(request, template, context, status=status)
 
 
-def _last_decision(request: StaffRequest) -> Decision | None:
-    if not (pk := request.session.get("last_decision")):
-        return None
-    standing = Decision.objects.filter(pk=pk, case__space=request.actor.space, successor=None)
-    return standing.select_related("sanction").first()
+def _mention_unread(request: StaffRequest, decision: Decision) -> None:
+    """A threat must not pass unnoticed because it came while an insult was being confirmed."""
+    case = decision.case
+    if decision.verdict != Verdict.CONFIRM or not case.grew_to > (decision.revision or 0):
+        return
+    unread = list(case.flags.filter(revision__gt=decision.revision).values_list("categories"))
+    if unread:
+        categories = categories_of(case.space_id)
+        names = categories.by_severity(name for (each,) in unread for name in each)
+        labels = ", ".join(categories.describe(name).label.lower() for name in names)
+        flags = f"{len(unread)} flag{pluralize(len(unread))}"
+        messages.info(
+            request, f"Case {case.pk} also covers {flags} that came as you read: {labels}."
+        )
 
 
 def _remind_to_rest(request: StaffRequest) -> None:

@@ -13,7 +13,7 @@ from moderation.cases import queries
 from moderation.cases.evidence import case_files, display, names, reveals
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case
-from moderation.cases.review import claims, merge_split, timeline, triage
+from moderation.cases.review import claims, merge_split, timeline, triage, unsent
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on, refusals_shown, submitted
@@ -29,12 +29,14 @@ def handle(request: StaffRequest, case_id: int) -> HttpResponse:
                 triage.skip(actor, case.pk)
             case "escalate":
                 triage.escalate(actor, case.pk, _typed(request, required=False))
+                unsent.discard(actor, case.pk, "for_colleagues")
                 messages.success(request, f"Case {case.pk} is with the admins.")
             case "assign":
                 triage.assign(actor, case.pk, number(request.POST.get("user")))
                 return desk.go_to(case)
             case "note":
                 triage.add_note(actor, case.pk, _typed(request))
+                unsent.discard(actor, case.pk, "for_colleagues")
                 return desk.go_to(case)
             case _:
                 raise BadRequest

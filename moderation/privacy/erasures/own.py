@@ -25,6 +25,7 @@ from moderation.cases.models import (
     Sanction,
     Screenshot,
     Status,
+    UnsentText,
 )
 from moderation.cases.review import summary
 from moderation.common.db.locks import lock
@@ -152,7 +153,7 @@ def _withdraw_complaints(reporter: Speaker) -> int:
 def _strip_case(space: Space, case: Case) -> None:
     """Keep only what a reporter is owed: their own complaint, and what came of it."""
     count_case(case.pk)
-    for model in (Flag, Evidence, Pin, Entry, Question, Suggestion):
+    for model in (Flag, Evidence, Pin, Entry, UnsentText, Question, Suggestion):
         model.objects.filter(case=case).delete()
     Screenshot.objects.filter(complaint__case=case).delete()
     Appeal.objects.filter(case=case).exclude(sanction=None).delete()

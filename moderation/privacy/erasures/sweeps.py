@@ -26,6 +26,7 @@ from moderation.cases.models import (
     Pin,
     Remark,
     Sanction,
+    UnsentText,
 )
 from moderation.common.db.locks import lock
 from moderation.imports.models import Import, State
@@ -253,6 +254,7 @@ WRITINGS = [
     Sweep(Appeal, _texts("text", "reason"), "case"),
     Sweep(Decision, _texts("note", "asked.reason"), "case"),
     Sweep(Entry, _texts("note"), "case"),
+    Sweep(UnsentText, _texts("note", "public_reason", "for_colleagues"), "case"),
     Sweep(Sanction, _texts("reason"), "case"),
     Sweep(Event, _texts("data.reason")),
     Sweep(Import, _import),

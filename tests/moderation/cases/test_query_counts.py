@@ -13,12 +13,12 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 27,
-    "case": 29,
-    "step": 23,
-    "more": 14,
-    "poll": 9,
-    "decide": 21,
+    "queue": 35,
+    "case": 35,
+    "step": 25,
+    "more": 15,
+    "poll": 13,
+    "decide": 20,
     "search": 19,
     "list": 2,
 }

@@ -60,7 +60,8 @@ def test_it_is_earned_at_the_default_bar_by_73_confirmations(space, admin):
 def test_it_decides_new_cases_of_its_category_and_leaves_people_a_share(space, admin, earned):
     older = just_now(space, [INSULT])
     turn_on(admin)
-    *insults, threat = just_now(space, [INSULT] * 12 + [f"{INSULT}, {THREAT}"])
+    insults = just_now(space, [INSULT] * 12)
+    (threat,) = just_now(space, [f"{INSULT}, {THREAT}"])
     checked = [case for case in insults if automation.goes_to_people(space, case.pk, 0.3)]
     assert automation.run(space) == 0, "they have not settled yet"
     assert (run(space), run(space)) == (12 - len(checked), 0)
@@ -148,7 +149,7 @@ def in_bulk(actor, cases, verdict):
 
 def test_verdicts_in_bulk_count_against_it_and_never_for_it(space, admin):
     actions.set_options(admin, automation_bar=0.8)
-    assert len(in_bulk(admin, episodes(space, [INSULT] * 50), "confirm").decided) == 50
+    assert len(in_bulk(admin, episodes(space, [INSULT] * 50), "confirm").done) == 50
     with pytest.raises(Refused, match="not earned"):
         turn_on(admin)
     in_bulk(admin, episodes(space, [INSULT] * 2), "reject")
@@ -164,7 +165,7 @@ def test_it_pauses_while_its_spot_checks_go_unread(space, admin, earned, monkeyp
     monkeypatch.setattr(automation, "goes_to_people", lambda _, pk, __: pk in drawn)
     assert (run(space), run(space)) == (1, 0)
     assert "Automation is paused" in signed_in(admin).get(url(space, "automation")).text
-    assert not in_bulk(admin, cases[1:3], "confirm").decided
+    assert not in_bulk(admin, cases[1:3], "confirm").done
     settle(admin, cases[1:3], "confirm")
     assert run(space) == 4
 

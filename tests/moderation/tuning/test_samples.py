@@ -146,7 +146,7 @@ def test_a_moderator_cannot_tell_a_sample_from_the_flags_that_are_dealt_with_it(
     )
     assert not decide_many(
         moderator, {each.pk: each.revision for each in (flag, sample)}, "reject"
-    ).decided
+    ).done
 
     client = signed_in(moderator)
 

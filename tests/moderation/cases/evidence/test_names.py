@@ -76,3 +76,9 @@ def test_an_everyday_name_in_a_complaint_is_hidden_if_its_bearer_was_there(space
     (shown,) = Api(space, "admin").get(f"/api/v1/cases/{filed.case_id}").json()["complaints"]
     accused = Message.objects.earliest("pk").speaker.pseudonym
     assert shown["text"] == f"{accused} keeps at me. Falcon is my ship."
+
+
+@pytest.mark.parametrize("name", ["queue", "queue-updates", "bulk"])
+def test_the_review_screen_and_its_snippets_show_no_handle(space, moderator, case, name):
+    page = signed_in(moderator).get(url(space, name)).text
+    assert (leaks(page), "yourself" in page) == ([], True)

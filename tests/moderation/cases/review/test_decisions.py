@@ -58,12 +58,6 @@ def test_letting_go_late_spares_a_claim_made_since(case, space, moderator, monke
     assert list(Case.objects.filter(claimed_by=moderator.user)) == [other]
 
 
-def test_a_decision_made_before_a_new_flag_came_is_refused(case, space, moderator):
-    say(space, line("u-7", THREAT, 30))
-    with pytest.raises(Refused, match="changed while you were reading"):
-        decide(moderator, case.pk, Verdict.REJECT, revision=case.revision)
-
-
 def test_racing_moderators_make_one_decision(transactional_db):
     space = ensure_space("Harbour")
     say(space, line("bully", INSULT))

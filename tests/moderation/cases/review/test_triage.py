@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
 from moderation.cases.complaints import intake
-from moderation.cases.models import Case, Event, Procedure, Sanction, Status, Topic
+from moderation.cases.models import Case, Event, Procedure, Status, Topic, UnsentText
 from moderation.cases.review import deadlines, merge_split, timeline, triage, worklists
 from moderation.cases.review.manual_cases import open_sample
 from moderation.common.errors import Refused
@@ -98,21 +98,43 @@ def test_deadlines_go_by_severity_and_overdue_cases_come_first(case, space, mode
         assert worklists.next_case(moderator, worklists.Filters(), offered(moderator)) == threat
 
 
-def test_a_raid_is_decided_at_once_with_one_sanction_a_speaker(space, moderator):
-    say(space, *(line(f"r{n % 3}", INSULT, n * 4000) for n in range(5)))
-    bare = complain(space, speaker="bystander").case
-    client = signed_in(moderator)
-    rows = client.get(url(space, "bulk")).context["rows"]
-    ticked = [f"{row['case'].pk}:{row['case'].revision}" for row in rows]
-    say(space, line("r2", THREAT, 8010))
-    form = {"case": ticked, "verdict": "confirm", "sanction": "ban"}
-    assert "Decided 4 of 6" in client.post(url(space, "bulk"), form, follow=True).text
-    left = Case.objects.filter(status=Status.OPEN)
-    assert {each.speaker.identity["id"] for each in left} == {"r2", bare.speaker.identity["id"]}
-    assert sorted((s.speaker.identity["id"], s.kind) for s in Sanction.objects.all()) == [
-        ("r0", "ban"),
-        ("r1", "ban"),
-    ]
+def test_a_split_does_not_get_round_a_blind_review(case, space, moderator, admin):
+    complaint = complain(space, speaker="u-7")
+    judge(moderator, case, "unsure")
+    with pytest.raises(Refused, match="blind review"):
+        merge_split.split(moderator, case.pk, [], [complaint.pk])
+
+
+def test_admins_are_told_once_when_no_moderator_can_take_a_case_further(
+    case, space, moderator, admin
+):
+    other, told = member(space, "moderator", "Other"), Event.objects.filter(topic=Topic.WARNING)
+    judge(moderator, case, "unsure")
+    deadlines.tell_admins()
+    assert not told.exists()
+    judge(other, case)
+    deadlines.tell_admins()
+    deadlines.tell_admins()
+    data = told.get().data
+    assert data["text"] == "1 case now waits for an admin."
+    page = signed_in(admin).get(data["url"])
+    assert (page.context["case"], "1 waits for an admin" in page.text) == (case, True)
+    judge(admin, case)
+    assert worklists.awaiting_admin(admin) == 0
+
+
+def test_unsent_text_is_kept_for_its_writer_until_it_is_sent(case, space, moderator, admin):
+    client, path = signed_in(moderator), url(space, "case", case.pk)
+    client.post(url(space, "unsent", case.pk), {"note": "Half a thought"})
+    client.post(url(space, "unsent", case.pk), {"for_colleagues": "And another"})
+    assert client.get(path).text.count("Half a thought") == 1
+    assert "Half a thought" not in signed_in(admin).get(path).text
+    client.post(url(space, "decide", case.pk), {"verdict": "reject", "revision": case.revision})
+    page = client.get(path).text
+    assert ("Half a thought" in page, "And another" in page) == (False, True)
+    with time_machine.travel(timezone.now() + timedelta(days=8)):
+        deadlines.free_stuck_cases()
+    assert not UnsentText.objects.exists()
 
 
 def test_the_case_file_names_the_speaker_is_audited_and_keeps_the_rest_back(case, space, admin):
