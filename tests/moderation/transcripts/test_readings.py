@@ -31,8 +31,8 @@ DECORATIONS = ["{}", "[KNG] {}", "{} | they/them", "{}#1093", "xX_{}_Xx", "{}_99
 
 
 @st.composite
-def lines_and_names(draw):
-    text = draw(st.sampled_from(LINES))
+def lines_and_names(draw, lines=tuple(LINES)):
+    text = draw(st.sampled_from(lines))
     runs = st.slices(len(text.split())).map(lambda part: text.split()[part.start : part.stop])
     joined = st.builds(str.join, st.sampled_from([" ", "_", ""]), runs)
     names = st.builds(str.format, st.sampled_from(DECORATIONS), joined) | st.text(max_size=8)
@@ -64,6 +64,21 @@ def test_no_choice_of_display_name_changes_a_lines_flags(space, drawn):
     (alone,) = Scorer().score([for_scoring(Message(text=text))])
     score = judged(space, text, names)
     assert set(score.flags) == set(alone.flags)
+    assert score.score >= alone.score
+
+
+@settings(
+    derandomize=True,
+    max_examples=30,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(lines_and_names(("I will kill Glimmerfox", "Vortyx is a worthless idiot", "zorblax kys")))
+def test_where_a_word_may_be_a_person_no_display_name_takes_a_flag_away(space, drawn):
+    text, names = drawn
+    (alone,) = Scorer().score([for_scoring(Message(text=text))])
+    score = judged(space, text, names)
+    assert set(score.flags) >= set(alone.flags)
     assert score.score >= alone.score
 
 
