@@ -160,13 +160,15 @@ def _in_place_of(held: Message, record: Record) -> Record:
 
 
 def _unerased(space: Space, records: Sequence[Record]) -> list[Record | None]:
-    """None for an erased speaker's, and for a wording that would restore an erased name."""
-    digests = [
-        tombstones.of_wording(space, ingest.fingerprint_of_id(space, each.id or ""), each.text)
-        for each in records
-    ]
+    """Without erased names. None for an erased speaker's, and for a wording that lost a name."""
+    edits = [(ingest.fingerprint_of_id(space, each.id or ""), each.text) for each in records]
+    digests = [tombstones.of_wording(space, *each) for each in edits]
     struck, screened = tombstones.among(digests), tombstones.screen(space, records)
-    return [None if pk in struck else each for pk, each in zip(digests, screened, strict=True)]
+    texts = tombstones.without_names(space, edits)
+    return [
+        replace(each, text=text) if each and pk not in struck else None
+        for pk, each, text in zip(digests, screened, texts, strict=True)
+    ]
 
 
 def _changed(

@@ -9,6 +9,9 @@ from moderation.accounts.models import Space
 from moderation.common.text import well_formed
 from moderation.transcripts.formats import Record
 from moderation.transcripts.models import Tombstone
+from moderation.transcripts.pseudonyms.handles import Word, split
+from moderation.transcripts.pseudonyms.redaction import Find, substitute
+from moderation.transcripts.pseudonyms.vocabulary import Familiarity, familiarity
 
 
 def add(space: Space, digests: Iterable[UUID], erased_at: datetime) -> None:
@@ -24,6 +27,32 @@ def add(space: Space, digests: Iterable[UUID], erased_at: datetime) -> None:
 def of_wording(space: Space, original: UUID, text: str) -> UUID:
     """For someone else's message, as it was written before a name was taken out of it."""
     return space.key.digest("wording", original.hex, well_formed(text))
+
+
+def of_names(space: Space, original: UUID, before: str, after: str) -> set[UUID]:
+    """For each word of a name that was taken out of someone else's message."""
+    left = {digest for digest, _ in _possible_names(space, original, after)}
+    return {digest for digest, _ in _possible_names(space, original, before)} - left
+
+
+def without_names(space: Space, edits: Sequence[tuple[UUID, str]]) -> list[str]:
+    """Each new wording, blanked where it repeats a name that its message lost. No offset moves."""
+    words = [_possible_names(space, original, text) for original, text in edits]
+    struck = among({digest for each in words for digest, _ in each})
+    texts = []
+    for (_, text), each in zip(edits, words, strict=True):
+        finds = (Find(word.start, word.end, "") for digest, word in each if digest in struck)
+        texts.append(substitute(text, [(f, "_" * (f.end - f.start)) for f in finds]).text)
+    return texts
+
+
+def _possible_names(space: Space, original: UUID, text: str) -> list[tuple[UUID, Word]]:
+    """No everyday word, or an erased "yourself lolz" would blank the abuse in an edit."""
+    return [
+        (space.key.digest("struck", original.hex, well_formed(word.text)), word)
+        for word in split(text)
+        if familiarity((word.text,)) is not Familiarity.EVERYDAY
+    ]
 
 
 def screen(space: Space, records: Sequence[Record]) -> list[Record | None]:

@@ -36,6 +36,8 @@ from moderation.privacy.erasures.names import ERASED, Names, as_written
 from moderation.transcripts import tombstones
 from moderation.transcripts.aliases import alias, mentions_in
 from moderation.transcripts.models import Message, Room
+from moderation.transcripts.pseudonyms.originals import locate
+from moderation.transcripts.pseudonyms.redaction import substitute
 from moderation.tuning.expiry import unlearn
 from moderation.tuning.models import Label, Suggestion
 from moderation.tuning.suggestions import change_of
@@ -66,7 +68,7 @@ class Sweep:
     # Takes the locks that whoever else writes these rows takes first.
     lock: Callable[[Space, QuerySet[Any]], None] = lambda space, rows: None
     # Is shown the rows that are about to change.
-    first: Callable[[Space, list[Any]], None] = lambda space, rows: None
+    first: Callable[[Person, list[Any]], None] = lambda person, rows: None
     # Deletes and counts whatever was derived from the rows before the change.
     then: Callable[[Space, list[Any]], Mapping[str, int]] = lambda space, rows: {}
 
@@ -86,7 +88,7 @@ class Sweep:
         self.lock(space, named)
         # Read again, now that nobody else can be changing them.
         changed = list(named.exclude(pk__in=held).order_by("pk").select_for_update(of=["self"]))
-        self.first(space, changed)
+        self.first(person, changed)
         for row in changed:
             struck += self.strike(row, person)
             row.save()
@@ -125,10 +127,16 @@ def _message(message: Message, person: Person) -> Struck:
 _ABOUT_PEOPLE = ("to", "nearby", "lead")
 
 
-def _before_messages(space: Space, rows: list[Message]) -> None:
-    """Platforms report an edit when nothing changed, and that would bring the name back."""
-    wordings = (tombstones.of_wording(space, row.original, as_written(row)) for row in rows)
-    tombstones.add(space, wordings, timezone.now())
+def _before_messages(person: Person, rows: list[Message]) -> None:
+    """An edit would bring the name back, and platforms report one even when nothing changed."""
+    space, digests = person.space, set[uuid.UUID]()
+    for row in rows:
+        stored = row.text, row.originals.get("replaced", [])
+        text, left = person.names.strike_line(*stored, flagged=bool(row.flagged_for))
+        before, after = as_written(row), substitute(text, locate(text, left)).text
+        digests.add(tombstones.of_wording(space, row.original, before))
+        digests |= tombstones.of_names(space, row.original, before, after)
+    tombstones.add(space, digests, timezone.now())
 
 
 def _evidence(evidence: Evidence, person: Person) -> Struck:
@@ -138,7 +146,7 @@ def _evidence(evidence: Evidence, person: Person) -> Struck:
         replaced = originals.pop(line.fingerprint.hex, [])
         if line.speaker in person.names.pseudonyms:
             # The gap stays, so that nobody takes the rest for the whole conversation.
-            blank = {"speaker": None, "kind": "typed", "text": ERASED}
+            blank = {"speaker": None, "kind": "typed", "text": ERASED, "quoted": ()}
             lines.append(replace(line, fingerprint=uuid.uuid4(), **blank))  # type: ignore[arg-type]
             struck["evidence"] += 1
             continue

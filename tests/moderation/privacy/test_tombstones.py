@@ -6,6 +6,7 @@ import pytest
 from django.utils import timezone
 
 from moderation.accounts.actions import ensure_space
+from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case
 from moderation.privacy.expiry import expire
 from moderation.transcripts import ingest
@@ -69,6 +70,29 @@ def test_an_unchanged_edit_does_not_restore_their_name(space, edited_at):
     assert edit(space, [Edit(Record(written, None, id="m"), edited_at)]).duplicates == 1
     assert not columns_holding(NAME)
     assert edit(space, [Edit(Record("never mind", None, id="m"))]).accepted == 1
+
+
+def test_nor_does_a_changed_one(space):
+    say(space, line(ID, "hi", speaker_name=NAME), line("ann", f"hi {NAME}, Annika", 1, id="m"))
+    erase(space, ID)
+    assert edit(space, [Edit(Record(f"bye Annika, {NAME.lower()}!", None, id="m"))]).accepted == 1
+    assert Message.objects.latest("pk").text == f"bye Annika, {'_' * len(NAME)}!"
+    assert not columns_holding(NAME, NAME.lower())
+
+
+def test_an_erased_name_hides_no_abuse_in_an_edit(space):
+    say(space, line(ID, "hi", speaker_name="yourself lolz"))
+    say(space, line("ann", "hi yourself lolz", 1, id="m"))
+    erase(space, ID)
+    edit(space, [Edit(Record("go kill yourself", None, id="m"))])
+    assert Message.objects.latest("pk").text == "go kill yourself"
+
+
+def test_their_line_in_evidence_keeps_no_trace_of_a_quotation(space):
+    say(space, line(ID, "he wrote: sink", quoted=((10, 14),)), line("bully", THREAT, 1))
+    erase(space, ID)
+    kept = [(each.text, *each.quoted) for each in lines_in(Case.objects.get())]
+    assert kept == [("[erased]",), (THREAT,)]
 
 
 def test_edits_stay_in_rooms_whose_names_were_blanked(space):
