@@ -40,7 +40,8 @@ def fill():
     """A row in every table, with ways to sign in and a model that was really learned."""
     from allauth.socialaccount.models import SocialAccount
 
-    from moderation.imports.models import LineCount
+    from moderation.common.models import Submission
+    from moderation.imports.models import Duplicate, LineCount
     from moderation.policy import changes
     from moderation.policy.models import LearnedModel
     from moderation.privacy.expiry import expire
@@ -57,6 +58,8 @@ def fill():
     tuning.change(world.admin, changes.use_model(model.pk))
     SocialAccount.objects.create(user=world.admin.user, provider="sso", uid="subject")
     LineCount.objects.create(import_id=world.draft.pk, digest=uuid.uuid4(), count=1)
+    Duplicate.objects.create(job=world.draft, message_id=1)
+    Submission.objects.create(id=uuid.uuid4(), location=b"sealed", sent_at=datetime.now(UTC))
     expire(world.space)
     ingest(world.space, [community.line("waiting", community.INSULT, room="pending")])
 
