@@ -1,6 +1,6 @@
 """A large community, made without the API, which would take an hour over it.
 
-A transcript's texts are sealed and copied straight into the table. One in a hundred is an insult,
+A transcript's texts are sealed and copied straight into the table. One in a thousand is an insult,
 which the real pipeline makes a case of. All the cases stay open: that is hardest for the queue.
 """
 
@@ -22,7 +22,7 @@ from tests.support.installation import Installation
 DAYS = 10
 # Messages a day, so that a conversation is as dense in a small community as in a large one.
 FROM_A_SPEAKER, IN_A_ROOM = 20, 500
-A_CASE_IN = 100
+A_CASE_IN = 1000
 INSULT = "you are a worthless idiot"
 _COLUMNS = "fingerprint, room_id, speaker_id, time, text"
 
