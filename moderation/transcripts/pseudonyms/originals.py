@@ -15,6 +15,7 @@ _DESCRIBED = re.compile(
     r"\b(?:an?|you are|you'?re|u r|ur|fucking|une?|sale|esp[eè]ce de|t'es) @[^\W_]+\b(?![.-]\w)",
     re.IGNORECASE,
 )
+_JOINED_WORDS = re.compile(r"(?<!\w)@[^\W\d_]{1,20}(?:[_.-][^\W\d_]{1,20}){1,8}(?![\w.-])")
 _SIGNED_WORDS = re.compile(r"(?<![\w@])@[^\W_]+(?: @[^\W_]+\b)+")
 
 
@@ -44,7 +45,10 @@ def locate(stored: str, pairs: Iterable[Sequence[str]]) -> list[tuple[Find, str]
 
 
 def without_false_signs(text: str) -> str:
-    """In "what an @idiot" and "@kill @yourself" nobody is called. No offset moves."""
+    """In "what an @idiot", "@kill @yourself" and "@kill_yourself" nobody is called.
+
+    No offset moves.
+    """
 
     def described(match: re.Match[str]) -> str:
         return match[0].replace("@", " ") if _is_everyday(match[0].partition("@")[2]) else match[0]
@@ -54,7 +58,14 @@ def without_false_signs(text: str) -> str:
         people = all(is_abusive((word,)) for word in words_of(match[0]))
         return match[0].replace("@", " ") if _is_everyday(match[0]) and not people else match[0]
 
-    return _SIGNED_WORDS.sub(spelled_out, _DESCRIBED.sub(described, text)) if "@" in text else text
+    def joined(match: re.Match[str]) -> str:
+        words = re.sub("[@_.-]", " ", match[0])
+        return words if _is_everyday(words) else match[0]
+
+    if "@" not in text:
+        return text
+    text = _JOINED_WORDS.sub(joined, text)
+    return _SIGNED_WORDS.sub(spelled_out, _DESCRIBED.sub(described, text))
 
 
 def _is_everyday(text: str) -> bool:

@@ -181,7 +181,8 @@ def test_reading_and_searching_are_audited_and_what_was_sought_is_sealed(space, 
         space.audit_entries.all().delete()
         for _ in range(2):
             client.get(url(space, name, case.pk))
-        assert space.audit_entries.get(actor=moderator.name).summary == f"Read case {case.pk}"
+        entry = space.audit_entries.get(actor=moderator.name, action="case.read")
+        assert entry.summary == f"Read case {case.pk}"
     with time_machine.travel(timezone.now() + timedelta(minutes=6)):
         client.get(url(space, "bulk"))
     assert space.audit_entries.filter(action="case.read").count() == 2

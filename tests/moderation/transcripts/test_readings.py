@@ -105,6 +105,19 @@ def test_the_words_that_flag_are_shown(space, name, text):
     assert (name in stored, shown, name in marked) == (False, text, True)
 
 
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("go @kill_yourself", [["self_harm"]]),
+        ("you @worthless_idiot", [["insult"]]),
+        ("thanks @dark_knight", []),
+    ],
+)
+def test_words_joined_into_a_mention_are_judged_as_words(space, text, flags):
+    say(space, line("writer", text))
+    assert [flag.categories[:1] for flag in Flag.objects.all()] == flags
+
+
 def test_other_names_in_the_line_stay_hidden_and_are_its_target(space):
     say(space, line("yourself lolz", "hi"), line("Glimmerfox", "hi"))
     say(space, line("writer", "Glimmerfox go kill yourself lolz", 5))
