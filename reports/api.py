@@ -12,7 +12,7 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import links
 from moderation.cases.api.complaints import ComplaintList
-from moderation.cases.complaints.intake import Filing, file_for_user
+from moderation.cases.complaints.intake import LEEWAY, Filing, file_for_user
 from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.policy.api.fields import CategoryField
@@ -44,6 +44,15 @@ class ComplaintInput(ConversationInput):
     text = TextField(max_length=MAX_TEXT)
     id = NameField(help_text="Yours. Sent again, the complaint is filed once.", **_OPTIONAL)
     category = CategoryField(allow_blank=True, **_OPTIONAL)
+    since = TimeField(help_text="When it began, if it went on until `time` or now.", **_OPTIONAL)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        asked = super().validate(attrs)
+        if since := asked.pop("since", None):
+            if (span := asked.setdefault("time", timezone.now()) - since) < timedelta():
+                raise serializers.ValidationError({"since": "It is later than `time`."})
+            asked["within"] = max(span, LEEWAY)
+        return asked
 
 
 class FiledSerializer(serializers.Serializer[Any]):

@@ -3,16 +3,27 @@
 from datetime import timedelta
 from typing import TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from moderation.cases.evidence import copies, names
 from moderation.cases.evidence.lines import Line
-from moderation.cases.models import Case, Complaint, Origin, Procedure, Sanction, Status
+from moderation.cases.models import (
+    Appeal,
+    Case,
+    Complaint,
+    Origin,
+    Outcome,
+    Procedure,
+    Sanction,
+    Stage,
+    Status,
+    Verdict,
+)
 from moderation.cases.queries import expired
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import consequences, repeats
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.vault.tokens import token_digest
 
@@ -31,9 +42,49 @@ def outcome(complaint: Complaint) -> str:
     """`waiting`, `upheld` or `not_upheld`. A decision shows once the time to undo it is over."""
     case = complaint.case
     hold = timedelta(seconds=Procedure.of(case.space).undo_seconds)
-    if case.closed_at is None or timezone.now() < case.closed_at + hold:
+    if case.closed_at is None:
         return "waiting"
+    if timezone.now() < case.closed_at + hold:
+        # The answer to an appeal is shown at once, and the outcome must agree with it.
+        last = case.decisions.last()
+        if not (last and last.stage == Stage.APPEAL):
+            return "waiting"
     return "upheld" if case.status == Status.CONFIRMED else "not_upheld"
+
+
+def standing(complaint: Complaint) -> str:
+    """What the reporter is told. Of other cases, it says only that they acted on the same lines."""
+    case, verdict = complaint.case, outcome(complaint)
+    known = _known_verdicts(case)
+    if verdict == "waiting":
+        return "reopened" if known else "waiting"
+    if verdict == "not_upheld":
+        return "overturned" if Verdict.CONFIRM in known else "not_upheld"
+    if consequences.standing(case):
+        return "sanctioned"
+    repeat = repeats.of_case(case)
+    if repeat.earlier:
+        return "sanctioned_before" if repeat.whole else "partly_sanctioned_before"
+    return "recorded"
+
+
+def is_outdated(appeal: Appeal) -> bool:
+    """Whether the case was reopened, or decided again, after this appeal was answered."""
+    if appeal.decided_at is None:
+        return False
+    # Granting an appeal is itself a decision, which is written a moment later.
+    own = appeal.outcome == Outcome.GRANTED
+    return appeal.case.decisions.filter(created_at__gte=appeal.decided_at).count() > own
+
+
+def _known_verdicts(case: Case) -> set[str]:
+    """Those that were superseded after the reporter could have read them."""
+    hold = timedelta(seconds=Procedure.of(case.space).undo_seconds)
+    verdicts = case.decisions.filter(verdict__in=(Verdict.CONFIRM, Verdict.REJECT))
+    stood = Q(successor__created_at__gte=F("created_at") + hold)
+    appealed = Q(stage=Stage.APPEAL, successor__isnull=False)
+    told = verdicts.filter(stood | appealed).exclude(stage=Stage.VOTE)
+    return set(told.values_list("verdict", flat=True))
 
 
 def own_words(sanction: Sanction) -> list[tuple[Line, str]]:

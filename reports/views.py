@@ -5,8 +5,8 @@ from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links
-from moderation.cases.complaints import intake, pseudonyms
-from moderation.cases.models import Appeal, Complaint, Outcome, Procedure, Sanction
+from moderation.cases.complaints import answers, intake, pseudonyms
+from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
 from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on
@@ -60,7 +60,7 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
     outcome = queries.outcome(complaint)
     if details.is_valid():
         with refusals_on(details):
-            intake.add_details(complaint.pk, details.cleaned_data["details"])
+            answers.add(complaint.pk, details.cleaned_data["details"])
             return _onward(request.path)
     if _appealed(complaint, appeal_form):
         return _onward(request.path)
@@ -68,23 +68,22 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
     question = remarks[-1] if remarks and remarks[-1].author else None
     appeal = Appeal.objects.filter(complaint=complaint).first()
     deadline = outcome != "waiting" and appeals.deadline(complaint)
-    listening = outcome == "waiting" or question or (appeal and appeal.outcome == Outcome.OPEN)
-    if listening:  # One form holds both boxes, so that a change of language keeps both.
-        appeal_form.fields["grounds"].widget.attrs["form"] = "add"
+    # One form holds both boxes, so that a change of language keeps both.
+    appeal_form.fields["grounds"].widget.attrs["form"] = "add"
     context = {
         "complaint": complaint,
         "link": links.tracking_url(complaint.case.space, complaint),
         "outcome": outcome,
-        "sanctioned": consequences.standing(complaint.case) is not None,
+        "standing": queries.standing(complaint),
         "remarks": [(r, pseudonyms.hide(r.text) if r.author else r.text) for r in remarks],
         "question": question,
         "details": details,
-        "listening": listening,
         "appeal": appeal,
         "appeal_reason": appeal and pseudonyms.hide(appeal.reason),
+        "outdated": appeal and queries.is_outdated(appeal),
         "appeal_form": appeal_form,
         "deadline": deadline,
-        "typing_in": "add" if listening else deadline and "appeal-form",
+        "typing_in": "add",
     }
     return show(request, complaint.case.space, "track", context)
 

@@ -79,7 +79,7 @@ def flags(actor: Actor, case: Case) -> list[Flag]:
 
 def pins(actor: Actor, case: Case) -> list[Pin]:
     actor.require(Right.REVIEW)
-    return list(Pin.objects.filter(case=case))
+    return list(Pin.objects.filter(case=case).order_by("-context", "pk"))
 
 
 def decisions(actor: Actor, case: Case) -> list[Decision]:
@@ -171,7 +171,7 @@ def lines_around(actor: Actor, room_id: int, lines: list[Line], count: int) -> l
 
 
 def _around(actor: Actor, room_id: int, lines: list[Line], count: int) -> list[Message]:
-    anchors = [windows.Anchor(room_id, line.time, line.sequence) for line in lines]
+    anchors = [windows.Anchor(line.room_id or room_id, line.time, line.sequence) for line in lines]
     ids = set().union(*windows.around(anchors, count, count, _FAR))
     return list(transcripts.messages(actor).filter(pk__in=ids))
 

@@ -20,6 +20,7 @@ pages = [
     path("cases/<int:case_id>/attach", triage.attach, name="attach"),
     path("cases/<int:case_id>/file", triage.case_file, name="case-file"),
     path("cases/<int:case_id>/complaints", complaints.of_case, name="case-complaints"),
+    path("complaints/<int:complaint_id>/read", complaints.mark_read, name="mark-read"),
     path("complaints/<int:complaint_id>/ask", complaints.ask, name="ask"),
     path("complaints/<int:complaint_id>/screenshot", complaints.screenshot, name="screenshot"),
     path("queue/bulk", bulk.decide_many, name="bulk"),

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases.complaints import intake, placement
+from moderation.cases.complaints import answers, intake, placement
 from moderation.cases.complaints.intake import Filing
 from moderation.cases.models import Sanction
 from moderation.cases.review import procedure, triage
@@ -78,7 +78,7 @@ def add(space: Space, admin: Actor, colleague: Actor) -> None:
     triage.ask_reporter(
         colleague, lost.pk, "Do you remember any part of their name, or where it was?"
     )
-    intake.add_details(lost.pk, "Near the east pier, I think. The name had a 9 in it.")
+    answers.add(lost.pk, "Near the east pier, I think. The name had a 9 in it.")
 
     theirs = Sanction.objects.filter(
         case__space=space, decision__user=colleague.user, reversed_at=None

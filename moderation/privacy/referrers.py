@@ -21,9 +21,9 @@ def retained(space: Space, model: type[Room | Speaker]) -> list[Exists]:
 
 def among(model: type[Room | Speaker], cases: QuerySet[Case]) -> list[Exists]:
     it = OuterRef("pk")
-    if model is Room:
-        return [Exists(cases.filter(room=it))]
     kept = Exists(cases.filter(pk=OuterRef("case")))
+    if model is Room:
+        return [Exists(cases.filter(room=it)), Exists(Evidence.objects.filter(kept, room=it))]
     just_them = Func(it, template="ARRAY[%(expressions)s]")
     return [
         Exists(cases.filter(speaker=it)),

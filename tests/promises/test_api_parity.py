@@ -19,7 +19,7 @@ ANSWERS = """
     timeline: list_case_timeline            arrange: merge_case split_case
     attach: attach_message                  case-file: create_case_file
     reveal-in-case: reveal_in_case          reveal-message: reveal_message
-    case-complaints: list_complaints
+    case-complaints: list_complaints        mark-read: mark_complaint_read
     ask: ask_reporter                       screenshot: get_screenshot
     appeals: list_appeals                   hear: decide_appeal
     clip: list_clips get_clip               message: get_message flag_message

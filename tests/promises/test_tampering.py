@@ -14,7 +14,7 @@ from django.utils import timezone
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import AuditReason
-from moderation.cases.complaints import message_search
+from moderation.cases.complaints import lookups
 from moderation.cases.models import Case, Event
 from moderation.common.errors import Refused
 from moderation.imports import actions as imports
@@ -44,7 +44,7 @@ def world(db, monkeypatch):
     current_app.loader.import_default_modules()
     world = planting.build()
     ingest(world.space, [line(world.bully, THREAT, 20, world.room, to=world.victim)])
-    message_search.queue_lookups([world.complaint.pk])
+    lookups.queue([world.complaint.pk])
     Event.objects.update(release_at=timezone.now())
     integrations.set_paused(world.admin, world.webhook.pk, paused=False)
     tuning.study(world.admin, Job.Kind.SUGGEST)

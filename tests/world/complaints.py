@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from moderation.cases import links
-from moderation.cases.complaints import intake
+from moderation.cases.complaints import answers
 from moderation.cases.models import BulkDecision, Case, Exam, Question, Sanction
 from moderation.cases.review import triage, unsent
 from moderation.cases.sanctions import appeals
@@ -28,7 +28,7 @@ def build(world):
         email=f"{PLANTED}@example.org",
         screenshot=picture("JPEG", comment=PLANTED).read(),
     )
-    intake.add_details(world.complaint.pk, planted("details"))
+    answers.add(world.complaint.pk, planted("details"))
     triage.ask_reporter(admin, world.complaint.pk, planted("question"))
     complain(space, "a-witness", world.bully, 9, planted("witness"), id=planted("their id"))
     triage.add_note(admin, world.case.pk, planted("margin"))
@@ -82,6 +82,7 @@ ROUTES = {
     "case-file": Route("admin", "GET POST", case),
     "ask": Route("moderator", "POST", complaint),
     "case-complaints": Route("moderator", "GET", case),
+    "mark-read": Route("moderator", "POST", complaint),
     "screenshot": Route("moderator", "GET", complaint, page=False),
     "bulk": Route("moderator", "GET POST"),
     "undo-many": Route("moderator", "POST", lambda w: [w.bulk.pk]),

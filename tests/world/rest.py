@@ -109,6 +109,7 @@ ROUTES = {
     "api:assignees": Route("moderator"),
     "api:complaint": Route("moderator", "GET", complaint),
     "api:ask": Route("moderator", "POST", complaint),
+    "api:mark-read": Route("moderator", "POST", complaint),
     "api:screenshot": Route("moderator", "GET", complaint),
     "api:appeals": Route("moderator"),
     "api:appeal": Route("moderator", "GET", appeal),

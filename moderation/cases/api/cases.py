@@ -44,7 +44,7 @@ class CaseQuery(serializers.Serializer[Any]):
     status = serializers.ChoiceField([each.value for each in queries.LISTED], required=False)
     category = CategoryField(required=False)
     show = serializers.ChoiceField(
-        ["complaints", "overdue", "escalated", "awaiting_admin", "blind_checks"],
+        ["complaints", "answered", "overdue", "escalated", "awaiting_admin", "blind_checks"],
         required=False,
         help_text="Messages sampled at random are listed only among the `blind_checks`.",
     )

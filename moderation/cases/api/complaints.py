@@ -11,9 +11,8 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.api.serializers import (
-    ComplaintSerializer,
-)
+from moderation.cases.api.serializers import ComplaintSerializer
+from moderation.cases.complaints import answers
 from moderation.cases.evidence import reveals
 from moderation.cases.forms import NoteForm
 from moderation.cases.models import Complaint, Screenshot
@@ -63,7 +62,7 @@ class ComplaintDetail(_OneComplaint):
 
 class QuestionInput(Input):
     form = NoteForm
-    notes = {"text": "The reporter reads it on their tracking page."}
+    notes = {"text": "The reporter reads it on their tracking page, without any pseudonym."}
 
 
 class Ask(_OneComplaint):
@@ -71,6 +70,23 @@ class Ask(_OneComplaint):
     def post(self, complaint_id: int) -> object:
         """Ask a reporter a question."""
         triage.ask_reporter(self.actor, self.complaint(complaint_id).pk, self.body["text"])
+        return shown_complaints(self.actor, [self.complaint(complaint_id)])[0]
+
+
+class ReadInput(Input):
+    remarks = serializers.IntegerField(
+        min_value=0, max_value=10_000, help_text="How many the complaint had when you read it."
+    )
+
+
+class MarkRead(_OneComplaint):
+    @operation("mark_complaint_read", body=ReadInput, reply=ComplaintSerializer)
+    def post(self, complaint_id: int) -> object:
+        """Mark what a reporter added as read.
+
+        If they have added more since, the reply is 409.
+        """
+        answers.mark_read(self.actor, complaint_id, self.body["remarks"])
         return shown_complaints(self.actor, [self.complaint(complaint_id)])[0]
 
 

@@ -66,12 +66,13 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
         fields: tuple[str, ...] = (
             *("id", "status", "speaker", "room_id", "categories", "priority", "flag_count"),
             *("reporter_count", "revision", "escalated", "blind_check", "confidence"),
-            *("assignee", "merged_into"),
+            *("assignee", "merged_into", "answered"),
             *("started_at", "ended_at", "opened_at", "due_at", "closed_at"),
         )
         extra_kwargs = {
             "priority": {"help_text": "The higher, the more urgent."},
             "revision": {"help_text": "Rises whenever what a decision rests on changes."},
+            "answered": {"help_text": "A reporter has added something that nobody has read."},
             "blind_check": {"help_text": "Its flags give no reasons until it is decided."},
         }
 
@@ -82,6 +83,7 @@ class LineSerializer(WordingSerializer):
         source="sequence", help_text="For the message's routes, while it is retained."
     )
     speaker = serializers.CharField(allow_null=True, help_text="A pseudonym.")
+    room_id = serializers.IntegerField(help_text="A complaint can bring in other rooms' lines.")
     after_gap = serializers.BooleanField(
         help_text="Whether lines of the room are left out between this one and the one before."
     )
@@ -178,6 +180,11 @@ class ComplaintSerializer(serializers.Serializer[display.ShownComplaint]):
     )
     has_screenshot = serializers.BooleanField(source="complaint.pictured")
     filed_at = serializers.DateTimeField(source="complaint.filed_at")
+    answered_at = serializers.DateTimeField(
+        source="complaint.answered_at",
+        allow_null=True,
+        help_text="When the reporter last added to it. Null once that has been read.",
+    )
     remarks = RemarkSerializer(many=True)
 
 

@@ -1,4 +1,4 @@
-"""What a reporter does: file a complaint, and add to it."""
+"""What a reporter does: file a complaint."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,17 +15,15 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.cases import links, outbox
-from moderation.cases.complaints import message_search, placement
-from moderation.cases.models import UNDECIDED, Case, Complaint, Remark, Screenshot, Status, Topic
-from moderation.cases.review import priority, summary
+from moderation.cases.complaints import lookups, placement
+from moderation.cases.models import UNDECIDED, Complaint, Screenshot, Status, Topic
+from moderation.cases.review import priority
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.transcripts import directory
 from moderation.transcripts.pseudonyms.handles import words_of
-from moderation.vault.keys import new_key
 from moderation.vault.tokens import token_digest
 
-MAX_REMARKS = 30
 LIMITS = {timedelta(hours=1): 5, timedelta(days=1): 20}
 PICTURES_AN_HOUR = 20
 # How far from a stated time the lines may be, and how long after filing they still count.
@@ -97,21 +95,6 @@ def may_try_picture(space: Space, filing: Filing) -> bool:
     return tries < PICTURES_AN_HOUR
 
 
-def add_details(complaint_id: int, text: str) -> None:
-    with transaction.atomic():
-        complaint = Complaint.objects.select_for_update().get(pk=complaint_id)
-        last = complaint.remarks.last()
-        if last and not last.author and last.text == text:
-            return  # Sent twice.
-        answers = last is not None and bool(last.author)
-        if complaint.remarks.count() >= MAX_REMARKS and not answers:
-            raise Refused(gettext("This report holds all the details that it can."))
-        Remark.objects.create(complaint=complaint, key=complaint.key, text=text)
-    # A moderator who skipped the case while waiting for this answer is offered it again.
-    if answers:
-        Case.objects.filter(pk=complaint.case_id).update(skipped_by=[])
-
-
 @directory.blocks_erasure
 def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
     source = _source(space, filing)
@@ -130,13 +113,16 @@ def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
         complaint.reporter = people.get(filing.reporter)
         complaint.speaker = people[filing.who] if filing.exact else None
         complaint.weight = _weight(complaint)
-        _open_case(space, complaint)
+        # A case of its own to begin with, so that it is in the queue whatever the search finds.
+        complaint.case = placement.open_case(complaint)
+        complaint.key = complaint.case.key
+        complaint.save()
         if filing.screenshot:
             Screenshot.objects.create(
                 complaint=complaint, key=complaint.key, jpeg=filing.screenshot
             )
         outbox.tell_reporter(space, complaint, Topic.COMPLAINT_RECEIVED)
-        message_search.queue_lookups([complaint.pk])
+        lookups.queue([complaint.pk])
     return complaint
 
 
@@ -165,15 +151,6 @@ def _draft(space: Space, filing: Filing) -> Complaint:
     )
     complaint.token_digest = token_digest(links.token(space, complaint.uid))
     return complaint
-
-
-def _open_case(space: Space, complaint: Complaint) -> None:
-    """A case of its own to begin with, so that it is in the queue whatever the search finds."""
-    case = Case(space=space, key=new_key(space.pk, "case"), speaker=complaint.speaker)
-    summary.summarize(case, [], 0, [complaint])
-    case.save()
-    complaint.case, complaint.key = case, case.key
-    complaint.save()
 
 
 def _source(space: Space, filing: Filing) -> UUID:

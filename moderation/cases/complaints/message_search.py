@@ -1,27 +1,24 @@
 """Finding the lines that a complaint is about."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from uuid import UUID
 
-from django.db.models import F, Q, QuerySet, Value
-from django.db.models.functions import Abs, Extract
+from django.db.models import Q, QuerySet
 
 from moderation.accounts.models import Space
-from moderation.cases.models import UNDECIDED, Complaint, Lookup, SearchResult
-from moderation.common.task_queue import enqueue
+from moderation.cases.complaints import contact, relevance
+from moderation.cases.complaints.contact import Contact
+from moderation.cases.models import Complaint, SearchResult
 from moderation.transcripts.directory import HandleIndex
 from moderation.transcripts.ingest import fingerprint_of_id
-from moderation.transcripts.models import Handle, Message, Room, Speaker
+from moderation.transcripts.models import Message, Room, Speaker
 from moderation.transcripts.pseudonyms.handles import words_of
 from moderation.transcripts.queries import retained, wordings
 
-MAX_LINES = 12
 _CANDIDATES = 200
-# A crowd's complaints share their evidence, so a few searches keep it up to date for all.
-_SEARCHES_A_CASE = 5
-# Where no time was given, the last day is tried before all that is retained.
+# Where several people bear a name and no time was given, those who spoke so lately are tried first.
 _LATELY = timedelta(days=1)
 
 
@@ -29,70 +26,83 @@ _LATELY = timedelta(days=1)
 class Found:
     finding: SearchResult
     speaker_id: int | None = None
-    # All from one room, the likeliest first.
+    # What is complained of, in any rooms. The first says which episode the complaint belongs to.
     lines: Sequence[Message] = ()
+    # What helps to judge it, such as the reporter's own words.
+    context: Sequence[Message] = ()
+    # The fingerprints of the messages that it names, and that are not here.
+    awaited: Sequence[UUID] = ()
 
     @property
     def room_id(self) -> int | None:
         return self.lines[0].room_id if self.lines else None
 
+    @property
+    def room_ids(self) -> set[int]:
+        return {line.room_id for line in (*self.lines, *self.context)}
+
 
 def search(complaint: Complaint) -> Found:
     space, details = complaint.space, complaint.details
-    speakers = [complaint.speaker_id] if details.get("exact") else _bearers(space, details["who"])
-    speakers = [pk for pk in speakers if pk]
-    sole = speakers[0] if len(speakers) == 1 else None
-    named = [fingerprint_of_id(space, id_) for id_ in details.get("message_ids", ())]
-    if named and (lines := _ranked(complaint, retained(space).filter(wordings(named)))):
-        authors = {line.speaker_id for line in lines} - {None, complaint.reporter_id}
-        if not details.get("exact"):  # The messages are surer than a name that was typed.
-            likely = authors.intersection(speakers) or authors or set(speakers)
-            sole = likely.pop() if len(likely) == 1 else None
-        if sole is None:
-            return Found(SearchResult.AMBIGUOUS)
-        # The reporter may have named others' lines too. They are context, and not the episode.
-        lines.sort(key=lambda line: line.speaker_id != sole)
-        return Found(SearchResult.FOUND, sole, _with_the_first(lines))
-    if named:
-        return Found(SearchResult.MISSING, sole)
+    bearers = [complaint.speaker_id] if details.get("exact") else _bearers(space, details["who"])
+    speakers = [pk for pk in bearers if pk]
+    if details.get("message_ids"):
+        return _by_ids(complaint, speakers)
     if not speakers:
         return Found(SearchResult.UNKNOWN)
-    if not (lines := _said(complaint, speakers)):
-        kept_since = complaint.filed_at - timedelta(space.message_days)
-        why = SearchResult.EXPIRED if complaint.until < kept_since else SearchResult.SILENT
-        return Found(why if sole else SearchResult.AMBIGUOUS, sole)
-    if len({line.speaker_id for line in lines}) > 1:
-        return Found(SearchResult.AMBIGUOUS)
-    return Found(SearchResult.FOUND, lines[0].speaker_id, _with_the_first(lines)[:MAX_LINES])
+    said = _said(complaint, speakers)
+    match _authors(complaint, said) or speakers:
+        case [speaker_id] if said.exists():
+            return _by_relevance(complaint, speaker_id, said.filter(speaker=speaker_id))
+        case [speaker_id]:
+            gone = complaint.until < complaint.filed_at - timedelta(space.message_days)
+            return Found(SearchResult.EXPIRED if gone else SearchResult.SILENT, speaker_id)
+    return Found(SearchResult.AMBIGUOUS)
 
 
-def look_again(space: Space, messages: Sequence[Message]) -> None:
-    """Queue a search for the undecided complaints that these messages could bear on."""
-    if not messages:
-        return
-    speakers = {message.speaker_id for message in messages}
-    flagged = {message.speaker_id for message in messages if message.flagged_for}
-    names = Handle.objects.filter(speaker__in=speakers).values("digest")
-    waiting = Complaint.objects.filter(
-        Q(speaker__in=speakers) | Q(speaker=None, named__in=names),
-        space=space,
-        case__status__in=UNDECIDED,
-        since__lte=max(message.time for message in messages),
-        until__gte=min(message.time for message in messages),
-    ).values_list("pk", "case", "case__flag_count", "speaker", "finding")
-    seen: Counter[int] = Counter()
-    due = []
-    for pk, case, flags, speaker, finding in waiting:
-        seen[case] += 1
-        may_move = finding != SearchResult.FOUND or (speaker in flagged and not flags)
-        if may_move or seen[case] <= _SEARCHES_A_CASE:
-            due.append(pk)
-    queue_lookups(due)
+def room_digests(space: Space, where: str) -> set[UUID]:
+    spellings = {where, where.lower(), where.lstrip("#").lower(), f"#{where.lower()}"}
+    return {space.key.digest("room", name) for name in spellings}
 
 
-def queue_lookups(complaint_ids: Sequence[int]) -> None:
-    if Lookup.objects.bulk_create(Lookup(complaint_id=pk) for pk in complaint_ids):
-        enqueue("cases.locate")
+def _by_ids(complaint: Complaint, speakers: Sequence[int]) -> Found:
+    space, details = complaint.space, complaint.details
+    named = {fingerprint_of_id(space, id_) for id_ in details["message_ids"]}
+    lines = contact.nearest(complaint, retained(space).filter(wordings(named)), relevance.MAX_AIMED)
+    awaited = sorted(named - {line.original for line in lines})
+    likely = set(speakers)
+    if not details.get("exact"):  # The messages are surer than a name that was typed.
+        authors = {line.speaker_id or 0 for line in lines} - {0, complaint.reporter_id}
+        likely = authors & likely or authors or likely
+    sole = likely.pop() if len(likely) == 1 else None
+    if not lines or sole is None:
+        finding = SearchResult.AMBIGUOUS if lines else SearchResult.MISSING
+        return Found(finding, sole, awaited=awaited)
+    ranked = relevance.candidates(complaint, [x for x in lines if x.speaker_id == sole] or lines)
+    first = relevance.focus(complaint, ranked).line
+    theirs = [first, *(x for x in lines if x.speaker_id == sole and x != first)]
+    return Found(SearchResult.FOUND, sole, theirs, [x for x in lines if x not in theirs], awaited)
+
+
+def _by_relevance(complaint: Complaint, speaker_id: int, said: QuerySet[Message]) -> Found:
+    # Each kind of line is counted apart, so that a flood of one hides no other.
+    ids = contact.nearest_ids(complaint, said, _CANDIDATES)
+    ids |= contact.nearest_ids(complaint, said.exclude(flagged_for=""), _CANDIDATES)
+    overheard: set[int] = set()
+    private_rooms: set[int] = set()
+    besides = []
+    if complaint.reporter:
+        between = Contact(complaint, complaint.reporter, Speaker.objects.get(pk=speaker_id))
+        ids |= contact.nearest_ids(complaint, between.towards_reporter(said), relevance.MAX_AIMED)
+        overheard = contact.nearest_ids(complaint, between.with_reporter_there(said), _CANDIDATES)
+        private_rooms, besides = between.private_rooms, between.besides(said)
+    if not (lines := list(said.filter(pk__in=ids | overheard))):
+        return Found(SearchResult.SILENT, speaker_id)  # They were deleted a moment ago.
+    ranked = relevance.candidates(complaint, lines, private_rooms, overheard)
+    chosen = relevance.choose(complaint, ranked)
+    about = [each.line for each in chosen if not each.settled] or [chosen[0].line]
+    context = [each.line for each in chosen if each.line not in about]
+    return Found(SearchResult.FOUND, speaker_id, about, [*context, *besides])
 
 
 def _bearers(space: Space, who: str) -> list[int | None]:
@@ -104,36 +114,23 @@ def _bearers(space: Space, who: str) -> list[int | None]:
     return [speaker.pk for speaker in by_id or known.filter(pk__in=bearers)]
 
 
-def _said(complaint: Complaint, speakers: Sequence[int | None]) -> list[Message]:
-    """From the narrowest reading of when and where, to the widest."""
+def _said(complaint: Complaint, speakers: Sequence[int]) -> QuerySet[Message]:
+    """Their lines from the stated time and place. A place that was typed is only a hint."""
     space, details = complaint.space, complaint.details
     said = retained(space).filter(
         speaker__in=speakers, time__range=(complaint.since, complaint.until)
     )
     if complaint.finding == SearchResult.FOUND:  # Later talk elsewhere is not what was reported.
         said = said.filter(Q(time__lte=complaint.filed_at) | Q(room=complaint.case.room_id))
-    places = [Q()]
     if where := details.get("where"):
-        spellings = {where, where.lower(), where.lstrip("#").lower(), f"#{where.lower()}"}
-        digests = [space.key.digest("room", name) for name in spellings]
-        there = Q(room__in=Room.objects.filter(space=space, digest__in=digests))
-        places = [there] if details.get("exact_room") else [there, Q()]
-    times = [Q(time__gte=complaint.time - _LATELY), Q()] if details.get("undated") else [Q()]
-    tries = (_ranked(complaint, said.filter(place, time)) for place in places for time in times)
-    return next(filter(None, tries), [])
+        rooms = Room.objects.filter(space=space, digest__in=room_digests(space, where))
+        there = said.filter(room__in=rooms)
+        if details.get("exact_room") or there.exists():
+            return there
+    return said
 
 
-def _ranked(complaint: Complaint, messages: QuerySet[Message]) -> list[Message]:
-    """Flagged lines first, then those aimed at the reporter, then the harshest and nearest."""
-    distance = Abs(Extract(F("time") - Value(complaint.time), "epoch"))
-    ordered = messages.alias(calm=Q(flagged_for="")).order_by("calm", "-notable", distance, "pk")
-    reporter = complaint.reporter.pseudonym if complaint.reporter else None
-
-    def aimed(line: Message) -> bool:
-        return bool(reporter and (line.details.get("to") == reporter or reporter in line.text))
-
-    return sorted(ordered[:_CANDIDATES], key=lambda line: (not line.flagged_for, not aimed(line)))
-
-
-def _with_the_first(lines: Sequence[Message]) -> list[Message]:
-    return [line for line in lines if line.room_id == lines[0].room_id]
+def _authors(complaint: Complaint, said: QuerySet[Message]) -> list[int]:
+    authors = said.values_list("speaker", flat=True).distinct()
+    lately = authors.filter(time__gte=complaint.time - _LATELY)
+    return list((complaint.details.get("undated") and lately) or authors)

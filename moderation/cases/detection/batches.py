@@ -11,7 +11,7 @@ from uuid import UUID
 from django.db import InterfaceError, OperationalError, ProgrammingError, transaction
 
 from moderation.accounts.models import Space
-from moderation.cases.complaints import message_search
+from moderation.cases.complaints import lookups
 from moderation.cases.detection import context, neighbours, pending, stored_readings, throughput
 from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import Raised, raise_flag
@@ -144,7 +144,7 @@ def _conclude(
     raised, dropped = _flag(policy, verdicts, readings.keys(), backfilled)
     changed = regroup(space, raised, dropped)
     copies.keep_up(space, batch, changed, (flag for _, flag in raised))
-    message_search.look_again(space, [*batch, *(message for message, _ in verdicts)])
+    lookups.look_again(space, batch, (message for message, _ in verdicts))
 
 
 def _flag(

@@ -1,6 +1,7 @@
 """A case for an outside authority: with real identities, and without the staff's private notes."""
 
 from dataclasses import dataclass
+from uuid import UUID
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
@@ -8,11 +9,11 @@ from django.shortcuts import get_object_or_404
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import copies, names
+from moderation.cases.evidence import copies, display, names
 from moderation.cases.evidence.lines import Line, mark_gaps
 from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
 from moderation.common.errors import Refused
-from moderation.transcripts.models import Speaker
+from moderation.transcripts.models import Room, Speaker
 from moderation.transcripts.pseudonyms.names import PATTERN
 
 
@@ -21,6 +22,8 @@ class CaseFile:
     case: Case
     # Each line, its flag, and pairs of a stand-in and what it replaced.
     lines: list[tuple[Line, Flag | None, list[list[str]]]]
+    # As `display.rooms_entered`.
+    rooms: dict[UUID, Room]
     people: list[Speaker]
     complaints: list[Complaint]
     decisions: list[Decision]
@@ -60,6 +63,7 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
             (line, flags.get(line.fingerprint), originals.get(line.fingerprint.hex, []))
             for line in lines
         ],
+        rooms=display.rooms_entered(lines),
         people=people,
         complaints=complaints,
         decisions=queries.decisions(actor, case),

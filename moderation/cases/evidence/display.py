@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import groupby
+from uuid import UUID
 
 from django.db.models import prefetch_related_objects
 
@@ -11,6 +13,7 @@ from moderation.cases.evidence.lines import Line
 from moderation.cases.models import Case, Complaint, Flag, Pin, Remark
 from moderation.transcripts.display import replace_again
 from moderation.transcripts.mentions import Passage
+from moderation.transcripts.models import Room
 from moderation.transcripts.segments import Segment, segments
 from scoring import Highlight
 
@@ -25,6 +28,8 @@ class ShownLine:
     # Whether to print the date and time above it.
     after_pause: bool
     pin: Pin | None
+    # Where the lines are from several rooms, the room of each that follows a line from another.
+    room: Room | None
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,7 @@ def show_lines(
 ) -> list[ShownLine]:
     pinned = {pin.fingerprint: pin for pin in pins}
     by_line = {flag.fingerprint: flag for flag in flags}
+    rooms = rooms_entered(lines)
     return [
         ShownLine(
             line,
@@ -46,9 +52,19 @@ def show_lines(
             segments(line.text, flag.highlights if flag else (), mask=mask, quoted=line.quoted),
             after_pause=index == 0 or line.time - lines[index - 1].time > _PAUSE,
             pin=pinned.get(line.fingerprint),
+            room=rooms.get(line.fingerprint),
         )
         for index, line in enumerate(lines)
     ]
+
+
+def rooms_entered(lines: Sequence[Line]) -> dict[UUID, Room]:
+    """The room of the first line of each run in one room. Empty if they are all from one."""
+    runs = [next(run) for _, run in groupby(lines, key=lambda line: line.room_id)]
+    if len(runs) < 2:
+        return {}
+    rooms = Room.objects.select_related("key").in_bulk({line.room_id for line in runs} - {None})
+    return {line.fingerprint: rooms[line.room_id] for line in runs if line.room_id in rooms}
 
 
 def show_highlights(shown: ShownLine) -> Iterator[ShownHighlight]:

@@ -77,7 +77,7 @@ def flagged(flags: Iterable[Flag]) -> set[Anchor]:
 
 def pinned(case_ids: Collection[int]) -> set[Anchor]:
     rows = Pin.objects.filter(case__in=case_ids).values_list(
-        "case", "case__room", "time", "sequence", "complaint__reporter__pseudonym"
+        "case", "room", "time", "sequence", "complaint__reporter__pseudonym"
     )
     return {
         Anchor(Place(case, room), time, sequence, reporter)

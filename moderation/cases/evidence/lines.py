@@ -27,6 +27,8 @@ class Line:
     quoted: tuple[tuple[int, int], ...] = ()
     # The sequence of the line before it in the room, where that is known.
     follows: int | None = None
+    # It is stored with the part of the evidence that holds the line.
+    room_id: int | None = None
     # Set by `mark_gaps`: whether lines are left out between it and the one that is shown above it.
     after_gap: bool = False
     # Known only while the message is retained.
@@ -46,17 +48,18 @@ class Line:
             is_edit=message.is_edit,
             change=message.change,
             quoted=tuple((start, end) for start, end in message.details.get("quoted", ())),
+            room_id=message.room_id,
             unscored=getattr(message, "unscored", False),
             supported=message.supported,
             unreadable=message.text == UNREADABLE and message.unreadable,
         )
 
     @classmethod
-    def load(cls, stored: list[Any]) -> "Line":
+    def load(cls, stored: list[Any], room_id: int | None = None) -> "Line":
         fingerprint, time, *rest = stored
         line = cls(UUID(fingerprint), datetime.fromisoformat(time), *rest)
         # JSON has no tuples.
-        return replace(line, quoted=tuple((a, b) for a, b in line.quoted)) if line.quoted else line
+        return replace(line, quoted=tuple((a, b) for a, b in line.quoted), room_id=room_id)
 
     @staticmethod
     def sequence_of(stored: list[Any]) -> int:

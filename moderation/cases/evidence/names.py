@@ -18,7 +18,7 @@ def replace_again(
     space: Space, room_id: int | None, lines: Sequence[Line], flags: Sequence[Flag]
 ) -> tuple[list[Line], list[Flag]]:
     """The lines as they are to be shown, and flags whose highlights fit them. Save neither."""
-    return replace_in_rooms(space, [room_id] * len(lines), lines, flags)
+    return replace_in_rooms(space, [line.room_id or room_id for line in lines], lines, flags)
 
 
 def replace_in_rooms(

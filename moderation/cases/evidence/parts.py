@@ -17,7 +17,8 @@ _GROWING = ["content", "originals", "sequences", "speakers", "people", "since", 
 def stored_lines(part: Evidence, only: Collection[int] | None = None) -> list[Line]:
     """`only` holds sequences."""
     stored = part.content.get("lines", [])
-    return [Line.load(each) for each in stored if only is None or Line.sequence_of(each) in only]
+    wanted = (each for each in stored if only is None or Line.sequence_of(each) in only)
+    return [Line.load(each, part.room_id) for each in wanted]
 
 
 def sequences_of(part: Evidence) -> list[int]:

@@ -1,3 +1,4 @@
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
@@ -23,6 +24,9 @@ class Status(models.TextChoices):
 
 
 UNDECIDED = (Status.OPEN, Status.UNSURE)
+IN_QUEUE = models.Q(status__in=UNDECIDED) | models.Q(answered=True)
+# How long opening a case reserves it.
+CLAIM = timedelta(minutes=10)
 
 
 class Confidence(models.TextChoices):
@@ -56,6 +60,8 @@ class Case(models.Model):
     reporter_count = models.PositiveIntegerField(default=0)
     # It has no flag, and no reporter whose word is enough on its own.
     uncorroborated = models.BooleanField(default=False)
+    # A reporter has added something that staff have not read. It is in the queue, even if decided.
+    answered = models.BooleanField(default=False)
     urgent = models.BooleanField(default=False)
     due_at = models.DateTimeField(null=True)
 
@@ -94,7 +100,7 @@ class Case(models.Model):
         indexes = [
             models.Index(
                 fields=["space", "-late", "-priority", "id"],
-                condition=models.Q(status__in=UNDECIDED),
+                condition=IN_QUEUE,
                 name="case_queue",
             ),
             models.Index(
@@ -131,6 +137,11 @@ class Case(models.Model):
     def claimant(self) -> User | None:
         held = self.claimed_until is not None and self.claimed_until > timezone.now()
         return self.claimed_by if held else None
+
+    def opened_by(self, user_id: int | None) -> datetime | None:
+        """When this person last opened it, if it is still theirs."""
+        theirs = user_id is not None and self.claimed_by_id == user_id
+        return self.claimed_until - CLAIM if theirs and self.claimed_until else None
 
     @property
     def decidable(self) -> bool:

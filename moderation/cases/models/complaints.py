@@ -1,11 +1,12 @@
 import uuid
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.models.cases import Case
-from moderation.transcripts.models import Speaker
+from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTextField
 from moderation.vault.models import Sealed
 
@@ -52,10 +53,14 @@ class Complaint(Sealed):
     since = models.DateTimeField()
     until = models.DateTimeField()
     finding = models.CharField(max_length=12, choices=SearchResult, default=SearchResult.PENDING)
-    # The first and last of the lines found; until then, `time`.
+    # The fingerprints of the messages that it names, and that have not arrived.
+    awaited = ArrayField(models.UUIDField(), default=list)
+    # The first and last of the lines found in its episode; until then, `time`.
     started_at = models.DateTimeField()
     ended_at = models.DateTimeField()
     filed_at = models.DateTimeField(default=timezone.now)
+    # When the reporter last added to it, until staff have read that.
+    answered_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["id"]
@@ -95,8 +100,11 @@ class Pin(models.Model):
     case = models.ForeignKey(Case, models.CASCADE, related_name="pins")
     complaint = models.ForeignKey(Complaint, models.CASCADE, null=True, related_name="pins")
     fingerprint = models.UUIDField(db_index=True)
+    room = models.ForeignKey(Room, models.CASCADE, related_name="+")
     time = models.DateTimeField()
     sequence = models.BigIntegerField()
+    # It helps to judge the case, and is no offence: a sanction does not cover it.
+    context = models.BooleanField(default=False)
 
 
 class Lookup(models.Model):
@@ -104,3 +112,4 @@ class Lookup(models.Model):
 
     # Not a foreign key, so that scoring never waits for a complaint's row.
     complaint_id = models.BigIntegerField()
+    due_at = models.DateTimeField(default=timezone.now)

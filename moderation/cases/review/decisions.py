@@ -1,5 +1,5 @@
 from collections.abc import Collection
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db import transaction
 from django.http import Http404
@@ -19,12 +19,11 @@ from moderation.cases.models import (
     Status,
     Verdict,
 )
+from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import panel, transitions
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
-
-CLAIM = timedelta(minutes=10)
 
 
 def claim(actor: Actor, case_id: int) -> Case:

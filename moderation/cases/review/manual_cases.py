@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases.complaints import message_search
+from moderation.cases.complaints import lookups
 from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import raise_flag
 from moderation.cases.evidence import copies
@@ -54,7 +54,7 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
     copies.collect(actor.space, changed, changed, [raised.flag])
     Message.objects.filter(pk=message.pk).update(flagged_for=category)
     message.flagged_for = category
-    message_search.look_again(actor.space, [message])
+    lookups.look_again(actor.space, [], [message])
     actor.audit("case.miss", f"Case {raised.flag.case_id}: marked a miss as {category}")
     return raised.flag.case
 

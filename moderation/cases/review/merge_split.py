@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import Q
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
 from moderation.cases.evidence import copies
-from moderation.cases.models import Case, Evidence, Pin, SearchResult, Status
+from moderation.cases.models import Case, Pin, SearchResult, Status
 from moderation.cases.review import summary
 from moderation.cases.review.triage import log, unclaimed
 from moderation.common.db.locks import lock
@@ -72,7 +73,7 @@ def split(
 
 @transaction.atomic
 def attach(actor: Actor, case_id: int, message_id: int, *, as_subject: bool = False) -> None:
-    """Copy a message and those around it into a case's evidence.
+    """Copy a message from any room, and those around it, into a case's evidence.
 
     With `as_subject`, a case that has no flags becomes about whoever said it, and where.
     """
@@ -82,19 +83,22 @@ def attach(actor: Actor, case_id: int, message_id: int, *, as_subject: bool = Fa
         raise Refused("This case has flags, so it stays about the speaker who raised them.")
     if as_subject and case.voters and case.speaker_id not in (None, message.speaker_id):
         raise Refused("This case is in further review, so it stays about the same speaker.")
-    if as_subject:
+    if as_subject and case.speaker_id != message.speaker_id:
         case.speaker = message.speaker
-    if case.room_id not in (None, message.room_id):
-        if not as_subject:
-            raise Refused("That message is from another room than this case.")
-        case.pins.all().delete()
-        Evidence.objects.filter(case=case).delete()
-    case.room_id = message.room_id
-    Pin.objects.get_or_create(
+        theirs = messages(actor).filter(speaker=message.speaker).values("fingerprint")
+        case.pins.update(context=~Q(fingerprint__in=theirs))
+    if as_subject or case.room_id is None:
+        case.room_id = message.room_id
+    Pin.objects.update_or_create(
         case=case,
         complaint=None,
         fingerprint=message.fingerprint,
-        defaults={"time": message.time, "sequence": message.pk},
+        defaults={
+            "room_id": message.room_id,
+            "time": message.time,
+            "sequence": message.pk,
+            "context": case.speaker_id not in (None, message.speaker_id),
+        },
     )
     if as_subject:
         span = {"started_at": message.time, "ended_at": message.time}
@@ -109,7 +113,8 @@ def _locked(actor: Actor, ids: Collection[int], rooms: Iterable[int] = ()) -> di
     """Locks are taken in the order that workers take them: rooms, then cases."""
     lock("arranging", [actor.space.pk])
     seen = [get_object_or_404(queries.cases(actor), pk=pk) for pk in ids]
-    lock("room", [*rooms, *(case.room_id for case in seen if case.room_id)])
+    pinned = Pin.objects.filter(case__in=ids).values_list("room", flat=True).distinct()
+    lock("room", [*rooms, *pinned, *(case.room_id for case in seen if case.room_id)])
     cases = {pk: unclaimed(actor, pk) for pk in sorted(ids)}
     for case in cases.values():
         if case.blind_check:

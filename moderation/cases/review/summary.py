@@ -14,7 +14,7 @@ from moderation.vault.models import DataKey, Sealed
 
 COLUMNS = [
     *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
-    *("reporter_count", "uncorroborated", "urgent", "due_at", "blind_check"),
+    *("reporter_count", "uncorroborated", "answered", "urgent", "due_at", "blind_check"),
     *("grew_from", "grew_to"),
 ]
 # Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
@@ -38,6 +38,7 @@ def summarize(
     case.started_at, case.ended_at = min(times), max(times)
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
+    case.answered = any(each.answered_at for each in complaints)
     case.priority = rank(case, flags, risk, complaints)
     case.urgent = any(categories.describe(name).alerts for name in (*flagged, *claimed))
     case.due_at = case.opened_at + priority.time_allowed(categories, [*flagged, *claimed])
@@ -92,7 +93,7 @@ def retire(case: Case, heir: Case | None) -> None:
     case.merged_into, case.closed_at = heir, timezone.now()
     case.flag_count = case.reporter_count = 0
     case.claimed_by = case.claimed_until = None
-    case.urgent = False
+    case.urgent = case.answered = False
     case.revision += 1
     case.save()
 

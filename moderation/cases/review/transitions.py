@@ -5,7 +5,7 @@ from typing import Any
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.cases.complaints import message_search
+from moderation.cases.complaints import answers, lookups
 from moderation.cases.models import Case, Confidence, Decision, Procedure, Stage, Status, Verdict
 from moderation.cases.review import panel
 from moderation.cases.sanctions import consequences
@@ -64,7 +64,7 @@ def take_back(actor: Actor, case: Case, undone: Decision) -> Decision:
         case.confidence, case.escalated = "", False
     _move(case, Status.UNSURE if cast else Status.OPEN, decision)
     if case.room_id is None:  # Its conversation may have arrived while it was closed.
-        message_search.queue_lookups(list(case.complaints.values_list("pk", flat=True)))
+        lookups.queue(case.complaints.values_list("pk", flat=True))
     actor.audit("case.undo", f"Case {case.pk}: undone")
     return decision
 
@@ -98,6 +98,7 @@ def _move(case: Case, status: Status, decision: Decision) -> None:
     case.status = status
     case.closed_at = None if case.decidable else decision.created_at
     case.late = case.late and case.decidable
+    answers.after_decision(case, case.opened_by(decision.user_id))
     case.claimed_by = case.claimed_until = None
     case.awaits_admin = False
     case.revision += 1

@@ -11,6 +11,7 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.models import UNDECIDED, Case, Status
+from moderation.cases.models.cases import IN_QUEUE
 from moderation.cases.queries import LISTED, cases
 from moderation.common.db import pagination
 from moderation.transcripts.models import Room
@@ -24,12 +25,14 @@ _ROOMS_OFFERED = 20
 _IN_A_ROW = (
     *("status", "revision", "priority", "late", "categories", "flag_count", "blind_check"),
     *("opened_at", "closed_at", "due_at", "reporter_count", "uncorroborated", "escalated"),
+    "answered",
     *("claimed_until", "claimed_by__name", "assignee__name", "speaker__pseudonym", "room"),
 )
 VIEWS = {
     "": "All cases",
     "mine": "Assigned to me",
     "complaints": "With complaints",
+    "answered": "With a new answer",
     "overdue": "Overdue",
     "escalated": "Escalated",
     "awaiting_admin": "Waiting for an admin",
@@ -63,6 +66,7 @@ def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
         "opened_at__gte": filters.newer_than and now - filters.newer_than,
         "assignee": filters.show == "mine" and actor.user,
         "reporter_count__gte": int(filters.show == "complaints"),
+        "answered": filters.show == "answered",
         "due_at__lte": filters.show == "overdue" and now,
         "escalated": filters.show == "escalated",
         "awaits_admin": filters.show == "awaiting_admin",
@@ -71,7 +75,7 @@ def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
 
 
 def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
-    """As `queue`, except that to a person, open means all that awaits their own verdict."""
+    """As `queue`, except that to a person, open means all that awaits them."""
     if filters.status != Status.OPEN or not actor.user:
         return queue(actor, filters)
     if filters.show == "awaiting_admin":
@@ -79,7 +83,8 @@ def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
     awaiting = Q(escalated=False) & ~Q(voters__contains=[actor.user.pk])
     if Right.MANAGE in actor.rights or filters.show == "escalated":
         awaiting |= Q(escalated=True)
-    return queue(actor, replace(filters, status="")).filter(awaiting, status__in=UNDECIDED)
+    awaiting |= ~Q(status__in=UNDECIDED)
+    return queue(actor, replace(filters, status="")).filter(IN_QUEUE, awaiting)
 
 
 def next_case(

@@ -17,12 +17,13 @@ from moderation.cases.models import (
     Procedure,
     Sanction,
     Stage,
+    Status,
     Topic,
     Verdict,
 )
 from moderation.cases.review import panel, transitions
 from moderation.cases.review.decisions import locked
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import consequences, repeats
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
 
@@ -38,10 +39,15 @@ def deadline(against: Sanction | Complaint) -> datetime | None:
     case = against.case
     if case.closed_at is None or hasattr(against, "appeal"):
         return None
-    if against.reversed_at if isinstance(against, Sanction) else consequences.standing(case):
+    if against.reversed_at if isinstance(against, Sanction) else _was_acted_on(case):
         return None
     last_day = case.closed_at + min(WINDOW, timedelta(case.space.evidence_days))
     return last_day if last_day > timezone.now() else None
+
+
+def _was_acted_on(case: Case) -> bool:
+    confirmed = case.status == Status.CONFIRMED
+    return confirmed and bool(consequences.standing(case) or repeats.of_case(case).whole)
 
 
 @transaction.atomic

@@ -19,13 +19,12 @@ from moderation.cases.models import (
     Decision,
     Event,
     Flag,
-    Pin,
     Procedure,
     Sanction,
     Status,
     Topic,
 )
-from moderation.cases.sanctions import records
+from moderation.cases.sanctions import records, repeats
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 from moderation.common.errors import Refused
 from moderation.policy.categories import categories_of, translated
@@ -104,11 +103,14 @@ def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Pro
     record = records.of_speaker(case.speaker_id)
     if case.room_id is None:
         return Proposal(NOTHING, record, "No conversation backs this complaint.")
-    if not case.flag_count and (earlier := already_sanctioned(case)):
-        return Proposal(NOTHING, record, f"These lines were already sanctioned in case {earlier}.")
-    early = record.strikes_before(case.ended_at) < len(record.strikes)
-    step = record.step(procedure.steps, case.ended_at, automatic=automatic)
-    return Proposal(step, record, _SAID_EARLIER if early else "")
+    repeat, said_at = repeats.of_case(case), repeats.last_said(case)
+    because = _SAID_EARLIER if record.strikes_before(said_at) < len(record.strikes) else ""
+    if repeat.earlier:
+        where = f"already sanctioned in case {repeat.earlier.case_id}"
+        if repeat.whole:
+            return Proposal(NOTHING, record, f"These lines were {where}.")
+        because = f"Some of these lines were {where}, so judge only the others. {because}".strip()
+    return Proposal(record.step(procedure.steps, said_at, automatic=automatic), record, because)
 
 
 def ask(
@@ -122,6 +124,8 @@ def ask(
     """A confirm's `asked`: the measure that was chosen, or else the one proposed."""
     if measure is None:
         measure = propose(procedure, case, automatic=automatic).measure
+    elif measure:
+        _require_new(case, measure)
     if measure and not _is_offence(case):
         raise Refused(_NO_OFFENCE)
     if measure and not sanctionable(case):
@@ -131,15 +135,18 @@ def ask(
     return {"measure": measure.code, "reason": pseudonyms.hide(reason)}
 
 
-def already_sanctioned(case: Case) -> int | None:
-    lines = case.pins.values("fingerprint")
-    earlier = Sanction.objects.filter(
-        Q(case__in=Flag.objects.filter(fingerprint__in=lines).values("case"))
-        | Q(case__in=Pin.objects.filter(fingerprint__in=lines).values("case")),
-        speaker=case.speaker_id,
-        reversed_at=None,
-    )
-    return earlier.values_list("case", flat=True).first()
+def _require_new(case: Case, measure: Measure) -> None:
+    """A harder sanction may follow, since a complaint can show a line to be graver."""
+    repeat = repeats.of_case(case)
+    if (
+        repeat.whole
+        and (earlier := repeat.earlier)
+        and measure.hardness <= earlier.measure.hardness
+    ):
+        raise Refused(
+            f"These lines were already sanctioned in case {earlier.case_id}: "
+            f"{str(earlier.measure).lower()}. Confirm with no sanction, or with a harder one."
+        )
 
 
 def standing(case: Case) -> Sanction | None:

@@ -2,23 +2,24 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Q
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
+from moderation.cases.complaints import answers
 from moderation.cases.evidence import display, reveals
-from moderation.cases.models import Case, Decision, Outcome, Procedure, Screenshot
+from moderation.cases.models import Case, Decision, Outcome, Procedure
 from moderation.cases.review import panel, timeline
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure, offered
 
-_COMPLAINTS_SHOWN = 5
+_APPEALS_SHOWN = 10
 
 
 def case_details(
-    actor: Actor, case: Case, decisions: list[Decision], chosen: str
+    actor: Actor, case: Case, decisions: list[Decision], chosen: str, appeal_id: int | None
 ) -> dict[str, Any]:
-    """`chosen` is the sanction in a decision that was refused."""
+    """`chosen` is the sanction in a decision that was refused. `appeal_id` is to be answered."""
     procedure = Procedure.of(actor.space)
     context = {
         "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
@@ -32,7 +33,7 @@ def case_details(
         if not context["blind"] and (cast := panel.votes(decisions)):
             context["leaning"] = panel.result(actor.space, case, cast)
     else:
-        context |= {"sanction": consequences.standing(case), **_appeal(actor, case)}
+        context |= {"sanction": consequences.standing(case), **_appeals(actor, case, appeal_id)}
     if case.decidable or context.get("appeal"):
         proposal = consequences.propose(procedure, case)
         measures: list[Measure] = (
@@ -48,12 +49,8 @@ def case_details(
 
 def _complaints(actor: Actor, case: Case) -> dict[str, Any]:
     filed = queries.complaints(actor).filter(case=case)
-    weightiest = filed.annotate(
-        pictured=Exists(Screenshot.objects.filter(complaint=OuterRef("pk")))
-    )
-    first = list(
-        weightiest.order_by("-weight", "pk").prefetch_related("remarks__key")[:_COMPLAINTS_SHOWN]
-    )
+    in_full = queries.complaints_in_full(actor).filter(case=case)
+    first = list(in_full.order_by(*answers.UNREAD_FIRST)[: answers.SHOWN])
     return {
         "complaints": reveals.read_complaints(actor, first, mask=actor.masks_slurs),
         "more_complaints": filed.count() - len(first),
@@ -61,15 +58,17 @@ def _complaints(actor: Actor, case: Case) -> dict[str, Any]:
     }
 
 
-def _appeal(actor: Actor, case: Case) -> dict[str, Any]:
-    if not (appeal := queries.appeals(actor).filter(case=case, outcome=Outcome.OPEN).first()):
+def _appeals(actor: Actor, case: Case, first_id: int | None) -> dict[str, Any]:
+    waiting = queries.appeals(actor).filter(case=case, outcome=Outcome.OPEN)
+    ordered = waiting.alias(later=~Q(pk=first_id or 0)).order_by("later", "pk")
+    if not (shown := list(ordered.select_related("complaint__reporter")[:_APPEALS_SHOWN])):
         return {}
     involved, others = appeals.conflict(actor, case)
-    text = display.redacted(actor.space, [(appeal.text, case)])[0]
-    reveals.audit_stand_ins(actor, f"appeal {appeal.pk}", [text])
+    texts = display.redacted(actor.space, [each.text for each in shown])
+    reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in shown)}", texts)
     return {
-        "appeal": appeal,
-        "appeal_text": text,
+        "appeal": shown[0],
+        "appeals": list(zip(shown, texts, strict=True)),
         "involved": involved,
         "recused": involved and others,
     }

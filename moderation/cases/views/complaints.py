@@ -1,18 +1,19 @@
 """A case's complaints, and what staff do with one."""
 
 from django.contrib import messages
+from django.core.exceptions import BadRequest
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.complaints import pseudonyms
+from moderation.cases.complaints import answers, pseudonyms
 from moderation.cases.evidence import reveals
 from moderation.cases.forms import NoteForm
 from moderation.cases.models import Complaint, Screenshot
 from moderation.cases.review import triage
-from moderation.cases.views.desk import Desk
+from moderation.cases.views.desk import Desk, number
 from moderation.common.db import pagination
 from moderation.common.forms import entries, refusals_shown
 
@@ -40,6 +41,16 @@ def ask(request: StaffRequest, complaint_id: int) -> HttpResponse:
         messages.success(request, "The question is on the reporter's page.")
         if pseudonyms.hide(question) != question:
             messages.warning(request, "Only staff know pseudonyms, so they read […] in its place.")
+    return _back(request, complaint)
+
+
+@page(Right.REVIEW, "POST")
+def mark_read(request: StaffRequest, complaint_id: int) -> HttpResponse:
+    complaint = get_object_or_404(queries.complaints(request.actor), pk=complaint_id)
+    if (remarks := number(request.POST.get("remarks"))) is None:
+        raise BadRequest
+    with refusals_shown(request):
+        answers.mark_read(request.actor, complaint.pk, remarks)
     return _back(request, complaint)
 
 

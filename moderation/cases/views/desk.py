@@ -79,6 +79,7 @@ class Desk:
                 c.escalated,
                 c.overdue,
                 c.reporter_count,
+                c.answered,
             )
             for c in self.page.rows
         ]
@@ -148,12 +149,13 @@ class Desk:
         """`typed` is a decision that was refused, which goes back into the form."""
         actor, conversation = self.actor, self.conversation_column(case)
         decisions = queries.decisions(actor, case)
+        appeal_id = number(typed.get("appeal") or self.request.GET.get("appeal"))
         last = decisions[-1] if decisions else None
         kept = unsent.of(actor, case)
         written = {"note": kept.note, "public_reason": kept.public_reason}
         return {
             **conversation,
-            **case_details(actor, case, decisions, typed.get("sanction", "")),
+            **case_details(actor, case, decisions, typed.get("sanction", ""), appeal_id),
             "typed": typed,
             "new_lines": self._new_lines(case, typed),
             "rejected": typed.getlist("rejected_highlights")

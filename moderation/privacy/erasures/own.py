@@ -12,6 +12,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from moderation.accounts.models import Space
+from moderation.cases.complaints import answers
 from moderation.cases.models import (
     Appeal,
     Case,
@@ -145,7 +146,8 @@ def _withdraw_complaints(reporter: Speaker) -> int:
             summary.refresh(case)
         else:
             case.reporter_count = case.complaints.values("source").distinct().count()
-            case.save(update_fields=["reporter_count"])
+            answers.mark(case)
+            case.save(update_fields=["reporter_count", "answered", "late"])
     Evidence.objects.filter(case__in=cases, case__status=Status.WITHDRAWN).delete()
     return count
 

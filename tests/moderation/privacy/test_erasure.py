@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
 from moderation.cases import links
-from moderation.cases.complaints import intake
+from moderation.cases.complaints import answers, intake
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Complaint, Evidence, Flag, Sanction
 from moderation.cases.review import triage
@@ -82,7 +82,7 @@ def test_nothing_of_them_is_left_in_any_column(space, admin, moderator):
         audio=WORDS.encode(),
     )
     filed = complain(space, ID, "bully", 3, f"Help {WORDS}", email=f"{WORDS}@example.org")
-    intake.add_details(filed.pk, WORDS)
+    answers.add(filed.pk, WORDS)
     witness = complain(space, "ann", "bully", 3, f"He keeps on at {NAME}, id {ID}.")
     triage.ask_reporter(admin, witness.pk, f"Was {NAME} upset?")
     triage.add_note(admin, others.pk, f"{them.pseudonym} is {NAME}")

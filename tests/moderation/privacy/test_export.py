@@ -3,7 +3,7 @@ import json
 import pytest
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases.complaints import intake
+from moderation.cases.complaints import answers, intake
 from moderation.cases.models import Case, Sanction
 from moderation.cases.review import triage
 from moderation.cases.sanctions import appeals
@@ -47,7 +47,7 @@ def test_it_has_their_words_and_decisions_and_nothing_of_anyone_else(space, admi
         space, intake.Filing(who="Qwxnick", reporter="zed", text="Qwxnick and Annika bait me")
     )
     triage.ask_reporter(admin, own.pk, "qwxstaff?")
-    intake.add_details(own.pk, "Ask ann@example.org")
+    answers.add(own.pk, "Ask ann@example.org")
 
     data = export("zed")
 

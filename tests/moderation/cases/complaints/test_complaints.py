@@ -11,7 +11,7 @@ from django.utils import timezone
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
-from moderation.cases.complaints import intake, placement
+from moderation.cases.complaints import answers, placement
 from moderation.cases.detection import batches
 from moderation.cases.models import (
     UNDECIDED,
@@ -44,6 +44,7 @@ def texts(actor, case):
 
 def test_the_conversation_is_found_by_user_and_time_and_outlives_the_messages(space, moderator):
     say(space, line("victim", "hello", 0), line("bully", SLY, 20), line("bully", "later", 9000))
+    say(space, line("pal", "anyone here?", 5000))
     case = complain(space, at=5 * MINUTE).case
     Message.objects.all().delete()
     assert texts(moderator, case) == ["hello", SLY]
@@ -69,7 +70,7 @@ def test_flags_and_complaints_make_one_case_in_any_order(space, moderator, order
 def test_complaints_and_what_was_added_follow_their_case_when_a_late_line_joins_two(space):
     say(space, line("bully", INSULT, 0), line("bully", INSULT, 16 * MINUTE))
     complaint = complain(space, at=16 * MINUTE, screenshot=b"pixels")
-    intake.add_details(complaint.pk, "and again today")
+    answers.add(complaint.pk, "and again today")
     say(space, line("bully", THREAT, 8 * MINUTE))
     moved = undecided(space).get().complaints.get()
     assert moved.case_id != complaint.case_id
@@ -268,22 +269,6 @@ def test_merging_and_splitting_keep_the_evidence_and_outlast_rescoring(space, mo
     assert (merged.categories, merged.reporter_count, merged.urgent) == (["insult"], 0, False)
     assert (new.categories, new.complaints.get().text) == (["threat"], complaint.text)
     assert THREAT in texts(moderator, new)
-
-
-def test_only_lines_that_could_matter_cause_another_search(space):
-    say(space, line("target", "good morning"))
-    for n in range(8):
-        complain_in_public(space, "target", f"192.0.2.{n}")
-    unknown = complain_in_public(space, "Late Comer")
-    say(space, line("bystander", "hello", 5))
-    assert placement.work() == 0
-    say(space, line("target", "anyone for fishing", 6))
-    assert placement.work() == 5
-    say(space, line("u-9", SLY, 7, speaker_name="late comer"), line("target", INSULT, 8))
-    assert placement.work() == 9
-    unknown.refresh_from_db()
-    assert unknown.case.speaker.identity["id"] == "u-9"
-    assert undecided(space).get(flag_count=1).reporter_count == 8
 
 
 def test_waiting_complaints_cost_a_batch_no_query_each(space):

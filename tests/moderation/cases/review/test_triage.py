@@ -5,7 +5,7 @@ import time_machine
 from django.utils import timezone
 
 from moderation.accounts.models import AuditEntry
-from moderation.cases.complaints import intake
+from moderation.cases.complaints import answers
 from moderation.cases.models import Case, Event, Procedure, Status, Topic, UnsentText
 from moderation.cases.review import deadlines, merge_split, timeline, triage, worklists
 from moderation.cases.review.manual_cases import open_sample
@@ -49,7 +49,7 @@ def test_a_skipped_case_is_left_to_others(case, space, moderator, admin):
 def test_a_case_skipped_to_wait_for_an_answer_comes_back_with_it(case, space, moderator):
     complaint = triage.ask_reporter(moderator, complain(space, speaker="u-7").pk, "Where?")
     triage.skip(moderator, case.pk)
-    intake.add_details(complaint.pk, "On the pier")
+    answers.add(complaint.pk, "On the pier")
     assert offered(moderator) == case
 
 

@@ -1,13 +1,68 @@
 import pytest
 
-from moderation.cases.models import Sanction
-from moderation.cases.sanctions import appeals
-from moderation.cases.sanctions.ladder import NOTHING
+from moderation.cases.models import Case, Procedure, Sanction
+from moderation.cases.review import merge_split
+from moderation.cases.review.decisions import undo
+from moderation.cases.sanctions import appeals, consequences
+from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
-from tests.support.community import line, say
+from moderation.transcripts.models import Message
+from tests.support.community import INSULT, line, say
 from tests.support.complaining import complain, judge
 
 SLY = "nice boat, shame about the paint"
+
+
+def proposal(case):
+    case.refresh_from_db()
+    return consequences.propose(Procedure.of(case.space), case)
+
+
+@pytest.fixture
+def punished(space, moderator):
+    say(space, line("pal", "hi", 0), line("bully", "hello", 1), line("bully", INSULT, 5))
+    say(space, line("bully", "anyway", 20))
+    return judge(moderator, Case.objects.get()).sanction
+
+
+def test_an_old_punished_line_does_not_spare_new_abuse(space, moderator, punished):
+    say(space, line("bully", SLY, 9000, to="victim"))
+    case = complain(space, at=None).case
+    assert proposal(case).measure
+    assert judge(moderator, case, public_reason="Mocking").sanction
+
+
+def test_a_complaint_about_old_and_new_lines_says_which_case_has_the_old(space, punished):
+    say(space, line("bully", SLY, 60, to="victim"))
+    proposed = proposal(complain(space).case)
+    assert proposed.measure
+    assert f"Some of these lines were already sanctioned in case {punished.case_id}" in (
+        proposed.because
+    )
+
+
+def test_the_talk_around_a_punished_line_is_no_new_offence(space, moderator, punished):
+    case = complain(space).case
+    assert proposal(case).measure == NOTHING
+    with pytest.raises(Refused, match="already sanctioned"):
+        judge(moderator, case, sanction=punished.measure, public_reason="Again")
+    undo(moderator, punished.case_id, punished.decision_id)
+    assert proposal(case).measure
+
+
+def test_a_harder_sanction_can_still_be_chosen(space, moderator, punished):
+    judge(moderator, complain(space).case, sanction=Measure.parse("ban"), public_reason="Graver")
+    assert [each.kind for each in Sanction.objects.all()] == ["warn", "ban"]
+
+
+@pytest.mark.parametrize("flagged_first", [True, False])
+def test_a_line_attached_by_hand_is_sanctioned_once(space, moderator, flagged_first):
+    say(space, line("bully", INSULT))
+    flagged, other = Case.objects.get(), complain(space, speaker="the tall one").case
+    merge_split.attach(moderator, other.pk, Message.objects.get().pk, as_subject=True)
+    for case in (flagged, other) if flagged_first else (other, flagged):
+        judge(moderator, case, public_reason="Be kind")
+    assert Sanction.objects.get().case == (flagged if flagged_first else other)
 
 
 def test_a_sanction_that_rests_on_a_complaint_needs_a_public_reason(space, moderator, admin):
