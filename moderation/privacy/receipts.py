@@ -87,7 +87,8 @@ def _kept(erasure: Erasure) -> list[Item]:
             "audit",
             "The audit log, where their former pseudonym can stand",
             why="It shows what staff did, and cannot be altered. An entry goes after "
-            f"{settings.AUDIT_DAYS:,} days, and a reason that staff typed after {days}.",
+            f"{settings.AUDIT_DAYS:,} days, and a reason that staff typed, with their name "
+            f"blanked, after {days}.",
         ),
         Item(
             "totals",

@@ -23,7 +23,7 @@ from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.sanctions import consequences
 from moderation.common.api.fields import IdField
-from moderation.common.api.pages import paged
+from moderation.common.api.pages import RankedQuery, paged
 from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
@@ -40,7 +40,7 @@ class CaseEndpoint(Endpoint):
         return get_object_or_404(queries.cases(self.actor), pk=case_id)
 
 
-class CaseQuery(serializers.Serializer[Any]):
+class CaseQuery(RankedQuery):
     status = serializers.ChoiceField([each.value for each in queries.LISTED], required=False)
     category = CategoryField(required=False)
     show = serializers.ChoiceField(
@@ -80,10 +80,11 @@ class Cases(Endpoint):
         asked = dict(self.params)
         with_snippets = asked.pop("snippets")
         filters = worklists.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
+        order = ("id",) if asked.pop("order") == "oldest" else filters.order
         asked |= (
             {"blind_check": True} if filters.show == "blind_checks" else {"sample_weight": None}
         )
-        page = self.page(worklists.queue(self.actor, filters).filter(**asked), filters.order)
+        page = self.page(worklists.queue(self.actor, filters).filter(**asked), order)
         return page | {"results": self._with_snippets(page["results"])} if with_snippets else page
 
     def _with_snippets(self, cases: list[Case]) -> list[object]:

@@ -17,6 +17,14 @@ class PageQuery(serializers.Serializer[Any]):
     )
 
 
+class RankedQuery(serializers.Serializer[Any]):
+    order = serializers.ChoiceField(
+        ["rank", "oldest"],
+        default="rank",
+        help_text="A rank can change between pages. `oldest` gives each row exactly once.",
+    )
+
+
 class Paged(serializers.Serializer[Any]):
     """Marks a reply whose route takes `PageQuery`."""
 

@@ -13,7 +13,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from moderation.accounts.models import Space
+from moderation.accounts.models import AuditReason, Space
 from moderation.cases.evidence.copies import lines_of
 from moderation.cases.models import (
     Appeal,
@@ -73,7 +73,8 @@ class Sweep:
     then: Callable[[Space, list[Any]], Mapping[str, int]] = lambda space, rows: {}
 
     def rows(self, space: Space) -> QuerySet[Any]:
-        scope = f"{self.case}__space" if self.case else "space"
+        owner = "entry" if self.model is AuditReason else self.case
+        scope = f"{owner}__space" if owner else "space"
         return self.model._default_manager.filter(**{scope: space}).prefetch_related("key")
 
     def run(self, space: Space, person: Person, after: int) -> tuple[int | None, Struck]:
@@ -265,6 +266,7 @@ WRITINGS = [
     Sweep(UnsentText, _texts("note", "public_reason", "for_colleagues"), "case"),
     Sweep(Sanction, _texts("reason"), "case"),
     Sweep(Event, _texts("data.reason")),
+    Sweep(AuditReason, _texts(whole=["text"])),
     Sweep(Import, _import),
     Sweep(Room, _texts("name")),
     Sweep(

@@ -9,7 +9,7 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField, NumberField
 from moderation.common.api.inputs import Input
-from moderation.common.api.pages import paged
+from moderation.common.api.pages import RankedQuery, paged
 from moderation.common.api.replies import With
 from moderation.common.api.validation import validated
 from moderation.transcripts.api import MAX_BATCH
@@ -63,10 +63,13 @@ _ONE_OR_MANY = PolymorphicProxySerializer(
 class Speakers(Endpoint):
     right = Right.SEND
 
-    @operation("list_speakers", right=Right.REVIEW, reply=paged(SpeakerSerializer))
+    @operation(
+        "list_speakers", right=Right.REVIEW, query=RankedQuery, reply=paged(SpeakerSerializer)
+    )
     def get(self) -> object:
         """List the speakers who have a risk score, the highest first."""
-        return self.page(speakers_of(self.actor).filter(risk__gt=0), ["-risk", "id"])
+        order = ["id"] if self.params["order"] == "oldest" else ["-risk", "id"]
+        return self.page(speakers_of(self.actor).filter(risk__gt=0), order)
 
     @extend_schema(request=_ONE_OR_MANY)
     @operation("set_profiles", body=ProfileInput, reply=AcceptedSerializer)

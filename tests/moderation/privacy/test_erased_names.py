@@ -2,6 +2,8 @@
 
 import pytest
 
+from moderation.accounts.audit.verification import verify
+from moderation.accounts.models import AuditReason
 from moderation.cases.models import Complaint
 from moderation.transcripts.directory import MAX_NAMES
 from moderation.transcripts.models import Message, Room
@@ -14,6 +16,16 @@ ID = "u-7731"
 
 def texts():
     return [" ".join(message.text.split()) for message in Message.objects.order_by("time")]
+
+
+def test_the_name_goes_from_typed_reasons_and_searches_and_the_log_still_verifies(space, admin):
+    say(space, line(ID, "hi", speaker_name="Zedrik"))
+    admin.audit("reveal", "Revealed someone", reason="Zedrik wrote to support")
+    admin.audit_read("message", words="zedrik")
+    assert erase(space, ID).status == "done"
+    left = [" ".join(each.text.split()) for each in AuditReason.objects.order_by("pk")]
+    assert left[:2] == ["______ wrote to support", "words: ______"]
+    assert verify(space).problems == []
 
 
 def test_every_name_that_they_ever_took_goes(space):
