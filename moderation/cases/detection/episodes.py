@@ -142,11 +142,17 @@ def _episodes(
             alone = None if message.speaker_id else flag.fingerprint
             thread = of_case[case_id] if case_id else (message.room_id, message.speaker_id, alone)
             threads[thread].append(_Stretch(flag.time, flag.time, case_id, flag))
-    return [
+    episodes = (
         _Episode(room_id, speaker_id, run)
         for (room_id, speaker_id, _), stretches in threads.items()
         for run in _runs(stretches)
-    ]
+    )
+    # New cases are numbered in this order, and their numbers break ties in the queue.
+    return sorted(episodes, key=lambda episode: _order(episode.stretches[0]))
+
+
+def _order(stretch: _Stretch) -> tuple[datetime, int]:
+    return stretch.start, stretch.flag.sequence if stretch.flag else 0
 
 
 def _runs(stretches: Iterable[_Stretch]) -> Iterator[list[_Stretch]]:

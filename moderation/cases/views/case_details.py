@@ -64,7 +64,7 @@ def _appeals(actor: Actor, case: Case, first_id: int | None) -> dict[str, Any]:
     if not (shown := list(ordered.select_related("complaint__reporter")[:_APPEALS_SHOWN])):
         return {}
     involved, others = appeals.conflict(actor, case)
-    texts = display.redacted(actor.space, [each.text for each in shown])
+    texts = display.redacted(actor.space, [(each.text, case) for each in shown])
     reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in shown)}", texts)
     return {
         "appeal": shown[0],
