@@ -86,7 +86,7 @@ class MarkRead(_OneComplaint):
 
         If they have added more since, the reply is 409.
         """
-        answers.mark_read(self.actor, complaint_id, self.body["remarks"])
+        answers.mark_read(self.actor, self.complaint(complaint_id).pk, self.body["remarks"])
         return shown_complaints(self.actor, [self.complaint(complaint_id)])[0]
 
 

@@ -62,7 +62,8 @@ def candidates(
     weighed = []
     for line in lines:
         flag, named = flags.get(line.fingerprint), addressees(line)
-        targets = named or set(filter(None, [flag and flag.details.get("target")]))
+        target = flag.details.get("target") if flag else None
+        targets = named or ({target} if target else set())
         stands_out = bool(flag or line.notable or reporter in named)
         weighed.append(
             Candidate(

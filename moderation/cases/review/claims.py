@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.cases.models import Case
+from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import worklists
-from moderation.cases.review.decisions import CLAIM, obstacle
+from moderation.cases.review.decisions import obstacle
 
 
 def take_next(

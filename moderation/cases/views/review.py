@@ -13,6 +13,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.forms import DecisionForm, UnsentForm
 from moderation.cases.models import Case, Decision, Verdict
+from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import claims, decisions, unsent
 from moderation.cases.views import last_action
 from moderation.cases.views.desk import Desk, number
@@ -83,7 +84,7 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     unsent.discard(request.actor, case_id, "note", "public_reason")
     _mention_unread(request, decision)
     _remind_to_rest(request)
-    reading_since = seen.claimed_until and seen.claimed_until - decisions.CLAIM
+    reading_since = seen.claimed_until and seen.claimed_until - CLAIM
     return desk.go_to(claims.take_next(request.actor, desk.filters, seen, reading_since))
 
 

@@ -5,7 +5,8 @@ import re
 import pytest
 
 from scoring import Message, Policy, Scorer
-from scoring.rules import RULES, guards, tree
+from scoring.languages import LANGUAGES
+from scoring.rules import RULES, pattern_files
 from scoring.text.lexicon import load
 
 BUILT_IN = {"NUMBER", "UNCOMMON"}
@@ -128,13 +129,11 @@ def test_every_construction_has_a_row():
 
 
 def test_every_tag_in_a_pattern_is_in_a_lexicon():
-    listed = {entry.tag for language in ("en", "fr") for entry in load(language).entries}
-    nodes = [*tree.CONSTRUCTIONS, *guards.GUARDS]
-    patterns = [
-        p for node in nodes for each in getattr(node, "patterns", {}).values() for p in each
-    ]
+    listed = {entry.tag for language in LANGUAGES for entry in load(language).entries}
+    groups = (group for language in LANGUAGES for group in pattern_files.load(language).values())
+    used = {tag for group in groups for each in group for tag in each.tags if tag.isupper()}
 
-    assert {tag for each in patterns for tag in each.tags if tag.isupper()} - listed == BUILT_IN
+    assert used - listed == BUILT_IN
 
 
 def test_coming_is_weighted_by_the_body_part():

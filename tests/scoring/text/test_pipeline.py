@@ -7,7 +7,7 @@ from scoring.text.characters import fold
 from scoring.text.pipeline import canonical, pipeline
 
 
-def parse(text, declared=None, languages=LANGUAGES):
+def parse(text, declared=None, languages=tuple(LANGUAGES)):
     return pipeline(languages, (), ()).parse(text, declared)
 
 
