@@ -38,6 +38,7 @@ UNSAID = (
     *("Give one of speaker", "Give one goal", "Give either `text`", "A friendship takes two"),
     *("The first day must not be after", "Choose ten years or less", "It has fewer examples"),
     *("This field is required, unless", "These settings would not work", "A form or a query may"),
+    "Give either this or `pseudonym`",
     # What the space holds.
     *("No admin here has", "Nobody in this space", "There is no such rule"),
     "A category becomes automatic through",

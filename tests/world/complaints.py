@@ -32,7 +32,8 @@ def build(world):
     triage.ask_reporter(admin, world.complaint.pk, planted("question"))
     complain(space, "a-witness", world.bully, 9, planted("witness"), id=planted("their id"))
     triage.add_note(admin, world.case.pk, planted("margin"))
-    unsent.keep(admin, world.case.pk, note=planted("unsent"), for_colleagues=planted("unsent"))
+    boxes = dict.fromkeys(("note", "public_reason", "for_colleagues"), planted("unsent"))
+    unsent.keep(admin, world.case.pk, **boxes)
     world.bulk = BulkDecision.objects.create(space=space, verdict="reject", author=admin.name)
 
     say(space, line("appellant", THREAT, 50_000, world.room))
