@@ -68,7 +68,7 @@ def _appeals(actor: Actor, case: Case, first_id: int | None) -> dict[str, Any]:
     reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in shown)}", texts)
     return {
         "appeal": shown[0],
-        "appeals": list(zip(shown, texts, strict=True)),
+        "appeal_texts": list(zip(shown, texts, strict=True)),
         "involved": involved,
         "recused": involved and others,
     }

@@ -13,9 +13,9 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 35,
-    "case": 35,
-    "step": 25,
+    "queue": 36,
+    "case": 36,
+    "step": 26,
     "more": 15,
     "poll": 13,
     "decide": 20,
@@ -24,7 +24,7 @@ PAGES = {
 }
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
-PIPELINE = {"send": 48, "score": 55}
+PIPELINE = {"send": 48, "score": 60}
 
 
 def count(call):

@@ -39,7 +39,9 @@ def test_the_page_opens_at_the_worst_and_links_to_the_rest(space, moderator, cas
     client = signed_in(moderator)
     first = client.get(url(space, "case", case.pk)).text
     assert ("The 3 worst of 8 flags" in first, "where you live" in first) == (True, True)
-    second = client.get(unescape(re.search(r'href="([^"]+)">Next flags', first)[1])).text
+    link = unescape(re.search(r'href="([^"]+)">Next flags', first)[1])
+    # The case alone, since its row in the queue shows the worst line on every page.
+    second = client.get(link, headers={"HX-Request": "true", "HX-Target": "case"}).text
     assert ("Another 3 of 8 flags" in second, "where you live" in second) == (True, False)
     with_context = client.get(url(space, "case", case.pk, more=1)).text
     assert with_context.count('class="line flagged') == 8
