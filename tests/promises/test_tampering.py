@@ -38,7 +38,7 @@ from tests.support.privacy import erase, later, readings
 @pytest.fixture
 def world(db, monkeypatch):
     """With something for every worker to do."""
-    monkeypatch.setattr(transport, "post", lambda *request: 204)
+    monkeypatch.setattr(transport, "post", lambda *request: (204, None))
     monkeypatch.setitem(current_app.conf, "task_always_eager", True)
     monkeypatch.setitem(current_app.conf, "task_eager_propagates", True)
     current_app.loader.import_default_modules()
