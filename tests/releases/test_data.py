@@ -10,6 +10,7 @@ from tests.releases.fixture import FOLDER, NOT_DATA
 from tests.support.installation import ROOT, Installation
 
 # On the day that it was written, or restoring would rightly expire most of it.
+# With no ledger at hand, replaying would rightly record a gap and pause expiry.
 OPEN = """
 import json, pathlib, time_machine
 from django.test.utils import setup_test_environment
@@ -17,6 +18,7 @@ from moderation.operations import backups
 from tests.releases import fixture
 time_machine.travel({written_at!r}).start()
 backups.expiry.expire_everything = lambda: None
+backups.replay = lambda space, **_: None
 backups.restore(pathlib.Path({archive!r}))
 print(json.dumps(fixture.digests()))
 setup_test_environment()
