@@ -8,7 +8,7 @@ from django.utils import timezone
 from moderation.cases.detection.batches import score_batch
 from moderation.cases.models import Case
 from moderation.cases.review import worklists
-from moderation.transcripts import directory
+from moderation.transcripts.directory import known_speakers
 from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
@@ -39,7 +39,7 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
     # A key's allowance is fetched anew with each minute.
     time_machine.move_to(timezone.now(), tick=False)
     # A pseudonym that is taken is drawn again, which would add a query by chance.
-    monkeypatch.setattr(directory, "new_pseudonym", lambda digits: new_pseudonym(digits=7))
+    monkeypatch.setattr(known_speakers, "new_pseudonym", lambda digits: new_pseudonym(digits=7))
 
     def talk(prefix):
         return [
