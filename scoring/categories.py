@@ -30,6 +30,12 @@ class CategoryDefinition:
     # Whether the shipped model counts for little in a line that speaks of no person.
     needs_target: bool = False
     sanctionable: bool = True
+    # A sign that the speaker needs help. It is no offence: see `Score.concerns`.
+    concern: bool = False
+    # Whether its cases stand before all others in the queue, and only a person may decide them.
+    first: bool = False
+    # Whether its cases need the right to see them, and are kept for an authority once upheld.
+    restricted: bool = False
     # If not, it is scored and flags nothing until a policy sets its mode.
     flags_by_default: bool = True
     # A flag's reason begins with the offence, or else the label: "Threat against teal-otter-17".
@@ -95,3 +101,6 @@ def _read(path: Path) -> Categories:
 
 
 SHIPPED_CATEGORIES = _read(Path(__file__).parent / "data" / "categories.toml")
+# Only a shipped category can be one of these.
+CONCERNS = frozenset(name for name, each in SHIPPED_CATEGORIES.items() if each.concern)
+RESTRICTED = frozenset(name for name, each in SHIPPED_CATEGORIES.items() if each.restricted)

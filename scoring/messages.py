@@ -17,6 +17,9 @@ class Category(StrEnum):
     BLACKMAIL = "blackmail"
     DOXXING = "doxxing"
     PROFANITY = "profanity"
+    AT_RISK = "at_risk"
+    CHILD_SAFETY = "child_safety"
+    SCAM = "scam"
 
 
 class Kind(StrEnum):
@@ -108,6 +111,13 @@ class Score:
     protested: bool = False
     # False for text in a language that the policy does not cover: it is unread, not clean.
     supported: bool = True
+    # The signs that the speaker needs help which passed their threshold. They are no offence, so
+    # they are never among `flags`, and add nothing to `score`.
+    concerns: tuple[str, ...] = ()
+
+    @property
+    def concern(self) -> bool:
+        return bool(self.concerns)
 
     @property
     def flagged(self) -> bool:

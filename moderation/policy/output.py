@@ -17,6 +17,7 @@ def as_json(message: Message, score: Score, policy: Policy) -> dict[str, Any]:
         "text": message.text,
         "score": round(score.score, 6),
         "flagged": score.flagged,
+        "concern": score.concern,
         "categories": {str(c): round(score.categories.get(c, 0.0), 6) for c in policy.categories},
         "highlights": [
             {
@@ -50,7 +51,9 @@ def as_text(message: Message, score: Score) -> Text:
     )
     if message.quoted:
         line.append("  (quotes someone else)", "dim")
-    if score.flagged:
+    if score.concern:
+        line.append("  (concern: may need help)", "bold magenta")
+    if score.reason:
         line.append(f"\n       {_one_line(score.reason)}", "italic")
     elif not score.supported:
         line.append("  (unsupported language)", "dim")
@@ -61,7 +64,9 @@ def tally(scores: Sequence[Score]) -> str:
     flagged = sum(score.flagged for score in scores)
     unsupported = sum(not score.supported for score in scores)
     unread = f", {unsupported:,} in an unsupported language" if unsupported else ""
-    return f"{flagged:,} of {len(scores):,} flagged{unread}."
+    concerns = sum(score.concern for score in scores)
+    worrying = f", {concerns:,} raising a concern" if concerns else ""
+    return f"{flagged:,} of {len(scores):,} flagged{worrying}{unread}."
 
 
 def _one_line(text: str) -> str:

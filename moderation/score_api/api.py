@@ -56,6 +56,9 @@ class ScoredTextSerializer(serializers.Serializer[Any]):
     categories = serializers.DictField(child=serializers.FloatField())
     highlights = HighlightSerializer(many=True)
     reason = serializers.CharField()
+    concern = serializers.BooleanField(
+        help_text="Whether the speaker may need help. It is no offence, so never block on it."
+    )
     supported = serializers.BooleanField(help_text="False if the language is not the policy's.")
 
 

@@ -58,7 +58,7 @@ def result(score: Score, policy: Policy) -> dict[str, Any]:
     for key in KEYS:
         categories = [name for name, each in policy.categories.items() if key in each.openai]
         counted = [c for c in categories if c != Category.HATE or violent or key not in _VIOLENT]
-        flags[key] = any(each in score.flags for each in counted)
+        flags[key] = any(each in (*score.flags, *score.concerns) for each in counted)
         scores[key] = max((levels[each] for each in counted), default=0.0)
         looked = score.supported and any(policy.mode(each) is not Mode.OFF for each in categories)
         applied[key] = ["text"] if looked or scores[key] else []

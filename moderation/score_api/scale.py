@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from math import sqrt
 
 from scoring import Category, Policy, Score
+from scoring.categories import CONCERNS
 
 LINE = 0.7
 _DIGITS = 6
 # Of the room above the line, the share that swearing takes when it attacks no one.
 _IDLE_SWEARING = 0.1
+_NO_HARM = {Category.PROFANITY, *CONCERNS}
 
 Levels = Mapping[str, float]
 
@@ -26,13 +28,13 @@ def levels(score: Score, policy: Policy) -> Levels:
 
 
 def toxicity(levels: Levels) -> float:
-    """Reaches the line when any category does. Either side of it, it follows Perspective.
+    """Reaches the line when any offence does. Either side of it, it follows Perspective.
 
     The detector is certain of every swear word, which Perspective puts near the line; and it
     gives a faint sign of harm less weight than Perspective does.
     """
     swearing = levels[Category.PROFANITY]
-    harm = max(level for category, level in levels.items() if category != Category.PROFANITY)
+    harm = max(level for category, level in levels.items() if category not in _NO_HARM)
     if swearing > LINE:
         swearing = LINE + (swearing - LINE) * (_IDLE_SWEARING + (1 - _IDLE_SWEARING) * harm)
     worst = max(harm, swearing)

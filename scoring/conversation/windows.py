@@ -6,11 +6,13 @@ scores, so the same messages give the same result in whatever order they arrive.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from math import inf
 
 from scoring.analysis.reading import Reading
 from scoring.categories import SHIPPED_CATEGORIES
+from scoring.conversation.concerns import offences_of, with_concerns
 from scoring.conversation.context import PACE_SECONDS, LineInContext, Turn
 from scoring.conversation.friends import Friends, Pair, fallings_out
 from scoring.conversation.rooms import Outline, Room
@@ -25,7 +27,7 @@ _JAB = 0.6
 
 
 def jab_scores(policy: Policy) -> dict[str, float]:
-    """The score at which each category makes a line notable, and counts towards a run."""
+    """The score at which each category makes a line notable. An offence then joins a run."""
     scored = {*SHIPPED_CATEGORIES, *policy.categories, *(term.category for term in policy.terms)}
     scores = {category: max(_JAB * policy.threshold(category), 0.01) for category in scored}
     if policy.mode(Category.PROFANITY) is Mode.SHADOW:
@@ -47,7 +49,10 @@ def judge(
         until[pair] = min(until[pair], turn.seconds)
     windows = (window for room in rooms for window in room.windows())
     scores = _scores(windows, policy, enabled, until)
-    return [scores.get(index) or reading.unflagged() for index, reading in enumerate(readings)]
+    return [
+        scores.get(index) or with_concerns(offences_of(each).unflagged(), message, each, policy)
+        for index, (message, each) in enumerate(zip(messages, readings, strict=True))
+    ]
 
 
 def judge_windows(
@@ -75,7 +80,8 @@ def turn_of(
     index: int, message: Message, reading: Reading, least: Mapping[str, float], place: int = 0
 ) -> Turn:
     """`least` is from `jab_scores`. A line with no time needs its `place` among its room's."""
-    jabs = {each: score for each, score in reading.categories.items() if score >= least[each]}
+    scores = offences_of(reading).categories
+    jabs = {each: score for each, score in scores.items() if score >= least[each]}
     seconds = _seconds(message.time) if message.time else PACE_SECONDS * place
     return Turn(index, seconds, message, reading, jabs)
 
@@ -148,10 +154,12 @@ def _scores(
     windows: Iterable[Window], policy: Policy, enabled: frozenset[str], until: Mapping[Pair, float]
 ) -> dict[int, Score]:
     friends = until if FRIENDS in enabled else {}
-    return {
-        turn.index: LineInContext(turn, around, policy, enabled, friends).score()
-        for turn, around in windows
-    }
+    scores = {}
+    for turn, around in windows:
+        judged = replace(turn, reading=offences_of(turn.reading))
+        score = LineInContext(judged, around, policy, enabled, friends).score()
+        scores[turn.index] = with_concerns(score, turn.message, turn.reading, policy)
+    return scores
 
 
 def _in_seconds(friends: Mapping[Pair, datetime | None]) -> dict[Pair, float]:

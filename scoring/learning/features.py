@@ -20,7 +20,7 @@ from sklearn.feature_extraction import FeatureHasher
 
 from scoring.analysis.community import only_ranked
 from scoring.analysis.reading import Reading
-from scoring.categories import SHIPPED_CATEGORIES
+from scoring.categories import CONCERNS, SHIPPED_CATEGORIES
 from scoring.learning.style import language, morphology
 from scoring.messages import Aim, Category, Kind, Message
 from scoring.model import classifier
@@ -28,6 +28,7 @@ from scoring.model import classifier
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
+_NO_HARM = {Category.PROFANITY, *CONCERNS}
 _COLUMNS = 2**24
 _LONGEST_GRAM = 5
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -156,7 +157,7 @@ def with_context(features: Floats, rows: Rows, context: Floats | None) -> Floats
 
 
 def harm(reading: Reading) -> float:
-    scores = (v for category, v in reading.categories.items() if category != Category.PROFANITY)
+    scores = (v for category, v in reading.categories.items() if category not in _NO_HARM)
     return max(scores, default=0.0)
 
 

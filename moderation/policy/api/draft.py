@@ -125,6 +125,7 @@ class VerdictSerializer(serializers.Serializer[Any]):
     categories = serializers.DictField(child=serializers.FloatField())
     highlights = HighlightSerializer(many=True)
     reason = serializers.CharField()
+    concern = serializers.BooleanField()
     supported = serializers.BooleanField()
 
 

@@ -6,7 +6,7 @@ from tests.support.community import INSULT, THREAT
 from tests.support.scoring import publish
 
 PATH = "/v1/moderations"
-UNDETECTED = {"illicit", "illicit/violent", "self-harm/intent", "sexual/minors", "violence/graphic"}
+UNDETECTED = {"illicit", "illicit/violent", "sexual/minors", "violence/graphic"}
 
 
 def results(api, given):
