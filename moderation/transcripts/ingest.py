@@ -237,11 +237,20 @@ def _columns(record: Record, passage: Passage, said: Redacted, lead: str) -> dic
         "quoted": [[said.offset(start), said.offset(end)] for start, end in record.quoted],
         "lead": lead,
     }
+    as_sent = {
+        "words": [[w.start, w.end, w.confidence] for w in record.words],
+        "quoted": [list(each) for each in record.quoted],
+        "lead": well_formed(record.lead),
+    }
+    taken_out = {
+        "replaced": originals.record(passage.text, said) if said.changes else [],
+        "details": {name: value for name, value in as_sent.items() if value != details[name]},
+    }
     return {
         "room_id": passage.room_id,
         "time": record.time,
         "kind": Kind(record.kind).value,
         "text": said.text,
         "details": {name: value for name, value in details.items() if value},
-        "originals": {"replaced": originals.record(passage.text, said)} if said.changes else {},
+        "originals": {name: value for name, value in taken_out.items() if value},
     }

@@ -118,7 +118,8 @@ class Message(Sealed):
     text = SealedTextField()
     # Any of language, to, nearby, words, lead and quoted, as the scorer takes them.
     details = SealedJSONField()
-    # What ingest took out, {"replaced": [[stand-in, original]]}. For the scorer, and reveals.
+    # What ingest took out, for the scorer and for reveals: {"replaced": [[stand-in, original]],
+    # "details": those that this changed, as they were sent}.
     originals = SealedJSONField()
     # The aliases of whom it is addressed to or names, by which evidence finds an answer.
     mentions = ArrayField(models.BigIntegerField(), null=True)

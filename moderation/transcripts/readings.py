@@ -1,11 +1,13 @@
-"""Reading messages as they were written, as well as with their names replaced.
+"""Reading messages as they were written, so that no display name can change a score.
 
-A pseudonym tells the scorer that a person is meant, so "I will kill amber-heron-42" is a threat.
-But anyone can take "yourself lolz" for a name, and that must hide nothing.
+The scorer takes a pseudonym for a person. If it judged the stored text, anyone could hide abuse by
+calling themselves "yourself lolz", or make "I will kill Roshan" a threat by calling themselves
+"Roshan". The stored text only says whom a line names.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import scoring
 from moderation.transcripts import directory
@@ -24,15 +26,16 @@ _FALL = 0.15
 _MAX_TRIED = 6
 
 Change = tuple[Find, str]
-Originals = Sequence[Sequence[str]]
+# As in `Message.originals`.
+Originals = Mapping[str, Any]
 
 
 def read_as_written(scorer: Scorer, messages: Sequence[Message]) -> list[Reading]:
-    """As `Scorer.read`, with the higher score of the two texts and offsets in the stored one.
+    """As `Scorer.read`, of the text as it was written, with offsets in the stored one.
 
     Where the words of a name are what flags, a highlight of the rule `originals.RULE` holds them.
     """
-    pairs = [(for_scoring(each), each.originals.get("replaced", ())) for each in messages]
+    pairs = [(for_scoring(each), each.originals) for each in messages]
     return read_with_originals(scorer, messages[0].space_id, pairs) if messages else []
 
 
@@ -40,12 +43,11 @@ def read_with_originals(
     scorer: Scorer, space_id: int, messages: Sequence[tuple[scoring.Message, Originals]]
 ) -> list[Reading]:
     """As `read_as_written`, for lines that may be known only from evidence."""
-    lines = [_Line(each, originals.locate(each.text, pairs)) for each, pairs in messages]
-    readings = scorer.read([line.stored for line in lines])
-    changed = {at: line for at, line in enumerate(lines) if line.changes}
-    as_written = _read(scorer, [(line, line.changes) for line in changed.values()])
-    for (at, line), written in zip(changed.items(), as_written, strict=True):
-        readings[at] = _combine(scorer, line, readings[at], written)
+    lines = [_Line.of(*each) for each in messages]
+    versions = [(line.stored, line.literal, line.masked.message) for line in lines]
+    distinct = list(dict.fromkeys(each for some in versions for each in some))
+    read = dict(zip(distinct, scorer.read(distinct), strict=True))
+    readings = [_reading(scorer, line, read) for line in lines]
     # A name that could not be tied to one person aims the line at nobody.
     named = {each.mentioned for each in readings if PATTERN.fullmatch(each.mentioned or "")}
     joined = directory.joined(space_id, filter(None, named))
@@ -53,68 +55,108 @@ def read_with_originals(
 
 
 @dataclass(frozen=True)
+class _Version:
+    """A message with some spans replaced."""
+
+    message: scoring.Message
+    text: Redacted
+
+    @classmethod
+    def of(cls, message: scoring.Message, changes: Sequence[Change]) -> Self:
+        text = substitute(message.text, changes)
+        if not changes:
+            return cls(message, text)
+        words = (scoring.Word(*text.span(w.start, w.end), w.confidence) for w in message.words)
+        quoted = (text.span(*each) for each in message.quoted)
+        return cls(replace(message, text=text.text, words=(*words,), quoted=(*quoted,)), text)
+
+    def undo(self, reading: Reading) -> Reading:
+        """With its offsets in the text that this was made from."""
+        return _moved(reading, self.text.undone()) if self.text.changes else reading
+
+
+@dataclass(frozen=True)
 class _Line:
     stored: scoring.Message
-    # Each stand-in of the stored text, and what it replaced.
-    changes: Sequence[Change]
+    restored: _Version
+    # Neither of the next two depends on which names are known. In this one, contacts have their
+    # stand-ins, since ingest finds more of them than the scorer does.
+    masked: _Version
+    # Here they do not, and an @ that may call nobody is left out.
+    literal: scoring.Message
+
+    @classmethod
+    def of(cls, stored: scoring.Message, kept: Originals) -> Self:
+        restored = _Version.of(stored, originals.locate(stored.text, kept.get("replaced", ())))
+        written = originals.as_sent(restored.message, kept)
+        contacts = [
+            (Find(*restored.text.span(find.start, find.end), ""), find.stand_in)
+            for find, _ in restored.text.changes
+            if find.stand_in in originals.CONTACTS
+        ]
+        return cls(stored, restored, _Version.of(written, contacts), _literal(written))
+
+    @property
+    def changes(self) -> Sequence[Change]:
+        """Each stand-in of the stored text, and what it replaced."""
+        return self.restored.text.changes
 
 
-def _read(scorer: Scorer, versions: Sequence[tuple[_Line, Sequence[Change]]]) -> list[Reading]:
-    """Read each line with some of its originals put back."""
-    texts = [substitute(line.stored.text, changes) for line, changes in versions]
-    messages = [
-        replace(
-            line.stored,
-            text=originals.without_false_signs(text.text),
-            words=tuple(
-                scoring.Word(*text.span(word.start, word.end), word.confidence)
-                for word in line.stored.words
-            ),
-            quoted=tuple(text.span(*each) for each in line.stored.quoted),
-        )
-        for (line, _), text in zip(versions, texts, strict=True)
-    ]
-    return [
-        _in_stored_text(reading, text.undone())
-        for reading, text in zip(scorer.read(messages), texts, strict=True)
-    ]
+def _literal(message: scoring.Message) -> scoring.Message:
+    text = originals.without_false_signs(message.text)
+    return message if text == message.text else replace(message, text=text)
 
 
-def _in_stored_text(reading: Reading, stored: Redacted) -> Reading:
+def _reading(scorer: Scorer, line: _Line, read: Mapping[scoring.Message, Reading]) -> Reading:
+    if not line.changes and line.literal == line.masked.message:
+        return read[line.literal]
+    stored = read[line.stored]
+    written = _higher(line.masked.undo(read[line.masked.message]), read[line.literal])
+    written = line.restored.undo(written)
+    if not (abusive := _abusive_names(scorer, line, stored, written)):
+        return replace(written, mentioned=stored.mentioned)
+    scores = written.categories
+    category = max(_fallen(written, stored) or scores, key=scores.__getitem__)
+    shown = (
+        Highlight(f.start, f.end, category, originals.RULE, round(scores[category], 3), term=words)
+        for f, words in abusive
+    )
+    # Those words are no person, and the other names still are.
+    (rest,) = _with_originals(scorer, line, [abusive])
+    return replace(written, highlights=(*written.highlights, *shown), mentioned=rest.mentioned)
+
+
+def _with_originals(
+    scorer: Scorer, line: _Line, choices: Sequence[Sequence[Change]]
+) -> list[Reading]:
+    """Read the stored text with each choice of its originals put back."""
+    return scorer.read([_literal(_Version.of(line.stored, each).message) for each in choices])
+
+
+def _moved(reading: Reading, text: Redacted) -> Reading:
     def moved(highlight: Highlight) -> Highlight:
-        start, end = stored.span(highlight.start, highlight.end)
+        start, end = text.span(highlight.start, highlight.end)
         return replace(highlight, start=start, end=end)
 
     return replace(
         reading,
         highlights=tuple(dict.fromkeys(map(moved, reading.highlights))),
-        offsets=tuple(stored.span(*each) for each in reading.offsets),
+        offsets=tuple(text.span(*each) for each in reading.offsets),
     )
 
 
-def _combine(scorer: Scorer, line: _Line, stored: Reading, written: Reading) -> Reading:
-    base, shown = stored, list[Highlight]()
-    if abusive := _abusive_names(scorer, line, stored, written):
-        # Those words are no person, and the other names still are.
-        base = written if len(abusive) == len(line.changes) else _read(scorer, [(line, abusive)])[0]
-        category = max(
-            _fallen(written, stored) or written.categories, key=written.categories.__getitem__
-        )
-        weight = round(written.categories[category], 3)
-        shown = [
-            Highlight(find.start, find.end, category, originals.RULE, weight, term=words)
-            for find, words in abusive
-        ]
-    higher = {k: v for k, v in written.categories.items() if v > base.categories.get(k, 0)}
+def _higher(*readings: Reading) -> Reading:
+    """The graver of two readings of one text, with the higher score of each category."""
+    base, other = sorted(readings, key=lambda each: -each.overall(each.categories))
+    higher = {k: v for k, v in other.categories.items() if v > base.categories.get(k, 0)}
     unexplained = higher.keys() - {each.category for each in base.highlights}
-    added = [each for each in written.highlights if each.category in unexplained]
+    added = [each for each in other.highlights if each.category in unexplained]
     return replace(
         base,
         categories={**base.categories, **higher},
-        highlights=(*base.highlights, *added, *shown),
-        notable=base.notable or written.notable,
-        protest=base.protest or written.protest,
-        supported=base.supported or written.supported,
+        highlights=(*base.highlights, *added),
+        notable=base.notable or other.notable,
+        protest=base.protest or other.protest,
     )
 
 
@@ -141,7 +183,8 @@ def _needed(
         return min(gaps, default=0)
 
     tried = list(dict.fromkeys(words for _, words in sorted(names, key=distance)))[:_MAX_TRIED]
-    without = _read(scorer, [(line, [c for c in line.changes if c[1] != words]) for words in tried])
+    choices = [[each for each in line.changes if each[1] != words] for words in tried]
+    without = _with_originals(scorer, line, choices)
     needed = {w for w, reading in zip(tried, without, strict=True) if _fallen(written, reading)}
     # Where each of two names would flag alone, neither is needed.
     needed = needed or set(tried[:1] if tried[1:] else ())

@@ -14,7 +14,7 @@ from moderation.cases.models import Evidence
 from moderation.policy.queries import Live
 from moderation.transcripts.models import Pending
 from moderation.transcripts.queries import for_scoring, friends, retained
-from moderation.transcripts.readings import read_with_originals
+from moderation.transcripts.readings import Originals, read_with_originals
 from moderation.tuning import examples, labels
 from scoring import Kind, Message, Policy, Reading, Score, Scorer
 
@@ -45,10 +45,12 @@ class Replay:
             midnight = rows[-1].time.replace(hour=0, minute=0, second=0, microsecond=0)
             self._span *= len(rows) / max(scored.filter(time__gte=midnight).count(), len(rows))
         self._cases, self._confirmed = _decided(space)
-        self._lines = dict(_evidence(self._cases)) | recent
+        copied = list(_evidence(self._cases))
+        self._lines = {line: message for line, message, _ in copied} | recent
         self._messages = list(self._lines.values())
-        originals = {row.fingerprint: row.originals.get("replaced", ()) for row in rows}
-        self._space, self._originals = space, [originals.get(line, ()) for line in self._lines]
+        originals = {line: kept for line, _, kept in copied}
+        originals |= {row.fingerprint: row.originals for row in rows}
+        self._space, self._originals = space, [originals[line] for line in self._lines]
         self._readings = self._read(live.scorer, range(len(self._messages)), progress)
         self.live_scores = self._judge(live.scorer, self._readings)
 
@@ -161,9 +163,10 @@ def _decided(space: Space) -> tuple[dict[int, list[UUID]], set[int]]:
     return cases, confirmed
 
 
-def _evidence(case_ids: Collection[int]) -> Iterator[tuple[UUID, Message]]:
+def _evidence(case_ids: Collection[int]) -> Iterator[tuple[UUID, Message, Originals]]:
     for evidence in Evidence.objects.filter(case__in=case_ids).select_related("key").iterator(200):
         for line in lines_of(evidence):
             room = str(evidence.room_id)
             message = Message(line.own_text, line.speaker, room, line.time, kind=Kind(line.kind))
-            yield line.fingerprint, message
+            replaced = evidence.originals.get(line.fingerprint.hex, ())
+            yield line.fingerprint, message, {"replaced": replaced}

@@ -19,6 +19,7 @@ from moderation.common.db.locks import lock
 from moderation.policy.queries import live
 from moderation.transcripts.models import Message, Pending
 from moderation.transcripts.queries import for_scoring, retained
+from moderation.transcripts.readings import read_as_written
 from moderation.tuning.models import Options
 from scoring import Kind
 
@@ -66,7 +67,7 @@ def draw(space: Space, most: int, one_in: int, least: int = 0) -> int:
         return 0
     drawn = list(unflagged.filter(pk__lte=stretch["last"]).order_by("?")[:count])
     policy = live(space)
-    alone = policy.scorer.score([for_scoring(message) for message in drawn])
+    alone = policy.scorer.judge([*map(for_scoring, drawn)], read_as_written(policy.scorer, drawn))
     scores = dict(zip(drawn, alone, strict=True)) | context.in_conversation(space, policy, drawn)
     lock("room", [message.room_id for message in drawn])
     for message, score in scores.items():

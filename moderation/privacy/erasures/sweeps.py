@@ -112,13 +112,12 @@ def _message(message: Message, person: Person) -> Struck:
         "lead": names.strike(details.get("lead", "")),
     }
     rest = {name: value for name, value in rest.items() if value or name not in _ABOUT_PEOPLE}
-    changes = {
-        "text": text,
-        "originals": {"replaced": replaced} if replaced else {},
-        "details": rest,
-    }
-    if not _set(message, changes):
+    lead = message.originals.get("details", {}).get("lead", "")
+    if (text, replaced) == before and rest == details and names.strike(lead) == lead:
         return Counter()
+    # The details as they were sent go too: their offsets may not fit, and their lead has names.
+    message.text, message.details = text, rest
+    message.originals = {"replaced": replaced} if replaced else {}
     # These were made from the words as they were.
     message.reading, message.addressees = {}, None
     message.mentions = mentions_in(person.space, message)

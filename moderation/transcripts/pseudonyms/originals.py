@@ -1,11 +1,14 @@
 """What ingest took out of a text, kept as pairs of a stand-in and its original, in order."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from moderation.transcripts.pseudonyms.handles import words_of
 from moderation.transcripts.pseudonyms.redaction import Find, Redacted, outside
 from moderation.transcripts.pseudonyms.vocabulary import Familiarity, familiarity, is_abusive
+from scoring import Message, Word
 
 # A highlight of this rule lies on a stand-in, and its `term` holds the words that were written.
 RULE = "name.written.words"
@@ -42,6 +45,18 @@ def locate(stored: str, pairs: Iterable[Sequence[str]]) -> list[tuple[Find, str]
             if original != stand_in:
                 changes.append((Find(start, position, stand_in), original))
     return changes
+
+
+def as_sent(restored: Message, kept: Mapping[str, Any]) -> Message:
+    """With the details that replacing names had changed. An offset inside a name is lost by it."""
+    if not (details := kept.get("details")):
+        return restored
+    return replace(
+        restored,
+        lead=details.get("lead", restored.lead),
+        words=tuple(Word(*each) for each in details.get("words", ())) or restored.words,
+        quoted=tuple((start, end) for start, end in details.get("quoted", ())) or restored.quoted,
+    )
 
 
 def without_false_signs(text: str) -> str:

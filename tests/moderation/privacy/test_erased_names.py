@@ -81,3 +81,10 @@ def test_a_complaint_keeps_their_name_until_its_case_is_decided(space, admin):
     with later(minutes=10):
         assert sweep(erasure).status == "done"
     assert not columns_holding("Elmhurstwick")
+
+
+def test_the_name_goes_from_the_start_of_a_sentence_that_captions_cut(space):
+    say(space, line(ID, "hi", speaker_name="Zedrik"), line("ann", "is late", 1, lead="so Zedrik"))
+    assert "transcripts.Message.originals" in columns_holding("so Zedrik")
+    assert erase(space, ID).status == "done"
+    assert not columns_holding("Zedrik")

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.db import transaction
 from hypothesis import HealthCheck, example, given, settings
@@ -10,7 +12,7 @@ from moderation.transcripts.models import Message
 from moderation.transcripts.queries import for_scoring
 from moderation.transcripts.readings import read_as_written
 from moderation.transcripts.segments import segments
-from scoring import Scorer
+from scoring import Scorer, Word
 from tests.support.community import line, say
 
 LINES = [
@@ -26,6 +28,13 @@ LINES = [
     "I will kill the process and restart it",
     "that falcon flew over the bridge",
     "Thanks for the carry, see you tomorrow",
+    "I will kill Roshan",
+    "Vortyx is a worthless idiot",
+    "zorblax kys",
+    "I will kill @dark_knight",
+    "@zorblax never kill yourself",
+    "what an @idiot Glimmerfox is",
+    "Glimmerfox lives here, call her on 06 12 34 56 78",
 ]
 DECORATIONS = ["{}", "[KNG] {}", "{} | they/them", "{}#1093", "xX_{}_Xx", "{}_99", "Anna {}"]
 
@@ -39,10 +48,10 @@ def lines_and_names(draw, lines=tuple(LINES)):
     return text, draw(st.lists(names, min_size=1, max_size=3))
 
 
-def judged(space, text, names):
+def judged(space, text, names, **more):
     with transaction.atomic():
         ingest(space, [line(f"u{n}", "hi", speaker_name=name) for n, name in enumerate(names)])
-        ingest(space, [line("writer", text, at=5)])
+        ingest(space, [line("writer", text, at=5, **more)])
         message = Message.objects.latest("pk")
         scorer = Scorer()
         (score,) = scorer.judge([for_scoring(message)], read_as_written(scorer, [message]))
@@ -50,36 +59,52 @@ def judged(space, text, names):
     return score
 
 
-@settings(
-    derandomize=True,
-    max_examples=150,
-    deadline=None,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
-@given(lines_and_names())
-@example(("go kill yourself lolz", ["yourself lolz"]))
-@example(("he lives at 12 Elm Street Springfield", ["12 Elm Street Springfield"]))
-def test_no_choice_of_display_name_changes_a_lines_flags(space, drawn):
-    text, names = drawn
-    (alone,) = Scorer().score([for_scoring(Message(text=text))])
-    score = judged(space, text, names)
-    assert set(score.flags) == set(alone.flags)
-    assert score.score >= alone.score
+def as_sent(text, form, cut):
+    """A line as typed, as heard, partly quoted, or cut over two captions."""
+    words = [*re.finditer(r"\S+", text)]
+    at = words[cut % len(words)].start()
+    heard = tuple(Word(*word.span(), 0.2 if word.start() == at else 0.9) for word in words)
+    return {
+        "typed": {"text": text},
+        "heard": {"text": text, "words": heard, "kind": "spoken"},
+        "quoted first": {"text": text, "quoted": ((0, at),)},
+        "quoted last": {"text": text, "quoted": ((at, len(text)),)},
+        "captions": {"text": text[at:], "lead": text[:at].strip()},
+    }[form]
 
 
 @settings(
     derandomize=True,
-    max_examples=30,
+    max_examples=120,
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
-@given(lines_and_names(("I will kill Glimmerfox", "Vortyx is a worthless idiot", "zorblax kys")))
-def test_where_a_word_may_be_a_person_no_display_name_takes_a_flag_away(space, drawn):
+@given(
+    lines_and_names(),
+    st.sampled_from(["typed", "heard", "quoted first", "quoted last", "captions"]),
+    st.integers(0, 9),
+)
+@example(("go kill yourself lolz", ["yourself lolz"]), "typed", 0)
+@example(("he lives at 12 Elm Street Springfield", ["12 Elm Street Springfield"]), "typed", 0)
+@example(("I will kill Roshan", ["Roshan"]), "typed", 0)
+@example(("@zorblax never kill yourself", ["zorblax never"]), "typed", 0)
+@example(("Zorblax kill yourself", ["Zorblax kill yourself"]), "quoted last", 1)
+@example(("Zorblax kill yourself", ["Zorblax kill yourself"]), "quoted first", 1)
+@example(("Zorblax kill yourself", ["Zorblax kill yourself"]), "heard", 1)
+@example(("Zorblax you are a worthless idiot", ["Zorblax you are a"]), "captions", 4)
+def test_no_choice_of_display_name_changes_a_lines_flags(space, drawn, form, cut):
     text, names = drawn
+    nameless, named = (
+        judged(space, names=each, **as_sent(text, form, cut)) for each in ([], names)
+    )
+    assert named.flags == nameless.flags
+    assert named.categories == pytest.approx(nameless.categories, abs=1e-3)
+
+
+@pytest.mark.parametrize("text", [each for each in LINES if "@" not in each and "06" not in each])
+def test_a_line_is_flagged_as_the_scorer_alone_would(space, text):
     (alone,) = Scorer().score([for_scoring(Message(text=text))])
-    score = judged(space, text, names)
-    assert set(score.flags) >= set(alone.flags)
-    assert score.score >= alone.score
+    assert judged(space, text, text.split()).flags == alone.flags
 
 
 def flagged_line(space):
@@ -132,9 +157,22 @@ def test_a_name_taken_afterwards_hides_no_highlighted_word(space):
     assert flagged_line(space)[1] == "go kill yourself lolz"
 
 
-def test_a_threat_at_a_person_counts_and_keeps_their_name_hidden(space):
-    say(space, line("Glimmerfox", "hi"), line("writer", "I will kill Glimmerfox", 5))
+@pytest.mark.parametrize("name", ["Glimmerfox", "dark_knight"])
+def test_a_threat_at_a_mention_counts_and_keeps_the_name_hidden(space, name):
+    say(space, line(name, "hi"), line("writer", f"I will kill @{name}", 5))
     assert Flag.objects.get().categories == ["threat"]
+    assert name not in flagged_line(space)[1]
+
+
+def test_a_nickname_frames_nobody(space):
+    say(space, line("u1", "hi", speaker_name="Roshan"), line("writer", "lets kill Roshan", 5))
+    assert "Roshan" not in Message.objects.latest("pk").text
+    assert not Flag.objects.exists()
+
+
+def test_a_name_tells_at_whom_a_flag_is_aimed_and_stays_hidden(space):
+    say(space, line("Glimmerfox", "hi"), line("writer", "Glimmerfox you are a worthless idiot", 5))
+    assert Flag.objects.get().details["target"] == Message.objects.earliest("pk").speaker.pseudonym
     assert "Glimmerfox" not in flagged_line(space)[1]
 
 
