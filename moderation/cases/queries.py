@@ -89,7 +89,8 @@ def decisions(actor: Actor, case: Case) -> list[Decision]:
 def made_in(kind: type[Made], actor: Actor, case: Case) -> list[Made]:
     """What staff did in a case. In a blind review, only what this person did."""
     actor.require(Right.REVIEW)
-    made: list[Made] = list(kind.objects.filter(case=case).select_related("user", "key"))
+    # Most cases have none, and then a prefetch costs nothing, which a join does not.
+    made: list[Made] = list(kind.objects.filter(case=case).prefetch_related("user", "key"))
     for each in made:
         each.case = case
     return [each for each in made if each.author == actor.name or not blind(actor, case)]

@@ -90,6 +90,8 @@ class _Presence:
                 self._times[each.room_id, each.speaker].append(each.time)
 
     def recall(self, passages: Collection[Passage], bearers: Iterable[Bearer]) -> None:
+        if not passages:
+            return
         pseudonyms = {each.id: each.pseudonym for each in bearers if not each.is_silent}
         rooms = {each.room_id for each in passages if each.room_id}
         said = Message.objects.filter(room__in=rooms, speaker__in=pseudonyms)

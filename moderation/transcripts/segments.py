@@ -2,7 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 from itertools import pairwise
+from threading import Lock
+
+from cachetools import LRUCache, cached
 
 from moderation.common.text import printable
 from moderation.transcripts.formats.records import Span
@@ -19,6 +23,10 @@ class Segment:
     name: bool
     quoted: bool
 
+    @property
+    def plain(self) -> bool:
+        return not (self.highlights or self.masked or self.name or self.quoted)
+
 
 def segments(
     shown: str | Redacted,
@@ -33,7 +41,7 @@ def segments(
     """
     shown = Redacted(shown) if isinstance(shown, str) else shown
     text, places = shown.text, [(each, *shown.span(each.start, each.end)) for each in highlights]
-    slurs = list(masked_spans(text)) if mask else []
+    slurs = _slurs_in(text) if mask else ()
     names = [match.span() for match in PATTERN.finditer(text)]
     quotations = [shown.span(*each) for each in quoted]
     spans = [*slurs, *names, *quotations, *((low, high) for _, low, high in places)]
@@ -48,3 +56,13 @@ def segments(
         )
         for start, end in pairwise(cuts)
     ]
+
+
+def _digest(text: str) -> bytes:
+    return sha256(text.encode("utf-8", "surrogatepass")).digest()
+
+
+@cached(LRUCache(5000), key=_digest, lock=Lock())
+def _slurs_in(text: str) -> tuple[Span, ...]:
+    """A queue draws the same lines again and again. The cache holds none of their words."""
+    return tuple(masked_spans(text))

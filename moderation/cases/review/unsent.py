@@ -27,7 +27,7 @@ def keep(actor: Actor, case_id: int, **texts: str) -> None:
 
 
 def of(actor: Actor, case: Case) -> UnsentText:
-    kept = UnsentText.objects.filter(case=case, user=actor.user).select_related("key").first()
+    kept = UnsentText.objects.filter(case=case, user=actor.user).first()
     return kept or UnsentText()
 
 

@@ -51,8 +51,10 @@ def seen(space: Space, ids: Iterable[int]) -> dict[int, Speaker]:
 
 def joined(space_id: int, pseudonyms: Iterable[str]) -> dict[str, str]:
     """For those given to an @name before its bearer was known by it, the bearer's own."""
+    if not (wanted := set(pseudonyms)):
+        return {}
     bearer = Speaker.objects.filter(pk=OuterRef("same_as")).values("pseudonym")
-    rows = Speaker.objects.filter(space=space_id, pseudonym__in=set(pseudonyms))
+    rows = Speaker.objects.filter(space=space_id, pseudonym__in=wanted)
     pairs = rows.exclude(same_as=None).annotate(own=bearer).values_list("pseudonym", "own")
     return {given: own for given, own in pairs if own}
 

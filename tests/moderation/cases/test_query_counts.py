@@ -13,9 +13,9 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 36,
-    "case": 36,
-    "step": 26,
+    "queue": 35,
+    "case": 35,
+    "step": 25,
     "more": 15,
     "poll": 13,
     "decide": 20,
