@@ -66,7 +66,7 @@ def decide_many(
         result.done.append(case.pk)
         if decision.case.decidable:
             result.in_review.append(case.pk)
-        if not spared:
+        if Measure.parse(decision.asked.get("measure", "none")):
             sanctioned.add(case.speaker_id)
     for pk in revisions.keys() - {case.pk for case in cases}:
         result.refused[pk] = "There is no such case."

@@ -26,6 +26,7 @@ from moderation.cases.models import (
 )
 from moderation.cases.sanctions import records, repeats
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
+from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.policy.categories import categories_of, translated
 from moderation.vault.tokens import token_digest
@@ -95,14 +96,23 @@ def _is_offence(case: Case) -> bool:
     return not case.categories or bool(gravest_offence(categories, case.categories))
 
 
-def propose(procedure: Procedure, case: Case, *, automatic: bool = False) -> Proposal:
+def propose(
+    procedure: Procedure,
+    case: Case,
+    record: records.Record | None = None,
+    *,
+    automatic: bool = False,
+) -> Proposal:
+    """A list of cases gives each speaker's `record`, having read them all at once."""
     if not _is_offence(case):
         return Proposal(NOTHING, because=_NO_OFFENCE)
     if not sanctionable(case):
         return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
-    record = records.of_speaker(case.speaker_id)
+    record = record or records.of_speaker(case.speaker_id)
     if case.room_id is None:
         return Proposal(NOTHING, record, "No conversation backs this complaint.")
+    if not record.sanctioned:
+        return Proposal(record.step(procedure.steps, case.ended_at, automatic=automatic), record)
     repeat, said_at = repeats.of_case(case), repeats.last_said(case)
     because = _SAID_EARLIER if record.strikes_before(said_at) < len(record.strikes) else ""
     if repeat.earlier:
@@ -122,6 +132,8 @@ def ask(
     automatic: bool = False,
 ) -> dict[str, str]:
     """A confirm's `asked`: the measure that was chosen, or else the one proposed."""
+    if case.speaker_id:  # Two of their cases can share a line, and be confirmed at one instant.
+        lock("sanction", [case.speaker_id])
     if measure is None:
         measure = propose(procedure, case, automatic=automatic).measure
     elif measure:

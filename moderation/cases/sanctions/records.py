@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import F, Q
+from django.db.models import F
 from django.utils import timezone
 
 from moderation.cases.models import Sanction
@@ -17,6 +17,8 @@ class Record:
     strikes: Sequence[datetime] = ()
     # The hardest mute, suspension or ban that has not ended, even if it is yet to start.
     in_force: Sanction | None = None
+    # Whether they have any sanction that was not reversed, however old.
+    sanctioned: bool = False
 
     def strikes_before(self, said_at: datetime) -> int:
         return sum(start < said_at for start in self.strikes)
@@ -36,19 +38,21 @@ class Record:
 
 def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]:
     now = timezone.now()
-    counting = Q(strike_ends_at__gt=now) | Q(ends_at__gt=now) | Q(kind=Kind.BAN)
-    sanctions = Sanction.objects.filter(counting, speaker__in=speaker_ids, reversed_at=None)
+    standing = Sanction.objects.filter(speaker__in=speaker_ids, reversed_at=None)
+    sanctions = standing.annotate(said_at=F("case__ended_at")).order_by("starts_at")
     strikes: dict[int | None, list[datetime]] = {pk: [] for pk in speaker_ids}
     running: dict[int | None, list[Sanction]] = {pk: [] for pk in speaker_ids}
-    for each in sanctions.annotate(said_at=F("case__ended_at")).order_by("starts_at"):
+    for each in sanctions:
         earlier = strikes[each.speaker_id]
         # A sanction for lines that were said before the last strike took effect is part of it.
         if each.strike_ends_at > now and (not earlier or each.said_at > earlier[-1]):
             earlier.append(each.starts_at)
         if each.kind == Kind.BAN or (each.ends_at and each.ends_at > now):
             running[each.speaker_id].append(each)
+    sanctioned = {each.speaker_id for each in sanctions}
     return {
-        pk: Record(strikes[pk], max(running[pk], key=_severity, default=None)) for pk in strikes
+        pk: Record(strikes[pk], max(running[pk], key=_severity, default=None), pk in sanctioned)
+        for pk in strikes
     }
 
 

@@ -113,7 +113,7 @@ def _rows(
         c.pk: chosen[c.pk] for c in cases if c.pk in refused and c.only_grew_since(chosen[c.pk])
     }
     lines = snippets.worst_lines(actor, cases, _LINES_SHOWN, since=grown)
-    standing, steps = records.of_speakers({case.speaker_id for case in cases}), procedure.steps
+    standing = records.of_speakers({case.speaker_id for case in cases})
     bare = [case for case in cases if not case.flag_count]
     first = queries.complaints(actor).filter(case__in=bare).order_by("case", "pk").distinct("case")
     filed = reveals.read_complaints(
@@ -122,12 +122,12 @@ def _rows(
     complaints = {shown.complaint.case_id: shown for shown in filed}
     name_rooms(actor.space, (case.room for case in cases))
     for case in cases:
-        step = standing[case.speaker_id].step(steps, case.ended_at)
+        record = standing[case.speaker_id]
         yield {
             "case": case,
             "lines": lines[case.pk],
             "only_new": case.pk in grown and lines[case.pk],
             "refusal": refused.get(case.pk),
             "complaint": complaints.get(case.pk),
-            "step": case.flag_count and consequences.sanctionable(case) and step,
+            "proposal": case.flag_count and consequences.propose(procedure, case, record),
         }

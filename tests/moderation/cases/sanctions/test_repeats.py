@@ -1,5 +1,9 @@
-import pytest
+from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+from django.db import connection, transaction
+
+from moderation.accounts.actions import ensure_space
 from moderation.cases.models import Case, Procedure, Sanction
 from moderation.cases.review import merge_split
 from moderation.cases.review.decisions import undo
@@ -7,8 +11,9 @@ from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
-from tests.support.community import INSULT, line, say
-from tests.support.complaining import complain, judge
+from tests.support.community import INSULT, line, member, say, signed_in, url
+from tests.support.complaining import complain, judge, someone_waits_for_a_lock
+from tests.support.installation import wait_for
 
 SLY = "nice boat, shame about the paint"
 
@@ -76,3 +81,44 @@ def test_a_sanction_that_rests_on_a_complaint_needs_a_public_reason(space, moder
         appeals.decide_appeal(admin, **heard)
     appeals.decide_appeal(admin, **heard, public_reason=f"Mocking {complaint.reporter.pseudonym}")
     assert Sanction.objects.get().reason == "Mocking […]"
+
+
+def two_cases_with_one_line(space, moderator):
+    say(space, line("bully", INSULT))
+    flagged, other = Case.objects.get(), complain(space, speaker="the tall one").case
+    merge_split.attach(moderator, other.pk, Message.objects.get().pk, as_subject=True)
+    return flagged, other
+
+
+def test_two_confirms_at_one_instant_sanction_a_line_once(transactional_db):
+    space = ensure_space("Harbour")
+    ann, bob = member(space, "moderator", "Ann"), member(space, "moderator", "Bob")
+    flagged, other = two_cases_with_one_line(space, bob)
+
+    def confirm_the_other():
+        try:
+            return judge(bob, other)
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(1) as pool, transaction.atomic():
+        judge(ann, flagged)
+        second = pool.submit(confirm_the_other)
+        wait_for(lambda: second.done() or someone_waits_for_a_lock())
+    assert second.result().asked["measure"] == "none"
+    assert Sanction.objects.get().case == flagged
+
+
+def test_deciding_many_shows_and_spares_only_what_was_sanctioned(space, moderator):
+    flagged, other = two_cases_with_one_line(space, moderator)
+    judge(moderator, other)
+    say(space, line("bully", INSULT, 9000))
+    client, waiting = signed_in(moderator), Case.objects.filter(closed_at=None).order_by("pk")
+    page = client.get(url(space, "bulk")).text
+    assert f"These lines were already sanctioned in case {other.pk}." in page
+    assert page.count("Next step: warn") == 1
+    old, new = waiting
+    ticked = [f"{case.pk}:{case.revision}" for case in (old, new)]
+    client.post(url(space, "bulk"), {"case": ticked, "verdict": "confirm"})
+    assert old == flagged
+    assert [each.case for each in Sanction.objects.all()] == [other, new]
