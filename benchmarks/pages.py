@@ -2,8 +2,9 @@
 
     python benchmarks/pages.py conda.csv [--a-day N]
 
-They are timed over HTTP with one day of messages stored, and again with ten. The pages take turns,
-so that a machine whose speed drifts is the same to all of them.
+They are timed over HTTP with one day of messages stored, again with ten, and then with a raid at
+the head of the queue. The pages take turns, so that a machine whose speed drifts is the same to
+all of them.
 """
 
 import random
@@ -14,12 +15,13 @@ from statistics import median
 from urllib.request import Request, urlopen
 
 from accuracy import rows
-from community import DAYS, Community, indexing_afterwards, site_with_a_space, sql
+from community import DAYS, INSULT, Community, indexing_afterwards, site_with_a_space, sql
 from harness import SPACE, p95, transcript_argument
 
 from tests.support.installation import Installation
 
 REQUESTS = 200
+RAIDERS, ROUNDS = 40, 5
 _WARMING = 10
 _NOTHING = "A page that reads nothing"
 _QUEUE = "The queue, with its first case"
@@ -40,15 +42,14 @@ PAGES = {
 class Moderator:
     """One who has read nothing yet. Each reading costs a write to the audit log."""
 
-    def __init__(self, site: Installation, community: Community) -> None:
-        from moderation.cases.models import Case
+    def __init__(self, site: Installation, community: Community, cases: list[int]) -> None:
         from moderation.transcripts.models import Message
         from tests.support.community import member, signed_in
 
         actor = member(community.space, "moderator", f"m{time.time_ns()}")
         self.url, self.user = site.url, actor.user
         self.cookie = signed_in(actor).cookies["sessionid"].value
-        self.cases = list(Case.objects.values_list("pk", flat=True))
+        self.cases = cases
         # Who spoke, and when, so that each search finds something.
         some = random.sample(range(sql("SELECT max(id) FROM transcripts_message")), 5000)
         lines = Message.objects.filter(pk__in=some, time__hour__gte=12)
@@ -82,15 +83,15 @@ def read_into_memory(site: Installation) -> None:
                 pass
 
 
-def time_pages(site: Installation, community: Community, requests: int) -> None:
+def time_pages(site: Installation, community: Community, cases: list[int], requests: int) -> None:
     sql("VACUUM ANALYZE")  # As autovacuum would have, had the days been days.
     read_into_memory(site)
-    moderator = Moderator(site, community)
+    moderator = Moderator(site, community, cases)
     with site.serving("web"):
         turns = [[*map(moderator.milliseconds, PAGES)] for _ in range(_WARMING + requests)]
     times = dict(zip(PAGES, zip(*turns[_WARMING:], strict=True), strict=True))
     messages = sql("SELECT count(*) FROM transcripts_message")
-    print(f"\n{messages:,} messages and {len(moderator.cases):,} open cases\n")
+    print(f"\n{messages:,} messages; opening any of {len(cases):,} cases\n")
     print("| Page | Median | Ratio | 95th percentile | Ratio |\n|---|---|---|---|---|")
     for page, taken in times.items():
         cells = (
@@ -99,7 +100,10 @@ def time_pages(site: Installation, community: Community, requests: int) -> None:
         print(f"| {page} | {' | '.join(cells)} |", flush=True)
 
 
-def load(community: Community, days_ago: range) -> None:
+def load(community: Community, days_ago: range) -> list[int]:
+    """Returns the ids of all the cases."""
+    from moderation.cases.models import Case
+
     start = time.monotonic()
     with indexing_afterwards():
         for each in days_ago:
@@ -110,6 +114,22 @@ def load(community: Community, days_ago: range) -> None:
         f"Storing took {stored - start:.0f} s, and opening cases {time.monotonic() - stored:.0f} s."
     )
     print(took, file=sys.stderr)
+    return list(Case.objects.values_list("pk", flat=True))
+
+
+def raid(community: Community) -> list[int]:
+    """Its cases each hold several flags, amid the other raiders' lines. Returns their ids."""
+    from moderation.cases.models import Case
+    from tests.support.community import line, say
+
+    lines = (
+        line(f"raider{n}", f"{INSULT}, {community.chance.choice(community.texts)}", 5 * at + n / 10)
+        for at in range(ROUNDS)
+        for n in range(RAIDERS)
+    )
+    earlier = sql("SELECT max(id) FROM cases_case")
+    say(community.space, *lines)
+    return list(Case.objects.filter(pk__gt=earlier).values_list("pk", flat=True))
 
 
 def main() -> None:
@@ -120,8 +140,8 @@ def main() -> None:
     with site_with_a_space() as site:
         community = Community([row["text"] for row in rows(arguments.transcript)], arguments.a_day)
         for days_ago in (range(DAYS, DAYS - 1, -1), range(DAYS - 1, 0, -1)):
-            load(community, days_ago)
-            time_pages(site, community, arguments.requests)
+            time_pages(site, community, load(community, days_ago), arguments.requests)
+        time_pages(site, community, raid(community), arguments.requests)
 
 
 if __name__ == "__main__":
