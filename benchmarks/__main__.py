@@ -34,6 +34,7 @@ def main() -> None:
         "service": [chat],
         "workers": [chat],
         "pages": [chat],
+        "word_search": [chat],
         "scale": [chat],
     }
     if unknown := set(arguments.names) - scripts.keys():

@@ -66,10 +66,11 @@ class Actor:
         """Call it in the transaction of the change. `summary` must hold nothing a user wrote."""
         chain.record(self.space, self.name, action, summary, reason)
 
-    def audit_read(self, what: str, *ids: int, **asked: object) -> None:
+    def audit_read(self, what: str, *ids: int, resumed: bool = False, **asked: object) -> None:
         """Record a reading: `("case", 12)`, or a search: `("message", room=3, words="…")`.
 
         A search's summary names its filters. Their values are sealed, and expire as reasons do.
+        One that is `resumed` adds no entry if it is the last that this actor made.
         """
         if ids:
             summary = f"Read {what}{'s' if ids[1:] else ''} {', '.join(map(str, ids))}"
@@ -77,7 +78,8 @@ class Actor:
         elif asked := {name: value for name, value in asked.items() if value}:
             values = "; ".join(f"{name}: {_plainly(value)}" for name, value in asked.items())
             summary = f"Searched {what}s by {', '.join(asked)}"
-            chain.record(self.space, self.name, f"{what}.search", summary, values)
+            if not (resumed and self._last_reason(f"{what}.search") == values):
+                chain.record(self.space, self.name, f"{what}.search", summary, values)
         else:
             self.audit_once(f"{what}.search", f"Listed {what}s")
 
@@ -86,6 +88,11 @@ class Actor:
         recent = self.space.audit_entries.filter(time__gt=timezone.now() - ONE_READING)
         if not recent.filter(actor=self.name, action=action, summary=summary).exists():
             chain.record(self.space, self.name, action, summary)
+
+    def _last_reason(self, action: str) -> str | None:
+        recent = self.space.audit_entries.filter(time__gt=timezone.now() - ONE_READING)
+        last = recent.filter(actor=self.name, action=action).order_by("pk").last()
+        return last.reason if last else None
 
 
 def _plainly(value: object) -> str:

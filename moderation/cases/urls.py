@@ -1,7 +1,16 @@
 from django.urls import path
 
 from moderation.cases.api.urls import api
-from moderation.cases.views import appeals, bulk, complaints, conversation, review, team, triage
+from moderation.cases.views import (
+    appeals,
+    bulk,
+    complaints,
+    conversation,
+    hits,
+    review,
+    team,
+    triage,
+)
 
 __all__ = ["api", "pages"]
 
@@ -31,6 +40,7 @@ pages = [
     path("settings/agreement", team.agreement, name="agreement"),
     path("settings/qualification", team.qualification, name="qualification"),
     path("settings/qualification/<int:exam_id>", team.exam, name="exam"),
+    path("messages/flag", hits.flag_many, name="flag-many"),
     path("messages/<int:message_id>", conversation.message, name="message"),
     path("messages/<int:message_id>/reveal", conversation.reveal_message, name="reveal-message"),
 ]

@@ -12,7 +12,7 @@ from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import IdField, NameField, OptionalChoice, TextField
 from moderation.common.api.inputs import Input
-from moderation.common.api.pages import paged
+from moderation.common.api.pages import PageQuery, paged
 from moderation.common.api.replies import QueuedSerializer, With
 from moderation.common.limits import MAX_NEARBY
 from moderation.transcripts import actions, display, queries
@@ -24,6 +24,7 @@ from scoring import SHIPPED_CATEGORIES, Kind
 
 MAX_BATCH = 1000
 MAX_QUOTES = 100
+_NO_SUCH_FILTER = "There is no such filter. To search for words, post them to /messages/search."
 _KINDS = [kind.value for kind in Kind]
 _WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED}
 
@@ -181,6 +182,12 @@ class MessageQuery(serializers.Serializer[Any]):
     until = TimeField(required=False, help_text="Said before then.")
     show = serializers.ChoiceField([name for name in queries.SHOW if name], required=False)
 
+    @staticmethod
+    def filters(asked: Mapping[str, Any]) -> dict[str, Any]:
+        """As `queries.filtered` takes them."""
+        lists = {f"{name}s": [asked[name]] for name in ("speaker", "room") if name in asked}
+        return {name: asked[name] for name in asked if f"{name}s" not in lists} | lists
+
 
 class BacklogFull(exceptions.APIException):
     status_code = 429
@@ -209,10 +216,13 @@ class Messages(Endpoint):
     def get(self) -> object:
         """Search the retained messages, newest first.
 
-        To search by a handle or by a room's name, look that up first.
+        To search by a handle or by a room's name, look that up first. To search for words, post
+        them to `/messages/search`. An unknown filter is refused.
         """
-        asked = dict(self.params)
-        asked["speakers"] = [asked.pop("speaker")] if "speaker" in asked else []
+        known = {*MessageQuery().fields, *PageQuery().fields}
+        if unknown := self.request.query_params.keys() - known:
+            raise serializers.ValidationError({ascii(min(unknown))[1:-1][:100]: [_NO_SUCH_FILTER]})
+        asked = MessageQuery.filters(self.params)
         page = self.page_from(partial(queries.search, self.actor, **asked))
         self.actor.audit_read("message", **asked)
         return page | {"results": shown_messages(self.actor.space, page["results"])}

@@ -1,6 +1,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
@@ -18,7 +19,7 @@ from moderation.vault.keys import today
 from moderation.vault.models import DataKey
 
 _ROOMS_SEARCHED = 200
-_NEWEST_FIRST = ("-time", "-id")
+NEWEST_FIRST = ("-time", "-id")
 SHOW = {
     "": Q(),
     "flagged": ~Q(flagged_for=""),
@@ -74,18 +75,20 @@ def messages(actor: Actor) -> QuerySet[Message]:
     return retained(actor.space)
 
 
-def search(
+def search(actor: Actor, cursor: str | None, size: int, **filters: Any) -> pagination.Page[Message]:
+    return pagination.page(filtered(actor, **filters), NEWEST_FIRST, cursor, size)
+
+
+def filtered(
     actor: Actor,
-    cursor: str | None,
-    size: int,
     *,
     speakers: Sequence[str] = (),
-    room: int | None = None,
+    rooms: Sequence[int] = (),
     since: datetime | None = None,
     until: datetime | None = None,
     show: str = "",
-) -> pagination.Page[Message]:
-    """Newest first. `speakers` are pseudonyms. `until` is exclusive."""
+) -> QuerySet[Message]:
+    """`speakers` are pseudonyms. `until` is exclusive."""
     found = messages(actor).filter(SHOW[show])
     if not show:  # What was deleted shows only where it needs a moderator's eye.
         found = found.exclude(change=Change.DELETED, flagged_for="")
@@ -93,10 +96,9 @@ def search(
         # Given an id, and not a join, PostgreSQL reads the speaker's index in order.
         named = Speaker.objects.filter(space=actor.space, pseudonym__in=speakers)
         found = found.filter(speaker__in=list(named.values_list("pk", flat=True)))
-    bounds = {"room": room, "time__gte": since, "time__lt": until}
+    bounds = {"room__in": rooms, "time__gte": since, "time__lt": until}
     found = found.filter(**{lookup: value for lookup, value in bounds.items() if value})
-    in_room = Prefetch("room", Room.objects.select_related("key"))
-    return pagination.page(found.prefetch_related(in_room), _NEWEST_FIRST, cursor, size)
+    return found.prefetch_related(Prefetch("room", Room.objects.select_related("key")))
 
 
 def speakers_of(actor: Actor) -> QuerySet[Speaker]:

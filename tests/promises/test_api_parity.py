@@ -23,7 +23,8 @@ ANSWERS = """
     ask: ask_reporter                       screenshot: get_screenshot
     appeals: list_appeals                   hear: decide_appeal
     clip: list_clips get_clip               message: get_message flag_message
-    search: search_messages look_up_speaker look_up_room list_rooms
+    search: search_messages search_words look_up_speaker look_up_room list_rooms
+    flag-many: flag_messages
     retry-failed: retry_failed_messages     agreement: list_agreement
     procedure: get_casework_settings update_casework_settings   qualification: list_exams
 

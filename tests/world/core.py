@@ -63,6 +63,7 @@ ROUTES = {
     "retention": Route("auditor", "GET POST"),
     "thresholds": Route("admin", "GET POST"),
     "search": Route("moderator", "GET POST"),
+    "flag-many": Route("moderator", "POST"),
     "retry-failed": Route("moderator", "POST"),
     "queue": Route("moderator"),
     "queue-updates": Route("moderator", page=False),

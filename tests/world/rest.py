@@ -91,6 +91,8 @@ ROUTES = {
     "api:clip": Route("moderator", "GET", lambda world: [world.case.pk, world.clip.fingerprint]),
     "api:edits": Route("platform", "POST"),
     "api:deletions": Route("platform", "POST"),
+    "api:search-words": Route("moderator", "POST"),
+    "api:flag-many": Route("moderator", "POST"),
     "api:retry-messages": Route("moderator", "POST"),
     "api:message": Route("moderator", "GET", message),
     "api:flag-message": Route("moderator", "POST", message),

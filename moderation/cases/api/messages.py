@@ -12,8 +12,8 @@ from moderation.cases.api.cases import MAX_CONTEXT
 from moderation.cases.api.serializers import CaseSerializer, FlagSerializer, LineSerializer
 from moderation.cases.evidence import names, platform_edits
 from moderation.cases.evidence.lines import Line
-from moderation.cases.review import manual_cases
-from moderation.common.api.fields import NameField, TextField
+from moderation.cases.review import bulk_flags, manual_cases
+from moderation.common.api.fields import IdField, NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
@@ -30,6 +30,7 @@ from moderation.transcripts.api import (
 from moderation.transcripts.display import passage_of, replace_again
 from moderation.transcripts.formats.records import MAX_TEXT
 from moderation.transcripts.message_edits import Edit
+from moderation.transcripts.search.api import WordsField
 
 _IF_NOT_HELD = "Read only if the message itself is not held."
 
@@ -153,3 +154,39 @@ class FlagMessage(Endpoint):
         (shown,) = replace_again(self.actor.space, [passage_of(found)])
         start, end = shown.undone().span(self.body["start"], self.body.get("end", len(shown.text)))
         return manual_cases.record_miss(self.actor, found.pk, self.body["category"], start, end)
+
+
+class MissesInput(Input):
+    messages = serializers.ListField(
+        child=IdField(), min_length=1, max_length=bulk_flags.MAX_MESSAGES, help_text="Our ids."
+    )
+    category = CategoryField()
+    words = WordsField(
+        required=False, help_text="As they were searched for. Left out, all the text is marked."
+    )
+
+
+class LeftSerializer(serializers.Serializer[Any]):
+    message = serializers.IntegerField()
+    reason = serializers.CharField()
+
+
+class MissesSerializer(serializers.Serializer[Any]):
+    cases = serializers.ListField(child=serializers.IntegerField(), help_text="Opened or joined.")
+    flagged = serializers.ListField(child=serializers.IntegerField())
+    refused = LeftSerializer(many=True)
+
+
+class FlagMany(Endpoint):
+    right = Right.REVIEW
+
+    @operation("flag_messages", body=MissesInput, reply=MissesSerializer)
+    def post(self) -> object:
+        """Flag many messages, such as the hits of a search.
+
+        One that is refused holds up no other. Nobody is sanctioned until a case is decided.
+        """
+        asked = self.body["messages"], self.body["category"], self.body.get("words")
+        result = bulk_flags.flag_many(self.actor, *asked)
+        refused = [{"message": pk, "reason": why} for pk, why in result.refused.items()]
+        return With(result, refused=refused)

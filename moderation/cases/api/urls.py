@@ -32,6 +32,7 @@ api = [
     path("assignees", triage.Assignees.as_view(), name="assignees"),
     path("messages/edits", messages.Edits.as_view(), name="edits"),
     path("messages/deletions", messages.Deletions.as_view(), name="deletions"),
+    path("messages/flags", messages.FlagMany.as_view(), name="flag-many"),
     path("messages/<int:message_id>", messages.MessageDetail.as_view(), name="message"),
     path("messages/<int:message_id>/flag", messages.FlagMessage.as_view(), name="flag-message"),
     path(

@@ -28,15 +28,19 @@ class Page(Generic[T]):
 
 def page(rows: QuerySet[M], order: Sequence[str], cursor: str | None, size: int = 50) -> Page[M]:
     """The rows after `cursor`. The last field of `order` must be unique."""
+    found = list(rows_after(rows, order, cursor)[: size + 1])  # One more tells if a page follows.
+    if len(found) <= size:
+        return Page(found, None)
+    return Page(found[:size], cursor_at(position_of(found[size - 1], order)))
+
+
+def rows_after(rows: QuerySet[M], order: Sequence[str], cursor: str | None) -> QuerySet[M]:
     if cursor:
         try:
             rows = rows.filter(after(order, _position(cursor)))
         except (ValueError, TypeError, OverflowError, ValidationError):
             raise BadCursorError from None
-    found = list(rows.order_by(*order)[: size + 1])  # One more tells whether a page follows.
-    if len(found) <= size:
-        return Page(found, None)
-    return Page(found[:size], _cursor(position_of(found[size - 1], order)))
+    return rows.order_by(*order)
 
 
 def slice_of(rows: Sequence[T], cursor: str | None, size: int = 50) -> Page[T]:
@@ -44,7 +48,7 @@ def slice_of(rows: Sequence[T], cursor: str | None, size: int = 50) -> Page[T]:
     match _position(cursor) if cursor else [0]:
         case [int(start)] if start >= 0:
             end = start + size
-            return Page(list(rows[start:end]), _cursor([end]) if end < len(rows) else None)
+            return Page(list(rows[start:end]), cursor_at([end]) if end < len(rows) else None)
     raise BadCursorError
 
 
@@ -63,7 +67,7 @@ def after(order: Sequence[str], position: Sequence[object]) -> Q:
     return later
 
 
-def _cursor(position: Sequence[object]) -> str:
+def cursor_at(position: Sequence[object]) -> str:
     return base64.urlsafe_b64encode(json.dumps(position, default=str).encode()).decode().rstrip("=")
 
 

@@ -14,6 +14,11 @@ def category_label(name: str, space: Space) -> str:
     return categories_of(space.pk).describe(name).label
 
 
+@register.filter
+def category_labels(space: Space) -> list[tuple[str, str]]:
+    return list(categories_of(space.pk).labels().items())
+
+
 @register.simple_tag(takes_context=True)
 def draft_size(context: RequestContext) -> int:
     return len(queries.draft_changes(context["request"].actor.space))

@@ -1,0 +1,1 @@
+"""Searching the retained messages for words, and for rooms by their names."""
