@@ -15,11 +15,11 @@ from moderation.cases.api.complaints import ComplaintList
 from moderation.cases.complaints.intake import LEEWAY, Filing, file_for_user
 from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
+from moderation.common.translations import PUBLIC_LANGUAGES
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts.api import TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
-from reports.public import PUBLIC_LANGUAGES
 
 # Well inside the request line that web servers take.
 _MAX_LINK = 3000
@@ -33,7 +33,7 @@ class ConversationInput(Input):
     time = TimeField(help_text="When it happened.", **_OPTIONAL)
     room = NameField(allow_blank=True, **_OPTIONAL)
     message_ids = serializers.ListField(child=NameField(), max_length=100, **_OPTIONAL)
-    language = serializers.ChoiceField(PUBLIC_LANGUAGES, **_OPTIONAL)
+    language = serializers.ChoiceField(list(PUBLIC_LANGUAGES), **_OPTIONAL)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in attrs.items() if value}

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from moderation.accounts.models import Space
 from moderation.cases.complaints.intake import Filing, may_try_picture
 from moderation.common.forms import Form
-from moderation.policy.categories import categories_of, translated
+from moderation.common.translations import active_language, translated
+from moderation.policy.categories import categories_of
 from reports import public, screenshots
 from reports.vouchers import Voucher
 
@@ -143,7 +144,7 @@ class ComplaintForm(PublicForm):
             reporter=voucher.reporter,
             address=public.client_address(self._request),
             message_ids=voucher.message_ids,
-            language=public.language(),
+            language=active_language(),
             **{name: entered[name] for name in ("text", "category", "email")},
         )
         if voucher.time:

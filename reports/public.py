@@ -6,7 +6,6 @@ from functools import wraps
 from ipaddress import IPv6Address, ip_network
 from typing import Any
 
-from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -16,11 +15,17 @@ from django.views.decorators.http import require_http_methods
 
 from moderation.accounts.models import Space
 from moderation.accounts.repeats import first_reply
-from moderation.cases.models import Procedure
+from moderation.cases.models import HelpLine
 from moderation.common.proxies import client_ip
+from moderation.common.translations import (
+    PUBLIC_LANGUAGES,
+    active_language,
+    bare_code,
+    best_language,
+    in_language,
+)
 from reports import screenshots
 
-PUBLIC_LANGUAGES = [code for code, _ in settings.LANGUAGES]
 View = Callable[..., HttpResponse]
 
 
@@ -35,12 +40,12 @@ def public(view: View) -> View:
         if request.method == "POST" and request.headers.get("Sec-Fetch-Site") == "cross-site":
             raise PermissionDenied
         request.upload_handlers = [screenshots.UploadHandler(request)]
-        with translation.override(_language(request)):
+        with in_language(_language(request)):
             try:
                 response = first_reply(request) or view(request, **kwargs)
             except Http404:
                 response = render(request, "reports/gone.html", _other_languages(), status=404)
-            response["Content-Language"] = language()
+            response["Content-Language"] = translation.get_language()
         response["Referrer-Policy"] = "no-referrer"
         response["X-Robots-Tag"] = "noindex"
         return response
@@ -48,22 +53,19 @@ def public(view: View) -> View:
     return wrapper
 
 
-def language() -> str:
-    return translation.get_language()[:2]
-
-
 def prefer(request: HttpRequest, code: str) -> None:
     """Use this language, unless the visitor has picked one."""
-    if code and request.GET.get("lang") not in PUBLIC_LANGUAGES:
-        translation.activate(code)
+    if code in PUBLIC_LANGUAGES and not _picked(request):
+        translation.activate(PUBLIC_LANGUAGES[code])
 
 
 def show(
     request: HttpRequest, space: Space, template: str, context: dict[str, Any], status: int = 200
 ) -> HttpResponse:
-    procedure = Procedure.of(space)
-    helps = {"en": procedure.help_en, "fr": procedure.help_fr}
-    shared = {"space": space, "help": helps.get(language()) or helps["en"] or helps["fr"]}
+    helps = HelpLine.of(space)
+    written_in = best_language(helps)
+    shared = {"space": space, "help": helps.get(written_in), "help_language": written_in}
+    shared["help_is_theirs"] = written_in == active_language()
     shared |= _other_languages() | {"once": secrets.token_urlsafe()}
     return render(request, f"reports/{template}.html", shared | context, status=status)
 
@@ -76,9 +78,15 @@ def client_address(request: HttpRequest) -> str:
 
 
 def _other_languages() -> dict[str, Any]:
-    return {"other_languages": [code for code in PUBLIC_LANGUAGES if code != language()]}
+    others = [each for each in PUBLIC_LANGUAGES.items() if each[0] != active_language()]
+    return {"other_languages": others}
+
+
+def _picked(request: HttpRequest) -> str:
+    """A link that someone made by hand may say `pt-BR`."""
+    code = bare_code(request.GET.get("lang", ""))
+    return code if code in PUBLIC_LANGUAGES else ""
 
 
 def _language(request: HttpRequest) -> str:
-    picked = request.GET.get("lang", "")
-    return picked if picked in PUBLIC_LANGUAGES else translation.get_language_from_request(request)
+    return _picked(request) or bare_code(translation.get_language_from_request(request))

@@ -10,9 +10,10 @@ from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
 from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on
+from moderation.common.translations import active_language
 from reports import queries, vouchers
 from reports.forms import AppealForm, ComplaintForm, DetailsForm
-from reports.public import language, prefer, public, show
+from reports.public import prefer, public, show
 
 
 @public
@@ -126,10 +127,10 @@ def _appealed(against: Sanction | Complaint, form: AppealForm) -> bool:
             if isinstance(against, Complaint) and queries.outcome(against) == "waiting":
                 raise Refused(gettext("This decision can no longer be appealed."))
             text, email = form.cleaned_data["grounds"], form.cleaned_data.get("email", "")
-            appeals.appeal(against, text, email=email, language=language())
+            appeals.appeal(against, text, email=email, language=active_language())
             return True
     return False
 
 
 def _onward(path: str) -> HttpResponse:
-    return HttpResponseRedirect(f"{path}?lang={language()}", status=303)
+    return HttpResponseRedirect(f"{path}?lang={active_language()}", status=303)

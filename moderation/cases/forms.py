@@ -6,13 +6,17 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.text import get_text_list
+from django.utils.translation import get_language_info
 
+from moderation.accounts.models import Space
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
+from moderation.cases.review.procedure import HELP_SETTINGS, settings_of
 from moderation.cases.review.worklists import VIEWS, Filters
 from moderation.cases.sanctions.ladder import Measure, offered
 from moderation.common.forms import Form, Select, SettingsForm, Textarea
 from moderation.common.text import printable
+from moderation.common.translations import PUBLIC_LANGUAGES
 from moderation.policy.categories import categories_of
 from moderation.policy.forms import CategoryForm
 from scoring import Categories
@@ -148,19 +152,6 @@ class ProcedureForm(SettingsForm):
         required=False,
         help_text="When this is off, complaints come only from your platform and its signed links.",
     )
-    help_en = forms.CharField(
-        label="Help for someone in danger, in English",
-        required=False,
-        max_length=600,
-        widget=forms.Textarea({"rows": 2}),
-        help_text="Shown at the top of the form. Give the help lines of your users' countries.",
-    )
-    help_fr = forms.CharField(
-        label="The same in French",
-        required=False,
-        max_length=600,
-        widget=forms.Textarea({"rows": 2, "lang": "fr"}),
-    )
     alert_by_mail = forms.BooleanField(label="Mail all staff about urgent cases", required=False)
     ladder = forms.CharField(
         widget=forms.Textarea({"rows": 5}),
@@ -189,16 +180,29 @@ class ProcedureForm(SettingsForm):
         help_text="What breaks your rules. Shown beside each case, and in the qualification test.",
     )
 
-    def __init__(self, data: QueryDict | None, procedure: Procedure) -> None:
-        initial = {name: getattr(procedure, name) for name in self.base_fields}
-        super().__init__(data, initial=initial | {"ladder": "\n".join(map(str, procedure.steps))})
-        urgent = [
-            each.subject for each in categories_of(procedure.space_id).values() if each.alerts
-        ]
+    def __init__(self, data: QueryDict | None, space: Space) -> None:
+        initial = settings_of(space)
+        initial["ladder"] = "\n".join(str(Measure.parse(code)) for code in initial["ladder"])
+        super().__init__(data, initial=initial)
+        urgent = [each.subject for each in categories_of(space.pk).values() if each.alerts]
         self.fields["alert_by_mail"].label = f"Mail all staff about {get_text_list(urgent, 'and')}"
+
+    def help_lines(self) -> list[forms.BoundField]:
+        return [self[name] for name in HELP_SETTINGS]
 
     def clean_ladder(self) -> list[str]:
         return read_ladder(filter(str.strip, re.split(r"[\n,]", self.cleaned_data["ladder"])))
+
+
+ProcedureForm.base_fields |= {
+    name: forms.CharField(
+        label=f"Help for someone in danger, in {get_language_info(PUBLIC_LANGUAGES[code])['name']}",
+        required=False,
+        max_length=600,
+        widget=forms.Textarea({"rows": 2, "lang": PUBLIC_LANGUAGES[code]}),
+    )
+    for name, code in HELP_SETTINGS.items()
+}
 
 
 def read_ladder(written: Iterable[str]) -> list[str]:

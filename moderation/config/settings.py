@@ -13,6 +13,7 @@ import dj_database_url
 import django_stubs_ext
 from csp.constants import NONE, SELF
 from django.conf import global_settings
+from django.utils.translation import to_locale
 
 django_stubs_ext.monkeypatch()
 # By default Python looks for cycles every 700 objects, which is a quarter of a start or a batch.
@@ -141,7 +142,8 @@ LANGUAGE_CODE = "en-gb"
 LANGUAGES = [
     (code, name)
     for code, name in global_settings.LANGUAGES
-    if code == "en" or (_PACKAGE.parent / f"reports/locale/{code}/LC_MESSAGES/django.mo").exists()
+    if code == "en"
+    or (_PACKAGE.parent / f"reports/locale/{to_locale(code)}/LC_MESSAGES/django.mo").exists()
 ]
 
 # Data

@@ -8,11 +8,12 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
-from django.utils import timezone, translation
+from django.utils import timezone
 from standardwebhooks import Webhook as Signer
 
 from moderation.accounts.models import User
 from moderation.cases.models import Event, Topic
+from moderation.common.translations import in_language
 from moderation.integrations.models import Channel, Webhook
 
 
@@ -52,7 +53,7 @@ def mail_for(event: Event, user: User | None) -> EmailMessage:
         subject = text.splitlines()[0].rstrip(":")
     else:
         to, context = event.mail["to"], {"event": event, "url": event.mail["url"]}
-        with translation.override(event.mail["language"]):
+        with in_language(event.mail["language"]):
             subject, text = (
                 render_to_string("integrations/mail.txt", context).strip().split("\n", 1)
             )

@@ -32,3 +32,10 @@ def test_a_change_of_language_keeps_the_words_and_enter_still_sends(page, live_s
     page.keyboard.press("Enter")
     page.wait_for_url("**/track/**")
     assert Complaint.objects.get().language == "fr"
+
+
+@pytest.mark.usefixtures("space")
+def test_the_form_fits_a_phone_in_long_words_and_other_scripts(page, live_server):
+    for code in ("de", "ru", "zh"):
+        page.goto(f"{live_server.url}/report/harbour?lang={code}")
+        assert inspect(page, f"report-{code}") == []

@@ -12,6 +12,7 @@ from moderation.cases.review import decisions
 from moderation.cases.sanctions import consequences
 from moderation.policy.queries import live
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
+from tests.support.complaining import configure
 from tests.support.installation import ROOT, Installation
 
 CATEGORIES = """
@@ -127,7 +128,9 @@ def in_public(space, client):
     assert '<option value="spoiler">Someone spoilt the story</option>' in page
     assert "homesick" not in page
     assert 'lang="eo">Esperanto</button>' in page
-    assert client.get(f"/report/{space.slug}?lang=eo")["Content-Language"] == "eo"
+    configure(space, help_eo="Voku la havenestron")
+    page = client.get(f"/report/{space.slug}?lang=eo")
+    assert (page["Content-Language"], "havenestron" in page.text) == ("eo", True)
 
 
 def in_thresholds(space, staff, api):

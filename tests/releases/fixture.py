@@ -30,10 +30,24 @@ def digests():
             assert not any(getattr(row, "unreadable", False) for row in rows)
             for field in model._meta.concrete_fields:
                 values = [getattr(row, field.attname) for row in rows]
-                text = json.dumps(values, default=str, sort_keys=True)
-                digest = hashlib.sha256(text.encode()).hexdigest()[:12]
-                found[f"{model._meta.label}.{field.name}"] = digest
+                found[f"{model._meta.label}.{field.name}"] = _digest(values)
     return found
+
+
+def moved():
+    """The digests of columns that a release had, from where their values are now."""
+    from moderation.cases.models import HelpLine, Procedure
+
+    helps = [HelpLine.of(each.space) for each in Procedure.objects.order_by("pk")]
+    return {
+        f"cases.Procedure.help_{code}": _digest([each.get(code, "") for each in helps])
+        for code in ("en", "fr")
+    }
+
+
+def _digest(values):
+    text = json.dumps(values, default=str, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def fill():

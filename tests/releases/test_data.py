@@ -20,7 +20,7 @@ time_machine.travel({written_at!r}).start()
 backups.expiry.expire_everything = lambda: None
 backups.replay = lambda space, **_: None
 backups.restore(pathlib.Path({archive!r}))
-print(json.dumps(fixture.digests()))
+print(json.dumps(fixture.digests() | fixture.moved()))
 setup_test_environment()
 fixture.use()
 """

@@ -1,17 +1,13 @@
-import gettext
 import re
 from datetime import timedelta
 from io import BytesIO
-from pathlib import Path
 
 import pytest
 import time_machine
-from django.conf import settings
 from django.test import Client, RequestFactory
 from django.utils import timezone
 from PIL import Image
 
-import reports
 from moderation.accounts.actions import ensure_space
 from moderation.cases import links
 from moderation.cases.complaints import placement
@@ -351,22 +347,3 @@ def test_the_statement_gives_the_reasons_and_not_the_reporter(space, moderator, 
     assert all(words in page for words in shown)
     hidden = ("arisol", complaint.reporter.pseudonym, "my own words", "hello there", "private th")
     assert not [words for words in hidden if words in page]
-
-
-def test_the_form_is_in_the_visitors_language_with_the_spaces_help_line(space, visitor):
-    configure(space, help_en="Ring the harbour master", help_fr="Appelez la capitainerie")
-    french = {"Accept-Language": "de, fr-CA;q=0.8, en;q=0.5"}
-    assert "capitainerie" in visitor.get(FORM, headers=french).text
-    assert "harbour master" in visitor.get(f"{FORM}?lang=en", headers=french).text
-    path = path_of(visitor.post(f"{FORM}?lang=fr", FILLED).url)
-    assert "Votre signalement" in visitor.get(path).text
-
-
-def test_every_public_sentence_has_its_french():
-    package, templates = Path(reports.__file__).parent, settings.TEMPLATES[0]["DIRS"][0]
-    french = gettext.translation("django", package / "locale", ["fr"])
-    source = "".join(path.read_text() for path in templates.glob("*/*.*"))
-    source += "".join(path.read_text() for path in package.glob("*.py"))
-    sentences = re.findall(r'(?:translate |\b_\(\s*)"([^"]+)"', source)
-    assert len(sentences) > 80
-    assert [each for each in sentences if french.gettext(each) == each] == []

@@ -35,13 +35,13 @@ class Casework(Endpoint):
     @operation("get_casework_settings", reply=CaseworkSettings)
     def get(self) -> object:
         """Get the settings for complaints, sanctions and blind review."""
-        return Procedure.of(self.actor.space)
+        return procedure.settings_of(self.actor.space)
 
     @operation("update_casework_settings", body=CaseworkSettings, reply=CaseworkSettings)
     def patch(self) -> object:
         """Change the settings for complaints, sanctions and blind review."""
         procedure.set_procedure(self.actor, **self.body)
-        return Procedure.of(self.actor.space)
+        return procedure.settings_of(self.actor.space)
 
 
 class GuidelinesSerializer(serializers.Serializer[Any]):

@@ -25,7 +25,7 @@ from moderation.cases.models.decisions import (
     Verdict,
 )
 from moderation.cases.models.holds import Hold
-from moderation.cases.models.procedure import Exam, Procedure, Question
+from moderation.cases.models.procedure import Exam, HelpLine, Procedure, Question
 from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
 from moderation.cases.models.throughput import ScoredBatch
 
@@ -42,6 +42,7 @@ __all__ = [
     "Evidence",
     "Exam",
     "Flag",
+    "HelpLine",
     "Hold",
     "Lookup",
     "Origin",

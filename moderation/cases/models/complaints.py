@@ -46,7 +46,7 @@ class Complaint(Sealed):
     text = SealedTextField()
     # who, and any of where, id, message_ids, email, exact, exact_room and undated.
     details = SealedJSONField()
-    language = models.CharField(max_length=2, default="en")
+    language = models.CharField(max_length=3, default="en")
 
     # When it is said to have happened: most likely at `time`, and between these two.
     time = models.DateTimeField()

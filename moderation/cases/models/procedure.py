@@ -16,8 +16,6 @@ class Procedure(Sealed):
 
     space = models.OneToOneField(Space, models.CASCADE, primary_key=True, related_name="+")
     public_form = models.BooleanField(default=True)
-    help_en = SealedTextField()
-    help_fr = SealedTextField()
     alert_by_mail = models.BooleanField(default=True)
     # A measure for each strike; the last one repeats.
     ladder = ArrayField(models.CharField(max_length=20), default=default_ladder)
@@ -35,6 +33,29 @@ class Procedure(Sealed):
     @property
     def steps(self) -> list[Measure]:
         return [Measure.parse(code) for code in self.ladder]
+
+
+class HelpLine(Sealed):
+    """What the public pages tell someone in danger, in one language."""
+
+    bound_to = ("space_id", "language")
+
+    space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
+    language = models.CharField(max_length=3)
+    text = SealedTextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["space", "language"], name="one_help_line")]
+
+    @classmethod
+    def of(cls, space: Space) -> dict[str, str]:
+        """The texts by language, oldest first."""
+        rows = cls.objects.filter(space=space).select_related("key").order_by("pk")
+        return {row.language: row.text for row in rows if not row.unreadable}
+
+    def place(self, field: str) -> str:
+        # Each was once a column of the procedure. Sealed as that, it could move without the key.
+        return f"cases.procedure/help_{self.language}/{self.space_id}"
 
 
 class Exam(models.Model):

@@ -57,7 +57,7 @@ class Appeal(Sealed):
     complaint = models.OneToOneField(Complaint, models.CASCADE, null=True, related_name="appeal")
     text = SealedTextField()
     email = SealedTextField()
-    language = models.CharField(max_length=2, default="en")
+    language = models.CharField(max_length=3, default="en")
     filed_at = models.DateTimeField(default=timezone.now)
 
     outcome = models.CharField(max_length=8, choices=Outcome, default=Outcome.OPEN)

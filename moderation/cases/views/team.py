@@ -24,7 +24,7 @@ from moderation.common.forms import refusals_shown, submitted
 @page(Right.MANAGE, "GET", "POST")
 def procedure(request: StaffRequest) -> HttpResponse:
     space = request.actor.space
-    form = ProcedureForm(submitted(request), Procedure.of(space))
+    form = ProcedureForm(submitted(request), space)
     if form.is_valid():
         set_procedure(request.actor, **form.cleaned_data)
         messages.success(request, "Saved.")

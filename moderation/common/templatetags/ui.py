@@ -13,8 +13,10 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from moderation.common.text import printable
+from moderation.common.translations import language_name
 
 register = template.Library()
+register.filter("language_label", language_name)
 _ANY_NUMBER = "1234567890"
 
 
