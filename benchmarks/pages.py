@@ -72,6 +72,8 @@ class Moderator:
         assert page == _NOTHING or b'class="text"' in shown, f"No message is shown at {path}"
         if page == _QUEUE:  # So that it opens another case next time.
             Case.objects.filter(claimed_by=self.user).update(skipped_by=[self.user.pk])
+            if not Case.objects.filter(pk__in=self.cases).exclude(skipped_by=[self.user.pk])[:1]:
+                Case.objects.update(skipped_by=[])
         return taken
 
 
