@@ -16,6 +16,8 @@ logger = logging.getLogger(__name__)
 # Once so many workers have died on a batch, its messages are taken one by one. Once as many
 # have died on one of those, it is set aside.
 DEATHS = 2
+# How far into an import a worker looks for lines that are not in a busy room.
+LOOK_AHEAD = 20_000
 _last_served = 0
 
 
@@ -38,13 +40,14 @@ def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
     """
     with ExitStack() as choosing:
         choosing.enter_context(holding("choosing", space.pk))
-        free = _outside_busy_rooms(_in_order(space.pk)).select_for_update(skip_locked=True)
-        if not (first := _count_attempt(free, size)):
+        for rows in _live_then_bulk(space):
+            free = rows.select_for_update(skip_locked=True)
+            if first := _count_attempt(free, size):
+                break
+        else:
             yield {}
             return
-        # Live lines never share a batch with an import's, which would make them wait.
-        alike = free.filter(alone=False, bulk=first.bulk)
-        free = free.filter(pk=first.pk) if first.alone else alike
+        free = free.filter(pk=first.pk) if first.alone else free.filter(alone=False)
         try:
             with transaction.atomic():
                 taken = dict(free.values_list("pk", "bulk")[:size])
@@ -64,17 +67,23 @@ def _mark_busy(taken: Collection[int]) -> None:
     lock("busy room", [room for room, _ in rooms.order_by("-n")[:1]], shared=True)
 
 
-def _outside_busy_rooms(rows: QuerySet[Pending]) -> QuerySet[Pending]:
-    """Otherwise a flood in one room would have every worker waiting for that room's lock.
+def _live_then_bulk(space: Space) -> Iterator[QuerySet[Pending]]:
+    """Live lines never share a batch with an import's, which would make them wait."""
+    busy = held("busy room")
+    yield _outside(busy, _in_order(space.pk).filter(bulk=False))
+    bulk = _in_order(space.pk).filter(bulk=True)
+    # There can be millions, all in the one room.
+    if busy and (beyond := bulk.values_list("pk", flat=True)[LOOK_AHEAD:].first()):
+        bulk = bulk.filter(pk__lt=beyond)
+    yield _outside(busy, bulk)
 
-    An import's lines are not passed over: there can be millions, and they give way to live ones.
-    """
-    if not (busy := held("busy room")):
+
+def _outside(busy: Collection[int], rows: QuerySet[Pending]) -> QuerySet[Pending]:
+    """Otherwise one room's flood or import would have every worker waiting for its lock."""
+    if not busy:
         return rows
-    room = Message.objects.filter(pk=OuterRef("pk")).values("room")
-    return rows.alias(room=Coalesce(Subquery(room), 0, output_field=BigIntegerField())).exclude(
-        bulk=False, room__in=busy
-    )
+    room = Subquery(Message.objects.filter(pk=OuterRef("pk")).values("room"))
+    return rows.alias(room=Coalesce(room, 0, output_field=BigIntegerField())).exclude(room__in=busy)
 
 
 @transaction.atomic

@@ -96,8 +96,13 @@ def test_one_more_line_opens_no_more_seals_after_a_longer_flood(space, monkeypat
     assert opened("long", 260) <= opened("short", 60)
 
 
-def test_a_second_worker_passes_over_a_room_that_the_first_is_busy_with(transactional_db, space):
-    ingest(space, [*(line("bully", INSULT, at) for at in range(6)), line("ann", THREAT, room="b")])
+@pytest.mark.parametrize("bulk", [False, True])
+def test_a_second_worker_passes_over_a_room_that_the_first_is_busy_with(
+    transactional_db, space, bulk, monkeypatch
+):
+    monkeypatch.setattr(pending, "LOOK_AHEAD", 5)
+    flood = [line("bully", INSULT, at) for at in range(6)]
+    ingest(space, [*flood[:4], line("ann", THREAT, room="b"), *flood[4:]], bulk=bulk)
 
     def second_worker():
         try:
