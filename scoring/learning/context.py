@@ -8,12 +8,13 @@ import re
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
+from scoring.analysis.reading import Reading
 from scoring.learning.examples import Context, Example
 from scoring.messages import Message
 
@@ -28,6 +29,17 @@ _LONGEST_LINE = 100
 
 _WORD = re.compile(r"@?[\w-]+")
 _Gram = tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """What a community model needs of a line, to score it in any context without reading it."""
+
+    # As it is with no community model.
+    reading: Reading
+    features: tuple[float, ...]
+    # The words that raise its score most.
+    spans: tuple[tuple[int, int], ...]
 
 
 class _Said(NamedTuple):

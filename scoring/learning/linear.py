@@ -134,6 +134,15 @@ class Linear:
         total += (style * self.style).sum(1)
         return np.asarray(total)
 
+    def features(self, lines: Lines) -> Floats:
+        """All that `in_context` needs of each line, which is its margin in the usual context."""
+        return self.margins(lines, np.arange(len(lines.messages)))[:, None]
+
+    def in_context(self, features: Floats, context: Floats) -> Floats:
+        own = slice(-context.shape[1], None)
+        spread = Spread(self.spread.mean[own], self.spread.deviation[own])
+        return np.asarray(features[:, 0] + (spread.standardize(context) * self.style[own]).sum(1))
+
     def pulls(self, lines: Lines) -> Floats:
         """How much each word of the lines' vocabulary raises the score."""
         return np.asarray(self.characters.weigh(lines.spellings).sum(1)).ravel()

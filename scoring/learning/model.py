@@ -2,7 +2,7 @@
 
 import hashlib
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from scoring.analysis.opinions import Opinion
 from scoring.analysis.reading import Reading
-from scoring.learning.context import context_of
+from scoring.learning.context import Summary, context_of
 from scoring.learning.features import Floats, Lines, Spread, harm
 from scoring.learning.linear import Grams, Linear
 from scoring.learning.metrics import Metrics
@@ -25,6 +25,7 @@ from scoring.policy import Policy
 from scoring.scorer import Scorer
 
 Learner = Linear | Paper
+_Spans = tuple[tuple[int, int], ...]
 
 # The number goes up with any change that leaves a stored model unreadable, or changes its scores.
 _HEADER = b"upstander community model 3\n"
@@ -87,22 +88,44 @@ class CommunityModel:
             return [None] * len(messages)
         lines = Lines(messages, readings, self.categories)
         margins = self.learner.margins(lines, np.arange(len(messages)), context)
-        pulls = dict(zip(lines.vocabulary, self.learner.pulls(lines).tolist(), strict=True))
-        return [
-            each and replace(each, spans=_spans([pulls[word] for word in words], reading))
-            for each, words, reading in zip(
-                self.scale.opinions(margins, lines), lines.words, readings, strict=True
-            )
-        ]
+        return self._explained(margins, lines, _driving_spans(self.learner, lines))
 
     def reread(
         self, policy: Policy, messages: Sequence[Message], rows: Sequence[int]
     ) -> dict[int, Reading]:
-        context, scorer = context_of(messages, rows), Scorer(replace(policy, community=None))
-        lines = [messages[row] for row in context]
-        readings = scorer.read(lines)
-        opinions = self.opinions(lines, readings, np.array([*context.values()]))
-        return dict(zip(context, scorer.revise(readings, opinions), strict=True))
+        lines = [messages[row] for row in rows]
+        summaries = self.summarize(lines, Scorer(replace(policy, community=None)).read(lines))
+        return self.in_context(policy, messages, dict(zip(rows, summaries, strict=True)))
+
+    def summarize(self, messages: Sequence[Message], readings: Sequence[Reading]) -> list[Summary]:
+        """The costly half of `reread`. `readings` were made with no community model."""
+        if self.learner is None or not messages:
+            return [Summary(each, (), ()) for each in readings]
+        lines = Lines(messages, readings, self.categories)
+        features = map(tuple, self.learner.features(lines).tolist())
+        return [*map(Summary, readings, features, _driving_spans(self.learner, lines))]
+
+    def in_context(
+        self, policy: Policy, messages: Sequence[Message], summaries: Mapping[int, Summary]
+    ) -> dict[int, Reading]:
+        """The cheap half. `summaries` are of some of the messages, by row."""
+        if self.learner is None or not (context := context_of(messages, summaries.keys())):
+            return {}
+        chosen = [summaries[row] for row in context]
+        readings = [each.reading for each in chosen]
+        features = np.array([each.features for each in chosen])
+        opinions = self._explained(
+            self.learner.in_context(features, np.array([*context.values()])),
+            Lines([messages[row] for row in context], readings, self.categories),
+            [each.spans for each in chosen],
+        )
+        return dict(zip(context, Scorer(policy).revise(readings, opinions), strict=True))
+
+    def _explained(
+        self, margins: Floats, lines: Lines, spans: Sequence[_Spans]
+    ) -> list[Opinion | None]:
+        opinions = zip(self.scale.opinions(margins, lines), spans, strict=True)
+        return [each and replace(each, spans=where) for each, where in opinions]
 
     def to_bytes(self) -> bytes:
         return _HEADER + pack(self)
@@ -140,7 +163,13 @@ def shipped_digest() -> str:
     return digest.hexdigest()
 
 
-def _spans(pulls: Sequence[float], reading: Reading) -> tuple[tuple[int, int], ...]:
+def _driving_spans(learner: Learner, lines: Lines) -> list[_Spans]:
+    pulls = dict(zip(lines.vocabulary, learner.pulls(lines).tolist(), strict=True))
+    pairs = zip(lines.words, lines.readings, strict=True)
+    return [_spans([pulls[word] for word in words], reading) for words, reading in pairs]
+
+
+def _spans(pulls: Sequence[float], reading: Reading) -> _Spans:
     """The words that raise the score most, with adjacent ones joined."""
     least = _DRIVING_SHARE * max(pulls, default=0.0)
     spans: list[tuple[int, int]] = []

@@ -109,10 +109,20 @@ class Paper:
 
     def margins(self, lines: Lines, rows: Rows, context: Floats | None = None) -> Floats:
         first_stage = self.bag.features([lines.plain[row] for row in rows])
-        features = self.spread.standardize(_joined(first_stage, lines, rows, context))
+        return self._margins(_joined(first_stage, lines, rows, context))
+
+    def features(self, lines: Lines) -> Floats:
+        """All that `in_context` needs of each line."""
+        return np.hstack([self.bag.features(lines.plain), lines.style])
+
+    def in_context(self, features: Floats, context: Floats) -> Floats:
+        return self._margins(np.hstack([features, context]))
+
+    def _margins(self, unscaled: Floats) -> Floats:
+        features = self.spread.standardize(unscaled)
         parts = (
             cdist(features[at : at + _AT_ONCE], self.vectors, "sqeuclidean") / features.shape[1]
-            for at in range(0, len(rows), _AT_ONCE)
+            for at in range(0, len(features), _AT_ONCE)
         )
         return np.concatenate([self.bias + (np.exp(-each) * self.weights).sum(1) for each in parts])
 

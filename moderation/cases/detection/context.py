@@ -24,7 +24,8 @@ def read(scorer: Scorer, messages: Sequence[Message]) -> dict[int, Reading]:
         if any(message.unreadable for message in messages):
             raise UnreadableError
         readings = read_as_written(scorer, messages)
-        return {message.pk: reading for message, reading in zip(messages, readings, strict=True)}
+        by_id = {message.pk: reading for message, reading in zip(messages, readings, strict=True)}
+        return neighbours.summarized(scorer.policy, messages, by_id)
     except Exception:
         if len(messages) > 1:
             half = len(messages) // 2
@@ -104,7 +105,7 @@ def _judge(outlines: Outlines, lines: _Lines, ids: Iterable[int]) -> dict[Messag
     if not (messages := {m.pk: m for m in lines.get(alone.union(in_room, *around.values()))}):
         return {}
     policy, pairs = lines.policy.policy, friends(messages.values())
-    readings = neighbours.reread(lines.space, policy, list(messages.values()), lines.readings)
+    readings = neighbours.reconsider(lines.space, policy, [*messages.values()], lines.readings)
     least, enabled = windows.jab_scores(policy), rulebook(frozenset(policy.disabled_rules)).enabled
     turns = {
         pk: windows.turn_of(pk, for_scoring(each), readings[pk], least)

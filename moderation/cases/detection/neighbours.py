@@ -1,41 +1,86 @@
 """The talk around a line, for a community model that goes by how the room answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 from uuid import UUID
 
 from moderation.accounts.models import Space
 from moderation.common.limits import MAX_ID
+from moderation.policy.learned import Learned
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import for_scoring, retained
-from scoring import Policy, Reading
-from scoring.analysis.community import in_context, uses_context
-from scoring.learning.context import AFTER, BEFORE, REACH
+from moderation.transcripts.readings import read_as_written
+from scoring import Policy, Reading, Scorer
+from scoring.analysis.community import uses_context
+from scoring.learning.context import AFTER, BEFORE, REACH, Summary
+
+if TYPE_CHECKING:
+    from scoring.learning import CommunityModel
 
 
-def reread(
+@dataclass(frozen=True, slots=True)
+class SummarizedReading(Reading):
+    """It is stored whole, so that a change in the talk around a line needs no new reading."""
+
+    summary: Summary | None = None
+
+
+def summarized(
+    policy: Policy, messages: Sequence[Message], readings: dict[int, Reading]
+) -> dict[int, Reading]:
+    """Only notable lines are judged in context: nobody is flagged just for how others answered."""
+    if not (model := _contextual(policy)):
+        return readings
+    notable = [m for m in messages if readings[m.pk].notable and readings[m.pk].sway is not None]
+    summaries = model.summarize(
+        [for_scoring(each).without_quotes() for each in notable],
+        read_as_written(Scorer(replace(policy, community=None)), notable),
+    )
+    return readings | {
+        each.pk: _with_summary(readings[each.pk], summary)
+        for each, summary in zip(notable, summaries, strict=True)
+    }
+
+
+def _with_summary(reading: Reading, summary: Summary) -> SummarizedReading:
+    values = {each.name: getattr(reading, each.name) for each in fields(Reading)}
+    return SummarizedReading(**values, summary=summary)
+
+
+def _contextual(policy: Policy) -> "CommunityModel | None":
+    learned = policy.community
+    return learned.model if isinstance(learned, Learned) and learned.uses_context else None
+
+
+def reconsider(
     space: Space, policy: Policy, messages: Sequence[Message], readings: Mapping[int, Reading]
 ) -> Mapping[int, Reading]:
     """The readings, as the talk around each line leaves them. Most policies change none."""
-    if not uses_context(policy):
+    if not (model := _contextual(policy)):
         return readings
+    summaries = {
+        each.pk: reading.summary
+        for each in messages
+        if isinstance(reading := readings[each.pk], SummarizedReading) and reading.summary
+    }
+
+    def among(talk: Collection[Message], ids: Collection[int]) -> dict[int, Reading]:
+        lines, pks = [for_scoring(each).without_quotes() for each in talk], [x.pk for x in talk]
+        rows = {row: summaries[pk] for row, pk in enumerate(pks) if pk in ids}
+        found = model.in_context(policy, lines, rows)
+        # What is notable rests on a line alone, so that no later line can change it.
+        return {pks[row]: replace(each, notable=True) for row, each in found.items()}
+
     firsts: dict[UUID, Message] = {}
     for each in sorted((*messages, *around(space, messages)), key=lambda each: each.edit_order):
         firsts.setdefault(each.original, each)
-    anew = _in_context(policy, list(firsts.values()), readings)
-    for each in messages:
-        if each.pk not in anew:  # Around a later wording stand the others' first wordings.
-            talk = list((firsts | {each.original: each}).values())
-            anew |= _in_context(policy, talk, {each.pk: readings[each.pk]})
+    anew = {**readings, **among(firsts.values(), summaries)}
+    for each in messages:  # Around a later wording stand the others' first wordings.
+        if each.pk in summaries and firsts[each.original] != each:
+            anew |= among((firsts | {each.original: each}).values(), [each.pk])
     return anew
-
-
-def _in_context(
-    policy: Policy, talk: Sequence[Message], readings: Mapping[int, Reading]
-) -> dict[int, Reading]:
-    lines = [for_scoring(each).without_quotes() for each in talk]
-    anew = in_context(policy, lines, [readings.get(each.pk) or Reading() for each in talk])
-    return {m.pk: reading for m, reading in zip(talk, anew, strict=True) if m.pk in readings}
 
 
 def moved_by(space: Space, policy: Policy, batch: Sequence[Message]) -> list[Message]:

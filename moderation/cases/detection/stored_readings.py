@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 import scoring
 from moderation.accounts.models import Space
+from moderation.cases.detection.neighbours import SummarizedReading
 from moderation.policy.learned import model_id
 from moderation.policy.queries import Live
 from moderation.transcripts.aliases import alias
@@ -18,7 +19,7 @@ from moderation.transcripts.queries import for_scoring
 from scoring import Reading
 from scoring.conversation import windows
 
-_READING = TypeAdapter(Reading)
+_READING, _SUMMARIZED = TypeAdapter(Reading), TypeAdapter(SummarizedReading)
 _COLUMNS = ["reading", "strength", "protest", "addressees", "edited_at"]
 
 
@@ -36,7 +37,8 @@ def detector_digest() -> str:
 def load(policy: Live, message: Message) -> Reading | None:
     """None unless this detector read it under this policy."""
     if (stored := message.reading).get("by") == _reader(policy):
-        return _READING.validate_python(stored["fields"])
+        fields = stored["fields"]
+        return (_SUMMARIZED if "summary" in fields else _READING).validate_python(fields)
     message.reading = {}  # If its seal is broken, the message itself can still be read.
     return None
 
@@ -56,12 +58,17 @@ def store(
         row.reading, row.addressees = {}, None
         # An erasure may have taken a name out of it since it was read.
         if reading.notable and _words(row) == _words(message):
-            fields = _READING.dump_python(reading, mode="json", exclude_defaults=True)
-            row.reading = {"by": _reader(policy), "fields": fields}
+            row.reading = {"by": _reader(policy), "fields": _dump(reading)}
             row.addressees = [alias(space, row.room_id, str(x)) for x in outline.addressees] or None
     Message.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["id"], update_fields=_COLUMNS
     )
+
+
+def _dump(reading: Reading) -> object:
+    if isinstance(reading, SummarizedReading):
+        return _SUMMARIZED.dump_python(reading, mode="json", exclude_defaults=True)
+    return _READING.dump_python(reading, mode="json", exclude_defaults=True)
 
 
 def _reader(policy: Live) -> str:

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
 import time_machine
 from django.utils import timezone
@@ -18,8 +19,11 @@ from moderation.transcripts.queries import for_scoring, retained
 from moderation.tuning import actions, automation, community_models, labels
 from moderation.tuning.models import Job
 from moderation.vault.keys import new_key
-from scoring import Category, learning
+from scoring import Category, Scorer, learning
 from scoring.learning import training as learning_training
+from scoring.learning.features import Lesson, Lines
+from scoring.learning.linear import Linear
+from scoring.learning.paper import Paper
 from tests.support.community import line, say, work
 from tests.support.labelled import uproars
 from tests.support.tuning import change, run_jobs, settle, waiting
@@ -91,6 +95,34 @@ def test_late_lines_ties_and_edits_give_the_scores_of_one_file(space, admin, pub
     expected = {row.fingerprint: round(score.score, 4) for row, score in pairs if score.flagged}
     assert len(set(expected.values())) > 1, "the context must matter"
     assert dict(Flag.objects.values_list("fingerprint", "score")) == expected
+
+
+def test_an_answer_changes_a_score_and_has_no_other_line_read(space, published, monkeypatch):
+    say(space, line("bob", "you idiot"))
+    alone, read, real = list(Flag.objects.values_list("score")), set(), Scorer.read
+
+    def watched(scorer, messages):
+        read.update(each.text for each in messages)
+        return real(scorer, messages)
+
+    monkeypatch.setattr(Scorer, "read", watched)
+    say(space, *(line(f"player{n}", "what was that", 1 + n) for n in range(4)))
+    assert read == {"what was that"}
+    assert list(Flag.objects.values_list("score")) != alone
+
+
+@pytest.mark.parametrize("kind", [Linear, Paper])
+def test_a_learner_gives_the_same_margin_from_kept_features(kind):
+    examples = learning.in_conversation(uproars(count=12))
+    messages, rows = [each.message for each in examples], np.arange(len(examples))
+    lines, context = (
+        Lines(messages, Scorer().read(messages)),
+        np.array([x.context for x in examples]),
+    )
+    labels = np.array([bool(each.label) for each in examples])
+    learner = kind.fit(Lesson(lines, rows, labels, np.ones(len(rows)), context))
+    kept = learner.in_context(learner.features(lines), context)
+    assert kept == pytest.approx(learner.margins(lines, rows, context))
 
 
 def test_automation_waits_for_the_room_to_answer(space, published):
