@@ -9,11 +9,12 @@ from moderation.accounts.rights import Right
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.policy import changes, queries
-from moderation.policy.documents import from_document, to_document
+from moderation.policy.documents import policy_of, to_document
 from moderation.policy.learned import model_id
 from moderation.policy.lexicon import MAX_ENTRIES
 from moderation.policy.models import Draft, PolicyVersion
 from scoring import Mode, Policy
+from scoring.languages import LANGUAGES
 
 
 @transaction.atomic
@@ -38,6 +39,7 @@ def publish(
         number=live.number + 1,
         document=to_document(policy),
         model_id=model_id(policy),
+        all_languages=LANGUAGES.keys() <= set(policy.languages),
         author=actor.name,
         summary=f"{why}: {summary}" if why else summary,
     )
@@ -51,7 +53,7 @@ def roll_back(actor: Actor, number: int, *, based_on: int) -> PolicyVersion:
     """Publish an earlier version again, under a new number."""
     old = get_object_or_404(queries.versions(actor), number=number)
     why = f"Back to version {number}"
-    return publish(actor, from_document(old.document), based_on=based_on, why=why)
+    return publish(actor, policy_of(old), based_on=based_on, why=why)
 
 
 @transaction.atomic

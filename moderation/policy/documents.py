@@ -1,11 +1,13 @@
 """A policy as it is stored: plain JSON."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from moderation.policy.learned import Learned, model_id
+from moderation.policy.models import PolicyVersion
 from scoring import Mode, Policy, Term, TermClass
 from scoring.categories import category_key
+from scoring.languages import LANGUAGES
 
 
 def to_document(policy: Policy) -> dict[str, Any]:
@@ -32,6 +34,14 @@ def from_document(document: dict[str, Any]) -> Policy:
         disabled_rules=frozenset(document["disabled_rules"]),
         community=Learned(document["model"]) if document.get("model") else None,
     )
+
+
+def policy_of(version: PolicyVersion, **replaced: Any) -> Policy:
+    """`replaced` takes the place of parts of its document."""
+    policy = from_document(version.document | replaced)
+    if not version.all_languages:
+        return policy
+    return replace(policy, languages=tuple(dict.fromkeys([*policy.languages, *LANGUAGES])))
 
 
 def _term(stored: dict[str, Any]) -> Term:

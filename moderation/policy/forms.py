@@ -39,6 +39,8 @@ class ThresholdsForm(Form):
         choices=_LANGUAGES,
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one language."},
+        help_text="Each of these has word lists and rules. While all are on, so is any that a "
+        "later version adds.",
     )
     first_language = forms.ChoiceField(
         label="Main language",

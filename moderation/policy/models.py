@@ -35,6 +35,8 @@ class PolicyVersion(Sealed):
     document = SealedJSONField()
     # Once the model that the document names is gone, the version scores without it.
     model = models.ForeignKey(LearnedModel, models.SET_NULL, null=True, related_name="versions")
+    # No language was left out, so those that are added later are on too.
+    all_languages = models.BooleanField(default=True)
     author = models.CharField(max_length=300)
     summary = models.TextField()
     created_at = models.DateTimeField(default=timezone.now)

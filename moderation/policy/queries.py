@@ -11,7 +11,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.policy import changes
-from moderation.policy.documents import from_document, to_document
+from moderation.policy.documents import policy_of, to_document
 from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import Draft, LearnedModel, PolicyVersion
 from scoring import Mode, Policy, Scorer
@@ -110,13 +110,13 @@ def numbered(actor: Actor, number: int) -> Live:
 def history(space: Space) -> Iterator[tuple[int, Policy]]:
     """Each version's number and policy as it was published, newest first."""
     rows = PolicyVersion.objects.filter(space=space).select_related("key").order_by("-number")
-    return ((version.number, from_document(version.document)) for version in rows)
+    return ((version.number, policy_of(version)) for version in rows)
 
 
 @lru_cache(maxsize=32)
 def _load(version_id: int, model: int | None) -> Live:
     version = PolicyVersion.objects.get(pk=version_id)
-    policy = from_document(version.document | {"model": model})
+    policy = policy_of(version, model=model)
     return Live(version.number, policy, Scorer(policy))
 
 

@@ -16,7 +16,7 @@ from moderation.common.forms import refusals_on, refusals_shown
 from moderation.policy import actions, changes, forms, queries
 from moderation.policy import lexicon as files
 from moderation.policy.categories import categories_of
-from moderation.policy.documents import from_document
+from moderation.policy.documents import policy_of
 from moderation.transcripts.segments import segments
 from scoring import Message, Scorer, Term, lexicon_terms
 from scoring.languages import LANGUAGES
@@ -136,12 +136,12 @@ def version(request: StaffRequest, version_id: int) -> HttpResponse:
             new = actions.roll_back(request.actor, found.number, based_on=int(based_on))
             messages.success(request, f"Version {new.number} is live.")
             return go(request, "versions")
-    policy, live = from_document(found.document), queries.live(space)
+    policy, live = policy_of(found), queries.live(space)
     earlier = all_versions.filter(number__lt=found.number).first()
     context = {
         "version": found,
         "live": live,
-        "changed": earlier and changes.difference(from_document(earlier.document), policy),
+        "changed": earlier and changes.difference(policy_of(earlier), policy),
         "undone": changes.difference(live.policy, queries.publishable(space, live.policy, policy)),
     }
     return render(request, "policy/version.html", context)

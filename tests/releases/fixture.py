@@ -84,12 +84,14 @@ def use():
     from moderation.accounts.models import Membership
     from moderation.cases.models import Case
     from moderation.policy.queries import live
+    from scoring.languages import LANGUAGES
     from tests.support import community, factors
 
     moderator = Membership.objects.filter(role="moderator").earliest("pk")
     space, client = moderator.space, factors.with_password(moderator.user)
     assert verify(space).problems == []
     assert live(space).policy.terms
+    assert live(space).policy.languages == tuple(LANGUAGES), "it never chose its own"
     for case in Case.objects.filter(space=space):
         assert client.get(community.url(space, "case", case.pk), follow=True).status_code == 200
     assert factors.is_in(client)

@@ -17,7 +17,7 @@ from moderation.policy.api.serializers import (
     VersionSerializer,
     sensitivity,
 )
-from moderation.policy.documents import from_document
+from moderation.policy.documents import policy_of
 from moderation.policy.models import PolicyVersion
 from scoring.rules import RULES
 
@@ -38,9 +38,9 @@ class PolicyEndpoint(Endpoint):
 
     def in_full(self, version: PolicyVersion) -> object:
         """As `VersionDetailSerializer` takes it."""
-        policy = from_document(version.document)
+        policy = policy_of(version)
         earlier = queries.versions(self.actor).filter(number__lt=version.number).first()
-        changed = changes.difference(from_document(earlier.document), policy) if earlier else []
+        changed = changes.difference(policy_of(earlier), policy) if earlier else []
         return With(version, policy=policy, changes=changed)
 
 
