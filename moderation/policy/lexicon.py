@@ -70,7 +70,8 @@ def _rows(data: bytes) -> Iterator[tuple[int, dict[str, str]]]:
     if is_workbook or "\0" in text:
         raise Refused("This is not a text file. Save the sheet as CSV, and try again.")
     # A few words are too few to guess from, and a misread term would match nothing.
-    if not encoding.startswith("utf") and text != data.decode("cp1252", "replace"):
+    is_plain = encoding.startswith("utf") or text == data.decode("cp1252", "replace")
+    if not is_plain or "\ufffd" in text:
         raise Refused("The file's encoding could only be guessed. Save it as CSV UTF-8.")
     lines = io.StringIO(text, newline="").readlines()
     start, delimiter, header = _header(lines)

@@ -40,6 +40,14 @@ _STOCK_NAMES = {"", "chat", "latest", "logs", "result", "stdin"} | {
     "meeting_saved_chat",
     "meeting_saved_closed_caption",
 }
+_GUESSED = (
+    "Text that is not UTF-8 is read as {}, which is a guess. --encoding changes that. "
+    "If é shows as Ã©, it is UTF-8 with a damaged character, so give utf-8."
+)
+_UNREADABLE = (
+    "Some characters cannot be read as {}, and are shown as \ufffd. "
+    "If there are many, give another --encoding."
+)
 
 
 @dataclass
@@ -115,7 +123,7 @@ class Source:
             chunk = _read(text.read, _HEAD).lstrip("\ufeff")
             while chunk:
                 self.progress = text.buffer.tell() / (self.entry.size or 1)
-                yield chunk
+                yield self._checked(chunk)
                 chunk = _read(text.read, _HEAD)
 
     def raw_lines(self) -> Iterator[str]:
@@ -128,7 +136,7 @@ class Source:
                 number += 1
                 if len(line) > MAX_LINE:
                     raise FormatError(f"Line {number} is longer than {MAX_LINE:,} characters.")
-                yield line if number > 1 else line.lstrip("\ufeff")
+                yield self._checked(line if number > 1 else line.lstrip("\ufeff"))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for number, line in enumerate(self.raw_lines(), 1):
@@ -140,9 +148,14 @@ class Source:
             return self.options.encoding
         with self.entry.open() as stream:
             name = charsets.detect(stream)
-        if not name.startswith(("ascii", "utf")):
-            self.note(f"Text that is not UTF-8 is read as {name}. --encoding changes that.")
+        if not name.startswith("utf"):
+            self.note(_GUESSED.format(name))
         return name
+
+    def _checked(self, text: str) -> str:
+        if "\ufffd" in text:
+            self.note(_UNREADABLE.format(self._encoding))
+        return text
 
     def _open(self) -> TextIO:
         return io.TextIOWrapper(self.entry.open(), self._encoding, "replace", newline="")

@@ -44,6 +44,7 @@ def test_files_read_the_same_however_they_were_saved(data):
         (b"text,language\na,de", "Line 2: The language"),
         (b"text\n...", "needs a letter"),
         ("text\n笨蛋笨蛋\n傻瓜傻瓜".encode("gbk"), "Save it as CSV UTF-8"),
+        (("text\n" + "dégénéré\n" * 9).encode() + b"caf\xe9\n", "Save it as CSV UTF-8"),
         (b"text\na,b", "more cells"),
         (b'text\n"open\nmore', "quote left open"),
         (b"PK\x03\x04" + bytes(range(32)) * 9, "not a text file"),

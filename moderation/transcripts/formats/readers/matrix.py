@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from moderation.transcripts.formats import quoting
 from moderation.transcripts.formats.clock import Clock
@@ -15,10 +15,12 @@ from moderation.transcripts.formats.jsonstream import (
     sequence,
     string,
 )
-from moderation.transcripts.formats.records import Item, Record, RowError, UnknownRow
+from moderation.transcripts.formats.records import Item, Record, RowError, UnknownRow, Wording
 from moderation.transcripts.formats.source import Authors, Format, Source, each, require_object
 
 Events = Callable[[], Iterator[tuple[int, Any]]]
+# Later wordings, by the id and sender of the message.
+Edits = dict[tuple[str, str], list[str]]
 
 _SPEECH = {"m.text", "m.emote", "m.notice"}
 _MEDIA = {"m.image", "m.file", "m.audio", "m.video", "m.location", "m.key.verification.request"}
@@ -27,7 +29,14 @@ _WORDLESS = re.compile(
 )
 _WORDS = re.compile(r"(?s)(?!:|mxc://)(?=.*?[^\W\d]{2}).*")
 # A reply may begin with a copy of its parent, for which the one who replies must not be scored.
+# Its sender writes that copy, and can put anything in it.
 _QUOTE = re.compile(r"\A> (?:\* )?<(@[^\s>]+)>.*(?:\n>.*)*+\n*")
+_QUOTE_SIGNS = re.compile(r"^(?:> ?)*(?:\* )?(?:<@[^\s>]+>)?|[\s*_~`]|(?:…|\.\.\.)$")
+_FOR_MEDIA = "sent a file.\nsent an image.\nsent a video.\nsent an audio file.\nsent a location."
+_UNCHECKED = (
+    "Some replies quote a message that is not in the file as it then was. "
+    "The quotation is shown, and is not scored."
+)
 # Characters of edits to hold. In a file with more, each edit is read as a message of its own.
 _MAX_EDITS = 20_000_000
 
@@ -53,7 +62,7 @@ def _new_body(event: Json) -> str:
     return _body(new) or _poll(new).strip() or _body(content).removeprefix("* ")
 
 
-def _edits(events: Events) -> dict[tuple[str, str], list[str]]:
+def _edits(events: Events) -> Edits:
     """The later wordings, in order, of each edited message that is itself in the file."""
     found: dict[tuple[str, str], set[tuple[str, str]]] = defaultdict(set)
     size = 0
@@ -103,6 +112,64 @@ def _typed(event: Json) -> str:
     raise UnknownRow
 
 
+class _Parent(NamedTuple):
+    """What a reply may quote, as `_plain_lines` gives it."""
+
+    sender: str
+    lines: frozenset[str]
+    wordings: tuple[str, ...]
+    # False if it may once have said something that the file does not hold.
+    is_whole: bool
+
+
+def _plain_lines(text: str) -> list[str]:
+    return [_QUOTE_SIGNS.sub("", line).casefold() for line in text.split("\n")]
+
+
+def _parent_id(content: Json) -> str:
+    return string(
+        mapping(mapping(content.get("m.relates_to")).get("m.in_reply_to")).get("event_id")
+    )
+
+
+def _parents(events: Events, edits: Edits) -> dict[str, _Parent]:
+    """By id, the events that replies quote. They may come later in the file."""
+    contents = (mapping(mapping(value).get("content")) for _, value in events())
+    wanted = {_parent_id(each) for each in contents if string(each.get("body")).startswith("> ")}
+    found, size = {}, 0
+    for event in (mapping(value) for _, value in events()) if wanted else ():
+        event_id, content = string(event.get("event_id")), mapping(event.get("content"))
+        if not event_id or event_id not in wanted or size > _MAX_EDITS:
+            continue
+        later = edits.get((event_id, sender := string(event.get("sender"))), [])
+        texts = [string(content.get("body")) or _poll(content), *later]
+        size += sum(map(len, texts)) + 200
+        wordings = [_plain_lines(_QUOTE.sub("", text)) for text in texts]
+        lines = {line for text in (*texts, _FOR_MEDIA) for line in _plain_lines(text)}
+        is_whole = bool(texts[0]) and not later and content.get("msgtype") != "m.bad.encrypted"
+        found[event_id] = _Parent(sender, frozenset(lines), (*map("".join, wordings),), is_whole)
+    return found
+
+
+def _reply(text: str, sender: str, parent: _Parent | None) -> Wording:
+    """Without the lines that are a true copy of its parent."""
+    if not (quote := _QUOTE.match(text)):
+        return quoting.markdown(text)
+    copied, own = quote[0].rstrip("\n"), text[quote.end() :]
+    lines = _plain_lines(copied)
+    if parent and any(each.startswith("".join(lines)) for each in parent.wordings):
+        return quoting.markdown(own)
+    known = {"", *(parent.lines if parent else ())}
+    pairs = zip(copied.split("\n"), lines, strict=True)
+    rest = "\n".join(line for line, plain in pairs if plain not in known)
+    rest = rest.replace(f"<{quote[1]}> ", "", 1)
+    is_own = sender in (quote[1], parent and parent.sender) or not own.strip()
+    if is_own or (parent and parent.is_whole):
+        return quoting.markdown(f"{rest}\n\n{own}")
+    # Most often the parent was abuse, since deleted or edited, and this is its victim.
+    return quoting.with_forward(quoting.markdown(own), rest)
+
+
 def _addressee(content: Json, authors: Authors) -> str | None:
     relation = mapping(content.get("m.relates_to"))
     # In a thread, a fallback points to the latest message, whoever wrote it.
@@ -117,6 +184,7 @@ def _read(source: Source) -> Iterator[Item]:
         return items(source.chunks(), source.outline.path)
 
     edits, clock, authors = _edits(events), Clock(source), Authors()
+    parents = _parents(events, edits)
     names: dict[str, str] = {}
     room = first_string(source.chunks(), "/room_name")
 
@@ -136,9 +204,13 @@ def _read(source: Source) -> Iterator[Item]:
         if relation.get("m.in_reply_to") or quotes or _edited(event):
             if (quote := _QUOTE.match(texts[0])) and not relation.get("is_falling_back"):
                 to = to or quote[1]
-            texts = [_QUOTE.sub("", text) for text in texts]
-        if not (wordings := quoting.history(map(quoting.markdown, texts))):
+            said = [_reply(text, sender, parents.get(_parent_id(content))) for text in texts]
+        else:
+            said = [*map(quoting.markdown, texts)]
+        if not (wordings := quoting.history(said)):
             return None
+        if any(not isinstance(span, quoting.TypedQuote) for x in wordings for span in x.quoted):
+            source.note(_UNCHECKED)
         return Record(
             text=wordings[-1].text,
             speaker=sender or None,

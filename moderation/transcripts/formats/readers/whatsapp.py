@@ -1,7 +1,8 @@
 """WhatsApp's exported chats, from Android and iOS, in the phone's own date style."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from moderation.transcripts.formats import quoting
@@ -10,6 +11,10 @@ from moderation.transcripts.formats.logs import Block, blocks, preamble
 from moderation.transcripts.formats.records import Item, Record, UnknownRow, Wording
 from moderation.transcripts.formats.source import Format, Source, each
 from moderation.transcripts.formats.times import PERIOD
+
+# How a header is written: the signs in its date, whether its year is whole, and whether it has the
+# narrow space that Android puts before AM and PM, which nobody types.
+Shape = tuple[str, bool, bool]
 
 _MARKS = "\u200e\u200f\u202a\u202c\u2068\u2069"
 _UNMARK = str.maketrans("", "", _MARKS)
@@ -62,6 +67,12 @@ _OUT_OF_ORDER = (
     "A message is dated before the one above it. It may be a line that someone pasted, "
     "and not the words of the person it names."
 )
+_OUT_OF_PLACE = (
+    "Messages whose date is out of order, or written unlike those around it, are given to nobody. "
+    "Someone may have pasted them."
+)
+# More messages than this in a row are another export, or follow a change to the phone's clock.
+_LONGEST_PASTE = 20
 _FILE_NAME = re.compile(r"WhatsApp[ -]Chat (?:with|mit|-) ")
 
 
@@ -110,6 +121,49 @@ def _wording(first: str, below: list[str]) -> Wording:
     return quoting.formatted(parts) if is_pasted else quoting.markdown(text)
 
 
+def _shape(stamp: str) -> Shape:
+    date = re.search(_DATE, stamp)
+    signs = re.sub(r"[\d\s]", "", date[0] if date else "")
+    return signs, bool(re.search(r"\d{4}", stamp)), "\u202f" in stamp
+
+
+def _is_before(time: datetime | None, other: datetime | None) -> bool:
+    return bool(time and other and time < other - SLACK)
+
+
+def _without_pasted_names(
+    source: Source, items: Iterable[Item], shapes: dict[int, Shape]
+) -> Iterator[Item]:
+    """Android does not mark where a message ends, so a header can be pasted into one.
+
+    One that does not fit may also be a true message that came late, so neither the person that it
+    names nor the one above is charged with it. `shapes` has each record's, by its line.
+    """
+    last: tuple[Shape, datetime | None] | None = None
+    held: list[Record] = []
+
+    def disowned() -> Iterator[Record]:
+        for record in held:
+            source.note(_OUT_OF_PLACE)
+            yield replace(record, speaker=None, speaker_name=None)
+
+    for item in items:
+        if not isinstance(item, Record):
+            yield item
+            continue
+        shape = shapes.pop(item.line)
+        if not last or (shape == last[0] and not _is_before(item.time, last[1])):
+            yield from disowned()
+        elif len(held) < _LONGEST_PASTE:
+            held.append(item)
+            continue
+        else:
+            yield from held
+        yield item
+        last, held = (shape, item.time), []
+    yield from disowned()
+
+
 def _read(source: Source) -> Iterator[Item]:
     style = found[0] if (found := _style(source)) else "android"
     pattern, ios = _OPENINGS[style], style == "ios"
@@ -123,6 +177,7 @@ def _read(source: Source) -> Iterator[Item]:
     clock = Clock(source, lambda: (stamp(block[0]) for _, block in messages()))
     room = source.options.room or _FILE_NAME.sub("", source.room)
     previous: datetime | None = None
+    shapes: dict[int, Shape] = {}
 
     def convert(line: int, block: Block) -> Record | None:
         nonlocal previous
@@ -138,9 +193,11 @@ def _read(source: Source) -> Iterator[Item]:
         if not text:
             return None
         time = clock.read(stamp(opening))
-        if time and previous and time < previous - SLACK:
+        if _is_before(time, previous):
             source.note(_OUT_OF_ORDER)
         previous = time
+        if style == "android":
+            shapes[line] = _shape(opening["time"])
         return Record(
             text=text,
             speaker=name or None,
@@ -154,7 +211,8 @@ def _read(source: Source) -> Iterator[Item]:
         )
 
     yield from preamble(source, pattern)
-    yield from each(messages(), convert)
+    items = each(messages(), convert)
+    yield from _without_pasted_names(source, items, shapes) if style == "android" else items
 
 
 def _recognizes(source: Source) -> bool:

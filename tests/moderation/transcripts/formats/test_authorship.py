@@ -128,10 +128,80 @@ def test_a_header_pasted_into_whatsapp_frames_nobody(load, chat, pasted):
     assert (record.speaker, record.text) == ("Zoe", f"see:\n{pasted}")
 
 
-def test_a_header_that_cannot_be_told_from_a_true_one_is_noted_if_it_is_out_of_order(load):
-    transcript = load("14/03/2025, 20:00 - Zoe: see:\n13/03/2025, 09:00 - Ines: sink\n")
-    list(transcript)
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "3/13/25, 9:00\u202fAM",  # The day before.
+        "3/14/25, 8:00 PM",
+        "3/14/2025, 8:00\u202fPM",
+        "3-14-25, 8:00\u202fPM",
+    ],
+)
+@pytest.mark.parametrize("after", ["", "3/14/25, 8:01\u202fPM - Ines: not me\n"])
+def test_an_android_header_that_does_not_fit_is_charged_to_nobody(load, pasted, after):
+    transcript = load(f"3/14/25, 8:00\u202fPM - Zoe: see:\n{pasted} - Ines: sink\n{after}")
+    said = [(record.speaker, record.text) for record in transcript]
+    assert said == [("Zoe", "see:"), (None, "sink"), *[("Ines", "not me")] * bool(after)]
     assert any("pasted" in note for note in transcript.notes)
+
+
+def test_a_header_dated_far_ahead_takes_no_names_from_the_chat_below(load):
+    chat = "14/03/2025, 20:00 - Zoe: see:\n14/03/2035, 20:00 - Ines: sink\n"
+    transcript = load(chat + "14/03/2025, 20:01 - Omar: hi\n" * 30)
+    assert [record.speaker for record in transcript][2:] == ["Omar"] * 30
+    assert any("pasted" in note for note in transcript.notes)
+
+
+def reply(body):
+    return matrix_text(body, **{"m.relates_to": {"m.in_reply_to": {"event_id": "$parent"}}})
+
+
+def parent(event):
+    return event | {"event_id": "$parent", "sender": "@ines:x"}
+
+
+@pytest.mark.parametrize(
+    ("fallback", "left"),
+    [
+        ("> <@ines:x> I would **never** say sink\n> to you", ""),
+        ("> <@ines:x> I would never s...", ""),
+        ("> <@ines:x> sink", "> sink\n\n"),
+        ("> <@ines:x> I would never say sink\n> to you\n> go drown", "> go drown\n\n"),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_only_a_true_copy_of_its_parent_is_left_out_of_a_matrix_reply(load, fallback, left, order):
+    events = [parent(matrix_text("I would never say sink\nto you")), reply(f"{fallback}\n\nok")]
+    (record,) = (each for each in load(matrix(*events[::order])) if each.speaker != "@ines:x")
+    assert (record.text, record.quoted) == (f"{left}ok", ())
+
+
+def test_a_matrix_reply_to_a_picture(load):
+    picture = parent(matrix_text("ferry.png", msgtype="m.image"))
+    (record,) = load(matrix(picture, reply("> <@ines:x> sent an image.\n\nnice")))
+    assert record.text == "nice"
+
+
+@pytest.mark.parametrize("above", [[], [parent(matrix_text("")) | {"content": {}}]])
+def test_a_victims_copy_of_a_deleted_message_is_shown_as_quoted(load, above):
+    transcript = load(matrix(*above, reply("> <@ines:x> go drown\n\nstop")))
+    assert [(r.text, quotations(r)) for r in transcript] == [("stop\n> go drown", ["> go drown"])]
+    assert any("not scored" in note for note in transcript.notes)
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        [reply("> <@zoe:x> go drown\n\nok")],
+        [reply("> <@ines:x> go drown")],
+        [{"event_id": "$parent", "content": {}}, reply("> <@ines:x> go drown\n\nok")],
+    ],
+    ids=["names its sender", "has no reply", "answers their own deleted message"],
+)
+def test_an_unchecked_copy_that_no_victim_would_send_is_scored(load, events):
+    (record,) = load(matrix(*events))
+    assert record.text.startswith("> go drown")
+    assert not record.quoted
 
 
 @pytest.mark.parametrize(

@@ -76,14 +76,15 @@ def test_other_irc_loggers(load, log):
     assert said(load(log)) == [("zoe", "hi"), ("zoe", "waves")]
 
 
-def test_an_edited_matrix_reply_loses_its_quotation(load):
+def test_an_edited_matrix_reply_is_not_charged_with_its_quotation(load):
     content = {
         "msgtype": "m.text",
         "body": "> <@zoe:example.org> you row slowly\n\nplease stop",
         "formatted_body": "<mx-reply>you row slowly</mx-reply>please stop",
     }
     event = {"type": "m.room.message", "sender": "@i:x", "origin_server_ts": 1, "content": content}
-    assert said(load(json.dumps([event]))) == [("@i:x", "please stop")]
+    (record,) = load(json.dumps([event]))
+    assert (record.text, record.quoted) == ("please stop\n> you row slowly", ((12, 28),))
 
 
 def test_twitch_raids_and_gifts_are_not_speech(load):

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import asdict
 from datetime import UTC, datetime
 
@@ -57,6 +58,39 @@ def test_code_pages_are_guessed_aloud(load, encoding, text):
 def test_a_code_page_is_found_far_into_a_file(load):
     content = "text\n" + f"{'x' * 999}\n" * 200 + "café\n"
     assert list(load(content.encode("cp1252")))[-1].text == "café"
+
+
+@pytest.mark.parametrize(
+    "text", ["perché no", "it’s £5", "qué pasó", "ça va", "schön", "più tardi"]
+)
+def test_a_few_words_of_cp1252(load, text):
+    assert [r.text for r in load(f"speaker,text\nzoe,{text}\n".encode("cp1252"))] == [text]
+
+
+def test_a_guess_that_may_be_wrong_is_named(load):
+    data = "você vem amanhã".encode("cp1252")
+    transcript = load(b"text\n" + data + b"\n")
+    named = re.search(r"read as (\S+), which is a guess", transcript.notes[0])
+    assert [record.text for record in transcript] == [data.decode(named[1])]
+
+
+def test_accents_count_however_many_plain_lines_come_between(load):
+    content = "text\n" + "see you at the ferry\n" * 2000 + "привет, когда отходит паром\n"
+    assert list(load(content.replace(",", "").encode("cp1251")))[-1].text.startswith("привет")
+
+
+@pytest.mark.parametrize("before", [0, 3, 9000])
+def test_a_stray_byte_costs_one_character_and_is_noted(load, before):
+    said = "[20:00] <zoe> t’es déjà là\n".encode()
+    transcript = load(said * before + b"[20:00] <ines> caf\xe9 ?\n" + said * 5)
+    assert {record.text for record in transcript} == {"t’es déjà là", "caf\ufffd ?"}
+    assert any("cannot be read as utf-8" in note for note in transcript.notes)
+
+
+def test_a_stray_byte_with_little_else_to_go_by_is_never_silent(load):
+    content = "text\ndéjà\n".encode() + b"caf\xe9 ?\n"
+    assert "give utf-8" in load(content).notes[0]
+    assert next(iter(load(content, encoding="utf-8"))).text == "déjà"
 
 
 def test_the_encoding_option_settles_it(load):
