@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "moderation.transcripts",
     "moderation.policy",
     "moderation.cases",
+    "moderation.incidents",
     "moderation.imports",
     "moderation.voice",
     "moderation.tuning",

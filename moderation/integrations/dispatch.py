@@ -111,7 +111,7 @@ def _address(space: Space, events: Sequence[Event]) -> Iterator[Delivery]:
     for event in events:
         alert = event.topic in (Topic.ALERT, Topic.WARNING)
         for webhook in webhooks:
-            if event.speaker_id if webhook.channel == Channel.PLATFORM else alert:
+            if event.for_platform if webhook.channel == Channel.PLATFORM else alert:
                 yield Delivery(event=event, webhook=webhook, lane=event.speaker_id)
         if event.topic == Topic.WARNING and settings.EMAIL_HOST:
             admins = space.memberships.filter(role=Role.ADMIN)

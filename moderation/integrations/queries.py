@@ -7,6 +7,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right, Role
 from moderation.cases.models import Event, Topic
+from moderation.cases.models.sanctions import FOR_PLATFORM
 from moderation.integrations.models import Channel, Delivery, State, Webhook
 from moderation.vault.keys import today
 
@@ -59,5 +60,5 @@ def _stuck(space: Space) -> QuerySet[Delivery]:
 def feed(actor: Actor, after: int) -> QuerySet[Event]:
     """What the platform's webhook is sent, for a platform that would rather ask."""
     actor.require(Right.SEND)
-    released = Event.objects.filter(space=actor.space, number__gt=after, speaker__isnull=False)
+    released = Event.objects.filter(FOR_PLATFORM, space=actor.space, number__gt=after)
     return released.filter(key__day__gt=today() - KEPT).prefetch_related("key").order_by("number")

@@ -11,6 +11,7 @@ from uuid import UUID
 from django.db import InterfaceError, OperationalError, ProgrammingError, transaction
 
 from moderation.accounts.models import Space
+from moderation.cases import signals
 from moderation.cases.complaints import lookups
 from moderation.cases.detection import context, neighbours, pending, stored_readings, throughput
 from moderation.cases.detection.episodes import regroup
@@ -145,6 +146,8 @@ def _conclude(
     changed = regroup(space, raised, dropped)
     copies.keep_up(space, batch, changed, (flag for _, flag in raised))
     lookups.look_again(space, batch, (message for message, _ in verdicts))
+    scored = signals.Batch(space, read, readings, dict(verdicts), backfilled)
+    signals.scored.send(sender=None, batch=scored)
 
 
 def _flag(
@@ -162,6 +165,8 @@ def _flag(
         if old and (
             old.origin == Origin.MODERATOR or old.case.status != Status.OPEN or old.case.arranged
         ):
+            continue
+        if old and old.origin == Origin.PATTERN and not score.flagged:
             continue
         if old and old.policy != policy.number and message.pk not in batch:
             continue  # A new policy reaches old flags only when an admin asks for that.

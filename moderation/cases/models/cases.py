@@ -70,6 +70,9 @@ class Case(models.Model):
     alerted = models.BooleanField(default=False)
     # Someone merged, split or attached to it, so it is no longer redrawn as lines arrive.
     arranged = models.BooleanField(default=False)
+    # The incident that it is part of, and that incident's revision when it joined.
+    incident_id = models.BigIntegerField(null=True)
+    incident_revision = models.PositiveIntegerField(default=0)
     assignee = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     escalated = models.BooleanField(default=False)
     # No moderator can take it further, and the admins have been told.
@@ -110,6 +113,16 @@ class Case(models.Model):
             ),
             models.Index(fields=["space", "status", "closed_at", "id"], name="case_closed"),
             models.Index(fields=["room", "ended_at"], name="case_by_room"),
+            models.Index(
+                fields=["space", "status", "incident_id"],
+                condition=models.Q(incident_id__isnull=False),
+                name="case_in_incident",
+            ),
+            models.Index(
+                fields=["incident_id"],
+                condition=models.Q(incident_id__isnull=False),
+                name="case_by_incident",
+            ),
             models.Index(
                 fields=["space", "opened_at"],
                 condition=models.Q(blind_check=True),
@@ -160,6 +173,8 @@ class Origin(models.TextChoices):
     DETECTOR = "detector"
     MODERATOR = "moderator"  # A miss.
     SAMPLE = "sample"
+    # The line is flagged for what it is part of, such as a raid, and not for its own words.
+    PATTERN = "pattern"
 
 
 class Flag(Sealed):

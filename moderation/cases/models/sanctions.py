@@ -79,9 +79,13 @@ class Topic(models.TextChoices):
     COMPLAINT_QUESTION = "complaint.question"
     COMPLAINT_DECIDED = "complaint.decided"
     APPEAL_DECIDED = "appeal.decided"
+    INCIDENT_OPENED = "incident.opened"
     ALERT = "alert"
     WARNING = "warning"  # For admins: about the installation, or cases that wait for them.
     TEST = "test"
+
+
+FOR_PLATFORM = models.Q(speaker__isnull=False) | models.Q(topic=Topic.INCIDENT_OPENED)
 
 
 class Event(Sealed):
@@ -93,7 +97,7 @@ class Event(Sealed):
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     topic = models.CharField(max_length=24, choices=Topic)
     case = models.ForeignKey(Case, models.SET_NULL, null=True, related_name="+")
-    # Whom it concerns. The platform is told of exactly those events that have one, in order.
+    # Whom it concerns. The platform hears of each person's events in order.
     speaker = models.ForeignKey(Speaker, models.CASCADE, null=True, related_name="+")
     data = SealedJSONField()
     # A user who asked for mail: {"to", "language", "url"}.
@@ -108,3 +112,7 @@ class Event(Sealed):
         indexes = [
             models.Index(fields=["release_at"], condition=models.Q(number=None), name="event_held")
         ]
+
+    @property
+    def for_platform(self) -> bool:
+        return self.speaker_id is not None or self.topic == Topic.INCIDENT_OPENED

@@ -11,11 +11,12 @@ from moderation.cases.review import blind_checks, flag_groups, priority
 from moderation.cases.review.flag_groups import FlagGroup
 from moderation.policy.categories import categories_of
 from moderation.vault.models import DataKey, Sealed
+from scoring import Categories
 
 COLUMNS = [
     *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
     *("reporter_count", "uncorroborated", "answered", "urgent", "due_at", "blind_check"),
-    *("grew_from", "grew_to"),
+    *("grew_from", "grew_to", "incident_id", "alerted"),
 ]
 # Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
 _REPORTERS_THAT_MATTER = 3
@@ -42,12 +43,19 @@ def summarize(
     case.priority = rank(case, flags, risk, complaints)
     case.urgent = any(categories.describe(name).alerts for name in (*flagged, *claimed))
     case.due_at = case.opened_at + priority.time_allowed(categories, [*flagged, *claimed])
+    if case.incident_id and stands_alone(categories, (*flagged, *claimed)):
+        case.incident_id, case.alerted = None, False
     if before != _gist(case):
         added = case.flag_count - flags_before, case.reporter_count - reporters_before
         if any(added) and min(added) >= 0:
             case.grow()
         else:
             case.revision += 1
+
+
+def stands_alone(categories: Categories, names: Iterable[str]) -> bool:
+    """A concern, or a child's safety, must never be lost among the cases of an incident."""
+    return any(categories.describe(name).first for name in names)
 
 
 def rank(
@@ -94,6 +102,7 @@ def retire(case: Case, heir: Case | None) -> None:
     case.flag_count = case.reporter_count = 0
     case.claimed_by = case.claimed_until = None
     case.urgent = case.answered = False
+    case.incident_id = None
     case.revision += 1
     case.save()
 

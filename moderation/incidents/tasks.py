@@ -1,0 +1,20 @@
+from datetime import timedelta
+
+from celery import shared_task
+from django.db.models import Exists, OuterRef
+from django.utils import timezone
+
+from moderation.cases.models import Case
+from moderation.common.task_queue import every
+from moderation.incidents.models import Incident
+
+
+@shared_task(name="incidents.expire")
+def expire() -> None:
+    """An incident goes with its last case, and one that was merged goes with its heir."""
+    has_cases = Exists(Case.objects.filter(incident_id=OuterRef("pk")))
+    old = Incident.objects.filter(opened_at__lt=timezone.now() - timedelta(days=1))
+    old.filter(~has_cases, merged_into=None).delete()
+
+
+every(3600, "incidents.expire", queue="bulk")
