@@ -75,6 +75,9 @@ def _alert(event: Event) -> str:
         return "{}: {text}\n{advice}\n{url}".format(event.space.name, **event.data)
     count, urls = event.data["count"], event.data["urls"]
     cases = "an urgent case needs" if count == 1 else f"{count} urgent cases need"
+    if event.data.get("answered") == count:
+        cases = "a decided case" if count == 1 else f"{count} decided cases"
+        cases += " that a reporter has added to need" + "s" * (count == 1)
     more = [f"and {count - len(urls)} more"] if count > len(urls) else []
     return "\n".join([f"{event.space.name}: {cases} a moderator:", *urls, *more])
 

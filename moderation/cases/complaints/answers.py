@@ -13,6 +13,7 @@ from moderation.cases import queries
 from moderation.cases.models import Case, Complaint, Remark
 from moderation.cases.review.deadlines import LATE_UNCORROBORATED
 from moderation.common.errors import Refused
+from moderation.common.task_queue import enqueue
 
 MAX_REMARKS = 30
 # The review screen shows so many of a case's complaints, in this order.
@@ -34,7 +35,10 @@ def add(complaint_id: int, text: str) -> None:
     complaint.save(update_fields=["answered_at"])
     if was_asked or not case.decidable:  # Whoever skipped the case is offered it again.
         case.skipped_by = []
+    already_unread = case.answered
     mark(case)
+    if not already_unread:
+        _alert_if_unread(case)
     case.save()
 
 
@@ -46,18 +50,23 @@ def mark_read(actor: Actor, complaint_id: int, remarks: int) -> None:
         raise Refused("There is more in this complaint than you had before you. Read it again.")
     if Complaint.objects.filter(pk=complaint.pk).exclude(answered_at=None).update(answered_at=None):
         mark(case)
+        if not (case.decidable or case.answered):
+            case.alerted = True  # An alert that has not gone yet is no longer needed.
         case.save()
         actor.audit("complaint.read", f"Case {case.pk}: read what a reporter added")
 
 
 def after_decision(case: Case, opened_at: datetime | None) -> None:
     """What the decider had on screen is read. The caller has locked the case, and saves it."""
+    if case.decidable:  # An alert about an answer must not stand in for one about a later threat.
+        case.alerted = case.alerted and case.urgent
     if not case.answered:
         return
     if opened_at and not case.decidable:
         shown = case.complaints.order_by(*UNREAD_FIRST).values("pk")[:SHOWN]
         case.complaints.filter(pk__in=shown, answered_at__lte=opened_at).update(answered_at=None)
     mark(case)
+    _alert_if_unread(case)
 
 
 def mark(case: Case) -> None:
@@ -65,6 +74,13 @@ def mark(case: Case) -> None:
     case.answered = case.complaints.exclude(answered_at=None).exists()
     if not case.decidable:  # It has no deadline left to move it up, so it goes to the head now.
         case.late, case.assignee = case.answered and _may_go_first(case), None
+
+
+def _alert_if_unread(case: Case) -> None:
+    """Whatever it says: no detector can be sure that it is not a warning of danger."""
+    if case.answered and not case.decidable:
+        case.alerted = False
+        enqueue("cases.alert")
 
 
 def _may_go_first(case: Case) -> bool:

@@ -35,7 +35,10 @@ EXAMS_KEPT = timedelta(days=365)
 
 
 def alert() -> None:
-    waiting = Case.objects.filter(urgent=True, alerted=False).exclude(status=Status.REJECTED)
+    """Tell staff of urgent cases, and of decided ones that a reporter has added to."""
+    answered = Q(answered=True, closed_at__isnull=False)
+    urgent = Q(urgent=True) & ~Q(status=Status.REJECTED)
+    waiting = Case.objects.filter(urgent | answered, alerted=False)
     for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
         with transaction.atomic():
             lock("alert", [space.pk])
@@ -47,7 +50,10 @@ def alert() -> None:
             )
             if Case.objects.filter(pk__in=ids).update(alerted=True):
                 urls = [links.case_url(space, pk) for pk in ids[:_CASES_NAMED]]
-                outbox.publish(space, Topic.ALERT, {"count": len(ids), "urls": urls})
+                data: dict[str, object] = {"count": len(ids), "urls": urls}
+                if answers := Case.objects.filter(answered, pk__in=ids).count():
+                    data["answered"] = answers
+                outbox.publish(space, Topic.ALERT, data)
 
 
 def mark_late() -> None:

@@ -3,10 +3,11 @@ from django.test import Client
 
 from moderation.cases import links
 from moderation.cases.complaints import answers
-from moderation.cases.models import Case, Sanction
+from moderation.cases.models import Case, Event, Sanction, Topic
 from moderation.cases.review import deadlines, triage, worklists
-from moderation.cases.review.decisions import claim
+from moderation.cases.review.decisions import claim, undo
 from moderation.common.errors import Refused
+from moderation.integrations import payloads
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url
 from tests.support.complaining import complain, complain_in_public, configure, judge
 from tests.support.rest import Rest
@@ -36,6 +37,43 @@ def test_a_detail_sent_after_the_decision_heads_the_queue_until_it_is_read(
     client.post(url(space, "mark-read", complaint.pk), {"remarks": 1})
     assert case not in waiting(moderator)
     assert "will read it" not in Client().get(path).text
+
+
+def alerts():
+    deadlines.alert()
+    return list(Event.objects.filter(topic=Topic.ALERT).order_by("pk"))
+
+
+@pytest.mark.parametrize("verdict", ["confirm", "reject"])
+def test_a_detail_sent_after_the_decision_alerts_staff_once_until_it_is_read(
+    space, moderator, verdict
+):
+    complaint = complain(space)
+    answers.add(complaint.pk, "before the decision")
+    claim(moderator, complaint.case_id)
+    judge(moderator, complaint.case, verdict)
+    assert alerts() == []
+    answers.add(complaint.pk, KNIFE)
+    mail = payloads.mail_for(*alerts(), moderator.user)
+    assert mail.subject == "Harbour: a decided case that a reporter has added to needs a moderator"
+    assert (f"/cases/{complaint.case_id}" in mail.body, "knife" in mail.body) == (True, False)
+    answers.add(complaint.pk, "please hurry")
+    assert len(alerts()) == 1
+    answers.mark_read(moderator, complaint.pk, 3)
+    answers.add(complaint.pk, "she is outside")
+    assert len(alerts()) == 2
+
+
+def test_an_alert_about_an_answer_does_not_silence_a_later_threat(space, moderator):
+    say(space, line("bully", INSULT))
+    complaint = complain(space)
+    claim(moderator, complaint.case_id)
+    answers.add(complaint.pk, KNIFE)
+    decision = judge(moderator, complaint.case, "reject")
+    assert len(alerts()) == 1
+    undo(moderator, complaint.case_id, decision.pk)
+    say(space, line("bully", THREAT, 5))
+    assert len(alerts()) == 2
 
 
 def test_what_came_after_the_reading_is_not_marked_as_read(space, moderator):
