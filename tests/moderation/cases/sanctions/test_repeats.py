@@ -4,15 +4,16 @@ import pytest
 from django.db import connection, transaction
 
 from moderation.accounts.actions import ensure_space
-from moderation.cases.models import Case, Procedure, Sanction
-from moderation.cases.review import merge_split
+from moderation.cases.models import Case, Procedure, Sanction, Verdict
+from moderation.cases.review import bulk, merge_split
 from moderation.cases.review.decisions import undo
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
+from reports import queries as reports
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import complain, judge, someone_waits_for_a_lock
+from tests.support.complaining import complain, configure, judge, someone_waits_for_a_lock
 from tests.support.installation import wait_for
 
 SLY = "nice boat, shame about the paint"
@@ -122,3 +123,15 @@ def test_deciding_many_shows_and_spares_only_what_was_sanctioned(space, moderato
     client.post(url(space, "bulk"), {"case": ticked, "verdict": "confirm"})
     assert old == flagged
     assert [each.case for each in Sanction.objects.all()] == [other, new]
+
+
+def test_one_sanction_in_bulk_covers_each_of_the_speakers_cases(space, moderator):
+    configure(space, undo_seconds=0)
+    say(space, line("bully", INSULT), line("bully", INSULT, 9000))
+    filed = [complain(space, at=at) for at in (0, 9000)]
+    bulk.decide_many(moderator, dict(Case.objects.values_list("pk", "revision")), Verdict.CONFIRM)
+    for each in filed:
+        each.refresh_from_db()
+    assert sorted(map(reports.standing, filed)) == ["sanctioned", "sanctioned_before"]
+    later = [complain(space, "witness", at=at).case for at in (0, 9000)]
+    assert [proposal(case).measure for case in later] == [NOTHING, NOTHING]
