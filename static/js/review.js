@@ -17,7 +17,7 @@ document.addEventListener("htmx:beforeRequest", (event) => {
 
 document.addEventListener("click", (event) => {
   if (!event.target.closest("#decision [value=confirm]")) return;
-  const boxes = [...document.getElementsByName("rejected_highlights")];
+  const boxes = [...document.querySelectorAll("[type=checkbox][name=rejected_highlights]")];
   const [sanction] = document.getElementById("id_sanction").selectedOptions;
   const question = `You marked every highlight wrong. Confirm the case all the same?\n\nSanction: ${sanction.text}`;
   if (boxes.length && boxes.every((box) => box.checked) && !confirm(question)) event.preventDefault();

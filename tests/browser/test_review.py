@@ -1,8 +1,11 @@
+from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from moderation.accounts.signin import sessions
+from moderation.cases.evidence import excerpts
 from moderation.cases.models import Case, Decision, Flag, Verdict
 from moderation.cases.review.decisions import decide
 from tests.support.browsing import complaints_of, inspect, sign_in
@@ -123,6 +126,48 @@ def test_a_note_is_still_there_after_a_link_or_another_case(desk):
         desk.keyboard.press(key)
         showing(desk, arrives_at)
     expect(desk.get_by_label("Private note")).to_have_value("a whole thought")
+
+
+def test_a_note_is_still_there_after_confirming_a_password(
+    page, live_server, space, admin, monkeypatch
+):
+    say(space, line("bully", INSULT))
+    admin.user.set_password(password := "a long enough password")
+    admin.user.save()
+    sign_in(page, live_server, admin)
+    page.goto(live_server.url + url(space, "queue"))
+    page.get_by_text("Reveal an identity").click()
+    page.get_by_label("Why do you need it?").fill("For the police")
+    page.get_by_label("Private note").fill("half a thought")
+    with monkeypatch.context() as later:
+        later.setattr(sessions, "RECENT", timedelta())
+        page.get_by_role("button", name="Reveal").click()
+        page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Confirm").click()
+    expect(page.get_by_label("Private note")).to_have_value("half a thought")
+
+
+def test_a_decision_is_carried_across_pages_of_flags(desk, space, monkeypatch):
+    monkeypatch.setattr(excerpts, "PAGE_FLAGS", 2)
+    say(space, *(line("e5", INSULT, n, room="attic") for n in range(5)))
+    desk.locator(".item", has_text="attic").click()
+    showing(desk, case := Case.objects.latest("pk"))
+    desk.get_by_label("If confirmed").select_option("ban")
+    desk.get_by_label("Private note").fill("two of these were jokes")
+    wrong, ticked = desk.get_by_role("checkbox", name="Wrong").first, []
+    for link, heading in [("Next flags", "Another 2 of 5"), ("Worst flags", "The 2 worst")]:
+        wrong.check()
+        ticked.append(wrong.get_attribute("value"))
+        desk.get_by_role("link", name=link).click()
+        expect(desk.get_by_role("navigation", name="Pages of flags")).to_contain_text(heading)
+        expect(desk.locator("#decision")).to_contain_text("1 highlight on other pages is marked")
+        showing(desk, case)
+    expect(wrong).to_be_checked()
+    assert inspect(desk, "paged") == []
+    desk.get_by_role("button", name="Confirm").click()
+    expect(desk.locator("footer.bar")).to_contain_text("confirmed; ban")
+    made = Decision.objects.get()
+    assert (made.rejected_highlights, made.note) == (sorted(ticked), "two of these were jokes")
 
 
 def test_a_long_case_opens_at_its_worst_line(desk, space):

@@ -2,8 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from uuid import UUID
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
@@ -43,6 +45,23 @@ def excerpt(actor: Actor, case: Case, cursor: str | None = None, more: int = 0) 
         flags += case.flags.filter(fingerprint__in=others).select_related("key")
     flags.sort(key=lambda flag: (flag.time, flag.sequence))
     return Excerpt(blind_checks.as_shown(case, flags), lines, partial, page.next)
+
+
+def highlights_among(case: Case, ids: Collection[str]) -> list[str]:
+    """Those of these ids that are of one of the case's highlights."""
+    if not ids:
+        return []
+    fingerprints = []
+    for each in ids:
+        with suppress(ValueError):
+            fingerprints.append(UUID(each.partition(":")[0]))
+    flags = case.flags.filter(fingerprint__in=fingerprints).prefetch_related("key")
+    known = {
+        flag.highlight_id(each)
+        for flag in blind_checks.as_shown(case, list(flags))
+        for each in flag.highlights
+    }
+    return sorted(known.intersection(ids))
 
 
 def _around(case: Case, held: Sequence[Evidence], anchors: Collection[int]) -> list[Line]:

@@ -146,20 +146,22 @@ class Desk:
         }
 
     def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
-        """`typed` is a decision that was refused, which goes back into the form."""
+        """`typed` is a decision that was refused or is unfinished. It goes back into the form."""
         actor, conversation = self.actor, self.conversation_column(case)
         decisions = queries.decisions(actor, case)
         appeal_id = number(typed.get("appeal") or self.request.GET.get("appeal"))
         last = decisions[-1] if decisions else None
         kept = unsent.of(actor, case)
         written = {"note": kept.note, "public_reason": kept.public_reason}
+        ticked = set(typed.getlist("rejected_highlights"))
+        on_page = {each.id for _, highlights in conversation["reasons"] for each in highlights}
         return {
             **conversation,
             **case_details(actor, case, decisions, typed.get("sanction", ""), appeal_id),
             "typed": typed,
             "new_lines": self._new_lines(case, typed),
-            "rejected": typed.getlist("rejected_highlights")
-            or (last.rejected_highlights if last else []),
+            "rejected": last.rejected_highlights if last and "revision" not in typed else ticked,
+            "rejected_elsewhere": excerpts.highlights_among(case, ticked - on_page),
             "history": queries.history(actor, case),
             "decisions": decisions,
             "undoable": last

@@ -44,8 +44,9 @@ def queue_updates(request: StaffRequest) -> HttpResponse:
     return render(request, "cases/review/queue.html", column)
 
 
-@page(Right.REVIEW)
+@page(Right.REVIEW, "GET", "POST")
 def case(request: StaffRequest, case_id: int) -> HttpResponse:
+    """Turning to another page of flags posts the decision so far, which goes back in the form."""
     return _take_up(Desk(request), case_id)
 
 

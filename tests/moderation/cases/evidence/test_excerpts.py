@@ -45,3 +45,12 @@ def test_the_page_opens_at_the_worst_and_links_to_the_rest(space, moderator, cas
     assert ("Another 3 of 8 flags" in second, "where you live" in second) == (True, False)
     with_context = client.get(url(space, "case", case.pk, more=1)).text
     assert with_context.count('class="line flagged') == 8
+
+
+def test_a_tick_on_a_highlight_that_is_gone_is_not_carried_on(space, moderator, case):
+    flag = case.flags.order_by("gravity", "-time").first()
+    real = flag.highlight_id(flag.highlights[0])
+    form = {"verdict": "confirm", "revision": case.revision}
+    form["rejected_highlights"] = [real, f"{real}.gone", "nonsense"]
+    page = signed_in(moderator).post(url(space, "decide", case.pk), form)
+    assert (page.status_code, page.context["rejected_elsewhere"]) == (409, [real])
