@@ -1,17 +1,14 @@
-"""The default policy's accuracy on public data, against the project's targets.
+"""The default policy's accuracy on public data, told no language.
 
-    python benchmarks/accuracy.py FOLDER --everyday FILE
+    python benchmarks/accuracy.py FOLDER [--everyday FILE] [--rows N]
 
 FOLDER holds the sets named below as CSV, with `text` and `label`, and `room`, `time` and
-`speaker` where known. FILE is a CSV of harmless chat that the model was not trained on.
-
-A third of each set, by room or template, is "unread": rules are never tuned on its errors.
+`speaker` where known. FILE is a CSV of harmless English chat that the model was not trained on.
 """
 
 import argparse
 import csv
-import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from statistics import mean
@@ -22,7 +19,13 @@ from scoring import Message, Score, Scorer
 
 Row = dict[str, str]
 Results = Sequence[tuple[Row, Score]]
-Measure = Callable[[Results], float]
+
+RANKED = (
+    *("formspring", "conda", "gametox", "ado_fr", "offendes_es", "hatebr_pt", "germeval_de"),
+    *("whatsapp_it", "vk_ru", "cold_zh"),
+)
+HATECHECK = ("hatecheck", *(f"hatecheck_{code}" for code in ("fr", "es", "pt", "de", "it", "zh")))
+_RUN = 50
 
 
 def rows(path: Path) -> list[Row]:
@@ -43,8 +46,10 @@ def messages(table: Sequence[Row], column: str = "text") -> list[Message]:
     ]
 
 
-def is_unread(row: Row) -> bool:
-    return zlib.crc32((row.get("room") or row.get("template") or row["text"]).encode()) % 3 == 0
+def sample(table: list[Row], size: int | None) -> list[Row]:
+    """Evenly spaced runs of rows, so that lines keep most of their conversation."""
+    step = max(len(table) // size, 1) if size else 1
+    return [row for at, row in enumerate(table) if at // _RUN % step == 0]
 
 
 def labels(results: Results) -> list[int]:
@@ -55,50 +60,47 @@ def flags(results: Results) -> list[bool]:
     return [score.flagged for _, score in results]
 
 
-MEASURES: dict[str, Measure] = {
-    "AP": lambda r: float(average_precision_score(labels(r), [score.score for _, score in r])),
-    "F1": lambda r: float(f1_score(labels(r), flags(r))),
-    "balanced accuracy": lambda r: float(balanced_accuracy_score(labels(r), flags(r))),
-    "flagged": lambda r: mean(flags(r)),
-}
-TARGETS = {
-    "formspring": {"AP": 0.62, "F1": 0.60},
-    "conda": {"AP": 0.72, "F1": 0.62},
-    "gametox": {"AP": 0.68, "F1": 0.62},
-    "ado_fr": {"AP": 0.72, "F1": 0.60},
-    "hatecheck": {"balanced accuracy": 0.85},
-    "hatecheck_fr": {"balanced accuracy": 0.75},
-}
+def grouped(results: Results, column: str) -> list[tuple[str, Results]]:
+    names = sorted({row[column] for row, _ in results} - {""})
+    return [(name, [each for each in results if each[0][column] == name]) for name in names]
 
 
-def figures(folder: Path, everyday: Path | None) -> Iterator[tuple[str, str, Measure, Results]]:
+def figures(folder: Path, everyday: Path | None, size: int | None) -> Iterator[str]:
     scorer = Scorer()
 
     def scored(table: list[Row]) -> Results:
-        return list(zip(table, scorer.score(messages(table)), strict=True))
+        """A row with an empty label is context only."""
+        pairs = zip(table, scorer.score(messages(table)), strict=True)
+        return [(row, score) for row, score in pairs if row.get("label") != ""]
 
-    for name, targets in TARGETS.items():
-        # A row with no label is context only.
-        results = [each for each in scored(rows(folder / f"{name}.csv")) if each[0]["label"]]
-        for measure, target in targets.items():
-            yield f"{name} {measure}", f"{target:.2f}", MEASURES[measure], results
+    for name in RANKED:
+        results = scored(sample(rows(folder / f"{name}.csv"), size))
+        precision = average_precision_score(labels(results), [each.score for _, each in results])
+        yield f"{name}: AP {precision:.3f}, F1 {f1_score(labels(results), flags(results)):.3f}"
+    for name in HATECHECK:
+        results = scored(rows(folder / f"{name}.csv"))
+        yield f"{name}: balanced accuracy {balanced_accuracy_score(labels(results), flags(results)):.3f}"
+        harmless = [each for each in results if each[0]["label"] == "0"]
+        alarms = (f"{group} {mean(flags(own)):.0%}" for group, own in grouped(harmless, "identity"))
+        yield f"  false alarms: {', '.join(alarms)}"
+    by_language = grouped(scored(rows(folder / "everyday.csv")), "group")
+    yield "everyday flagged: " + ", ".join(f"{x} {mean(flags(own)):.1%}" for x, own in by_language)
     table = rows(folder / "noisyhate.csv")
     plain = scorer.score(messages(table, "plain"))
     disguised = scored([row for row, score in zip(table, plain, strict=True) if score.flagged])
-    yield "noisyhate flags that survive", "0.90", MEASURES["flagged"], disguised
+    yield f"noisyhate: {mean(flags(disguised)):.1%} of flags survive a disguise"
     if everyday:
-        yield "everyday chat flagged", "at most 0.005", MEASURES["flagged"], scored(rows(everyday))
+        yield f"everyday chat flagged: {mean(flags(scored(sample(rows(everyday), size)))):.2%}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--everyday", type=Path, help="a CSV of harmless chat")
+    parser.add_argument("--rows", type=int, help="use about this many rows of each larger set")
     arguments = parser.parse_args()
-    print("| Measure | Target | Whole set | Unread third |\n|---|---|---|---|")
-    for name, target, measure, results in figures(arguments.folder, arguments.everyday):
-        unread = [each for each in results if is_unread(each[0])]
-        print(f"| {name} | {target} | {measure(results):.3f} | {measure(unread):.3f} |", flush=True)
+    for figure in figures(arguments.folder, arguments.everyday, arguments.rows):
+        print(figure, flush=True)
 
 
 if __name__ == "__main__":

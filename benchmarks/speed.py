@@ -14,14 +14,13 @@ from accuracy import messages, rows
 
 from scoring import Message, Scorer
 
-TARGET = 50
 ROUNDS = 3  # In turn, since a shared machine's speed drifts.
 
 
 def scorer_rate(chat: list[Message]) -> float:
     """The whole scorer, conversation included, with its data loaded and no text seen before."""
     scorer = Scorer()
-    scorer.score([Message("you load the lexicons and the model"), Message("et tu les charges")])
+    scorer.load()
     start = time.process_time()
     scorer.score(chat)
     return len(chat) / (time.process_time() - start)
@@ -39,7 +38,7 @@ def main() -> None:
         theirs = bert.rate([message.text for message in chat])
         ratios.append(ours / theirs)
         print(f"Upstander {ours:,.0f} a second, BERT-base {theirs:,.0f}: {ratios[-1]:.1f} times")
-    print(f"Median: {median(ratios):.1f} times (target: {TARGET})")
+    print(f"Median: {median(ratios):.1f} times")
 
 
 if __name__ == "__main__":

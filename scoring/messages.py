@@ -109,8 +109,10 @@ class Score:
     # How many speakers went for that target in the window, this one included.
     attackers: int = 1
     protested: bool = False
-    # False for text in a language that the policy does not cover: it is unread, not clean.
+    # False for text in a language that nothing here reads: it is unread, not clean.
     supported: bool = True
+    # The code of that language. One that is not among the policy's is read by the model alone.
+    language: str = ""
     # The signs that the speaker needs help which passed their threshold. They are no offence, so
     # they are never among `flags`, and add nothing to `score`.
     concerns: tuple[str, ...] = ()

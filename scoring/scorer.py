@@ -1,29 +1,24 @@
 """The scorer: a costly reading of each text, then a cheap judgement of the conversation."""
 
 import threading
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from cachetools import LRUCache
 
 from scoring.analysis.community import adopt, in_context
-from scoring.analysis.fusion import fuse, needs_model
+from scoring.analysis.fusion import fuse
+from scoring.analysis.model_reading import ModelReader
 from scoring.analysis.opinions import COMMUNITY, Opinion
-from scoring.analysis.parsed import ParsedMessage, apply_rules
+from scoring.analysis.parsed import apply_rules
 from scoring.analysis.reading import Reading
 from scoring.conversation import windows
 from scoring.conversation.friends import Friends
 from scoring.languages import LANGUAGES
-from scoring.messages import Aim, Kind, Message, Score
-from scoring.model_outputs import SHIPPED_OUTPUTS
+from scoring.messages import Kind, Message, Score
 from scoring.policy import Mode, Policy
-from scoring.rules.tree import PROTEST_EVENT, model_path, rulebook
-from scoring.text.line import plain
-from scoring.text.pipeline import pipeline
-
-if TYPE_CHECKING:
-    from scoring import model
+from scoring.rules.tree import PROTEST_EVENT, rulebook
+from scoring.text.pipeline import Pipeline, pipeline
 
 _EVENTS = (Kind.LEFT, Kind.BLOCKED, Kind.MUTED)
 _BATCH = 1024
@@ -44,11 +39,17 @@ class Scorer:
         if not policy.languages or not set(policy.languages) <= set(LANGUAGES):
             raise ValueError(f"A policy's languages must be among {', '.join(LANGUAGES)}.")
         self._rulebook = rulebook(frozenset(policy.disabled_rules))
-        self._asks_model = not self._rulebook.enabled.isdisjoint(map(model_path, SHIPPED_OUTPUTS))
+        self._model = ModelReader(policy, self._rulebook.enabled)
         self._off = {category for category, mode in policy.modes.items() if mode is Mode.OFF}
         self._jabs = windows.jab_scores(policy)
         self._own_terms = {term.text for term in policy.terms}
         self._identity = object()
+
+    def load(self) -> None:
+        """Loads all its data now. Otherwise each language loads with the first line in it."""
+        for code in self.policy.languages:
+            self._parser.tools(code)
+        self.score([Message("you are such a stup1d waste of tiiime, honestly")])
 
     def score(self, messages: Sequence[Message], friends: Friends = ()) -> list[Score]:
         """A score for each message, in order. `friends` holds pairs of speakers."""
@@ -99,28 +100,22 @@ class Scorer:
                     _cache[key] = reading
         return self._with_community(messages, [known[key] for key in keys])
 
-    def _read_anew(self, messages: Sequence[Message]) -> list[Reading]:
+    @property
+    def _parser(self) -> Pipeline:
         policy = self.policy
-        parser = pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
-        readings: dict[int, Reading] = {}
-        unsettled: dict[int, ParsedMessage] = {}
-        for index, message in enumerate(messages):
-            if message.kind in _EVENTS:
-                protest = PROTEST_EVENT in self._rulebook.enabled
-                readings[index] = Reading(notable=protest, protest=protest)
-            elif (
-                needs_model(each := apply_rules(message, parser, self._rulebook))
-                and self._asks_model
-            ):
-                unsettled[index] = each
-            else:
-                readings[index] = self._fused(each, None)
-        for index, opinion in zip(unsettled, _ask_model(unsettled.values()), strict=True):
-            readings[index] = self._fused(unsettled[index], opinion)
-        return [readings[index] for index in range(len(messages))]
+        return pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
 
-    def _fused(self, each: ParsedMessage, opinion: "model.Reading | None") -> Reading:
-        return self._under_policy(fuse(each, opinion, self._rulebook.enabled, self._own_terms))
+    def _read_anew(self, messages: Sequence[Message]) -> list[Reading]:
+        parser = self._parser
+        said = [each for each in messages if each.kind not in _EVENTS]
+        parsed = [apply_rules(message, parser, self._rulebook) for message in said]
+        readings = (
+            self._under_policy(fuse(each, opinion, self._own_terms))
+            for each, opinion in zip(parsed, self._model.read(parsed), strict=True)
+        )
+        protest = PROTEST_EVENT in self._rulebook.enabled
+        event = Reading(notable=protest, protest=protest)
+        return [event if each.kind in _EVENTS else next(readings) for each in messages]
 
     def _with_community(
         self, messages: Sequence[Message], readings: list[Reading]
@@ -141,26 +136,3 @@ class Scorer:
             score >= self._jabs[category] for category, score in reading.categories.items()
         )
         return reading if notable == reading.notable else replace(reading, notable=notable)
-
-
-def _ask_model(drafts: Collection[ParsedMessage]) -> list["model.Reading"]:
-    if not drafts:
-        return []
-    from scoring.model import classifier  # onnxruntime is slow to import.
-
-    parts = [(plain(each.lead), plain(each.words)) for each in drafts]
-    leads = classifier().read(list({lead for lead, _ in parts if lead}))
-    # A lead that is abusive on its own was scored as its own message.
-    calm = {each.text for each in leads if each.probabilities.max() < 0.5}
-    texts = [f"{lead} {text}" if lead in calm else text for lead, text in parts]
-    # The deeper layers earn their cost only in telling hate from talk of it.
-    of_groups = [each.aim is Aim.GROUP for each in drafts]
-    readings = {
-        closely: iter(classifier().read(_among(texts, of_groups, closely), closely=closely))
-        for closely in (False, True)
-    }
-    return [next(readings[closely]) for closely in of_groups]
-
-
-def _among(texts: Sequence[str], marks: Sequence[bool], wanted: bool) -> list[str]:
-    return [text for text, mark in zip(texts, marks, strict=True) if mark is wanted]

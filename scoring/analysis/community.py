@@ -93,7 +93,6 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
         reading,
         categories={**reading.categories, **revised},
         highlights=highlights,
-        supported=reading.supported or score > 0.5,
         sway=opinion.sway,
     )
 

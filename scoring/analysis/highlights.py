@@ -2,20 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from scoring.analysis.model_reading import ModelReading
 from scoring.analysis.parsed import ParsedMessage
 from scoring.messages import Highlight
 from scoring.rules.base import Finding
 from scoring.rules.tree import model_path
 
-if TYPE_CHECKING:
-    from scoring import model
 
-
-def from_findings(draft: ParsedMessage, findings: Sequence[Finding]) -> list[Highlight]:
+def from_findings(parsed: ParsedMessage, findings: Sequence[Finding]) -> list[Highlight]:
     """Leaves out a finding whose words a stronger one of its category already shows."""
-    tokens = draft.line.tokens
+    tokens = parsed.line.tokens
     highlights = []
     shown: set[tuple[str, int]] = set()
     for each in sorted(findings, key=lambda each: (-each.weight, -len(each.span))):
@@ -24,7 +21,7 @@ def from_findings(draft: ParsedMessage, findings: Sequence[Finding]) -> list[Hig
         if all((each.category, index) in shown for index in core):
             continue
         shown.update((each.category, index) for index in each.span)
-        start, end = draft.place(tokens[each.span[0]], tokens[each.span[-1]])
+        start, end = parsed.place(tokens[each.span[0]], tokens[each.span[-1]])
         slur = any("SLUR" in tokens[index].tags for index in each.span)
         weight = round(each.weight, 3)
         highlights.append(Highlight(start, end, each.category, each.rule, weight, each.term, slur))
@@ -32,20 +29,14 @@ def from_findings(draft: ParsedMessage, findings: Sequence[Finding]) -> list[Hig
 
 
 def from_model(
-    draft: ParsedMessage, opinion: "model.Reading", category: str, weight: float
+    parsed: ParsedMessage, opinion: ModelReading, category: str, weight: float
 ) -> list[Highlight]:
     """Neighbouring words are joined into one span."""
-    # The model's text ends with the draft's words, whether or not it begins with the lead.
-    index, at = len(draft.words) - opinion.text.count(" ") - 1, 0
-    driving = set()
-    for start, _, _ in opinion.explain(category):
-        index, at = index + opinion.text.count(" ", at, start), start
-        if index >= 0:
-            driving.add(index)
+    driving = {at for span in opinion.driving_spans(category) for at in range(*span)}
+    words = [x for x in parsed.words if not driving.isdisjoint(range(x.start, x.end))]
     highlights: list[Highlight] = []
-    for index in sorted(driving) or range(len(draft.words)):
-        token = draft.words[index]
-        start, end = draft.place(token, token)
+    for token in words or parsed.words:
+        start, end = parsed.place(token, token)
         slur = "SLUR" in token.tags
         if highlights and start - highlights[-1].end <= 1:
             highlights[-1] = replace(highlights[-1], end=end, slur=slur or highlights[-1].slur)

@@ -1,19 +1,19 @@
 """The symbolic half of a reading: what the rules find in a message, and what the model may see."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from scoring.analysis import speech
-from scoring.messages import Aim, Kind, Message
+from scoring.analysis.model_text import ModelText, model_text
+from scoring.messages import Aim, Highlight, Kind, Message
 from scoring.rules.base import Finding
-from scoring.rules.tree import SPEECH, TONE, Cover, Rulebook
+from scoring.rules.tree import SPEECH, TONE, Analysis, Cover, Rulebook
 from scoring.text.line import Line, Token
 from scoring.text.pipeline import Pipeline
-from scoring.text.vocabulary import ORDINARY, foreign_frequencies, frequencies
+from scoring.text.vocabulary import common_words
 
-# A line of more words than this is a sentence, in which a rude word may be aimed at no one.
-SENTENCE = 6
-
+# Laughter softens only a line of more words than this.
+_SENTENCE = 6
 _FOND = 0.82
 _PLAYFUL = 0.88
 _AROUND = 5
@@ -35,9 +35,13 @@ class ParsedMessage:
     # The words that the model may read, those of the lead apart.
     lead: Sequence[Token]
     words: Sequence[Token]
+    # The indexes of the rest.
+    hidden: Collection[int]
+    # The message as a model may read it, without its lead.
+    readable: ModelText
     # Whom those words speak of.
     aim: Aim
-    # Categories that a guard rules out for the whole line.
+    # Categories in which the model counts for little, since a guard for them excused all there was.
     barred: Collection[str]
     # How sure speech recognition was.
     confidence: float
@@ -53,6 +57,10 @@ class ParsedMessage:
         )
         return next((name.strip("<@!>") for name in names), None)
 
+    def words_in(self, highlights: Iterable[Highlight]) -> set[str]:
+        marked = {at + self.origin for each in highlights for at in range(each.start, each.end)}
+        return {token.word for token in self.words if token.start in marked} if marked else set()
+
     def place(self, first: Token, last: Token) -> tuple[int, int]:
         """The span of the message's own text from one word to another."""
         return max(first.start - self.origin, 0), last.end - self.origin
@@ -65,7 +73,7 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
     first = sum(token.end <= len(lead) for token in line.tokens) if lead else 0
 
     findings = [finding for finding in analysis.findings if finding.span.stop > first]
-    if not line.supported:
+    if line.spoken != line.language:
         findings = [each for each in findings if not _is_foreign(line, each)]
     hidden = _hidden(line, analysis.covers, findings) if analysis.covers or line.harmless else set()
     if message.words:
@@ -86,11 +94,19 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
         analysis.protest,
         lead=shown[:shown_lead],
         words=shown[shown_lead:],
+        hidden=hidden,
+        readable=model_text(line, hidden, len(lead)),
         aim=next((aim for aim, signs in _AIMS if not tags.isdisjoint(signs)), Aim.NOBODY),
-        barred={category for cover in analysis.covers for category in cover.categories},
+        barred=_barred(analysis),
         confidence=speech.overall_trust(message),
         tone=_tone(line) if TONE in rulebook.enabled else 1.0,
     )
+
+
+def _barred(analysis: Analysis) -> set[str]:
+    guarded = {category for cover in analysis.covers for category in cover.categories}
+    excused = {each.category for each in analysis.excused if each.category in guarded}
+    return excused.difference(each.category for each in analysis.findings)
 
 
 def _hidden(line: Line, covers: Sequence[Cover], findings: Sequence[Finding]) -> set[int]:
@@ -112,11 +128,10 @@ def _tone(line: Line) -> float:
     """Laughter beside a word or two is jeering; in a sentence it is more often play."""
     if "AFFECTION" in line.tags:
         return _FOND
-    return _PLAYFUL if "LAUGHTER" in line.tags and len(line.tokens) > SENTENCE else 1.0
+    return _PLAYFUL if "LAUGHTER" in line.tags and len(line.tokens) > _SENTENCE else 1.0
 
 
 def _is_foreign(line: Line, finding: Finding) -> bool:
-    """Whether it rests on a word of ours that is commoner elsewhere, as "hoe" is in Dutch."""
+    """Whether it rests on a word that is ordinary in the line's own language, as Dutch "hoe" is."""
     word = line.tokens[finding.head.start].word
-    zipf = frequencies(line.language).get(word, 0)
-    return ORDINARY <= zipf < foreign_frequencies().get(word, 0) - 0.4
+    return word in common_words(line.spoken) or line.tokens[finding.head.start].respelt

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from scoring.languages import UNKNOWN
 from scoring.messages import Aim, Category, Highlight, Score
 
 # Swearing at nobody ranks above clean talk, and well below an attack.
@@ -15,7 +16,8 @@ class Reading:
     highlights: tuple[Highlight, ...] = ()
     # Only a notable line can be flagged, or bear on another line's score.
     notable: bool = False
-    supported: bool = True
+    # The code of the language that it is in, if it has words.
+    language: str = ""
     protest: bool = False
     aim: Aim = Aim.NOBODY
     # The first speaker that the text names, without the @.
@@ -33,10 +35,16 @@ class Reading:
     normalized: str = ""
     # Where each space-parted word of `normalized` stands in the message's text.
     offsets: tuple[tuple[int, int], ...] = ()
+    # The same words as they were written, with their accents and punctuation.
+    readable: str = ""
     # The shipped model's probabilities in the order of its outputs, or none if it was not asked.
     model: tuple[float, ...] = ()
     # Set with a community model's opinion: the share that runs and protests keep of their say.
     sway: float | None = None
+
+    @property
+    def supported(self) -> bool:
+        return self.language != UNKNOWN
 
     def locate(self, start: int, end: int) -> tuple[int, int]:
         """Maps a span of `normalized` to the message's text."""
@@ -50,6 +58,7 @@ class Reading:
             self.overall(self.categories),
             self.categories,
             highlights=self.highlights,
+            language=self.language,
             supported=self.supported,
         )
 

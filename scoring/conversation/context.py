@@ -69,7 +69,7 @@ class LineInContext:
             return reading.unflagged()
         if self._is_answer(turn):
             faint = {each: self._spared(each) for each in reading.categories}
-            return Score(reading.overall(faint), faint, supported=reading.supported)
+            return replace(reading, categories=faint, highlights=()).unflagged()
 
         categories = {**reading.categories, **{each: self._raised(each) for each in turn.jabs}}
         passed = (each for each in turn.jabs if categories[each] >= self._threshold(each))
@@ -84,6 +84,7 @@ class LineInContext:
             target=self._target,
             protested=bool(self._protests),
             supported=reading.supported,
+            language=reading.language,
         )
         return self._explained(score) if flags else score
 
@@ -259,18 +260,34 @@ class LineInContext:
         reading = turn.reading
         if ECHO not in self.enabled or not reading.harsh or reading.assents:
             return False
-        for other in self._others:
-            if (
-                0 < turn.seconds - other.seconds <= _ANSWER_SECONDS
-                and reading.harsh <= other.reading.harsh
-                and len(reading.offsets) <= len(other.reading.offsets) + _ECHO_ADDS
-                and turn.addressee in (None, other.speaker)
-            ):
-                verbatim = other.reading.normalized.rstrip(".!?") in reading.normalized
-                if verbatim and other.addressee == turn.speaker:
-                    return True
-                # "Are you an idiot?" attacks, whoever said "idiot" first.
-                asks = reading.questioning and not other.reading.questioning
-                if asks and (verbatim or reading.aim is not Aim.LISTENER):
-                    return True
+        return any(
+            _hands_back(turn, other)
+            for other in self._others
+            if 0 < turn.seconds - other.seconds <= _ANSWER_SECONDS
+            if turn.addressee in (None, other.speaker)
+        )
+
+
+def _hands_back(turn: Turn, other: Turn) -> bool:
+    reading, theirs = turn.reading, other.reading
+    # "Drink bleach?? what is wrong with you": any words may follow, if none of them is harsh.
+    asked, mark, _ = reading.normalized.partition("?")
+    is_shocked = mark and theirs.harsh and not theirs.questioning and reading.harsh <= _words(asked)
+    if is_shocked and f" {_bare(asked)} " in f" {_bare(theirs.normalized)} ":
+        return True
+    if not reading.harsh <= theirs.harsh or len(reading.offsets) > len(theirs.offsets) + _ECHO_ADDS:
         return False
+    verbatim = theirs.normalized.rstrip(".!?") in reading.normalized
+    # "Are you an idiot?" attacks, whoever said "idiot" first.
+    asks = reading.questioning and not theirs.questioning
+    if verbatim:
+        return asks or other.addressee == turn.speaker
+    return asks and reading.aim is not Aim.LISTENER
+
+
+def _bare(normalized: str) -> str:
+    return " ".join(word.rstrip(".,!?") for word in normalized.split() if word[0] != "@")
+
+
+def _words(normalized: str) -> set[str]:
+    return set(_bare(normalized).split())

@@ -116,7 +116,7 @@ class Lines:
     @cached_property
     def hidden(self) -> Floats:
         """The shipped model's output and last layer, also for lines that the scorer spared it."""
-        found = classifier().read([reading.normalized for reading in self.readings])
+        found = classifier().read([reading.readable for reading in self.readings])
         outputs = logit(np.array([each.probabilities for each in found]))
         return np.hstack([outputs, [each.embedding for each in found]], dtype=float)
 

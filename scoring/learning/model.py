@@ -13,6 +13,7 @@ from scipy.special import expit
 from scoring.analysis.opinions import Opinion
 from scoring.analysis.reading import Reading
 from scoring.learning.context import Summary, context_of
+from scoring.learning import conversion
 from scoring.learning.features import Floats, Lines, Spread, harm
 from scoring.learning.linear import Grams, Linear
 from scoring.learning.metrics import Metrics
@@ -20,7 +21,7 @@ from scoring.learning.paper import Bag, Paper
 from scoring.learning.report import Duel, Report, Trial
 from scoring.learning.storage import pack, unpack
 from scoring.messages import Message
-from scoring.model_outputs import OUTPUTS_FILE, WEIGHTS
+from scoring.model_outputs import WEIGHTS
 from scoring.policy import Policy
 from scoring.scorer import Scorer
 
@@ -143,6 +144,10 @@ class CommunityModel:
             model = None
         if not isinstance(model, cls):
             raise ModelError("This model is damaged. Learn it again.")
+        if model.shipped == conversion.FIRST_WEIGHTS and isinstance(model.learner, Linear):
+            return replace(
+                model, learner=conversion.convert(model.learner), shipped=shipped_digest()
+            )
         if model.shipped not in (None, shipped_digest()):
             raise ModelError("This model was learned on other shipped weights. Learn it again.")
         return model
@@ -155,10 +160,9 @@ def digests(messages: Sequence[Message]) -> NDArray[np.uint32]:
 
 @cache
 def shipped_digest() -> str:
-    """Of all that bears on the network's numbers, which the names of its outputs do not."""
     digest = hashlib.sha256()
     for path in sorted(WEIGHTS.iterdir()):
-        if path.is_file() and path.name != OUTPUTS_FILE:
+        if path.is_file():
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

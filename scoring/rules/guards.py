@@ -1,7 +1,7 @@
 """Guards: the ways that harsh words can be present and attack no one."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from scoring.messages import Category
 from scoring.rules import pattern_files
@@ -41,7 +41,9 @@ class Quotation:
 
 class GameViolence:
     path = "guard.game.violence"
-    description = 'Violence near talk of the game, with no word of real life: "next round"'
+    description = (
+        'Violence in one clause with talk of the game, and no word of real life: "next round"'
+    )
     categories = frozenset({Category.THREAT})
 
     def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
@@ -49,13 +51,26 @@ class GameViolence:
 
     def cover(self, line: Line) -> Iterator[range]:
         if line.tags.isdisjoint(("REAL", "GRAVE", "MENACE", "WISH", "RUIN", "SECRET")):
-            near = {
-                index
-                for at, token in enumerate(line.tokens)
-                if "GAME" in token.tags
-                for index in range(at - _GAME_REACH, at + _GAME_REACH + 1)
-            }
-            yield from _runs(index in near for index in range(len(line.tokens)))
+            for clause in _clauses(line):
+                if any("GAME" in line.tokens[index].tags for index in clause):
+                    yield clause
+
+
+def _clauses(line: Line) -> Iterator[range]:
+    """Long ones are cut, so that a game word cannot reach across a text with no punctuation."""
+    starts = [index for index, token in enumerate(line.tokens) if token.before]
+    for start, stop in pairwise([*starts, len(line.tokens)]):
+        yield from (
+            range(at, min(at + _GAME_REACH, stop)) for at in range(start, stop, _GAME_REACH)
+        )
+
+
+class Name(Excuse):
+    """Only a word that is written as names are, with one capital."""
+
+    def cover(self, line: Line) -> Iterator[range]:
+        heads = (match.head for match in self.matches(line))
+        return (head for head in heads if line.written(head.start).istitle())
 
 
 class Homonym:
@@ -164,6 +179,7 @@ GUARDS: list[Guard] = [
         frozenset({Category.DOXXING}),
     ),
     Homonym(),
+    Name("guard.thing.name", 'A rude word is someone\'s first name: "hi Dick"'),
     Handle(),
     Excuse("guard.thing.insult", 'The insult is to a thing: "this map is stupid"'),
 ]

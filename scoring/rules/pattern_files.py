@@ -10,29 +10,20 @@ from scoring.rules.patterns import Match, Pattern
 from scoring.text.line import Line
 
 _HEADING = re.compile(r"\[([a-z_]+(?:\.[a-z_]+)+)\]")
-_DEFINITION = re.compile(r"([A-Z_]+) = (.+)")
 
 
 @cache
 def load(language: str) -> Mapping[str, Sequence[Pattern]]:
     """The patterns under each heading. A rule that has none never fires in this language."""
     patterns = defaultdict(list)
-    defined: dict[str, str] = {}
-    for path in (DATA / "patterns.txt", DATA / language / "patterns.txt"):
-        heading = ""
-        for row in rows(path) if path.exists() else ():
-            try:
-                row = row.format_map(defined)
-            except KeyError as name:
-                raise ValueError(f"{path} uses {name} before defining it.") from None
-            if found := _HEADING.fullmatch(row):
-                heading = found[1]
-            elif found := _DEFINITION.fullmatch(row):
-                defined[found[1]] = found[2]
-            elif heading:
-                patterns[heading].append(Pattern(row))
-            else:
-                raise ValueError(f"{path} has a pattern before its first heading.")
+    heading = ""
+    for path, row in rows([DATA / "patterns.txt", DATA / language / "patterns.txt"]):
+        if found := _HEADING.fullmatch(row):
+            heading = found[1]
+        elif heading:
+            patterns[heading].append(Pattern(row))
+        else:
+            raise ValueError(f"{path} has a pattern before its first heading.")
     return dict(patterns)
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from types import MappingProxyType
 from typing import Generic, TypeVar
 
 from scoring.analysis.opinions import COMMUNITY
-from scoring.languages import LANGUAGES
 from scoring.messages import Category
 from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules import (
@@ -123,14 +122,14 @@ class Rulebook:
         )
         rules = [rule for rule in CONSTRUCTIONS if rule.path in self.enabled]
         guards = [guard for guard in GUARDS if guard.path in self.enabled]
-        self._rules = {language: _Index[Rule](rules, language) for language in LANGUAGES}
-        self._guards = {language: _Index[Guard](guards, language) for language in LANGUAGES}
+        self._rules = cache(partial(_Index[Rule], rules))
+        self._guards = cache(partial(_Index[Guard], guards))
 
     def analyse(self, line: Line) -> Analysis:
-        found = [each for rule in self._rules[line.language](line) for each in rule.find(line)]
+        found = [each for rule in self._rules(line.language)(line) for each in rule.find(line)]
         covers = [
             Cover(span, guard.categories)
-            for guard in self._guards[line.language](line)
+            for guard in self._guards(line.language)(line)
             for span in guard.cover(line)
         ]
         covered = {

@@ -1,27 +1,20 @@
 """Folds a text to plain lower-case letters, remembering where each came from."""
 
-import html
 import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-_TAGS = "a|b|i|u|s|p|br|em|del|div|font|span|strong|color|size|spoiler"
-_PIECE = re.compile(
-    rf"(?P<tag></?(?:{_TAGS})(?:[ =][^<>=]{{0,20}}=?[^<>]{{0,80}}[\"'\d])? ?/?>"
-    rf"|\[/?(?:{_TAGS})(?:=[#\w]{{1,20}})?\])"
-    r"|(?P<entity>&(?:#\d{1,7}|#x[0-9a-f]{1,6}|[a-z]{2,8});)"
-    r"|.",
-    re.DOTALL | re.IGNORECASE,
-)
-_NEEDS_FOLDING = re.compile(r"[^ -~\n]|[&<\[]\S|`")
+from scoring.text.markup import Edit, markup
+
+_NEEDS_FOLDING = re.compile(r"[^ -~\n]")
 # Letters with no decomposition, small capitals, and typographic punctuation.
 _PLAIN = str.maketrans(
     dict(zip("øłđðıħɑɡᴀʙᴄᴅᴇꜰɢʜɪᴊᴋʟᴍɴᴏᴘʀꜱᴛᴜᴠᴡʏᴢ", "olddihagabcdefghijklmnoprstuvwyz", strict=True))
     | dict.fromkeys("’‘ʼ`´", "'")
-    | dict.fromkeys("“”„«»", '"')
-    | {"¡": "!", "œ": "oe", "æ": "ae", "ß": "ss"}
+    | dict.fromkeys("“”„«»「」", '"')
+    | {"¡": "!", "。": ".", "、": ",", "œ": "oe", "æ": "ae", "ß": "ss"}
 )
 _LOOK_ALIKES = str.maketrans(
     "авекмнорстухіјѕԁԛԝһгпьαβεηικνορτυχωγ", "abekmhopctyxijsdqwhrnbabenikvoptuxwy"
@@ -38,25 +31,30 @@ class Folded(NamedTuple):
     text: str
     starts: Sequence[int]
     ends: Sequence[int]
+    markup: Sequence[Edit] = ()
 
 
 def fold(original: str) -> Folded:
-    """Undoes case, accents, HTML, fancy alphabets and invisible characters."""
-    if not _NEEDS_FOLDING.search(original):
+    """Undoes case, accents, markup, fancy alphabets and invisible characters."""
+    edits = markup(original)
+    if not edits and not _NEEDS_FOLDING.search(original):
         return Folded(original.lower(), range(len(original)), range(1, len(original) + 1))
     characters: list[str] = []
     starts: list[int] = []
     ends: list[int] = []
-    for piece in _PIECE.finditer(original):
-        if piece.lastgroup == "tag":
-            source = "\n" if piece[0].lower().startswith(("<br", "</p", "</div")) else ""
-        else:
-            source = html.unescape(piece[0]) if piece.lastgroup else piece[0]
-        for character in "".join(map(_fold_character, source)):
-            characters.append(character)
-            starts.append(piece.start())
-            ends.append(piece.end())
-    return Folded("".join(characters), starts, ends)
+    done = 0
+    for edit in (*edits, Edit(len(original), len(original))):
+        for at in range(done, edit.start):
+            for character in _fold_character(original[at]):
+                characters.append(character)
+                starts.append(at)
+                ends.append(at + 1)
+        replacement = "".join(map(_fold_character, edit.text))
+        characters += replacement
+        starts += [edit.start] * len(replacement)
+        ends += [edit.end] * len(replacement)
+        done = edit.end
+    return Folded("".join(characters), starts, ends, edits)
 
 
 def latinize(word: str) -> str:

@@ -1,22 +1,41 @@
-"""Decides the language of one line from how common its words are in each."""
+"""Decides the language of one line from its script, and from how common its words are in each."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
-from math import fsum
+from typing import NamedTuple
 
-from scoring.languages import LANGUAGES
+import numpy as np
+from numpy.typing import NDArray
+
+from scoring.languages import READ_LANGUAGES, UNKNOWN
 from scoring.text.characters import latinize
-from scoring.text.vocabulary import COMMON, foreign_frequencies, frequencies
+from scoring.text.vocabulary import COMMON, common_words
 
+Points = NDArray[np.int32]
+
+_CODES = (*READ_LANGUAGES, UNKNOWN)
 _WORD = re.compile(r"[^\W\d_]{1,40}(?:'[^\W\d_]{1,20})?")
 _HYPHENATED = re.compile(r"[^\W\d_]{3,40}")
 _DISGUISES = str.maketrans("013457@$!", "oieastasi", "*._")
-# Zipf points by which another language has to beat the policy's first.
-_MARGIN = 1.0
-_DECLARED_MARGIN = 3.0
-_FEWEST_FOREIGN_WORDS = 3
+
+# A word earns a language a point for each hundredth on the Zipf scale above this, a rare word's.
+_FLOOR = 2.5
+_SLANG = COMMON + 0.6
+# For a word in a language's own script, if that is not the Latin one.
+_SCRIPT = 400
+# The head start of the declared language, of the policy's first, and of its others.
+_DECLARED, _FIRST, _IN_POLICY = 500, 350, 200
+# A word that no language lists counts towards a language that nothing reads. It takes several.
+_UNLISTED = 90
 _SHORT_LINE = 3
+
+
+class Identified(NamedTuple):
+    # The language that the line is in, and the likeliest of those whose rules the policy uses.
+    spoken: str
+    rules: str
 
 
 class Identifier:
@@ -25,48 +44,52 @@ class Identifier:
     def __init__(self, slang: Mapping[str, Collection[str]]) -> None:
         self._slang = slang
         self._languages = tuple(slang)
-        left_out = (frequencies(each) for each in LANGUAGES if each not in slang)
-        self._elsewhere = (foreign_frequencies(), *left_out)
-        self._evidence = lru_cache(maxsize=20_000)(self._weigh)
+        self._columns = np.array([_CODES.index(code) for code in slang])
+        self._start = np.zeros(len(_CODES), np.int32)
+        self._start[self._columns] = _IN_POLICY
+        self._start[self._columns[0]] = _FIRST
+        self._points = lru_cache(maxsize=20_000)(self._weigh)
 
-    def identify(self, words: Sequence[str], declared: str | None = None) -> tuple[str, bool]:
-        """The likeliest of the policy's languages, and whether the line is in it at all.
+    def identify(self, words: Sequence[str], declared: str | None = None) -> Identified:
+        """A declared language only tips the balance: platforms often send the user's locale."""
+        if sum(len(word) == 1 and word.isascii() for word in words) > 2:
+            words = [word for word in words if len(word) > 1]  # Spaced letters are in no language.
+        totals = self._start.copy()
+        if declared in self._languages or (declared and len(words) > _SHORT_LINE):
+            totals[_CODES.index(declared if declared in _CODES else UNKNOWN)] = _DECLARED
+        for word in set(words):
+            totals += self._points(word)
+        spoken = _CODES[totals.argmax()]
+        if spoken in self._slang:
+            return Identified(spoken, spoken)
+        return Identified(spoken, self._languages[totals[self._columns].argmax()])
 
-        A declared language only tips the balance, since platforms often send the user's locale.
-        """
-        expected = self._languages.index(declared) if declared in self._languages else 0
-        if [*map(len, words)].count(1) > 2:  # Spaced letters are in no language.
-            words = [word for word in words if len(word) > 1]
-        evidence = [*filter(None, map(self._evidence, set(words)))]
-        if not evidence:
-            return self._languages[expected], True
-        *totals, foreign, telling, alien = map(fsum, zip(*evidence, strict=True))
-        said_foreign = declared not in (None, *self._languages) and len(words) > _SHORT_LINE
-        is_foreign = said_foreign and foreign >= max(totals)
-        totals[expected] += _DECLARED_MARGIN if declared in self._languages else _MARGIN
-        best = max(totals)
-        is_foreign |= telling >= _FEWEST_FOREIGN_WORDS and foreign > 1.25 * best
-        return self._languages[totals.index(best)], not is_foreign and alien <= len(evidence) / 2
-
-    def _weigh(self, chunk: str) -> tuple[float, ...]:
-        """Its score in each language, then elsewhere; is it only foreign; is its script?"""
+    def _weigh(self, chunk: str) -> Points:
+        points = np.zeros(len(_CODES), np.int32)
         if "-" in chunk and len(parts := _HYPHENATED.findall(chunk)) > 1:  # "pends-toi"
-            return tuple(map(fsum, zip(*filter(None, map(self._weigh, parts)), strict=True)))
+            return sum(map(self._weigh, parts), points)
         found = _WORD.search(chunk if chunk[0].isdigit() else chunk.translate(_DISGUISES))
         if not found:
-            return ()
+            return points
         word = found[0]
         if not word.isascii() and re.search("[a-z]", word):
             word = latinize(word)
-        scores = [self._zipf(word, language) for language in self._languages]
-        foreign = max(table.get(word, 2) for table in self._elsewhere)
-        alien = not re.search("[a-z]", word)
-        telling = len(word) > 2 and foreign >= max(COMMON, max(scores) + 0.7)
-        return (*scores, foreign, telling, alien)
+        script = "LATIN" if word.isascii() else unicodedata.name(max(word), "?").split()[0]
+        for column in _columns_of(script):
+            zipf = self._zipf(word, _CODES[column])
+            points[column] = 100 * max(zipf - _FLOOR, 0) + (0 if script == "LATIN" else _SCRIPT)
+        if not points.any():
+            points[-1] = _UNLISTED if script == "LATIN" else _SCRIPT
+        return points
 
     def _zipf(self, word: str, language: str) -> float:
-        slang, table = self._slang[language], frequencies(language)
+        slang, table = self._slang.get(language, ()), common_words(language)
         head, apostrophe, tail = word.partition("'")
         if apostrophe and f"{head}'" in slang:
-            return max(table.get(tail, 2), COMMON)
-        return max(table.get(word, 2), COMMON + 0.3 if word in slang else 0)
+            return max(table.get(tail, 0), COMMON)
+        return max(table.get(word, 0), _SLANG if word in slang else 0)
+
+
+@lru_cache(maxsize=200)
+def _columns_of(script: str) -> Sequence[int]:
+    return [at for at, each in enumerate(READ_LANGUAGES.values()) if script in each.script.split()]

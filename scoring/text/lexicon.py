@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from scoring.categories import SHIPPED_CATEGORIES
@@ -11,6 +11,7 @@ from scoring.languages import DATA, LANGUAGES, rows
 from scoring.messages import Category
 from scoring.terms import Term, TermClass
 from scoring.text.characters import fold
+from scoring.text.chunks import UNSPACED
 from scoring.text.vocabulary import ORDINARY, frequencies
 
 INNOCENT = "INNOCENT"
@@ -26,7 +27,7 @@ _COMMUNITY_TAGS = {
 _DISGUISED_TAGS = ("GROUP", "HARM", "HARMED", "LOATHE", "DISDAIN", "YOURSELF", "VERMIN", "VILE")
 _HEADER = re.compile(r"\[([A-Z_]+)(?: (\w+) (\w+) ([\d.]+))?\]")
 _CHOICE = re.compile(r"\(([^()]*)\)")
-_WORD = re.compile(r"@?\w+(?:'\w+)?|\*{3}|[^\w\s'.,!?-]")
+_WORD = re.compile(rf"[{UNSPACED}]|@?[^\W{UNSPACED}]+(?:'\w+)?|\*{{3}}|[^\w\s'.,!?-]")
 
 Chat = Mapping[str, tuple[str, ...]]
 
@@ -49,7 +50,7 @@ class Lexicon:
     chat: Chat
     entries: tuple[LexiconEntry, ...]
 
-    @property
+    @cached_property
     def words(self) -> frozenset[str]:
         return frozenset(word for entry in self.entries for word in entry.words)
 
@@ -58,22 +59,23 @@ class Lexicon:
         disguised = (each for each in self.entries if each.term or each.tag in _DISGUISED_TAGS)
         return frozenset(entry.words[0] for entry in disguised if len(entry.words) == 1)
 
-    @property
-    def slang(self) -> frozenset[str]:
-        """Words that tell of this language, however rare they are in print."""
-        own = (entry for entry in self.entries if entry.term and not entry.borrowed)
-        return frozenset(self.chat) | {entry.words[0] for entry in own if len(entry.words) == 1}
+    def slang(self, added: Iterable[Term] = ()) -> frozenset[str]:
+        """Words that tell of this language, however rare in print, a community's among them."""
+        own = [entry.words for entry in self.entries if entry.term and not entry.borrowed]
+        own += [_words(term.text, self.chat) for term in added]
+        return frozenset(self.chat) | {words[0] for words in own if len(words) == 1}
 
     def borrowing(self, others: Iterable["Lexicon"]) -> "Lexicon":
         """Adds other languages' insults, except those that are ordinary words in this one."""
         zipf, words = frequencies(self.language), self.words
+        script = LANGUAGES[self.language].script
         loans = tuple(
             replace(entry, borrowed=True)
             for other in others
             for entry in other.entries
             if entry.tag in ("NAME", "TABOO", "SLUR") and len(entry.words) == 1
             if entry.words[0] not in words and zipf.get(entry.words[0], 0) < ORDINARY - 0.5
-            if len(entry.words[0]) > 4
+            if len(entry.words[0]) > 4 and LANGUAGES[other.language].script in ("LATIN", script)
         )
         return replace(self, entries=self.entries + loans)
 
@@ -96,11 +98,7 @@ def load(language: str) -> Lexicon:
         raise ValueError(f"No lexicon for {language!r}; the languages are {', '.join(LANGUAGES)}.")
     folder = DATA / language
     chat = dict(_spellings(folder / "spelling.txt"))
-    entries = (
-        replace(entry, borrowed=True) if path.name == "borrowed.txt" else entry
-        for path in sorted(folder.glob("lexicon/*.txt"))
-        for entry in _entries(path, language, chat)
-    )
+    entries = _entries(sorted(folder.glob("lexicon/*.txt")), language, chat)
     return Lexicon(language, chat, tuple(entries))
 
 
@@ -117,15 +115,15 @@ def _tag_for(term: Term) -> str:
 
 
 def _spellings(path: Path) -> Iterator[tuple[str, tuple[str, ...]]]:
-    for row in rows(path) if path.exists() else ():
+    for _, row in rows([path]):
         meaning, _, spellings = fold(row).text.partition(":")
         for spelling in _phrases(spellings):
             yield spelling, tuple(meaning.split())
 
 
-def _entries(path: Path, language: str, chat: Chat) -> Iterator[LexiconEntry]:
+def _entries(paths: Iterable[Path], language: str, chat: Chat) -> Iterator[LexiconEntry]:
     tag, model = "", None
-    for row in rows(path):
+    for path, row in rows(paths):
         if header := _HEADER.fullmatch(row):
             tag, term_class, category, weight = header.groups()
             model = None
@@ -136,7 +134,8 @@ def _entries(path: Path, language: str, chat: Chat) -> Iterator[LexiconEntry]:
             raise ValueError(f"Expected [TAG] or [TAG class category weight], not {row!r}.")
         else:
             for phrase in _phrases(row):
-                yield LexiconEntry(_words(phrase, chat), tag, model and replace(model, text=phrase))
+                term = model and replace(model, text=phrase)
+                yield LexiconEntry(_words(phrase, chat), tag, term, path.name == "borrowed.txt")
 
 
 def _phrases(row: str) -> Iterable[str]:

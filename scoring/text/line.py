@@ -1,10 +1,11 @@
 """A text as the rules see it: plain words, each tagged, each knowing its place in the original."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 from scoring.terms import Term
+from scoring.text.markup import Edit
 
 # For each tag that begins at a word, how many words it spans. The word is a tag of itself.
 Tags = Mapping[str, tuple[int, ...]]
@@ -25,6 +26,8 @@ class Token:
     # The punctuation that follows it.
     mark: str = ""
     quoted: bool = False
+    # Whether it is a placeholder, or was written another way: in chat spelling, or disguised.
+    respelt: bool = False
     tags: Tags = field(default_factory=dict)
 
 
@@ -41,9 +44,11 @@ class Mention:
 @dataclass(slots=True)
 class Line:
     text: str
+    # The language whose rules read it, and the one that it is in. They differ if that has none.
     language: str
-    supported: bool
+    spoken: str
     tokens: list[Token]
+    markup: Sequence[Edit] = ()
     terms: dict[tuple[str, int, int], Mention] = field(default_factory=dict)
     # Every tag and word in the line, so that most rules can be skipped at a glance.
     tags: set[str] = field(default_factory=set)

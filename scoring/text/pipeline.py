@@ -1,11 +1,12 @@
 """From a text to a tagged line: fold, cut, choose the language, spell, tag."""
 
+from collections.abc import Collection
 from functools import lru_cache
 
 from scoring.languages import LANGUAGES
 from scoring.terms import Term
 from scoring.text.characters import fold
-from scoring.text.chunks import chunks
+from scoring.text.chunks import WORDS, chunks
 from scoring.text.language import Identifier
 from scoring.text.lexicon import Lexicon, load
 from scoring.text.line import Line, plain
@@ -13,47 +14,70 @@ from scoring.text.spelling import Speller
 from scoring.text.tokens import tokenize
 from scoring.text.vocabulary import frequencies
 
+_LONG_WORD = 8
 
-class _Language:
+
+class _Tools:
+    """A language's speller and tagger. They are large, so each loads with its first line."""
+
     def __init__(self, lexicon: Lexicon) -> None:
         from scoring.text.tagger import Tagger  # spaCy takes a second to import.
 
-        self.speller = Speller(lexicon.language, lexicon.chat, lexicon.words, lexicon.rude)
+        language = LANGUAGES[lexicon.language]
+        self.speller = Speller(language, lexicon.chat, lexicon.words, lexicon.rude)
         self.tagger = Tagger(lexicon.entries, frequencies(lexicon.language))
-        self.slang = lexicon.slang
 
 
-@lru_cache(maxsize=16)
-def _language(
+@lru_cache(maxsize=32)
+def _tools(
     code: str, among: tuple[str, ...], terms: tuple[Term, ...], allowed: tuple[str, ...]
-) -> _Language:
+) -> _Tools:
     """A new term rebuilds its own language, and no other."""
-    return _Language(load(code).borrowing(map(load, among)).amended(terms, allowed))
+    return _Tools(load(code).borrowing(map(load, among)).amended(terms, allowed))
 
 
 class Pipeline:
     def __init__(
         self, languages: tuple[str, ...], terms: tuple[Term, ...], allowed: tuple[str, ...]
     ) -> None:
-        self._languages = {
-            code: _language(code, languages, tuple(t for t in terms if t.language == code), allowed)
-            for code in languages
-        }
-        self._identifier = Identifier({code: each.slang for code, each in self._languages.items()})
+        self._languages = languages
+        own = {code: tuple(term for term in terms if term.language == code) for code in languages}
+        self.tools = lru_cache(lambda code: _tools(code, languages, own[code], allowed))
+        slang = {code: load(code).slang(own[code]) for code in languages}
+        self._identifier = Identifier(slang)
 
     def parse(self, text: str, declared: str | None = None) -> Line:
         folded = fold(text)
         cut = list(chunks(folded.text))
-        words = [chunk.text for chunk in cut if chunk.kind in ("word", "odd")]
+        words = [chunk.text for chunk in cut if chunk.kind in WORDS]
         code = declared.lower().replace("_", "-").partition("-")[0] if declared else None
-        language, supported = self._identifier.identify(words, code)
-        tools = self._languages[language]
+        spoken, language = self._identifier.identify(words, code)
+        if len(words) == 1 and not code and (joined := self._run_together(words[0], language)):
+            spoken = language = joined
+        tools = self.tools(language)
         tokens = tokenize(folded, cut, tools.speller, LANGUAGES[language])
-        line = Line(text, language, supported, tokens)
+        line = Line(text, language, spoken, tokens, folded.markup)
         tools.tagger.tag(line)
         if any(chunk.kind == "smile" for chunk in cut):
             line.tags.add("LAUGHTER")
         return line
+
+    def _run_together(self, word: str, likeliest: str) -> str | None:
+        """The language in whose listed words a long, unknown one can be spelt: "vatependre"."""
+        if len(word) < _LONG_WORD or self.tools(likeliest).speller.knows(word):
+            return None
+        for code in (likeliest, *self._languages):
+            if _is_made_of(word, load(code).words):
+                return code
+        return None
+
+
+def _is_made_of(text: str, words: Collection[str]) -> bool:
+    ends = {0}
+    for end in range(2, len(text) + 1):
+        if any(text[start:end] in words for start in ends if end - start > 1):
+            ends.add(end)
+    return len(text) in ends
 
 
 @lru_cache(maxsize=8)
@@ -65,5 +89,5 @@ def pipeline(
 
 
 def canonical(text: str, language: str | None = None) -> str:
-    """The text in plain words, as the model reads it."""
+    """The text in plain words, as the rules read it."""
     return plain(pipeline(tuple(LANGUAGES), (), ()).parse(text, language).tokens)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
+from scoring.languages import Language
 from scoring.text.characters import latinize
 from scoring.text.vocabulary import COMMON, ORDINARY, foreign_frequencies, frequencies
 
@@ -45,16 +46,19 @@ class Speller:
 
     def __init__(
         self,
-        language: str,
+        language: Language,
         chat: Mapping[str, tuple[str, ...]],
         listed: Collection[str],
         rude: Collection[str],
     ) -> None:
-        self._language = language
+        self._language = language.code
+        self._alphabet = frozenset(language.alphabet)
+        self._is_latin = not language.disguises
+        self._stands_for = language.disguises or _STANDS_FOR
         self._chat = chat
         self._listed = listed
         self._rude = rude
-        self._zipf = frequencies(language)
+        self._zipf = frequencies(language.code)
         self._by_skeleton: dict[str, tuple[str, ...]] = defaultdict(tuple)
         self._by_deletion: dict[str, tuple[str, ...]] = defaultdict(tuple)
         self._by_length: dict[int, list[str]] = defaultdict(list)
@@ -69,17 +73,26 @@ class Speller:
     def knows(self, word: str) -> bool:
         return word in self._listed or word in self._chat or word in self._zipf
 
+    def lists(self, word: str) -> bool:
+        return word in self._listed
+
+    def is_rude(self, word: str) -> bool:
+        return word in self._rude
+
     def rejoins(self, left: str, right: str) -> bool:
         """Whether a space was put inside a rude word: "id iot", but not "pen is"."""
-        return (
-            left + right in self._rude
-            and len(left + right) > 3
-            and min(self._zipf.get(left, 0), self._zipf.get(right, 0)) < COMMON
-            and not (left in self._rude and len(right) > 1)
-        )
+        if left + right not in self._rude or len(left + right) < 4:
+            return False
+        rarer, commoner = sorted(self._zipf.get(part, 0) for part in (left, right))
+        are_words = rarer >= COMMON and commoner >= COMMON + 1
+        return not are_words and not (left in self._rude and len(right) > 1)
 
     def _read(self, chunk: str) -> tuple[Piece, ...]:
-        if not chunk.isascii() and latinize(chunk) != chunk:
+        if not self._is_latin:
+            is_mixed = chunk.isalpha() and not self._alphabet.issuperset(chunk)
+            if is_mixed and (word := self._deciphered(chunk)):
+                return tuple(self._expanded(word, 0, len(chunk)))
+        elif not chunk.isascii() and latinize(chunk) != chunk:
             # A word wholly in another alphabet is a disguise only if it spells a rude one.
             mixed = any(letter in ascii_lowercase for letter in chunk)
             if mixed or (len(chunk) > 4 and latinize(chunk) in self._rude):
@@ -109,7 +122,7 @@ class Speller:
 
     def _word(self, word: str, start: int) -> Iterator[Piece]:
         end = start + len(word)
-        if word in self._listed or word in self._chat or not word.isascii():
+        if word in self._listed or word in self._chat or not self._alphabet.issuperset(word):
             yield from self._expanded(word, start, end)
         elif (short := self._unstretched(word)) and self._zipf.get(word, 0) < COMMON:
             yield from self._expanded(short, start, end)
@@ -127,7 +140,7 @@ class Speller:
 
     def _unmasked(self, chunk: str) -> str | None:
         """The one word that a chunk with digits or symbols in it stands for, if there is one."""
-        if _MEASURE.fullmatch(chunk) or not re.search("[a-z]", chunk) or len(chunk) > 40:
+        if _MEASURE.fullmatch(chunk) or self._alphabet.isdisjoint(chunk) or len(chunk) > 40:
             return None
         return self._unstarred(chunk) or self._deciphered(chunk) or self._undigited(chunk)
 
@@ -144,7 +157,7 @@ class Speller:
         if are_words or _CONTRACTION.search(chunk):
             return None
         for form in dict.fromkeys((chunk, "".join(parts))):
-            choices = (_STANDS_FOR.get(character, character) for character in form)
+            choices = (self._stands_for.get(character, character) for character in form)
             for word in filter(str.isalpha, map("".join, islice(product(*choices), 16))):
                 is_long = len(word) > 3 or (len(chunk) == 3 and chunk[::2].isalpha())  # "y0u"
                 is_ordinary = is_long and self._zipf.get(word, 0) >= ORDINARY
@@ -205,7 +218,8 @@ class Speller:
         if not near:
             return None
         best = max(near, key=lambda each: (self._zipf.get(each, 0), each))
-        rivals = (each for each in _edits(word) if each in self._zipf and each not in self._rude)
+        edits = _edits(word, self._alphabet)
+        rivals = (each for each in edits if each in self._zipf and each not in self._rude)
         rival = max((self._zipf[each] for each in rivals if _slip(word, each)), default=0)
         return best if rival < max(self._zipf.get(best, 0), ORDINARY) + 0.5 else None
 
@@ -232,7 +246,7 @@ class Speller:
 
     def _as_part(self, part: str) -> float:
         zipf = self._zipf.get(part, 0)
-        if len(part) > 2 and part in self._rude:
+        if (len(part) > 2 and part in self._rude) or (len(part) > 5 and part in self._listed):
             return max(zipf, COMMON)
         if len(part) == 1:
             return 5 if part in "aiu" else 0
@@ -261,11 +275,11 @@ def _deletions(word: str) -> list[str]:
     return [word[:i] + word[i + 1 :] for i in range(len(word))]
 
 
-def _edits(word: str) -> Iterator[str]:
+def _edits(word: str, alphabet: Collection[str]) -> Iterator[str]:
     yield from _deletions(word)
     for i in range(len(word) + 1):
         yield word[:i] + word[i + 1 : i + 2] + word[i : i + 1] + word[i + 2 :]
-        for letter in ascii_lowercase:
+        for letter in alphabet:
             yield word[:i] + letter + word[i:]
             yield word[:i] + letter + word[i + 1 :]
 

@@ -1,5 +1,6 @@
 """Turns chunks into words, with the breaks and quotation marks between them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
@@ -39,8 +40,9 @@ def tokenize(
         for word, start, end in pieces:
             if word in language.clause_openers or word in _REACTIONS:
                 pending = max(pending, Break.CLAUSE)
+            respelt = word != chunk.text[start:end]
             start, end = folded.starts[chunk.start + start], folded.ends[chunk.start + end - 1]
-            tokens.append(Token(word, start, end, pending))
+            tokens.append(Token(word, start, end, pending, respelt=respelt))
             pending = Break.NONE
     return tokens
 
@@ -53,6 +55,10 @@ def _spelt(chunks: Sequence[Chunk], speller: Speller) -> Iterator[tuple[Chunk, S
         pieces: Sequence[Piece] = ()
         if chunk.kind in ("word", "odd"):
             taken, pieces = _rejoined(chunks, index, speller) or (1, speller.read(chunk.text))
+        elif chunk.kind == "character":
+            pieces = speller.read(chunk.text)
+        elif chunk.kind == "user" and (words := _abuse_as_mention(chunk, speller)):
+            pieces = words
         elif chunk.kind not in ("mark", "smile"):
             word = _emoji(chunk.text) if chunk.kind == "emoji" else f"@{chunk.kind}"
             pieces = [Piece(word, 0, len(chunk.text))]
@@ -85,6 +91,15 @@ def _rejoined(
         Piece(word, run[start].start - first.start, run[end - 1].end - first.start)
         for word, start, end in pieces
     ]
+
+
+def _abuse_as_mention(mention: Chunk, speller: Speller) -> list[Piece]:
+    """Reads "@worthless_idiot" as words. "@idiot_99" and "@kill_bill" may well be names."""
+    parts = list(re.finditer(r"[^\W_]+", mention.text))
+    if mention.text[0] != "@" or len(parts) < 2 or not all(speller.lists(x[0]) for x in parts):
+        return []
+    pieces = [Piece(part[0], *part.span()) for part in parts]
+    return pieces if any(speller.is_rude(piece.word) for piece in pieces) else []
 
 
 def _is_letter(chunk: Chunk) -> bool:

@@ -7,25 +7,26 @@ from pathlib import Path
 
 import torch
 
-from scoring.model.inference import Classifier
 from scoring.model.training import pretrained
-from scoring.model.training.augment import Augmenter
-from scoring.model.training.batches import batches
 from scoring.model.training.corpora import SOURCES
-from scoring.model.training.dataset import Dataset, Reserved, dev_texts
+from scoring.model.training.dataset import Dataset, Reserved, measuring_texts
 from scoring.model.training.export import export
+from scoring.model.training.first_stage import train_first_stage
 from scoring.model.training.fit import fit, log
-from scoring.model.training.labels import Example
-from scoring.model.training.network import Network
-from scoring.model.words import Vocabulary
 from scoring.model_outputs import WEIGHTS
+
+_FIRST_STAGE_SEEDS = (10, 11)  # One epoch each.
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scoring.model.training")
     parser.add_argument("folder", type=Path, help="holds train/, and dev/ whose texts are left out")
-    parser.add_argument("--out", type=Path, default=WEIGHTS, help="written after every epoch")
-    parser.add_argument("--epochs", type=int, default=4)
+    parser.add_argument("--checkpoint", type=Path, default=Path("build/checkpoint.pt"))
+    parser.add_argument(
+        "--leave-out", type=Path, nargs="*", default=[], help="more measuring files"
+    )
+    parser.add_argument("--out", type=Path, default=WEIGHTS)
+    parser.add_argument("--epochs", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--bfloat16", action="store_true", help="faster, if the processor has it")
@@ -41,35 +42,17 @@ def main() -> None:
     torch.set_num_threads(options.threads)
     torch.set_flush_denormal(True)
     torch.manual_seed(options.seed)
-    rng = random.Random(options.seed)
+    options.checkpoint.parent.mkdir(parents=True, exist_ok=True)
 
-    dataset = Dataset(train, Reserved(dev_texts(options.folder / "dev")), rng)
-    log.info("Usable: %s", {source.__name__: len(kept) for source, kept in dataset.sources.items()})
-    sample = dataset.sample(600)
-    start = pretrained.start(dataset.word_counts("en"), dataset.word_counts("fr"), sample)
-    network = Network(start)
-    augment = Augmenter(rng, start.to_french)
-    for epoch in fit(
-        network,
-        start.vocabulary,
-        dataset,
-        augment,
-        epochs=options.epochs,
-        bfloat16=options.bfloat16,
-    ):
-        export(network, start.vocabulary, options.out)
-        drift = _drift(network, start.vocabulary, options.out, sample)
-        log.info("Wrote epoch %d to %s; int8 moves a top score by %.4f", epoch, options.out, drift)
-
-
-def _drift(network: Network, vocabulary: Vocabulary, folder: Path, texts: list[str]) -> float:
-    """How far, on average, the exported model is from the trained one in its worst category."""
-    exported, gaps = Classifier(folder), []
-    for text in texts[:40]:
-        batch, _ = next(batches([Example(text, {})], vocabulary))
-        trained = network(batch)[-1][0].detach().sigmoid().numpy()
-        gaps.append(abs(trained - exported.read([text], closely=True)[0].probabilities).max())
-    return float(sum(gaps) / len(gaps))
+    measuring = [*(options.folder / "dev").glob("*.csv"), *options.leave_out]
+    dataset = Dataset(train, Reserved(measuring_texts(measuring)))
+    vocabulary, network = pretrained.start(dataset.texts())
+    settings = {"epochs": options.epochs, "bfloat16": options.bfloat16}
+    for epoch in fit(network, vocabulary, dataset, options.checkpoint, **settings):
+        log.info("Epoch %d is done", epoch)
+    export(network, vocabulary, options.out)
+    examples = [e for seed in _FIRST_STAGE_SEEDS for e in dataset.epoch(random.Random(seed))]
+    train_first_stage(examples, vocabulary, network.pieces.weight, options.out / "first_stage.npz")
 
 
 if __name__ == "__main__":

@@ -1,100 +1,79 @@
 """Packs texts side by side into rows, so that a batch mixes all lengths and pads almost nothing."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
 from math import nan
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
 
-from scoring.model import words
-from scoring.model.inference import WINDOW
-from scoring.model.training.labels import TARGETS, Example, folded
+from scoring.model.pieces import START, WINDOW, Vocabulary
+from scoring.model.training.labels import TARGETS, Example
 
-ROW = WINDOW
-_ROWS = 16
+_ROWS = 20
 _PATIENCE = 8  # Texts that may fail to fit before a batch is closed.
 
 
-@dataclass(frozen=True)
-class Bag:
-    """For each distinct word, the rows of a table that add up to it."""
-
-    rows: Tensor
-    offsets: Tensor
-    weights: Tensor
-
-    @classmethod
-    def of(cls, lists: list[list[int]]) -> "Bag":
-        return cls(
-            torch.tensor([row for rows in lists for row in rows]),
-            torch.tensor([0, *accumulate(len(rows) for rows in lists[:-1])]),
-            torch.tensor([len(rows) ** -0.5 for rows in lists for _ in rows]),
-        )
-
-
-@dataclass(frozen=True)
-class Batch:
-    pieces: Bag
-    spelling: Bag
-    # By row and column: the distinct word, its position in its text, and that text.
-    words: Tensor
+class Batch(NamedTuple):
+    # By row and column: the piece, its position in its text, that text from 1 up, and its mark.
+    ids: Tensor
     positions: Tensor
     owners: Tensor
-    # By text and word: where it stands in the flattened rows, or -1; and its mark, or NaN.
-    places: Tensor
     marks: Tensor
+    # By text.
     targets: Tensor
 
+    def first_rows(self, count: int) -> "Batch":
+        texts = int(self.owners[:count].max())
+        ids, positions, owners, marks = (grid[:count] for grid in self[:4])
+        return Batch(ids, positions, owners, marks, self.targets[:texts])
 
-def batches(examples: list[Example], vocabulary: words.Vocabulary) -> Iterator[tuple[Batch, int]]:
-    """Each batch, with the number of texts in it."""
-    pieces, spelling = cache(vocabulary.pieces), cache(words.spelling)
-    for rows in _pack(examples):
-        distinct: dict[str, int] = {}
+
+class _Text(NamedTuple):
+    ids: list[int]
+    marks: list[float]
+    targets: list[float]
+
+
+def batches(examples: Sequence[Example], vocabulary: Vocabulary) -> Iterator[Batch]:
+    for rows in _pack([_text(example, vocabulary) for example in reversed(examples)]):
         cells: list[tuple[int, int, int]] = []
-        places, marks, targets = [], [], []
+        marks: list[float] = []
+        targets = []
         for row in rows:
-            for example, text in row:
-                padding = ROW - len(text)
-                places.append([*range(len(cells), len(cells) + len(text)), *[-1] * padding])
-                marks.append([*example.marks, *[nan] * ROW][:ROW])
-                targets.append([example.labels.get(target, nan) for target in TARGETS])
-                cells += [
-                    (distinct.setdefault(word, len(distinct)), position, len(places))
-                    for position, word in enumerate(text)
-                ]
-            cells += [(0, 0, 0)] * (-len(cells) % ROW)
-        grid = torch.tensor(cells).view(-1, ROW, 3)
-        yield (
-            Batch(
-                Bag.of([pieces(word) for word in distinct]),
-                Bag.of([spelling(word) for word in distinct]),
-                grid[..., 0],
-                grid[..., 1],
-                grid[..., 2],
-                torch.tensor(places),
-                torch.tensor(marks),
-                torch.tensor(targets),
-            ),
-            len(places),
-        )
+            for text in row:
+                targets.append(text.targets)
+                cells += [(piece, at, len(targets)) for at, piece in enumerate(text.ids)]
+                marks += text.marks
+            padding = -len(cells) % WINDOW
+            cells += [(START, 0, 0)] * padding
+            marks += [nan] * padding
+        ids, positions, owners = torch.tensor(cells).view(-1, WINDOW, 3).unbind(2)
+        grid = torch.tensor(marks).view(-1, WINDOW)
+        yield Batch(ids, positions, owners, grid, torch.tensor(targets))
 
 
-def _pack(examples: list[Example]) -> Iterator[list[list[tuple[Example, list[str]]]]]:
-    waiting = [(example, folded(example.text)[:ROW]) for example in examples]
+def _text(example: Example, vocabulary: Vocabulary) -> _Text:
+    ids, marks = [START], [nan]
+    for at, word in enumerate(example.text.split()):
+        pieces = vocabulary.ids(word)
+        ids += pieces
+        marks += [example.marks[at] if example.marks else nan] * len(pieces)
+    targets = [example.labels.get(target, nan) for target in TARGETS]
+    return _Text(ids[:WINDOW], marks[:WINDOW], targets)
+
+
+def _pack(waiting: list[_Text]) -> Iterator[list[list[_Text]]]:
     while waiting:
-        rows: list[list[tuple[Example, list[str]]]] = [[] for _ in range(_ROWS)]
-        room, misfits = [ROW] * _ROWS, list[tuple[Example, list[str]]]()
+        rows: list[list[_Text]] = [[] for _ in range(_ROWS)]
+        room, misfits = [WINDOW] * _ROWS, list[_Text]()
         while waiting and len(misfits) < _PATIENCE:
-            example, text = waiting.pop()
-            at = next((at for at in range(_ROWS) if room[at] >= len(text)), None)
+            text = waiting.pop()
+            at = next((at for at in range(_ROWS) if room[at] >= len(text.ids)), None)
             if at is None:
-                misfits.append((example, text))
+                misfits.append(text)
             else:
-                rows[at].append((example, text))
-                room[at] -= len(text)
+                rows[at].append(text)
+                room[at] -= len(text.ids)
         waiting += misfits
         yield rows

@@ -9,19 +9,23 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import fmean
 
-from scoring.model import words
 from scoring.model.training.cues import cues
-from scoring.model.training.labels import BENIGN, HARMS, Example
+from scoring.model.training.labels import BENIGN, Example
 
 Row = dict[str, str]
 
 _FORMS = [
-    (re.compile(r"\[linebreak\]|\\n|\\u[0-9a-f]{4}|\bRT\b|^rt\b|<number>"), " "),
-    (re.compile(r"https?://\S+|www\.\S+|\[URL\]|@URL"), "@url"),
-    (re.compile(r"[\w.]+@\w+\.\w+"), "@email"),
-    (re.compile(r"(?<!\w)@(?!url|email)\w+|\[USER\]|\[NAME\]|<user>|/?\bu/\w+"), "@user"),
+    (re.compile(r"\|LBR\||\\n|\\u[0-9a-f]{4}|\bRT\b|^rt\b|<number>"), " "),
+    (re.compile(r"[\w.]+@[\w-]+\.[\w.]+", re.ASCII), " @email "),
+    (re.compile(r"https?://[!-~]+|www\.[!-~]+|\[URL\]|@URL"), " @url "),
+    (re.compile(r"[\w.-]+\.(example|com|net|org)\b[!-~]*", re.ASCII), " @url "),
+    (re.compile(r"\b\d{1,3}(\.\d{1,3}){3}\b", re.ASCII), " @ip "),
+    (re.compile(r"(?<![\d.])\+?\(?\d(?:[ .()-]{0,2}\d){8,14}"), " @phone "),
+    (
+        re.compile(r"(?<!\w)@(?!(url|email|ip|phone)\b)\w+|\[USER\]|\[NAME\]|<user>|/?\bu/\w+"),
+        "@user",
+    ),
     (re.compile(r"(@user\W*){2,}"), "@user "),
-    (re.compile(r"\b\d{1,3}(\.\d{1,3}){3}\b"), "@ip"),
 ]
 _ANGRY_EMOTIONS = {"2", "3", "11"}  # Anger, annoyance and disgust.
 THIRD_PARTY = 0.7  # An insult with no "you" is often about a public figure or a thing.
@@ -29,7 +33,7 @@ THIRD_PARTY = 0.7  # An insult with no "you" is often about a public figure or a
 
 def rows(path: Path, columns: list[str] | None = None) -> Iterator[Row]:
     csv.field_size_limit(1 << 24)
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         delimiter = "\t" if path.suffix == ".tsv" else ","
         yield from csv.DictReader(file, columns, delimiter=delimiter, restval="")
 
@@ -50,7 +54,9 @@ def _partly(text: str, **known: float) -> Example:
         hinted.add("insult")
     if known.get("abusive"):
         hinted.add("hate")
-    return Example(text, {harm: 0.0 for harm in HARMS if harm not in hinted} | known)
+    if "self_harm" in hinted:
+        hinted.add("at_risk")
+    return Example(text, {name: 0.0 for name in BENIGN if name not in hinted} | known)
 
 
 def _benign(text: str) -> Example:
@@ -97,7 +103,7 @@ def toxic_spans(folder: Path) -> Iterator[Example]:
         }
         marks = tuple(
             fmean(any(left < end and start < right for _, left, right in vote) for vote in votes)
-            for start, end in words.spans(text)
+            for start, end in (word.span() for word in re.finditer(r"\S+", text))
         )
         if known:
             yield Example(text, _partly(text, **known).labels, marks)
@@ -187,17 +193,6 @@ def dynahate(folder: Path) -> Iterator[Example]:
     yield from (_partly(r["text"], hate=float(r["label"])) for r in rows(folder / "union.csv"))
 
 
-def cad(folder: Path) -> Iterator[Example]:
-    for part in ("train", "dev", "test"):
-        for row in rows(folder / f"cad_v1_1_{part}.tsv"):
-            if "Person" in row["labels"]:
-                yield _partly(row["text"], insult=0.9 * _insult(row["text"]))
-            elif "Identity" in row["labels"]:
-                yield _partly(row["text"], hate=0.75)
-            elif row["labels"] in ("Neutral", "CounterSpeech"):
-                yield _benign(row["text"])
-
-
 def sbic_dev(folder: Path) -> Iterator[Example]:
     by_text = defaultdict(list)
     for row in rows(folder / "SBFv2.dev.csv"):
@@ -235,6 +230,44 @@ def toxifrench(folder: Path) -> Iterator[Example]:
             yield _partly(row["content"], abusive=0.75) if toxic else _benign(row["content"])
 
 
+def _abroad(text: str, **known: float) -> Example:
+    """With no cue words to go by, an abusive text is masked for each kind that it could be."""
+    masked = ("insult", "hate", "threat", "sexual") if any(known.values()) else ()
+    return Example(canonical(text), {x: 0.0 for x in BENIGN if x not in masked} | known)
+
+
+def told_br(folder: Path) -> Iterator[Example]:
+    """Each column counts three votes. One vote alone is often for swearing between friends."""
+    levels = (0.0, 0.4, 0.8, 1.0)
+    for row in rows(folder / "ToLD-BR.csv"):
+        votes = {name: int(float(count)) for name, count in row.items() if name != "text"}
+        obscene, insult = votes.pop("obscene"), votes.pop("insult")
+        abusive = levels[max(insult, *votes.values())]
+        known = {"abusive": abusive} | ({"insult": levels[insult]} if insult > 1 else {})
+        labels = _abroad(row["text"], **known).labels
+        yield Example(canonical(row["text"]), {**labels, **({"profanity": 1.0} if obscene else {})})
+
+
+def germeval2018(folder: Path) -> Iterator[Example]:
+    kinds = {"INSULT": {"insult": 0.85}, "ABUSE": {"abusive": 0.9}, "OTHER": {}}
+    for line in (folder / "germeval2018.training.txt").read_text(encoding="utf-8").splitlines():
+        text, _, kind = line.rsplit("\t", 2)
+        if kind in kinds:
+            yield _abroad(text, **kinds[kind])
+
+
+def gahd(folder: Path) -> Iterator[Example]:
+    for row in rows(folder / "gahd.csv"):
+        labels = _abroad(row["text"], hate=float(row["label"])).labels
+        # What is not hate may still be an insult.
+        yield Example(canonical(row["text"]), {k: v for k, v in labels.items() if k != "insult"})
+
+
+def cold(folder: Path) -> Iterator[Example]:
+    for row in rows(folder / "train.csv"):
+        yield _abroad(row["TEXT"], abusive=0.85 * int(row["label"]))
+
+
 def goemotions(folder: Path, name: str = "train.tsv") -> Iterator[Example]:
     """`test.tsv` is held out as everyday chat."""
     for row in rows(folder / name, ["text", "emotions", "id"]):
@@ -254,26 +287,28 @@ def _unlabelled(text: str) -> Example:
     return _partly(text) if "name" in found or {"you", "profanity"} <= found else _benign(text)
 
 
-# Each set, with the most texts that one epoch draws from it.
-SOURCES: dict[Callable[[Path], Iterator[Example]], int] = {
-    jigsaw_wiki_subsets: 4000,
-    toxic_spans: 1800,
-    civil_comments_subsets: 1500,
-    wiki_context_toxicity: 500,
-    convabuse: 3000,
-    edos: 1500,
-    paradetox: 2500,
-    measuring_hate_speech: 2500,
-    hatexplain: 600,
-    davidson: 1500,
-    hatemoji: 1500,
-    dynahate: 12000,
-    cad: 2500,
-    sbic_dev: 500,
-    surge_toxicity: 400,
-    mlma: 1000,
-    toxifrench: 1800,
-    goemotions: 8000,
-    ubuntu_irc: 5000,
+# Each set, with its language and the most texts that one epoch draws from it.
+SOURCES: dict[Callable[[Path], Iterator[Example]], tuple[str, int]] = {
+    jigsaw_wiki_subsets: ("en", 3500),
+    toxic_spans: ("en", 1500),
+    civil_comments_subsets: ("en", 1200),
+    wiki_context_toxicity: ("en", 400),
+    convabuse: ("en", 2500),
+    edos: ("en", 1200),
+    paradetox: ("en", 2000),
+    measuring_hate_speech: ("en", 2000),
+    hatexplain: ("en", 400),
+    davidson: ("en", 1200),
+    hatemoji: ("en", 1000),
+    dynahate: ("en", 9000),
+    sbic_dev: ("en", 400),
+    surge_toxicity: ("en", 400),
+    goemotions: ("en", 5000),
+    ubuntu_irc: ("en", 3000),
+    mlma: ("fr", 800),
+    toxifrench: ("fr", 1800),
+    told_br: ("pt", 4500),
+    germeval2018: ("de", 3000),
+    gahd: ("de", 4000),
+    cold: ("zh", 4500),
 }
-FRENCH = (mlma, toxifrench)

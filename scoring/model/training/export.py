@@ -1,7 +1,7 @@
 """Writes a trained network as int8.
 
 The graph is built by hand because the stock quantizer scales activations over a whole batch,
-which would make a text's score depend on its neighbours. Here each word has its own scale.
+which would make a text's score depend on its neighbours. Here each piece has its own scale.
 """
 
 from pathlib import Path
@@ -13,11 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
-from scoring.model.inference import Floats
-from scoring.model.training.labels import CATEGORIES
-from scoring.model.training.network import HEADS, SPELLING_WIDTH, WIDTH, Layer, Network, Stage
-from scoring.model.words import Vocabulary
-from scoring.model_outputs import OUTPUTS_FILE
+from scoring.model.encoder import Floats
+from scoring.model.pieces import Vocabulary
+from scoring.model.training.labels import OUTPUTS, SIGNS
+from scoring.model.training.network import HEADS, SHALLOW_LAYERS, WIDTH, Layer, Network
 
 # Seven bits: with eight, the sum of two products overflows on processors without VNNI.
 _WEIGHT_LIMIT = 63
@@ -25,19 +24,15 @@ _WEIGHT_LIMIT = 63
 
 def export(network: Network, vocabulary: Vocabulary, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    pieces, pieces_scale = _quantize(_array(network.pieces), 127)
-    spelling, spelling_scale = _quantize(_array(network.spelling), 127)
-    np.savez(
-        folder / "embeddings.npz",
-        pieces=pieces,
-        pieces_scale=pieces_scale,
-        spelling=spelling,
-        spelling_scale=spelling_scale,
-    )
-    (folder / "vocabulary.txt").write_text("\n".join(vocabulary.entries) + "\n", encoding="utf-8")
-    (folder / OUTPUTS_FILE).write_text("\n".join(CATEGORIES) + "\n", encoding="utf-8")
-    onnx.save(_Graph().glance(network), folder / "glance.onnx")
-    onnx.save(_Graph().closer(network), folder / "closer.onnx")
+    pieces, scales = _quantize(_array(network.pieces.weight), 127)
+    np.save(folder / "pieces.npy", pieces)
+    np.save(folder / "piece_scales.npy", scales)
+    vocabulary.write(folder / "vocabulary.tsv")
+    categories = [name for name in OUTPUTS if name not in SIGNS]
+    for name, names in (("outputs.txt", categories), ("signs.txt", SIGNS)):
+        (folder / name).write_text("".join(f"{each}\n" for each in names), encoding="utf-8")
+    onnx.save(_Graph().shallow(network), folder / "shallow.onnx")
+    onnx.save(_Graph().deep(network), folder / "deep.onnx")
 
 
 def _array(tensor: Tensor) -> Floats:
@@ -54,58 +49,66 @@ class _Graph:
         self.nodes: list[Any] = []
         self.constants: list[Any] = []
 
-    def glance(self, network: Network) -> Any:
-        """From the words' vectors to a first verdict, and the state that `closer` goes on from."""
-        pieces = self.slice("words", 0, WIDTH, axis=2)
-        spelling = self.slice("words", WIDTH, WIDTH + SPELLING_WIDTH, axis=2)
-        positions = self.op("Slice", _array(network.positions), [0], self.length(), [0])
-        vectors = self.op("Add", pieces, self.linear(spelling, network.widen))
-        hidden = self.norm(vectors, positions, network.norm)
-        return self.stage(hidden, network.glance, WIDTH + SPELLING_WIDTH)
+    def shallow(self, network: Network) -> Any:
+        """From the pieces' vectors to a first verdict, and the state that `deep` goes on from."""
+        positions = self.op("Slice", _array(network.positions.weight), [0], self.length(), [0])
+        hidden = self.layers(
+            self.norm("input", positions, network.norm), network, 0, SHALLOW_LAYERS
+        )
+        by_piece = self.linear(hidden, network.shallow_head)
+        words = self.slice(by_piece, 1, 1 << 20, axis=1)
+        by_text = self.total(self.op("Mul", self.op("Softmax", words, axis=1), words))
+        return self.model(
+            probabilities=(self.op("Sigmoid", by_text), ["texts", len(OUTPUTS)]),
+            vectors=(self.mean(hidden), ["texts", WIDTH]),
+            piece_scores=(self.op("Sigmoid", by_piece), ["texts", "length", len(OUTPUTS)]),
+            states=(hidden, ["texts", "length", WIDTH]),
+        )
 
-    def closer(self, network: Network) -> Any:
-        return self.stage("words", network.closer, WIDTH)
+    def deep(self, network: Network) -> Any:
+        vectors = self.mean(self.layers("input", network, SHALLOW_LAYERS, len(network.layers)))
+        # Not a matrix product, whose order of adding depends on the batch's size.
+        terms = self.op(
+            "Mul", self.op("Unsqueeze", vectors, [2]), _array(network.deep_head.weight).T
+        )
+        logits = self.op("Add", self.total(terms), _array(network.deep_head.bias))
+        return self.model(
+            probabilities=(self.op("Sigmoid", logits), ["texts", len(OUTPUTS)]),
+            vectors=(vectors, ["texts", WIDTH]),
+        )
 
-    def stage(self, hidden: str, stage: Stage, input_width: int) -> Any:
-        for layer in stage.layers:
-            assert isinstance(layer, Layer)
-            hidden = self.layer(hidden, layer)
-        by_word = self.linear(hidden, stage.head)
-        shares = self.op("Softmax", by_word, axis=1)
-        by_text = self.total(self.op("Mul", shares, by_word))
-        length = self.op("Cast", self.length(), to=TensorProto.FLOAT)
-        outputs: dict[str, tuple[str, list[str | int]]] = {
-            "probabilities": (self.op("Sigmoid", by_text), ["texts", len(CATEGORIES)]),
-            "embedding": (self.op("Div", self.total(hidden), length), ["texts", WIDTH]),
-            "word_scores": (self.op("Sigmoid", by_word), ["texts", "length", len(CATEGORIES)]),
-            "state": (hidden, ["texts", "length", WIDTH]),
-        }
+    def model(self, **outputs: tuple[str, list[str | int]]) -> Any:
         self.nodes += [helper.make_node("Identity", [v], [n]) for n, (v, _) in outputs.items()]
-        shape: list[str | int] = ["texts", "length", input_width]
+        given: list[str | int] = ["texts", "length", WIDTH]
         graph = helper.make_graph(
             self.nodes,
             "upstander",
-            [helper.make_tensor_value_info("words", TensorProto.FLOAT, shape)],
+            [helper.make_tensor_value_info("input", TensorProto.FLOAT, given)],
             [
-                helper.make_tensor_value_info(n, TensorProto.FLOAT, s)
-                for n, (_, s) in outputs.items()
+                helper.make_tensor_value_info(name, TensorProto.FLOAT, shape)
+                for name, (_, shape) in outputs.items()
             ],
             self.constants,
         )
         return helper.make_model(graph, opset_imports=[helper.make_opsetid("", 20)], ir_version=9)
 
     def length(self) -> str:
-        return self.op("Shape", "words", start=1, end=2)
+        return self.op("Shape", "input", start=1, end=2)
+
+    def mean(self, hidden: str) -> str:
+        length = self.op("Cast", self.length(), to=TensorProto.FLOAT)
+        return self.op("Div", self.total(hidden), length)
+
+    def layers(self, hidden: str, network: Network, start: int, stop: int) -> str:
+        for layer in list(network.layers)[start:stop]:
+            assert isinstance(layer, Layer)
+            hidden = self.layer(hidden, layer)
+        return hidden
 
     def layer(self, hidden: str, layer: Layer) -> str:
         qkv = self.op("Reshape", self.linear(hidden, layer.qkv), [0, 0, 3 * HEADS, -1])
         qkv = self.op("Transpose", qkv, perm=[0, 2, 1, 3])
         queries, keys, values = (self.slice(qkv, i * HEADS, (i + 1) * HEADS, 1) for i in range(3))
-        texts = self.op("Concat", self.op("Shape", "words", end=1), [1, 1, 1], axis=0)
-        keys, values = (
-            self.op("Concat", self.op("Expand", _array(sink), texts), own, axis=2)
-            for sink, own in ((layer.sink_keys, keys), (layer.sink_values, values))
-        )
         scores = self.op("MatMul", queries, self.op("Transpose", keys, perm=[0, 1, 3, 2]))
         scores = self.op("Mul", scores, np.float32((WIDTH // HEADS) ** -0.5))
         seen = self.op("MatMul", self.op("Softmax", scores), values)
@@ -129,7 +132,7 @@ class _Graph:
         return self.op("LayerNormalization", total, weight, bias, epsilon=norm.eps)
 
     def total(self, value: str) -> str:
-        """The sum over words. ReduceSum adds in an order that depends on the batch's size."""
+        """The sum along axis 1. ReduceSum adds in an order that depends on the batch's size."""
         return self.op("Gather", self.op("CumSum", value, np.int64(1)), np.int64(-1), axis=1)
 
     def slice(self, value: str, start: int, end: int, axis: int) -> str:

@@ -1,80 +1,102 @@
-"""The training loop."""
+"""The training loop. It saves a checkpoint every few minutes, and goes on from the last."""
 
+import copy
 import logging
+import random
 import time
 from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from scoring.model.training.augment import Augmenter
+from scoring.model.pieces import Vocabulary
 from scoring.model.training.batches import Batch, batches
 from scoring.model.training.dataset import Dataset
 from scoring.model.training.labels import HARMS
-from scoring.model.training.network import Network
-from scoring.model.words import Vocabulary
+from scoring.model.training.network import Network, Outputs
 
 log = logging.getLogger(__name__)
 
 _WARM_UP = 0.04
-_MARKS_WEIGHT = 0.3
-_GLANCE_WEIGHT = 0.5
+_SHALLOW_WEIGHT = 0.5
+_MARKS_WEIGHT = 0.1
+# The vectors of a few rows in each batch are held near the pretrained ones. Without that they
+# would keep only what the heads need, and a community could teach no category of its own.
+_MEANING_ROWS = 3
+_MEANING_WEIGHT = 0.6
+_STEPS_A_CHECKPOINT = 250
 
 
 def fit(
     network: Network,
     vocabulary: Vocabulary,
     dataset: Dataset,
-    augment: Augmenter,
+    checkpoint: Path,
     *,
     epochs: int,
     bfloat16: bool,
 ) -> Iterator[int]:
     """Trains, and yields each epoch's number as it ends."""
-    head = [*network.widen.parameters()]
-    body = [*network.norm.parameters(), network.positions]
-    for stage in (network.glance, network.closer):
-        head += stage.head.parameters()
-        body += stage.layers.parameters()
+    original = copy.deepcopy(network).requires_grad_(False)
+    original.to(torch.bfloat16 if bfloat16 else torch.float32).deep_head.float()
+    heads = [*network.shallow_head.parameters(), *network.deep_head.parameters()]
+    body = [*network.norm.parameters(), network.positions.weight, *network.layers.parameters()]
     optimizers = [
-        torch.optim.AdamW([{"params": body, "lr": 2e-4}, {"params": head, "lr": 1e-3}], fused=True),
-        torch.optim.SparseAdam(
-            [{"params": [network.pieces], "lr": 7e-4}, {"params": [network.spelling], "lr": 2e-3}],
-            eps=1e-6,
+        torch.optim.AdamW(
+            [{"params": body, "lr": 1e-4}, {"params": heads, "lr": 3e-3}], fused=True
         ),
+        torch.optim.SparseAdam(network.pieces.parameters(), lr=6e-4, eps=1e-6),
     ]
-    rates = [(group, group["lr"]) for optimizer in optimizers for group in optimizer.param_groups]
-    for epoch in range(epochs):
-        examples, seen, average = dataset.epoch(augment), 0, 1.0
-        log.info("Epoch %d: %d texts", epoch + 1, len(examples))
-        for step, (batch, size) in enumerate(batches(examples, vocabulary)):
-            seen += size
-            done = (epoch + seen / len(examples)) / epochs
-            for group, rate in rates:
-                group["lr"] = rate * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
+    peaks = [[group["lr"] for group in optimizer.param_groups] for optimizer in optimizers]
+    parts, first_epoch, first_step = [network, *optimizers], 0, 0
+    if checkpoint.exists():
+        first_epoch, first_step, states = torch.load(checkpoint)
+        for part, state in zip(parts, states, strict=True):
+            part.load_state_dict(state)
+
+    for epoch in range(first_epoch, epochs):
+        examples = dataset.epoch(random.Random(epoch))
+        packed, average = list(batches(examples, vocabulary)), 0.0
+        log.info("Epoch %d: %d texts in %d batches", epoch + 1, len(examples), len(packed))
+        for step, batch in islice(enumerate(packed, 1), first_step, None):
+            done = (epoch + step / len(packed)) / epochs
+            for optimizer, rates in zip(optimizers, peaks, strict=True):
+                for group, rate in zip(optimizer.param_groups, rates, strict=True):
+                    group["lr"] = rate * max(
+                        min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP)), 1e-3
+                    )
             with torch.autocast("cpu", torch.bfloat16, enabled=bfloat16):
-                glance, closer = network(batch)
-            loss = _loss(batch, *closer) + _GLANCE_WEIGHT * _loss(batch, *glance)
+                loss = _loss(batch, network(batch), original(batch.first_rows(_MEANING_ROWS)))
             torch.autograd.backward(loss)
-            torch.nn.utils.clip_grad_norm_(body + head, 1.0, foreach=True)
+            torch.nn.utils.clip_grad_norm_(body + heads, 1.0, foreach=True)
             for optimizer in optimizers:
                 optimizer.step()
                 optimizer.zero_grad()
-            average += (loss.item() - average) / min(step + 1, 100)
-            if step % 200 == 0:
-                log.info(
-                    "%.0f%%, loss %.3f, %.0f s of CPU", 100 * done, average, time.process_time()
-                )
+            average += (loss.item() - average) / min(step - first_step, 100)
+            if step % 50 == 0:
+                log.info("%.1f%%, loss %.3f, %.0f s", 100 * done, average, time.process_time())
+            if step % _STEPS_A_CHECKPOINT == 0 or step == len(packed):
+                partial = checkpoint.with_suffix(".partial")
+                torch.save((epoch, step, [part.state_dict() for part in parts]), partial)
+                partial.replace(checkpoint)
+        first_step = 0
         yield epoch + 1
 
 
-def _loss(batch: Batch, by_text: Tensor, by_word: Tensor) -> Tensor:
-    abusive = by_text[:, : len(HARMS)].amax(1, keepdim=True)
-    texts = _masked(torch.cat([by_text, abusive], 1), batch.targets)
-    marked = _masked(by_word[..., : len(HARMS)].amax(2), batch.marks)
-    words_marked = (~batch.marks.isnan()).sum(1).clamp(min=1)
-    return (texts.sum(1) + _MARKS_WEIGHT * marked.sum(1) / words_marked.sqrt()).mean()
+def _loss(batch: Batch, outputs: Outputs, original: Outputs) -> Tensor:
+    labels = _of_labels(outputs.deep, batch) + _SHALLOW_WEIGHT * _of_labels(outputs.shallow, batch)
+    marked = _masked(outputs.by_piece[..., : len(HARMS)].amax(2), batch.marks)
+    kept = functional.cosine_similarity(outputs.vectors[: len(original.vectors)], original.vectors)
+    marks = marked.sum() / len(batch.targets)
+    return labels + _MARKS_WEIGHT * marks + _MEANING_WEIGHT * (1 - kept).mean()
+
+
+def _of_labels(logits: Tensor, batch: Batch) -> Tensor:
+    abusive = logits[:, : len(HARMS)].amax(1, keepdim=True)
+    return _masked(torch.cat([logits, abusive], 1), batch.targets).sum(1).mean()
 
 
 def _masked(logits: Tensor, targets: Tensor) -> Tensor:

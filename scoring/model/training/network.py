@@ -1,116 +1,79 @@
-"""The network in torch. export.py writes the same arithmetic as an ONNX graph."""
+"""The encoder in torch: BERT's layers over packed rows, with a head after three and after all."""
+
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from scoring.model.training.batches import ROW, Bag, Batch
-from scoring.model.training.labels import CATEGORIES
-from scoring.model.training.pretrained import INNER_WIDTH, Start
-from scoring.model.words import SPELLING_BUCKETS
+from scoring.model.pieces import WINDOW
+from scoring.model.training.batches import Batch
+from scoring.model.training.labels import OUTPUTS
 
 WIDTH = 384
 HEADS = 12
-SPELLING_WIDTH = 64
-LAYERS = 6
-GLANCE_LAYERS = 2
+LAYERS = 12
+SHALLOW_LAYERS = 3
+
+
+class Outputs(NamedTuple):
+    """Scores are logits. The shallow ones of a text are the soft maximum of its pieces'."""
+
+    by_piece: Tensor
+    shallow: Tensor
+    vectors: Tensor
+    deep: Tensor
 
 
 class Layer(nn.Module):
-    """A BERT layer whose [CLS] and [SEP] are two learned keys and values, and so cost nothing."""
-
-    def __init__(self, start: Start, index: int) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.qkv = nn.Linear(WIDTH, 3 * WIDTH)
         self.merge = nn.Linear(WIDTH, WIDTH)
-        self.merge_norm = nn.LayerNorm(WIDTH, eps=1e-12)
-        self.up = nn.Linear(WIDTH, INNER_WIDTH)
-        self.down = nn.Linear(INNER_WIDTH, WIDTH)
-        self.down_norm = nn.LayerNorm(WIDTH, eps=1e-12)
-        sources = {
-            "qkv": [f"attention.self.{part}" for part in ("query", "key", "value")],
-            "merge": ["attention.output.dense"],
-            "merge_norm": ["attention.output.LayerNorm"],
-            "up": ["intermediate.dense"],
-            "down": ["output.dense"],
-            "down_norm": ["output.LayerNorm"],
-        }
-        self.load_state_dict(
-            {
-                f"{name}.{kind}": torch.cat(
-                    [start.state[f"encoder.layer.{index}.{part}.{kind}"] for part in parts]
-                )
-                for name, parts in sources.items()
-                for kind in ("weight", "bias")
-            }
-        )
-        _, keys, values = _heads(self.qkv(start.sinks[index][None]).detach())
-        self.sink_keys = nn.Parameter(keys.contiguous())
-        self.sink_values = nn.Parameter(values.contiguous())
+        self.merge_norm = nn.LayerNorm(WIDTH, 1e-12)
+        self.up = nn.Linear(WIDTH, 4 * WIDTH)
+        self.down = nn.Linear(4 * WIDTH, WIDTH)
+        self.down_norm = nn.LayerNorm(WIDTH, 1e-12)
 
-    def forward(self, hidden: Tensor, visible: Tensor) -> Tensor:
-        queries, keys, values = _heads(self.qkv(hidden))
-        keys = torch.cat([self.sink_keys.expand(len(hidden), -1, -1, -1), keys], 2)
-        values = torch.cat([self.sink_values.expand(len(hidden), -1, -1, -1), values], 2)
-        seen = functional.scaled_dot_product_attention(queries, keys, values, visible)
-        hidden = self.merge_norm(hidden + self.merge(seen.transpose(1, 2).flatten(2)))
+    def forward(self, hidden: Tensor, mask: Tensor) -> Tensor:
+        # Written out, since torch's fused attention is many times slower to train on a processor.
+        qkv = self.qkv(hidden).unflatten(2, (3, HEADS, -1)).permute(2, 0, 3, 1, 4)
+        queries, keys, values = qkv.contiguous()
+        scores = (queries * (WIDTH // HEADS) ** -0.5) @ keys.transpose(2, 3) + mask
+        seen = (scores.softmax(3) @ values).transpose(1, 2).flatten(2)
+        hidden = self.merge_norm(hidden + self.merge(seen))
         return self.down_norm(hidden + self.down(functional.gelu(self.up(hidden))))
 
 
-class Stage(nn.Module):
-    def __init__(self, start: Start, layers: range) -> None:
-        super().__init__()
-        self.layers = nn.ModuleList(Layer(start, index) for index in layers)
-        self.head = nn.Linear(WIDTH, len(CATEGORIES))
-        nn.init.constant_(self.head.bias, -3.0)
-
-
 class Network(nn.Module):
-    """Gives two verdicts: at a glance, after its first layers, and on a closer look, after all."""
-
-    def __init__(self, start: Start) -> None:
+    def __init__(self, pieces: int) -> None:
         super().__init__()
-        self.pieces = nn.Parameter(start.pieces.clone())
-        self.spelling = nn.Parameter(torch.zeros(SPELLING_BUCKETS, SPELLING_WIDTH))
-        self.widen = nn.Linear(SPELLING_WIDTH, WIDTH)
-        nn.init.zeros_(self.widen.bias)
-        self.positions = nn.Parameter(
-            start.state["embeddings.position_embeddings.weight"][1 : ROW + 1]
-            + start.state["embeddings.token_type_embeddings.weight"][0]
-        )
-        self.norm = nn.LayerNorm(WIDTH, eps=1e-12)
-        self.norm.load_state_dict(
-            {kind: start.state[f"embeddings.LayerNorm.{kind}"] for kind in ("weight", "bias")}
-        )
-        self.glance = Stage(start, range(GLANCE_LAYERS))
-        self.closer = Stage(start, range(GLANCE_LAYERS, LAYERS))
+        self.pieces = nn.Embedding(pieces, WIDTH, sparse=True)
+        self.positions = nn.Embedding(WINDOW, WIDTH)
+        self.norm = nn.LayerNorm(WIDTH, 1e-12)
+        self.layers = nn.ModuleList(Layer() for _ in range(LAYERS))
+        self.shallow_head = nn.Linear(WIDTH, len(OUTPUTS))
+        self.deep_head = nn.Linear(WIDTH, len(OUTPUTS))
+        for head in (self.shallow_head, self.deep_head):
+            nn.init.zeros_(head.weight)
+            nn.init.constant_(head.bias, -4)  # Every output is rare.
 
-    def forward(self, batch: Batch) -> list[tuple[Tensor, Tensor]]:
-        """For each stage, logits by text, and by text and word.
-
-        The first are a soft maximum of the second.
-        """
-        vectors = _total(self.pieces, batch.pieces) + self.widen(
-            _total(self.spelling, batch.spelling)
-        )
-        hidden = self.norm(vectors[batch.words] + self.positions[batch.positions])
-        same_text = batch.owners[:, None, :, None] == batch.owners[:, None, None, :]
-        visible = functional.pad(same_text, (2, 0), value=True)
-        verdicts = []
-        for stage in (self.glance, self.closer):
-            for layer in stage.layers:
-                hidden = layer(hidden, visible)
-            by_word = stage.head(hidden).float().flatten(0, 1)[batch.places]
-            shares = by_word.masked_fill(batch.places[..., None] < 0, -1e4).softmax(1)
-            verdicts.append(((shares * by_word).sum(1), by_word))
-        return verdicts
-
-
-def _heads(qkv: Tensor) -> tuple[Tensor, ...]:
-    return tuple(qkv.unflatten(2, (3, HEADS, -1)).permute(2, 0, 3, 1, 4))
-
-
-def _total(table: Tensor, bag: Bag) -> Tensor:
-    return functional.embedding_bag(
-        bag.rows, table, bag.offsets, mode="sum", sparse=True, per_sample_weights=bag.weights
-    )
+    def forward(self, batch: Batch) -> Outputs:
+        owners = batch.owners
+        hidden = self.norm(self.pieces(batch.ids) + self.positions(batch.positions))
+        if torch.is_autocast_enabled("cpu"):
+            hidden = hidden.bfloat16()
+        mask = (owners[:, None, :, None] != owners[:, None, None, :]).to(hidden.dtype) * -1e4
+        for number, layer in enumerate(self.layers, 1):
+            hidden = layer(hidden, mask)
+            if number == SHALLOW_LAYERS:
+                by_piece = self.shallow_head(hidden).float()
+        with torch.autocast("cpu", enabled=False):
+            texts = torch.arange(1, len(batch.targets) + 1)[:, None]
+            member = (owners.flatten() == texts).float()
+            vectors = member @ hidden.flatten(0, 1).float() / member.sum(1, keepdim=True)
+            # The start of a text is no word, so it cannot be the one that carries the score.
+            logits = by_piece.flatten(0, 1)
+            shares = logits.clamp(-30, 30).exp() * (batch.positions.flatten() > 0)[:, None]
+            shallow = member @ (shares * logits) / (member @ shares).clamp(min=1e-20)
+            return Outputs(by_piece, shallow, vectors, self.deep_head(vectors))

@@ -1,125 +1,83 @@
-"""The starting point: an English encoder, taught where French words belong in its space."""
+"""Where training starts: the multilingual MiniLM, less the pieces that lower-case chat lacks."""
 
+import json
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from itertools import islice
 
 import torch
+import wordfreq
 from transformers import AutoModel, AutoTokenizer
 
-from scoring.model import words
+from scoring.model.pieces import WINDOW, WORD_START, Vocabulary, normalize
+from scoring.model.training.network import Network
 
-ENGLISH = "sentence-transformers/all-MiniLM-L6-v2"
-MULTILINGUAL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
+BASE = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 
-INNER_WIDTH = 768  # Half of the original, for speed.
-
-_ANCHORS = 7000
-_FRENCH_WORDS = 8000
-_TRANSLATION = 0.85  # The cosine from which two words are taken to mean the same.
-
-
-@dataclass(frozen=True)
-class Start:
-    vocabulary: words.Vocabulary
-    pieces: torch.Tensor
-    state: dict[str, torch.Tensor]
-    # What [CLS] and [SEP] hold on entering each layer.
-    sinks: list[torch.Tensor]
-    to_french: dict[str, list[str]]
+_PIECES = 110_000
+_WORDS_A_LANGUAGE = 40_000
+# The scorer's placeholders get a piece each, which starts as that of a word like it.
+_PLACEHOLDERS = {"@user": "john", "@url": "link", "@email": "email", "@phone": "phone", "@ip": "ip"}
+_LAYER = {
+    "merge": "attention.output.dense",
+    "merge_norm": "attention.output.LayerNorm",
+    "up": "intermediate.dense",
+    "down": "output.dense",
+    "down_norm": "output.LayerNorm",
+}
 
 
-@torch.no_grad()
-def start(english: Counter[str], french: Counter[str], sample: list[str]) -> Start:
-    """A French word starts as a blend of the English words nearest to it in meaning."""
-    tokenizer, model = AutoTokenizer.from_pretrained(ENGLISH), AutoModel.from_pretrained(ENGLISH)
-    table = model.embeddings.word_embeddings.weight
-    rows = {
-        entry: table[index]
-        for entry, index in sorted(tokenizer.get_vocab().items(), key=lambda item: item[1])
-        if entry.isascii() and not entry.startswith("[unused")
+def start(texts: Iterable[str]) -> tuple[Vocabulary, Network]:
+    tokenizer = AutoTokenizer.from_pretrained(BASE)
+    scores = json.loads(tokenizer.backend_tokenizer.to_str())["model"]["vocab"]
+    rows = {piece: row for row, (piece, _) in enumerate(scores)}
+    kept = [("<s>", 0.0), ("<unk>", 0.0), *_prune([(x, score) for x, score in scores[4:]], texts)]
+    sources = [rows[piece] for piece, _ in kept]
+    kept += [(WORD_START + placeholder, -1.0) for placeholder in _PLACEHOLDERS]
+    sources += [rows.get(WORD_START + word, rows["▁name"]) for word in _PLACEHOLDERS.values()]
+    network = Network(len(kept))
+    network.load_state_dict(_weights(sources), strict=False)
+    return Vocabulary(kept), network
+
+
+def _prune(scores: list[tuple[str, float]], texts: Iterable[str]) -> list[tuple[str, float]]:
+    """Keeps single characters, and the pieces most used by our texts and by common words.
+
+    Thai has no word list in wordfreq, so its pieces all stay.
+    """
+    usable = [x for x in scores if (normalize(x[0]) == x[0] and x[0][0] != "<") or x[0] == "<"]
+    rows = [("<s>", 0.0), ("<unk>", 0.0), *usable]
+    whole = Vocabulary(rows)
+    uses = Counter(piece for text in texts for piece in whole.ids(text))
+    for language in wordfreq.available_languages():
+        words = islice(wordfreq.iter_wordlist(language), _WORDS_A_LANGUAGE)
+        for rank, word in enumerate(words):
+            # Chinese and Japanese words mostly stand inside a run, with no space before them.
+            for piece in whole.ids(f"{word},{word}" if language in ("zh", "ja") else word):
+                uses[piece] += _WORDS_A_LANGUAGE // (rank + 1)
+
+    def worth(row: int) -> tuple[bool, int]:
+        piece = rows[row][0]
+        return len(piece) == 1 or "\u0e01" <= piece[-1] <= "\u0e5b", uses[row]
+
+    best = sorted(range(2, len(rows)), key=worth, reverse=True)[:_PIECES]
+    return [rows[row] for row in sorted(best)]
+
+
+def _weights(sources: list[int]) -> dict[str, torch.Tensor]:
+    theirs = AutoModel.from_pretrained(BASE).state_dict()
+    positions = theirs["embeddings.position_embeddings.weight"][:WINDOW]
+    ours = {
+        "pieces.weight": theirs["embeddings.word_embeddings.weight"][sources],
+        "positions.weight": positions + theirs["embeddings.token_type_embeddings.weight"][0],
     }
-    anchors = [w for w, _ in english.most_common() if w in rows and w.isalpha()][:_ANCHORS]
-    foreign = _french_words(english, french)
-    similarity = _meanings(list(foreign.values())) @ _meanings(anchors).T
-    anchor_rows = torch.stack([rows[anchor] for anchor in anchors])
-    old = words.Vocabulary(list(rows))
-    old_rows = torch.stack(list(rows.values()))
-    to_french: dict[str, list[str]] = {}
-    for word, near, nearest in zip(foreign, *similarity.topk(5), strict=True):
-        blend = (near * 40).softmax(0) @ anchor_rows[nearest]
-        if near[0] >= _TRANSLATION:
-            to_french.setdefault(anchors[nearest[0]], []).append(word)
-        else:  # Slang, which the multilingual model does not know either.
-            blend = (blend + old_rows[old.pieces(word)].mean(0)) / 2
-        rows[word] = blend * anchor_rows[nearest].norm(dim=1).mean() / blend.norm()
-
-    sinks, inner = _observe(tokenizer, model, sample)
-    state = model.state_dict()
-    for index, activations in enumerate(inner):
-        _narrow(state, f"encoder.layer.{index}", activations)
-    return Start(
-        words.Vocabulary(list(rows)),
-        torch.stack(list(rows.values())),
-        state,
-        sinks,
-        {word: commonest[:2] for word, commonest in to_french.items()},
-    )
-
-
-def _observe(
-    tokenizer: Any, model: Any, sample: list[str]
-) -> tuple[list[torch.Tensor], list[torch.Tensor]]:
-    """By layer: the mean of [CLS] and of [SEP], and the feed-forward activations of each word."""
-    inner: list[list[torch.Tensor]] = [[] for _ in model.encoder.layer]
-    for layer, seen in zip(model.encoder.layer, inner, strict=True):
-        layer.intermediate.register_forward_hook(
-            lambda _module, _inputs, output, seen=seen: seen.append(output[0, 1:-1])
-        )
-    states = [
-        model(**tokenizer(text, return_tensors="pt"), output_hidden_states=True).hidden_states
-        for text in sample
-    ]
-    ends = [torch.stack([s[0, [0, -1]] for s in layer]) for layer in zip(*states, strict=True)]
-    return [end.mean(0) for end in ends], [torch.cat(seen) for seen in inner]
-
-
-def _narrow(state: dict[str, torch.Tensor], layer: str, activations: torch.Tensor) -> None:
-    """Keeps the feed-forward units that matter most, and refits them to stand in for the rest."""
-    up, down = f"{layer}.intermediate.dense", f"{layer}.output.dense"
-    weight = state[f"{down}.weight"]
-    kept = (activations.std(0) * weight.norm(dim=0)).topk(INNER_WIDTH).indices
-    mean = activations.mean(0)
-    centred = activations - mean
-    covariance = centred.T @ centred / len(centred)
-    ridge = 1e-3 * torch.eye(len(covariance))
-    refitted = torch.linalg.solve(
-        (covariance + ridge)[kept][:, kept], (covariance + ridge)[kept] @ weight.T
-    ).T
-    state[f"{down}.bias"] = state[f"{down}.bias"] + weight @ mean - refitted @ mean[kept]
-    state[f"{down}.weight"] = refitted
+    layers = {name.split(".")[2] for name in theirs if name.startswith("encoder.layer.")}
     for kind in ("weight", "bias"):
-        state[f"{up}.{kind}"] = state[f"{up}.{kind}"][kept]
-
-
-def _french_words(english: Counter[str], french: Counter[str]) -> dict[str, str]:
-    """Folded words far commoner in French than in English, each with its usual spelling."""
-    ratio = 8 * french.total() / english.total()
-    found: dict[str, str] = {}
-    for word, count in french.most_common():
-        plain = words.fold(word)
-        if count > 1 and len(word) > 1 and plain.isalpha() and count > ratio * english[plain]:
-            found.setdefault(plain, word)
-    return dict(list(found.items())[:_FRENCH_WORDS])
-
-
-def _meanings(texts: list[str]) -> torch.Tensor:
-    tokenizer = AutoTokenizer.from_pretrained(MULTILINGUAL)
-    model = AutoModel.from_pretrained(MULTILINGUAL)
-    ids = tokenizer(texts)["input_ids"]
-    meanings = torch.zeros(len(texts), model.config.hidden_size)
-    for length in sorted({len(row) for row in ids}):
-        group = torch.tensor([at for at, row in enumerate(ids) if len(row) == length])
-        for batch in group.split(256):
-            meanings[batch] = model(torch.tensor([ids[at] for at in batch]))[0].mean(1)
-    return torch.nn.functional.normalize(meanings)
+        ours[f"norm.{kind}"] = theirs[f"embeddings.LayerNorm.{kind}"]
+        for number in layers:
+            layer = f"encoder.layer.{number}"
+            qkv = (f"{layer}.attention.self.{each}.{kind}" for each in ("query", "key", "value"))
+            ours[f"layers.{number}.qkv.{kind}"] = torch.cat([theirs[name] for name in qkv])
+            for name, their_name in _LAYER.items():
+                ours[f"layers.{number}.{name}.{kind}"] = theirs[f"{layer}.{their_name}.{kind}"]
+    return ours

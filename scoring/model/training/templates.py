@@ -56,7 +56,7 @@ def templates(language: str) -> Iterator[Template]:
         labels, draws = None, 0
         for line in _lines(path):
             if heading := _HEADING.fullmatch(line):
-                labels, draws = _labels(heading[1]), int(heading[2] or 3)
+                labels, draws = heading_labels(heading[1]), int(heading[2] or 3)
             elif labels is None:
                 raise ValueError(f"{path.name} has an example before its first heading.")
             else:
@@ -69,8 +69,8 @@ def _lines(path: Path) -> list[str]:
     return [line for line in lines if line.strip() and not line.startswith("#")]
 
 
-def _labels(heading: str) -> dict[str, float]:
-    labels = dict(BENIGN)
+def heading_labels(heading: str, **unless_named: float) -> dict[str, float]:
+    labels = {**BENIGN, **unless_named}
     for term in heading.split():
         name, _, value = term.removesuffix("?").partition("=")
         if name not in (*TARGETS, "benign"):
