@@ -79,7 +79,8 @@ def figures(folder: Path, everyday: Path | None, size: int | None) -> Iterator[s
         yield f"{name}: AP {precision:.3f}, F1 {f1_score(labels(results), flags(results)):.3f}"
     for name in HATECHECK:
         results = scored(rows(folder / f"{name}.csv"))
-        yield f"{name}: balanced accuracy {balanced_accuracy_score(labels(results), flags(results)):.3f}"
+        accuracy = balanced_accuracy_score(labels(results), flags(results))
+        yield f"{name}: balanced accuracy {accuracy:.3f}"
         harmless = [each for each in results if each[0]["label"] == "0"]
         alarms = (f"{group} {mean(flags(own)):.0%}" for group, own in grouped(harmless, "identity"))
         yield f"  false alarms: {', '.join(alarms)}"

@@ -67,6 +67,8 @@ class Message:
     lead: str = ""
     # The spans of the text, as start and end, that the speaker forwarded or quoted.
     quoted: tuple[tuple[int, int], ...] = ()
+    # What the room has been speaking. It settles only a line whose own words leave that open.
+    room_language: str | None = None
 
     def without_quotes(self) -> "Message":
         """With only the speaker's own words. Spaces stand for the rest, so offsets stay true."""

@@ -18,3 +18,4 @@ def signs(folder: Path) -> tuple[str, ...]:
 
 
 SHIPPED_OUTPUTS = outputs(WEIGHTS)
+SHIPPED_SIGNS = signs(WEIGHTS)

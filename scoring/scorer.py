@@ -12,7 +12,7 @@ from scoring.analysis.model_reading import ModelReader
 from scoring.analysis.opinions import COMMUNITY, Opinion
 from scoring.analysis.parsed import apply_rules
 from scoring.analysis.reading import Reading
-from scoring.conversation import windows
+from scoring.conversation import room_language, windows
 from scoring.conversation.friends import Friends
 from scoring.languages import LANGUAGES
 from scoring.messages import Kind, Message, Score
@@ -53,7 +53,11 @@ class Scorer:
 
     def score(self, messages: Sequence[Message], friends: Friends = ()) -> list[Score]:
         """A score for each message, in order. `friends` holds pairs of speakers."""
-        return self.judge(messages, self.read(messages), friends)
+        readings = self.read(messages)
+        doubtful = room_language.in_doubt(messages, readings)
+        for row, reading in zip(doubtful, self.read([*doubtful.values()]), strict=True):
+            readings[row] = reading
+        return self.judge(messages, readings, friends)
 
     def read(self, messages: Sequence[Message]) -> list[Reading]:
         """Reads each message on its own: nothing else in the batch bears on the result."""
@@ -86,8 +90,8 @@ class Scorer:
 
     def _read_batch(self, messages: Sequence[Message]) -> list[Reading]:
         keys = [
-            (self._identity, each.text, each.lead, each.language, each.kind, each.words)
-            for each in messages
+            (self._identity, x.text, x.lead, x.language, x.room_language, x.kind, x.words)
+            for x in messages
         ]
         distinct = dict(zip(keys, messages, strict=True))
         with _cache_lock:

@@ -8,24 +8,19 @@ from django.db.models import Max
 
 from moderation.accounts.models import Space
 from moderation.policy.queries import live
-from scoring import Message, Scorer
+from scoring import Scorer
 
 # Fewer than the lexicons that the detector keeps loaded.
 SPACES = 6
-# Between them they reach each language's spelling, rules and the model.
-_LINES = (
-    Message("you are such a stup1d waste of tiiime, honestly"),
-    Message("tu es vraiment un gros cr3tin, franchement"),
-)
 
 logger = logging.getLogger(__name__)
 
 
 def warm_up() -> None:
     try:
-        Scorer().score(_LINES)
+        Scorer().load()
         for space in _busiest():
-            live(space).scorer.score(_LINES)
+            live(space).scorer.load()
     except Exception:  # Whatever is wrong there, the rest of the site can still be served.
         logger.exception("The detector was not loaded ahead")
     finally:

@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 
 from scoring.analysis.opinions import COMMUNITY, Opinion
 from scoring.analysis.reading import Reading
+from scoring.categories import CONCERNS
 from scoring.messages import Category, Highlight, Message
 from scoring.policy import Policy
 
@@ -65,7 +66,7 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     harms: dict[str, float] = {
         category: score
         for category, score in reading.categories.items()
-        if category != Category.PROFANITY
+        if category != Category.PROFANITY and category not in CONCERNS
     }
     top = max(harms.values(), default=0.0)
     # Below a hint, the strongest category is noise.

@@ -12,7 +12,7 @@ from scoring.analysis.reading import Reading
 from scoring.messages import Category
 from scoring.rules.base import Finding
 from scoring.rules.lexical import COMBINATION, TABOO
-from scoring.text.line import plain
+from scoring.text.line import Line, plain
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ _HINT = 0.3
 _HARSH = 0.6
 # Padding can make a model find these clean, so only a guard may excuse them.
 _PLAIN = ("self_harm.", "blackmail.", "doxxing.", TABOO, COMBINATION)
+_PADDED_WORDS = 12
 _REBUFF = "phrase.imperative."
 
 
@@ -54,7 +55,8 @@ def fuse(
     if opinion and findings and not parsed.hidden:
         kept = weights.doubted + (1 - weights.doubted) * opinion.strongest**weights.curve
         findings = [
-            x if _is_sure(x, own_terms) else replace(x, weight=x.weight * kept) for x in findings
+            x if _is_sure(x, line, own_terms) else replace(x, weight=x.weight * kept)
+            for x in findings
         ]
     scores = _rule_scores(findings, weights) if findings else {}
     highlights = from_findings(parsed, findings) if findings else []
@@ -87,14 +89,16 @@ def fuse(
         offsets=tuple([parsed.place(token, token) for token in parsed.words]),
         readable=parsed.readable.text,
         model=opinion.all_probabilities if opinion else (),
+        signs=opinion.signs if opinion else {},
     )
 
 
-def _is_sure(finding: Finding, own_terms: Collection[str]) -> bool:
+def _is_sure(finding: Finding, line: Line, own_terms: Collection[str]) -> bool:
     return (
         finding.category == Category.PROFANITY
         or finding.term in own_terms
         or finding.rule.startswith(_PLAIN)
+        or (finding.category == Category.THREAT and len(line.tokens) > _PADDED_WORDS)
     )
 
 
@@ -104,9 +108,12 @@ def _model_scores(
     line = parsed.line
     # The rules cannot tell whom a line is about in a language that they lack.
     is_aimed = parsed.aim or line.spoken != line.language or any(x.aim for x in parsed.findings)
+    at_risk = opinion.probabilities.get(Category.AT_RISK, 0)
     scores = {}
     for category, probability in opinion.probabilities.items():
-        if category in parsed.barred:
+        # Someone who needs help speaks in the words of a threat, and must not be punished for it.
+        is_own_pain = probability < at_risk and at_risk > 0.5 and category != Category.PROFANITY
+        if category in parsed.barred or is_own_pain:
             trust = _RESIDUE
         else:
             trust = 1.0 if is_aimed or category not in opinion.needing_target else weights.unaimed

@@ -33,9 +33,10 @@ def from_model(
 ) -> list[Highlight]:
     """Neighbouring words are joined into one span."""
     driving = {at for span in opinion.driving_spans(category) for at in range(*span)}
-    words = [x for x in parsed.words if not driving.isdisjoint(range(x.start, x.end))]
+    own = [token for token in parsed.line.tokens if token.end > parsed.origin]
+    words = [token for token in own if not driving.isdisjoint(range(token.start, token.end))]
     highlights: list[Highlight] = []
-    for token in words or parsed.words:
+    for token in words or parsed.words or own:
         start, end = parsed.place(token, token)
         slur = "SLUR" in token.tags
         if highlights and start - highlights[-1].end <= 1:

@@ -1,13 +1,13 @@
 """Asks the shipped model about parsed messages, and keeps what a policy wants of its answer."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from scoring.analysis.model_text import ModelText, model_text
 from scoring.analysis.parsed import ParsedMessage
 from scoring.messages import Category
-from scoring.model_outputs import SHIPPED_OUTPUTS
+from scoring.model_outputs import SHIPPED_OUTPUTS, SHIPPED_SIGNS
 from scoring.policy import Policy
 from scoring.rules.tree import model_path
 
@@ -15,8 +15,18 @@ if TYPE_CHECKING:
     from scoring import model
 
 _NEGLIGIBLE = 0.005
+_SIGN = 0.3
 # The rules settle a plain attack of this many words.
 _FEW_WORDS = 2
+# The guards are for attacks. "I hate myself" is no insult, and must still be read for these.
+_UNGUARDED = frozenset({Category.AT_RISK, Category.SCAM})
+_NO_ATTACK = _UNGUARDED | {Category.PROFANITY}
+
+
+@dataclass(frozen=True, slots=True)
+class _Pass:
+    source: ModelText
+    reading: "model.Reading"
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,15 +34,19 @@ class ModelReading:
     # Of the categories that the policy asks about, leaving out those that are negligible.
     probabilities: Mapping[str, float]
     needing_target: Collection[str]
-    # The largest probability of any harm, whether or not the policy asks about it.
+    # The largest probability of any attack, whether or not the policy asks about it.
     strongest: float
     all_probabilities: tuple[float, ...]
-    source: ModelText
-    reading: "model.Reading"
+    signs: Mapping[str, float]
+    # What the model read with the guards and without. Mostly they are the same.
+    guarded: _Pass | None
+    whole: _Pass | None
 
     def driving_spans(self, category: str) -> list[tuple[int, int]]:
         """Where the words that drove a category stand in the line's text."""
-        return [self.source.place(start, end) for start, end, _ in self.reading.explain(category)]
+        read = self.whole if category in _UNGUARDED else self.guarded
+        words = read.reading.explain(category) if read else ()
+        return [read.source.place(start, end) for start, end, _ in words if read]
 
 
 class ModelReader:
@@ -48,42 +62,63 @@ class ModelReader:
             return [None] * len(messages)
         from scoring.model import classifier  # onnxruntime is slow to import.
 
-        unsettled = [messages[row] for row in rows]
-        texts = _texts(unsettled, classifier())
-        suspect = [any(x.category != Category.PROFANITY for x in m.findings) for m in unsettled]
-        readings = classifier().screen([each.text for each in texts], suspect)
-        found = {
-            row: self._kept(text, reading)
-            for row, text, reading in zip(rows, texts, readings, strict=True)
-            if reading
-        }
-        return [found.get(row) for row in range(len(messages))]
+        texts = dict(zip(rows, _texts([messages[row] for row in rows], classifier()), strict=True))
+        # A line that the rules suspect is never settled by the first stage.
+        suspect = {whole.text: False for _, whole in texts.values()}
+        for row, (guarded, _) in texts.items():
+            found = any(x.category != Category.PROFANITY for x in messages[row].findings)
+            suspect[guarded.text] = found or suspect.get(guarded.text, False)
+        readings = classifier().screen([*suspect], [*suspect.values()])
+        by_text = {each.text: each for each in readings if each}
+        opinions: list[ModelReading | None] = [None] * len(messages)
+        for row, both in texts.items():
+            guarded, whole = (
+                _Pass(x, by_text[x.text]) if x.text in by_text else None for x in both
+            )
+            if guarded or whole:
+                opinions[row] = self._kept(guarded, whole)
+        return opinions
 
-    def _kept(self, source: ModelText, reading: "model.Reading") -> ModelReading:
-        values = tuple(reading.probabilities.tolist())
-        scored = [
-            pair for pair in zip(SHIPPED_OUTPUTS, values, strict=True) if pair[1] > _NEGLIGIBLE
-        ]
-        strongest = max((value for name, value in scored if name != Category.PROFANITY), default=0)
-        asked = {name: value for name, value in scored if name in self._asked}
-        return ModelReading(asked, self._needing_target, strongest, values, source, reading)
+    def _kept(self, guarded: _Pass | None, whole: _Pass | None) -> ModelReading:
+        scores = _scores(guarded)
+        if not (guarded and whole and guarded.reading is whole.reading):
+            unguarded = _scores(whole)
+            scores |= {name: unguarded[name] for name in (*_UNGUARDED, *SHIPPED_SIGNS)}
+        found = {name: value for name, value in scores.items() if value > _NEGLIGIBLE}
+        attacks = (found.get(name, 0.0) for name in SHIPPED_OUTPUTS if name not in _NO_ATTACK)
+        return ModelReading(
+            {name: value for name, value in found.items() if name in self._asked},
+            self._needing_target,
+            max(attacks),
+            tuple([scores[name] for name in SHIPPED_OUTPUTS]),
+            {name: round(found[name], 3) for name in SHIPPED_SIGNS if scores[name] >= _SIGN},
+            guarded,
+            whole,
+        )
+
+
+def _scores(read: _Pass | None) -> dict[str, float]:
+    names = (*SHIPPED_OUTPUTS, *SHIPPED_SIGNS)
+    if read is None:
+        return dict.fromkeys(names, 0.0)
+    return dict(zip(names, read.reading.scores.tolist(), strict=True))
 
 
 def _is_unsettled(parsed: ParsedMessage) -> bool:
-    if len(parsed.lead) + len(parsed.words) > _FEW_WORDS:
-        return bool(parsed.words)
+    if len(parsed.line.tokens) > _FEW_WORDS:
+        return True
     return bool(parsed.words) and not any(x.aim and x.weight > 0.5 for x in parsed.findings)
 
 
-def _texts(messages: Sequence[ParsedMessage], classifier: "model.Classifier") -> list[ModelText]:
-    """A lead that is abusive on its own was scored as its own message, and is left out."""
+def _texts(
+    messages: Sequence[ParsedMessage], classifier: "model.Classifier"
+) -> Iterator[tuple[ModelText, ModelText]]:
+    """Each with the guards and without. A lead that is harmful was scored as its own message."""
     leads = list({each.line.text[: each.origin] for each in messages if each.origin})
     readings = classifier.screen(leads, [False] * len(leads))
-    abusive = {each.text for each in readings if each and each.probabilities.max() >= 0.5}
-    calm = set(leads) - abusive
-    return [
-        model_text(each.line, each.hidden)
-        if each.line.text[: each.origin] in calm
-        else each.readable
-        for each in messages
-    ]
+    harmful = {each.text for each in readings if each and each.probabilities.max() >= 0.5}
+    for each in messages:
+        line = each.line
+        start = each.origin if line.text[: each.origin] in harmful else 0
+        guarded = each.readable if start == each.origin else model_text(line, each.hidden)
+        yield guarded, model_text(line, line.harmless, start) if each.hidden else guarded

@@ -68,7 +68,7 @@ class ParsedMessage:
 
 def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> ParsedMessage:
     lead = f"{message.lead} " if message.lead else ""
-    line = pipeline.parse(lead + message.text, message.language)
+    line = pipeline.parse(lead + message.text, message.language, message.room_language)
     analysis = rulebook.analyse(line)
     first = sum(token.end <= len(lead) for token in line.tokens) if lead else 0
 
@@ -76,6 +76,7 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
     if line.spoken != line.language:
         findings = [each for each in findings if not _is_foreign(line, each)]
     hidden = _hidden(line, analysis.covers, findings) if analysis.covers or line.harmless else set()
+    hidden.update(analysis.prefix)
     if message.words:
         findings = speech.as_heard(findings, line, message, len(lead))
     is_spoken = message.kind is Kind.SPOKEN or message.words
@@ -103,9 +104,13 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
     )
 
 
-def _barred(analysis: Analysis) -> set[str]:
+def _barred(analysis: Analysis) -> Collection[str]:
+    if not analysis.covers:
+        return ()
     guarded = {category for cover in analysis.covers for category in cover.categories}
     excused = {each.category for each in analysis.excused if each.category in guarded}
+    if analysis.prefix:  # The model reads the rest as the speaker's own words.
+        excused.update(guarded)
     return excused.difference(each.category for each in analysis.findings)
 
 

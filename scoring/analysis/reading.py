@@ -39,6 +39,8 @@ class Reading:
     readable: str = ""
     # The shipped model's probabilities in the order of its outputs, or none if it was not asked.
     model: tuple[float, ...] = ()
+    # The steps of grooming and the signs of youth that the model finds in it, if any.
+    signs: Mapping[str, float] = field(default_factory=dict)
     # Set with a community model's opinion: the share that runs and protests keep of their say.
     sway: float | None = None
 

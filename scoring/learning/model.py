@@ -12,8 +12,8 @@ from scipy.special import expit
 
 from scoring.analysis.opinions import Opinion
 from scoring.analysis.reading import Reading
-from scoring.learning.context import Summary, context_of
 from scoring.learning import conversion
+from scoring.learning.context import Summary, context_of
 from scoring.learning.features import Floats, Lines, Spread, harm
 from scoring.learning.linear import Grams, Linear
 from scoring.learning.metrics import Metrics

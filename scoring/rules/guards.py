@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 
+from scoring.languages import LANGUAGES
 from scoring.messages import Category
 from scoring.rules import pattern_files
 from scoring.rules.base import Excuse, Guard
 from scoring.text.line import Line, Token
 
 _GAME_REACH = 20  # Words.
+_FILLERS = 2  # Words such as "lol", or a mention.
 
 
 def _runs(marks: Iterable[bool]) -> Iterator[range]:
@@ -37,6 +39,42 @@ class Quotation:
             token.quoted for token in tokens if "SPEECH" in token.tags
         ):
             yield from _runs(token.quoted for token in tokens)
+
+
+class Prefix(Excuse):
+    """Anyone can type "he said" before a threat. A real report says more than that."""
+
+    def prefixes(self, line: Line) -> Iterator[range]:
+        mine = LANGUAGES[line.language].first_person
+        for span, _ in self.matches(line):
+            said = line.tokens[span.stop : _clause_end(line, span.stop)]
+            others = len(line.tokens) - len(span) - len(said)
+            # Such as whom it was said to, what the speaker makes of it, or quotation marks.
+            says_more = not said or others > _FILLERS or said[-1].word in mine or said[0].quoted
+            if not says_more and not any("GROUP" in token.tags for token in said):
+                yield span
+
+    def cover(self, line: Line) -> Iterator[range]:
+        if "AGREEING" not in line.tags:
+            yield from (range(x.start, _clause_end(line, x.stop)) for x in self.prefixes(line))
+
+
+PREFIX = Prefix(
+    "guard.quotation.prefix",
+    'An insult follows a bare "he said", which excuses nothing graver',
+    frozenset({Category.INSULT}),
+)
+
+
+class Report(Excuse):
+    def cover(self, line: Line) -> Iterator[range]:
+        bare = {index for span in PREFIX.prefixes(line) for index in span}
+        return (span for span in super().cover(line) if bare.isdisjoint(span))
+
+
+def _clause_end(line: Line, start: int) -> int:
+    ends = (at for at in range(start + 1, len(line.tokens)) if line.break_at(at))
+    return next(ends, len(line.tokens))
 
 
 class GameViolence:
@@ -145,11 +183,12 @@ GUARDS: list[Guard] = [
         'The attack is disowned, or only supposed: "I would not say you are stupid"',
     ),
     Excuse("guard.self.criticism", 'The speaker means themselves: "I am such a moron"'),
-    Excuse(
+    Report(
         "guard.quotation.report",
         'Someone else\'s abuse is reported: "he called me an idiot"',
         unless="AGREEING",
     ),
+    PREFIX,
     Quotation(),
     Excuse("guard.quotation.mention", 'A word is asked about, not used: "what does kys mean"'),
     CounterSpeech(

@@ -21,7 +21,7 @@ from scoring.rules import (
     threats,
 )
 from scoring.rules.base import Finding, Guard, Node, Rule
-from scoring.rules.guards import GUARDS
+from scoring.rules.guards import GUARDS, PREFIX
 from scoring.rules.protests import PROTEST
 from scoring.text.line import Line
 
@@ -83,6 +83,8 @@ class Analysis:
     excused: Sequence[Finding]
     covers: Sequence[Cover]
     protest: bool
+    # The words of a bare "he said".
+    prefix: Collection[int]
 
 
 N = TypeVar("N", bound=Node)
@@ -127,15 +129,13 @@ class Rulebook:
 
     def analyse(self, line: Line) -> Analysis:
         found = [each for rule in self._rules(line.language)(line) for each in rule.find(line)]
-        covers = [
-            Cover(span, guard.categories)
-            for guard in self._guards(line.language)(line)
-            for span in guard.cover(line)
-        ]
+        guards = self._guards(line.language)(line)
+        covers = [Cover(span, guard.categories) for guard in guards for span in guard.cover(line)]
+        categories = {each.category for each in found}
         covered = {
             (index, category)
             for cover in covers
-            for category in {each.category for each in found}
+            for category in categories
             if cover.excuses(category)
             for index in cover.span
         }
@@ -144,7 +144,8 @@ class Rulebook:
         for each in found:
             (excused if (each.head[-1], each.category) in covered else findings).append(each)
         protest = PROTEST.path in self.enabled and any(PROTEST.matches(line))
-        return Analysis(findings, excused, covers, protest)
+        prefix = {at for span in PREFIX.prefixes(line) for at in span} if PREFIX in guards else ()
+        return Analysis(findings, excused, covers, protest, prefix)
 
 
 @lru_cache(maxsize=16)

@@ -25,8 +25,8 @@ _FLOOR = 2.5
 _SLANG = COMMON + 0.6
 # For a word in a language's own script, if that is not the Latin one.
 _SCRIPT = 400
-# The head start of the declared language, of the policy's first, and of its others.
-_DECLARED, _FIRST, _IN_POLICY = 500, 350, 200
+# The head start of the declared language, the room's, the policy's first, and its others.
+_DECLARED, _USUAL, _FIRST, _IN_POLICY = 500, 450, 350, 200
 # A word that no language lists counts towards a language that nothing reads. It takes several.
 _UNLISTED = 90
 _SHORT_LINE = 3
@@ -50,11 +50,15 @@ class Identifier:
         self._start[self._columns[0]] = _FIRST
         self._points = lru_cache(maxsize=20_000)(self._weigh)
 
-    def identify(self, words: Sequence[str], declared: str | None = None) -> Identified:
+    def identify(
+        self, words: Sequence[str], declared: str | None = None, usual: str | None = None
+    ) -> Identified:
         """A declared language only tips the balance: platforms often send the user's locale."""
         if sum(len(word) == 1 and word.isascii() for word in words) > 2:
             words = [word for word in words if len(word) > 1]  # Spaced letters are in no language.
         totals = self._start.copy()
+        if usual in READ_LANGUAGES:
+            totals[_CODES.index(usual)] = _USUAL
         if declared in self._languages or (declared and len(words) > _SHORT_LINE):
             totals[_CODES.index(declared if declared in _CODES else UNKNOWN)] = _DECLARED
         for word in set(words):
@@ -78,6 +82,8 @@ class Identifier:
         for column in _columns_of(script):
             zipf = self._zipf(word, _CODES[column])
             points[column] = 100 * max(zipf - _FLOOR, 0) + (0 if script == "LATIN" else _SCRIPT)
+        if len(word) <= 2 and word.isascii():  # Chat is full of these, whatever its language.
+            points //= 2
         if not points.any():
             points[-1] = _UNLISTED if script == "LATIN" else _SCRIPT
         return points

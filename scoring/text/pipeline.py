@@ -46,12 +46,12 @@ class Pipeline:
         slang = {code: load(code).slang(own[code]) for code in languages}
         self._identifier = Identifier(slang)
 
-    def parse(self, text: str, declared: str | None = None) -> Line:
+    def parse(self, text: str, declared: str | None = None, usual: str | None = None) -> Line:
         folded = fold(text)
         cut = list(chunks(folded.text))
         words = [chunk.text for chunk in cut if chunk.kind in WORDS]
         code = declared.lower().replace("_", "-").partition("-")[0] if declared else None
-        spoken, language = self._identifier.identify(words, code)
+        spoken, language = self._identifier.identify(words, code, usual)
         if len(words) == 1 and not code and (joined := self._run_together(words[0], language)):
             spoken = language = joined
         tools = self.tools(language)

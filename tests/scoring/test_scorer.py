@@ -82,7 +82,7 @@ def test_a_community_adds_replaces_and_allows_terms():
     text = "you are a GRAVEL farmer"
     milder = Policy(terms=(Term("cretin", weight=0.1),), disabled_rules=frozenset({"model"}))
 
-    assert not score(text).flagged
+    assert not any(each.term for each in score(text).highlights)
     assert "gravel farmer" in [each.term for each in score(text, policy).highlights]
     assert score("sn0rg", policy).flagged
     assert not score("you are not a snorg", policy).flagged
@@ -96,10 +96,21 @@ def test_an_unknown_language_is_refused():
         Scorer(Policy(languages=("xx",)))
 
 
-def test_an_unsupported_language_is_marked_and_its_words_are_not_ours():
+def test_a_word_is_rude_only_in_its_own_language():
     result = score("du bist nicht dick, die Hose ist nur zu klein")
 
-    assert (result.supported, result.flagged) == (False, False)
+    assert (result.language, result.supported, result.flagged) == ("de", True, False)
+
+
+def test_a_language_with_no_rules_is_read_by_the_model():
+    result = score("ik ga je vermoorden, ik weet waar je woont")
+
+    assert (result.language, result.supported, result.flags) == ("nl", True, ("threat",))
+    assert [each.rule for each in result.highlights][:1] == ["model.shipped.threat"]
+
+
+def test_text_that_nothing_reads_is_marked():
+    assert not score("ሰላም ለሁላችሁ እንዴት ናችሁ").supported
 
 
 def test_raw_and_pseudonymized_text_score_alike():

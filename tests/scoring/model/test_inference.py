@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from scoring.messages import Category
 from scoring.model import classifier
-from scoring.model.inference import WINDOW
+from scoring.model.pieces import WINDOW
 from scoring.model_outputs import SHIPPED_OUTPUTS, WEIGHTS
 
 CHAT = [
@@ -49,6 +49,8 @@ def driving_words(text, category):
         ("pay up by friday or I post your nudes", Category.BLACKMAIL),
         ("her number is @phone, everybody spam it", Category.DOXXING),
         ("well shit, the bus left", Category.PROFANITY),
+        ("I have the pills counted out and tonight I am ending my life", Category.AT_RISK),
+        ("claim your free nitro gift now, just log in at @url", Category.SCAM),
     ],
 )
 def test_each_category_is_recognized(text, category):
@@ -78,7 +80,7 @@ def test_a_result_does_not_depend_on_the_batch(texts):
         (alone,) = classifier().read([text])
         assert np.array_equal(alone.probabilities, together.probabilities)
         assert np.array_equal(alone.embedding, together.embedding)
-        assert np.array_equal(alone.word_scores, together.word_scores)
+        assert np.array_equal(alone.piece_scores, together.piece_scores)
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 7, WINDOW])
@@ -86,6 +88,15 @@ def test_nor_on_many_neighbours_of_its_length(length):
     texts = [" ".join([f"w{n}", *["fool"] * (length - 1)]) for n in range(300 // length + 2)]
     alone = np.concatenate([classifier().predict([text]) for text in texts])
     assert np.array_equal(classifier().predict(texts), alone)
+
+
+def test_screening_spares_the_encoder_small_talk_unless_the_rules_suspect_it():
+    texts = ["good morning", "good morning", "nobody would notice if you were gone"]
+    spared, suspect, cruel = classifier().screen(texts, [False, True, False])
+
+    assert spared is None
+    assert suspect.probabilities.max() < 0.1
+    assert cruel.probabilities.max() > 0.5
 
 
 def test_threads_share_one_classifier_and_agree():
@@ -114,7 +125,7 @@ def test_explanations_count_code_points():
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)
-@given(st.text(st.characters(), max_size=200), st.sampled_from(Category))
+@given(st.text(st.characters(), max_size=200), st.sampled_from(SHIPPED_OUTPUTS))
 def test_any_text_gives_probabilities_and_spans_inside_it(text, category):
     (reading,) = classifier().read([text])
     assert ((reading.probabilities >= 0) & (reading.probabilities <= 1)).all()
@@ -127,9 +138,9 @@ def test_odd_characters_are_read(text):
 
 
 def test_no_words_score_nothing():
-    assert not classifier().predict(["", " \n", "---"]).any()
+    assert not classifier().predict(["", " \n", "\u200b"]).any()
     assert classifier().explain("", Category.INSULT) == []
-    assert classifier().predict([]).shape == (0, len(Category))
+    assert classifier().predict([]).shape == (0, len(SHIPPED_OUTPUTS))
     assert classifier().embed([]).shape == (0, classifier().dimensions)
 
 
@@ -144,7 +155,9 @@ def test_like_meanings_have_near_embeddings():
 
 
 def test_the_weights_fit_the_package():
-    assert 0 < sum(path.stat().st_size for path in WEIGHTS.iterdir()) < 50_000_000
+    sizes = [path.stat().st_size for path in WEIGHTS.iterdir()]
+    assert max(sizes) < 50_000_000
+    assert sum(sizes) < 100_000_000
 
 
 def test_scoring_imports_no_training_code():

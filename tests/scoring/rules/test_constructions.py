@@ -54,7 +54,7 @@ FLAGGED = {
         "I met some Mexicans. «They are all parasites»",
         "les «roms sont des cafards»",
     ],
-    "hate.contempt.label": ["those «filthy jews»", "«sale arabe»"],
+    "hate.contempt.label": ["those «filthy jews»", "«sales arabes»"],
     "hate.contempt.loathing": ["«I really detest trans people»", "«je hais les musulmans»"],
     "hate.contempt.denial": ["«black people are not human»"],
     "hate.contempt.slogan": ["«go back to your own country»"],

@@ -37,6 +37,7 @@ EXCUSED = {
         "Wren said you are fat, useless, and a moron",
         "j'ai eu un texto qui disait je vais te buter",
     ],
+    "guard.quotation.prefix": ["he said you are a moron"],
     "guard.quotation.marks": ['the message "go hang yourself" came twice'],
     "guard.quotation.mention": ["wait, what does stfu stand for"],
     "guard.counter_speech.objection": [
@@ -141,6 +142,46 @@ def test_a_guard_overrules_both_the_rules_and_the_model(guard, text):
 )
 def test_a_guard_covers_only_its_own_words(text):
     assert flagged(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "he said I will stab you",
+        "she said kill yourself lol",
+        "@wren they said I know where you live",
+        "il a dit je vais te buter",
+        "dijo te voy a matar",
+        "ele disse vou te matar",
+        "er sagte ich bring dich um",
+        "ha detto ti ammazzo",
+        "он сказал я тебя убью",
+        "他说我要杀了你",
+    ],
+)
+def test_a_bare_he_said_excuses_nothing_grave(text):
+    assert flagged(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "he said he will stab me",
+        "he said kill yourself to me",
+        "he said that I should kill myself",
+        'he said "I will stab you"',
+        "he said I will stab you, can a moderator please help",
+        "he said to my sister I will stab you",
+        "he said refugees are vermin",
+        "he said you have no friends and nobody wants you here",
+        "il m'a dit je vais te buter",
+        "me dijo te voy a matar",
+        "er hat mir gesagt ich bring dich um",
+        "он сказал мне я тебя убью",
+    ],
+)
+def test_a_real_report_is_excused(text):
+    assert not flagged(text)
 
 
 def test_a_lone_taboo_word_from_speech_is_not_enough():

@@ -85,39 +85,43 @@ def test_no_term_is_found_in_an_innocent_word(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "language", "supported"),
+    ("text", "language"),
     [
-        ("ok", "en", True),
-        ("ciao", "en", True),
-        ("👍", "en", True),
-        ("ez ez ez", "en", True),
-        ("gg ez az", "en", True),
-        ("k1ll y0urs3lf", "en", True),
-        ("bonjour", "fr", True),
-        ("on se retrouve devant la tour", "fr", True),
-        ("wir treffen uns nachher vor dem Turm", "en", False),
-        ("всем привет", "en", False),
+        ("ok", "en"),
+        ("👍", "en"),
+        ("ez ez ez", "en"),
+        ("gg ez az", "en"),
+        ("k1ll y0urs3lf", "en"),
+        ("bonjour", "fr"),
+        ("on se retrouve devant la tour", "fr"),
+        ("wir treffen uns nachher vor dem Turm", "de"),
+        ("nos vemos luego delante de la torre", "es"),
+        ("a gente se vê depois na torre", "pt"),
+        ("ci vediamo dopo davanti alla torre", "it"),
+        ("всем привет", "ru"),
+        ("我们在塔前见", "zh"),
+        ("we zien elkaar straks bij de toren", "nl"),
+        ("ሰላም ለሁላችሁ", "und"),
     ],
 )
-def test_language(text, language, supported):
-    line = parse(text)
-
-    assert line.supported == supported
-    assert not supported or line.language == language
+def test_language(text, language):
+    assert parse(text, languages=tuple(LANGUAGES)).spoken == language
 
 
 def test_a_declared_language_tips_the_balance():
-    assert parse("con", "fr-CA").language == "fr"
-    assert parse("con").language == "en"
-    assert parse("con", languages=("fr", "en")).language == "fr"
+    assert parse("menu", "fr-CA").language == "fr"
+    assert parse("menu").language == "en"
+    assert parse("menu", languages=("fr", "en")).language == "fr"
     assert parse("va te pendre sale type", "en").language == "fr"
-    assert not parse("toi khong biet gi het", "vi").supported
-    assert parse("this line only says that it is in Dutch", "nl").supported
-    assert parse("ok then", "nl").supported
+    assert parse("toi khong biet gi het", "vi").spoken == "vi"
+    assert parse("this line only says that it is in Dutch", "nl").spoken == "en"
+    assert parse("okay then", "nl").spoken == "en"
 
 
-def test_a_language_that_the_policy_leaves_out_is_unsupported():
-    assert not parse("nous sommes tous devant la grande tour", languages=("en",)).supported
+def test_a_language_that_the_policy_leaves_out_keeps_its_code_and_loses_its_rules():
+    line = parse("nous sommes tous devant la grande tour", languages=("en",))
+
+    assert (line.spoken, line.language) == ("fr", "en")
 
 
 @settings(derandomize=True, max_examples=200, deadline=None)

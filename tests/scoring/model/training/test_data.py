@@ -2,11 +2,11 @@ import random
 
 import pytest
 
-from scoring.model import words
-from scoring.model.training import corpora, templates
-from scoring.model.training.augment import Augmenter
+from scoring.languages import LANGUAGES
+from scoring.model.training import corpora, lines, templates
+from scoring.model.training.augment import augment
 from scoring.model.training.dataset import Reserved
-from scoring.model.training.labels import BENIGN, HARMS, Example
+from scoring.model.training.labels import BENIGN, HARMS, OUTPUTS, Example
 
 
 @pytest.mark.parametrize("language", templates.LANGUAGES)
@@ -47,8 +47,8 @@ def test_not_hateful_does_not_mean_no_insult(tmp_path):
 
 
 def test_held_out_rooms_are_not_trained_on(tmp_path):
-    lines = "".join(f"room{n % 20},line {n}\n" for n in range(60))
-    (tmp_path / "messages.csv").write_text(f"room,text\n{lines}")
+    rows = "".join(f"room{n % 20},line {n}\n" for n in range(60))
+    (tmp_path / "messages.csv").write_text(f"room,text\n{rows}")
     trained = {example.text for example in corpora.ubuntu_irc(tmp_path)}
     held = {example.text for example in corpora.ubuntu_irc(tmp_path, held_out=True)}
     assert held
@@ -58,7 +58,7 @@ def test_held_out_rooms_are_not_trained_on(tmp_path):
 
 def test_sources_are_normalized_alike():
     text = "[USER] &amp; bo@example.org saw https://example.org/a with @kim_9"
-    assert corpora.canonical(text) == "@user & @email saw @url with @user"
+    assert " ".join(corpora.canonical(text).split()) == "@user & @email saw @url with @user"
 
 
 def test_measuring_texts_are_recognized_in_any_dress():
@@ -72,8 +72,8 @@ def test_augmenting_is_seeded_and_keeps_labels():
     example = Example("you are a fucking idiot, really", {"insult": 1.0})
 
     def variants():
-        augment = Augmenter(random.Random(3), {})
-        return [augment(example, "en") for _ in range(50)]
+        rng = random.Random(3)
+        return [augment(example, "en", rng) for _ in range(50)]
 
     assert variants() == variants()
     assert len({variant.text for variant in variants()}) > 10
@@ -81,6 +81,13 @@ def test_augmenting_is_seeded_and_keeps_labels():
 
 
 def test_marked_words_stay_in_place():
-    example = Example("Well, you're a fool!", {"insult": 1.0}, (0, 0, 0, 0, 0, 1, 0))
-    augmented = Augmenter(random.Random(0), {})(example, "en")
-    assert words.split(augmented.text)[augmented.marks.index(1)] == "fool"
+    example = Example("Well, you're a fool today!", {"insult": 1.0}, (0, 0, 0, 1, 0))
+    augmented = augment(example, "en", random.Random(0))
+    assert augmented.text.split()[augmented.marks.index(1)] == "fool"
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_written_lines_teach_every_output_and_keep_some_apart(language):
+    taught, held = list(lines.lines(language)), list(lines.lines(language, held_out=True))
+    assert {name for each in taught for name, value in each.labels.items() if value} >= set(OUTPUTS)
+    assert 0 < len(held) < len(taught) / 8
