@@ -10,6 +10,7 @@ from scoring.analysis.reading import Reading
 from scoring.analysis.slurs import masked_spans
 from scoring.categories import SHIPPED_CATEGORIES, Categories, CategoryDefinition
 from scoring.messages import Category, Highlight, Kind, Message, Score, Word
+from scoring.own.category import ExampleLine, OwnCategory
 from scoring.policy import Mode, Policy
 from scoring.scorer import Scorer
 from scoring.terms import Term, TermClass
@@ -21,11 +22,13 @@ __all__ = [
     "Category",
     "CategoryDefinition",
     "Community",
+    "ExampleLine",
     "Highlight",
     "Kind",
     "Message",
     "Mode",
     "Opinion",
+    "OwnCategory",
     "Policy",
     "Reading",
     "Score",

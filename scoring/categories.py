@@ -36,9 +36,12 @@ class CategoryDefinition:
     first: bool = False
     # Whether its cases need the right to see them, and are kept for an authority once upheld.
     restricted: bool = False
+    # Whether a community defined it: see `scoring.own`.
+    own: bool = False
     # If not, it is scored and flags nothing until a policy sets its mode.
     flags_by_default: bool = True
     # A flag's reason begins with the offence, or else the label: "Threat against teal-otter-17".
+    # With no preposition, it names nobody.
     offence: str = ""
     preposition: str = "aimed at"
     # Public wording, by language: what a sanctioned person reads, and the complaint form's choice.
@@ -58,8 +61,11 @@ class CategoryDefinition:
 class Categories(Mapping[str, CategoryDefinition]):
     """Definitions by name, in the order that pages list them."""
 
-    def __init__(self, definitions: Iterable[CategoryDefinition]) -> None:
+    def __init__(
+        self, definitions: Iterable[CategoryDefinition], former: Iterable[CategoryDefinition] = ()
+    ) -> None:
         self._by_name = {each.name: each for each in definitions}
+        self._former = {each.name: each for each in former}
 
     def __getitem__(self, name: str) -> CategoryDefinition:
         return self._by_name[name]
@@ -71,8 +77,8 @@ class Categories(Mapping[str, CategoryDefinition]):
         return len(self._by_name)
 
     def describe(self, name: str) -> CategoryDefinition:
-        """A complaint may name no category, and a case may outlive its own. They get defaults."""
-        known = self._by_name.get(name)
+        """A case may outlive its category. A complaint may name none, which gets the defaults."""
+        known = self._by_name.get(name) or self._former.get(name)
         return known or CategoryDefinition(name, name.replace("_", "-").capitalize())
 
     def labels(self) -> dict[str, str]:

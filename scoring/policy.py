@@ -1,4 +1,4 @@
-"""A community's standard: its lexicon, rule switches, thresholds and learned model."""
+"""A community's standard: its categories, lexicon, rule switches, thresholds and learned model."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,8 @@ from enum import StrEnum
 from scoring.analysis.opinions import Community
 from scoring.categories import SHIPPED_CATEGORIES, Categories
 from scoring.languages import LANGUAGES
+from scoring.messages import Category
+from scoring.own.category import OwnCategory
 from scoring.terms import Term
 
 DEFAULT_THRESHOLD = 0.7
@@ -35,6 +37,23 @@ class Policy:
     # Learned from this community's decisions. Its opinion becomes the score, under the guards.
     community: Community | None = None
     categories: Categories = field(default_factory=lambda: SHIPPED_CATEGORIES)
+    # These join `categories`. The former ones find nothing, and still name their old cases.
+    own_categories: tuple[OwnCategory, ...] = ()
+    former_categories: tuple[OwnCategory, ...] = ()
+    # Links to these are never, or always, taken for scams. Each covers the domains under it.
+    allowed_domains: tuple[str, ...] = ()
+    blocked_domains: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        given = [each for each in self.categories.values() if not each.own]
+        if self.own_categories or self.former_categories or len(given) < len(self.categories):
+            own = (each.definition() for each in self.own_categories)
+            former = (each.definition() for each in self.former_categories)
+            object.__setattr__(self, "categories", Categories([*given, *own], former))
+
+    def needs_no_target(self, term: Term) -> bool:
+        """Whether it counts wherever it stands. The rules about people never see such a term."""
+        return term.category == Category.SCAM or self.categories.describe(term.category).own
 
     def threshold(self, category: str) -> float:
         return self.thresholds.get(category, DEFAULT_THRESHOLD)

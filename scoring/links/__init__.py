@@ -1,0 +1,1 @@
+"""Reads the links in a text. Nothing here uses the network."""

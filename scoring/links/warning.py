@@ -1,0 +1,33 @@
+"""Whether a line warns of its link, or asks about it, and so is no scam."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from scoring.links.brands import LISTS
+from scoring.links.finding import Link
+from scoring.text.characters import fold
+
+# Chinese has no spaces between its words.
+_LETTER = r"[^\W\u3400-\u9fff]"
+
+
+@cache
+def _warning() -> re.Pattern[str]:
+    denial, warning = (
+        "|".join(each for listed in LISTS[name].values() for each in listed)
+        for name in ("denials", "warnings")
+    )
+    edge = f"(?:(?<!{_LETTER})|(?!{_LETTER}))"
+    return re.compile(f"{edge}(?P<denial>{denial})?(?:{warning}){edge}")
+
+
+def warns(text: str, links: Sequence[Link]) -> bool:
+    """The words of a link do not count, since its sender chose them."""
+    pieces, done = [], 0
+    for link in links:
+        if link.start >= done:
+            pieces.append(text[done : link.start])
+        done = max(done, link.end)
+    words = " ".join(fold(" link ".join([*pieces, text[done:]])).text.split())
+    return any(not match["denial"] for match in _warning().finditer(words))

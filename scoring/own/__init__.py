@@ -1,0 +1,1 @@
+"""The categories that a community defines for itself, and how their lines are found."""
