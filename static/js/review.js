@@ -34,7 +34,7 @@ function pauseVerdicts() {
 function followTheList() {
   for (const { dataset, content } of document.querySelectorAll("template[data-updates]")) {
     const [part, fresh] = [document.getElementById(dataset.updates), content.firstElementChild];
-    if (part && part.innerHTML !== fresh.innerHTML) part.replaceChildren(...fresh.cloneNode(true).childNodes);
+    if (part && part.innerHTML !== fresh.innerHTML) part.innerHTML = fresh.innerHTML;
   }
 }
 

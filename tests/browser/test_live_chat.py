@@ -23,6 +23,7 @@ def test_the_empty_state_and_the_room_filter_follow_the_list(page, visit, space)
     with live_chat(space, ["bully"], room="quay"):
         expect(page.locator("#case-title")).to_have_text("1 case is in the list")
         expect(page.locator("#id_room option")).to_have_text(["Any room", "quay"])
+        expect(page.locator("#id_room")).to_have_value("")
         page.keyboard.press("j")
         expect(page.locator("#decision")).to_be_visible()
 
