@@ -4,10 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import F
+from django.db.models import Max, Q
+from django.db.models.functions import Greatest
 from django.utils import timezone
 
-from moderation.cases.models import Sanction
+from moderation.cases.models import Case, Sanction
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 
 
@@ -39,13 +40,14 @@ class Record:
 def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]:
     now = timezone.now()
     standing = Sanction.objects.filter(speaker__in=speaker_ids, reversed_at=None)
-    sanctions = standing.annotate(said_at=F("case__ended_at")).order_by("starts_at")
+    sanctions = list(standing.order_by("starts_at"))
+    said_at = _last_said({each.case_id for each in sanctions}) if sanctions[1:] else {}
     strikes: dict[int | None, list[datetime]] = {pk: [] for pk in speaker_ids}
     running: dict[int | None, list[Sanction]] = {pk: [] for pk in speaker_ids}
     for each in sanctions:
         earlier = strikes[each.speaker_id]
         # A sanction for lines that were said before the last strike took effect is part of it.
-        if each.strike_ends_at > now and (not earlier or each.said_at > earlier[-1]):
+        if each.strike_ends_at > now and (not earlier or said_at[each.case_id] > earlier[-1]):
             earlier.append(each.starts_at)
         if each.kind == Kind.BAN or (each.ends_at and each.ends_at > now):
             running[each.speaker_id].append(each)
@@ -58,6 +60,12 @@ def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]
 
 def of_speaker(speaker_id: int | None) -> Record:
     return of_speakers([speaker_id])[speaker_id]
+
+
+def _last_said(case_ids: Collection[int]) -> dict[int, datetime]:
+    """As `repeats.last_said`, for many cases."""
+    last = Greatest("ended_at", Max("pins__time", filter=Q(pins__context=False)))
+    return dict(Case.objects.filter(pk__in=case_ids).values_list("pk").annotate(last=last))
 
 
 def _severity(sanction: Sanction) -> tuple[object, ...]:

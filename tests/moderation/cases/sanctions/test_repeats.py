@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from django.db import connection, transaction
@@ -7,7 +8,7 @@ from moderation.accounts.actions import ensure_space
 from moderation.cases.models import Case, Procedure, Sanction, Verdict
 from moderation.cases.review import bulk, merge_split
 from moderation.cases.review.decisions import undo
-from moderation.cases.sanctions import appeals, consequences
+from moderation.cases.sanctions import appeals, consequences, records
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
@@ -45,6 +46,15 @@ def test_a_complaint_about_old_and_new_lines_says_which_case_has_the_old(space, 
     assert f"Some of these lines were already sanctioned in case {punished.case_id}" in (
         proposed.because
     )
+
+
+def test_a_complaint_about_old_and_new_lines_adds_a_strike(space, moderator, punished):
+    later = punished.starts_at + timedelta(hours=1)
+    said = [line("bully", SLY, to="victim"), line("bully", SLY, room="b", time=later, to="victim")]
+    say(space, *said)
+    case = complain(space, message_ids=[each.id for each in said]).case
+    assert judge(moderator, case).sanction.kind == "mute"
+    assert len(records.of_speaker(case.speaker_id).strikes) == 2
 
 
 def test_the_talk_around_a_punished_line_is_no_new_offence(space, moderator, punished):
