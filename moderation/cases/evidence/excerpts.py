@@ -1,6 +1,5 @@
 """A page of a case: its worst flags first, and the lines around them."""
 
-from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -36,7 +35,7 @@ def excerpt(actor: Actor, case: Case, cursor: str | None = None, more: int = 0) 
     flags, partial = page.rows, bool(cursor or page.next)
     if partial:
         pins = [] if cursor else [pin.sequence for pin in queries.pins(actor, case)]
-        lines = _around(case, held, [*(flag.sequence for flag in flags), *pins])
+        lines = _around(case, held, {*(flag.sequence for flag in flags), *pins})
     else:
         lines = copies.lines_of(*held)
     lines = queries.with_context(actor, case, lines, more)
@@ -67,8 +66,11 @@ def highlights_among(case: Case, ids: Collection[str]) -> list[str]:
 def _around(case: Case, held: Sequence[Evidence], anchors: Collection[int]) -> list[Line]:
     """Each anchor with the lines on either side of it, as far as the next flag."""
     flagged = set(case.flags.values_list("sequence", flat=True))
-    sequences = sorted({each for part in held for each in parts.sequences_of(part)})
-    wanted = {each for anchor in anchors for each in _run(sequences, anchor, flagged)}
+    # Lines were put in beside the flags that asked for them, in whatever order they arrived.
+    in_turn = sorted(held, key=lambda part: (part.room_id, part.number))
+    sequences = [each for part in in_turn for each in parts.sequences_of(part)]
+    starts = (at for at, each in enumerate(sequences) if each in anchors)
+    wanted = {each for at in starts for each in _run(sequences, at, flagged)}
     needed = (part for part in held if not wanted.isdisjoint(parts.sequences_of(part)))
     lines = in_order(*(parts.stored_lines(part, wanted) for part in needed))
     # Lines from earlier releases do not say what they followed, but the page's own gaps are known.
@@ -76,10 +78,9 @@ def _around(case: Case, held: Sequence[Evidence], anchors: Collection[int]) -> l
     return [replace(line, follows=line.follows or before.get(line.sequence)) for line in lines]
 
 
-def _run(sequences: Sequence[int], anchor: int, stops: Collection[int]) -> Iterator[int]:
-    at = bisect_left(sequences, anchor)
+def _run(sequences: Sequence[int], at: int, stops: Collection[int]) -> Iterator[int]:
     for side in (range(at - 1, -1, -1), range(at, len(sequences))):
         for index in side:
-            if sequences[index] in stops and sequences[index] != anchor:
+            if sequences[index] in stops and index != at:
                 break
             yield sequences[index]

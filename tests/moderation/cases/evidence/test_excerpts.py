@@ -35,6 +35,12 @@ def test_the_api_gives_the_worst_flags_first_and_pages_through_all(space, case):
     assert api.get(f"/api/v1/cases/{case.pk}?cursor=nonsense").status_code == 400
 
 
+def test_a_page_has_the_answers_to_its_flags_although_they_arrived_later(moderator, case):
+    texts = [each.text for each in excerpts.excerpt(moderator, case).lines]
+    at = texts.index(THREAT)
+    assert texts[at - 1 : at + 2] == ["answer 5", THREAT, "answer 6"]
+
+
 def test_the_page_opens_at_the_worst_and_links_to_the_rest(space, moderator, case):
     client = signed_in(moderator)
     first = client.get(url(space, "case", case.pk)).text
