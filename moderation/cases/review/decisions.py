@@ -77,14 +77,14 @@ def decide(
         raise Refused(f"{why}, so your decision was not saved.")
     if automatic and _needs_a_person(case):
         raise Refused("This case needs a person to decide it.")
+    all_wrong = False
     if rejected_highlights:
         read = [f for f in queries.flags(actor, case) if f.revision <= revision]
         known = {flag.highlight_id(each) for flag in read for each in flag.highlights}
         if not known.issuperset(rejected_highlights):
             raise Refused("The highlights have changed, so your decision was not saved.")
-        if sanction is None and not any(
-            consequences.upheld_in(flag, rejected_highlights) for flag in read
-        ):
+        all_wrong = not any(consequences.upheld_in(flag, rejected_highlights) for flag in read)
+        if all_wrong and sanction is None:
             sanction = NOTHING
     procedure = Procedure.of(actor.space)
     details = {
@@ -98,7 +98,7 @@ def decide(
     }
     if verdict == Verdict.CONFIRM:
         details["asked"] = consequences.ask(
-            procedure, case, sanction, public_reason, automatic=automatic
+            procedure, case, sanction, public_reason, automatic=automatic, all_wrong=all_wrong
         )
     stage = Stage.SOLE if automatic else _stage(actor, procedure, case, verdict)
     if stage == Stage.VOTE:

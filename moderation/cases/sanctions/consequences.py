@@ -34,7 +34,7 @@ from scoring import Categories, CategoryDefinition
 
 _NO_OFFENCE = "Nobody is sanctioned for a case of this category."
 _NEEDS_REASON = (
-    "This case has no flag, so the speaker will be shown none of their words. "
+    "No flag stands in this case, so the speaker will be shown none of their words. "
     "Give a public reason that says what the sanction is for."
 )
 _SAID_EARLIER = "This was said before their last sanction took effect, so it earns no further step."
@@ -130,8 +130,12 @@ def ask(
     reason: str,
     *,
     automatic: bool = False,
+    all_wrong: bool = False,
 ) -> dict[str, str]:
-    """A confirm's `asked`: the measure that was chosen, or else the one proposed."""
+    """A confirm's `asked`: the measure that was chosen, or else the one proposed.
+
+    `all_wrong` says that every highlight was marked wrong.
+    """
     if case.speaker_id:  # Two of their cases can share a line, and be confirmed at one instant.
         lock("sanction", [case.speaker_id])
     if measure is None:
@@ -142,7 +146,8 @@ def ask(
         raise Refused(_NO_OFFENCE)
     if measure and not sanctionable(case):
         raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
-    if measure and not case.flag_count and not reason.strip():
+    on_complaint_alone = not case.flag_count or (all_wrong and case.reporter_count)
+    if measure and on_complaint_alone and not reason.strip():
         raise Refused(_NEEDS_REASON)
     return {"measure": measure.code, "reason": pseudonyms.hide(reason)}
 

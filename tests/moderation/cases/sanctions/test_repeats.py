@@ -145,3 +145,13 @@ def test_one_sanction_in_bulk_covers_each_of_the_speakers_cases(space, moderator
     assert sorted(map(reports.standing, filed)) == ["sanctioned", "sanctioned_before"]
     later = [complain(space, "witness", at=at).case for at in (0, 9000)]
     assert [proposal(case).measure for case in later] == [NOTHING, NOTHING]
+
+
+def test_with_every_highlight_wrong_a_sanction_rests_on_the_complaint(space, moderator):
+    say(space, line("bully", INSULT))
+    case = complain(space).case
+    wrong = [flag.highlight_id(each) for flag in case.flags.all() for each in flag.highlights]
+    asked = {"sanction": Measure.parse("ban"), "rejected_highlights": wrong}
+    with pytest.raises(Refused, match="Give a public reason"):
+        judge(moderator, case, **asked)
+    assert judge(moderator, case, public_reason="Following someone", **asked).sanction
