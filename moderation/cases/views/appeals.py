@@ -18,7 +18,7 @@ from moderation.common.forms import entries
 
 @page(Right.REVIEW)
 def appeals(request: StaffRequest) -> HttpResponse:
-    filed = queries.appeals(request.actor)
+    filed = queries.appeals(request.actor).select_related("complaint__reporter")
     # Each of a crowd can appeal, so the sanctioned come first, and then verified reporters.
     waiting = filed.filter(outcome=Outcome.OPEN).alias(
         by_reporter=Q(sanction=None), unverified=Q(complaint__reporter=None)
