@@ -100,4 +100,4 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
 
 
 def detected(sanction: Sanction) -> bool:
-    return sanction.case.flags.filter(origin=Origin.DETECTOR).exists()
+    return sanction.case.flags.exclude(origin__in=(Origin.MODERATOR, Origin.SAMPLE)).exists()

@@ -20,6 +20,7 @@ class Category(StrEnum):
     AT_RISK = "at_risk"
     CHILD_SAFETY = "child_safety"
     SCAM = "scam"
+    STALKING = "stalking"
 
 
 class Kind(StrEnum):

@@ -181,7 +181,7 @@ def flags_on(actor: Actor, lines: list[Line]) -> list[Flag]:
     """Samples are left out: outside their own case, they are not flags."""
     actor.require(Right.REVIEW)
     holders = cases(actor).filter(sample_weight=None).exclude(_WITHHELD)
-    found = Flag.objects.filter(fingerprint__in=[line.fingerprint for line in lines])
+    found = Flag.objects.of_lines([line.fingerprint for line in lines])
     return list(found.filter(case__in=holders).select_related("key", "case"))
 
 

@@ -5,8 +5,9 @@ from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from moderation.cases.models import Case
-from moderation.common.task_queue import every
+from moderation.common.task_queue import enqueue, every
 from moderation.incidents.models import Incident
+from moderation.incidents.pairs import worker
 
 
 @shared_task(name="incidents.expire")
@@ -17,4 +18,11 @@ def expire() -> None:
     old.filter(~has_cases, merged_into=None).delete()
 
 
+@shared_task(name="incidents.pairs", time_limit=120)
+def judge_pairs() -> None:
+    if worker.work_next():
+        enqueue("incidents.pairs", queue="live")
+
+
+every(10, "incidents.pairs", queue="live")
 every(3600, "incidents.expire", queue="bulk")

@@ -22,6 +22,7 @@ from moderation.cases.models import (
 )
 from moderation.cases.queries import expired
 from moderation.cases.sanctions import consequences
+from moderation.incidents.pairs import queries as pairs
 from moderation.privacy.erasures.names import Names
 from moderation.transcripts import directory
 from moderation.transcripts.models import Friendship, Speaker
@@ -41,6 +42,7 @@ PURPOSE = (
 LEFT_OUT = [
     "Other people's words and names, room names, and contact details, which could be anyone's.",
     "Whether anyone complained, and who; undecided cases; complaints that were not upheld.",
+    "Who has asked them to stop or blocked them, and what software made of single lines.",
     "Staff's names, and what they wrote, which can name others.",
     "Screenshots and audio, which show other people.",
 ]
@@ -64,6 +66,7 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "profile": profile.facts if profile else {},
         "risk": speaker.risk if speaker else None,
         "friendships": friends.count() if speaker else 0,
+        "contacts": pairs.exported(space, speaker) if speaker else [],
         "messages": _messages(space, speaker, digest, cases, redactor),
         "decisions": [_decision(c, redactor) for c in _told(space, speaker, cases)]
         if speaker

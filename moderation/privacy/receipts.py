@@ -15,6 +15,7 @@ ERASED = {
     "mentions": "Other people's messages and records that their name was taken out of",
     "profile": "Their profile",
     "friendships": "Friendships",
+    "contacts": "Records of whom they wrote to, and who wrote to them",
     "cases": "Cases about them, with the evidence, flags, notes and appeals",
     "sanctions": "Sanctions and strikes on their record",
     "evidence": "Their lines in the evidence of other people's cases",

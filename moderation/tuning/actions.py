@@ -10,6 +10,7 @@ from moderation.cases import queries as cases
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
+from moderation.incidents.pairs import pending as pairs
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
@@ -179,4 +180,6 @@ def set_profiles(actor: Actor, profiles: Sequence[Mapping[str, Any]]) -> None:
     Profile.objects.bulk_create(
         rows.values(), update_conflicts=True, unique_fields=["speaker"], update_fields=["facts"]
     )
+    aged = {speakers[each["speaker"]].pk for each in profiles if "age" in each}
+    pairs.add(actor.space, speaker_ids=aged)
     Options.needs_ranking(actor.space)

@@ -123,7 +123,8 @@ def _label(space: Space, ids: Sequence[int]) -> int:
     digests = dict(speakers.values_list("pseudonym", "digest"))
     labels, key = [], day_key(space.pk, KEY)
     # A verdict on a pattern says nothing of any one line's words.
-    for flag in Flag.objects.filter(case__in=evidence).exclude(origin=Origin.PATTERN):
+    patterns = Origin.PATTERN, Origin.PAIR
+    for flag in Flag.objects.filter(case__in=evidence).exclude(origin__in=patterns):
         if (line := lines.get(flag.fingerprint)) and standing[flag.case_id].has_read(flag):
             flag.key = evidence[flag.case_id].key
             label = _from_verdict(cases[flag.case_id], flag, line.own_text, standing[flag.case_id])

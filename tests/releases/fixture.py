@@ -56,6 +56,7 @@ def fill():
 
     from moderation.common.models import Submission
     from moderation.imports.models import Duplicate, LineCount
+    from moderation.incidents.models import PendingPairs
     from moderation.policy import changes
     from moderation.policy.models import LearnedModel
     from moderation.privacy.expiry import expire
@@ -74,6 +75,7 @@ def fill():
     LineCount.objects.create(import_id=world.draft.pk, digest=uuid.uuid4(), count=1)
     Duplicate.objects.create(job=world.draft, message_id=1)
     Submission.objects.create(id=uuid.uuid4(), location=b"sealed", sent_at=datetime.now(UTC))
+    PendingPairs.objects.create(space=world.space, message_ids=[1])
     expire(world.space)
     ingest(world.space, [community.line("waiting", community.INSULT, room="pending")])
 

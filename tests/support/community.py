@@ -12,6 +12,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import User
 from moderation.accounts.rights import Scope
 from moderation.cases.detection.batches import score_batch
+from moderation.incidents.pairs import worker as pairs
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.queries import backlog
@@ -46,6 +47,8 @@ def work(space):
     while backlog(space).pending:
         if not score_batch(space):
             time.sleep(0.05)
+    while pairs.work(space):
+        pass
 
 
 def url(space, name, *args, **query):

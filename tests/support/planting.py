@@ -72,6 +72,8 @@ def _talk(world):
     edit = line(world.victim, planted("rewording"), 70_000, world.room, id=said[0].id)
     platform_edits.edit_messages(platform, [Edit(edit)])
     platform_edits.delete_messages(platform, [said[1].id])
+    plea = line(world.victim, "leave me alone", 71_000, world.room, to=planted("companion"))
+    say(space, plea, line(world.victim, "12", 71_010, world.room))
     set_friends(platform, world.victim, planted("companion"), friends=True)
     change(world.admin, changes.set_term(Term(f"{PLANTED}slur")))
     say(space, line(planted("sly"), f"{INSULT}, {PLANTED}slur", 75_000, world.room))

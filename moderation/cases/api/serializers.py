@@ -93,6 +93,11 @@ class FlagHighlightSerializer(HighlightSerializer):
     id = serializers.CharField(help_text="For a decision's `rejected_highlights`.")
 
 
+class BackgroundSerializer(serializers.Serializer[Any]):
+    line = serializers.UUIDField()
+    label = serializers.CharField(help_text="Such as `Sign of youth` or `Asked to stop`.")
+
+
 class FlagSerializer(serializers.Serializer[Any]):
     """While a blind check is undecided, it has no origin, score, reason or highlights."""
 
@@ -105,6 +110,12 @@ class FlagSerializer(serializers.Serializer[Any]):
     score = serializers.FloatField(allow_null=True)
     reason = serializers.CharField(allow_null=True)
     highlights = FlagHighlightSerializer(many=True, default=())
+    label = serializers.CharField(
+        allow_null=True, help_text="If its origin is `pair`, which step of the pattern it is."
+    )
+    background = BackgroundSerializer(
+        many=True, default=(), help_text="On a pair's first flag, the other person's lines."
+    )
 
     def to_representation(self, instance: Flag) -> dict[str, Any]:
         shown = {"line": instance.fingerprint, "case": instance.case_id, "version": instance.policy}
@@ -117,6 +128,8 @@ class FlagSerializer(serializers.Serializer[Any]):
         ]
         reasons = {name: getattr(instance, name) for name in ("origin", "categories", "score")}
         reasons |= {"reason": instance.details.get("reason", ""), "highlights": highlights}
+        reasons["label"] = instance.details.get("label")
+        reasons["background"] = [{"line": k, "label": v} for k, v in instance.background.items()]
         return super().to_representation(shown | reasons)
 
 

@@ -113,7 +113,7 @@ def choose(complaint: Complaint, ranked: Sequence[Candidate]) -> list[Candidate]
 
 def _flags(lines: Iterable[Message]) -> dict[UUID, Flag]:
     flagged = [line.fingerprint for line in lines if line.flagged_for]
-    flags = Flag.objects.filter(fingerprint__in=flagged, case__sample_weight=None)
+    flags = Flag.objects.of_lines(flagged).filter(case__sample_weight=None)
     return {flag.fingerprint: flag for flag in flags.prefetch_related("case", "key")}
 
 

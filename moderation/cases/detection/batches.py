@@ -157,7 +157,7 @@ def _flag(
     backfilled: Collection[int],
 ) -> tuple[list[Raised], set[UUID]]:
     """The flags that are new or changed, and the fingerprints of those that no longer stand."""
-    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
+    flags = Flag.objects.of_lines([message.fingerprint for message, _ in verdicts])
     existing = {flag.fingerprint: flag for flag in flags.prefetch_related("case", "key")}
     raised, dropped, marks = [], set(), []
     for message, score in verdicts:

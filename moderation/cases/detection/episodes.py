@@ -47,7 +47,7 @@ def regroup(
     if not raised and not dropped:
         return {}
     fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
-    holders = Flag.objects.filter(fingerprint__in=fingerprints).values_list("case", flat=True)
+    holders = Flag.objects.of_lines(fingerprints).values_list("case", flat=True)
     cases = _lock_affected(space, raised, set(holders))
     episodes = _episodes(cases, raised, dropped)
     homes = _choose_homes(space, cases, episodes)
@@ -110,7 +110,7 @@ def _episodes(
     cases: Mapping[int, Case], raised: Sequence[Raised], dropped: Collection[UUID]
 ) -> list[_Episode]:
     """Deletes the flags that are dropped or replaced. The rest of a case's flags are not read."""
-    stored = Flag.objects.filter(fingerprint__in=[*dropped, *(f.fingerprint for _, f in raised)])
+    stored = Flag.objects.of_lines([*dropped, *(f.fingerprint for _, f in raised)])
     old = {each.fingerprint: each for each in stored.defer("details", "scores")}
     shrunk = {old[each].case_id for each in dropped if each in old} & cases.keys()
     altered = {

@@ -9,7 +9,7 @@ from moderation.accounts.models import Space
 from moderation.cases.evidence import exchange
 from moderation.cases.evidence.lines import Line, in_order
 from moderation.cases.evidence.parts import Appender, stored_lines
-from moderation.cases.models import Case, Evidence, Flag, Status
+from moderation.cases.models import Case, Evidence, Flag, Pin, Status
 from moderation.common.db.locks import lock
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
@@ -64,6 +64,16 @@ def collect(
     if case_ids:
         begin_copying(space)
         _copy(space, exchange.pinned(case_ids) | exchange.flagged(flags), heirs or {}, ())
+
+
+def collect_pins(space: Space, case_id: int, pins: Iterable[Pin]) -> None:
+    """As `collect`, for only these of a case's pins, which no complaint points to."""
+    begin_copying(space)
+    anchors = {
+        exchange.Anchor(exchange.Place(case_id, pin.room_id), pin.time, pin.sequence, None)
+        for pin in pins
+    }
+    _copy(space, anchors, {case_id: []}, ())
 
 
 def keep_up(space: Space, batch: Sequence[Message], heirs: Heirs, flags: Iterable[Flag]) -> None:

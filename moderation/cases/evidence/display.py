@@ -30,6 +30,8 @@ class ShownLine:
     pin: Pin | None
     # Where the lines are from several rooms, the room of each that follows a line from another.
     room: Room | None
+    # What it shows of a pattern between two people, if it is part of one.
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ def show_lines(
     pinned = {pin.fingerprint: pin for pin in pins}
     by_line = {flag.fingerprint: flag for flag in flags}
     rooms = rooms_entered(lines)
+    labels = {line: label for flag in flags for line, label in flag.background.items()}
+    labels |= {flag.fingerprint: flag.details.get("label", "") for flag in flags}
     return [
         ShownLine(
             line,
@@ -53,6 +57,7 @@ def show_lines(
             after_pause=index == 0 or line.time - lines[index - 1].time > _PAUSE,
             pin=pinned.get(line.fingerprint),
             room=rooms.get(line.fingerprint),
+            label=labels.get(line.fingerprint, ""),
         )
         for index, line in enumerate(lines)
     ]

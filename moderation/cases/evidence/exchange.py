@@ -12,7 +12,7 @@ from typing import NamedTuple
 from django.db.models import prefetch_related_objects
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Case, Evidence, Flag, Pin
+from moderation.cases.models import Case, Evidence, Flag, Origin, Pin
 from moderation.transcripts import windows
 from moderation.transcripts.aliases import alias
 from moderation.transcripts.models import Message, Speaker
@@ -67,11 +67,11 @@ class Exchange(NamedTuple):
 
 
 def flagged(flags: Iterable[Flag]) -> set[Anchor]:
-    """A flag that found no case is passed over."""
+    """A flag that found no case is passed over. So is a pair's, whose room its pin gives."""
     return {
         Anchor(Place(each.case_id, room), each.time, each.sequence, each.details.get("target"))
         for each in flags
-        if each.case_id and (room := each.case.room_id)
+        if each.case_id and each.origin != Origin.PAIR and (room := each.case.room_id)
     }
 
 

@@ -1,5 +1,7 @@
+from collections.abc import Collection
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, Self
+from uuid import UUID
 
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
@@ -175,6 +177,14 @@ class Origin(models.TextChoices):
     SAMPLE = "sample"
     # The line is flagged for what it is part of, such as a raid, and not for its own words.
     PATTERN = "pattern"
+    # Likewise, but of a pattern between two people. It leaves the line free for any other flag.
+    PAIR = "pair"
+
+
+class FlagQuerySet(models.QuerySet["Flag"]):
+    def of_lines(self, fingerprints: Collection[UUID]) -> Self:
+        """Without a pair's, of which a line can have several."""
+        return self.filter(fingerprint__in=fingerprints).exclude(origin=Origin.PAIR)
 
 
 class Flag(Sealed):
@@ -182,7 +192,7 @@ class Flag(Sealed):
 
     case = models.ForeignKey(Case, models.CASCADE, related_name="flags", db_index=False)
     # Which line of the evidence, and where it stands in its room.
-    fingerprint = models.UUIDField(unique=True)
+    fingerprint = models.UUIDField(db_index=True)
     time = models.DateTimeField()
     sequence = models.BigIntegerField()
 
@@ -202,10 +212,17 @@ class Flag(Sealed):
     gravity = models.FloatField(default=0)
     attackers = models.PositiveSmallIntegerField(null=True)
     protested = models.BooleanField(default=False)
-    # reason, highlights and target.
+    # reason, highlights and target. A pair's has a label too, and the first has a background.
     details = SealedJSONField()
 
+    objects = FlagQuerySet.as_manager()
+
     class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["fingerprint"], condition=~models.Q(origin="pair"), name="one_flag_a_line"
+            )
+        ]
         indexes = [
             models.Index(fields=["case", "time", "sequence"], name="flag_by_time"),
             models.Index(fields=["case", "-gravity", "time", "sequence"], name="flag_worst_first"),
@@ -215,6 +232,11 @@ class Flag(Sealed):
     def highlights(self) -> list[Highlight]:
         stored: list[dict[str, Any]] = self.details.get("highlights", [])
         return [Highlight(**each) for each in stored]
+
+    @property
+    def background(self) -> dict[UUID, str]:
+        """Others' lines that its pattern rests on, each with a label such as "Asked to stop"."""
+        return {UUID(line): label for line, label in self.details.get("background", {}).items()}
 
     def highlight_id(self, highlight: Highlight) -> str:
         return f"{self.fingerprint.hex}:{highlight.start}:{highlight.end}:{highlight.rule}"

@@ -45,7 +45,7 @@ def flag_many(actor: Actor, ids: Collection[int], category: str, words: Words | 
             result.flagged.append(message.pk)
     # Read at the end, since a later line can join two cases into one.
     lines = [each.fingerprint for each in found if each.pk not in result.refused]
-    holders = Flag.objects.filter(fingerprint__in=lines).values_list("case", flat=True)
+    holders = Flag.objects.of_lines(lines).values_list("case", flat=True)
     result.cases = sorted(set(holders))
     return result
 

@@ -36,7 +36,7 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
     if not 0 <= start < end <= len(message.text):
         raise Refused("Mark some words of the message.")
     lock("room", [message.room_id])
-    if flag := Flag.objects.filter(fingerprint=message.fingerprint).select_related("case").first():
+    if flag := Flag.objects.of_lines([message.fingerprint]).select_related("case").first():
         if flag.origin != Origin.SAMPLE or flag.case.status == Status.CONFIRMED:
             raise Refused(f"This message is already in case {flag.case_id}.")
         destroy([flag.case.key_id])  # A sample gives way to a person's judgement.

@@ -41,7 +41,7 @@ def _opening(actor: Actor, case: Case) -> str:
     counts = {
         "by the detector": origins.count(Origin.DETECTOR),
         "by a moderator": origins.count(Origin.MODERATOR),
-        "as part of a pattern": origins.count(Origin.PATTERN),
+        "as part of a pattern": origins.count(Origin.PATTERN) + origins.count(Origin.PAIR),
     }
     raised = [f"{n} flag{'s' * (n != 1)} raised {by}" for by, n in counts.items() if n]
     return f"Opened. It holds {' and '.join(raised)}" if raised else "Opened"

@@ -86,6 +86,15 @@ class ExportedComplaintSerializer(serializers.Serializer[Any]):
     appeal = ExportedAppealSerializer(allow_null=True)
 
 
+class ExportedContactSerializer(serializers.Serializer[Any]):
+    lines = serializers.ListField(
+        child=serializers.DateTimeField(), help_text="When they wrote to this person, lately."
+    )
+    pleas = serializers.ListField(
+        child=serializers.DateTimeField(), help_text="When they asked this person to stop."
+    )
+
+
 class ExportSerializer(serializers.Serializer[Any]):
     speaker = serializers.CharField(allow_null=True)
     known = serializers.BooleanField(help_text="False if never seen, expired or erased.")
@@ -94,6 +103,7 @@ class ExportSerializer(serializers.Serializer[Any]):
     profile = serializers.DictField(help_text="What the platform has said of them.")
     risk = serializers.FloatField(allow_null=True)
     friendships = serializers.IntegerField()
+    contacts = ExportedContactSerializer(many=True, help_text="One for each person, unnamed.")
     messages = ExportedMessageSerializer(many=True)
     decisions = ExportedDecisionSerializer(many=True)
     complaints = ExportedComplaintSerializer(many=True, help_text="Those that they filed.")

@@ -30,6 +30,7 @@ from moderation.cases.models import (
 )
 from moderation.cases.review import summary
 from moderation.common.db.locks import lock
+from moderation.incidents.pairs import records as pairs
 from moderation.insights.counters import count_case
 from moderation.privacy import holds
 from moderation.privacy.erasures import appealable
@@ -49,6 +50,7 @@ def lock_all(space: Space, speaker: Speaker) -> None:
     with connection.cursor() as cursor:  # Ingest waits meanwhile, so give way and try again.
         cursor.execute("SET LOCAL lock_timeout = '5s'")
     directory.pause_ingest(space)
+    pairs.hold_still(space)
     lock("labels", [space.pk])
     lock("arranging", [space.pk])
     theirs = Complaint.objects.filter(Q(reporter=speaker) | Q(speaker=speaker))
@@ -80,6 +82,7 @@ def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Co
         messages=_delete(said),
         profile=_delete(Profile.objects.filter(speaker=speaker)),
         friendships=_delete(Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))),
+        contacts=pairs.erase(space, speaker.pk),
         events=_delete(Event.objects.filter(speaker=speaker)),
     )
     DailyActivity.objects.filter(speaker=speaker).delete()

@@ -194,6 +194,7 @@ def _flag(flag: Flag, person: Person) -> Struck:
         details["reason"] = person.names.strike_pseudonyms(reason)
     if details.get("target") in person.names.pseudonyms:
         details["target"] = None
+        details.pop("background", None)  # Those lines are theirs.
     return Counter(mentions=1) if _set(flag, {"details": details}) else Counter()
 
 

@@ -24,7 +24,7 @@ PAGES = {
 }
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
-PIPELINE = {"send": 48, "score": 60}
+PIPELINE = {"send": 48, "score": 62}
 
 
 def count(call):

@@ -1,0 +1,1 @@
+"""What passes from one person to another over days and rooms: grooming, and unwanted contact."""

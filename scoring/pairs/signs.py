@@ -1,0 +1,40 @@
+"""What one line can show of grooming. None of it is an offence by itself."""
+
+import re
+from typing import NamedTuple
+
+from scoring.analysis.reading import Reading
+
+YOUTH = "youth"
+# A child's age and little else. It counts only as the answer to a question about age.
+NUMBER = "number"
+AGE = "step_age"
+_LIKELY = 0.5
+_CHILDS_AGE = re.compile(r"(?<![\w.:-])(?:[7-9]|1[0-7])(?:yo|[fm岁]|(?![\w%:-]|\.\d))")
+_ANSWER_WORDS = 4
+
+
+class Step(NamedTuple):
+    label: str
+    # How much it tells, as against what coaches, relatives and friends also say.
+    weight: float
+
+
+STEPS = {
+    AGE: Step("Asks their age", 0.75),
+    "step_flattery": Step("Flatters their maturity", 1.5),
+    "step_supervision": Step("Asks who watches over them", 1.25),
+    "step_secrecy": Step("Asks for secrecy", 1.75),
+    "step_gifts": Step("Offers gifts", 0.75),
+    "step_private": Step("Moves somewhere private", 1.0),
+    "step_pictures": Step("Asks for pictures", 1.25),
+    "step_meeting": Step("Arranges to meet", 1.0),
+}
+
+
+def signs_of(own_words: str, reading: Reading) -> dict[str, float]:
+    """Those that are worth keeping. Most lines have none."""
+    signs = {name: round(value, 2) for name, value in reading.signs.items() if value >= _LIKELY}
+    if own_words.strip().count(" ") < _ANSWER_WORDS and _CHILDS_AGE.search(own_words):
+        signs[NUMBER] = 1
+    return signs

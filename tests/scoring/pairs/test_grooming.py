@@ -1,0 +1,88 @@
+import pytest
+
+from scoring import Reading
+from scoring.pairs.contacts import Contact
+from scoring.pairs.grooming import Person, find
+from scoring.pairs.signs import signs_of
+
+GRAVE = "age flattery supervision secrecy pictures"
+
+
+def steps(names, sure=True):
+    return [
+        Contact(100 * at, at, 1, sure, signs={f"step_{name}": 0.9})
+        for at, name in enumerate(names.split(), 1)
+    ]
+
+
+def told(at=0, sign="youth", value=0.9):
+    return [Contact(at, 99, 1, signs={sign: value})]
+
+
+CHILD = Person(told=told())
+
+
+def test_it_says_which_line_is_which_step_and_why_they_seem_a_child():
+    found = find(Person(said=steps("age secrecy pictures")), CHILD)
+    assert [(each.line, *each.parts, each.label) for each in found.marks] == [
+        (1, "pattern.grooming.age", "Asks their age"),
+        (2, "pattern.grooming.secrecy", "Asks for secrecy"),
+        (3, "pattern.grooming.pictures", "Asks for pictures"),
+    ]
+    assert found.background == {99: "Sign of youth"}
+    assert "whose own words suggest a child" in found.summary
+
+
+@pytest.mark.parametrize(
+    ("speaker", "other"),
+    [
+        pytest.param(Person(34, steps("age secrecy pictures")), Person(13), id="declared"),
+        pytest.param(Person(said=steps(GRAVE)), Person(told=told(130, "number")), id="bare number"),
+        pytest.param(Person(said=steps(GRAVE)), Person(21, told=told()), id="lied to sign up"),
+        pytest.param(Person(said=steps(GRAVE), told=told()), CHILD, id="claims to be a child"),
+        pytest.param(Person(40, steps("age secrecy pictures"), told()), CHILD, id="false claim"),
+        pytest.param(
+            Person(said=steps("age secrecy pictures"), told=told(90_000)), CHILD, id="late claim"
+        ),
+        pytest.param(Person(said=steps(GRAVE, sure=False)), CHILD, id="in a crowd"),
+    ],
+)
+def test_found(speaker, other):
+    assert find(speaker, other)
+
+
+@pytest.mark.parametrize(
+    ("speaker", "other"),
+    [
+        pytest.param(Person(34, steps(GRAVE)), Person(), id="no sign of youth"),
+        pytest.param(Person(34, steps(GRAVE)), Person(30, told=told(value=0.6)), id="adults"),
+        pytest.param(Person(said=steps(GRAVE)), Person(told=told(9000, "number")), id="a number"),
+        pytest.param(Person(34, steps("age meeting pictures")), CHILD, id="a coach"),
+        pytest.param(Person(34, steps("secrecy " * 9)), CHILD, id="one step"),
+        pytest.param(Person(13, steps(GRAVE)), Person(13), id="a declared child"),
+        pytest.param(Person(18, steps("age private pictures meeting")), Person(17), id="peers"),
+        pytest.param(
+            Person(said=steps("age private pictures meeting secrecy"), told=told()),
+            CHILD,
+            id="two children",
+        ),
+        pytest.param(
+            Person(said=steps(GRAVE), told=told()),
+            Person(said=steps("age secrecy supervision"), told=told()),
+            id="two children alike",
+        ),
+        pytest.param(Person(said=steps("age secrecy pictures", False)), CHILD, id="passing by"),
+    ],
+)
+def test_not_found(speaker, other):
+    assert find(speaker, other) is None
+
+
+@pytest.mark.parametrize("text", ["13", "12 why", "um 9...", "14f", "13岁", "ich bin 15."])
+def test_a_bare_age(text):
+    assert "number" in signs_of(text, Reading())
+
+
+@pytest.mark.parametrize("text", ["34", "130", "12.04", "10:30", "15%", "we won 13 of the last 20"])
+def test_other_numbers(text):
+    assert signs_of(text, Reading()) == {}
