@@ -9,12 +9,14 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import OptionalChoice
+from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.common.errors import Refused
-from moderation.insights import queries, report, statements
+from moderation.insights import queries, report, statements, summary, weekly_mail
 from moderation.insights.figures import FIGURES
 from moderation.insights.periods import USUAL_DAYS, Period
 from moderation.insights.tables import Column, Figure
+from moderation.tuning.api.serializers import IntervalSerializer
 from scoring import SHIPPED_CATEGORIES
 
 _zones = cache(available_timezones)
@@ -27,6 +29,12 @@ _FIELDS: dict[str, Any] = {
     "bound": serializers.FloatField,
     "flag": serializers.BooleanField,
 }
+
+
+def _known_zone(name: str) -> str:
+    if name != "UTC" and name not in _zones():
+        raise serializers.ValidationError("Give a time zone such as Europe/Paris.")
+    return name
 
 
 class DaysQuery(serializers.Serializer[Any]):
@@ -49,9 +57,7 @@ class PeriodQuery(DaysQuery):
     )
 
     def validate_zone(self, name: str) -> str:
-        if name != "UTC" and name not in _zones():
-            raise serializers.ValidationError("Give a time zone such as Europe/Paris.")
-        return name
+        return _known_zone(name)
 
 
 class PeriodSerializer(serializers.Serializer[Any]):
@@ -88,14 +94,51 @@ def _with_tables(name: str, figures: Iterable[Figure], **more: Any) -> Any:
     return type(f"{name}Serializer", (PeriodSerializer,), more)
 
 
+def _count(about: str, **more: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(help_text=about, **more)
+
+
+class TotalsSerializer(serializers.Serializer[Any]):
+    since = serializers.DateField(source="period.since")
+    until = serializers.DateField(source="period.until")
+    messages = _count("By when they were said.")
+    cases = _count("By when their episode began.")
+    grave_cases = _count("Those of them that are grave.")
+    complaints = _count("By when they were filed.")
+    incidents = _count("By when they were opened.")
+    backlog = _count("The undecided cases at the period's end.")
+    overdue = _count("Those of them that were past their deadline.")
+    decided = _count("Cases that people decided. This and the rest go by the date of the decision.")
+    decided_automatically = _count("Cases that automation decided.")
+    deciders = _count("How many people, or keys, gave a verdict.")
+    minutes = _count("Within which people decided half.", allow_null=True)
+    grave_decided = _count("Grave cases that people decided.")
+    grave_minutes = _count("Within which they decided half of those.", allow_null=True)
+    confirmed = _count("Cases that were confirmed.")
+    missed = _count("Those of them that only a complaint or a moderator found.")
+    precision = serializers.FloatField(allow_null=True, help_text="Read it with `recall`.")
+
+
+class SummarySerializer(serializers.Serializer[Any]):
+    current = TotalsSerializer()
+    previous = TotalsSerializer(help_text="As many days, just before.")
+
+
+def _recall() -> IntervalSerializer:
+    about = "Over all retained decisions. Null until a random sample has been decided."
+    return IntervalSerializer(allow_null=True, help_text=about)
+
+
 InsightsSerializer = _with_tables(
     "Insights",
     FIGURES.values(),
+    summary=SummarySerializer(),
+    recall=_recall(),
     step=serializers.ChoiceField(
         ["day", "week", "month"], help_text="What a row over time covers."
     ),
 )
-ReportSerializer = _with_tables("TransparencyReport", report.PARTS)
+ReportSerializer = _with_tables("TransparencyReport", report.PARTS, recall=_recall())
 
 
 class _Tables(Endpoint):
@@ -111,15 +154,45 @@ class _Tables(Endpoint):
 class Insights(_Tables):
     @operation("get_insights", query=PeriodQuery, reply=InsightsSerializer)
     def get(self) -> object:
-        """Get the table of every chart on the Insights page."""
-        return self.tables(FIGURES.values())
+        """Get the summary, and the table of every chart on the Insights page."""
+        tables, totals = (
+            self.tables(FIGURES.values()),
+            summary.of(self.actor, self.params["period"]),
+        )
+        return tables | {"summary": totals, "recall": totals.recall}
 
 
 class TransparencyReport(_Tables):
     @operation("get_transparency_report", query=PeriodQuery, reply=ReportSerializer)
     def get(self) -> object:
         """Get the transparency report for a period."""
-        return self.tables(report.PARTS)
+        return self.tables(report.PARTS) | {"recall": summary.recall(self.actor)}
+
+
+class WeeklyMailSettings(Input):
+    enabled = serializers.BooleanField(required=False)
+    zone = serializers.CharField(
+        required=False, validators=[_known_zone], help_text="In which a week ends on Sunday night."
+    )
+
+
+class WeeklyMail(Endpoint):
+    right = Right.MANAGE
+
+    @operation("get_weekly_mail", reply=WeeklyMailSettings)
+    def get(self) -> object:
+        """Get whether admins are mailed the summary each Monday."""
+        return self._settings()
+
+    @operation("update_weekly_mail", body=WeeklyMailSettings, reply=WeeklyMailSettings)
+    def patch(self) -> object:
+        """Turn the weekly mail on or off."""
+        weekly_mail.choose(self.actor, **self._settings() | self.body)
+        return self._settings()
+
+    def _settings(self) -> dict[str, Any]:
+        mail = weekly_mail.setting(self.actor)
+        return {"enabled": mail is not None, "zone": mail.zone if mail else "UTC"}
 
 
 def _names(**options: Any) -> serializers.ListField:

@@ -74,7 +74,7 @@ def of_case(case: Case, *, detected: bool) -> Iterator[Fact]:
     if not made.automatic:
         late = case.due_at is not None and made.created_at > case.due_at
         waited = _wait(made.created_at - case.opened_at)
-        yield Fact(Subject.WAIT, time, kind=waited, outcome="late" if late else "in_time")
+        yield Fact(Subject.WAIT, time, category, waited, "late" if late else "in_time")
     # People look again only at the automatic decisions that seem wrong, which is no fair sample.
     if not any(each.automatic for each in decisions):
         yield from _precision(case, decisions[-1], time)

@@ -97,3 +97,12 @@ class Statement(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["space", "starts_on", "puid"], name="statement_by_day")]
+
+
+class WeeklyMail(models.Model):
+    """A space that has this row mails its admins a summary of each week."""
+
+    space = models.OneToOneField(Space, models.CASCADE, primary_key=True, related_name="+")
+    zone = models.CharField(max_length=64)
+    # The last day of the last week that needs no mail.
+    sent_until = models.DateField()

@@ -34,6 +34,12 @@ class Period:
             raise ValidationError({"since": "Choose ten years or less."})
         return cls(since, until, zone)
 
+    @property
+    def previous(self) -> "Period":
+        """As many days, just before it."""
+        length = self.until - self.since + timedelta(1)
+        return Period(self.since - length, self.until - length, self.zone)
+
     def start_of(self, day: date) -> datetime:
         return datetime.combine(day, time.min, self.zone)
 

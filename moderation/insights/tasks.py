@@ -1,8 +1,8 @@
 from celery import shared_task
 
 from moderation.accounts.models import Space
-from moderation.common.task_queue import enqueue, every
-from moderation.insights import counters
+from moderation.common.task_queue import enqueue, every, for_each
+from moderation.insights import counters, weekly_mail
 
 _AT_A_TIME = 5000
 
@@ -21,4 +21,10 @@ def count(space_id: int) -> None:
     counters.fold(space)
 
 
+@shared_task(name="insights.mail")
+def mail() -> None:
+    for_each(Space.objects.all(), weekly_mail.send_if_due)
+
+
 every(120, "insights.count_all")
+every(900, "insights.mail", "bulk")

@@ -5,6 +5,7 @@ from moderation.insights import views
 
 pages = [
     path("insights/", views.overview, name="insights"),
+    path("insights/weekly-mail", views.choose_weekly_mail, name="weekly-mail"),
     path("insights/figure.csv", views.figure_csv, name="insights-csv"),
     path("insights/transparency/", views.transparency, name="transparency"),
     path("insights/transparency.csv", views.transparency_csv, name="transparency-csv"),
@@ -13,6 +14,7 @@ pages = [
 ]
 api = [
     path("insights", endpoints.Insights.as_view(), name="insights"),
+    path("insights/weekly-mail", endpoints.WeeklyMail.as_view(), name="weekly-mail"),
     path("transparency/report", endpoints.TransparencyReport.as_view(), name="transparency-report"),
     path("transparency/statements", endpoints.Statements.as_view(), name="statements"),
 ]

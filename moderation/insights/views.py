@@ -6,20 +6,22 @@ from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
 
+from django.contrib import messages
 from django.http import Http404, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
-from moderation.accounts.access import StaffRequest, View, page
+from moderation.accounts.access import StaffRequest, View, go, page
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
+from moderation.common.forms import refusals_shown
 from moderation.common.spreadsheets import csv_download
-from moderation.insights import queries, report, statements
+from moderation.insights import queries, report, statements, summary, weekly_mail
 from moderation.insights.charts import draw
 from moderation.insights.figures import FIGURES, SECTIONS
 from moderation.insights.forms import PeriodForm
-from moderation.insights.headlines import headlines
+from moderation.insights.headlines import headlines, recall_in_words
 from moderation.insights.periods import Period
 
 
@@ -42,15 +44,29 @@ def _of_a_period(view: Callable[[StaffRequest, Period, bool], HttpResponseBase])
 def overview(request: StaffRequest, period: Period, complete: bool) -> HttpResponseBase:
     tables = queries.tables(request.actor, period, FIGURES.values())
     drawn = {name: (table, table.has_data and draw(table)) for name, table in tables.items()}
+    totals, manages = summary.of(request.actor, period), Right.MANAGE in request.actor.rights
     context = {
         "anything": any(table.has_data for name, table in tables.items() if name != "queue"),
-        "headlines": headlines(request.actor, period, tables),
+        "summary": totals,
+        "headlines": headlines(totals),
+        "recall": recall_in_words(totals.recall),
+        "weekly_mail": manages and weekly_mail.setting(request.actor),
         "sections": [
             (title, [drawn[each.name] for each in figures if each.name in drawn])
             for title, figures in SECTIONS.items()
         ],
     }
     return render(request, "insights/overview.html", _frame(request, period, complete) | context)
+
+
+@page(Right.MANAGE, "POST")
+def choose_weekly_mail(request: StaffRequest) -> HttpResponseBase:
+    enabled, zone = "enabled" in request.POST, timezone.get_current_timezone_name()
+    with refusals_shown(request):
+        weekly_mail.choose(request.actor, enabled=enabled, zone=zone)
+        said = "Admins will get the summary each Monday." if enabled else "The weekly mail is off."
+        messages.success(request, said)
+    return go(request, "insights")
 
 
 @_of_a_period
@@ -68,6 +84,7 @@ def transparency(request: StaffRequest, period: Period, complete: bool) -> HttpR
     context = {
         "tables": queries.tables(request.actor, period, report.PARTS).values(),
         "statements": queries.statements(request.actor, period).count(),
+        "recall": recall_in_words(summary.recall(request.actor)),
     }
     return render(request, "insights/report.html", _frame(request, period, complete) | context)
 

@@ -62,7 +62,7 @@ ANSWERS = """
     erasure: get_erasure withdraw_erasure
     holds: list_holds place_hold            change-hold: review_hold lift_hold
 
-    status: get_vitals
+    status: get_vitals                      weekly-mail: get_weekly_mail update_weekly_mail
     insights: get_insights                  insights-csv: get_insights
     transparency: get_transparency_report   transparency-csv: get_transparency_report
     statements-csv: list_statements         statements-json: list_statements

@@ -62,9 +62,12 @@ _AFTER = (
 )
 
 
-def median_wait(actor: Actor, period: Period, subject: Subject) -> int | None:
+def median_wait(
+    actor: Actor, period: Period, subject: Subject, without: models.Q | None = None
+) -> int | None:
     """The least of facts.WAITS within which half were decided."""
-    found = sorted((int(most), n) for (most,), n in sums.by(actor, period, subject, "kind").items())
+    waits = sums.by(actor, period, subject, "kind", without=without)
+    found = sorted((int(most), amount) for (most,), amount in waits.items())
     totals = list(accumulate(amount for _, amount in found))
     return next((found[i][0] for i, total in enumerate(totals) if 2 * total >= totals[-1]), None)
 
