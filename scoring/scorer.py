@@ -8,6 +8,7 @@ from cachetools import LRUCache
 
 from scoring.analysis.community import adopt, in_context
 from scoring.analysis.fusion import fuse
+from scoring.analysis.listed import ListedReader
 from scoring.analysis.model_reading import ModelReader
 from scoring.analysis.opinions import COMMUNITY, Opinion
 from scoring.analysis.parsed import apply_rules
@@ -40,9 +41,11 @@ class Scorer:
             raise ValueError(f"A policy's languages must be among {', '.join(LANGUAGES)}.")
         self._rulebook = rulebook(frozenset(policy.disabled_rules))
         self._model = ModelReader(policy, self._rulebook.enabled)
+        self._listed = ListedReader(policy, self._rulebook.enabled)
         self._off = {category for category, mode in policy.modes.items() if mode is Mode.OFF}
         self._jabs = windows.jab_scores(policy)
-        self._own_terms = {term.text for term in policy.terms}
+        self._terms = tuple(term for term in policy.terms if not policy.needs_no_target(term))
+        self._own_terms = {term.text for term in self._terms}
         self._identity = object()
 
     def load(self) -> None:
@@ -89,8 +92,9 @@ class Scorer:
         ]
 
     def _read_batch(self, messages: Sequence[Message]) -> list[Reading]:
+        identity, room_of = self._identity, self._listed.room_of
         keys = [
-            (self._identity, x.text, x.lead, x.language, x.room_language, x.kind, x.words)
+            (identity, x.text, x.lead, x.language, x.room_language, x.kind, x.words, room_of(x))
             for x in messages
         ]
         distinct = dict(zip(keys, messages, strict=True))
@@ -107,16 +111,17 @@ class Scorer:
     @property
     def _parser(self) -> Pipeline:
         policy = self.policy
-        return pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
+        return pipeline(tuple(policy.languages), self._terms, tuple(policy.allowed))
 
     def _read_anew(self, messages: Sequence[Message]) -> list[Reading]:
         parser = self._parser
         said = [each for each in messages if each.kind not in _EVENTS]
         parsed = [apply_rules(message, parser, self._rulebook) for message in said]
-        readings = (
-            self._under_policy(fuse(each, opinion, self._own_terms))
+        fused = (
+            fuse(each, opinion, self._own_terms)
             for each, opinion in zip(parsed, self._model.read(parsed), strict=True)
         )
+        readings = map(self._under_policy, self._listed.read(said, fused))
         protest = PROTEST_EVENT in self._rulebook.enabled
         event = Reading(notable=protest, protest=protest)
         return [event if each.kind in _EVENTS else next(readings) for each in messages]

@@ -32,6 +32,7 @@ _MODULES = {
     "self_harm": "Urging self-harm",
     "blackmail": "Blackmail",
     "doxxing": "Doxxing",
+    "link": "Links",
     "conversation": "The conversation",
     "guard": "Guards, which excuse a line",
     "model": "Models",

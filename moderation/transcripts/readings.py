@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import scoring
 from moderation.transcripts import directory
-from moderation.transcripts.models import Message
+from moderation.transcripts.models import Message, Room
 from moderation.transcripts.pseudonyms import originals
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.transcripts.pseudonyms.redaction import Find, Redacted, substitute
@@ -43,6 +43,8 @@ def read_with_originals(
     scorer: Scorer, space_id: int, messages: Sequence[tuple[scoring.Message, Originals]]
 ) -> list[Reading]:
     """As `read_as_written`, for lines that may be known only from evidence."""
+    if any(each.rooms for each in scorer.policy.own_categories):
+        messages = _in_named_rooms(messages)
     lines = [_Line.of(*each) for each in messages]
     versions = [(line.stored, line.literal, line.masked.message) for line in lines]
     distinct = list(dict.fromkeys(each for some in versions for each in some))
@@ -52,6 +54,17 @@ def read_with_originals(
     named = {each.mentioned for each in readings if PATTERN.fullmatch(each.mentioned or "")}
     joined = directory.joined(space_id, filter(None, named))
     return [_aimed(each, joined) for each in readings]
+
+
+def _in_named_rooms(
+    messages: Sequence[tuple[scoring.Message, Originals]],
+) -> list[tuple[scoring.Message, Originals]]:
+    """A stored message has its room's id, and a policy has the name, which outlasts the id."""
+    ids = {room for each, _ in messages if (room := each.room or "").isdecimal()}
+    names = {
+        str(each.pk): each.name for each in Room.objects.filter(pk__in=ids).select_related("key")
+    }
+    return [(replace(each, room=names.get(each.room or "")), kept) for each, kept in messages]
 
 
 @dataclass(frozen=True)

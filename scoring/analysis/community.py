@@ -7,6 +7,7 @@ from typing import Protocol, runtime_checkable
 from scoring.analysis.opinions import COMMUNITY, Opinion
 from scoring.analysis.reading import Reading
 from scoring.categories import CONCERNS
+from scoring.links.rules import LINK_RULES
 from scoring.messages import Category, Highlight, Message
 from scoring.policy import Policy
 
@@ -61,12 +62,14 @@ def only_ranked(reading: Reading) -> bool:
 def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     """Makes the opinion the score of the reading's leading category.
 
-    It cannot flag what a guard excused, nor lower what rests on a term of the policy's own.
+    It cannot flag what a guard excused, nor lower what rests on a term of the policy's own or on
+    a link. It has no say in a community's own categories.
     """
     harms: dict[str, float] = {
         category: score
         for category, score in reading.categories.items()
         if category != Category.PROFANITY and category not in CONCERNS
+        if not policy.categories.describe(category).own
     }
     top = max(harms.values(), default=0.0)
     # Below a hint, the strongest category is noise.
@@ -99,9 +102,9 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
 
 
 def _own(reading: Reading, policy: Policy) -> set[str]:
-    """The categories that rest on a term which the community itself put in the lexicon."""
+    """The categories that rest on a term which the community itself added, or on a link."""
     return {
         each.category
         for each in reading.highlights
-        if each.term and any(term.text == each.term for term in policy.terms)
+        if each.rule in LINK_RULES or (each.term and any(x.text == each.term for x in policy.terms))
     }

@@ -114,6 +114,7 @@ class LineInContext:
             attackers=attackers,
             reason=reason(
                 self.policy.categories.describe(category),
+                highlights=score.highlights,
                 aim=turn.reading.aim,
                 target=score.target,
                 count=len(repeats) + 1,
@@ -142,9 +143,16 @@ class LineInContext:
     def _rise(self, category: str, earlier: Turn) -> float:
         if category in earlier.jabs:
             weight = _REPETITION * earlier.jabs[category] if REPETITION in self.enabled else 0
+        elif ESCALATION in self.enabled and not self._is_own(category):
+            abuse = (score for each, score in earlier.jabs.items() if not self._is_own(each))
+            weight = _ESCALATION * max(abuse, default=0)
         else:
-            weight = _ESCALATION * max(earlier.jabs.values()) if ESCALATION in self.enabled else 0
+            weight = 0
         return weight * float(0.5 ** ((self.turn.seconds - earlier.seconds) / _HALF_LIFE_SECONDS))
+
+    def _is_own(self, category: str) -> bool:
+        """To break a community's own rule is no step from or towards abuse."""
+        return self.policy.categories.describe(category).own
 
     def _threshold(self, category: str) -> float:
         if self.policy.mode(category) not in (Mode.SUPERVISED, Mode.AUTOMATIC):

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Generic, TypeVar
 
 from scoring.analysis.opinions import COMMUNITY
+from scoring.links import rules as link_rules
 from scoring.messages import Category
 from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules import (
@@ -46,6 +47,7 @@ def model_path(category: str) -> str:
 _DESCRIPTIONS = {
     **{node.path: node.description for node in CONSTRUCTIONS},
     **{node.path: node.description for node in GUARDS},
+    **link_rules.DESCRIPTIONS,
     SPEECH: "A lone taboo word from speech recognition may be a mishearing",
     ECHO: "A speaker repeats, in shock or as a question, what was just said",
     DEFENCE: 'Someone who has just been attacked tells the attacker off: "fuck off"',
