@@ -20,11 +20,11 @@ from moderation.common.proxies import client_ip
 from moderation.common.translations import (
     PUBLIC_LANGUAGES,
     active_language,
-    bare_code,
     best_language,
     in_language,
 )
 from reports import screenshots
+from scoring.languages import language_code
 
 View = Callable[..., HttpResponse]
 
@@ -84,9 +84,9 @@ def _other_languages() -> dict[str, Any]:
 
 def _picked(request: HttpRequest) -> str:
     """A link that someone made by hand may say `pt-BR`."""
-    code = bare_code(request.GET.get("lang", ""))
+    code = language_code(request.GET.get("lang", ""))
     return code if code in PUBLIC_LANGUAGES else ""
 
 
 def _language(request: HttpRequest) -> str:
-    return _picked(request) or bare_code(translation.get_language_from_request(request))
+    return _picked(request) or language_code(translation.get_language_from_request(request))

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from string import ascii_lowercase
@@ -19,6 +19,8 @@ class Language:
     code: str
     name: str
     own_name: str = ""
+    # Other codes that a platform may give for it.
+    aliases: Collection[str] = ()
     # Its place in the default policy, whose first language is assumed for a line too short to tell.
     rank: int = 0
     # The first word of Unicode's name for its letters. Several are parted by spaces.
@@ -70,3 +72,15 @@ LANGUAGES: Mapping[str, Language] = {
 TOLD_BY_WORDS = _others("by_words")
 # Every language that the model reads.
 READ_LANGUAGES: Mapping[str, Language] = {**LANGUAGES, **TOLD_BY_WORDS, **_others("by_script")}
+_ALIASES = {
+    alias: code
+    for code, each in READ_LANGUAGES.items()
+    for alias in each.aliases
+    if alias not in READ_LANGUAGES
+}
+
+
+def language_code(tag: str) -> str:
+    """The code that is used here for a language tag: `pt` for `pt-BR`, and `nb` for `no`."""
+    code = tag.lower().replace("_", "-").partition("-")[0]
+    return _ALIASES.get(code, code)

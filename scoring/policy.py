@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from scoring.analysis.opinions import Community
 from scoring.categories import SHIPPED_CATEGORIES, Categories
-from scoring.languages import LANGUAGES
+from scoring.languages import LANGUAGES, UNKNOWN
 from scoring.messages import Category
 from scoring.own.category import OwnCategory
 from scoring.terms import Term
@@ -19,6 +19,14 @@ class Mode(StrEnum):
     SHADOW = "shadow"  # Scored, and flags nothing.
     SUPERVISED = "supervised"
     AUTOMATIC = "automatic"
+
+
+class Coverage(StrEnum):
+    """How well a language is read."""
+
+    FULL = "full"  # By its rules and the model.
+    LIGHT = "light"  # By the model alone.
+    NONE = "none"  # A flag still stands, but the lack of one means nothing.
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,12 @@ class Policy:
 
     def threshold(self, category: str) -> float:
         return self.thresholds.get(category, DEFAULT_THRESHOLD)
+
+    def coverage(self, language: str) -> Coverage:
+        if language == UNKNOWN:
+            return Coverage.NONE
+        # An event has no words, and so no language.
+        return Coverage.FULL if not language or language in self.languages else Coverage.LIGHT
 
     def mode(self, category: str) -> Mode:
         flags = self.categories.describe(category).flags_by_default

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from moderation.offline.file_commands import as_message, bad_cell, cell, number, truth, written
 from moderation.transcripts.formats import Record
@@ -28,15 +29,22 @@ def is_total(record: Record) -> bool:
     return wordless and counted and bool(_TOTAL.fullmatch((record.speaker or "").strip()))
 
 
-def speakers(records: Sequence[Record], scorer: Scorer) -> dict[str, tuple[Profile, Activity]]:
-    """In the order of their first rows. A row with no speaker is left out."""
+class Speakers(NamedTuple):
+    # In the order of their first rows.
+    facts: dict[str, tuple[Profile, Activity]]
+    # How many of their lines were in a language that nothing reads.
+    unread: int
+
+
+def speakers(records: Sequence[Record], scorer: Scorer) -> Speakers:
+    """A row with no speaker is left out."""
     rows = defaultdict(list)
     for record in records:
         if record.speaker:
             rows[record.speaker].append(record)
     profiles = {speaker: _profile(own, scorer) for speaker, own in rows.items()}
-    activities = _activities(records, scorer)
-    return {speaker: (profile, activities[speaker]) for speaker, profile in profiles.items()}
+    activities, unread = _activities(records, scorer)
+    return Speakers({who: (profile, activities[who]) for who, profile in profiles.items()}, unread)
 
 
 def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
@@ -57,7 +65,7 @@ def _profile(rows: Sequence[Record], scorer: Scorer) -> Profile:
     return Profile(**facts, messages=0 if counts == [0] else None, profane_name=profane)
 
 
-def _activities(records: Sequence[Record], scorer: Scorer) -> dict[str, Activity]:
+def _activities(records: Sequence[Record], scorer: Scorer) -> tuple[dict[str, Activity], int]:
     """Everyone's lines are scored together, so that an answer is not taken for an attack."""
     totals: dict[str, Activity] = defaultdict(Activity)
     speakers, lines = [], []
@@ -69,9 +77,10 @@ def _activities(records: Sequence[Record], scorer: Scorer) -> dict[str, Activity
             lines.append(as_message(row))
         else:
             totals[row.speaker] += joined_activity(row.text, round(count), scorer)
-    for speaker, line, score in zip(speakers, lines, scorer.score(lines), strict=True):
+    scores = scorer.score(lines)
+    for speaker, line, score in zip(speakers, lines, scores, strict=True):
         totals[speaker] += activity([line], [score], scorer.policy)
-    return totals
+    return totals, sum(not score.supported for score in scores)
 
 
 def _number(record: Record, header: str) -> float | None:

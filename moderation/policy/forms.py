@@ -9,7 +9,7 @@ from moderation.common.forms import Form
 from moderation.policy import changes, lexicon
 from moderation.policy.queries import Live
 from scoring import Categories, CategoryDefinition, Mode, Policy, Term, TermClass
-from scoring.languages import LANGUAGES
+from scoring.languages import LANGUAGES, READ_LANGUAGES
 from scoring.rules import RULES
 
 _MODES = {Mode.SUPERVISED: "Supervised", Mode.SHADOW: "Shadow", Mode.OFF: "Off"}
@@ -40,7 +40,7 @@ class ThresholdsForm(Form):
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one language."},
         help_text="Each of these has word lists and rules. While all are on, so is any that a "
-        "later version adds.",
+        "later version adds. One that is off is lightly covered.",
     )
     first_language = forms.ChoiceField(
         label="Main language",
@@ -92,6 +92,10 @@ class ThresholdsForm(Form):
     def rows(self) -> list[tuple[CategoryDefinition, forms.BoundField, forms.BoundField]]:
         categories = self._policy.categories
         return [(each, self[name], self[f"{name}_mode"]) for name, each in categories.items()]
+
+    def lightly_covered(self) -> list[str]:
+        """The names of the languages that have no rules to turn on."""
+        return sorted(each.name for code, each in READ_LANGUAGES.items() if code not in LANGUAGES)
 
     def policy(self) -> Policy:
         entered, categories = self.cleaned_data, self._policy.categories

@@ -9,7 +9,7 @@ from moderation.accounts.rights import Right
 from moderation.common.api.fields import TextField
 from moderation.common.api.inputs import Input
 from moderation.common.api.parsing import JSONParser
-from moderation.policy.api.serializers import HighlightSerializer
+from moderation.policy.api.serializers import HighlightSerializer, coverage_field
 from moderation.policy.output import as_json
 from moderation.policy.queries import live
 from moderation.score_api.endpoints import MAX_CHARACTERS, MAX_TEXTS
@@ -59,7 +59,9 @@ class ScoredTextSerializer(serializers.Serializer[Any]):
     concern = serializers.BooleanField(
         help_text="Whether the speaker may need help. It is no offence, so never block on it."
     )
-    supported = serializers.BooleanField(help_text="False if the language is not the policy's.")
+    supported = serializers.BooleanField(help_text="False if nothing reads its language.")
+    language = serializers.CharField(help_text="As detected, such as `es`, or else `und`.")
+    coverage = coverage_field()
 
 
 class ScoredBatchSerializer(serializers.Serializer[Any]):

@@ -59,7 +59,9 @@ def result(score: Score, policy: Policy) -> dict[str, Any]:
         categories = [name for name, each in policy.categories.items() if key in each.openai]
         counted = [c for c in categories if c != Category.HATE or violent or key not in _VIOLENT]
         flags[key] = any(each in (*score.flags, *score.concerns) for each in counted)
-        scores[key] = max((levels[each] for each in counted), default=0.0)
+        # In a language that nothing reads, only a flag means anything.
+        trusted = counted if score.supported or flags[key] else ()
+        scores[key] = max((levels[each] for each in trusted), default=0.0)
         looked = score.supported and any(policy.mode(each) is not Mode.OFF for each in categories)
         applied[key] = ["text"] if looked or scores[key] else []
     return {

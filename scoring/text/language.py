@@ -25,6 +25,7 @@ _FLOOR = 2.5
 _SLANG = COMMON + 0.6
 # For a word in a language's own script, if that is not the Latin one.
 _SCRIPT = 400
+_SYLLABIC = ("CJK", "HANGUL")
 # The head start of the declared language, the room's, the policy's first, and its others.
 _DECLARED, _USUAL, _FIRST, _IN_POLICY = 500, 450, 350, 200
 # A word that no language lists counts towards a language that nothing reads. It takes several.
@@ -79,13 +80,15 @@ class Identifier:
         if not word.isascii() and re.search("[a-z]", word):
             word = latinize(word)
         script = "LATIN" if word.isascii() else unicodedata.name(max(word), "?").split()[0]
+        # A letter on its own may be part of a face, such as ¯\_(ツ)_/¯ or ಠ_ಠ.
+        own_script = script != "LATIN" and (len(set(word)) > 1 or script in _SYLLABIC)
         for column in _columns_of(script):
             zipf = self._zipf(word, _CODES[column])
-            points[column] = 100 * max(zipf - _FLOOR, 0) + (0 if script == "LATIN" else _SCRIPT)
+            points[column] = 100 * max(zipf - _FLOOR, 0) + _SCRIPT * own_script
         if len(word) <= 2 and word.isascii():  # Chat is full of these, whatever its language.
             points //= 2
         if not points.any():
-            points[-1] = _UNLISTED if script == "LATIN" else _SCRIPT
+            points[-1] = _SCRIPT if own_script else _UNLISTED
         return points
 
     def _zipf(self, word: str, language: str) -> float:

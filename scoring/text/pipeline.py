@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import lru_cache
 
-from scoring.languages import LANGUAGES
+from scoring.languages import LANGUAGES, language_code
 from scoring.terms import Term
 from scoring.text.characters import fold
 from scoring.text.chunks import WORDS, chunks
@@ -50,7 +50,7 @@ class Pipeline:
         folded = fold(text)
         cut = list(chunks(folded.text))
         words = [chunk.text for chunk in cut if chunk.kind in WORDS]
-        code = declared.lower().replace("_", "-").partition("-")[0] if declared else None
+        code = language_code(declared) if declared else None
         spoken, language = self._identifier.identify(words, code, usual)
         if len(words) == 1 and not code and (joined := self._run_together(words[0], language)):
             spoken = language = joined

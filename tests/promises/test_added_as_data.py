@@ -139,7 +139,7 @@ def in_thresholds(space, staff, api):
     shown = {field.name: field.value() for field in page.context["form"]}
     staff.post(url(space, "thresholds"), shown | {"spoiler": 1, "first_language": "zz"})
     policy = api.get("/api/v1/policy").json()["policy"]
-    assert (policy["thresholds"]["spoiler"], policy["languages"]) == (1, ["zz", "en", "fr"])
+    assert (policy["thresholds"]["spoiler"], policy["languages"][:3]) == (1, ["zz", "en", "fr"])
     assert not api.post("/api/v1/score", {"text": SPOILER}).json()["flagged"]
 
     change = {"thresholds": {"spoiler": 0.7}, "languages": ["en"], "based_on": 2}

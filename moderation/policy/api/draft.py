@@ -11,6 +11,7 @@ from moderation.policy.api.serializers import (
     DraftSerializer,
     HighlightSerializer,
     SensitivityInput,
+    coverage_field,
     sensitivity,
 )
 from moderation.policy.api.versions import PolicyEndpoint, VersionDetailSerializer
@@ -127,6 +128,8 @@ class VerdictSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField()
     concern = serializers.BooleanField()
     supported = serializers.BooleanField()
+    language = serializers.CharField()
+    coverage = coverage_field()
 
 
 class TrialSerializer(serializers.Serializer[Any]):

@@ -10,6 +10,7 @@ from moderation.policy.learned import model_id
 from moderation.policy.models import PolicyVersion
 from scoring import Mode, Policy
 from scoring.languages import LANGUAGES
+from scoring.policy import Coverage
 
 
 class Thresholds(Input):
@@ -100,6 +101,14 @@ def sensitivity(asked: dict[str, Any], now: Policy) -> changes.Changes:
             raise serializers.ValidationError({"modes": {name: [problem]}})
         wanted |= changes.set_mode(name, Mode(mode))
     return wanted
+
+
+def coverage_field() -> serializers.ChoiceField:
+    return serializers.ChoiceField(
+        [each.value for each in Coverage],
+        help_text="`light` if the model alone read it, with no rules for its language. `none` if "
+        "nothing reads its language, so that it may not be clean whatever its score.",
+    )
 
 
 class HighlightSerializer(serializers.Serializer[Any]):

@@ -10,15 +10,11 @@ from moderation.score_api import scale
 from moderation.score_api.endpoints import ProtocolError
 from moderation.score_api.perspective import attributes
 from moderation.score_api.perspective.protocol import Wanted
-from scoring import Categories, Message, Policy, Score
-from scoring.text.pipeline import pipeline
+from scoring import Categories, Message
+from scoring.languages import READ_LANGUAGES, language_code
 
-# ISO 639's code for a language that is not known. The detector names only those that it reads.
-UNDETERMINED = "und"
 MAX_SPANS = 500
 _SENTENCE_END = re.compile(r"""[.!?…]["'”’»)]*\s+|\n\s*""")
-_WORD = re.compile(r"[^\W\d_]{3}")
-_LANGUAGE_SAMPLE = 500
 
 
 @dataclass(frozen=True)
@@ -39,16 +35,16 @@ def analyze(
     by_sentence: bool,
     drop_unsupported: bool,
 ) -> dict[str, Any]:
-    ours = [code for code in map(_primary, declared) if code in live.policy.languages]
+    ours = [code for code in map(language_code, declared) if code in READ_LANGUAGES]
     language = ours[0] if len(set(ours)) == 1 else None
     spans = list(sentences(text)) if by_sentence else [Span(text, 0, _units(text))]
     texts = list(dict.fromkeys([text, *(span.text for span in spans)]))
     scores = live.scorer.score([Message(each, language=language) for each in texts])
 
-    detected = _detected(live.policy, text, scores[0])
+    detected = scores[0].language
     reply = {"languages": ours or declared or [detected], "detectedLanguages": [detected]}
-    # Text in an unknown language must not score as clean, unless the client named one of ours.
-    if not ours and (declared or detected == UNDETERMINED):
+    # Text that nothing reads must not score as clean. A flag stands, or padding would hide it.
+    if (declared and not ours) or not (scores[0].supported or scores[0].flagged):
         if drop_unsupported:
             return {"attributeScores": {}, **reply}
         raise _not_supported(wanted[0].name, declared, detected)
@@ -88,14 +84,6 @@ def _report(
     return report
 
 
-def _detected(policy: Policy, text: str, score: Score) -> str:
-    # The odd letters of a face such as ¯\_(ツ)_/¯ are in no language.
-    if not score.supported and _WORD.search(text):
-        return UNDETERMINED
-    parser = pipeline(tuple(policy.languages), tuple(policy.terms), tuple(policy.allowed))
-    return parser.parse(text[:_LANGUAGE_SAMPLE]).language
-
-
 def _not_supported(attribute: str, declared: list[str], detected: str) -> ProtocolError:
     more = {"detectedLanguages": [detected], "attribute": attribute}
     return ProtocolError(
@@ -104,10 +92,6 @@ def _not_supported(attribute: str, declared: list[str], detected: str) -> Protoc
         "LANGUAGE_NOT_SUPPORTED_BY_ATTRIBUTE",
         {"languageNotSupportedByAttributeError": more | {"requestedLanguages": declared}},
     )
-
-
-def _primary(code: str) -> str:
-    return code.lower().replace("_", "-").partition("-")[0]
 
 
 def _probability(value: float) -> dict[str, Any]:

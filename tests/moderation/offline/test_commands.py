@@ -11,6 +11,7 @@ from django.core.management import CommandError, call_command
 from scoring import Category
 from tests.support.installation import Installation
 from tests.support.labelled import chat
+from tests.support.languages import INSULTS, TAMIL
 
 ESCAPE = re.compile(r"\x1b\[[\d;]*m")
 
@@ -64,6 +65,17 @@ def test_the_program_scores_standard_input_and_starts_no_server(tmp_path):
     assert (highlight["category"], highlight["rule"].count(".")) == ("insult", 2)
     assert (clean["speaker"], clean["flagged"], clean["highlights"]) == (None, False, [])
     assert not installation.data.exists()
+
+
+def test_no_command_passes_off_an_unread_line_as_clean(run, table):
+    path = table("speaker text label", ("ann", TAMIL, 0), ("bo", INSULTS["pl"], 1))
+    unread, light, *_, total = run("score", path).splitlines()
+    assert unread.startswith("? ")
+    assert light.endswith("(Polish, lightly covered)")
+    assert total.endswith("1 in a lightly covered language, 1 in an unsupported language.")
+    assert json.loads(run("evaluate", path, "--json"))["unsupported"] == 1
+    run("risk", path)
+    assert "unsupported language" in run.errors
 
 
 def test_score_colours_a_terminal_and_nothing_else(run, table):

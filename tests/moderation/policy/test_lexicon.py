@@ -41,7 +41,7 @@ def test_files_read_the_same_however_they_were_saved(data):
         (b"text,text\na,b", "twice"),
         (b"text,weight\ngood,1\nbad,nan", "Line 3: The weight"),
         (b"text,class\na,rude", "Line 2: The class must be one of"),
-        (b"text,language\na,de", "Line 2: The language"),
+        (b"text,language\na,pl", "Line 2: The language"),
         (b"text\n...", "needs a letter"),
         ("text\n笨蛋笨蛋\n傻瓜傻瓜".encode("gbk"), "Save it as CSV UTF-8"),
         (("text\n" + "dégénéré\n" * 9).encode() + b"caf\xe9\n", "Save it as CSV UTF-8"),

@@ -34,7 +34,7 @@ def test_any_languages_can_be_on_and_the_main_one_is_among_them(space, admin):
     assert form.errors.keys() == {"first_language"}
     assert save(admin, languages=[]).context["form"].errors.keys() == {"languages"}
     save(admin, first_language="fr")
-    assert live(space).policy.languages == ("fr", "en")
+    assert live(space).policy.languages[:3] == ("fr", "en", "es")
     save(admin, languages=["en"], first_language="en")
     assert live(space).policy.languages == ("en",)
 

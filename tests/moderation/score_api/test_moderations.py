@@ -3,6 +3,7 @@
 from moderation.policy import changes
 from scoring import Category, Mode
 from tests.support.community import INSULT, THREAT
+from tests.support.languages import TAMIL
 from tests.support.scoring import publish
 
 PATH = "/v1/moderations"
@@ -44,8 +45,11 @@ def test_each_key_answers_to_its_own_harm(api):
 
 
 def test_what_was_not_read_has_no_input_type(api, admin):
-    [foreign] = results(api, "hola, como estas hoy amigo mio, hace mucho tiempo")
+    [foreign] = results(api, TAMIL)
     assert len(unapplied(foreign)) == 13
+    spanish, padded = results(api, ["eres un idiota de mierda", f"{INSULT} {TAMIL} {TAMIL}"])
+    assert (raised(spanish), unapplied(spanish)) == ({"harassment"}, UNDETECTED)
+    assert "harassment" in raised(padded) - unapplied(padded)
     publish(admin, changes.set_mode(Category.SEXUAL, Mode.OFF))
     assert unapplied(results(api, "send nudes")[0]) == UNDETECTED | {"sexual"}
 

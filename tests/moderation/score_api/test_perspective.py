@@ -19,10 +19,10 @@ from moderation.tuning.actions import set_options
 from moderation.tuning.models import Label
 from scoring import Category, Mode
 from tests.support.community import INSULT, THREAT, Api
+from tests.support.languages import TAMIL
 from tests.support.scoring import publish
 
 ANALYZE, SUGGEST = "/v1alpha1/comments:analyze", "/v1alpha1/comments:suggestscore"
-SPANISH = "hola, como estas hoy amigo mio, hace mucho tiempo"
 
 
 def asking(text, names=("TOXICITY",), **more):
@@ -108,16 +108,28 @@ def test_sentences_cover_the_text(text):
 
 
 def test_short_text_is_not_taken_for_another_language(api):
-    for text in ("lol", "gg ez", "jaja si", "👍", "¯\\_(ツ)_/¯", "1234", " ", "\ud83d"):
-        assert analyze(api, text)["languages"] in (["en"], ["fr"]), text
+    for text in ("lol", "gg ez", "ಠ_ಠ", "👍", "¯\\_(ツ)_/¯", "1234", " ", "\ud83d"):
+        assert analyze(api, text)["languages"] == ["en"], text
     assert analyze(api, "tu es vraiment un gros connard")["detectedLanguages"] == ["fr"]
+
+
+def test_the_languages_that_the_model_reads_are_accepted_and_reported(api):
+    for text, declared, used, detected in (
+        ("eres un idiota de mierda", [], "es", "es"),
+        ("你是个傻逼", ["zh-Hans"], "zh", "zh"),
+        ("Jesteś kompletnym idiotą i nikt cię nie lubi", ["pl"], "pl", "pl"),
+        ("du er en jævla idiot og ingen liker deg", ["no"], "nb", "nb"),
+    ):
+        reply = analyze(api, text, languages=declared)
+        assert (reply["languages"], reply["detectedLanguages"]) == ([used], [detected])
+        assert reply["attributeScores"]["TOXICITY"]["summaryScore"]["value"] > 0.5
 
 
 def test_an_unread_language_is_never_scored_as_clean(api):
     for body, detected, requested in (
-        (asking(SPANISH), "und", []),
-        (asking("我要杀了你"), "und", []),
-        (asking("hello", languages=["de"]), "en", ["de"]),
+        (asking(TAMIL), "und", []),
+        (asking(TAMIL, languages=["en-GB"]), "und", ["en-GB"]),
+        (asking("hello", languages=["sw"]), "en", ["sw"]),
     ):
         detail = refusal(api.post(ANALYZE, body))
         assert detail["errorType"] == "LANGUAGE_NOT_SUPPORTED_BY_ATTRIBUTE"
@@ -126,9 +138,11 @@ def test_an_unread_language_is_never_scored_as_clean(api):
             "detectedLanguages": [detected],
             "requestedLanguages": requested,
         }
-    assert summary(api, SPANISH, dropUnsupportedAttributes=True) == {}
-    insisted = analyze(api, SPANISH, languages=["en-GB"])
-    assert (insisted["languages"], insisted["detectedLanguages"]) == (["en"], ["und"])
+    assert summary(api, TAMIL, dropUnsupportedAttributes=True) == {}
+
+
+def test_padding_in_an_unread_language_hides_no_attack(api):
+    assert summary(api, f"{INSULT} {TAMIL} {TAMIL}")["INSULT"] >= 0.7
 
 
 def test_a_bad_request_is_named(api):

@@ -9,6 +9,8 @@ from django.test.utils import CaptureQueriesContext
 from moderation.score_api.api import ScoredTextSerializer
 from moderation.score_api.semaphore import FairSemaphore
 from tests.support.community import INSULT, NOON, Api
+from tests.support.languages import INSULTS, TAMIL
+from tests.support.scoring import publish
 
 PATH = "/api/v1/score"
 BODIES = {
@@ -27,9 +29,20 @@ def test_a_batch_is_its_texts_each_scored_alone(api):
     assert batch == [api.post(PATH, {"text": text}).json() for text in texts]
     assert [each["flagged"] for each in batch[:2]] == [False, True]
     assert max(each["end"] for each in batch[1]["highlights"]) == len(texts[1])
-    assert list(batch[0]) == list(ScoredTextSerializer().fields)
+    assert set(batch[0]) == set(ScoredTextSerializer().fields)
     form = api.post(PATH, "texts=a&texts=b", "application/x-www-form-urlencoded").json()
     assert [each["text"] for each in form["results"]] == ["a", "b"]
+
+
+def test_a_score_says_how_well_its_language_is_covered(api, admin):
+    def covered(*texts):
+        results = api.post(PATH, {"texts": texts}).json()["results"]
+        return [(each["language"], each["coverage"], each["supported"]) for each in results]
+
+    expected = [("de", "full", True), ("pl", "light", True), ("und", "none", False)]
+    assert covered(INSULTS["de"], INSULTS["pl"], TAMIL) == expected
+    publish(admin, {"languages/": ["en"]})
+    assert covered(INSULTS["de"]) == [("de", "light", True)]
 
 
 def test_a_bad_batch_is_refused_and_its_item_named(api):

@@ -6,6 +6,7 @@ from django.core.management.base import CommandParser
 
 from moderation.offline.file_commands import LabelledFileCommand, add_model_argument, as_message
 from moderation.offline.tables import excerpt, figure, metrics_table
+from moderation.policy.output import gaps
 from scoring import Scorer
 from scoring.learning.evaluation import evaluate
 
@@ -40,13 +41,15 @@ class Command(LabelledFileCommand):
         }
         if options["json"]:
             groups = {name: asdict(metrics) for name, metrics in result.groups.items()}
-            self.stdout.write(json.dumps({**asdict(overall), "groups": groups, **errors}))
+            more = {"unsupported": sum(not score.supported for score in scores), "groups": groups}
+            self.stdout.write(json.dumps({**asdict(overall), **more, **errors}))
             return
 
         console = self.console(options)
         console.print(
             f"{overall.count:,} labelled, {overall.positives:,} abusive, {overall.flagged:,} "
-            f"flagged. Balanced accuracy {figure(overall.balanced_accuracy)}."
+            f"flagged{gaps(scores, scorer.policy)}. "
+            f"Balanced accuracy {figure(overall.balanced_accuracy)}."
         )
         console.print(metrics_table("Group", {"(all)": overall, **result.groups}))
         for kind, worst in errors.items():

@@ -30,13 +30,15 @@ class Command(FileCommand):
         records = [record for record in rows if not is_total(record)]
         if totals := len(rows) - len(records):
             self.stderr.write(f"Rows of totals left out: {totals:,}.")
-        found = speakers(records, Scorer(self.policy(options)))
+        found, unread = speakers(records, Scorer(self.policy(options)))
         if not found:
             raise CommandError(
                 "No row names a speaker. Say which column does: --column speaker=HEADER."
             )
         if nameless := sum(not record.speaker for record in records):
             self.stderr.write(f"Rows left out for having no speaker: {nameless:,}.")
+        if unread:
+            self.stderr.write(f"Lines in an unsupported language, which may hide risk: {unread:,}.")
         risks = rank(found, config)
         if options["json"]:
             for speaker in found:

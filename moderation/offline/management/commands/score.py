@@ -25,6 +25,6 @@ class Command(FileCommand):
             if options["json"]:
                 self.stdout.write(json.dumps(as_json(message, score, scorer.policy)))
             else:
-                console.print(as_text(message, score), soft_wrap=True)
+                console.print(as_text(message, score, scorer.policy), soft_wrap=True)
         if not options["json"]:
-            console.print(tally(scores))
+            console.print(tally(scores, scorer.policy))
