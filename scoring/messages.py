@@ -21,6 +21,7 @@ class Category(StrEnum):
     CHILD_SAFETY = "child_safety"
     SCAM = "scam"
     STALKING = "stalking"
+    RAID = "raid"
 
 
 class Kind(StrEnum):

@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -60,13 +61,15 @@ class QueueForm(CategoryForm):
 
     def filters(self) -> Filters:
         entered = self.cleaned_data
-        return Filters(
+        filters = Filters(
             status=entered["status"] or Status.OPEN,
             category=entered["category"],
             room=entered["room"],
             show=entered["show"],
             **_AGES[entered["age"]][1],
         )
+        # Whoever narrows the list is looking for cases, wherever they are.
+        return replace(filters, folded=filters == Filters())
 
 
 class DecisionForm(Form):

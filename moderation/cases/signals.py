@@ -1,4 +1,4 @@
-"""For apps downstream that must act in the transaction in which a batch is scored."""
+"""For apps downstream that must act in the same transaction."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,3 +26,5 @@ class Batch:
 # Sends `batch`, once its flags and cases are written and while its rooms are locked. Every message
 # takes this path, so a receiver only notes what it needs and leaves the rest to a task.
 scored = Signal()
+# Sends `message_ids`, of those that the platform deleted, in the transaction that removes them.
+wiped = Signal()

@@ -6,6 +6,7 @@ from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
 from moderation.imports import urls as imports
+from moderation.incidents import urls as incidents
 from moderation.insights import urls as insights
 from moderation.integrations import urls as integrations
 from moderation.monitoring import urls as monitoring
@@ -24,6 +25,7 @@ pages = [
     *transcripts.pages,
     *policy.pages,
     *cases.pages,
+    *incidents.pages,
     *imports.pages,
     *voice.pages,
     *tuning.pages,
@@ -38,6 +40,7 @@ api = [
     *transcripts.api,
     *policy.api,
     *cases.api,
+    *incidents.api,
     *imports.api,
     *voice.api,
     *tuning.api,

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Q, QuerySet, Sum
+from django.urls import reverse
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.cases import links, outbox
+from moderation.cases import outbox
 from moderation.cases.models import UNDECIDED, Case, Topic
 from moderation.cases.review import summary
 from moderation.incidents.models import Incident, Kind
@@ -57,11 +59,20 @@ def release(incident: Incident, case_ids: Collection[int]) -> None:
     """Send undecided cases back to the queue, since they are no part of it after all."""
     leaving = _cases(incident).filter(pk__in=case_ids, status__in=UNDECIDED)
     if leaving.update(incident_id=None, alerted=False):
-        _sum_up(Incident.objects.get(pk=incident.pk), incident.signs, changed=True)
+        now = Incident.objects.select_for_update(no_key=True).get(pk=incident.pk)
+        _sum_up(now, now.signs, changed=True)
+
+
+@transaction.atomic
+def refresh(incident: Incident) -> Incident:
+    """As it stands, with a new revision if its cases have gained flags or complaints."""
+    now = Incident.objects.select_for_update(no_key=True).get(pk=incident.pk)
+    _sum_up(now, now.signs, changed=False)
+    return now
 
 
 def url_of(space: Space, incident_id: int) -> str:
-    return links.queue_url(space)
+    return settings.PUBLIC_URL + reverse("incident", args=[space.slug, incident_id])
 
 
 def _cases(incident: Incident) -> QuerySet[Case]:
@@ -89,7 +100,10 @@ def _add(incident: Incident, cases: Collection[Case]) -> None:
             case.blind_check = False
             summary.refresh(case)
     added = Case.objects.filter(pk__in=[case.pk for case in cases])
-    added.update(incident_id=incident.pk, incident_revision=incident.revision + 1)
+    # One that a moderator left out stays so when its incident is merged.
+    joining = added.filter(Q(incident_id=None) | Q(incident_revision__gt=0))
+    joining.update(incident_revision=incident.revision + 1)
+    added.update(incident_id=incident.pk)
     if incident.kind == Kind.RAID:  # A campaign lasts for weeks, and a threat in it is news.
         added.update(alerted=True)
 
@@ -99,7 +113,7 @@ def _sum_up(incident: Incident, signs: Collection[str], *, changed: bool) -> Non
     if changed or (sums["extent"], sorted(signs)) != (incident.extent, incident.signs):
         incident.extent, incident.signs = sums["extent"], sorted(signs)
         incident.revision += 1
-        incident.save()
+        incident.save(update_fields=["extent", "signs", "revision", "merged_into"])
 
 
 def _announce(space: Space, incident: Incident, cases: list[Case]) -> None:

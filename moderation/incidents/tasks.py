@@ -8,6 +8,7 @@ from moderation.cases.models import Case
 from moderation.common.task_queue import enqueue, every
 from moderation.incidents.models import Incident
 from moderation.incidents.pairs import worker
+from moderation.incidents.raids import detection
 
 
 @shared_task(name="incidents.expire")
@@ -24,5 +25,12 @@ def judge_pairs() -> None:
         enqueue("incidents.pairs", queue="live")
 
 
+# No batch queues it, so however fast messages come, it costs one look every few seconds.
+@shared_task(name="incidents.raids", time_limit=120)
+def judge_raids() -> None:
+    detection.judge_waiting()
+
+
+every(3, "incidents.raids")
 every(10, "incidents.pairs", queue="live")
 every(3600, "incidents.expire", queue="bulk")

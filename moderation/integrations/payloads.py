@@ -74,6 +74,8 @@ def _alert(event: Event) -> str:
     if event.topic == Topic.WARNING:
         return "{}: {text}\n{advice}\n{url}".format(event.space.name, **event.data)
     count, urls = event.data["count"], event.data["urls"]
+    if kind := event.data.get("incident"):
+        return f"{event.space.name}: a {kind} needs a moderator:\n{urls[0]}"
     cases = "an urgent case needs" if count == 1 else f"{count} urgent cases need"
     if event.data.get("answered") == count:
         cases = "a decided case" if count == 1 else f"{count} decided cases"

@@ -30,7 +30,7 @@ TOPICS = (
     Topic(
         "Cases",
         "The queue, evidence, decisions, and those who make them.",
-        "cases bulk-decisions assignees guidelines agreement exams",
+        "cases incidents bulk-decisions assignees guidelines agreement exams",
     ),
     Topic(
         "Complaints and sanctions",

@@ -15,7 +15,8 @@ ANSWERS = """
     case: get_case list_assignees get_guidelines                case-context: get_case
     decide: decide_case                     undo: undo_decision
     handle: assign_case escalate_case add_case_note             bulk: decide_cases
-    undo-many: undo_bulk_decision
+    undo-many: undo_bulk_decision           incident-undo: undo_bulk_decision
+    incident: get_incident decide_incident  incident-updates: get_incident list_incidents
     timeline: list_case_timeline            arrange: merge_case split_case
     attach: attach_message                  case-file: create_case_file
     reveal-in-case: reveal_in_case          reveal-message: reveal_message

@@ -54,6 +54,7 @@ class CaseQuery(RankedQuery):
     )
     room_id = IdField(required=False)
     assignee = IdField(required=False)
+    incident = IdField(source="incident_id", required=False)
     since = TimeField(source="opened_at__gte", required=False, help_text="Opened then or later.")
     until = TimeField(source="opened_at__lt", required=False, help_text="Opened before then.")
 

@@ -19,7 +19,7 @@ class VerdictInput(SanctioningInput):
     )
 
 
-class _Deciding(CaseEndpoint):
+class Deciding(CaseEndpoint):
     def verdict(self) -> dict[str, Any]:
         key = self.actor.api_key
         return {"automatic": bool(key and key.automatic), **self.body}
@@ -39,7 +39,7 @@ class DecisionInput(VerdictInput):
     )
 
 
-class Decisions(_Deciding):
+class Decisions(Deciding):
     @operation("decide_case", body=DecisionInput, reply=DecisionSerializer, status=201)
     def post(self, case_id: int) -> object:
         """Decide a case.
@@ -89,7 +89,7 @@ class TallySerializer(serializers.Serializer[Any]):
     refused = LeftCaseSerializer(many=True)
 
 
-class DecideMany(_Deciding):
+class DecideMany(Deciding):
     @operation("decide_cases", body=BulkDecisionInput, reply=TallySerializer)
     def post(self) -> object:
         """Give many cases one verdict.
@@ -98,9 +98,7 @@ class DecideMany(_Deciding):
         """
         asked = self.verdict()
         revisions = {each["id"]: each["revision"] for each in asked.pop("cases")}
-        tally = bulk.decide_many(self.actor, revisions, **asked)
-        record = tally.record and tally.record.pk
-        return {"id": record, "decided": tally.done, "refused": _refusals(tally)}
+        return tally_of(bulk.decide_many(self.actor, revisions, **asked))
 
 
 class UndoneSerializer(serializers.Serializer[Any]):
@@ -118,6 +116,11 @@ class UndoMany(CaseEndpoint):
         """
         tally = bulk.undo_many(self.actor, bulk_id)
         return {"undone": tally.done, "refused": _refusals(tally)}
+
+
+def tally_of(result: bulk.BulkResult) -> dict[str, object]:
+    record = result.record and result.record.pk
+    return {"id": record, "decided": result.done, "refused": _refusals(result)}
 
 
 def _refusals(tally: bulk.BulkResult) -> list[dict[str, object]]:

@@ -59,6 +59,9 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
     room_id = serializers.IntegerField(allow_null=True)
     categories = categories()
     assignee = serializers.IntegerField(source="assignee_id", allow_null=True)
+    incident = serializers.IntegerField(
+        source="incident_id", allow_null=True, help_text="The raid or campaign that it is part of."
+    )
     confidence = OptionalChoice(Confidence.values, help_text="Null unless several reviewed it.")
 
     class Meta:
@@ -66,7 +69,7 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
         fields: tuple[str, ...] = (
             *("id", "status", "speaker", "room_id", "categories", "priority", "flag_count"),
             *("reporter_count", "revision", "escalated", "blind_check", "confidence"),
-            *("assignee", "merged_into", "answered"),
+            *("assignee", "merged_into", "answered", "incident"),
             *("started_at", "ended_at", "opened_at", "due_at", "closed_at"),
         )
         extra_kwargs = {

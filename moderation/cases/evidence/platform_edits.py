@@ -12,6 +12,7 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
+from moderation.cases import signals
 from moderation.cases.evidence import copies
 from moderation.cases.models import Evidence, Hold
 from moderation.common.db.locks import lock
@@ -69,6 +70,7 @@ def _wipe(space: Space, due: set[UUID]) -> None:
         else:
             gone += [message for message in each if not (message.notable or message.flagged_for)]
     Message.objects.filter(pk__in=[message.pk for message in gone]).delete()
+    signals.wiped.send(sender=None, message_ids=[message.pk for message in gone])
     Amendment.objects.filter(pk__in=[message.fingerprint for message in gone]).update(wiped=True)
     Amendment.objects.filter(pk__in=originals - waiting).update(wipe_at=None)
     Amendment.objects.filter(pk__in=waiting).update(wipe_at=now + _LOOK_AGAIN)

@@ -1,7 +1,8 @@
 """One verdict on many cases, as after a raid."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
@@ -35,11 +36,12 @@ def decide_many(
     verdict: Verdict,
     *,
     sanction: Measure | None = None,
-    note: str = "",
-    automatic: bool = False,
+    rejected_highlights: Mapping[int, Collection[str]] | None = None,
+    **details: Any,
 ) -> BulkResult:
     """`revisions` has each case as it was seen. A speaker with several cases is sanctioned once.
 
+    `rejected_highlights` go by case, and `details` are as `decisions.decide` takes them.
     Each case has a transaction of its own, so that scoring never waits for the whole action.
     """
     actor.require(Right.REVIEW)
@@ -55,10 +57,10 @@ def decide_many(
                 case.pk,
                 verdict,
                 revision=revisions[case.pk],
-                note=note,
+                rejected_highlights=(rejected_highlights or {}).get(case.pk, ()),
                 sanction=NOTHING if spared else sanction,
-                automatic=automatic,
                 bulk=record,
+                **details,
             )
         except Refused as refusal:
             result.refused[case.pk] = str(refusal)

@@ -29,6 +29,7 @@ ALERTS_A_MINUTE = 3
 _CASES_NAMED = 10
 # Anyone can claim a threat on the public form, so that alone does not page staff again this soon.
 _QUIET = timedelta(minutes=15)
+_GATHERING = timedelta(seconds=15)
 # So many cases that rest on unverified complaints may jump the queue in an hour.
 LATE_UNCORROBORATED = 3
 EXAMS_KEPT = timedelta(days=365)
@@ -42,7 +43,7 @@ def alert() -> None:
     for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
         with transaction.atomic():
             lock("alert", [space.pk])
-            due = waiting.filter(space=space).order_by("-priority", "pk")
+            due = waiting.filter(~_may_join_an_incident(), space=space).order_by("-priority", "pk")
             if not _may_alert(space, corroborated=due.filter(uncorroborated=False).exists()):
                 continue
             ids = list(
@@ -106,6 +107,17 @@ def tell_admins() -> None:
                     "url": links.queue_url(space, show="awaiting_admin"),
                 }
                 outbox.publish(space, Topic.WARNING, data)
+
+
+def _may_join_an_incident() -> Q:
+    """A new case in a room under attack waits a moment, since staff were told of the attack."""
+    now = timezone.now()
+    attack = Case.objects.filter(
+        room=OuterRef("room"),
+        incident_id__isnull=False,
+        ended_at__gte=OuterRef("started_at") - timedelta(minutes=10),
+    )
+    return Q(Exists(attack), incident_id=None, opened_at__gt=now - _GATHERING)
 
 
 def _may_alert(space: Space, *, corroborated: bool) -> bool:

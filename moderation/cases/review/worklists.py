@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.contrib.postgres.aggregates import BoolOr
+from django.db.models import Count, Max, Min, Q, QuerySet, Sum
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
@@ -39,6 +41,32 @@ VIEWS = {
 }
 
 
+# The cases that their incident stands for. One that someone has singled out keeps its own row.
+FOLDED = Q(
+    status=Status.OPEN,
+    incident_id__isnull=False,
+    incident_revision__gt=0,
+    assignee=None,
+    escalated=False,
+    answered=False,
+    spot_check=False,
+)
+
+
+class Folded(NamedTuple):
+    """An incident's row, summed up from the cases that it stands for."""
+
+    incident_id: int
+    speakers: int
+    flags: int
+    room_id: int
+    rooms: int
+    opened_at: datetime
+    urgent: bool
+    late: bool
+    reporters: int
+
+
 @dataclass(frozen=True)
 class Filters:
     status: str = Status.OPEN
@@ -48,6 +76,8 @@ class Filters:
     newer_than: timedelta | None = None
     # One of VIEWS.
     show: str = ""
+    # Whether an incident stands for its cases.
+    folded: bool = False
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -84,7 +114,31 @@ def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
     if Right.MANAGE in actor.rights or filters.show == "escalated":
         awaiting |= Q(escalated=True)
     awaiting |= ~Q(status__in=UNDECIDED)
-    return queue(actor, replace(filters, status="")).filter(IN_QUEUE, awaiting)
+    found = queue(actor, replace(filters, status="")).filter(IN_QUEUE, awaiting)
+    return found.exclude(FOLDED) if filters.folded else found
+
+
+def incidents(actor: Actor, filters: Filters) -> list[Folded]:
+    """Those that wait, the gravest first."""
+    if not filters.folded:
+        return []
+    sums = (
+        cases(actor)
+        .filter(FOLDED)
+        .values_list("incident_id")
+        .annotate(
+            speakers=Count("speaker", distinct=True),
+            flags=Sum("flag_count"),
+            first_room=Min("room"),
+            rooms=Count("room", distinct=True),
+            opened=Min("opened_at"),
+            any_urgent=BoolOr("urgent"),
+            any_late=BoolOr("late"),
+            reporters=Sum("reporter_count"),
+        )
+    )
+    in_order = sums.alias(worst=Max("priority")).order_by("-any_late", "-worst", "incident_id")
+    return [Folded(*row) for row in in_order[:ROWS]]
 
 
 def next_case(

@@ -1,5 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -38,17 +39,18 @@ def decide_many(request: StaffRequest) -> HttpResponse:
     if form.is_valid():
         result = bulk.decide_many(actor, chosen, **form.cleaned_data)
         last_action.remember(request, result.record)
-        _report(request, "Decided", result)
+        report(request, "Decided", result)
         if not result.refused:
             return go(request, "bulk", **desk.params)
         refused, status = result.refused, 200 if result.done else 409
-    waiting = worklists.worklist(actor, desk.filters).filter(closed_at=None, blind_check=False)
+    listed = worklists.worklist(actor, replace(desk.filters, folded=False))
+    waiting = listed.filter(closed_at=None, blind_check=False)
     shown = list(
         waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key")[: bulk.MAX_CASES]
     )
     if shown:
         actor.audit_read("case", *(case.pk for case in shown))
-    _explain(request, {pk: refused[pk] for pk in refused.keys() - {case.pk for case in shown}})
+    explain(request, {pk: refused[pk] for pk in refused.keys() - {case.pk for case in shown}})
     context = {
         **desk.links,
         **last_action.recall(request),
@@ -66,12 +68,12 @@ def decide_many(request: StaffRequest) -> HttpResponse:
 def undo_many(request: StaffRequest, bulk_id: int) -> HttpResponse:
     with refusals_shown(request):
         result = bulk.undo_many(request.actor, bulk_id)
-        _report(request, "Reopened", result)
-        _explain(request, result.refused)
+        report(request, "Reopened", result)
+        explain(request, result.refused)
     return go(request, "queue" if request.htmx else "bulk", **Desk(request).params)
 
 
-def _report(request: StaffRequest, verb: str, result: bulk.BulkResult) -> None:
+def report(request: StaffRequest, verb: str, result: bulk.BulkResult) -> None:
     """It reads as a success only if no case was left."""
     level = messages.ERROR
     if result.done:
@@ -82,7 +84,7 @@ def _report(request: StaffRequest, verb: str, result: bulk.BulkResult) -> None:
     messages.add_message(request, level, text)
 
 
-def _explain(request: StaffRequest, refused: Mapping[int, str]) -> None:
+def explain(request: StaffRequest, refused: Mapping[int, str]) -> None:
     """One notice for each reason, since a raid's cases are mostly left for the same one."""
     by_reason = defaultdict(list)
     for pk, why in sorted(refused.items()):

@@ -70,6 +70,7 @@ class Desk:
         backlog = transcripts.backlog(self.actor.space, up_to=BACKLOG_COUNTED)
         appeals = queries.open_appeals(self.actor.space)
         for_admins = worklists.awaiting_admin(self.actor)
+        incidents = [] if self.cursor else worklists.incidents(self.actor, self.filters)
         state = [
             (
                 c.pk,
@@ -83,9 +84,11 @@ class Desk:
             )
             for c in self.page.rows
         ]
-        shown = state, total, backlog, appeals, for_admins, sorted({*filter(None, self.every_room)})
+        rooms = sorted({*filter(None, self.every_room)})
+        shown = state, incidents, total, backlog, appeals, for_admins, rooms
         return {
             "page": self.page,
+            "incidents": incidents,
             "rows": self._rows,  # Called only if the list is drawn, which most polls spare.
             "total": min(total, worklists.COUNTED),
             "and_more": total > worklists.COUNTED,

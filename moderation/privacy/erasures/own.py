@@ -31,6 +31,7 @@ from moderation.cases.models import (
 from moderation.cases.review import summary
 from moderation.common.db.locks import lock
 from moderation.incidents.pairs import records as pairs
+from moderation.incidents.raids import traces
 from moderation.insights.counters import count_case
 from moderation.privacy import holds
 from moderation.privacy.erasures import appealable
@@ -86,6 +87,7 @@ def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Co
         events=_delete(Event.objects.filter(speaker=speaker)),
     )
     DailyActivity.objects.filter(speaker=speaker).delete()
+    traces.erase(space, speaker)
     if digest:  # Before its case goes and takes it along uncounted. No label is made meanwhile.
         gone.update(learned.forget(space, digest))
     gone["complaints"] = _withdraw_complaints(speaker)

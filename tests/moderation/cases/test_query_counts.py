@@ -13,18 +13,18 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 35,
-    "case": 35,
+    "queue": 36,
+    "case": 36,
     "step": 25,
     "more": 15,
-    "poll": 13,
+    "poll": 14,
     "decide": 20,
     "search": 19,
     "list": 2,
 }
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}
 # At most, since blind checks go by lot.
-PIPELINE = {"send": 48, "score": 62}
+PIPELINE = {"send": 48, "score": 66}
 
 
 def count(call):

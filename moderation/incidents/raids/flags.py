@@ -1,0 +1,72 @@
+"""Flagging the lines of a raid that flag nothing by themselves, so that each speaker has a case."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from django.db.models import QuerySet
+
+from moderation.accounts.models import Space
+from moderation.cases.complaints import lookups
+from moderation.cases.detection.episodes import regroup
+from moderation.cases.detection.flags import raise_flag
+from moderation.cases.evidence import copies
+from moderation.cases.models import Flag, Origin, Status
+from moderation.incidents.models import Trace
+from moderation.policy.queries import live
+from moderation.transcripts.models import Message
+from moderation.transcripts.queries import fetch
+from scoring import Category, Mode, Score
+from scoring.raids import Sign
+
+# The rooms are locked meanwhile, so a flood is flagged in turns.
+AT_ONCE = 500
+_REASONS = {
+    Sign.TARGET: "One of many speakers who went for the same person within minutes.",
+    Sign.ADVERT: "One of many accounts that posted the same advert within minutes.",
+    Sign.MENTIONS: "One of many newcomers who mentioned people in bulk within minutes.",
+    Sign.COPY: "One of many newcomers who sent nearly the same line within minutes.",
+    Sign.FLOOD: "One of many newcomers who flooded the room within minutes.",
+}
+
+
+def keep_up(
+    space: Space, raiding: QuerySet[Trace], rooms: Collection[int], since: datetime, until: datetime
+) -> bool:
+    """`raiding` is all there is between these times. Returns False if some are left to flag."""
+    policy = live(space)
+    enabled = policy.policy.mode(Category.RAID) in (Mode.SUPERVISED, Mode.AUTOMATIC)
+    clues = {}
+    for sign in reversed(_REASONS if enabled else {}):
+        rows = raiding.filter(sign=sign, room_id__in=rooms).values_list("message_id", "backfill")
+        clues |= {pk: (sign, backfill) for pk, backfill in rows}
+    bare = dict(
+        Message.objects.filter(pk__in=clues, flagged_for="").values_list("fingerprint", "pk")
+    )
+    known = Flag.objects.of_lines(bare).values_list("fingerprint", flat=True)
+    missing = sorted(bare[each] for each in bare.keys() - set(known))
+    messages = [each for each in fetch(space, missing[:AT_ONCE]).values() if not each.unreadable]
+    raised = []
+    for message in messages:
+        sign, backfill = clues[message.pk]
+        score = Score(score=1, flags=(Category.RAID,), reason=_REASONS[sign])
+        raised.append(raise_flag(message, score, policy.number, Origin.PATTERN))
+        raised[-1].flag.backfill, message.flagged_for = backfill, Category.RAID
+    ours = Flag.objects.filter(
+        origin=Origin.PATTERN,
+        categories=[Category.RAID],
+        case__room__in=rooms,
+        case__ended_at__gte=since,
+        case__status=Status.OPEN,
+        case__arranged=False,
+        time__range=(since, until),
+    )
+    spent = ours.exclude(sequence__in=raiding.values("message_id")).values("fingerprint")
+    cleared = Message.objects.filter(fingerprint__in=spent)
+    dropped = dict(cleared.values_list("pk", "fingerprint"))
+
+    changed = regroup(space, raised, set(dropped.values()))
+    copies.collect(space, changed, changed, [flag for _, flag in raised])
+    Message.objects.filter(pk__in=[each.pk for each in messages]).update(flagged_for=Category.RAID)
+    Message.objects.filter(pk__in=dropped, flagged_for=Category.RAID).update(flagged_for="")
+    lookups.look_again(space, [], messages)
+    return len(missing) <= AT_ONCE or not messages

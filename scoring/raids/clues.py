@@ -1,0 +1,69 @@
+"""What one line could have in common with the lines of a raid."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from scoring.messages import Category, Score
+from scoring.raids import wording
+
+_MASS_MENTION = 4
+
+
+class Sign(StrEnum):
+    """From the most telling to the least."""
+
+    TARGET = "target"
+    SCAM = "scam"
+    ABUSE = "abuse"
+    ADVERT = "advert"
+    MENTIONS = "mentions"
+    COPY = "copy"
+    FLOOD = "flood"
+    # No sign of a raid. It shows that a crowd was taken for guests.
+    WELCOME = "welcome"
+
+    @property
+    def crosses_rooms(self) -> bool:
+        """The others are compared within a room, or a game's stock phrases would be a raid."""
+        return self in (Sign.TARGET, Sign.SCAM, Sign.ADVERT)
+
+
+class Clue(NamedTuple):
+    """Lines are compared if they have the same `sign` and `about`."""
+
+    sign: Sign
+    # A pseudonym, or some of the line's words. Never store it as it is.
+    about: str = ""
+    # Whom an abusive line is aimed at.
+    target: str | None = None
+    # It protests, or warns others.
+    objects: bool = False
+    # It is a jab that was not flagged.
+    mild: bool = False
+
+
+def clues_in(text: str, score: Score, *, protest: bool = False) -> list[Clue]:
+    """`text` has only the speaker's own words, with an @ before each name."""
+    words = wording.read(text)
+    objects, found = protest or words.objecting, []
+    abusive = any(each not in (Category.SCAM, Category.PROFANITY) for each in score.flags)
+    if abusive:
+        found.append(Clue(Sign.ABUSE, "", score.target, objects))
+    if score.target and (abusive or not (score.flags or objects or words.friendly)):
+        found.append(Clue(Sign.TARGET, score.target, score.target, objects, mild=not abusive))
+    if Category.SCAM in score.flags:
+        found.append(Clue(Sign.SCAM, objects=objects))
+    if words.advert or Category.SCAM in score.flags:
+        alike = filter(None, (*words.signatures, words.shop))
+        found += [Clue(Sign.ADVERT, each, objects=objects) for each in dict.fromkeys(alike)]
+    elif words.welcoming and not abusive:
+        found.append(Clue(Sign.WELCOME))
+    elif not (objects or (words.friendly and not abusive)):
+        sign = Sign.FLOOD if words.brief else Sign.COPY
+        found += [Clue(sign, each, score.target) for each in words.signatures]
+        if words.gibberish:
+            found.append(Clue(Sign.FLOOD))
+    calls_many = words.mentions >= _MASS_MENTION or words.calls_everyone
+    if calls_many and not objects and (abusive or words.advert or not words.friendly):
+        found.append(Clue(Sign.MENTIONS))
+    return found

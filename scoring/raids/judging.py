@@ -1,0 +1,234 @@
+"""Which lines are a raid. The verdict on a line rests only on what is near it in time."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from math import inf
+from operator import attrgetter
+from typing import NamedTuple
+
+from scoring.raids.clues import Sign
+from scoring.raids.history import PERIOD, History, Standing, usual_crowd
+
+# A crowd is looked for in each window of this many seconds that starts on a minute.
+WINDOW = 300
+_STEP = 60
+# For so long after a raid's window, a line of the same kind belongs to it.
+TAIL = 600
+# How far back it is asked who attacked first.
+_RECALL = 600
+# No line bears on the verdict on one that is further from it than this.
+REACH = WINDOW + TAIL + _RECALL
+
+_MOSTLY = 0.6
+_ABOVE_USUAL = 3
+# Of all who speak in the room. Among thousands, a few are always rude or say the same thing.
+_SHARE = 0.15
+_SHARE_WHEN_UNKNOWN = 0.6
+# So many lines in a window are a flood.
+_REPEATS = 4
+_HOSTS = 2
+
+
+class _Bar(NamedTuple):
+    """How many speakers it takes."""
+
+    newcomers: float
+    # Where they are mostly not regulars, but nobody can tell whether they are new.
+    strangers: float
+    anyone: float = inf
+
+
+_BARS = {
+    Sign.TARGET: _Bar(6, 10, 10),
+    Sign.SCAM: _Bar(6, 8, 12),
+    Sign.ABUSE: _Bar(8, 20),
+    Sign.ADVERT: _Bar(6, 12),
+    Sign.MENTIONS: _Bar(5, 10),
+    # A speaker who floods the room with it counts twice.
+    Sign.COPY: _Bar(10, 50),
+    # Only those who flood count.
+    Sign.FLOOD: _Bar(6, 15),
+}
+FEWEST = 5
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Line:
+    """A message under one of its clues. `speaker` and `target` name people in the same way."""
+
+    id: int
+    subject: Hashable
+    sign: Sign
+    room: Hashable
+    speaker: Hashable
+    seconds: float
+    target: Hashable = None
+    objects: bool = False
+    mild: bool = False
+
+
+def crowded(lines: Iterable[Line]) -> set[Line]:
+    """Those of one subject's lines that some history could make a raid."""
+    ordered = _in_order(lines)
+    return set(_covered(ordered, (start for start, _ in _windows(ordered))))
+
+
+def raiding(lines: Iterable[Line], around: Iterable[Line], history: History) -> set[Line]:
+    """Those of one subject's lines that are a raid.
+
+    `around` holds the abuse and the welcomes in their rooms.
+    """
+    ordered = _in_order(lines)
+    if not ordered or ordered[0].sign not in _BARS:
+        return set()
+    scene = _Scene(ordered[0].sign, around, history)
+    suspects = [each for each in ordered if scene.is_suspect(each)]
+    found: set[Line] = set()
+    for start, window in _windows(suspects):
+        # "This is no scam" from every account is part of the advert.
+        sincere = sum(each.objects for each in window) < _MOSTLY * len(window)
+        sincere = sincere or scene.share(window, Standing.REGULAR) > 1 - _MOSTLY
+        crowd = [each for each in window if not (each.objects and sincere)]
+        if crowd and scene.is_raid(crowd, start):
+            joining = scene.members(crowd, list(_covered(suspects, [start])))
+            found.update(each for each in joining if not (each.objects and sincere))
+    return found
+
+
+class _Scene:
+    def __init__(self, sign: Sign, around: Iterable[Line], history: History) -> None:
+        self.sign, self.history = sign, history
+        self._by: defaultdict[Hashable, list[Line]] = defaultdict(list)
+        self._at: defaultdict[Hashable, list[Line]] = defaultdict(list)
+        self._welcomes: defaultdict[Hashable, list[Line]] = defaultdict(list)
+        for line in _in_order(around):
+            if line.sign is Sign.WELCOME:
+                self._welcomes[line.room].append(line)
+            else:
+                self._by[line.room, line.speaker].append(line)
+                self._at[line.room, line.target].append(line)
+
+    def standing(self, line: Line) -> Standing:
+        return self.history.arrival(line.room, line.speaker).standing(line.seconds)
+
+    def share(self, lines: Sequence[Line], *standings: Standing) -> float:
+        chosen = {each.speaker for each in lines if self.standing(each) in standings}
+        return len(chosen) / len({each.speaker for each in lines})
+
+    def is_suspect(self, line: Line) -> bool:
+        """Whoever is attacked, and whoever answers an attacker, is no raider."""
+        if self.sign in (Sign.SCAM, Sign.ADVERT):
+            return True
+        if self._is_victim(line) or (line.mild and self.standing(line) is not Standing.NEW):
+            return False
+        # A crowd that answers one attacker is judged as a whole, under the sign of a target.
+        return self.sign is Sign.TARGET or not self._struck_first(line.target, line)
+
+    def is_raid(self, crowd: Sequence[Line], start: float) -> bool:
+        size, bar = self._size(crowd), _BARS[self.sign]
+        new = self.share(crowd, Standing.NEW) >= _MOSTLY
+        strange = self.share(crowd, Standing.NEW, Standing.UNKNOWN) >= _MOSTLY
+        needed = bar.newcomers if new else bar.strangers if strange else bar.anyone
+        if self.sign is Sign.TARGET:
+            if 3 * len({each.speaker for each in crowd if not each.mild}) < size:
+                return False
+            if any(self._struck_first(each.target, each) for each in crowd):
+                needed = 3 * needed if new else inf  # The room is telling someone off.
+        if size < needed:
+            return False
+        first = crowd[0]
+        opened = min(self.history.arrival(x.room, x.speaker).room_opened for x in crowd)
+        speakers = len({each.speaker for each in crowd})
+        if speakers < _ABOVE_USUAL * usual_crowd(self.history, first.subject, start, opened):
+            return False
+        if self.sign in (Sign.COPY, Sign.FLOOD) and self._is_welcomed(first.room, start):
+            return False
+        if self.sign in (Sign.ABUSE, Sign.COPY, Sign.FLOOD):
+            periods = {int(each.seconds // PERIOD) for each in crowd}
+            voices = max(self.history.voices(first.room, each) for each in periods)
+            return speakers >= (_SHARE if new else _SHARE_WHEN_UNKNOWN) * voices
+        return True
+
+    def members(self, crowd: Sequence[Line], lines: Sequence[Line]) -> Iterable[Line]:
+        """A regular who is rude to raiders, or repeats their line once, is not one of them."""
+        if self.sign is Sign.TARGET or self.share(crowd, Standing.REGULAR) > 1 - _MOSTLY:
+            return lines
+        said = Counter(each.speaker for each in lines)
+        fewest = _REPEATS if self.sign is Sign.FLOOD else 1
+        # Whoever came with the crowd stays one of them, however long it goes on.
+        came = {each.speaker for each in crowd if self.standing(each) is not Standing.REGULAR}
+        return (
+            each
+            for each in lines
+            if said[each.speaker] >= fewest
+            if each.speaker in came
+            or self.standing(each) is not Standing.REGULAR
+            or (self.sign.crosses_rooms and said[each.speaker] > 1)
+        )
+
+    def _size(self, crowd: Sequence[Line]) -> int:
+        said = Counter(each.speaker for each in crowd)
+        flooding = sum(count >= _REPEATS for count in said.values())
+        return {Sign.FLOOD: flooding, Sign.COPY: len(said) + flooding}.get(self.sign, len(said))
+
+    def _is_victim(self, line: Line) -> bool:
+        attacks = self._at.get((line.room, line.speaker), ())
+        near = _between(attacks, line.seconds - WINDOW, line.seconds + WINDOW)
+        if len({each.speaker for each in near}) >= _BARS[Sign.TARGET].newcomers:
+            return True
+        attacked, struck = self._firsts(line.speaker, line)
+        return attacked < struck
+
+    def _struck_first(self, speaker: Hashable, line: Line) -> bool:
+        """Whether this speaker was abusive before `line`, and before anyone went for them.
+
+        A regular who snapped at a newcomer, or at nobody by name, may be answering the raid.
+        """
+        attacked, struck = self._firsts(speaker, line)
+        if speaker is None or struck >= attacked:
+            return False
+        at_home = self.history.arrival(line.room, speaker).standing(struck) is Standing.REGULAR
+        return not (at_home and self.standing(line) is Standing.NEW)
+
+    def _firsts(self, speaker: Hashable, line: Line) -> tuple[float, float]:
+        """When a speaker was first attacked, and first abusive, shortly before a line."""
+
+        def first(lines: Sequence[Line]) -> float:
+            at = bisect_left(lines, line.seconds - _RECALL, key=_SECONDS)
+            return (
+                lines[at].seconds if at < len(lines) and lines[at].seconds < line.seconds else inf
+            )
+
+        place = line.room, speaker
+        return first(self._at.get(place, ())), first(self._by.get(place, ()))
+
+    def _is_welcomed(self, room: Hashable, start: float) -> bool:
+        said = _between(self._welcomes[room], start - WINDOW, start + 2 * WINDOW)
+        return len({x.speaker for x in said if self.standing(x) is Standing.REGULAR}) >= _HOSTS
+
+
+_SECONDS = attrgetter("seconds")
+
+
+def _in_order(lines: Iterable[Line]) -> list[Line]:
+    return sorted(lines, key=_SECONDS)
+
+
+def _between(lines: Sequence[Line], start: float, end: float) -> Sequence[Line]:
+    return lines[bisect_left(lines, start, key=_SECONDS) : bisect_left(lines, end, key=_SECONDS)]
+
+
+def _windows(lines: Sequence[Line]) -> Iterator[tuple[float, Sequence[Line]]]:
+    """Those that hold enough speakers to be worth judging, with the second at which each starts."""
+    minutes = {each.seconds // _STEP * _STEP for each in lines}
+    for start in sorted({each - back for each in minutes for back in range(0, WINDOW, _STEP)}):
+        window = _between(lines, start, start + WINDOW)
+        if len({each.speaker for each in window}) >= FEWEST:
+            yield start, window
+
+
+def _covered(lines: Sequence[Line], starts: Iterable[float]) -> Iterator[Line]:
+    for start in starts:
+        yield from _between(lines, start, start + WINDOW + TAIL)

@@ -1,0 +1,140 @@
+"""What a line's words look like, read cheaply enough for every message."""
+
+import re
+import tomllib
+import unicodedata
+import zlib
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import pairwise
+from pathlib import Path
+
+# Raiders vary their lines, so the start, the end and a sample of the words each stand for one.
+_END_WORDS = 4
+_SAMPLED = 3
+_FEWEST_TO_SAMPLE = 6
+# In a longer line, one friendly word may be there by chance.
+_SHORT = 15
+_LONGEST_READ = 500
+
+_HAN = "\u3040-\u30ff\u4e00-\u9fff"
+_TOKEN = re.compile(rf"[{_HAN}]|[^\W_{_HAN}]+")
+_UNSEEN = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\u2060-\u2064\ufe0f\U000e0000-\U000e007f]")
+_DOUBLED = re.compile(r"(.)\1+")
+_MENTION = re.compile(r"(?<!\w)@[\w-]*")
+_EVERYONE = ("@everyone", "@here", "@all", "@channel", "@room")
+_DOMAINS = (
+    "com|net|org|gg|io|ly|me|tv|co|ru|cn|xyz|top|shop|store|site|online|app|link|gift|example"
+)
+_LINK = re.compile(
+    rf"(?:https?://|\bwww\.)(?:www\.)?([^\s/?#]+)\S*"
+    rf"|(?<![\w.-])([\w.-]+(?:\.| \. | ?[(\[](?:dot|\.)[)\]] ?| dot )(?:{_DOMAINS}))\b\S*"
+)
+_CONTACTS = ("[email]", "[phone]", "[ip]")
+# Twitch and Discord name a channel's own emotes like otterWave and :otter_wave:.
+_EMOTE = re.compile(r"(?<!\S)(?:[a-z]{3,}\d*[A-Z][A-Za-z]+|<?a?:\w+:\d*>?)(?!\S)")
+_WARMTH = re.compile("<3|[♥❤🎉🥳👏🙌👋💕💖💗💙💚💛💜🧡🤍🥰😍🤗]")
+_MASH = re.compile(r"[b-df-hj-np-tv-xz]{5}|[a-z]\d+[a-z]+\d|\d[a-z]+\d")
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    # Lines that share one of these are near-identical.
+    signatures: tuple[str, ...]
+    # Too few words to tell a copy from a coincidence.
+    brief: bool
+    # The site that it sells something on.
+    shop: str
+    advert: bool
+    friendly: bool
+    welcoming: bool
+    objecting: bool
+    gibberish: bool
+    mentions: int
+    calls_everyone: bool
+
+
+def read(text: str) -> Wording:
+    """Each name in the text must begin with an @."""
+    text = text[:_LONGEST_READ]
+    plain = _fold(text)
+    mentions = _MENTION.findall(plain) if "@" in plain else []
+    rest = _MENTION.sub(" ", plain) if mentions else plain
+    links = list(_LINK.finditer(rest)) if "." in rest or "dot" in rest else []
+    tokens = [_word(each) for each in _TOKEN.findall(_LINK.sub(" ", rest) if links else rest)]
+    words = [each for each in tokens if each]
+    distinct, said = set(words), f" {' '.join(words)} "
+
+    def count(name: str) -> int:
+        single, phrases = _lists()[name]
+        begun = distinct & phrases.keys()
+        return len(distinct & single) + sum(each in said for w in begun for each in phrases[w])
+
+    warmth = count("friendly") + len(_EMOTE.findall(text)) + len(_WARMTH.findall(text))
+    friendly = warmth >= (1 if len(words) <= _SHORT else 2) or 3 * count("emotes") >= len(distinct)
+    friendly = friendly and bool(warmth or words)
+    selling, reachable = count("selling"), bool(links) or any(each in rest for each in _CONTACTS)
+    brief = len(distinct) < _END_WORDS
+    signatures = _signatures(words, distinct)
+    return Wording(
+        signatures=(*signatures, links[0][0].partition("?")[0]) if links and brief else signatures,
+        brief=brief,
+        shop=links[0][1] or links[0][2] if links and selling else "",
+        advert=selling + reachable >= 2 or (reachable and not friendly),
+        friendly=friendly,
+        welcoming=bool(count("welcoming")),
+        objecting=bool(count("objecting")),
+        gibberish=2 * tokens.count(None) > len(tokens),
+        mentions=len(set(mentions)),
+        calls_everyone=any(each in _EVERYONE for each in mentions),
+    )
+
+
+def _signatures(words: list[str], distinct: set[str]) -> tuple[str, ...]:
+    if len(distinct) < _END_WORDS:
+        # One word, or a few over and over, is how emotes are spammed.
+        return (" ".join(sorted(distinct)),) if 1 < len(distinct) > len(words) / 2 else ()
+    if len(words[0]) == len(words[-1]) == 1:  # In Chinese, a word is about two characters.
+        words = ["".join(pair) for pair in pairwise(words)]
+        distinct = set(words)
+    runs = [words[:_END_WORDS], words[-_END_WORDS:]]
+    if len(distinct) >= _FEWEST_TO_SAMPLE:
+        runs.append(sorted(distinct, key=_lot)[:_SAMPLED])
+    return tuple(dict.fromkeys(map(" ".join, runs)))
+
+
+def _fold(text: str) -> str:
+    return (
+        text if text.isascii() else _UNSEEN.sub("", unicodedata.normalize("NFKD", text))
+    ).lower()
+
+
+@lru_cache(50_000)
+def _word(token: str) -> str | None:
+    """Empty for a number, and None for mashed keys."""
+    word = _DOUBLED.sub(r"\1", token)
+    if _MASH.search(word):
+        return None
+    return word if word.isalpha() else ""
+
+
+def _lot(word: str) -> tuple[bool, int]:
+    """The same words are drawn from any line, and the short, common ones last."""
+    return len(word) < 4, zlib.crc32(word.encode())
+
+
+@cache
+def _lists() -> dict[str, tuple[frozenset[str], dict[str, set[str]]]]:
+    """Each list's single words, and its phrases by their first word."""
+    path = Path(__file__).parents[1] / "data" / "raids.toml"
+    lists = {}
+    for name, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
+        single, phrases = set(), dict[str, set[str]]()
+        for entry in entries.split():
+            match [word for each in _TOKEN.findall(_fold(entry)) if (word := _word(each))]:
+                case [word]:
+                    single.add(word)
+                case [first, *others]:
+                    phrases.setdefault(first, set()).add(f" {' '.join([first, *others])} ")
+        lists[name] = frozenset(single), phrases
+    return lists
