@@ -23,10 +23,6 @@ class Segment:
     name: bool
     quoted: bool
 
-    @property
-    def plain(self) -> bool:
-        return not (self.highlights or self.masked or self.name or self.quoted)
-
 
 def segments(
     shown: str | Redacted,

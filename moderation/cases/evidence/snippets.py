@@ -7,7 +7,8 @@ from functools import reduce
 from operator import or_
 
 from django.contrib.postgres.expressions import ArraySubquery
-from django.db.models import Func, IntegerField, OuterRef, Q
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import BigIntegerField, Func, IntegerField, OuterRef, Q, Value
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
@@ -90,7 +91,8 @@ def _lines_of(flags: Collection[Flag]) -> dict[int, Line]:
     for flag in flags:
         flag.key = keys[flag.case_id]  # So that it is unwrapped once.
         wanted[flag.case_id].add(flag.sequence)
-    holds_one = Q(sequences__overlap=[flag.sequence for flag in flags]) | Q(sequences=None)
+    sequences = Value([flag.sequence for flag in flags], ArrayField(BigIntegerField()))
+    holds_one = Q(sequences__overlap=sequences) | Q(sequences=None)
     lines: dict[int, Line] = {}
     for part in Evidence.objects.filter(holds_one, case__in=keys).defer("originals"):
         part.key = keys[part.case_id]
