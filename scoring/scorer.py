@@ -1,7 +1,7 @@
 """The scorer: a costly reading of each text, then a cheap judgement of the conversation."""
 
 import threading
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from cachetools import LRUCache
@@ -118,7 +118,7 @@ class Scorer:
         said = [each for each in messages if each.kind not in _EVENTS]
         parsed = [apply_rules(message, parser, self._rulebook) for message in said]
         fused = (
-            fuse(each, opinion, self._own_terms)
+            _with_signs(fuse(each, opinion, self._own_terms), each.signs)
             for each, opinion in zip(parsed, self._model.read(parsed), strict=True)
         )
         readings = map(self._under_policy, self._listed.read(said, fused))
@@ -145,3 +145,7 @@ class Scorer:
             score >= self._jabs[category] for category, score in reading.categories.items()
         )
         return reading if notable == reading.notable else replace(reading, notable=notable)
+
+
+def _with_signs(reading: Reading, ruled: Mapping[str, float]) -> Reading:
+    return replace(reading, signs={**reading.signs, **ruled}) if ruled else reading

@@ -170,6 +170,7 @@ def _higher(*readings: Reading) -> Reading:
         highlights=(*base.highlights, *added),
         notable=base.notable or other.notable,
         protest=base.protest or other.protest,
+        signs={**other.signs, **base.signs},
     )
 
 

@@ -1,6 +1,6 @@
 """The symbolic half of a reading: what the rules find in a message, and what the model may see."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scoring.analysis import speech
@@ -47,6 +47,8 @@ class ParsedMessage:
     confidence: float
     # What is left of an insult in this line's tone.
     tone: float
+    # As `Reading.signs`, from the rules.
+    signs: Mapping[str, float]
 
     @property
     def mentioned(self) -> str | None:
@@ -101,6 +103,7 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
         barred=_barred(analysis),
         confidence=speech.overall_trust(message),
         tone=_tone(line) if TONE in rulebook.enabled else 1.0,
+        signs=analysis.signs,
     )
 
 

@@ -1,4 +1,4 @@
-"""Reads each language's `patterns.txt`, after the one that all languages share."""
+"""Reads each language's `patterns.txt` and `signs.txt`, after the one that all languages share."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,8 @@ def load(language: str) -> Mapping[str, Sequence[Pattern]]:
     """The patterns under each heading. A rule that has none never fires in this language."""
     patterns = defaultdict(list)
     heading = ""
-    for path, row in rows([DATA / "patterns.txt", DATA / language / "patterns.txt"]):
+    own = [DATA / language / name for name in ("patterns.txt", "signs.txt")]
+    for path, row in rows([DATA / "patterns.txt", *own]):
         if found := _HEADING.fullmatch(row):
             heading = found[1]
         elif heading:

@@ -21,9 +21,10 @@ from scoring.rules import (
     sexual,
     threats,
 )
-from scoring.rules.base import Finding, Guard, Node, Rule
+from scoring.rules.base import Finding, Guard, Node, Patterned, Rule
 from scoring.rules.guards import GUARDS, PREFIX
 from scoring.rules.protests import PROTEST
+from scoring.rules.signs import SIGNS, signs_in
 from scoring.text.line import Line
 
 _MODULES = (lexical, attacks, imperatives, threats, hate, self_harm, sexual, blackmail, doxxing)
@@ -60,6 +61,7 @@ _DESCRIPTIONS = {
     COMMUNITY: "The model learned from this community's decisions",
     REPETITION: "Jabs of one category add up when a speaker repeats them within minutes",
     ESCALATION: "A speaker's recent abuse of other categories raises their next line",
+    **{node.path: node.description for node in SIGNS},
     PROTEST.path: PROTEST.description,
     PROTEST_EVENT: "Leaving, blocking or muting counts as a protest",
 }
@@ -87,6 +89,7 @@ class Analysis:
     protest: bool
     # The words of a bare "he said".
     prefix: Collection[int]
+    signs: Mapping[str, float]
 
 
 N = TypeVar("N", bound=Node)
@@ -128,6 +131,8 @@ class Rulebook:
         guards = [guard for guard in GUARDS if guard.path in self.enabled]
         self._rules = cache(partial(_Index[Rule], rules))
         self._guards = cache(partial(_Index[Guard], guards))
+        signs = [sign for sign in SIGNS if sign.path in self.enabled]
+        self._signs = cache(partial(_Index[Patterned], signs))
 
     def analyse(self, line: Line) -> Analysis:
         found = [each for rule in self._rules(line.language)(line) for each in rule.find(line)]
@@ -147,7 +152,8 @@ class Rulebook:
             (excused if (each.head[-1], each.category) in covered else findings).append(each)
         protest = PROTEST.path in self.enabled and any(PROTEST.matches(line))
         prefix = {at for span in PREFIX.prefixes(line) for at in span} if PREFIX in guards else ()
-        return Analysis(findings, excused, covers, protest, prefix)
+        signs = signs_in(line, self._signs(line.language)(line))
+        return Analysis(findings, excused, covers, protest, prefix, signs)
 
 
 @lru_cache(maxsize=16)
