@@ -44,7 +44,7 @@ def _sanctions_by_case(case: Case) -> dict[int, Sanction]:
     """The speaker's other sanctions. One from a bulk decision is for all of their cases in it."""
     standing = Sanction.objects.filter(speaker=case.speaker_id, reversed_at=None).exclude(case=case)
     sanctions = list(standing.annotate(bulk_id=F("decision__bulk")))
-    found = {each.case_id: each for each in sanctions}
+    found: dict[int, Sanction] = {each.case_id: each for each in sanctions}
     if by_bulk := {each.bulk_id: each for each in sanctions if each.bulk_id}:
         together = Decision.objects.filter(
             bulk__in=by_bulk,
