@@ -3,6 +3,7 @@ from django.db import models
 from moderation.accounts.models import Space
 from moderation.cases.models import Appeal, Case, Complaint, Sanction
 from moderation.cases.sanctions.ladder import Kind
+from scoring.own.category import NAME_LENGTH
 
 
 class Subject(models.TextChoices):
@@ -31,7 +32,7 @@ class Count(models.Model):
     subject = models.CharField(max_length=12, choices=Subject)
     # Every time zone's hours and days begin on a quarter.
     time = models.DateTimeField()
-    category = models.CharField(max_length=12, blank=True)
+    category = models.CharField(max_length=NAME_LENGTH, blank=True)
     kind = models.CharField(max_length=12, blank=True)
     outcome = models.CharField(max_length=12, blank=True)
     automatic = models.BooleanField(default=False)
@@ -84,7 +85,7 @@ class Statement(models.Model):
     puid = models.UUIDField(primary_key=True)
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     kind = models.CharField(max_length=8, choices=Kind)
-    category = models.CharField(max_length=12, blank=True)
+    category = models.CharField(max_length=NAME_LENGTH, blank=True)
     typed = models.BooleanField()
     spoken = models.BooleanField()
     notice = models.CharField(max_length=8, choices=Notice)

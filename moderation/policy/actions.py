@@ -16,6 +16,8 @@ from moderation.policy.models import Draft, PolicyVersion
 from scoring import Mode, Policy
 from scoring.languages import LANGUAGES
 
+MAX_DOMAINS = 20_000
+
 
 @transaction.atomic
 def publish(
@@ -25,7 +27,7 @@ def publish(
 
     No category becomes automatic by this, except the one that the caller found to have `earned` it.
     """
-    _begin(actor)
+    begin(actor)
     live = queries.live(actor.space)
     if live.number != based_on:
         raise Refused(f"Version {live.number} was published meanwhile. Check it, and save again.")
@@ -59,13 +61,15 @@ def roll_back(actor: Actor, number: int, *, based_on: int) -> PolicyVersion:
 @transaction.atomic
 def edit_draft(actor: Actor, wanted: changes.Changes) -> int:
     """Allowing a word removes its terms, and the reverse. Returns how many entries went so."""
-    _begin(actor)
+    begin(actor)
     _refuse_contradictions(changes.contradictions(wanted))
     before = queries.draft(actor).policy
     replaced = changes.opposites(before, wanted)
     after = _save_draft(actor, queries.draft_changes(actor.space) | replaced | wanted)
     if len(after.terms) + len(after.allowed) > MAX_ENTRIES:
         raise Refused(f"A lexicon holds {MAX_ENTRIES:,} entries of your own at most.")
+    if len(after.blocked_domains) + len(after.allowed_domains) > MAX_DOMAINS:
+        raise Refused(f"A space blocks and allows {MAX_DOMAINS:,} domains at most.")
     actor.audit("policy.draft", f"Changed the draft: {changes.summary(before, after)}")
     return len(replaced.keys() - wanted.keys())
 
@@ -73,7 +77,7 @@ def edit_draft(actor: Actor, wanted: changes.Changes) -> int:
 @transaction.atomic
 def revert(actor: Actor, keys: Collection[str] | None = None) -> None:
     """Take these changes out of the draft, or all of them."""
-    _begin(actor)
+    begin(actor)
     held = queries.draft_changes(actor.space)
     kept = {key: held[key] for key in held if keys is not None and key not in keys}
     _save_draft(actor, kept)
@@ -83,7 +87,7 @@ def revert(actor: Actor, keys: Collection[str] | None = None) -> None:
 @transaction.atomic
 def publish_draft(actor: Actor, token: str) -> PolicyVersion:
     """`token` is that of the draft as the admin saw it."""
-    _begin(actor)
+    begin(actor)
     draft = queries.draft(actor)
     if not draft.difference:
         raise Refused("The draft is the same as the live policy, so there is nothing to publish.")
@@ -101,7 +105,8 @@ def _refuse_contradictions(words: set[str]) -> None:
         raise Refused(f"A word cannot be both allowed and a term. Keep one entry for {named}.")
 
 
-def _begin(actor: Actor) -> None:
+def begin(actor: Actor) -> None:
+    """What every change to the draft or the policy does first, in its transaction."""
     actor.require(Right.MANAGE)
     lock("policy", [actor.space.pk])
 

@@ -3,18 +3,18 @@
 A policy is laid out flat, as `kind/name` to a value. Changes give new values; None removes one.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from moderation.policy.documents import from_document
+from moderation.policy.documents import category_document, from_document
 from moderation.policy.learned import model_id
-from scoring import Category, Mode, Policy, Term
+from scoring import SHIPPED_CATEGORIES, Mode, OwnCategory, Policy, Term
 
 Changes = dict[str, Any]
 
-_NOUNS = {"term": "term", "allowed": "allowed term"}
+_NOUNS = {"term": "term", "allowed": "allowed term", "domain": "domain"}
 
 
 def spelling(text: str) -> str:
@@ -46,6 +46,19 @@ def use_model(id_: int | None) -> Changes:
     return {"model/": id_}
 
 
+def set_category(category: OwnCategory) -> Changes:
+    return {f"category/{category.name}": category_document(category)}
+
+
+def remove_category(name: str) -> Changes:
+    return {f"category/{name}": None}
+
+
+def list_domain(domain: str, listing: str | None) -> Changes:
+    """`listing` is "blocked", "allowed" or neither."""
+    return {f"domain/{domain}": listing}
+
+
 def opposites(policy: Policy, wanted: Changes) -> Changes:
     """Removals that keep a word from being both allowed and a term once `wanted` is applied."""
     allowed, terms = _words(wanted, "allowed"), _words(wanted, "term")
@@ -68,31 +81,36 @@ def _words(flat: Changes, kind: str) -> set[str]:
 
 
 def between(old: Policy, new: Policy) -> Changes:
-    before, after = entries(old), entries(new)
-    return {key: after.get(key) for key in after | before if before.get(key) != after.get(key)}
+    return {change.key: change.after for change in difference(old, new)}
 
 
 def apply(policy: Policy, changes: Mapping[str, Any]) -> Policy:
-    kinds: dict[str, dict[str, Any]] = {kind: {} for kind in ("term", "allowed", "rule", "model")}
+    """A category that is removed takes its threshold, its mode and its terms with it."""
+    kinds: dict[str, dict[str, Any]] = defaultdict(dict)
     for key, value in {**entries(policy), **changes}.items():
         if value is not None:
             kind, _, name = key.partition("/")
-            kinds.setdefault(kind, {})[name] = value
+            kinds[kind][name] = value
+    known, domains = {*SHIPPED_CATEGORIES, *kinds["category"]}, kinds["domain"]
     return from_document(
         {
             "languages": kinds["languages"][""],
-            "thresholds": kinds["threshold"],
-            "modes": kinds["mode"],
-            "terms": kinds["term"].values(),
+            "thresholds": {name: x for name, x in kinds["threshold"].items() if name in known},
+            "modes": {name: x for name, x in kinds["mode"].items() if name in known},
+            "terms": [each for each in kinds["term"].values() if each["category"] in known],
             "allowed": kinds["allowed"],
             "disabled_rules": kinds["rule"],
             "model": kinds["model"].get(""),
+            "own_categories": kinds["category"].values(),
+            "allowed_domains": [each for each in domains if domains[each] == "allowed"],
+            "blocked_domains": [each for each in domains if domains[each] == "blocked"],
         }
     )
 
 
 def entries(policy: Policy) -> Changes:
     parts = [
+        *map(set_category, policy.own_categories),
         *(set_threshold(category, policy.threshold(category)) for category in policy.categories),
         *(set_mode(category, policy.mode(category)) for category in policy.categories),
         {"languages/": list(policy.languages)},
@@ -100,6 +118,8 @@ def entries(policy: Policy) -> Changes:
         *(switch(rule, on=False) for rule in sorted(policy.disabled_rules)),
         *map(allow, policy.allowed),
         *map(set_term, policy.terms),
+        *(list_domain(each, "allowed") for each in policy.allowed_domains),
+        *(list_domain(each, "blocked") for each in policy.blocked_domains),
     ]
     return {key: value for part in parts for key, value in part.items()}
 
@@ -120,33 +140,26 @@ class Change:
         return self.key.split("/", 2 if self.kind == "term" else 1)[-1]
 
     @property
-    def widens(self) -> bool:
-        """Whether it could flag a line that was not flagged before.
-
-        In any category, since harsh words of one kind sharpen those of another, in their own line
-        and in the speaker's next.
-        """
-        match self.kind:
-            case "threshold":
-                return bool(self.after < self.before)
-            case "mode":
-                # Otherwise a mode says who hears of a flag, and changes no score.
-                swearing = self.name == Category.PROFANITY and self.before == Mode.SHADOW
-                return swearing or Mode.OFF in (self.before, self.after)
-            case "allowed":
-                return self.after is None
-            case "rule":
-                return self.name.startswith("guard") == bool(self.after)
-        return True
+    def verb(self) -> str:
+        return "removed" if self.after is None else "changed" if self.before else "added"
 
 
 def difference(old: Policy, new: Policy) -> list[Change]:
-    before = entries(old)
-    return [Change(key, before.get(key), after) for key, after in between(old, new).items()]
+    """A new category's threshold and mode count only where they are not the defaults."""
+    before, after = entries(old), entries(new)
+    for name in new.categories.keys() - old.categories.keys():
+        before |= _sensitivity(old, name)
+    for name in old.categories.keys() - new.categories.keys():
+        after |= _sensitivity(old, name)
+    return [
+        Change(key, before.get(key), after.get(key))
+        for key in after | before
+        if before.get(key) != after.get(key)
+    ]
 
 
-def widens(old: Policy, new: Policy) -> bool:
-    return any(change.widens for change in difference(old, new))
+def _sensitivity(policy: Policy, name: str) -> Changes:
+    return set_threshold(name, policy.threshold(name)) | set_mode(name, policy.mode(name))
 
 
 def summary(old: Policy, new: Policy) -> str:
@@ -165,12 +178,10 @@ def _phrases(changes: list[Change]) -> Iterator[str]:
                 yield f"languages to {', '.join(change.after)}"
             case "model":
                 yield f"community model {change.after}" if change.after else "no community model"
+            case "category":
+                yield f"category {change.name} {change.verb}"
             case "rule":
                 yield f"{change.name} {'off' if change.after else 'on'}"
-    counts = Counter(
-        (noun, "removed" if each.after is None else "changed" if each.before else "added")
-        for each in changes
-        if (noun := _NOUNS.get(each.kind))
-    )
+    counts = Counter((noun, each.verb) for each in changes if (noun := _NOUNS.get(each.kind)))
     for (noun, verb), count in counts.items():
         yield f"{count:,} {noun}{'s' * (count > 1)} {verb}"

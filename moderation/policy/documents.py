@@ -5,9 +5,11 @@ from typing import Any
 
 from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import PolicyVersion
-from scoring import Mode, Policy, Term, TermClass
+from scoring import ExampleLine, Mode, OwnCategory, Policy, Term, TermClass
 from scoring.categories import category_key
 from scoring.languages import LANGUAGES
+
+_LISTS = ("terms", "patterns", "domains", "rooms")
 
 
 def to_document(policy: Policy) -> dict[str, Any]:
@@ -20,6 +22,10 @@ def to_document(policy: Policy) -> dict[str, Any]:
         "allowed": list(policy.allowed),
         "disabled_rules": sorted(policy.disabled_rules),
         "model": model_id(policy),
+        "own_categories": [category_document(each) for each in policy.own_categories],
+        "former_categories": [category_document(each) for each in policy.former_categories],
+        "allowed_domains": list(policy.allowed_domains),
+        "blocked_domains": list(policy.blocked_domains),
     }
 
 
@@ -33,6 +39,10 @@ def from_document(document: dict[str, Any]) -> Policy:
         allowed=tuple(document["allowed"]),
         disabled_rules=frozenset(document["disabled_rules"]),
         community=Learned(document["model"]) if document.get("model") else None,
+        own_categories=tuple(map(_category, document["own_categories"])),
+        former_categories=tuple(map(_category, document["former_categories"])),
+        allowed_domains=tuple(document["allowed_domains"]),
+        blocked_domains=tuple(document["blocked_domains"]),
     )
 
 
@@ -42,6 +52,19 @@ def policy_of(version: PolicyVersion, **replaced: Any) -> Policy:
     if not version.all_languages:
         return policy
     return replace(policy, languages=tuple(dict.fromkeys([*policy.languages, *LANGUAGES])))
+
+
+def category_document(category: OwnCategory) -> dict[str, Any]:
+    """With lists for its tuples, so that it equals what is read back."""
+    lists = {name: list(getattr(category, name)) for name in _LISTS}
+    examples = [{"text": each.text, "label": each.label} for each in category.examples]
+    return vars(category) | lists | {"examples": examples}
+
+
+def _category(stored: dict[str, Any]) -> OwnCategory:
+    lists = {name: tuple(stored[name]) for name in _LISTS}
+    examples = tuple(ExampleLine(**each) for each in stored["examples"])
+    return OwnCategory(**stored | lists | {"examples": examples})
 
 
 def _term(stored: dict[str, Any]) -> Term:

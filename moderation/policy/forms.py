@@ -53,8 +53,9 @@ class ThresholdsForm(Form):
         initial = {"based_on": live.number, "languages": languages, "first_language": languages[0]}
         super().__init__(data, initial=initial)
         self._policy = live.policy
-        for category in live.policy.categories:
-            self.fields[category] = forms.FloatField(
+        for category, each in live.policy.categories.items():
+            threshold_field, mode_field = _field_names(each)
+            self.fields[threshold_field] = forms.FloatField(
                 min_value=0.05,
                 max_value=1,
                 initial=live.policy.threshold(category),
@@ -62,7 +63,7 @@ class ThresholdsForm(Form):
             )
             # Automatic can be kept here, and only chosen where it is earned.
             mode = live.policy.mode(category)
-            self.fields[f"{category}_mode"] = forms.ChoiceField(
+            self.fields[mode_field] = forms.ChoiceField(
                 choices=_MODES | {mode: mode.title()}, initial=mode
             )
 
@@ -90,23 +91,30 @@ class ThresholdsForm(Form):
             self.add_error("first_language", "The main language must be one of those that are on.")
 
     def rows(self) -> list[tuple[CategoryDefinition, forms.BoundField, forms.BoundField]]:
-        categories = self._policy.categories
-        return [(each, self[name], self[f"{name}_mode"]) for name, each in categories.items()]
+        named = ((each, *_field_names(each)) for each in self._policy.categories.values())
+        return [(each, self[threshold], self[mode]) for each, threshold, mode in named]
 
     def lightly_covered(self) -> list[str]:
         """The names of the languages that have no rules to turn on."""
         return sorted(each.name for code, each in READ_LANGUAGES.items() if code not in LANGUAGES)
 
     def policy(self) -> Policy:
-        entered, categories = self.cleaned_data, self._policy.categories
+        entered, rows = self.cleaned_data, self.rows()
         # The others keep their order, so that saving the page unchanged changes nothing.
         in_order = dict.fromkeys([entered["first_language"], *self._policy.languages, *LANGUAGES])
         return replace(
             self._policy,
             languages=tuple(code for code in in_order if code in entered["languages"]),
-            thresholds={category: entered[category] for category in categories},
-            modes={category: Mode(entered[f"{category}_mode"]) for category in categories},
+            thresholds={each.name: entered[threshold.name] for each, threshold, _ in rows},
+            modes={each.name: Mode(entered[mode.name]) for each, _, mode in rows},
         )
+
+
+def _field_names(category: CategoryDefinition) -> tuple[str, str]:
+    """Of its threshold and its mode. A space may call its own category "languages"."""
+    if category.own:
+        return f"threshold-{category.name}", f"mode-{category.name}"
+    return category.name, f"{category.name}_mode"
 
 
 class TermField(forms.CharField):
@@ -142,6 +150,7 @@ class LexiconFileForm(Form):
 
 class SentenceForm(Form):
     sentence = forms.CharField(max_length=2000, required=False)
+    room = forms.CharField(required=False)
 
 
 def rule_switches(posted: QueryDict) -> changes.Changes:

@@ -1,20 +1,28 @@
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from types import MappingProxyType
 from uuid import UUID
 
+from celery.signals import task_prerun
+from django.core.signals import request_started
 from django.db.models import QuerySet
+from django.dispatch import receiver
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.policy import changes
+from moderation.policy import changes, reach
 from moderation.policy.documents import policy_of, to_document
 from moderation.policy.learned import Learned, model_id
 from moderation.policy.models import Draft, LearnedModel, PolicyVersion
-from scoring import Mode, Policy, Scorer
+from scoring import SHIPPED_CATEGORIES, Categories, Mode, OwnCategory, Policy, Scorer
+
+# The categories of the spaces that this request or task has asked about.
+_asked: ContextVar[Mapping[int, Categories]] = ContextVar("asked", default=MappingProxyType({}))
 
 
 @dataclass(frozen=True)
@@ -49,8 +57,30 @@ class Proposed:
 
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
-    newest = PolicyVersion.objects.filter(space=space).order_by("-number")
-    return _load(*(newest.values_list("pk", "model").first() or (_first_version(space).pk, None)))
+    found = _newest(space.pk) or _load(_first_version(space).pk, None)
+    _asked.set({**_asked.get(), space.pk: found.policy.categories})
+    return found
+
+
+def live_categories(space_id: int) -> Categories:
+    """One query in a request or a task, or none once it has called `live`."""
+    if space_id not in _asked.get():
+        found = _newest(space_id)
+        categories = found.policy.categories if found else SHIPPED_CATEGORIES
+        _asked.set({**_asked.get(), space_id: categories})
+    return _asked.get()[space_id]
+
+
+@receiver(request_started)
+@task_prerun.connect
+def _ask_again(**_: object) -> None:
+    _asked.set({})
+
+
+def _newest(space_id: int) -> Live | None:
+    versions = PolicyVersion.objects.filter(space=space_id).order_by("-number")
+    row = versions.values_list("pk", "model").first()
+    return _load(*row) if row else None
 
 
 def draft(actor: Actor) -> Proposed:
@@ -71,15 +101,18 @@ def proposed(space: Space, wanted: changes.Changes) -> Proposed:
 def publishable(space: Space, old: Policy, new: Policy) -> Policy:
     """`new` without a model that is gone, and without automation that it has not earned.
 
-    Automation was earned by one detector. It survives only changes that flag nothing new.
+    It remembers the categories that were removed, so that their cases keep their wording.
     """
     if not LearnedModel.objects.filter(space=space, pk=model_id(new) or 0).exists():
         new = replace(new, community=None)
-    demoted = {
-        category: Mode.SUPERVISED
-        for category in automatic(new)
-        if category not in automatic(old) or changes.widens(old, new)
-    }
+    former = tuple(
+        OwnCategory(each.name, each.label, each.statement, each.severity)
+        for each in (*old.former_categories, *old.own_categories)
+        if each.name not in new.categories
+    )
+    new = replace(new, former_categories=former)
+    kept = set(automatic(old)) - reach.widened(old, new) if automatic(new) else set()
+    demoted = {category: Mode.SUPERVISED for category in automatic(new) if category not in kept}
     return replace(new, modes={**new.modes, **demoted})
 
 

@@ -15,7 +15,6 @@ from moderation.common.db import pagination
 from moderation.common.forms import refusals_on, refusals_shown
 from moderation.policy import actions, changes, forms, queries
 from moderation.policy import lexicon as files
-from moderation.policy.categories import categories_of
 from moderation.policy.documents import policy_of
 from moderation.transcripts.segments import segments
 from scoring import Message, Scorer, Term, lexicon_terms
@@ -44,7 +43,8 @@ _SHIPPED_SHOWN = 20
 def lexicon(request: StaffRequest) -> HttpResponse:
     """Terms travel in POST bodies, even to search for one: a URL would be logged."""
     actor, posted = request.actor, request.POST
-    form = forms.TermForm(posted if "text" in posted else None, categories_of(actor.space.pk))
+    draft = queries.draft(actor)
+    form = forms.TermForm(posted if "text" in posted else None, draft.policy.categories)
     upload = forms.LexiconFileForm(*((posted, request.FILES) if "import" in posted else ()))
     if form.is_valid():
         with refusals_on(form):
@@ -52,12 +52,11 @@ def lexicon(request: StaffRequest) -> HttpResponse:
     if upload.is_valid():
         with refusals_on(upload):
             data, replace = upload.cleaned_data["file"].read(), upload.cleaned_data["replace"]
-            policy = queries.draft(actor).policy
-            return _to_lexicon(request, files.read(data, policy, replace=replace))
+            return _to_lexicon(request, files.read(data, draft.policy, replace=replace))
     if (key := posted.get("remove", "")).startswith(("term/", "allowed/")):
         return _to_lexicon(request, {key: None})
 
-    draft, query = queries.draft(actor), changes.spelling(posted.get("find", ""))
+    query = changes.spelling(posted.get("find", ""))
     before, after = changes.entries(draft.live.policy), changes.entries(draft.policy)
     own = (changes.Change(key, before.get(key), value) for key, value in after.items())
     rows = [row for row in own if row.kind in ("term", "allowed") and query in row.name]
@@ -115,7 +114,8 @@ def try_sentence(request: StaffRequest) -> HttpResponse:
         "Draft": Scorer(draft.policy),
     }
     text = form.cleaned_data["sentence"] if form.is_valid() else ""
-    readings = {name: _tried(scorer, text) for name, scorer in scorers.items() if text}
+    message = Message(text, room=form.cleaned_data.get("room"))
+    readings = {name: _tried(scorer, message) for name, scorer in scorers.items() if text}
     return render(request, "policy/try.html#verdicts", {"readings": readings, "tried": form})
 
 
@@ -162,11 +162,15 @@ def _closest(term: Term) -> tuple[int, str]:
     return len(term.text), term.text
 
 
-def _tried(scorer: Scorer, text: str) -> dict[str, Any]:
-    [score] = scorer.score([Message(text)])
+def _tried(scorer: Scorer, message: Message) -> dict[str, Any]:
+    [score] = scorer.score([message])
     strongest = sorted(score.categories.items(), key=lambda item: -item[1])[:3]
     return {
         "score": score,
-        "segments": segments(text, score.highlights, mask=False),
-        "categories": [(c, v, scorer.policy.threshold(c)) for c, v in strongest if v >= 0.05],
+        "segments": segments(message.text, score.highlights, mask=False),
+        "categories": [
+            (scorer.policy.categories.describe(c).label, v, scorer.policy.threshold(c))
+            for c, v in strongest
+            if v >= 0.05
+        ],
     }

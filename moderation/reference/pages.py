@@ -128,7 +128,7 @@ class Page:
             yield self._row(name, each, asked and name in schema.get("required", ()))
 
     def _row(self, name: str, schema: Schema, required: bool) -> Row:
-        choices = schema.get("items", schema).get("enum", [])
+        choices = _choices(schema.get("items", schema))
         return Row(
             name,
             self._type(schema),
@@ -160,6 +160,11 @@ class Page:
         if kinds == "object" and schema.get("additionalProperties"):
             return format_html("map of {}", self._type(schema["additionalProperties"]))
         return str(_FORMATS.get(schema.get("format", ""), kinds) if kinds == "string" else kinds)
+
+
+def _choices(schema: Schema) -> list[Any]:
+    """Where any other value is taken too, the usual ones come first."""
+    return list(schema.get("anyOf", [schema])[0].get("enum", []))
 
 
 def _content(part: Schema) -> tuple[str, Schema]:
@@ -211,4 +216,4 @@ def _sample(schema: Schema) -> Any:
     kind = _FORMATS.get(schema.get("format", "")) or (
         kinds[0] if isinstance(kinds, list) else kinds
     )
-    return "@FILE" if kind == "file" else schema.get("enum", [_SAMPLES.get(kind, "…")])[0]
+    return "@FILE" if kind == "file" else [*_choices(schema), _SAMPLES.get(kind, "…")][0]

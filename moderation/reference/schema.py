@@ -16,7 +16,10 @@ from moderation.accounts.endpoints import Endpoint, Operation
 from moderation.accounts.rights import Right, Scope, rights_of
 from moderation.common.api.inputs import Input
 from moderation.common.api.pages import Paged, PageQuery
+from moderation.policy.api.serializers import ByCategory
 from moderation.reference.topics import ERRORS, TOPICS, place_of
+from scoring import Category
+from scoring.own.category import NAME_PATTERN
 
 PREFIX = "/api/v1/"
 _OF_A_BODY = {411, 413, 415}
@@ -124,6 +127,18 @@ def _correct(schema: dict[str, Any], serializer: Serializer, direction: str) -> 
             schema["required"] = given
     elif isinstance(serializer, Input) and not serializer.ignores_unknown_fields:
         schema["additionalProperties"] = False
+    if isinstance(serializer, ByCategory):
+        schema["additionalProperties"] = schema["properties"][Category.INSULT]
+
+
+def _admit_own_categories(part: object) -> None:
+    """Wherever the shipped categories are the choice, so are a space's own."""
+    if isinstance(part, dict) and Category.INSULT in (choices := part.get("enum", ())):
+        del part["enum"]
+        part["anyOf"] = [{"enum": choices}, {"type": "string", "pattern": f"^{NAME_PATTERN}$"}]
+    elif isinstance(part, dict | list):
+        for each in part.values() if isinstance(part, dict) else part:
+            _admit_own_categories(each)
 
 
 def _always_given(serializer: Serializer, name: str) -> bool:
@@ -140,6 +155,7 @@ def document() -> dict[str, Any]:
     for name, component in schema["components"]["schemas"].items():
         if "properties" in component:  # The others are a choice between components.
             _correct(component, *_components[name])
+    _admit_own_categories(schema)
     schema["info"] = {
         "title": "Upstander",
         "version": version("upstander"),

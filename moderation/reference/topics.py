@@ -41,8 +41,8 @@ TOPICS = (
     Topic("Imports", "Transcripts and recordings from files.", "imports"),
     Topic(
         "Policy",
-        "The live policy, its versions, the draft and the lexicon.",
-        "policy draft lexicon presets questionnaire",
+        "The live policy, its versions, the draft, categories, the lexicon and domains.",
+        "policy draft categories lexicon domains presets questionnaire",
     ),
     Topic(
         "Tuning",

@@ -19,7 +19,7 @@ from moderation.cases.models import Case, Decision, Flag, Origin, Status, Verdic
 from moderation.cases.review.decisions import decide
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.policy import changes
+from moderation.policy import changes, reach
 from moderation.policy import queries as policies
 from moderation.policy.actions import publish
 from moderation.policy.learned import Learned
@@ -69,10 +69,10 @@ class Standing:
 
 def standings(space: Space, categories: Collection[str] | None = None) -> list[Standing]:
     live, record, bar = policies.live(space), Record(space), Options.of(space).automation_bar
-    since = _evidence_since(space, live.policy, live.number)
+    versions = _evidence_since(space, live.policy, live.number)
     found = []
     for category in live.policy.categories if categories is None else categories:
-        threshold = live.policy.threshold(category)
+        threshold, since = live.policy.threshold(category), versions[category]
         # A confirmation upholds all of a case's categories, so it says nothing of this one
         # where another would have kept the case with people.
         taken = {category, *policies.automatic(live.policy)}
@@ -184,8 +184,14 @@ def _automatic_since(space: Space, category: str) -> int:
     return min(number for number, _ in run)
 
 
-def _evidence_since(space: Space, policy: Policy, number: int) -> int:
+def _evidence_since(space: Space, policy: Policy, number: int) -> dict[str, int]:
+    """For each category, the oldest of the latest versions that flagged no less than this one."""
+    since = dict.fromkeys(policy.categories, number + 1)
     if isinstance(policy.community, Learned) and policy.community.model is None:
-        return number + 1  # The record is that of a model which no longer scores.
-    alike = takewhile(lambda each: not changes.widens(each[1], policy), policies.history(space))
-    return min((earlier for earlier, _ in alike), default=number + 1)
+        return since  # The record is that of a model which no longer scores.
+    alike = set(since)
+    for earlier, was in policies.history(space):
+        if not (alike := alike - reach.widened(was, policy)):
+            break
+        since |= dict.fromkeys(alike, earlier)
+    return since

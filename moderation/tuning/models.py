@@ -9,6 +9,7 @@ from moderation.cases.models import Case, Origin
 from moderation.transcripts.models import Speaker
 from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
+from scoring.own.category import NAME_LENGTH
 
 # The origin of a label that a platform sent, and no case gave.
 PLATFORM = "platform"
@@ -72,8 +73,8 @@ class Label(Sealed):
     stands_for = models.FloatField(default=1)
     # The version that flagged it, for what, which of that was upheld, and its scores by category.
     policy = models.PositiveIntegerField()
-    categories = ArrayField(models.CharField(max_length=12))
-    upheld = ArrayField(models.CharField(max_length=12))
+    categories = ArrayField(models.CharField(max_length=NAME_LENGTH))
+    upheld = ArrayField(models.CharField(max_length=NAME_LENGTH))
     scores = models.JSONField()
     # Its scores under the live version, once that is another.
     scores_now = models.JSONField(null=True)

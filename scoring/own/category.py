@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from scoring.categories import CategoryDefinition
 
+NAME_LENGTH = 40
+NAME_PATTERN = f"[a-z][a-z0-9_-]{{0,{NAME_LENGTH - 1}}}"
 DEFAULT_SEVERITY = 30
 # From each severity up, the hours that a case may wait, as among the shipped categories.
 _DEADLINES = ((80, 1), (70, 4), (60, 24), (0, 72))
@@ -35,8 +37,11 @@ class OwnCategory:
     # The names of the rooms that it applies in. With none, it applies everywhere.
     rooms: tuple[str, ...] = ()
 
+    @property
+    def rule(self) -> str:
+        return self.statement or f"{self.label} is against the rules of this community."
+
     def definition(self) -> CategoryDefinition:
-        statement = self.statement or f"{self.label} is against the rules of this community."
         hours = next(hours for least, hours in _DEADLINES if self.severity >= least)
         return CategoryDefinition(
             self.name,
@@ -48,7 +53,7 @@ class OwnCategory:
             own=True,
             preposition="",
             # In the community's own language, whichever that is.
-            statement={"": statement},
+            statement={"": self.rule},
             complaint={"": self.label},
             subject=self.label.lower(),
             eu_category="OTHER_VIOLATION_TC",

@@ -41,6 +41,7 @@ UNSAID = (
     "Give either this or `pseudonym`",
     # What the space holds.
     *("No admin here has", "Nobody in this space", "There is no such rule"),
+    *("This space has no such category", "That name is Upstander's", "Put ", "“", "An example is"),
     "A category becomes automatic through",
 )
 

@@ -1,15 +1,24 @@
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
+from moderation.policy.own_categories.actions import add_category
 from moderation.tuning import actions, jobs, risk
 from moderation.tuning.models import Job, Suggestion
-from scoring import Category, Term
-from tests.world import Route, planted
+from scoring import Category, ExampleLine, OwnCategory, Term
+from tests.world import PLANTED, Route, planted
+
+OWN = "account_selling"
 
 
 def build(world):
     admin = world.admin
     policy.edit_draft(admin, changes.set_term(Term(planted("term"))))
+    lists = {"terms": (planted("own"),), "patterns": (f"{PLANTED}pattern",)}
+    lists |= {"domains": (f"{PLANTED}.example",), "rooms": (planted("room"),)}
+    examples = (ExampleLine(planted("breaks")), ExampleLine(planted("keeps"), False))
+    rule = OwnCategory(OWN, planted("label"), planted("statement"), examples=examples, **lists)
+    add_category(admin, rule)
+    policy.edit_draft(admin, changes.list_domain(f"{PLANTED}-blocked.example", "blocked"))
     world.version = policy.publish_draft(admin, str(policies.draft(admin).token))
     actions.propose(
         world.moderator, world.case.pk, planted("text"), Category.INSULT, harmless=False
@@ -26,6 +35,13 @@ def build(world):
 
 ROUTES = {
     "tuning": Route("admin"),
+    "categories": Route("admin"),
+    "new-category": Route("admin", "GET POST"),
+    "category": Route("admin", "GET POST", lambda world: [OWN]),
+    "domains": Route("admin", "GET POST"),
+    "api:categories": Route("", "GET POST"),
+    "api:category": Route("", "GET PATCH DELETE", lambda world: [OWN]),
+    "api:domains": Route("", "GET PATCH"),
     "lexicon": Route("admin", "GET POST"),
     "export-lexicon": Route("admin", page=False),
     "rules": Route("admin", "GET POST"),

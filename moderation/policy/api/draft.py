@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from moderation.accounts.endpoints import operation
-from moderation.common.api.fields import TextField
+from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, queries
 from moderation.policy.api.fields import CategoryField, categories_in
@@ -39,12 +39,14 @@ class EntryInput(Input):
     def validate(self, attrs: dict[str, Any]) -> changes.Changes:
         category = Category.PROFANITY if attrs["term_class"] == "swear" else _USUAL.category
         usual = {"category": category, "language": _USUAL.language, "weight": _USUAL.weight}
-        form = TermForm(usual | attrs, categories_in(self.context))
+        form = TermForm(usual | attrs, categories_in(self))
         form.full_clean()
         return form.wanted()
 
 
 class DraftInput(SensitivityInput):
+    for_draft = True
+
     rules = serializers.DictField(
         child=serializers.BooleanField(), default=dict, help_text="By path, whether it is on."
     )
@@ -118,6 +120,7 @@ class Publish(PolicyEndpoint):
 
 class TrialInput(Input):
     text = TextField(max_length=MAX_TEXT)
+    room = NameField(required=False, help_text="For the categories that apply in some rooms only.")
 
 
 class VerdictSerializer(serializers.Serializer[Any]):
@@ -141,7 +144,7 @@ class TryDraft(PolicyEndpoint):
     @operation("score_with_draft", body=TrialInput, reply=TrialSerializer)
     def post(self) -> object:
         """Score a text under both the live policy and the draft."""
-        message, draft = Message(self.body["text"]), queries.draft(self.actor)
+        message, draft = Message(**self.body), queries.draft(self.actor)
         scorers = {"live": draft.live.scorer, "draft": Scorer(draft.policy)}
         return {
             name: as_json(message, each.score([message])[0], each.policy)

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from rest_framework import serializers
@@ -5,7 +6,7 @@ from rest_framework import serializers
 from moderation.common.api.fields import NumberField
 from moderation.common.api.inputs import AnyField, Input
 from moderation.policy import changes
-from moderation.policy.api.fields import CategoryField, categories_in
+from moderation.policy.api.fields import NO_SUCH_CATEGORY, CategoryField, categories_in
 from moderation.policy.learned import model_id
 from moderation.policy.models import PolicyVersion
 from scoring import Mode, Policy
@@ -13,19 +14,32 @@ from scoring.languages import LANGUAGES
 from scoring.policy import Coverage
 
 
-class Thresholds(Input):
+class ByCategory(Input):
+    """A field for each of a space's categories."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := data.keys() - self.fields.keys()):
+            raise serializers.ValidationError({ascii(min(unknown))[1:-1][:100]: [NO_SUCH_CATEGORY]})
+        return super().to_internal_value(data)
+
+    def to_representation(self, instance: Mapping[str, Any]) -> dict[str, Any]:
+        """A draft or an old version may have other categories than the live one."""
+        return {str(name): value for name, value in instance.items()}
+
+
+class Thresholds(ByCategory):
     def get_fields(self) -> dict[str, AnyField]:
         return {
             name: NumberField(min_value=0.05, max_value=1, required=False)
-            for name in categories_in(self.context).labels()
+            for name in categories_in(self).labels()
         }
 
 
-class Modes(Input):
+class Modes(ByCategory):
     def get_fields(self) -> dict[str, AnyField]:
         return {
             name: serializers.ChoiceField([mode.value for mode in Mode], required=False)
-            for name in categories_in(self.context).labels()
+            for name in categories_in(self).labels()
         }
 
 
@@ -41,7 +55,7 @@ class PolicySerializer(serializers.Serializer[Any]):
         shown = {
             "languages": instance.languages,
             "thresholds": {name: instance.threshold(name) for name in instance.categories},
-            "modes": {name: instance.mode(name) for name in instance.categories},
+            "modes": {name: instance.mode(name).value for name in instance.categories},
             "disabled_rules": sorted(instance.disabled_rules),
             "lexicon_size": len(instance.terms) + len(instance.allowed),
             "model": model_id(instance),
@@ -52,9 +66,9 @@ class PolicySerializer(serializers.Serializer[Any]):
 class ChangeSerializer(serializers.Serializer[Any]):
     key = serializers.CharField(help_text="Names it, to revert it.")
     kind = serializers.ChoiceField(
-        ["threshold", "mode", "languages", "model", "rule", "term", "allowed"]
+        ["threshold", "mode", "languages", "model", "rule", "term", "allowed", "category", "domain"]
     )
-    name = serializers.CharField(help_text="The category, the rule or the words.")
+    name = serializers.CharField(help_text="The category, rule, words or domain.")
     before = serializers.JSONField(allow_null=True)
     after = serializers.JSONField(
         allow_null=True, help_text="Null removes it. For a rule, true means switched off."

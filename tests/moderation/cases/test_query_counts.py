@@ -13,13 +13,13 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 36,
-    "case": 36,
-    "step": 25,
-    "more": 15,
-    "poll": 14,
-    "decide": 20,
-    "search": 19,
+    "queue": 37,
+    "case": 37,
+    "step": 26,
+    "more": 16,
+    "poll": 15,
+    "decide": 21,
+    "search": 20,
     "list": 2,
 }
 FROM_THE_QUEUE = {"HX-Request": "true", "HX-Target": "case"}

@@ -35,7 +35,17 @@ def test_the_scopes_shown_are_those_that_the_access_walk_proves():
 
 def test_no_address_takes_free_text():
     """These are cursors, the product's own words and the staff's."""
-    harmless = {"cursor", "pseudonym", "checkpoint", "zone", "actor", "action", "about"}
+    harmless = {
+        "category",
+        "name",
+        "cursor",
+        "pseudonym",
+        "checkpoint",
+        "zone",
+        "actor",
+        "action",
+        "about",
+    }
     for path, _, operation in operations():
         for each in operation.get("parameters", []):
             schema = each["schema"]

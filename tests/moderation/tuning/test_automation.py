@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -9,7 +10,7 @@ from moderation.cases.review.bulk import decide_many
 from moderation.cases.review.decisions import undo
 from moderation.common.errors import Refused
 from moderation.policy import actions as policy
-from moderation.policy import changes
+from moderation.policy import changes, reach
 from moderation.policy.models import LearnedModel
 from moderation.policy.presets import PRESETS
 from moderation.policy.queries import live
@@ -17,7 +18,16 @@ from moderation.transcripts.ingest import ingest
 from moderation.tuning import actions, automation, labels
 from moderation.tuning.models import Options
 from moderation.vault.keys import new_key
-from scoring import SHIPPED_CATEGORIES, Category, Message, Mode, Scorer, Term
+from scoring import (
+    SHIPPED_CATEGORIES,
+    Category,
+    Message,
+    Mode,
+    OwnCategory,
+    Scorer,
+    Term,
+    TermClass,
+)
 from tests.support.community import INSULT, THREAT, line, signed_in, url, work
 from tests.support.tuning import change, decided, episodes, run_jobs, settle, waiting
 
@@ -103,7 +113,6 @@ def test_it_survives_only_changes_that_flag_nothing_new(space, admin, earned):
     before = live(space).policy
     for wider in (
         changes.set_term(Term("hello")),
-        changes.set_term(Term("hello", category=Category.HATE)),
         changes.set_mode(Category.PROFANITY, Mode.SUPERVISED),
         changes.set_threshold(Category.INSULT, 0.69),
         changes.switch("guard.negation.direct", on=False),
@@ -111,12 +120,31 @@ def test_it_survives_only_changes_that_flag_nothing_new(space, admin, earned):
         {"languages/": ["fr"]},
         PRESETS["children"].wanted(SHIPPED_CATEGORIES),
     ):
-        assert changes.widens(before, changes.apply(before, wider)), wider
+        assert Category.INSULT in reach.widened(before, changes.apply(before, wider)), wider
 
     change(admin, changes.set_term(Term("hello")))
     assert mode(space) is Mode.SUPERVISED
     with pytest.raises(Refused, match="not earned"):
         turn_on(admin)
+
+
+def test_it_survives_terms_and_categories_that_cannot_affect_it(space, admin, earned):
+    turn_on(admin)
+    selling = OwnCategory("selling", "Selling", terms=("wts",))
+    for elsewhere, reached in (
+        (changes.set_term(Term("glorp", category=Category.THREAT)), {"threat", "hate"}),
+        (changes.set_term(Term("frak", TermClass.SWEAR, category="profanity")), {"profanity"}),
+        (changes.set_category(selling), {"selling"}),
+        (changes.set_category(replace(selling, label="Trading", rooms=("a",))), set()),
+        (changes.set_term(Term("wtb", category="selling")), {"selling"}),
+        (changes.set_threshold("selling", 0.5), {"selling"}),
+        (changes.list_domain("gold.example", "blocked"), {"scam"}),
+    ):
+        before = live(space).policy
+        change(admin, elsewhere)
+        assert reach.widened(before, live(space).policy) == reached
+    assert (run(space), mode(space)) == (0, Mode.AUTOMATIC)
+    assert automation.standings(space, [Category.INSULT])[0].earned
 
 
 def test_raising_the_bar_withdraws_it(space, admin, earned):

@@ -1,0 +1,1 @@
+"""The domains that a space blocks and allows."""
