@@ -58,6 +58,8 @@ def standing(complaint: Complaint) -> str:
     known = _known_verdicts(case)
     if verdict == "waiting":
         return "reopened" if known else "waiting"
+    if case.concern:
+        return "supported" if verdict == "upheld" else "no_concern"
     if verdict == "not_upheld":
         return "overturned" if Verdict.CONFIRM in known else "not_upheld"
     if consequences.standing(case):
@@ -91,7 +93,10 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
     """The speaker's flagged lines, without the names in them.
 
     The room and the lines that a complaint picked are left out: they could name the reporter.
+    A restricted case shows none, since they would point to the child.
     """
+    if sanction.case.restricted:
+        return []
     flagged = consequences.upheld(sanction)
     lines = copies.lines_in(sanction.case)
     case, lines = sanction.case, [line for line in lines if line.fingerprint in flagged]

@@ -8,7 +8,8 @@ site = [
     path("report/<slug:slug>/<str:token>", views.report, name="report-vouched"),
     path("track/<str:token>", views.track, name="track"),
     path("statement/<str:token>", views.statement, name="statement"),
-    re_path(r"^(?P<path>(?:report|track|statement)(?:/.*)?)$", views.stray, name="stray"),
+    path("support/<slug:slug>", views.support, name="support"),
+    re_path(r"^(?P<path>(?:report|track|statement|support)(?:/.*)?)$", views.stray, name="stray"),
 ]
 
 api = [

@@ -32,6 +32,8 @@ class CategoryDefinition:
     sanctionable: bool = True
     # A sign that the speaker needs help. It is no offence: see `Score.concerns`.
     concern: bool = False
+    # Whether it urges on what a concern speaks of, so that the two cases are linked.
+    urges_concern: bool = False
     # Whether its cases stand before all others in the queue, and only a person may decide them.
     first: bool = False
     # Whether its cases need the right to see them, and are kept for an authority once upheld.

@@ -117,18 +117,22 @@ def accept_invitation(invitation: Invitation, user: User, space_name: str = "") 
 
 
 @transaction.atomic
-def change_member(actor: Actor, membership_id: int, role: Role, *, may_reveal: bool) -> None:
+def change_member(
+    actor: Actor, membership_id: int, role: Role, *, may_reveal: bool, child_safety: bool = False
+) -> None:
     _require_to_grant(actor)
     membership = _member_to_change(actor, membership_id, stays_admin=role == Role.ADMIN)
     if actor.api_key and may_reveal and not membership.may_reveal:
         actor.require(Right.REVEAL)
     membership.role = role
     membership.may_reveal = Right.REVEAL in rights_of(role, may_reveal=may_reveal)
+    membership.child_safety = child_safety and role == Role.MODERATOR
     membership.save()
     if not membership.may_reveal:
         _revoke(actor, actor.space.api_keys.filter(maker=membership.user, may_reveal=True))
     reveals = "may" if membership.may_reveal else "may not"
-    actor.audit("staff.change", f"{membership.user.email} is {role}, and {reveals} reveal")
+    granted = "; sees child safety cases" if membership.child_safety else ""
+    actor.audit("staff.change", f"{membership.user.email} is {role}, and {reveals} reveal{granted}")
 
 
 @transaction.atomic

@@ -30,7 +30,9 @@ class Actor:
 
     @classmethod
     def member(cls, membership: Membership, *, recent: bool = True) -> "Actor":
-        rights = rights_of(membership.role, may_reveal=membership.may_reveal)
+        rights = rights_of(
+            membership.role, may_reveal=membership.may_reveal, child_safety=membership.child_safety
+        )
         return cls(membership.space, membership.user.email, rights, membership.user, recent)
 
     @classmethod

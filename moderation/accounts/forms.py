@@ -37,6 +37,7 @@ class InviteForm(Form):
 class MemberForm(Form):
     role = forms.TypedChoiceField(choices=Role.choices, coerce=Role)
     may_reveal = forms.BooleanField(required=False)
+    child_safety = forms.BooleanField(required=False)
 
 
 class ApiKeyForm(Form):

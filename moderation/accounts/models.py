@@ -37,6 +37,11 @@ class Space(models.Model):
         """The staff who work on cases."""
         return self.memberships.exclude(role=Role.AUDITOR)
 
+    def reviewers_of(self, *, restricted: bool) -> "models.QuerySet[Membership]":
+        """The staff who may see a case of this kind."""
+        granted = models.Q(role=Role.ADMIN) | models.Q(child_safety=True)
+        return self.reviewers.filter(granted) if restricted else self.reviewers
+
     def reasons_kept_since(self) -> datetime:
         """A reason in the audit log lasts as long as evidence, and no longer than its entry."""
         return timezone.now() - timedelta(min(self.evidence_days, settings.AUDIT_DAYS))
@@ -74,6 +79,8 @@ class Membership(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role)
     may_reveal = models.BooleanField(default=False)
+    # Whether this moderator was granted `Right.CHILD_SAFETY`. An admin has it anyway.
+    child_safety = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["space", "user"], name="one_role_a_space")]

@@ -198,7 +198,8 @@ def _session(request: HttpRequest) -> str:
 def _access(request: HttpRequest) -> str:
     if not request.user.is_authenticated:
         return ""
-    places = request.user.memberships.order_by("pk").values_list("space", "role", "may_reveal")
+    held = ("space", "role", "may_reveal", "child_safety")
+    places = request.user.memberships.order_by("pk").values_list(*held)
     return repr([request.user.pk, *places])
 
 

@@ -11,6 +11,8 @@ class Right(StrEnum):
     LIST = "list"  # See that cases exist, without their evidence.
     REVIEW = "review"  # Read evidence, search and decide.
     REVEAL = "reveal"  # No role or scope has it: it is granted to one person or key at a time.
+    # See the cases of a restricted category, and their lines. A moderator can be granted it.
+    CHILD_SAFETY = "child_safety"
     IMPORT = "import"
     INSIGHTS = "insights"  # Counts and reports that hold no personal data.
     PRIVACY = "privacy"  # Export or erase one speaker.
@@ -44,7 +46,10 @@ RIGHTS: dict[str, frozenset[Right]] = {
 }
 
 
-def rights_of(role_or_scope: str, *, may_reveal: bool) -> frozenset[Right]:
-    """Only those who read evidence can be allowed to reveal."""
+def rights_of(
+    role_or_scope: str, *, may_reveal: bool, child_safety: bool = False
+) -> frozenset[Right]:
+    """Only those who read evidence can be granted more."""
     rights = RIGHTS[role_or_scope]
-    return rights | {Right.REVEAL} if may_reveal and Right.REVIEW in rights else rights
+    grants = {Right.REVEAL: may_reveal, Right.CHILD_SAFETY: child_safety}
+    return rights | {each for each in grants if grants[each] and Right.REVIEW in rights}

@@ -30,6 +30,11 @@ def statement_url(space: Space, sanction: Sanction) -> str:
     return settings.PUBLIC_URL + reverse("statement", args=[token(space, sanction.uid)])
 
 
+def support_url(space: Space) -> str:
+    """The same for everyone, so that it says nothing of whoever is found with it."""
+    return settings.PUBLIC_URL + reverse("support", args=[space.slug])
+
+
 def case_url(space: Space, case_id: int) -> str:
     return settings.PUBLIC_URL + reverse("case", args=[space.slug, case_id])
 

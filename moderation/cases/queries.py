@@ -11,6 +11,7 @@ from moderation.accounts.rights import RIGHTS, Right, Role
 from moderation.cases.evidence import copies
 from moderation.cases.evidence.lines import Line, in_order, mark_gaps
 from moderation.cases.models import (
+    ORDINARY,
     UNDECIDED,
     Appeal,
     Case,
@@ -47,9 +48,14 @@ def expired_in(space: Space, days: int | None = None) -> QuerySet[Case]:
     return Case.objects.filter(expired(space, days), space=space)
 
 
+def visible(actor: Actor, path: str = "") -> Q:
+    """The one rule for restricted cases. `path` leads to the case, as `case__` does from a flag."""
+    return Q() if Right.CHILD_SAFETY in actor.rights else Q(**{f"{path}restricted": False})
+
+
 def cases(actor: Actor) -> QuerySet[Case]:
     actor.require(Right.LIST)
-    retained = Case.objects.filter(space=actor.space).exclude(expired(actor.space))
+    retained = Case.objects.filter(visible(actor), space=actor.space).exclude(expired(actor.space))
     return retained.select_related("speaker", "claimed_by", "assignee")
 
 
@@ -62,13 +68,15 @@ def in_hand(actor: Actor) -> Case | None:
 
 def mergeable(actor: Actor, case: Case) -> QuerySet[Case]:
     others = cases(actor).filter(status=Status.OPEN, blind_check=False, speaker=case.speaker_id)
+    others = others.filter(case.handling.matching)
     if case.room_id:
         others = others.filter(Q(room=case.room_id) | Q(room=None))
     return others.exclude(pk=case.pk).prefetch_related("room__key").order_by("-started_at")
 
 
-def open_count(space: Space) -> int:
-    return Case.objects.filter(space=space, status=Status.OPEN, sample_weight=None).count()
+def open_count(actor: Actor) -> int:
+    waiting = Case.objects.filter(space=actor.space, status=Status.OPEN, sample_weight=None)
+    return waiting.filter(visible(actor)).count()
 
 
 def flags(actor: Actor, case: Case) -> list[Flag]:
@@ -114,15 +122,17 @@ def assignees(actor: Actor) -> QuerySet[User]:
     return User.objects.filter(memberships__space=actor.space, memberships__role__in=roles)
 
 
-def reviewers(actor: Actor) -> list[tuple[int, str]]:
-    """The id and name of each."""
+def reviewers(actor: Actor, case: Case) -> list[tuple[int, str]]:
+    """The id and name of each who may see it."""
     actor.require(Right.REVIEW)
-    return list(actor.space.reviewers.order_by("user__name").values_list("user", "user__name"))
+    staff = actor.space.reviewers_of(restricted=case.restricted)
+    return list(staff.order_by("user__name").values_list("user", "user__name"))
 
 
 def blind(actor: Actor, case: Case) -> bool:
     """Whether what colleagues thought of this case is hidden from this person."""
-    return case.status == Status.UNSURE and not (case.escalated and Right.MANAGE in actor.rights)
+    in_review = case.status == Status.UNSURE and case.handling == ORDINARY
+    return in_review and not (case.escalated and Right.MANAGE in actor.rights)
 
 
 def complaints(actor: Actor) -> QuerySet[Complaint]:
@@ -142,8 +152,9 @@ def appeals(actor: Actor) -> QuerySet[Appeal]:
     return found.select_related("case__speaker", "sanction", "key")
 
 
-def open_appeals(space: Space) -> int:
-    return Appeal.objects.filter(case__space=space, outcome=Outcome.OPEN).count()
+def open_appeals(actor: Actor) -> int:
+    waiting = Appeal.objects.filter(case__space=actor.space, outcome=Outcome.OPEN)
+    return waiting.filter(visible(actor, "case__")).count()
 
 
 def evidence_of(actor: Actor, case: Case) -> list[Evidence]:
@@ -157,11 +168,22 @@ def evidence_of(actor: Actor, case: Case) -> list[Evidence]:
 
 def conversation(actor: Actor, case: Case) -> list[Line]:
     """All of the case's evidence."""
-    return mark_gaps(copies.lines_of(*evidence_of(actor, case)))
+    return mark_gaps(visible_lines(actor, case, copies.lines_of(*evidence_of(actor, case))))
+
+
+def visible_lines(actor: Actor, case: Case, lines: list[Line]) -> list[Line]:
+    """Evidence can hold, as context, a line that a restricted case is about."""
+    if Right.CHILD_SAFETY in actor.rights or not lines:
+        return lines
+    own = Flag.objects.filter(case=case, fingerprint=OuterRef("fingerprint"))
+    flags = Flag.objects.filter(restricted=True, fingerprint__in=[x.fingerprint for x in lines])
+    hidden = set(flags.exclude(Exists(own)).values_list("fingerprint", flat=True))
+    return [line for line in lines if line.fingerprint not in hidden]
 
 
 def with_context(actor: Actor, case: Case, lines: list[Line], more: int) -> list[Line]:
     """Lines of its evidence, with `more` retained lines on each side and the gaps marked."""
+    lines = visible_lines(actor, case, lines)
     if more and lines and case.room_id:
         lines = in_order(copies.linked(_around(actor, case.room_id, lines, more)), lines)
     return mark_gaps(lines)

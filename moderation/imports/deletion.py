@@ -54,7 +54,7 @@ def _withdraw(job: Import, messages: Sequence[Message]) -> None:
     flags = Flag.objects.filter(fingerprint__in=gone, case__status=Status.OPEN)
     samples = flags.filter(case__sample_weight__isnull=False, case__reporter_count=0)
     destroy(samples.values_list("case__key", flat=True))
-    changed = regroup(job.space, [], set(flags.values_list("fingerprint", flat=True)))
+    changed = regroup(job.space, [], list(flags.defer("details", "scores")))
     copies.collect(job.space, changed, changed)
     emptied = Case.objects.filter(pk__in=changed, status=Status.WITHDRAWN, decisions=None)
     destroy(emptied.values_list("key", flat=True))

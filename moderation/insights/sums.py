@@ -12,6 +12,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.insights.models import Count, Subject
 from moderation.insights.periods import Period
+from scoring.categories import RESTRICTED
 
 
 def by(
@@ -22,6 +23,8 @@ def by(
     counts = Count.objects.filter(
         space=actor.space, subject=subject, time__gte=period.start, time__lt=period.end
     )
+    if "category" in columns and Right.CHILD_SAFETY not in actor.rights:
+        counts = counts.exclude(category__in=RESTRICTED)  # Totals stay true, for the reports.
     sums = counts.exclude(without or Q()).values_list(*columns).annotate(total=Sum("amount"))
     return Counter({row[:-1]: row[-1] for row in sums if row[-1]})
 

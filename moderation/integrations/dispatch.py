@@ -117,7 +117,8 @@ def _address(space: Space, events: Sequence[Event]) -> Iterator[Delivery]:
             admins = space.memberships.filter(role=Role.ADMIN)
             yield from (Delivery(event=event, user_id=m.user_id) for m in admins)
         elif alert and mails_staff:
-            yield from (Delivery(event=event, user_id=m.user_id) for m in space.reviewers)
+            staff = space.reviewers_of(restricted=event.data.get("restricted", False))
+            yield from (Delivery(event=event, user_id=m.user_id) for m in staff)
         if settings.EMAIL_HOST and event.mail:
             yield Delivery(event=event)
 

@@ -81,7 +81,8 @@ def _alert(event: Event) -> str:
         cases = "a decided case" if count == 1 else f"{count} decided cases"
         cases += " that a reporter has added to need" + "s" * (count == 1)
     more = [f"and {count - len(urls)} more"] if count > len(urls) else []
-    return "\n".join([f"{event.space.name}: {cases} a moderator:", *urls, *more])
+    whom = "an admin" if event.data.get("restricted") else "a moderator"
+    return "\n".join([f"{event.space.name}: {cases} {whom}:", *urls, *more])
 
 
 def _signed(webhook: Webhook, message_id: str, body: str) -> dict[str, str]:

@@ -53,7 +53,7 @@ def vitals(actor: Actor) -> Vitals:
         backlog_age=_age(transcripts.waiting_since(space)),
         scoring_rate=throughput.rate(space),
         failed=backlog.failed,
-        open_cases=open_count(space),
+        open_cases=open_count(Actor.system(space)),
         webhook_lag=_age(sent["since"]),
         failed_deliveries=sent["failed"],
         paused_deliveries=sent["paused"],

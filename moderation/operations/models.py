@@ -39,6 +39,7 @@ class LedgerEntry(models.Model):
     # For a change of role, what the person was left with.
     role = models.CharField(max_length=20, choices=Role, blank=True)
     may_reveal = models.BooleanField(default=False)
+    child_safety = models.BooleanField(default=False)
 
 
 def subject_of(space: Space, name: str) -> uuid.UUID:

@@ -113,7 +113,10 @@ def _told(space: Space, speaker: Speaker, cases: QuerySet[Case]) -> QuerySet[Cas
     sanctioned = Q(pk__in=Sanction.objects.filter(speaker=speaker).values("case"))
     upheld = Q(status=Status.CONFIRMED)
     cleared = Q(status=Status.REJECTED) & (Q(flag_count__gt=0) | sanctioned)
-    return cases.filter(upheld | cleared, speaker=speaker, closed_at__lte=final).order_by("pk")
+    known = Q(restricted=False) | sanctioned
+    return cases.filter(upheld | cleared, known, speaker=speaker, closed_at__lte=final).order_by(
+        "pk"
+    )
 
 
 def _messages(
@@ -133,7 +136,7 @@ def _messages(
         # Which lines a complaint has kept would tell them when, and so by whom, it was made.
         telling = Q(speaker=speaker) & ~Q(pk__in=_told(space, speaker, cases), reporter_count=0)
         copies = Evidence.objects.filter(
-            speakers__contains=[speaker.pk], case__in=cases.exclude(telling)
+            speakers__contains=[speaker.pk], case__in=cases.exclude(telling | Q(restricted=True))
         )
         for held in copies.select_related("key").iterator(100):
             for x in lines_of(held):
@@ -154,7 +157,8 @@ def _messages(
 
 
 def _decision(case: Case, redactor: _Redactor) -> Row:
-    flags = dict(case.flags.values_list("fingerprint", "categories"))
+    # As on their notice, nothing says what is suspected in a restricted case.
+    flags = {} if case.restricted else dict(case.flags.values_list("fingerprint", "categories"))
     lines = [line for line in lines_in(case) if line.fingerprint in flags]
     last = case.decisions.last()
     # One that was undone in time never reached them.

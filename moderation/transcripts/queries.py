@@ -17,6 +17,7 @@ from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
+from scoring.categories import RESTRICTED
 
 _ROOMS_SEARCHED = 200
 NEWEST_FIRST = ("-time", "-id")
@@ -71,8 +72,12 @@ def wordings(originals: Collection[UUID]) -> Q:
 
 
 def messages(actor: Actor) -> QuerySet[Message]:
+    """The lines that a restricted case is about are left out for those who may not see it."""
     actor.require(Right.REVIEW)
-    return retained(actor.space)
+    found = retained(actor.space)
+    if Right.CHILD_SAFETY in actor.rights:
+        return found
+    return found.exclude(flagged_for__in=RESTRICTED)
 
 
 def search(actor: Actor, cursor: str | None, size: int, **filters: Any) -> pagination.Page[Message]:

@@ -127,6 +127,8 @@ def set_automatic(actor: Actor, category: str, *, on: bool) -> PolicyVersion:
     if not on:
         supervised = changes.apply(live.policy, changes.set_mode(category, Mode.SUPERVISED))
         return policy.publish(actor, supervised, based_on=live.number)
+    if live.policy.categories.describe(category).first:
+        raise Refused("Only a person may decide a case of that category.")
     labels.sync(actor.space)
     if not automation.standings(actor.space, [category])[0].earned:
         raise Refused("That category has not earned automation yet.")

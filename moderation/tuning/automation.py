@@ -71,7 +71,8 @@ def standings(space: Space, categories: Collection[str] | None = None) -> list[S
     live, record, bar = policies.live(space), Record(space), Options.of(space).automation_bar
     versions = _evidence_since(space, live.policy, live.number)
     found = []
-    for category in live.policy.categories if categories is None else categories:
+    eligible = [name for name, each in live.policy.categories.items() if not each.first]
+    for category in eligible if categories is None else categories:
         threshold, since = live.policy.threshold(category), versions[category]
         # A confirmation upholds all of a case's categories, so it says nothing of this one
         # where another would have kept the case with people.

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.evidence.copies import lines_of
-from moderation.cases.models import Case, Decision, Evidence, Flag, Origin, Status
+from moderation.cases.models import ORDINARY, Case, Decision, Evidence, Flag, Origin, Status
 from moderation.cases.queries import expired_in
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
@@ -85,7 +85,7 @@ def sync(space: Space) -> None:
     dropped, _ = Label.objects.filter(pk__in=list(fallen)).delete()
 
     closed = Case.objects.filter(space=space, status__in=DECIDED, flag_count__gt=0)
-    closed = closed.filter(speaker_erased=False)
+    closed = closed.filter(ORDINARY.matching, speaker_erased=False)
     if ids := sorted(closed.values_list("pk", flat=True).difference(held.values("case"))):
         cases = Decision.objects.filter(case__gte=ids[0]).order_by().values_list("case", flat=True)
         automatic = cases.filter(automatic=True).difference(cases.filter(automatic=False))

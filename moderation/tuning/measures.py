@@ -9,7 +9,7 @@ from math import hypot
 from typing import Any
 
 from moderation.accounts.models import Space
-from moderation.cases.models import UNDECIDED, Flag, Origin
+from moderation.cases.models import ORDINARY, UNDECIDED, Flag, Origin
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
@@ -186,7 +186,8 @@ class Record:
     @cached_property
     def _unlabelled(self) -> list[tuple[int, int, list[str], dict[str, float], datetime]]:
         """The flags that are waiting or were decided automatically: work, but no evidence."""
-        flags = Flag.objects.filter(case__space=self.space, origin=Origin.DETECTOR)
+        flags = Flag.objects.filter(ORDINARY.matching, case__space=self.space)
+        flags = flags.filter(origin=Origin.DETECTOR)
         labelled = {each.number for each in self.cases}
         rows = flags.values_list("case", "policy", "categories", "scores", "time")
         return [row for row in rows if row[0] not in labelled]

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 
+from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.detection import context
 from moderation.cases.models import Case, Status
@@ -48,7 +49,7 @@ def top_up(space: Space) -> int:
     waiting = Case.objects.filter(space=space, status=Status.OPEN, sample_weight__gt=0).count()
     most = min(
         int(options.samples_a_day * min(since / _DAY, 1)),
-        max(WAITING, open_count(space) // 10) - waiting,
+        max(WAITING, open_count(Actor.system(space)) // 10) - waiting,
     )
     least = 0 if options.sampled_at else FIRST_DRAW_AT
     return draw(space, most, options.sample_one_in, least) if most > 0 else 0

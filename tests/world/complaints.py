@@ -75,6 +75,7 @@ ROUTES = {
     "report-vouched": Route("anyone", "GET POST", voucher),
     "track": Route("anyone", "GET POST", lambda w: [links.token(w.space, w.complaint.uid)]),
     "statement": Route("anyone", "GET POST", lambda w: [links.token(w.space, w.sanction.uid)]),
+    "support": Route("anyone", "GET POST", lambda w: [w.space.slug]),
     "stray": Route("anyone", "GET POST", lambda w: [f"report/{w.space.slug}/"], page=False),
     "handle": Route("moderator", "POST", case),
     "timeline": Route("moderator", "GET POST", case),

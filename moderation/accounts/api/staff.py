@@ -12,6 +12,8 @@ from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.common.api.replies import With
 
+_CHILD_SAFETY = "Whether a moderator is granted child safety cases. An admin always sees them."
+
 
 class MemberSerializer(serializers.ModelSerializer[Membership]):
     has_second_factor = serializers.BooleanField()
@@ -21,7 +23,8 @@ class MemberSerializer(serializers.ModelSerializer[Membership]):
 
     class Meta:
         model = Membership
-        fields = ("id", "name", "email", "role", "may_reveal", "has_second_factor")
+        fields = ("id", "name", "email", "role", "may_reveal", "child_safety", "has_second_factor")
+        extra_kwargs = {"child_safety": {"help_text": _CHILD_SAFETY}}
 
 
 class Staff(Endpoint):
@@ -35,7 +38,10 @@ class Staff(Endpoint):
 
 class MemberInput(Input):
     form, optional = MemberForm, True
-    notes = {"may_reveal": "Only a key that may reveal can grant it."}
+    notes = {
+        "may_reveal": "Only a key that may reveal can grant it.",
+        "child_safety": _CHILD_SAFETY,
+    }
 
 
 class Member(Endpoint):
@@ -51,12 +57,13 @@ class Member(Endpoint):
 
     @operation("update_member", body=MemberInput, reply=MemberSerializer)
     def patch(self, member_id: int) -> object:
-        """Change someone's role, or whether they may reveal.
+        """Change someone's role, or what they are granted.
 
         When an admin steps down, the keys that they made are revoked, except the platform's.
         """
         member = self.member(member_id)
         now: dict[str, Any] = {"role": Role(member.role), "may_reveal": member.may_reveal}
+        now["child_safety"] = member.child_safety
         actions.change_member(self.actor, member.pk, **now | self.body)
         return self.member(member_id)
 

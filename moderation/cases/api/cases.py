@@ -21,6 +21,7 @@ from moderation.cases.api.serializers import (
 from moderation.cases.evidence import display, excerpts, names, reveals, snippets
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
+from moderation.cases.safety import urging
 from moderation.cases.sanctions import consequences
 from moderation.common.api.fields import IdField
 from moderation.common.api.pages import RankedQuery, paged
@@ -124,6 +125,10 @@ class CaseDetailSerializer(CaseSerializer):
     sanctions = SanctionSerializer(many=True)
     appeals = AppealSerializer(many=True)
     notes = NoteSerializer(many=True)
+    linked_cases = serializers.ListField(
+        child=serializers.IntegerField(),
+        help_text="For a concern, the cases of whoever urged it on, and the other way round.",
+    )
 
     class Meta(CaseSerializer.Meta):
         fields = (
@@ -137,7 +142,7 @@ class CaseDetailSerializer(CaseSerializer):
                 "flags",
                 "next",
             ),
-            *("complaints", "decisions", "sanctions", "appeals", "notes"),
+            *("complaints", "decisions", "sanctions", "appeals", "notes", "linked_cases"),
         )
 
 
@@ -174,6 +179,7 @@ class CaseDetail(CaseEndpoint):
             "sanctions": queries.sanctions(actor, case),
             "appeals": appeals.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
             "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
+            "linked_cases": [each.pk for each in urging.linked_cases(actor, case)],
         }
         return With(case, **more)
 
@@ -217,5 +223,5 @@ class Status(Endpoint):
             "pending": backlog.pending,
             "failed": backlog.failed,
             "unsupported": messages.filter(supported=False).count(),
-            "open_cases": queries.open_count(space),
+            "open_cases": queries.open_count(self.actor),
         }

@@ -30,7 +30,7 @@ class DecisionInput(VerdictInput):
     notes = {
         "revision": "The case's, as you read it.",
         "note": "Private to the staff.",
-        "public_reason": "For the person sanctioned.",
+        "public_reason": "For the person sanctioned. Never passed on from a restricted case.",
     }
     rejected_highlights = serializers.ListField(
         child=serializers.CharField(max_length=300, trim_whitespace=False),
@@ -47,6 +47,9 @@ class Decisions(Deciding):
         A person's confirm stands if the case has only grown since its `revision`, and covers the
         new flags. If it has changed otherwise, if a reject would dismiss flags that were not read,
         or if someone has it open, the reply is 409.
+
+        Confirming a concern offers support, and sanctions nobody. Confirming a restricted case
+        places a legal hold. Neither goes to blind review: `unsure` escalates it.
         """
         return decisions.decide(self.actor, self.case(case_id).pk, **self.verdict())
 

@@ -12,6 +12,7 @@ from moderation.cases.api.cases import MAX_CONTEXT
 from moderation.cases.api.serializers import CaseSerializer, FlagSerializer, LineSerializer
 from moderation.cases.evidence import names, platform_edits
 from moderation.cases.evidence.lines import Line
+from moderation.cases.models import Handling
 from moderation.cases.review import bulk_flags, manual_cases
 from moderation.common.api.fields import IdField, NameField, TextField
 from moderation.common.api.inputs import Input
@@ -151,6 +152,8 @@ class FlagMessage(Endpoint):
         The reply is the case that it opened or joined.
         """
         found = get_object_or_404(transcripts.messages(self.actor), pk=message_id)
+        if Handling.of([self.body["category"]]).restricted:  # The reply is the case.
+            self.actor.require(Right.CHILD_SAFETY)
         (shown,) = replace_again(self.actor.space, [passage_of(found)])
         start, end = shown.undone().span(self.body["start"], self.body.get("end", len(shown.text)))
         return manual_cases.record_miss(self.actor, found.pk, self.body["category"], start, end)

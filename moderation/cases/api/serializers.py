@@ -69,12 +69,14 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
         fields: tuple[str, ...] = (
             *("id", "status", "speaker", "room_id", "categories", "priority", "flag_count"),
             *("reporter_count", "revision", "escalated", "blind_check", "confidence"),
-            *("assignee", "merged_into", "answered", "incident"),
+            *("assignee", "merged_into", "answered", "incident", "concern", "restricted"),
             *("started_at", "ended_at", "opened_at", "due_at", "closed_at"),
         )
         extra_kwargs = {
             "priority": {"help_text": "The higher, the more urgent."},
             "revision": {"help_text": "Rises whenever what a decision rests on changes."},
+            "concern": {"help_text": "The speaker may need help. A confirm offers support."},
+            "restricted": {"help_text": "Only those with the right to child safety see it."},
             "answered": {"help_text": "A reporter has added something that nobody has read."},
             "blind_check": {"help_text": "Its flags give no reasons until it is decided."},
         }
@@ -188,6 +190,11 @@ class ComplaintSerializer(serializers.Serializer[display.ShownComplaint]):
     reporter = pseudonym("complaint.reporter", "A pseudonym. Null unless it is verified.")
     speaker = pseudonym("complaint.speaker")
     category = OptionalChoice(SHIPPED_CATEGORIES.labels(), source="complaint.category")
+    detected = OptionalChoice(
+        SHIPPED_CATEGORIES.labels(),
+        source="complaint.detected",
+        help_text="What the detector makes of its text, if that is urgent.",
+    )
     text = VeiledField(help_text="With names and contact details replaced.")
     verified = serializers.BooleanField(source="complaint.verified")
     weight = serializers.FloatField(source="complaint.weight")

@@ -10,10 +10,12 @@ from django.utils.translation import gettext
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
+from moderation.cases.complaints import handling, lookups
 from moderation.cases.models import Case, Complaint, Remark
 from moderation.cases.review.deadlines import LATE_UNCORROBORATED
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
+from moderation.policy.categories import categories_of
 
 MAX_REMARKS = 30
 # The review screen shows so many of a case's complaints, in this order.
@@ -23,6 +25,7 @@ UNREAD_FIRST = (F("answered_at").asc(nulls_last=True), "-weight", "pk")
 
 @transaction.atomic
 def add(complaint_id: int, text: str) -> None:
+    detected = handling.detect(text)
     complaint, case = _locked(complaint_id)
     last = complaint.remarks.last()
     if last and not last.author and last.text == text:
@@ -31,6 +34,10 @@ def add(complaint_id: int, text: str) -> None:
     if complaint.remarks.count() >= MAX_REMARKS and not was_asked:
         raise Refused(gettext("This report holds all the details that it can."))
     Remark.objects.create(complaint=complaint, key=complaint.key, text=text)
+    if _is_graver(case, detected, complaint.detected):
+        complaint.detected = detected
+        complaint.save(update_fields=["detected"])
+        lookups.queue([complaint.pk])  # Which ranks it again, and may move it to another case.
     complaint.answered_at = timezone.now()
     complaint.save(update_fields=["answered_at"])
     if was_asked or not case.decidable:  # Whoever skipped the case is offered it again.
@@ -87,6 +94,11 @@ def _may_go_first(case: Case) -> bool:
     """Anyone can file and then add to it, so only a few such cases stand at the head at once."""
     ahead = Case.objects.filter(space=case.space_id, answered=True, late=True, uncorroborated=True)
     return not case.uncorroborated or ahead.exclude(pk=case.pk).count() < LATE_UNCORROBORATED
+
+
+def _is_graver(case: Case, new: str, old: str) -> bool:
+    describe = categories_of(case.space_id).describe
+    return bool(new) and (not old or describe(new).severity > describe(old).severity)
 
 
 def _locked(complaint_id: int) -> tuple[Complaint, Case]:

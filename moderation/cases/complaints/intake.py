@@ -15,7 +15,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.cases import links, outbox
-from moderation.cases.complaints import lookups, placement
+from moderation.cases.complaints import handling, lookups, placement
 from moderation.cases.models import UNDECIDED, Complaint, Screenshot, Status, Topic
 from moderation.cases.review import priority
 from moderation.common.db.locks import lock
@@ -98,7 +98,7 @@ def may_try_picture(space: Space, filing: Filing) -> bool:
 @directory.blocks_erasure
 def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
     source = _source(space, filing)
-    fingerprint = _fingerprint(space, filing)
+    fingerprint, detected = _fingerprint(space, filing), handling.detect(filing.text)
     with transaction.atomic():
         ids = [id_ for id_ in (filing.reporter, filing.who if filing.exact else "") if id_]
         people = directory.speakers(space, dict.fromkeys(ids, ())) if ids else {}
@@ -108,7 +108,7 @@ def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
             return same
         if limited:
             check_limit(space, filing)
-        complaint = _draft(space, filing)
+        complaint = _draft(space, filing, detected)
         complaint.source, complaint.fingerprint = source, fingerprint
         complaint.reporter = people.get(filing.reporter)
         complaint.speaker = people[filing.who] if filing.exact else None
@@ -126,7 +126,7 @@ def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
     return complaint
 
 
-def _draft(space: Space, filing: Filing) -> Complaint:
+def _draft(space: Space, filing: Filing, detected: str) -> Complaint:
     now = timezone.now()
     time = filing.time or now
     anywhen = filing.time is None or bool(filing.message_ids)
@@ -139,6 +139,7 @@ def _draft(space: Space, filing: Filing) -> Complaint:
         space=space,
         named=space.key.digest("handle", *(words_of(filing.who) or [filing.who])),
         category=filing.category,
+        detected=detected,
         text=filing.text,
         details={name: value for name, value in details.items() if value},
         language=filing.language,
@@ -149,6 +150,7 @@ def _draft(space: Space, filing: Filing) -> Complaint:
         ended_at=time,
         filed_at=now,
     )
+    handling.settle(complaint)
     complaint.token_digest = token_digest(links.token(space, complaint.uid))
     return complaint
 

@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
-from moderation.cases.complaints import message_search
+from moderation.cases.complaints import handling, message_search
 from moderation.cases.complaints.message_search import Found
 from moderation.cases.detection import friendships
 from moderation.cases.detection.episodes import GAP
@@ -52,6 +52,7 @@ def locate(complaint_id: int) -> None:
     _lock_rooms(complaint, message_search.search(complaint))
     complaint = rows.get(pk=complaint_id)
     _lock_rooms(complaint, found := message_search.search(complaint))
+    handling.settle(complaint, found.lines)
     episode = _same_episode(complaint, found)
     cases = Case.objects.filter(pk__in={complaint.case_id, *episode}, status__in=UNDECIDED)
     locked = {case.pk: case for case in cases.order_by("pk").select_for_update(no_key=True)}
@@ -59,6 +60,7 @@ def locate(complaint_id: int) -> None:
         return
     if complaint.finding == SearchResult.FOUND and not found.lines:
         return  # The messages have expired since, and the evidence stands.
+    complaint.save(update_fields=["concern", "restricted"])
     target = _choose_case(complaint, home, found, [locked[pk] for pk in episode if pk in locked])
     same_episode = target is home or (home.room_id == target.room_id and home.pk in episode)
     if not same_episode:
@@ -95,8 +97,9 @@ def _lock_rooms(complaint: Complaint, found: Found) -> None:
 def _choose_case(complaint: Complaint, home: Case, found: Found, episode: list[Case]) -> Case:
     """`episode` holds the undecided cases about what was found."""
     by_hand = home.arranged or bool(home.voters)
-    if home.flag_count and not by_hand and home not in episode and _is_elsewhere(home, found):
-        # Lines that came late show that it is about something other than these flags.
+    astray = home.flag_count and not by_hand and home not in episode and _is_elsewhere(home, found)
+    if astray or _must_leave(complaint, home):
+        # Lines that came late show that it is about something other than this case.
         best = min(episode, key=lambda case: _fit(case, home, found), default=None)
         return best or open_case(complaint, found.room_id)
     settled = home.flag_count or by_hand
@@ -105,6 +108,14 @@ def _choose_case(complaint: Complaint, home: Case, found: Found, episode: list[C
     if target is home and (awaited or not settled):
         _point_at(home, complaint, found)
     return target
+
+
+def _must_leave(complaint: Complaint, home: Case) -> bool:
+    """Alone, it changes how its case is handled. It must not do that to anything else."""
+    if complaint.handling == home.handling or (home.restricted and home.arranged):
+        return False
+    shared = home.flag_count or home.voters or home.complaints.exclude(pk=complaint.pk).exists()
+    return bool(shared)
 
 
 def _is_elsewhere(home: Case, found: Found) -> bool:
@@ -130,7 +141,9 @@ def _same_episode(complaint: Complaint, found: Found) -> list[int]:
         same = Q(speaker=found.speaker_id, room=None)
     else:
         same = Q(speaker=None, room=None, complaints__named=complaint.named)
-    cases = cases.filter(same, started_at__lte=end, ended_at__gte=start)
+    cases = cases.filter(
+        same, complaint.handling.matching, started_at__lte=end, ended_at__gte=start
+    )
     return list(cases.values_list("pk", flat=True).distinct())
 
 

@@ -58,7 +58,7 @@ def candidates(
     the lines around which the reporter spoke.
     """
     reporter = complaint.reporter.pseudonym if complaint.reporter else None
-    flags, sanctioned = _flags(lines), _sanctioned(lines)
+    flags, sanctioned = _flags(complaint, lines), _sanctioned(lines)
     weighed = []
     for line in lines:
         flag, named = flags.get(line.fingerprint), addressees(line)
@@ -111,10 +111,12 @@ def choose(complaint: Complaint, ranked: Sequence[Candidate]) -> list[Candidate]
     return list({each.line.pk: each for each in [*chosen, *others[:MAX_OTHER]]}.values())
 
 
-def _flags(lines: Iterable[Message]) -> dict[UUID, Flag]:
+def _flags(complaint: Complaint, lines: Iterable[Message]) -> dict[UUID, Flag]:
+    """Of a line that has several, the one whose case the complaint could join."""
     flagged = [line.fingerprint for line in lines if line.flagged_for]
     flags = Flag.objects.of_lines(flagged).filter(case__sample_weight=None)
-    return {flag.fingerprint: flag for flag in flags.prefetch_related("case", "key")}
+    found = flags.prefetch_related("case", "key")
+    return {f.fingerprint: f for f in sorted(found, key=lambda f: f.handling == complaint.handling)}
 
 
 def _sanctioned(lines: Collection[Message]) -> list[Case]:
@@ -130,5 +132,5 @@ def _is_in(case: Case, line: Message, stands_out: bool) -> bool:
 
 
 def _is_as_claimed(complaint: Complaint, each: Candidate) -> bool:
-    claimed = each.flag is not None and complaint.category in each.flag.categories
+    claimed = each.flag is not None and not complaint.categories.isdisjoint(each.flag.categories)
     return claimed and each.in_open_case and not each.to_others

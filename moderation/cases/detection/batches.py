@@ -15,10 +15,10 @@ from moderation.cases import signals
 from moderation.cases.complaints import lookups
 from moderation.cases.detection import context, neighbours, pending, stored_readings, throughput
 from moderation.cases.detection.episodes import regroup
-from moderation.cases.detection.flags import Raised, raise_flag
+from moderation.cases.detection.flags import Raised, by_handling, mark, raise_flag
 from moderation.cases.detection.outlines import Outlines
 from moderation.cases.evidence import copies
-from moderation.cases.models import Case, Flag, Origin, Status
+from moderation.cases.models import Case, Flag, Handling, Origin, Status
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import passing_over_outages
 from moderation.policy.queries import Live, live
@@ -155,33 +155,47 @@ def _flag(
     verdicts: Sequence[tuple[Message, Score]],
     batch: Collection[int],
     backfilled: Collection[int],
-) -> tuple[list[Raised], set[UUID]]:
-    """The flags that are new or changed, and the fingerprints of those that no longer stand."""
-    flags = Flag.objects.of_lines([message.fingerprint for message, _ in verdicts])
-    existing = {flag.fingerprint: flag for flag in flags.prefetch_related("case", "key")}
-    raised, dropped, marks = [], set(), []
-    for message, score in verdicts:
-        old = existing.get(message.fingerprint)
-        if old and (
-            old.origin == Origin.MODERATOR or old.case.status != Status.OPEN or old.case.arranged
-        ):
-            continue
-        if old and old.origin == Origin.PATTERN and not score.flagged:
-            continue
-        if old and old.policy != policy.number and message.pk not in batch:
-            continue  # A new policy reaches old flags only when an admin asks for that.
-        if old and old.origin == Origin.SAMPLE and not (score.flagged and _end_sample(old)):
-            continue
-        marks.append((message, str(score.flags[0]) if score.flagged else ""))
-        if score.flagged:
-            new = raise_flag(message, score, policy.number)
-            new.flag.backfill = message.room_id in backfilled or bool(old and old.backfill)
-            if not old or _gist(old) != _gist(new.flag):
-                raised.append(new)
-        elif old:
-            dropped.add(old.fingerprint)
+) -> tuple[list[Raised], list[Flag]]:
+    """The flags that are new or changed, and those that no longer stand."""
+    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
+    existing: dict[UUID, dict[Handling, Flag]] = defaultdict(dict)
+    hidden: dict[UUID, str] = {}
+    for flag in flags.prefetch_related("case", "key"):
+        if flag.origin != Origin.PAIR:
+            existing[flag.fingerprint][flag.handling] = flag
+        elif flag.restricted:
+            hidden[flag.fingerprint] = flag.categories[0]
+    raised, dropped, marks = [], [], []
+    for message, verdict in verdicts:
+        had, scores = existing[message.fingerprint], by_handling(verdict, policy.policy.categories)
+        names = [hidden.get(message.fingerprint, "")]
+        for handling in sorted({*had, *scores}):
+            old, score = had.get(handling), scores.get(handling)
+            if old and _stays(old, policy, flagged=bool(score), rescored=message.pk in batch):
+                if any(handling) or message.flagged_for in old.categories:
+                    names.append(old.categories[0])
+            elif score:
+                names.append(str(score.flags[0]))
+                new = raise_flag(message, score, policy.number)
+                new.flag.backfill = message.room_id in backfilled or bool(old and old.backfill)
+                if not old or _gist(old) != _gist(new.flag):
+                    raised.append(new)
+            elif old:
+                dropped.append(old)
+        marks.append((message, mark(names)))
     _store("flagged_for", marks)
     return raised, dropped
+
+
+def _stays(old: Flag, policy: Live, *, flagged: bool, rescored: bool) -> bool:
+    """Whether a flag is left as it is, whatever its line now scores."""
+    if old.origin == Origin.MODERATOR or old.case.status != Status.OPEN or old.case.arranged:
+        return True
+    if old.origin == Origin.PATTERN and not flagged:
+        return True
+    if old.policy != policy.number and not rescored:
+        return True  # A new policy reaches old flags only when an admin asks for that.
+    return old.origin == Origin.SAMPLE and not (flagged and _end_sample(old))
 
 
 def _end_sample(flag: Flag) -> bool:

@@ -6,15 +6,26 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from moderation.accounts.models import Space
 from moderation.cases.detection.flags import Raised
-from moderation.cases.models import Case, Complaint, Flag, Status
+from moderation.cases.models import (
+    ORDINARY,
+    UNDECIDED,
+    Case,
+    Complaint,
+    Flag,
+    Handling,
+    Origin,
+    Status,
+)
 from moderation.cases.review import blind_checks, flag_groups, summary
 from moderation.common.db.bulk import insert, number
 from moderation.common.task_queue import enqueue
 from moderation.transcripts import windows
 from moderation.transcripts.models import Speaker
-from moderation.vault.keys import new_keys
+from moderation.vault.keys import destroy, new_keys
 
 # A longer pause between two flags starts a new episode.
 GAP = timedelta(minutes=10)
@@ -37,19 +48,31 @@ class _Episode(NamedTuple):
 
 
 def regroup(
-    space: Space, raised: Sequence[Raised], dropped: Collection[UUID] = ()
+    space: Space, raised: Sequence[Raised], dropped: Collection[Flag] = ()
 ) -> dict[int, set[int]]:
     """Add, replace and drop flags, then redraw the open cases that this touches.
 
     A case that was decided or arranged by hand is left alone. Returns each changed case with the
     cases that it took flags from. The caller holds the rooms' locks.
     """
-    if not raised and not dropped:
-        return {}
-    fingerprints = [*dropped, *(flag.fingerprint for _, flag in raised)]
-    holders = Flag.objects.of_lines(fingerprints).values_list("case", flat=True)
-    cases = _lock_affected(space, raised, set(holders))
-    episodes = _episodes(cases, raised, dropped)
+    heirs: dict[int, set[int]] = {}
+    for handling in sorted({each.handling for each in (*dropped, *(f for _, f in raised))}):
+        alike = [each for each in raised if each.flag.handling == handling]
+        gone = {each.fingerprint for each in dropped if each.handling == handling}
+        heirs |= _regroup_alike(space, handling, alike, gone)
+    return heirs
+
+
+def _regroup_alike(
+    space: Space, handling: Handling, raised: Sequence[Raised], dropped: Collection[UUID]
+) -> dict[int, set[int]]:
+    lines = Flag.objects.of_lines([*dropped, *(f.fingerprint for _, f in raised)])
+    if handling != ORDINARY:  # Such a line must not be put to anyone as a random sample.
+        samples = lines.filter(origin=Origin.SAMPLE, case__status__in=UNDECIDED)
+        destroy(samples.filter(case__on_hold=False).values_list("case__key", flat=True))
+    stored = lines.filter(handling.matching)
+    cases = _lock_affected(space, handling, raised, set(stored.values_list("case", flat=True)))
+    episodes = _episodes(cases, stored, raised, dropped)
     homes = _choose_homes(space, cases, episodes)
     _write_flags(homes, episodes)
 
@@ -84,7 +107,9 @@ def _complaints_by_home(
     return by_home
 
 
-def _lock_affected(space: Space, raised: Sequence[Raised], holders: set[int]) -> dict[int, Case]:
+def _lock_affected(
+    space: Space, handling: Handling, raised: Sequence[Raised], holders: set[int]
+) -> dict[int, Case]:
     times = defaultdict(list)
     for message, _ in raised:
         if message.speaker_id:
@@ -94,6 +119,7 @@ def _lock_affected(space: Space, raised: Sequence[Raised], holders: set[int]) ->
     )
     reach = (windows.Span(each.room_id, each.time - GAP, each.time + GAP) for each, _ in raised)
     near = open_cases.filter(
+        handling.matching,
         pk__in=windows.overlapping(windows.join(reach, GAP), Case, "started_at", "ended_at"),
         speaker__in={speaker for _, speaker in times},
     ).values_list("pk", "room", "speaker", "started_at", "ended_at")
@@ -107,10 +133,12 @@ def _lock_affected(space: Space, raised: Sequence[Raised], holders: set[int]) ->
 
 
 def _episodes(
-    cases: Mapping[int, Case], raised: Sequence[Raised], dropped: Collection[UUID]
+    cases: Mapping[int, Case],
+    stored: QuerySet[Flag],
+    raised: Sequence[Raised],
+    dropped: Collection[UUID],
 ) -> list[_Episode]:
-    """Deletes the flags that are dropped or replaced. The rest of a case's flags are not read."""
-    stored = Flag.objects.of_lines([*dropped, *(f.fingerprint for _, f in raised)])
+    """Deletes `stored`, which are dropped or replaced. The rest of a case's flags are not read."""
     old = {each.fingerprint: each for each in stored.defer("details", "scores")}
     shrunk = {old[each].case_id for each in dropped if each in old} & cases.keys()
     altered = {

@@ -1,13 +1,15 @@
 """Making a flag from a message and its score."""
 
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
-from moderation.cases.models import Flag, Origin
+from moderation.cases.models import Flag, Handling, Origin
 from moderation.cases.review import priority
 from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
-from scoring import Score
+from scoring import Categories, Score
+from scoring.categories import CONCERNS, RESTRICTED
 
 
 class Raised(NamedTuple):
@@ -15,6 +17,39 @@ class Raised(NamedTuple):
 
     message: Message
     flag: Flag
+
+
+def by_handling(score: Score, categories: Categories) -> dict[Handling, Score]:
+    """A score for each case that the line belongs in. None says anything of another."""
+    names: dict[Handling, list[str]] = {}
+    for name in (*score.flags, *score.concerns):
+        names.setdefault(Handling.of([name]), []).append(name)
+    return {
+        handling: _part(score, handling, tuple(each), categories)
+        for handling, each in names.items()
+    }
+
+
+def _part(
+    score: Score, handling: Handling, names: tuple[str, ...], categories: Categories
+) -> Score:
+    def belongs(name: str) -> bool:
+        return Handling.of([name]) == handling
+
+    part = replace(
+        score,
+        flags=names,
+        concerns=(),
+        categories={name: value for name, value in score.categories.items() if belongs(name)},
+        highlights=tuple(each for each in score.highlights if belongs(each.category)),
+    )
+    if names[0] != (*score.flags, *score.concerns)[0]:  # The reason was written for another.
+        leading = categories.describe(names[0])
+        part = replace(part, reason=f"{leading.offence or leading.label}.")
+    if handling.concern:
+        value = score.categories[names[0]]
+        part = replace(part, score=value, target=None, attackers=1, protested=False)
+    return part
 
 
 def raise_flag(
@@ -37,5 +72,14 @@ def raise_flag(
             "target": score.target,
         },
     )
+    flag.concern, flag.restricted = Handling.of(flag.categories)
     flag.gravity = priority.gravity(categories_of(message.space_id), flag)
     return Raised(message, flag)
+
+
+def mark(names: Iterable[str]) -> str:
+    """Which of its flags' categories a message is marked with.
+
+    A restricted one comes first, since the mark is what hides the line. A concern comes last.
+    """
+    return min(filter(None, names), key=lambda x: (x not in RESTRICTED, x in CONCERNS), default="")

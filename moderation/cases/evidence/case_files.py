@@ -10,7 +10,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.evidence import copies, display, names
-from moderation.cases.evidence.lines import Line, mark_gaps
+from moderation.cases.evidence.lines import Line
 from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Room, Speaker
@@ -48,7 +48,7 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
             *(each.reporter_id for each in complaints),
         ]
     people = list(Speaker.objects.filter(pk__in=ids).select_related("key").order_by("pseudonym"))
-    lines, raised = mark_gaps(copies.lines_of(*held)), queries.flags(actor, case)
+    lines, raised = queries.conversation(actor, case), queries.flags(actor, case)
     if not names_others:
         lines, raised = names.replace_again(actor.space, case.room_id, lines, raised)
     flags = {flag.fingerprint: flag for flag in raised}

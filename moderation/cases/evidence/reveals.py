@@ -13,12 +13,13 @@ from moderation.transcripts.queries import messages, speakers_of
 
 def reveal_in_case(actor: Actor, case_id: int, pseudonym: str, reason: str) -> transcripts.Revealed:
     """A speaker's identity, and what was taken out of their lines in this case's evidence."""
-    held = queries.evidence_of(actor, get_object_or_404(queries.cases(actor), pk=case_id))
+    case = get_object_or_404(queries.cases(actor), pk=case_id)
+    held = queries.evidence_of(actor, case)
     speaker = get_object_or_404(speakers_of(actor), pseudonym=pseudonym) if pseudonym else None
     originals = copies.originals_of(*held)
     replaced = [
         pair
-        for line in copies.lines_of(*held)
+        for line in queries.visible_lines(actor, case, copies.lines_of(*held))
         if (line.speaker or "") == pseudonym
         for pair in originals.get(line.fingerprint.hex, [])
     ]

@@ -24,12 +24,14 @@ from moderation.cases.models.decisions import (
     UnsentText,
     Verdict,
 )
+from moderation.cases.models.handling import ORDINARY, Handling
 from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, HelpLine, Procedure, Question
 from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
 from moderation.cases.models.throughput import ScoredBatch
 
 __all__ = [
+    "ORDINARY",
     "UNDECIDED",
     "Appeal",
     "BulkDecision",
@@ -42,6 +44,7 @@ __all__ = [
     "Evidence",
     "Exam",
     "Flag",
+    "Handling",
     "HelpLine",
     "Hold",
     "Lookup",

@@ -9,6 +9,7 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space, User
+from moderation.cases.models.handling import Handled
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
@@ -25,6 +26,8 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn"
 
 
+# A concern is never said to be confirmed, which would read as a finding against the speaker.
+_OF_A_CONCERN: dict[str, str] = {Status.CONFIRMED: "Support offered", Status.REJECTED: "No concern"}
 UNDECIDED = (Status.OPEN, Status.UNSURE)
 IN_QUEUE = models.Q(status__in=UNDECIDED) | models.Q(answered=True)
 # How long opening a case reserves it.
@@ -37,7 +40,7 @@ class Confidence(models.TextChoices):
     LOW = "low"
 
 
-class Case(models.Model):
+class Case(Handled):
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     # The case's own key. It seals the flags, evidence and notes, and goes when they expire.
     key = models.OneToOneField(DataKey, models.CASCADE, related_name="+")
@@ -67,7 +70,7 @@ class Case(models.Model):
     urgent = models.BooleanField(default=False)
     due_at = models.DateTimeField(null=True)
 
-    # Past its deadline, and moved to the head of the queue for that.
+    # At the head of the queue: it is past its deadline, or of a category that cannot wait.
     late = models.BooleanField(default=False)
     alerted = models.BooleanField(default=False)
     # Someone merged, split or attached to it, so it is no longer redrawn as lines arrive.
@@ -139,6 +142,9 @@ class Case(models.Model):
             ),
         ]
 
+    def get_status_display(self) -> str:
+        return (self.concern and _OF_A_CONCERN.get(self.status)) or Status(self.status).label
+
     def grow(self) -> None:
         """Count a revision that only adds to the case."""
         if self.grew_to != self.revision:
@@ -187,7 +193,7 @@ class FlagQuerySet(models.QuerySet["Flag"]):
         return self.filter(fingerprint__in=fingerprints).exclude(origin=Origin.PAIR)
 
 
-class Flag(Sealed):
+class Flag(Handled, Sealed):
     bound_to = ("fingerprint",)
 
     case = models.ForeignKey(Case, models.CASCADE, related_name="flags", db_index=False)
@@ -218,9 +224,12 @@ class Flag(Sealed):
     objects = FlagQuerySet.as_manager()
 
     class Meta:
+        # One line can be both an offence and a concern, and is then in two cases.
         constraints = [
             models.UniqueConstraint(
-                fields=["fingerprint"], condition=~models.Q(origin="pair"), name="one_flag_a_line"
+                fields=["fingerprint", "concern", "restricted"],
+                condition=~models.Q(origin="pair"),
+                name="one_flag_a_line",
             )
         ]
         indexes = [

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases.models.cases import Case
+from moderation.cases.models.handling import Handled
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTextField
 from moderation.vault.models import Sealed
@@ -21,7 +22,7 @@ class SearchResult(models.TextChoices):
     MISSING = "missing", "The messages that it names have not arrived, or are no longer kept."
 
 
-class Complaint(Sealed):
+class Complaint(Handled, Sealed):
     """Under its case's key, as are its remarks and its screenshot."""
 
     bound_to = ("uid",)
@@ -43,6 +44,8 @@ class Complaint(Sealed):
     # The name given, indexed as a handle is, for when nobody is yet known by it.
     named = models.UUIDField(db_index=True)
     category = models.CharField(max_length=12, blank=True)
+    # What the detector makes of its text, if that is urgent.
+    detected = models.CharField(max_length=12, blank=True, default="")
     text = SealedTextField()
     # who, and any of where, id, message_ids, email, exact, exact_room and undated.
     details = SealedJSONField()
@@ -69,6 +72,11 @@ class Complaint(Sealed):
     @property
     def verified(self) -> bool:
         return self.reporter_id is not None
+
+    @property
+    def categories(self) -> set[str]:
+        """All that it is ranked as. It may be none."""
+        return {self.category, self.detected, *self.handling.categories} - {""}
 
 
 class Screenshot(Sealed):

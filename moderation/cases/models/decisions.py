@@ -17,6 +17,13 @@ class Verdict(models.TextChoices):
     UNDO = "undo", "Undone"
 
 
+_OF_A_CONCERN: dict[str, str] = {
+    Verdict.CONFIRM: "Support offered",
+    Verdict.REJECT: "No concern",
+    Verdict.UNSURE: "Escalated",
+}
+
+
 class Reason(models.TextChoices):
     TARGETED = "targeted", "Aimed at someone, and unwanted"
     REPEATED = "repeated", "Part of a pattern"
@@ -77,6 +84,10 @@ class Decision(Sealed):
     @property
     def by(self) -> str:
         return self.user.name if self.user else self.author
+
+    def get_verdict_display(self) -> str:
+        own = self.case.concern and _OF_A_CONCERN.get(self.verdict)
+        return own or Verdict(self.verdict).label
 
     def has_read(self, flag: Flag) -> bool:
         """A confirm also covers the flags that came later, but says nothing of each one."""

@@ -80,6 +80,7 @@ class Topic(models.TextChoices):
     COMPLAINT_DECIDED = "complaint.decided"
     APPEAL_DECIDED = "appeal.decided"
     INCIDENT_OPENED = "incident.opened"
+    SUPPORT_OFFERED = "support.offered"
     ALERT = "alert"
     WARNING = "warning"  # For admins: about the installation, or cases that wait for them.
     TEST = "test"

@@ -106,6 +106,10 @@ def standing(actor: Actor, bulk_id: int) -> QuerySet[Decision]:
 def _require_fit(case: Case, verdict: Verdict) -> None:
     if case.reasons_withheld:
         raise Refused("It is a blind check, so it is decided one at a time.")
+    if case.restricted:
+        raise Refused("It is about the safety of a child, so it is decided one at a time.")
+    if case.concern and verdict != Verdict.CONFIRM:
+        raise Refused("Someone may need help, so it is dismissed only one at a time.")
     if verdict == Verdict.CONFIRM and case.spot_check:
         raise Refused("It is a check on automation, so it is confirmed one at a time.")
     if verdict == Verdict.CONFIRM and not case.flag_count:

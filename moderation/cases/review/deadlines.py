@@ -21,7 +21,7 @@ from moderation.cases.models import (
     Topic,
     UnsentText,
 )
-from moderation.cases.review import unsent
+from moderation.cases.review import priority, unsent
 from moderation.common.db.locks import lock
 
 # A raid or an import is told in a few alerts, each for many cases.
@@ -33,28 +33,34 @@ _GATHERING = timedelta(seconds=15)
 # So many cases that rest on unverified complaints may jump the queue in an hour.
 LATE_UNCORROBORATED = 3
 EXAMS_KEPT = timedelta(days=365)
+_ANSWERED = Q(answered=True, closed_at__isnull=False)
 
 
 def alert() -> None:
     """Tell staff of urgent cases, and of decided ones that a reporter has added to."""
-    answered = Q(answered=True, closed_at__isnull=False)
     urgent = Q(urgent=True) & ~Q(status=Status.REJECTED)
-    waiting = Case.objects.filter(urgent | answered, alerted=False)
+    waiting = Case.objects.filter(urgent | _ANSWERED, alerted=False)
     for space in Space.objects.filter(Exists(waiting.filter(space=OuterRef("pk")))):
         with transaction.atomic():
             lock("alert", [space.pk])
             due = waiting.filter(~_may_join_an_incident(), space=space).order_by("-priority", "pk")
-            if not _may_alert(space, corroborated=due.filter(uncorroborated=False).exists()):
-                continue
-            ids = list(
-                due.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True)
-            )
-            if Case.objects.filter(pk__in=ids).update(alerted=True):
-                urls = [links.case_url(space, pk) for pk in ids[:_CASES_NAMED]]
-                data: dict[str, object] = {"count": len(ids), "urls": urls}
-                if answers := Case.objects.filter(answered, pk__in=ids).count():
-                    data["answered"] = answers
-                outbox.publish(space, Topic.ALERT, data)
+            pressing = due.filter(Q(uncorroborated=False) | Q(priority__gte=priority.FIRST))
+            if _may_alert(space, corroborated=pressing.exists()):
+                for restricted in (True, False):
+                    _alert(space, due.filter(restricted=restricted), restricted=restricted)
+
+
+def _alert(space: Space, due: QuerySet[Case], *, restricted: bool) -> None:
+    """Restricted cases have an alert of their own, which is mailed only to who may see them."""
+    ids = list(due.select_for_update(no_key=True, skip_locked=True).values_list("pk", flat=True))
+    if Case.objects.filter(pk__in=ids).update(alerted=True):
+        urls = [links.case_url(space, pk) for pk in ids[:_CASES_NAMED]]
+        data: dict[str, object] = {"count": len(ids), "urls": urls}
+        if answers := Case.objects.filter(_ANSWERED, pk__in=ids).count():
+            data["answered"] = answers
+        if restricted:
+            data["restricted"] = True
+        outbox.publish(space, Topic.ALERT, data)
 
 
 def mark_late() -> None:
@@ -63,13 +69,13 @@ def mark_late() -> None:
     overdue = undecided.filter(late=False, due_at__lte=timezone.now())
     _update(overdue.filter(uncorroborated=False), late=True)
     for space_id in set(overdue.filter(uncorroborated=True).values_list("space", flat=True)):
-        thin = {"space": space_id, "uncorroborated": True}
+        thin = {"space": space_id, "uncorroborated": True, "priority__lt": priority.FIRST}
         served = Case.objects.filter(
             status__in=(Status.CONFIRMED, Status.REJECTED),
             closed_at__gt=timezone.now() - timedelta(hours=1),
             due_at__lte=F("closed_at"),
         )
-        taken = undecided.filter(late=True, **thin).count() + served.filter(**thin).count()
+        taken = sum(each.filter(**thin).count() for each in (undecided.filter(late=True), served))
         room = max(0, LATE_UNCORROBORATED - taken)
         _update(overdue.filter(**thin).order_by("due_at")[:room], late=True)
 
@@ -80,6 +86,8 @@ def free_stuck_cases() -> None:
     member = reviewers.filter(space=OuterRef("space"), user=OuterRef("assignee"))
     assigned = Case.objects.filter(status__in=UNDECIDED, assignee__isnull=False)
     _update(assigned.filter(~Exists(member)), assignee=None)
+    granted = member.filter(Q(role=Role.ADMIN) | Q(child_safety=True))
+    _update(assigned.filter(~Exists(granted), restricted=True), assignee=None)
     staff = ArraySubquery(reviewers.filter(space=OuterRef("space")).values("user"))
     in_review = Case.objects.filter(status=Status.UNSURE, escalated=False)
     _update(in_review.filter(voters__contains=staff), escalated=True, confidence=Confidence.LOW)
@@ -117,7 +125,8 @@ def _may_join_an_incident() -> Q:
         incident_id__isnull=False,
         ended_at__gte=OuterRef("started_at") - timedelta(minutes=10),
     )
-    return Q(Exists(attack), incident_id=None, opened_at__gt=now - _GATHERING)
+    new = Q(incident_id=None, opened_at__gt=now - _GATHERING, priority__lt=priority.FIRST)
+    return new & Q(Exists(attack))
 
 
 def _may_alert(space: Space, *, corroborated: bool) -> bool:

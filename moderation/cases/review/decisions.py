@@ -10,6 +10,7 @@ from moderation.accounts.models import User
 from moderation.accounts.rights import Right, Role
 from moderation.cases import queries
 from moderation.cases.models import (
+    ORDINARY,
     BulkDecision,
     Case,
     Decision,
@@ -105,6 +106,8 @@ def decide(
         return transitions.vote(actor, procedure, case, verdict, **details)
     if verdict == Verdict.UNSURE and actor.user:
         case.skipped_by = [*case.skipped_by, actor.user.pk]
+    if verdict == Verdict.UNSURE and case.handling != ORDINARY:
+        case.escalated, case.assignee = True, None
     return transitions.rule(actor, procedure, case, verdict, stage, **details)
 
 
@@ -160,6 +163,8 @@ def locked(actor: Actor, case_id: int) -> Case:
 def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> Stage:
     if case.escalated:
         return Stage.RULING
+    if case.handling != ORDINARY:  # It can neither wait for a blind review, nor be passed around.
+        return Stage.SOLE
     if verdict == Verdict.UNSURE or _reviewers(case) - {actor.name}:
         return Stage.VOTE
     # Derived from what a split keeps, so that neither that nor an undo changes the result.
@@ -179,7 +184,8 @@ def _reviewers(case: Case) -> set[str]:
 def _needs_a_person(case: Case) -> bool:
     in_hand = case.status != Status.OPEN or case.escalated or case.assignee_id is not None
     complained_of = case.reporter_count > 0  # Whoever complains is told that a person reads it.
-    return in_hand or complained_of or case.blind_check or case.spot_check
+    checked = case.blind_check or case.spot_check
+    return in_hand or complained_of or checked or case.handling != ORDINARY
 
 
 def _what_changed(case: Case, revision: int) -> str:

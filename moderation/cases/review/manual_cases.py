@@ -10,9 +10,9 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.complaints import lookups
 from moderation.cases.detection.episodes import regroup
-from moderation.cases.detection.flags import raise_flag
+from moderation.cases.detection.flags import mark, raise_flag
 from moderation.cases.evidence import copies
-from moderation.cases.models import Case, Flag, Origin, Status
+from moderation.cases.models import ORDINARY, Case, Flag, Handling, Origin, Status
 from moderation.cases.review import flag_groups, summary
 from moderation.cases.review.flag_groups import FlagGroup
 from moderation.common.db.locks import lock
@@ -36,7 +36,8 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
     if not 0 <= start < end <= len(message.text):
         raise Refused("Mark some words of the message.")
     lock("room", [message.room_id])
-    if flag := Flag.objects.of_lines([message.fingerprint]).select_related("case").first():
+    held = Flag.objects.of_lines([message.fingerprint]).filter(Handling.of([category]).matching)
+    if flag := held.select_related("case").first():
         if flag.origin != Origin.SAMPLE or flag.case.status == Status.CONFIRMED:
             raise Refused(f"This message is already in case {flag.case_id}.")
         destroy([flag.case.key_id])  # A sample gives way to a person's judgement.
@@ -52,10 +53,12 @@ def record_miss(actor: Actor, message_id: int, category: str, start: int, end: i
         raised.flag.details |= {"sample_weight": flag.case.sample_weight}
     changed = regroup(actor.space, [raised])
     copies.collect(actor.space, changed, changed, [raised.flag])
-    Message.objects.filter(pk=message.pk).update(flagged_for=category)
-    message.flagged_for = category
+    row = Message.objects.filter(pk=message.pk)
+    message.flagged_for = mark([category, *row.values_list("flagged_for", flat=True)])
+    row.update(flagged_for=message.flagged_for)
     lookups.look_again(actor.space, [], [message])
-    actor.audit("case.miss", f"Case {raised.flag.case_id}: marked a miss as {category}")
+    what = "" if raised.flag.restricted else f" as {category}"  # Auditors read this.
+    actor.audit("case.miss", f"Case {raised.flag.case_id}: marked a miss{what}")
     return raised.flag.case
 
 
@@ -65,7 +68,8 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     lock("room", [message.room_id])
     if Flag.objects.filter(fingerprint=message.fingerprint).exists():
         return None
-    candidates = [each for each in categories_of(space.pk) if each != Category.PROFANITY]
+    ordinary = filter(ORDINARY.admits, categories_of(space.pk))
+    candidates = [each for each in ordinary if each != Category.PROFANITY]
     hinted = [each for each in candidates if score.categories.get(each, 0) >= _HINT]
     likeliest = max(hinted, key=score.categories.__getitem__, default=Category.INSULT)
     neutral = replace(score, flags=(likeliest,), highlights=(), reason=_DRAWN)

@@ -13,6 +13,7 @@ from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Pin, SearchResult, Status
 from moderation.cases.review import summary
 from moderation.cases.review.triage import log, unclaimed
+from moderation.cases.safety import preservation
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.transcripts.queries import messages
@@ -20,7 +21,7 @@ from moderation.vault.keys import new_key
 
 _INHERITED = (
     *("space", "speaker", "room", "opened_at", "started_at", "ended_at"),
-    *("alerted", "escalated", "assignee"),
+    *("alerted", "escalated", "assignee", "restricted"),
 )
 
 
@@ -35,6 +36,8 @@ def merge(actor: Actor, case_id: int, other_id: int) -> Case:
         raise Refused("A case is about one speaker, and these are about two.")
     if len({case.room_id, other.room_id} - {None}) > 1:
         raise Refused("A case is about one room, and these are in two.")
+    if case.handling != other.handling:
+        raise Refused("A concern, or a case about a child, is merged only with one of its kind.")
     case.speaker, case.room = case.speaker or other.speaker, case.room or other.room
     case.opened_at = min(case.opened_at, other.opened_at)
     summary.move_flags(other.flags.all(), case)
@@ -66,6 +69,8 @@ def split(
     copies.collect(actor.space, [new.pk], {new.pk: [case.pk]})
     _finish(case)
     _finish(new)
+    if case.on_hold:
+        preservation.hold(actor, new)
     log(actor, case, "split", f"Split case {new.pk} off this one")
     log(actor, new, "split", f"Split off case {case.pk}")
     return new

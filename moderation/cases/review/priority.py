@@ -9,6 +9,10 @@ from moderation.cases.review.flag_groups import FlagGroup
 from scoring import Categories, Category
 
 _RISK = 8
+# Only a case of a category that comes first stands this high. It is one more if corroborated.
+FIRST = 99
+# Where the weakest flag of a category stands, as a share of its severity.
+WEAKEST = 0.6
 
 # A reporter whom the platform vouches for weighs 1 to begin with. Anyone can fill in the public
 # form many times over, so all who did weigh less together than what corroborates a case.
@@ -25,7 +29,7 @@ def priority(
 ) -> int:
     crowd = min(10, 4 * math.log2(1 + support(complaints)))
     worst = max(_of_flags(flags) if flags else 0, _of_claims(categories, complaints))
-    return min(100, round(worst + crowd + _RISK * risk))
+    return min(FIRST - 1, round(worst + crowd + _RISK * risk))
 
 
 def of_blind_check(categories: Categories, risk: float) -> int:
@@ -64,10 +68,14 @@ def _of_claims(categories: Categories, complaints: Sequence[Complaint]) -> float
     """At best, a complaint stands where the weakest flag of its category would."""
     return max(
         (
-            0.6
+            WEAKEST
             * categories.describe(claimed).severity
-            * min(1, support(each for each in complaints if each.category == claimed))
-            for claimed in {each.category for each in complaints}
+            * min(1, support(each for each in complaints if claimed in _claims(each)))
+            for claimed in {name for each in complaints for name in _claims(each)}
         ),
         default=0,
     )
+
+
+def _claims(complaint: Complaint) -> set[str]:
+    return complaint.categories or {""}

@@ -11,6 +11,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.models import (
+    ORDINARY,
     Case,
     Confidence,
     Decision,
@@ -40,7 +41,7 @@ def settled(actor: Actor) -> QuerySet[Case]:
     actor.require(Right.REVIEW)
     return (
         queries.cases(actor)
-        .filter(status__in=_ANSWER, flag_count__gt=0)
+        .filter(ORDINARY.matching, status__in=_ANSWER, flag_count__gt=0)
         .filter(Exists(Evidence.objects.filter(case=OuterRef("pk"))))
         .exclude(confidence=Confidence.LOW)
         .exclude(speaker_erased=True)

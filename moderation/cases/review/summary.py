@@ -6,20 +6,36 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from moderation.cases.models import Case, Complaint, Entry, Flag, Pin, Remark, Screenshot, Status
+from moderation.cases.models import (
+    UNDECIDED,
+    Case,
+    Complaint,
+    Entry,
+    Flag,
+    Handling,
+    Pin,
+    Remark,
+    Screenshot,
+    Status,
+)
 from moderation.cases.review import blind_checks, flag_groups, priority
 from moderation.cases.review.flag_groups import FlagGroup
 from moderation.policy.categories import categories_of
+from moderation.transcripts.models import Message
 from moderation.vault.models import DataKey, Sealed
 from scoring import Categories
+from scoring.categories import RESTRICTED
 
 COLUMNS = [
     *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
     *("reporter_count", "uncorroborated", "answered", "urgent", "due_at", "blind_check"),
+    *("concern", "restricted", "late"),
     *("grew_from", "grew_to", "incident_id", "alerted"),
 ]
 # Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
 _REPORTERS_THAT_MATTER = 3
+# Anyone can fill in the public form, so only so many such cases stand before flagged threats.
+FIRST_UNCORROBORATED = 20
 
 
 def summarize(
@@ -31,16 +47,21 @@ def summarize(
         case.blind_check = blind_checks.is_eligible(flags) and not complaints
     named = (name for flag in flags for name in flag.categories)
     flagged = [blind_checks.CATEGORY] if case.blind_check else categories.by_severity(named)
-    claimed = categories.by_severity(each.category for each in complaints)
+    claimed = categories.by_severity(name for each in complaints for name in each.categories)
+    case.concern = Handling.of(flagged).concern if flags else any(c.concern for c in complaints)
+    # It stays restricted, since its notes and evidence stay too.
+    case.restricted |= Handling.of(flagged).restricted or any(c.restricted for c in complaints)
     times = [time for each in flags for time in (each.first, each.last)] or [
         time for each in complaints for time in (each.started_at, each.ended_at)
     ]
-    case.categories, case.flag_count = flagged or claimed, sum(each.size for each in flags)
+    case.categories = flagged or list(filter(case.handling.admits, claimed))
+    case.flag_count = sum(each.size for each in flags)
     case.started_at, case.ended_at = min(times), max(times)
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
     case.answered = any(each.answered_at for each in complaints)
     case.priority = rank(case, flags, risk, complaints)
+    case.late |= case.decidable and case.priority >= priority.FIRST
     case.urgent = any(categories.describe(name).alerts for name in (*flagged, *claimed))
     case.due_at = case.opened_at + priority.time_allowed(categories, [*flagged, *claimed])
     if case.incident_id and stands_alone(categories, (*flagged, *claimed)):
@@ -64,7 +85,22 @@ def rank(
     categories = categories_of(case.space_id)
     if case.blind_check:
         return priority.of_blind_check(categories, risk)
-    return priority.priority(categories, flags, risk, complaints)
+    usual = priority.priority(categories, flags, risk, complaints)
+    names = (name for each in (*flags, *complaints) for name in each.categories)
+    if not any(categories.describe(name).first for name in names):
+        return usual
+    if not case.uncorroborated:
+        return priority.FIRST + 1
+    if case.priority >= priority.FIRST or _has_room_at_the_head(case):
+        return priority.FIRST
+    return max(usual, round(priority.WEAKEST * priority.FIRST))
+
+
+def _has_room_at_the_head(case: Case) -> bool:
+    ahead = Case.objects.filter(
+        space=case.space_id, status__in=UNDECIDED, late=True, priority=priority.FIRST
+    )
+    return ahead.count() < FIRST_UNCORROBORATED
 
 
 def refresh(case: Case, heir: Case | None = None) -> None:
@@ -74,8 +110,17 @@ def refresh(case: Case, heir: Case | None = None) -> None:
     if flags or complaints:
         summarize(case, flags, case.speaker.risk if case.speaker else 0, complaints)
         case.save()
+        if case.restricted:
+            _hide_lines(case)
     else:
         retire(case, heir)
+
+
+def _hide_lines(case: Case) -> None:
+    """The mark on a message is what keeps it from staff who lack the right."""
+    lines = Flag.objects.filter(case=case, restricted=True).values_list("fingerprint", flat=True)
+    unmarked = Message.objects.filter(fingerprint__in=list(lines))
+    unmarked.exclude(flagged_for__in=RESTRICTED).update(flagged_for=min(RESTRICTED))
 
 
 def for_summary(case_ids: Collection[int]) -> QuerySet[Complaint]:
@@ -98,6 +143,7 @@ def retire(case: Case, heir: Case | None) -> None:
             vars(heir).update(kept)
             Case.objects.filter(pk=heir.pk).update(**kept)
     case.status = Status.MERGED if heir else Status.WITHDRAWN
+    case.restricted |= bool(heir and heir.restricted)  # Or it would tell of its heir.
     case.merged_into, case.closed_at = heir, timezone.now()
     case.flag_count = case.reporter_count = 0
     case.claimed_by = case.claimed_until = None

@@ -7,7 +7,8 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.complaints import answers, lookups
 from moderation.cases.models import Case, Confidence, Decision, Procedure, Stage, Status, Verdict
-from moderation.cases.review import panel
+from moderation.cases.review import panel, priority
+from moderation.cases.safety import preservation
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import Measure
 
@@ -25,6 +26,8 @@ def rule(
     decision = _write(actor, case, verdict, stage, **details)
     _move(case, _STATUS[verdict], decision)
     actor.audit(f"case.{verdict}", f"Case {case.pk}: {verdict.label.lower()}{_measure(decision)}")
+    if verdict != Verdict.REJECT:
+        preservation.hold(actor, case)
     if not case.decidable:
         consequences.settle(actor.space, procedure, case, decision)
     return decision
@@ -97,7 +100,7 @@ def _write(actor: Actor, case: Case, verdict: Verdict, stage: Stage, **details: 
 def _move(case: Case, status: Status, decision: Decision) -> None:
     case.status = status
     case.closed_at = None if case.decidable else decision.created_at
-    case.late = case.late and case.decidable
+    case.late = case.decidable and (case.late or case.priority >= priority.FIRST)
     answers.after_decision(case, case.opened_by(decision.user_id))
     case.claimed_by = case.claimed_until = None
     case.awaits_admin = False

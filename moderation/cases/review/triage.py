@@ -4,11 +4,12 @@ from django.db import transaction
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
-from moderation.accounts.rights import Role
+from moderation.accounts.rights import Right, Role
 from moderation.cases import outbox, queries
 from moderation.cases.complaints import pseudonyms
 from moderation.cases.models import Case, Complaint, Entry, Remark, Status, Topic
 from moderation.cases.review.decisions import locked
+from moderation.cases.safety import preservation
 from moderation.common.errors import Refused
 
 
@@ -18,6 +19,8 @@ def assign(actor: Actor, case_id: int, user_id: int | None) -> None:
     member = actor.space.reviewers.filter(user=user_id).select_related("user").first()
     if user_id and not member:
         raise Refused("That person is not on this space's staff.")
+    if member and case.restricted and Right.CHILD_SAFETY not in Actor.member(member).rights:
+        raise Refused("That person may not see child safety cases.")
     if user_id in case.voters and not case.escalated:
         raise Refused("They have reviewed this case already. It needs someone else.")
     if member and case.escalated and member.role != Role.ADMIN:
@@ -50,6 +53,7 @@ def escalate(actor: Actor, case_id: int, note: str = "") -> None:
     case.skipped_by = [actor.user.pk] if actor.user else []
     _let_go(case)
     log(actor, case, "escalate", "Escalated to an admin", note)
+    preservation.hold(actor, case)
 
 
 @transaction.atomic

@@ -15,6 +15,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.models import UNDECIDED, Case, Status
 from moderation.cases.models.cases import IN_QUEUE
 from moderation.cases.queries import LISTED, cases
+from moderation.cases.review import priority
 from moderation.common.db import pagination
 from moderation.transcripts.models import Room
 
@@ -27,7 +28,7 @@ _ROOMS_OFFERED = 20
 _IN_A_ROW = (
     *("status", "revision", "priority", "late", "categories", "flag_count", "blind_check"),
     *("opened_at", "closed_at", "due_at", "reporter_count", "uncorroborated", "escalated"),
-    "answered",
+    *("answered", "concern", "restricted"),
     *("claimed_until", "claimed_by__name", "assignee__name", "speaker__pseudonym", "room"),
 )
 VIEWS = {
@@ -154,6 +155,7 @@ def next_case(
         return free.first()
     free = free.exclude(pk=after.pk)
     onward = pagination.after(BY_PRIORITY, pagination.position_of(after, BY_PRIORITY))
+    onward |= Q(priority__gte=priority.FIRST, status__in=UNDECIDED)  # It is never passed over.
     if since:  # What came in while that one was being read has not been skipped.
         onward |= Q(opened_at__gte=since)
     return free.filter(onward).first() or free.first()

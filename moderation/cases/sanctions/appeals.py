@@ -47,7 +47,9 @@ def deadline(against: Sanction | Complaint) -> datetime | None:
 
 def _was_acted_on(case: Case) -> bool:
     confirmed = case.status == Status.CONFIRMED
-    return confirmed and bool(consequences.standing(case) or repeats.of_case(case).whole)
+    return confirmed and bool(
+        case.concern or consequences.standing(case) or repeats.of_case(case).whole
+    )
 
 
 @transaction.atomic
@@ -70,7 +72,8 @@ def appeal(
 def conflict(actor: Actor, case: Case) -> tuple[bool, bool]:
     """Whether this person had a part in the decision, and whether anyone on the team did not."""
     deciders = {each.author for each in panel.standing(case.decisions.all())}
-    return actor.name in deciders, actor.space.reviewers.exclude(user__email__in=deciders).exists()
+    staff = actor.space.reviewers_of(restricted=case.restricted)
+    return actor.name in deciders, staff.exclude(user__email__in=deciders).exists()
 
 
 @transaction.atomic

@@ -24,6 +24,7 @@ from moderation.cases.models import (
     Status,
     Topic,
 )
+from moderation.cases.safety import support
 from moderation.cases.sanctions import records, repeats
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 from moderation.common.db.locks import lock
@@ -37,6 +38,7 @@ _NEEDS_REASON = (
     "No flag stands in this case, so the speaker will be shown none of their words. "
     "Give a public reason that says what the sanction is for."
 )
+_RESTRICTED = "The speaker is told only that their account broke the rules."
 _SAID_EARLIER = "This was said before their last sanction took effect, so it earns no further step."
 
 
@@ -68,7 +70,9 @@ def upheld_in(flag: Flag, wrong: Collection[str]) -> set[str]:
 def ground(sanction: Sanction) -> str:
     """The rule that was broken. A reporter's own choice of category is not a finding."""
     case = sanction.case
-    names = chain(*upheld(sanction).values()) if case.sample_weight is None else ()
+    names: Iterable[str] = chain(*upheld(sanction).values()) if case.sample_weight is None else ()
+    if case.restricted:  # Its sentence does not say what is suspected.
+        names = case.handling.categories
     categories = categories_of(case.space_id)
     return rule_against(categories.describe(gravest_offence(categories, names)))
 
@@ -93,7 +97,8 @@ def sanctionable(case: Case) -> bool:
 def _is_offence(case: Case) -> bool:
     """A complaint that names no category may be about any."""
     categories = categories_of(case.space_id)
-    return not case.categories or bool(gravest_offence(categories, case.categories))
+    offence = not case.categories or bool(gravest_offence(categories, case.categories))
+    return offence and not case.concern
 
 
 def propose(
@@ -111,6 +116,9 @@ def propose(
     record = record or records.of_speaker(case.speaker_id)
     if case.room_id is None:
         return Proposal(NOTHING, record, "No conversation backs this complaint.")
+    if case.restricted and not repeats.of_case(case).whole:
+        hardest = max(procedure.steps, key=lambda step: step.hardness)
+        return Proposal(hardest, record, _RESTRICTED)
     if not record.sanctioned:
         return Proposal(record.step(procedure.steps, case.ended_at, automatic=automatic), record)
     repeat, said_at = repeats.of_case(case), repeats.last_said(case)
@@ -146,6 +154,8 @@ def ask(
         raise Refused(_NO_OFFENCE)
     if measure and not sanctionable(case):
         raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
+    if case.restricted:  # Any reason could tip the speaker off, or point to the child.
+        return {"measure": measure.code, "reason": ""}
     on_complaint_alone = not case.flag_count or (all_wrong and case.reporter_count)
     if measure and on_complaint_alone and not reason.strip():
         raise Refused(_NEEDS_REASON)
@@ -190,6 +200,8 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
         sanction.token_digest = token_digest(links.token(space, sanction.uid))
         sanction.save()
         _tell_platform(space, Topic.SANCTION_APPLIED, sanction, release_at)
+    if case.concern and case.status == Status.CONFIRMED:
+        support.offer(space, case)
     outcome = "upheld" if case.status == Status.CONFIRMED else "not_upheld"
     complaints = case.complaints.select_related("key", "reporter__key")
     for complaint in complaints if case.reporter_count else ():
@@ -199,6 +211,8 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
 def unsettle(space: Space, case: Case) -> None:
     """Take back all that a verdict brought. A sanction that was already sent is reversed."""
     outbox.withdraw(case, Topic.COMPLAINT_DECIDED)
+    if case.concern:
+        outbox.withdraw(case, Topic.SUPPORT_OFFERED)
     if sanction := standing(case):
         sanction.reversed_at = timezone.now()
         sanction.save(update_fields=["reversed_at"])

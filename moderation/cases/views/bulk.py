@@ -15,7 +15,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.evidence import reveals, snippets
 from moderation.cases.forms import BulkForm
-from moderation.cases.models import Case, Procedure
+from moderation.cases.models import ORDINARY, Case, Procedure
 from moderation.cases.review import bulk, worklists
 from moderation.cases.sanctions import consequences, records
 from moderation.cases.views import last_action
@@ -45,6 +45,7 @@ def decide_many(request: StaffRequest) -> HttpResponse:
         refused, status = result.refused, 200 if result.done else 409
     listed = worklists.worklist(actor, replace(desk.filters, folded=False))
     waiting = listed.filter(closed_at=None, blind_check=False)
+    waiting = waiting.filter(ORDINARY.matching)  # "All" must not sweep up the others unread.
     shown = list(
         waiting.order_by(*worklists.BY_PRIORITY).select_related("room__key")[: bulk.MAX_CASES]
     )

@@ -5,11 +5,12 @@ from typing import Any
 from django.db.models import Q
 
 from moderation.accounts.actors import Actor
-from moderation.cases import queries
+from moderation.cases import links, queries
 from moderation.cases.complaints import answers
 from moderation.cases.evidence import display, reveals
 from moderation.cases.models import Case, Decision, Outcome, Procedure
 from moderation.cases.review import panel, timeline
+from moderation.cases.safety import support, urging
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure, offered
 
@@ -25,11 +26,15 @@ def case_details(
         "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
         "guidelines": procedure.guidelines,
         "blind": queries.blind(actor, case),
+        "linked_cases": urging.linked_cases(actor, case),
     }
+    if case.concern:
+        context["support_url"] = links.support_url(actor.space)
+        context["reachable"] = support.can_reach(case)
     if case.reporter_count:
         context |= _complaints(actor, case)
     if case.decidable:
-        context["staff"] = queries.reviewers(actor)
+        context["staff"] = queries.reviewers(actor, case)
         if not context["blind"] and (cast := panel.votes(decisions)):
             context["leaning"] = panel.result(actor.space, case, cast)
     else:

@@ -13,6 +13,7 @@ from moderation.cases.evidence import reveals
 from moderation.cases.forms import NoteForm
 from moderation.cases.models import Complaint, Screenshot
 from moderation.cases.review import triage
+from moderation.cases.safety import pictures
 from moderation.cases.views.desk import Desk, number
 from moderation.common.db import pagination
 from moderation.common.forms import entries, refusals_shown
@@ -58,6 +59,8 @@ def mark_read(request: StaffRequest, complaint_id: int) -> HttpResponse:
 def screenshot(request: StaffRequest, complaint_id: int) -> HttpResponse:
     shots = Screenshot.objects.filter(complaint__in=queries.complaints(request.actor))
     shot = get_object_or_404(shots, pk=complaint_id)
+    if "blurred" in request.GET:
+        return HttpResponse(pictures.blurred(shot.jpeg), content_type="image/jpeg")
     request.actor.audit_read("screenshot", shot.pk)
     return HttpResponse(shot.jpeg, content_type="image/jpeg")
 

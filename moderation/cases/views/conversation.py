@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from django.contrib.messages import success
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -31,9 +32,11 @@ def message(request: StaffRequest, message_id: int) -> HttpResponse:
         with refusals_on(form):
             category = form.cleaned_data["category"]
             span = shown.undone().span(*form.cleaned_data["words"])
-            return go(
-                request, "case", manual_cases.record_miss(actor, found.pk, category, *span).pk
-            )
+            case = manual_cases.record_miss(actor, found.pk, category, *span)
+            if queries.cases(actor).filter(pk=case.pk).exists():
+                return go(request, "case", case.pk)
+            success(request, "Thank you. It is with the staff who handle child safety.")
+            return go(request, "queue")
     actor.audit_read("message", found.pk)
     lines = queries.lines_around(actor, found.room_id, [Line.of(found)], more * MORE_LINES)
     flags = queries.flags_on(actor, lines)

@@ -15,7 +15,7 @@ from moderation.cases import queries
 from moderation.cases.evidence import display, excerpts, names, snippets
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
-from moderation.cases.review import unsent, worklists
+from moderation.cases.review import priority, unsent, worklists
 from moderation.cases.review.decisions import may_undo, obstacle
 from moderation.cases.views.case_details import case_details
 from moderation.common.db import pagination
@@ -68,7 +68,7 @@ class Desk:
     def queue_column(self) -> dict[str, Any]:
         total = len(self.head)
         backlog = transcripts.backlog(self.actor.space, up_to=BACKLOG_COUNTED)
-        appeals = queries.open_appeals(self.actor.space)
+        appeals = queries.open_appeals(self.actor)
         for_admins = worklists.awaiting_admin(self.actor)
         incidents = [] if self.cursor else worklists.incidents(self.actor, self.filters)
         state = [
@@ -89,6 +89,7 @@ class Desk:
         return {
             "page": self.page,
             "incidents": incidents,
+            "first": priority.FIRST,
             "rows": self._rows,  # Called only if the list is drawn, which most polls spare.
             "total": min(total, worklists.COUNTED),
             "and_more": total > worklists.COUNTED,

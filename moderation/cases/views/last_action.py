@@ -3,6 +3,7 @@
 from typing import Any
 
 from moderation.accounts.access import StaffRequest
+from moderation.cases import queries
 from moderation.cases.models import BulkDecision, Decision
 from moderation.cases.review import bulk
 
@@ -27,5 +28,6 @@ def recall(request: StaffRequest) -> dict[str, Any]:
         }
     if pk := request.session.get(_ONE):
         standing = Decision.objects.filter(pk=pk, case__space=request.actor.space, successor=None)
-        return {"last_decision": standing.select_related("sanction").first()}
+        standing = standing.filter(queries.visible(request.actor, "case__"))
+        return {"last_decision": standing.select_related("sanction", "case").first()}
     return {}

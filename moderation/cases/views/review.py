@@ -15,6 +15,7 @@ from moderation.cases.forms import DecisionForm, UnsentForm
 from moderation.cases.models import Case, Decision, Verdict
 from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import claims, decisions, unsent
+from moderation.cases.safety import support
 from moderation.cases.views import last_action
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
@@ -85,6 +86,8 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     unsent.discard(request.actor, case_id, "note", "public_reason")
     _mention_unread(request, decision)
     _remind_to_rest(request)
+    if _leaves_more_to_do(decision):
+        return desk.go_to(decision.case)
     reading_since = seen.claimed_until and seen.claimed_until - CLAIM
     return desk.go_to(claims.take_next(request.actor, desk.filters, seen, reading_since))
 
@@ -118,6 +121,14 @@ def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
     context |= desk.queue_column() | {"filter_form": desk.filter_form()}
     template = "cases/review/review.html#desk" if request.htmx else "cases/review/review.html"
     return render(request, template, context, status=status)
+
+
+def _leaves_more_to_do(decision: Decision) -> bool:
+    """A case file to make, or a link that the moderator has to pass on themselves."""
+    case = decision.case
+    if case.concern and decision.verdict == Verdict.CONFIRM:
+        return not support.can_reach(case)
+    return case.restricted and decision.verdict != Verdict.REJECT
 
 
 def _mention_unread(request: StaffRequest, decision: Decision) -> None:

@@ -31,6 +31,8 @@ def handle(request: StaffRequest, case_id: int) -> HttpResponse:
                 triage.escalate(actor, case.pk, _typed(request, required=False))
                 unsent.discard(actor, case.pk, "for_colleagues")
                 messages.success(request, f"Case {case.pk} is with the admins.")
+                if case.restricted:  # Its page now offers the case file.
+                    return desk.go_to(case)
             case "assign":
                 triage.assign(actor, case.pk, number(request.POST.get("user")))
                 return desk.go_to(case)

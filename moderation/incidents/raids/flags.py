@@ -16,6 +16,7 @@ from moderation.policy.queries import live
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import fetch
 from scoring import Category, Mode, Score
+from scoring.categories import CONCERNS
 from scoring.raids import Sign
 
 # The rooms are locked meanwhile, so a flood is flagged in turns.
@@ -39,10 +40,9 @@ def keep_up(
     for sign in reversed(_REASONS if enabled else {}):
         rows = raiding.filter(sign=sign, room_id__in=rooms).values_list("message_id", "backfill")
         clues |= {pk: (sign, backfill) for pk, backfill in rows}
-    bare = dict(
-        Message.objects.filter(pk__in=clues, flagged_for="").values_list("fingerprint", "pk")
-    )
-    known = Flag.objects.of_lines(bare).values_list("fingerprint", flat=True)
+    unmarked = Message.objects.filter(pk__in=clues, flagged_for__in=["", *CONCERNS])
+    bare = dict(unmarked.values_list("fingerprint", "pk"))
+    known = Flag.objects.of_lines(bare).filter(concern=False).values_list("fingerprint", flat=True)
     missing = sorted(bare[each] for each in bare.keys() - set(known))
     messages = [each for each in fetch(space, missing[:AT_ONCE]).values() if not each.unreadable]
     raised = []
@@ -60,11 +60,11 @@ def keep_up(
         case__arranged=False,
         time__range=(since, until),
     )
-    spent = ours.exclude(sequence__in=raiding.values("message_id")).values("fingerprint")
-    cleared = Message.objects.filter(fingerprint__in=spent)
+    spent = ours.exclude(sequence__in=raiding.values("message_id"))
+    cleared = Message.objects.filter(fingerprint__in=spent.values("fingerprint"))
     dropped = dict(cleared.values_list("pk", "fingerprint"))
 
-    changed = regroup(space, raised, set(dropped.values()))
+    changed = regroup(space, raised, list(spent.filter(sequence__in=dropped).defer("details")))
     copies.collect(space, changed, changed, [flag for _, flag in raised])
     Message.objects.filter(pk__in=[each.pk for each in messages]).update(flagged_for=Category.RAID)
     Message.objects.filter(pk__in=dropped, flagged_for=Category.RAID).update(flagged_for="")

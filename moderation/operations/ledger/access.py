@@ -43,14 +43,15 @@ def remove_staff(actor: Actor, entries: dict[UUID, LedgerEntry]) -> int:
 def demote(actor: Actor, entries: dict[UUID, LedgerEntry]) -> int:
     space, count = actor.space, 0
     for membership in space.memberships.select_related("user"):
-        user, before = membership.user, (membership.role, membership.may_reveal)
+        user, before = membership.user, Actor.member(membership).rights
         if not (entry := entries.get(subject_of(space, user.email))):
             continue
         if entry.role != Role.ADMIN:
             membership.role = entry.role
             space.invitations.filter(inviter=user).delete()
         membership.may_reveal &= entry.may_reveal
-        if (membership.role, membership.may_reveal) != before:
+        membership.child_safety &= entry.child_safety
+        if Actor.member(membership).rights != before:
             membership.save()
             reveals = "may" if membership.may_reveal else "may not"
             summary = f"{user.email} is again {membership.role}, and {reveals} reveal"

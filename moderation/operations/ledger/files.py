@@ -94,7 +94,7 @@ def _append(file: Path, entries: Iterable[LedgerEntry]) -> None:
 
 def _parse(space: Space, line: bytes) -> LedgerEntry | None:
     try:
-        row = json.loads(line)
+        row = {"child_safety": False} | json.loads(line)  # Older entries lack it.
         values = {field.name: field.to_python(row[field.name]) for field in _FIELDS}
     except (ValueError, TypeError, KeyError, ValidationError):
         return None

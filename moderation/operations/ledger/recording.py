@@ -53,7 +53,8 @@ def _member_removed(instance: Membership, **_: Any) -> None:
 @receiver(post_save, sender=Membership)
 def _member_saved(instance: Membership, created: bool, **_: Any) -> None:
     if not created:
-        space, left = instance.space, {"role": instance.role, "may_reveal": instance.may_reveal}
+        space = instance.space
+        left = {name: getattr(instance, name) for name in ("role", "may_reveal", "child_safety")}
         _record(space, Change.ROLE_CHANGED, subject=subject_of(space, instance.user.email), **left)
 
 

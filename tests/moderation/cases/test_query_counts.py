@@ -13,10 +13,10 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 37,
-    "case": 37,
-    "step": 26,
-    "more": 16,
+    "queue": 38,
+    "case": 38,
+    "step": 27,
+    "more": 17,
     "poll": 15,
     "decide": 21,
     "search": 20,
