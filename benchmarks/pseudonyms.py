@@ -1,6 +1,6 @@
 """The share of mentions that staff do not see, and of ordinary words that are wrongly replaced.
 
-    python benchmarks/pseudonyms.py [UBUNTU_IRC_CSV] [--logs N] [--errors]
+    python benchmarks/pseudonyms.py [UBUNTU_IRC_CSV] [--skip N] [--logs N] [--errors]
 
 Each chat is ingested into one space, and then read as a page would show it.
 
@@ -51,7 +51,7 @@ def planted() -> Iterator[Line]:
             yield Line(room, "u0", None, re.sub("[«»]", "", row), spans)
 
 
-def ubuntu(path: Path, most: int | None) -> Iterator[Line]:
+def ubuntu(path: Path, skip: int, most: int | None) -> Iterator[Line]:
     logs = defaultdict(list)
     with path.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
@@ -66,7 +66,7 @@ def ubuntu(path: Path, most: int | None) -> Iterator[Line]:
     uses = Counter(word for text in texts for word in WORD.findall(text))
     calls = Counter(match[1] for text in texts if (match := ADDRESS.match(text)))
     people = {name for each in nicknames.values() for name in each if 3 * calls[name] >= uses[name]}
-    for room, log in list(logs.items())[:most]:
+    for room, log in list(logs.items())[skip:][:most]:
         for nickname, speaker in nicknames[room].items():
             yield Line(room, speaker, nickname, "")
         for speaker, text in log:
@@ -149,6 +149,7 @@ def measure(title: str, lines: Sequence[Line], *, errors: bool) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("ubuntu", type=Path, nargs="?", help="a CSV with room, speaker and text")
+    parser.add_argument("--skip", type=int, default=0, help="leave out its first logs")
     parser.add_argument("--logs", type=int, help="take only so many of its logs")
     parser.add_argument("--errors", action="store_true", help="list the commonest errors")
     arguments = parser.parse_args()
@@ -156,7 +157,7 @@ def main() -> None:
         print("| Chat | Mentions hidden | Ordinary words replaced |\n|---|---|---|")
         measure("Planted names", list(planted()), errors=arguments.errors)
         if arguments.ubuntu:
-            lines = list(ubuntu(arguments.ubuntu, arguments.logs))
+            lines = list(ubuntu(arguments.ubuntu, arguments.skip, arguments.logs))
             measure("Ubuntu IRC", lines, errors=arguments.errors)
 
 

@@ -202,7 +202,7 @@ def _passage(record: Record, room_id: int, speakers: Mapping[str, Speaker]) -> P
 
 
 def _pseudonymize(space: Space, passages: Sequence[Passage]) -> list[Redacted]:
-    found = find_mentions(space, passages)
+    found = find_mentions(space, passages, learn=True)
     strangers: dict[Words, str] = {}
     for passage, mentions in zip(passages, found, strict=True):
         # Each unknown @name makes a speaker and a key, so one message can bring only so many.

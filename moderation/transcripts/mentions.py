@@ -1,7 +1,7 @@
 """Whom the names in some texts stand for, going by who is in each conversation."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -13,7 +13,7 @@ from django.db.models.functions import TruncHour
 from moderation.accounts.models import Space
 from moderation.transcripts.directory import Bearer, HandleIndex
 from moderation.transcripts.models import Message
-from moderation.transcripts.pseudonyms.handles import words_of
+from moderation.transcripts.pseudonyms.handles import Words, words_of
 from moderation.transcripts.pseudonyms.redaction import Find, find_identifiers
 
 # Someone is in a conversation if they spoke in its room within this long of the line.
@@ -51,9 +51,12 @@ class Mention(NamedTuple):
 
 
 def find_mentions(
-    space: Space, passages: Sequence[Passage], *, in_prose: bool = True
+    space: Space, passages: Sequence[Passage], *, in_prose: bool = True, learn: bool = False
 ) -> list[list[Mention]]:
-    """For each passage, what is to be replaced in it. Nothing is written."""
+    """For each passage, what is to be replaced in it.
+
+    Nothing is written, except that `learn` counts how these texts use each handle.
+    """
     words = {passage.text: words_of(passage.text) for passage in passages}
     index = HandleIndex.within(space, words.values())
     finds = {
@@ -62,6 +65,11 @@ def find_mentions(
         )
         for text, each in words.items()
     }
+    if learn:
+        uses = Counter[Words]()
+        for find in (each for some in finds.values() for each in some if each.thing_use):
+            uses[find.handle] += find.thing_use
+        index.count_uses(uses)
     open_questions = [
         (passage, find)
         for passage in passages
@@ -126,8 +134,15 @@ def _is_settled(find: Find, bearers: Sequence[Bearer]) -> bool:
 
 
 def _needs_presence(find: Find, bearers: Sequence[Bearer]) -> bool:
-    """A part of a name may be jargon, as "xorg" is in "xorg_fan"."""
-    return find.doubtful or (not find.pointed and all(each.is_partial for each in bearers))
+    """A part of a name may be jargon too, as "xorg" is in "xorg_fan"."""
+    if find.doubtful or _is_jargon(find, bearers):
+        return True
+    return not find.pointed and all(each.is_partial for each in bearers)
+
+
+def _is_jargon(find: Find, bearers: Sequence[Bearer]) -> bool:
+    """Without an @, it is then a name only as any everyday word is."""
+    return not find.stand_in and any(each.is_jargon for each in bearers)
 
 
 def _resolve(
@@ -138,6 +153,8 @@ def _resolve(
         if _is_settled(find, bearers):
             unknown = bool(find.handle and not bearers)
             yield Mention(find, next(iter(bearers), None), unknown)
+            continue
+        if _is_jargon(find, bearers) and not find.pointed:
             continue
         present = [each for each in bearers if presence.includes(passage, each.pseudonym)]
         if present:

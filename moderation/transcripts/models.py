@@ -62,6 +62,8 @@ class Handle(models.Model):
     length = models.PositiveSmallIntegerField()
     # Whether it is only a short form of a name. Null until the speaker's short forms are indexed.
     partial = models.BooleanField(null=True)
+    # How much more often it has lately been used of a thing than of a person, up to a limit.
+    thing_uses = models.PositiveSmallIntegerField(default=0, db_default=0)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["speaker", "digest"], name="one_handle")]

@@ -1,15 +1,21 @@
 """Finding handles in running text, and who bears them."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 from uuid import UUID
 
-from django.db import connection
+from django.db import connection, transaction
 
 from moderation.accounts.models import Space
 from moderation.transcripts.models import Handle
 from moderation.transcripts.pseudonyms.handles import MAX_WORDS, Words
 from moderation.transcripts.pseudonyms.vocabulary import Familiarity, familiarity
+
+# A handle is a community's jargon once it has been used of a thing this much more than of a person.
+_JARGON = 6
+# So that it is a name again soon after people begin to use it as one.
+_MAX_THING_USES = 20
 
 
 class Bearer(NamedTuple):
@@ -19,6 +25,12 @@ class Bearer(NamedTuple):
     is_partial: bool
     # Whether they have been mentioned, and have no id.
     is_silent: bool
+    thing_uses: int = 0
+
+    @property
+    def is_jargon(self) -> bool:
+        """As "ubuntu" is where everyone installs it, though someone has it for a nickname."""
+        return self.thing_uses >= _JARGON
 
 
 class HandleIndex:
@@ -54,8 +66,23 @@ class HandleIndex:
         self._bearers |= {each: [] for each in new}
         rows = Handle.objects.filter(digest__in=digests, speaker__same_as=None).order_by("speaker")
         columns = ("digest", "speaker", "speaker__pseudonym", "partial", "speaker__digest")
-        for digest, pk, pseudonym, partial, has_id in rows.values_list(*columns):
-            self._bearers[digests[digest]].append(Bearer(pk, pseudonym, bool(partial), not has_id))
+        for digest, pk, name, partial, has_id, uses in rows.values_list(*columns, "thing_uses"):
+            self._bearers[digests[digest]].append(Bearer(pk, name, bool(partial), not has_id, uses))
+
+    def count_uses(self, thing_uses: Mapping[Words, int]) -> None:
+        """Add these to the handles' counts. Most handles stay at zero, and cost no write."""
+        changed = defaultdict(list)
+        for handle, more in thing_uses.items():
+            counts = {each.thing_uses for each in self.details(handle)}
+            count = min(max(max(counts, default=0) + more, 0), _MAX_THING_USES)
+            if counts - {count}:
+                changed[count].append(self._space.key.digest("handle", *handle))
+                self._bearers[handle] = [b._replace(thing_uses=count) for b in self.details(handle)]
+        for count, digests in changed.items():
+            # A lost count does no harm, so ingest never waits for one.
+            with transaction.atomic():
+                free = Handle.objects.filter(digest__in=digests).select_for_update(skip_locked=True)
+                Handle.objects.filter(pk__in=free.values("pk")).update(thing_uses=count)
 
     def begins_in(self, words: Iterable[str]) -> bool:
         return not self._longest.keys().isdisjoint(words)

@@ -47,6 +47,8 @@ class Find:
     doubtful: bool = False
     # Whether it is plainly a person. A short form that is not needs its bearer present.
     pointed: bool = True
+    # 1 where the word is plainly used of a thing, and -1 where it is used of a person.
+    thing_use: int = 0
 
 
 def find_identifiers(text: str, known: Lookup | None, *, in_prose: bool = True) -> list[Find]:
@@ -147,10 +149,11 @@ def _known_handles(
             continue
         if start in signs:
             if len(handle) > 1 or handle[0] not in _CROWDS:
-                yield Find(signs[start], end, "@", handle)
+                yield Find(signs[start], end, "@", handle, thing_use=-1)
         elif (doubtful := _doubt(usage, in_prose)) is not None:
             pointed = not in_prose or _is_pointed(usage)
-            yield Find(start, end, "", handle, doubtful, pointed)
+            thing_use = 1 if usage.is_no_person else -usage.is_pointed
+            yield Find(start, end, "", handle, doubtful, pointed, thing_use)
 
 
 def _doubt(usage: Usage, in_prose: bool) -> bool | None:

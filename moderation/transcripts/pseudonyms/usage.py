@@ -18,6 +18,7 @@ def _cues(kind: str) -> frozenset[str]:
 
 _DETERMINERS = _cues("determiners")
 _OBJECTS = _cues("objects") | _DETERMINERS
+_THINGS = _cues("things")
 _GREETINGS = _cues("greetings")
 _BEFORE = _cues("before")
 _AFTER = _cues("after")
@@ -60,6 +61,11 @@ class Usage:
         """As in "that falcon". In "I heard that Falcon left", the capital outweighs "that"."""
         determined = self._previous in _DETERMINERS and self._gap_before == " "
         return determined and not (self.is_capitalized and len(self._previous) > 3)
+
+    @property
+    def is_no_person(self) -> bool:
+        """As in "install kiwix", and not in "in Sarah's car"."""
+        return self._previous in _THINGS and self._gap_before == " " and self._next != "s"
 
     @property
     def may_be_a_name(self) -> bool:

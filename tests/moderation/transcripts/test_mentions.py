@@ -2,6 +2,7 @@ import pytest
 
 from moderation.transcripts import directory, display
 from moderation.transcripts.ingest import ingest
+from moderation.transcripts.mentions import Passage
 from moderation.transcripts.models import Handle, Message, Room, Speaker
 from tests.support.community import line
 
@@ -121,3 +122,41 @@ def test_names_from_an_earlier_release_are_indexed_again(space):
     Handle.objects.update(partial=None)
     assert [directory.index_earlier_names() for _ in range(2)] == [True, False]
     assert stored(space, "Ines left") == f"{pseudonym(space, 'u1')} left"
+
+
+def talk(space, wording, times):
+    for number in range(times):
+        stored(space, f"{wording} {number}", room="other")
+
+
+def test_a_nickname_that_everyone_uses_of_a_thing_becomes_an_everyday_word(space):
+    ingest(space, [line("u1", "hi", speaker_name="Kiwix")])
+    name = pseudonym(space, "u1")
+    assert stored(space, "try kiwix first", room="other") == f"try {name} first"
+    talk(space, "install kiwix on laptop", 6)
+    for room in ("lobby", "other"):
+        assert stored(space, "try kiwix first", room=room) == "try kiwix first"
+    assert shown(space, Message.objects.latest("pk")) == "try kiwix first"
+    talk(space, "install kiwix on desktop", 30)
+    assert stored(space, "kiwix is slow", room="other") == "kiwix is slow"
+    assert stored(space, "kiwix: thanks") == f"{name}: thanks"
+    assert stored(space, "ask @kiwix", room="other") == f"ask @{name}"
+
+    talk(space, "ask kiwix about ferry", 15)
+    assert stored(space, "try kiwix first", room="other") == f"try {name} first"
+
+
+@pytest.mark.parametrize(
+    "gossip", ["i saw the vortyx stream", "we met in vortyx's room", "i hate vortyx so much"]
+)
+def test_gossip_about_someone_who_is_away_does_not_uncover_their_name(space, gossip):
+    ingest(space, [line("Vortyx", "hi")])
+    talk(space, gossip, 10)
+    assert "vortyx" not in stored(space, "i like vortyx", room="other")
+
+
+def test_reading_a_line_counts_no_use(space):
+    ingest(space, [line("writer", "install kiwix"), line("Kiwix", "hi", 5)])
+    before = list(Handle.objects.order_by("pk").values_list("thing_uses"))
+    display.replace_again(space, [Passage("install kiwix")])
+    assert list(Handle.objects.order_by("pk").values_list("thing_uses")) == before
