@@ -25,13 +25,14 @@ class Category(StrEnum):
 
 
 class Kind(StrEnum):
-    """The last three are events with no words, and count as a protest by their speaker."""
+    """The last four are events with no words. All but a join are a protest by their speaker."""
 
     TYPED = "typed"
     SPOKEN = "spoken"
     LEFT = "left"
     BLOCKED = "blocked"
     MUTED = "muted"
+    JOINED = "joined"
 
 
 class Aim(IntEnum):

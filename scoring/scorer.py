@@ -21,7 +21,8 @@ from scoring.policy import Mode, Policy
 from scoring.rules.tree import PROTEST_EVENT, rulebook
 from scoring.text.pipeline import Pipeline, pipeline
 
-_EVENTS = (Kind.LEFT, Kind.BLOCKED, Kind.MUTED)
+_PROTESTS = (Kind.LEFT, Kind.BLOCKED, Kind.MUTED)
+_EVENTS = (*_PROTESTS, Kind.JOINED)
 _BATCH = 1024
 _CACHED_READINGS = 10_000
 _LONGEST_CACHED_TEXT = 200
@@ -123,8 +124,9 @@ class Scorer:
         )
         readings = map(self._under_policy, self._listed.read(said, fused))
         protest = PROTEST_EVENT in self._rulebook.enabled
-        event = Reading(notable=protest, protest=protest)
-        return [event if each.kind in _EVENTS else next(readings) for each in messages]
+        events = dict.fromkeys(_PROTESTS, Reading(notable=protest, protest=protest))
+        events[Kind.JOINED] = Reading()
+        return [events.get(each.kind) or next(readings) for each in messages]
 
     def _with_community(
         self, messages: Sequence[Message], readings: list[Reading]

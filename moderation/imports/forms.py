@@ -49,6 +49,9 @@ class OptionsForm(Form):
     start = _text("Start", "", "Such as 2026-05-01 21:00.")
     room = _text("Room", "", "Where the file names none.")
     encoding = _text("Encoding", "Automatic", "Such as cp1252.")
+    joins = forms.BooleanField(
+        label="Keep joins", required=False, help_text="They help to tell a raid's newcomers."
+    )
     speaker = _text("Speaker", "", "Their id on your platform, if there is only one.")
     language = _text("Language", "Automatic", "Such as en or fr.")
 
@@ -76,7 +79,9 @@ class OptionsForm(Form):
         return [self[name] for name in self.fields if name.startswith("column_")]
 
     def for_transcript(self) -> Iterator[forms.BoundField]:
-        return self._some(["format", "date_order", "timezone", "start", "room", "encoding"])
+        return self._some(
+            ["format", "date_order", "timezone", "start", "room", "encoding", "joins"]
+        )
 
     def for_recording(self) -> Iterator[forms.BoundField]:
         return self._some(["room", "speaker", "start", "timezone", "language"])

@@ -26,7 +26,7 @@ MAX_BATCH = 1000
 MAX_QUOTES = 100
 _NO_SUCH_FILTER = "There is no such filter. To search for words, post them to /messages/search."
 _KINDS = [kind.value for kind in Kind]
-_WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED}
+_WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED, Kind.JOINED}
 
 
 @extend_schema_field(
@@ -101,7 +101,8 @@ class MessageInput(Input):
     kind = serializers.ChoiceField(
         _KINDS,
         required=False,
-        help_text="`left`, `blocked` and `muted` have no words, and count as a protest.",
+        help_text="`left`, `blocked` and `muted` have no words, and count as a protest. `joined` "
+        "has none either, and tells a raid's newcomers from those who were there and silent.",
     )
     to = NameField(
         required=False, allow_null=True, allow_blank=True, help_text="Whom it was said to, by id."

@@ -14,7 +14,7 @@ from irc.strings import lower
 
 from moderation.common.errors import Refused
 from moderation.connectors.irc.connection import TolerantReactor
-from moderation.connectors.irc.messages import as_message
+from moderation.connectors.irc.messages import as_join, as_message
 from moderation.connectors.sender import Sender
 
 FIRST_PAUSE = 1.0
@@ -177,6 +177,8 @@ class _Session:
             self._asked.pop(lower(event.target), None)
             if self._absent.pop(lower(event.target), None) is not None:
                 self._say(f"Listening in {self._named(event.target)}.")
+        elif event.type == "join" and (room := self._rooms.get(lower(event.target))):
+            self._sender.add(as_join(self._network_name(), room, event.source.nick, _tags(event)))
         elif event.type == "kick" and self._is_me(event.arguments[0]):
             self._retry_later(event.target, "the connector was kicked")
         elif event.type in _JOIN_REFUSALS:
@@ -202,8 +204,7 @@ class _Session:
         room = self._rooms.get(target) or self._rooms.get(target.lstrip("~&@%+"))
         by_a_person = event.type == "usernotice" or "!" in event.source
         if room and by_a_person and event.arguments:
-            tags = {each["key"]: each["value"] for each in event.tags or () if each["value"]}
-            said = event.source.nick, event.arguments[0], tags
+            said = event.source.nick, event.arguments[0], _tags(event)
             if message := as_message(self._network_name(), room, *said):
                 self._sender.add(message)
 
@@ -225,3 +226,7 @@ class _Session:
 
     def _is_me(self, nick: str) -> bool:
         return bool(lower(nick) == lower(self._connection.get_nickname()))
+
+
+def _tags(event: Event) -> dict[str, str]:
+    return {each["key"]: each["value"] for each in event.tags or () if each["value"]}

@@ -17,8 +17,16 @@ def as_message(
 ) -> dict[str, object] | None:
     """None if there are no words in it. Only a server can set the tags that are read here."""
     text = FORMATTING.sub("", said).strip()
-    if not text:
-        return None
+    return _message(network, room, nick, text, tags) if text else None
+
+
+def as_join(network: str, room: str, nick: str, tags: Mapping[str, str]) -> dict[str, object]:
+    return _message(network, room, nick, "", tags) | {"kind": "joined"}
+
+
+def _message(
+    network: str, room: str, nick: str, text: str, tags: Mapping[str, str]
+) -> dict[str, object]:
     speaker, time = _speaker(nick, tags), _time(tags)
     # A nick or a channel is unique only within its network. Twitch's ids need no such help.
     if network and "user-id" not in tags:

@@ -24,6 +24,8 @@ class Options:
     room: str | None = None
     # Our field to the table's header. A blank header leaves the field unread.
     columns: Mapping[str, str] = field(default_factory=dict)
+    # Whether joins are read too, where the format has them.
+    joins: bool = False
     # For callers that need no true times: an ambiguous or unreadable one then costs nothing.
     loose_times: bool = False
     # Longer messages are skipped. None lifts the limit.

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import TextIO, TypeVar
@@ -24,6 +25,7 @@ from moderation.transcripts.formats.records import (
     Skipped,
 )
 from moderation.transcripts.formats.times import EPOCH
+from scoring.messages import Kind
 
 T = TypeVar("T")
 
@@ -249,3 +251,7 @@ def oldest_first(items: Iterator[Item]) -> Iterator[Item]:
 
 def _by_time(records: list[Record]) -> list[Record]:
     return sorted(records, key=lambda record: record.time or EPOCH)
+
+
+def join(speaker: str, name: str | None, room: str, time: datetime | None, line: int) -> Record:
+    return Record("", speaker, name, room, time, kind=Kind.JOINED, line=line)

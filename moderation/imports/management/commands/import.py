@@ -28,7 +28,7 @@ from moderation.transcripts import formats
 from moderation.transcripts.arguments import add_file_arguments, describe, options_from
 from moderation.transcripts.formats.archives import from_folder
 
-_READING = ("format", "timezone", "start", "date_order", "encoding", "room", "columns")
+_READING = ("format", "timezone", "start", "date_order", "encoding", "room", "columns", "joins")
 
 
 class Command(BaseCommand):
@@ -37,6 +37,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_file_arguments(parser)
         parser.add_argument("--space", required=True, metavar="NAME")
+        parser.add_argument("--joins", action="store_true", help="keep joins too, to judge raids")
         group = parser.add_argument_group("recordings")
         group.add_argument("--speaker", metavar="ID", help="who speaks, if only one person does")
         group.add_argument("--language", metavar="CODE", help="such as en; default: detected")
@@ -57,7 +58,7 @@ class Command(BaseCommand):
 
 
 def _import(arguments: Mapping[str, Any]) -> Import:
-    options = options_from(arguments)
+    options = options_from(arguments, joins=arguments["joins"])
     path = None if arguments["file"] == "-" else Path(arguments["file"])
     if path:
         path.stat()  # A slip in the name should not leave a new space behind.

@@ -16,6 +16,7 @@ from moderation.transcripts.formats.source import (
     Format,
     Source,
     each,
+    join,
     mention,
     relayed,
     require_object,
@@ -28,6 +29,7 @@ NO_CONTENT = (
 
 # The exporter writes a type as a name, or as Discord's number. 20 and 23 answer a command.
 _SPEECH = {"Default", "Reply", "0", "19", "20", "23", ""}
+_JOINS = {"GuildMemberJoin", "7"}
 # Calls, pins and joins have an author and text too.
 _NOTICES = (
     {"RecipientAdd", "RecipientRemove", "Call", "ChannelNameChange", "ChannelIconChange"}
@@ -125,6 +127,9 @@ def _read_json(source: Source) -> Iterator[Item]:
         message = require_object(value)
         speaker = _speaker(message)
         authors.add(message_id := string(message.get("id")), speaker)
+        if source.options.joins and speaker and string(message.get("type")) in _JOINS:
+            time = clock.read(string(message.get("timestamp")))
+            return join(speaker, _name(mapping(message.get("author"))), room, time, line)
         if not _is_speech(message):
             if message.get("content") and string(message.get("type")) not in _NOTICES:
                 raise UnknownRow

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.logs import STAMP, spaced_lines
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
-from moderation.transcripts.formats.source import Format, Source, each
+from moderation.transcripts.formats.source import Format, Source, each, join
 
 _MODE = r"[ ~&@%+!]?"
 _NICK = r"[\w\[\]\\`^{|}][^\s<>]{0,63}"
@@ -37,6 +38,10 @@ _SYSTEM = re.compile(r"(?:-!-|\*\*\*|===|-->|<--|---?|Nick change:|\S+ \(\S+@\S+
 _WORDLESS = re.compile(
     r"-\S+-\s|[*•]\s+\S+\s*$|=!=\s|\*{4} |Session (?:Start|Time|Close|Ident):"
     r"|\S+ (?:joined|left) #\S+$|#\S+: mode change |Topic changed on #|\S+ kicked from #"
+)
+_JOIN = re.compile(
+    rf"(?:(?:-!-|\*+|===|-->|-+)\s+)?(?:Joins: (?P<named>{_NICK})"
+    rf"|(?P<nick>{_NICK})\s+(?:[\[(]\S+@\S+[\])]\s+)?(?:has joined|joined #))"
 )
 FORMATTING = re.compile(
     r"\x03(?:\d\d?(?:,\d\d?)?)?|\x04(?:[0-9a-fA-F]{6})?|[\x02\x0f\x11\x16\x1d-\x1f]"
@@ -82,6 +87,9 @@ def _read(source: Source) -> Iterator[Item]:
             time = clock.read(stamp)
         if not speech and rest.strip() and not day and not _is_notice(rest):
             raise UnknownRow
+        if not speech and source.options.joins and (came := _JOIN.match(rest)):
+            nick = came["nick"] or came["named"]
+            return replace(join(nick, nick, source.room, time, line), time_assumed=clock.assumed)
         if not speech or not (text := (speech["text"] or "").strip()):
             return None
         # irssi adds the channel to a nick where one window shows several.

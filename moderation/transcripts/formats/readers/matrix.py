@@ -16,7 +16,14 @@ from moderation.transcripts.formats.jsonstream import (
     string,
 )
 from moderation.transcripts.formats.records import Item, Record, RowError, UnknownRow, Wording
-from moderation.transcripts.formats.source import Authors, Format, Source, each, require_object
+from moderation.transcripts.formats.source import (
+    Authors,
+    Format,
+    Source,
+    each,
+    join,
+    require_object,
+)
 
 Events = Callable[[], Iterator[tuple[int, Any]]]
 # Later wordings, by the id and sender of the message.
@@ -179,6 +186,15 @@ def _addressee(content: Json, authors: Authors) -> str | None:
     return authors.of(string(parent.get("event_id"))) or only or None
 
 
+def _is_join(event: Json) -> bool:
+    """A change of name or picture is a join too, but follows another."""
+    before = mapping(
+        event.get("prev_content") or mapping(event.get("unsigned")).get("prev_content")
+    )
+    states = before.get("membership"), mapping(event.get("content")).get("membership")
+    return event.get("type") == "m.room.member" and states[0] != states[1] == "join"
+
+
 def _read(source: Source) -> Iterator[Item]:
     def events() -> Iterator[tuple[int, Any]]:
         return items(source.chunks(), source.outline.path)
@@ -195,6 +211,10 @@ def _read(source: Source) -> Iterator[Item]:
         authors.add(event_id, sender)
         if event.get("type") == "m.room.member" and (name := string(content.get("displayname"))):
             names[string(event.get("state_key"))] = name
+        if source.options.joins and _is_join(event):
+            place = room or string(event.get("room_id")) or source.room
+            time = clock.epoch(event.get("origin_server_ts"))
+            return join(sender, names.get(sender), place, time, line)
         if _edited(event) in edits:
             return None
         texts = [_typed(event), *edits.get((event_id, sender), ())]

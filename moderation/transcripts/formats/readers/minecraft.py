@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.logs import spaced_lines
 from moderation.transcripts.formats.records import Item, Record, UnknownRow
-from moderation.transcripts.formats.source import Format, Source, each
+from moderation.transcripts.formats.source import Format, Source, each, join
 
 _LEVEL = r"(?:INFO|WARN|WARNING|ERROR|SEVERE|FATAL|DEBUG|TRACE)"
 _LINE = re.compile(
@@ -67,6 +68,10 @@ def _read(source: Source) -> Iterator[Item]:
         starting = not players and (starting or body.startswith("Starting minecraft server"))
         if logged["level"] != "INFO":
             return None
+        # The server logs each join twice, and only this line is in a client's log too.
+        if joined and source.options.joins and body.endswith(" joined the game"):
+            came = join(joined["name"], joined["name"], source.room, time, line)
+            return replace(came, time_assumed=clock.assumed)
         action = None if starting or logged["thread"] == "main" else _ACTION.match(body)
         speech = _CHAT.match(body) or action or _WHISPER.match(body)
         on_chat_thread = "Chat Thread" in (logged["thread"] or "")

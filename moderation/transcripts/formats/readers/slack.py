@@ -15,6 +15,7 @@ from moderation.transcripts.formats.source import (
     Format,
     Source,
     each,
+    join,
     mention,
     relayed,
     require_object,
@@ -121,6 +122,9 @@ def _read(source: Source) -> Iterator[Item]:
 
     def convert(line: int, value: Any) -> Record | None:
         before = _before(event := require_object(value))
+        if source.options.joins and event.get("subtype") in ("channel_join", "group_join"):
+            user = string(event.get("user"))
+            return join(user, users.get(user), room, clock.epoch(string(event.get("ts"))), line)
         if (before and string(before.get("ts")) in earlier) or (message := _speech(event)) is None:
             return None
         speaker, alias = string(message.get("user")), string(message.get("username"))

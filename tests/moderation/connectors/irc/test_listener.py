@@ -265,3 +265,9 @@ def test_twitchs_refusal_ends_it():
         client.send(":tmi.twitch.tv NOTICE * :Login authentication failed")
         run.thread.join(60)
     assert "refused the login" in run.ending
+
+
+def test_others_joins_are_sent_as_from_the_same_speaker():
+    came, said = heard(":Ash!a@host JOIN #Lobby", ":Ash!a@host JOIN #other", f"{ASH}hello")
+    assert (came["kind"], came["text"]) == ("joined", "")
+    assert (came["speaker"], came["room"]) == (said["speaker"], said["room"])
