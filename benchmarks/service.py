@@ -25,7 +25,7 @@ from load import LATER, ever_new, repeating, reviewing, start_backtest, start_im
 from numpy import array_split
 
 from tests.support.installation import Installation, wait_for
-from tests.support.processes import family
+from tests.support.servers.processes import family
 
 PROBES = 200  # For each condition.
 STARTS = 5

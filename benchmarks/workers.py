@@ -12,8 +12,8 @@ from itertools import islice
 from accuracy import Row, rows
 from harness import Caller, chat, installation, report, spread, transcript_argument
 
-from tests.support.debian import outside_servers
 from tests.support.installation import wait_for
+from tests.support.servers.debian import outside_servers
 
 ROUNDS = 3
 

@@ -15,7 +15,6 @@ import psycopg
 import pytest
 import yaml
 
-from tests.support.debian import outside_servers
 from tests.support.installation import ROOT, Installation, wait_for
 from tests.support.outside import Receiver
 from tests.support.platform import (
@@ -25,6 +24,7 @@ from tests.support.platform import (
     in_batches,
     make_keys,
 )
+from tests.support.servers.debian import outside_servers
 
 TALK = conversation(1500)
 SETTINGS = {"UPSTANDER_MAX_BACKLOG": "6000", "UPSTANDER_WEBHOOK_NETWORKS": "127.0.0.1/32"}

@@ -19,7 +19,7 @@ from tests.support.platform import (
     in_batches,
     make_keys,
 )
-from tests.support.processes import family, find, wait_until_gone
+from tests.support.servers.processes import family, find, wait_until_gone
 
 TALK = conversation(3000)
 PARTS = {

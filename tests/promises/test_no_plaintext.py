@@ -15,9 +15,9 @@ import requests
 from django.apps import apps
 
 from moderation.launcher import postgres_program
-from tests.support import identity_provider as idp
 from tests.support.installation import ROOT, free_port, wait_for
 from tests.support.irc import Peer, miniircd
+from tests.support.servers import identity_provider as idp
 from tests.world import PLANTED, planted
 
 BUILD = """

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import pytest
 
-from tests.support.debian import Daemon, lacking
 from tests.support.installation import ROOT, Installation, free_port
 from tests.support.irc import certificate
+from tests.support.servers.debian import Daemon, lacking
 
 CONNECT = """
 from moderation.config.celery import app

@@ -10,7 +10,7 @@ import redis
 
 from moderation.launcher import LaunchError, postgres_program, servers
 from moderation.launcher.postgres import Postgres
-from tests.support.processes import family, wait_until_gone
+from tests.support.servers.processes import family, wait_until_gone
 
 
 @pytest.fixture(autouse=True)

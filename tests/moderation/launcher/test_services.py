@@ -11,7 +11,7 @@ from celery import Celery
 
 from moderation.imports.recordings import voice_installed
 from tests.support.installation import Installation, free_port, wait_for
-from tests.support.processes import family, find, wait_until_gone
+from tests.support.servers.processes import family, find, wait_until_gone
 
 HOLD = "print('holding', flush=True); input(); {}"
 COUNT_SPACES = "from moderation.accounts.models import Space; print(Space.objects.count())"

@@ -3,7 +3,7 @@ import os
 from moderation.launcher.process import Program
 from moderation.launcher.supervisor import Supervisor
 from tests.support.installation import wait_for
-from tests.support.processes import family, find, wait_until_gone
+from tests.support.servers.processes import family, find, wait_until_gone
 
 
 def test_a_program_that_ignores_the_request_to_stop_is_ended_with_its_children():

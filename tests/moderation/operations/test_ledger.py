@@ -27,8 +27,8 @@ from moderation.privacy.models import Erasure, Upkeep
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaining import judge
-from tests.support.databases import bundled
 from tests.support.privacy import columns_holding, erase, hold, later
+from tests.support.servers.databases import bundled
 
 
 @pytest.fixture(autouse=True)

@@ -20,9 +20,9 @@ from moderation.tuning.models import Label
 from moderation.vault import master
 from tests.support.community import INSULT, THREAT, line, member, say
 from tests.support.complaining import judge
-from tests.support.databases import bundled, sql, system
 from tests.support.importing import upload
 from tests.support.privacy import columns_holding, hold, later
+from tests.support.servers.databases import bundled, sql, system
 
 
 def test_a_backup_replaces_only_a_backup_and_never_with_nothing(transactional_db, tmp_path):

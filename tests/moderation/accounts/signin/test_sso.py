@@ -12,10 +12,10 @@ from moderation.accounts import actions
 from moderation.accounts.models import User
 from moderation.accounts.rights import Role
 from moderation.accounts.signin import sso
-from tests.support import identity_provider as idp
 from tests.support.community import url
 from tests.support.factors import PASSWORD, code, give_app, is_in, with_password
 from tests.support.installation import free_port
+from tests.support.servers import identity_provider as idp
 
 CALLBACK = "http://testserver/sso/callback"
 

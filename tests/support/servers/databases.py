@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import dj_database_url
 from django.db import connection
 
-from tests.support import debian
+from tests.support.servers import debian
 
 
 def sql(statement):

@@ -1,0 +1,1 @@
+"""Other programs that tests run on loopback, and watching their processes."""
