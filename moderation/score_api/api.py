@@ -6,7 +6,7 @@ from rest_framework import parsers, serializers
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
-from moderation.common.api.fields import TextField
+from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.common.api.parsing import JSONParser
 from moderation.policy.api.serializers import HighlightSerializer, coverage_field
@@ -31,6 +31,12 @@ class ScoreInput(Input):
     language = serializers.CharField(
         required=False, allow_null=True, allow_blank=True, max_length=35
     )
+    room = NameField(
+        required=False,
+        allow_null=True,
+        allow_blank=True,
+        help_text="For the categories that apply in some rooms only.",
+    )
     quoted = QuotedField(required=False, allow_null=True, max_length=MAX_QUOTES)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -45,7 +51,7 @@ class ScoreInput(Input):
 
 
 class ScoredTextSerializer(serializers.Serializer[Any]):
-    """As `upstander score --json` prints it. A text on its own has no room, time or speaker."""
+    """As `upstander score --json` prints it. A text on its own has no time or speaker."""
 
     room = serializers.CharField(allow_null=True)
     time = serializers.DateTimeField(allow_null=True)
@@ -90,8 +96,8 @@ class Score(Endpoint):
         body = _INPUT.run_validation(self.request.data)
         batch = "texts" in body
         texts = body["texts"] if batch else [body["text"]]
-        language = body.get("language") or None
-        messages = [Message(text, language=language, quoted=body["quoted"]) for text in texts]
+        given = {name: body.get(name) or None for name in ("language", "room")}
+        messages = [Message(text, quoted=body["quoted"], **given) for text in texts]
         scorer = live(self.actor.space).scorer
         scored = zip(messages, scorer.score(messages), strict=True)
         results = [as_json(message, score, scorer.policy) for message, score in scored]

@@ -8,6 +8,7 @@ from moderation.accounts.models import Space
 from moderation.vault.fields import SealedJSONField, SealedTextField
 from moderation.vault.models import DataKey, Sealed
 from scoring.messages import Kind
+from scoring.own.category import NAME_LENGTH
 
 
 class Room(Sealed):
@@ -136,7 +137,7 @@ class Message(Sealed):
     # The scorer writes these only where they differ, so most rows are written once.
     notable = models.BooleanField(default=False)
     supported = models.BooleanField(default=True)
-    flagged_for = models.CharField(max_length=12, default="")
+    flagged_for = models.CharField(max_length=NAME_LENGTH, default="")
     # Only on a notable line: what the scorer made of it, and by which detector and policy.
     reading = SealedJSONField()
     # What places a notable line in others' windows. See `scoring.conversation.rooms.Outline`.

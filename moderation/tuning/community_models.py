@@ -39,7 +39,7 @@ def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict
     from scoring.learning import learn  # scikit-learn is slow to import.
 
     add_context(space)
-    held = labels.latest(space)
+    held = labels.about_abuse(labels.latest(space), live(space).policy.categories)
     examples = [
         Example(
             labels.as_message(x),

@@ -23,7 +23,7 @@ from moderation.transcripts.models import Speaker
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.tuning.models import PLATFORM, Label, Options
 from moderation.vault.keys import day_key
-from scoring import Message
+from scoring import Categories, Message
 
 KEY = "labels"
 DECIDED = (Status.CONFIRMED, Status.REJECTED)
@@ -70,6 +70,15 @@ def latest(space: Space) -> list[Label]:
             break
         held.append(label)
     return held
+
+
+def about_abuse(held: Sequence[Label], categories: Categories) -> list[Label]:
+    """A verdict on a community's own rule does not say whether a line is abusive."""
+    return [
+        label
+        for label in held
+        if not (label.categories and all(categories.describe(x).own for x in label.categories))
+    ]
 
 
 def as_message(label: Label) -> Message:

@@ -43,7 +43,7 @@ def suggest(space: Space, progress: Progress) -> dict[str, Any]:
     replay = Replay(space, policy, part(progress, 0, 0.25))
     held = labels.latest(space)
     _note_scores_now(held, policy, replay)
-    study = _Study.of(held, policy)
+    study = _Study.of(labels.about_abuse(held, policy.policy.categories), policy)
 
     proposals = Suggestion.objects.filter(space=space).exclude(case=None).select_related("key")
     found = [each for each in proposals if each.changes]

@@ -14,6 +14,7 @@ from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedJSONField
 from moderation.vault.models import DataKey, Sealed
 from scoring import Highlight
+from scoring.own.category import NAME_LENGTH
 
 
 class Status(models.TextChoices):
@@ -57,7 +58,7 @@ class Case(Handled):
     spot_check = models.BooleanField(default=False)
 
     # Summed up from the flags and complaints.
-    categories = ArrayField(models.CharField(max_length=12), default=list)
+    categories = ArrayField(models.CharField(max_length=NAME_LENGTH), default=list)
     priority = models.PositiveSmallIntegerField(default=0)
     flag_count = models.PositiveIntegerField(default=0)
     started_at = models.DateTimeField()
@@ -205,7 +206,7 @@ class Flag(Handled, Sealed):
     origin = models.CharField(max_length=12, choices=Origin, default=Origin.DETECTOR)
     policy = models.PositiveIntegerField()
     # Strongest first.
-    categories = ArrayField(models.CharField(max_length=12))
+    categories = ArrayField(models.CharField(max_length=NAME_LENGTH))
     score = models.FloatField()
     # By category.
     scores = models.JSONField(default=dict)

@@ -10,6 +10,7 @@ from moderation.cases.models.handling import Handled
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTextField
 from moderation.vault.models import Sealed
+from scoring.own.category import NAME_LENGTH
 
 
 class SearchResult(models.TextChoices):
@@ -43,7 +44,7 @@ class Complaint(Handled, Sealed):
     speaker = models.ForeignKey(Speaker, models.CASCADE, null=True, related_name="+")
     # The name given, indexed as a handle is, for when nobody is yet known by it.
     named = models.UUIDField(db_index=True)
-    category = models.CharField(max_length=12, blank=True)
+    category = models.CharField(max_length=NAME_LENGTH, blank=True)
     # What the detector makes of its text, if that is urgent.
     detected = models.CharField(max_length=12, blank=True, default="")
     text = SealedTextField()

@@ -6,7 +6,7 @@ from html import escape
 from html.parser import HTMLParser
 from typing import Any
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import hyperlinks, quoting
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, decode, items, mapping, sequence, string
 from moderation.transcripts.formats.records import Item, Record, RowError, Wording
@@ -32,10 +32,14 @@ class _Body(HTMLParser):
         self._quotes = 0
         self._in_mention = False
         self._just_mentioned = ""
+        # The address of the link that is open, and the part at which its words begin.
+        self._link: tuple[str, int] | None = None
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self._break_line(tag)
         self._quotes += tag == "blockquote"
+        if tag == "a":
+            self._link = dict(attrs).get("href") or "", len(self.parts)
         if tag == "emoji":
             self.handle_data(dict(attrs).get("alt") or "")
         user = self._mentioned.get(dict(attrs).get("id") or "", {}) if tag == "at" else {}
@@ -46,6 +50,12 @@ class _Body(HTMLParser):
             self._in_mention, self._just_mentioned = True, user_id
 
     def handle_endtag(self, tag: str) -> None:
+        if tag == "a" and self._link:
+            address, first = self._link
+            label = "".join(text for text, _ in self.parts[first:])
+            if (written := hyperlinks.written_out(label, address)) != label:
+                self.parts[first:] = [(written, self._quotes > 0)]
+            self._link = None
         self._break_line(tag)
         self._quotes = max(0, self._quotes - (tag == "blockquote"))
         self._in_mention = False

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import hyperlinks, quoting
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, mapping, sequence, string, walk
 from moderation.transcripts.formats.records import Item, Record, UnknownRow, Wording
@@ -28,6 +28,8 @@ def _parts(node: object, *, quoted: bool = False, block: bool = False) -> Iterat
         for child in node:
             yield from _parts(child, quoted=quoted, block=block)
             yield "\n" if block else "", False
+    elif isinstance(node, dict) and "href" in node and isinstance(node.get("text"), str):
+        yield hyperlinks.written_out(node["text"], string(node["href"])), quoted
     elif isinstance(node, dict):
         quoted = quoted or "quote" in string(node.get("type"))
         for key in (key for key in _CHILDREN if key in node):
