@@ -3,8 +3,8 @@
     python benchmarks/pages.py conda.csv [--a-day N]
 
 They are timed over HTTP with one day of messages stored, again with ten, and then with a raid at
-the head of the queue. The pages take turns, so that a machine whose speed drifts is the same to
-all of them.
+the head of the queue: as 40 cases, and as the incident that they become seconds later. The pages
+take turns, so that a machine whose speed drifts is the same to all of them.
 """
 
 import random
@@ -143,7 +143,11 @@ def main() -> None:
         community = Community([row["text"] for row in rows(arguments.transcript)], arguments.a_day)
         for days_ago in (range(DAYS, DAYS - 1, -1), range(DAYS - 1, 0, -1)):
             time_pages(site, community, load(community, days_ago), arguments.requests)
-        time_pages(site, community, raid(community), arguments.requests)
+        from moderation.incidents.raids.detection import judge_waiting
+
+        time_pages(site, community, raided := raid(community), arguments.requests)
+        judge_waiting()
+        time_pages(site, community, raided, arguments.requests)
 
 
 if __name__ == "__main__":
