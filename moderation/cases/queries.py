@@ -175,9 +175,11 @@ def visible_lines(actor: Actor, case: Case, lines: list[Line]) -> list[Line]:
     """Evidence can hold, as context, a line that a restricted case is about."""
     if Right.CHILD_SAFETY in actor.rights or not lines:
         return lines
-    own = Flag.objects.filter(case=case, fingerprint=OuterRef("fingerprint"))
     flags = Flag.objects.filter(restricted=True, fingerprint__in=[x.fingerprint for x in lines])
-    hidden = set(flags.exclude(Exists(own)).values_list("fingerprint", flat=True))
+    if hidden := set(flags.values_list("fingerprint", flat=True)):
+        hidden -= set(
+            case.flags.filter(fingerprint__in=hidden).values_list("fingerprint", flat=True)
+        )
     return [line for line in lines if line.fingerprint not in hidden]
 
 

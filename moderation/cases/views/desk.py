@@ -51,6 +51,8 @@ class Desk:
 
     @cached_property
     def head(self) -> list[int | None]:
+        if not (self.cursor or self.page.next):
+            return [case.room_id for case in self.page.rows]
         return worklists.head(self.actor, self.filters)
 
     @cached_property

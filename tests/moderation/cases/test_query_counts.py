@@ -67,7 +67,9 @@ def test_pages_and_the_pipeline(space, moderator, size, time_machine, monkeypatc
         "score": lambda: score_batch(space),
     }
     made = {name: count(call) for name, call in calls.items()}
-    assert {name: made[name] for name in PAGES} == PAGES
+    # A queue that fits on one page is not counted apart.
+    spared = ("queue", "case", "poll") if size <= worklists.ROWS else ()
+    assert {name: made[name] + (name in spared) for name in PAGES} == PAGES
     assert not {name: made[name] for name, most in PIPELINE.items() if made[name] > most}
 
 
