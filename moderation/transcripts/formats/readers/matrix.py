@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import hyperlinks, quoting
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import (
     Json,
@@ -29,6 +29,7 @@ Events = Callable[[], Iterator[tuple[int, Any]]]
 # Later wordings, by the id and sender of the message.
 Edits = dict[tuple[str, str], list[str]]
 
+_MENTION = "https://matrix.to/"
 _SPEECH = {"m.text", "m.emote", "m.notice"}
 _MEDIA = {"m.image", "m.file", "m.audio", "m.video", "m.location", "m.key.verification.request"}
 _WORDLESS = re.compile(
@@ -52,7 +53,17 @@ def _body(content: Json) -> str:
     body = string(content.get("body"))
     # A file's body is its name, unless the name is given apart and the body is a caption.
     caption = string(content.get("filename")) not in ("", body)
-    return body if string(content.get("msgtype")) in _SPEECH or caption else ""
+    if string(content.get("msgtype")) not in _SPEECH and not caption:
+        return ""
+    return "\n".join([body, *_hidden_links(string(content.get("formatted_body")), body)])
+
+
+def _hidden_links(html: str, body: str) -> Iterator[str]:
+    """Readers see the formatted text, whose links the plain one need not have."""
+    own = html.partition("</mx-reply>")[2] if html.startswith("<mx-reply>") else html
+    for label, address in hyperlinks.anchors(own) if own else ():
+        if not address.startswith(_MENTION) and f"]({address})" not in body:
+            yield hyperlinks.written_out(label, address)
 
 
 def _edited(event: Json) -> tuple[str, str] | None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import hyperlinks, quoting
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, items, mapping, sequence, string
 from moderation.transcripts.formats.records import FormatError, Item, Record, UnknownRow
@@ -93,6 +93,8 @@ def _block_text(node: object) -> str:
         return string(node)
     if node.get("type") == "user":
         return f"<@{string(node.get('user_id'))}>"
+    if node.get("type") == "link" and (address := string(node.get("url"))):
+        return hyperlinks.written_out(string(node.get("text")) or address, address)
     inner = _block_text(node.get("elements") or node.get("text"))
     return inner if node.get("type") in ("text", "link", "emoji") else f"{inner.rstrip()}\n"
 
@@ -114,6 +116,8 @@ def _read(source: Source) -> Iterator[Item]:
             return mention(target, users.get(target) or label)
         if sign:
             return f"{sign.replace('!', '@')}{(label or target).lstrip('@')}"
+        if target.startswith("http"):
+            return hyperlinks.written_out(label or target, target)
         return label if label and target.endswith(label) else f"{label or ''} {target}".strip()
 
     def plain(markup: str) -> str:
