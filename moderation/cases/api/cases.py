@@ -30,6 +30,7 @@ from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField, TimeField
 from moderation.transcripts.display import room_name
+from scoring import Kind
 
 MAX_CONTEXT = 250
 
@@ -216,7 +217,7 @@ class Status(Endpoint):
     def get(self) -> object:
         """Count messages, the backlog and open cases."""
         space = self.actor.space
-        messages = transcripts.retained(space).filter(change="")
+        messages = transcripts.retained(space).filter(change="").exclude(kind=Kind.JOINED)
         backlog = transcripts.backlog(space)
         return {
             "messages": messages.count(),

@@ -87,6 +87,17 @@ def test_an_imported_raid_is_listed_and_locks_no_room(space):
     assert not Event.objects.exists()
 
 
+def test_someone_at_risk_is_not_folded_into_a_raid(space):
+    say(
+        space,
+        *regulars(),
+        *crowd(ADVERT, 6),
+        line("raider0", "I am going to kill myself tonight", 9),
+    )
+    concern = Case.objects.get(categories=["at_risk"])
+    assert (found(space), concern.incident_id) == ([raiders(6)], None)
+
+
 def test_a_join_is_no_protest(space):
     came = {
         "id": "1",
@@ -98,6 +109,7 @@ def test_a_join_is_no_protest(space):
     assert Api(space).post("/api/v1/messages", {"messages": [came]}).json()["accepted"] == 1
     say(space, line("bully", INSULT))
     assert not Flag.objects.get().protested
+    assert Api(space).get("/api/v1/status").json()["messages"] == 1
 
 
 def test_traces_differ_by_space_and_go_with_either_person(space):
