@@ -147,6 +147,10 @@ class WordingSerializer(serializers.Serializer[Any]):
     )
     is_edit = serializers.BooleanField(help_text="Whether this is a later wording of a message.")
     change = OptionalChoice(Change.values, help_text="What the platform has since done to it.")
+    language = serializers.CharField(
+        source="known_language",
+        help_text="As detected, such as `es`. `und` if nothing reads it, and empty if unknown.",
+    )
 
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
@@ -163,7 +167,7 @@ class MessageSerializer(WordingSerializer):
     room_id = serializers.IntegerField()
     flagged_for = OptionalChoice(SHIPPED_CATEGORIES.labels())
     unscored = serializers.BooleanField()
-    supported = serializers.BooleanField(help_text="False if the policy lacks its language.")
+    supported = serializers.BooleanField(help_text="False if nothing reads its language.")
 
 
 def shown_messages(space: Space, messages: Sequence[Message]) -> list[With]:

@@ -26,6 +26,7 @@ from moderation.transcripts.pseudonyms.handles import Words
 from moderation.transcripts.pseudonyms.redaction import Redacted, substitute
 from moderation.vault.keys import day_key
 from scoring import Kind
+from scoring.conversation.room_language import TELLING_WORDS
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -168,6 +169,7 @@ def prepare(
     ]
     for message in messages:
         message.mentions = mentions_in(space, message)
+        message.tells_language = len(message.text.split(maxsplit=TELLING_WORDS)) >= TELLING_WORDS
     return messages
 
 

@@ -137,6 +137,12 @@ class Message(Sealed):
     # The scorer writes these only where they differ, so most rows are written once.
     notable = models.BooleanField(default=False)
     supported = models.BooleanField(default=True)
+    # The next two are guesses until it is scored. An earlier release's lines have no language.
+    language = models.CharField(max_length=3, default="en")
+    # Whether it is long enough to count towards its room's language.
+    tells_language = models.BooleanField(default=False)
+    # Set on a short line that was read again in its room's language.
+    room_language = models.CharField(max_length=3, default="")
     flagged_for = models.CharField(max_length=NAME_LENGTH, default="")
     # Only on a notable line: what the scorer made of it, and by which detector and policy.
     reading = SealedJSONField()
@@ -183,6 +189,11 @@ class Message(Sealed):
     def quoted(self) -> tuple[tuple[int, int], ...]:
         """The spans of the text that the speaker forwarded or quoted."""
         return tuple((start, end) for start, end in self.details.get("quoted", ()))
+
+    @property
+    def known_language(self) -> str:
+        """Empty while it is only a guess, if the message was fetched with `unscored`."""
+        return "" if getattr(self, "unscored", False) else self.language
 
     @property
     def is_edit(self) -> bool:

@@ -173,6 +173,7 @@ def for_scoring(message: Message) -> scoring.Message:
         time=message.time,
         kind=scoring.Kind(message.kind),
         language=details.get("language"),
+        room_language=message.room_language or None,
         to=details.get("to"),
         nearby=tuple(details.get("nearby", ())),
         words=tuple(scoring.Word(*word) for word in details.get("words", ())),

@@ -1,51 +1,60 @@
 """The language that a room has been speaking, for lines that are too short to tell their own."""
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from scoring.analysis.reading import Reading
 from scoring.messages import Message
 
 # A line of this many words tells its own language.
 TELLING_WORDS = 4
-RECENT_LINES = 20
+RECENT_LINES = 30
 _LEAST_SPEAKERS = 2
+
+
+class Said(NamedTuple):
+    speaker: Hashable
+    # As it was read. Empty for an event.
+    language: str
+    tells: bool
 
 
 def tells(reading: Reading) -> bool:
     return reading.supported and len(reading.offsets) >= TELLING_WORDS
 
 
-def usual_language(recent: Iterable[tuple[object, str]]) -> str | None:
-    """From the speaker and language of each line that `tells`, oldest first.
+def usual_languages(lines: Sequence[Said]) -> Iterator[str]:
+    """For each of a room's lines in order, the language of those just before it, if it needs one.
 
-    Each speaker has one vote, so that nobody can change how others are read by flooding the room.
+    Each speaker has one vote, so that nobody can choose how others are read by flooding the room.
     """
-    votes = Counter(dict(recent).values())
-    language, count = votes.most_common(1)[0] if votes else (None, 0)
-    return language if count >= _LEAST_SPEAKERS and 2 * count > votes.total() else None
+    for row, line in enumerate(lines):
+        needs_one = line.speaker and line.language and not line.tells
+        recent = lines[max(row - RECENT_LINES, 0) : row] if needs_one else ()
+        votes = [*{x.speaker: x.language for x in recent if x.tells and x.speaker}.values()]
+        usual = max(set(votes), key=votes.count, default="")
+        yield usual if votes.count(usual) >= max(_LEAST_SPEAKERS, len(votes) // 2 + 1) else ""
 
 
 def in_doubt(messages: Sequence[Message], readings: Sequence[Reading]) -> dict[int, Message]:
     """By row, each short line that was not read in its room's language, to be read again."""
     rooms: dict[str, list[int]] = defaultdict(list)
     for row, message in enumerate(messages):
-        if message.room and message.speaker and readings[row].language:
+        if message.room:
             rooms[message.room].append(row)
     doubtful = {}
     for rows in rooms.values():
         if len({readings[row].language for row in rows}) == 1:
             continue
-        recent: deque[tuple[object, str]] = deque(maxlen=RECENT_LINES)
-        for row in _in_order(rows, messages):
-            message, reading = messages[row], readings[row]
-            if tells(reading):
-                recent.append((message.speaker, reading.language))
-            elif (usual := message.room_language or usual_language(recent)) and (
-                usual not in (reading.language, message.room_language)
-            ):
-                doubtful[row] = replace(message, room_language=usual)
+        in_order = _in_order(rows, messages)
+        said = [
+            Said(messages[x].speaker, readings[x].language, tells(readings[x])) for x in in_order
+        ]
+        for row, usual in zip(in_order, usual_languages(said), strict=True):
+            if usual and usual != readings[row].language and not messages[row].room_language:
+                doubtful[row] = replace(messages[row], room_language=usual)
     return doubtful
 
 

@@ -13,7 +13,14 @@ from django.db import InterfaceError, OperationalError, ProgrammingError, transa
 from moderation.accounts.models import Space
 from moderation.cases import signals
 from moderation.cases.complaints import lookups
-from moderation.cases.detection import context, neighbours, pending, stored_readings, throughput
+from moderation.cases.detection import (
+    context,
+    neighbours,
+    pending,
+    room_languages,
+    stored_readings,
+    throughput,
+)
 from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import Raised, by_handling, mark, raise_flag
 from moderation.cases.detection.outlines import Outlines
@@ -61,11 +68,24 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
 
     # Reading is the costly part, and needs no lock. Judging must see all of a room's lines.
     lock("room", (message.room_id for message in batch))
+    readings |= _read_in_room_language(space, policy, batch, readings, backfilled)
     failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
     Pending.objects.filter(pk__in=failed).update(failed=True, attempts=0)
     Pending.objects.filter(pk__in=set(ids) - failed).delete()
     throughput.record(space, len(batch) - len(failed))
     return len(ids)
+
+
+def _read_in_room_language(
+    space: Space,
+    policy: Live,
+    batch: Sequence[Message],
+    readings: Mapping[int, Reading],
+    backfilled: Collection[int],
+) -> dict[int, Reading]:
+    doubtful = room_languages.settle(space, batch, readings, backfilled)
+    _store("room_language", doubtful)
+    return context.read(policy.scorer, [message for message, _ in doubtful]) if doubtful else {}
 
 
 def _small_enough(ids: Iterable[int], messages: Mapping[int, Message]) -> list[int]:
@@ -137,8 +157,7 @@ def _conclude(
     again = [message for message in read if message.notable]
     left = Outlines(space, again).moved_by(message.pk for message in again)
     stored_readings.store(space, policy, moved, readings)
-    for column in ("notable", "supported"):
-        _store(column, [(message, getattr(readings[message.pk], column)) for message in read])
+    _store_readings(read, readings)
     verdicts = [(message, Score()) for message in moved if not message.notable]
     moved += neighbours.moved_by(space, policy.policy, batch)
     verdicts += context.judge_around(space, policy, moved, readings, left).items()
@@ -148,6 +167,16 @@ def _conclude(
     lookups.look_again(space, batch, (message for message, _ in verdicts))
     scored = signals.Batch(space, read, readings, dict(verdicts), backfilled)
     signals.scored.send(sender=None, batch=scored)
+
+
+def _store_readings(messages: Sequence[Message], readings: Mapping[int, Reading]) -> None:
+    pairs = [(message, readings[message.pk]) for message in messages]
+    misjudged = [message for message, reading in pairs if message.language != reading.language]
+    for column in ("notable", "supported", "language"):
+        _store(column, [(message, getattr(reading, column)) for message, reading in pairs])
+    _store("tells_language", [(m, room_languages.tells_language(m, read)) for m, read in pairs])
+    if misjudged:  # A line can be copied into evidence before it is read.
+        copies.amend(misjudged, "language")
 
 
 def _flag(

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
+from uuid import UUID
 
 from django.db.models import prefetch_related_objects
 
@@ -50,6 +52,17 @@ def holding(messages: Collection[Message]) -> list[int]:
     ids = {message.pk for message in messages}
     rows = near.values_list("pk", "sequences")
     return [pk for pk, held in rows if held is None or not ids.isdisjoint(held)]
+
+
+def amend(messages: Collection[Message], field: str) -> None:
+    """Copy a field of these messages to the lines of evidence that were made from them."""
+    values: dict[UUID, Any] = {each.fingerprint: getattr(each, field) for each in messages}
+    for part in Evidence.objects.filter(pk__in=holding(messages)).select_related("key"):
+        lines = lines_of(part)
+        now = [replace(x, **{field: values.get(x.fingerprint, getattr(x, field))}) for x in lines]
+        if now != lines:
+            part.content = part.content | {"lines": [line.dump() for line in now]}
+            part.save(update_fields=["content"])
 
 
 def collect(

@@ -9,6 +9,7 @@ from uuid import UUID
 import scoring
 from moderation.transcripts.models import Message
 from moderation.vault.fields import UNREADABLE
+from scoring.languages import UNKNOWN
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,13 +28,14 @@ class Line:
     quoted: tuple[tuple[int, int], ...] = ()
     # The sequence of the line before it in the room, where that is known.
     follows: int | None = None
+    # As `Message.language`.
+    language: str = ""
     # It is stored with the part of the evidence that holds the line.
     room_id: int | None = None
     # Set by `mark_gaps`: whether lines are left out between it and the one that is shown above it.
     after_gap: bool = False
     # Known only while the message is retained.
     unscored: bool = False
-    supported: bool = True
     unreadable: bool = False
 
     @classmethod
@@ -50,7 +52,7 @@ class Line:
             quoted=tuple((start, end) for start, end in message.details.get("quoted", ())),
             room_id=message.room_id,
             unscored=getattr(message, "unscored", False),
-            supported=message.supported,
+            language=message.language,
             unreadable=message.text == UNREADABLE and message.unreadable,
         )
 
@@ -72,7 +74,15 @@ class Line:
     def dump(self) -> list[Any]:
         place = [self.fingerprint.hex, self.time.isoformat(), self.sequence]
         said = [self.speaker, self.kind, self.text, self.is_edit, self.change]
-        return [*place, *said, [list(span) for span in self.quoted], self.follows]
+        return [*place, *said, [list(span) for span in self.quoted], self.follows, self.language]
+
+    @property
+    def known_language(self) -> str:
+        return "" if self.unscored else self.language
+
+    @property
+    def supported(self) -> bool:
+        return self.language != UNKNOWN
 
     @property
     def own_text(self) -> str:

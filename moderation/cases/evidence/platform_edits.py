@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from datetime import timedelta
 from uuid import UUID
 
@@ -14,7 +13,7 @@ from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.cases import signals
 from moderation.cases.evidence import copies
-from moderation.cases.models import Evidence, Hold
+from moderation.cases.models import Hold
 from moderation.common.db.locks import lock
 from moderation.transcripts import ingest, message_edits
 from moderation.transcripts.models import Amendment, Message
@@ -86,10 +85,4 @@ def _mark(space: Space, originals: set[UUID]) -> None:
     rooms = Message.objects.filter(wordings(originals)).values_list("room", flat=True)
     lock("room", rooms.distinct())
     messages = message_edits.mark(space, originals)
-    changes = {message.fingerprint: message.change for message in messages}
-    for held in Evidence.objects.filter(pk__in=copies.holding(messages)).select_related("key"):
-        lines = copies.lines_of(held)
-        now = [replace(line, change=changes.get(line.fingerprint, line.change)) for line in lines]
-        if now != lines:
-            held.content = held.content | {"lines": [line.dump() for line in now]}
-            held.save(update_fields=["content"])
+    copies.amend(messages, "change")

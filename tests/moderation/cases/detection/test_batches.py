@@ -17,6 +17,7 @@ from moderation.transcripts.models import Message
 from moderation.transcripts.queries import backlog
 from scoring import Kind, Scorer
 from scoring.conversation.context import LineInContext
+from scoring.conversation.room_language import RECENT_LINES
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
 
 MINUTE = 60
@@ -34,6 +35,8 @@ def test_a_batch_fetches_no_more_for_a_long_history_than_for_a_short(space, monk
     monkeypatch.setattr(blind_checks, "choose", lambda *_: None)  # It makes a query, by lot.
 
     def rows_fetched(room, cases):
+        # Either room has all the lines that its language is told by.
+        say(space, *(line("ann", "hi", -(10**5) - n, room) for n in range(2 * RECENT_LINES)))
         say(space, *(line("bully", INSULT, 120 * MINUTE * n, room) for n in range(cases)))
         ingest(space, [line("bully", INSULT, at, room) for at in (-(10**6), 10**6)])
         rows = []
