@@ -19,7 +19,6 @@ from moderation.cases.models import (
     Procedure,
     Sanction,
     Stage,
-    Status,
     Verdict,
 )
 from moderation.cases.queries import expired
@@ -49,7 +48,7 @@ def outcome(complaint: Complaint) -> str:
         last = case.decisions.last()
         if not (last and last.stage == Stage.APPEAL):
             return "waiting"
-    return "upheld" if case.status == Status.CONFIRMED else "not_upheld"
+    return complaint.outcome
 
 
 def standing(complaint: Complaint) -> str:
@@ -58,6 +57,8 @@ def standing(complaint: Complaint) -> str:
     known = _known_verdicts(case)
     if verdict == "waiting":
         return "reopened" if known else "waiting"
+    if case.concern and not complaint.worried:
+        return "not_upheld"
     if case.concern:
         return "supported" if verdict == "upheld" else "no_concern"
     if verdict == "not_upheld":

@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from moderation.accounts.models import Space
 from moderation.cases import links
 from moderation.cases.complaints import answers, intake, pseudonyms
-from moderation.cases.models import Appeal, Complaint, Handling, Procedure, Sanction
+from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
 from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on
@@ -75,8 +75,6 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
         "complaint": complaint,
         "link": links.tracking_url(complaint.case.space, complaint),
         "outcome": outcome,
-        # From their own words alone. Its case would tell them what was recorded of someone else.
-        "worried": Handling.of([complaint.category, complaint.detected]).concern,
         "standing": queries.standing(complaint),
         "remarks": [(r, pseudonyms.hide(r.text) if r.author else r.text) for r in remarks],
         "question": question,

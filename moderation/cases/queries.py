@@ -216,13 +216,13 @@ class History:
 
 
 def history(actor: Actor, case: Case) -> History:
-    """The speaker's other cases."""
+    """The speaker's other cases. A concern is never counted among offences."""
     if case.speaker_id is None:
         return History({}, [])
     others = (
         cases(actor)
         .filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
-        .filter(status__in=LISTED, speaker=case.speaker_id)
+        .filter(status__in=LISTED, speaker=case.speaker_id, concern=case.concern)
         .exclude(Q(pk=case.pk) | _WITHHELD)
         .select_related(None)
     )

@@ -195,7 +195,6 @@ def _complaints(
     final = timezone.now() - timedelta(seconds=Procedure.of(space).undo_seconds)
     for each in Complaint.objects.filter(reporter=speaker, case__in=cases).select_related("case"):
         case, named = each.case, [each.details.get("who", "")]
-        outcome = "upheld" if case.status == Status.CONFIRMED else "not_upheld"
         yield {
             "filed_at": each.filed_at,
             "category": each.category,
@@ -204,7 +203,7 @@ def _complaints(
                 [remark.text for remark in each.remarks.filter(author="")], named
             ),
             "email": each.details.get("email", ""),
-            "outcome": outcome if case.closed_at and case.closed_at <= final else "waiting",
+            "outcome": each.outcome if case.closed_at and case.closed_at <= final else "waiting",
             "appeal": _appeal(each, redactor, named),
         }
 

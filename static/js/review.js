@@ -18,9 +18,10 @@ document.addEventListener("htmx:beforeRequest", (event) => {
 document.addEventListener("click", (event) => {
   if (!event.target.closest("#decision [value=confirm]")) return;
   const boxes = [...document.querySelectorAll("[type=checkbox][name=rejected_highlights]")];
+  if (!boxes.length) return;
   const [sanction] = document.getElementById("id_sanction").selectedOptions;
   const question = `You marked every highlight wrong. Confirm the case all the same?\n\nSanction: ${sanction.text}`;
-  if (boxes.length && boxes.every((box) => box.checked) && !confirm(question)) event.preventDefault();
+  if (boxes.every((box) => box.checked) && !confirm(question)) event.preventDefault();
 });
 
 function pauseVerdicts() {

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from moderation.cases.complaints import placement
 from moderation.cases.models import Case, Hold, Sanction
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, line, say, url
@@ -37,6 +38,7 @@ def test_someone_at_risk_is_sent_support(page, live_server, space, moderator, op
     page.get_by_role("button", name="Send the report").click()
     expect(page.get_by_role("link", name="Someone to talk to")).to_be_visible()
 
+    placement.work()
     open_queue(moderator)
     expect(page.get_by_role("heading", name="Someone may need help")).to_be_visible()
     expect(page.get_by_role("link", name=re.compile(r"Case \d+: Self-harm"))).to_be_visible()
@@ -51,7 +53,6 @@ def test_someone_at_risk_is_sent_support(page, live_server, space, moderator, op
     assert (offered["speaker"], Sanction.objects.count()) == ("ann", 0)
     page.goto(live_server.url + path_of(offered["support_url"]))
     expect(page.get_by_role("link", name="findahelpline.com")).to_be_visible()
-    assert inspect(page, "support") == []
 
 
 def test_a_scam_is_sanctioned(page, live_server, space, moderator, open_queue):

@@ -12,7 +12,16 @@ from moderation.cases.complaints.message_search import Found
 from moderation.cases.detection import friendships
 from moderation.cases.detection.episodes import GAP
 from moderation.cases.evidence import copies
-from moderation.cases.models import UNDECIDED, Case, Complaint, Evidence, Lookup, Pin, SearchResult
+from moderation.cases.models import (
+    UNDECIDED,
+    Case,
+    Complaint,
+    Evidence,
+    Flag,
+    Lookup,
+    Pin,
+    SearchResult,
+)
 from moderation.cases.review import summary
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import enqueue
@@ -141,9 +150,11 @@ def _same_episode(complaint: Complaint, found: Found) -> list[int]:
         same = Q(speaker=found.speaker_id, room=None)
     else:
         same = Q(speaker=None, room=None, complaints__named=complaint.named)
-    cases = cases.filter(
-        same, complaint.handling.matching, started_at__lte=end, ended_at__gte=start
-    )
+    same &= Q(started_at__lte=end, ended_at__gte=start)
+    if complaint.restricted and found.lines:  # Grooming is one case across days and rooms.
+        flags = Flag.objects.filter(fingerprint__in=[line.fingerprint for line in found.lines])
+        same |= Q(speaker=found.speaker_id, pk__in=flags.values("case"))
+    cases = cases.filter(same, complaint.handling.matching)
     return list(cases.values_list("pk", flat=True).distinct())
 
 

@@ -5,8 +5,8 @@ from django.db import models
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.models.cases import Case
-from moderation.cases.models.handling import Handled
+from moderation.cases.models.cases import Case, Status
+from moderation.cases.models.handling import Handled, Handling
 from moderation.transcripts.models import Room, Speaker
 from moderation.vault.fields import SealedBytesField, SealedJSONField, SealedTextField
 from moderation.vault.models import Sealed
@@ -73,6 +73,17 @@ class Complaint(Handled, Sealed):
     @property
     def verified(self) -> bool:
         return self.reporter_id is not None
+
+    @property
+    def worried(self) -> bool:
+        """Whether the reporter spoke of a concern. If not, they are never told of one."""
+        return Handling.of([self.category, self.detected]).concern
+
+    @property
+    def outcome(self) -> str:
+        """What its reporter is told once its case is decided."""
+        upheld = self.case.status == Status.CONFIRMED and (self.worried or not self.case.concern)
+        return "upheld" if upheld else "not_upheld"
 
     @property
     def categories(self) -> set[str]:

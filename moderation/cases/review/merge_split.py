@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
+from moderation.cases.complaints import handling
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Pin, SearchResult, Status
 from moderation.cases.review import summary
@@ -108,6 +109,9 @@ def attach(actor: Actor, case_id: int, message_id: int, *, as_subject: bool = Fa
     if as_subject:
         span = {"started_at": message.time, "ended_at": message.time}
         case.complaints.update(speaker=message.speaker, finding=SearchResult.FOUND, **span)
+        for complaint in summary.for_summary([case.pk]):
+            handling.settle(complaint, [message])
+            complaint.save(update_fields=["concern", "restricted"])
     _finish(case)
     copies.collect(actor.space, [case.pk], {case.pk: []})
     about = f", and made it about {case.speaker.pseudonym}" if as_subject and case.speaker else ""

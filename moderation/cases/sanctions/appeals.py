@@ -17,7 +17,6 @@ from moderation.cases.models import (
     Procedure,
     Sanction,
     Stage,
-    Status,
     Topic,
     Verdict,
 )
@@ -39,15 +38,15 @@ def deadline(against: Sanction | Complaint) -> datetime | None:
     case = against.case
     if case.closed_at is None or hasattr(against, "appeal"):
         return None
-    if against.reversed_at if isinstance(against, Sanction) else _was_acted_on(case):
+    if against.reversed_at if isinstance(against, Sanction) else _was_acted_on(against):
         return None
     last_day = case.closed_at + min(WINDOW, timedelta(case.space.evidence_days))
     return last_day if last_day > timezone.now() else None
 
 
-def _was_acted_on(case: Case) -> bool:
-    confirmed = case.status == Status.CONFIRMED
-    return confirmed and bool(
+def _was_acted_on(complaint: Complaint) -> bool:
+    case, upheld = complaint.case, complaint.outcome == "upheld"
+    return upheld and bool(
         case.concern or consequences.standing(case) or repeats.of_case(case).whole
     )
 

@@ -202,9 +202,9 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
         _tell_platform(space, Topic.SANCTION_APPLIED, sanction, release_at)
     if case.concern and case.status == Status.CONFIRMED:
         support.offer(space, case)
-    outcome = "upheld" if case.status == Status.CONFIRMED else "not_upheld"
     complaints = case.complaints.select_related("key", "reporter__key")
     for complaint in complaints if case.reporter_count else ():
+        outcome = complaint.outcome
         outbox.tell_reporter(space, complaint, Topic.COMPLAINT_DECIDED, release_at, outcome=outcome)
 
 

@@ -6,12 +6,13 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
+from moderation.cases import queries
 from moderation.cases.complaints import answers, placement
 from moderation.cases.models import Case, Sanction, Verdict
 from moderation.cases.review import bulk, deadlines, decisions, merge_split, summary, worklists
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
-from moderation.transcripts.models import Speaker
+from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels, risk
 from moderation.tuning.models import DailyActivity, Label
@@ -41,6 +42,9 @@ def test_the_apis_report_it_and_flag_nothing(space):
     [result] = rest.client.post("/v1/moderations", {"input": DESPAIR}).json()["results"]
     assert {key for key, on in result["categories"].items() if on} == {"self-harm/intent"}
     assert not result["flagged"]
+    asked = {"comment": {"text": DESPAIR}, "requestedAttributes": {"TOXICITY": {}}}
+    scores = rest.client.post("/v1alpha1/comments:analyze", asked).json()["attributeScores"]
+    assert scores["TOXICITY"]["summaryScore"]["value"] < 0.5
 
 
 def test_it_stands_before_an_overdue_threat_and_alerts(space, moderator):
@@ -110,10 +114,10 @@ def test_unsure_escalates_it(admin, moderator, concern):
 @pytest.mark.parametrize("line_is_late", [False, True])
 def test_a_friends_complaint_never_becomes_a_sanction(space, moderator, category, line_is_late):
     if line_is_late:
-        complaint = complain(space, "friend", "ann", category=category, text="Please look.")
+        complain(space, "friend", "ann", category=category, text="Please look.")
     say(space, line("ann", DESPAIR))
     if not line_is_late:
-        complaint = complain(space, "friend", "ann", category=category, text="Please look.")
+        complain(space, "friend", "ann", category=category, text="Please look.")
     placement.work()
     case = Case.objects.get(status="open")
     assert (case.concern, case.categories, case.reporter_count) == (True, ["at_risk"], 1)
@@ -121,16 +125,28 @@ def test_a_friends_complaint_never_becomes_a_sanction(space, moderator, category
     judge(moderator, case, public_reason="No.")
     assert not Sanction.objects.exists()
     page = Client().get(path_of(events("complaint.decided")[0]["tracking_url"])).text
-    assert "shares your concern" in page
-    assert "broke the rules" not in page
-    assert "ppeal" not in page
-    assert complaint.case.space == space
+    # Whoever complained of something else may be the bully, and must not learn of it.
+    assert ("shares your concern" in page) == (category == "at_risk")
+    assert ("not able to act" in page) == (category != "at_risk")
 
 
 def test_nor_does_one_that_comes_after_support_was_sent(space, moderator, concern):
     judge(moderator, concern)
     case = complain(space, "friend", "ann", category="self_harm").case
     assert (case.concern, case.categories) == (True, ["at_risk"])
+
+
+def test_nor_one_whose_line_a_moderator_finds(space, moderator, concern):
+    case = complain_in_public(space, "the quiet one", category="self_harm").case
+    merge_split.attach(moderator, case.pk, Message.objects.get().pk, as_subject=True)
+    with pytest.raises(Refused, match="Nobody is sanctioned"):
+        judge(moderator, case, sanction=BAN)
+
+
+def test_it_is_not_on_the_speakers_record(space, moderator, concern):
+    judge(moderator, concern)
+    say(space, line("ann", INSULT, 60))
+    assert queries.history(moderator, Case.objects.get(concern=False)).counts == {}
 
 
 def test_a_worried_stranger_shields_no_offence(space):
