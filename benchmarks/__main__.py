@@ -26,6 +26,7 @@ def main() -> None:
             *("--perspective", arguments.corpora / "train" / "wiki_context_toxicity" / "gc.csv"),
             *("--chat", dev / "gametox.csv"),
         ],
+        "grooming": ["--chat", chat, "--irc", arguments.corpora / "train/ubuntu_irc/messages.csv"],
         "attack": [],
         "pseudonyms": [arguments.corpora / "train/ubuntu_irc/messages.csv", "--logs", "25"],
         "latency": [],

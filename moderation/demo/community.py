@@ -13,6 +13,7 @@ from moderation.cases.review.decisions import decide
 from moderation.common.task_queue import enqueue
 from moderation.demo import complaints, history, outcomes
 from moderation.demo.script import Scene, scenes
+from moderation.incidents.models import PendingPairs
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import backlog, retained
 
@@ -53,7 +54,8 @@ def seed() -> Login:
 
 def wait_for_workers(space: Space) -> None:
     deadline = time.monotonic() + _PATIENCE
-    while backlog(space).pending and time.monotonic() < deadline:
+    pairs = PendingPairs.objects.filter(space=space)
+    while (backlog(space).pending or pairs.exists()) and time.monotonic() < deadline:
         time.sleep(0.2)
 
 

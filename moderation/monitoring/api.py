@@ -19,6 +19,9 @@ class VitalsSerializer(serializers.Serializer[Any]):
     backlog_age = serializers.FloatField(help_text="Seconds that the oldest live one has waited.")
     scoring_rate = serializers.FloatField(help_text="Messages a second, over the last minute.")
     failed = serializers.IntegerField(help_text="Messages that could not be scored.")
+    pending_pairs = serializers.IntegerField(
+        help_text="Scored batches that are yet to be checked for grooming and campaigns."
+    )
     open_cases = serializers.IntegerField()
     webhook_lag = serializers.FloatField(help_text="Seconds that the oldest event has waited.")
     failed_deliveries = serializers.IntegerField()

@@ -18,6 +18,7 @@ GAUGES = {
     "backlog_age": ("backlog_age_seconds", "How long the oldest live message has waited."),
     "scoring_rate": ("scored_messages_per_second", "Over the last minute."),
     "failed": ("failed_messages", "Messages that could not be scored."),
+    "pending_pairs": ("backlog_pair_batches", "Yet to be checked for grooming and campaigns."),
     "open_cases": ("open_cases", "Cases that wait for a decision."),
     "webhook_lag": ("webhook_lag_seconds", "The age of the oldest event yet to be delivered."),
     "failed_deliveries": ("failed_deliveries", "Webhook deliveries that were given up."),

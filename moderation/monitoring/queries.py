@@ -8,6 +8,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.detection import throughput
 from moderation.cases.queries import open_count
+from moderation.incidents.models import PendingPairs
 from moderation.integrations.models import Delivery, State
 from moderation.integrations.queries import undelivered_sanctions
 from moderation.privacy import alerts
@@ -24,6 +25,7 @@ class Vitals:
     backlog_age: float
     scoring_rate: float
     failed: int
+    pending_pairs: int
     open_cases: int
     webhook_lag: float
     failed_deliveries: int
@@ -53,6 +55,7 @@ def vitals(actor: Actor) -> Vitals:
         backlog_age=_age(transcripts.waiting_since(space)),
         scoring_rate=throughput.rate(space),
         failed=backlog.failed,
+        pending_pairs=PendingPairs.objects.filter(space=space).count(),
         open_cases=open_count(Actor.system(space)),
         webhook_lag=_age(sent["since"]),
         failed_deliveries=sent["failed"],

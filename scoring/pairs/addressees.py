@@ -29,10 +29,12 @@ class Basis(IntEnum):
     """Why a line is taken to be meant for someone, from least to most sure."""
 
     NEARBY = 1
-    TURNS = 2
-    # Nobody else has spoken there lately, and it follows their line.
-    ANSWER = 3
-    NAMED = 4
+    # It comes straight after their line, while others talk too.
+    FOLLOWS = 2
+    TURNS = 3
+    # It comes straight after their line, which named the speaker, or else nobody else is there.
+    ANSWER = 4
+    NAMED = 5
 
 
 class Said(NamedTuple):
@@ -79,14 +81,18 @@ class Talk:
         present = _speakers([*last, *following])
         if last and len(everyone := _speakers([*earlier, *following])) == 1:
             return dict.fromkeys(everyone, Basis.ANSWER)
+        previous = _sole(last, -1)
+        if previous and any(speaker in x.named for x in last if x.seconds == last[-1].seconds):
+            return dict.fromkeys(previous, Basis.ANSWER)
 
         thread = _thread(before, seconds, speaker, _speakers([*earlier, *later]))
-        votes = Counter([*thread, *thread, *_sole(last, -1), *_sole(following, 0)])
+        votes = Counter([*thread, *thread, *previous, *_sole(following, 0)])
         if sure := [each for each, count in votes.items() if count > 1]:
             return dict.fromkeys(sure, Basis.TURNS)
         if len(company := present or _speakers(earlier or later)) == 1:
             return dict.fromkeys(company, Basis.TURNS)
-        return dict.fromkeys(present if len(present) <= _CROWD else votes, Basis.NEARBY)
+        nearby = dict.fromkeys(present if len(present) <= _CROWD else votes, Basis.NEARBY)
+        return nearby | dict.fromkeys(previous, Basis.FOLLOWS)
 
     def is_unanswered(self, seconds: float, speaker: int, other: int) -> bool:
         """Whether the other has just spoken, and the speaker has said nothing since."""

@@ -14,11 +14,13 @@ _PAUSE_SECONDS = 1800
 _VISITS = 3
 _SPAN_SECONDS = 20 * 3600
 # Anyone may leave a room. Once is a plea only against someone who then follows them.
-_LINES_AFTER_LEAVING = 6
+_LINES_AFTER_LEAVING = 5
 # What is said this close to a plea is part of it: "I'm not interested."
 _PLEA_SECONDS = 120
 # A plea lapses once its maker has written so many lines back, and half as many as they got.
 _REPLIES = 3
+# One "stop it" may be a joke. Until there is more, any line this soon is taken for a reply.
+_PROMPT_SECONDS = 60
 _LABELS: dict[str, str] = {
     Plea.WORDS: "Asked to stop",
     Plea.BLOCKED: "Blocked them",
@@ -46,6 +48,11 @@ class _Run:
     def add(self, contact: Contact) -> None:
         self.contacts.append(contact)
         self.is_campaign = self.is_campaign or self._is_enough()
+
+    def may_answer(self, line: Contact) -> bool:
+        is_light = len(self.pleas) == 1 and self.pleas[0].plea in (Plea.WORDS, Plea.LEFT)
+        waits = (line.seconds - each.seconds for each in self.contacts[-1:])
+        return line.sure or (is_light and any(wait <= _PROMPT_SECONDS for wait in waits))
 
     @property
     def has_lapsed(self) -> bool:
@@ -93,9 +100,11 @@ def _runs(said: Sequence[Contact], answered: Sequence[Contact]) -> Iterator[_Run
     """The last is the one that has not lapsed, and may be empty."""
     worded = [each.seconds for each in answered if each.plea and each.plea != Plea.LEFT]
     # Within an instant the speaker's lines come first, so none is taken to follow its own answer.
-    lines = [(x, False) for x in said if x.sure] + [(x, True) for x in answered if x.sure]
+    lines = [(x, False) for x in said if x.sure] + [(x, True) for x in answered]
     run, was_answer = _Run(), False
     for line, is_answer in sorted(lines, key=lambda each: (each[0].seconds, each[1], each[0].line)):
+        if is_answer and not run.may_answer(line):
+            continue
         if is_answer and line.plea:
             run.pleas.append(line)
         elif run.pleas and is_answer:

@@ -26,7 +26,7 @@ class Contact(NamedTuple):
     # The numbers of the message and of its room.
     line: int
     room: int
-    # If not, the two were only near each other.
+    # If not, it may have been for someone else.
     sure: bool = True
     # A `Plea`, if it is one.
     plea: str = ""
@@ -63,7 +63,7 @@ def thin(contacts: Iterable[Contact]) -> list[Contact]:
     every, kept = list(contacts), dict[int, Contact]()
     for sign in {"", *(sign for each in every for sign in each.signs)}:
         taken = Counter[tuple[float, str]]()
-        alike = (each for each in every if (sign in each.signs if sign else each.sure))
+        alike = (each for each in every if not sign or sign in each.signs)
         for each in sorted(alike, key=lambda x: (not x.sure, -x.signs.get(sign, 0), x.order)):
             which = each.seconds // DAY_SECONDS, sign or each.plea
             taken[which] += 1

@@ -11,11 +11,12 @@ from scoring.pairs.signs import AGE, NUMBER, STEPS, YOUTH
 ADULT = 18
 FEWEST_STEPS = 3
 # Sums of the steps' weights: for an adult, and for someone who may be of the child's own age.
-_ENOUGH = 3.5
+_ENOUGH = 3.25
 _GRAVE = 5.5
 # Children ask each other all the rest.
 _UNLIKE_A_CHILD = {"step_flattery", "step_supervision", "step_secrecy"}
-_NEARBY_COUNTS = 0.6
+# The share that a step counts for when the child was only nearby: in one room, and in several.
+_NEARBY, _NEARBY_AGAIN = 0.6, 0.9
 _PEER_YEARS = 3
 # Children lie about their age to sign up, so a plain word of their own outweighs what is declared.
 _PLAINLY = 0.85
@@ -111,9 +112,10 @@ def _is_enough(lines: Sequence[Contact], least: float) -> bool:
 def _steps(lines: Sequence[Contact]) -> Mapping[str, float]:
     """What each different step counts for. Repeating one adds nothing."""
     found: dict[str, float] = {}
+    nearby = _NEARBY_AGAIN if len({each.room for each in lines}) > 1 else _NEARBY
     for each in lines:
         for name in STEPS.keys() & each.signs.keys():
-            weight = STEPS[name].weight * (1 if each.sure else _NEARBY_COUNTS)
+            weight = STEPS[name].weight * (1 if each.sure else nearby)
             found[name] = max(weight, found.get(name, 0))
     return found
 

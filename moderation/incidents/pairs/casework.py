@@ -7,7 +7,7 @@ from uuid import UUID
 from django.db.models import Q, QuerySet
 
 from moderation.accounts.models import Space
-from moderation.cases.detection.flags import raise_flag
+from moderation.cases.detection.flags import mark, raise_flag
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Flag, Origin, Pin, Status
 from moderation.cases.review import summary
@@ -25,6 +25,7 @@ from scoring.pairs.contacts import Finding, Mark
 
 # Once a case is decided, it takes this many more lines to open another.
 _FRESH_LINES = 2
+_OF_CAMPAIGN = Q(origin=Origin.PAIR, restricted=False)
 
 
 def keep_up(space: Space, verdicts: Mapping[Matter, Finding | None]) -> None:
@@ -65,7 +66,10 @@ def discard(messages: Collection[Message]) -> set[int]:
         Q(status=Status.OPEN, reporter_count=0, on_hold=False, escalated=False),
     ).exclude(pk__in=others)
     found = dict(cases.values_list("key", "speaker"))
+    hidden = Flag.objects.filter(case__key__in=found, restricted=True)
+    lines = set(hidden.values_list("fingerprint", flat=True))
     destroy(found)
+    _unhide(lines)
     return set(found.values())
 
 
@@ -86,9 +90,10 @@ def _settle(
     elsewhere = {each.sequence for each in held if each.fingerprint not in own}
     flags, background = [], {}
     if finding:
+        policy = live(space).number
         marks = [x for x in finding.marks if x.line in messages and x.line not in elsewhere]
         background = {messages[pk]: x for pk, x in finding.background.items() if pk in messages}
-        flags = [_flag(space, messages[x.line], x, finding.category, target) for x in marks]
+        flags = [_flag(messages[x.line], x, finding.category, target, policy) for x in marks]
         for first in flags[:1]:
             first.details["reason"] = finding.summary.format(target=target)
             first.details["background"] = {m.fingerprint.hex: x for m, x in background.items()}
@@ -107,18 +112,19 @@ def _settle(
     _write(space, home, own, flags, lines)
 
 
-def _flag(space: Space, message: Message, mark: Mark, category: str, target: str) -> Flag:
+def _flag(message: Message, line: Mark, category: str, target: str, policy: int) -> Flag:
     end = len(message.text)
     score = Score(
         score=1,
         flags=(category,),
-        highlights=tuple(Highlight(0, end, category, *each) for each in mark.parts.items()),
-        reason=f"{mark.label}.",
+        highlights=tuple(Highlight(0, end, category, *each) for each in line.parts.items()),
+        reason=f"{line.label}.",
         target=target,
         protested=category == Category.STALKING,
     )
-    flag = raise_flag(message, score, live(space).number, Origin.PAIR).flag
-    flag.details["label"] = mark.label
+    flag = raise_flag(message, score, policy, Origin.PAIR).flag
+    flag.details["label"] = line.label
+    flag.backfill = message.import_id is not None
     return flag
 
 
@@ -154,6 +160,18 @@ def _drop(case: Case, old: Mapping[UUID, Flag], new: Collection[Flag]) -> None:
         case.pins.filter(complaint=None, fingerprint__in=gone).delete()
         case.revision += 1
         case.save(update_fields=["revision"])
+        if case.restricted:
+            _unhide(gone & old.keys())
+
+
+def _unhide(lines: Collection[UUID]) -> None:
+    """Mark these messages by the flags that they have left."""
+    names = defaultdict(list)
+    left = Flag.objects.filter(fingerprint__in=lines).exclude(origin=Origin.SAMPLE)
+    for line, categories in left.exclude(_OF_CAMPAIGN).values_list("fingerprint", "categories"):
+        names[line].append(categories[0])
+    for line in lines:
+        Message.objects.filter(fingerprint=line).update(flagged_for=mark(names[line]))
 
 
 def _write(
@@ -187,6 +205,6 @@ def _write(
     summary.refresh(case)
     copies.collect_pins(space, case.pk, pins)
     if Category.STALKING in case.categories:
-        membership.gather(space, Kind.CAMPAIGN, [case.pk])
+        membership.gather(space, Kind.CAMPAIGN, [case.pk], backfill=all(x.backfill for x in flags))
     if case.urgent and not case.alerted:
         enqueue("cases.alert")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from moderation.accounts.models import Space
+from moderation.cases.detection.batches import BATCH
 from moderation.common.task_queue import enqueue
 from moderation.incidents.models import LineSigns, PendingPairs
 from moderation.transcripts.models import Message
@@ -10,8 +11,6 @@ from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.transcripts.queries import for_scoring
 from scoring import Reading
 from scoring.pairs.signs import signs_of
-
-ROW_LINES = 1000
 
 
 def note_scored(space: Space, messages: Sequence[Message], readings: Mapping[int, Reading]) -> None:
@@ -27,13 +26,16 @@ def note_scored(space: Space, messages: Sequence[Message], readings: Mapping[int
     LineSigns.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["message_id"], update_fields=["key", "signs"]
     )
-    add(space, message_ids=[each.pk for each in messages])
+    PendingPairs.objects.create(space=space, message_ids=[each.pk for each in messages])
+    # After a full batch more are waiting. They are cheaper together, and the sweeper comes soon.
+    if len(messages) < BATCH:
+        enqueue("incidents.pairs", queue="live")
 
 
 def add(
     space: Space, *, message_ids: Sequence[int] = (), speaker_ids: Collection[int] = ()
 ) -> None:
-    chunks = (message_ids[at : at + ROW_LINES] for at in range(0, len(message_ids), ROW_LINES))
+    chunks = (message_ids[at : at + BATCH] for at in range(0, len(message_ids), BATCH))
     rows = [PendingPairs(space=space, message_ids=list(each)) for each in chunks]
     if speaker_ids:
         rows.append(PendingPairs(space=space, speaker_ids=sorted(speaker_ids)))

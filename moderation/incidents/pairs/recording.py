@@ -57,13 +57,15 @@ def _contacts(
     partners = addressees.of_messages(space, messages)
     followed = {each.pk: _followed(each, partners[each.pk], since) for each in messages}
     # To speak in turn with someone is not yet to speak to them.
-    unclear = [each for each in messages if Basis.TURNS in followed[each.pk].values()]
+    in_turn = {Basis.FOLLOWS, Basis.TURNS}
+    unclear = [each for each in messages if not in_turn.isdisjoint(followed[each.pk].values())]
     readings = context.read(live(space).scorer, unclear) if unclear else {}
     found = {}
     for message in messages:
         says_you = message.pk in readings and readings[message.pk].aim is Aim.LISTENER
-        least = Basis.TURNS if says_you else Basis.ANSWER
-        plain = {other for other, basis in followed[message.pk].items() if basis >= least}
+        least = Basis.FOLLOWS if says_you else Basis.ANSWER
+        near = followed[message.pk].items()
+        plain = {other: basis >= least for other, basis in near if basis >= Basis.FOLLOWS}
         found[message.pk] = dict(
             _of_line(message, signs.get(message.pk, {}), partners[message.pk], plain)
         )
@@ -81,16 +83,17 @@ def _followed(message: Message, partners: Partners, since: Since) -> Partners:
 
 
 def _of_line(
-    message: Message, signs: Mapping[str, float], partners: Partners, plain: Collection[int]
+    message: Message, signs: Mapping[str, float], partners: Partners, plain: Mapping[int, bool]
 ) -> Iterator[tuple[Pair, Contact]]:
+    """`plain` holds those for whom it is kept whatever it says, and whether it is surely theirs."""
     speaker = message.speaker_id or 0
     line = Contact(message.time.timestamp(), message.pk, message.room_id)
     steps = {name: value for name, value in signs.items() if name in STEPS}
     if of_age := {name: value for name, value in signs.items() if name not in STEPS}:
         yield Pair(speaker, speaker), line._replace(signs=of_age)
     for other, basis in partners.items():
-        sure = basis >= Basis.TURNS
-        plea = _plea(message) if sure else ""
+        plea = _plea(message) if basis >= Basis.FOLLOWS else ""
+        sure = bool(plea or plain.get(other) or (steps and basis >= Basis.TURNS))
         if steps or plea or other in plain:
             yield Pair(speaker, other), line._replace(sure=sure, plea=plea, signs=steps)
 

@@ -16,7 +16,8 @@ from moderation.incidents.pairs import casework, judging, pending, recording, re
 from moderation.transcripts.models import Message
 
 logger = logging.getLogger(__name__)
-_MOST_ROWS = 200
+# For one turn, so that live chat shares the workers.
+_MOST_ROWS, _MOST_LINES = 200, 5000
 
 
 def work_next() -> bool:
@@ -62,12 +63,11 @@ def retract(space: Space, messages: Sequence[Message]) -> None:
 
 
 def _take(space: Space) -> list[PendingPairs]:
-    """About as many lines as a batch has, so that live chat shares the workers."""
     waiting = PendingPairs.objects.filter(space=space).order_by("failures", "pk")
     rows: list[PendingPairs] = []
     size = 0
     for row in waiting[:_MOST_ROWS].iterator(10):
-        if rows and (row.failures or size >= pending.ROW_LINES):
+        if rows and (row.failures or size >= _MOST_LINES):
             break
         rows.append(row)
         size += len(row.message_ids) + len(row.speaker_ids)

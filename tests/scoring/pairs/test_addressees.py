@@ -38,8 +38,9 @@ def test_whom_a_line_names(text, more, named):
         ([Said(-200_000, BEN), Said(-100_000, CAT)], {}),
         ([Said(-30, CAT), Said(-20, BEN), Said(10, BEN)], {BEN: Basis.TURNS, CAT: None}),
         ([Said(-900, BEN, {ANN}), Said(-20, CAT), Said(5, DAN)], {BEN: Basis.TURNS}),
-        ([Said(-20, BEN), Said(10, CAT)], {BEN: Basis.NEARBY, CAT: Basis.NEARBY}),
-        ([Said(-each, each) for each in (BEN, CAT, DAN, EVE, FAY)], {BEN: Basis.NEARBY}),
+        ([Said(-20, BEN), Said(10, CAT)], {BEN: Basis.FOLLOWS, CAT: Basis.NEARBY}),
+        ([Said(-30, CAT), Said(-20, BEN, {ANN}), Said(10, CAT)], {BEN: Basis.ANSWER}),
+        ([Said(-each, each) for each in (BEN, CAT, DAN, EVE, FAY)], {BEN: Basis.FOLLOWS}),
     ],
 )
 def test_whom_a_line_is_for_by_turns(others, partners):

@@ -46,7 +46,6 @@ def test_found(story):
     [
         pytest.param("xxxxxxxx", id="never asked"),
         pytest.param("xxxxxxxSx", id="stops when asked"),
-        pytest.param("Lxxxxx", id="went offline"),
         pytest.param("SxXxXxXxxxxxx", id="friends"),
         pytest.param("SxXsXxSxXsXx", id="a quarrel"),
         pytest.param("SsSsSsSsSs", id="each tells the other to stop"),
@@ -55,6 +54,10 @@ def test_found(story):
 )
 def test_not_found(story):
     assert find(*sides(story)) is None
+
+
+def test_a_few_lines_to_someone_who_went_offline_are_no_campaign():
+    assert find(*sides("Lxxxx", hours=12)) is None
 
 
 def test_one_evening_is_no_campaign():
@@ -71,3 +74,10 @@ def test_whoever_is_pursued_is_not_the_accused():
 def test_a_plea_stands_until_its_maker_talks_again(story, line):
     plea = standing_plea(*sides(story))
     assert (plea and plea.line) == line
+
+
+@pytest.mark.parametrize(("story", "is_found"), [("Sxxxxxx", False), ("Bxxxxxx", True)])
+def test_talking_on_at_once_may_be_a_reply_unless_they_have_blocked(story, is_found):
+    said, pleas = sides(story)
+    talk = [Contact(each.seconds + 10, 100 + each.line, each.room, sure=False) for each in said]
+    assert bool(find(said, [*pleas, *talk])) == is_found

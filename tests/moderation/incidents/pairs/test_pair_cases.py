@@ -8,6 +8,7 @@ from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case, Event, Flag, Status, Topic
 from moderation.incidents.models import Incident
 from moderation.incidents.pairs import judging, worker
+from moderation.incidents.pairs.queries import contacts_of
 from moderation.policy import changes
 from moderation.transcripts.models import Message, Pending
 from moderation.tuning import labels
@@ -150,8 +151,17 @@ def test_a_declared_age_counts_whenever_it_comes(space):
     case = open_cases("child_safety").get()
     assert case.urgent
     assert "whose declared age is 13" in case.flags.earliest("time").details["reason"]
+    assert Message.objects.filter(flagged_for="child_safety").count() == 4
     declare(space, gus=13)
     assert not open_cases("child_safety").exists()
+    assert not Message.objects.exclude(flagged_for="").exists()
+
+
+def test_a_moderator_without_the_right_learns_nothing_of_grooming(space, moderator):
+    say(space, *grooming())
+    case = open_cases("child_safety").get()
+    assert signed_in(moderator).get(url(space, "case", case.pk)).status_code == 404
+    assert contacts_of(moderator, case.speaker) == []
 
 
 def test_each_child_has_a_case(space):
