@@ -4,7 +4,6 @@ An ordinary word is never taken for a disguise, so "good" does not match the ter
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -17,17 +16,19 @@ from scoring.own.expressions import MOST_MATCHES, compiled
 from scoring.text.characters import fold
 from scoring.text.vocabulary import ORDINARY, frequencies
 
-# Each letter, and what is written for it. Cyrillic and Greek ones stand for Latin ones and back.
-_DISGUISES = (
-    *("a4@аα", "b8вьβ", "cс", "dԁ", "e3€еε", "g9", "hнһ", "i1!|lіι", "jј", "kкκ", "l1!|iӏ", "mм"),
-    *("nпη", "o0оο", "pрρ", "s5$zѕ", "t7+тτ", "uvυ", "vν", "wω", "xхχ", "yуγ", "з3", "ч4", "б6"),
-)
-_STAND_INS: dict[str, str] = defaultdict(str)
-for _letter, *_others in _DISGUISES:
-    _STAND_INS[_letter] += "".join(_others)
-    for _other in (each for each in _others if not each.isascii()):
-        _STAND_INS[_other] += _letter + "".join(filter(str.isdigit, _others))
-
+# Each letter, and what is written for it.
+_DISGUISES = {
+    "a": "4@аα", "b": "8вьβ", "c": "с", "d": "ԁ", "e": "3€еε", "g": "9", "h": "нһ", "i": "1!|lіι",
+    "j": "ј", "k": "кκ", "l": "1!|iӏ", "m": "м", "n": "пη", "o": "0оο", "p": "рρ", "s": "5$zѕ",
+    "t": "7+тτ", "u": "vυ", "v": "ν", "w": "ω", "x": "хχ", "y": "уγ", "з": "3", "ч": "4", "б": "6",
+}  # fmt: skip
+# A Cyrillic or Greek letter is in turn written as the Latin one, or as its digits.
+_STAND_INS = _DISGUISES | {
+    other: letter + "".join(filter(str.isdigit, others))
+    for letter, others in _DISGUISES.items()
+    for other in others
+    if other.isalpha() and not other.isascii()
+}
 _SYMBOLS = "@$!|+€*"
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff"
 _IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
