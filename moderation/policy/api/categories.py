@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
@@ -42,12 +43,19 @@ class ExampleField(serializers.Field[ExampleLine, Any, Any, Any]):
         )
 
 
+class PatternsField(EntriesField):
+    def as_line(self, entry: str) -> str:
+        """An empty group keeps a space at either end from being trimmed."""
+        line = entry.replace("\n", r"\n").replace("\r", r"\r")
+        return re.sub(r"^(?=\s)|(?<=\s)$", "(?:)", line) if line.strip() else ""
+
+
 class CategoryChangeInput(Input):
     """A list takes the place of the one before. Whatever is left out stays as it is."""
 
     form, only, optional = forms.NewCategoryForm, ("label", "statement", "severity"), True
     terms = EntriesField(_FIELDS["terms"])
-    patterns = EntriesField(_FIELDS["patterns"])
+    patterns = PatternsField(_FIELDS["patterns"])
     domains = EntriesField(_FIELDS["domains"])
     rooms = EntriesField(_FIELDS["rooms"])
     examples = serializers.ListField(

@@ -11,6 +11,7 @@ from moderation.policy.queries import draft
 from scoring import SHIPPED_CATEGORIES, Categories
 
 MAX_ENTRY = 2000
+MAX_AT_ONCE = 1000
 NO_SUCH_CATEGORY = "This space has no such category."
 
 
@@ -44,13 +45,18 @@ class EntriesField(serializers.ListField):
 
     def __init__(self, lines: forms.Field, help_text: str = "") -> None:
         assert isinstance(lines, LinesField)
-        child = serializers.CharField(max_length=MAX_ENTRY)
+        child = serializers.CharField(max_length=MAX_ENTRY, allow_blank=True, trim_whitespace=False)
         told = help_text or str(lines.help_text)
-        super().__init__(child=child, required=False, max_length=lines.most, help_text=told)
+        most = min(lines.most, MAX_AT_ONCE)
+        super().__init__(child=child, required=False, max_length=most, help_text=told)
         self._lines = lines
+
+    def as_line(self, entry: str) -> str:
+        """So that it comes back from the page unchanged."""
+        return " ".join(entry.splitlines())
 
     def to_internal_value(self, data: Any) -> Any:
         try:
-            return self._lines.clean_entries(super().to_internal_value(data))
+            return self._lines.clean_entries(map(self.as_line, super().to_internal_value(data)))
         except ValidationError as error:
             raise serializers.ValidationError(error.messages) from None

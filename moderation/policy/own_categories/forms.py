@@ -53,6 +53,13 @@ class LinesField(forms.CharField):
         return tuple(dict.fromkeys(cleaned))
 
 
+class SentenceField(forms.CharField):
+    """One line of printable text, since it goes into mail, notices and exports."""
+
+    def to_python(self, value: Any) -> str:
+        return printable(" ".join((super().to_python(value) or "").split()))
+
+
 def _term(text: str) -> str:
     return clean_phrase(lexicon.clean_text(text))
 
@@ -92,7 +99,7 @@ def check_name(name: str) -> None:
 
 
 class NewCategoryForm(Form):
-    label = forms.CharField(
+    label = SentenceField(
         max_length=60, help_text="Staff see it in the queue, and users on the complaint form."
     )
     name = forms.CharField(
@@ -100,7 +107,7 @@ class NewCategoryForm(Form):
         validators=[check_name],
         help_text="How the API knows it. It cannot be changed. Left empty, it follows the label.",
     )
-    statement = forms.CharField(
+    statement = SentenceField(
         label="What a sanctioned person reads",
         max_length=500,
         widget=forms.Textarea({"rows": 2}),
@@ -129,7 +136,7 @@ class NewCategoryForm(Form):
     )
     domains = LinesField(
         clean_domain,
-        5000,
+        1000,
         commas=True,
         help_text="A link to one of these, or to a site under it, breaks the rule.",
     )

@@ -10,7 +10,7 @@ from moderation.policy.own_categories.actions import change_category
 from moderation.policy.queries import draft, live
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels
-from scoring import ExampleLine
+from scoring import ExampleLine, Message, Scorer
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 from tests.support.tuning import episodes, run_jobs, settle
 
@@ -137,6 +137,14 @@ def test_a_pseudonym_is_never_taken_for_a_term(space, admin, key):
     publish(admin)
     say(space, line("zorblax", "hello"), line("ann", "@zorblax write to ann@example.org"))
     assert not Case.objects.exists()
+
+
+def test_what_the_api_stores_can_be_shown_a_line_each_and_means_the_same(key, admin):
+    key.post(ROUTE, {"name": NAME, "label": "Account\r\nselling", "patterns": [" wts\nnow "]})
+    [category] = (policy := draft(admin).policy).own_categories
+    assert (category.label, category.patterns) == ("Account selling", (r"(?:) wts\nnow (?:)",))
+    scores = Scorer(policy).score([Message("ok wts\nnow ok"), Message("wts\nnow")])
+    assert [NAME in each.flags for each in scores] == [True, False]
 
 
 def test_examples_are_lines_with_labels_or_plain_lines(key, admin):
