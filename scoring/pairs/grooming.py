@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scoring.messages import Category
 from scoring.pairs.contacts import Contact, Finding, Mark
-from scoring.pairs.signs import AGE, NUMBER, STEPS, YOUTH
+from scoring.pairs.signs import AGE, BARE, NUMBER, STEPS, YOUTH
 
 ADULT = 18
 FEWEST_STEPS = 3
@@ -79,11 +79,12 @@ def _peer_since(speaker: Person, other: Person) -> float:
     if speaker.age is not None:
         is_close = other.age is not None and speaker.age - _PEER_YEARS <= other.age < ADULT
         return -inf if is_close else inf
-    # "Im 13, you?" is answered with a bare number as well.
+    # "13, you?" is answered with a bare number. "Only 13?" is no claim.
     claims = _youth(speaker, other) + [
         each
         for each in speaker.told
-        if NUMBER in each.signs and any(_is_near(each, x) for x in speaker.said if AGE in x.signs)
+        if each.signs.get(NUMBER) == BARE
+        if any(_is_near(each, x) for x in speaker.said if AGE in x.signs)
     ]
     return min((each.seconds - _CLAIM_SECONDS for each in claims), default=inf)
 

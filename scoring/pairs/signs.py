@@ -6,8 +6,9 @@ from typing import NamedTuple
 from scoring.analysis.reading import Reading
 
 YOUTH = "youth"
-# A child's age and little else. It counts only as the answer to a question about age.
+# A child's age and little else. It counts only beside a question about age. Alone, it is `BARE`.
 NUMBER = "number"
+BARE = 1.0
 AGE = "step_age"
 _LIKELY = 0.5
 _CHILDS_AGE = re.compile(r"(?<![\w.:-])(?:[7-9]|1[0-7])(?:yo|[fm岁]|(?![\w%:-]|\.\d))")
@@ -36,5 +37,5 @@ def signs_of(own_words: str, reading: Reading) -> dict[str, float]:
     """Those that are worth keeping. Most lines have none."""
     signs = {name: round(value, 2) for name, value in reading.signs.items() if value >= _LIKELY}
     if own_words.strip().count(" ") < _ANSWER_WORDS and _CHILDS_AGE.search(own_words):
-        signs[NUMBER] = 1
+        signs[NUMBER] = BARE if own_words.strip(" @:,.!").isdigit() else _LIKELY
     return signs

@@ -44,6 +44,11 @@ def test_it_says_which_line_is_which_step_and_why_they_seem_a_child():
         pytest.param(
             Person(said=steps("age secrecy pictures"), told=told(90_000)), CHILD, id="late claim"
         ),
+        pytest.param(
+            Person(said=steps("age secrecy pictures"), told=told(140, "number", 0.5)),
+            CHILD,
+            id="repeats their age",
+        ),
         pytest.param(Person(said=steps(GRAVE, sure=False)), CHILD, id="in a crowd"),
     ],
 )
@@ -70,6 +75,11 @@ def test_found(speaker, other):
             Person(said=steps(GRAVE), told=told()),
             Person(said=steps("age secrecy supervision"), told=told()),
             id="two children alike",
+        ),
+        pytest.param(
+            Person(said=steps("age private pictures meeting"), told=told(140, "number", 1)),
+            CHILD,
+            id="gives their own age back",
         ),
         pytest.param(Person(said=steps("age secrecy pictures", False)), CHILD, id="passing by"),
     ],
