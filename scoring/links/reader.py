@@ -41,10 +41,11 @@ class LinkReader:
                 highlights.append(Highlight(*span, Category.SCAM, rule.path, rule.weight))
         return sorted(highlights, key=lambda each: -each.weight)[:_MOST_HIGHLIGHTS]
 
-    def excuses(self, text: str, found: Sequence[Link]) -> bool:
+    def excuses(self, text: str, found: Sequence[Link], *, plainly: bool = False) -> bool:
         """Nobody warns of a link by hiding its address."""
         is_hidden = any(link.shown and self.highlights([link]) for link in found)
-        return rules.WARNING in self._enabled and not is_hidden and warns(text, found)
+        is_guarded = rules.WARNING in self._enabled and not is_hidden
+        return is_guarded and warns(text, found, plainly=plainly)
 
     def _rules(self, link: Link) -> Iterator[LinkRule]:
         # Whoever holds "example.com" does not hold every site that it hosts for others.

@@ -13,16 +13,16 @@ _LETTER = r"[^\W\u3400-\u9fff]"
 
 
 @cache
-def _warning() -> re.Pattern[str]:
+def _expression(*lists: str) -> re.Pattern[str]:
     denial, warning = (
-        "|".join(each for listed in LISTS[name].values() for each in listed)
-        for name in ("denials", "warnings")
+        "|".join(each for name in names for listed in LISTS[name].values() for each in listed)
+        for names in (["denials"], lists)
     )
     edge = f"(?:(?<!{_LETTER})|(?!{_LETTER}))"
-    return re.compile(f"{edge}(?P<denial>{denial})?(?:{warning}){edge}")
+    return re.compile(f"{edge}(?P<denial>{denial})??(?:{warning}){edge}")
 
 
-def warns(text: str, links: Sequence[Link]) -> bool:
+def warns(text: str, links: Sequence[Link], *, plainly: bool = False) -> bool:
     """The words of a link do not count, since its sender chose them."""
     pieces, done = [], 0
     for link in links:
@@ -30,4 +30,5 @@ def warns(text: str, links: Sequence[Link]) -> bool:
             pieces.append(text[done : link.start])
         done = max(done, link.end)
     words = " ".join(fold(" link ".join([*pieces, text[done:]])).text.split())
-    return any(not match["denial"] for match in _warning().finditer(words))
+    expression = _expression("warnings") if plainly else _expression("warnings", "doubts")
+    return any(not match["denial"] for match in expression.finditer(words))

@@ -127,7 +127,8 @@ class _Phrase:
         is_spelt_out = sum(len(each) == 1 for each in changed) > 2
         is_joined = "-" in self.term and plain == wanted
         known = frequencies(language)
-        return is_spelt_out or is_joined or any(known.get(x, 0) < ORDINARY for x in changed)
+        is_odd = any(len(each) > 1 and known.get(each, 0) < ORDINARY for each in changed)
+        return is_spelt_out or is_joined or is_odd
 
 
 def _words(term: str) -> list[str]:

@@ -118,6 +118,24 @@ def test_a_warning_is_excused(text, excused):
     assert reader().excuses(text, links(text)) is excused
 
 
+@pytest.mark.parametrize(
+    ("words", "plain"),
+    [
+        *(
+            (each, True)
+            for each in ("it's a scam", "no entren", "é golpe", "non cliccate", "是骗人的")
+        ),
+        *(
+            (each, False)
+            for each in ("beware of fakes", "no es una estafa", "não é golpe", "不是骗人的")
+        ),
+    ],
+)
+def test_a_plain_warning_is_told_from_a_doubt(words, plain):
+    text = f"{words} dlscord.example"
+    assert reader().excuses(text, links(text), plainly=True) is plain
+
+
 def test_a_space_blocks_and_allows_domains_and_the_closest_entry_wins():
     lists = {"blocked": ["gold.example"], "allowed": ["help.gold.example", "discord-gift.example"]}
     for link in ("https://gold.example", "HTTP://A.Gold.Example:80/x", "https://gold%2Eexample"):

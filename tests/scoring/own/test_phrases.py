@@ -65,6 +65,7 @@ def test_a_term_is_found_through_a_disguise(term, written):
         ("god", "a good day"),
         ("ass", "as soon as class ends"),
         ("ass", "as s"),
+        ("ass", "run it as $ or root"),
         ("notable", "there is no table"),
         ("the rapist", "my therapist"),
         ("hell", "hello, shell"),
