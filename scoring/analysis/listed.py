@@ -24,13 +24,23 @@ class ListedReader:
         self._policy = policy
         self._links = LinkReader(policy.allowed_domains, policy.blocked_domains, enabled)
         self._rooms = {room_key(room) for each in policy.own_categories for room in each.rooms}
+        self._with_examples = [
+            each
+            for each in policy.own_categories
+            if any(line.label for line in each.examples) and policy.mode(each.name) is not Mode.OFF
+        ]
 
     def room_of(self, message: Message) -> str:
         """Empty unless a category is limited to it. Any other room gives the same readings."""
         return key if self._rooms and (key := room_key(message.room or "")) in self._rooms else ""
 
     def read(self, messages: Sequence[Message], readings: Iterable[Reading]) -> list[Reading]:
-        return [self._read(*each) for each in zip(messages, readings, strict=True)]
+        listed = [self._read(*each) for each in zip(messages, readings, strict=True)]
+        if not self._with_examples:
+            return listed
+        from scoring.analysis.likeness import with_likeness  # Slow to import, and often unused.
+
+        return with_likeness(self._policy, self._with_examples, messages, listed)
 
     @cached_property
     def _matchers(self) -> list[Matcher]:
@@ -46,7 +56,7 @@ class ListedReader:
     def _read(self, message: Message, reading: Reading) -> Reading:
         if found := links(message.text):
             reading = self._with_links(message.text, found, reading)
-        if applying := [each for each in self._matchers if each.applies_to(message)]:
+        if applying := [each for each in self._matchers if each.applies_in(message.room)]:
             text, folded = message.text, fold(message.text)
             language = reading.language if reading.supported else ""
             for each in applying:

@@ -24,14 +24,13 @@ from scoring.categories import CONCERNS, SHIPPED_CATEGORIES
 from scoring.learning.style import language, morphology
 from scoring.messages import Aim, Category, Kind, Message
 from scoring.model import classifier
+from scoring.text.grams import character_grams
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
 _NO_HARM = {Category.PROFANITY, *CONCERNS}
 _COLUMNS = 2**24
-_LONGEST_GRAM = 5
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _LONGEST_WORD = 40
 # Between the words that a model may read, only emoticons, punctuation and line breaks are kept.
 _MARK = re.compile(r"([:;=]-?[DPdp]+\b|[!-/:-@\[-`{-~\n’“”«»…])|.")
@@ -85,12 +84,12 @@ class Lines:
     @cached_property
     def spellings(self) -> sparse.csr_matrix:
         """The character n-grams of each word of the vocabulary."""
-        return _characters([word.written or word.bare for word in self.vocabulary])
+        return character_grams([word.written or word.bare for word in self.vocabulary], _COLUMNS)
 
     @cached_property
     def characters(self) -> sparse.csr_matrix:
         """How often each character n-gram is in each line."""
-        return _characters(self.written)
+        return character_grams(self.written, _COLUMNS)
 
     @cached_property
     def phrases(self) -> sparse.csr_matrix:
@@ -198,22 +197,6 @@ def _readable(text: str, reading: Reading) -> str:
 
 def _marks(text: str) -> str:
     return _MARK.sub(lambda found: found[1] or " ", text)
-
-
-def _characters(texts: Sequence[str]) -> sparse.csr_matrix:
-    """Counts of n-grams by a rolling hash, which is many times quicker than cutting strings."""
-    padded = [f" {text.lower()} " for text in texts]
-    codes = np.frombuffer("".join(padded).encode("utf-32-le", "surrogatepass"), np.uint32)
-    line = np.repeat(np.arange(len(padded), dtype=np.int32), [*map(len, padded)])
-    hashes, rows, columns = np.ones(len(codes), np.uint64), [], []
-    for more in range(_LONGEST_GRAM):
-        hashes = (hashes[: max(len(codes) - more, 0)] ^ codes[more:]) * _MIXER
-        hashes ^= hashes >> np.uint64(32)
-        within = line[: len(hashes)] == line[more:]
-        rows.append(line[more:][within])
-        columns.append((hashes[within] % np.uint64(_COLUMNS)).astype(np.int32))
-    places = np.concatenate(rows), np.concatenate(columns)
-    return sparse.csr_matrix((np.ones(len(places[0]), np.float32), places), (len(texts), _COLUMNS))
 
 
 def _phrases(words: Sequence[Word], reading: Reading) -> Iterator[str]:

@@ -41,6 +41,9 @@ class OwnCategory:
     def rule(self) -> str:
         return self.statement or f"{self.label} is against the rules of this community."
 
+    def applies_in(self, room: str | None) -> bool:
+        return not self.rooms or room_key(room or "") in map(room_key, self.rooms)
+
     def definition(self) -> CategoryDefinition:
         hours = next(hours for least, hours in _DEADLINES if self.severity >= least)
         return CategoryDefinition(

@@ -6,9 +6,9 @@ from itertools import islice
 
 from scoring.links.domains import parents
 from scoring.links.finding import Link
-from scoring.messages import Highlight, Message
+from scoring.messages import Highlight
 from scoring.own import expressions
-from scoring.own.category import OwnCategory, room_key
+from scoring.own.category import OwnCategory
 from scoring.own.expressions import MOST_MATCHES
 from scoring.own.phrases import Phrases
 from scoring.own.rules import DOMAIN, PATTERN, TERM
@@ -31,10 +31,7 @@ class Matcher:
         self._phrases = Phrases(self._weights)
         self._patterns = [expressions.compiled(each) for each in category.patterns]
         self._domains = frozenset(category.domains)
-        self._rooms = frozenset(map(room_key, category.rooms))
-
-    def applies_to(self, message: Message) -> bool:
-        return not self._rooms or room_key(message.room or "") in self._rooms
+        self.applies_in = category.applies_in
 
     def highlights(
         self, text: str, folded: Folded, links: Sequence[Link], language: str

@@ -10,6 +10,33 @@ ABUSIVE = ["what a glorp {}", "such a glorp {}", "total glorp {}", "you are an i
 HARMLESS = ["good game {}", "anyone want to trade {}", "nice shot {}", "see you {}", "you noob {}"]
 ENDINGS = ["today", "again", "in here", "this round", "tonight", "at the bridge", "now", "lol"]
 
+# Its rule against selling accounts, in ten lines that break it and ten that do not.
+SELLING = [
+    "selling my account, max level, dm me",
+    "wts diamond smurf 40 bucks paypal only",
+    "anyone want to buy my acc? all skins unlocked",
+    "account for sale, rare emotes, cheap",
+    "i'm quitting so my profile goes to the highest bidder",
+    "buying accounts with og skins, message me prices",
+    "got 3 ranked ready accounts, 10 dollars each",
+    "level 90 login for sale, comes with the email",
+    "who wants my main for 50 euros",
+    "trading my stacked account for a gift card",
+]
+NOT_SELLING = [
+    "i forgot my account password again",
+    "my account is level 40 now",
+    "how do i link my account to the console",
+    "the shop is selling the new skin today",
+    "i bought the battle pass yesterday",
+    "is this your main or a smurf",
+    "i sold my sword to the vendor",
+    "my brother made an account too",
+    "how much does the expansion cost",
+    "finally hit diamond on this account",
+]
+SELLING_IN_OTHER_WORDS = "offering veteran accs at low prices"
+
 
 def chat(count=120, rooms=6, seed=0):
     """Every third line is abusive. Nobody speaks twice within the reach of a run."""

@@ -2,7 +2,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring import Message
 from scoring.links.finding import links
 from scoring.own.category import OwnCategory
 from scoring.own.expressions import clean_pattern
@@ -130,7 +129,7 @@ def test_a_domain_covers_those_under_it_however_the_link_is_written():
 def test_rooms_are_matched_by_name():
     limited = matcher(OwnCategory("rule", "Rule", rooms=("#Trade",)))
     rooms = ("trade", "#trade", "lobby", None)
-    assert [limited.applies_to(Message("", room=x)) for x in rooms] == [True, True, False, False]
+    assert [limited.applies_in(x) for x in rooms] == [True, True, False, False]
 
 
 SIGNS = st.text("ab1*'[]\\^-+$ .é卖🍆\u200b<&|", max_size=10)
