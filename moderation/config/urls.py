@@ -10,6 +10,7 @@ from moderation.incidents import urls as incidents
 from moderation.insights import urls as insights
 from moderation.integrations import urls as integrations
 from moderation.monitoring import urls as monitoring
+from moderation.people import urls as people
 from moderation.policy import urls as policy
 from moderation.privacy import urls as privacy
 from moderation.reference import urls as reference
@@ -29,6 +30,7 @@ pages = [
     *imports.pages,
     *voice.pages,
     *tuning.pages,
+    *people.pages,
     *integrations.pages,
     *insights.pages,
     *privacy.pages,
@@ -44,6 +46,7 @@ api = [
     *imports.api,
     *voice.api,
     *tuning.api,
+    *people.api,
     *integrations.api,
     *insights.api,
     *privacy.api,

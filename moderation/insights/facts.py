@@ -116,7 +116,8 @@ def ground(sanction: Sanction) -> str:
     """The category that the sanctioned person is told of. A sample's is only a guess."""
     case = sanction.case
     told = case.sample_weight is None and case.speaker_id == sanction.speaker_id
-    upheld = _upheld(case, sanction.decision) if told else ()
+    upheld: Collection[str] = _upheld(case, sanction.decision) if told else ()
+    upheld = case.categories if case.staff_named_the_rule else upheld
     return consequences.gravest_offence(categories_of(case.space_id), upheld)
 
 

@@ -14,6 +14,8 @@ from moderation.cases.queries import expired_in
 from moderation.imports import queries as imports
 from moderation.imports.models import Import
 from moderation.integrations.models import Delivery, State
+from moderation.people.models import Note
+from moderation.people.queries import note_expired
 from moderation.privacy import holds, referrers
 from moderation.transcripts import directory
 from moderation.transcripts.models import Message, Room, Speaker
@@ -56,6 +58,10 @@ def events(space: Space) -> QuerySet[Event]:
     return Event.objects.filter(sent | Q(speaker__in=entries(Speaker, space)), space=space)
 
 
+def notes(space: Space) -> QuerySet[Note]:
+    return Note.objects.filter(note_expired(space), space=space)
+
+
 def import_reports(space: Space) -> QuerySet[Import]:
     return Import.objects.filter(imports.expired(space), space=space)
 
@@ -63,13 +69,16 @@ def import_reports(space: Space) -> QuerySet[Import]:
 def entries(model: type[Entry], space: Space) -> QuerySet[Entry]:
     """Speakers or rooms that were not seen lately, and that only what is due refers to."""
     cases = Case.objects.exclude(pk__in=_cases(space))
-    unused = unreferenced(model, cases, Message.objects.exclude(_past_retention(space)))
+    said = Message.objects.exclude(_past_retention(space))
+    unused = unreferenced(model, cases, said, Note.objects.exclude(note_expired(space)))
     return model.objects.filter(directory.unseen(space), unused, space=space)
 
 
-def unreferenced(model: type[Entry], cases: QuerySet[Case], said: QuerySet[Message]) -> Q:
+def unreferenced(
+    model: type[Entry], cases: QuerySet[Case], said: QuerySet[Message], notes: QuerySet[Note]
+) -> Q:
     theirs = Exists(said.filter(**{model.__name__.lower(): OuterRef("pk")}))
-    return Q(~theirs, *(~each for each in referrers.among(model, cases)))
+    return Q(~theirs, *(~each for each in referrers.among(model, cases, notes)))
 
 
 def _cases(space: Space) -> QuerySet[Case]:

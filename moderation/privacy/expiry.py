@@ -23,6 +23,7 @@ from moderation.common.task_queue import for_each
 from moderation.imports import actions as imports
 from moderation.imports.models import Import
 from moderation.integrations import dispatch
+from moderation.people.models import Note
 from moderation.policy.models import LearnedModel
 from moderation.privacy import due, holds
 from moderation.privacy.erasures import appealable, own
@@ -136,7 +137,9 @@ def _delete(messages: QuerySet[Message]) -> int:
 
 def _entries(space: Space, rows: QuerySet[Any]) -> Iterator[int]:
     """Identities and room names go once nothing refers to them, be it expired or not."""
-    unused = due.unreferenced(rows.model, Case.objects.all(), Message.objects.all())
+    unused = due.unreferenced(
+        rows.model, Case.objects.all(), Message.objects.all(), Note.objects.all()
+    )
     return _destroy(space, rows.filter(unused))
 
 
@@ -201,6 +204,7 @@ EXPIRING = [
     Expiring("community model{}", learned.old_models, _models),
     Expiring("import report{}", due.import_reports, _imports),
     Expiring("reason{} in the audit log", audit.old_reasons, _reasons),
+    Expiring("note{} on speakers", due.notes, _rows),
     Expiring("speaker{}", partial(due.entries, Speaker), _entries),
     Expiring("room name{}", partial(due.entries, Room), _entries),
 ]

@@ -44,6 +44,7 @@ LEFT_OUT = [
     "Whether anyone complained, and who; undecided cases; complaints that were not upheld.",
     "Who has asked them to stop or blocked them, and what software made of single lines.",
     "Staff's names, and what they wrote, which can name others.",
+    "Whether staff are watching them, or suspect that another account is theirs.",
     "Screenshots and audio, which show other people.",
 ]
 _BATCH = 1000
@@ -65,6 +66,8 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "exported_at": timezone.now(),
         "profile": profile.facts if profile else {},
         "risk": speaker.risk if speaker else None,
+        "linked_accounts": _other_accounts(speaker),
+        "protected_until": speaker and speaker.protected_until,
         "friendships": friends.count() if speaker else 0,
         "contacts": pairs.exported(space, speaker) if speaker else [],
         "messages": _messages(space, speaker, digest, cases, redactor),
@@ -77,6 +80,11 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "evidence_days": space.evidence_days,
         "left_out": LEFT_OUT,
     }
+
+
+def _other_accounts(speaker: Speaker | None) -> int:
+    linked = speaker and speaker.person and Speaker.objects.filter(person=speaker.person)
+    return linked.count() - 1 if linked else 0
 
 
 class _Redactor:

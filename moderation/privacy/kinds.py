@@ -20,8 +20,9 @@ from moderation.imports.models import Import, Via
 from moderation.imports.models import State as ImportState
 from moderation.insights.models import Statement
 from moderation.integrations import queries as integrations
+from moderation.people.models import Note
 from moderation.policy.models import LearnedModel, PolicyVersion
-from moderation.privacy import referrers
+from moderation.privacy import holds, referrers
 from moderation.privacy.models import Erasure
 from moderation.privacy.receipts import RECEIPTS_KEPT
 from moderation.transcripts.models import Message, Room, Speaker, Tombstone
@@ -36,6 +37,7 @@ TITLES = {
     "complaints": "Complaints, with screenshots",
     "audio": "Audio clips",
     "speakers": "Identities, profiles and friendships",
+    "notes": "Notes on speakers",
     "rooms": "Room names",
     "uploads": "Uploaded files",
     "imports": "Import reports",
@@ -120,6 +122,11 @@ def _said(space: Space) -> Iterator[Holding]:
         free = entries.filter(*(~each for each in referrers.retained(space, model)))
         holding = _held(kind, unseen, entries, "last_seen")
         yield replace(holding, next_deletion=_first(free, "last_seen", days))
+
+    notes, kept = Note.objects.filter(space=space), timedelta(space.evidence_days)
+    free_notes = notes.exclude(speaker__in=holds.speakers(space))
+    holding = _held("notes", f"{_days(kept)} from being written", notes, "created_at")
+    yield replace(holding, next_deletion=_first(free_notes, "created_at", kept))
 
     jobs = Import.objects.filter(space=space)
     unstarted = jobs.filter(state__in=[ImportState.ARRIVING, ImportState.DRAFT])

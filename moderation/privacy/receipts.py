@@ -16,6 +16,7 @@ ERASED = {
     "profile": "Their profile",
     "friendships": "Friendships",
     "contacts": "Records of whom they wrote to, and who wrote to them",
+    "notes": "Staff's notes on them",
     "cases": "Cases about them, with the evidence, flags, notes and appeals",
     "sanctions": "Sanctions and strikes on their record",
     "evidence": "Their lines in the evidence of other people's cases",

@@ -37,7 +37,11 @@ TOPICS = (
         "What users file, what follows a decision, and appeals against it.",
         "complaints complaint-links sanctions appeals settings/casework",
     ),
-    Topic("Speakers", "People by their pseudonyms, and their risk.", "speakers settings/risk"),
+    Topic(
+        "Speakers",
+        "People by their pseudonyms: their record, notes, other accounts and risk.",
+        "speakers link-suggestions settings/risk",
+    ),
     Topic("Imports", "Transcripts and recordings from files.", "imports"),
     Topic(
         "Policy",

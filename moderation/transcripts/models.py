@@ -7,6 +7,7 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.vault.fields import SealedJSONField, SealedTextField
 from moderation.vault.models import DataKey, Sealed
+from scoring.categories import CONCERNS
 from scoring.messages import Kind
 from scoring.own.category import NAME_LENGTH
 
@@ -45,12 +46,33 @@ class Speaker(Sealed):
     # From 0 to 1. It moves their cases up the queue, and does nothing else.
     risk = models.FloatField(default=0)
     last_seen = models.DateField()
+    # Staff set these three. The first two move cases up the queue.
+    watched_until = models.DateTimeField(null=True)
+    protected_until = models.DateTimeField(null=True)
+    # The same on all the accounts that are one person, which share their strikes.
+    person = models.UUIDField(null=True)
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["space", "digest"], name="one_speaker"),
             models.UniqueConstraint(fields=["space", "pseudonym"], name="one_pseudonym"),
         ]
+        indexes = [
+            models.Index(
+                fields=[column],
+                condition=models.Q(**{f"{column}__isnull": False}),
+                name=f"speaker_{column}",
+            )
+            for column in ("watched_until", "protected_until", "person")
+        ]
+
+    @property
+    def is_watched(self) -> bool:
+        return self.watched_until is not None and self.watched_until > timezone.now()
+
+    @property
+    def is_protected(self) -> bool:
+        return self.protected_until is not None and self.protected_until > timezone.now()
 
 
 class Handle(models.Model):
@@ -194,6 +216,10 @@ class Message(Sealed):
     def known_language(self) -> str:
         """Empty while it is only a guess, if the message was fetched with `unscored`."""
         return "" if getattr(self, "unscored", False) else self.language
+
+    @property
+    def is_concern(self) -> bool:
+        return self.flagged_for in CONCERNS
 
     @property
     def is_edit(self) -> bool:

@@ -3,6 +3,7 @@ from datetime import date
 
 from django.db.models import Count, Q, QuerySet
 from django.db.models.functions import TruncDate
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
@@ -16,6 +17,9 @@ from moderation.transcripts.models import Pending, Speaker
 from moderation.tuning.models import Job, Suggestion
 from moderation.tuning.suggestions import KEPT, change_of
 from moderation.vault.keys import today
+from scoring.categories import CONCERNS
+
+SPEAKER_LISTS = ("watched", "protected")
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,12 @@ def automatic_decisions(actor: Actor) -> dict[str, int]:
     return made.aggregate(made=Count("pk"), overturned=overturned)
 
 
+def speakers_listed(actor: Actor, show: str) -> QuerySet[Speaker]:
+    """Those of one of SPEAKER_LISTS, or else all who have a risk."""
+    which = Q(**{f"{show}_until__gt": timezone.now()}) if show else Q(risk__gt=0)
+    return transcripts.speakers_of(actor).filter(which)
+
+
 def cases_against(actor: Actor, speakers: list[Speaker]) -> QuerySet[Case]:
     """A blind check says nothing of its speaker yet, nor a sample unless it was confirmed."""
     listed = cases.cases(actor).filter(status__in=cases.LISTED, speaker__in=speakers)
@@ -86,6 +96,6 @@ def timeline(actor: Actor, speaker: Speaker) -> dict[date, tuple[int, int]]:
     """For each day, how many retained messages, and how many of them were flagged."""
     rows = transcripts.messages(actor).filter(speaker=speaker).prefetch_related(None)
     days = rows.values(day=TruncDate("time")).annotate(
-        said=Count("pk"), flagged=Count("pk", filter=~Q(flagged_for=""))
+        said=Count("pk"), flagged=Count("pk", filter=~Q(flagged_for__in=["", *CONCERNS]))
     )
     return {row["day"]: (row["said"], row["flagged"]) for row in days}

@@ -20,7 +20,5 @@ pages = [
     path("tuning/automation", settings.automation, name="automation"),
     path("tuning/options", settings.options, name="tuning-options"),
     path("cases/<int:case_id>/propose", drafts.propose, name="propose-term"),
-    path("speakers", speakers.speakers, name="speakers"),
     path("speakers/risk", speakers.risk_settings, name="risk-settings"),
-    path("speakers/<int:speaker_id>", speakers.speaker, name="speaker"),
 ]

@@ -47,7 +47,12 @@ ANSWERS = """
     tuning-start: list_presets draft_preset questionnaire: list_questionnaire draft_answers
     automation: get_automation set_automation
     tuning-options: get_tuning_settings update_tuning_settings
-    speakers: list_speakers                 speaker: get_speaker
+    speakers: list_speakers
+    speaker: get_speaker list_speaker_notes sanction_speaker
+    change-speaker: add_speaker_note watch_speaker end_watch protect_speaker end_protection
+        link_speakers unlink_speaker
+    delete-speaker-note: delete_speaker_note
+    suggested-links: list_link_suggestions  dismiss-link: dismiss_link_suggestion
     risk-settings: get_risk_settings update_risk_settings reset_risk_settings
 
     webhooks: list_webhooks create_webhook  deliveries: list_deliveries

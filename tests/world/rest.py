@@ -77,7 +77,6 @@ ROUTES = {
     "api:accept": Route("", "POST", suggestion),
     "api:propose-term": Route("moderator", "POST", case),
     "api:automation": Route("", "GET POST"),
-    "api:speaker": Route("moderator", "GET", lambda world: [world.case.speaker.pseudonym]),
     "api:tuning-settings": Route("", "GET PATCH"),
     "api:risk-settings": Route("", "GET PATCH DELETE"),
     "api:imports": Route("moderator", "GET POST"),

@@ -60,8 +60,6 @@ ROUTES = {
     "automation": Route("admin", "GET POST"),
     "tuning-options": Route("admin", "GET POST"),
     "propose-term": Route("moderator", "POST", lambda world: [world.case.pk]),
-    "speakers": Route("moderator"),
-    "speaker": Route("moderator", "GET", lambda world: [world.case.speaker_id]),
     "risk-settings": Route("admin", "GET POST"),
     "api:speakers": Route("platform", "GET POST", unless={"GET": "moderator"}),
 }

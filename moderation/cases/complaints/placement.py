@@ -93,7 +93,7 @@ def open_case(complaint: Complaint, room_id: int | None = None) -> Case:
     key = new_key(complaint.space_id, "case")
     case = Case(space=complaint.space, key=key, speaker=complaint.speaker, room_id=room_id)
     case.opened_at = complaint.filed_at
-    summary.summarize(case, [], 0, [complaint])
+    summary.summarize(case, [], [complaint])
     case.save()
     return case
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 
 from moderation.accounts.models import Space
 from moderation.cases.detection.flags import Raised
@@ -20,11 +20,10 @@ from moderation.cases.models import (
     Origin,
     Status,
 )
-from moderation.cases.review import blind_checks, flag_groups, summary
+from moderation.cases.review import blind_checks, flag_groups, protection, summary
 from moderation.common.db.bulk import insert, number
 from moderation.common.task_queue import enqueue
 from moderation.transcripts import windows
-from moderation.transcripts.models import Speaker
 from moderation.vault.keys import destroy, new_keys
 
 # A longer pause between two flags starts a new episode.
@@ -55,6 +54,7 @@ def regroup(
     A case that was decided or arranged by hand is left alone. Returns each changed case with the
     cases that it took flags from. The caller holds the rooms' locks.
     """
+    protection.mark(space, [flag for _, flag in raised])
     heirs: dict[int, set[int]] = {}
     for handling in sorted({each.handling for each in (*dropped, *(f for _, f in raised))}):
         alike = [each for each in raised if each.flag.handling == handling]
@@ -222,11 +222,9 @@ def _sum_up(
     flags = flag_groups.of_cases([case.pk for case in homes])
     new = [case for case in homes if case.pk not in stored]
     blind_checks.choose(space, [case for case in new if blind_checks.is_eligible(flags[case.pk])])
-    speakers = Speaker.objects.filter(pk__in={case.speaker_id for case in homes})
-    risks = dict(speakers.values_list("pk", "risk"))
+    prefetch_related_objects(homes, "speaker")
     for case in homes:
-        risk = risks.get(case.speaker_id or 0, 0)
-        summary.summarize(case, flags[case.pk], risk, complaints[case.pk])
+        summary.summarize(case, flags[case.pk], complaints[case.pk])
     insert(new)
     Case.objects.bulk_create(
         (case for case in homes if case.pk in stored),

@@ -79,6 +79,8 @@ class Case(Handled):
     # The incident that it is part of, and that incident's revision when it joined.
     incident_id = models.BigIntegerField(null=True)
     incident_revision = models.PositiveIntegerField(default=0)
+    # Staff opened it from the speaker's page, to sanction them. It needs no flag or complaint.
+    direct = models.BooleanField(default=False)
     assignee = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     escalated = models.BooleanField(default=False)
     # No moderator can take it further, and the admins have been told.
@@ -170,6 +172,10 @@ class Case(Handled):
         return self.status in UNDECIDED
 
     @property
+    def staff_named_the_rule(self) -> bool:
+        return self.direct and not (self.flag_count or self.reporter_count)
+
+    @property
     def reasons_withheld(self) -> bool:
         return self.blind_check and self.decidable
 
@@ -219,6 +225,7 @@ class Flag(Handled, Sealed):
     gravity = models.FloatField(default=0)
     attackers = models.PositiveSmallIntegerField(null=True)
     protested = models.BooleanField(default=False)
+    at_protected = models.BooleanField(default=False)
     # reason, highlights and target. A pair's has a label too, and the first has a background.
     details = SealedJSONField()
 

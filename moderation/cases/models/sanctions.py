@@ -39,6 +39,12 @@ class Sanction(Sealed):
     def measure(self) -> Measure:
         return Measure(Kind(self.kind), self.hours)
 
+    @property
+    def in_force(self) -> bool:
+        """Whether it is a mute, suspension or ban that has not ended, even if yet to start."""
+        running = self.kind == Kind.BAN or bool(self.ends_at and self.ends_at > timezone.now())
+        return running and not self.reversed_at
+
 
 class Outcome(models.TextChoices):
     OPEN = "open", "Waiting"

@@ -27,7 +27,7 @@ def is_eligible(flags: Sequence[FlagGroup]) -> bool:
     return sum(each.size for each in flags) == 1 and all(
         flag.origin == Origin.DETECTOR
         and flag.categories == [CATEGORY]
-        and not flag.protested
+        and not (flag.protested or flag.at_protected)
         and flag.attackers == 1
         for flag in flags
     )

@@ -171,7 +171,8 @@ def _stage(actor: Actor, procedure: Procedure, case: Case, verdict: Verdict) -> 
     lot = actor.space.key.digest("review", str(case.speaker_id), str(case.opened_at.timestamp()))
     drawn = lot.int % 100 < procedure.review_percent
     # A threat's sanction does not wait for a spot check.
-    if drawn and not case.urgent and actor.space.reviewers.count() > 1:
+    # One from the speaker's page has no evidence for a colleague to read.
+    if drawn and not (case.urgent or case.direct) and actor.space.reviewers.count() > 1:
         return Stage.VOTE
     return Stage.SOLE
 

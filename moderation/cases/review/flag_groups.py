@@ -21,12 +21,13 @@ class FlagGroup(NamedTuple):
     gravity: float
     attackers: int
     protested: bool
+    at_protected: bool
     first: datetime
     last: datetime
 
     @classmethod
     def of(cls, flag: Flag) -> "FlagGroup":
-        highest = flag.gravity, flag.attackers or 1, flag.protested
+        highest = flag.gravity, flag.attackers or 1, flag.protested, flag.at_protected
         return cls(flag.categories, flag.origin, 1, *highest, flag.time, flag.time)
 
 
@@ -39,6 +40,7 @@ def of_cases(case_ids: Collection[int]) -> defaultdict[int, list[FlagGroup]]:
             worst=Max("gravity"),
             most_attackers=Max("attackers"),
             any_protested=BoolOr("protested"),
+            any_protected=BoolOr("at_protected"),
             first=Min("time"),
             last=Max("time"),
             known=Count("attackers"),

@@ -77,7 +77,7 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     case = Case(space=space, room_id=message.room_id, speaker=message.speaker, sample_weight=weight)
     case.key = flag.key = new_key(space.pk, "case")
     case.blind_check = True
-    summary.summarize(case, [FlagGroup.of(flag)], message.speaker.risk if message.speaker else 0)
+    summary.summarize(case, [FlagGroup.of(flag)])
     case.save()
     flag.case = case
     flag.save()
@@ -86,14 +86,14 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
 
 
 def reprioritize(speaker_ids: Collection[int]) -> None:
-    """Move these speakers' open cases to where their present risk puts them."""
+    """Move these speakers' open cases after a change of risk, watch or protection."""
     cases = Case.objects.filter(speaker__in=speaker_ids, status=Status.OPEN)
     found = list(cases.select_related("speaker"))
     flags = flag_groups.of_cases([case.pk for case in found])
     for case in found:
         if case.speaker:
             complaints = list(summary.for_summary([case.pk])) if case.reporter_count else []
-            rank = summary.rank(case, flags[case.pk], case.speaker.risk, complaints)
+            rank = summary.rank(case, flags[case.pk], complaints)
             if rank != case.priority:
                 Case.objects.filter(pk=case.pk, status=Status.OPEN, revision=case.revision).update(
                     priority=rank

@@ -6,9 +6,10 @@ from datetime import timedelta
 
 from moderation.cases.models import Complaint, Flag
 from moderation.cases.review.flag_groups import FlagGroup
+from moderation.transcripts.models import Speaker
 from scoring import Categories, Category
 
-_RISK = 8
+_RISK, _WATCHED, _PROTECTED = 8, 10, 15
 # Only a case of a category that comes first stands this high. It is one more if corroborated.
 FIRST = 99
 # Where the weakest flag of a category stands, as a share of its severity.
@@ -24,17 +25,20 @@ CORROBORATION = 0.5
 def priority(
     categories: Categories,
     flags: Sequence[FlagGroup],
-    risk: float,
+    speaker: Speaker | None,
     complaints: Sequence[Complaint] = (),
 ) -> int:
     crowd = min(10, 4 * math.log2(1 + support(complaints)))
     worst = max(_of_flags(flags) if flags else 0, _of_claims(categories, complaints))
-    return min(FIRST - 1, round(worst + crowd + _RISK * risk))
+    protected = any(each.at_protected for each in flags) or any(
+        each.reporter and each.reporter.is_protected for each in complaints
+    )
+    return min(FIRST - 1, round(worst + crowd + _PROTECTED * protected + _of_speaker(speaker)))
 
 
-def of_blind_check(categories: Categories, risk: float) -> int:
+def of_blind_check(categories: Categories, speaker: Speaker | None) -> int:
     """As a middling insult, whatever it is. At the bottom it would never be read."""
-    return round(0.95 * categories[Category.INSULT].severity + _RISK * risk)
+    return round(0.95 * categories[Category.INSULT].severity + _of_speaker(speaker))
 
 
 def support(complaints: Iterable[Complaint]) -> float:
@@ -54,6 +58,10 @@ def gravity(categories: Categories, flag: Flag) -> float:
         categories.describe(name).severity * (0.6 + 0.4 * scores.get(name, flag.score))
         for name in flag.categories
     )
+
+
+def _of_speaker(speaker: Speaker | None) -> float:
+    return _RISK * speaker.risk + _WATCHED * speaker.is_watched if speaker else 0
 
 
 def _of_flags(flags: Sequence[FlagGroup]) -> float:

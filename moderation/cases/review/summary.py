@@ -38,9 +38,7 @@ _REPORTERS_THAT_MATTER = 3
 FIRST_UNCORROBORATED = 20
 
 
-def summarize(
-    case: Case, flags: Sequence[FlagGroup], risk: float, complaints: Sequence[Complaint] = ()
-) -> None:
+def summarize(case: Case, flags: Sequence[FlagGroup], complaints: Sequence[Complaint] = ()) -> None:
     before, categories = _gist(case), categories_of(case.space_id)
     flags_before, reporters_before = case.flag_count, case.reporter_count
     if case.blind_check and case.sample_weight is None:
@@ -60,7 +58,7 @@ def summarize(
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
     case.answered = any(each.answered_at for each in complaints)
-    case.priority = rank(case, flags, risk, complaints)
+    case.priority = rank(case, flags, complaints)
     case.late |= case.decidable and case.priority >= priority.FIRST
     case.urgent = any(categories.describe(name).alerts for name in (*flagged, *claimed))
     case.due_at = case.opened_at + priority.time_allowed(categories, [*flagged, *claimed])
@@ -79,13 +77,11 @@ def stands_alone(categories: Categories, names: Iterable[str]) -> bool:
     return any(categories.describe(name).first for name in names)
 
 
-def rank(
-    case: Case, flags: Sequence[FlagGroup], risk: float, complaints: Sequence[Complaint]
-) -> int:
+def rank(case: Case, flags: Sequence[FlagGroup], complaints: Sequence[Complaint]) -> int:
     categories = categories_of(case.space_id)
     if case.blind_check:
-        return priority.of_blind_check(categories, risk)
-    usual = priority.priority(categories, flags, risk, complaints)
+        return priority.of_blind_check(categories, case.speaker)
+    usual = priority.priority(categories, flags, case.speaker, complaints)
     names = (name for each in (*flags, *complaints) for name in each.categories)
     if not any(categories.describe(name).first for name in names):
         return usual
@@ -108,10 +104,12 @@ def refresh(case: Case, heir: Case | None = None) -> None:
     flags = flag_groups.of_cases([case.pk])[case.pk]
     complaints = list(for_summary([case.pk]))
     if flags or complaints:
-        summarize(case, flags, case.speaker.risk if case.speaker else 0, complaints)
+        summarize(case, flags, complaints)
         case.save()
         if case.restricted:
             _hide_lines(case)
+    elif case.direct:
+        case.save()
     else:
         retire(case, heir)
 
@@ -124,7 +122,8 @@ def _hide_lines(case: Case) -> None:
 
 
 def for_summary(case_ids: Collection[int]) -> QuerySet[Complaint]:
-    return Complaint.objects.filter(case__in=case_ids).defer("text", "details")
+    found = Complaint.objects.filter(case__in=case_ids).select_related("reporter")
+    return found.defer("text", "details")
 
 
 def retire(case: Case, heir: Case | None) -> None:

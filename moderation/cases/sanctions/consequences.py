@@ -71,6 +71,8 @@ def ground(sanction: Sanction) -> str:
     """The rule that was broken. A reporter's own choice of category is not a finding."""
     case = sanction.case
     names: Iterable[str] = chain(*upheld(sanction).values()) if case.sample_weight is None else ()
+    if case.staff_named_the_rule:
+        names = case.categories
     if case.restricted:  # Its sentence does not say what is suspected.
         names = case.handling.categories
     categories = categories_of(case.space_id)
@@ -113,7 +115,9 @@ def propose(
         return Proposal(NOTHING, because=_NO_OFFENCE)
     if not sanctionable(case):
         return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
-    record = record or records.of_speaker(case.speaker_id)
+    record = record or records.of_case(case)
+    if case.direct and case.room_id is None:
+        return Proposal(NOTHING, record, "Staff opened this case, so choose any sanction yourself.")
     if case.room_id is None:
         return Proposal(NOTHING, record, "No conversation backs this complaint.")
     if case.restricted and not repeats.of_case(case).whole:

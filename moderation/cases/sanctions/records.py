@@ -1,6 +1,7 @@
 """A speaker's standing sanctions, and the step of the ladder that they lead to."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,6 +11,7 @@ from django.utils import timezone
 
 from moderation.cases.models import Case, Sanction
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
+from moderation.transcripts.models import Speaker
 
 
 @dataclass(frozen=True)
@@ -38,28 +40,43 @@ class Record:
 
 
 def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]:
-    now = timezone.now()
-    standing = Sanction.objects.filter(speaker__in=speaker_ids, reversed_at=None)
-    sanctions = list(standing.order_by("starts_at"))
-    said_at = _last_said({each.case_id for each in sanctions}) if sanctions[1:] else {}
-    strikes: dict[int | None, list[datetime]] = {pk: [] for pk in speaker_ids}
-    running: dict[int | None, list[Sanction]] = {pk: [] for pk in speaker_ids}
-    for each in sanctions:
-        earlier = strikes[each.speaker_id]
-        # A sanction for lines that were said before the last strike took effect is part of it.
-        if each.strike_ends_at > now and (not earlier or said_at[each.case_id] > earlier[-1]):
-            earlier.append(each.starts_at)
-        if each.kind == Kind.BAN or (each.ends_at and each.ends_at > now):
-            running[each.speaker_id].append(each)
-    sanctioned = {each.speaker_id for each in sanctions}
-    return {
-        pk: Record(strikes[pk], max(running[pk], key=_severity, default=None), pk in sanctioned)
-        for pk in strikes
-    }
+    persons = Speaker.objects.filter(pk__in=speaker_ids, person__isnull=False).values("person")
+    accounts = defaultdict(list)
+    for pk, person in Speaker.objects.filter(person__in=persons).values_list("pk", "person"):
+        accounts[person].append(pk)
+    linked = {pk: each for each in accounts.values() for pk in each}
+    return _records({pk: linked.get(pk, [pk]) for pk in speaker_ids})
 
 
 def of_speaker(speaker_id: int | None) -> Record:
     return of_speakers([speaker_id])[speaker_id]
+
+
+def of_case(case: Case) -> Record:
+    """As `of_speaker`, with one query fewer for someone who has a single account."""
+    pk = case.speaker_id
+    return of_speaker(pk) if case.speaker and case.speaker.person else _records({pk: [pk]})[pk]
+
+
+def _records(accounts: Mapping[int | None, Collection[int | None]]) -> dict[int | None, Record]:
+    """Strikes count across all of someone's accounts. A sanction holds only for its own."""
+    now, everyone = timezone.now(), {pk for each in accounts.values() for pk in each}
+    sanctions = list(Sanction.objects.filter(speaker__in=everyone, reversed_at=None))
+    said_at = _last_said({each.case_id for each in sanctions}) if sanctions[1:] else {}
+    given: dict[int | None, list[Sanction]] = defaultdict(list)
+    for each in sanctions:
+        given[each.speaker_id].append(each)
+    records = {}
+    for pk, ids in accounts.items():
+        theirs = sorted((x for id_ in ids for x in given[id_]), key=lambda x: x.starts_at)
+        strikes: list[datetime] = []
+        for each in theirs:
+            # A sanction for lines that were said before the last strike took effect is part of it.
+            if each.strike_ends_at > now and (not strikes or said_at[each.case_id] > strikes[-1]):
+                strikes.append(each.starts_at)
+        running = max((x for x in given[pk] if x.in_force), key=_severity, default=None)
+        records[pk] = Record(strikes, running, bool(theirs))
+    return records
 
 
 def _last_said(case_ids: Collection[int]) -> dict[int, datetime]:

@@ -102,6 +102,8 @@ class ExportSerializer(serializers.Serializer[Any]):
     exported_at = serializers.DateTimeField()
     profile = serializers.DictField(help_text="What the platform has said of them.")
     risk = serializers.FloatField(allow_null=True)
+    linked_accounts = serializers.IntegerField(help_text="How many others staff take to be theirs.")
+    protected_until = serializers.DateTimeField(allow_null=True)
     friendships = serializers.IntegerField()
     contacts = ExportedContactSerializer(many=True, help_text="One for each person, unnamed.")
     messages = ExportedMessageSerializer(many=True)

@@ -33,6 +33,7 @@ from moderation.common.db.locks import lock
 from moderation.incidents.pairs import records as pairs
 from moderation.incidents.raids import traces
 from moderation.insights.counters import count_case
+from moderation.people import actions as people
 from moderation.privacy import holds
 from moderation.privacy.erasures import appealable
 from moderation.privacy.erasures.names import ERASED, Names
@@ -84,6 +85,7 @@ def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Co
         profile=_delete(Profile.objects.filter(speaker=speaker)),
         friendships=_delete(Friendship.objects.filter(Q(first=speaker) | Q(second=speaker))),
         contacts=pairs.erase(space, speaker.pk),
+        notes=people.forget(speaker),
         events=_delete(Event.objects.filter(speaker=speaker)),
     )
     DailyActivity.objects.filter(speaker=speaker).delete()

@@ -30,6 +30,7 @@ from moderation.cases.models import (
 )
 from moderation.common.db.locks import lock
 from moderation.imports.models import Import, State
+from moderation.people.models import Note
 from moderation.policy.changes import spelling
 from moderation.privacy import holds
 from moderation.privacy.erasures.names import ERASED, Names, as_written
@@ -99,7 +100,7 @@ class Sweep:
     def _held(self, space: Space) -> Q:
         if self.case:
             return Q(**{f"{self.case}__on_hold": True})
-        return Q(speaker__in=holds.speakers(space)) if self.model is Message else Q(pk=None)
+        return Q(speaker__in=holds.speakers(space)) if self.model in (Message, Note) else Q(pk=None)
 
 
 def _message(message: Message, person: Person) -> Struck:
@@ -275,4 +276,5 @@ WRITINGS = [
         lock=lambda space, rows: lock("labels", [space.pk]),
         then=lambda space, rows: unlearn(space),
     ),
+    Sweep(Note, _texts("text")),
 ]

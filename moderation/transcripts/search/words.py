@@ -35,6 +35,10 @@ class Words:
             raise ValueError("Give a word, or a phrase in quotes.")
         return cls(typed, terms, tuple(map(_pattern, terms)))
 
+    @property
+    def one_a_line(self) -> str:
+        return "\n".join(self.terms)
+
     def are_in(self, text: str) -> bool:
         folded = fold(text)
         return all(pattern.search(folded) for pattern in self._patterns)

@@ -1,7 +1,5 @@
 from typing import Any
 
-from django.db.models import Count
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework import serializers
 
@@ -10,10 +8,8 @@ from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField, NumberField
 from moderation.common.api.inputs import Input
 from moderation.common.api.pages import RankedQuery, paged
-from moderation.common.api.replies import With
 from moderation.common.api.validation import validated
 from moderation.transcripts.api import MAX_BATCH
-from moderation.transcripts.queries import speakers_of
 from moderation.tuning import actions, queries, risk
 from scoring.risk import RiskConfig
 
@@ -53,6 +49,14 @@ class SpeakerSerializer(serializers.Serializer[Any]):
     pseudonym = serializers.CharField()
     risk = serializers.FloatField(help_text="From 0 to 1. It orders the queue, and no more.")
     last_seen = serializers.DateField()
+    watched_until = serializers.DateTimeField(allow_null=True)
+    protected_until = serializers.DateTimeField(allow_null=True)
+
+
+class SpeakerQuery(RankedQuery):
+    show = serializers.ChoiceField(
+        list(queries.SPEAKER_LISTS), required=False, help_text="Only these, whatever their risk."
+    )
 
 
 _ONE_OR_MANY = PolymorphicProxySerializer(
@@ -64,12 +68,12 @@ class Speakers(Endpoint):
     right = Right.SEND
 
     @operation(
-        "list_speakers", right=Right.REVIEW, query=RankedQuery, reply=paged(SpeakerSerializer)
+        "list_speakers", right=Right.REVIEW, query=SpeakerQuery, reply=paged(SpeakerSerializer)
     )
     def get(self) -> object:
         """List the speakers who have a risk score, the highest first."""
         order = ["id"] if self.params["order"] == "oldest" else ["-risk", "id"]
-        return self.page(speakers_of(self.actor).filter(risk__gt=0), order)
+        return self.page(queries.speakers_listed(self.actor, self.params.get("show", "")), order)
 
     @extend_schema(request=_ONE_OR_MANY)
     @operation("set_profiles", body=ProfileInput, reply=AcceptedSerializer)
@@ -83,47 +87,6 @@ class Speakers(Endpoint):
         profiles = validated(ProfilesInput, data)["speakers"] if many else [self.body]
         actions.set_profiles(self.actor, profiles)
         return {"accepted": len(profiles)}
-
-
-class FactorSerializer(serializers.Serializer[Any]):
-    name = serializers.CharField()
-    value = serializers.FloatField()
-    average = serializers.FloatField(allow_null=True)
-    likelihood = serializers.FloatField()
-    weight = serializers.FloatField()
-    rule = serializers.CharField(help_text="Which row of the table gave the likelihood.")
-
-
-class DaySerializer(serializers.Serializer[Any]):
-    day = serializers.DateField()
-    messages = serializers.IntegerField()
-    flagged = serializers.IntegerField()
-
-
-class SpeakerDetailSerializer(SpeakerSerializer):
-    expert_risk = serializers.FloatField(source="assessed.expert_risk", allow_null=True)
-    factors = FactorSerializer(source="assessed.factors", many=True, default=())
-    cases = serializers.DictField(child=serializers.IntegerField(), help_text="Counts by status.")
-    days = DaySerializer(many=True, help_text="Their retained messages.")
-
-
-class SpeakerDetail(Endpoint):
-    right = Right.REVIEW
-
-    @operation("get_speaker", reply=SpeakerDetailSerializer)
-    def get(self, pseudonym: str) -> object:
-        """Get a speaker's risk, with every factor."""
-        actor = self.actor
-        speaker = get_object_or_404(speakers_of(actor), pseudonym=pseudonym)
-        actor.audit_read("speaker", speaker.pk)
-        counts = queries.cases_against(actor, [speaker]).values_list("status").annotate(Count("pk"))
-        days = sorted(queries.timeline(actor, speaker).items())
-        return With(
-            speaker,
-            assessed=risk.assess(actor.space, [speaker.pk]).get(speaker.pk),
-            cases=dict(counts),
-            days=[{"day": day, "messages": n, "flagged": flagged} for day, (n, flagged) in days],
-        )
 
 
 class Criterion(Input):

@@ -19,7 +19,6 @@ api = [
     path("threshold-curve", measures.Curve.as_view(), name="threshold-curve"),
     path("automation", measures.Automation.as_view(), name="automation"),
     path("speakers", speakers.Speakers.as_view(), name="speakers"),
-    path("speakers/<slug:pseudonym>", speakers.SpeakerDetail.as_view(), name="speaker"),
     path("settings/tuning", measures.Settings.as_view(), name="tuning-settings"),
     path("settings/risk", speakers.Risk.as_view(), name="risk-settings"),
 ]
