@@ -67,7 +67,7 @@ ROUTES = {
     "retry-failed": Route("moderator", "POST"),
     "queue": Route("moderator"),
     "queue-updates": Route("moderator", page=False),
-    "case": Route("moderator", "GET", case),
+    "case": Route("moderator", "GET POST", case),
     "case-context": Route("moderator", "GET", case, page=False),
     "decide": Route("moderator", "POST", case),
     "undo": Route("moderator", "POST", case),
