@@ -68,9 +68,14 @@ class ListedReader:
 
     def _with_links(self, text: str, found: Sequence[Link], reading: Reading) -> Reading:
         suspect = self._links.highlights(found)
-        if not (suspect and self._links.excuses(text, found)):
+        score = reading.categories.get(Category.SCAM, 0.0)
+        if not ((suspect or score > _RESIDUE) and self._links.excuses(text, found)):
             return _with(reading, suspect)
-        score = max(reading.categories.get(Category.SCAM, 0), _RESIDUE * suspect[0].weight)
+        if self._links.excuses(text, found, plainly=True):
+            # A warning repeats the scam's words, which mislead the model.
+            others = tuple(each for each in reading.highlights if each.category != Category.SCAM)
+            reading, score = replace(reading, highlights=others), _RESIDUE * score
+        score = max([score, *(_RESIDUE * each.weight for each in suspect)])
         return replace(reading, categories={**reading.categories, Category.SCAM: score})
 
     def _is_allowed(self, highlight: Highlight, folded: Folded) -> bool:

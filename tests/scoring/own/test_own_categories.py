@@ -73,7 +73,8 @@ def test_links_score_as_scams_with_a_reason_unless_they_are_warned_of_or_allowed
     found = score("the map is at https://dlscord.example/a", Policy())
     assert found.flags == ("scam",)
     assert found.reason == "Scam: a link's domain misspells a well-known one."
-    assert not score("do not click https://dlscord.example/a", Policy()).flagged
+    for link in ("dlscord-gift.example/claim", "https://prizes.example"):
+        assert not score(f"don't click {link}, there is no free nitro", Policy()).flagged
     for policy in (
         Policy(allowed_domains=("dlscord.example",)),
         Policy(disabled_rules=frozenset({"link.lookalike"})),
