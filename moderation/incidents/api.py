@@ -24,7 +24,7 @@ class IncidentSerializer(serializers.ModelSerializer[Incident]):
         _STATUSES, source="sums.status", help_text="It opens again if someone else joins in."
     )
     signs = serializers.ListField(
-        child=serializers.ChoiceField([each.value for each in Sign if each is not Sign.WELCOME]),
+        child=serializers.ChoiceField([each.value for each in Sign if not each.is_friendly]),
         help_text="What the speakers of a raid have in common.",
     )
     case_count = serializers.IntegerField(source="sums.case_count")

@@ -19,8 +19,18 @@ class Sign(StrEnum):
     MENTIONS = "mentions"
     COPY = "copy"
     FLOOD = "flood"
-    # No sign of a raid. It shows that a crowd was taken for guests.
+    # These two tell against a raid.
     WELCOME = "welcome"
+    CHEER = "cheer"
+
+    @property
+    def is_friendly(self) -> bool:
+        return self in (Sign.WELCOME, Sign.CHEER)
+
+    @property
+    def is_harmless(self) -> bool:
+        """Whether a happy crowd could show it too."""
+        return self in (Sign.COPY, Sign.FLOOD)
 
     @property
     def crosses_rooms(self) -> bool:
@@ -47,6 +57,7 @@ def clues_in(text: str, score: Score, *, protest: bool = False) -> list[Clue]:
     words = wording.read(text)
     objects, found = protest or words.objecting, []
     abusive = any(each not in (Category.SCAM, Category.PROFANITY) for each in score.flags)
+    abusive = abusive and not words.only_emotes
     if abusive:
         found.append(Clue(Sign.ABUSE, "", score.target, objects))
     if score.target and (abusive or not (score.flags or objects or words.friendly)):
@@ -58,9 +69,11 @@ def clues_in(text: str, score: Score, *, protest: bool = False) -> list[Clue]:
         found += [Clue(Sign.ADVERT, each, objects=objects) for each in dict.fromkeys(alike)]
     elif words.welcoming and not abusive:
         found.append(Clue(Sign.WELCOME))
+    elif words.cheering and not abusive:
+        found.append(Clue(Sign.CHEER))
     elif not (objects or (words.friendly and not abusive)):
         sign = Sign.FLOOD if words.brief else Sign.COPY
-        found += [Clue(sign, each, score.target) for each in words.signatures]
+        found += [Clue(sign, each, score.target if abusive else None) for each in words.signatures]
         if words.gibberish:
             found.append(Clue(Sign.FLOOD))
     calls_many = words.mentions >= _MASS_MENTION or words.calls_everyone

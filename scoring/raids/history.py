@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from enum import Enum, auto
-from statistics import median
 from typing import NamedTuple, Protocol
 
 # Traffic is counted in periods of this length.
@@ -38,11 +37,15 @@ class History(Protocol):
     def voices(self, room: Hashable, period: int) -> int:
         """How many people spoke in a room."""
 
+    def newcomers(self, room: Hashable, period: int) -> int:
+        """How many of those had not been there before the previous period."""
+
     def crowd(self, subject: Hashable, period: int) -> int:
         """How many people had a line with this subject."""
 
 
 def usual_crowd(history: History, subject: Hashable, at: float, opened: float) -> float:
-    """The median, so that one raid does not make the next look usual."""
+    """The upper quartile: a rough room has bad spells, and one raid must not excuse the next."""
     periods = [int(at // PERIOD) + each for each in USUAL]
-    return median([history.crowd(subject, p) for p in periods if p >= opened // PERIOD] or [0])
+    sizes = sorted(history.crowd(subject, each) for each in periods if each >= opened // PERIOD)
+    return sizes[3 * (len(sizes) - 1) // 4] if sizes else 0

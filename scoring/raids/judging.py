@@ -14,6 +14,7 @@ from scoring.raids.history import PERIOD, History, Standing, usual_crowd
 # A crowd is looked for in each window of this many seconds that starts on a minute.
 WINDOW = 300
 _STEP = 60
+_HALF_MINUTE = 30
 # For so long after a raid's window, a line of the same kind belongs to it.
 TAIL = 600
 # How far back it is asked who attacked first.
@@ -23,9 +24,8 @@ REACH = WINDOW + TAIL + _RECALL
 
 _MOSTLY = 0.6
 _ABOVE_USUAL = 3
-# Of all who speak in the room. Among thousands, a few are always rude or say the same thing.
-_SHARE = 0.15
-_SHARE_WHEN_UNKNOWN = 0.6
+# Of a room's newcomers. Among thousands, a few are always rude or say the same thing.
+_SHARES = {Sign.ABUSE: 0.45, Sign.COPY: 0.25, Sign.FLOOD: 0.25}
 # So many lines in a window are a flood.
 _REPEATS = 4
 _HOSTS = 2
@@ -78,7 +78,7 @@ def crowded(lines: Iterable[Line]) -> set[Line]:
 def raiding(lines: Iterable[Line], around: Iterable[Line], history: History) -> set[Line]:
     """Those of one subject's lines that are a raid.
 
-    `around` holds the abuse and the welcomes in their rooms.
+    `around` holds the abuse in their rooms and, if their sign is harmless, the friendly lines.
     """
     ordered = _in_order(lines)
     if not ordered or ordered[0].sign not in _BARS:
@@ -92,7 +92,9 @@ def raiding(lines: Iterable[Line], around: Iterable[Line], history: History) -> 
         sincere = sincere or scene.share(window, Standing.REGULAR) > 1 - _MOSTLY
         crowd = [each for each in window if not (each.objects and sincere)]
         if crowd and scene.is_raid(crowd, start):
-            joining = scene.members(crowd, list(_covered(suspects, [start])))
+            near = list(_covered(suspects, [start]))
+            # Rudeness alone ties a line to a raid only while the raid is on.
+            joining = scene.members(crowd, _in_company(near) if scene.sign is Sign.ABUSE else near)
             found.update(each for each in joining if not (each.objects and sincere))
     return found
 
@@ -102,10 +104,10 @@ class _Scene:
         self.sign, self.history = sign, history
         self._by: defaultdict[Hashable, list[Line]] = defaultdict(list)
         self._at: defaultdict[Hashable, list[Line]] = defaultdict(list)
-        self._welcomes: defaultdict[Hashable, list[Line]] = defaultdict(list)
+        self._friendly: defaultdict[Hashable, list[Line]] = defaultdict(list)
         for line in _in_order(around):
-            if line.sign is Sign.WELCOME:
-                self._welcomes[line.room].append(line)
+            if line.sign.is_friendly:
+                self._friendly[line.room, line.sign].append(line)
             else:
                 self._by[line.room, line.speaker].append(line)
                 self._at[line.room, line.target].append(line)
@@ -143,12 +145,13 @@ class _Scene:
         speakers = len({each.speaker for each in crowd})
         if speakers < _ABOVE_USUAL * usual_crowd(self.history, first.subject, start, opened):
             return False
-        if self.sign in (Sign.COPY, Sign.FLOOD) and self._is_welcomed(first.room, start):
+        if self.sign.is_harmless and self._are_guests(first.room, start, speakers):
             return False
-        if self.sign in (Sign.ABUSE, Sign.COPY, Sign.FLOOD):
+        if share := _SHARES.get(self.sign):
+            count = self.history.newcomers if new else self.history.voices
             periods = {int(each.seconds // PERIOD) for each in crowd}
-            voices = max(self.history.voices(first.room, each) for each in periods)
-            return speakers >= (_SHARE if new else _SHARE_WHEN_UNKNOWN) * voices
+            among = max(count(first.room, each) for each in periods)
+            return speakers >= (share if new else _MOSTLY) * among
         return True
 
     def members(self, crowd: Sequence[Line], lines: Sequence[Line]) -> Iterable[Line]:
@@ -204,9 +207,31 @@ class _Scene:
         place = line.room, speaker
         return first(self._at.get(place, ())), first(self._by.get(place, ()))
 
-    def _is_welcomed(self, room: Hashable, start: float) -> bool:
-        said = _between(self._welcomes[room], start - WINDOW, start + 2 * WINDOW)
-        return len({x.speaker for x in said if self.standing(x) is Standing.REGULAR}) >= _HOSTS
+    def _are_guests(self, room: Hashable, start: float, size: int) -> bool:
+        """Whether regulars welcome this crowd, or those who came with it are cheering."""
+
+        def speakers(sign: Sign, since: float, until: float, *, regular: bool) -> int:
+            said = _between(self._friendly[room, sign], since, until)
+            return len(
+                {x.speaker for x in said if (self.standing(x) is Standing.REGULAR) == regular}
+            )
+
+        hosts = speakers(Sign.WELCOME, start - WINDOW, start + 2 * WINDOW, regular=True)
+        cheering = speakers(Sign.CHEER, start - WINDOW, start + 2 * WINDOW, regular=False)
+        return hosts >= _HOSTS or cheering >= size
+
+
+def _in_company(lines: Sequence[Line]) -> list[Line]:
+    """Those that have two other speakers within a minute or so."""
+    speakers = defaultdict(set)
+    for line in lines:
+        speakers[line.seconds // _HALF_MINUTE].add(line.speaker)
+    busy = {
+        at
+        for at in list(speakers)
+        if len(set().union(*(speakers[at + each] for each in range(-2, 3)))) > 2
+    }
+    return [each for each in lines if each.seconds // _HALF_MINUTE in busy]
 
 
 _SECONDS = attrgetter("seconds")

@@ -34,6 +34,9 @@ _CONTACTS = ("[email]", "[phone]", "[ip]")
 # Twitch and Discord name a channel's own emotes like otterWave and :otter_wave:.
 _EMOTE = re.compile(r"(?<!\S)(?:[a-z]{3,}\d*[A-Z][A-Za-z]+|<?a?:\w+:\d*>?)(?!\S)")
 _WARMTH = re.compile("<3|[♥❤🎉🥳👏🙌👋💕💖💗💙💚💛💜🧡🤍🥰😍🤗]")
+# Boxes, blocks and Braille, with which pictures are drawn, and accents that are heaped up.
+_BRICK = re.compile("[\u2500-\u25ff\u2800-\u28ff\ufdfd]|(?<=[\u0300-\u036f]{2})[\u0300-\u036f]")
+_WALL = 30
 _MASH = re.compile(r"[b-df-hj-np-tv-xz]{5}|[a-z]\d+[a-z]+\d|\d[a-z]+\d")
 
 
@@ -47,8 +50,12 @@ class Wording:
     shop: str
     advert: bool
     friendly: bool
+    # It is more than a greeting, with which any raider may begin.
+    cheering: bool
+    only_emotes: bool
     welcoming: bool
     objecting: bool
+    # Mashed keys, or a wall of signs.
     gibberish: bool
     mentions: int
     calls_everyone: bool
@@ -70,9 +77,11 @@ def read(text: str) -> Wording:
         begun = distinct & phrases.keys()
         return len(distinct & single) + sum(each in said for w in begun for each in phrases[w])
 
-    warmth = count("friendly") + len(_EMOTE.findall(text)) + len(_WARMTH.findall(text))
-    friendly = warmth >= (1 if len(words) <= _SHORT else 2) or 3 * count("emotes") >= len(distinct)
-    friendly = friendly and bool(warmth or words)
+    # Laughter ends many a hostile line, so it counts only where there is little else.
+    laughs = count("emotes") if 3 * count("emotes") >= len(distinct) else 0
+    emotes = len(set(_EMOTE.findall(text))) + laughs
+    cheers = count("cheers") + emotes + len(_WARMTH.findall(text))
+    friendly = cheers + count("greetings") >= (1 if len(words) <= _SHORT else 2)
     selling, reachable = count("selling"), bool(links) or any(each in rest for each in _CONTACTS)
     brief = len(distinct) < _END_WORDS
     signatures = _signatures(words, distinct)
@@ -82,9 +91,11 @@ def read(text: str) -> Wording:
         shop=links[0][1] or links[0][2] if links and selling else "",
         advert=selling + reachable >= 2 or (reachable and not friendly),
         friendly=friendly,
+        cheering=friendly and bool(cheers),
+        only_emotes=emotes >= len(distinct) > 0,
         welcoming=bool(count("welcoming")),
         objecting=bool(count("objecting")),
-        gibberish=2 * tokens.count(None) > len(tokens),
+        gibberish=2 * tokens.count(None) > len(tokens) or _is_wall(text),
         mentions=len(set(mentions)),
         calls_everyone=any(each in _EVERYONE for each in mentions),
     )
@@ -101,6 +112,10 @@ def _signatures(words: list[str], distinct: set[str]) -> tuple[str, ...]:
     if len(distinct) >= _FEWEST_TO_SAMPLE:
         runs.append(sorted(distinct, key=_lot)[:_SAMPLED])
     return tuple(dict.fromkeys(map(" ".join, runs)))
+
+
+def _is_wall(text: str) -> bool:
+    return not text.isascii() and len(_BRICK.findall(text)) >= _WALL
 
 
 def _fold(text: str) -> str:

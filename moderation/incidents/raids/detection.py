@@ -24,6 +24,7 @@ from scoring.raids import Line, Sign
 from scoring.raids.judging import FEWEST, REACH
 
 _REACH = timedelta(seconds=REACH)
+_FRIENDLY = [sign for sign in Sign if sign.is_friendly]
 _BATCHES = 200
 
 
@@ -72,7 +73,7 @@ def _affected(space: Space, span: Unjudged) -> Iterator[tuple[int, datetime, dat
     near = Q(time__range=(span.since - _REACH, span.until + _REACH))
     grown = (
         Trace.objects.filter(near, subject__in=set(span.subjects))
-        .exclude(sign=Sign.WELCOME)
+        .exclude(sign__in=_FRIENDLY)
         .values_list("subject")
         .alias(speakers=Count("speaker_id", distinct=True))
         .filter(speakers__gte=FEWEST)
@@ -98,7 +99,8 @@ def _judge_subject(
     crowded, raiding = raids.crowded(lines), set[int]()
     if crowded:
         rooms = {line.room for line in crowded}
-        context = [subject_of(space, s, room) for s in (Sign.ABUSE, Sign.WELCOME) for room in rooms]
+        signs = [Sign.ABUSE, *(_FRIENDLY if lines[0].sign.is_harmless else ())]
+        context = [subject_of(space, sign, room) for sign in signs for room in rooms]
         around = lines_of(Trace.objects.filter(within, subject__in=context))
         history, targets = StoredHistory([*crowded, *around]), targets_among(space, around)
         found = raids.raiding(_aimed(crowded, targets), _aimed(around, targets), history)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from django.db.models import Count, F, OuterRef, QuerySet, Subquery
+from django.db.models import Count, Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Extract, Floor
 
 from moderation.accounts.models import Space
@@ -45,7 +45,7 @@ class StoredHistory:
     def __init__(self, lines: Sequence[Line]) -> None:
         self._since = moment(min(line.seconds for line in lines)) - MEMORY
         self._until = moment(max(line.seconds for line in lines))
-        self._voices: dict[tuple[Hashable, int], int] = {}
+        self._voices: dict[tuple[Hashable, int], tuple[int, int]] = {}
         self._crowds: dict[Hashable, dict[int, int]] = {}
         in_room = Message.objects.filter(room=OuterRef("room_id")).order_by("time").values("time")
         one_each = {(line.room, line.speaker): line.id for line in lines}
@@ -65,16 +65,11 @@ class StoredHistory:
         """Someone whose messages have just gone is taken for a regular."""
         return self._arrivals.get((room, speaker), Arrival(0, 0))
 
-    def voices(self, room: Any, period: int) -> int:
-        if (room, period) not in self._voices:
-            said = Message.objects.filter(
-                room=room,
-                time__gte=moment(period * PERIOD),
-                time__lt=moment((period + 1) * PERIOD),
-                kind__in=(Kind.TYPED, Kind.SPOKEN),
-            )
-            self._voices[room, period] = said.values("speaker").distinct().count()
-        return self._voices[room, period]
+    def voices(self, room: Hashable, period: int) -> int:
+        return self._count(room, period)[0]
+
+    def newcomers(self, room: Hashable, period: int) -> int:
+        return self._count(room, period)[1]
 
     def crowd(self, subject: Any, period: int) -> int:
         if subject not in self._crowds:
@@ -83,3 +78,14 @@ class StoredHistory:
             counts = periods.annotate(n=Count("speaker_id", distinct=True))
             self._crowds[subject] = {int(row["period"]): row["n"] for row in counts}
         return self._crowds[subject].get(period, 0)
+
+    def _count(self, room: Any, period: int) -> tuple[int, int]:
+        if (room, period) not in self._voices:
+            before, start, end = (moment((period + each) * PERIOD) for each in (-1, 0, 1))
+            in_room = Message.objects.filter(room=room)
+            said = in_room.filter(time__gte=start, time__lt=end, kind__in=(Kind.TYPED, Kind.SPOKEN))
+            known = Exists(in_room.filter(speaker=OuterRef("pk"), time__lt=before))
+            speakers = Speaker.objects.filter(pk__in=said.values("speaker"))
+            counts = speakers.aggregate(all=Count("pk"), new=Count("pk", filter=~known))
+            self._voices[room, period] = counts["all"], counts["new"]
+        return self._voices[room, period]

@@ -42,8 +42,15 @@ class Chat:
         here = [each for each in self.said if each.room == room]
         return Arrival(min(x.at for x in here if x.speaker == speaker), min(x.at for x in here))
 
+    def speakers(self, room, period):
+        return {x.speaker for x in self.said if (x.room, x.at // PERIOD) == (room, period)}
+
     def voices(self, room, period):
-        return len({x.speaker for x in self.said if (x.room, x.at // PERIOD) == (room, period)})
+        return len(self.speakers(room, period))
+
+    def newcomers(self, room, period):
+        came = (self.arrival(room, each).time for each in self.speakers(room, period))
+        return sum(time >= (period - 1) * PERIOD for time in came)
 
     def crowd(self, subject, period):
         same = (x for x in self.lines if (x.subject, x.seconds // PERIOD) == (subject, period))
@@ -54,7 +61,7 @@ def raids(*said):
     chat, subjects = Chat(said), defaultdict(list)
     for line in chat.lines:
         subjects[line.subject].append(line)
-    around = [each for each in chat.lines if each.sign in (Sign.ABUSE, Sign.WELCOME)]
+    around = [each for each in chat.lines if each.sign is Sign.ABUSE or each.sign.is_friendly]
     found = (line for each in subjects.values() for line in raiding(each, around, chat))
     return [{line.speaker for line in raid} for raid in group(found)]
 
@@ -96,7 +103,7 @@ def test_so_many_newcomers_are_a_raid_and_one_fewer_are_not(count, text, score):
     assert raids(*HOME, *crowd(count - 1, text, score=score)) == []
 
 
-@pytest.mark.parametrize("text", ["sdfkjhsdf{n} qwrtplk", "get raided", COPYPASTA])
+@pytest.mark.parametrize("text", ["sdfkjhsdf{n} qwrtplk", "get raided", "█" * 40, COPYPASTA])
 def test_a_flood_takes_fewer(text):
     assert raids(*HOME, *crowd(6, text)) == []
     assert raids(*HOME, *(x for lap in range(4) for x in crowd(6, text, at=NOW + lap))) == [
@@ -125,6 +132,20 @@ def test_a_happy_crowd_is_no_raid(text):
 def test_nor_are_guests_whom_the_regulars_welcome():
     assert raids(*HOME, *crowd(30, COPYPASTA), *crowd(2, "welcome in!", "old", NOW + 40)) == []
     assert raids(*HOME, *crowd(30, COPYPASTA), *crowd(2, "welcome in!", "new", NOW + 40))
+
+
+def test_nor_are_those_who_come_with_a_cheering_crowd():
+    assert raids(*HOME, *crowd(20, "no way he hit that"), *crowd(30, "GOOOAL", "fan")) == []
+    assert raids(*HOME, *crowd(20, "hi"), *crowd(20, COPYPASTA, at=NOW + 9)) == [names(20)]
+
+
+def test_emotes_are_no_abuse_whatever_they_score():
+    assert raids(*HOME, *crowd(20, "OMEGALUL Clap", score=abuse())) == []
+
+
+def test_someone_who_was_rude_before_or_long_after_is_not_part_of_it():
+    others = [Said(f"other{at}", "rude", NOW + at, score=abuse()) for at in (-120, 400)]
+    assert raids(*HOME, *others, *crowd(9, "rude", score=abuse())) == [names(9)]
 
 
 def test_regulars_may_share_a_joke_or_a_link_but_not_a_victim():
