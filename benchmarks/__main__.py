@@ -29,6 +29,7 @@ def main() -> None:
         "grooming": ["--chat", chat, "--irc", arguments.corpora / "train/ubuntu_irc/messages.csv"],
         "attack": [],
         "pseudonyms": [arguments.corpora / "train/ubuntu_irc/messages.csv", "--logs", "25"],
+        "incidents": [chat, arguments.corpora / "train/ubuntu_irc/messages.csv"],
         "latency": [],
         "reading": [],
         "importing": [],

@@ -51,5 +51,6 @@ class Unjudged(models.Model):
     since = models.DateTimeField()
     until = models.DateTimeField()
     rooms = ArrayField(models.BigIntegerField())
-    # Of the traces that came.
-    subjects = ArrayField(models.BigIntegerField())
+    # The traces that came have ids in this range.
+    first_trace = models.BigIntegerField(default=0)
+    last_trace = models.BigIntegerField(default=0)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -22,10 +22,10 @@ from scoring.raids.grouping import LULL
 _LULL = timedelta(seconds=LULL)
 
 
-def settle(space: Space, findings: Mapping[int, Finding], span: Unjudged) -> None:
+def settle(space: Space, findings: Mapping[int, Finding], spoken_in: Set[int]) -> None:
     """Store these findings, by trace, and make the cases and incidents agree with them."""
     held = Trace.objects.filter(pk__in=findings).values_list("pk", "finding", "room_id", "time")
-    changes, rooms, times, spoken_in = defaultdict(list), set(), [], set(span.rooms)
+    changes, rooms, times = defaultdict(list), set(), []
     for pk, was, room, time in held:
         if was != findings[pk]:
             changes[findings[pk]].append(pk)
@@ -48,9 +48,7 @@ def settle(space: Space, findings: Mapping[int, Finding], span: Unjudged) -> Non
         since, until = _run(space, min(times), max(times))
         traces = _raiding(space, since, until)
         if not flags.keep_up(space, traces, rooms, since, until):
-            Unjudged.objects.create(
-                space=space, since=since, until=until, rooms=[*rooms], subjects=[]
-            )
+            Unjudged.objects.create(space=space, since=since, until=until, rooms=[*rooms])
         _regroup(space, traces, since, until)
 
 

@@ -5,9 +5,11 @@ stored messages alone, so it is the same whatever order they came in.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import reduce
+from operator import or_
 
 from django.db import transaction
 from django.db.models import Count, Max, Min, Q
@@ -35,52 +37,55 @@ def judge_waiting() -> None:
 def judge_next(space: Space) -> bool:
     """Returns whether anything was waiting."""
     waiting = list(Unjudged.objects.filter(space=space).order_by("pk")[:_BATCHES])
-    for span, ids in _joined(waiting):
+    for near in _together(waiting):
         with transaction.atomic():
             lock("raids", [space.pk])
-            if Unjudged.objects.filter(pk__in=ids).delete()[0]:
-                _judge(space, span)
+            if Unjudged.objects.filter(pk__in=[each.pk for each in near]).delete()[0]:
+                _judge(space, near)
     return bool(waiting)
 
 
-def _joined(waiting: Iterable[Unjudged]) -> Iterator[tuple[Unjudged, list[int]]]:
-    """Those that are near each other as one, with their ids. The latest comes first."""
-    span, ids = None, []
+def _together(waiting: Iterable[Unjudged]) -> Iterator[list[Unjudged]]:
+    """Those that are near each other in time. The latest come first."""
+    near: list[Unjudged] = []
     for each in sorted(waiting, key=lambda each: each.until, reverse=True):
-        if span and each.until < span.since - _REACH:
-            yield span, ids
-            span, ids = None, []
-        if span:
-            span.since = min(span.since, each.since)
-            span.rooms += each.rooms
-            span.subjects += each.subjects
-        span = span or each
-        ids.append(each.pk)
-    if span:
-        yield span, ids
+        if near and each.until < min(other.since for other in near) - _REACH:
+            yield near
+            near = []
+        near.append(each)
+    if near:
+        yield near
 
 
-def _judge(space: Space, span: Unjudged) -> None:
+def _judge(space: Space, waiting: Sequence[Unjudged]) -> None:
+    rooms = {room for each in waiting for room in each.rooms}
     findings: dict[int, Finding] = {}
-    for subject, since, until in _affected(space, span):
+    for subject, since, until in _affected(space, waiting, rooms):
         findings |= _judge_subject(space, subject, since, until)
     if findings:
-        cases.settle(space, findings, span)
+        cases.settle(space, findings, rooms)
 
 
-def _affected(space: Space, span: Unjudged) -> Iterator[tuple[int, datetime, datetime]]:
+def _affected(
+    space: Space, waiting: Sequence[Unjudged], rooms: Set[int]
+) -> Iterator[tuple[int, datetime, datetime]]:
     """Each subject whose findings may change, and between which times."""
-    near = Q(time__range=(span.since - _REACH, span.until + _REACH))
+    since = min(each.since for each in waiting) - _REACH
+    until = max(each.until for each in waiting) + _REACH
+    ids = reduce(or_, (Q(pk__range=(each.first_trace, each.last_trace)) for each in waiting))
+    new = Trace.objects.filter(ids, space_id=space.pk, time__range=(since, until))
     grown = (
-        Trace.objects.filter(near, subject__in=set(span.subjects))
-        .exclude(sign__in=_FRIENDLY)
+        Trace.objects.filter(
+            subject__in=new.exclude(sign__in=_FRIENDLY).values("subject"),
+            time__range=(since, until),
+        )
         .values_list("subject")
         .alias(speakers=Count("speaker_id", distinct=True))
         .filter(speakers__gte=FEWEST)
     )
-    later = Q(time__lte=span.until + MEMORY + _REACH) | Q(room_id__in=set(span.rooms))
+    later = Q(time__lte=until + MEMORY) | Q(room_id__in=rooms)
     crowded = Trace.objects.filter(
-        later, space_id=space.pk, finding__gt=Finding.ALONE, time__gte=span.since - _REACH
+        later, space_id=space.pk, finding__gt=Finding.ALONE, time__gte=since
     ).values_list("subject")
     times = defaultdict(list)
     for rows in (grown, crowded):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 
 from moderation.accounts.models import Space
@@ -87,23 +87,22 @@ def _traces(batch: Batch, message: Message, score: Score) -> Iterator[Trace]:
         )
 
 
-def _mark_unjudged(space: Space, messages: Iterable[Message], new: Iterable[Trace]) -> None:
+def _mark_unjudged(space: Space, messages: Iterable[Message], new: Sequence[Trace]) -> None:
     """Any message counts, since it may show that a speaker was no newcomer.
 
     There is a row for each day, so that one stray time does not have months judged again.
     """
-    said, subjects = defaultdict[date, list[Message]](list), defaultdict[date, set[int]](set)
+    said = defaultdict[date, list[Message]](list)
     for message in messages:
         said[message.time.date()].append(message)
-    for trace in new:
-        subjects[trace.time.date()].add(trace.subject)
     Unjudged.objects.bulk_create(
         Unjudged(
             space=space,
             since=min(message.time for message in each),
             until=max(message.time for message in each),
             rooms=list({message.room_id for message in each}),
-            subjects=list(subjects[day]),
+            first_trace=new[0].pk if new else 0,
+            last_trace=new[-1].pk if new else 0,
         )
-        for day, each in said.items()
+        for each in said.values()
     )
