@@ -10,7 +10,7 @@ from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
 from moderation.cases.sanctions import appeals, consequences
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on
-from moderation.common.translations import active_language
+from moderation.common.translations import SOURCE_LANGUAGE, active_language
 from reports import queries, vouchers
 from reports.forms import AppealForm, ComplaintForm, DetailsForm
 from reports.public import prefer, public, show
@@ -92,6 +92,8 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
 @public
 def statement(request: HttpRequest, token: str) -> HttpResponse:
     sanction = queries.by_token(Sanction.objects.filter(starts_at__lte=timezone.now()), token)
+    if active_language() == SOURCE_LANGUAGE:  # A browser that asks for another knows best.
+        prefer(request, sanction.language)
     form = AppealForm(request, asks_email=True)
     if _appealed(sanction, form):
         return _onward(request.path)

@@ -206,9 +206,9 @@ def audit_account(user: User, action: str, summary: str, *, by: str = "") -> Non
         Actor.system(membership.space, by or user.email).audit(action, summary)
 
 
-def set_preferences(user: User, *, name: str, mask_slurs: bool) -> None:
-    user.name, user.mask_slurs = name, mask_slurs
-    user.save(update_fields=["name", "mask_slurs"])
+def set_preferences(user: User, *, name: str, mask_slurs: bool, languages: list[str]) -> None:
+    user.name, user.mask_slurs, user.languages = name, mask_slurs, list(dict.fromkeys(languages))
+    user.save(update_fields=["name", "mask_slurs", "languages"])
 
 
 def _require_to_grant(actor: Actor) -> None:

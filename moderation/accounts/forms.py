@@ -8,6 +8,8 @@ from django.utils import timezone
 from moderation.accounts.models import READING_RATE, SENDING_RATE
 from moderation.accounts.rights import Role, Scope
 from moderation.common.forms import Form
+from moderation.common.translations import LANGUAGE_NAMES
+from scoring.languages import UNKNOWN
 
 
 class JoinForm(Form):
@@ -102,3 +104,11 @@ def _start_of(day: date) -> datetime:
 class PreferencesForm(Form):
     name = forms.CharField(label="Your name", max_length=80)
     mask_slurs = forms.BooleanField(label="Mask slurs until I point at them", required=False)
+    languages = forms.MultipleChoiceField(
+        label="Languages that you read",
+        choices={code: name for code, name in LANGUAGE_NAMES.items() if code != UNKNOWN},
+        required=False,
+        widget=forms.CheckboxSelectMultiple({"class": "in-columns"}),
+        help_text="You are offered these cases first, and others are left to colleagues who read "
+        "them. Grave and overdue cases go to everyone. Tick none to be offered all alike.",
+    )

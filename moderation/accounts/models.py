@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -57,6 +58,8 @@ class User(AbstractBaseUser):
     # The first admin. They make spaces, and are admin of those made on the command line.
     is_owner = models.BooleanField(default=False)
     mask_slurs = models.BooleanField(default=True)
+    # Those that they read. With none, they are offered cases in all.
+    languages = ArrayField(models.CharField(max_length=3), default=list, blank=True)
     # Part of every session's hash, so raising it ends them all.
     sign_outs = models.PositiveIntegerField(default=0)
 

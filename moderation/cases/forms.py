@@ -13,11 +13,11 @@ from moderation.accounts.models import Space
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
 from moderation.cases.review.procedure import HELP_SETTINGS, settings_of
-from moderation.cases.review.worklists import VIEWS, Filters
+from moderation.cases.review.worklists import MY_LANGUAGES, VIEWS, Filters
 from moderation.cases.sanctions.ladder import Measure, offered
 from moderation.common.forms import Form, Select, SettingsForm, Textarea
 from moderation.common.text import printable
-from moderation.common.translations import PUBLIC_LANGUAGES
+from moderation.common.translations import LANGUAGE_NAMES, PUBLIC_LANGUAGES
 from moderation.policy.categories import categories_of
 from moderation.policy.forms import CategoryForm
 from scoring import Categories
@@ -57,6 +57,7 @@ class QueueForm(CategoryForm):
     category = _one_of({"": "Any category"})
     room = forms.IntegerField(required=False, min_value=1, widget=Select)
     age = _one_of({key: name for key, (name, _) in _AGES.items()})
+    language = _one_of({"": "Any language", MY_LANGUAGES: "Those I read", **LANGUAGE_NAMES})
     show = _one_of(VIEWS)
 
     def filters(self) -> Filters:
@@ -64,6 +65,7 @@ class QueueForm(CategoryForm):
         filters = Filters(
             status=entered["status"] or Status.OPEN,
             category=entered["category"],
+            language=entered["language"],
             room=entered["room"],
             show=entered["show"],
             **_AGES[entered["age"]][1],

@@ -150,6 +150,7 @@ def _due(space: Space, since: Mapping[str, int]) -> list[tuple[int, int]]:
         space=space,
         status=Status.OPEN,
         categories__contained_by=list(since),
+        languages__contained_by=list(policies.live(space).policy.languages),
         reporter_count=0,
         blind_check=False,
         spot_check=False,

@@ -20,10 +20,18 @@ class MemberSerializer(serializers.ModelSerializer[Membership]):
     id = serializers.IntegerField(source="user_id")
     name = serializers.CharField(source="user.name")
     email = serializers.CharField(source="user.email")
+    languages = serializers.ListField(
+        source="user.languages",
+        child=serializers.CharField(),
+        help_text="Those that they say they read. With none, they are offered cases in all.",
+    )
 
     class Meta:
         model = Membership
-        fields = ("id", "name", "email", "role", "may_reveal", "child_safety", "has_second_factor")
+        fields = (
+            *("id", "name", "email", "languages"),
+            *("role", "may_reveal", "child_safety", "has_second_factor"),
+        )
         extra_kwargs = {"child_safety": {"help_text": _CHILD_SAFETY}}
 
 

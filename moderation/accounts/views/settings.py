@@ -13,7 +13,7 @@ from moderation.common.forms import refusals_on, refusals_shown, submitted
 def preferences(request: StaffRequest) -> HttpResponse:
     user = request.actor.user
     assert user
-    initial = {"name": user.name, "mask_slurs": user.mask_slurs}
+    initial = {"name": user.name, "mask_slurs": user.mask_slurs, "languages": user.languages}
     form = forms.PreferencesForm(submitted(request), initial=initial)
     if form.is_valid():
         actions.set_preferences(user, **form.cleaned_data)

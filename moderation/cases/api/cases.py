@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Count, Q
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
@@ -26,11 +27,14 @@ from moderation.cases.sanctions import consequences
 from moderation.common.api.fields import IdField
 from moderation.common.api.pages import RankedQuery, paged
 from moderation.common.api.replies import With
+from moderation.common.translations import LANGUAGE_NAMES
 from moderation.policy.api.fields import CategoryField
+from moderation.policy.queries import live
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.api import PseudonymField, TimeField
 from moderation.transcripts.display import room_name
 from scoring import Kind
+from scoring.languages import READ_LANGUAGES
 
 MAX_CONTEXT = 250
 
@@ -45,6 +49,7 @@ class CaseEndpoint(Endpoint):
 class CaseQuery(RankedQuery):
     status = serializers.ChoiceField([each.value for each in queries.LISTED], required=False)
     category = CategoryField(required=False)
+    language = serializers.ChoiceField(list(LANGUAGE_NAMES), required=False)
     show = serializers.ChoiceField(
         ["complaints", "answered", "overdue", "escalated", "awaiting_admin", "blind_checks"],
         required=False,
@@ -82,7 +87,8 @@ class Cases(Endpoint):
         """
         asked = dict(self.params)
         with_snippets = asked.pop("snippets")
-        filters = worklists.Filters(**{n: asked.pop(n, "") for n in ("status", "category", "show")})
+        shared = ("status", "category", "language", "show")
+        filters = worklists.Filters(**{name: asked.pop(name, "") for name in shared})
         order = ("id",) if asked.pop("order") == "oldest" else filters.order
         asked |= (
             {"blind_check": True} if filters.show == "blind_checks" else {"sample_weight": None}
@@ -206,7 +212,8 @@ class StatusSerializer(serializers.Serializer[Any]):
     messages = serializers.IntegerField(help_text="Retained and not deleted. Edits add nothing.")
     pending = serializers.IntegerField(help_text="Waiting to be scored.")
     failed = serializers.IntegerField(help_text="Could not be scored.")
-    unsupported = serializers.IntegerField(help_text="In a language that the policy lacks.")
+    unsupported = serializers.IntegerField(help_text="In a language that nothing reads.")
+    lightly_covered = serializers.IntegerField(help_text="Read by the model alone, with no rules.")
     open_cases = serializers.IntegerField()
 
 
@@ -219,10 +226,14 @@ class Status(Endpoint):
         space = self.actor.space
         messages = transcripts.retained(space).filter(change="").exclude(kind=Kind.JOINED)
         backlog = transcripts.backlog(space)
+        light = READ_LANGUAGES.keys() - set(live(space).policy.languages)
         return {
-            "messages": messages.count(),
+            **messages.aggregate(
+                messages=Count("pk"),
+                unsupported=Count("pk", filter=Q(supported=False)),
+                lightly_covered=Count("pk", filter=Q(language__in=light) & Q(unscored=False)),
+            ),
             "pending": backlog.pending,
             "failed": backlog.failed,
-            "unsupported": messages.filter(supported=False).count(),
             "open_cases": queries.open_count(self.actor),
         }

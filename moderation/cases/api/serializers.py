@@ -69,10 +69,19 @@ class CaseSerializer(serializers.ModelSerializer[Case]):
         fields: tuple[str, ...] = (
             *("id", "status", "speaker", "room_id", "categories", "priority", "flag_count"),
             *("reporter_count", "revision", "escalated", "blind_check", "confidence"),
-            *("assignee", "merged_into", "answered", "incident", "concern", "restricted"),
+            *(
+                "languages",
+                "assignee",
+                "merged_into",
+                "answered",
+                "incident",
+                "concern",
+                "restricted",
+            ),
             *("started_at", "ended_at", "opened_at", "due_at", "closed_at"),
         )
         extra_kwargs = {
+            "languages": {"help_text": "Of its flagged lines, the commonest first."},
             "priority": {"help_text": "The higher, the more urgent."},
             "revision": {"help_text": "Rises whenever what a decision rests on changes."},
             "concern": {"help_text": "The speaker may need help. A confirm offers support."},

@@ -198,7 +198,9 @@ def _record(complaint: Complaint, case: Case, found: Found) -> None:
         # The span of the episode alone: far-off pins must not draw other episodes in.
         near = [time for time in here if abs(time - here[0]) <= GAP]
         complaint.started_at, complaint.ended_at = min(near), max(near)
-    complaint.save(update_fields=["finding", "speaker", "awaited", "started_at", "ended_at"])
+    complaint.line_language = found.lines[0].known_language if found.lines else ""
+    span = ["started_at", "ended_at"]
+    complaint.save(update_fields=["finding", "speaker", "awaited", "line_language", *span])
 
 
 def _pin(complaint: Complaint, case: Case, found: Found) -> None:

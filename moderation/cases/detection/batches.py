@@ -237,7 +237,8 @@ def _end_sample(flag: Flag) -> bool:
 
 
 def _gist(flag: Flag) -> tuple[object, ...]:
-    return flag.policy, flag.categories, flag.scores, flag.attackers, flag.protested, flag.details
+    judged = flag.categories, flag.scores, flag.attackers, flag.protested, flag.details
+    return flag.policy, flag.language, *judged
 
 
 def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:

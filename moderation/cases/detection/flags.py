@@ -59,6 +59,7 @@ def raise_flag(
         fingerprint=message.fingerprint,
         time=message.time,
         sequence=message.pk,
+        language=message.known_language,
         origin=origin,
         policy=policy,
         categories=list(map(str, score.flags)),

@@ -59,6 +59,8 @@ class Case(Handled):
 
     # Summed up from the flags and complaints.
     categories = ArrayField(models.CharField(max_length=NAME_LENGTH), default=list)
+    # The commonest first.
+    languages = ArrayField(models.CharField(max_length=3), default=list)
     priority = models.PositiveSmallIntegerField(default=0)
     flag_count = models.PositiveIntegerField(default=0)
     started_at = models.DateTimeField()
@@ -208,6 +210,7 @@ class Flag(Handled, Sealed):
     fingerprint = models.UUIDField(db_index=True)
     time = models.DateTimeField()
     sequence = models.BigIntegerField()
+    language = models.CharField(max_length=3, default="")
 
     origin = models.CharField(max_length=12, choices=Origin, default=Origin.DETECTOR)
     policy = models.PositiveIntegerField()

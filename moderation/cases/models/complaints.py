@@ -50,7 +50,9 @@ class Complaint(Handled, Sealed):
     text = SealedTextField()
     # who, and any of where, id, message_ids, email, exact, exact_room and undated.
     details = SealedJSONField()
+    # The reporter's, and that of the line that it was found to be about.
     language = models.CharField(max_length=3, default="en")
+    line_language = models.CharField(max_length=3, default="")
 
     # When it is said to have happened: most likely at `time`, and between these two.
     time = models.DateTimeField()

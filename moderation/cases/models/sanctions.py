@@ -26,6 +26,7 @@ class Sanction(Sealed):
     hours = models.PositiveIntegerField(null=True)
     # For the person sanctioned. Empty means the standard sentence, in their language.
     reason = SealedTextField()
+    language = models.CharField(max_length=3, default="en")
     token_digest = models.CharField(max_length=64, unique=True)
     starts_at = models.DateTimeField()
     ends_at = models.DateTimeField(null=True)

@@ -12,10 +12,11 @@ from moderation.cases.models import Flag
 
 
 class FlagGroup(NamedTuple):
-    """The flags of one case that have the same categories and origin."""
+    """The flags of one case that have the same categories, origin and language."""
 
     categories: list[str]
     origin: str
+    language: str
     size: int
     # The highest of each.
     gravity: float
@@ -28,13 +29,13 @@ class FlagGroup(NamedTuple):
     @classmethod
     def of(cls, flag: Flag) -> "FlagGroup":
         highest = flag.gravity, flag.attackers or 1, flag.protested, flag.at_protected
-        return cls(flag.categories, flag.origin, 1, *highest, flag.time, flag.time)
+        return cls(flag.categories, flag.origin, flag.language, 1, *highest, flag.time, flag.time)
 
 
 def of_cases(case_ids: Collection[int]) -> defaultdict[int, list[FlagGroup]]:
     rows = (
         Flag.objects.filter(case__in=case_ids)
-        .values_list("case", "categories", "origin")
+        .values_list("case", "categories", "origin", "language")
         .annotate(
             size=Count("pk"),
             worst=Max("gravity"),

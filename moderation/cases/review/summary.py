@@ -1,5 +1,6 @@
 """What a case's row says of its flags and complaints, and how those pass from case to case."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
@@ -29,7 +30,7 @@ from scoring.categories import RESTRICTED
 COLUMNS = [
     *("categories", "priority", "flag_count", "started_at", "ended_at", "revision"),
     *("reporter_count", "uncorroborated", "answered", "urgent", "due_at", "blind_check"),
-    *("concern", "restricted", "late"),
+    *("concern", "restricted", "late", "languages"),
     *("grew_from", "grew_to", "incident_id", "alerted"),
 ]
 # Further reporters do not make a decision stale, or a crowd could stop it from ever being made.
@@ -54,6 +55,7 @@ def summarize(case: Case, flags: Sequence[FlagGroup], complaints: Sequence[Compl
     ]
     case.categories = flagged or list(filter(case.handling.admits, claimed))
     case.flag_count = sum(each.size for each in flags)
+    case.languages = _languages(flags, complaints)
     case.started_at, case.ended_at = min(times), max(times)
     case.reporter_count = len({each.source for each in complaints})
     case.uncorroborated = not flags and priority.support(complaints) < priority.CORROBORATION
@@ -70,6 +72,15 @@ def summarize(case: Case, flags: Sequence[FlagGroup], complaints: Sequence[Compl
             case.grow()
         else:
             case.revision += 1
+
+
+def _languages(flags: Sequence[FlagGroup], complaints: Sequence[Complaint]) -> list[str]:
+    """Those of its lines, or its reporters' while no line has been found."""
+    counts = Counter[str]()
+    for each in flags:
+        counts[each.language] += each.size
+    counts = counts or Counter(each.line_language or each.language for each in complaints)
+    return sorted(filter(None, counts), key=lambda code: (-counts[code], code))
 
 
 def stands_alone(categories: Categories, names: Iterable[str]) -> bool:

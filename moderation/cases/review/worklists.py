@@ -15,7 +15,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.models import UNDECIDED, Case, Status
 from moderation.cases.models.cases import IN_QUEUE
 from moderation.cases.queries import LISTED, cases
-from moderation.cases.review import priority
+from moderation.cases.review import priority, readers
 from moderation.common.db import pagination
 from moderation.transcripts.models import Room
 
@@ -24,11 +24,12 @@ LAST_CLOSED_FIRST = ("-closed_at", "-id")
 # Pages count no further, so that a long queue is drawn as fast as a short one.
 COUNTED = 1000
 ROWS = 20
+MY_LANGUAGES = "mine"
 _ROOMS_OFFERED = 20
 _IN_A_ROW = (
     *("status", "revision", "priority", "late", "categories", "flag_count", "blind_check"),
     *("opened_at", "closed_at", "due_at", "reporter_count", "uncorroborated", "escalated"),
-    *("answered", "concern", "restricted"),
+    *("answered", "concern", "restricted", "languages"),
     *("claimed_until", "claimed_by__name", "assignee__name", "speaker__pseudonym", "room"),
 )
 VIEWS = {
@@ -72,6 +73,8 @@ class Folded(NamedTuple):
 class Filters:
     status: str = Status.OPEN
     category: str = ""
+    # A code, or MY_LANGUAGES.
+    language: str = ""
     room: int | None = None
     older_than: timedelta | None = None
     newer_than: timedelta | None = None
@@ -102,7 +105,10 @@ def queue(actor: Actor, filters: Filters) -> QuerySet[Case]:
         "escalated": filters.show == "escalated",
         "awaits_admin": filters.show == "awaiting_admin",
     }
-    return cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
+    found = cases(actor).filter(**{lookup: value for lookup, value in conditions.items() if value})
+    if filters.language == MY_LANGUAGES:
+        return found.filter(readers.read_by(actor))
+    return found.filter(languages__contains=[filters.language]) if filters.language else found
 
 
 def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
@@ -151,6 +157,13 @@ def next_case(
     if filters.status == Status.OPEN and actor.user:
         free = free.filter(Q(assignee=None) | Q(assignee=actor.user))
         free = free.exclude(skipped_by__contains=[actor.user.pk])
+    # Whoever asks for a language, or for decided cases, gets them.
+    by_language = filters.status in UNDECIDED and not filters.language
+    turns = readers.in_turn(actor, free) if by_language else [free]
+    return next(filter(None, (_first(each, after, since) for each in turns)), None)
+
+
+def _first(free: QuerySet[Case], after: Case | None, since: datetime | None) -> Case | None:
     if after is None:
         return free.first()
     free = free.exclude(pk=after.pk)

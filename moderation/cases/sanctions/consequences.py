@@ -8,7 +8,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db.models import Q
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
@@ -25,11 +25,12 @@ from moderation.cases.models import (
     Topic,
 )
 from moderation.cases.safety import support
-from moderation.cases.sanctions import records, repeats
+from moderation.cases.sanctions import records, repeats, speaker_language
 from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.policy.categories import categories_of, translated
+from moderation.common.translations import in_language, translated
+from moderation.policy.categories import categories_of
 from moderation.vault.tokens import token_digest
 from scoring import Categories, CategoryDefinition
 
@@ -197,6 +198,7 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
             kind=measure.kind,
             hours=measure.hours,
             reason=decision.asked["reason"],
+            language=speaker_language.of_case(space, case),
             starts_at=release_at,
             ends_at=release_at + timedelta(hours=measure.hours) if measure.hours else None,
             strike_ends_at=release_at + timedelta(procedure.strike_days),
@@ -249,13 +251,14 @@ def _tell_platform(
     space: Space, topic: Topic, sanction: Sanction, when: datetime | None = None
 ) -> None:
     case, speaker = sanction.case, sanction.speaker
-    with translation.override("en"):
+    with in_language(sanction.language):
         reason = sanction.reason or ground(sanction)
     data = {
         **_terms(sanction),
         "speaker": speaker.identity.get("id"),
         "case": case.pk,
         "reason": reason,
+        "language": sanction.language,
         "automatic": sanction.decision.automatic,
         "statement_url": links.statement_url(space, sanction),
     }

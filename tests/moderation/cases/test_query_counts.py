@@ -13,9 +13,9 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 39,
-    "case": 39,
-    "step": 28,
+    "queue": 40,
+    "case": 40,
+    "step": 29,
     "more": 17,
     "poll": 15,
     "decide": 21,
