@@ -25,7 +25,7 @@ from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import Raised, by_handling, mark, raise_flag
 from moderation.cases.detection.outlines import Outlines
 from moderation.cases.evidence import copies
-from moderation.cases.models import Case, Flag, Handling, Origin, Status
+from moderation.cases.models import ORDINARY, Case, Flag, Handling, Origin, Status
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import passing_over_outages
 from moderation.policy.queries import Live, live
@@ -201,7 +201,7 @@ def _flag(
         for handling in sorted({*had, *scores}):
             old, score = had.get(handling), scores.get(handling)
             if old and _stays(old, policy, flagged=bool(score), rescored=message.pk in batch):
-                if any(handling) or message.flagged_for in old.categories:
+                if handling != ORDINARY or message.flagged_for in old.categories:
                     names.append(old.categories[0])
             elif score:
                 names.append(str(score.flags[0]))

@@ -73,7 +73,8 @@ def raise_flag(
             "target": score.target,
         },
     )
-    flag.concern, flag.restricted = Handling.of(flag.categories)
+    handling = Handling.of(flag.categories)
+    flag.concern, flag.restricted = handling.concern, handling.restricted
     flag.gravity = priority.gravity(categories_of(message.space_id), flag)
     return Raised(message, flag)
 

@@ -147,7 +147,7 @@ class Case(Handled):
             ),
         ]
 
-    def get_status_display(self) -> str:
+    def get_status_display(self) -> str:  # type: ignore[no-redef]
         return (self.concern and _OF_A_CONCERN.get(self.status)) or Status(self.status).label
 
     def grow(self) -> None:

@@ -85,7 +85,7 @@ class Decision(Sealed):
     def by(self) -> str:
         return self.user.name if self.user else self.author
 
-    def get_verdict_display(self) -> str:
+    def get_verdict_display(self) -> str:  # type: ignore[no-redef]
         own = self.case.concern and _OF_A_CONCERN.get(self.verdict)
         return own or Verdict(self.verdict).label
 

@@ -1,12 +1,13 @@
 from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from django.db import models
 
 from scoring.categories import CONCERNS, RESTRICTED
 
 
-class Handling(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Handling:
     """Flags and complaints come together in a case only where this is the same."""
 
     concern: bool = False
@@ -22,7 +23,8 @@ class Handling(NamedTuple):
 
     def admits(self, category: str) -> bool:
         """Whether a case that is handled like this can be of that category."""
-        return category in self.categories or not (self.concern or any(Handling.of([category])))
+        is_ordinary = Handling.of([category]) == ORDINARY
+        return category in self.categories or (is_ordinary and not self.concern)
 
     @property
     def matching(self) -> models.Q:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from django.db.models import QuerySet
@@ -93,7 +94,7 @@ def rank(case: Case, flags: Sequence[FlagGroup], complaints: Sequence[Complaint]
     if case.blind_check:
         return priority.of_blind_check(categories, case.speaker)
     usual = priority.priority(categories, flags, case.speaker, complaints)
-    names = (name for each in (*flags, *complaints) for name in each.categories)
+    names = chain(*(each.categories for each in flags), *(each.categories for each in complaints))
     if not any(categories.describe(name).first for name in names):
         return usual
     if not case.uncorroborated:

@@ -121,6 +121,8 @@ def propose(
         return Proposal(NOTHING, record, "Staff opened this case, so choose any sanction yourself.")
     if case.room_id is None:
         return Proposal(NOTHING, record, "No conversation backs this complaint.")
+    if case.restricted and not case.flag_count:
+        return Proposal(NOTHING, record, "Check whom the reporter named. It may be the child.")
     if case.restricted and not repeats.of_case(case).whole:
         hardest = max(procedure.steps, key=lambda step: step.hardness)
         return Proposal(hardest, record, _RESTRICTED)

@@ -36,7 +36,7 @@ def keep_up(
     """`raiding` is all there is between these times. Returns False if some are left to flag."""
     policy = live(space)
     enabled = policy.policy.mode(Category.RAID) in (Mode.SUPERVISED, Mode.AUTOMATIC)
-    clues = {}
+    clues: dict[int, tuple[Sign, bool]] = {}
     for sign in reversed(_REASONS if enabled else {}):
         rows = raiding.filter(sign=sign, room_id__in=rooms).values_list("message_id", "backfill")
         clues |= {pk: (sign, backfill) for pk, backfill in rows}

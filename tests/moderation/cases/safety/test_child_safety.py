@@ -124,6 +124,13 @@ def test_all_but_a_reject_places_a_hold(space, admin, moderator, case, step):
     assert ("Make the case file for an authority" in page) == (step != "reject")
 
 
+def test_a_complaint_that_names_the_child_proposes_no_sanction(space, admin):
+    say(space, line("kid", "anyone want to build a boat"))
+    case = complain(space, "aunt", "kid", category="child_safety").case
+    judge(admin, case)
+    assert (case.on_hold, Sanction.objects.count()) == (True, 0)
+
+
 def test_an_undo_leaves_the_hold(admin, case):
     decisions.undo(admin, case.pk, judge(admin, case).pk)
     judge(admin, case)
