@@ -1,10 +1,7 @@
 """The categories of a space. Whatever lists, labels or ranks them asks here."""
 
-from moderation.common.translations import translated
 from moderation.policy.queries import live_categories
 from scoring.categories import Categories
-
-__all__ = ["categories_of", "translated"]
 
 
 def categories_of(space_id: int) -> Categories:

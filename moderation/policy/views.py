@@ -167,6 +167,7 @@ def _tried(scorer: Scorer, message: Message) -> dict[str, Any]:
     strongest = sorted(score.categories.items(), key=lambda item: -item[1])[:3]
     return {
         "score": score,
+        "coverage": scorer.policy.coverage(score.language),
         "segments": segments(message.text, score.highlights, mask=False),
         "categories": [
             (scorer.policy.categories.describe(c).label, v, scorer.policy.threshold(c))

@@ -10,10 +10,12 @@ from moderation.accounts.actions import ensure_space
 from moderation.cases.models import Case, Sanction, Verdict
 from moderation.cases.review import decisions
 from moderation.cases.sanctions import consequences
+from moderation.policy import changes
 from moderation.policy.queries import live
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaining import configure
 from tests.support.installation import ROOT, Installation
+from tests.support.scoring import publish
 
 CATEGORIES = """
 [spoiler]
@@ -72,6 +74,8 @@ def use():
     space = ensure_space("Harbour")
     admin = member(space, "admin")
     staff, api = signed_in(admin), Api(space, "admin")
+    # The model has its own opinion of made-up words.
+    publish(admin, changes.switch("model.shipped", on=False))
     said = {"ann": INSULT, "bob": SPOILER, "cy": HOMESICK}
     say(space, *(line(who, text, room=who, time=timezone.now()) for who, text in said.items()))
     cases = {case.categories[0]: case for case in Case.objects.all()}
@@ -142,7 +146,7 @@ def in_thresholds(space, staff, api):
     assert (policy["thresholds"]["spoiler"], policy["languages"][:3]) == (1, ["zz", "en", "fr"])
     assert not api.post("/api/v1/score", {"text": SPOILER}).json()["flagged"]
 
-    change = {"thresholds": {"spoiler": 0.7}, "languages": ["en"], "based_on": 2}
+    change = {"thresholds": {"spoiler": 0.7}, "languages": ["en"], "based_on": 3}
     assert api.patch("/api/v1/policy", change, "application/json").status_code == 200
     assert live(space).policy.threshold("spoiler") == 0.7
     assert not api.post("/api/v1/score", {"text": SPOILER}).json()["flagged"], "Zibbish is off"

@@ -10,6 +10,7 @@ from tests.support.complaining import complain, configure, judge
 SANCTION = {
     **dict.fromkeys(("id", "speaker", "kind", "reason", "statement_url", "starts_at"), str),
     "ends_at": str,
+    "language": str,
     "hours": int,
     "case": int,
     "automatic": bool,

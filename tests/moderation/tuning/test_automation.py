@@ -29,6 +29,7 @@ from scoring import (
     TermClass,
 )
 from tests.support.community import INSULT, THREAT, line, signed_in, url, work
+from tests.support.languages import INSULTS
 from tests.support.tuning import change, decided, episodes, run_jobs, settle, waiting
 
 AUTOMATIC = changes.set_mode(Category.INSULT, Mode.AUTOMATIC)
@@ -202,6 +203,13 @@ def test_it_pauses_while_its_spot_checks_go_unread(space, admin, earned, monkeyp
         assert run(space) == 0, "one has waited a day"
         settle(admin, [cases[4]], "confirm")
         assert run(space) == 1
+
+
+def test_it_leaves_a_lightly_covered_language_to_people(space, admin, earned, monkeypatch):
+    monkeypatch.setattr(automation, "goes_to_people", lambda *_: False)
+    turn_on(admin)
+    polish, _ = just_now(space, [INSULTS["pl"], INSULT])
+    assert (polish.categories, run(space), waiting(space)) == (["insult"], 1, [polish])
 
 
 def test_it_leaves_imports_rescores_and_old_talk_to_people(space, admin, earned, monkeypatch):

@@ -111,6 +111,8 @@ def test_a_case_says_when_its_language_is_lightly_covered(space, admin, api):
     assert (status["messages"], status["lightly_covered"], status["unsupported"]) == (3, 1, 1)
     unread = url(space, "message", Message.objects.get(language="und").pk)
     assert "does not know this language" in signed_in(admin).get(unread).text
+    tried = signed_in(admin).post(url(space, "try-sentence"), {"sentence": INSULTS["pl"]})
+    assert "Polish is lightly covered" in tried.text
     publish(admin, {"languages/": ["en"]})
     assert "Spanish is lightly covered" in page("es")
 
@@ -134,3 +136,10 @@ def test_a_statement_is_in_the_speakers_language(space, moderator, said, declare
     assert reason in Client().get(path).text
     assert Client().get(path, headers={"Accept-Language": "fr"})["Content-Language"] == "fr"
     assert Client().get(f"{path}?lang=en")["Content-Language"] == "en"
+
+
+def test_an_offer_of_support_is_too(space, moderator):
+    say(space, line("ana", "quiero suicidarme, ya no puedo más con mi vida"))
+    judge(moderator, Case.objects.get(concern=True))
+    told = Event.objects.get(topic="support.offered").data
+    assert (told["language"], told["support_url"][-8:]) == ("es", "?lang=es")
