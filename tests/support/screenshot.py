@@ -15,6 +15,8 @@ def review_screen(site, browser):
     page.get_by_label("E-mail address").fill(email)
     page.get_by_label("Password").fill(password)
     page.get_by_label("Password").press("Enter")
+    page.locator("#queue .item", has_text="Threat").first.click(timeout=60_000)
+    expect(page.locator(".item[aria-current]")).to_contain_text("Threat")
     expect(page.get_by_text("Why it was flagged")).to_be_visible(timeout=60_000)
     return page.screenshot()
 
