@@ -69,7 +69,10 @@ def upheld_in(flag: Flag, wrong: Collection[str]) -> set[str]:
 
 
 def ground(sanction: Sanction) -> str:
-    """The rule that was broken. A reporter's own choice of category is not a finding."""
+    """The gravest rule that was broken, and any of the space's own, which say more.
+
+    A reporter's own choice of category is not a finding.
+    """
     case = sanction.case
     names: Iterable[str] = chain(*upheld(sanction).values()) if case.sample_weight is None else ()
     if case.staff_named_the_rule:
@@ -77,7 +80,10 @@ def ground(sanction: Sanction) -> str:
     if case.restricted:  # Its sentence does not say what is suspected.
         names = case.handling.categories
     categories = categories_of(case.space_id)
-    return rule_against(categories.describe(gravest_offence(categories, names)))
+    found = categories.by_severity(names)
+    own = (name for name in found if categories.describe(name).own)
+    stated = dict.fromkeys([gravest_offence(categories, found), *own])
+    return " ".join(rule_against(categories.describe(name)) for name in stated)
 
 
 def gravest_offence(categories: Categories, names: Iterable[str]) -> str:

@@ -88,6 +88,11 @@ def test_its_cases_and_statements_outlive_it(space, admin, key, published):
     assert live(space).policy.former_categories == ()
 
 
+def test_its_rule_is_quoted_beside_a_graver_one(space, admin, published):
+    settle(admin, episodes(space, ["wts hats at dlscord.example"]), "confirm")
+    assert ground(Sanction.objects.get()).endswith(f"rules of this community. {RULE}")
+
+
 def test_its_decisions_teach_nothing_about_abuse(space, admin, published):
     settle(admin, episodes(space, ["wts hats", INSULT]), "confirm")
     labels.sync(space)
