@@ -105,7 +105,7 @@ class Newcomer:
         flagged = repeated & {_words(line.text) for line in banned.lines if line.flagged_for}
         if flagged or sum(map(len, repeated)) >= _WORDS_REPEATED:
             lines = f"{len(repeated)} line{'s' * (len(repeated) > 1)}"
-            among = f", {len(flagged)} of them flagged" if flagged else ""
+            among = f", including {len(flagged)} that had been flagged" if flagged else ""
             yield f"They repeated {lines} by {banned.ban.speaker.pseudonym}{among}."
 
 

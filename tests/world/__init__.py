@@ -52,8 +52,10 @@ class Route:
 
 
 def _modules():
+    """Insights comes last, so that it has counted everything."""
     names = sorted(
-        (each.name for each in pkgutil.iter_modules(__path__)), key=lambda n: n != "core"
+        (each.name for each in pkgutil.iter_modules(__path__)),
+        key=lambda n: (n != "core", n == "insights"),
     )
     return [import_module(f"{__name__}.{name}") for name in names]
 

@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.models import UNDECIDED, Case, Evidence, Flag
+from moderation.cases.models import UNDECIDED, Case, Evidence, Flag, Origin
 from moderation.transcripts.aliases import alias
 from moderation.transcripts.models import Speaker
 
@@ -31,7 +31,10 @@ def mark_again(space: Space, speaker: Speaker) -> set[int]:
     evidence = Evidence.objects.filter(case__in=undecided)
     rooms = evidence.values_list("room", flat=True).distinct()
     aliases = [alias(space, room, name) for room in rooms for name in names]
-    involved = evidence.filter(people__overlap=aliases).values("case")
+    named = Q(pk__in=evidence.filter(people__overlap=aliases).values("case"))
+    # The target of a campaign need not have been in any of its rooms.
+    paired = Q(pk__in=Flag.objects.filter(origin=Origin.PAIR).values("case"))
+    involved = undecided.filter(named | paired).values("pk")
     flags = list(Flag.objects.filter(case__in=involved).prefetch_related("key"))
     mark(space, flags)
     for value in (True, False):

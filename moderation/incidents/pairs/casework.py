@@ -10,7 +10,7 @@ from moderation.accounts.models import Space
 from moderation.cases.detection.flags import mark, raise_flag
 from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Flag, Origin, Pin, Status
-from moderation.cases.review import summary
+from moderation.cases.review import protection, summary
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import enqueue
 from moderation.incidents import membership
@@ -94,6 +94,7 @@ def _settle(
         marks = [x for x in finding.marks if x.line in messages and x.line not in elsewhere]
         background = {messages[pk]: x for pk, x in finding.background.items() if pk in messages}
         flags = [_flag(messages[x.line], x, finding.category, target, policy) for x in marks]
+        protection.mark(space, flags)
         for first in flags[:1]:
             first.details["reason"] = finding.summary.format(target=target)
             first.details["background"] = {m.fingerprint.hex: x for m, x in background.items()}

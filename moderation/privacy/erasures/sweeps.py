@@ -194,7 +194,7 @@ def _flag(flag: Flag, person: Person) -> Struck:
     if reason := details.get("reason"):
         details["reason"] = person.names.strike_pseudonyms(reason)
     if details.get("target") in person.names.pseudonyms:
-        details["target"] = None
+        details["target"], flag.at_protected = None, False
         details.pop("background", None)  # Those lines are theirs.
     return Counter(mentions=1) if _set(flag, {"details": details}) else Counter()
 

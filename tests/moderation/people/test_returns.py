@@ -35,7 +35,7 @@ def suggested(space, rest):
         (["I know where you live and I will kill you"], "victim", "1 flagged line is aimed at"),
         (["hello again", "did you miss me", "talk to me"], "victim", "3 of their 3 lines are to"),
         ([f"{BOAST.upper()}, lol!"], None, "repeated 1 line by"),
-        ([INSULT], "regular", "1 of them flagged"),
+        ([INSULT], "regular", "1 that had been flagged"),
     ],
 )
 def test_a_link_is_suggested_with_its_reasons(space, ban, who, rest, said, to, reason):
