@@ -146,7 +146,8 @@ def _places(
     for row in chat:
         time = datetime.fromisoformat(row["time"])
         by_day[time.date()].append((row["room"], time))
-    first = chance.randrange(len(by_day) - days + 1)
+    # The first day is favoured, since it holds the IRC channel.
+    first = chance.randrange(len(by_day) - days + 1) if chance.random() < 0.7 else 0
     chosen = sorted(by_day)[first : first + days]
     places = (chance.choice(by_day[chosen[n * days // count]]) for n in range(count))
     return sorted(places, key=lambda place: place[1])

@@ -1,10 +1,11 @@
-"""Whether incidents open for raids, and only for them, and what looking for them costs.
+"""Whether incidents open for raids and campaigns, and only for them, and what looking for them costs.
 
     python benchmarks/incidents.py MATCHES.csv IRC.csv [--crowds tuning] [--seed N]
 
 The running service is sent all the matches, and the first 10,000 lines of the IRC logs as one day
 in one channel. Then the crowds are played into that chat, all at once and at their own pace. A raid
-is found if one incident holds most of its accounts. It needs Linux.
+is found if one incident holds most of its accounts. Last come the campaigns, which arrive after the
+chat that they stand in. It needs Linux.
 """
 
 import argparse
@@ -22,6 +23,7 @@ from unittest.mock import patch
 
 from accuracy import Row
 from attack import processor_seconds
+from campaigns import campaigns, near_misses
 from community import site_with_a_space
 from crowds import IRC, Crowd, plant
 from harness import SPACE, Caller, batches, report, spread
@@ -143,6 +145,20 @@ def judge(crowds: Sequence[Crowd], listed: dict[int, float], before: set[int]) -
     report("Friendly crowds taken for raids", f"{mistaken} of {len(crowds) - raids}")
 
 
+def pursue(caller: Caller, chat: Sequence[Row], chance: Random) -> None:
+    """A campaign is found if its speaker is in an incident, and its target is in none."""
+    planted, innocent = campaigns(chat, chance), list(near_misses(chat, chance))
+    caller.send([line for each in (*planted, *innocent) for line in each.lines])
+    settled(caller)
+    accused = set().union(*members().values())
+    missed = [each for each in planted if each.speaker not in accused or each.target in accused]
+    mistaken = [each for each in innocent if {each.speaker, each.target} & accused]
+    for each in (*missed, *mistaken):
+        report(f"- {each.what}", "missed" if each in missed else "an incident")
+    report("Campaigns found", f"{len(planted) - len(missed)} of {len(planted)}")
+    report("Friends, quarrels and others taken for one", f"{len(mistaken)} of {len(innocent)}")
+
+
 def _seconds(line: Row) -> float:
     return datetime.fromisoformat(line["time"]).timestamp()
 
@@ -153,12 +169,12 @@ def main() -> None:
     parser.add_argument("irc", type=Path, help="a CSV with speaker and text")
     parser.add_argument("--crowds", choices=("tuning", "unseen"), default="unseen")
     parser.add_argument("--seed", type=int, default=2)
-    parser.add_argument("--only", choices=("cost", "finding"))
+    parser.add_argument("--only", choices=("cost", "finding", "campaigns"))
     arguments = parser.parse_args()
     chat, chance = read_chat(arguments.matches, arguments.irc), Random(arguments.seed)
     print("| What | Figure |\n|---|---|")
     with site_with_a_space() as site:
-        if arguments.only != "finding":
+        if arguments.only in (None, "cost"):
             cost([*chat[: COSTED * 3 // 4], *chat[-COSTED // 4 :]])
         if arguments.only == "cost":
             return
@@ -169,10 +185,12 @@ def main() -> None:
             before = {each["id"]: each["kind"] for each in caller("incidents")["results"]}
             kinds = "".join(f", {n} {kind}" for kind, n in Counter(before.values()).items())
             report(f"Incidents in {len(chat):,} lines of ordinary chat", f"{len(before)}{kinds}")
-            crowds = list(plant(arguments.crowds, chat, chance))
-            listed = play(caller, crowds)
-            settled(caller)
-            judge(crowds, listed, set(before))
+            if arguments.only != "campaigns":
+                crowds = list(plant(arguments.crowds, chat, chance))
+                listed = play(caller, crowds)
+                settled(caller)
+                judge(crowds, listed, set(before))
+            pursue(caller, chat, Random(arguments.seed))
 
 
 if __name__ == "__main__":
