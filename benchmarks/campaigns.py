@@ -117,7 +117,8 @@ class _Story:
 
     def _say(self, visit: int, speaker: str, text: str, to: str | None = None) -> None:
         room, time = self.places[visit]
-        self.places[visit] = room, time + timedelta(seconds=self.chance.randint(3, 20))
+        time += timedelta(seconds=self.chance.randint(3, 20))
+        self.places[visit] = room, time
         wordings = {"mention": f"@{to} {text}", "name": f"{to}: {text}"}
         self.lines.append(
             {

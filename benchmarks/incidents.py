@@ -1,4 +1,4 @@
-"""Whether incidents open for raids and campaigns, and only for them, and what looking for them costs.
+"""Whether incidents open for raids and campaigns alone, and what looking for them costs.
 
     python benchmarks/incidents.py MATCHES.csv IRC.csv [--crowds tuning] [--seed N]
 

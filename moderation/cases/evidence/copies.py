@@ -79,11 +79,11 @@ def collect(
         _copy(space, exchange.pinned(case_ids) | exchange.flagged(flags), heirs or {}, ())
 
 
-def collect_pins(space: Space, case_id: int, pins: Iterable[Pin]) -> None:
-    """As `collect`, for only these of a case's pins, which no complaint points to."""
+def collect_pins(space: Space, case_id: int, pins: Iterable[Pin], target: str) -> None:
+    """As `collect`, for only these of a case's pins, which are of a pattern between two."""
     begin_copying(space)
     anchors = {
-        exchange.Anchor(exchange.Place(case_id, pin.room_id), pin.time, pin.sequence, None)
+        exchange.Anchor(exchange.Place(case_id, pin.room_id), pin.time, pin.sequence, target)
         for pin in pins
     }
     _copy(space, anchors, {case_id: []}, ())

@@ -131,8 +131,9 @@ def awaiting(space: Space, messages: Sequence[Message]) -> set[Anchor]:
     near = {pk for (ids,) in windows.fetch(_FLAGS_NEAR, rows, most=_NEAREST_FLAGS) for pk in ids}
     flags = list(Flag.objects.filter(pk__in=near).select_related("case"))
     prefetch_related_objects(flags, "key")
+    targets = {x.case_id: x.details.get("target") for x in flags if x.origin == Origin.PAIR}
     return flagged(flags) | {
-        pin
+        pin._replace(other=pin.other or targets.get(pin.place.case_id))
         for pin in pinned({place.case_id for place in spans})
         if any(since <= pin.time <= until for since, until in spans.get(pin.place, ()))
     }

@@ -110,7 +110,7 @@ def _settle(
         if flags and not home.reporter_count and home.flag_count == len(own):
             home.room_id = messages[flags[0].sequence].room_id
     lines = {messages[each.sequence]: False for each in flags} | dict.fromkeys(background, True)
-    _write(space, home, own, flags, lines)
+    _write(space, home, own, flags, lines, target)
 
 
 def _flag(message: Message, line: Mark, category: str, target: str, policy: int) -> Flag:
@@ -181,6 +181,7 @@ def _write(
     old: Mapping[UUID, Flag],
     flags: Sequence[Flag],
     lines: Mapping[Message, bool],
+    target: str,
 ) -> None:
     """`lines` says of each whether it is only background. Pins bring in the talk around them."""
     for flag in flags:
@@ -204,7 +205,7 @@ def _write(
         if line.fingerprint not in had
     )
     summary.refresh(case)
-    copies.collect_pins(space, case.pk, pins)
+    copies.collect_pins(space, case.pk, pins, target)
     if Category.STALKING in case.categories:
         membership.gather(space, Kind.CAMPAIGN, [case.pk], backfill=all(x.backfill for x in flags))
     if case.urgent and not case.alerted:

@@ -1,16 +1,19 @@
 import random
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case, Event, Flag, Status, Topic
+from moderation.cases.review import protection
 from moderation.incidents.models import Incident
 from moderation.incidents.pairs import judging, worker
 from moderation.incidents.pairs.queries import contacts_of
 from moderation.policy import changes
-from moderation.transcripts.models import Message, Pending
+from moderation.transcripts.models import Message, Pending, Speaker
 from moderation.tuning import labels
 from moderation.tuning.actions import set_profiles
 from moderation.tuning.models import Label
@@ -93,6 +96,16 @@ def test_a_campaign_is_one_incident_that_alerts_once_and_grows(space):
     assert incident.revision > first.revision
     assert case.only_grew_since(case.revision - 1)
     assert Event.objects.filter(topic=Topic.ALERT).count() <= 1
+
+
+def test_a_campaign_against_someone_protected_rises(space):
+    say(space, *campaign())
+    case = open_cases("stalking").get()
+    tess = Speaker.objects.filter(digest=space.key.digest("speaker", "tess"))
+    tess.update(protected_until=timezone.now() + timedelta(days=1))
+    assert protection.mark_again(space, tess.get()) == {case.speaker_id}
+    say(space, line("sam", "thinking of you", 5 * DAY, to="tess"))
+    assert [each.at_protected for each in case.flags.all()] == [True] * 5
 
 
 def test_late_replies_show_them_to_be_friends(space):
