@@ -96,8 +96,10 @@ class Score(Endpoint):
         body = _INPUT.run_validation(self.request.data)
         batch = "texts" in body
         texts = body["texts"] if batch else [body["text"]]
-        given = {name: body.get(name) or None for name in ("language", "room")}
-        messages = [Message(text, quoted=body["quoted"], **given) for text in texts]
+        language, room = body.get("language") or None, body.get("room") or None
+        messages = [
+            Message(text, room=room, language=language, quoted=body["quoted"]) for text in texts
+        ]
         scorer = live(self.actor.space).scorer
         scored = zip(messages, scorer.score(messages), strict=True)
         results = [as_json(message, score, scorer.policy) for message, score in scored]
