@@ -64,9 +64,14 @@ def show(
 ) -> HttpResponse:
     helps = HelpLine.of(space)
     written_in = best_language(helps)
-    shared = {"space": space, "help": helps.get(written_in), "help_language": written_in}
-    shared["help_is_theirs"] = written_in == active_language()
-    shared |= _other_languages() | {"once": secrets.token_urlsafe()}
+    shared = {
+        "space": space,
+        "help": helps.get(written_in),
+        "help_language": written_in,
+        "help_is_theirs": written_in == active_language(),
+        "once": secrets.token_urlsafe(),
+        **_other_languages(),
+    }
     return render(request, f"reports/{template}.html", shared | context, status=status)
 
 
