@@ -7,6 +7,7 @@ from django.test import Client
 
 from moderation.accounts import actions as accounts
 from moderation.accounts.actors import Actor
+from moderation.accounts.models import Membership
 from moderation.accounts.rights import Role
 from moderation.cases.models import Case, Hold, Sanction, Verdict
 from moderation.cases.review import bulk, deadlines, decisions, manual_cases, qualification, triage
@@ -14,6 +15,8 @@ from moderation.cases.sanctions import appeals
 from moderation.common.errors import Refused
 from moderation.integrations import dispatch
 from moderation.integrations.models import Delivery
+from moderation.operations.ledger import access
+from moderation.operations.models import LedgerEntry
 from moderation.privacy import actions as privacy
 from moderation.transcripts.models import Message
 from scoring import Score
@@ -91,6 +94,13 @@ def test_the_right_is_granted_and_taken_back(space, admin, moderator, case):
     grant(admin, moderator, granted=False)
     deadlines.free_stuck_cases()
     assert (status(), Case.objects.get().assignee) == (404, None)
+
+
+def test_a_restore_does_not_bring_the_right_back(admin, moderator):
+    grant(admin, moderator, granted=False)
+    Membership.objects.update(child_safety=True)  # As in an older backup.
+    access.demote(admin, {each.subject: each for each in LedgerEntry.objects.all()})
+    assert not moderator.user.memberships.get().child_safety
 
 
 def test_its_alert_is_mailed_only_to_who_may_see_it(space, admin, moderator, case, settings):

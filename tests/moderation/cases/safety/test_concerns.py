@@ -1,5 +1,6 @@
 """Someone at risk gets support first, and is never punished."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -16,6 +17,7 @@ from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels, risk
 from moderation.tuning.models import DailyActivity, Label
+from tests.support import raids
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
 from tests.support.complaining import complain, complain_in_public, configure, judge, path_of
 from tests.support.rest import Rest
@@ -58,6 +60,14 @@ def test_it_stands_before_an_overdue_threat_and_alerts(space, moderator):
     assert [each["count"] for each in events("alert")] == [1]
     decisions.undo(moderator, first.pk, judge(moderator, first, "reject").pk)
     assert head_of_queue(moderator) == first
+
+
+def test_it_stands_before_a_raid(space, moderator):
+    raids.say(space, *raids.regulars(), *raids.crowd(raids.ADVERT, 8))
+    say(space, line("ann", DESPAIR, 5000, "attic"), line("bob", INSULT, 5000, "cellar"))
+    page = signed_in(moderator).get(url(space, "queue")).text
+    rows = re.findall(r'class="item( concern)?[^"]*" id="([a-z]+)', page)
+    assert rows == [(" concern", "case"), ("", "incident"), ("", "case")]
 
 
 @pytest.mark.parametrize("texts", [(INSULT, DESPAIR), (f"{INSULT}. read the farewell note",)])
