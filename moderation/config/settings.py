@@ -65,6 +65,7 @@ INSTALLED_APPS = [
     "moderation.imports",
     "moderation.voice",
     "moderation.tuning",
+    "moderation.teaching",
     "moderation.people",
     "moderation.integrations",
     "moderation.insights",

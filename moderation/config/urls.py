@@ -16,6 +16,7 @@ from moderation.privacy import urls as privacy
 from moderation.reference import urls as reference
 from moderation.score_api import urls as score_api
 from moderation.score_api.views import in_protocol
+from moderation.teaching import urls as teaching
 from moderation.transcripts import urls as transcripts
 from moderation.tuning import urls as tuning
 from moderation.voice import urls as voice
@@ -30,6 +31,7 @@ pages = [
     *imports.pages,
     *voice.pages,
     *tuning.pages,
+    *teaching.pages,
     *people.pages,
     *integrations.pages,
     *insights.pages,
@@ -46,6 +48,7 @@ api = [
     *imports.api,
     *voice.api,
     *tuning.api,
+    *teaching.api,
     *people.api,
     *integrations.api,
     *insights.api,

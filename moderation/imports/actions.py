@@ -11,8 +11,9 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
-from moderation.imports import preview, queries, recordings, storage
+from moderation.imports import preview, queries, recordings, signals, storage
 from moderation.imports.models import Import, LineCount, State, Via
+from moderation.policy.own_categories.queries import require_standard
 from moderation.transcripts.models import Message
 from moderation.vault.keys import destroy, new_key
 
@@ -53,6 +54,7 @@ def start_draft(actor: Actor, import_id: int, options: Mapping[str, Any]) -> Imp
 
 @transaction.atomic
 def start(actor: Actor, job: Import, format_name: str, options: Mapping[str, Any]) -> None:
+    require_standard(actor, options.get("label_category") or "")
     spoken = format_name == recordings.FORMAT
     job.state = State.TRANSCRIBING if spoken else State.READING
     job.options = {
@@ -99,6 +101,7 @@ def delete(actor: Actor, import_id: int) -> None:
         job.state, job.touched_at = State.DELETING, timezone.now()
         storage.drop_upload(job)
         job.save()
+        signals.deleted.send(Import, job=job)
         actor.audit("import.delete", f"Import {job.pk}: deleted, with {job.imported:,} messages")
         enqueue_run(job)
 

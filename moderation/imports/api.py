@@ -13,6 +13,7 @@ from moderation.imports import actions, preview, queries
 from moderation.imports.forms import COLUMNS, OptionsForm
 from moderation.imports.models import Import, State, Via
 from moderation.imports.upload_handler import receiving
+from moderation.policy.api.fields import StandardField
 
 
 class SkippedRowSerializer(serializers.Serializer[Any]):
@@ -122,8 +123,10 @@ class ReadingInput(Input):
 
     form = OptionsForm
     columns = Columns(required=False, help_text="A table's header for each field. Empty is unread.")
+    label_category = StandardField()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        attrs.setdefault("labels", bool(attrs["label_category"]))
         return {name: value for name, value in attrs.items() if value}
 
 
@@ -132,6 +135,12 @@ class PreviewRowSerializer(serializers.Serializer[Any]):
     time = serializers.DateTimeField(allow_null=True)
     speaker = serializers.CharField(allow_null=True)
     text = serializers.CharField()
+
+
+class LabelCountsSerializer(serializers.Serializer[Any]):
+    yes = serializers.IntegerField()
+    no = serializers.IntegerField()
+    unclear = serializers.IntegerField()
 
 
 class PreviewSerializer(serializers.Serializer[Any]):
@@ -144,6 +153,9 @@ class PreviewSerializer(serializers.Serializer[Any]):
     partial = serializers.BooleanField(help_text="Whether the file goes on beyond those.")  # type: ignore[assignment]
     since = serializers.DateTimeField(allow_null=True)
     until = serializers.DateTimeField(allow_null=True)
+    labels = LabelCountsSerializer(
+        help_text="In its `label` column. `labels` at the start keeps them."
+    )
     first_rows = PreviewRowSerializer(source="first", many=True, help_text="Before pseudonyms.")
     skipped_rows = SkippedRowSerializer(many=True, help_text="The first of them.")
 

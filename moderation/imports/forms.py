@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -22,7 +22,9 @@ COLUMNS = {
 }
 # No header can be this, since headers are trimmed.
 _UNREAD = " "
-_FLAG = re.compile(r"--(format|timezone|start|date-order|encoding|room|column)(?: \w+=HEADER)?")
+_FLAG = re.compile(
+    r"--(format|timezone|start|date-order|encoding|room|column|labels)(?: \w+=HEADER)?"
+)
 
 
 def _text(label: str, example: str, help_text: str = "") -> forms.CharField:
@@ -52,6 +54,12 @@ class OptionsForm(Form):
     joins = forms.BooleanField(
         label="Keep joins", required=False, help_text="They help to tell a raid's newcomers."
     )
+    labels = forms.BooleanField(
+        label="Keep the labels",
+        required=False,
+        help_text="Those of the `label` column, to learn from.",
+    )
+    label_category = forms.CharField(label="A yes means", required=False, widget=forms.Select)
     speaker = _text("Speaker", "", "Their id on your platform, if there is only one.")
     language = _text("Language", "Automatic", "Such as en or fr.")
 
@@ -60,7 +68,14 @@ class OptionsForm(Form):
             return {}
         chosen = {name: self.data.get(f"column_{name}", "") for name in COLUMNS}
         columns = {name: header.strip() for name, header in chosen.items() if header}
-        return {k: v for k, v in (self.cleaned_data | {"columns": columns}).items() if v}
+        entered = self.cleaned_data | {"columns": columns}
+        if not entered["labels"]:
+            del entered["label_category"]
+        return {k: v for k, v in entered.items() if v}
+
+    def offer_labels(self, standards: Mapping[str, str]) -> None:
+        self.fields["label_category"].widget.choices = [*standards.items()]
+        self.fields["labels"].help_text = ""
 
     def offer_columns(self, preview: Preview) -> None:
         """Add a choice of header for each field, if the file is a table."""
@@ -94,4 +109,5 @@ def in_page_words(sentence: str) -> str:
     """The readers name the command's options. On a page, those are the form's fields."""
     sentence = re.sub(r"Give --date-order .*", "Choose a --date-order below.", sentence)
     labels = {"timezone": "Time zone", "date-order": "Date order", "column": "Columns"}
+    labels["labels"] = "Keep the labels"
     return _FLAG.sub(lambda flag: f"“{labels.get(flag[1], flag[1].title())}”", sentence)

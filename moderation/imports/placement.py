@@ -14,8 +14,9 @@ from uuid import UUID
 from django.db import connection
 
 from moderation.common.limits import MAX_NAME, MAX_NEARBY
+from moderation.imports import labels
 from moderation.imports.models import Import, LineCount
-from moderation.transcripts.formats import Options, Record, Skipped
+from moderation.transcripts.formats import Options, Record, Skipped, cells
 from moderation.transcripts.formats.clock import DEFAULT_DAY
 from moderation.transcripts.formats.times import parse_iso, parse_zone
 
@@ -34,6 +35,8 @@ class Placed(NamedTuple):
     likeness: str
     # A table's id that was too small to trust beyond its own file.
     number: str = ""
+    # What its `label` column holds.
+    label: str | None = None
 
 
 class Placer:
@@ -87,7 +90,7 @@ class Placer:
             likeness = _hash([likeness, timed.time])
         placed = replace(said, room=room, time=time, speaker_name=name, extra={})
         number = record.extra.get("id", "") if likeness and record.time else ""
-        return Placed(placed, likeness, number)
+        return Placed(placed, likeness, number, cells.cell(record, labels.HEADER))
 
     def _invent_time(self, record: Record, timed: Record | None) -> datetime:
         if timed and timed.time:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import IO, Any
 
 from moderation.common.errors import Refused
-from moderation.imports import queries, recordings, storage
+from moderation.imports import labels, queries, recordings, storage
 from moderation.imports.models import Import
 from moderation.imports.placement import Placer
 from moderation.transcripts.formats import AudioFile, FormatError, Options, Record, Skipped, read
@@ -34,6 +34,8 @@ class Preview:
     until: datetime | None = None
     # Whether the file goes on beyond what was looked at.
     partial: bool = False
+    # As `labels.tally` counts them.
+    labels: Counter[str] = field(default_factory=Counter)
 
     @property
     def voices(self) -> list[str]:
@@ -41,7 +43,8 @@ class Preview:
 
 
 def reading_options(options: Mapping[str, Any]) -> Options:
-    return Options(**{k: v for k, v in options.items() if k not in recordings.OPTIONS})
+    others = (*recordings.OPTIONS, *labels.OPTIONS)
+    return Options(**{k: v for k, v in options.items() if k not in others})
 
 
 def look(job: Import, options: Mapping[str, Any], rows: int = SAMPLE) -> Preview:
@@ -85,6 +88,7 @@ def _read(preview: Preview, stream: IO[bytes], name: str, options: Options, rows
             preview.skipped.append(row)
         else:
             _note(preview, row.record)
+            preview.labels.update(labels.tally([row.label]))
     preview.partial = next(placed, None) is not None
     preview.notes = [*transcript.notes, *placer.notes]
 

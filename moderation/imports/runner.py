@@ -16,11 +16,12 @@ from moderation.accounts.models import Space
 from moderation.cases.evidence import platform_edits
 from moderation.common.db.locks import lock, sharing
 from moderation.common.errors import Refused
-from moderation.imports import duplicates, overlaps, queries, storage, table_ids
+from moderation.imports import duplicates, labels, overlaps, queries, storage, table_ids
 from moderation.imports.models import Import, LineCount, State
 from moderation.imports.placement import Placed, Placer, add_to_tally, identify
+from moderation.imports.preview import reading_options
 from moderation.transcripts import directory, message_edits, tombstones
-from moderation.transcripts.formats import FormatError, Options, Record, Skipped, Transcript, read
+from moderation.transcripts.formats import FormatError, Record, Skipped, Transcript, read
 from moderation.transcripts.ingest import admit, ingest, introduce, keep
 from moderation.transcripts.models import Message
 
@@ -45,7 +46,7 @@ def run_slice(job: Import) -> bool:
     with working_on(job, State.READING) as mine:
         if mine:
             with storage.open_upload(job) as stream:
-                transcript = read(stream, queries.reading_name(job), Options(**job.options))
+                transcript = read(stream, queries.reading_name(job), reading_options(job.options))
                 run(job, transcript, sliced=True)
             return job.running
     return False
@@ -97,7 +98,7 @@ def run(
     job: Import, transcript: Transcript, watch: Watch | None = None, *, sliced: bool = False
 ) -> None:
     """Import to the end, or for one slice."""
-    name, options = queries.reading_name(job), Options(**job.options)
+    name, options = queries.reading_name(job), reading_options(job.options)
     if job.total is None:
         _survey(job, Placer(name, options).place(transcript), transcript.assumed_rooms)
     placer = Placer(name, options, job.report.get("rooms"))
@@ -175,8 +176,9 @@ def _records(batch: Iterable[Placed | Skipped]) -> Iterator[Record]:
 def _store(
     space: Space, job: Import, batch: Sequence[Placed | Skipped], notes: Sequence[str]
 ) -> None:
+    placed = [row for row in batch if isinstance(row, Placed)]
     with advancing(job):
-        rows, occurrences = identify(job, [row for row in batch if isinstance(row, Placed)])
+        rows, occurrences = identify(job, placed)
     with sharing(duplicates.LOCK, space.pk):
         ready = _admit(job, table_ids.resolve(space, rows))
         with advancing(job):
@@ -188,6 +190,7 @@ def _store(
             _count(job, ready.records, keep(space, ready.messages, bulk=True))
             if ready.edits:
                 message_edits.keep(space, ready.later_wordings, bulk=True)
+            labels.keep(job, ready.records, [row.label for row in placed])
             skip(job, [row for row in batch if isinstance(row, Skipped)])
             job.report = job.report | {"notes": notes}
             job.position += len(batch)
@@ -252,5 +255,7 @@ def finish(job: Import, error: str = "") -> None:
         if erased := job.report.get("erased"):
             note = f"The duplicates include {erased:,} by erased speakers, which stay out."
             job.report["notes"] = [*job.report.get("notes", []), note]
+        if told := [*labels.notes(job.options, job.report.get("labels", {}))]:
+            job.report["notes"] = [*job.report.get("notes", []), *told]
         storage.drop_upload(job)
         LineCount.objects.filter(import_id=job.pk).delete()

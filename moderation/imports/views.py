@@ -19,6 +19,7 @@ from moderation.imports import actions, preview, queries, recordings
 from moderation.imports.forms import OptionsForm, in_page_words
 from moderation.imports.models import Import, State, Via
 from moderation.imports.upload_handler import receiving
+from moderation.policy.own_categories.queries import standards
 from moderation.transcripts.formats import FORMATS
 
 _TITLES = {**FORMATS, recordings.FORMAT: "Recording"}
@@ -116,21 +117,24 @@ def _draft(request: StaffRequest, shown: Shown) -> HttpResponseBase:
     form = OptionsForm(request.POST)
     if not form.is_valid():
         raise BadRequest
+    refusal = ""
     if "go" in request.POST and not request.htmx:
         try:
             actions.start_draft(request.actor, shown.job.pk, form.options())
             return go(request, "import", shown.job.pk)
-        except Refused:
-            pass  # The preview says why.
+        except Refused as error:
+            refusal = str(error)
     seen = preview.look(shown.job, form.options())
     form.offer_columns(seen)
+    if seen.labels:
+        form.offer_labels(standards(request.actor))
     context: dict[str, Any] = {
         "shown": shown,
         "job": shown.job,
         "form": form,
         "preview": seen,
         "format": _TITLES.get(seen.format),
-        "problem": in_page_words(seen.problem),
+        "problem": in_page_words(seen.problem or refusal),
         "notes": [in_page_words(note) for note in seen.notes],
         "skipped": [(r.line, in_page_words(r.reason), r.source) for r in seen.skipped[:5]],
         "twin": queries.twins(shown.job).first(),

@@ -1,7 +1,5 @@
 """Scoring a file with no database, for the commands that do."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,18 +11,13 @@ from rich.console import Console
 from moderation.common.text import printable
 from moderation.transcripts.arguments import add_file_arguments, describe, open_transcript
 from moderation.transcripts.formats import Record, Skipped
+from moderation.transcripts.formats.cells import TRUTHS, cell, written, yes_or_no
 from scoring import Message, Policy, Scorer, learning
 from scoring.languages import LANGUAGES
 
 MODEL_FILE = "model.bin"
 # An earlier wording must score this much more than the last to be shown in its place.
 _NO_WORSE = 0.1
-
-# Spreadsheets write true and false in their user's language.
-_YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "verdadero", "confirm", "confirmed"}
-_NO = {"false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso", "reject", "rejected"}
-_NUMBER = re.compile(r"\+?\d{1,15}(?:[.,]\d+)?(?:e[+-]?\d\d?)?")
-_BLANK = ("", "-", "na", "n/a", "#n/a", "nan", "null", "unsure")
 
 
 class FileCommand(BaseCommand):
@@ -94,40 +87,18 @@ def add_model_argument(parser: CommandParser) -> None:
     parser.add_argument("--model", metavar="DIR", help="a community model, from `upstander learn`")
 
 
-def cell(record: Record, header: str) -> str | None:
-    """None if it is empty, or a spreadsheet's word for that."""
-    text = unicodedata.normalize("NFKC", written(record, header) or "").strip().lower()
-    return None if text in _BLANK else text
-
-
-def written(record: Record, header: str) -> str | None:
-    """None if there is no such column. `Profane Name` and `profane_name` are one header."""
-    cells = (text for name, text in record.extra.items() if _bare(name) == _bare(header))
-    return next(cells, None)
-
-
-def number(text: str) -> float | None:
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
-
-
 def truth(record: Record, header: str) -> bool | None:
     if (text := cell(record, header)) is None:
         return None
-    if text in _YES or number(text) == 1:
-        return True
-    if text in _NO or number(text) == 0:
-        return False
-    raise bad_cell(record, header, "1 or 0, yes or no, true or false")
+    if (verdict := yes_or_no(text)) is None:
+        raise bad_cell(record, header, TRUTHS)
+    return verdict
 
 
 def bad_cell(record: Record, header: str, expected: str) -> CommandError:
     place = f"{record.source}, line {record.line}" if record.source else f"Line {record.line}"
     found = (written(record, header) or "").strip()[:20]
     return CommandError(printable(f"{place}: {header} is {found!r}. Use {expected}, or a blank."))
-
-
-def _bare(header: str) -> str:
-    return "".join(filter(str.isalnum, header)).lower()
 
 
 def _with_model(folder: Path) -> Policy:

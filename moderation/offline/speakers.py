@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from moderation.offline.file_commands import as_message, bad_cell, cell, number, truth, written
+from moderation.offline.file_commands import as_message, bad_cell, truth
 from moderation.transcripts.formats import Record
+from moderation.transcripts.formats.cells import cell, number, written
 from scoring import Scorer
 from scoring.risk import Activity, Profile, activity, joined_activity, profane_name
 

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from moderation.policy.learned import Learned, model_id
+from moderation.policy.learned import Learned, TaughtLines, model_id
 from moderation.policy.models import PolicyVersion
 from scoring import ExampleLine, Mode, OwnCategory, Policy, Term, TermClass
 from scoring.categories import category_key
@@ -58,13 +58,15 @@ def category_document(category: OwnCategory) -> dict[str, Any]:
     """With lists for its tuples, so that it equals what is read back."""
     lists = {name: list(getattr(category, name)) for name in _LISTS}
     examples = [{"text": each.text, "label": each.label} for each in category.examples]
-    return vars(category) | lists | {"examples": examples}
+    taught = category.taught.id if category.taught else None
+    return vars(category) | lists | {"examples": examples, "taught": taught}
 
 
 def _category(stored: dict[str, Any]) -> OwnCategory:
-    lists = {name: tuple(stored[name]) for name in _LISTS}
+    lists: dict[str, Any] = {name: tuple(stored[name]) for name in _LISTS}
     examples = tuple(ExampleLine(**each) for each in stored["examples"])
-    return OwnCategory(**stored | lists | {"examples": examples})
+    taught = TaughtLines(stored["taught"]) if stored.get("taught") else None
+    return OwnCategory(**stored | lists | {"examples": examples, "taught": taught})
 
 
 def _term(stored: dict[str, Any]) -> Term:

@@ -1,13 +1,14 @@
-"""A policy's reference to its community model, which is loaded on first use."""
+"""A policy's reference to what was learned from people's words, loaded on first use."""
 
+import json
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from moderation.policy.models import LearnedModel
-from scoring import Message, Opinion, Policy, Reading
+from scoring import ExampleLine, Message, Opinion, Policy, Reading
 
 if TYPE_CHECKING:
     from scoring.learning import CommunityModel
@@ -39,6 +40,28 @@ class Learned:
         return self.model.opinions(messages, readings) if self.model else [None] * len(messages)
 
 
+@dataclass(frozen=True)
+class TaughtLines:
+    id: int
+
+    @property
+    def lines(self) -> tuple[ExampleLine, ...]:
+        return _lines(self.id)
+
+    @staticmethod
+    def dump(lines: Sequence[ExampleLine]) -> bytes:
+        return json.dumps(lines).encode()
+
+
+def with_only(policy: Policy, held: Collection[int]) -> Policy:
+    """Without the taught lines that are not among those `held`."""
+    categories = (
+        replace(each, taught=None) if each.taught and each.taught.id not in held else each
+        for each in policy.own_categories
+    )
+    return replace(policy, own_categories=tuple(categories))
+
+
 def model_id(policy: Policy) -> int | None:
     return policy.community.id if isinstance(policy.community, Learned) else None
 
@@ -52,3 +75,9 @@ def _load(id_: int) -> "CommunityModel | None":
     except (LearnedModel.DoesNotExist, ModelError):
         logger.warning("Community model %s cannot be loaded, so it changes no score.", id_)
         return None
+
+
+@lru_cache(maxsize=64)
+def _lines(id_: int) -> tuple[ExampleLine, ...]:
+    stored = LearnedModel.objects.filter(pk=id_).first()
+    return tuple(ExampleLine(*each) for each in json.loads((stored and stored.data) or "[]"))

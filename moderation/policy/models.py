@@ -7,15 +7,21 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.vault.fields import SealedBytesField, SealedJSONField
 from moderation.vault.models import Sealed
+from scoring.own.category import NAME_LENGTH
 
 
 class LearnedModel(Sealed):
-    """A community model. It holds people's words, so it has a key and a lifetime of its own."""
+    """A community model, or the lines that one of a space's own categories was taught.
+
+    It holds people's words, so it has a key and a lifetime of its own.
+    """
 
     bound_to = ("space_id", "uid")
 
     uid = models.UUIDField(default=uuid.uuid4)
     space = models.ForeignKey(Space, models.CASCADE, related_name="+")
+    # Empty for a community model.
+    category = models.CharField(max_length=NAME_LENGTH, default="")
     data = SealedBytesField()
     # How it did on decisions that it had not seen: figures and learners' names only.
     report = models.JSONField()

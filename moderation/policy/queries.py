@@ -2,11 +2,13 @@ import json
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property, lru_cache
 from types import MappingProxyType
 from uuid import UUID
 
 from celery.signals import task_prerun
+from django.contrib.postgres.expressions import ArraySubquery
 from django.core.signals import request_started
 from django.db.models import QuerySet
 from django.dispatch import receiver
@@ -17,7 +19,7 @@ from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.policy import changes, reach
 from moderation.policy.documents import policy_of, to_document
-from moderation.policy.learned import Learned, model_id
+from moderation.policy.learned import Learned, model_id, with_only
 from moderation.policy.models import Draft, LearnedModel, PolicyVersion
 from scoring import SHIPPED_CATEGORIES, Categories, Mode, OwnCategory, Policy, Scorer
 
@@ -57,7 +59,7 @@ class Proposed:
 
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
-    found = _newest(space.pk) or _load(_first_version(space).pk, None)
+    found = _newest(space.pk) or _load(_first_version(space).pk, None, ())
     _asked.set({**_asked.get(), space.pk: found.policy.categories})
     return found
 
@@ -79,8 +81,14 @@ def _ask_again(**_: object) -> None:
 
 def _newest(space_id: int) -> Live | None:
     versions = PolicyVersion.objects.filter(space=space_id).order_by("-number")
-    row = versions.values_list("pk", "model").first()
-    return _load(*row) if row else None
+    row = versions.values_list("pk", "model", ArraySubquery(_taught(space_id))).first()
+    return _load(row[0], row[1], tuple(row[2])) if row else None
+
+
+def _taught(space_id: int) -> QuerySet[LearnedModel, int]:
+    """The ids of the taught lines that are still held."""
+    held = LearnedModel.objects.filter(space=space_id).exclude(category="")
+    return held.order_by("pk").values_list("pk", flat=True)
 
 
 def draft(actor: Actor) -> Proposed:
@@ -105,6 +113,8 @@ def publishable(space: Space, old: Policy, new: Policy) -> Policy:
     """
     if not LearnedModel.objects.filter(space=space, pk=model_id(new) or 0).exists():
         new = replace(new, community=None)
+    if any(each.taught for each in new.own_categories):
+        new = with_only(new, set(_taught(space.pk)))
     former = tuple(
         OwnCategory(each.name, each.label, each.statement, each.severity)
         for each in (*old.former_categories, *old.own_categories)
@@ -128,6 +138,18 @@ def lost_model(space: Space) -> int | None:
     return None if isinstance(in_use, Learned) and in_use.model else named
 
 
+def lost_lines(space: Space) -> dict[str, datetime]:
+    """The live categories whose taught lines are gone, with when they were last published."""
+    newest = PolicyVersion.objects.filter(space=space).select_related("key").order_by("-number")
+    held = set(_taught(space.pk))
+    return {
+        each.name: version.created_at
+        for version in newest[:1]
+        for each in policy_of(version).own_categories
+        if each.taught and each.taught.id not in held
+    }
+
+
 def versions(actor: Actor) -> QuerySet[PolicyVersion]:
     actor.require(Right.MANAGE)
     live(actor.space)  # The first version is created when it is first needed.
@@ -137,7 +159,7 @@ def versions(actor: Actor) -> QuerySet[PolicyVersion]:
 def numbered(actor: Actor, number: int) -> Live:
     """A version as it was while it was live."""
     version = get_object_or_404(versions(actor).only("model"), number=number)
-    return _load(version.pk, version.model_id)
+    return _load(version.pk, version.model_id, tuple(_taught(actor.space.pk)))
 
 
 def history(space: Space) -> Iterator[tuple[int, Policy]]:
@@ -147,9 +169,9 @@ def history(space: Space) -> Iterator[tuple[int, Policy]]:
 
 
 @lru_cache(maxsize=32)
-def _load(version_id: int, model: int | None) -> Live:
+def _load(version_id: int, model: int | None, taught: tuple[int, ...]) -> Live:
     version = PolicyVersion.objects.get(pk=version_id)
-    policy = policy_of(version, model=model)
+    policy = with_only(policy_of(version, model=model), taught)
     return Live(version.number, policy, Scorer(policy))
 
 

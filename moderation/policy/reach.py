@@ -68,4 +68,5 @@ def _finds_more(before: dict[str, Any] | None, after: dict[str, Any] | None) -> 
         return bool(after)
     added = any({*after[name]} - {*before[name]} for name in ("terms", "patterns", "domains"))
     more_rooms = before["rooms"] and (not after["rooms"] or {*after["rooms"]} - {*before["rooms"]})
-    return bool(added or more_rooms or after["examples"] != before["examples"])
+    relearned = any(after[name] != before[name] for name in ("examples", "taught"))
+    return bool(added or more_rooms or relearned)

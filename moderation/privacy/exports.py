@@ -139,7 +139,7 @@ def _messages(
     if digest:
         for label in labels.readable(space).filter(speaker=digest).prefetch_related("key"):
             text = label.content.get("text", "")
-            found[label.fingerprint] = label.time, 0, label.room, "typed", text
+            found[label.line or label.fingerprint] = label.time, 0, label.room, "typed", text
     if speaker:
         # Which lines a complaint has kept would tell them when, and so by whom, it was made.
         telling = Q(speaker=speaker) & ~Q(pk__in=_told(space, speaker, cases), reporter_count=0)

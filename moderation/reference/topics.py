@@ -50,8 +50,9 @@ TOPICS = (
     ),
     Topic(
         "Tuning",
-        "Backtests, suggestions, community models and automation.",
-        "jobs suggestions models accuracy threshold-curve automation settings/tuning",
+        "Teaching, labels, backtests, suggestions, community models and automation.",
+        "teaching labels jobs suggestions models accuracy threshold-curve automation "
+        "settings/tuning",
     ),
     Topic(
         "Webhooks",

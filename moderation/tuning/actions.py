@@ -1,4 +1,5 @@
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
@@ -14,11 +15,23 @@ from moderation.incidents.pairs import pending as pairs
 from moderation.policy import actions as policy
 from moderation.policy import changes
 from moderation.policy import queries as policies
-from moderation.policy.models import LearnedModel, PolicyVersion
-from moderation.transcripts import directory
+from moderation.policy.models import PolicyVersion
+from moderation.policy.own_categories.queries import own_category, require_standard
+from moderation.transcripts import directory, tombstones
+from moderation.transcripts.ingest import fingerprint_of_id
 from moderation.transcripts.pseudonyms.names import PATTERN
-from moderation.tuning import automation, expiry, jobs, labels, platform_labels, queries
-from moderation.tuning.models import Dismissal, Job, Options, Profile, Suggestion
+from moderation.transcripts.queries import messages, retained
+from moderation.tuning import (
+    automation,
+    expiry,
+    given_labels,
+    jobs,
+    labels,
+    platform_labels,
+    queries,
+    taught_lines,
+)
+from moderation.tuning.models import IMPORTED, Dismissal, Job, Label, Options, Profile, Suggestion
 from moderation.tuning.suggestions import digest_of
 from scoring import Mode, Term
 from scoring.risk import RiskConfig
@@ -77,7 +90,7 @@ def draft_and_backtest(actor: Actor, wanted: changes.Changes) -> None:
 def draft_model(actor: Actor, model_id: int | None) -> None:
     """With None, the draft scores without a community model."""
     actor.require(Right.MANAGE)
-    if model_id and not LearnedModel.objects.filter(space=actor.space, pk=model_id).exists():
+    if model_id and not queries.models(actor).filter(pk=model_id).exists():
         raise Refused("That model is gone. Learn again.")
     draft_and_backtest(actor, changes.use_model(model_id))
 
@@ -115,6 +128,59 @@ def suggest_label(actor: Actor, text: str, verdicts: Mapping[str | None, bool]) 
     if text.strip() and verdicts:
         platform_labels.record(actor.space, text, verdicts)
     return True
+
+
+@transaction.atomic
+def import_labels(actor: Actor, rows: Sequence[Mapping[str, Any]], category: str) -> list[int]:
+    """Each row has a `label`, and the platform's `id` for a message or else a `text`.
+
+    Returns the places of those that were left out.
+    """
+    actor.require(Right.IMPORT)
+    require_standard(actor, category)
+    directory.block_erasure(space := actor.space)
+    lines = {row["id"]: fingerprint_of_id(space, row["id"]) for row in rows if "id" in row}
+    held = set(
+        retained(space).filter(fingerprint__in=lines.values()).values_list("fingerprint", flat=True)
+    )
+    fit = given_labels.fit_to_label(messages(actor)).in_bulk(held, field_name="fingerprint")
+    made: dict[int, Label] = {}
+    for place, row in enumerate(rows):
+        line, text = lines.get(row.get("id")), row.get("text", "")
+        if line in fit:
+            made[place] = given_labels.of_message(fit[line], category, row["label"])
+        elif line not in held and text.strip():
+            made[place] = given_labels.of_text(
+                space, text, category, row["label"], row.get("speaker")
+            )
+    erased = tombstones.among([*lines.values(), *filter(None, (x.speaker for x in made.values()))])
+    for place, label in [*made.items()]:
+        # Someone who came back after an erasure has messages again, and those may be labelled.
+        if label.line not in fit and erased & {label.speaker, lines.get(rows[place].get("id"))}:
+            del made[place]
+    given_labels.keep(space, made.values(), IMPORTED)
+    actor.audit("label.import", f"Imported {len(made):,} labels")
+    return [place for place in range(len(rows)) if place not in made]
+
+
+@transaction.atomic
+def draft_from_labels(actor: Actor, category: str) -> Job | None:
+    """Put what the labels teach into the draft.
+
+    For abuse in general that takes the job which is returned, and a model that beats the policy.
+    """
+    actor.require(Right.MANAGE)
+    require_standard(actor, category)
+    if not category:
+        if lacking := queries.lacking_to_learn(actor):
+            raise Refused(lacking)
+        return jobs.learn_for_draft(actor)
+    if not (taught := taught_lines.gather(actor.space, category)):
+        raise Refused("No line has been labelled for this category yet.")
+    policy.begin(actor)
+    wanted = changes.set_category(replace(own_category(actor, category), taught=taught))
+    draft_and_backtest(actor, wanted)
+    return None
 
 
 @transaction.atomic

@@ -23,7 +23,7 @@ from moderation.transcripts.models import Message
 from moderation.transcripts.queries import for_scoring, retained
 from moderation.tuning import labels
 from moderation.tuning.backtests import Progress
-from moderation.tuning.models import PLATFORM, Label
+from moderation.tuning.models import CASELESS, PLATFORM, Label
 from moderation.vault.keys import new_key
 from scoring.learning import Example, LearningError, context
 from scoring.learning.examples import Context
@@ -52,7 +52,7 @@ def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict
     policy = live(space).policy
     if isinstance(policy.community, Learned):
         policy = replace(policy, community=policy.community.model)
-    sampled = any(label.origin in (Origin.SAMPLE, PLATFORM) for label in held)
+    sampled = any(label.origin in (Origin.SAMPLE, *CASELESS) for label in held)
     try:
         model = learn(examples, policy, may_raise=sampled, progress=progress)
     except LearningError as error:

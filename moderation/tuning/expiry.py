@@ -11,6 +11,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Status
 from moderation.common.db.locks import lock
+from moderation.common.task_queue import enqueue
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.policy.queries import draft_changes, live
@@ -29,7 +30,7 @@ def expire(space: Space) -> None:
     )
     destroy(keys.filter(spent | empty).values_list("pk", flat=True))
 
-    models = LearnedModel.objects.filter(space=space)
+    models = LearnedModel.objects.filter(space=space, category="")
     newest = models.order_by("-pk").values_list("pk", flat=True)[:1]
     wanted = [*newest, draft_changes(space).get("model/") or 0]
     passed_over = ~Exists(PolicyVersion.objects.filter(model=OuterRef("pk"))) & ~Q(pk__in=wanted)
@@ -100,6 +101,9 @@ def unlearn(space: Space) -> dict[str, int]:
 
 @transaction.atomic
 def destroy_models(space: Space, models: QuerySet[LearnedModel]) -> None:
-    for pk, key in models.values_list("pk", "key"):
+    for pk, key, category in models.values_list("pk", "key", "category"):
         destroy([key])
-        Actor.system(space).audit("model.destroy", f"Destroyed community model {pk}")
+        what = f"taught lines {pk} of {category}" if category else f"community model {pk}"
+        Actor.system(space).audit("model.destroy", f"Destroyed {what}")
+        if category:
+            enqueue("tuning.restore", space.pk)

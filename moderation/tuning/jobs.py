@@ -10,12 +10,14 @@ from django.db import transaction
 from django.db.models import Count, F, Max, Q
 from django.utils import timezone
 
+from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.policy import queries as policies
-from moderation.policy.changes import Changes
+from moderation.policy.actions import edit_draft
+from moderation.policy.changes import Changes, use_model
 from moderation.transcripts.models import Pending
 from moderation.transcripts.queries import retained
 from moderation.tuning import community_models, labels, suggestions
@@ -33,6 +35,8 @@ ROUTINE = {Job.Kind.SUGGEST: (timedelta(minutes=15), 3), Job.Kind.LEARN: (timede
 _CHUNK = 5000
 # In a learning job's `changes`: the lost model whose place the new one is to take.
 _SUCCEEDS = "succeeds"
+# Or the admin for whom it goes into the draft.
+_FOR = "for"
 
 
 class _SupersededError(Exception):
@@ -61,6 +65,11 @@ def start(space: Space, kind: Job.Kind, token: UUID, changes: Changes | None = N
     job = Job.objects.create(space=space, key=key, kind=kind, token=token, changes=changes or {})
     enqueue("tuning.run", job.pk, queue="bulk")
     return job
+
+
+def learn_for_draft(actor: Actor) -> Job:
+    token = actor.space.key.digest("for the draft", str(state_of_labels(actor.space)))
+    return start(actor.space, Job.Kind.LEARN, token, {_FOR: actor.name})
 
 
 @transaction.atomic
@@ -133,7 +142,13 @@ def _backtest(job: Job, progress: Progress) -> dict[str, Any]:
 
 
 def _learn(job: Job, progress: Progress) -> dict[str, Any]:
-    return community_models.train(job.space, progress, job.changes.get(_SUCCEEDS))
+    result = community_models.train(job.space, progress, job.changes.get(_SUCCEEDS))
+    if "model" in result and _FOR in job.changes:
+        actor = Actor.system(job.space, job.changes[_FOR])
+        edit_draft(actor, use_model(result["model"]))
+        draft = policies.draft(actor)
+        start(job.space, Job.Kind.BACKTEST, draft.token, draft.changes)
+    return result
 
 
 def _rescore(job: Job, progress: Progress) -> dict[str, Any]:

@@ -19,14 +19,18 @@ from moderation.cases.models import ORDINARY, Case, Decision, Evidence, Flag, Or
 from moderation.cases.queries import expired_in
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
+from moderation.transcripts.models import Message as StoredMessage
 from moderation.transcripts.models import Speaker
 from moderation.transcripts.pseudonyms.names import PATTERN
-from moderation.tuning.models import PLATFORM, Label, Options
+from moderation.tuning.models import GIVEN, IMPORTED, PLATFORM, Label, Options
 from moderation.vault.keys import day_key
 from scoring import Categories, Message
+from scoring.categories import CONCERNS, RESTRICTED
 
 KEY = "labels"
 DECIDED = (Status.CONFIRMED, Status.REJECTED)
+# A line that is flagged for one of these is neither taught from nor given an imported label.
+NEVER_GIVEN = CONCERNS | RESTRICTED
 # By how well reviewers agreed. One reviewer, unopposed, counts in full.
 TRUST = {"": 1.0, "high": 1.0, "medium": 0.75, "low": 0.5}
 # The most labels, and the most text, to learn from at once. The second limit keeps long texts from
@@ -42,6 +46,7 @@ def current(space: Space) -> QuerySet[Label]:
     options, now = Options.of(space), timezone.now()
     in_step = Q(revision=Subquery(Case.objects.filter(pk=OuterRef("case")).values("revision")))
     stands = in_step | Q(case=None, decided_at__gt=now - timedelta(options.label_days))
+    stands |= Q(origin__in=GIVEN, decided_at__gt=now - lifetime(space))
     if options.platform_labels:
         stands |= Q(origin=PLATFORM, decided_at__gt=now - lifetime(space))
     else:
@@ -60,8 +65,10 @@ def lifetime(space: Space) -> timedelta:
 
 
 def latest(space: Space) -> list[Label]:
-    """Those to learn from, newest first. The platform's come after all of the team's own."""
-    rows = current(space).alias(sent=Q(origin=PLATFORM)).order_by("sent", "-decided_at", "pk")
+    """Those to learn from, newest first. Those from outside come after all of the team's own."""
+    rows = current(space).alias(sent=Q(origin__in=(PLATFORM, IMPORTED)))
+    # Within an import, by a hash, so that a sorted file is cut short at random.
+    rows = rows.order_by("sent", "-decided_at", "line", "pk")
     held: list[Label] = []
     characters = 0
     for label in rows.prefetch_related("key")[:MOST].iterator(_CHUNK):
@@ -73,12 +80,18 @@ def latest(space: Space) -> list[Label]:
 
 
 def about_abuse(held: Sequence[Label], categories: Categories) -> list[Label]:
-    """A verdict on a community's own rule does not say whether a line is abusive."""
-    return [
-        label
-        for label in held
-        if not (label.categories and all(categories.describe(x).own for x in label.categories))
-    ]
+    """A verdict on a community's own rule does not say whether a line is abusive.
+
+    Where a case decided a line, a label that it was also given does not count.
+    """
+
+    def is_own(label: Label) -> bool:
+        own = label.origin in GIVEN or all(categories.describe(x).own for x in label.categories)
+        return bool(label.categories) and own
+
+    general = [label for label in held if not is_own(label)]
+    decided = {label.fingerprint for label in general}
+    return [label for label in general if label.line not in decided]
 
 
 def as_message(label: Label) -> Message:
@@ -92,6 +105,9 @@ def sync(space: Space) -> None:
     held = Label.objects.filter(space=space)
     fallen = held.values_list("pk", flat=True).difference(current(space).values("pk"))
     dropped, _ = Label.objects.filter(pk__in=list(fallen)).delete()
+    # An import's lines are labelled before they are scored.
+    grave = StoredMessage.objects.filter(space=space, flagged_for__in=NEVER_GIVEN)
+    held.filter(line__in=list(grave.values_list("fingerprint", flat=True))).delete()
 
     closed = Case.objects.filter(space=space, status__in=DECIDED, flag_count__gt=0)
     closed = closed.filter(ORDINARY.matching, speaker_erased=False)

@@ -14,7 +14,7 @@ from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.tuning import labels
-from moderation.tuning.models import PLATFORM, Options
+from moderation.tuning.models import CASELESS, Options
 from scoring.learning.metrics import Interval, proportion
 from scoring.learning.thresholds import Observation
 
@@ -79,7 +79,7 @@ class Record:
     def __init__(self, space: Space) -> None:
         self.space = space
         found: dict[str, dict[int, Judged]] = defaultdict(dict)
-        decided = labels.current(space).exclude(origin=PLATFORM)
+        decided = labels.current(space).exclude(origin__in=CASELESS)
         for row in decided.order_by("decided_at", "pk").values(*_COLUMNS):
             trust, day = labels.TRUST[row["confidence"]], row["time"].date()
             number = row["case_number"]

@@ -13,6 +13,10 @@ from scoring.own.category import NAME_LENGTH
 
 # The origin of a label that a platform sent, and no case gave.
 PLATFORM = "platform"
+# Nor did a case give these: one came with a file or by the API, and one is an answer in teaching.
+IMPORTED, TAUGHT = "imported", "taught"
+GIVEN = (IMPORTED, TAUGHT)
+CASELESS = (PLATFORM, *GIVEN)
 
 
 class Options(models.Model):
@@ -56,6 +60,9 @@ class Label(Sealed):
     case_number = models.BigIntegerField(null=True)
     revision = models.PositiveIntegerField(null=True)
     decided_at = models.DateTimeField()
+    # A line can be given a label for each category, so those have fingerprints of their own.
+    line = models.UUIDField(null=True, db_index=True)
+    import_id = models.BigIntegerField(null=True)
 
     # The speaker's blind index, which finds the label after the speaker has expired.
     speaker = models.UUIDField(null=True, db_index=True)
@@ -67,7 +74,9 @@ class Label(Sealed):
     context = ArrayField(models.FloatField(), null=True)
 
     abusive = models.BooleanField()
-    origin = models.CharField(max_length=12, choices=[*Origin.choices, (PLATFORM, "Platform")])
+    origin = models.CharField(
+        max_length=12, choices=[*Origin.choices, *((each, each.title()) for each in CASELESS)]
+    )
     confidence = models.CharField(max_length=6, blank=True)
     in_bulk = models.BooleanField(default=False)
     stands_for = models.FloatField(default=1)

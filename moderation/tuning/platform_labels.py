@@ -38,7 +38,7 @@ def record(space: Space, text: str, verdicts: Mapping[str | None, bool]) -> None
             origin=PLATFORM,
             decided_at=now,
             time=now,
-            content={"text": _anonymous(space, text)},
+            content={"text": anonymous(space, text)},
             abusive=abusive,
             policy=live(space).number,
             categories=upheld or named or [Category.INSULT],
@@ -47,7 +47,7 @@ def record(space: Space, text: str, verdicts: Mapping[str | None, bool]) -> None
         )
 
 
-def _anonymous(space: Space, text: str) -> str:
+def anonymous(space: Space, text: str) -> str:
     """Without contact details, and with every name a bare mention."""
     found = find_identifiers(text, HandleIndex(space, words_of(text)).match)
     finds = [Find(each.start, each.end, "@user") if each.handle else each for each in found]

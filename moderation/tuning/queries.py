@@ -10,14 +10,17 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import UNDECIDED, Case, Decision, Status
 from moderation.policy import changes
+from moderation.policy.categories import categories_of
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import Proposed
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Pending, Speaker
-from moderation.tuning.models import Job, Suggestion
+from moderation.tuning import labels
+from moderation.tuning.models import GIVEN, Job, Suggestion
 from moderation.tuning.suggestions import KEPT, change_of
 from moderation.vault.keys import today
 from scoring.categories import CONCERNS
+from scoring.learning.examples import LEAST_LABELS, LEAST_OF_A_CLASS
 
 SPEAKER_LISTS = ("watched", "protected")
 
@@ -60,7 +63,32 @@ def all_jobs(actor: Actor) -> QuerySet[Job]:
 
 def models(actor: Actor) -> QuerySet[LearnedModel]:
     actor.require(Right.MANAGE)
-    return LearnedModel.objects.filter(space=actor.space).defer("data", "speakers")
+    return LearnedModel.objects.filter(space=actor.space, category="").defer("data", "speakers")
+
+
+def verdicts(actor: Actor, category: str) -> tuple[int, int]:
+    """How many labels say yes, and how many no. An empty category is abuse in general."""
+    actor.require(Right.MANAGE)
+    held, yes = labels.current(actor.space), Q(abusive=True)
+    if category:
+        held, yes = held.filter(categories__contains=[category]), Q(upheld__contains=[category])
+    else:
+        own = [name for name, each in categories_of(actor.space.pk).items() if each.own]
+        about_own = Q(origin__in=GIVEN) | Q(categories__contained_by=own)
+        held = held.filter(Q(categories=[]) | ~about_own)
+    counts = held.aggregate(yes=Count("pk", filter=yes), no=Count("pk", filter=~yes))
+    return counts["yes"], counts["no"]
+
+
+def lacking_to_learn(actor: Actor) -> str:
+    """Why a community model cannot be learned yet, if it cannot."""
+    yes, no = verdicts(actor, "")
+    if yes + no >= LEAST_LABELS and min(yes, no) >= LEAST_OF_A_CLASS:
+        return ""
+    return (
+        f"Learning takes {LEAST_LABELS} labels, with at least {LEAST_OF_A_CLASS} of each answer. "
+        f"So far there are {yes:,} yes and {no:,} no."
+    )
 
 
 def job(actor: Actor, kind: Job.Kind) -> Job | None:

@@ -1,19 +1,34 @@
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
+from uuid import UUID
 
 from django.dispatch import receiver
 
 from moderation.accounts.models import Space
+from moderation.imports import signals as imports
+from moderation.imports.models import Import
 from moderation.incidents.pairs.judging import ages_wanted
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message
-from moderation.tuning import risk
-from moderation.tuning.models import Profile
+from moderation.tuning import given_labels, risk
+from moderation.tuning.models import IMPORTED, Label, Profile
 
 
 @receiver(signals.retracted)
 def messages_never_came(space: Space, messages: Sequence[Message], **_: Any) -> None:
     risk.retract(space, messages)
+    Label.objects.filter(line__in=[each.fingerprint for each in messages]).delete()
+
+
+@receiver(imports.labelled)
+def keep_labels(job: Import, category: str, verdicts: Mapping[UUID, bool], **_: Any) -> None:
+    new = given_labels.of_lines(job.space, category, verdicts)
+    given_labels.keep(job.space, new, IMPORTED, import_id=job.pk, given_at=job.created_at)
+
+
+@receiver(imports.deleted)
+def drop_labels(job: Import, **_: Any) -> None:
+    Label.objects.filter(space=job.space_id, import_id=job.pk).delete()
 
 
 @receiver(ages_wanted)

@@ -2,7 +2,15 @@ from celery import shared_task
 
 from moderation.accounts.models import Space
 from moderation.common.task_queue import enqueue, every
-from moderation.tuning import automation, community_models, expiry, jobs, risk, samples
+from moderation.tuning import (
+    automation,
+    community_models,
+    expiry,
+    jobs,
+    risk,
+    samples,
+    taught_lines,
+)
 
 
 @shared_task(name="tuning.run")
@@ -29,10 +37,16 @@ def rank(space_id: int) -> None:
         risk.rank(space)
 
 
+@shared_task(name="tuning.restore")
+def restore(space_id: int) -> None:
+    taught_lines.restore(Space.objects.get(pk=space_id))
+
+
 @shared_task(name="tuning.tend")
 def maintain(space_id: int) -> None:
     space = Space.objects.get(pk=space_id)
     expiry.expire(space)
+    taught_lines.restore(space)
     samples.top_up(space)
     community_models.add_context(space)
     jobs.start_routine(space)

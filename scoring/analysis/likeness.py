@@ -36,7 +36,7 @@ def with_likeness(
         return revised
     features = Features.of([*texts.values()])
     for category in categories:
-        name, examples = category.name, fitted(category.examples)
+        name, examples = category.name, fitted(category.lines)
         scores = np.round(examples.scores([*texts.values()], features), 6).tolist()
         for row, score in zip(texts, scores, strict=True):
             message, reading = messages[row], revised[row]

@@ -27,7 +27,7 @@ class ListedReader:
         self._with_examples = [
             each
             for each in policy.own_categories
-            if any(line.label for line in each.examples) and policy.mode(each.name) is not Mode.OFF
+            if any(line.label for line in each.lines) and policy.mode(each.name) is not Mode.OFF
         ]
 
     def room_of(self, message: Message) -> str:

@@ -5,6 +5,10 @@ from math import inf
 
 from scoring.messages import Message
 
+# The fewest labels that a community model is learned from.
+LEAST_LABELS = 30
+LEAST_OF_A_CLASS = 5
+
 # A line's respondents, and the mean shift in their talk. See context.py.
 Context = tuple[float, float]
 

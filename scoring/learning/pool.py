@@ -69,7 +69,7 @@ class Pool:
             for message, score in zip(messages, scored, strict=True)
         ]
         verdicts = [_verdict(each, category) for each in scored]
-        examples = {plain(x.text): x.label for each in taught for x in each.examples}
+        examples = {plain(x.text): x.label for each in taught for x in each.lines}
         listed = (
             any(x.category == category and x.rule != EXAMPLES for x in each.highlights)
             for each in scored

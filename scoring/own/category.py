@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from scoring.categories import CategoryDefinition
 
@@ -18,6 +18,16 @@ class ExampleLine(NamedTuple):
     text: str
     # Whether it breaks the rule.
     label: bool = True
+
+
+class Taught(Protocol):
+    """More examples, which are real chat and so are kept apart from the policy."""
+
+    @property
+    def id(self) -> int: ...
+
+    @property
+    def lines(self) -> tuple[ExampleLine, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,12 @@ class OwnCategory:
     examples: tuple[ExampleLine, ...] = ()
     # The names of the rooms that it applies in. With none, it applies everywhere.
     rooms: tuple[str, ...] = ()
+    taught: Taught | None = None
+
+    @property
+    def lines(self) -> tuple[ExampleLine, ...]:
+        """All that it learns from."""
+        return (*self.taught.lines, *self.examples) if self.taught else self.examples
 
     @property
     def rule(self) -> str:

@@ -45,6 +45,9 @@ ANSWERS = """
     suggestions: list_suggestions start_job suggestion: accept_suggestion dismiss_suggestion
     propose-term: suggest_term              model: list_models draft_model start_job
     tuning-start: list_presets draft_preset questionnaire: list_questionnaire draft_answers
+    teach: list_teaching_rounds start_teaching draft_from_labels
+    teaching-round: get_teaching_round answer_teaching undo_teaching_answer finish_teaching
+        stop_teaching
     automation: get_automation set_automation
     tuning-options: get_tuning_settings update_tuning_settings
     speakers: list_speakers

@@ -54,7 +54,8 @@ def test_the_planted_words_are_in_every_sealed_column(world):
     found = columns_holding(PLANTED)
     assert found <= sealed
     numbers = ["incidents.LineSigns.signs", "incidents.PairLines.content", "tuning.Profile.facts"]
-    assert sorted(sealed - found) == numbers, "plant one in tests/support/planting.py"
+    compressed = ["teaching.StoredPool.data"]
+    assert sealed - found == {*numbers, *compressed}, "plant one in tests/support/planting.py"
 
 
 def test_what_has_expired_is_unreadable_before_the_sweeper_comes(world):

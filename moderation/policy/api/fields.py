@@ -7,6 +7,7 @@ from rest_framework import serializers
 from moderation.common.api.inputs import AnyField
 from moderation.policy.categories import categories_of
 from moderation.policy.own_categories.forms import LinesField
+from moderation.policy.own_categories.queries import NOT_OWN, standards
 from moderation.policy.queries import draft
 from scoring import SHIPPED_CATEGORIES, Categories
 
@@ -38,6 +39,19 @@ class CategoryField(serializers.ChoiceField):
     def to_internal_value(self, data: Any) -> Any:
         self.choices = list(categories_in(self).labels())
         return super().to_internal_value(data)
+
+
+class StandardField(serializers.CharField):
+    """What labels are about."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        told = "One of the space's own categories. Without it, abuse in general."
+        super().__init__(default="", allow_blank=True, help_text=told, **kwargs)
+
+    def to_internal_value(self, data: Any) -> str:
+        if (name := super().to_internal_value(data)) not in standards(self.context["actor"]):
+            raise serializers.ValidationError(NOT_OWN)
+        return name
 
 
 class EntriesField(serializers.ListField):

@@ -28,6 +28,8 @@ def category_labels(space: Space) -> list[tuple[str, str]]:
 def category_edits(change: Change) -> Iterator[tuple[str, list[str], list[str]]]:
     """Each part of a category that changed, with what it lost and what it gained."""
     for part, value in change.after.items():
+        if part == "taught":
+            continue
         before, after = _entries(change.before[part]), _entries(value)
         removed, added = _only(before, after), _only(after, before)
         if removed or added:

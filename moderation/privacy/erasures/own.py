@@ -38,6 +38,7 @@ from moderation.privacy import holds
 from moderation.privacy.erasures import appealable
 from moderation.privacy.erasures.names import ERASED, Names
 from moderation.privacy.erasures.obstacles import complaints_against
+from moderation.teaching import pools
 from moderation.transcripts import directory, tombstones
 from moderation.transcripts.models import Friendship, Message, Pending, Speaker
 from moderation.tuning import expiry as learned
@@ -90,6 +91,7 @@ def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Co
     )
     DailyActivity.objects.filter(speaker=speaker).delete()
     traces.erase(space, speaker)
+    pools.forget(space)
     if digest:  # Before its case goes and takes it along uncounted. No label is made meanwhile.
         gone.update(learned.forget(space, digest))
     gone["complaints"] = _withdraw_complaints(speaker)

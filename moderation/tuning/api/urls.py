@@ -1,6 +1,6 @@
 from django.urls import path
 
-from moderation.tuning.api import drafts, jobs, measures, speakers
+from moderation.tuning.api import drafts, jobs, labels, measures, speakers
 
 api = [
     path("jobs", jobs.Jobs.as_view(), name="jobs"),
@@ -9,6 +9,8 @@ api = [
     path("suggestions/<int:suggestion_id>", drafts.Dismiss.as_view(), name="dismiss"),
     path("suggestions/<int:suggestion_id>/accept", drafts.Accept.as_view(), name="accept"),
     path("cases/<int:case_id>/suggestions", drafts.Propose.as_view(), name="propose-term"),
+    path("labels", labels.Labels.as_view(), name="labels"),
+    path("draft/labels", labels.DraftLabels.as_view(), name="draft-labels"),
     path("models", drafts.Models.as_view(), name="models"),
     path("presets", drafts.Presets.as_view(), name="presets"),
     path("questionnaire", drafts.Questionnaire.as_view(), name="questionnaire"),

@@ -38,6 +38,12 @@ class Command(BaseCommand):
         add_file_arguments(parser)
         parser.add_argument("--space", required=True, metavar="NAME")
         parser.add_argument("--joins", action="store_true", help="keep joins too, to judge raids")
+        parser.add_argument("--labels", action="store_true", help="keep the label column")
+        parser.add_argument(
+            "--label-category",
+            metavar="NAME",
+            help="keep it for this category of the space's own; default: abuse in general",
+        )
         group = parser.add_argument_group("recordings")
         group.add_argument("--speaker", metavar="ID", help="who speaks, if only one person does")
         group.add_argument("--language", metavar="CODE", help="such as en; default: detected")
@@ -64,6 +70,10 @@ def _import(arguments: Mapping[str, Any]) -> Import:
         path.stat()  # A slip in the name should not leave a new space behind.
     actor = Actor.system(ensure_space(arguments["space"]), "Command line")
     chosen = {name: value for name, value in asdict(options).items() if name in _READING and value}
+    if category := arguments["label_category"]:
+        chosen["label_category"] = category
+    if category or arguments["labels"]:
+        chosen["labels"] = True
     spoken = {name: arguments[name] for name in ("speaker", "language")}
     job = actions.begin(actor, path.resolve().name if path else "stdin", Via.COMMAND)
     try:
