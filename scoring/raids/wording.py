@@ -4,10 +4,10 @@ import re
 import tomllib
 import unicodedata
 import zlib
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 # Raiders vary their lines, so the start, the end and a sample of the words each stand for one.
 _END_WORDS = 4
@@ -40,8 +40,7 @@ _WALL = 30
 _MASH = re.compile(r"[b-df-hj-np-tv-xz]{5}|[a-z]\d+[a-z]+\d|\d[a-z]+\d")
 
 
-@dataclass(frozen=True, slots=True)
-class Wording:
+class Wording(NamedTuple):
     # Lines that share one of these are near-identical.
     signatures: tuple[str, ...]
     # Too few words to tell a copy from a coincidence.
@@ -70,19 +69,13 @@ def read(text: str) -> Wording:
     links = list(_LINK.finditer(rest)) if "." in rest or "dot" in rest else []
     tokens = [_word(each) for each in _TOKEN.findall(_LINK.sub(" ", rest) if links else rest)]
     words = [each for each in tokens if each]
-    distinct, said = set(words), f" {' '.join(words)} "
-
-    def count(name: str) -> int:
-        single, phrases = _lists()[name]
-        begun = distinct & phrases.keys()
-        return len(distinct & single) + sum(each in said for w in begun for each in phrases[w])
-
+    distinct, listed = set(words), _listed(words)
     # Laughter ends many a hostile line, so it counts only where there is little else.
-    laughs = count("emotes") if 3 * count("emotes") >= len(distinct) else 0
+    laughs = listed.count("emotes") if 3 * listed.count("emotes") >= len(distinct) else 0
     emotes = len(set(_EMOTE.findall(text))) + laughs
-    cheers = count("cheers") + emotes + len(_WARMTH.findall(text))
-    friendly = cheers + count("greetings") >= (1 if len(words) <= _SHORT else 2)
-    selling, reachable = count("selling"), bool(links) or any(each in rest for each in _CONTACTS)
+    cheers = listed.count("cheers") + emotes + len(_WARMTH.findall(text))
+    friendly = cheers + listed.count("greetings") >= (1 if len(words) <= _SHORT else 2)
+    selling, reachable = listed.count("selling"), bool(links) or any(each in rest for each in _CONTACTS)
     brief = len(distinct) < _END_WORDS
     signatures = _signatures(words, distinct)
     return Wording(
@@ -93,8 +86,8 @@ def read(text: str) -> Wording:
         friendly=friendly,
         cheering=friendly and bool(cheers),
         only_emotes=emotes >= len(distinct) > 0,
-        welcoming=bool(count("welcoming")),
-        objecting=bool(count("objecting")),
+        welcoming=bool(listed.count("welcoming")),
+        objecting=bool(listed.count("objecting")),
         gibberish=2 * tokens.count(None) > len(tokens) or _is_wall(text),
         mentions=len(set(mentions)),
         calls_everyone=any(each in _EVERYONE for each in mentions),
@@ -138,18 +131,22 @@ def _lot(word: str) -> tuple[bool, int]:
     return len(word) < 4, zlib.crc32(word.encode())
 
 
+def _listed(words: list[str]) -> list[str]:
+    """The name of a list for each of its entries that these words hold."""
+    entries = _entries()
+    if not (begun := entries.keys() & words):
+        return []
+    said = f" {' '.join(words)} "
+    return [name for first in begun for name, entry in entries[first] if entry in said]
+
+
 @cache
-def _lists() -> dict[str, tuple[frozenset[str], dict[str, set[str]]]]:
-    """Each list's single words, and its phrases by their first word."""
+def _entries() -> dict[str, set[tuple[str, str]]]:
+    """By first word: the name of a list, and its entry between spaces."""
     path = Path(__file__).parents[1] / "data" / "raids.toml"
-    lists = {}
+    found: dict[str, set[tuple[str, str]]] = {}
     for name, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
-        single, phrases = set(), dict[str, set[str]]()
         for entry in entries.split():
-            match [word for each in _TOKEN.findall(_fold(entry)) if (word := _word(each))]:
-                case [word]:
-                    single.add(word)
-                case [first, *others]:
-                    phrases.setdefault(first, set()).add(f" {' '.join([first, *others])} ")
-        lists[name] = frozenset(single), phrases
-    return lists
+            words = [word for each in _TOKEN.findall(_fold(entry)) if (word := _word(each))]
+            found.setdefault(words[0], set()).add((name, f" {' '.join(words)} "))
+    return found

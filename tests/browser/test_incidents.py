@@ -35,6 +35,7 @@ def test_a_running_raid_is_decided_as_one_and_its_latecomers_with_one_key(
     say(space, *crowd(ADVERT, 2, 200, name="late"))
     expect(ticks).to_have_count(2)
     assert inspect(page, "incident-latecomers") == []
+    expect(page.get_by_role("button", name="Confirm the ticked")).to_be_enabled()
     page.keyboard.press("c")
     expect(page.locator(".notice.success")).to_have_text("Decided 2 of 2.")
     assert bans.count() == 10

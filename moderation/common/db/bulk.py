@@ -21,35 +21,45 @@ def insert(rows: Iterable[M]) -> list[M]:
     """As `bulk_create`, by COPY. The rows that these refer to must have been saved first."""
     if not (new := list(rows)):
         return new
-    meta, quote = new[0]._meta, connection.ops.quote_name
-    values = [_value_of(field) for field in meta.concrete_fields]
-    columns = ", ".join(quote(str(field.column)) for field in meta.concrete_fields)
-    statement = f"COPY {quote(meta.db_table)} ({columns}) FROM STDIN"
+    model = type(new[0])
+    values = [_value_of(field) for field in model._meta.concrete_fields]
     number([row for row in new if row.pk is None])
     # Sealing may need a query, and none can be made while a COPY runs.
     lines = [[value(row) for value in values] for row in new]
+    copy(model, [str(field.column) for field in model._meta.concrete_fields], lines)
+    for row in new:
+        row._state.adding, row._state.db = False, connection.alias
+    return new
+
+
+def copy(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert plain values, where even making a model of each row would cost too much."""
+    quote = connection.ops.quote_name
+    statement = f"COPY {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) FROM STDIN"
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
-        cursor.copy(statement) as copy,
+        cursor.copy(statement) as stream,
     ):
-        for row, line in zip(new, lines, strict=True):
-            copy.write_row(line)
-            row._state.adding, row._state.db = False, connection.alias
-    return new
+        for row in rows:
+            stream.write_row(row)
 
 
 def number(rows: Sequence[models.Model]) -> None:
     """Give new rows their ids, in rising order, ahead of saving them."""
     if rows:
-        with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT ARRAY(SELECT nextval(s) FROM generate_series(1, %s))"
-                " FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) s",
-                [len(rows), rows[0]._meta.db_table],
-            )
-            for row, id_ in zip(rows, cursor.fetchone()[0], strict=True):
-                row.pk = id_
+        for row, id_ in zip(rows, next_ids(type(rows[0]), len(rows)), strict=True):
+            row.pk = id_
+
+
+def next_ids(model: type[models.Model], count: int) -> list[int]:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT ARRAY(SELECT nextval(s) FROM generate_series(1, %s))"
+            " FROM CAST(pg_get_serial_sequence(%s, 'id') AS regclass) s",
+            [count, model._meta.db_table],
+        )
+        return list(cursor.fetchone()[0])
 
 
 def _value_of(field: "models.Field[Any, Any]") -> Callable[[Any], object]:

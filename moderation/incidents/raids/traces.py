@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from moderation.accounts.models import Space
 from moderation.cases.signals import Batch
-from moderation.common.db.bulk import insert
-from moderation.incidents.models import Trace, Unjudged
+from moderation.common.db import bulk
+from moderation.incidents.models import Finding, Trace, Unjudged
 from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.transcripts.queries import for_scoring
@@ -17,21 +18,38 @@ from scoring.raids import Sign, clues_in
 
 _NAME = re.compile(f"@?({PATTERN.pattern})")
 _UNREMARKABLE = Score()
-_CLUE = ("message_id", "subject", "target", "objects_to", "mild")
+
+class _Clue(NamedTuple):
+    """The columns of a trace that can change when its line is judged again."""
+
+    message_id: int
+    sign: str
+    subject: int
+    target: int | None
+    objects_to: bool
+    mild: bool
+
+
+_PLACE = ("space_id", "key_id", "room_id", "speaker_id", "time", "backfill")
 
 
 def note(batch: Batch) -> None:
     """A line that is judged again keeps the traces that still hold."""
     scores = dict.fromkeys(batch.messages, _UNREMARKABLE) | dict(batch.scores)
-    wanted = {
-        tuple(getattr(trace, column) for column in _CLUE): trace
-        for message, score in scores.items()
-        for trace in _traces(batch, message, score)
-    }
+    new = {clue: line for line, score in scores.items() for clue in _clues(batch, line, score)}
     held = Trace.objects.filter(message_id__in=[message.pk for message in scores])
-    if stale := [pk for pk, *clue in held.values_list("pk", *_CLUE) if not wanted.pop((*clue,), 0)]:
-        Trace.objects.filter(pk__in=stale).delete()
-    _mark_unjudged(batch.space, scores, insert(wanted.values()))
+    stale = []
+    for pk, *clue in held.values_list("pk", *_Clue._fields):
+        if not new.pop(_Clue(*clue), None):
+            stale.append(pk)
+    Trace.objects.filter(pk__in=stale).delete()
+    ids = bulk.next_ids(Trace, len(new))
+    rows = (
+        (pk, *clue, *_place(batch, message), Finding.ALONE.value)
+        for pk, (clue, message) in zip(ids, new.items(), strict=True)
+    )
+    bulk.copy(Trace, ("id", *_Clue._fields, *_PLACE, "finding"), rows)
+    _mark_unjudged(batch.space, scores, ids)
 
 
 def retract(space: Space, messages: Collection[Message]) -> None:
@@ -63,31 +81,24 @@ def of_target(space: Space, pseudonym: str) -> int:
     return subject_of(space, Sign.TARGET, 0, pseudonym)
 
 
-def _traces(batch: Batch, message: Message, score: Score) -> Iterator[Trace]:
+def _clues(batch: Batch, message: Message, score: Score) -> Iterator[_Clue]:
     if message.speaker_id is None or message.kind not in (Kind.TYPED, Kind.SPOKEN):
         return
-    space, room_id = batch.space, message.room_id
     text = for_scoring(message).without_quotes().text if message.quoted else message.text
     reading = batch.readings.get(message.pk)
     protest = reading.protest if reading else message.protest
-    for clue in clues_in(_NAME.sub(r"@\1", text), score, protest=protest):
-        yield Trace(
-            space_id=space.pk,
-            key_id=message.key_id,
-            message_id=message.pk,
-            room_id=room_id,
-            speaker_id=message.speaker_id,
-            time=message.time,
-            backfill=room_id in batch.backfilled,
-            sign=clue.sign,
-            subject=subject_of(space, clue.sign, room_id, clue.about),
-            target=of_target(space, clue.target) if clue.target else None,
-            objects_to=clue.objects,
-            mild=clue.mild,
-        )
+    for clue in clues_in(_NAME.sub(r"@\1", text) if "-" in text else text, score, protest=protest):
+        subject = subject_of(batch.space, clue.sign, message.room_id, clue.about)
+        target = of_target(batch.space, clue.target) if clue.target else None
+        yield _Clue(message.pk, clue.sign.value, subject, target, clue.objects, clue.mild)
 
 
-def _mark_unjudged(space: Space, messages: Iterable[Message], new: Sequence[Trace]) -> None:
+def _place(batch: Batch, message: Message) -> tuple[object, ...]:
+    room, backfill = message.room_id, message.room_id in batch.backfilled
+    return message.space_id, message.key_id, room, message.speaker_id, message.time, backfill
+
+
+def _mark_unjudged(space: Space, messages: Iterable[Message], new: Sequence[int]) -> None:
     """Any message counts, since it may show that a speaker was no newcomer.
 
     There is a row for each day, so that one stray time does not have months judged again.
@@ -101,8 +112,8 @@ def _mark_unjudged(space: Space, messages: Iterable[Message], new: Sequence[Trac
             since=min(message.time for message in each),
             until=max(message.time for message in each),
             rooms=list({message.room_id for message in each}),
-            first_trace=new[0].pk if new else 0,
-            last_trace=new[-1].pk if new else 0,
+            first_trace=new[0] if new else 0,
+            last_trace=new[-1] if new else 0,
         )
         for each in said.values()
     )

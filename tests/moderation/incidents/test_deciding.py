@@ -1,13 +1,15 @@
+import html
 import re
 
 import pytest
 
-from moderation.cases.models import Case, Event, Sanction, Status
+from moderation.cases.models import Case, Event, Flag, Sanction, Status
 from moderation.cases.review import deadlines
 from moderation.cases.sanctions import consequences
 from moderation.incidents.models import Incident
 from tests.support import community
 from tests.support.community import INSULT, THREAT, Api, line, signed_in, url
+from tests.support.pairs import campaign
 from tests.support.raids import ADVERT, crowd, regulars, say
 
 
@@ -106,3 +108,13 @@ def test_threats_that_join_a_raid_do_not_alert_again(space, raid):
     deadlines.alert()
     assert Case.objects.filter(urgent=True, incident_id=raid.pk).count() == 8
     assert Event.objects.filter(topic="alert").count() == 1
+
+
+def test_a_campaign_is_read_and_decided_in_the_same_way(space, moderator):
+    say(space, *campaign())
+    found, client = Incident.objects.get(kind="campaign"), signed_in(moderator)
+    assert f'id="incident-{found.pk}"' in client.get(url(space, "queue")).text
+    page = client.get(url(space, "incident", found.pk))
+    assert f"Campaign {found.pk}, against " in page.text
+    assert Flag.objects.earliest("time").details["reason"] in html.unescape(page.text)
+    assert len(decide(space, found).json()["decided"]) == 1
