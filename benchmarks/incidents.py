@@ -31,7 +31,8 @@ from harness import SPACE, Caller, batches, report, spread
 from tests.support.installation import wait_for
 
 A_DAY = 10_000
-COSTED = 8_000
+# A batch to warm up with, and twelve more.
+COSTED = 13_000
 SOON = 30
 
 
@@ -52,10 +53,11 @@ def cost(chat: Sequence[Row]) -> None:
     from moderation.cases.detection.batches import score_batch
     from moderation.incidents.pairs import worker
     from moderation.incidents.raids import detection
-    from moderation.transcripts.formats import Record
-    from moderation.transcripts.ingest import ingest
+    from moderation.transcripts.queries import backlog
+    from tests.support.community import Api
 
     space, spent = ensure_space("Cost"), Counter[str]()
+    api = Api(space)
 
     def timed(name: str, work: Callable[..., object], *args: Any, **more: Any) -> None:
         spent[name] += processor_seconds(partial(work, *args, **more))  # type: ignore[assignment]
@@ -68,11 +70,14 @@ def cost(chat: Sequence[Row]) -> None:
         for number, batch in enumerate(batches(chat, 1000)):
             if number == 1:
                 spent.clear()  # The first loads the detector.
-            records = [Record(**x | {"time": datetime.fromisoformat(x["time"])}) for x in batch]
-            timed("service", ingest, space, records)
+            timed("service", api.post, "/api/v1/messages", {"messages": batch}, SERVER_NAME="localhost")
+            assert backlog(space).pending
             timed("service", finish, score_batch)
-            timed("raids", finish, detection.judge_next)
-            timed("pairs", finish, worker.work)
+            # As their schedules would run them, at a thousand messages a second.
+            if number % 3 == 0:
+                timed("raids", finish, detection.judge_next)
+            if number % 6 == 0:
+                timed("pairs", finish, worker.work)
     whole = spent["service"] + spent["raids"] + spent["pairs"]
     shares = {name: spent[name] / whole for name in ("hook", "raids", "pairs")}
     parts = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
@@ -175,7 +180,7 @@ def main() -> None:
     print("| What | Figure |\n|---|---|")
     with site_with_a_space() as site:
         if arguments.only in (None, "cost"):
-            cost([*chat[: COSTED * 3 // 4], *chat[-COSTED // 4 :]])
+            cost([*chat[: COSTED - 3000], *chat[-3000:]])
         if arguments.only == "cost":
             return
         caller = Caller(site)

@@ -61,7 +61,11 @@ def passing_over_outages() -> Iterator[None]:
         logger.error("A space was passed over. Its Retention page says why.")
 
 
-def every(seconds: int, task: str, queue: str = "default") -> None:
-    """Put a task on the schedule. Call it beside the task, which must be harmless to repeat."""
-    entry = {"task": task, "schedule": seconds, "options": {"expires": seconds, "queue": queue}}
+def every(seconds: int, task: str, queue: str = "default", waits: int = 0) -> None:
+    """Put a task on the schedule. Call it beside the task, which must be harmless to repeat.
+
+    A run that no worker has taken by the next is dropped, unless it `waits` more seconds.
+    """
+    options = {"expires": seconds + waits, "queue": queue}
+    entry = {"task": task, "schedule": seconds, "options": options}
     current_app.conf.beat_schedule = {**current_app.conf.beat_schedule, task: entry}

@@ -31,6 +31,7 @@ def judge_raids() -> None:
     detection.judge_waiting()
 
 
-every(3, "incidents.raids")
+# A raid is just when the workers are busy.
+every(3, "incidents.raids", waits=60)
 every(10, "incidents.pairs", queue="live")
 every(3600, "incidents.expire", queue="bulk")

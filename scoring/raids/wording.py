@@ -72,7 +72,9 @@ def read(text: str) -> Wording:
     distinct, listed = set(words), _listed(words)
     # Laughter ends many a hostile line, so it counts only where there is little else.
     laughs = listed.count("emotes") if 3 * listed.count("emotes") >= len(distinct) else 0
-    emotes = len(set(_EMOTE.findall(text))) + laughs
+    # One letter, such as F, is an emote too.
+    is_letter = len(distinct) == 1 and len(words[0]) == 1 and words[0].isascii()
+    emotes = len(set(_EMOTE.findall(text))) + laughs + is_letter
     cheers = listed.count("cheers") + emotes + len(_WARMTH.findall(text))
     friendly = cheers + listed.count("greetings") >= (1 if len(words) <= _SHORT else 2)
     selling, reachable = listed.count("selling"), bool(links) or any(each in rest for each in _CONTACTS)

@@ -15,7 +15,7 @@ from django.db import transaction
 from django.db.models import Count, Max, Min, Q
 
 from moderation.accounts.models import Space
-from moderation.common.db.locks import lock
+from moderation.common.db.locks import held, holding
 from moderation.common.task_queue import for_each
 from moderation.incidents.models import Finding, Trace, Unjudged
 from moderation.incidents.raids import cases
@@ -28,19 +28,22 @@ from scoring.raids.judging import FEWEST, REACH
 _REACH = timedelta(seconds=REACH)
 _FRIENDLY = [sign for sign in Sign if sign.is_friendly]
 _BATCHES = 200
+_LOCK = "raids"
 
 
 def judge_waiting() -> None:
-    for_each(Space.objects.filter(pk__in=Unjudged.objects.values("space")), judge_next)
+    """A space that another worker has is passed over, or both would be kept from scoring."""
+    waiting = Space.objects.filter(pk__in=Unjudged.objects.values("space"))
+    for_each(waiting.exclude(pk__in=held(_LOCK)).select_related("key"), judge_next)
 
 
 def judge_next(space: Space) -> bool:
     """Returns whether anything was waiting."""
-    waiting = list(Unjudged.objects.filter(space=space).order_by("pk")[:_BATCHES])
-    for near in _together(waiting):
-        with transaction.atomic():
-            lock("raids", [space.pk])
-            if Unjudged.objects.filter(pk__in=[each.pk for each in near]).delete()[0]:
+    with holding(_LOCK, space.pk):
+        waiting = list(Unjudged.objects.filter(space=space).order_by("pk")[:_BATCHES])
+        for near in _together(waiting):
+            with transaction.atomic():
+                Unjudged.objects.filter(pk__in=[each.pk for each in near]).delete()
                 _judge(space, near)
     return bool(waiting)
 

@@ -140,7 +140,8 @@ def test_nor_are_those_who_come_with_a_cheering_crowd():
 
 
 def test_emotes_are_no_abuse_whatever_they_score():
-    assert raids(*HOME, *crowd(20, "OMEGALUL Clap", score=abuse())) == []
+    for text in ("OMEGALUL Clap", "F F F F"):
+        assert raids(*HOME, *crowd(20, text, score=abuse())) == []
 
 
 def test_someone_who_was_rude_before_or_long_after_is_not_part_of_it():
