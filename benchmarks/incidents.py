@@ -70,7 +70,13 @@ def cost(chat: Sequence[Row]) -> None:
         for number, batch in enumerate(batches(chat, 1000)):
             if number == 1:
                 spent.clear()  # The first loads the detector.
-            timed("service", api.post, "/api/v1/messages", {"messages": batch}, SERVER_NAME="localhost")
+            timed(
+                "service",
+                api.post,
+                "/api/v1/messages",
+                {"messages": batch},
+                SERVER_NAME="localhost",
+            )
             assert backlog(space).pending
             timed("service", finish, score_batch)
             # As their schedules would run them, at a thousand messages a second.

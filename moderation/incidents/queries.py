@@ -66,7 +66,7 @@ def extents(actor: Actor, ids: Collection[int]) -> dict[int, Extent]:
         Count("pk"),
         waiting=Count("pk", filter=FOLDED),
         speakers=Count("speaker", distinct=True),
-        flags=Sum("flag_count"),
+        flagged=Sum("flag_count"),
         rooms=ArrayAgg("room", distinct=True),
         first=Min("started_at"),
         last=Max("ended_at"),

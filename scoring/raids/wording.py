@@ -77,7 +77,10 @@ def read(text: str) -> Wording:
     emotes = len(set(_EMOTE.findall(text))) + laughs + is_letter
     cheers = listed.count("cheers") + emotes + len(_WARMTH.findall(text))
     friendly = cheers + listed.count("greetings") >= (1 if len(words) <= _SHORT else 2)
-    selling, reachable = listed.count("selling"), bool(links) or any(each in rest for each in _CONTACTS)
+    selling, reachable = (
+        listed.count("selling"),
+        bool(links) or any(each in rest for each in _CONTACTS),
+    )
     brief = len(distinct) < _END_WORDS
     signatures = _signatures(words, distinct)
     return Wording(

@@ -4,6 +4,7 @@ from moderation.cases.models import Event, Sanction
 from moderation.cases.review import triage
 from moderation.cases.sanctions import appeals
 from moderation.integrations import actions, dispatch, payloads
+from tests.support import raids
 from tests.support.community import INSULT, line, say
 from tests.support.complaining import complain, configure, judge
 
@@ -24,6 +25,7 @@ PROMISED = [
     ("appeal.decided", dict.fromkeys(("sanction_id", "speaker", "outcome", "statement_url"), str)),
     ("sanction.applied", SANCTION),
     ("sanction.reversed", SANCTION | {"still_in_force": list}),
+    ("incident.opened", {"id": int, "kind": str, "speakers": int, "rooms": list, "url": str}),
     ("test", {"space": str}),
 ]
 
@@ -40,6 +42,7 @@ def test_each_event_has_the_fields_that_receivers_rely_on(space, moderator, admi
     appeal = appeals.appeal(Sanction.objects.get(), "It was a joke")
     appeals.decide_appeal(moderator, appeal.pk, granted=True, reason="So it was")
     actions.send_test(admin, actions.add_webhook(admin, "platform", "https://platform.example").pk)
+    raids.say(space, *raids.crowd(raids.ADVERT, 12, room="raided"))
 
     dispatch.release()
     sent = [payloads.envelope(event) for event in Event.objects.all()]

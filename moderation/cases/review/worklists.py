@@ -135,7 +135,7 @@ def incidents(actor: Actor, filters: Filters) -> list[Folded]:
         .values_list("incident_id")
         .annotate(
             speakers=Count("speaker", distinct=True),
-            flags=Sum("flag_count"),
+            flagged=Sum("flag_count"),
             first_room=Min("room"),
             rooms=Count("room", distinct=True),
             opened=Min("opened_at"),

@@ -4,6 +4,7 @@ It is apart from scoring, which never waits for it, and reads only traces. A fin
 stored messages alone, so it is the same whatever order they came in.
 """
 
+import logging
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
@@ -11,11 +12,12 @@ from datetime import datetime, timedelta
 from functools import reduce
 from operator import or_
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Count, Max, Min, Q
 
 from moderation.accounts.models import Space
 from moderation.common.db.locks import held, holding
+from moderation.common.errors import Outage
 from moderation.common.task_queue import for_each
 from moderation.incidents.models import Finding, Trace, Unjudged
 from moderation.incidents.raids import cases
@@ -25,6 +27,7 @@ from scoring import raids
 from scoring.raids import Line, Sign
 from scoring.raids.judging import FEWEST, REACH
 
+logger = logging.getLogger(__name__)
 _REACH = timedelta(seconds=REACH)
 _FRIENDLY = [sign for sign in Sign if sign.is_friendly]
 _BATCHES = 200
@@ -44,7 +47,7 @@ def judge_next(space: Space) -> bool:
         for near in _together(waiting):
             with transaction.atomic():
                 Unjudged.objects.filter(pk__in=[each.pk for each in near]).delete()
-                _judge(space, near)
+                _try_to_judge(space, near)
     return bool(waiting)
 
 
@@ -58,6 +61,17 @@ def _together(waiting: Iterable[Unjudged]) -> Iterator[list[Unjudged]]:
         near.append(each)
     if near:
         yield near
+
+
+def _try_to_judge(space: Space, waiting: Sequence[Unjudged]) -> None:
+    """Lines that cannot be judged must not keep every later raid from being seen."""
+    try:
+        with transaction.atomic():
+            _judge(space, waiting)
+    except (InterfaceError, OperationalError, Outage):
+        raise  # They are tried again.
+    except Exception:
+        logger.exception("Some lines of space %s could not be judged for raids.", space.pk)
 
 
 def _judge(space: Space, waiting: Sequence[Unjudged]) -> None:
@@ -90,7 +104,7 @@ def _affected(
     crowded = Trace.objects.filter(
         later, space_id=space.pk, finding__gt=Finding.ALONE, time__gte=since
     ).values_list("subject")
-    times = defaultdict(list)
+    times = defaultdict[int, list[datetime]](list)
     for rows in (grown, crowded):
         for subject, *ends in rows.annotate(Min("time"), Max("time")):
             times[subject] += ends

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from scoring.raids import Sign, clues_in
 
 _NAME = re.compile(f"@?({PATTERN.pattern})")
 _UNREMARKABLE = Score()
+
 
 class _Clue(NamedTuple):
     """The columns of a trace that can change when its line is judged again."""
@@ -70,7 +71,7 @@ def erase(space: Space, speaker: Speaker) -> None:
     aimed.delete()
 
 
-def subject_of(space: Space, sign: Sign, room_id: int, about: str = "") -> int:
+def subject_of(space: Space, sign: Sign, room_id: Hashable, about: str = "") -> int:
     """It fits a bigint, and tells nothing without the space's key."""
     return (
         space.key.digest("raid", sign, "" if sign.crosses_rooms else str(room_id), about).int >> 65

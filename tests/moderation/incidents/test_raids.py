@@ -3,6 +3,8 @@
 import random
 
 from moderation.accounts.actions import ensure_space
+from moderation.accounts.actors import Actor
+from moderation.cases.evidence import platform_edits
 from moderation.cases.models import Case, Event, Flag, Status
 from moderation.incidents.models import Trace
 from moderation.incidents.raids import flags
@@ -10,7 +12,7 @@ from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
 from scoring import Kind
 from tests.support.community import INSULT, NOON, Api, line
-from tests.support.privacy import erase
+from tests.support.privacy import erase, later
 from tests.support.raids import ADVERT, crowd, found, regulars, say
 
 COPYPASTA = "this channel belongs to the frog army from now on"
@@ -123,3 +125,21 @@ def test_traces_differ_by_space_and_go_with_either_person(space):
     assert ours.filter(sign="advert").exists()
     erase(space, "cy")
     assert not ours.filter(sign="advert").exists()
+
+
+def test_lines_that_cannot_be_judged_hide_no_later_raid(space, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(flags, "keep_up", lambda *_: 1 / 0)
+        say(space, *regulars(), *crowd(ADVERT, 6))
+    assert found(space) == []
+    say(space, line("late", ADVERT, 9))
+    assert found(space) == [["late", *raiders(6)]]
+
+
+def test_traces_go_with_a_message_that_the_platform_deleted(space):
+    say(space, said := line("ann", COPYPASTA))
+    assert Trace.objects.exists()
+    platform_edits.delete_messages(Actor.system(space), [said.id])
+    with later(days=2):
+        platform_edits.wipe()
+    assert not Trace.objects.exists()
