@@ -1,5 +1,5 @@
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
@@ -27,18 +27,21 @@ class Actor:
     # Whether they signed in lately. A key proves itself with every call.
     recent: bool = True
     api_key: ApiKey | None = None
+    # When they joined the space, or the key was made.
+    since: datetime | None = None
 
     @classmethod
     def member(cls, membership: Membership, *, recent: bool = True) -> "Actor":
         rights = rights_of(
             membership.role, may_reveal=membership.may_reveal, child_safety=membership.child_safety
         )
-        return cls(membership.space, membership.user.email, rights, membership.user, recent)
+        user = membership.user
+        return cls(membership.space, user.email, rights, user, recent, since=membership.joined_at)
 
     @classmethod
     def key(cls, key: ApiKey) -> "Actor":
         rights = rights_of(key.scope, may_reveal=key.may_reveal)
-        return cls(key.space, f"API key {key.hint}", rights, api_key=key)
+        return cls(key.space, f"API key {key.hint}", rights, api_key=key, since=key.created_at)
 
     @classmethod
     def system(cls, space: Space, name: str = "Upstander") -> "Actor":

@@ -35,6 +35,11 @@ def admit(token: str) -> Actor:
     return Actor.key(key)
 
 
+def note_reading_sanctions(actor: Actor) -> None:
+    if actor.api_key and not actor.api_key.reads_sanctions:
+        ApiKey.objects.filter(pk=actor.api_key.pk).update(reads_sanctions=True)
+
+
 class Allowance:
     """The calls that one process has taken for each key, and has not yet made."""
 

@@ -84,6 +84,8 @@ class Membership(models.Model):
     may_reveal = models.BooleanField(default=False)
     # Whether this moderator was granted `Right.CHILD_SAFETY`. An admin has it anyway.
     child_safety = models.BooleanField(default=False)
+    # Null for those who joined before this was recorded.
+    joined_at = models.DateTimeField(null=True, default=timezone.now)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["space", "user"], name="one_role_a_space")]
@@ -125,6 +127,8 @@ class ApiKey(models.Model):
     may_reveal = models.BooleanField(default=False)
     # Its decisions are a program's, unless one says otherwise.
     automatic = models.BooleanField(default=False)
+    # Whether it has ever asked for the sanctions, as a program that enforces them does.
+    reads_sanctions = models.BooleanField(default=False)
     expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
     rate_limit = models.PositiveIntegerField(default=SENDING_RATE)

@@ -147,7 +147,7 @@ class BulkForm(Form):
 
     def __init__(self, data: QueryDict | None, procedure: Procedure) -> None:
         super().__init__(data)
-        measures = [(each.code, str(each)) for each in offered(procedure.steps)]
+        measures = [(each.code, str(each)) for each in offered(procedure.steps, procedure.cap)]
         self.fields["sanction"].widget.choices = [("", "Each speaker's next step"), *measures]
 
 
@@ -165,6 +165,18 @@ class ProcedureForm(SettingsForm):
     )
     strike_days = forms.IntegerField(
         label="Days until a strike expires", min_value=1, max_value=3650
+    )
+    new_moderator_cap = forms.CharField(
+        label="The most that a new moderator may give",
+        required=False,
+        max_length=40,
+        help_text="Such as warn or mute 1d, or none for no sanction at all. Empty means no cap.",
+    )
+    new_moderator_days = forms.IntegerField(
+        label="Days for which a moderator is new",
+        min_value=1,
+        max_value=3650,
+        help_text="From joining. The cap also holds for a new API key of the moderator scope.",
     )
     undo_seconds = forms.IntegerField(
         label="Seconds to undo a decision",
@@ -195,6 +207,9 @@ class ProcedureForm(SettingsForm):
     def help_lines(self) -> list[forms.BoundField]:
         return [self[name] for name in HELP_SETTINGS]
 
+    def clean_new_moderator_cap(self) -> str:
+        return read_cap(self.cleaned_data["new_moderator_cap"])
+
     def clean_ladder(self) -> list[str]:
         return read_ladder(filter(str.strip, re.split(r"[\n,]", self.cleaned_data["ladder"])))
 
@@ -208,6 +223,11 @@ ProcedureForm.base_fields |= {
     )
     for name, code in HELP_SETTINGS.items()
 }
+
+
+def read_cap(written: str | None) -> str:
+    cap: Measure | None = MeasureField().clean(written)
+    return "" if cap is None else cap.code
 
 
 def read_ladder(written: Iterable[str]) -> list[str]:

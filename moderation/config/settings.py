@@ -71,6 +71,7 @@ INSTALLED_APPS = [
     "moderation.insights",
     "moderation.privacy",
     "moderation.connectors",
+    "moderation.first_hour",
     "moderation.offline",
     "moderation.operations",
     "reports",

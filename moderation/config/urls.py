@@ -5,6 +5,7 @@ from django.urls import include, path
 from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
+from moderation.first_hour import urls as first_hour
 from moderation.imports import urls as imports
 from moderation.incidents import urls as incidents
 from moderation.insights import urls as insights
@@ -37,6 +38,7 @@ pages = [
     *insights.pages,
     *privacy.pages,
     *monitoring.pages,
+    *first_hour.pages,
 ]
 api = [
     *score_api.api,
@@ -54,6 +56,7 @@ api = [
     *insights.api,
     *privacy.api,
     *monitoring.api,
+    *first_hour.api,
     *reports.api,
 ]
 

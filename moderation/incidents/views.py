@@ -30,7 +30,7 @@ def incident(request: StaffRequest, incident_id: int) -> HttpResponse:
     found = get_object_or_404(queries.incidents(actor), pk=incident_id)
     if found.merged_into_id and request.method == "GET":
         return go(request, "incident", found.merged_into_id)
-    form = IncidentDecisionForm(submitted(request), Procedure.of(actor.space))
+    form = IncidentDecisionForm(submitted(request), Procedure.binding(actor))
     if form.is_valid():
         with refusals_on(form):
             result = actions.decide(actor, found.pk, **form.cleaned_data)

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
+from moderation.accounts.apikeys import note_reading_sanctions
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.models import Topic
@@ -46,6 +47,7 @@ class Events(Endpoint):
 
         These are the events that a platform's webhook is sent, oldest first.
         """
+        note_reading_sanctions(self.actor)
         events = list(queries.feed(self.actor, self.params["after"])[: self.params["limit"]])
         after = events[-1].number if events else self.params["after"]
         return {"results": [payloads.envelope(event) for event in events], "after": after}

@@ -48,7 +48,8 @@ def sanction(
     if categories.describe(category).restricted:
         raise Refused("For this category, open a case from one of their messages.")
     if measure is None:
-        measure = records.of_speaker(speaker.pk).step(Procedure.of(actor.space).steps, now)
+        procedure = Procedure.binding(actor)
+        measure = records.of_speaker(speaker.pk).step(procedure.steps, now).within(procedure.cap)
     if not measure:
         raise Refused("Choose a sanction.")
     case = Case.objects.create(

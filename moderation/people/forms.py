@@ -4,6 +4,7 @@ from django import forms
 from django.http import QueryDict
 
 from moderation.cases.forms import MAX_NOTE, MAX_PUBLIC_REASON, MeasureField
+from moderation.cases.models import Procedure
 from moderation.cases.sanctions.ladder import Measure, offered
 from moderation.common.forms import Form
 from scoring import Categories
@@ -28,12 +29,14 @@ class SanctionForm(Form):
     )
 
     def __init__(
-        self, data: QueryDict | None, categories: Categories, steps: list[Measure], step: Measure
+        self, data: QueryDict | None, categories: Categories, procedure: Procedure, step: Measure
     ) -> None:
         super().__init__(data, initial={"measure": step.code})
         fields: dict[str, Any] = self.fields
-        measures = filter(None, offered([*steps, step]))
+        measures = filter(None, offered([*procedure.steps, step], procedure.cap))
         fields["measure"].widget.choices = [(each.code, str(each)) for each in measures]
+        if procedure.cap is not None:
+            fields["measure"].help_text = f"Your cap as a new moderator: {procedure.cap}."
         rules = {
             x.name: x.label for x in categories.values() if x.sanctionable and not x.restricted
         }

@@ -53,9 +53,9 @@ def speaker(request: StaffRequest, speaker_id: int) -> HttpResponse:
     """The form that is posted here is the sanction's, so that a refusal keeps what was typed."""
     actor = request.actor
     profile = profiles.of(actor, found := get_object_or_404(speakers_of(actor), pk=speaker_id))
-    steps = Procedure.of(actor.space).steps
-    step = profile.record.step(steps, timezone.now())
-    form = forms.SanctionForm(submitted(request), categories_of(actor.space.pk), steps, step)
+    procedure = Procedure.binding(actor)
+    step = profile.record.step(procedure.steps, timezone.now()).within(procedure.cap)
+    form = forms.SanctionForm(submitted(request), categories_of(actor.space.pk), procedure, step)
     if form.is_valid():
         with refusals_on(form):
             given = actions.sanction(actor, found.pk, **form.cleaned_data)

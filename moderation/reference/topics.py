@@ -30,7 +30,7 @@ TOPICS = (
     Topic(
         "Cases",
         "The queue, evidence, decisions, and those who make them.",
-        "cases incidents bulk-decisions assignees guidelines agreement exams",
+        "cases incidents bulk-decisions assignees guidelines agreement exams practice-cases",
     ),
     Topic(
         "Complaints and sanctions",
@@ -71,8 +71,8 @@ TOPICS = (
     ),
     Topic(
         "Access",
-        "Keys, staff and the audit log.",
-        "me keys staff invitations settings/sign-in audit-log",
+        "Setting up, keys, staff and the audit log.",
+        "me checklist keys staff invitations settings/sign-in audit-log",
     ),
 )
 

@@ -73,6 +73,7 @@ ANSWERS = """
     erasure: get_erasure withdraw_erasure
     holds: list_holds place_hold            change-hold: review_hold lift_hold
 
+    first-hour: list_checklist              practice: list_practice_cases
     status: get_vitals                      weekly-mail: get_weekly_mail update_weekly_mail
     insights: get_insights                  insights-csv: get_insights
     transparency: get_transparency_report   transparency-csv: get_transparency_report

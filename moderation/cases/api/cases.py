@@ -171,7 +171,7 @@ class CaseDetail(CaseEndpoint):
         shown = excerpts.excerpt(actor, case, self.params.get("cursor"), self.params["context"])
         lines, flags = names.replace_again(actor.space, case.room_id, shown.lines, shown.flags)
         actor.audit_read("case", case.pk)
-        proposal = consequences.propose(Procedure.of(actor.space), case) if case.decidable else None
+        proposal = consequences.propose(Procedure.binding(actor), case) if case.decidable else None
         filed = queries.complaints_in_full(actor).filter(case=case)
         more = {
             "room": case.room and room_name(actor.space, case.room),

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework import serializers
 
+from moderation.accounts.apikeys import note_reading_sanctions
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import queries
@@ -38,6 +39,7 @@ class Sanctions(Endpoint):
         """
         asked, now = dict(self.params), timezone.now()
         rows = queries.all_sanctions(self.actor)
+        note_reading_sanctions(self.actor)
         if asked.pop("in_force"):
             running = Q(kind="ban") | Q(ends_at__gt=now)
             rows = rows.filter(running, starts_at__lte=now, reversed_at=None)

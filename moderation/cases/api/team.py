@@ -7,7 +7,7 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases.api.serializers import MeasureField
-from moderation.cases.forms import ProcedureForm, read_ladder
+from moderation.cases.forms import ProcedureForm, read_cap, read_ladder
 from moderation.cases.models import Exam, Procedure
 from moderation.cases.review import panel, procedure, qualification
 from moderation.common.api.inputs import Input
@@ -24,6 +24,9 @@ class CaseworkSettings(Input):
         max_length=30,
         help_text="A step for each strike, such as `warn` or `mute 12h`. The last one repeats.",
     )
+
+    def validate_new_moderator_cap(self, written: str | None) -> str:
+        return read_cap(written)
 
     def validate_ladder(self, steps: list[str]) -> list[str]:
         return read_ladder(steps)

@@ -1,8 +1,12 @@
+from datetime import timedelta
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils import timezone
 
+from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space, User
+from moderation.accounts.rights import Right
 from moderation.cases.models.cases import Case
 from moderation.cases.sanctions.ladder import Measure, default_ladder
 from moderation.vault.fields import SealedTextField
@@ -23,12 +27,28 @@ class Procedure(Sealed):
     undo_seconds = models.PositiveSmallIntegerField(default=60)
     review_percent = models.PositiveSmallIntegerField(default=0)
     guidelines = SealedTextField()
+    # The hardest measure that a moderator may give in their first days. Empty for no cap.
+    new_moderator_cap = models.CharField(max_length=20, default="")
+    new_moderator_days = models.PositiveSmallIntegerField(default=30)
+
+    # The cap on whoever is deciding. `binding` sets it.
+    cap: Measure | None = None
 
     @classmethod
     def of(cls, space: Space) -> "Procedure":
         """The defaults, unsaved, until an admin changes one."""
         stored = cls.objects.filter(space=space).select_related("key").first()
         return stored or cls(space=space, key=space.key)
+
+    @classmethod
+    def binding(cls, actor: Actor) -> "Procedure":
+        """As it applies to this person or key. Nothing caps an admin."""
+        procedure = cls.of(actor.space)
+        new_since = timezone.now() - timedelta(procedure.new_moderator_days)
+        is_new = actor.since is not None and actor.since > new_since
+        if procedure.new_moderator_cap and is_new and Right.MANAGE not in actor.rights:
+            procedure.cap = Measure.parse(procedure.new_moderator_cap)
+        return procedure
 
     @property
     def steps(self) -> list[Measure]:

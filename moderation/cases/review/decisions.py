@@ -87,7 +87,7 @@ def decide(
         all_wrong = not any(consequences.upheld_in(flag, rejected_highlights) for flag in read)
         if all_wrong and sanction is None:
             sanction = NOTHING
-    procedure = Procedure.of(actor.space)
+    procedure = Procedure.binding(actor)
     details = {
         "reason": reason,
         "note": note,

@@ -118,7 +118,7 @@ def decide_appeal(
 def _overturn(
     actor: Actor, case: Case, heard: Appeal, measure: Measure | None, reason: str
 ) -> None:
-    procedure = Procedure.of(actor.space)
+    procedure = Procedure.binding(actor)
     consequences.unsettle(actor.space, case)
     case.confidence = Confidence.MEDIUM  # Two people have now read it differently.
     if heard.sanction:

@@ -1,7 +1,7 @@
 """What follows from a verdict: the sanction, the strike, and word to everyone concerned."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import chain
 from typing import Any
@@ -118,6 +118,22 @@ def propose(
     automatic: bool = False,
 ) -> Proposal:
     """A list of cases gives each speaker's `record`, having read them all at once."""
+    earned = _earned(procedure, case, record, automatic)
+    if (allowed := earned.measure.within(procedure.cap)) == earned.measure:
+        return earned
+    step = str(earned.measure).lower()
+    because = f"The next step is {step}. {_capped(procedure)} {earned.because}"
+    return replace(earned, measure=allowed, because=because.strip())
+
+
+def _capped(procedure: Procedure) -> str:
+    most = f"nothing beyond {str(procedure.cap).lower()}" if procedure.cap else "no sanction"
+    return f"As a new moderator, you may give {most}. For more, ask an admin."
+
+
+def _earned(
+    procedure: Procedure, case: Case, record: records.Record | None, automatic: bool
+) -> Proposal:
     if not _is_offence(case):
         return Proposal(NOTHING, because=_NO_OFFENCE)
     if not sanctionable(case):
@@ -161,6 +177,8 @@ def ask(
         lock("sanction", [case.speaker_id])
     if measure is None:
         measure = propose(procedure, case, automatic=automatic).measure
+    elif measure != measure.within(procedure.cap):
+        raise Refused(_capped(procedure))
     elif measure:
         _require_new(case, measure)
     if measure and not _is_offence(case):

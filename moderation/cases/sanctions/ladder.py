@@ -49,6 +49,14 @@ class Measure:
     def hardness(self) -> tuple[int, int]:
         return list(Kind).index(self.kind), self.hours or 0
 
+    def within(self, cap: "Measure | None") -> "Measure":
+        """No harder in kind than `cap`, and no longer, since a mute can outlast a suspension."""
+        if cap is None:
+            return self
+        kind = min(self, cap, key=lambda each: each.hardness).kind
+        hours = min(filter(None, (self.hours, cap.hours)), default=None)
+        return Measure(kind, hours if kind in (Kind.MUTE, Kind.SUSPEND) else None)
+
     def __bool__(self) -> bool:
         return self.kind != Kind.NONE
 
@@ -67,6 +75,7 @@ def default_ladder() -> list[str]:
     return ["warn", "mute 24h", "suspend 168h", "ban"]
 
 
-def offered(steps: Iterable[Measure]) -> list[Measure]:
+def offered(steps: Iterable[Measure], cap: Measure | None = None) -> list[Measure]:
     """The usual measures and a ladder's own, from the mildest."""
-    return sorted({*map(Measure.parse, _USUAL), *steps}, key=lambda measure: measure.hardness)
+    allowed = {each.within(cap) for each in (*map(Measure.parse, _USUAL), *steps)}
+    return sorted(allowed, key=lambda measure: measure.hardness)

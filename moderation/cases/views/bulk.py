@@ -30,7 +30,7 @@ _CASES_NAMED = 5
 @page(Right.REVIEW, "GET", "POST")
 def decide_many(request: StaffRequest) -> HttpResponse:
     actor, desk = request.actor, Desk(request)
-    procedure = Procedure.of(actor.space)
+    procedure = Procedure.binding(actor)
     form, chosen = BulkForm(submitted(request), procedure), _chosen(request)
     if form.is_valid() and not chosen:
         form.add_error(None, "Tick the cases to decide.")

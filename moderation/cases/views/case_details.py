@@ -21,7 +21,7 @@ def case_details(
     actor: Actor, case: Case, decisions: list[Decision], chosen: str, appeal_id: int | None
 ) -> dict[str, Any]:
     """`chosen` is the sanction in a decision that was refused. `appeal_id` is to be answered."""
-    procedure = Procedure.of(actor.space)
+    procedure = Procedure.binding(actor)
     context = {
         "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
         "guidelines": procedure.guidelines,
@@ -42,7 +42,9 @@ def case_details(
     if case.decidable or context.get("appeal"):
         proposal = consequences.propose(procedure, case)
         measures: list[Measure] = (
-            offered(procedure.steps) if consequences.sanctionable(case) else [NOTHING]
+            offered(procedure.steps, procedure.cap)
+            if consequences.sanctionable(case)
+            else [NOTHING]
         )
         context |= {
             "proposal": proposal,
