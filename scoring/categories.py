@@ -29,6 +29,8 @@ class CategoryDefinition:
     alerts: bool = False
     # Whether the shipped model counts for little in a line that speaks of no person.
     needs_target: bool = False
+    # Whether it matters too much for any learned model to take it below its threshold.
+    grave: bool = False
     sanctionable: bool = True
     # A sign that the speaker needs help. It is no offence: see `Score.concerns`.
     concern: bool = False

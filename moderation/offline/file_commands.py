@@ -9,13 +9,13 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from rich.console import Console
 
 from moderation.common.text import printable
+from moderation.offline.model_folder import read_policy
 from moderation.transcripts.arguments import add_file_arguments, describe, open_transcript
 from moderation.transcripts.formats import Record, Skipped
 from moderation.transcripts.formats.cells import TRUTHS, cell, written, yes_or_no
-from scoring import Message, Policy, Scorer, learning
+from scoring import Message, Policy, Scorer
 from scoring.languages import LANGUAGES
 
-MODEL_FILE = "model.bin"
 # An earlier wording must score this much more than the last to be shown in its place.
 _NO_WORSE = 0.1
 
@@ -48,7 +48,7 @@ class FileCommand(BaseCommand):
         return worst
 
     def policy(self, options: Mapping[str, Any]) -> Policy:
-        policy = _with_model(Path(options["model"])) if options.get("model") else Policy()
+        policy = read_policy(Path(options["model"])) if options.get("model") else Policy()
         return replace(policy, languages=(options["language"],)) if options["language"] else policy
 
     def console(self, options: Mapping[str, Any]) -> Console:
@@ -99,18 +99,6 @@ def bad_cell(record: Record, header: str, expected: str) -> CommandError:
     place = f"{record.source}, line {record.line}" if record.source else f"Line {record.line}"
     found = (written(record, header) or "").strip()[:20]
     return CommandError(printable(f"{place}: {header} is {found!r}. Use {expected}, or a blank."))
-
-
-def _with_model(folder: Path) -> Policy:
-    try:
-        model = learning.CommunityModel.from_bytes((folder / MODEL_FILE).read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        raise CommandError(f"{folder} holds no model. Make one with `upstander learn`.") from None
-    except OSError as error:
-        raise CommandError(f"{folder}: {error.strerror}.") from None
-    except learning.ModelError as error:
-        raise CommandError(f"{folder}: {error}") from None
-    return Policy(languages=model.languages, community=model)
 
 
 def worst_wording(record: Record, scorer: Scorer) -> Record:

@@ -32,7 +32,7 @@ _CHUNK = 200
 
 
 def train(space: Space, progress: Progress, succeeds: int | None = None) -> dict[str, Any]:
-    """A model is kept only if it beats the live policy on labels that it did not see.
+    """A model is kept only if it does no worse than the live policy on labels that it did not see.
 
     It waits for an admin, unless it `succeeds` one that an admin published and that was lost.
     """

@@ -6,15 +6,16 @@ from typing import Protocol, runtime_checkable
 
 from scoring.analysis.opinions import COMMUNITY, Opinion
 from scoring.analysis.reading import Reading
-from scoring.categories import CONCERNS
+from scoring.categories import CONCERNS, RESTRICTED
 from scoring.links.rules import LINK_RULES
-from scoring.messages import Category, Highlight, Message
+from scoring.messages import Aim, Category, Highlight, Message
 from scoring.policy import Policy
 
 # A score below this is not worth sparing, or explaining.
 _SLIGHT = 0.4
 # An excused line may rank above clean talk, but stays too far below its threshold to be a jab.
 _EXCUSED_SHARE = 0.55
+_UNTOUCHED = {Category.PROFANITY, *CONCERNS, *RESTRICTED}
 
 
 @runtime_checkable
@@ -62,26 +63,30 @@ def only_ranked(reading: Reading) -> bool:
 def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     """Makes the opinion the score of the reading's leading category.
 
-    It cannot flag what a guard excused, nor lower what rests on a term of the policy's own or on
-    a link. It has no say in a community's own categories.
+    It cannot flag what a guard excused or someone who needs help, nor lower what rests on a term
+    of the policy's own or on a link, nor take a grave harm or an aimed slur below its threshold.
+    It has no say in a concern, a restricted category or a community's own.
     """
     harms: dict[str, float] = {
         category: score
         for category, score in reading.categories.items()
-        if category != Category.PROFANITY and category not in CONCERNS
-        if not policy.categories.describe(category).own
+        if category not in _UNTOUCHED and not policy.categories.describe(category).own
     }
     top = max(harms.values(), default=0.0)
     # Below a hint, the strongest category is noise.
     leading = max(harms, key=harms.__getitem__) if top >= 0.25 else Category.INSULT
-    capped = only_ranked(reading)
+    concerns = (reading.categories.get(each, 0) >= policy.threshold(each) for each in CONCERNS)
+    capped = only_ranked(reading) or any(concerns)
     most = max(top, _EXCUSED_SHARE * policy.threshold(leading)) if capped else 1.0
     score = min(max(opinion.probability, 0.0), most)
     scale = min(1.0, score / top) if top else 1.0
     revised = {each: value * scale for each, value in harms.items()} | {leading: score}
-    for category in opinion.spared | _own(reading, policy):
+    flags = {each for each in opinion.spared if harms.get(each, 0) >= policy.threshold(each)}
+    for category in flags | _own(reading, policy):
         if harms.get(category, 0) >= _SLIGHT:
             revised[category] = max(revised[category], harms[category])
+    floors = _floors(reading, policy)
+    revised |= {each: max(revised[each], floors[each]) for each in floors if each in revised}
 
     highlights = reading.highlights
     # A rise is explained where it matters, unless the rules have as good as flagged the line.
@@ -97,8 +102,21 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
         reading,
         categories={**reading.categories, **revised},
         highlights=highlights,
-        sway=opinion.sway,
+        # A run or a protest may be what takes a grave line over its threshold.
+        sway=1.0 if floors else opinion.sway,
     )
+
+
+def _floors(reading: Reading, policy: Policy) -> dict[str, float]:
+    """The least score that each grave harm of the line keeps, and each slur aimed at someone."""
+    is_aimed = reading.aim is not Aim.NOBODY or reading.mentioned
+    slurs = {each.category for each in reading.highlights if each.slur and is_aimed}
+    return {
+        category: min(score, policy.threshold(category))
+        for category, score in reading.categories.items()
+        if category in slurs or policy.categories.describe(category).grave
+        if score >= _EXCUSED_SHARE * policy.threshold(category)
+    }
 
 
 def _own(reading: Reading, policy: Policy) -> set[str]:

@@ -20,16 +20,19 @@ from sklearn.feature_extraction import FeatureHasher
 
 from scoring.analysis.community import only_ranked
 from scoring.analysis.reading import Reading
-from scoring.categories import CONCERNS, SHIPPED_CATEGORIES
+from scoring.categories import CONCERNS, RESTRICTED, SHIPPED_CATEGORIES
 from scoring.learning.style import language, morphology
-from scoring.messages import Aim, Category, Kind, Message
+from scoring.messages import Aim, Category, Highlight, Kind, Message
 from scoring.model import classifier
 from scoring.text.grams import character_grams
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
-_NO_HARM = {Category.PROFANITY, *CONCERNS}
+# What a community model has a say in. A line that breaks a community's own rule is no more abusive.
+_HARMS = SHIPPED_CATEGORIES.keys() - {Category.PROFANITY, *CONCERNS, *RESTRICTED}
+# A score of 0 or 1 is not so sure that no label could outweigh it.
+_DOUBT = 0.02
 _COLUMNS = 2**24
 _LONGEST_WORD = 40
 # Between the words that a model may read, only emoticons, punctuation and line breaks are kept.
@@ -104,6 +107,15 @@ class Lines:
         return np.array([_detector(words, reading, self.categories) for words, reading in pairs])
 
     @cached_property
+    def unlearned(self) -> Floats:
+        """The log odds of each line's score without learning."""
+        swearing = (
+            each.overall({Category.PROFANITY: each.categories.get(Category.PROFANITY, 0.0)})
+            for each in self.readings
+        )
+        return logit(np.maximum([*map(harm, self.readings)], [*swearing]), _DOUBT)
+
+    @cached_property
     def style(self) -> Floats:
         rows = []
         for text, words, plain in zip(self.written, self.words, self.plain, strict=True):
@@ -156,7 +168,7 @@ def with_context(features: Floats, rows: Rows, context: Floats | None) -> Floats
 
 
 def harm(reading: Reading) -> float:
-    scores = (v for category, v in reading.categories.items() if category not in _NO_HARM)
+    scores = (v for category, v in reading.categories.items() if category in _HARMS)
     return max(scores, default=0.0)
 
 
@@ -199,11 +211,15 @@ def _marks(text: str) -> str:
     return _MARK.sub(lambda found: found[1] or " ", text)
 
 
+def _findings(reading: Reading) -> list[Highlight]:
+    return [each for each in reading.highlights if each.category in SHIPPED_CATEGORIES]
+
+
 def _phrases(words: Sequence[Word], reading: Reading) -> Iterator[str]:
     bare = [word.bare for word in words]
     yield from bare
     yield from map(" ".join, pairwise(["^", *bare, "$"]))
-    yield from (f"rule:{each.rule}" for each in reading.highlights)
+    yield from (f"rule:{each.rule}" for each in _findings(reading))
 
 
 def _detector(words: Sequence[Word], reading: Reading, categories: Sequence[str]) -> list[float]:
@@ -218,7 +234,7 @@ def _detector(words: Sequence[Word], reading: Reading, categories: Sequence[str]
         reading.protest,
         reading.questioning,
         reading.supported,
-        min(len(reading.highlights), 4) / 4,
+        min(len(_findings(reading)), 4) / 4,
         log1p(len(words)) / 3,
     ]
 

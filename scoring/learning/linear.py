@@ -21,7 +21,7 @@ _PHRASES = 0.7
 _DETECTOR = 0.5
 _STYLE = 0.08
 _OUTPUTS = 0.06
-_HIDDEN = 0.36
+_HIDDEN = 0.7
 _COMPONENTS = 128
 _SHIPPED_OUTPUTS = len(SHIPPED_OUTPUTS)
 # Smoothing: each n-gram starts as if seen in this many lines of the overall class balance.

@@ -49,12 +49,14 @@ class Scale:
     # Categories whose flags were too seldom rejected for the model to know a false one.
     spared: tuple[str, ...]
     sway: float
+    # The weight of the policy's own log odds. The less the labels show, the nearer it is to 1.
+    kept: float = 0.0
 
     def opinions(self, margins: Floats, lines: Lines) -> list[Opinion | None]:
         """None where nothing was said. A category that the model never saw is spared too."""
         scored = {category for reading in lines.readings for category in reading.categories}
         spared = frozenset(self.spared) | scored.difference(lines.categories)
-        scores = expit(self.slope * margins + self.shift).tolist()
+        scores = expit(self.slope * margins + self.kept * lines.unlearned + self.shift).tolist()
         return [
             Opinion(score if self.raises else min(score, harm(reading)), (), spared, self.sway)
             if text

@@ -88,6 +88,11 @@ class Pool:
         )
 
     @cached_property
+    def is_counted(self) -> NDArray[np.bool_]:
+        """Whether each line is part of the sample of chat, and a matter for teaching."""
+        return np.array([*map(bool, self.texts)], np.bool_) & (self.weights > 0)
+
+    @cached_property
     def features(self) -> Features:
         return Features.of(self.texts, self.vectors.astype(np.float32))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from scoring.learning.metrics import Metrics
 
 NONE = "none"
+_ORDINARY = "Label about 30 more lines that were not flagged, to find what is missed."
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,21 +47,28 @@ class Report:
     @property
     def summary(self) -> str:
         if self.chosen == NONE:
-            return (
-                "No learner clearly beat the policy on labels it had not seen, so no score changes."
-            )
+            return f"No score changes. {self._why_not}"
         if self.duel and not self.wins:
             return (
-                f"It did not clearly beat the model in use on the {self.duel.new.count:,} "
-                "labels given since that was learned."
+                f"The {self.duel.new.count:,} labels given since the model in use was learned do "
+                "not show that a new one would do as well. Label more lines, and learn again."
             )
         before, after = self.baseline.metrics, self.best.metrics
         if self.duel:
             before, after = self.duel.live, self.duel.new
-        limit = " It only lowers scores: too few labels are of ordinary, unflagged messages."
+        limit = f" It only lowers scores, until it has seen more of ordinary talk. {_ORDINARY}"
         return (
             f"On {after.count:,} labels, each held out in turn, average precision went from "
             f"{before.average_precision:.2f} to {after.average_precision:.2f}, "
             f"and F1 from {before.f1:.2f} to {after.f1:.2f}."
             f"{'' if self.raises else limit}"
         )
+
+    @property
+    def _why_not(self) -> str:
+        if self.baseline.metrics.accuracy == 1:
+            found = "The policy already agrees with every label."
+        else:
+            found = "No learner found a pattern that holds on labels it had not seen."
+        advice = "Label more of the lines that are scored wrongly." if self.raises else _ORDINARY
+        return f"{found} {advice}"

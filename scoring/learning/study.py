@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.resources import files
 from math import sqrt
@@ -29,6 +29,10 @@ _MANY_LABELS = 5000
 _ANCHOR_WEIGHT = 0.5
 # A line reaches the default threshold when it has this chance of being confirmed.
 _CHANCE_TO_FLAG = 0.45
+# With so many labels of the rarer class, a learner as good as the policy has half the say in
+# a line's rank, and Platt scaling half the say in its score.
+_HALF_RANK = 7
+_HALF_SCORE = 1
 # What it takes for a model to lower a category, and to raise anything.
 _LEAST_REJECTED = 5
 _LEAST_ORDINARY = 10
@@ -85,22 +89,26 @@ class Outcome:
             return False
         return auc > 0.5 + _BEYOND_LUCK * sqrt((hits + rest + 1) / (12 * hits * rest))
 
-    def beats(self, other: "Outcome") -> bool:
-        """Whether it ranks better, or flags better and ranks no worse, in a paired bootstrap."""
-        random, ranks, flags = np.random.default_rng(0), 0, 0
-        for _ in range(_RESAMPLES):
-            draws = random.exponential(size=len(self.labels))
-            ours, theirs = self.metrics(draws), other.metrics(draws)
-            gain = (ours.average_precision or 0) - (theirs.average_precision or 0)
-            ranks += gain > _NOISE
-            flags += gain > -_NOISE and (ours.f1 or 0) > (theirs.f1 or 0) + _NOISE
-        return max(ranks, flags) >= _CONFIDENCE * _RESAMPLES
+    @property
+    def is_perfect(self) -> bool:
+        return bool((self.flags == self.labels).all())
+
+    def ranks_above(self, other: "Outcome") -> bool:
+        """Whether its average precision is clearly the higher, in a paired bootstrap."""
+        random = np.random.default_rng(0)
+        draws = (random.exponential(size=len(self.labels)) for _ in range(_RESAMPLES))
+        pairs = ((self.metrics(each), other.metrics(each)) for each in draws)
+        gains = ((a.average_precision or 0) - (b.average_precision or 0) for a, b in pairs)
+        return sum(gain > _NOISE for gain in gains) >= _CONFIDENCE * _RESAMPLES
 
 
 class Study:
     """The examples, read once. `rows` are the labelled lines, and a fold indexes `rows`."""
 
     def __init__(self, examples: Sequence[Example], policy: Policy) -> None:
+        # A community's own categories have their own examples.
+        terms = tuple(x for x in policy.terms if not policy.categories.describe(x.category).own)
+        policy = replace(policy, community=None, own_categories=(), terms=terms)
         self.scorer = Scorer(policy)
         messages = [*(each.message for each in examples), *map(Message, _anchors())]
         self._anchors = np.arange(len(examples), len(messages))
@@ -161,13 +169,29 @@ class Study:
         mixed = np.bincount(self.labels[flagged], minlength=2).min() >= _LEAST_REJECTED
         return flagged if mixed and not raises else np.arange(len(self.rows))
 
-    def scale(self, held_out: Margins, raises: bool, sway: float) -> Scale:
-        """Platt scaling, then a shift that puts the chance to flag at the default threshold."""
+    def scale(self, held_out: Margins, raises: bool, sway: float, caution: float = 1.0) -> Scale:
+        """Blends the learner with the policy, in proportion to the evidence.
+
+        That is how many labels there are of the rarer class, and how much better than the policy
+        the learner ranked them. Platt scaling then puts the chance to flag at the default
+        threshold. A `caution` below 1 shrinks it all further towards the policy's own score.
+        """
         part = self.scope(raises)
+        rows, labels, weights = self.rows[part], self.labels[part], self.weights[part]
         margins = held_out.alone if held_out.in_context is None else held_out.in_context
-        slope, intercept = _platt(margins[self.rows[part]], self.labels[part], self.weights[part])
-        shift = intercept + logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG)
-        return Scale(max(slope, 0.0), float(shift), raises, self._spared, sway)
+        fewest = min(effective_size(weights[each]) for each in (labels, ~labels))
+        ours, theirs = (
+            1 + 1 / fewest - Outcome(labels, each[rows], labels, weights).average_precision
+            for each in (margins, self.lines.unlearned)
+        )
+        share = fewest / (fewest + _HALF_RANK * (ours / theirs) ** 2)
+        say = caution * fewest / (fewest + _HALF_SCORE)
+        blend = share * margins + (1 - share) * self.lines.unlearned
+        slope, intercept = _platt(blend[rows], labels, weights)
+        shift = intercept + float(logit(DEFAULT_THRESHOLD) - logit(_CHANCE_TO_FLAG))
+        slope = say * max(slope, 0.0)
+        kept = slope * (1 - share) + 1 - say
+        return Scale(slope * share, say * shift, raises, self._spared, sway, kept)
 
     def scaled(self, margins: Margins, scale: Scale) -> Outcome:
         known = (each for each in margins if each is not None)

@@ -1,4 +1,4 @@
-"""Learning a community's model: each learner is cross-validated, and the best kept if it wins."""
+"""Learning a community's model: each learner is cross-validated, and the best joins the policy."""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from scoring.analysis.opinions import Community
-from scoring.learning.examples import Example, LearningError
+from scoring.learning.examples import LEAST_LABELS, LEAST_OF_A_CLASS, Example, LearningError
 from scoring.learning.linear import Linear
 from scoring.learning.model import CommunityModel, Scale, digests, shipped_digest
 from scoring.learning.paper import Paper
@@ -16,12 +16,13 @@ from scoring.learning.report import NONE, Duel, Report, Trial
 from scoring.learning.study import Candidate, Margins, Outcome, Study
 from scoring.policy import Policy
 
-LEAST_LABELS = 30
-LEAST_OF_A_CLASS = 5
+_LABELS_TO_CHOOSE = 1000
 # How much runs and protests may still raise a score, and how much average precision may be given up
 # to keep that.
 _SWAYS = (1.0, 0.5, 0.25, 0.1)
 _SWAY_IS_WORTH = 0.001
+# A model that does worse than the policy on held-out labels is tried with less of a say.
+_CAUTIONS = (1.0, 0.5, 0.25)
 # The context features make scoring slower, so they have to gain this much.
 _CONTEXT_COSTS = 0.005
 
@@ -38,14 +39,14 @@ def learn(
     may_raise: bool = True,
     progress: Callable[[float], None] | None = None,
 ) -> CommunityModel:
-    """Learns a model, and reports whether it beats `policy` on labels that it did not see.
+    """Learns a model, and reports how it does against `policy` on labels that it did not see.
 
     Turn `may_raise` off if every label is of a flag or a complaint. The context features are
     tried if enough examples have them: see `context.in_conversation`.
     """
     _check([bool(each.label) for each in examples if each.label is not None])
     policy, advance = policy or Policy(), progress or (lambda _: None)
-    study = Study(examples, replace(policy, community=None))
+    study = Study(examples, policy)
     placed = sum(each.context is not None for each in examples if each.label is not None)
     margins = _cross_validate(study, advance, context=placed >= LEAST_LABELS)
     contest = _Contest(study, margins, raises=may_raise and study.knows_ordinary_talk())
@@ -110,17 +111,27 @@ def _cross_validate(
 
 
 def _check(labels: Sequence[bool]) -> None:
-    positives = sum(labels)
-    if len(labels) > 1 and positives in (0, len(labels)):
-        raise LearningError(
-            f"All {len(labels):,} labels are of one class: {'' if positives else 'not '}abusive. "
-            "Learning needs examples of both."
+    abusive, harmless = sum(labels), len(labels) - sum(labels)
+    if len(labels) >= LEAST_LABELS and min(abusive, harmless) >= LEAST_OF_A_CLASS:
+        return
+    if len(labels) > 1 and not (abusive and harmless):
+        found = f"All {len(labels):,} labels are of one class: {'' if abusive else 'not '}abusive."
+    else:
+        found = f"Too few labels: {abusive:,} abusive and {harmless:,} not."
+    if harmless < LEAST_OF_A_CLASS <= abusive:
+        advice = (
+            f"Label about {LEAST_LABELS} ordinary lines that were not flagged. They show where "
+            "your standard ends, and let a model find what is missed today."
         )
-    if len(labels) < LEAST_LABELS or min(positives, len(labels) - positives) < LEAST_OF_A_CLASS:
-        raise LearningError(
-            f"Too few labels: {positives:,} abusive and {len(labels) - positives:,} not. "
-            f"Learning needs {LEAST_LABELS}, with at least {LEAST_OF_A_CLASS} of each class."
-        )
+    elif abusive < LEAST_OF_A_CLASS <= harmless:
+        more = max(LEAST_OF_A_CLASS - abusive, LEAST_LABELS - len(labels))
+        advice = f"Label at least {more} more, from among lines that break your rules."
+    else:
+        advice = f"Label at least {LEAST_LABELS - len(labels)} more, of both kinds."
+    raise LearningError(
+        f"{found} Learning needs {LEAST_LABELS}, with at least {LEAST_OF_A_CLASS} of each class. "
+        f"{advice}"
+    )
 
 
 class _Contest:
@@ -130,14 +141,20 @@ class _Contest:
         self._study, self._margins, self.raises = study, margins, raises
         self._scope = study.scope(raises)
         self.baseline = study.baseline.only(self._scope)
-        self.outcomes = {each: self._try(each, min(_SWAYS)) for each in margins}
+        self.outcomes = {
+            each: self._try(each, study.scale(held_out, raises, min(_SWAYS)))
+            for each, held_out in margins.items()
+        }
         self.best = self._choose()
-        self.scale = self._with_most_sway()
-        outcome = self.outcomes[self.best]
-        self.useful = outcome.informative and outcome.beats(self.baseline)
+        for caution in _CAUTIONS:
+            self.scale = self._with_most_sway(caution)
+            outcome = self.outcomes[self.best]
+            if is_no_worse := not self.baseline.ranks_above(outcome):
+                break
+        self.useful = is_no_worse and outcome.informative and not self.baseline.is_perfect
 
     def duel(self, live: Community) -> tuple[Duel, bool]:
-        """The best against the model in use, and whether it wins."""
+        """The best against the model in use. It has had more labels, so a draw goes to it."""
         study, lines = self._study, self._study.lines
         seen = live.seen if isinstance(live, CommunityModel) else digests(())
         fresh = np.flatnonzero(~np.isin(digests(study.messages), seen))
@@ -147,29 +164,36 @@ class _Contest:
         new = study.scaled(self._margins[self.best], self.scale).only(fresh)
         old = study.outcome(*theirs).only(fresh)
         enough = len(fresh) >= LEAST_LABELS and 0 < new.labels.sum() < len(fresh)
-        return Duel(new.metrics(), old.metrics()), bool(enough) and new.beats(old)
+        return Duel(new.metrics(), old.metrics()), bool(enough) and not old.ranks_above(new)
 
-    def _try(self, candidate: Candidate, sway: float) -> Outcome:
-        study, margins = self._study, self._margins[candidate]
-        return study.scaled(margins, study.scale(margins, self.raises, sway)).only(self._scope)
+    def _try(self, candidate: Candidate, scale: Scale) -> Outcome:
+        return self._study.scaled(self._margins[candidate], scale).only(self._scope)
 
     def _choose(self) -> Candidate:
-        """The paper's classifier and the context can lead by luck, so they have to win clearly."""
-        outcomes = self.outcomes
-        best = max(_NGRAMS, _HIDDEN, key=lambda each: round(outcomes[each].average_precision, 6))
-        for rival in (_PAPER, *(each for each in outcomes if each.context)):
+        """Among few labels any learner can lead by luck, so the one that is usually best stays.
+
+        The paper's classifier and the context always have to win clearly.
+        """
+        outcomes, is_many = self.outcomes, len(self._scope) >= _LABELS_TO_CHOOSE
+        plain, full = (round(outcomes[each].average_precision, 6) for each in (_NGRAMS, _HIDDEN))
+        # Without the hidden state, scoring is quicker.
+        best = _NGRAMS if plain == full or (is_many and plain > full) else _HIDDEN
+        rivals = (each for each in outcomes if each.context or each is _PAPER)
+        for rival in (each for each in rivals if is_many or each.fit != _PAPER.fit):
             gain = outcomes[rival].average_precision - outcomes[best].average_precision
-            if (gain >= _CONTEXT_COSTS or not rival.context) and outcomes[rival].beats(
+            if (gain >= _CONTEXT_COSTS or not rival.context) and outcomes[rival].ranks_above(
                 outcomes[best]
             ):
                 best = rival
         return best
 
-    def _with_most_sway(self) -> Scale:
+    def _with_most_sway(self, caution: float) -> Scale:
         """Keep as much of the conversation's effect on scores as the labels support."""
-        least = self.outcomes[self.best].average_precision - _SWAY_IS_WORTH
+        scale = self._study.scale(self._margins[self.best], self.raises, min(_SWAYS), caution)
+        least = self._try(self.best, scale).average_precision - _SWAY_IS_WORTH
         for sway in _SWAYS:
-            if (outcome := self._try(self.best, sway)).average_precision >= least:
+            scale = replace(scale, sway=sway)
+            if (outcome := self._try(self.best, scale)).average_precision >= least:
                 break
         self.outcomes[self.best] = outcome
-        return self._study.scale(self._margins[self.best], self.raises, sway)
+        return scale

@@ -74,7 +74,7 @@ class LearningSerializer(serializers.Serializer[Any]):
 
     summary = serializers.CharField()
     labels = serializers.IntegerField()
-    wins = serializers.BooleanField(help_text="Whether it beat the live policy.")
+    wins = serializers.BooleanField(help_text="Whether a model was kept, for an admin to use.")
     chosen = serializers.CharField()
     baseline = LearnerSerializer()
     trials = LearnerSerializer(many=True)

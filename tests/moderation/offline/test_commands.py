@@ -10,7 +10,7 @@ from django.core.management import CommandError, call_command
 
 from scoring import Category
 from tests.support.installation import Installation
-from tests.support.labelled import chat
+from tests.support.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS, chat
 from tests.support.languages import INSULTS, TAMIL
 
 ESCAPE = re.compile(r"\x1b\[[\d;]*m")
@@ -193,6 +193,40 @@ def test_learn_says_why_it_cannot_and_writes_nothing(run, table, tmp_path):
     with pytest.raises(CommandError, match="one class"):
         run("learn", table("text label", *[["hello", 0]] * 40), "--out", tmp_path / "model")
     assert not (tmp_path / "model").exists()
+
+
+def test_categories_are_learned_from_twenty_lines_or_fewer_into_one_folder(run, table, tmp_path):
+    rows = [*([text, 1] for text in SELLING), *([text, 0] for text in NOT_SELLING), ["", 1]]
+    output = run("learn", table("text label", *rows), "--category", "selling", "--out", tmp_path)
+    assert "Examples: 20, of which 10 break" in output
+    assert "of their kind: 1." in output
+    # A shipped category can be given examples too.
+    run("learn", table("text label", ["zonk zonk", 1]), "--category", "scam", "--out", tmp_path)
+    assert (tmp_path / "categories.json").stat().st_mode & 0o077 == 0
+    said = table("text", [SELLING_IN_OTHER_WORDS], ["zonk zonk"], ["see you all tomorrow"])
+    selling, scam, neither = lines(run("score", said, "--json", "--model", tmp_path))
+    assert selling["categories"]["selling"] > 0.7 > neither["categories"]["selling"]
+    assert scam["categories"]["scam"] > 0.7
+    assert [each["flagged"] for each in (selling, scam, neither)] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "message"),
+    [("No Selling", 1, "small letters"), ("", 1, "small letters"), ("selling", 0, "No line is")],
+)
+def test_a_category_that_cannot_be_learned_is_refused(run, table, tmp_path, name, label, message):
+    with pytest.raises(CommandError, match=message):
+        run(
+            "learn", table("text label", ["hi", label]), "--category", name, "--out", tmp_path / "m"
+        )
+    assert not (tmp_path / "m").exists()
+
+
+@pytest.mark.parametrize("stored", ["{", "[]", '{"a": [{"text": 1}]}', '{"a b": []}', '{"a": 1}'])
+def test_damaged_categories_are_an_error(run, table, tmp_path, stored):
+    (tmp_path / "categories.json").write_text(stored)
+    with pytest.raises(CommandError, match="is damaged"):
+        run("score", table("text", ["hello"]), "--model", tmp_path)
 
 
 def test_a_missing_or_damaged_model_is_an_error(run, table, tmp_path):

@@ -2,8 +2,10 @@ import pytest
 
 from scoring import Category, Highlight, Opinion, Policy, Reading, Term
 from scoring.analysis.community import adopt
+from scoring.messages import Aim
 
 INSULT, THREAT, PROFANITY = Category.INSULT, Category.THREAT, Category.PROFANITY
+SEXUAL, HATE = Category.SEXUAL, Category.HATE
 
 
 def reading(categories, **more):
@@ -11,8 +13,34 @@ def reading(categories, **more):
 
 
 def test_the_opinion_goes_to_the_leading_category_and_scales_the_rest_but_swearing():
-    found = adopt(Opinion(0.4), reading({THREAT: 0.8, INSULT: 0.4, PROFANITY: 0.9}), Policy())
-    assert found.categories == pytest.approx({THREAT: 0.4, INSULT: 0.2, PROFANITY: 0.9})
+    found = adopt(Opinion(0.4), reading({SEXUAL: 0.8, INSULT: 0.4, PROFANITY: 0.9}), Policy())
+    assert found.categories == pytest.approx({SEXUAL: 0.4, INSULT: 0.2, PROFANITY: 0.9})
+
+
+@pytest.mark.parametrize("grave", ["threat", "self_harm", "blackmail", "doxxing", "scam"])
+@pytest.mark.parametrize(("score", "kept"), [(0.95, 0.8), (0.6, 0.6), (0.3, 0)])
+def test_a_grave_harm_keeps_its_flag_and_its_place_in_a_run(grave, score, kept):
+    policy = Policy(thresholds={grave: 0.8})
+    found = adopt(Opinion(0, sway=0.1), reading({grave: score, INSULT: 0.9}), policy)
+    assert found.categories == {grave: kept, INSULT: 0}
+    assert found.sway == (1 if kept else 0.1)
+
+
+@pytest.mark.parametrize(("aim", "kept"), [(Aim.LISTENER, 0.7), (Aim.GROUP, 0.7), (Aim.NOBODY, 0)])
+def test_a_slur_keeps_its_flag_where_it_is_aimed_at_someone(aim, kept):
+    slur = Highlight(0, 4, HATE, "a.b.c", 0.9, slur=True)
+    found = adopt(Opinion(0), reading({HATE: 0.9}, highlights=(slur,), aim=aim), Policy())
+    assert found.categories[HATE] == kept
+
+
+@pytest.mark.parametrize("category", ["at_risk", "child_safety"])
+@pytest.mark.parametrize("opinion", [0, 1])
+def test_a_concern_and_a_restricted_category_are_never_touched(category, opinion):
+    assert adopt(Opinion(opinion), reading({category: 0.5}), Policy()).categories[category] == 0.5
+
+
+def test_someone_who_needs_help_is_not_flagged_by_it():
+    assert adopt(Opinion(1), reading({"at_risk": 0.9}), Policy()).categories[INSULT] < 0.4
 
 
 def test_a_rise_is_an_insult_unless_the_line_hints_otherwise_and_is_explained():
@@ -22,10 +50,11 @@ def test_a_rise_is_an_insult_unless_the_line_hints_otherwise_and_is_explained():
     assert adopt(Opinion(0.1), reading({}), Policy()).highlights == ()
 
 
-def test_a_spared_category_keeps_its_score():
-    opinion = Opinion(0.1, spared=frozenset({THREAT}))
-    found = adopt(opinion, reading({INSULT: 0.9, THREAT: 0.8}), Policy())
-    assert found.categories == {INSULT: 0.1, THREAT: 0.8}
+@pytest.mark.parametrize(("score", "kept"), [(0.8, 0.8), (0.6, 0)])
+def test_a_spared_category_keeps_its_flag(score, kept):
+    opinion = Opinion(0, spared=frozenset({SEXUAL}))
+    found = adopt(opinion, reading({INSULT: 0.9, SEXUAL: score}), Policy())
+    assert found.categories == {INSULT: 0, SEXUAL: kept}
 
 
 def test_the_policys_own_term_keeps_its_score():

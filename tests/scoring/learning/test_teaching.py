@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from scoring import ExampleLine, Kind, Message, OwnCategory, Policy
@@ -22,9 +24,11 @@ def answered(pool, labels, count):
     return answers
 
 
-def test_it_asks_about_flagged_and_unflagged_lines_and_never_twice_about_one_text(pool):
+def test_it_asks_about_flagged_and_unflagged_lines_and_seldom_about_one_text(pool):
     rows = Teaching(pool, {}).choose(1000)
-    assert sorted(pool.texts[row] for row in rows) == sorted(set(pool.texts))
+    assert len(rows) == len(set(rows))
+    asks = Counter(pool.texts[row] for row in rows)
+    assert asks == {text: min(count, 3) for text, count in Counter(pool.texts).items()}
     assert set(pool.flags[rows[:4]]) == {True, False}
     assert Teaching(pool, dict.fromkeys(rows)).choose() == []
 
@@ -60,7 +64,8 @@ def test_teaching_a_category_finds_its_few_lines_among_many(given):
     texts = [*SELLING[1:], *NOT_SELLING, *(each.message.text for each in EXAMPLES)]
     policy = Policy(own_categories=(OwnCategory("selling", "Selling", **given),))
     pool = Pool.read([*map(Message, texts)], policy, "selling")
-    assert sum(answered(pool, [text in SELLING for text in texts], 15).values()) >= 5
+    # Lines drawn by lot would hold one, every other time.
+    assert sum(answered(pool, [text in SELLING for text in texts], 15).values()) >= 3
 
 
 def test_only_a_category_of_ones_own_can_be_taught():

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from scoring import Message, Policy, Scorer, Term
+from scoring import Message, OwnCategory, Policy, Scorer, Term
 from scoring.learning import CommunityModel, Example, LearningError, in_conversation, learn
 from scoring.learning.folds import split
 from tests.support.labelled import chat, uproars
@@ -55,6 +55,29 @@ def test_the_report_compares_every_learner_with_the_policy(model):
 
 def test_it_does_not_excuse_kinds_of_abuse_that_it_was_never_taught(model):
     assert score("good game noob, see you, i will kill your family", model).flagged
+
+
+@pytest.mark.parametrize(
+    "text", ["i will kill your family", "kill yourself", "you faggot", "faggot"]
+)
+def test_no_number_of_rejections_excuses_a_grave_line(text):
+    rejected = [Example(Message(text, room=f"room{row % 6}"), False) for row in range(40)]
+    taught = learn(chat() + rejected)
+    assert not score("you noob", taught).flagged
+    assert score(text, taught).flagged
+
+
+def test_the_fewer_the_labels_the_more_the_policy_counts(model):
+    few = learn(chat(30))
+    assert few.report.wins
+    assert few.scale.kept / few.scale.slope > model.scale.kept / model.scale.slope
+
+
+def test_a_line_that_breaks_a_rule_of_the_communitys_own_is_no_more_of_an_insult(model):
+    own = (OwnCategory("selling", "Selling", terms=("trade",)),)
+    plain, ruled = (score("want to trade", model, own_categories=each) for each in ((), own))
+    assert ruled.flags == ("selling",)
+    assert ruled.categories["insult"] == plain.categories["insult"]
 
 
 def test_the_policy_outranks_it(model):
@@ -162,7 +185,8 @@ def test_the_context_features_are_chosen_and_used_where_they_tell():
     [
         ([], "Too few labels"),
         ([True, False] * 5, "Too few labels: 5 abusive and 5 not"),
-        ([True] * 2 + [False] * 90, "Too few labels"),
+        ([True] * 2 + [False] * 90, "Label at least 3 more, from among lines that break"),
+        ([True] * 178 + [False] * 2, "178 abusive and 2 not.* about 30 ordinary lines"),
         ([False] * 90 + [None], "All 90 labels are of one class: not abusive"),
     ],
 )
