@@ -49,8 +49,21 @@ class Community:
         last = Message.objects.order_by("pk").values_list("pk", flat=True).last() or 0
         lines = self._lines(Message(key=key), datetime(day.year, day.month, day.day, tzinfo=UTC))
         rest = "space_id, key_id, kind, details, originals, change, notable, supported, flagged_for"
-        rest += ", reading, protest"
-        same = (self.space.pk, key.pk, "typed", b"", b"", "", False, True, "", b"", False)
+        rest += ", reading, protest, language, room_language, tells_language"
+        same: tuple[object, ...] = (
+            self.space.pk,
+            key.pk,
+            "typed",
+            b"",
+            b"",
+            "",
+            False,
+            True,
+            "",
+            b"",
+            False,
+        )
+        same += ("en", "", False)
         for _ in range(0, self.a_day, 50_000):
             statement = f"COPY transcripts_message ({_COLUMNS}, {rest}) FROM STDIN"
             with connection.cursor() as cursor, cursor.copy(statement) as copy:

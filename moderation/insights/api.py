@@ -171,9 +171,10 @@ class TransparencyReport(_Tables):
 
 class WeeklyMailSettings(Input):
     enabled = serializers.BooleanField(required=False)
-    zone = serializers.CharField(
-        required=False, validators=[_known_zone], help_text="In which a week ends on Sunday night."
-    )
+    zone = serializers.CharField(required=False, help_text="In which a week ends on Sunday night.")
+
+    def validate_zone(self, name: str) -> str:
+        return _known_zone(name)
 
 
 class WeeklyMail(Endpoint):

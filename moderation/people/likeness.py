@@ -1,13 +1,15 @@
 """How a new account's lines resemble those of someone who was banned."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
+
 from moderation.accounts.actors import Actor
 from moderation.cases import queries as cases
-from moderation.cases.models import Complaint, Flag, Sanction, Status
+from moderation.cases.models import Case, Complaint, Flag, Sanction, Status
 from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.pseudonyms.handles import Words, words_of
 from moderation.transcripts.pseudonyms.names import PATTERN
@@ -55,7 +57,7 @@ class Banned:
         )
         complaints = Complaint.objects.filter(case__in=upheld, reporter__isnull=False)
         reporters = complaints.values_list("reporter__pseudonym", flat=True)[:LINES]
-        targets = frozenset([*_targets(upheld.values("pk")), *reporters])
+        targets = frozenset([*_targets(upheld), *reporters])
         return cls(ban, targets, _latest(actor, ban.speaker_id))
 
     @property
@@ -77,7 +79,7 @@ class Newcomer:
     def of(cls, actor: Actor, speaker: Speaker) -> "Newcomer":
         times = messages(actor).filter(speaker=speaker).values_list("time", flat=True)
         theirs = cases.cases(actor).filter(speaker=speaker, concern=False, blind_check=False)
-        attacked = Counter(_targets(theirs.exclude(status=Status.REJECTED).values("pk")))
+        attacked = Counter(_targets(theirs.exclude(status=Status.REJECTED)))
         return cls(speaker, times.order_by("time").first(), _latest(actor, speaker.pk), attacked)
 
     def reasons(self, banned: Banned) -> list[str]:
@@ -115,8 +117,8 @@ def _latest(actor: Actor, speaker_id: int) -> list[Message]:
     return [line for line in theirs.order_by("-time", "-id")[:LINES] if not line.quoted]
 
 
-def _targets(case_ids: Collection[object]) -> Iterator[str]:
-    flags = Flag.objects.filter(case__in=case_ids).order_by("-time").prefetch_related("key")
+def _targets(among: QuerySet[Case]) -> Iterator[str]:
+    flags = Flag.objects.filter(case__in=among).order_by("-time").prefetch_related("key")
     return filter(None, (flag.details.get("target") for flag in flags[:LINES]))
 
 

@@ -11,7 +11,7 @@ def test_hits_come_as_they_are_found_and_become_cases(
 ):
     monkeypatch.setattr(search, "STEP", 4)
     monkeypatch.setattr(search, "RUN_OF_HITS", 3)
-    texts = ["the ferry is late", "a crate of Émeralds, very cheap", "see you"]
+    texts = ["the ferry is late", "the Émeralds arrive on Friday", "see you"]
     say(space, *(line(f"u{n % 2}", texts[n % 3], n) for n in range(15)))
     errors, hits = complaints_of(page), page.locator("#hits li")
     sign_in(page, live_server, moderator)

@@ -38,9 +38,14 @@ UNSAID = (
     *("Give one of speaker", "Give one goal", "Give either `text`", "A friendship takes two"),
     *("The first day must not be after", "Choose ten years or less", "It has fewer examples"),
     *("This field is required, unless", "These settings would not work", "A form or a query may"),
-    "Give either this or `pseudonym`",
+    *("Give either this or `pseudonym`", "Give it or `room_id`", "Give a word, or a phrase"),
     # What the space holds.
-    *("No admin here has", "Nobody in this space", "There is no such rule"),
+    *(
+        "No room has such a name",
+        "No admin here has",
+        "Nobody in this space",
+        "There is no such rule",
+    ),
     *("This space has no such category", "That name is Upstander's", "Put ", "“", "An example is"),
     "A category becomes automatic through",
 )

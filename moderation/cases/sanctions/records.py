@@ -44,7 +44,9 @@ def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]
     accounts = defaultdict(list)
     for pk, person in Speaker.objects.filter(person__in=persons).values_list("pk", "person"):
         accounts[person].append(pk)
-    linked = {pk: each for each in accounts.values() for pk in each}
+    linked: dict[int | None, Collection[int | None]] = {
+        pk: each for each in accounts.values() for pk in each
+    }
     return _records({pk: linked.get(pk, [pk]) for pk in speaker_ids})
 
 

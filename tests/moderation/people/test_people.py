@@ -1,9 +1,11 @@
 import pytest
 from django.utils import timezone
 
+from moderation.accounts.actors import Actor
 from moderation.cases import links
 from moderation.cases.models import Case, Event, Sanction, Status
 from moderation.cases.review import merge_split
+from moderation.cases.review.manual_cases import record_miss
 from moderation.people import actions, tasks
 from moderation.people.models import Note
 from moderation.privacy import expiry
@@ -43,6 +45,15 @@ def test_a_concern_is_not_among_their_cases(space, moderator, who, rest):
     assert "No cases." in page
     reply = rest.get(f"speakers/{who('sad').pseudonym}")
     assert (reply["cases"], reply["days"][0]["flagged"]) == ({}, 0)
+
+
+def test_a_restricted_case_and_its_sanction_are_not_on_the_page(space, who, rest):
+    say(space, line("suspect", "hello", to="child"))
+    officer = Actor.system(space)
+    judge(officer, record_miss(officer, Message.objects.get().pk, "child_safety", 0, 4))
+    reply = rest.get(f"speakers/{who('suspect').pseudonym}")
+    assert Sanction.objects.exists()
+    assert [reply[name] for name in ("cases", "sanctions", "contacts", "days")] == [{}, [], [], []]
 
 
 def test_a_sanction_opens_a_case_with_a_statement_and_an_undo(space, moderator, who, client):

@@ -8,7 +8,9 @@ from django.utils import timezone
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from moderation.accounts.actors import Actor
 from moderation.cases.models import Case, Flag
+from moderation.cases.review.manual_cases import record_miss
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
 from moderation.transcripts.search import api, scanning
@@ -180,3 +182,24 @@ def test_the_api_flags_many_and_says_what_it_left(space):
     reply = Rest(space, "moderator").post("messages/flags", asked)
     assert (reply["flagged"], reply["cases"]) == ([gold], [Case.objects.get().pk])
     assert {each["message"] for each in reply["refused"]} == {tea, tea + 99}
+
+
+def test_a_restricted_line_is_found_only_by_those_who_may_see_it(space, moderator):
+    say(space, line("u1", "a line about gold"))
+    record_miss(Actor.system(space), Message.objects.get().pk, "child_safety", 0, 4)
+    for actor, found in ((moderator, 0), (Actor.system(space), 1)):
+        step = scanning.scan(actor, Words.parse("gold"), None, 10, most=10)
+        assert (len(step.rows), step.scanned) == (found, found)
+
+
+def test_an_admin_can_start_a_rule_from_the_words(space, admin, moderator):
+    say(space, line("u1", "cheap gold, selling now"))
+    asked, client = {"words": '"cheap gold" sell*'}, signed_in(admin)
+    assert (
+        "Start a rule"
+        not in signed_in(moderator).post(url(space, "search"), asked, follow=True).text
+    )
+    page = client.post(url(space, "search"), asked, follow=True).text
+    words = re.search(r'name="words" value="([^"]+)">Start a rule', page)[1]
+    form = client.post(url(space, "new-category"), {"words": words}).context["form"]
+    assert form["terms"].value() == "cheap gold\nsell*"

@@ -12,7 +12,9 @@ from moderation.cases.review import protection
 from moderation.incidents.models import Incident
 from moderation.incidents.pairs import judging, worker
 from moderation.incidents.pairs.queries import contacts_of
+from moderation.people.actions import protect
 from moderation.policy import changes
+from moderation.privacy.queries import by_id
 from moderation.transcripts.models import Message, Pending, Speaker
 from moderation.tuning import labels
 from moderation.tuning.actions import set_profiles
@@ -106,6 +108,16 @@ def test_a_campaign_against_someone_protected_rises(space):
     assert protection.mark_again(space, tess.get()) == {case.speaker_id}
     say(space, line("sam", "thinking of you", 5 * DAY, to="tess"))
     assert [each.at_protected for each in case.flags.all()] == [True] * 5
+
+
+@pytest.mark.parametrize("lines_before", [2, 99])
+def test_a_campaign_against_someone_protected_stands_higher(space, admin, lines_before):
+    say(space, line("tess", "morning", -60), *campaign()[:lines_before])
+    protect(admin, by_id(space, "tess").pk, 7)
+    say(space, *campaign()[lines_before:])
+    raised = open_cases("stalking").get().priority
+    protect(admin, by_id(space, "tess").pk, 0)
+    assert open_cases("stalking").get().priority == raised - 15
 
 
 def test_late_replies_show_them_to_be_friends(space):
