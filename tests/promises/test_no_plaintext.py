@@ -33,6 +33,7 @@ print(create_api_key(Actor.system(world.space), "test", Scope.ADMIN, may_reveal=
 MAY_BE_EMPTY = {
     # Work in hand, and damage: numbers only.
     *("transcripts.Pending", "cases.Lookup", "imports.LineCount", "vault.Damage"),
+    "incidents.PendingPairs",
     # Two ids, of a message and an import.
     "imports.Duplicate",
     # Libraries' tables that are not used.
