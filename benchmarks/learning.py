@@ -2,9 +2,12 @@
 
     python benchmarks/learning.py FOLDER [PART ...] [--sets NAME ...]
 
-FOLDER holds conda, gametox, formspring, ado_fr and youtube_users as CSV. The parts are:
+FOLDER holds conda, gametox, formspring, ado_fr, sms_spam, everyday and youtube_users as CSV.
+The parts are:
 
-    accuracy   learn on some rooms and score the others, with 500 labels and with all
+    accuracy   learn on half the rooms and score the others: 100 labels, 500, and all
+    teaching   200 lines that Teach chose against 500 random ones, and how true its estimate is
+    category   a category from ten lines that break a rule and ten that do not
     learners   every learner side by side, with and without the context features
     queue      labels as a service gets them: of flags, and of a small random sample
     cost       time and memory for 20,000 labels
@@ -18,7 +21,8 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean
@@ -26,13 +30,19 @@ from statistics import mean
 import numpy as np
 from accuracy import messages, rows
 
-from scoring import Policy, Scorer
-from scoring.learning import CommunityModel, Example, in_conversation, learn
+from scoring import ExampleLine, Policy, Scorer
+from scoring.learning import CommunityModel, Example, LearningError, in_conversation, learn
 from scoring.learning.evaluation import evaluate
 from scoring.learning.folds import split
 from scoring.learning.metrics import Metrics, measure
+from scoring.learning.pool import Pool
+from scoring.learning.teaching import Teaching
+from scoring.own.examples import fitted
+from scoring.own.features import Features, plain
+from scoring.policy import DEFAULT_THRESHOLD
 
 SETS = ("conda", "gametox", "formspring", "ado_fr")
+DRAWS = 3
 Examples = Sequence[Example]
 
 
@@ -42,13 +52,17 @@ def load(folder: Path, name: str) -> list[Example]:
     return in_conversation(list(map(Example, messages(table), labels)))
 
 
-def thirds(examples: Examples) -> Iterator[tuple[Examples, Examples]]:
-    """Two thirds of the rooms to learn from and one to score, in turn. No rooms: of the rows."""
+def halves(examples: Examples) -> tuple[Examples, Examples]:
+    """Half the rooms to learn from and half to score. With no rooms, half the rows."""
     labels = np.array([bool(each.label) for each in examples])
-    for fold in split([each.message for each in examples], labels, 3)[1]:
-        held = set(fold.tolist())
-        rest = [each for row, each in enumerate(examples) if row not in held]
-        yield rest, [examples[row] for row in sorted(held)]
+    folds = split([each.message for each in examples], labels, 2)[1]
+    train, test = ([examples[row] for row in fold.tolist()] for fold in folds)
+    return train, test
+
+
+def drawn(examples: Examples, count: int, seed: int) -> list[Example]:
+    labelled = [each for each in examples if each.label is not None]
+    return random.Random(seed).sample(labelled, min(count, len(labelled)))
 
 
 def measured(examples: Examples, model: CommunityModel | None = None) -> Metrics:
@@ -64,17 +78,77 @@ def show(title: str, results: Sequence[Metrics]) -> None:
         "  {:24} AP {:.3f}  precision {:.2f}  recall {:.2f}  F1 {:.2f}".format(title, *figures),
         end="",
     )
-    print(f"  (AP by third: {each})" if len(results) > 1 else "", flush=True)
+    print(f"  (AP by draw: {each})" if len(results) > 1 else "", flush=True)
 
 
 def accuracy(examples: Examples) -> None:
-    results: dict[str, list[Metrics]] = {"no learning": [], "500 labels": [], "all labels": []}
-    for train, test in thirds(examples):
-        few = random.Random(0).sample([each for each in train if each.label is not None], 500)
-        for found, model in zip(results.values(), (None, learn(few), learn(train)), strict=True):
-            found.append(measured(test, model))
-    for title, found in results.items():
-        show(title, found)
+    train, test = halves(examples)
+    show("no learning", [measured(test)])
+    for count in (100, 500):
+        draws = (drawn(train, count, seed) for seed in range(DRAWS))
+        show(f"{count} labels", [measured(test, learned(each)) for each in draws])
+    show("all labels", [measured(test, learn(train))])
+
+
+def learned(examples: Examples) -> CommunityModel | None:
+    """None where a draw holds too few of one class."""
+    with suppress(LearningError):
+        return learn(examples)
+    return None
+
+
+def teaching(examples: Examples) -> None:
+    train, test = halves(examples)
+    chosen = []
+    for seed in range(DRAWS):
+        lines = drawn(train, 3000, seed)
+        pool = Pool.read([each.message for each in lines], Policy())
+        answers: dict[int, bool | None] = {}
+        while len(answers) < 200:
+            answers |= {row: lines[row].label for row in Teaching(pool, answers).choose(4)}
+        chosen.append(measured(test, learned([lines[row] for row in answers])))
+        if estimate := Teaching(pool, answers).estimate():
+            figures = (estimate.after.precision, estimate.after.recall)
+            said = (f"{x.value:.2f} ({x.low:.2f} to {x.high:.2f})" if x else "-" for x in figures)
+            print(
+                "  estimated precision {} and recall {};".format(*said),
+                f"measured {chosen[-1].precision:.2f} and {chosen[-1].recall:.2f}",
+            )
+    show("200 chosen", chosen)
+    show("500 random", [measured(test, learned(drawn(train, 500, x))) for x in range(DRAWS)])
+
+
+def category(folder: Path) -> None:
+    """Of the lines that were not drawn. Each head is also tried on chat about other things."""
+    chat = [
+        plain(each.message.text)
+        for name in ("conda", "everyday")
+        for each in drawn(load(folder, name), 1500, 0)
+    ]
+    ordinary = Features.of(chat)
+    spam = [ExampleLine(x.message.text, bool(x.label)) for x in load(folder, "sms_spam")]
+    for name, lines in {"sms_spam": spam, **own_rules()}.items():
+        texts, labels = [plain(x.text) for x in lines], np.array([x.label for x in lines])
+        features, results, alarms = Features.of(texts), [], []
+        for seed in range(5):
+            kinds = (np.flatnonzero(labels == each).tolist() for each in (True, False))
+            given = [row for kind in kinds for row in random.Random(seed).sample(kind, 10)]
+            found = fitted(tuple(lines[row] for row in given))
+            scores = np.delete(found.scores(texts, features), given)
+            results.append(measure(np.delete(labels, given), scores, scores >= DEFAULT_THRESHOLD))
+            alarms.append(np.mean(found.scores(chat, ordinary) >= DEFAULT_THRESHOLD))
+        show(name, results)
+        print(f"  {'':24} flags {mean(alarms):.2%} of other chat")
+
+
+def own_rules() -> dict[str, list[ExampleLine]]:
+    rules: dict[str, list[ExampleLine]] = {}
+    for row in Path(__file__).with_name("own_rules.txt").read_text(encoding="utf-8").splitlines():
+        if row.startswith("["):
+            lines = rules[row.strip("[]")] = []
+        elif row.startswith(("+ ", "- ")):
+            lines.append(ExampleLine(row[2:], row[0] == "+"))
+    return rules
 
 
 def learners(examples: Examples) -> None:
@@ -85,7 +159,7 @@ def learners(examples: Examples) -> None:
 
 
 def queue(examples: Examples) -> None:
-    train, test = next(thirds(examples))
+    train, test = halves(examples)
     scores = Scorer().score([each.message for each in train])
     pairs = [pair for pair in zip(train, scores, strict=True) if pair[0].label is not None]
     flags = [each for each, score in pairs if score.flagged]
@@ -93,9 +167,9 @@ def queue(examples: Examples) -> None:
     show("no learning", [measured(test)])
     show(f"{len(flags)} flags", [measured(test, learn(flags, may_raise=False))])
     for rate in (0.01, 0.05):
-        drawn = random.Random(0).sample(rest, round(rate * len(rest)))
-        model = learn(flags + [replace(each, weight=1 / rate) for each in drawn])
-        show(f"and {len(drawn)} sampled", [measured(test, model)])
+        sample = drawn(rest, round(rate * len(rest)), 0)
+        model = learn(flags + [replace(each, weight=1 / rate) for each in sample])
+        show(f"and {len(sample)} sampled", [measured(test, model)])
 
 
 def cost(folder: Path) -> None:
@@ -124,7 +198,7 @@ def risk(folder: Path) -> None:
 
 
 def main() -> None:
-    once, by_set = (cost, risk), (accuracy, learners, queue)
+    once, by_set = (category, cost, risk), (accuracy, teaching, learners, queue)
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
