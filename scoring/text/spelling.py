@@ -20,6 +20,7 @@ _STANDS_FOR = {
 }  # fmt: skip
 _SOUND_ALIKES = ("aeiouy", "ckq", "sz", "gq", "uv", "il")
 _PART = re.compile(r"[^\W_]+(?:'[^\W_]+)*|\*{3,}")
+_LINKING_LETTER = re.compile(r"(?<=\w\w)-t-(?=\w\w)")
 _MEASURE = re.compile(r"[$€£#]?[\d.,]+[a-z]{0,2}|\d+[a-z]\d+|[a-z]\d{3,}")
 _BLANKS = re.compile(r"[*#%]")
 _FOOTNOTE = re.compile(r"\w+[*#%]")
@@ -101,7 +102,8 @@ class Speller:
             return tuple(self._word(chunk, 0))
         if word := self._unmasked(chunk):
             return tuple(self._expanded(word, 0, len(chunk)))
-        parts = _PART.finditer(chunk)
+        # A letter between hyphens is no chat spelling: "semble-t-il".
+        parts = _PART.finditer(_LINKING_LETTER.sub("---", chunk))
         return tuple(piece for part in parts for piece in self._part(part[0], part.start()))
 
     def _part(self, part: str, start: int) -> Iterator[Piece]:

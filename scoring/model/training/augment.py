@@ -69,6 +69,9 @@ def augment(example: Example, language: str, rng: random.Random) -> Example:
         text = f"{filler} {text}" if rng.random() < 0.5 else f"{text} {filler}"
         if "profanity" in cues(filler):
             labels["profanity"] = 1.0
+    # A name that is typed without an @ is read as written. Only an @ makes violence a threat.
+    if "@user" in text and not labels.get("threat") and rng.random() < 0.3:
+        text = text.replace("@user", _nickname(rng), 1)
     if rng.random() < 0.5:
         text = _PUNCTUATION.sub("", text)
     if rng.random() < 0.2:
@@ -78,6 +81,13 @@ def augment(example: Example, language: str, rng: random.Random) -> Example:
     if rng.random() < 0.25:
         text = " ".join(_slip(word, rng) for word in text.split())
     return Example(text, labels)
+
+
+def _nickname(rng: random.Random) -> str:
+    syllables = (
+        rng.choice("bdfjklmnrstvz") + rng.choice("aeiou") for _ in range(rng.randint(2, 3))
+    )
+    return "".join(syllables) + rng.choice(("", "", "", "x", "n", "r", "_7", "99"))
 
 
 @cache

@@ -11,6 +11,7 @@ from scoring.model.training import corpora, lines, templates
 from scoring.model.training.augment import augment
 from scoring.model.training.cues import cues
 from scoring.model.training.labels import BENIGN, OUTPUTS, Example, folded
+from scoring.model.training.terms import term_examples
 
 Drawn = list[tuple[Example, str]]
 
@@ -84,6 +85,8 @@ class Dataset:
             drawn += [(example, language) for example in _favour_short(examples, rng)[:most]]
         for language, examples in self.lines.items():
             drawn += [(e, language) for e in examples] * (1 + (language in _WITHOUT_PUBLIC_SET))
+            talk = [e.text for e in examples if _is_plainly_harmless(e) and _length(e) < 50]
+            drawn += [(e, language) for e in self._usable(term_examples(language, talk, rng))]
         for template in self.templates:
             expanded = (e for e in template.examples(rng) if rng.random() < _TEMPLATE_SHARE)
             drawn += [(example, template.language) for example in self._usable(expanded)]

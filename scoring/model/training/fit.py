@@ -87,7 +87,10 @@ def fit(
 
 
 def _loss(batch: Batch, outputs: Outputs, original: Outputs) -> Tensor:
-    labels = _of_labels(outputs.deep, batch) + _SHALLOW_WEIGHT * _of_labels(outputs.shallow, batch)
+    # The shallow head also learns the deep one's answers, so that it is unsure where they differ.
+    taught = _masked(outputs.shallow, outputs.deep.detach().sigmoid()).sum(1).mean()
+    shallow = (_of_labels(outputs.shallow, batch) + taught) / 2
+    labels = _of_labels(outputs.deep, batch) + _SHALLOW_WEIGHT * shallow
     marked = _masked(outputs.by_piece[..., : len(HARMS)].amax(2), batch.marks)
     kept = functional.cosine_similarity(outputs.vectors[: len(original.vectors)], original.vectors)
     marks = marked.sum() / len(batch.targets)

@@ -56,6 +56,7 @@ def test_a_disguised_word_is_read_and_keeps_its_place(written, word):
         ("mail wren@example.org or [email]", "mail @email or @email"),
         ("join 203.0.113.9 or [ip]", "join @ip or @ip"),
         ("see https://example.org/b1tch", "see @url"),
+        ("que veut-il, semble-t-il", "que veut il, semble il"),
         ("since 2024-03-01 10:30", "since 2024 03 01 10 30"),
     ],
 )
