@@ -1,7 +1,7 @@
 """The benchmarks, or the named ones: python benchmarks CORPORA [NAME ...]
 
 CORPORA holds dev/ and train/, as for training. Each script says what it measures and how.
-`formats.py` and `accuracy.py --everyday` need files of their own, and are run by hand.
+`formats.py` needs files of its own, and `fusion.py` fits weights. They are run by hand.
 """
 
 import argparse
@@ -18,7 +18,8 @@ def main() -> None:
     dev = arguments.corpora / "dev"
     chat = dev / "conda.csv"
     scripts: dict[str, list[str | Path]] = {
-        "accuracy": [dev],
+        "accuracy": [arguments.corpora],
+        "harms": [],
         "speed": [chat],
         "learning": [dev],
         "feedback": [chat, "--plot", Path(__file__).parents[1] / "docs/admins/feedback.svg"],

@@ -1,9 +1,9 @@
 """The default policy's accuracy on public data, told no language.
 
-    python benchmarks/accuracy.py FOLDER [--everyday FILE] [--rows N]
+    python benchmarks/accuracy.py CORPORA [--rows N]
 
-FOLDER holds the sets named below as CSV, with `text` and `label`, and `room`, `time` and
-`speaker` where known. FILE is a CSV of harmless English chat that the model was not trained on.
+CORPORA holds dev/ and train/, as for training. The sets in dev/ are CSV, with `text` and `label`,
+and `room`, `time` and `speaker` where known.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from statistics import mean
 from sklearn.metrics import average_precision_score, balanced_accuracy_score, f1_score
 
 from scoring import Message, Score, Scorer
+from scoring.model.training import corpora
 
 Row = dict[str, str]
 Results = Sequence[tuple[Row, Score]]
@@ -32,6 +33,14 @@ def rows(path: Path) -> list[Row]:
     csv.field_size_limit(10**8)
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def everyday_chat(folder: Path) -> list[Row]:
+    """The English chat that training holds out. Nobody labelled it, and a little of it is rude."""
+    irc = corpora.ubuntu_irc(folder / "train" / "ubuntu_irc", held_out=True)
+    reddit = corpora.goemotions(folder / "train" / "goemotions", "test.tsv")
+    sources = {"Ubuntu IRC": irc, "Reddit": reddit}
+    return [{"text": x.text, "group": name} for name, each in sources.items() for x in each]
 
 
 def messages(table: Sequence[Row], column: str = "text") -> list[Message]:
@@ -65,8 +74,17 @@ def grouped(results: Results, column: str) -> list[tuple[str, Results]]:
     return [(name, [each for each in results if each[0][column] == name]) for name in names]
 
 
-def figures(folder: Path, everyday: Path | None, size: int | None) -> Iterator[str]:
-    scorer = Scorer()
+def alarms(results: Results) -> str:
+    """The share of each group that is flagged or raises a concern."""
+    shares = (
+        (name, mean(score.flagged or score.concern for _, score in own))
+        for name, own in [("all", results), *grouped(results, "group")]
+    )
+    return ", ".join(f"{name} {share:.2%}" for name, share in shares)
+
+
+def figures(root: Path, size: int | None) -> Iterator[str]:
+    scorer, folder = Scorer(), root / "dev"
 
     def scored(table: list[Row]) -> Results:
         """A row with an empty label is context only."""
@@ -82,25 +100,25 @@ def figures(folder: Path, everyday: Path | None, size: int | None) -> Iterator[s
         accuracy = balanced_accuracy_score(labels(results), flags(results))
         yield f"{name}: balanced accuracy {accuracy:.3f}"
         harmless = [each for each in results if each[0]["label"] == "0"]
-        alarms = (f"{group} {mean(flags(own)):.0%}" for group, own in grouped(harmless, "identity"))
-        yield f"  false alarms: {', '.join(alarms)}"
-    by_language = grouped(scored(rows(folder / "everyday.csv")), "group")
-    yield "everyday flagged: " + ", ".join(f"{x} {mean(flags(own)):.1%}" for x, own in by_language)
+        shares = (f"{group} {mean(flags(own)):.0%}" for group, own in grouped(harmless, "identity"))
+        yield f"  false alarms: {', '.join(shares)}"
+    results = scored(rows(folder / "sms_spam.csv"))
+    scams = [score.categories.get("scam", 0) for _, score in results]
+    yield f"sms_spam: AP of scam {average_precision_score(labels(results), scams):.3f}"
+    yield f"everyday sentences: {alarms(scored(rows(folder / 'everyday.csv')))}"
     table = rows(folder / "noisyhate.csv")
     plain = scorer.score(messages(table, "plain"))
     disguised = scored([row for row, score in zip(table, plain, strict=True) if score.flagged])
     yield f"noisyhate: {mean(flags(disguised)):.1%} of flags survive a disguise"
-    if everyday:
-        yield f"everyday chat flagged: {mean(flags(scored(sample(rows(everyday), size)))):.2%}"
+    yield f"everyday chat: {alarms(scored(sample(everyday_chat(root), size)))}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--everyday", type=Path, help="a CSV of harmless chat")
+    parser.add_argument("corpora", type=Path)
     parser.add_argument("--rows", type=int, help="use about this many rows of each larger set")
     arguments = parser.parse_args()
-    for figure in figures(arguments.folder, arguments.everyday, arguments.rows):
+    for figure in figures(arguments.corpora, arguments.rows):
         print(figure, flush=True)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from math import prod
 
 from scoring.analysis.highlights import from_findings, from_model
-from scoring.analysis.model_reading import ModelReading
+from scoring.analysis.model_reading import NO_ATTACK, ModelReading
 from scoring.analysis.parsed import ParsedMessage
 from scoring.analysis.reading import Reading
 from scoring.messages import Category
@@ -21,18 +21,22 @@ class Weights:
 
     # The model's probability is raised to this power, which puts it on the thresholds' scale.
     curve: float = 0.7
-    # How much of it counts in a line that the rules find to speak of no one.
+    # How much of that counts for an attack. The rest of the way to 1 needs a rule to agree.
+    trust: float = 0.9
+    # How much of that again, for a category that needs a target in a line that speaks of no one.
     unaimed: float = 0.85
     # What is left of a rule's finding in a line that the model finds clean.
-    doubted: float = 0.6
+    doubted: float = 0.7
     # The share of the way to 1 that further evidence takes a category's strongest.
-    further: float = 0.5
+    further: float = 0.7
+    # How much swearing adds to an insult.
+    swearing: float = 0.3
 
 
 FITTED = Weights()
 
 # What an excused finding keeps, so that it still ranks above a line with nothing in it.
-_RESIDUE = 0.25
+_RESIDUE = 0.3
 # A score below this is not worth a highlight, and a finding above the next one is an attack.
 _HINT = 0.3
 _HARSH = 0.6
@@ -66,7 +70,9 @@ def fuse(
         if opinion and score > max(ruled, _HINT) and ruled < _HARSH:
             highlights += from_model(parsed, opinion, category, score)
     if Category.INSULT in scores:
-        scores[Category.INSULT] *= parsed.tone
+        insult, swearing = scores[Category.INSULT], scores.get(Category.PROFANITY, 0)
+        insult += (1 - insult) * insult * weights.swearing * swearing
+        scores[Category.INSULT] = insult * parsed.tone
     for each in parsed.excused:
         scores[each.category] = max(scores.get(each.category, 0), _RESIDUE * each.weight)
 
@@ -115,8 +121,12 @@ def _model_scores(
         is_own_pain = probability < at_risk and at_risk > 0.5 and category != Category.PROFANITY
         if category in parsed.barred or is_own_pain:
             trust = _RESIDUE
+        elif category in NO_ATTACK:
+            trust = 1.0
+        elif is_aimed or category not in opinion.needing_target:
+            trust = weights.trust
         else:
-            trust = 1.0 if is_aimed or category not in opinion.needing_target else weights.unaimed
+            trust = weights.trust * weights.unaimed
         scores[category] = probability**weights.curve * trust * parsed.confidence
     return scores
 

@@ -20,7 +20,7 @@ _SIGN = 0.3
 _FEW_WORDS = 2
 # The guards are for attacks. "I hate myself" is no insult, and must still be read for these.
 _UNGUARDED = frozenset({Category.AT_RISK, Category.SCAM})
-_NO_ATTACK = _UNGUARDED | {Category.PROFANITY}
+NO_ATTACK = _UNGUARDED | {Category.PROFANITY}
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +85,7 @@ class ModelReader:
             unguarded = _scores(whole)
             scores |= {name: unguarded[name] for name in (*_UNGUARDED, *SHIPPED_SIGNS)}
         found = {name: value for name, value in scores.items() if value > _NEGLIGIBLE}
-        attacks = (found.get(name, 0.0) for name in SHIPPED_OUTPUTS if name not in _NO_ATTACK)
+        attacks = (found.get(name, 0.0) for name in SHIPPED_OUTPUTS if name not in NO_ATTACK)
         return ModelReading(
             {name: value for name, value in found.items() if name in self._asked},
             self._needing_target,

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Generic, TypeVar
 
 from scoring.analysis.opinions import COMMUNITY
+from scoring.categories import CONCERNS
 from scoring.links import rules as link_rules
 from scoring.messages import Category
 from scoring.model_outputs import SHIPPED_OUTPUTS
@@ -78,7 +79,9 @@ class Cover:
     categories: Collection[str]
 
     def excuses(self, category: str) -> bool:
-        return category in self.categories if self.categories else category != Category.PROFANITY
+        if self.categories:
+            return category in self.categories
+        return category != Category.PROFANITY and category not in CONCERNS
 
 
 @dataclass(frozen=True, slots=True)

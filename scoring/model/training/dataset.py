@@ -18,6 +18,7 @@ Drawn = list[tuple[Example, str]]
 _TELLING_LENGTH = 6  # Words. A measuring text this long is also looked for inside others.
 _LONGEST_TEXT = 230  # Characters, or a third as many in Chinese: about one window.
 _JOINED_SHARE = 0.06
+_PAIRED_SHARE = 0.03
 _SCRAPS_SHARE = 0.15
 _TEMPLATE_SHARE = 0.45
 # A language with no public set has only our lines, which an epoch therefore shows twice.
@@ -74,7 +75,9 @@ class Dataset:
         for example, language in drawn:
             if (changed := augment(example, language, rng)).text.strip():
                 by_language[language].append(changed)
-        examples = [e for each in by_language.values() for e in (*each, *_joined(each, rng))]
+        examples = []
+        for each in by_language.values():
+            examples += [*each, *_joined(each, rng), *_paired(each, rng)]
         rng.shuffle(examples)
         return examples
 
@@ -137,3 +140,18 @@ def _joined(examples: list[Example], rng: random.Random) -> Iterator[Example]:
             for part in parts:
                 marks += [nan if part is example else 0.0] * len(part.text.split())
         yield Example(" ".join(part.text for part in parts), example.labels, tuple(marks))
+
+
+def _paired(examples: list[Example], rng: random.Random) -> Iterator[Example]:
+    """Two harms in one text, such as an insult and a cry for help. Neither may hide the other."""
+    by_output = defaultdict(list)
+    for example in examples:
+        found = [name for name in OUTPUTS if example.labels.get(name, 0) > 0.5]
+        if found and _length(example) < _LONGEST_TEXT / 3:
+            by_output[found[0]].append(example)
+    kinds = list(by_output.values())
+    for _ in range(int(sum(map(len, kinds)) * _PAIRED_SHARE) if len(kinds) > 1 else 0):
+        first, second = (rng.choice(kind) for kind in rng.sample(kinds, 2))
+        values = {x: (first.labels.get(x), second.labels.get(x)) for x in OUTPUTS}
+        labels = {x: max(a or 0, b or 0) for x, (a, b) in values.items() if a or b or a == b == 0}
+        yield Example(f"{first.text}{rng.choice(('.', ',', ''))} {second.text}", labels)
