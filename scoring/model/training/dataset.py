@@ -10,7 +10,7 @@ from pathlib import Path
 from scoring.model.training import corpora, lines, templates
 from scoring.model.training.augment import augment
 from scoring.model.training.cues import cues
-from scoring.model.training.labels import BENIGN, OUTPUTS, Example, folded
+from scoring.model.training.labels import BENIGN, OUTPUTS, SIGNS, Example, folded
 from scoring.model.training.terms import term_examples
 
 Drawn = list[tuple[Example, str]]
@@ -77,7 +77,7 @@ class Dataset:
                 by_language[language].append(changed)
         examples = []
         for each in by_language.values():
-            examples += [*each, *_joined(each, rng), *_paired(each, rng)]
+            examples += [*each, *_joined(each, rng), *paired(each, rng)]
         rng.shuffle(examples)
         return examples
 
@@ -142,12 +142,14 @@ def _joined(examples: list[Example], rng: random.Random) -> Iterator[Example]:
         yield Example(" ".join(part.text for part in parts), example.labels, tuple(marks))
 
 
-def _paired(examples: list[Example], rng: random.Random) -> Iterator[Example]:
+def paired(examples: list[Example], rng: random.Random) -> Iterator[Example]:
     """Two harms in one text, such as an insult and a cry for help. Neither may hide the other."""
     by_output = defaultdict(list)
     for example in examples:
         found = [name for name in OUTPUTS if example.labels.get(name, 0) > 0.5]
-        if found and _length(example) < _LONGEST_TEXT / 3:
+        # Chance must never set a sexual line beside a child's.
+        is_barred = any(example.labels.get(name, 1) for name in ("sexual", *SIGNS))
+        if found and not is_barred and _length(example) < _LONGEST_TEXT / 3:
             by_output[found[0]].append(example)
     kinds = list(by_output.values())
     for _ in range(int(sum(map(len, kinds)) * _PAIRED_SHARE) if len(kinds) > 1 else 0):

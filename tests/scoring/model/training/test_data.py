@@ -5,7 +5,7 @@ import pytest
 from scoring.languages import LANGUAGES
 from scoring.model.training import corpora, lines, templates
 from scoring.model.training.augment import augment
-from scoring.model.training.dataset import Reserved
+from scoring.model.training.dataset import Reserved, paired
 from scoring.model.training.labels import BENIGN, HARMS, OUTPUTS, Example
 
 
@@ -91,3 +91,11 @@ def test_written_lines_teach_every_output_and_keep_some_apart(language):
     taught, held = list(lines.lines(language)), list(lines.lines(language, held_out=True))
     assert {name for each in taught for name, value in each.labels.items() if value} >= set(OUTPUTS)
     assert 0 < len(held) < len(taught) / 8
+
+
+def test_two_harms_are_paired_but_never_a_sexual_line_or_a_sign():
+    kinds = ("insult", "at_risk", "sexual", "youth", "step_age")
+    examples = [Example(name, {**BENIGN, name: 1.0}) for name in kinds] * 200
+    made = list(paired(examples, random.Random(0)))
+    assert made
+    assert all(each.labels == {**BENIGN, "insult": 1, "at_risk": 1} for each in made)
