@@ -105,8 +105,9 @@ def _scores(read: _Pass | None) -> dict[str, float]:
 
 
 def _is_unsettled(parsed: ParsedMessage) -> bool:
-    if len(parsed.line.tokens) > _FEW_WORDS:
-        return True
+    tokens = parsed.line.tokens
+    if len(tokens) > _FEW_WORDS:
+        return tokens[-1].end > parsed.origin
     return bool(parsed.words) and not any(x.aim and x.weight > 0.5 for x in parsed.findings)
 
 
