@@ -23,7 +23,7 @@ from scoring.text.pipeline import Pipeline, pipeline
 
 _PROTESTS = (Kind.LEFT, Kind.BLOCKED, Kind.MUTED)
 _EVENTS = (*_PROTESTS, Kind.JOINED)
-_BATCH = 1024
+_BATCH = 4096
 _CACHED_READINGS = 10_000
 _LONGEST_CACHED_TEXT = 200
 

@@ -60,23 +60,24 @@ class ModelReader:
         rows = [row for row, each in enumerate(messages) if self._asked and _is_unsettled(each)]
         if not rows:
             return [None] * len(messages)
-        from scoring.model import classifier  # onnxruntime is slow to import.
+        from scoring.model import classifier, depth_for  # onnxruntime is slow to import.
 
         texts = dict(zip(rows, _texts([messages[row] for row in rows], classifier()), strict=True))
-        # A line that the rules suspect is never settled by the first stage.
-        suspect = {whole.text: False for _, whole in texts.values()}
-        for row, (guarded, _) in texts.items():
-            found = any(x.category != Category.PROFANITY for x in messages[row].findings)
-            suspect[guarded.text] = found or suspect.get(guarded.text, False)
-        readings = classifier().screen([*suspect], [*suspect.values()])
-        by_text = {each.text: each for each in readings if each}
+        depths = {
+            row: depth_for(messages[row].line.text, messages[row].line.spoken) for row in rows
+        }
         opinions: list[ModelReading | None] = [None] * len(messages)
-        for row, both in texts.items():
-            guarded, whole = (
-                _Pass(x, by_text[x.text]) if x.text in by_text else None for x in both
-            )
-            if guarded or whole:
-                opinions[row] = self._kept(guarded, whole)
+        for depth in set(depths.values()):
+            own = [row for row in rows if depths[row] is depth]
+            # A text that the rules suspect is never settled by the first stage.
+            asked = {(x.text, _is_suspect(messages[row])): None for row in own for x in texts[row]}
+            found = classifier().screen([x for x, _ in asked], [x for _, x in asked], depth)
+            readings = dict(zip(asked, found, strict=True))
+            for row in own:
+                suspect = _is_suspect(messages[row])
+                guarded, whole = (_pass(x, readings[x.text, suspect]) for x in texts[row])
+                if guarded or whole:
+                    opinions[row] = self._kept(guarded, whole)
         return opinions
 
     def _kept(self, guarded: _Pass | None, whole: _Pass | None) -> ModelReading:
@@ -95,6 +96,14 @@ class ModelReader:
             guarded,
             whole,
         )
+
+
+def _pass(source: ModelText, reading: "model.Reading | None") -> _Pass | None:
+    return _Pass(source, reading) if reading else None
+
+
+def _is_suspect(parsed: ParsedMessage) -> bool:
+    return any(each.category != Category.PROFANITY for each in parsed.findings)
 
 
 def _scores(read: _Pass | None) -> dict[str, float]:

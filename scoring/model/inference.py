@@ -5,10 +5,10 @@ import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from math import inf
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scoring.messages import Category
 from scoring.model.encoder import Encoded, Encoder, Floats, Window
@@ -24,11 +24,27 @@ _DRIVING_SHARE = 0.5
 # Below this, no piece stands out, and the text counts as a whole.
 _FAINT = 0.1
 
-# Screening reads a window no further when its log odds in the first stage are below the first of
-# these, or when its strongest harm in the shallow layers is outside the other two.
-FIRST_STAGE_PASSES = -3.0
-SHALLOW_CLEAN = 0.05
-SHALLOW_PLAIN = 0.9
+
+@dataclass(frozen=True, slots=True)
+class Depth:
+    """How far screening reads. `report.py` in the training code measures what this loses."""
+
+    # The log odds in the first stage from which a window is encoded.
+    encoded: float
+    # The shallow layers' probability from which it goes on to the deep ones: of an insult, and of
+    # anything graver.
+    insult: float
+    graver: float
+
+
+THOROUGH = Depth(encoded=-3.0, insult=0.01, graver=0.01)
+# Most training texts are English, so there the shallow layers judge a short insult as well as all.
+QUICK = Depth(encoded=-2.0, insult=inf, graver=0.06)
+_QUICK_LANGUAGE, _QUICK_LENGTH = "en", 90
+
+
+def depth_for(text: str, language: str) -> Depth:
+    return QUICK if language == _QUICK_LANGUAGE and len(text) <= _QUICK_LENGTH else THOROUGH
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -67,7 +83,7 @@ class Classifier:
         self.vocabulary = Vocabulary.read(folder / "vocabulary.tsv")
         self._first_stage = FirstStage(folder / "first_stage.npz")
         self._encoder = Encoder(folder)
-        self._matters = [name != Category.PROFANITY for name in (*self.outputs, *self.signs)]
+        self._names = (*self.outputs, *self.signs)
         self.dimensions = self._encoder.dimensions
 
     def predict(self, texts: Sequence[str]) -> Floats:
@@ -95,27 +111,29 @@ class Classifier:
         results = self._encoder.encode(windows, lambda rows: np.full(len(rows), closely))
         return [self._join(text, cuts[text], results) for text in texts]
 
-    def screen(self, texts: Sequence[str], suspect: Sequence[bool]) -> list[Reading | None]:
+    def screen(
+        self, texts: Sequence[str], suspect: Sequence[bool], depth: Depth = THOROUGH
+    ) -> list[Reading | None]:
         """Reads each text only as far as it needs, so its embedding is not one to learn from.
 
         None is for a text that the first stage settles, which it never does for a suspect one.
         """
         cuts = [list(_windows(self.vocabulary.ids(text))) for text in texts]
         windows = [window for cut in cuts for _, window in cut]
-        passes = iter((self._first_stage.margins(windows) >= FIRST_STAGE_PASSES).tolist())
+        passes = iter((self._first_stage.margins(windows) >= depth.encoded).tolist())
         chosen = [
             [window for _, window in cut if next(passes) or is_suspect]
             for cut, is_suspect in zip(cuts, suspect, strict=True)
         ]
-        results = self._encoder.encode((x for each in chosen for x in each), self._is_unclear)
+        milder: dict[str, float] = {Category.INSULT: depth.insult, Category.PROFANITY: inf}
+        least = np.array([milder.get(name, depth.graver) for name in self._names])
+        results = self._encoder.encode(
+            (window for each in chosen for window in each), lambda rows: (rows >= least).any(1)
+        )
         return [
             self._join(text, cut, {window: results[window] for window in own}) if own else None
             for text, cut, own in zip(texts, cuts, chosen, strict=True)
         ]
-
-    def _is_unclear(self, probabilities: Floats) -> NDArray[np.bool_]:
-        strongest = probabilities[:, self._matters].max(1)
-        return np.asarray((strongest >= SHALLOW_CLEAN) & (strongest <= SHALLOW_PLAIN))
 
     def _join(
         self, text: str, cut: Sequence[tuple[int, Window]], results: Mapping[Window, Encoded]
@@ -123,7 +141,7 @@ class Classifier:
         """A text is as abusive as its worst window."""
         if len(cut) == 1:
             return Reading(text, *results[cut[0][1]], self)
-        scores = np.zeros(len(self._matters), np.float32)
+        scores = np.zeros(len(self._names), np.float32)
         embedding = np.zeros(self.dimensions, np.float32)
         piece_scores = np.zeros((cut[-1][0] + _PIECES if cut else 0, len(scores)), np.float32)
         for start, window in cut:

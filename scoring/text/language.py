@@ -82,9 +82,11 @@ class Identifier:
         script = "LATIN" if word.isascii() else unicodedata.name(max(word), "?").split()[0]
         # A letter on its own may be part of a face, such as ¯\_(ツ)_/¯ or ಠ_ಠ.
         own_script = script != "LATIN" and (len(set(word)) > 1 or script in _SYLLABIC)
-        for column in _columns_of(script):
-            zipf = self._zipf(word, _CODES[column])
-            points[column] = 100 * max(zipf - _FLOOR, 0) + _SCRIPT * own_script
+        own_script = 0 if script == "LATIN" else _SCRIPT
+        for column, code, table in _written_in(script):
+            zipf = self._zipf(word, code) if code in self._slang else table.get(word)
+            if zipf or own_script:
+                points[column] = 100 * max((zipf or 0) - _FLOOR, 0) + own_script
         if len(word) <= 2 and word.isascii():  # Chat is full of these, whatever its language.
             points //= 2
         if not points.any():
@@ -92,7 +94,7 @@ class Identifier:
         return points
 
     def _zipf(self, word: str, language: str) -> float:
-        slang, table = self._slang.get(language, ()), common_words(language)
+        slang, table = self._slang[language], common_words(language)
         head, apostrophe, tail = word.partition("'")
         if apostrophe and f"{head}'" in slang:
             return max(table.get(tail, 0), COMMON)
@@ -100,5 +102,7 @@ class Identifier:
 
 
 @lru_cache(maxsize=200)
-def _columns_of(script: str) -> Sequence[int]:
-    return [at for at, each in enumerate(READ_LANGUAGES.values()) if script in each.script.split()]
+def _written_in(script: str) -> Sequence[tuple[int, str, Mapping[str, float]]]:
+    """The column, code and common words of each language that uses a script."""
+    languages = enumerate(READ_LANGUAGES.values())
+    return [(at, x.code, common_words(x.code)) for at, x in languages if script in x.script.split()]

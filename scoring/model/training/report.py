@@ -11,22 +11,26 @@ from pathlib import Path
 import numpy as np
 from rich.console import Console
 
-from scoring.model.inference import Classifier, Reading
+from scoring.model.inference import Classifier, Reading, depth_for
 from scoring.model.training import corpora, lines
 from scoring.model_outputs import WEIGHTS
 
-_SETS = ("conda", "gametox", "formspring", "offendes_es", "vk_ru", "cold_zh")
-_MOST_TEXTS = 3000
+_SETS = {"conda": "en", "formspring": "en", "offendes_es": "es", "vk_ru": "ru", "cold_zh": "zh"}
+_MOST_TEXTS = 1500
 _FOUND = 0.7
 
 
-def _sets(dev: Path) -> Iterator[tuple[str, list[str]]]:
-    for name in _SETS:
+def _sets(dev: Path) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Each set's texts, with their languages."""
+    for name, language in _SETS.items():
         texts = [corpora.canonical(row["text"]) for row in corpora.rows(dev / f"{name}.csv")]
-        yield name, texts[:: len(texts) // _MOST_TEXTS + 1]
-    held = [each for code in lines.languages() for each in lines.lines(code, held_out=True)]
+        yield name, [(text, language) for text in texts[:: len(texts) // _MOST_TEXTS + 1]]
+    held = [(each, code) for code in lines.languages() for each in lines.lines(code, held_out=True)]
     for harm in ("at_risk", "scam", "threat"):
-        yield f"held-out {harm}", [each.text for each in held if each.labels.get(harm)]
+        yield (
+            f"held-out {harm}",
+            [(each.text, code) for each, code in held if each.labels.get(harm)],
+        )
 
 
 def _strongest(model: Classifier, readings: Sequence[Reading | None]) -> list[float]:
@@ -40,8 +44,9 @@ def main() -> None:
     parser.add_argument("--weights", type=Path, default=WEIGHTS)
     options = parser.parse_args()
     model = Classifier(options.weights)
-    for name, texts in _sets(options.folder / "dev"):
-        screened = model.screen(texts, [False] * len(texts))
+    for name, rows in _sets(options.folder / "dev"):
+        texts = [text for text, _ in rows]
+        screened = [model.screen([row[0]], [False], depth_for(*row))[0] for row in rows]
         found = np.array(_strongest(model, model.read(texts))) >= _FOUND
         passed_over = np.array([each is None for each in screened])
         lost = np.array(_strongest(model, screened)) < _FOUND
