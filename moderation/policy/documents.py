@@ -63,10 +63,10 @@ def category_document(category: OwnCategory) -> dict[str, Any]:
 
 
 def _category(stored: dict[str, Any]) -> OwnCategory:
-    lists: dict[str, Any] = {name: tuple(stored[name]) for name in _LISTS}
-    examples = tuple(ExampleLine(**each) for each in stored["examples"])
-    taught = TaughtLines(stored["taught"]) if stored.get("taught") else None
-    return OwnCategory(**stored | lists | {"examples": examples, "taught": taught})
+    fields = stored | {name: tuple(stored[name]) for name in _LISTS}
+    fields["examples"] = tuple(ExampleLine(**each) for each in stored["examples"])
+    fields["taught"] = TaughtLines(stored["taught"]) if stored.get("taught") else None
+    return OwnCategory(**fields)
 
 
 def _term(stored: dict[str, Any]) -> Term:

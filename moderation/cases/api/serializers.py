@@ -109,7 +109,7 @@ class FlagHighlightSerializer(HighlightSerializer):
 
 class BackgroundSerializer(serializers.Serializer[Any]):
     line = serializers.UUIDField()
-    label = serializers.CharField(help_text="Such as `Sign of youth` or `Asked to stop`.")
+    label = serializers.CharField(help_text="Such as `Sign of youth` or `Asked to stop`.")  # type: ignore[assignment]
 
 
 class FlagSerializer(serializers.Serializer[Any]):
@@ -124,7 +124,7 @@ class FlagSerializer(serializers.Serializer[Any]):
     score = serializers.FloatField(allow_null=True)
     reason = serializers.CharField(allow_null=True)
     highlights = FlagHighlightSerializer(many=True, default=())
-    label = serializers.CharField(
+    label = serializers.CharField(  # type: ignore[assignment]
         allow_null=True, help_text="If its origin is `pair`, which step of the pattern it is."
     )
     background = BackgroundSerializer(

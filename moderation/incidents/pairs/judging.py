@@ -1,7 +1,7 @@
 """Judging pairs on all that is kept of them."""
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from django.dispatch import Signal
 
@@ -68,4 +68,5 @@ def _still_there(space: Space, said: Contacts, pairs: Collection[Pair]) -> Conta
 
 def _declared_ages(speaker_ids: Collection[int]) -> Mapping[int, float]:
     replies = ages_wanted.send(sender=None, speaker_ids=speaker_ids)
-    return {pk: age for _, ages in replies for pk, age in ages.items()}
+    given = (cast(Mapping[int, float], reply) for _, reply in replies)  # The stubs say text.
+    return {pk: age for ages in given for pk, age in ages.items()}

@@ -15,13 +15,12 @@ from scoring.pairs.signs import signs_of
 
 def note_scored(space: Space, messages: Sequence[Message], readings: Mapping[int, Reading]) -> None:
     """Keep the lines' signs, which only the scoring worker has at hand."""
-    said = [each for each in messages if each.speaker_id]
     rows = [
         LineSigns(message_id=each.pk, key=each.key, speaker_id=each.speaker_id, signs=signs)
-        for each in said
-        if (signs := signs_of(_own_words(each), readings[each.pk]))
+        for each in messages
+        if each.speaker_id and (signs := signs_of(_own_words(each), readings[each.pk]))
     ]
-    ids = [each.pk for each in said]
+    ids = [each.pk for each in messages if each.speaker_id]
     LineSigns.objects.filter(pk__in=ids).exclude(pk__in=[r.pk for r in rows]).update(signs={})
     LineSigns.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["message_id"], update_fields=["key", "signs"]
