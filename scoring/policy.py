@@ -12,6 +12,8 @@ from scoring.own.category import OwnCategory
 from scoring.terms import Term
 
 DEFAULT_THRESHOLD = 0.7
+# Goes up in a release whose model or rules flag more. Automation is then earned again.
+DETECTOR = 2
 
 
 class Mode(StrEnum):

@@ -1,6 +1,6 @@
 """Automatic decisions: earned from people's, checked by people, and withdrawn when they differ."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -24,13 +24,15 @@ from moderation.policy import queries as policies
 from moderation.policy.actions import publish
 from moderation.policy.learned import Learned
 from moderation.tuning import labels
-from moderation.tuning.measures import Record
+from moderation.tuning.measures import Judged, Record
 from moderation.tuning.models import Options
-from scoring import Mode, Policy
+from scoring import Category, Mode, Policy
 from scoring.analysis.community import uses_context
 from scoring.learning.context import REACH
 from scoring.learning.metrics import Interval, proportion
-from scoring.learning.thresholds import Observation, automation
+from scoring.learning.thresholds import Automation, Observation, automation
+from scoring.links.rules import WARNED
+from scoring.policy import DETECTOR
 
 # People's latest decisions are also looked at alone, or a long good record would hide a bad week.
 LATEST = 20
@@ -61,10 +63,20 @@ class Standing:
     disputed: bool
     # The oldest version whose decisions count: since then, nothing has been flagged more widely.
     since: int
+    # It acts only in these, since the detector reads some languages better than others.
+    languages: list[str]
 
     @property
     def earned(self) -> bool:
         return not self.needed and not self.disputed
+
+
+@dataclass(frozen=True)
+class _Remit:
+    """The flags that an automatic category may decide."""
+
+    since: int
+    languages: list[str]
 
 
 def standings(space: Space, categories: Collection[str] | None = None) -> list[Standing]:
@@ -77,16 +89,24 @@ def standings(space: Space, categories: Collection[str] | None = None) -> list[S
         # A confirmation upholds all of a case's categories, so it says nothing of this one
         # where another would have kept the case with people.
         taken = {category, *policies.automatic(live.policy)}
-        rows = [
-            Observation(each.scores[category], category in each.upheld, each.trust)
+        cases = [
+            each
             for each in record.cases
-            if category in each.flagged and each.policy >= since
+            if category in each.flagged and each.policy >= since and each.detectors == {DETECTOR}
             if each.flagged <= taken and each.scores[category] >= threshold
             # A confirmation in bulk may be of a case that nobody read. A rejection always counts.
             if not (each.in_bulk and category in each.upheld)
         ]
-        overall = automation(rows, threshold, bar)
-        latest = proportion([bool(row.label) for row in rows[-LATEST:]])
+        overall, disputed = _weigh(cases, category, threshold, bar)
+        by_language = {
+            code: _weigh(own, category, threshold, bar)
+            for code in live.policy.languages
+            if (own := _in_language(cases, category, code))
+        }
+        nearest = min((each.needed for each, _ in by_language.values()), default=1)
+        languages = [
+            code for code, (each, against) in by_language.items() if not (each.needed or against)
+        ]
         found.append(
             Standing(
                 category,
@@ -94,12 +114,28 @@ def standings(space: Space, categories: Collection[str] | None = None) -> list[S
                 threshold,
                 overall.precision,
                 overall.decisions,
-                overall.needed,
-                disputed=bool(latest and latest.high < bar),
+                max(overall.needed, nearest),
+                disputed=disputed or not (nearest or languages),
                 since=since,
+                languages=languages,
             )
         )
     return found
+
+
+def _weigh(
+    cases: Sequence[Judged], category: str, threshold: float, bar: float
+) -> tuple[Automation, bool]:
+    """What all these decisions show, and whether the latest of them speak against it."""
+    rows = [Observation(x.scores[category], category in x.upheld, x.trust) for x in cases]
+    latest = proportion([bool(row.label) for row in rows[-LATEST:]])
+    return automation(rows, threshold, bar), bool(latest and latest.high < bar)
+
+
+def _in_language(cases: Sequence[Judged], category: str, code: str) -> list[Judged]:
+    """A case in two languages may have been confirmed for either. A rejection counts in both."""
+    held = (each for each in cases if code in each.languages)
+    return [each for each in held if len(each.languages) == 1 or category not in each.upheld]
 
 
 def run(space: Space) -> int:
@@ -110,12 +146,12 @@ def run(space: Space) -> int:
     if not policies.automatic(policies.live(space).policy):
         return 0
     labels.sync(space)
-    number, since = _fall_back(space)
+    number, remits = _fall_back(space)
     system, share, done = Actor.system(space), Options.of(space).spot_checks, 0
     if (checks := spot_checks(space)).pause:
         return 0
     room = MOST_UNREAD - len(checks.unread)
-    for case_id, revision in _due(space, since):
+    for case_id, revision in _due(space, remits):
         if not room or done == _BATCH or policies.live(space).number != number:
             break
         if goes_to_people(space, case_id, share):
@@ -142,15 +178,14 @@ def goes_to_people(space: Space, case_id: int, share: float) -> bool:
     return space.key.digest("spot check", str(case_id)).int / 2**128 < share
 
 
-def _due(space: Space, since: Mapping[str, int]) -> list[tuple[int, int]]:
+def _due(space: Space, remits: Mapping[str, _Remit]) -> list[tuple[int, int]]:
     """The id and revision of each case that is the detector's alone, and of today's live talk."""
     now = timezone.now()
     settle = REACH if uses_context(policies.live(space).policy) else SETTLE
     cases = Case.objects.filter(
         space=space,
         status=Status.OPEN,
-        categories__contained_by=list(since),
-        languages__contained_by=list(policies.live(space).policy.languages),
+        categories__contained_by=list(remits),
         reporter_count=0,
         blind_check=False,
         spot_check=False,
@@ -159,26 +194,44 @@ def _due(space: Space, since: Mapping[str, int]) -> list[tuple[int, int]]:
         ended_at__lte=now - settle,
     )
     revisions = dict(cases.values_list("pk", "revision"))
-    earlier = (Q(categories__contains=[each], policy__lt=since[each]) for each in since)
-    unfit = reduce(or_, earlier, Q(backfill=True) | ~Q(origin=Origin.DETECTOR))
+    unearned = (
+        Q(categories__contains=[name]) & ~Q(policy__gte=each.since, language__in=each.languages)
+        for name, each in remits.items()
+    )
+    unfit = reduce(or_, unearned, Q(backfill=True) | ~Q(origin=Origin.DETECTOR))
     for rows in (Flag.objects.filter(unfit), Decision.objects.all()):
         for case_id in set(rows.filter(case__in=list(revisions)).values_list("case", flat=True)):
             del revisions[case_id]
-    return sorted(revisions.items())
+    warnings = _may_be_warnings(list(revisions))
+    return sorted(each for each in revisions.items() if each[0] not in warnings)
+
+
+def _may_be_warnings(case_ids: Collection[int]) -> set[int]:
+    """Only a person can tell someone who warns of a blocked link from a scammer who pretends to."""
+    flags = Flag.objects.filter(case__in=case_ids, categories__contains=[Category.SCAM])
+    return {
+        flag.case_id
+        for flag in flags.prefetch_related("key")
+        if any(each.rule == WARNED.path for each in flag.highlights)
+    }
 
 
 @transaction.atomic
-def _fall_back(space: Space) -> tuple[int, Mapping[str, int]]:
-    """Returns the live version, and for each category that stays automatic, since which one."""
+def _fall_back(space: Space) -> tuple[int, Mapping[str, _Remit]]:
+    """Returns the live version, and what each category that stays automatic may decide."""
     lock("policy", [space.pk])
     live = policies.live(space)
-    lost = [s.category for s in standings(space, policies.automatic(live.policy)) if not s.earned]
-    for category in lost:
+    found = standings(space, policies.automatic(live.policy))
+    for category in (each.category for each in found if not each.earned):
         live = policies.live(space)
         policy = changes.apply(live.policy, changes.set_mode(category, Mode.SUPERVISED))
         publish(Actor.system(space), policy, based_on=live.number, why="No longer earned")
     live = policies.live(space)
-    return live.number, {c: _automatic_since(space, c) for c in policies.automatic(live.policy)}
+    return live.number, {
+        each.category: _Remit(_automatic_since(space, each.category), each.languages)
+        for each in found
+        if live.policy.mode(each.category) is Mode.AUTOMATIC
+    }
 
 
 def _automatic_since(space: Space, category: str) -> int:

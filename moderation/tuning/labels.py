@@ -187,4 +187,6 @@ def _from_verdict(case: Case, flag: Flag, text: str, decision: Decision) -> Labe
         categories=flag.categories,
         upheld=upheld,
         scores=flag.scores,
+        detector=flag.detector,
+        language=flag.language,
     )

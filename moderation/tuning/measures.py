@@ -22,7 +22,7 @@ from scoring.learning.thresholds import Observation
 ENOUGH = 20
 _COLUMNS = (
     *("case_number", "origin", "policy", "decided_at", "time", "confidence", "stands_for"),
-    *("categories", "upheld", "scores", "scores_now", "in_bulk"),
+    *("categories", "upheld", "scores", "scores_now", "in_bulk", "detector", "language"),
 )
 
 
@@ -38,6 +38,8 @@ class Judged:
     stands_for: float
     in_bulk: bool = False
     abusive_lines: int = 0
+    detectors: set[int] = field(default_factory=set)
+    languages: set[str] = field(default_factory=set)
     flagged: set[str] = field(default_factory=set)
     upheld: set[str] = field(default_factory=set)
     scores: dict[str, float] = field(default_factory=lambda: defaultdict(float))
@@ -47,6 +49,8 @@ class Judged:
         self.policy = min(self.policy, row["policy"])
         self.in_bulk = row["in_bulk"]
         self.abusive_lines += bool(row["upheld"])
+        self.detectors.add(row["detector"])
+        self.languages.add(row["language"])
         self.flagged.update(row["categories"])
         self.upheld.update(row["upheld"])
         now = row["scores"] if row["scores_now"] is None else row["scores_now"]

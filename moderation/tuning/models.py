@@ -85,6 +85,9 @@ class Label(Sealed):
     categories = ArrayField(models.CharField(max_length=NAME_LENGTH))
     upheld = ArrayField(models.CharField(max_length=NAME_LENGTH))
     scores = models.JSONField()
+    # As on its flag.
+    detector = models.PositiveSmallIntegerField(default=1)
+    language = models.CharField(max_length=3, default="")
     # Its scores under the live version, once that is another.
     scores_now = models.JSONField(null=True)
 

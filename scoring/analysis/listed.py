@@ -76,7 +76,8 @@ class ListedReader:
             others = tuple(each for each in reading.highlights if each.category != Category.SCAM)
             reading, score = replace(reading, highlights=others), _RESIDUE * score
         score = max([score, *(_RESIDUE * each.weight for each in suspect)])
-        return replace(reading, categories={**reading.categories, Category.SCAM: score})
+        excused = replace(reading, categories={**reading.categories, Category.SCAM: score})
+        return _with(excused, self._links.despite_warning(suspect))
 
     def _is_allowed(self, highlight: Highlight, folded: Folded) -> bool:
         """Whether it is a term that lies within a phrase which is harmless here."""

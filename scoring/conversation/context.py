@@ -7,6 +7,7 @@ from math import fsum, inf
 
 from scoring.analysis.reading import Reading
 from scoring.conversation.reasons import reason
+from scoring.links.rules import LINK_RULES
 from scoring.messages import Aim, Category, Highlight, Kind, Message, Score
 from scoring.policy import Mode, Policy
 from scoring.rules.tree import DEFENCE, ECHO, ESCALATION, REPETITION, model_path
@@ -278,6 +279,8 @@ class LineInContext:
 
 def _hands_back(turn: Turn, other: Turn) -> bool:
     reading, theirs = turn.reading, other.reading
+    if not _link_rules(reading) <= _link_rules(theirs):  # The link is this speaker's own.
+        return False
     # "Drink bleach?? what is wrong with you": any words may follow, if none of them is harsh.
     asked, mark, _ = reading.normalized.partition("?")
     is_shocked = mark and theirs.harsh and not theirs.questioning and reading.harsh <= _words(asked)
@@ -291,6 +294,10 @@ def _hands_back(turn: Turn, other: Turn) -> bool:
     if verbatim:
         return asks or other.addressee == turn.speaker
     return asks and reading.aim is not Aim.LISTENER
+
+
+def _link_rules(reading: Reading) -> set[str]:
+    return {each.rule for each in reading.highlights if each.rule in LINK_RULES}
 
 
 def _bare(normalized: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from scoring.links import brands, domains, rules
@@ -46,6 +47,12 @@ class LinkReader:
         is_hidden = any(link.shown and self.highlights([link]) for link in found)
         is_guarded = rules.WARNING in self._enabled and not is_hidden
         return is_guarded and warns(text, found, plainly=plainly)
+
+    def despite_warning(self, suspect: Iterable[Highlight]) -> list[Highlight]:
+        """Anyone can add "don't click", so a person has to see a link to a blocked domain."""
+        blocked = (each for each in suspect if each.rule == rules.BLOCKED.path)
+        path = rules.WARNED.path
+        return [replace(each, rule=path) for each in blocked if path in self._enabled]
 
     def _rules(self, link: Link) -> Iterator[LinkRule]:
         # Whoever holds "example.com" does not hold every site that it hosts for others.

@@ -16,6 +16,12 @@ BLOCKED = LinkRule(
     0.98,
     "a link goes to a blocked domain",
 )
+WARNED = LinkRule(
+    "link.domain.warned",
+    "A link to a blocked domain in a line that warns of it, which only a person may decide",
+    BLOCKED.weight,
+    "a link goes to a blocked domain, though the speaker may be warning of it",
+)
 MISSPELT = LinkRule(
     "link.lookalike.spelling",
     'A domain that misspells a brand\'s: "dlscord"',
@@ -54,7 +60,7 @@ FALSE_USER = LinkRule(
 )
 LINK_RULES = {
     rule.path: rule
-    for rule in (BLOCKED, MISSPELT, BORROWED, DOUBTFUL, FALSE_TEXT, BAIT_TEXT, FALSE_USER)
+    for rule in (BLOCKED, WARNED, MISSPELT, BORROWED, DOUBTFUL, FALSE_TEXT, BAIT_TEXT, FALSE_USER)
 }
 WARNING = "guard.link.warning"
 DESCRIPTIONS = {path: rule.description for path, rule in LINK_RULES.items()} | {

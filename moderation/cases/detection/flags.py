@@ -10,6 +10,7 @@ from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
 from scoring import Categories, Score
 from scoring.categories import CONCERNS, RESTRICTED
+from scoring.policy import DETECTOR
 
 
 class Raised(NamedTuple):
@@ -62,6 +63,7 @@ def raise_flag(
         language=message.known_language,
         origin=origin,
         policy=policy,
+        detector=DETECTOR,
         categories=list(map(str, score.flags)),
         score=round(score.score, 4),
         scores={str(name): round(value, 4) for name, value in score.categories.items() if value},

@@ -214,6 +214,8 @@ class Flag(Handled, Sealed):
 
     origin = models.CharField(max_length=12, choices=Origin, default=Origin.DETECTOR)
     policy = models.PositiveIntegerField()
+    # The `scoring.policy.DETECTOR` of the release that raised it.
+    detector = models.PositiveSmallIntegerField(default=1)
     # Strongest first.
     categories = ArrayField(models.CharField(max_length=NAME_LENGTH))
     score = models.FloatField()

@@ -99,6 +99,9 @@ class StandingSerializer(serializers.Serializer[Any]):
     decisions = serializers.IntegerField()
     needed = serializers.IntegerField(help_text="More confirmations in a row that would earn it.")
     disputed = serializers.BooleanField(help_text="Whether the latest decisions speak against it.")
+    languages = serializers.ListField(
+        child=serializers.CharField(), help_text="Those that have earned it. It acts in no other."
+    )
 
 
 class AutomationSerializer(serializers.Serializer[Any]):

@@ -5,7 +5,7 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from moderation.cases.models import Decision, Verdict
+from moderation.cases.models import Decision, Flag, Verdict
 from moderation.cases.review.bulk import decide_many
 from moderation.cases.review.decisions import undo
 from moderation.common.errors import Refused
@@ -16,7 +16,7 @@ from moderation.policy.presets import PRESETS
 from moderation.policy.queries import live
 from moderation.transcripts.ingest import ingest
 from moderation.tuning import actions, automation, labels
-from moderation.tuning.models import Options
+from moderation.tuning.models import Label, Options
 from moderation.vault.keys import new_key
 from scoring import (
     SHIPPED_CATEGORIES,
@@ -210,6 +210,39 @@ def test_it_leaves_a_lightly_covered_language_to_people(space, admin, earned, mo
     turn_on(admin)
     polish, _ = just_now(space, [INSULTS["pl"], INSULT])
     assert (polish.categories, run(space), waiting(space)) == (["insult"], 1, [polish])
+
+
+def test_each_language_earns_it_with_its_own_decisions(space, admin, earned, monkeypatch):
+    monkeypatch.setattr(automation, "goes_to_people", lambda *_: False)
+    turn_on(admin)
+    german, _ = just_now(space, [INSULTS["de"], INSULT])
+    assert (german.categories, run(space), waiting(space)) == (["insult"], 1, [german])
+    assert "Earned in English." in signed_in(admin).get(url(space, "automation")).text
+    decided(admin, "confirm", [INSULTS["de"]] * 50)
+    assert (run(space), waiting(space)) == (1, [])
+
+
+def test_a_new_detector_has_to_earn_it_again(space, admin, earned):
+    turn_on(admin)
+    undecided = just_now(space, [INSULT])
+    for earlier in (Flag, Label):
+        earlier.objects.update(detector=1)
+    just_now(space, [INSULT] * 3)
+    assert (run(space), mode(space)) == (0, Mode.SUPERVISED)
+    settle(admin, undecided, "confirm")
+    labels.sync(space)
+    assert automation.standings(space, [Category.INSULT])[0].decisions == 0
+
+
+def test_it_leaves_a_warning_about_a_blocked_link_to_people(space, admin, monkeypatch):
+    monkeypatch.setattr(automation, "goes_to_people", lambda *_: False)
+    actions.set_options(admin, automation_bar=0.8)
+    change(admin, changes.list_domain("gold.example", "blocked"))
+    advert = "the best prices are at https://gold.example"
+    decided(admin, "confirm", [advert] * 50)
+    actions.set_automatic(admin, Category.SCAM, on=True)
+    warning, _ = just_now(space, ["don't click on https://gold.example", advert])
+    assert (run(space), waiting(space)) == (1, [warning])
 
 
 def test_it_leaves_imports_rescores_and_old_talk_to_people(space, admin, earned, monkeypatch):

@@ -81,3 +81,17 @@ def test_links_score_as_scams_with_a_reason_unless_they_are_warned_of_or_allowed
     ):
         assert not score("the map is at https://dlscord.example/a", policy).flagged
     assert score("https://maps.example", Policy(blocked_domains=("maps.example",))).flagged
+
+
+def test_a_blocked_domain_is_flagged_whatever_is_said_around_it():
+    policy = Policy(blocked_domains=("maps.example",))
+    for text in ("don't click https://maps.example", "is maps.example legit?"):
+        found = score(text, policy)
+        assert found.flags == ("scam",)
+        assert "may be warning of it" in found.reason
+    assert not score("don't click dlscord.example", policy).flagged
+
+    insult = Message("you are a worthless idiot", "ann", "lobby", to="ben")
+    for added, is_flagged in (("", False), (" maps.example", True)):
+        echo = Message(insult.text + added, "ben", "lobby")
+        assert ("scam" in Scorer(policy).score([insult, echo])[1].flags) is is_flagged
