@@ -122,6 +122,7 @@ class ReadingInput(Input):
     """How to read the file. Whatever is left out is worked out from it."""
 
     form = OptionsForm
+    notes = {"labels": "Keep a table's `label` column, to learn from."}
     columns = Columns(required=False, help_text="A table's header for each field. Empty is unread.")
     label_category = StandardField()
 

@@ -54,11 +54,7 @@ class OptionsForm(Form):
     joins = forms.BooleanField(
         label="Keep joins", required=False, help_text="They help to tell a raid's newcomers."
     )
-    labels = forms.BooleanField(
-        label="Keep the labels",
-        required=False,
-        help_text="Those of the `label` column, to learn from.",
-    )
+    labels = forms.BooleanField(label="Keep the labels", required=False)
     label_category = forms.CharField(label="A yes means", required=False, widget=forms.Select)
     speaker = _text("Speaker", "", "Their id on your platform, if there is only one.")
     language = _text("Language", "Automatic", "Such as en or fr.")
@@ -75,7 +71,6 @@ class OptionsForm(Form):
 
     def offer_labels(self, standards: Mapping[str, str]) -> None:
         self.fields["label_category"].widget.choices = [*standards.items()]
-        self.fields["labels"].help_text = ""
 
     def offer_columns(self, preview: Preview) -> None:
         """Add a choice of header for each field, if the file is a table."""

@@ -145,7 +145,8 @@ def _said(space: Space) -> Iterator[Holding]:
 
 def _learned(space: Space) -> Iterator[Holding]:
     lifetime, longer = labels.lifetime(space), Options.of(space).label_days > space.evidence_days
-    rule = f"{_days(lifetime)} from the decision" if longer else "As long as their case"
+    with_case = f"As long as their case, or {_days(lifetime)} if they have none"
+    rule = f"{_days(lifetime)} from the decision" if longer else with_case
     rows = Label.objects.filter(space=space)
     free = rows.filter(Q(case=None) | Q(case__on_hold=False, case__held_until=None))
     holding = _held("labels", rule, rows, "decided_at")

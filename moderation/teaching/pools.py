@@ -15,6 +15,7 @@ from moderation.accounts.models import Space
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.policy import queries as policies
+from moderation.policy.own_categories.queries import own_category, require_standard
 from moderation.teaching import queries
 from moderation.teaching.models import POOL_KEPT, ROUND_KEPT, Round, StoredPool
 from moderation.transcripts.models import Pending, Room
@@ -74,6 +75,7 @@ def _read(round_: Round) -> StoredPool | None:
     from scoring.learning.pool import Pool  # It loads the encoder, which no page needs.
 
     actor = Actor.system(round_.space)
+    require_standard(actor, round_.category)
     weights = _draw(actor, round_.category)
     waiting = Pending.objects.filter(space=actor.space, failed=False)
     if len(weights) < OTHERS and (waiting.filter(bulk=True) if weights else waiting).exists():
@@ -105,6 +107,9 @@ def _draw(actor: Actor, category: str) -> dict[int, float]:
     """Unlabelled messages at random, each with how many lines it stands for."""
     labelled = set(given_labels.about(actor.space, category).values_list("line", flat=True))
     latest = queries.candidates(actor).order_by("-time", "-pk")
+    if category and (rule := own_category(actor, category)).rooms:
+        rooms = Room.objects.filter(space=actor.space).select_related("key").iterator()
+        latest = latest.filter(room__in=[x.pk for x in rooms if rule.applies_in(x.name)])
     flagged, others = list[int](), list[int]()
     for pk, line, flag in latest.values_list("pk", "fingerprint", "flagged_for")[:LATEST]:
         if line not in labelled:

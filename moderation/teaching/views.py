@@ -88,7 +88,7 @@ def _act(request: StaffRequest, round_: Round) -> HttpResponse:
 def _to_draft(request: StaffRequest, learning: Job | None) -> HttpResponse:
     if learning:
         messages.success(
-            request, "A model is being learned. If it does better, it joins the draft."
+            request, "A model is being learned. Unless it does worse, it joins the draft."
         )
         return go(request, "model")
     messages.success(request, "What you taught is in the draft. Publish it when you are ready.")

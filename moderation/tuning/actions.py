@@ -167,10 +167,11 @@ def import_labels(actor: Actor, rows: Sequence[Mapping[str, Any]], category: str
 def draft_from_labels(actor: Actor, category: str) -> Job | None:
     """Put what the labels teach into the draft.
 
-    For abuse in general that takes the job which is returned, and a model that beats the policy.
+    For abuse in general that takes the job which is returned, and a model that is no worse.
     """
     actor.require(Right.MANAGE)
     require_standard(actor, category)
+    labels.sync(actor.space)
     if not category:
         if lacking := queries.lacking_to_learn(actor):
             raise Refused(lacking)

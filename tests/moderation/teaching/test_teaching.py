@@ -1,3 +1,4 @@
+from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
@@ -158,6 +159,13 @@ def test_abuse_in_general_ends_in_a_draft_with_a_model(admin):
     run_jobs()
     job.refresh_from_db()
     assert policies.draft(admin).changes == {"model/": job.result["model"]}
+
+
+def test_a_category_that_is_limited_to_a_room_is_taught_from_that_room(admin):
+    add_category(admin, replace(RULE, rooms=("#Trade",)))
+    say(admin.space, line("ann", OFFERS[0], room="trade"), line("bob", OFFERS[1]))
+    _, asked = teach(admin, RULE.name, OFFERS.__contains__)
+    assert [each.line.text for each in asked] == [OFFERS[0]]
 
 
 def test_a_round_waits_for_an_import_to_be_scored(admin):
