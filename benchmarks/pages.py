@@ -51,7 +51,7 @@ class Moderator:
         self.cookie = signed_in(actor).cookies["sessionid"].value
         self.cases = cases
         # Who spoke, and when, so that each search finds something.
-        some = random.sample(range(sql("SELECT max(id) FROM transcripts_message")), 5000)
+        some = random.choices(range(sql("SELECT max(id) FROM transcripts_message")), k=5000)
         lines = Message.objects.filter(pk__in=some, time__hour__gte=12)
         self.lines = list(lines.values_list("speaker__pseudonym", "time"))
 

@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -83,6 +83,19 @@ def flags(actor: Actor, case: Case) -> list[Flag]:
     actor.require(Right.REVIEW)
     found = Flag.objects.filter(case=case).select_related("key").order_by("time", "sequence")
     return blind_checks.as_shown(case, list(found))
+
+
+class Contents(NamedTuple):
+    """Whether a case has any of each. Most have none, which one query can tell."""
+
+    pins: bool
+    decisions: bool
+    entries: bool
+
+
+def contents(case: Case) -> Contents:
+    ids = Case.objects.filter(pk=case.pk).values_list("pins", "decisions", "entries")
+    return Contents(*map(bool, next(iter(ids[:1]), (None, None, None))))
 
 
 def pins(actor: Actor, case: Case) -> list[Pin]:

@@ -21,10 +21,10 @@ from moderation.policy import changes, reach
 from moderation.policy.documents import policy_of, to_document
 from moderation.policy.learned import Learned, model_id, with_only
 from moderation.policy.models import Draft, LearnedModel, PolicyVersion
-from scoring import SHIPPED_CATEGORIES, Categories, Mode, OwnCategory, Policy, Scorer
+from scoring import Mode, OwnCategory, Policy, Scorer
 
-# The categories of the spaces that this request or task has asked about.
-_asked: ContextVar[Mapping[int, Categories]] = ContextVar("asked", default=MappingProxyType({}))
+# The live policies of the spaces that this request or task has asked about.
+_asked: ContextVar[Mapping[int, Policy]] = ContextVar("asked", default=MappingProxyType({}))
 
 
 @dataclass(frozen=True)
@@ -60,16 +60,15 @@ class Proposed:
 def live(space: Space) -> Live:
     """Asked before every batch, so workers pick up a new version without a restart."""
     found = _newest(space.pk) or _load(_first_version(space).pk, None, ())
-    _asked.set({**_asked.get(), space.pk: found.policy.categories})
+    _asked.set({**_asked.get(), space.pk: found.policy})
     return found
 
 
-def live_categories(space_id: int) -> Categories:
+def live_policy(space_id: int) -> Policy:
     """One query in a request or a task, or none once it has called `live`."""
     if space_id not in _asked.get():
         found = _newest(space_id)
-        categories = found.policy.categories if found else SHIPPED_CATEGORIES
-        _asked.set({**_asked.get(), space_id: categories})
+        _asked.set({**_asked.get(), space_id: found.policy if found else Policy()})
     return _asked.get()[space_id]
 
 

@@ -1,7 +1,7 @@
 """The queue: which cases await whom, and in what order."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -127,7 +127,8 @@ def worklist(actor: Actor, filters: Filters) -> QuerySet[Case]:
 
 def incidents(actor: Actor, filters: Filters) -> list[Folded]:
     """Those that wait, the gravest first."""
-    if not filters.folded:
+    in_any = Case.objects.filter(space=actor.space, status=Status.OPEN, incident_id__isnull=False)
+    if not (filters.folded and in_any.exists()):  # There seldom is one, and the sums cost more.
         return []
     sums = (
         cases(actor)
@@ -153,7 +154,8 @@ def next_case(
 ) -> Case | None:
     """The case to take up: the first that is free, passing over those skipped to reach `after`."""
     taken = Q(claimed_until__gt=timezone.now()) & ~Q(claimed_by=actor.user)
-    free = worklist(actor, filters).select_related(None).exclude(taken).order_by(*filters.order)
+    free = worklist(actor, filters).exclude(taken).order_by(*filters.order)
+    free = free.select_related(None).select_related("speaker", "room__key")
     if filters.status == Status.OPEN and actor.user:
         free = free.filter(Q(assignee=None) | Q(assignee=actor.user))
         free = free.exclude(skipped_by__contains=[actor.user.pk])
@@ -181,16 +183,16 @@ def awaiting_admin(actor: Actor) -> int:
     return worklist(actor, Filters(show="awaiting_admin")).count()
 
 
-def head(actor: Actor, filters: Filters) -> list[int | None]:
-    """The room of each case of the worklist, up to one more than COUNTED."""
-    rooms = worklist(actor, filters).order_by(*filters.order).values_list("room", flat=True)
-    return list(rooms[: COUNTED + 1])
+def head(found: QuerySet[Case], order: Sequence[str]) -> list[int | None]:
+    """The room of each case of a worklist, up to one more than COUNTED."""
+    return list(found.order_by(*order).values_list("room", flat=True)[: COUNTED + 1])
 
 
-def listing(actor: Actor, filters: Filters, cursor: str | None) -> pagination.Page[Case]:
-    """A page of the worklist, with only what its rows show."""
-    rows = worklist(actor, filters).select_related("room__key").only(*_IN_A_ROW)
-    return pagination.page(rows, filters.order, cursor, ROWS)
+def listing(
+    found: QuerySet[Case], order: Sequence[str] = BY_PRIORITY, cursor: str | None = None
+) -> pagination.Page[Case]:
+    """A page of a worklist, with only what its rows show."""
+    return pagination.page(found.select_related("room__key").only(*_IN_A_ROW), order, cursor, ROWS)
 
 
 def commonest_rooms(actor: Actor, among: Iterable[int | None], listed: Iterable[Case]) -> set[Room]:

@@ -9,7 +9,7 @@ from moderation.cases import links, queries
 from moderation.cases.complaints import answers
 from moderation.cases.evidence import display, reveals
 from moderation.cases.models import Case, Decision, Outcome, Procedure
-from moderation.cases.review import panel, timeline
+from moderation.cases.review import panel
 from moderation.cases.safety import support, urging
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure, offered
@@ -23,7 +23,6 @@ def case_details(
     """`chosen` is the sanction in a decision that was refused. `appeal_id` is to be answered."""
     procedure = Procedure.binding(actor)
     context = {
-        "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
         "guidelines": procedure.guidelines,
         "blind": queries.blind(actor, case),
         "linked_cases": urging.linked_cases(actor, case),

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import BadRequest
-from django.db.models import Prefetch, prefetch_related_objects
+from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 from django.http import HttpResponseRedirect, QueryDict
 from django.utils.http import urlencode
 
@@ -15,7 +15,7 @@ from moderation.cases import queries
 from moderation.cases.evidence import display, excerpts, names, snippets
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
-from moderation.cases.review import priority, unsent, worklists
+from moderation.cases.review import priority, timeline, unsent, worklists
 from moderation.cases.review.decisions import may_undo, obstacle
 from moderation.cases.views.case_details import case_details
 from moderation.common.db import pagination
@@ -46,20 +46,26 @@ class Desk:
         self.links = {"filters": urlencode(self.params), "query": urlencode(self.params | place)}
 
     @cached_property
+    def worklist(self) -> QuerySet[Case]:
+        return worklists.worklist(self.actor, self.filters)
+
+    @cached_property
     def page(self) -> pagination.Page[Case]:
-        return worklists.listing(self.actor, self.filters, self.cursor)
+        return worklists.listing(self.worklist, self.filters.order, self.cursor)
 
     @cached_property
     def head(self) -> list[int | None]:
         if not (self.cursor or self.page.next):
             return [case.room_id for case in self.page.rows]
-        return worklists.head(self.actor, self.filters)
+        return worklists.head(self.worklist, self.filters.order)
 
     @cached_property
     def every_room(self) -> list[int | None]:
         """As `head`, but whichever room is chosen."""
-        anywhere = replace(self.filters, room=None)
-        return worklists.head(self.actor, anywhere) if self.filters.room else self.head
+        if not self.filters.room:
+            return self.head
+        anywhere = worklists.worklist(self.actor, replace(self.filters, room=None))
+        return worklists.head(anywhere, self.filters.order)
 
     def go_to(self, case: Case | None) -> HttpResponseRedirect:
         if case is None:
@@ -120,11 +126,13 @@ class Desk:
             return []
         return snippets.worst_lines(self.actor, [case], NEW_LINES, {case.pk: read})[case.pk]
 
-    def filter_form(self) -> QueueForm:
+    def filter_form(self, beside: Case | None = None) -> QueueForm:
+        """All the screen's rooms are named here at once, with that of the case `beside` it."""
         rooms = worklists.commonest_rooms(self.actor, self.every_room, self.page.rows)
         if chosen := self.filters.room:
             rooms.update(transcripts.rooms(self.actor).filter(pk=chosen))
-        name_rooms(self.actor.space, [*rooms, *(case.room for case in self.page.rows)])
+        cases = filter(None, [beside, *self.page.rows])
+        name_rooms(self.actor.space, [*rooms, *(case.room for case in cases)])
         offered = sorted((printable(room.shown_name[:60]), room.pk) for room in rooms)
         self.form.fields["room"].widget.choices = [("", "Any room"), *((k, n) for n, k in offered)]
         return self.form
@@ -136,13 +144,15 @@ class Desk:
         place = self.request.GET.get("flags", "")
         excerpt = excerpts.excerpt(actor, case, place, more * MORE_LINES)
         lines, flags = names.replace_again(actor.space, case.room_id, excerpt.lines, excerpt.flags)
-        pins = queries.pins(actor, case)
+        contents = queries.contents(case)
+        pins = queries.pins(actor, case) if contents.pins else []
         shown = display.show_lines(lines, flags, mask=actor.masks_slurs, pins=pins)
         # The worst first, so that nobody rejects a threat on seeing only the taunt before it.
         reasons = [(each.flag, list(display.show_highlights(each))) for each in shown if each.flag]
         reasons.sort(key=lambda reason: -reason[0].gravity)
         return {
             "case": case,
+            "contents": contents,
             "lines": shown,
             "more": more + 1,
             "reasons": reasons,
@@ -154,7 +164,9 @@ class Desk:
     def case_columns(self, case: Case, typed: QueryDict) -> dict[str, Any]:
         """`typed` is a decision that was refused or is unfinished. It goes back into the form."""
         actor, conversation = self.actor, self.conversation_column(case)
-        decisions = queries.decisions(actor, case)
+        contents = conversation["contents"]
+        decisions = queries.decisions(actor, case) if contents.decisions else []
+        entries = timeline.entries(actor, case) if contents.entries else []
         appeal_id = number(typed.get("appeal") or self.request.GET.get("appeal"))
         last = decisions[-1] if decisions else None
         kept = unsent.of(actor, case)
@@ -165,6 +177,7 @@ class Desk:
             **conversation,
             **case_details(actor, case, decisions, typed.get("sanction", ""), appeal_id),
             "typed": typed,
+            "notes": [entry for entry in entries if entry.note],
             "new_lines": self._new_lines(case, typed),
             "rejected": last.rejected_highlights if last and "revision" not in typed else ticked,
             "rejected_elsewhere": excerpts.highlights_among(case, ticked - on_page),

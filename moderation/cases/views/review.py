@@ -118,7 +118,7 @@ def screen(desk: Desk, case: Case | None, status: int = 200) -> HttpResponse:
     context |= last_action.recall(request)
     if case and request.htmx.target == "case":
         return render(request, "cases/review/case.html", context, status=status)
-    context |= desk.queue_column() | {"filter_form": desk.filter_form()}
+    context |= desk.queue_column() | {"filter_form": desk.filter_form(case)}
     template = "cases/review/review.html#desk" if request.htmx else "cases/review/review.html"
     return render(request, template, context, status=status)
 

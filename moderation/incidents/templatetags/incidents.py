@@ -6,7 +6,6 @@ from moderation.accounts.actors import Actor
 from moderation.cases.review.worklists import Folded
 from moderation.incidents import queries
 from moderation.incidents.models import Incident
-from moderation.transcripts import queries as transcripts
 from moderation.transcripts.display import name_rooms
 from moderation.transcripts.models import Room
 
@@ -19,6 +18,7 @@ def with_incidents(
 ) -> list[tuple[Folded, Incident, Room | None]]:
     """For the queue, which knows an incident only by its cases."""
     incidents = queries.incidents(actor).in_bulk([row.incident_id for row in rows])
-    rooms = transcripts.rooms(actor).in_bulk([row.room_id for row in rows])
+    # A room that has an open case has not expired.
+    rooms = Room.objects.select_related("key").in_bulk([row.room_id for row in rows])
     name_rooms(actor.space, rooms.values())
     return [(row, incidents[row.incident_id], rooms.get(row.room_id)) for row in rows]

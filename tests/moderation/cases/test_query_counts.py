@@ -13,9 +13,9 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 40,
-    "case": 40,
-    "step": 29,
+    "queue": 33,
+    "case": 35,
+    "step": 25,
     "more": 17,
     "poll": 15,
     "decide": 21,

@@ -16,7 +16,7 @@ KNIFE = "she is coming tonight with a knife"
 
 
 def waiting(actor):
-    return worklists.listing(actor, worklists.Filters(), None).rows
+    return worklists.listing(worklists.worklist(actor, worklists.Filters())).rows
 
 
 @pytest.mark.parametrize("verdict", ["confirm", "reject"])

@@ -171,7 +171,7 @@ def test_strangers_cannot_fill_the_head_of_the_queue(space, moderator, monkeypat
     say(space, line("bully", THREAT))
     for number in range(3):
         complain_in_public(space, f"name{number}", f"192.0.2.{number}", category="at_risk")
-    rows = worklists.listing(moderator, worklists.Filters(), None).rows
+    rows = worklists.listing(worklists.worklist(moderator, worklists.Filters())).rows
     assert [each.concern for each in rows] == [True, True, False, True]
 
 
