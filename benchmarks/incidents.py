@@ -3,7 +3,7 @@
     python benchmarks/incidents.py MATCHES.csv IRC.csv [--crowds tuning] [--seed N]
 
 The running service is sent all the matches, and the first 10,000 lines of the IRC logs as one day
-in one channel. Then the crowds are played into that chat, all at once and at their own pace. A raid
+in one channel. Then the crowds are played into that chat, five at a time, at their own pace. A raid
 is found if one incident holds most of its accounts. Last come the campaigns, which arrive after the
 chat that they stand in. It needs Linux.
 """
@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from functools import partial
 from itertools import islice
+from math import inf
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -34,6 +35,7 @@ A_DAY = 10_000
 # A batch to warm up with, and twelve more.
 COSTED = 13_000
 SOON = 30
+GROUPS = 5
 
 
 def read_chat(matches: Path, irc: Path) -> list[Row]:
@@ -98,7 +100,10 @@ def settled(caller: Caller) -> None:
 
 
 def play(caller: Caller, crowds: Sequence[Crowd]) -> dict[int, float]:
-    """Returns how many seconds after the crowds' first lines each incident was listed."""
+    """Returns how many seconds after the crowds' first lines each incident was listed.
+
+    What is left of them after the time allowed is sent at once.
+    """
     script = sorted(
         (
             (_seconds(line) - _seconds(each.lines[0]), line)
@@ -108,7 +113,7 @@ def play(caller: Caller, crowds: Sequence[Crowd]) -> dict[int, float]:
         key=lambda cue: cue[0],
     )
     listed, sent, start = dict[int, float](), 0, time.monotonic()
-    while (now := time.monotonic() - start) < script[-1][0] + SOON / 2:
+    while (now := time.monotonic() - start) < SOON + 15:
         if due := [line for at, line in script[sent:] if at <= now]:
             caller.send(due)
             sent += len(due)
@@ -141,7 +146,7 @@ def judge(crowds: Sequence[Crowd], listed: dict[int, float], before: set[int]) -
             mistaken += bool(inside)
             outcome = "an incident" if inside else "no incident"
         elif 2 * len(inside) > len(accounts):
-            waits.append(listed.get(best, float("inf")))
+            waits.append(listed[best])
             planted, held = planted + len(accounts), held + len(inside)
             others += len(incidents[best] - accounts)
             outcome = f"{len(inside)} of {len(accounts)} accounts, after {waits[-1]:.0f} s"
@@ -198,8 +203,11 @@ def main() -> None:
             report(f"Incidents in {len(chat):,} lines of ordinary chat", f"{len(before)}{kinds}")
             if arguments.only != "campaigns":
                 crowds = list(plant(arguments.crowds, chat, chance))
-                listed = play(caller, crowds)
-                settled(caller)
+                listed: dict[int, float] = {}
+                for group in range(GROUPS):
+                    listed = play(caller, crowds[group::GROUPS]) | listed
+                    settled(caller)
+                    listed = dict.fromkeys(members(), inf) | listed  # Found only afterwards.
                 judge(crowds, listed, set(before))
             pursue(caller, chat, Random(arguments.seed))
 

@@ -44,10 +44,11 @@ def judge_next(space: Space) -> bool:
     """Returns whether anything was waiting."""
     with holding(_LOCK, space.pk):
         waiting = list(Unjudged.objects.filter(space=space).order_by("pk")[:_BATCHES])
+        look = _Look(space, {room for each in waiting for room in each.rooms})
         for near in _together(waiting):
             with transaction.atomic():
                 Unjudged.objects.filter(pk__in=[each.pk for each in near]).delete()
-                _try_to_judge(space, near)
+                look.try_to_judge(near)
     return bool(waiting)
 
 
@@ -63,28 +64,38 @@ def _together(waiting: Iterable[Unjudged]) -> Iterator[list[Unjudged]]:
         yield near
 
 
-def _try_to_judge(space: Space, waiting: Sequence[Unjudged]) -> None:
-    """Lines that cannot be judged must not keep every later raid from being seen."""
-    try:
-        with transaction.atomic():
-            _judge(space, waiting)
-    except (InterfaceError, OperationalError, Outage):
-        raise  # They are tried again.
-    except Exception:
-        logger.exception("Some lines of space %s could not be judged for raids.", space.pk)
+class _Look:
+    """One look at a space, back through time. Nothing is judged twice in it."""
 
+    def __init__(self, space: Space, spoken_in: Set[int]) -> None:
+        self.space, self.spoken_in = space, spoken_in
+        self._judged: dict[int, tuple[datetime, datetime]] = {}
 
-def _judge(space: Space, waiting: Sequence[Unjudged]) -> None:
-    rooms = {room for each in waiting for room in each.rooms}
-    findings: dict[int, Finding] = {}
-    for subject, since, until in _affected(space, waiting, rooms):
-        findings |= _judge_subject(space, subject, since, until)
-    if findings:
-        cases.settle(space, findings, rooms)
+    def try_to_judge(self, waiting: Sequence[Unjudged]) -> None:
+        """Lines that cannot be judged must not keep every later raid from being seen."""
+        try:
+            with transaction.atomic():
+                self._judge(waiting)
+        except (InterfaceError, OperationalError, Outage):
+            raise  # They are tried again.
+        except Exception:
+            logger.exception("Some lines of space %s could not be judged for raids.", self.space.pk)
+
+    def _judge(self, waiting: Sequence[Unjudged]) -> None:
+        findings: dict[int, Finding] = {}
+        for subject, since, until in _affected(self.space, waiting):
+            done = self._judged.get(subject)
+            if done and done[0] <= since and until <= done[1]:
+                continue
+            left = done[0] if done and done[0] <= until <= done[1] else until
+            findings |= _judge_subject(self.space, subject, since, left)
+            self._judged[subject] = since, until
+        if findings:
+            cases.settle(self.space, findings, self.spoken_in)
 
 
 def _affected(
-    space: Space, waiting: Sequence[Unjudged], rooms: Set[int]
+    space: Space, waiting: Sequence[Unjudged]
 ) -> Iterator[tuple[int, datetime, datetime]]:
     """Each subject whose findings may change, and between which times."""
     since = min(each.since for each in waiting) - _REACH
@@ -100,6 +111,7 @@ def _affected(
         .alias(speakers=Count("speaker_id", distinct=True))
         .filter(speakers__gte=FEWEST)
     )
+    rooms = {room for each in waiting for room in each.rooms}
     later = Q(time__lte=until + MEMORY) | Q(room_id__in=rooms)
     crowded = Trace.objects.filter(
         later, space_id=space.pk, finding__gt=Finding.ALONE, time__gte=since
