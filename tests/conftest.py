@@ -1,6 +1,8 @@
+from contextlib import ExitStack
+
 import pytest
 from django.conf import settings
-from django.db import connection
+from django.db import connection, transaction
 
 from moderation.accounts.actions import ensure_space
 from moderation.vault import master
@@ -41,6 +43,23 @@ def auditor(space):
 @pytest.fixture
 def api(space):
     return Api(space)
+
+
+@pytest.fixture(scope="module")
+def build_once(django_db_setup, django_db_blocker):
+    """Runs a costly builder for a whole module. Each test's `db` rolls back to what it left."""
+
+    def build(builder):
+        with django_db_blocker.unblock():
+            return builder()
+
+    with ExitStack() as stack:
+        with django_db_blocker.unblock():
+            stack.enter_context(transaction.atomic())
+        yield build
+        with django_db_blocker.unblock():
+            transaction.set_rollback(True)
+            stack.close()
 
 
 @pytest.fixture(scope="session")

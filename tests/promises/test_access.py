@@ -1,7 +1,7 @@
 """Every route, called by everyone: each gets what is theirs, and nothing more."""
 
 import re
-from copy import deepcopy
+from copy import copy, deepcopy
 
 import pytest
 from django.db import connection, transaction
@@ -37,9 +37,15 @@ def test_every_route_is_classified():
     assert sorted(route_names(get_resolver())) == sorted(routes()), "add it in tests/world"
 
 
+@pytest.fixture(scope="module")
+def built(build_once):
+    return build_once(worlds.build)
+
+
 @pytest.fixture
-def world(db):
-    world = worlds.build()
+def world(built, db):
+    world = copy(built)
+    world.space.refresh_from_db()
     world.elsewhere = ensure_space("Elsewhere")
     return world
 

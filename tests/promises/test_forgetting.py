@@ -23,9 +23,14 @@ from tests.support.privacy import INVENTORY, columns_holding, erase, later, read
 from tests.world import PLANTED
 
 
+@pytest.fixture(scope="module")
+def built(build_once):
+    return build_once(planting.build)
+
+
 @pytest.fixture
-def world(db):
-    return planting.build()
+def world(built, db):
+    return built
 
 
 def close_everything(world):
