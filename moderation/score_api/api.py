@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpResponse, JsonResponse, QueryDict
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework import parsers, serializers
 
@@ -38,6 +38,11 @@ class ScoreInput(Input):
         help_text="For the categories that apply in some rooms only.",
     )
     quoted = QuotedField(required=False, allow_null=True, max_length=MAX_QUOTES)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, QueryDict) and any(data.getlist("quoted")):
+            raise serializers.ValidationError({"quoted": ["A form cannot hold spans. Send JSON."]})
+        return super().to_internal_value(data)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("text" in attrs) == ("texts" in attrs):

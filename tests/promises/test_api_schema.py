@@ -39,6 +39,7 @@ UNSAID = (
     *("The first day must not be after", "Choose ten years or less", "It has fewer examples"),
     *("This field is required, unless", "These settings would not work", "A form or a query may"),
     *("Give either this or `pseudonym`", "Give it or `room_id`", "Give a word, or a phrase"),
+    *("Give a message's `id`, or a `text`", "A form cannot hold spans"),
     # What the space holds.
     *(
         "No room has such a name",
@@ -47,7 +48,7 @@ UNSAID = (
         "There is no such rule",
     ),
     *("This space has no such category", "That name is Upstander's", "Put ", "“", "An example is"),
-    "A category becomes automatic through",
+    *("A category becomes automatic through", "This space has no category of its own"),
 )
 
 

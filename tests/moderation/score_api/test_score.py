@@ -32,6 +32,8 @@ def test_a_batch_is_its_texts_each_scored_alone(api):
     assert set(batch[0]) == set(ScoredTextSerializer().fields)
     form = api.post(PATH, "texts=a&texts=b", "application/x-www-form-urlencoded").json()
     assert [each["text"] for each in form["results"]] == ["a", "b"]
+    spans = api.post(PATH, "text=a&quoted=0&quoted=1", "application/x-www-form-urlencoded")
+    assert (spans.status_code, "Send JSON" in spans.text) == (400, True)
 
 
 def test_a_score_says_how_well_its_language_is_covered(api, admin):
