@@ -1,7 +1,7 @@
 """A community's standard: its categories, lexicon, rule switches, thresholds and learned model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from scoring.analysis.opinions import Community
@@ -64,6 +64,12 @@ class Policy:
     def needs_no_target(self, term: Term) -> bool:
         """Whether it counts wherever it stands. The rules about people never see such a term."""
         return term.category == Category.SCAM or self.categories.describe(term.category).own
+
+    def with_only(self, *kept: OwnCategory) -> "Policy":
+        """Without its other own categories, or their terms."""
+        gone = {each.name for each in self.own_categories if each not in kept}
+        terms = tuple(term for term in self.terms if term.category not in gone)
+        return replace(self, own_categories=kept, terms=terms)
 
     def threshold(self, category: str) -> float:
         return self.thresholds.get(category, DEFAULT_THRESHOLD)

@@ -1,7 +1,7 @@
 """The lines that a round of teaching chooses from, read once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -63,7 +63,7 @@ class Pool:
         if len(messages) > MOST_LINES:
             raise LearningError(f"Teaching chooses from at most {MOST_LINES:,} lines.")
         taught = (own[category],) if category else ()
-        scored = Scorer(replace(policy, own_categories=taught)).score(messages)
+        scored = Scorer(policy.with_only(*taught)).score(messages)
         texts = [
             _text(message, score) if all(x.applies_in(message.room) for x in taught) else ""
             for message, score in zip(messages, scored, strict=True)

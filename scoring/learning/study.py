@@ -107,8 +107,7 @@ class Study:
 
     def __init__(self, examples: Sequence[Example], policy: Policy) -> None:
         # A community's own categories have their own examples.
-        terms = tuple(x for x in policy.terms if not policy.categories.describe(x.category).own)
-        policy = replace(policy, community=None, own_categories=(), terms=terms)
+        policy = replace(policy.with_only(), community=None)
         self.scorer = Scorer(policy)
         messages = [*(each.message for each in examples), *map(Message, _anchors())]
         self._anchors = np.arange(len(examples), len(messages))

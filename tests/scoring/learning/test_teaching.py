@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from scoring import ExampleLine, Kind, Message, OwnCategory, Policy
+from scoring import ExampleLine, Kind, Message, OwnCategory, Policy, Term, TermClass
 from scoring.learning import LearningError
 from scoring.learning.pool import Pool
 from scoring.learning.teaching import Teaching
@@ -66,6 +66,14 @@ def test_teaching_a_category_finds_its_few_lines_among_many(given):
     pool = Pool.read([*map(Message, texts)], policy, "selling")
     # Lines drawn by lot would hold one, every other time.
     assert sum(answered(pool, [text in SELLING for text in texts], 15).values()) >= 3
+
+
+def test_a_rule_of_ones_own_has_no_part_in_the_general_standard():
+    terms = (Term("wts", TermClass.TABOO, 0.9, category="selling"),)
+    policy = Policy(terms=terms, own_categories=(OwnCategory("selling", "Selling"),))
+    said = [Message("you wts")]
+    assert Pool.read(said, policy, "selling").flags.all()
+    assert not Pool.read(said, policy).flags.any()
 
 
 def test_only_a_category_of_ones_own_can_be_taught():
