@@ -18,7 +18,7 @@ from scoring.own.features import Features, Floats, background
 _EXAMPLE_PENALTY = 3.0
 _BACKGROUND_PENALTY = 30.0
 # Margins are in standard deviations of ordinary chat. So many reach the default threshold.
-_STANDS_OUT = 4.3
+_STANDS_OUT = 3.9
 _ODDS_TO_FLAG = log(0.7 / 0.3)
 _SLOPE = 2.0
 

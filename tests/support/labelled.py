@@ -35,7 +35,7 @@ NOT_SELLING = [
     "how much does the expansion cost",
     "finally hit diamond on this account",
 ]
-SELLING_IN_OTHER_WORDS = "offering veteran accs at low price"
+SELLING_IN_OTHER_WORDS = "auctioning maxed accs, bids start at 20 usd"
 
 
 def chat(count=120, rooms=6, seed=0):
