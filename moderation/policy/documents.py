@@ -63,7 +63,7 @@ def category_document(category: OwnCategory) -> dict[str, Any]:
 
 
 def _category(stored: dict[str, Any]) -> OwnCategory:
-    fields = stored | {name: tuple(stored[name]) for name in _LISTS}
+    fields: dict[str, Any] = stored | {name: tuple(stored[name]) for name in _LISTS}
     fields["examples"] = tuple(ExampleLine(**each) for each in stored["examples"])
     fields["taught"] = TaughtLines(stored["taught"]) if stored.get("taught") else None
     return OwnCategory(**fields)

@@ -128,7 +128,8 @@ class Classifier:
         milder: dict[str, float] = {Category.INSULT: depth.insult, Category.PROFANITY: inf}
         least = np.array([milder.get(name, depth.graver) for name in self._names])
         results = self._encoder.encode(
-            (window for each in chosen for window in each), lambda rows: (rows >= least).any(1)
+            (window for each in chosen for window in each),
+            lambda rows: np.asarray((rows >= least).any(1)),
         )
         return [
             self._join(text, cut, {window: results[window] for window in own}) if own else None

@@ -81,8 +81,8 @@ class Identifier:
             word = latinize(word)
         script = "LATIN" if word.isascii() else unicodedata.name(max(word), "?").split()[0]
         # A letter on its own may be part of a face, such as ¯\_(ツ)_/¯ or ಠ_ಠ.
-        own_script = script != "LATIN" and (len(set(word)) > 1 or script in _SYLLABIC)
-        own_script = 0 if script == "LATIN" else _SCRIPT
+        is_word = len(set(word)) > 1 or script in _SYLLABIC
+        own_script = _SCRIPT if script != "LATIN" and is_word else 0
         for column, code, table in _written_in(script):
             zipf = self._zipf(word, code) if code in self._slang else table.get(word)
             if zipf or own_script:
