@@ -8,8 +8,9 @@ planted_names.txt marks its mentions. The Ubuntu logs do not, and their speakers
 a nickname is a word that opens two lines of a log with a colon, and it is given to whoever most
 often answers those lines. Each use of it in that log is a mention. If it is also written in five
 logs where it is no nickname, only a use that opens a line with a colon or comma is a mention, and
-its other uses are left out of both figures. So are words after an @, and other logs' nicknames
-that open a line in that way at least one time in three. Every other word is ordinary.
+its other uses are left out of both figures. So are words after an @, the channel's bots, other
+logs' nicknames that open a line in that way at least one time in three, and words that ever open
+a line in that way and are written in fewer than five logs. Every other word is ordinary.
 """
 
 import argparse
@@ -27,6 +28,8 @@ Span = tuple[int, int]
 START = datetime(2025, 3, 14, tzinfo=UTC)
 WORD = re.compile(r"[\w|^`]+(?:-[\w|^`]+)*")
 ADDRESS = re.compile(rf"({WORD.pattern}) ?([:,])(?: |$)")
+# They speak in the channel, so these are mentions. People command them, and seldom use a colon.
+BOTS = {"ubotu", "ubottu"}
 
 
 class Line(NamedTuple):
@@ -66,6 +69,7 @@ def ubuntu(path: Path, skip: int, most: int | None) -> Iterator[Line]:
     uses = Counter(word for text in texts for word in WORD.findall(text))
     calls = Counter(match[1] for text in texts if (match := ADDRESS.match(text)))
     people = {name for each in nicknames.values() for name in each if 3 * calls[name] >= uses[name]}
+    people |= BOTS | {word for word in calls if elsewhere[word] < 5}
     for room, log in list(logs.items())[skip:][:most]:
         for nickname, speaker in nicknames[room].items():
             yield Line(room, speaker, nickname, "")

@@ -3,7 +3,6 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from django.http import Http404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, serializers
 
@@ -20,6 +19,7 @@ from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT, Span
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Change, Message
+from moderation.transcripts.search import rooms
 from scoring import SHIPPED_CATEGORIES, Kind
 
 MAX_BATCH = 1000
@@ -259,7 +259,15 @@ class Rooms(Endpoint):
         return page
 
 
-class RoomLookupInput(Input):
+class RoomReasonInput(Input):
+    reason = serializers.CharField(
+        max_length=500,
+        default="",
+        help_text="Needed for a room whose name has a handle in it. It goes in the audit log.",
+    )
+
+
+class RoomLookupInput(RoomReasonInput):
     name = NameField(help_text="Exactly as the platform sends it.")
 
 
@@ -269,10 +277,9 @@ class RoomLookup(Endpoint):
     @operation("look_up_room", body=RoomLookupInput, reply=RoomSerializer)
     def post(self) -> object:
         """Find a room by its name."""
-        if room := queries.room_named(self.actor, self.body["name"]):
-            display.name_rooms(self.actor.space, [room])
+        if room := rooms.room_named(self.actor, **self.body):
             return room
-        raise Http404
+        raise exceptions.NotFound(rooms.NO_SUCH_ROOM)
 
 
 class SpeakerLookupInput(Input):

@@ -15,6 +15,7 @@ from moderation.transcripts.directory import Bearer, HandleIndex
 from moderation.transcripts.models import Message
 from moderation.transcripts.pseudonyms.handles import Words, words_of
 from moderation.transcripts.pseudonyms.redaction import Find, find_identifiers
+from moderation.transcripts.pseudonyms.vocabulary import is_made_up
 
 # Someone is in a conversation if they spoke in its room within this long of the line.
 PRESENCE = timedelta(days=1)
@@ -137,7 +138,8 @@ def _needs_presence(find: Find, bearers: Sequence[Bearer]) -> bool:
     """A part of a name may be jargon too, as "xorg" is in "xorg_fan"."""
     if find.doubtful or _is_jargon(find, bearers):
         return True
-    return not find.pointed and all(each.is_partial for each in bearers)
+    is_a_part = all(each.is_partial for each in bearers)
+    return is_a_part and not find.pointed and not is_made_up(find.handle)
 
 
 def _is_jargon(find: Find, bearers: Sequence[Bearer]) -> bool:

@@ -12,14 +12,12 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.common.db import pagination
-from moderation.transcripts import display
 from moderation.transcripts.directory import expired
 from moderation.transcripts.models import Change, Friendship, Message, Pending, Room, Speaker
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
 from scoring.categories import RESTRICTED
 
-_ROOMS_SEARCHED = 200
 NEWEST_FIRST = ("-time", "-id")
 SHOW = {
     "": Q(),
@@ -121,14 +119,6 @@ def recent_rooms(actor: Actor, most: int) -> list[Room]:
     actor.require(Right.REVIEW)
     spoken_in = Room.objects.filter(space=actor.space, last_seen__gt=_last_expired(actor.space))
     return list(spoken_in.select_related("key").order_by("-last_seen", "-id")[:most])
-
-
-def room_named(actor: Actor, name: str) -> Room | None:
-    """By the platform's name, or by the one that staff see if it has been in use lately."""
-    if room := rooms(actor).filter(digest=actor.space.key.digest("room", name)).first():
-        return room
-    display.name_rooms(actor.space, recent := recent_rooms(actor, _ROOMS_SEARCHED))
-    return next((room for room in recent if room.shown_name == name), None)
 
 
 def backlog(space: Space, up_to: int | None = None) -> Backlog:

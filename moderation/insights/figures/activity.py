@@ -16,6 +16,7 @@ from moderation.insights.periods import Period
 from moderation.insights.tables import Column, Figure, Row, spread
 from moderation.policy.categories import categories_of
 from moderation.transcripts import queries as transcripts
+from moderation.transcripts.display import name_rooms
 
 ROOMS = 10
 OUTCOMES = (
@@ -87,7 +88,8 @@ def _rooms(actor: Actor, period: Period) -> list[Row]:
         .order_by(-F("confirmed") - F("undecided"), "room")[:ROOMS]
     )
     rooms = transcripts.rooms(actor).in_bulk([row["room"] for row in worst])
-    return [{**row, "room": rooms[row["room"]].name} for row in worst if row["room"] in rooms]
+    name_rooms(actor.space, rooms.values())
+    return [{**row, "room": rooms[row["room"]].shown_name} for row in worst if row["room"] in rooms]
 
 
 FIGURES = (

@@ -17,7 +17,12 @@ from moderation.transcripts.pseudonyms.handles import (
     split,
 )
 from moderation.transcripts.pseudonyms.usage import Usage
-from moderation.transcripts.pseudonyms.vocabulary import Familiarity, familiarity, is_abusive
+from moderation.transcripts.pseudonyms.vocabulary import (
+    Familiarity,
+    familiarity,
+    is_abusive,
+    is_made_up,
+)
 
 # The longest known handle that these words begin with.
 Lookup = Callable[[Sequence[str]], Words | None]
@@ -164,8 +169,9 @@ def _doubt(usage: Usage, in_prose: bool) -> bool | None:
         # Two characters can be the end of one word and the start of the next.
         if is_unspaced(handle[0]):
             return len(handle) == 2
-        is_short = len(usage.written) <= _MAX_JARGON
-        return usage.is_a_thing or (is_short and not _is_pointed(usage))
+        if len(usage.written) <= _MAX_JARGON:
+            return usage.is_a_thing or not _is_pointed(usage)
+        return usage.is_a_thing and not is_made_up(handle)
     if usage.is_joined and not is_abusive(handle):
         return False
     if not in_prose:
@@ -179,7 +185,8 @@ def _doubt(usage: Usage, in_prose: bool) -> bool | None:
 
 def _is_pointed(usage: Usage) -> bool:
     """A brand has a capital too, so one counts only on a rare word, or on a name of several."""
-    is_distinct = len(usage.handle) > 1 or familiarity(usage.handle) is Familiarity.RARE
+    is_rare = familiarity(usage.handle) in (Familiarity.RARE, Familiarity.UNCOMMON)
+    is_distinct = len(usage.handle) > 1 or is_rare
     return usage.is_pointed or (usage.is_capitalized and is_distinct)
 
 

@@ -1,6 +1,7 @@
-"""Which handles are also words that people write, by wordfreq's short lists."""
+"""Which handles are also words that people write, by wordfreq's lists."""
 
 from collections import defaultdict
+from collections.abc import Collection, Mapping
 from enum import Enum, auto
 from functools import cache, lru_cache
 from statistics import median
@@ -13,18 +14,24 @@ from moderation.transcripts.pseudonyms.handles import Words, fold, is_unspaced, 
 from scoring import lexicon_terms
 from scoring.languages import LANGUAGES
 
-# Frequencies are on the Zipf scale: 7 is "the", 4 is "wheat", and the lists end at 3.
+# Frequencies are on the Zipf scale: 7 is "the", 4 is "wheat", and the short lists end at 3.
 VERY_COMMON = 5.4
 # A proper name is about as frequent in each of these languages. A word is frequent in only one.
 _COMPARED = ("de", "en", "es", "fr", "it", "pt")
 _NAME_SPREAD = 0.6
 # A noun's English plural is nearly as frequent as the noun: "falcons", but not "sarahs".
 _PLURAL_GAP = 0.9
+# Below the short list, down to this, an English word is told from a name by its inflections.
+_UNCOMMON = 2
+# Below this it is as good as made up: "kubuntu" is above, and "orlaith" is below.
+_MADE_UP = 1.5
+_ENDINGS = ("ed", "ing", "ly")
 _DIGITS_AS_LETTERS = [str.maketrans("013457", letters) for letters in ("oieast", "oleast")]
 
 
 class Familiarity(Enum):
     RARE = auto()  # Glimmerfox
+    UNCOMMON = auto()  # Kingfisher
     PROPER = auto()  # Sarah
     EVERYDAY = auto()  # Shadow, Dark Knight, idiot
 
@@ -40,6 +47,14 @@ def familiarity(words: Words) -> Familiarity:
     return min(map(_familiarity, words), key=lambda each: each.value)
 
 
+def is_made_up(words: Words) -> bool:
+    """Whether it can be nothing but a name: not even the name of a product or a command."""
+    known = _table().long_list
+    return any(
+        familiarity((word,)) is Familiarity.RARE and _place(known, word) is None for word in words
+    )
+
+
 def is_abusive(words: Words) -> bool:
     """Whether a shipped lexicon lists exactly these words."""
     return any(spelling in _terms() for spelling in _spellings(" ".join(words)))
@@ -49,8 +64,13 @@ def is_abusive(words: Words) -> bool:
 def frequency(word: str) -> float:
     """In the language where it is highest. Zero for a word that no list has."""
     table = _table()
-    at = int(table.hashes.searchsorted(hash(word))) % len(table.hashes)
-    return float(table.frequencies[at]) if table.hashes[at] == hash(word) else 0
+    at = _place(table.hashes, word)
+    return 0 if at is None else float(table.frequencies[at])
+
+
+def _place(hashes: NDArray[np.int64], word: str) -> int | None:
+    at = int(hashes.searchsorted(hash(word))) % len(hashes)
+    return at if hashes[at] == hash(word) else None
 
 
 def _familiarity(word: str) -> Familiarity:
@@ -60,7 +80,9 @@ def _familiarity(word: str) -> Familiarity:
         return Familiarity.EVERYDAY
     if word in _table().proper_names:
         return Familiarity.PROPER
-    return Familiarity.EVERYDAY if any(map(frequency, _spellings(word))) else Familiarity.RARE
+    if any(map(frequency, _spellings(word))):
+        return Familiarity.EVERYDAY
+    return Familiarity.UNCOMMON if word in _table().uncommon_words else Familiarity.RARE
 
 
 def _spellings(text: str) -> set[str]:
@@ -82,6 +104,8 @@ class _Table(NamedTuple):
     hashes: NDArray[np.int64]
     frequencies: NDArray[np.float32]
     proper_names: frozenset[str]
+    uncommon_words: frozenset[str]
+    long_list: NDArray[np.int64]
 
 
 @cache
@@ -103,15 +127,33 @@ def _table() -> _Table:
     )
     keys, values = np.concatenate(hashes), np.concatenate(frequencies)
     order = np.lexsort((-values, keys))
-    return _Table(keys[order], values[order], proper_names)
+    longer = _word_list("en", "large")
+    long_list = np.sort([hash(word) for word, zipf in longer.items() if zipf >= _MADE_UP])
+    uncommon = _uncommon_words(longer, english)
+    return _Table(keys[order], values[order], proper_names, uncommon, long_list)
 
 
-def _word_list(language: str) -> dict[str, float]:
+def _uncommon_words(listed: Mapping[str, float], common: Collection[str]) -> frozenset[str]:
+    """The long list has both "encrypt" and "okafor", but only one of them takes an ending."""
+
+    def is_inflected(word: str) -> bool:
+        stems = (word, word.removesuffix("e"), word + word[-1])
+        has_plural = 0 <= listed[word] - listed.get(f"{word}s", 0) <= _PLURAL_GAP
+        return has_plural or len({e for e in _ENDINGS for x in stems if x + e in listed}) > 1
+
+    return frozenset(
+        word
+        for word, zipf in listed.items()
+        if zipf >= _UNCOMMON and len(word) > 4 and word not in common and is_inflected(word)
+    )
+
+
+def _word_list(language: str, size: str = "small") -> dict[str, float]:
     import wordfreq
 
-    if language not in wordfreq.available_languages("small"):
+    if language not in wordfreq.available_languages(size):
         return {}
-    bands = wordfreq.get_frequency_list(language, "small")
+    bands = wordfreq.get_frequency_list(language, size)
     wordfreq.get_frequency_list.cache_clear()
     # From the rarest up, so that of two words that fold alike the commoner counts.
     rarest_first = reversed(list(enumerate(bands)))

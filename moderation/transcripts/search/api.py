@@ -6,10 +6,14 @@ from rest_framework import serializers
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField
-from moderation.common.api.inputs import Input
 from moderation.common.api.pages import PageQuery, paged
 from moderation.common.api.validation import validated_query
-from moderation.transcripts.api import MessageQuery, MessageSerializer, shown_messages
+from moderation.transcripts.api import (
+    MessageQuery,
+    MessageSerializer,
+    RoomReasonInput,
+    shown_messages,
+)
 from moderation.transcripts.search import rooms, scanning
 from moderation.transcripts.search.words import MAX_LENGTH, Words
 
@@ -33,7 +37,7 @@ class WordsField(serializers.CharField):
             raise serializers.ValidationError(str(error)) from None
 
 
-class SearchInput(MessageQuery, Input):
+class SearchInput(MessageQuery, RoomReasonInput):
     words = WordsField()
     room = NameField(source="room_name", required=False, help_text="Its name, or a part of it.")
     limit = serializers.IntegerField(
@@ -52,12 +56,12 @@ class Search(Endpoint):
         same body to `next` until that is null. The search goes in the audit log.
         """
         asked = dict(self.body)
-        words, limit = asked.pop("words"), asked.pop("limit", None)
+        words, limit, reason = asked.pop("words"), asked.pop("limit", None), asked.pop("reason")
         if "room_name" in asked:
             if "room" in asked:
                 raise serializers.ValidationError({"room": ["Give it or `room_id`, not both."]})
-            if not (found := rooms.rooms_like(self.actor, asked.pop("room_name"))):
-                raise serializers.ValidationError({"room": ["No room has such a name."]})
+            if not (found := rooms.rooms_like(self.actor, asked.pop("room_name"), reason)):
+                raise serializers.ValidationError({"room": [rooms.NO_SUCH_ROOM]})
             asked["rooms"] = [room.pk for room in found]
         paging = validated_query(PageQuery, self.request.query_params)
         find = partial(scanning.scan, self.actor, words, most=MAX_SCANNED)

@@ -117,11 +117,10 @@ def _without_names(request: StaffRequest, form: SearchForm) -> dict[str, object]
     query: dict[str, object] = {name: form.data.get(name) for name in plain}
     typed = {"words": entered["words"]} if entered["words"] else {}
     if entered["room"]:
-        found = rooms.rooms_like(actor, entered["room"])
+        found = rooms.rooms_like(actor, entered["room"], entered["reason"])
         if not 0 < len(found) <= rooms.MAX_ROOMS:
-            form.add_error(
-                "room", f"{'Too many rooms have' if found else 'No room has'} such a name."
-            )
+            why = "Too many rooms have such a name." if found else rooms.NO_SUCH_ROOM
+            form.add_error("room", why)
             return None
         query["room"] = " ".join(str(room.pk) for room in found)
         if found[1:]:

@@ -36,6 +36,7 @@ def shown(space, message):
         ("Mark", "Mark got arrested on Friday", "{} got arrested on Friday"),
         ("Mark", "Mark the spot, and mark it well", "Mark the spot, and mark it well"),
         ("Falcon", "that falcon flew over the bridge", "that falcon flew over the bridge"),
+        ("Kingfisher", "a kingfisher took it, Kingfisher", "a kingfisher took it, {}"),
         ("Will", "Will you ask Will? i will", "Will you ask {}? i will"),
         ("Quill_Newt", "_Quill\\_Newt_ and quillnewt", "_{0}_ and {0}"),
         ("Наташа Орлова", "скажи Наташе", "скажи {}"),
@@ -54,6 +55,23 @@ def test_in_another_room_only_everyday_words_stay(space):
     text = stored(space, "Falcon is fast. Sarah is ill. vortyx left", room="other")
     sarah, vortyx = (pseudonym(space, name) for name in names[1:])
     assert text == f"Falcon is fast. {sarah} is ill. {vortyx} left"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("Vortyx", "the vortyx stream", "the {} stream"),
+        ("[KNG] Vortyx", "the vortyx stream, i like vortyx", "the {0} stream, i like {0}"),
+        ("Orlaith_22", "that orlaith girl", "that {} girl"),
+        ("[KNG] Kingfisher", "I saw Kingfisher there", "I saw {} there"),
+        ("Encrypt", "can i encrypt my disk", "can i encrypt my disk"),
+        ("Radeon", "the radeon driver", "the radeon driver"),
+        ("xorg_fan", "restart xorg", "restart xorg"),
+    ],
+)
+def test_where_its_bearer_is_absent_a_made_up_word_is_still_a_name(space, name, text, expected):
+    ingest(space, [line("u1", "hi", speaker_name=name)])
+    assert stored(space, text, room="other") == expected.format(pseudonym(space, "u1"))
 
 
 def test_someone_in_earshot_is_present_and_someone_long_gone_is_not(space):
