@@ -149,7 +149,8 @@ def judge(crowds: Sequence[Crowd], listed: dict[int, float], before: set[int]) -
             waits.append(listed[best])
             planted, held = planted + len(accounts), held + len(inside)
             others += len(incidents[best] - accounts)
-            outcome = f"{len(inside)} of {len(accounts)} accounts, after {waits[-1]:.0f} s"
+            when = "late" if waits[-1] == inf else f"after {waits[-1]:.0f} s"
+            outcome = f"{len(inside)} of {len(accounts)} accounts, {when}"
         else:
             outcome = f"missed, with {len(inside)} of {len(accounts)} accounts"
         report(f"- {crowd.name}", outcome)
