@@ -32,6 +32,8 @@ class CategoryDefinition:
     # Whether it matters too much for any learned model to take it below its threshold.
     grave: bool = False
     sanctionable: bool = True
+    # Whether it attacks nobody, and so is not abuse by itself, even where it is against the rules.
+    mild: bool = False
     # A sign that the speaker needs help. It is no offence: see `Score.concerns`.
     concern: bool = False
     # Whether it urges on what a concern speaks of, so that the two cases are linked.
@@ -113,4 +115,5 @@ def _read(path: Path) -> Categories:
 SHIPPED_CATEGORIES = _read(Path(__file__).parent / "data" / "categories.toml")
 # Only a shipped category can be one of these.
 CONCERNS = frozenset(name for name, each in SHIPPED_CATEGORIES.items() if each.concern)
+MILD = frozenset(name for name, each in SHIPPED_CATEGORIES.items() if each.mild)
 RESTRICTED = frozenset(name for name, each in SHIPPED_CATEGORIES.items() if each.restricted)

@@ -8,6 +8,7 @@ from typing import Any
 
 from moderation.policy.changes import Change, difference
 from scoring import Category, Mode, Policy, TermClass
+from scoring.categories import MILD
 
 _NAMES_TO_CALL = (TermClass.ABUSIVE, TermClass.TABOO)
 
@@ -37,7 +38,7 @@ def _widens(change: Change) -> bool:
             return bool(change.after < change.before)
         case "mode":
             # Otherwise a mode says who hears of a flag, and changes no score.
-            swearing = change.name == Category.PROFANITY and change.before == Mode.SHADOW
+            swearing = change.name in MILD and change.before == Mode.SHADOW
             return swearing or Mode.OFF in (change.before, change.after)
         case "allowed":
             return change.after is None

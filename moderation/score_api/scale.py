@@ -7,14 +7,14 @@ benchmarks/calibration.py measures both functions.
 from collections.abc import Mapping
 from math import sqrt
 
-from scoring import Category, Policy, Score
-from scoring.categories import CONCERNS
+from scoring import Policy, Score
+from scoring.categories import CONCERNS, MILD
 
 LINE = 0.7
 _DIGITS = 6
 # Of the room above the line, the share that swearing takes when it attacks no one.
 _IDLE_SWEARING = 0.1
-_NO_HARM = {Category.PROFANITY, *CONCERNS}
+_NO_HARM = MILD | CONCERNS
 
 Levels = Mapping[str, float]
 
@@ -33,7 +33,7 @@ def toxicity(levels: Levels) -> float:
     The detector is certain of every swear word, which Perspective puts near the line; and it
     gives a faint sign of harm less weight than Perspective does.
     """
-    swearing = levels[Category.PROFANITY]
+    swearing = max(levels[category] for category in MILD)
     harm = max(level for category, level in levels.items() if category not in _NO_HARM)
     if swearing > LINE:
         swearing = LINE + (swearing - LINE) * (_IDLE_SWEARING + (1 - _IDLE_SWEARING) * harm)

@@ -15,6 +15,7 @@ from moderation.tuning import labels
 from moderation.tuning.models import PLATFORM, Label
 from moderation.vault.keys import day_key
 from scoring import Category
+from scoring.categories import MILD
 
 
 def fingerprint_of(space: Space, text: str) -> UUID:
@@ -27,7 +28,7 @@ def record(space: Space, text: str, verdicts: Mapping[str | None, bool]) -> None
     named = [category for category in verdicts if category]
     upheld = [category for category in named if verdicts[category]]
     # Swearing alone is not abuse, and a no for one category says nothing about the others.
-    abusive = verdicts.get(None, False) or bool(set(upheld) - {Category.PROFANITY})
+    abusive = verdicts.get(None, False) or bool(set(upheld) - MILD)
     lock("platform label", [fingerprint.int % 2**31])
     Label.objects.filter(fingerprint=fingerprint).delete()
     if abusive or None in verdicts or Category.INSULT in verdicts:

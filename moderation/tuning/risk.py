@@ -24,8 +24,8 @@ from moderation.transcripts.queries import expired_keys, for_scoring, retained, 
 from moderation.tuning import labels
 from moderation.tuning.models import DailyActivity, Options, Profile
 from moderation.tuning.samples import scored_since
-from scoring import Category, Score, risk
-from scoring.categories import CONCERNS
+from scoring import Score, risk
+from scoring.categories import CONCERNS, MILD
 
 BATCH = 5000
 # Daily counts expire without any signal, so a ranking this old is made again.
@@ -172,6 +172,6 @@ def _cleared(space: Space, whose: Q) -> dict[int, float]:
     scores = Subquery(rejected.filter(fingerprint=OuterRef("fingerprint")).values("scores"))
     cleared: dict[int, float] = defaultdict(float)
     for speaker, each in lines.prefetch_related(None).values_list("speaker", scores):
-        harms = (each[name] for name in each.keys() - {Category.PROFANITY, *CONCERNS})
+        harms = (each[name] for name in each.keys() - MILD - CONCERNS)
         cleared[speaker] += max(harms, default=0) ** 2
     return cleared

@@ -123,6 +123,7 @@ class Case(Handled):
             ),
             models.Index(fields=["space", "status", "closed_at", "id"], name="case_closed"),
             models.Index(fields=["room", "ended_at"], name="case_by_room"),
+            models.Index(fields=["space", "ended_at"], name="case_by_time"),
             models.Index(
                 fields=["space", "status", "incident_id"],
                 condition=models.Q(incident_id__isnull=False),

@@ -77,6 +77,11 @@ class Appeal(Sealed):
 
     class Meta:
         ordering = ["id"]
+        indexes = [
+            models.Index(
+                fields=["case"], condition=models.Q(outcome=Outcome.OPEN), name="appeal_open"
+            )
+        ]
 
 
 class Topic(models.TextChoices):
