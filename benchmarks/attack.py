@@ -20,8 +20,8 @@ from statistics import median
 from threading import Event
 from typing import Any
 
-from community import INSULT, site_with_a_space, sql
-from harness import SPACE, Caller, batches
+from support.community import INSULT, site_with_a_space, sql
+from support.harness import SPACE, Caller, batches
 
 from tests.support.installation import Installation, wait_for
 

@@ -22,7 +22,7 @@ import django
 from accuracy import rows
 from django.core.management import call_command
 
-from moderation.launcher.embedded import KINDS, servers
+from moderation.launcher.servers.embedded import KINDS, servers
 
 
 @contextmanager
@@ -60,7 +60,7 @@ def main() -> None:
     )
     asked = parser.parse_args()
     with installation():
-        from feedback_loop import Community, plot  # Its imports need Django set up.
+        from support.feedback_loop import Community, plot  # Its imports need Django set up.
 
         community, results = Community(asked.sample), []
         print("           With feedback            With none")

@@ -24,10 +24,10 @@ from unittest.mock import patch
 
 from accuracy import Row
 from attack import processor_seconds
-from campaigns import campaigns, near_misses
-from community import site_with_a_space
-from crowds import IRC, Crowd, plant
-from harness import SPACE, Caller, batches, report, spread
+from support.campaigns import campaigns, near_misses
+from support.community import site_with_a_space
+from support.crowds import IRC, Crowd, plant
+from support.harness import SPACE, Caller, batches, report, spread
 
 from tests.support.installation import wait_for
 

@@ -17,7 +17,7 @@ from itertools import count, cycle, islice
 from statistics import median
 
 import bert
-from harness import Caller, installation, p95
+from support.harness import Caller, installation, p95
 
 CLIENTS = 8
 REQUESTS = 1200

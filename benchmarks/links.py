@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from time import process_time
 
-from scoring.links.finding import links
+from scoring.links.parser import links
 from scoring.links.reader import LinkReader
 from scoring.policy import DEFAULT_THRESHOLD
 from scoring.rules import RULES

@@ -15,8 +15,8 @@ from statistics import median
 from urllib.request import Request, urlopen
 
 from accuracy import rows
-from community import DAYS, INSULT, Community, indexing_afterwards, site_with_a_space, sql
-from harness import SPACE, p95, transcript_argument
+from support.community import DAYS, INSULT, Community, indexing_afterwards, site_with_a_space, sql
+from support.harness import SPACE, p95, transcript_argument
 
 from tests.support.installation import Installation
 

@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 from accuracy import Row, rows
-from community import DAYS, Community, site_with_a_space, sql
 from django.db import connection
-from harness import Caller, chat, report, transcript_argument
+from support.community import DAYS, Community, site_with_a_space, sql
+from support.harness import Caller, chat, report, transcript_argument
 
 from tests.support.installation import Installation
 

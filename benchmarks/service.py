@@ -20,9 +20,18 @@ import bert
 import psutil
 import psycopg
 from accuracy import Row, rows
-from harness import Caller, batches, chat, installation, p95, report, spread, transcript_argument
-from load import LATER, ever_new, repeating, reviewing, start_backtest, start_import, steady
 from numpy import array_split
+from support.harness import (
+    Caller,
+    batches,
+    chat,
+    installation,
+    p95,
+    report,
+    spread,
+    transcript_argument,
+)
+from support.load import LATER, ever_new, repeating, reviewing, start_backtest, start_import, steady
 
 from tests.support.installation import Installation, wait_for
 from tests.support.servers.processes import family

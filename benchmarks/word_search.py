@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 
 from accuracy import rows
-from community import Community, indexing_afterwards, site_with_a_space, sql
-from harness import report, spread, transcript_argument
+from support.community import Community, indexing_afterwards, site_with_a_space, sql
+from support.harness import report, spread, transcript_argument
 
 RUNS = 3
 SEARCHES = {"A word that nobody said": "zeppelin", "A rare phrase": '"good luck next"'}
@@ -28,7 +28,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with site_with_a_space():
         from moderation.accounts.actors import Actor
-        from moderation.transcripts.search.scanning import scan
+        from moderation.transcripts.search.word_scan import scan
         from moderation.transcripts.search.words import Words
 
         texts, count = [row["text"] for row in rows(arguments.transcript)], arguments.messages

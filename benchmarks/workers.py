@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from itertools import islice
 
 from accuracy import Row, rows
-from harness import Caller, chat, installation, report, spread, transcript_argument
+from support.harness import Caller, chat, installation, report, spread, transcript_argument
 
 from tests.support.installation import wait_for
 from tests.support.servers.debian import outside_servers

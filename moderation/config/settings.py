@@ -290,9 +290,9 @@ REST_FRAMEWORK = {
     # Routes extend accounts.endpoints.Endpoint. One that forgets to admits nobody.
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["moderation.common.api.parsing.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["moderation.common.api.json_bodies.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.parsing.AlwaysJSON",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "moderation.common.api.json_bodies.AlwaysJSON",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "moderation.reference.schema.Describer",
     "UNICODE_JSON": False,  # An error can quote a lone surrogate, which has no UTF-8.

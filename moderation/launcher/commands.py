@@ -12,12 +12,12 @@ import django
 from django.core.management import BaseCommand, get_commands, load_command_class
 from django.db import connection
 
-from moderation.launcher.embedded import servers
 from moderation.launcher.errors import LaunchError
 from moderation.launcher.folder import data_folder, demo_folder, enter_demo, served_at
 from moderation.launcher.key_folder import key_file
 from moderation.launcher.master_key import existing_key, export, has_key
-from moderation.launcher.postgres import CLUSTER
+from moderation.launcher.servers.embedded import servers
+from moderation.launcher.servers.postgres import CLUSTER
 from moderation.launcher.startup import adopt_served_address, started
 
 # Other packages' commands cannot say `needs_database = False` for themselves.

@@ -19,7 +19,7 @@ from moderation.launcher.demo import mark_database, refuse_real_database
 from moderation.launcher.errors import LaunchError, first_line
 from moderation.launcher.folder import data_folder, demo_folder, enter_demo, serving
 from moderation.launcher.process import Program
-from moderation.launcher.server import Server
+from moderation.launcher.servers.server import Server
 from moderation.launcher.startup import adopt_served_address, require_proxy_count, started
 from moderation.launcher.supervisor import Supervisor
 

@@ -12,12 +12,12 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError, connection
 
 from moderation.launcher.address import is_loopback
-from moderation.launcher.embedded import embedded, running
 from moderation.launcher.errors import LaunchError, WrongKeyError, first_line
 from moderation.launcher.folder import served_at
 from moderation.launcher.master_key import export, master_key
 from moderation.launcher.schema import migrate, migration_lock, refuse_unfinished_restore
-from moderation.launcher.server import Server
+from moderation.launcher.servers.embedded import embedded, running
+from moderation.launcher.servers.server import Server
 
 SCHEMES = {
     "DATABASE_URL": ("postgresql", "postgres"),

@@ -9,7 +9,7 @@ from typing import Self
 
 from moderation.launcher.errors import LaunchError
 from moderation.launcher.process import Child, Program
-from moderation.launcher.server import Server
+from moderation.launcher.servers.server import Server
 
 logger = logging.getLogger(__name__)
 STEADY_SECONDS = 30  # a run this long is no sign of a crash loop

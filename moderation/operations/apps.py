@@ -7,4 +7,4 @@ class OperationsConfig(AppConfig):
     name = "moderation.operations"
 
     def ready(self) -> None:
-        import_module("moderation.operations.ledger.recording")  # It connects receivers.
+        import_module("moderation.operations.ledger.receivers")  # It connects receivers.

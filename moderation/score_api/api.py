@@ -8,7 +8,7 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
-from moderation.common.api.parsing import JSONParser
+from moderation.common.api.json_bodies import JSONParser
 from moderation.policy.api.serializers import HighlightSerializer, coverage_field
 from moderation.policy.output import as_json
 from moderation.policy.queries import live

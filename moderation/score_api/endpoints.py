@@ -11,7 +11,7 @@ from django.http import HttpResponse, JsonResponse
 from moderation.accounts.endpoints import Endpoint
 from moderation.accounts.rights import Right
 from moderation.common.api.errors import error_response
-from moderation.common.api.parsing import JSONParser
+from moderation.common.api.json_bodies import JSONParser
 
 MAX_TEXTS = 1000
 # Of all the texts of one request, which is answered while the caller waits.

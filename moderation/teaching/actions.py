@@ -9,7 +9,7 @@ from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.policy.own_categories.queries import require_standard
-from moderation.teaching import pools, queries, relearning
+from moderation.teaching import pools, queries, rounds
 from moderation.teaching.models import VERDICTS, Answer, Round
 from moderation.transcripts import directory
 from moderation.transcripts.models import Message
@@ -40,7 +40,7 @@ def next_question(actor: Actor, round_: Round) -> queries.Question | None:
     """None while lines are being chosen, and once they have run out."""
     found = queries.question(actor, round_)
     if not found and round_.upcoming:
-        relearning.choose_again(round_)
+        rounds.choose_again(round_)
     return found
 
 

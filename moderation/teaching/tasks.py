@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from moderation.common.task_queue import every
-from moderation.teaching import pools, relearning
+from moderation.teaching import pools, rounds
 
 
 @shared_task(name="teaching.read")
@@ -11,12 +11,12 @@ def read(round_id: int) -> None:
 
 @shared_task(name="teaching.learn")
 def learn(round_id: int) -> None:
-    relearning.relearn(round_id)
+    rounds.relearn(round_id)
 
 
 @shared_task(name="teaching.sweep")
 def sweep() -> None:
-    relearning.sweep()
+    rounds.sweep()
 
 
 @shared_task(name="teaching.expire")

@@ -7,7 +7,7 @@ from django.dispatch import receiver
 from moderation.accounts.models import Space
 from moderation.imports import signals as imports
 from moderation.imports.models import Import
-from moderation.incidents.pairs.judging import ages_wanted
+from moderation.incidents.pairs.detection import ages_wanted
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message
 from moderation.tuning import given_labels, risk

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from scoring.analysis.reading import Reading
-from scoring.links.finding import Link, links
+from scoring.links.parser import Link, links
 from scoring.links.reader import LinkReader
 from scoring.messages import Category, Highlight, Message
 from scoring.own.category import OwnCategory, room_key

@@ -13,7 +13,7 @@ from rapidfuzz.distance import OSA
 
 from scoring.links import brands, domains
 from scoring.links.brands import BAITS, BY_DOMAIN, BY_NAME, FILLERS, MIRRORS, RESERVED, SIGN_INS
-from scoring.links.finding import Link
+from scoring.links.parser import Link
 from scoring.text.vocabulary import frequencies
 
 _LURES = BAITS | SIGN_INS

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import takewhile
 
 from scoring.links import brands, domains, rules
-from scoring.links.finding import Link, links
+from scoring.links.cautions import warns
 from scoring.links.lookalikes import Likeness, likeness
+from scoring.links.parser import Link, links
 from scoring.links.rules import LinkRule
-from scoring.links.warning import warns
 from scoring.messages import Category, Highlight
 
 _BY_LIKENESS = {

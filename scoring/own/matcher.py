@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import islice
 
 from scoring.links.domains import parents
-from scoring.links.finding import Link
+from scoring.links.parser import Link
 from scoring.messages import Highlight
 from scoring.own import expressions
 from scoring.own.category import OwnCategory

@@ -4,7 +4,7 @@
 """
 
 from scoring.raids.clues import Clue, Sign, clues_in
-from scoring.raids.grouping import group
+from scoring.raids.groups import group
 from scoring.raids.history import Arrival, History
 from scoring.raids.judging import Line, crowded, raiding
 

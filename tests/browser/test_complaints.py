@@ -13,7 +13,7 @@ from tests.support.browsing import complaints_of
 from tests.support.community import INSULT
 from tests.support.complaining import picture
 from tests.support.installation import wait_for
-from tests.support.outside import Mailbox, Receiver
+from tests.support.servers.outside import Mailbox, Receiver
 
 PASSWORD = "a long enough password"
 SET_UP = f"""

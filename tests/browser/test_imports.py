@@ -5,7 +5,7 @@ from moderation.imports import actions, runner, tasks
 from moderation.imports.models import STALLED_AFTER, Import
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, url, work
-from tests.support.importing import bring, upload
+from tests.support.imports import bring, upload
 from tests.world import MARKUP
 
 AMBIGUOUS = f"""Date,Channel,Who,Said

@@ -19,7 +19,7 @@ from moderation.transcripts.models import Message
 from tests.support.community import INSULT, work
 from tests.support.complaining import configure, judge
 from tests.support.installation import ROOT, free_port, wait_for
-from tests.support.outside import Receiver
+from tests.support.servers.outside import Receiver
 
 EXAMPLES = ROOT / "examples"
 

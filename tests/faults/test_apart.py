@@ -16,7 +16,6 @@ import pytest
 import yaml
 
 from tests.support.installation import ROOT, Installation, wait_for
-from tests.support.outside import Receiver
 from tests.support.platform import (
     assert_same_cases,
     cases_by_space,
@@ -25,6 +24,7 @@ from tests.support.platform import (
     make_keys,
 )
 from tests.support.servers.debian import outside_servers
+from tests.support.servers.outside import Receiver
 
 TALK = conversation(1500)
 SETTINGS = {"UPSTANDER_MAX_BACKLOG": "6000", "UPSTANDER_WEBHOOK_NETWORKS": "127.0.0.1/32"}

@@ -15,7 +15,7 @@ from moderation.policy.queries import live
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaining import configure
 from tests.support.installation import ROOT, Installation
-from tests.support.scoring import publish
+from tests.support.policies import publish
 
 CATEGORIES = """
 [spoiler]

@@ -23,8 +23,8 @@ from schemathesis.openapi.checks import RejectedPositiveData
 
 from tests import world as worlds
 from tests.support.community import Api
-from tests.support.outside import Receiver
 from tests.support.rest import openapi_path
+from tests.support.servers.outside import Receiver
 
 EXAMPLES = int(os.environ.get("EXAMPLES", "2"))
 ONLY = os.environ.get("OPERATIONS", "").replace(",", " ").split()

@@ -17,15 +17,15 @@ from moderation.privacy.expiry import expire_everything
 from moderation.transcripts.models import Speaker
 from moderation.tuning import labels
 from moderation.vault.keys import destroy
-from tests.support import planting
 from tests.support.complaining import judge
 from tests.support.privacy import INVENTORY, columns_holding, erase, later, readings
+from tests.support.samples import sealed_words
 from tests.world import PLANTED
 
 
 @pytest.fixture(scope="module")
 def built(build_once):
-    return build_once(planting.build)
+    return build_once(sealed_words.build)
 
 
 @pytest.fixture
@@ -60,7 +60,9 @@ def test_the_planted_words_are_in_every_sealed_column(world):
     assert found <= sealed
     numbers = ["incidents.LineSigns.signs", "incidents.PairLines.content", "tuning.Profile.facts"]
     compressed = ["teaching.StoredPool.data"]
-    assert sealed - found == {*numbers, *compressed}, "plant one in tests/support/planting.py"
+    assert sealed - found == {*numbers, *compressed}, (
+        "plant one in tests/support/samples/sealed_words.py"
+    )
 
 
 def test_what_has_expired_is_unreadable_before_the_sweeper_comes(world):

@@ -16,14 +16,14 @@ from django.apps import apps
 
 from moderation.launcher import postgres_program
 from tests.support.installation import ROOT, free_port, wait_for
-from tests.support.irc import Peer, miniircd
 from tests.support.servers import identity_provider as idp
+from tests.support.servers.irc import Peer, miniircd
 from tests.world import PLANTED, planted
 
 BUILD = """
 from moderation.accounts.actions import Actor, Scope, create_api_key, invite
 from moderation.privacy.expiry import expire
-from tests.support.planting import build
+from tests.support.samples.sealed_words import build
 world = build()
 invite(world.admin, "sam@example.org", "moderator")
 expire(world.space)
@@ -187,7 +187,7 @@ def test_planted_words_are_in_no_dump_file_broker_message_or_log(site):
 
     empties, dumps = zip(*snapshots, strict=True)
     dump, unused = b"".join(dumps), set.intersection(*empties) - MAY_BE_EMPTY
-    assert not unused, f"fill {unused} here, or in tests/support/planting.py"
+    assert not unused, f"fill {unused} here, or in tests/support/samples/sealed_words.py"
     assert b"Harbour" in dump
     assert not holds(dump)
     assert any("cases.score" in command for command in heard)

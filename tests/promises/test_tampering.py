@@ -30,9 +30,9 @@ from moderation.tuning import actions as tuning
 from moderation.tuning.models import Job
 from moderation.vault.fields import Ciphertext, SealedField
 from moderation.vault.models import Damage, DataKey
-from tests.support import planting
 from tests.support.community import THREAT, Api, line, say, signed_in, url
 from tests.support.privacy import erase, later, readings
+from tests.support.samples import sealed_words
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def world(db, monkeypatch):
     monkeypatch.setitem(current_app.conf, "task_always_eager", True)
     monkeypatch.setitem(current_app.conf, "task_eager_propagates", True)
     current_app.loader.import_default_modules()
-    world = planting.build()
+    world = sealed_words.build()
     ingest(world.space, [line(world.bully, THREAT, 20, world.room, to=world.victim)])
     lookups.queue([world.complaint.pk])
     Event.objects.update(release_at=timezone.now())

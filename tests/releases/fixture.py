@@ -63,9 +63,10 @@ def fill():
     from moderation.transcripts.ingest import ingest
     from moderation.vault.keys import new_key
     from scoring import learning
-    from tests.support import community, factors, labelled, planting, tuning
+    from tests.support import community, factors, labelled, tuning
+    from tests.support.samples import sealed_words
 
-    world = planting.build()
+    world = sealed_words.build()
     factors.give_password(world.moderator.user)
     factors.give_app(world.admin.user)
     key, data = new_key(world.space.pk, "model"), learning.learn(labelled.chat()).to_bytes()

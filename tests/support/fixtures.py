@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from moderation.launcher.embedded import running
 from moderation.launcher.files import locked
+from moderation.launcher.servers.embedded import running
 from tests.support.chromium import chromium
 from tests.support.installation import Installation
 from tests.support.plugin import SERVERS

@@ -14,8 +14,8 @@ from unittest.mock import patch
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
-from moderation.launcher.embedded import KINDS, running
 from moderation.launcher.key_folder import key_file
+from moderation.launcher.servers.embedded import KINDS, running
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from moderation.launcher import postgres
-from moderation.launcher.embedded import embedded
+from moderation.launcher.servers import postgres
+from moderation.launcher.servers.embedded import embedded
 from tests.support.installation import without_installation
 
 SERVERS = pytest.StashKey[list]()

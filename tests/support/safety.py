@@ -3,7 +3,7 @@
 from moderation.cases.models import Event
 from moderation.policy import changes
 from scoring import Category, Term
-from tests.support.scoring import publish
+from tests.support.policies import publish
 
 DESPAIR = "i am going to kill myself tonight"
 URGING = "nobody would miss you, just kill yourself"

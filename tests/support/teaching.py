@@ -1,6 +1,6 @@
 """Teaching without a browser or a worker."""
 
-from moderation.teaching import actions, pools, queries, relearning
+from moderation.teaching import actions, pools, queries, rounds
 from moderation.teaching.models import Answer, Round
 
 # Chat in which some lines sell accounts, in words that the category's examples do not have.
@@ -28,9 +28,9 @@ SMALL_TALK = [
 
 def work_on(round_id):
     """What the workers would do. Returns the round as it then stands."""
-    relearning.relearn(round_id)
+    rounds.relearn(round_id)
     pools.read(round_id)
-    relearning.relearn(round_id)
+    rounds.relearn(round_id)
     return Round.objects.get(pk=round_id)
 
 

@@ -2,7 +2,7 @@ import io
 import zipfile
 
 from tests.support.community import work
-from tests.support.importing import bring, upload
+from tests.support.imports import bring, upload
 from tests.world import PLANTED, Route, planted
 
 

@@ -1,4 +1,4 @@
-from moderation.teaching import actions, pools, relearning
+from moderation.teaching import actions, pools, rounds
 from moderation.teaching.models import Answer
 from tests.world import Route
 
@@ -6,10 +6,10 @@ from tests.world import Route
 def build(world):
     world.round = actions.start(world.admin, "")
     pools.read(world.round.pk)
-    relearning.relearn(world.round.pk)
+    rounds.relearn(world.round.pk)
     world.round.refresh_from_db()
     actions.answer(world.admin, world.round.pk, world.round.upcoming[-1], Answer.NO)
-    relearning.relearn(world.round.pk)
+    rounds.relearn(world.round.pk)
 
 
 def the_round(world):

@@ -15,7 +15,7 @@ from moderation.common.db.locks import lock
 from moderation.common.task_queue import enqueue
 from moderation.incidents import membership
 from moderation.incidents.models import Kind
-from moderation.incidents.pairs.judging import Matter
+from moderation.incidents.pairs.detection import Matter
 from moderation.policy.queries import live
 from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.queries import fetch, retained

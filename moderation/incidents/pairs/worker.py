@@ -12,7 +12,7 @@ from moderation.common.db.locks import held
 from moderation.common.errors import Outage
 from moderation.common.task_queue import passing_over_outages
 from moderation.incidents.models import LineSigns, PendingPairs
-from moderation.incidents.pairs import casework, judging, pending, recording, records
+from moderation.incidents.pairs import casework, detection, line_selection, pending, records
 from moderation.transcripts.models import Message
 
 logger = logging.getLogger(__name__)
@@ -40,9 +40,9 @@ def work(space: Space) -> bool:
     try:
         with transaction.atomic():
             copies.begin_copying(space)
-            changed = recording.record(space, {pk for row in rows for pk in row.message_ids})
+            changed = line_selection.record(space, {pk for row in rows for pk in row.message_ids})
             speaker_ids = {pk for row in rows for pk in row.speaker_ids}
-            casework.keep_up(space, judging.judge(space, changed, speaker_ids))
+            casework.keep_up(space, detection.judge(space, changed, speaker_ids))
     except (InterfaceError, OperationalError, Outage):
         raise
     except Exception:

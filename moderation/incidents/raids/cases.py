@@ -17,7 +17,7 @@ from moderation.incidents.raids import flags
 from moderation.incidents.raids.history import lines_of, moment
 from scoring import raids
 from scoring.raids import Line
-from scoring.raids.grouping import LULL
+from scoring.raids.groups import LULL
 
 _LULL = timedelta(seconds=LULL)
 

@@ -13,7 +13,7 @@ from django.db.models import Max
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Hold
-from moderation.operations.ledger import access, files, recording
+from moderation.operations.ledger import access, files, receivers
 from moderation.operations.models import Change, LedgerEntry, subject_of
 from moderation.privacy import holds
 from moderation.privacy.erasures import runner
@@ -54,7 +54,7 @@ def replay(space: Space, *, backup_has_ledger: bool) -> Replay:
     later = [entry for entry in copy.entries if entry.uid not in known]
     doubt = _doubt(space, copy, later, backup_has_ledger=backup_has_ledger)
     actor = Actor.system(space, _BY)
-    with recording.suspended():
+    with receivers.suspended():
         with transaction.atomic():
             LedgerEntry.objects.bulk_create(later)
             if doubt:

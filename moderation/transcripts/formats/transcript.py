@@ -11,7 +11,7 @@ from typing import IO
 
 from moderation.transcripts.formats.archives import InputFile, Unpacker, from_folder, from_stream
 from moderation.transcripts.formats.options import Options
-from moderation.transcripts.formats.quoting import QuoteChecker
+from moderation.transcripts.formats.quoted_words import QuoteChecker
 from moderation.transcripts.formats.readers import FORMATS, choose
 from moderation.transcripts.formats.records import (
     AmbiguousDates,

@@ -14,7 +14,7 @@ from moderation.transcripts.api import (
     RoomReasonInput,
     shown_messages,
 )
-from moderation.transcripts.search import rooms, scanning
+from moderation.transcripts.search import rooms, word_scan
 from moderation.transcripts.search.words import MAX_LENGTH, Words
 
 # A few seconds' work.
@@ -64,7 +64,7 @@ class Search(Endpoint):
                 raise serializers.ValidationError({"room": [rooms.NO_SUCH_ROOM]})
             asked["rooms"] = [room.pk for room in found]
         paging = validated_query(PageQuery, self.request.query_params)
-        find = partial(scanning.scan, self.actor, words, most=MAX_SCANNED)
+        find = partial(word_scan.scan, self.actor, words, most=MAX_SCANNED)
         page = find(paging.get("cursor"), limit or paging["limit"], **MessageQuery.filters(asked))
         shown = shown_messages(self.actor.space, page.rows)
         return {"results": shown, "next": self.link_to(page.next)}

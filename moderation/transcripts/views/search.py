@@ -14,7 +14,7 @@ from moderation.transcripts import actions, display, queries
 from moderation.transcripts.forms import ResultsForm, SearchForm
 from moderation.transcripts.models import Message
 from moderation.transcripts.pseudonyms.redaction import Redacted
-from moderation.transcripts.search import recent, rooms, scanning
+from moderation.transcripts.search import recent, rooms, word_scan
 from moderation.transcripts.search.words import Words
 from moderation.transcripts.segments import Segment, segments
 from scoring import Highlight
@@ -73,14 +73,14 @@ def _scan(actor: Actor, asked: ResultsForm, words: Words) -> dict[str, Any]:
     """One step, with what the steps before it came to."""
     found, scanned = (asked.cleaned_data[name] or 0 for name in ("found", "scanned"))
     size, filters = RUN_OF_HITS - found % RUN_OF_HITS, asked.criteria()
-    step = scanning.scan(actor, words, asked.cleaned_data["cursor"], size, most=STEP, **filters)
+    step = word_scan.scan(actor, words, asked.cleaned_data["cursor"], size, most=STEP, **filters)
     long_run = (scanned + step.scanned) // RUN_OF_MESSAGES > scanned // RUN_OF_MESSAGES
     return {
         "page": step,
         "words": words,
         "found": found + len(step.rows),
         "scanned": scanned + step.scanned,
-        "done": step.next and step.reached and scanning.share_done(actor, step.reached, **filters),
+        "done": step.next and step.reached and word_scan.share_done(actor, step.reached, **filters),
         "paused": len(step.rows) == size or long_run,
     }
 

@@ -9,8 +9,8 @@ from contextlib import suppress
 import pytest
 
 from tests.support.installation import ROOT, Installation, free_port
-from tests.support.irc import certificate
 from tests.support.servers.debian import Daemon, lacking
+from tests.support.servers.irc import certificate
 
 CONNECT = """
 from moderation.config.celery import app

@@ -14,8 +14,8 @@ from django.core.management import CommandError, call_command
 from moderation.common.errors import Refused
 from tests.support.community import INSULT
 from tests.support.installation import free_port, wait_for
-from tests.support.irc import Peer, certificate, miniircd
-from tests.support.outside import Receiver
+from tests.support.servers.irc import Peer, certificate, miniircd
+from tests.support.servers.outside import Receiver
 
 PASSWORD = "open sesame"
 

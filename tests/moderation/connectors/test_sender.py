@@ -8,8 +8,8 @@ from moderation.common.errors import Refused
 from moderation.connectors import sender as module
 from moderation.connectors.sender import Sender
 from tests.support.installation import wait_for
-from tests.support.irc import certificate
-from tests.support.outside import Receiver
+from tests.support.servers.irc import certificate
+from tests.support.servers.outside import Receiver
 
 
 class Api(Receiver):

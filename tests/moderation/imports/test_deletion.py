@@ -7,9 +7,9 @@ from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import tasks as tuning
 from moderation.tuning.models import DailyActivity
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
-from tests.support.exports import matrix_edited
-from tests.support.importing import bring
+from tests.support.imports import bring
 from tests.support.privacy import hold
+from tests.support.samples.exports import matrix_edited
 
 
 def table(*rows):

@@ -5,8 +5,8 @@ from moderation.cases.models import Case, Evidence
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, THREAT, line, work
-from tests.support.exports import discord, matrix_edited, telegram
-from tests.support.importing import bring
+from tests.support.imports import bring
+from tests.support.samples.exports import discord, matrix_edited, telegram
 
 
 def test_every_wording_is_scored_and_kept_once(admin):

@@ -17,7 +17,7 @@ from moderation.transcripts.formats import read
 from moderation.transcripts.models import Message, Pending, Room
 from moderation.vault.models import DataKey
 from tests.support.community import INSULT, NOON, THREAT, line, say, work
-from tests.support.importing import bring, upload
+from tests.support.imports import bring, upload
 
 
 def table(*rows):

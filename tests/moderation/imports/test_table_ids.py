@@ -6,7 +6,7 @@ from moderation.imports import runner
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
 from tests.support.community import line
-from tests.support.importing import bring
+from tests.support.imports import bring
 
 
 def table(*rows):

@@ -12,7 +12,7 @@ from moderation.imports.models import Chunk, Import
 from moderation.transcripts.models import Message
 from moderation.vault.models import DataKey
 from tests.support.community import signed_in, url
-from tests.support.importing import bring, upload
+from tests.support.imports import bring, upload
 
 CHAT = b"time,speaker,text\n2026-03-02T12:00Z,Zorblat,hello there\n"
 

@@ -24,7 +24,7 @@ from moderation.vault.keys import destroy
 from scoring import Category, Score
 from tests.support.community import INSULT, NOON, THREAT, line, say, work
 from tests.support.complaining import complain, judge
-from tests.support.importing import bring
+from tests.support.imports import bring
 from tests.support.insights import busy_week, episode, sanction, table, totals
 
 

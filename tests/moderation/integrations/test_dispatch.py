@@ -21,7 +21,7 @@ from moderation.privacy import alerts
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
 from tests.support.complaining import complain_in_public, configure, judge, someone_waits_for_a_lock
 from tests.support.installation import wait_for
-from tests.support.outside import Mailbox, Receiver
+from tests.support.servers.outside import Mailbox, Receiver
 
 
 @pytest.fixture

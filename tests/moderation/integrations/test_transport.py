@@ -10,7 +10,7 @@ import time_machine
 from moderation.integrations import transport
 from moderation.integrations.transport import UnreachableError, check_url, post
 from tests.support.community import NOON
-from tests.support.outside import Receiver, self_signed
+from tests.support.servers.outside import Receiver, self_signed
 
 PUBLIC = "93.184.215.14"
 

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 
 from tests.support.community import THREAT
-from tests.support.exports import matrix_edited, telegram
+from tests.support.samples.exports import matrix_edited, telegram
 
 
 @pytest.mark.parametrize(

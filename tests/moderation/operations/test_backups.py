@@ -29,7 +29,7 @@ print(json.dumps({
 def original(migrated):
     installation = migrated(PYTHONPATH=str(ROOT))
     with installation.servers():
-        installation.python("from tests.support.planting import build; build()")
+        installation.python("from tests.support.samples.sealed_words import build; build()")
         yield installation
 
 

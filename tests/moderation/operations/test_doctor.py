@@ -14,7 +14,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from moderation.common import heartbeats, tasks
 from moderation.operations.doctor import Level, outside, storage, work
 from tests.support.installation import free_port
-from tests.support.outside import Mailbox, self_signed
+from tests.support.servers.outside import Mailbox, self_signed
 
 
 def told(findings, level=Level.FAULT):

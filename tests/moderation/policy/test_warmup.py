@@ -4,7 +4,7 @@ from django.db import OperationalError
 from moderation.policy import changes, queries, warmup
 from scoring import Term
 from scoring.text.pipeline import pipeline
-from tests.support.scoring import publish
+from tests.support.policies import publish
 
 
 @pytest.fixture(autouse=True)

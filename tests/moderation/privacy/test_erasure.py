@@ -40,7 +40,7 @@ from tests.support.complaining import (
     judge,
     picture,
 )
-from tests.support.importing import bring, upload
+from tests.support.imports import bring, upload
 from tests.support.privacy import columns_holding, erase, hold, later, sweep
 from tests.support.tuning import decided, run_jobs
 

@@ -15,7 +15,7 @@ from moderation.transcripts.message_edits import Edit, edit
 from moderation.transcripts.models import Message, Room
 from tests.support.community import NOON, THREAT, line, say, work
 from tests.support.complaining import configure, judge
-from tests.support.importing import bring
+from tests.support.imports import bring
 from tests.support.privacy import columns_holding, erase, later
 
 ID, NAME, WORDS = "u-7731-zed", "Zedrik", "qwxownwords"

@@ -3,8 +3,8 @@
 from moderation.policy import changes
 from scoring import Category, Mode
 from tests.support.community import INSULT, THREAT
-from tests.support.languages import TAMIL
-from tests.support.scoring import publish
+from tests.support.policies import publish
+from tests.support.samples.languages import TAMIL
 
 PATH = "/v1/moderations"
 UNDETECTED = {"illicit", "illicit/violent", "sexual/minors", "violence/graphic"}

@@ -19,8 +19,8 @@ from moderation.tuning.actions import set_options
 from moderation.tuning.models import Label
 from scoring import Category, Mode
 from tests.support.community import INSULT, THREAT, Api
-from tests.support.languages import TAMIL
-from tests.support.scoring import publish
+from tests.support.policies import publish
+from tests.support.samples.languages import TAMIL
 
 ANALYZE, SUGGEST = "/v1alpha1/comments:analyze", "/v1alpha1/comments:suggestscore"
 

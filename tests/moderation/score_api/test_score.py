@@ -9,8 +9,8 @@ from django.test.utils import CaptureQueriesContext
 from moderation.score_api.api import ScoredTextSerializer
 from moderation.score_api.semaphore import FairSemaphore
 from tests.support.community import INSULT, NOON, Api
-from tests.support.languages import INSULTS, TAMIL
-from tests.support.scoring import publish
+from tests.support.policies import publish
+from tests.support.samples.languages import INSULTS, TAMIL
 
 PATH = "/api/v1/score"
 BODIES = {

@@ -13,7 +13,7 @@ from moderation.cases.models import Case, Flag
 from moderation.cases.review.manual_cases import record_miss
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
-from moderation.transcripts.search import api, scanning
+from moderation.transcripts.search import api, word_scan
 from moderation.transcripts.search.words import Words
 from moderation.transcripts.views import search as view
 from tests.support.community import line, say, signed_in, url
@@ -93,7 +93,7 @@ def test_the_api_replies_as_the_list_does_and_takes_its_filters(space):
 @pytest.mark.parametrize(("limit", "most"), [(1, 100), (3, 100), (100, 4), (2, 5), (6, 18)])
 def test_going_on_gives_each_hit_once_and_is_audited_once(space, monkeypatch, limit, most):
     monkeypatch.setattr(api, "MAX_SCANNED", most)
-    monkeypatch.setattr(scanning, "_CHUNK", 3)
+    monkeypatch.setattr(word_scan, "_CHUNK", 3)
     ingest(space, [line("u", f"{'tea' if n % 3 else 'gold'} {n}", n // 4) for n in range(18)])
     rest, address, found = Rest(space, "moderator"), f"messages/search?limit={limit}", []
     while address:
@@ -188,7 +188,7 @@ def test_a_restricted_line_is_found_only_by_those_who_may_see_it(space, moderato
     say(space, line("u1", "a line about gold"))
     record_miss(Actor.system(space), Message.objects.get().pk, "child_safety", 0, 4)
     for actor, found in ((moderator, 0), (Actor.system(space), 1)):
-        step = scanning.scan(actor, Words.parse("gold"), None, 10, most=10)
+        step = word_scan.scan(actor, Words.parse("gold"), None, 10, most=10)
         assert (len(step.rows), step.scanned) == (found, found)
 
 

@@ -29,7 +29,7 @@ from scoring import (
     TermClass,
 )
 from tests.support.community import INSULT, THREAT, line, signed_in, url, work
-from tests.support.languages import INSULTS
+from tests.support.samples.languages import INSULTS
 from tests.support.tuning import change, decided, episodes, run_jobs, settle, waiting
 
 AUTOMATIC = changes.set_mode(Category.INSULT, Mode.AUTOMATIC)

@@ -16,7 +16,7 @@ from moderation.tuning.measures import Record
 from moderation.tuning.models import Label
 from scoring import OwnCategory
 from tests.support.community import Api, line, say, signed_in, url, work
-from tests.support.importing import bring, upload
+from tests.support.imports import bring, upload
 from tests.support.privacy import erase, later
 
 FILE = """speaker,text,Label

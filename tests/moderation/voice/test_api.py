@@ -11,7 +11,7 @@ from moderation.imports.models import Import
 from moderation.privacy import alerts
 from moderation.vault.models import DataKey
 from tests.support.community import signed_in, url
-from tests.support.importing import upload
+from tests.support.imports import upload
 
 WAV = b"RIFF\0\0\0\0WAVEfmt "
 FIELDS = {"room": "lobby", "speaker": "ann", "time": "2026-03-02T12:00:00Z"}

@@ -13,7 +13,7 @@ from moderation.transcripts.models import Message
 from moderation.voice.clips import settle
 from moderation.voice.models import Clip
 from tests.support.community import INSULT, line, say, signed_in, url, work
-from tests.support.importing import bring
+from tests.support.imports import bring
 
 CALL = f"""room,time,speaker,text
 lobby,2026-03-02T12:00Z,bo,{INSULT}

@@ -27,7 +27,7 @@ from moderation.voice.utterances import RATE, UnreadableAudioError
 from scoring import Policy
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import NOON, url, work
-from tests.support.importing import upload
+from tests.support.imports import upload
 from tests.support.installation import Installation, wait_for
 
 pytestmark = pytest.mark.speech

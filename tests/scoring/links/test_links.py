@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from scoring.links import rules
 from scoring.links.domains import clean_domain
-from scoring.links.finding import links
+from scoring.links.parser import links
 from scoring.links.reader import LinkReader
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring.links.finding import links
+from scoring.links.parser import links
 from scoring.own.category import OwnCategory
 from scoring.own.expressions import clean_pattern
 from scoring.own.matcher import matcher

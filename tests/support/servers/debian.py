@@ -15,7 +15,7 @@ import pytest
 import redis
 
 from tests.support.installation import free_port, wait_for
-from tests.support.irc import certificate
+from tests.support.servers.irc import certificate
 
 
 def lacking(what):

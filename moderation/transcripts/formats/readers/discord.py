@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, items, mapping, sequence, string, walk
 from moderation.transcripts.formats.readers import delimited
@@ -106,7 +106,9 @@ def _wording(message: Json, mentioned: dict[str, Json]) -> Wording:
     )
     forwards = map(mapping, [message.get("forwardedMessage"), *snapshots])
     forwarded = "\n".join(string(each.get("content")) for each in forwards)
-    return quoting.with_forward(quoting.markdown(_with_mentions(own, mentioned)), forwarded)
+    return quoted_words.with_forward(
+        quoted_words.markdown(_with_mentions(own, mentioned)), forwarded
+    )
 
 
 def _is_speech(message: Json) -> bool:
@@ -185,7 +187,7 @@ def _read_csv(source: Source) -> Iterator[Item]:
         if not isinstance(item, Record):
             yield item
             continue
-        text, quoted = quoting.markdown(item.text)
+        text, quoted = quoted_words.markdown(item.text)
         any_row, any_text = True, any_text or bool(text)
         speaker, name = item.speaker, item.speaker_name or item.speaker
         if speaker and name and speaker in webhooks:

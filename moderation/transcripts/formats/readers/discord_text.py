@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.logs import Block, blocks
 from moderation.transcripts.formats.readers.discord import NO_CONTENT
@@ -34,8 +34,8 @@ def _heading(source: Source) -> dict[str, str]:
 def _wording(below: list[str]) -> Wording:
     typed, *sections = _SECTION.split(_FOOTER.sub("", "\n".join(map(str.rstrip, below))))
     forwarded = dict(zip(sections[::2], sections[1::2], strict=True)).get("Forwarded Message", "")
-    own = quoting.markdown("" if _NOTICE.fullmatch(typed.strip()) else typed)
-    return quoting.with_forward(own, _FORWARDED_AT.sub("", forwarded))
+    own = quoted_words.markdown("" if _NOTICE.fullmatch(typed.strip()) else typed)
+    return quoted_words.with_forward(own, _FORWARDED_AT.sub("", forwarded))
 
 
 def _read(source: Source) -> Iterator[Item]:

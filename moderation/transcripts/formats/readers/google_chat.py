@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import (
     Json,
@@ -47,7 +47,9 @@ def _read(source: Source) -> Iterator[Item]:
     def convert(line: int, value: Any) -> Record | None:
         message = require_object(value)
         versions = [*map(mapping, sequence(message.get("previous_message_versions"))), message]
-        wordings = quoting.history(quoting.markdown(string(v.get("text"))) for v in versions)
+        wordings = quoted_words.history(
+            quoted_words.markdown(string(v.get("text"))) for v in versions
+        )
         if not wordings:
             if _WORDLESS.isdisjoint(message):
                 raise UnknownRow

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from moderation.transcripts.formats import hyperlinks, quoting
+from moderation.transcripts.formats import hyperlinks, quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import (
     Json,
@@ -172,20 +172,20 @@ def _parents(events: Events, edits: Edits) -> dict[str, _Parent]:
 def _reply(text: str, sender: str, parent: _Parent | None) -> Wording:
     """Without the lines that are a true copy of its parent."""
     if not (quote := _QUOTE.match(text)):
-        return quoting.markdown(text)
+        return quoted_words.markdown(text)
     copied, own = quote[0].rstrip("\n"), text[quote.end() :]
     lines = _plain_lines(copied)
     if parent and any(each.startswith("".join(lines)) for each in parent.wordings):
-        return quoting.markdown(own)
+        return quoted_words.markdown(own)
     known = {"", *(parent.lines if parent else ())}
     pairs = zip(copied.split("\n"), lines, strict=True)
     rest = "\n".join(line for line, plain in pairs if plain not in known)
     rest = rest.replace(f"<{quote[1]}> ", "", 1)
     is_own = sender in (quote[1], parent and parent.sender) or not own.strip()
     if is_own or (parent and parent.is_whole):
-        return quoting.markdown(f"{rest}\n\n{own}")
+        return quoted_words.markdown(f"{rest}\n\n{own}")
     # Most often the parent was abuse, since deleted or edited, and this is its victim.
-    return quoting.with_forward(quoting.markdown(own), rest)
+    return quoted_words.with_forward(quoted_words.markdown(own), rest)
 
 
 def _addressee(content: Json, authors: Authors) -> str | None:
@@ -237,10 +237,12 @@ def _read(source: Source) -> Iterator[Item]:
                 to = to or quote[1]
             said = [_reply(text, sender, parents.get(_parent_id(content))) for text in texts]
         else:
-            said = [*map(quoting.markdown, texts)]
-        if not (wordings := quoting.history(said)):
+            said = [*map(quoted_words.markdown, texts)]
+        if not (wordings := quoted_words.history(said)):
             return None
-        if any(not isinstance(span, quoting.TypedQuote) for x in wordings for span in x.quoted):
+        if any(
+            not isinstance(span, quoted_words.TypedQuote) for x in wordings for span in x.quoted
+        ):
             source.note(_UNCHECKED)
         return Record(
             text=wordings[-1].text,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import dropwhile, takewhile
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.logs import blocks
 from moderation.transcripts.formats.records import (
@@ -71,7 +71,7 @@ def _read(source: Source) -> Iterator[Item]:
     def convert(line: int, lines: list[str]) -> Record | None:
         fields = _fields(lines)
         bodies = _bodies(lines, edited="Edited" in fields)
-        wordings = quoting.history(Wording(_PARENT.sub("", body).strip()) for body in bodies)
+        wordings = quoted_words.history(Wording(_PARENT.sub("", body).strip()) for body in bodies)
         if not wordings:
             return None
         if fields.get("Type") not in ("incoming", "outgoing", "story"):

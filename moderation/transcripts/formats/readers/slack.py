@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-from moderation.transcripts.formats import hyperlinks, quoting
+from moderation.transcripts.formats import hyperlinks, quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, items, mapping, sequence, string
 from moderation.transcripts.formats.records import FormatError, Item, Record, UnknownRow
@@ -143,13 +143,14 @@ def _read(source: Source) -> Iterator[Item]:
         ]
         own = [string(s.get("text")) for s in shares if s.get("author_id") == speaker]
         others = [string(s.get("text")) for s in shares if s.get("author_id") != speaker]
-        wording = quoting.markdown(plain("\n".join([markup, *own])))
-        wording = quoting.with_forward(wording, plain("\n".join(others)))
+        wording = quoted_words.markdown(plain("\n".join([markup, *own])))
+        wording = quoted_words.with_forward(wording, plain("\n".join(others)))
         stamp = string(message.get("ts"))
         past = (
-            quoting.markdown(plain(t)) for t in earlier.get(stamp, [string(before.get("text"))])
+            quoted_words.markdown(plain(t))
+            for t in earlier.get(stamp, [string(before.get("text"))])
         )
-        if not (wordings := quoting.history([*past, wording])):
+        if not (wordings := quoted_words.history([*past, wording])):
             return None
         mentioned = set(re.findall(r"<@(\w+)", markup))
         return Record(

@@ -6,7 +6,7 @@ from html import escape
 from html.parser import HTMLParser
 from typing import Any
 
-from moderation.transcripts.formats import hyperlinks, quoting
+from moderation.transcripts.formats import hyperlinks, quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, decode, items, mapping, sequence, string
 from moderation.transcripts.formats.records import Item, Record, RowError, Wording
@@ -27,7 +27,7 @@ class _Body(HTMLParser):
 
     def __init__(self, mentioned: dict[str, Json]) -> None:
         super().__init__()
-        self.parts: list[quoting.Part] = []
+        self.parts: list[quoted_words.Part] = []
         self._mentioned = mentioned
         self._quotes = 0
         self._in_mention = False
@@ -81,7 +81,7 @@ def _from_html(html: str, mentioned: dict[str, Json]) -> Wording:
     # The parser raises on a malformed `<![`, which no message needs.
     body.feed(html.replace("<![", "&lt;!["))
     body.close()
-    return quoting.formatted(body.parts)
+    return quoted_words.formatted(body.parts)
 
 
 def _user(identity: object) -> Json:
@@ -106,7 +106,7 @@ def _wording(message: Json, mentioned: dict[str, Json]) -> Wording:
     wording = _from_html(f"<p>{escape(string(message.get('subject')))}</p>{html}", mentioned)
     for forward in _attached(message, "forwardedMessageReference"):
         forwarded = _from_html(string(forward.get("originalMessageContent")), {})
-        wording = quoting.with_forward(wording, forwarded.text)
+        wording = quoted_words.with_forward(wording, forwarded.text)
     return wording
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from moderation.transcripts.formats import hyperlinks, quoting
+from moderation.transcripts.formats import hyperlinks, quoted_words
 from moderation.transcripts.formats.clock import Clock
 from moderation.transcripts.formats.jsonstream import Json, mapping, sequence, string, walk
 from moderation.transcripts.formats.records import Item, Record, UnknownRow, Wording
@@ -22,7 +22,9 @@ _MEDIA = {"photo", "file", "media_type", "location_information", "contact_inform
 _CHILDREN = ("title", "text", "caption", "blocks", "items", "content", "rows", "cells")
 
 
-def _parts(node: object, *, quoted: bool = False, block: bool = False) -> Iterator[quoting.Part]:
+def _parts(
+    node: object, *, quoted: bool = False, block: bool = False
+) -> Iterator[quoted_words.Part]:
     """Styled text is a list of strings and objects, and rich text a tree of them."""
     if isinstance(node, list):
         for child in node:
@@ -48,13 +50,13 @@ def _wording(message: Json) -> Wording:
         *sequence(poll.get("answers") or tasks.get("answers")),
     ]
     parts = (part for each in lines if each for part in [*_parts(each), ("\n", False)])
-    wording = quoting.formatted(parts)
+    wording = quoted_words.formatted(parts)
     if "forwarded_from" not in message:
         return wording
     # Older exports name a forward's author, and give no id.
     author = "from_id" if "forwarded_from_id" in message else "from"
     is_own = message.get(f"forwarded_{author}") == message.get(author)
-    return wording if is_own else quoting.with_forward(Wording(""), wording.text)
+    return wording if is_own else quoted_words.with_forward(Wording(""), wording.text)
 
 
 def _read(source: Source) -> Iterator[Item]:

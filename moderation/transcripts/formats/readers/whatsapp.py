@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 
-from moderation.transcripts.formats import quoting
+from moderation.transcripts.formats import quoted_words
 from moderation.transcripts.formats.clock import SLACK, Clock
 from moderation.transcripts.formats.logs import Block, blocks, preamble
 from moderation.transcripts.formats.records import Item, Record, UnknownRow, Wording
@@ -112,13 +112,13 @@ def _wording(first: str, below: list[str]) -> Wording:
     """Messages that were pasted into this one, with their headers, are a typed quotation."""
     text = _EDITED.sub("", "\n".join([first, *map(str.rstrip, below)]).strip())
     text = text.replace("\u2068", "").replace("\u2069", "")
-    parts: list[quoting.Part] = []
+    parts: list[quoted_words.Part] = []
     is_pasted = False
     for line in text.split("\n"):
         length = _header_length(line)
         is_pasted = is_pasted or length > 0
         parts += [(line[:length], False), (line[length:], is_pasted), ("\n", False)]
-    return quoting.formatted(parts) if is_pasted else quoting.markdown(text)
+    return quoted_words.formatted(parts) if is_pasted else quoted_words.markdown(text)
 
 
 def _shape(stamp: str) -> Shape:

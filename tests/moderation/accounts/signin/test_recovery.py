@@ -15,7 +15,7 @@ from moderation.accounts.signin import adapters
 from moderation.common.errors import Refused
 from tests.support.community import url
 from tests.support.factors import give_app, give_password, is_in, rotate_and_restart, with_password
-from tests.support.outside import Mailbox
+from tests.support.servers.outside import Mailbox
 
 NEW = "a new and long one"
 

@@ -13,7 +13,7 @@ from moderation.transcripts.queries import for_scoring, retained
 from scoring import Scorer
 from scoring.conversation.room_language import RECENT_LINES
 from tests.support.community import INSULT, line, say, signed_in, url
-from tests.support.languages import INSULTS, TAMIL
+from tests.support.samples.languages import INSULTS, TAMIL
 
 SWEDISH = [
     line("ada", "vi ses vid tornet om en stund", 1),

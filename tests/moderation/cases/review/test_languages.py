@@ -13,8 +13,8 @@ from moderation.cases.review.worklists import Filters
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaining import complain, configure, judge, path_of
-from tests.support.languages import INSULTS, TAMIL
-from tests.support.scoring import publish
+from tests.support.policies import publish
+from tests.support.samples.languages import INSULTS, TAMIL
 
 
 def cases_in(space, *codes):

@@ -17,7 +17,7 @@ from moderation.connectors.irc.listener import Network, listen
 from moderation.connectors.irc.messages import as_message
 from moderation.transcripts.api import MessageInput
 from tests.support.installation import wait_for
-from tests.support.irc import Peer
+from tests.support.servers.irc import Peer
 
 ASH = ":Ash!a@host PRIVMSG #Lobby :"
 

@@ -10,7 +10,7 @@ from moderation.cases.evidence.copies import lines_in
 from moderation.cases.models import Case, Event, Flag, Status, Topic
 from moderation.cases.review import protection
 from moderation.incidents.models import Incident
-from moderation.incidents.pairs import judging, worker
+from moderation.incidents.pairs import detection, worker
 from moderation.incidents.pairs.queries import contacts_of
 from moderation.people.actions import protect
 from moderation.policy import changes
@@ -215,7 +215,7 @@ def test_a_category_that_is_off_opens_nothing(space, admin):
 
 def test_work_that_fails_is_kept_and_holds_up_no_other(space, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(judging, "judge", lambda *_: 1 / 0)
+        patch.setattr(detection, "judge", lambda *_: 1 / 0)
         say(space, *campaign())
     assert not Case.objects.exists()
     assert worker.work_next()

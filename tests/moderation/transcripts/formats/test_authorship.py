@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from moderation.transcripts.formats import FormatError, quoting
-from tests.support.exports import (
+from moderation.transcripts.formats import FormatError, quoted_words
+from tests.support.samples.exports import (
     discord,
     matrix,
     matrix_text,
@@ -107,7 +107,7 @@ def test_forwarding_oneself_or_styling_all_as_a_quote_hides_nothing(load, export
 @settings(derandomize=True, deadline=None, database=None, max_examples=100)
 @given(st.lists(st.tuples(st.text("ab \n", max_size=4), st.booleans())))
 def test_spans_hold_exactly_the_quoted_parts(parts):
-    wording = quoting.joined(parts)
+    wording = quoted_words.joined(parts)
     assert wording.text == "".join(text for text, _ in parts).strip()
     assert quotations(wording) == [
         text.strip() for text, quoted in parts if quoted and text.strip()

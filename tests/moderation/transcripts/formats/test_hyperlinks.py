@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.exports import matrix, matrix_text, slack, teams, telegram
+from tests.support.samples.exports import matrix, matrix_text, slack, teams, telegram
 
 
 def exports(label, address):

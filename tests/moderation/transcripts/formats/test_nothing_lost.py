@@ -5,7 +5,7 @@ import json
 import pytest
 
 from moderation.transcripts.formats import Skipped
-from tests.support.exports import (
+from tests.support.samples.exports import (
     discord,
     matrix,
     matrix_edited,

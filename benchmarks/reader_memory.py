@@ -1,6 +1,6 @@
 """Show that the readers stream: CPU time and peak memory at N and 10N rows.
 
-    python benchmarks/reading.py [--rows N] [FORMAT ...]
+    python benchmarks/reader_memory.py [--rows N] [FORMAT ...]
 
 Each file is generated, then read in a process of its own, whose peak resident memory is reported.
 """

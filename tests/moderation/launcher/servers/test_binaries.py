@@ -1,6 +1,6 @@
 import pytest
 
-from moderation.launcher import binaries
+from moderation.launcher.servers import binaries
 
 
 def install(folder, name, says=""):

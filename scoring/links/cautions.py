@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from scoring.links.brands import LISTS
-from scoring.links.finding import Link
+from scoring.links.parser import Link
 from scoring.text.characters import fold
 
 # Chinese has no spaces between its words.

@@ -9,7 +9,7 @@ import pytest
 import redis
 
 from moderation.launcher import LaunchError, postgres_program, servers
-from moderation.launcher.postgres import Postgres
+from moderation.launcher.servers.postgres import Postgres
 from tests.support.servers.processes import family, wait_until_gone
 
 

@@ -15,11 +15,11 @@ from moderation.privacy.expiry import EXPIRING, expire, expire_everything
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels, samples
 from moderation.vault.keys import new_key
-from tests.support import planting
 from tests.support.community import line, say, signed_in, url
 from tests.support.complaining import judge
 from tests.support.privacy import INVENTORY, later
 from tests.support.rest import Rest
+from tests.support.samples import sealed_words
 
 SHORT = {"message_days": 2, "evidence_days": 2}
 
@@ -32,7 +32,7 @@ def rows():
 
 
 def test_the_preview_counts_exactly_what_expiry_then_deletes(db):
-    world = planting.build()
+    world = sealed_words.build()
     space, admin = world.space, world.admin
     actions.lift_hold(admin, world.hold.pk)
     for case in Case.objects.filter(status__in=UNDECIDED):

@@ -14,8 +14,8 @@ from threading import Event
 from urllib.request import Request, urlopen
 
 from accuracy import Row
-from harness import SPACE, Caller, chat
 
+from support.harness import SPACE, Caller, chat
 from tests.support.installation import ROOT, Installation
 
 TICK = 0.25  # Seconds between the requests of a steady load.

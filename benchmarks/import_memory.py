@@ -1,6 +1,6 @@
 """Show that an import streams: its time and peak memory at N and 10N rows.
 
-    python benchmarks/importing.py [--rows N] [--padding BYTES] [--mentions] [--upload]
+    python benchmarks/import_memory.py [--rows N] [--padding BYTES] [--mentions] [--upload]
 
 Each file is generated, then given to `upstander import` on an empty data folder of its own. The
 figures are of the importing process; PostgreSQL's work counts only in the wall time. Nothing is

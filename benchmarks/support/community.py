@@ -14,9 +14,9 @@ from itertools import islice
 from typing import Any
 
 from django.db import connection, transaction
-from harness import SPACE, Caller, installation
 
 from moderation.launcher.startup import started
+from support.harness import SPACE, Caller, installation
 from tests.support.installation import Installation
 
 DAYS = 10

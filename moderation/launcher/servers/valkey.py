@@ -3,9 +3,9 @@
 import socket
 from pathlib import Path
 
-from moderation.launcher.binaries import valkey_program
 from moderation.launcher.process import Program
-from moderation.launcher.server import Server
+from moderation.launcher.servers.binaries import valkey_program
+from moderation.launcher.servers.server import Server
 
 
 class Valkey(Server):

@@ -106,7 +106,7 @@ class Server(ABC):
             if log.tell() > MAX_LOG_BYTES:
                 log.truncate(0)
             self._keeper = subprocess.Popen(
-                [sys.executable, "-m", "moderation.launcher.keeper"],
+                [sys.executable, "-m", "moderation.launcher.servers.keeper"],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from moderation.launcher.postgres import Postgres
-from moderation.launcher.server import Server
-from moderation.launcher.valkey import Valkey
+from moderation.launcher.servers.postgres import Postgres
+from moderation.launcher.servers.server import Server
+from moderation.launcher.servers.valkey import Valkey
 
 KINDS = (Valkey, Postgres)
 

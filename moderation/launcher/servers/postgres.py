@@ -8,11 +8,15 @@ import subprocess
 from pathlib import Path
 from urllib.parse import quote
 
-from moderation.launcher.binaries import POSTGRES_VERSION, postgres_folders, postgres_program
 from moderation.launcher.errors import LaunchError
 from moderation.launcher.files import rename_durably
 from moderation.launcher.process import Program
-from moderation.launcher.server import Server
+from moderation.launcher.servers.binaries import (
+    POSTGRES_VERSION,
+    postgres_folders,
+    postgres_program,
+)
+from moderation.launcher.servers.server import Server
 
 CLUSTER = "postgres"  # its folder in the data folder
 PORT = 5432  # only names the socket file

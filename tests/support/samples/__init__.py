@@ -1,0 +1,1 @@
+"""Made-up chat, exports and communities."""
