@@ -5,7 +5,6 @@ from django import template
 from moderation.cases.evidence.display import ShownLine
 from moderation.cases.models import Flag
 from moderation.voice import queries
-from scoring import Kind
 
 register = template.Library()
 
@@ -13,4 +12,4 @@ register = template.Library()
 @register.simple_tag
 def audible_flags(lines: Sequence[ShownLine]) -> list[Flag]:
     """The flags as the page shows them, so that a blind check's category stays hidden."""
-    return queries.with_clips([x.flag for x in lines if x.flag and x.line.kind == Kind.SPOKEN])
+    return queries.with_clips([each.flag for each in lines if each.flag])

@@ -13,9 +13,9 @@ from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url
 
 PAGES = {
-    "queue": 33,
-    "case": 35,
-    "step": 25,
+    "queue": 34,
+    "case": 36,
+    "step": 26,
     "more": 17,
     "poll": 15,
     "decide": 21,

@@ -182,7 +182,7 @@ def test_a_case_that_was_rejected_meanwhile_alerts_nobody(space, moderator):
 
 def test_an_admin_writes_the_ladder_in_words(space, admin):
     client = signed_in(admin)
-    form = {"strike_days": 30, "undo_seconds": 5, "review_percent": 10}
+    form = {"strike_days": 30, "undo_seconds": 5, "review_percent": 10, "new_moderator_days": 30}
     refused = client.post(url(space, "procedure"), form | {"ladder": "warn\nmute"})
     assert "needs a length" in refused.text
     client.post(url(space, "procedure"), form | {"ladder": "Warn\r\nmute 2 hours, suspend 1w\n"})
