@@ -19,6 +19,8 @@ _HALF_MINUTE = 30
 TAIL = 600
 # How far back it is asked who attacked first.
 _RECALL = 600
+# An attack that comes later than this after someone's abuse is no answer to it.
+_ANSWER = 120
 # No line bears on the verdict on one that is further from it than this.
 REACH = WINDOW + TAIL + _RECALL
 
@@ -185,12 +187,16 @@ class _Scene:
         return attacked < struck
 
     def _struck_first(self, speaker: Hashable, line: Line) -> bool:
-        """Whether this speaker was abusive before `line`, and before anyone went for them.
+        """Whether this speaker was abusive just before anyone went for them.
 
         A regular who snapped at a newcomer, or at nobody by name, may be answering the raid.
         """
         attacked, struck = self._firsts(speaker, line)
         if speaker is None or struck >= attacked:
+            return False
+        first_answer = min(attacked, line.seconds)
+        since = max(struck, first_answer - _ANSWER)
+        if not _between(self._by[line.room, speaker], since, first_answer):
             return False
         at_home = self.history.arrival(line.room, speaker).standing(struck) is Standing.REGULAR
         return not (at_home and self.standing(line) is Standing.NEW)

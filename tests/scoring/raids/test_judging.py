@@ -202,6 +202,11 @@ def test_a_room_that_tells_off_a_troll_is_no_raid():
     assert raids(*HOME, troll, *crowd(10, "rude", score=abuse("troll"))) == []
 
 
+def test_a_rude_word_minutes_ago_excuses_no_pile_on():
+    earlier = Said("ann", "rude", NOW - 400, score=abuse())
+    assert raids(*HOME, earlier, *crowd(8, "rude", score=abuse("ann"))) == [names(8)]
+
+
 def test_whoever_warns_of_an_advert_is_not_part_of_it():
     warning = Said("guest", f"don't click this: {ADVERT}", NOW + 9)
     assert raids(*HOME, *crowd(8, ADVERT), warning, Said("old0", ADVERT, NOW + 9)) == [names(8)]
