@@ -185,7 +185,7 @@ def test_more_context_and_filters(desk):
     expect(desk.locator("#conversation")).to_contain_text("line number 0")
     desk.get_by_role("combobox", name="Category").select_option("insult")
     expect(desk.locator(".item")).to_have_count(2)
-    desk.get_by_role("combobox", name="Age").select_option("over-day")
+    desk.get_by_role("combobox", name="Age", exact=True).select_option("over-day")
     expect(desk.locator("#case-title")).to_have_text("No cases match")
     assert inspect(desk, "no-cases") == []
 
