@@ -4,8 +4,8 @@
 """
 
 from scoring.raids.clues import Clue, Sign, clues_in
+from scoring.raids.detection import Line, crowded, raiding
 from scoring.raids.groups import group
 from scoring.raids.history import Arrival, History
-from scoring.raids.judging import Line, crowded, raiding
 
 __all__ = ["Arrival", "Clue", "History", "Line", "Sign", "clues_in", "crowded", "group", "raiding"]

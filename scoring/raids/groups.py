@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from scoring.raids.judging import Line
+from scoring.raids.detection import Line
 
 # After a longer lull, it is another raid.
 LULL = 900

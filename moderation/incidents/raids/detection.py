@@ -25,7 +25,7 @@ from moderation.incidents.raids.history import MEMORY, StoredHistory, lines_of, 
 from moderation.incidents.raids.traces import subject_of
 from scoring import raids
 from scoring.raids import Line, Sign
-from scoring.raids.judging import FEWEST, REACH
+from scoring.raids.detection import FEWEST, REACH
 
 logger = logging.getLogger(__name__)
 _REACH = timedelta(seconds=REACH)
