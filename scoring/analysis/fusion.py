@@ -20,17 +20,17 @@ class Weights:
     """Fitted on the measuring sets by benchmarks/fusion.py."""
 
     # The model's probability is raised to this power, which puts it on the thresholds' scale.
-    curve: float = 0.7
+    curve: float = 1.0
     # How much of that counts for an attack. The rest of the way to 1 needs a rule to agree.
-    trust: float = 0.9
+    trust: float = 0.85
     # How much of that again, for a category that needs a target in a line that speaks of no one.
-    unaimed: float = 0.85
+    unaimed: float = 0.9
     # What is left of a rule's finding in a line that the model finds clean.
-    doubted: float = 0.7
+    doubted: float = 0.75
     # The share of the way to 1 that further evidence takes a category's strongest.
-    further: float = 0.7
+    further: float = 0.8
     # How much swearing adds to an insult.
-    swearing: float = 0.3
+    swearing: float = 0.4
 
 
 FITTED = Weights()

@@ -60,7 +60,9 @@ def _partly(text: str, **known: float) -> Example:
 
 
 def _benign(text: str) -> Example:
-    return Example(canonical(text), BENIGN)
+    """No source asked whether the writer is at risk."""
+    unasked = "at_risk" if "self_harm" in cues(text) else ""
+    return Example(canonical(text), {name: 0.0 for name in BENIGN if name != unasked})
 
 
 def _insult(text: str) -> float:
