@@ -10,6 +10,7 @@ from scoring.analysis.model_reading import NO_ATTACK, ModelReading
 from scoring.analysis.parsed import ParsedMessage
 from scoring.analysis.reading import Reading
 from scoring.messages import Category
+from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules.base import Finding
 from scoring.rules.lexical import COMBINATION, TABOO
 from scoring.text.line import Line, plain
@@ -40,7 +41,7 @@ _RESIDUE = 0.3
 # A score below this is not worth a highlight, and a finding above the next one is an attack.
 _HINT = 0.3
 _HARSH = 0.6
-# Padding can make a model find these clean, so only a guard may excuse them.
+# Only a guard may excuse these.
 _PLAIN = ("self_harm.", "blackmail.", "doxxing.", TABOO, COMBINATION)
 _PADDED_WORDS = 12
 _REBUFF = "phrase.imperative."
@@ -55,12 +56,9 @@ def fuse(
     """`opinion` is the model's, which has never met the policy's `own_terms`."""
     line, findings = parsed.line, parsed.findings
     modelled = _model_scores(parsed, opinion, weights) if opinion else {}
-    # It has no say on the findings of a line of which it saw only a part.
-    if opinion and findings and not parsed.hidden:
-        kept = weights.doubted + (1 - weights.doubted) * opinion.strongest**weights.curve
+    if opinion:
         findings = [
-            x if _is_sure(x, line, own_terms) else replace(x, weight=x.weight * kept)
-            for x in findings
+            x if x.term in own_terms else _doubted(x, parsed, opinion, weights) for x in findings
         ]
     scores = _rule_scores(findings, weights) if findings else {}
     highlights = from_findings(parsed, findings) if findings else []
@@ -76,7 +74,7 @@ def fuse(
     for each in parsed.excused:
         scores[each.category] = max(scores.get(each.category, 0), _RESIDUE * each.weight)
 
-    attacks = [each for each in findings if each.category != Category.PROFANITY]
+    attacks = [each for each in findings if each.category not in NO_ATTACK]
     strongest = max(attacks, key=lambda each: each.weight, default=None)
     harsh = {line.tokens[each.head[-1]].word for each in attacks if each.weight > _HARSH}
     return Reading(
@@ -99,12 +97,28 @@ def fuse(
     )
 
 
-def _is_sure(finding: Finding, line: Line, own_terms: Collection[str]) -> bool:
+def _doubted(
+    finding: Finding, parsed: ParsedMessage, opinion: ModelReading, weights: Weights
+) -> Finding:
+    if finding.category == Category.AT_RISK:
+        agreement = opinion.all_probabilities[SHIPPED_OUTPUTS.index(Category.AT_RISK)]
+    # The model has no say on an attack in a line of which it saw only a part.
+    elif parsed.hidden or _is_sure(finding, parsed.line):
+        return finding
+    else:
+        agreement = opinion.strongest
+    kept = weights.doubted + (1 - weights.doubted) * agreement**weights.curve
+    return replace(finding, weight=finding.weight * kept)
+
+
+def _is_sure(finding: Finding, line: Line) -> bool:
+    """Padding, or a frame such as "I am proud to say", can make a model find these clean."""
+    if finding.category == Category.THREAT:
+        return "REAL" in line.tags or len(line.tokens) > _PADDED_WORDS
     return (
         finding.category == Category.PROFANITY
-        or finding.term in own_terms
         or finding.rule.startswith(_PLAIN)
-        or (finding.category == Category.THREAT and len(line.tokens) > _PADDED_WORDS)
+        or "AVOWING" in line.tags
     )
 
 
@@ -114,7 +128,8 @@ def _model_scores(
     line = parsed.line
     # The rules cannot tell whom a line is about in a language that they lack.
     is_aimed = parsed.aim or line.spoken != line.language or any(x.aim for x in parsed.findings)
-    at_risk = opinion.probabilities.get(Category.AT_RISK, 0)
+    stated = (each.weight for each in parsed.findings if each.category == Category.AT_RISK)
+    at_risk = max(opinion.probabilities.get(Category.AT_RISK, 0), *stated, 0)
     scores = {}
     for category, probability in opinion.probabilities.items():
         # Someone who needs help speaks in the words of a threat, and must not be punished for it.

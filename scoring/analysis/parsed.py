@@ -75,10 +75,12 @@ def apply_rules(message: Message, pipeline: Pipeline, rulebook: Rulebook) -> Par
     first = sum(token.end <= len(lead) for token in line.tokens) if lead else 0
 
     findings = [finding for finding in analysis.findings if finding.span.stop > first]
-    if line.spoken != line.language:
-        findings = [each for each in findings if not _is_foreign(line, each)]
+    foreign = [x for x in findings if line.spoken != line.language and _is_foreign(line, x)]
+    findings = [each for each in findings if each not in foreign] if foreign else findings
     hidden = _hidden(line, analysis.covers, findings) if analysis.covers or line.harmless else set()
     hidden.update(analysis.prefix)
+    if foreign and len(line.tokens) == 1:  # With no word around it, the model would be misled too.
+        hidden.add(0)
     if message.words:
         findings = speech.as_heard(findings, line, message, len(lead))
     is_spoken = message.kind is Kind.SPOKEN or message.words

@@ -142,6 +142,8 @@ class LineInContext:
         return min(score + sway * _PROTEST, 1.0) if self._protests else score
 
     def _rise(self, category: str, earlier: Turn) -> float:
+        if _is_same_doubt(earlier.reading, self.turn.reading):
+            return 0
         if category in earlier.jabs:
             weight = _REPETITION * earlier.jabs[category] if REPETITION in self.enabled else 0
         elif ESCALATION in self.enabled and not self._is_own(category):
@@ -275,6 +277,12 @@ class LineInContext:
             if 0 < turn.seconds - other.seconds <= _ANSWER_SECONDS
             if turn.addressee in (None, other.speaker)
         )
+
+
+def _is_same_doubt(earlier: Reading, later: Reading) -> bool:
+    """An emote or an advert that the model is unsure of gets no worse by being repeated."""
+    by_model = all(each.rule == model_path(each.category) for each in later.highlights)
+    return by_model and earlier.normalized == later.normalized and later.sway is None
 
 
 def _hands_back(turn: Turn, other: Turn) -> bool:

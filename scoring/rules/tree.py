@@ -14,6 +14,7 @@ from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules import (
     attacks,
     blackmail,
+    concerns,
     doxxing,
     hate,
     imperatives,
@@ -29,7 +30,7 @@ from scoring.rules.signs import SIGNS, signs_in
 from scoring.text.line import Line
 
 _MODULES = (lexical, attacks, imperatives, threats, hate, self_harm, sexual, blackmail, doxxing)
-CONSTRUCTIONS: list[Rule] = [rule for module in _MODULES for rule in module.RULES]
+CONSTRUCTIONS: list[Rule] = [rule for module in (*_MODULES, concerns) for rule in module.RULES]
 
 # Switches for what is decided outside this package.
 SPEECH = "guard.speech.lone_taboo"

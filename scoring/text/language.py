@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.languages import READ_LANGUAGES, UNKNOWN
+from scoring.languages import LANGUAGES, READ_LANGUAGES, UNKNOWN
 from scoring.text.characters import latinize
 from scoring.text.vocabulary import COMMON, common_words
 
@@ -87,8 +87,8 @@ class Identifier:
             zipf = self._zipf(word, code) if code in self._slang else table.get(word)
             if zipf or own_script:
                 points[column] = 100 * max((zipf or 0) - _FLOOR, 0) + own_script
-        if len(word) <= 2 and word.isascii():  # Chat is full of these, whatever its language.
-            points //= 2
+        if len(word) <= 2 and word.isascii():  # "gg ez az" is no Hungarian.
+            points[len(LANGUAGES) :] //= 2
         if not points.any():
             points[-1] = _SCRIPT if own_script else _UNLISTED
         return points

@@ -9,14 +9,14 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from scoring.model.pieces import Vocabulary
-from scoring.model.training.labels import HARMS, Example
+from scoring.model.training.labels import HARMS, SIGNS, Example
 
 _FEATURES = 32
 _BATCH = 512
 _MATTERS_FROM = 0.3
 # To pass over one of the graver harms costs this many times as much as to pass over an insult.
 _GRAVE_WEIGHT = 3.0
-_GRAVE = ("threat", "self_harm", "blackmail", "doxxing", "at_risk", "scam")
+_GRAVE = ("threat", "self_harm", "blackmail", "doxxing", "at_risk", "scam", *SIGNS)
 
 
 class _Stage(nn.Module):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring import Category, Kind, Message, Opinion, Policy, Scorer
+from scoring import Category, Highlight, Kind, Message, Opinion, Policy, Reading, Scorer
 from scoring.conversation import rooms
 from scoring.conversation.windows import ended_friendships
 
@@ -45,6 +45,18 @@ def test_lines_with_no_speaker_stand_alone_and_those_with_no_time_go_in_order():
     assert flags(*(replace(each, time=None) for each in jabs(55))) == [False, True, True]
 
 
+def test_a_line_that_only_the_model_doubts_gets_no_worse_by_being_repeated():
+    def last_score(rule, *texts):
+        chat = [say(at, "ash", text) for at, text in enumerate(texts)]
+        marks = (Highlight(0, 1, Category.INSULT, rule, 0.6),)
+        read = [Reading({Category.INSULT: 0.6}, marks, True, normalized=x) for x in texts]
+        return SCORER.judge(chat, read)[-1].score
+
+    assert last_score("model.shipped.insult", "zonk", "zonk", "zonk") == 0.6
+    assert last_score("model.shipped.insult", "zink", "zank", "zonk") > 0.7
+    assert last_score("phrase.ngram.taunt", "zonk", "zonk", "zonk") > 0.7
+
+
 def test_a_running_score_escalates_then_decays():
     def after(seconds):
         return SCORER.score([say(0, "ash", "I will stab you"), say(seconds, "ash", "cry more")])[1]
@@ -54,7 +66,10 @@ def test_a_running_score_escalates_then_decays():
 
 @pytest.mark.parametrize(
     "protest",
-    [say(10, "bay", "leave me alone"), *(say(10, "bay", kind=kind) for kind in list(Kind)[2:])],
+    [
+        say(10, "bay", "leave me alone"),
+        *(say(10, "bay", kind=kind) for kind in (Kind.LEFT, Kind.BLOCKED, Kind.MUTED)),
+    ],
 )
 def test_a_protest_tips_a_near_case_and_never_flags_alone(protest):
     assert flags(say(0, "ash", "get a life")) == [False]

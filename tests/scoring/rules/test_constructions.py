@@ -122,7 +122,7 @@ def test_a_rule_can_be_switched_off_at_every_level(rule, marked):
 
 
 def test_every_construction_has_a_row():
-    elsewhere = ("guard.", "model.", "conversation.", "link.")
+    elsewhere = ("guard.", "model.", "conversation.", "link.", "concern.")
 
     assert {path for path in RULES if not path.startswith(elsewhere)} == {*FLAGGED, *TOO_MILD_ALONE}
     assert all(path.count(".") == 2 and description for path, description in RULES.items())
