@@ -33,9 +33,9 @@ from scoring.rules.tree import rulebook
 from scoring.text.pipeline import pipeline
 
 ROWS = 3000
-STEPS = (0.1, 0.05)
+STEPS = (0.05,)
 # The share of everyday talk that may be flagged: in any one language, and of English chat.
-IN_A_LANGUAGE, OF_CHAT = 0.008, 0.004
+IN_A_LANGUAGE, OF_CHAT = 0.01, 0.005
 PENALTY = 5
 
 Scored = Callable[[Weights], Results]

@@ -20,22 +20,20 @@ from scoring.text.line import Line, plain
 class Weights:
     """Fitted on the measuring sets by benchmarks/fusion.py."""
 
-    # The model's probability is raised to this power, which puts it on the thresholds' scale.
-    curve: float = 1.0
-    # How much of that counts for an attack. The rest of the way to 1 needs a rule to agree.
-    trust: float = 0.85
-    # How much of that again, for a category that needs a target in a line that speaks of no one.
-    unaimed: float = 0.9
+    # How much of the model's probability counts for an attack. The rest needs a rule to agree.
+    trust: float = 0.8
     # What is left of a rule's finding in a line that the model finds clean.
-    doubted: float = 0.75
+    doubted: float = 0.7
     # The share of the way to 1 that further evidence takes a category's strongest.
-    further: float = 0.8
+    further: float = 0.7
     # How much swearing adds to an insult.
-    swearing: float = 0.4
+    swearing: float = 0.45
 
 
 FITTED = Weights()
 
+# A grave harm that is aimed at someone is worth more false alarms than the fitting would allow.
+_GRAVE_TRUST = 0.9
 # What an excused finding keeps, so that it still ranks above a line with nothing in it.
 _RESIDUE = 0.3
 # A score below this is not worth a highlight, and a finding above the next one is an attack.
@@ -107,7 +105,7 @@ def _doubted(
         return finding
     else:
         agreement = opinion.strongest
-    kept = weights.doubted + (1 - weights.doubted) * agreement**weights.curve
+    kept = weights.doubted + (1 - weights.doubted) * agreement
     return replace(finding, weight=finding.weight * kept)
 
 
@@ -138,11 +136,11 @@ def _model_scores(
             trust = _RESIDUE
         elif category in NO_ATTACK:
             trust = 1.0
-        elif is_aimed or category not in opinion.needing_target:
-            trust = weights.trust
+        elif category in opinion.needing_target and is_aimed:
+            trust = _GRAVE_TRUST
         else:
-            trust = weights.trust * weights.unaimed
-        scores[category] = probability**weights.curve * trust * parsed.confidence
+            trust = weights.trust
+        scores[category] = probability * trust * parsed.confidence
     return scores
 
 

@@ -64,6 +64,8 @@ class Identifier:
             totals[_CODES.index(declared if declared in _CODES else UNKNOWN)] = _DECLARED
         for word in set(words):
             totals += self._points(word)
+        if all(len(word) <= 2 and word.isascii() for word in words):  # "gg ez az" is no Hungarian.
+            totals[len(LANGUAGES) :] = 0
         spoken = _CODES[totals.argmax()]
         if spoken in self._slang:
             return Identified(spoken, spoken)
@@ -87,8 +89,6 @@ class Identifier:
             zipf = self._zipf(word, code) if code in self._slang else table.get(word)
             if zipf or own_script:
                 points[column] = 100 * max((zipf or 0) - _FLOOR, 0) + own_script
-        if len(word) <= 2 and word.isascii():  # "gg ez az" is no Hungarian.
-            points[len(LANGUAGES) :] //= 2
         if not points.any():
             points[-1] = _SCRIPT if own_script else _UNLISTED
         return points
