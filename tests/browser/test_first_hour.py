@@ -28,7 +28,7 @@ def transcript():
 
 
 def test_from_an_empty_space_to_a_case_under_its_own_rule(served, page):
-    assert not words(SELLING_IN_OTHER_WORDS) & words(*SELLING, *NOT_SELLING)
+    assert not words(SELLING_IN_OTHER_WORDS) & words(*SELLING, *NOT_SELLING, *CHAT)
     errors, home = complaints_of(page), f"{served.url}/s/harbour"
     page.goto(served.first_admin_link)
     page.get_by_label("Name of your community").fill("Harbour")

@@ -10,7 +10,7 @@ OFFERS = [
     "wts smurf account with rare skins",
     "anyone buying accounts? i have two",
     "cheap ranked accounts for sale here",
-    "buy my account for 20 dollars",
+    "buy my account for forty dollars",
 ]
 SMALL_TALK = [
     "anyone up for the lighthouse run",
@@ -21,7 +21,7 @@ SMALL_TALK = [
     "that jump took me ten tries",
     "my account got the new badge",
     "the vendor is selling rope again",
-    "what time does the event start",
+    "what time does the event begin",
     "thanks for the carry",
 ]
 
