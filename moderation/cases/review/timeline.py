@@ -1,8 +1,11 @@
 """All that happened to a case, in order."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+
+from django.db.models import Count
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
@@ -20,7 +23,7 @@ class Moment:
 
 def timeline(actor: Actor, case: Case) -> list[Moment]:
     moments = [
-        Moment(case.opened_at, _opening(actor, case)),
+        Moment(case.opened_at, _opening(case)),
         *_complaints(actor, case),
         *(
             Moment(e.created_at, f"{e.by}: {e.summary.lower()[0]}{e.summary[1:]}", e.note)
@@ -36,12 +39,14 @@ def entries(actor: Actor, case: Case) -> list[Entry]:
     return queries.made_in(Entry, actor, case)
 
 
-def _opening(actor: Actor, case: Case) -> str:
-    origins = [flag.origin for flag in queries.flags(actor, case)]
+def _opening(case: Case) -> str:
+    if case.reasons_withheld:
+        return "Opened"
+    origins = Counter(dict(case.flags.order_by().values_list("origin").annotate(Count("pk"))))
     counts = {
-        "by the detector": origins.count(Origin.DETECTOR),
-        "by a moderator": origins.count(Origin.MODERATOR),
-        "as part of a pattern": origins.count(Origin.PATTERN) + origins.count(Origin.PAIR),
+        "by the detector": origins[Origin.DETECTOR],
+        "by a moderator": origins[Origin.MODERATOR],
+        "as part of a pattern": origins[Origin.PATTERN] + origins[Origin.PAIR],
     }
     raised = [f"{n} flag{'s' * (n != 1)} raised {by}" for by, n in counts.items() if n]
     return f"Opened. It holds {' and '.join(raised)}" if raised else "Opened"

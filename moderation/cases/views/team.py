@@ -11,7 +11,7 @@ from django.urls import reverse
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import display, names
+from moderation.cases.evidence import display, excerpts, names
 from moderation.cases.forms import ProcedureForm
 from moderation.cases.models import Confidence, Procedure, Verdict
 from moderation.cases.review import panel
@@ -84,8 +84,8 @@ def exam(request: StaffRequest, exam_id: int) -> HttpResponse:
     if question := next((each for each in asked if not each.answer), None):
         case = question.case
         actor.audit_read("case", case.pk)
-        held = queries.conversation(actor, case), queries.flags(actor, case)
-        shown = names.replace_again(actor.space, case.room_id, *held)
+        worst = excerpts.excerpt(actor, case)
+        shown = names.replace_again(actor.space, case.room_id, worst.lines, worst.flags)
         lines = display.show_lines(*shown, mask=actor.masks_slurs)
         context |= {"question": question, "number": asked.index(question) + 1, "lines": lines}
     return render(request, "cases/review/exam.html", context)

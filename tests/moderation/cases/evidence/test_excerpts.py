@@ -4,7 +4,8 @@ from html import unescape
 import pytest
 
 from moderation.cases.evidence import copies, excerpts, parts
-from moderation.cases.models import Case
+from moderation.cases.models import Case, Flag
+from moderation.cases.review import timeline
 from tests.support.community import INSULT, THREAT, Api, line, say, signed_in, url
 
 
@@ -51,6 +52,12 @@ def test_the_page_opens_at_the_worst_and_links_to_the_rest(space, moderator, cas
     assert ("Another 3 of 8 flags" in second, "where you live" in second) == (True, False)
     with_context = client.get(url(space, "case", case.pk, more=1)).text
     assert with_context.count('class="line flagged') == 8
+
+
+def test_the_timeline_counts_flags_without_loading_them(moderator, case, monkeypatch):
+    monkeypatch.setattr(Flag, "from_db", None)
+    opening = timeline.timeline(moderator, case)[0]
+    assert opening.what == "Opened. It holds 8 flags raised by the detector"
 
 
 def test_a_tick_on_a_highlight_that_is_gone_is_not_carried_on(space, moderator, case):
