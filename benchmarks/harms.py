@@ -1,7 +1,8 @@
 """The gravest harms found, and their near misses left alone: python benchmarks/harms.py [FILE]
 
-Without FILE, it measures the model-written lines that training holds out. FILE is JSON Lines,
-with `text`, `language`, `flagged` and, where that is true, `category`.
+Without FILE, it measures two model-written sets: harms.jsonl, beside this file, and the lines that
+training holds out. FILE is JSON Lines, with `text`, `language`, `flagged` and, where that is
+true, `category`.
 """
 
 import argparse
@@ -35,11 +36,8 @@ def from_file(path: Path) -> Iterator[Case]:
         yield row["text"], row["language"], row["category"] if row["flagged"] else HARMLESS
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, nargs="?")
-    path = parser.parse_args().file
-    cases = list(from_file(path) if path else held_out())
+def report(title: str, cases: list[Case]) -> None:
+    print(title)
     # In the training lines, a placeholder stands for each link.
     scores = Scorer().score([Message(x.replace("@url", "https://a.example")) for x, _, _ in cases])
     right = defaultdict(list)
@@ -48,7 +46,17 @@ def main() -> None:
         group = "English" if language == "en" else "other languages"
         right[kind, group].append(not raised if kind == HARMLESS else kind in raised)
     for (kind, group), each in sorted(right.items()):
-        print(f"{kind}, {group}: {mean(each):.0%} of {len(each)}")
+        print(f"  {kind}, {group}: {mean(each):.0%} of {len(each)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path, nargs="?")
+    given = parser.parse_args().file
+    path = given or Path(__file__).with_suffix(".jsonl")
+    report(path.name, list(from_file(path)))
+    if not given:
+        report("Held out of training", list(held_out()))
 
 
 if __name__ == "__main__":
