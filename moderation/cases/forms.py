@@ -83,6 +83,7 @@ class DecisionForm(Form):
     public_reason = forms.CharField(
         required=False, max_length=MAX_PUBLIC_REASON, widget=Textarea({"rows": 2})
     )
+    support_speaker = forms.BooleanField(required=False)
 
 
 class UnsentForm(Form):

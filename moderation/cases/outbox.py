@@ -51,16 +51,14 @@ def tell_reporter(
     **more: str,
 ) -> None:
     """Through the platform if it vouched for them, and by mail if they left an address."""
-    reporter, email = complaint.reporter, complaint.details.get("email")
-    if not (reporter or email):
+    reporter, mail = complaint.reporter, mail_to_reporter(space, complaint)
+    if not (reporter or mail):
         return
-    url = links.tracking_url(space, complaint)
     data = {
         "complaint_id": complaint.details.get("id"),
         "reporter": reporter and reporter.identity.get("id"),
-        "tracking_url": url,
+        "tracking_url": links.tracking_url(space, complaint),
     }
-    mail = {"to": email, "language": complaint.language, "url": url} if email else None
     publish(
         space,
         topic,
@@ -70,6 +68,16 @@ def tell_reporter(
         mail=mail,
         not_before=not_before,
     )
+
+
+def mail_to_reporter(space: Space, complaint: Complaint) -> dict[str, str] | None:
+    if not (email := complaint.details.get("email")):
+        return None
+    return {
+        "to": email,
+        "language": complaint.language,
+        "url": links.tracking_url(space, complaint),
+    }
 
 
 def withdraw(case: Case, topic: Topic) -> bool:

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple, TypeVar
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
@@ -27,6 +27,7 @@ from moderation.cases.models import (
     Status,
 )
 from moderation.cases.review import blind_checks
+from moderation.cases.safety import support
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts import windows
 from moderation.transcripts.models import Message
@@ -226,6 +227,8 @@ def flags_on(actor: Actor, lines: list[Line]) -> list[Flag]:
 class History:
     counts: dict[str, int]
     recent: list[Case]
+    # Beside an offence: a concern about them that still stands.
+    concern_id: int | None = None
 
 
 def history(actor: Actor, case: Case) -> History:
@@ -235,10 +238,16 @@ def history(actor: Actor, case: Case) -> History:
     others = (
         cases(actor)
         .filter(Q(sample_weight=None) | Q(status=Status.CONFIRMED))
-        .filter(status__in=LISTED, speaker=case.speaker_id, concern=case.concern)
+        .filter(status__in=LISTED, speaker=case.speaker_id)
         .exclude(Q(pk=case.pk) | _WITHHELD)
         .select_related(None)
     )
-    counts = dict(others.values_list("status").annotate(Count("pk")))
-    recent = list(others.order_by("-started_at")[:5]) if counts else []
-    return History(counts, recent)
+    alike = Q(concern=case.concern)
+    rows = others.values_list("status").annotate(
+        count=Count("pk", filter=alike),
+        concern_id=Max("pk", filter=support.standing_concerns(case.started_at)),
+    )
+    counts = {status: count for status, count, _ in rows if count}
+    recent = list(others.filter(alike).order_by("-started_at")[:5]) if counts else []
+    concerns = [pk for _, _, pk in rows if pk and not case.concern]
+    return History(counts, recent, max(concerns, default=None))

@@ -31,6 +31,11 @@ pages = [
     path("cases/<int:case_id>/complaints", complaints.of_case, name="case-complaints"),
     path("complaints/<int:complaint_id>/read", complaints.mark_read, name="mark-read"),
     path("complaints/<int:complaint_id>/ask", complaints.ask, name="ask"),
+    path(
+        "complaints/<int:complaint_id>/support",
+        complaints.support_reporter,
+        name="support-reporter",
+    ),
     path("complaints/<int:complaint_id>/screenshot", complaints.screenshot, name="screenshot"),
     path("queue/bulk", bulk.decide_many, name="bulk"),
     path("queue/bulk/<int:bulk_id>/undo", bulk.undo_many, name="undo-many"),

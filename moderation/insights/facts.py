@@ -118,6 +118,7 @@ def ground(sanction: Sanction) -> str:
     told = case.sample_weight is None and case.speaker_id == sanction.speaker_id
     upheld: Collection[str] = _upheld(case, sanction.decision) if told else ()
     upheld = case.categories if case.staff_named_the_rule else upheld
+    upheld = case.handling.categories if case.restricted else upheld
     return consequences.gravest_offence(categories_of(case.space_id), upheld)
 
 

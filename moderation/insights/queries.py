@@ -11,6 +11,7 @@ from moderation.insights.models import Count, Statement, Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Figure, Table
 from moderation.policy.categories import categories_of
+from scoring.categories import RESTRICTED
 
 STATEMENT_ORDER = ("starts_on", "puid")
 # More changes than a reader should wait for are left to the workers.
@@ -53,4 +54,6 @@ def statements(actor: Actor, period: Period) -> QuerySet[Statement]:
     """By the day, in UTC, on which the restriction began."""
     actor.require(Right.INSIGHTS)
     found = Statement.objects.filter(space=actor.space)
+    if Right.CHILD_SAFETY not in actor.rights:  # Its day and kind would point to one account.
+        found = found.exclude(category__in=RESTRICTED)
     return found.filter(starts_on__range=(period.since, period.until)).order_by(*STATEMENT_ORDER)

@@ -12,7 +12,6 @@ from moderation.cases.models import Case, Procedure, Sanction, Verdict
 from moderation.cases.review import decisions, protection, triage
 from moderation.cases.review.manual_cases import reprioritize
 from moderation.cases.review.priority import time_allowed
-from moderation.cases.sanctions import records
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
 from moderation.people import queries
@@ -49,7 +48,7 @@ def sanction(
         raise Refused("For this category, open a case from one of their messages.")
     if measure is None:
         procedure = Procedure.binding(actor)
-        measure = records.of_speaker(speaker.pk).step(procedure.steps, now).within(procedure.cap)
+        measure = queries.record(actor, speaker).step(procedure.steps, now).within(procedure.cap)
     if not measure:
         raise Refused("Choose a sanction.")
     case = Case.objects.create(

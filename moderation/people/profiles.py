@@ -34,7 +34,7 @@ def of(actor: Actor, speaker: Speaker) -> Profile:
     return Profile(
         speaker,
         linked,
-        records.of_speaker(speaker.pk),
+        queries.record(actor, speaker),
         list(queries.sanctions(actor, [speaker, *linked])[:_SANCTIONS]),
         contacts_of(actor, speaker),
         explained(actor, concerning[:_SUGGESTIONS]),

@@ -8,6 +8,7 @@ from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.models import Case, Hold, Sanction
+from moderation.cases.sanctions import records
 from moderation.people.models import LinkSuggestion, Note
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Speaker
@@ -43,6 +44,10 @@ def sanctions(actor: Actor, accounts: list[Speaker]) -> QuerySet[Sanction]:
     """Newest first. One that was undone in time never reached them, and is left out."""
     found = cases.all_sanctions(actor).filter(speaker__in=accounts)
     return found.exclude(reversed_at__lt=F("starts_at")).order_by("-pk")
+
+
+def record(actor: Actor, speaker: Speaker) -> records.Record:
+    return records.of_speaker(speaker.pk, restricted=Right.CHILD_SAFETY in actor.rights)
 
 
 def notes(actor: Actor, speaker: Speaker) -> QuerySet[Note]:

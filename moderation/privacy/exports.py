@@ -121,7 +121,8 @@ def _told(space: Space, speaker: Speaker, cases: QuerySet[Case]) -> QuerySet[Cas
     sanctioned = Q(pk__in=Sanction.objects.filter(speaker=speaker).values("case"))
     upheld = Q(status=Status.CONFIRMED)
     cleared = Q(status=Status.REJECTED) & (Q(flag_count__gt=0) | sanctioned)
-    known = Q(restricted=False) | sanctioned
+    # A concern with no flag would tell only that someone complained.
+    known = (Q(restricted=False) & ~Q(concern=True, flag_count=0)) | sanctioned
     return cases.filter(upheld | cleared, known, speaker=speaker, closed_at__lte=final).order_by(
         "pk"
     )

@@ -31,11 +31,18 @@ def reveal(
     replaced: Sequence[Sequence[str]],
     where: str,
     reason: str,
+    *,
+    discreet: bool = False,
 ) -> Revealed:
-    """Who a speaker is, and what ingest took out of some of their lines, but for others' names."""
+    """Who a speaker is, and what ingest took out of some of their lines, but for others' names.
+
+    If it is `discreet`, the audit log says where and not whom.
+    """
     actor.require(Right.REVEAL)
     whom = speaker.pseudonym if speaker else "a line with no speaker"
-    _audit_with_reason(actor, "reveal", f"Revealed {whom} in {where}", reason)
+    _audit_with_reason(
+        actor, "reveal", f"Revealed {'someone' if discreet else whom} in {where}", reason
+    )
     identity = speaker.identity if speaker else {}
     allowed = {*_CONTACT_DETAILS, *([whom, f"@{whom}"] if speaker else [])}
     shown = [pair for pair in replaced if pair[0] in allowed]

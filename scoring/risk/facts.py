@@ -55,6 +55,7 @@ def activity(
         _count(message.without_quotes(), score, parser)
         for message, score in zip(messages, scores, strict=True)
         if message.kind in (Kind.TYPED, Kind.SPOKEN)
+        if score.flags or not score.concerns  # However despair is worded, it counts against nobody.
     )
     return sum(counts, Activity())
 

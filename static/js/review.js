@@ -9,7 +9,7 @@ const bringsACase = (target) => ["desk", "case"].includes(target.id);
 document.addEventListener("htmx:beforeRequest", (event) => {
   const { target, elt } = event.detail;
   if (!bringsACase(target)) return;
-  followsAVerdict = elt.id === "decision";
+  followsAVerdict = elt.matches("#decision, [id^=support-]");
   // Keys do nothing while the screen is being replaced.
   document.body.toggleAttribute("data-leaving", true);
   event.detail.xhr.addEventListener("loadend", () => document.body.removeAttribute("data-leaving"));

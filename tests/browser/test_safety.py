@@ -10,6 +10,7 @@ from moderation.cases.models import Case, Hold, Sanction
 from tests.support.browsing import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, line, say, url
 from tests.support.complaining import complain, configure, path_of, picture
+from tests.support.live_chat import live_chat
 from tests.support.pairs import DAY, grooming
 from tests.support.safety import DESPAIR, URGING, events
 
@@ -53,6 +54,27 @@ def test_someone_at_risk_is_sent_support(page, live_server, space, moderator, op
     assert (offered["speaker"], Sanction.objects.count()) == ("ann", 0)
     page.goto(live_server.url + path_of(offered["support_url"]))
     expect(page.get_by_role("link", name="findahelpline.com")).to_be_visible()
+
+
+def test_a_reporter_is_supported_while_chat_arrives(page, space, moderator, open_queue):
+    say(space, line("bully", "nice boat you have there"))
+    complain(space, text="He bullies me every day and I want to kill myself")
+    with live_chat(space, ["troll"], room="quay") as chat:
+        open_queue(moderator)
+        expect(page.get_by_role("button", name="Send support to the reporter")).to_be_visible()
+        assert inspect(page, "reporter-at-risk") == []
+        chat.speakers, chat.text = ["ann"], DESPAIR
+        expect(page.locator("#queue .item.concern")).to_have_count(2, timeout=15_000)
+        page.keyboard.press("c")
+        expect(page.get_by_text("The reporter was sent support")).to_be_visible()
+        expect(page.get_by_role("button", name="Confirm")).to_be_enabled()
+
+        page.locator("#queue .item.concern").click()
+        expect(page.get_by_role("heading", name="Someone may need help")).to_be_visible()
+        chat.another_round()
+        page.keyboard.press("c")
+        expect(page.get_by_role("status").filter(has_text="support offered")).to_be_visible()
+    assert [each["speaker"] for each in events("support.offered")] == ["victim", "ann"]
 
 
 def test_a_scam_is_sanctioned(page, live_server, space, moderator, open_queue):

@@ -84,6 +84,7 @@ ROUTES = {
     "case-file": Route("admin", "GET POST", case),
     "ask": Route("moderator", "POST", complaint),
     "case-complaints": Route("moderator", "GET", case),
+    "support-reporter": Route("moderator", "POST", complaint),
     "mark-read": Route("moderator", "POST", complaint),
     "screenshot": Route("moderator", "GET", complaint, page=False),
     "bulk": Route("moderator", "GET POST"),

@@ -110,6 +110,7 @@ ROUTES = {
     "api:assignees": Route("moderator"),
     "api:complaint": Route("moderator", "GET", complaint),
     "api:ask": Route("moderator", "POST", complaint),
+    "api:support-reporter": Route("moderator", "POST", complaint),
     "api:mark-read": Route("moderator", "POST", complaint),
     "api:screenshot": Route("moderator", "GET", complaint),
     "api:appeals": Route("moderator"),

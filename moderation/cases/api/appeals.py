@@ -27,7 +27,8 @@ def shown_appeals(actor: Actor, rows: Sequence[Appeal]) -> Sequence[object]:
     if rows:
         actor.audit_read("case", *sorted({row.case_id for row in rows}))
     texts = display.redacted(actor.space, [(appeal.text, appeal.case) for appeal in rows])
-    reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in rows)}", texts)
+    where = f"appeal {', '.join(str(each.pk) for each in rows)}"
+    reveals.audit_stand_ins(actor, where, texts, discreet=any(x.case.restricted for x in rows))
     return [With(appeal, text=text) for appeal, text in zip(rows, texts, strict=True)]
 
 

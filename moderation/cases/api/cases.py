@@ -201,10 +201,13 @@ class Timeline(CaseEndpoint):
     @operation("list_case_timeline", reply=paged(MomentSerializer))
     def get(self, case_id: int) -> object:
         """List all that happened to a case, in order."""
-        page = self.page(timeline.timeline(self.actor, self.case(case_id)))
+        case = self.case(case_id)
+        page = self.page(timeline.timeline(self.actor, case))
         self.actor.audit_read("case", case_id)
         texts = (moment.text for moment in page["results"])
-        reveals.audit_stand_ins(self.actor, f"the history of case {case_id}", texts)
+        reveals.audit_stand_ins(
+            self.actor, f"the history of case {case_id}", texts, discreet=case.restricted
+        )
         return page
 
 

@@ -17,6 +17,7 @@ from moderation.cases.evidence import reveals
 from moderation.cases.forms import NoteForm
 from moderation.cases.models import Complaint, Screenshot
 from moderation.cases.review import triage
+from moderation.cases.safety import reporters
 from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
@@ -87,6 +88,18 @@ class MarkRead(_OneComplaint):
         If they have added more since, the reply is 409.
         """
         answers.mark_read(self.actor, self.complaint(complaint_id).pk, self.body["remarks"])
+        return shown_complaints(self.actor, [self.complaint(complaint_id)])[0]
+
+
+class SupportReporter(_OneComplaint):
+    @operation("support_reporter", reply=ComplaintSerializer)
+    def post(self, complaint_id: int) -> object:
+        """Send support to a reporter who may need help themselves.
+
+        Their complaint stays to be decided. If it was a concern only for their sake, it is now an
+        ordinary one, and may have moved to another case.
+        """
+        reporters.send_support(self.actor, self.complaint(complaint_id).pk)
         return shown_complaints(self.actor, [self.complaint(complaint_id)])[0]
 
 

@@ -31,6 +31,8 @@ class DecisionInput(VerdictInput):
         "revision": "The case's, as you read it.",
         "note": "Private to the staff.",
         "public_reason": "For the person sanctioned. Never passed on from a restricted case.",
+        "support_speaker": "Offer a concern's speaker support, though its complaints read as if "
+        "only the reporter were at risk.",
     }
     rejected_highlights = serializers.ListField(
         child=serializers.CharField(max_length=300, trim_whitespace=False),

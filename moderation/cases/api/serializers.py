@@ -204,6 +204,12 @@ class ComplaintSerializer(serializers.Serializer[display.ShownComplaint]):
         source="complaint.detected",
         help_text="What the detector makes of its text, if that is urgent.",
     )
+    reporter_at_risk = serializers.BooleanField(
+        source="complaint.reporter_at_risk", help_text="Whether they may need help themselves."
+    )
+    supported_at = serializers.DateTimeField(
+        source="complaint.supported_at", allow_null=True, help_text="When they were sent support."
+    )
     text = VeiledField(help_text="With names and contact details replaced.")
     verified = serializers.BooleanField(source="complaint.verified")
     weight = serializers.FloatField(source="complaint.weight")

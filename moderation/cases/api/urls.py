@@ -40,6 +40,11 @@ api = [
     ),
     path("complaints/<int:complaint_id>", complaints.ComplaintDetail.as_view(), name="complaint"),
     path("complaints/<int:complaint_id>/questions", complaints.Ask.as_view(), name="ask"),
+    path(
+        "complaints/<int:complaint_id>/support",
+        complaints.SupportReporter.as_view(),
+        name="support-reporter",
+    ),
     path("complaints/<int:complaint_id>/read", complaints.MarkRead.as_view(), name="mark-read"),
     path(
         "complaints/<int:complaint_id>/screenshot",

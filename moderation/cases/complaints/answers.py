@@ -12,6 +12,7 @@ from moderation.accounts.actors import Actor
 from moderation.cases import queries
 from moderation.cases.complaints import handling, lookups
 from moderation.cases.models import Case, Complaint, Remark
+from moderation.cases.review import flag_groups, summary
 from moderation.cases.review.deadlines import LATE_UNCORROBORATED
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
@@ -25,8 +26,8 @@ UNREAD_FIRST = (F("answered_at").asc(nulls_last=True), "-weight", "pk")
 
 @transaction.atomic
 def add(complaint_id: int, text: str) -> None:
-    detected = handling.detect(text)
-    complaint, case = _locked(complaint_id)
+    detected, reporter_at_risk = handling.detect(text)
+    complaint, case = locked(complaint_id)
     last = complaint.remarks.last()
     if last and not last.author and last.text == text:
         return  # Sent twice.
@@ -34,10 +35,8 @@ def add(complaint_id: int, text: str) -> None:
     if complaint.remarks.count() >= MAX_REMARKS and not was_asked:
         raise Refused(gettext("This report holds all the details that it can."))
     Remark.objects.create(complaint=complaint, key=complaint.key, text=text)
-    if _is_graver(case, detected, complaint.detected):
-        complaint.detected = detected
-        complaint.save(update_fields=["detected"])
-        lookups.queue([complaint.pk])  # Which ranks it again, and may move it to another case.
+    if detected and detected != complaint.detected:
+        _reread(complaint, case, detected, reporter_at_risk)
     complaint.answered_at = timezone.now()
     complaint.save(update_fields=["answered_at"])
     if was_asked or not case.decidable:  # Whoever skipped the case is offered it again.
@@ -52,7 +51,7 @@ def add(complaint_id: int, text: str) -> None:
 @transaction.atomic
 def mark_read(actor: Actor, complaint_id: int, remarks: int) -> None:
     """`remarks` is how many the complaint had when it was read."""
-    complaint, case = _locked(get_object_or_404(queries.complaints(actor), pk=complaint_id).pk)
+    complaint, case = locked(get_object_or_404(queries.complaints(actor), pk=complaint_id).pk)
     if complaint.remarks.all()[remarks:].exists() and complaint.answered_at:
         raise Refused("There is more in this complaint than you had before you. Read it again.")
     if Complaint.objects.filter(pk=complaint.pk).exclude(answered_at=None).update(answered_at=None):
@@ -96,12 +95,21 @@ def _may_go_first(case: Case) -> bool:
     return not case.uncorroborated or ahead.exclude(pk=case.pk).count() < LATE_UNCORROBORATED
 
 
-def _is_graver(case: Case, new: str, old: str) -> bool:
-    describe = categories_of(case.space_id).describe
-    return bool(new) and (not old or describe(new).severity > describe(old).severity)
+def _reread(complaint: Complaint, case: Case, detected: str, reporter_at_risk: bool) -> None:
+    """Rank the case by what the reporter now tells of, even if it was decided."""
+    describe, old = categories_of(case.space_id).describe, complaint.detected
+    if is_graver := not old or describe(detected).severity > describe(old).severity:
+        complaint.detected = detected
+    complaint.reporter_at_risk |= reporter_at_risk
+    complaint.restricted |= describe(detected).restricted
+    complaint.save(update_fields=["detected", "reporter_at_risk", "restricted"])
+    flags = flag_groups.of_cases([case.pk])[case.pk]
+    case.priority = summary.rank(case, flags, list(summary.for_summary([case.pk])))
+    case.alerted &= not is_graver
+    lookups.queue([complaint.pk])  # Which may move it to another case, and then alerts.
 
 
-def _locked(complaint_id: int) -> tuple[Complaint, Case]:
+def locked(complaint_id: int) -> tuple[Complaint, Case]:
     """The case is locked first, as it is by whatever moves a complaint to another."""
     while True:
         case_id = get_object_or_404(Complaint.objects.only("case"), pk=complaint_id).case_id

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 from moderation.cases.models import Complaint, Flag, Handling, Status
 from moderation.transcripts.models import Message
@@ -9,21 +10,23 @@ from moderation.transcripts.models import Message
 logger = logging.getLogger(__name__)
 
 
-def detect(text: str) -> str:
-    """The urgent category that a reporter's words tell of, if any."""
+def detect(text: str) -> tuple[str, bool]:
+    """The urgent category that a reporter's words tell of, and whether the risk is their own."""
     try:
-        from scoring.complaints import urgent_category  # It is slow to import.
+        from scoring.complaints import urgency  # It is slow to import.
 
-        return urgent_category(text)
+        return urgency(text)
     except Exception:  # The complaint must be kept, whatever is wrong with the model.
         logger.exception("A complaint's text could not be read.")
-        return ""
+        return "", False
 
 
 def settle(complaint: Complaint, lines: Sequence[Message] = ()) -> None:
     """Set it from the complaint's words and the lines that it is about. The caller saves it."""
     flags = _standing_flags(lines)
     chosen, detected = Handling.of([complaint.category]), Handling.of([complaint.detected])
+    if complaint.supported_at and complaint.about_reporter_alone:
+        detected = replace(detected, concern=False)  # What is left is their complaint.
     worrying = any(each.concern for each in flags)
     if any(each.restricted or (each.case.decidable and not each.concern) for each in flags):
         # There is an offence to decide, and the complaint goes with it unless it speaks of both.

@@ -98,7 +98,8 @@ def may_try_picture(space: Space, filing: Filing) -> bool:
 @directory.blocks_erasure
 def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
     source = _source(space, filing)
-    fingerprint, detected = _fingerprint(space, filing), handling.detect(filing.text)
+    fingerprint = _fingerprint(space, filing)
+    detected, reporter_at_risk = handling.detect(filing.text)
     with transaction.atomic():
         ids = [id_ for id_ in (filing.reporter, filing.who if filing.exact else "") if id_]
         people = directory.speakers(space, dict.fromkeys(ids, ())) if ids else {}
@@ -109,6 +110,7 @@ def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
         if limited:
             check_limit(space, filing)
         complaint = _draft(space, filing, detected)
+        complaint.reporter_at_risk = reporter_at_risk
         complaint.source, complaint.fingerprint = source, fingerprint
         complaint.reporter = people.get(filing.reporter)
         complaint.speaker = people[filing.who] if filing.exact else None

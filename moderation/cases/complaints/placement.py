@@ -190,7 +190,8 @@ def _record(complaint: Complaint, case: Case, found: Found) -> None:
     is_news = complaint.finding == SearchResult.PENDING or complaint.speaker_id != found.speaker_id
     if is_news and (speaker := Speaker.objects.filter(pk=found.speaker_id or 0).first()):
         # A reporter who is also staff learns this from the queue, without opening anything.
-        told = f"Case {case.pk}: matched complaint {complaint.pk} to {speaker.pseudonym}"
+        whom = "a speaker" if complaint.restricted or case.restricted else speaker.pseudonym
+        told = f"Case {case.pk}: matched complaint {complaint.pk} to {whom}"
         Actor.system(complaint.space).audit("complaint.match", told)
     complaint.finding, complaint.speaker_id = found.finding, found.speaker_id
     complaint.awaited = list(found.awaited)

@@ -56,6 +56,8 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
     stand_ins = " ".join(stand_in for pairs in originals.values() for stand_in, _ in pairs)
     named = {each.pseudonym for each in people} | set(PATTERN.findall(stand_ins))
     whom = ", ".join(sorted(named)) or "nobody"
+    if case.restricted:  # Auditors must not learn whom it is about.
+        whom = "everyone in it" if names_others else "its speaker"
     actor.audit("case.file", f"Case {case.pk}: made a case file that names {whom}", reason=reason)
     return CaseFile(
         case=case,

@@ -1,11 +1,12 @@
 from collections.abc import Iterable, Sequence
 
+from django.db import transaction
 from django.shortcuts import get_object_or_404
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
 from moderation.cases.evidence import copies, display
-from moderation.cases.models import Complaint
+from moderation.cases.models import Case, Complaint, Entry
 from moderation.transcripts import actions as transcripts
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.transcripts.queries import messages, speakers_of
@@ -23,7 +24,21 @@ def reveal_in_case(actor: Actor, case_id: int, pseudonym: str, reason: str) -> t
         if (line.speaker or "") == pseudonym
         for pair in originals.get(line.fingerprint.hex, [])
     ]
-    return transcripts.reveal(actor, speaker, replaced, f"case {case_id}", reason)
+    with transaction.atomic():
+        where = f"case {case_id}"
+        revealed = transcripts.reveal(
+            actor, speaker, replaced, where, reason, discreet=case.restricted
+        )
+        if case.restricted:
+            note_named(actor, case, f"Revealed {pseudonym or 'a line with no speaker'}")
+    return revealed
+
+
+def note_named(actor: Actor, case: Case, summary: str) -> None:
+    """Auditors must not learn whom a restricted case is about, so only its own history says it."""
+    Entry.objects.create(
+        case=case, key=case.key, user=actor.user, author=actor.name, summary=summary
+    )
 
 
 def reveal_message(actor: Actor, message_id: int, reason: str) -> transcripts.Revealed:
@@ -38,15 +53,18 @@ def read_complaints(
     shown = display.show_complaints(actor.space, complaints, mask=mask)
     texts = [each.text for each in shown] + [text for each in shown for _, text in each.remarks]
     numbers = ", ".join(str(each.pk) for each in complaints)
-    audit_stand_ins(actor, f"complaint {numbers}", map(display.plain, texts))
+    discreet = any(each.restricted for each in complaints)
+    audit_stand_ins(actor, f"complaint {numbers}", map(display.plain, texts), discreet=discreet)
     return shown
 
 
-def audit_stand_ins(actor: Actor, where: str, texts: Iterable[str]) -> None:
+def audit_stand_ins(actor: Actor, where: str, texts: Iterable[str], *, discreet: bool) -> None:
     """Anyone may complain, staff included. Whoever typed a handle, and then reads the pseudonym in
     its place, has linked the two. Nothing can tell who typed it, so every such reading is recorded.
+
+    A `discreet` entry, as for a restricted case, does not give the pseudonyms.
     """
     names = {match[0] for text in texts for match in PATTERN.finditer(text)}
     if names:
-        summary = f"Read {where}, where typed names show as {', '.join(sorted(names))}"
-        actor.audit_once("complaint.names", summary)
+        shown_as = "pseudonyms" if discreet else ", ".join(sorted(names))
+        actor.audit_once("complaint.names", f"Read {where}, where typed names show as {shown_as}")

@@ -47,6 +47,9 @@ class Complaint(Handled, Sealed):
     category = models.CharField(max_length=NAME_LENGTH, blank=True)
     # What the detector makes of its text, if that is urgent.
     detected = models.CharField(max_length=12, blank=True, default="")
+    # It is the reporter who may need help, and not whom they name; and when they were offered it.
+    reporter_at_risk = models.BooleanField(default=False)
+    supported_at = models.DateTimeField(null=True)
     text = SealedTextField()
     # who, and any of where, id, message_ids, email, exact, exact_room and undated.
     details = SealedJSONField()
@@ -79,7 +82,13 @@ class Complaint(Handled, Sealed):
     @property
     def worried(self) -> bool:
         """Whether the reporter spoke of a concern. If not, they are never told of one."""
-        return Handling.of([self.category, self.detected]).concern
+        return self.reporter_at_risk or Handling.of([self.category, self.detected]).concern
+
+    @property
+    def about_reporter_alone(self) -> bool:
+        """Whether its worry is not for whom it names, who may well be the bully."""
+        names_another = not self.verified or self.reporter_id != self.speaker_id
+        return self.reporter_at_risk and names_another and not Handling.of([self.category]).concern
 
     @property
     def outcome(self) -> str:

@@ -22,6 +22,7 @@ from moderation.cases.models import (
 )
 from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import panel, transitions
+from moderation.cases.safety import support
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
@@ -59,6 +60,7 @@ def decide(
     rejected_highlights: Collection[str] = (),
     sanction: Measure | None = None,
     public_reason: str = "",
+    support_speaker: bool = False,
     automatic: bool = False,
     bulk: BulkDecision | None = None,
 ) -> Decision:
@@ -68,7 +70,7 @@ def decide(
     nobody who kept typing could be stopped. A reject would dismiss lines unread, and is refused.
 
     With no `sanction`, a confirm brings the next step on the space's ladder, unless every highlight
-    is marked wrong.
+    is marked wrong. `support_speaker` overrules a reading that only the reporter is at risk.
     """
     case = locked(actor, case_id)
     covers = verdict != Verdict.REJECT and not automatic and case.only_grew_since(revision)
@@ -101,6 +103,8 @@ def decide(
         details["asked"] = consequences.ask(
             procedure, case, sanction, public_reason, automatic=automatic, all_wrong=all_wrong
         )
+        if support_speaker and case.concern:
+            details["asked"]["support"] = "speaker"
     stage = Stage.SOLE if automatic else _stage(actor, procedure, case, verdict)
     if stage == Stage.VOTE:
         return transitions.vote(actor, procedure, case, verdict, **details)
@@ -186,7 +190,9 @@ def _needs_a_person(case: Case) -> bool:
     in_hand = case.status != Status.OPEN or case.escalated or case.assignee_id is not None
     complained_of = case.reporter_count > 0  # Whoever complains is told that a person reads it.
     checked = case.blind_check or case.spot_check
-    return in_hand or complained_of or checked or case.handling != ORDINARY
+    if in_hand or complained_of or checked or case.handling != ORDINARY:
+        return True
+    return support.speaker_may_need_help(case)
 
 
 def _what_changed(case: Case, revision: int) -> str:

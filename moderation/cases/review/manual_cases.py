@@ -12,7 +12,7 @@ from moderation.cases.complaints import lookups
 from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import mark, raise_flag
 from moderation.cases.evidence import copies
-from moderation.cases.models import ORDINARY, Case, Flag, Handling, Origin, Status
+from moderation.cases.models import ORDINARY, Case, Evidence, Flag, Handling, Origin, Status
 from moderation.cases.review import flag_groups, summary
 from moderation.cases.review.flag_groups import FlagGroup
 from moderation.common.db.locks import lock
@@ -67,6 +67,9 @@ def open_sample(space: Space, message: Message, score: Score, weight: float) -> 
     """Queue an unflagged message that represents `weight` others, in its likeliest category."""
     lock("room", [message.room_id])
     if Flag.objects.filter(fingerprint=message.fingerprint).exists():
+        return None
+    held = Evidence.objects.filter(room=message.room_id, sequences__contains=[message.pk])
+    if held.filter(case__restricted=True).exists():  # Such as the child's reply.
         return None
     ordinary = filter(ORDINARY.admits, categories_of(space.pk))
     candidates = [each for each in ordinary if each != Category.PROFANITY]

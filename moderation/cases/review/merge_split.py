@@ -114,7 +114,11 @@ def attach(actor: Actor, case_id: int, message_id: int, *, as_subject: bool = Fa
             complaint.save(update_fields=["concern", "restricted"])
     _finish(case)
     copies.collect(actor.space, [case.pk], {case.pk: []})
-    about = f", and made it about {case.speaker.pseudonym}" if as_subject and case.speaker else ""
+    about = ""
+    if as_subject and case.speaker:  # Auditors read this.
+        about = (
+            f", and made it about {'its speaker' if case.restricted else case.speaker.pseudonym}"
+        )
     log(actor, case, "attach", f"Attached a message{about}")
 
 

@@ -21,7 +21,6 @@ from moderation.cases.models import (
     Flag,
     Procedure,
     Sanction,
-    Status,
     Topic,
 )
 from moderation.cases.safety import support
@@ -145,6 +144,8 @@ def _earned(
         return Proposal(NOTHING, record, "No conversation backs this complaint.")
     if case.restricted and not case.flag_count:
         return Proposal(NOTHING, record, "Check whom the reporter named. It may be the child.")
+    if not case.flag_count and case.complaints.filter(support.FOR_SOMEONE_ELSE).exists():
+        return Proposal(NOTHING, record, "Check whom the reporter named. They may need help.")
     if case.restricted and not repeats.of_case(case).whole:
         hardest = max(procedure.steps, key=lambda step: step.hardness)
         return Proposal(hardest, record, _RESTRICTED)
@@ -232,8 +233,7 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
         sanction.token_digest = token_digest(links.token(space, sanction.uid))
         sanction.save()
         _tell_platform(space, Topic.SANCTION_APPLIED, sanction, release_at)
-    if case.concern and case.status == Status.CONFIRMED:
-        support.offer(space, case)
+    support.settle(space, case, decision)
     complaints = case.complaints.select_related("key", "reporter__key")
     for complaint in complaints if case.reporter_count else ():
         outcome = complaint.outcome

@@ -1,4 +1,7 @@
-"""A speaker's standing sanctions, and the step of the ladder that they lead to."""
+"""A speaker's standing sanctions, and the step of the ladder that they lead to.
+
+Those of restricted cases count only when asked for, or a strike would tell that there is one.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -39,7 +42,9 @@ class Record:
         return step
 
 
-def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]:
+def of_speakers(
+    speaker_ids: Collection[int | None], *, restricted: bool = False
+) -> dict[int | None, Record]:
     persons = Speaker.objects.filter(pk__in=speaker_ids, person__isnull=False).values("person")
     accounts = defaultdict(list)
     for pk, person in Speaker.objects.filter(person__in=persons).values_list("pk", "person"):
@@ -47,23 +52,28 @@ def of_speakers(speaker_ids: Collection[int | None]) -> dict[int | None, Record]
     linked: dict[int | None, Collection[int | None]] = {
         pk: each for each in accounts.values() for pk in each
     }
-    return _records({pk: linked.get(pk, [pk]) for pk in speaker_ids})
+    return _records({pk: linked.get(pk, [pk]) for pk in speaker_ids}, restricted)
 
 
-def of_speaker(speaker_id: int | None) -> Record:
-    return of_speakers([speaker_id])[speaker_id]
+def of_speaker(speaker_id: int | None, *, restricted: bool = False) -> Record:
+    return of_speakers([speaker_id], restricted=restricted)[speaker_id]
 
 
 def of_case(case: Case) -> Record:
     """As `of_speaker`, with one query fewer for someone who has a single account."""
     pk = case.speaker_id
-    return of_speaker(pk) if case.speaker and case.speaker.person else _records({pk: [pk]})[pk]
+    if case.speaker and case.speaker.person:
+        return of_speaker(pk, restricted=case.restricted)
+    return _records({pk: [pk]}, case.restricted)[pk]
 
 
-def _records(accounts: Mapping[int | None, Collection[int | None]]) -> dict[int | None, Record]:
+def _records(
+    accounts: Mapping[int | None, Collection[int | None]], restricted: bool
+) -> dict[int | None, Record]:
     """Strikes count across all of someone's accounts. A sanction holds only for its own."""
     now, everyone = timezone.now(), {pk for each in accounts.values() for pk in each}
-    sanctions = list(Sanction.objects.filter(speaker__in=everyone, reversed_at=None))
+    standing = Sanction.objects.filter(speaker__in=everyone, reversed_at=None)
+    sanctions = list(standing if restricted else standing.filter(case__restricted=False))
     said_at = _last_said({each.case_id for each in sanctions}) if sanctions[1:] else {}
     given: dict[int | None, list[Sanction]] = defaultdict(list)
     for each in sanctions:

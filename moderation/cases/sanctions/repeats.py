@@ -43,6 +43,8 @@ def of_case(case: Case) -> Repeat:
 def _sanctions_by_case(case: Case) -> dict[int, Sanction]:
     """The speaker's other sanctions. One from a bulk decision is for all of their cases in it."""
     standing = Sanction.objects.filter(speaker=case.speaker_id, reversed_at=None).exclude(case=case)
+    if not case.restricted:  # Whoever reads this case may have no right to know of those.
+        standing = standing.filter(case__restricted=False)
     sanctions = list(standing.annotate(bulk_id=F("decision__bulk")))
     found: dict[int, Sanction] = {each.case_id: each for each in sanctions}
     if by_bulk := {each.bulk_id: each for each in sanctions if each.bulk_id}:

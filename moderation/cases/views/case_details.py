@@ -30,6 +30,7 @@ def case_details(
     if case.concern:
         context["support_url"] = links.support_url(actor.space)
         context["reachable"] = support.can_reach(case)
+        context["for_speaker"] = support.is_for_speaker(case, decisions[-1] if decisions else None)
     if case.reporter_count:
         context |= _complaints(actor, case)
     if case.decidable:
@@ -71,7 +72,8 @@ def _appeals(actor: Actor, case: Case, first_id: int | None) -> dict[str, Any]:
         return {}
     involved, others = appeals.conflict(actor, case)
     texts = display.redacted(actor.space, [(each.text, case) for each in shown])
-    reveals.audit_stand_ins(actor, f"appeal {', '.join(str(each.pk) for each in shown)}", texts)
+    where = f"appeal {', '.join(str(each.pk) for each in shown)}"
+    reveals.audit_stand_ins(actor, where, texts, discreet=case.restricted)
     return {
         "appeal": shown[0],
         "appeal_texts": list(zip(shown, texts, strict=True)),

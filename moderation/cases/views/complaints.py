@@ -13,7 +13,7 @@ from moderation.cases.evidence import reveals
 from moderation.cases.forms import NoteForm
 from moderation.cases.models import Complaint, Screenshot
 from moderation.cases.review import triage
-from moderation.cases.safety import pictures
+from moderation.cases.safety import pictures, reporters
 from moderation.cases.views.desk import Desk, number
 from moderation.common.db import pagination
 from moderation.common.forms import entries, refusals_shown
@@ -52,6 +52,17 @@ def mark_read(request: StaffRequest, complaint_id: int) -> HttpResponse:
         raise BadRequest
     with refusals_shown(request):
         answers.mark_read(request.actor, complaint.pk, remarks)
+    return _back(request, complaint)
+
+
+@page(Right.REVIEW, "POST")
+def support_reporter(request: StaffRequest, complaint_id: int) -> HttpResponse:
+    complaint = get_object_or_404(queries.complaints(request.actor), pk=complaint_id)
+    with refusals_shown(request):
+        complaint = reporters.send_support(request.actor, complaint.pk)
+        messages.success(request, "Support is on the reporter's page.")
+        if not (complaint.verified or complaint.details.get("email")):
+            messages.warning(request, "They left no address, so they see it only if they return.")
     return _back(request, complaint)
 
 

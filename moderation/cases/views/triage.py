@@ -58,7 +58,12 @@ def history(request: StaffRequest, case_id: int) -> HttpResponse:
         for each in timeline.timeline(actor, case)
     ]
     actor.audit_read("case", case.pk)
-    reveals.audit_stand_ins(actor, f"the history of case {case.pk}", (m.text for m, _ in moments))
+    reveals.audit_stand_ins(
+        actor,
+        f"the history of case {case.pk}",
+        (m.text for m, _ in moments),
+        discreet=case.restricted,
+    )
     context = {"case": case, "moments": moments, "form": form, "blind": queries.blind(actor, case)}
     return render(request, "cases/review/timeline.html", context)
 

@@ -10,7 +10,8 @@ from moderation.cases.complaints import lookups
 from moderation.cases.detection.episodes import regroup
 from moderation.cases.detection.flags import raise_flag
 from moderation.cases.evidence import copies
-from moderation.cases.models import Flag, Origin, Status
+from moderation.cases.models import Case, Flag, Origin, Status
+from moderation.cases.safety import support
 from moderation.incidents.models import Trace
 from moderation.policy.queries import live
 from moderation.transcripts.models import Message
@@ -36,6 +37,9 @@ def keep_up(
     """`raiding` is all there is between these times. Returns False if some are left to flag."""
     policy = live(space)
     enabled = policy.policy.mode(Category.RAID) in (Mode.SUPERVISED, Mode.AUTOMATIC)
+    # Someone in distress may write line upon line, and must not be banned with the crowd for that.
+    at_risk = Case.objects.filter(space=space).filter(support.standing_concerns(since))
+    raiding = raiding.exclude(sign=Sign.FLOOD, speaker_id__in=at_risk.values("speaker"))
     clues: dict[int, tuple[Sign, bool]] = {}
     for sign in reversed(_REASONS if enabled else {}):
         rows = raiding.filter(sign=sign, room_id__in=rooms).values_list("message_id", "backfill")

@@ -12,6 +12,7 @@ from moderation.accounts.rights import Role
 from moderation.cases.models import Case, Hold, Sanction, Verdict
 from moderation.cases.review import bulk, deadlines, decisions, manual_cases, qualification, triage
 from moderation.cases.sanctions import appeals
+from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
 from moderation.integrations import dispatch
 from moderation.integrations.models import Delivery
@@ -79,6 +80,40 @@ def test_nor_does_any_count(space, case):
     period = "insights?since=2026-03-01&until=2026-03-03"
     assert "child_safety" in json.dumps(Rest(space).get(period))
     assert "child_safety" not in json.dumps(Rest(space, "auditor").get(period))
+
+
+def test_nor_does_a_strike_or_a_ban_in_force(space, admin, moderator, case):
+    judge(admin, case)
+    say(space, line("adult", INSULT, 10, to="cy"))
+    other, outsider = Case.objects.get(restricted=False), Rest(space, "moderator")
+    shown = outsider.get(f"cases/{other.pk}")
+    assert (shown["proposed_sanction"], shown["sanction_in_force"]) == ("warn", None)
+    page = signed_in(moderator).get(url(space, "case", other.pk)).text
+    assert "In force" not in page
+    speaker = f"speakers/{case.speaker.pseudonym}"
+    assert [each.get(speaker)["strikes"] for each in (Rest(space), outsider)] == [1, 0]
+
+
+@pytest.mark.parametrize("flagged", [True, False])
+def test_nor_does_a_statement_for_the_eu(space, admin, flagged):
+    configure(space, undo_seconds=0)
+    say(space, line("adult", STEP if flagged else "nice boat"))
+    case = complain(space, "aunt", "adult", category="child_safety").case
+    judge(admin, case, sanction=Measure.parse("ban"))
+    listed = [Rest(space, each).all("transparency/statements") for each in ("admin", "auditor")]
+    assert list(map(len, listed)) == [1, 0]
+
+
+def test_the_audit_log_does_not_say_whom_it_is_about(space, case):
+    complain(space, "kid", "adult", text="@adult is being weird")
+    insider, name = Rest(space, may_reveal=True), case.speaker.pseudonym
+    insider.get(f"cases/{case.pk}")
+    insider.post(f"cases/{case.pk}/reveal", {"pseudonym": name, "reason": "Police"})
+    insider.post(f"cases/{case.pk}/file", {"reason": "Police"})
+    assert f"Revealed {name}" in json.dumps(insider.get(f"cases/{case.pk}/timeline"))
+    log = json.dumps(Rest(space, "auditor").all("audit-log"))
+    assert f"Revealed someone in case {case.pk}" in log
+    assert name not in log
 
 
 def test_the_right_is_granted_and_taken_back(space, admin, moderator, case):
@@ -166,7 +201,8 @@ def test_an_export_does_not_tell_that_a_case_was_dismissed(space, admin, case):
 
 def test_it_is_never_practice_a_sample_or_one_of_many(space, admin, case):
     assert bulk.decide_many(admin, {case.pk: case.revision}, Verdict.REJECT).refused
-    assert not manual_cases.open_sample(space, Message.objects.earliest("time"), Score(), 10)
+    for message in Message.objects.all():
+        assert not manual_cases.open_sample(space, message, Score(), 10)
     judge(admin, case)
     assert not qualification.settled(member(space, "admin", "New")).exists()
 

@@ -96,7 +96,7 @@ def test_a_confirm_offers_support_and_nothing_else(space, moderator, concern):
     risk.tally(space)
     assert not Sanction.objects.exists()
     assert not Label.objects.exists()
-    assert DailyActivity.objects.get().abuse < 0.1
+    assert DailyActivity.objects.get().words == 0
 
 
 def test_a_bulk_ban_only_offers_support(moderator, concern):
@@ -111,6 +111,17 @@ def test_no_program_decides_it(admin, concern):
         judge(admin, concern, "reject", automatic=True)
     with pytest.raises(Refused, match="Only a person"):
         tuning.set_automatic(admin, "at_risk", on=True)
+
+
+def test_their_offence_waits_for_a_person_who_is_told_of_it(space, moderator, concern):
+    say(space, line("ann", INSULT, 60))
+    offence = Case.objects.get(concern=False)
+    with pytest.raises(Refused, match="needs a person"):
+        judge(moderator, offence, automatic=True)
+    page = signed_in(moderator).get(url(space, "case", offence.pk)).text
+    assert url(space, "case", concern.pk) in page.partition("This speaker may need help")[2]
+    judge(moderator, concern, "reject")
+    assert judge(moderator, offence, automatic=True).sanction
 
 
 def test_unsure_escalates_it(admin, moderator, concern):
