@@ -9,6 +9,7 @@ from scoring.analysis.highlights import from_findings, from_model
 from scoring.analysis.model_reading import NO_ATTACK, ModelReading
 from scoring.analysis.parsed import ParsedMessage
 from scoring.analysis.reading import Reading
+from scoring.languages import UNKNOWN
 from scoring.messages import Category
 from scoring.model_outputs import SHIPPED_OUTPUTS
 from scoring.rules.base import Finding
@@ -78,13 +79,14 @@ def fuse(
     return Reading(
         categories=scores,
         highlights=tuple(sorted(highlights, key=lambda each: (each.start, each.end))),
-        language=line.spoken,
+        language=UNKNOWN if line.partly_unread else line.spoken,
         protest=parsed.protest,
         aim=strongest.aim if strongest and strongest.aim else parsed.aim,
         mentioned=parsed.mentioned,
         harsh=frozenset(harsh or parsed.words_in(x for x in highlights if x.weight > _HARSH)),
         rebuff=bool(attacks) and all(each.rule.startswith(_REBUFF) for each in attacks),
         questioning=any(token.quoted or token.mark == "?" for token in line.tokens),
+        shocked="DISBELIEF" in line.tags,
         assents="ASSENT" in line.tags,
         excused=bool(parsed.excused) and not attacks,
         normalized=plain(parsed.words),

@@ -25,6 +25,8 @@ class Reading:
     # The words that its attacks rest on, and whether it asks or quotes: the signs of an echo.
     harsh: frozenset[str] = frozenset()
     questioning: bool = False
+    # Whether it says that it cannot believe what it heard: "are you serious".
+    shocked: bool = False
     # Whether it joins in, with "yeah" or "and your", and so is no echo.
     assents: bool = False
     # Whether its only attack is an order to be quiet or go away, as a victim might give.

@@ -1,5 +1,6 @@
 """One line among its neighbours: runs of jabs, protests, echoes, pile-ons and friends."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +24,7 @@ _ANSWER_SECONDS = 120.0
 # Lines with no time are taken to come this far apart.
 PACE_SECONDS = 20.0
 _ECHO_ADDS = 4  # Words.
+_CLAUSE = re.compile(r"[^.,!?]+[.,!?]?")
 _ANSWER_KEEPS = 0.4
 _NEARLY = 0.99
 _BANTER = (Category.INSULT, Category.PROFANITY)
@@ -289,10 +291,7 @@ def _hands_back(turn: Turn, other: Turn) -> bool:
     reading, theirs = turn.reading, other.reading
     if not _link_rules(reading) <= _link_rules(theirs):  # The link is this speaker's own.
         return False
-    # "Drink bleach?? what is wrong with you": any words may follow, if none of them is harsh.
-    asked, mark, _ = reading.normalized.partition("?")
-    is_shocked = mark and theirs.harsh and not theirs.questioning and reading.harsh <= _words(asked)
-    if is_shocked and f" {_bare(asked)} " in f" {_bare(theirs.normalized)} ":
+    if _repeats_in_shock(reading, theirs):
         return True
     if not reading.harsh <= theirs.harsh or len(reading.offsets) > len(theirs.offsets) + _ECHO_ADDS:
         return False
@@ -302,6 +301,15 @@ def _hands_back(turn: Turn, other: Turn) -> bool:
     if verbatim:
         return asks or other.addressee == turn.speaker
     return asks and reading.aim is not Aim.LISTENER
+
+
+def _repeats_in_shock(reading: Reading, theirs: Reading) -> bool:
+    """Any words may stand around "drink bleach??", if none of them is harsh."""
+    harsh = [x for x in _CLAUSE.findall(reading.normalized) if reading.harsh & _words(x)]
+    asks = all(clause.endswith("?") for clause in harsh) and not theirs.questioning
+    said = f" {_bare(theirs.normalized)} "
+    is_repeated = all(f" {_bare(clause)} " in said for clause in harsh)
+    return bool(harsh and theirs.harsh) and is_repeated and (asks or reading.shocked)
 
 
 def _link_rules(reading: Reading) -> set[str]:

@@ -10,6 +10,8 @@ from scoring.rules.base import Excuse, Guard
 from scoring.text.line import Line, Token
 
 _GAME_REACH = 20  # Words.
+_ORDER = 3  # Words. A longer question may be meant: "why not kill yourself?"
+_ORDER_CHARACTERS = 4
 _FILLERS = 2  # Words such as "lol", or a mention.
 
 
@@ -103,6 +105,24 @@ def _clauses(line: Line) -> Iterator[range]:
         )
 
 
+class Shock:
+    """It needs no sight of the attack, which may have been spoken, or sent to another API call."""
+
+    path = "guard.quotation.shock"
+    description = 'An order to self-harm is asked back in disbelief: "kys?? are you serious"'
+    categories = frozenset({Category.SELF_HARM})
+
+    def triggers(self, language: str) -> Iterable[Sequence[frozenset[str]]]:
+        return [[frozenset({"DISBELIEF"})]]
+
+    def cover(self, line: Line) -> Iterator[range]:
+        most = _ORDER_CHARACTERS if LANGUAGES[line.language].script == "CJK" else _ORDER
+        if "ASSENT" not in line.tags:
+            for clause in _clauses(line):
+                if len(clause) <= most and line.tokens[clause[-1]].mark == "?":
+                    yield clause
+
+
 class Name(Excuse):
     """Only a word that is written as names are, with one capital."""
 
@@ -190,6 +210,7 @@ GUARDS: list[Guard] = [
     ),
     PREFIX,
     Quotation(),
+    Shock(),
     Excuse("guard.quotation.mention", 'A word is asked about, not used: "what does kys mean"'),
     CounterSpeech(
         "guard.counter_speech.objection",

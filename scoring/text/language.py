@@ -16,6 +16,7 @@ from scoring.text.vocabulary import COMMON, common_words
 Points = NDArray[np.int32]
 
 _CODES = (*READ_LANGUAGES, UNKNOWN)
+_READ_SCRIPTS = {script for each in READ_LANGUAGES.values() for script in each.script.split()}
 _WORD = re.compile(r"[^\W\d_]{1,40}(?:'[^\W\d_]{1,20})?")
 _HYPHENATED = re.compile(r"[^\W\d_]{3,40}")
 _DISGUISES = str.maketrans("013457@$!", "oieastasi", "*._")
@@ -31,6 +32,8 @@ _DECLARED, _USUAL, _FIRST, _IN_POLICY = 500, 450, 350, 200
 # A word that no language lists counts towards a language that nothing reads. It takes several.
 _UNLISTED = 90
 _SHORT_LINE = 3
+# More different letters than a face such as ლ(ಠ_ಠ)ლ borrows.
+_UNREAD_LETTERS = 5
 
 
 class Identified(NamedTuple):
@@ -81,7 +84,7 @@ class Identifier:
         word = found[0]
         if not word.isascii() and re.search("[a-z]", word):
             word = latinize(word)
-        script = "LATIN" if word.isascii() else unicodedata.name(max(word), "?").split()[0]
+        script = "LATIN" if word.isascii() else _script(max(word))
         # A letter on its own may be part of a face, such as ¯\_(ツ)_/¯ or ಠ_ಠ.
         is_word = len(set(word)) > 1 or script in _SYLLABIC
         own_script = _SCRIPT if script != "LATIN" and is_word else 0
@@ -99,6 +102,18 @@ class Identifier:
         if apostrophe and f"{head}'" in slang:
             return max(table.get(tail, 0), COMMON)
         return max(table.get(word, 0), _SLANG if word in slang else 0)
+
+
+def has_unread_script(text: str) -> bool:
+    """Whether some of a folded text is written in a script that nothing reads."""
+    if text.isascii():
+        return False
+    scripts = (_script(letter) for letter in set(text) if letter.isalpha())
+    return sum(script not in _READ_SCRIPTS for script in scripts) >= _UNREAD_LETTERS
+
+
+def _script(letter: str) -> str:
+    return unicodedata.name(letter, "?").split()[0]
 
 
 @lru_cache(maxsize=200)

@@ -5,7 +5,9 @@ import re
 from typing import NamedTuple
 
 _TAGS = "a|b|i|u|s|p|br|em|del|div|font|span|strong|color|size|spoiler"
-_MAY_HAVE_MARKUP = re.compile(r"[&<\[§]\S|[`|*~_]")
+# Minecraft's, which its servers write as tags.
+_COLOURS = r"(?:dark_|light_)?(?:red|green|blue|aqua|purple|gray)|gold|yellow|white|black"
+_MAY_HAVE_MARKUP = re.compile(r"[&<\[§^]\S|[`|*~_\x03]")
 # Every repeat is bounded, so that no text takes more than linear time.
 _MARKUP = re.compile(
     rf"""
@@ -13,6 +15,9 @@ _MARKUP = re.compile(
         | \[/?(?:{_TAGS})(?:=[\#\w]{{1,20}})?\])
   | (?P<entity>&(?:\#\d{{1,7}}|\#x[0-9a-f]{{1,6}}|[a-z]{{2,8}});)
   | (?P<colour>[§&][0-9a-fk-or](?=\S))
+  | [§&](?:\#[0-9a-f]{{6}}|x(?:[§&][0-9a-f]){{6}}) | </?(?:{_COLOURS}|\#[0-9a-f]{{6}})>
+  | \x03\d\d?(?:,\d\d?)?  # IRC
+  | \^\d(?=[^\W\d_])  # Quake, and the games that follow it
   | \[(?P<link>[^\[\]\n]{{1,200}})\]\(<?https?://[^\s()]{{1,2000}}\)
   | (?P<sign>\*\*|__|~~)(?P<stressed>[^\W_]{{1,40}})(?P=sign)
   | (?P<apostrophe>(?<=\w)`(?=(?:s|t|d|m|ll|re|ve)(?![\w`]))|(?<=\b[cdjlmnst])`(?=\w+\b(?!`)))

@@ -7,7 +7,7 @@ from scoring.languages import LANGUAGES, language_code
 from scoring.terms import Term
 from scoring.text.characters import fold
 from scoring.text.chunks import WORDS, chunks
-from scoring.text.language import Identifier
+from scoring.text.language import Identifier, has_unread_script
 from scoring.text.lexicon import Lexicon, load
 from scoring.text.line import Line, plain
 from scoring.text.spelling import Speller
@@ -56,7 +56,7 @@ class Pipeline:
             spoken = language = joined
         tools = self.tools(language)
         tokens = tokenize(folded, cut, tools.speller, LANGUAGES[language])
-        line = Line(text, language, spoken, tokens, folded.markup)
+        line = Line(text, language, spoken, tokens, folded.markup, has_unread_script(folded.text))
         tools.tagger.tag(line)
         if any(chunk.kind == "smile" for chunk in cut):
             line.tags.add("LAUGHTER")

@@ -37,6 +37,8 @@ def tokenize(
                 pending = max(pending, Break.SENTENCE if ends_sentence else Break.CLAUSE)
                 if tokens and not tokens[-1].mark and chunk.text in ".,!?\n":
                     tokens[-1].mark = chunk.text.replace("\n", ".")
+                elif tokens and tokens[-1].mark + chunk.text == "!?":
+                    tokens[-1].mark = "?"
         for word, start, end in pieces:
             if word in language.clause_openers or word in _REACTIONS:
                 pending = max(pending, Break.CLAUSE)

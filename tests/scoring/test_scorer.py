@@ -229,3 +229,9 @@ def test_work_grows_in_proportion_to_length(piece):
 
     calls(300)
     assert calls(1200) < 5 * calls(300) + 50_000
+
+
+def test_readable_words_do_not_make_the_rest_of_a_line_look_clean():
+    assert not score("you know what my friend ሰላም ለሁላችሁ እንዴት ናችሁ").supported
+    assert score("you are a worthless idiot ሰላም ለሁላችሁ").flagged
+    assert score("what was that ლ(ಠ益ಠლ) ᕕ( ᐛ )ᕗ").supported

@@ -120,6 +120,31 @@ def test_a_victim_who_echoes_is_not_flagged(reply, is_flagged):
     assert flags(say(8, "bay", reply)) == [True]
 
 
+@pytest.mark.parametrize(
+    ("attack", "reply"),
+    [
+        ("you are a worthless idiot", "excuse me? a worthless idiot? I was only trying to help"),
+        ("you are a worthless idiot", "wow, a worthless idiot!? I was only trying to help you"),
+        ("why don't you drink bleach?", "drink bleach!! are you serious, what is your problem"),
+        ("sale pute", "pardon ? sale pute ?! mais je ne t'ai rien fait du tout"),
+        ("eres una zorra", "¿perdona? ¿una zorra? pero si yo no te hice nada"),
+        ("sua vagabunda", "como é? vagabunda?! eu não te fiz nada, cara"),
+        ("du hurensohn", "wie bitte? hurensohn?! ich hab dir nichts getan"),
+        ("sei una troia", "scusa? una troia?! io non ti ho fatto niente"),
+        ("ты тупая сука", "что? тупая сука?! я же тебе ничего не сделала"),
+        ("你这个傻逼", "什么？傻逼？！我又没惹你啊"),
+    ],
+)
+def test_a_shocked_victim_may_add_words_of_their_own(attack, reply):
+    assert flags(say(0, "ash", attack), say(8, "bay", reply)) == [True, False]
+
+
+def test_a_shocked_echo_excuses_no_attack_beside_it():
+    reply = say(8, "bay", "a moron? are you serious, look at yourself you moron")
+
+    assert flags(say(0, "ash", "you are a moron", to="bay"), reply) == [True, True]
+
+
 def test_friends_may_banter_until_one_protests():
     insult = say(0, "ash", "you absolute moron", to="bay")
 
