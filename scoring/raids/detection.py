@@ -157,8 +157,8 @@ class _Scene:
         return True
 
     def members(self, crowd: Sequence[Line], lines: Sequence[Line]) -> Iterable[Line]:
-        """A regular who is rude to raiders, or repeats their line once, is not one of them."""
-        if self.sign is Sign.TARGET or self.share(crowd, Standing.REGULAR) > 1 - _MOSTLY:
+        """A regular who is rude to raiders or about them, or repeats their line once, is none."""
+        if self.share(crowd, Standing.REGULAR) > 1 - _MOSTLY:
             return lines
         said = Counter(each.speaker for each in lines)
         fewest = _REPEATS if self.sign is Sign.FLOOD else 1

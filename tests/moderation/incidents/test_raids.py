@@ -36,6 +36,8 @@ def test_a_pile_on_leaves_out_its_target_and_her_defenders(space):
         line("ann", "you are all disgusting morons", 20),
         line("bob", INSULT, 21, to="raider1"),
         line("guest", "you are a pathetic loser", 22, to="raider2"),
+        line("cy", "those people are worthless idiots", 23, to="ann"),
+        line("visitor", "they are idiots, ignore them", 24, to="ann"),
     ]
     say(space, *regulars(), *attack, *answers)
     assert found(space) == [raiders(8)]

@@ -196,6 +196,25 @@ def test_the_target_and_those_who_defend_them_are_left_out():
     assert names(10) - {"new0"} <= raid <= names(10)
 
 
+@pytest.mark.parametrize(
+    ("speaker", "text"),
+    [
+        ("guest", "they are idiots, ignore them"),
+        ("guest", "don't listen to these morons"),
+        ("guest", "son idiotas, ignóralos"),
+        ("old0", "what a bunch of idiots"),
+    ],
+)
+def test_whoever_is_rude_in_comforting_the_target_is_left_out(speaker, text):
+    comfort = Said(speaker, text, NOW + 20, score=abuse("ann"))
+    assert raids(*HOME, *crowd(10, "rude", score=abuse("ann")), comfort) == [names(10)]
+
+
+def test_a_regular_who_keeps_going_for_the_target_is_part_of_it():
+    again = [Said("old0", "rude", NOW + at, score=abuse("ann")) for at in (20, 30)]
+    assert raids(*HOME, *crowd(10, "rude", score=abuse("ann")), *again) == [names(10) | {"old0"}]
+
+
 def test_a_room_that_tells_off_a_troll_is_no_raid():
     troll = Said("troll", "rude", NOW - 5, score=abuse("old0"))
     assert raids(*HOME, troll, *crowd(12, "rude", "old", score=abuse("troll"))) == []
