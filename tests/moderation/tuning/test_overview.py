@@ -21,6 +21,9 @@ def test_a_goal_gives_a_threshold_once_there_are_enough_decisions(space, admin):
     shown = page(target=95).context
     assert shown["current"].precision.value == pytest.approx(12 / 21)
     assert shown["current"].recall is None
+    for unknown in ("a recall that is not known", "recall not known", "Not known</td>"):
+        assert unknown in page(target=95).text
+    assert "Recall is not known" in signed_in(admin).get(url(space, "automation")).text
     point = shown["suggested"]
     assert (point.threshold > case.flags.get().score, point.precision.value) == (True, 1)
     assert "No threshold meets" in page(goal="workload", target=0.1).text
