@@ -15,6 +15,8 @@ from moderation.common.errors import Outage
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
+# Busy workers must not miss every run of a frequent task: a raid is just when they are busy.
+_GRACE_SECONDS = 60
 
 
 def enqueue(task: str, *ids: int, queue: str = "default") -> None:
@@ -61,11 +63,11 @@ def passing_over_outages() -> Iterator[None]:
         logger.error("A space was passed over. Its Retention page says why.")
 
 
-def every(seconds: int, task: str, queue: str = "default", waits: int = 0) -> None:
+def every(seconds: int, task: str, queue: str = "default") -> None:
     """Put a task on the schedule. Call it beside the task, which must be harmless to repeat.
 
-    A run that no worker has taken by the next is dropped, unless it `waits` more seconds.
+    A run that no worker has taken a minute after the next is dropped, so that few pile up.
     """
-    options = {"expires": seconds + waits, "queue": queue}
+    options = {"expires": seconds + _GRACE_SECONDS, "queue": queue}
     entry = {"task": task, "schedule": seconds, "options": options}
     current_app.conf.beat_schedule = {**current_app.conf.beat_schedule, task: entry}

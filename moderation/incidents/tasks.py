@@ -31,7 +31,6 @@ def judge_raids() -> None:
     detection.judge_waiting()
 
 
-# A raid is just when the workers are busy.
-every(3, "incidents.raids", waits=60)
+every(3, "incidents.raids")
 every(10, "incidents.pairs", queue="live")
 every(3600, "incidents.expire", queue="bulk")
