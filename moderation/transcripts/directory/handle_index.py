@@ -96,7 +96,8 @@ class HandleIndex:
             # Anyone can write "@tonight", and that must not take the word from everyone else.
             if any(not each.is_silent for each in bearers):
                 return handle
-            if bearers and familiarity(handle) is Familiarity.RARE:
+            kind = familiarity(handle) if bearers else None
+            if kind is Familiarity.RARE or (kind is Familiarity.UNCOMMON and len(handle) > 1):
                 return handle
         return None
 
