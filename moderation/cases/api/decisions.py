@@ -39,6 +39,12 @@ class DecisionInput(VerdictInput):
         required=False,
         help_text="Those that were wrong although the case was right.",
     )
+    read_flags = serializers.ListField(
+        child=serializers.UUIDField(),
+        required=False,
+        help_text="Of a case with several pages, the `line` of each flag that was read. Only these "
+        "become labels. Left out, it is the first page.",
+    )
 
 
 class Decisions(Deciding):

@@ -16,6 +16,7 @@ from moderation.common.db import pagination
 
 PAGE_FLAGS = 50
 _WORST_FIRST = ("-gravity", "time", "sequence")
+AS_SAID = ("time", "sequence")
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,16 @@ class Excerpt:
     next: str | None
 
 
-def excerpt(actor: Actor, case: Case, cursor: str | None = None, more: int = 0) -> Excerpt:
+def excerpt(
+    actor: Actor,
+    case: Case,
+    cursor: str | None = None,
+    more: int = 0,
+    order: Sequence[str] = _WORST_FIRST,
+) -> Excerpt:
     """With `more` retained lines on each side. Every line of the evidence is on some page."""
     held = queries.evidence_of(actor, case)
-    page = pagination.page(case.flags.select_related("key"), _WORST_FIRST, cursor, PAGE_FLAGS)
+    page = pagination.page(case.flags.select_related("key"), order, cursor, PAGE_FLAGS)
     flags, partial = page.rows, bool(cursor or page.next)
     if partial:
         pins = [] if cursor else [pin.sequence for pin in queries.pins(actor, case)]
@@ -44,6 +51,15 @@ def excerpt(actor: Actor, case: Case, cursor: str | None = None, more: int = 0) 
         flags += case.flags.filter(fingerprint__in=others).select_related("key")
     flags.sort(key=lambda flag: (flag.time, flag.sequence))
     return Excerpt(blind_checks.as_shown(case, flags), lines, partial, page.next)
+
+
+def flags_read(case: Case, revision: int, opened: Collection[UUID] = ()) -> list[int] | None:
+    """For `Decision.read_flags`. Whoever does not say which they opened has had the first page."""
+    if case.flag_count <= PAGE_FLAGS:
+        return None
+    there = case.flags.filter(revision__lte=revision).order_by(*_WORST_FIRST)
+    read = there.filter(fingerprint__in=opened) if opened else there[:PAGE_FLAGS]
+    return sorted(read.values_list("sequence", flat=True))
 
 
 def highlights_among(case: Case, ids: Collection[str]) -> list[str]:

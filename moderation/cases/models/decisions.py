@@ -76,6 +76,8 @@ class Decision(Sealed):
     bulk = models.ForeignKey(BulkDecision, models.SET_NULL, null=True, related_name="decisions")
     # The case's revision as the decider read it. Null where they had the whole case before them.
     revision = models.PositiveIntegerField(null=True)
+    # Of a case with several pages, the flags that they opened, by sequence. Otherwise null.
+    read_flags = ArrayField(models.BigIntegerField(), null=True)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -90,8 +92,9 @@ class Decision(Sealed):
         return own or Verdict(self.verdict).label
 
     def has_read(self, flag: Flag) -> bool:
-        """A confirm also covers the flags that came later, but says nothing of each one."""
-        return self.revision is None or flag.revision <= self.revision
+        """A decision also covers later flags and unopened pages, but says nothing of each one."""
+        was_there = self.revision is None or flag.revision <= self.revision
+        return was_there and (self.read_flags is None or flag.sequence in self.read_flags)
 
 
 class Entry(Sealed):

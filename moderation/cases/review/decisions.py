@@ -1,5 +1,6 @@
 from collections.abc import Collection
 from datetime import datetime
+from uuid import UUID
 
 from django.db import transaction
 from django.http import Http404
@@ -9,6 +10,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import User
 from moderation.accounts.rights import Right, Role
 from moderation.cases import queries
+from moderation.cases.evidence import excerpts
 from moderation.cases.models import (
     ORDINARY,
     BulkDecision,
@@ -58,13 +60,14 @@ def decide(
     reason: str = "",
     note: str = "",
     rejected_highlights: Collection[str] = (),
+    read_flags: Collection[UUID] = (),
     sanction: Measure | None = None,
     public_reason: str = "",
     support_speaker: bool = False,
     automatic: bool = False,
     bulk: BulkDecision | None = None,
 ) -> Decision:
-    """`revision` is that of the case as the decider saw it.
+    """`revision` is that of the case as the decider saw it, and `read_flags` the pages they opened.
 
     If the case has only grown since, a person's confirm stands and covers what is new, or else
     nobody who kept typing could be stopped. A reject would dismiss lines unread, and is refused.
@@ -98,6 +101,7 @@ def decide(
         "in_bulk": bulk is not None,
         "bulk": bulk,
         "revision": revision,
+        "read_flags": excerpts.flags_read(case, revision, read_flags),
     }
     if verdict == Verdict.CONFIRM:
         details["asked"] = consequences.ask(

@@ -75,11 +75,13 @@ def take_back(actor: Actor, case: Case, undone: Decision) -> Decision:
 def _in_common(side: Sequence[Decision]) -> dict[str, Any]:
     """Of those who carried the verdict: the mildest sanction, and every highlight they faulted."""
     asked = [each.asked for each in side if each.asked]
+    read = [each.read_flags for each in side if each.read_flags is not None]
     return {
         "asked": min(asked, key=lambda each: Measure.parse(each["measure"]).hardness, default={}),
         "rejected_highlights": sorted({id_ for each in side for id_ in each.rejected_highlights}),
         "in_bulk": all(each.in_bulk for each in side),
         "revision": max(each.revision or 0 for each in side) or None,
+        "read_flags": sorted(set[int]().union(*read)) if len(read) == len(side) else None,
         "reason": next((each.reason for each in side if each.reason), ""),
     }
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases import links, outbox, queries
+from moderation.cases.evidence import excerpts
 from moderation.cases.models import (
     Appeal,
     Case,
@@ -121,11 +122,14 @@ def _overturn(
     procedure = Procedure.binding(actor)
     consequences.unsettle(actor.space, case)
     case.confidence = Confidence.MEDIUM  # Two people have now read it differently.
+    read = excerpts.flags_read(case, case.revision)
     if heard.sanction:
-        transitions.rule(actor, procedure, case, Verdict.REJECT, Stage.APPEAL)
+        transitions.rule(actor, procedure, case, Verdict.REJECT, Stage.APPEAL, read_flags=read)
     else:
         asked = consequences.ask(procedure, case, measure, reason)
-        transitions.rule(actor, procedure, case, Verdict.CONFIRM, Stage.APPEAL, asked=asked)
+        transitions.rule(
+            actor, procedure, case, Verdict.CONFIRM, Stage.APPEAL, asked=asked, read_flags=read
+        )
 
 
 def _tell_appellant(space: Space, heard: Appeal) -> None:

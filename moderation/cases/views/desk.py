@@ -181,6 +181,7 @@ class Desk:
             "new_lines": self._new_lines(case, typed),
             "rejected": last.rejected_highlights if last and "revision" not in typed else ticked,
             "rejected_elsewhere": excerpts.highlights_among(case, ticked - on_page),
+            "read_flags": _read_so_far(conversation["excerpt"], typed),
             "history": queries.history(actor, case),
             "decisions": decisions,
             "undoable": last
@@ -194,6 +195,14 @@ class Desk:
             "speakers": dict.fromkeys([case.speaker and case.speaker.pseudonym])
             | dict.fromkeys(shown.line.speaker for shown in conversation["lines"]),
         }
+
+
+def _read_so_far(excerpt: excerpts.Excerpt, typed: QueryDict) -> str:
+    """The flags of this page and of those before it, which go with the decision."""
+    if not excerpt.partial:
+        return ""
+    read = {*typed.get("read_flags", "").split(), *(str(f.fingerprint) for f in excerpt.flags)}
+    return " ".join(sorted(read))
 
 
 def depth(request: StaffRequest) -> int:

@@ -1,4 +1,5 @@
 from datetime import timedelta
+from uuid import UUID
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
@@ -73,9 +74,13 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     desk, form = Desk(request), DecisionForm(request.POST)
     seen = get_object_or_404(queries.cases(request.actor), pk=case_id)
     try:
+        read = [UUID(each) for each in request.POST.get("read_flags", "").split()]
+    except ValueError:
+        raise BadRequest from None
+    try:
         rejected = request.POST.getlist("rejected_highlights")
         decision = decisions.decide(
-            request.actor, case_id, rejected_highlights=rejected, **entries(form)
+            request.actor, case_id, rejected_highlights=rejected, read_flags=read, **entries(form)
         )
     except Refused as refusal:
         messages.error(request, str(refusal))

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
 from moderation.cases import queries
-from moderation.cases.evidence import case_files, display, names, reveals
+from moderation.cases.evidence import case_files, display, excerpts, names, reveals
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case
 from moderation.cases.review import claims, merge_split, timeline, triage, unsent
@@ -85,13 +85,15 @@ def arrange(request: StaffRequest, case_id: int) -> HttpResponse:
                 raise BadRequest from None
             return go(request, "case", merge_split.split(actor, case.pk, flags, complaints).pk)
     actor.audit_read("case", case.pk)
-    held = queries.conversation(actor, case), queries.flags(actor, case)
+    excerpt = excerpts.excerpt(actor, case, request.GET.get("cursor"), order=excerpts.AS_SAID)
+    held = excerpt.lines, excerpt.flags
     lines = display.show_lines(
         *names.replace_again(actor.space, case.room_id, *held), mask=actor.masks_slurs
     )
     filed = queries.complaints(actor).filter(case=case).prefetch_related("remarks__key")
     context = {
         "case": case,
+        "excerpt": excerpt,
         "flagged": [shown for shown in lines if shown.flag],
         "complaints": reveals.read_complaints(actor, list(filed[:200]), mask=actor.masks_slurs),
         "others": queries.mergeable(actor, case)[:20],

@@ -6,6 +6,7 @@ import pytest
 from moderation.cases.evidence import copies, excerpts, parts
 from moderation.cases.models import Case, Flag
 from moderation.cases.review import timeline
+from moderation.tuning import labels
 from tests.support.community import INSULT, THREAT, Api, line, say, signed_in, url
 
 
@@ -52,6 +53,49 @@ def test_the_page_opens_at_the_worst_and_links_to_the_rest(space, moderator, cas
     assert ("Another 3 of 8 flags" in second, "where you live" in second) == (True, False)
     with_context = client.get(url(space, "case", case.pk, more=1)).text
     assert with_context.count('class="line flagged') == 8
+
+
+def labelled(space):
+    labels.sync(space)
+    return {str(each.fingerprint) for each in labels.current(space)}
+
+
+@pytest.mark.parametrize(("turns", "count"), [(0, 3), (1, 6), (2, 8)])
+def test_only_the_pages_that_were_opened_become_labels(space, moderator, case, turns, count):
+    client = signed_in(moderator)
+
+    def form(page):
+        read = re.search(r'name="read_flags" value="(.*?)"', page)[1]
+        return {"revision": case.revision, "read_flags": read}
+
+    page = client.get(url(space, "case", case.pk)).text
+    for _ in range(turns):
+        link = unescape(re.search(r'href="([^"]+)">Next flags', page)[1])
+        page = client.post(link, form(page)).text
+    client.post(url(space, "decide", case.pk), form(page) | {"verdict": "confirm"})
+    assert labelled(space) == set(form(page)["read_flags"].split())
+    assert len(labelled(space)) == count
+
+
+@pytest.mark.parametrize("says", [False, True])
+def test_a_program_has_read_the_first_page_unless_it_says_otherwise(space, case, says):
+    api = Api(space, "admin")
+    page = api.get(f"/api/v1/cases/{case.pk}").json()
+    read = [each["line"] for each in (api.get(page["next"]).json() if says else page)["flags"]]
+    body = {"verdict": "reject", "revision": case.revision} | ({"read_flags": read} if says else {})
+    assert api.post(f"/api/v1/cases/{case.pk}/decisions", body).status_code == 201
+    assert labelled(space) == set(read)
+
+
+def test_splitting_pages_through_the_flags_as_they_were_said(space, moderator, case):
+    client, pages = signed_in(moderator), []
+    address = link = url(space, "arrange", case.pk)
+    while link:
+        page = client.get(link).text
+        pages.append(re.findall(r'name="flag" value="(.*?)"', page))
+        link = (later := re.search(r'href="([^"]+)">Later flags', page)) and address + later[1]
+    said = [str(each.fingerprint) for each in case.flags.order_by("time")]
+    assert pages == [said[:3], said[3:6], said[6:]]
 
 
 def test_the_timeline_counts_flags_without_loading_them(moderator, case, monkeypatch):
