@@ -52,6 +52,7 @@ def made(**columns):
     return Statement(**usual | columns)
 
 
+@pytest.mark.django_db
 def test_every_statement_is_one_that_the_database_takes():
     seen = set()
     for kind, category, notice, flag in product(
@@ -66,6 +67,7 @@ def test_every_statement_is_one_that_the_database_takes():
     assert seen == set(statements.FIELDS) == set(api.StatementOfReasonsSerializer().fields)
 
 
+@pytest.mark.django_db
 def test_dates_stay_within_what_the_database_takes():
     odd = made(kind="suspend", said_on=date(1970, 1, 1), ends_on=date(2038, 1, 2))
     assert statements.shaped(odd)["content_date"] == "2000-01-01"
