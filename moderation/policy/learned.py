@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
+from uuid import UUID
 
 from moderation.policy.models import LearnedModel
 from scoring import ExampleLine, Message, Opinion, Policy, Reading
@@ -46,11 +47,16 @@ class TaughtLines:
 
     @property
     def lines(self) -> tuple[ExampleLine, ...]:
-        return _lines(self.id)
+        return tuple(_lines(self.id).values())
+
+    @property
+    def labels(self) -> Collection[UUID]:
+        """The fingerprints of the labels that the lines were copied from."""
+        return _lines(self.id).keys()
 
     @staticmethod
-    def dump(lines: Sequence[ExampleLine]) -> bytes:
-        return json.dumps(lines).encode()
+    def dump(lines: Mapping[UUID, ExampleLine]) -> bytes:
+        return json.dumps({label.hex: line for label, line in lines.items()}).encode()
 
 
 def with_only(policy: Policy, held: Collection[int]) -> Policy:
@@ -78,6 +84,7 @@ def _load(id_: int) -> "CommunityModel | None":
 
 
 @lru_cache(maxsize=64)
-def _lines(id_: int) -> tuple[ExampleLine, ...]:
+def _lines(id_: int) -> Mapping[UUID, ExampleLine]:
     stored = LearnedModel.objects.filter(pk=id_).first()
-    return tuple(ExampleLine(*each) for each in json.loads((stored and stored.data) or "[]"))
+    lines = json.loads((stored and stored.data) or "{}")
+    return {UUID(label): ExampleLine(*line) for label, line in lines.items()}

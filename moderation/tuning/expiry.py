@@ -15,7 +15,7 @@ from moderation.common.task_queue import enqueue
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.policy.queries import draft_changes, live
-from moderation.tuning import jobs, labels, suggestions
+from moderation.tuning import jobs, labels, suggestions, taught_lines
 from moderation.tuning.models import Dismissal, Label, Suggestion
 from moderation.vault.keys import destroy, today
 from moderation.vault.models import DataKey
@@ -35,6 +35,7 @@ def expire(space: Space) -> None:
     wanted = [*newest, draft_changes(space).get("model/") or 0]
     passed_over = ~Exists(PolicyVersion.objects.filter(model=OuterRef("pk"))) & ~Q(pk__in=wanted)
     destroy_models(space, models.filter(passed_over))
+    destroy_models(space, taught_lines.outlived(space))
 
 
 # What the next four return is deleted by the privacy app, which also previews it.

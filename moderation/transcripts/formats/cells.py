@@ -7,8 +7,14 @@ from moderation.transcripts.formats.records import Record
 
 TRUTHS = "1 or 0, yes or no, true or false"
 # Spreadsheets write true and false in their user's language.
-_YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "verdadero", "confirm", "confirmed"}
-_NO = {"false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso", "reject", "rejected"}
+_YES = {
+    *("true", "t", "yes", "y", "confirm", "confirmed", "oui", "vrai", "ja", "wahr", "sí", "sì"),
+    *("si", "sim", "verdadero", "verdadeiro", "vero", "да", "истина", "是"),
+}
+_NO = {
+    *("false", "f", "no", "n", "reject", "rejected", "non", "faux", "nein", "falsch", "não"),
+    *("nao", "falso", "нет", "ложь", "否"),
+}
 _NUMBER = re.compile(r"\+?\d{1,15}(?:[.,]\d+)?(?:e[+-]?\d\d?)?")
 _BLANK = ("", "-", "na", "n/a", "#n/a", "nan", "null", "unsure")
 

@@ -15,7 +15,8 @@ from moderation.teaching import actions, pools, queries
 from moderation.teaching.models import Answer, Round, StoredPool
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
-from moderation.tuning import labels, taught_lines
+from moderation.tuning import labels, tasks, taught_lines
+from moderation.tuning.actions import draft_from_labels, import_labels
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Label
 from scoring import OwnCategory
@@ -83,6 +84,31 @@ def test_erasure_takes_out_one_speaker_s_line_and_the_rest_are_learned_again(adm
     assert learned_from(admin.space) == set()
     taught_lines.restore(admin.space)
     assert learned_from(admin.space) == {*OFFERS[1:], *SMALL_TALK}
+
+
+def test_taught_lines_go_with_their_labels_however_late_they_were_drafted(admin, chat):
+    teach(admin, RULE.name, OFFERS.__contains__)
+    with later(100):
+        import_labels(admin, [{"text": NEW_OFFER, "label": True}], RULE.name)
+        draft_from_labels(admin, RULE.name)
+        policy.publish_draft(admin, str(policies.draft(admin).token))
+        expire_everything()
+        assert learned_from(admin.space) == {*OFFERS, *SMALL_TALK, NEW_OFFER}
+    with later(191):
+        expire_everything()
+        assert not LearnedModel.objects.exists()
+        taught_lines.restore(admin.space)
+        assert learned_from(admin.space) == {NEW_OFFER}
+    with later(291):
+        expire_everything()
+        assert not LearnedModel.objects.exists()
+
+
+def test_a_taught_line_goes_when_its_label_is_deleted(admin, published):
+    next(x for x in Label.objects.all() if x.content["text"] == OFFERS[0]).delete()
+    tasks.maintain(admin.space.pk)
+    assert learned_from(admin.space) == {*OFFERS[1:], *SMALL_TALK}
+    assert LearnedModel.objects.count() == 1
 
 
 def test_a_pool_that_was_being_read_during_an_erasure_is_not_kept(admin, chat):

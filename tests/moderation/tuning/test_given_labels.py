@@ -53,6 +53,14 @@ def test_a_column_that_is_not_kept_is_reported_and_can_be_kept_later(admin):
     assert held() == {}
 
 
+@pytest.mark.parametrize(
+    ("yes", "no"), [("VERDADEIRO", "FALSO"), ("VERO", "FALSO"), ("ИСТИНА", "ЛОЖЬ"), ("Sí", "No")]
+)
+def test_a_spreadsheet_may_write_them_in_its_own_language(admin, yes, no):
+    bring(admin, FILE.replace(",1", f",{yes}").replace(",No", f",{no}"), labels=True)
+    assert held() == KEPT
+
+
 def test_the_command_keeps_them(admin, tmp_path):
     (file := tmp_path / "chat.csv").write_text(FILE)
     with pytest.MonkeyPatch.context() as patch:
