@@ -110,7 +110,7 @@ def test_the_audit_log_does_not_say_whom_it_is_about(space, case):
     insider.get(f"cases/{case.pk}")
     insider.post(f"cases/{case.pk}/reveal", {"pseudonym": name, "reason": "Police"})
     insider.post(f"cases/{case.pk}/file", {"reason": "Police"})
-    assert f"Revealed {name}" in json.dumps(insider.get(f"cases/{case.pk}/timeline"))
+    assert f"revealed {name}" in json.dumps(insider.get(f"cases/{case.pk}/timeline"))
     log = json.dumps(Rest(space, "auditor").all("audit-log"))
     assert f"Revealed someone in case {case.pk}" in log
     assert name not in log

@@ -124,6 +124,15 @@ def test_their_offence_waits_for_a_person_who_is_told_of_it(space, moderator, co
     assert judge(moderator, offence, automatic=True).sanction
 
 
+def test_they_are_no_part_of_a_flood_for_repeating_themselves(space):
+    names = [f"raider{n}" for n in range(8)]
+    flood = [
+        line(name, "sdfkjhsdfkjh qwrtzxcvb", at) for at in range(6) for name in (*names, "dee")
+    ]
+    raids.say(space, *raids.regulars(), *flood, line("dee", DESPAIR, 7))
+    assert raids.found(space) == [names]
+
+
 def test_unsure_escalates_it(admin, moderator, concern):
     judge(moderator, concern, "unsure")
     assert (concern.escalated, concern.voters, head_of_queue(admin)) == (True, [], concern)
