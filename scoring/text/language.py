@@ -19,6 +19,7 @@ _CODES = (*READ_LANGUAGES, UNKNOWN)
 _READ_SCRIPTS = {script for each in READ_LANGUAGES.values() for script in each.script.split()}
 _WORD = re.compile(r"[^\W\d_]{1,40}(?:'[^\W\d_]{1,20})?")
 _HYPHENATED = re.compile(r"[^\W\d_]{3,40}")
+_STRETCHED = re.compile(r"(.)\1\1")  # "Plsss" is no sign of another language.
 _DISGUISES = str.maketrans("013457@$!", "oieastasi", "*._")
 
 # A word earns a language a point for each hundredth on the Zipf scale above this, a rare word's.
@@ -31,6 +32,7 @@ _SYLLABIC = ("CJK", "HANGUL")
 _DECLARED, _USUAL, _FIRST, _IN_POLICY = 500, 450, 350, 200
 # A word that no language lists counts towards a language that nothing reads. It takes several.
 _UNLISTED = 90
+_SEVERAL = 3
 _SHORT_LINE = 3
 # More different letters than a face such as ლ(ಠ_ಠ)ლ borrows.
 _UNREAD_LETTERS = 5
@@ -40,6 +42,8 @@ class Identified(NamedTuple):
     # The language that the line is in, and the likeliest of those whose rules the policy uses.
     spoken: str
     rules: str
+    # Whether `spoken` won on its head start and short words, and most words are in no language.
+    unlisted: bool = False
 
 
 class Identifier:
@@ -71,8 +75,16 @@ class Identifier:
             totals[len(LANGUAGES) :] = 0
         spoken = _CODES[totals.argmax()]
         if spoken in self._slang:
-            return Identified(spoken, spoken)
+            may_be_unlisted = totals[-1] >= _SEVERAL * _UNLISTED and spoken != declared
+            return Identified(spoken, spoken, may_be_unlisted and self._is_unlisted(words, spoken))
         return Identified(spoken, self._languages[totals[self._columns].argmax()])
+
+    def _is_unlisted(self, words: Sequence[str], language: str) -> bool:
+        telling = {x for x in words if x.isalpha() and (len(x) > 2 or not x.isascii())}
+        points = [self._points(word) for word in telling]
+        listed = sum(each[_CODES.index(language)] > 0 for each in points)
+        unlisted = sum(each[-1] > 0 for each in points)
+        return bool(unlisted >= _SEVERAL * max(listed, 1))
 
     def _weigh(self, chunk: str) -> Points:
         points = np.zeros(len(_CODES), np.int32)
@@ -92,7 +104,7 @@ class Identifier:
             zipf = self._zipf(word, code) if code in self._slang else table.get(word)
             if zipf or own_script:
                 points[column] = 100 * max((zipf or 0) - _FLOOR, 0) + own_script
-        if not points.any():
+        if not points.any() and (own_script or not _STRETCHED.search(word)):
             points[-1] = _SCRIPT if own_script else _UNLISTED
         return points
 

@@ -49,7 +49,7 @@ class Line:
     spoken: str
     tokens: list[Token]
     markup: Sequence[Edit] = ()
-    # Whether it has words in a script that nothing reads, whatever language the rest is in.
+    # Whether it has several words that nothing reads, whatever language the rest is in.
     partly_unread: bool = False
     terms: dict[tuple[str, int, int], Mention] = field(default_factory=dict)
     # Every tag and word in the line, so that most rules can be skipped at a glance.

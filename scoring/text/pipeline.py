@@ -51,12 +51,13 @@ class Pipeline:
         cut = list(chunks(folded.text))
         words = [chunk.text for chunk in cut if chunk.kind in WORDS]
         code = language_code(declared) if declared else None
-        spoken, language = self._identifier.identify(words, code, usual)
+        spoken, language, unlisted = self._identifier.identify(words, code, usual)
         if len(words) == 1 and not code and (joined := self._run_together(words[0], language)):
             spoken = language = joined
         tools = self.tools(language)
         tokens = tokenize(folded, cut, tools.speller, LANGUAGES[language])
-        line = Line(text, language, spoken, tokens, folded.markup, has_unread_script(folded.text))
+        partly_unread = unlisted or has_unread_script(folded.text)
+        line = Line(text, language, spoken, tokens, folded.markup, partly_unread)
         tools.tagger.tag(line)
         if any(chunk.kind == "smile" for chunk in cut):
             line.tags.add("LAUGHTER")

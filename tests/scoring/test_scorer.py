@@ -235,3 +235,18 @@ def test_readable_words_do_not_make_the_rest_of_a_line_look_clean():
     assert not score("you know what my friend ሰላም ለሁላችሁ እንዴት ናችሁ").supported
     assert score("you are a worthless idiot ሰላም ለሁላችሁ").flagged
     assert score("what was that ლ(ಠ益ಠლ) ᕕ( ᐛ )ᕗ").supported
+
+
+@pytest.mark.parametrize(
+    ("text", "is_read"),
+    [
+        ("nitakuua kesho nikikuona nje ya nyumba yako", False),
+        ("ég ætla að drepa þig á morgun", False),
+        ("waan ku dili doonaa berri haddii aan ku arko", False),
+        ("plsss helppp meee guysss", True),
+        ("should we pick huskar, rubick or meepo this time", True),
+        ("我们选 huskar rubick meepo 吧", True),
+    ],
+)
+def test_a_language_that_nothing_lists_is_not_taken_for_the_nearest(text, is_read):
+    assert score(text).supported is is_read
