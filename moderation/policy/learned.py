@@ -59,10 +59,13 @@ class TaughtLines:
         return json.dumps({label.hex: line for label, line in lines.items()}).encode()
 
 
-def with_only(policy: Policy, held: Collection[int]) -> Policy:
-    """Without the taught lines that are not among those `held`."""
+def with_only(policy: Policy, held: Collection[int], fallback: Policy | None = None) -> Policy:
+    """Taught lines that are not among those `held` give way to the fallback's, or to none."""
+    others = {each.name: each.taught for each in fallback.own_categories} if fallback else {}
     categories = (
-        replace(each, taught=None) if each.taught and each.taught.id not in held else each
+        replace(each, taught=others.get(each.name))
+        if each.taught and each.taught.id not in held
+        else each
         for each in policy.own_categories
     )
     return replace(policy, own_categories=tuple(categories))

@@ -102,7 +102,11 @@ def draft_changes(space: Space) -> changes.Changes:
 
 def proposed(space: Space, wanted: changes.Changes) -> Proposed:
     now = live(space)
-    return Proposed(space, now, publishable(space, now.policy, changes.apply(now.policy, wanted)))
+    new = changes.apply(now.policy, wanted)
+    if any(each.taught for each in new.own_categories):
+        # A drafted category may name taught lines that have been restored under another id since.
+        new = with_only(new, set(_taught(space.pk)), now.policy)
+    return Proposed(space, now, publishable(space, now.policy, new))
 
 
 def publishable(space: Space, old: Policy, new: Policy) -> Policy:

@@ -111,6 +111,23 @@ def test_a_taught_line_goes_when_its_label_is_deleted(admin, published):
     assert LearnedModel.objects.count() == 1
 
 
+def test_a_waiting_draft_keeps_the_teaching_that_was_restored_meanwhile(admin, published):
+    change_category(admin, RULE.name, severity=50)
+    erase(admin.space, next(x for x in Message.objects.all() if x.text == OFFERS[0]).speaker)
+    taught_lines.restore(admin.space)
+    version = policy.publish_draft(admin, str(policies.draft(admin).token))
+    assert RULE.name in version.summary
+    assert learned_from(admin.space) == {*OFFERS[1:], *SMALL_TALK}
+
+
+def test_learning_that_lacks_labels_points_to_teaching(admin):
+    decided(admin, "confirm", [INSULT])
+    client, address = signed_in(admin), url(admin.space, "model")
+    client.post(address)
+    assert "Too few labels" in run_jobs().error
+    assert "a round of teaching" in client.get(address).text
+
+
 def test_a_pool_that_was_being_read_during_an_erasure_is_not_kept(admin, chat):
     round_, read = actions.start(admin, ""), Pool.read
     speaker = next(x for x in Message.objects.all() if x.text == OFFERS[0]).speaker
