@@ -69,7 +69,7 @@ def accused(title: str, lines: Sequence[Line], ages: Mapping[str, int]) -> Count
     from moderation.transcripts.formats import Record
     from moderation.tuning.actions import set_profiles
     from tests.support.community import say
-    from tests.support.pairs import open_cases
+    from tests.support.samples.pairs import open_cases
 
     space = ensure_space(title)
     set_profiles(Actor.system(space), [{"speaker": k, "age": age} for k, age in ages.items()])

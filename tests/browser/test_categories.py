@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from moderation.cases.models import Case
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import line, say, url
 
 RULE = "Selling accounts is against the rules of Harbour."

@@ -9,9 +9,9 @@ import pytest
 from playwright.sync_api import expect
 from standardwebhooks import Webhook
 
-from tests.support.browsing import complaints_of
+from tests.support.browser import complaints_of
 from tests.support.community import INSULT
-from tests.support.complaining import picture
+from tests.support.complaints import picture
 from tests.support.installation import wait_for
 from tests.support.servers.outside import Mailbox, Receiver
 

@@ -6,7 +6,7 @@ PAGES=name,name limits it to those routes, for a quick look.
 import os
 
 from tests import world as worlds
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import url
 from tests.world import MARKUP, address, routes
 

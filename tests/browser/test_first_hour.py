@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.browsing import complaints_of, inspect
+from tests.support.browser import complaints_of, inspect
 from tests.support.installation import wait_for
 from tests.support.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS
 from tests.support.teaching import OFFERS, SMALL_TALK

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from moderation.accounts.models import ApiKey
 from moderation.cases.models import Complaint
-from tests.support.browsing import inspect, sign_in
+from tests.support.browser import inspect, sign_in
 from tests.support.community import url
 
 

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from moderation.imports import actions, runner, tasks
 from moderation.imports.models import STALLED_AFTER, Import
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, url, work
 from tests.support.imports import bring, upload
 from tests.world import MARKUP

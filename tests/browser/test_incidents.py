@@ -3,9 +3,9 @@
 from playwright.sync_api import expect
 
 from moderation.cases.models import Sanction
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import url
-from tests.support.raids import ADVERT, crowd, regulars, say
+from tests.support.samples.raids import ADVERT, crowd, regulars, say
 
 
 def test_a_running_raid_is_decided_as_one_and_its_latecomers_with_one_key(

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from moderation.cases.models import Decision, Event, Sanction
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import THREAT, url
 from tests.support.live_chat import live_chat
 

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.browsing import complaints_of, inspect
+from tests.support.browser import complaints_of, inspect
 
 TRANSCRIPT = b"""room,time,speaker,text
 deck,2026-03-02T18:00:05Z,Wrenna_5,anyone up for the lighthouse run?

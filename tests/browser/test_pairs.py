@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from moderation.cases.models import Case, Hold
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import line, say, url
-from tests.support.pairs import DAY, campaign, grooming, open_cases
+from tests.support.samples.pairs import DAY, campaign, grooming, open_cases
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 from moderation.cases.models import Case
 from moderation.cases.sanctions.ladder import Measure
 from moderation.people import returns
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, line, say, url
-from tests.support.complaining import configure, judge
+from tests.support.complaints import configure, judge
 
 
 def test_someone_who_returns_is_linked_and_sanctioned(page, live_server, space, moderator):

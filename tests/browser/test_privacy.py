@@ -11,7 +11,7 @@ from moderation.policy import changes
 from moderation.policy.models import LearnedModel
 from moderation.policy.queries import live
 from moderation.vault.keys import new_key
-from tests.support.browsing import inspect, sign_in
+from tests.support.browser import inspect, sign_in
 from tests.support.community import line, say, url
 
 

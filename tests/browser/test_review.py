@@ -8,7 +8,7 @@ from moderation.accounts.signin import sessions
 from moderation.cases.evidence import excerpts
 from moderation.cases.models import Case, Decision, Flag, Verdict
 from moderation.cases.review.decisions import decide
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, THREAT, line, say, url
 
 

@@ -7,12 +7,12 @@ from playwright.sync_api import expect
 
 from moderation.cases.complaints import placement
 from moderation.cases.models import Case, Hold, Sanction
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, line, say, url
-from tests.support.complaining import complain, configure, path_of, picture
+from tests.support.complaints import complain, configure, path_of, picture
 from tests.support.live_chat import live_chat
-from tests.support.pairs import DAY, grooming
-from tests.support.safety import DESPAIR, URGING, events
+from tests.support.samples.pairs import DAY, grooming
+from tests.support.samples.safety import DESPAIR, URGING, events
 
 
 @pytest.fixture

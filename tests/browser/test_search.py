@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from moderation.cases.models import Case
 from moderation.transcripts.views import search
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import line, say, url
 
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from moderation.accounts import actions
 from moderation.accounts.rights import Role
 from moderation.accounts.signin import sessions
-from tests.support.browsing import complaints_of, inspect
+from tests.support.browser import complaints_of, inspect
 from tests.support.community import member, url
 from tests.support.factors import PASSWORD, code, give_password
 from tests.support.servers import identity_provider as idp

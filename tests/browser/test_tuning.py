@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from moderation.tuning.models import Suggestion
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import INSULT, url
 from tests.support.tuning import FALSE_ALARMS, decided, episodes, run_jobs
 

@@ -17,7 +17,7 @@ from moderation.integrations import actions, dispatch
 from moderation.integrations.models import Channel
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, work
-from tests.support.complaining import configure, judge
+from tests.support.complaints import configure, judge
 from tests.support.installation import ROOT, free_port, wait_for
 from tests.support.servers.outside import Receiver
 

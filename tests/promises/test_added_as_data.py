@@ -13,7 +13,7 @@ from moderation.cases.sanctions import consequences
 from moderation.policy import changes
 from moderation.policy.queries import live
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
-from tests.support.complaining import configure
+from tests.support.complaints import configure
 from tests.support.installation import ROOT, Installation
 from tests.support.policies import publish
 

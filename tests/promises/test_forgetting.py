@@ -17,7 +17,7 @@ from moderation.privacy.expiry import expire_everything
 from moderation.transcripts.models import Speaker
 from moderation.tuning import labels
 from moderation.vault.keys import destroy
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.privacy import INVENTORY, columns_holding, erase, later, readings
 from tests.support.samples import sealed_words
 from tests.world import PLANTED

@@ -23,7 +23,7 @@ from moderation.common.models import Submission
 from moderation.imports.models import Import
 from tests import world as worlds
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import someone_waits_for_a_lock
+from tests.support.complaints import someone_waits_for_a_lock
 from tests.support.forms import Form, form_with, forms_of
 from tests.support.installation import wait_for
 from tests.world import address, routes

@@ -4,9 +4,9 @@ from moderation.cases.models import Event, Sanction
 from moderation.cases.review import triage
 from moderation.cases.sanctions import appeals
 from moderation.integrations import actions, dispatch, payloads
-from tests.support import raids
 from tests.support.community import INSULT, line, say
-from tests.support.complaining import complain, configure, judge
+from tests.support.complaints import complain, configure, judge
+from tests.support.samples import raids
 
 SANCTION = {
     **dict.fromkeys(("id", "speaker", "kind", "reason", "statement_url", "starts_at"), str),

@@ -18,7 +18,7 @@ from moderation.transcripts.models import Message
 from reports import screenshots
 from reports.public import client_address
 from tests.support.community import INSULT, THREAT, line, say
-from tests.support.complaining import complain, configure, judge, path_of, picture
+from tests.support.complaints import complain, configure, judge, path_of, picture
 
 FORM = "/report/harbour"
 FILLED = {"who": "bully", "text": "They keep at me.", "when": "unsure"}

@@ -9,7 +9,7 @@ from moderation.cases.review.decisions import undo
 from moderation.cases.sanctions import appeals
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge
+from tests.support.complaints import complain, configure, judge
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from moderation.integrations import payloads
 from scoring.categories import SHIPPED_CATEGORIES
 from scoring.languages import LANGUAGES
 from tests.support.community import INSULT, Api, line, say, signed_in, url
-from tests.support.complaining import complain, configure, judge, path_of
+from tests.support.complaints import complain, configure, judge, path_of
 from tests.support.installation import ROOT
 
 FORM = "/report/harbour"

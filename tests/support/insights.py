@@ -10,7 +10,7 @@ from moderation.insights import queries
 from moderation.insights.figures import FIGURES
 from moderation.insights.periods import Period
 from tests.support.community import INSULT, NOON, THREAT, line, say
-from tests.support.complaining import complain, judge
+from tests.support.complaints import complain, judge
 
 YEAR = Period(date(2026, 1, 1), date(2026, 12, 31), UTC)
 DAYS = {"since": "2026-01-01", "until": "2026-12-31"}

@@ -12,7 +12,7 @@ from moderation.integrations import actions as integrations
 from moderation.integrations.models import Attempt, Channel
 from reports import vouchers
 from tests.support.community import THREAT, line, say
-from tests.support.complaining import complain, complain_in_public, configure, judge, picture
+from tests.support.complaints import complain, complain_in_public, configure, judge, picture
 from tests.world import PLANTED, Route, planted
 
 

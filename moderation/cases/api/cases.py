@@ -22,7 +22,7 @@ from moderation.cases.api.serializers import (
 from moderation.cases.evidence import display, excerpts, names, reveals, snippets
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
-from moderation.cases.safety import urging
+from moderation.cases.safety import concern_links
 from moderation.cases.sanctions import consequences
 from moderation.common.api.fields import IdField
 from moderation.common.api.pages import RankedQuery, paged
@@ -186,7 +186,7 @@ class CaseDetail(CaseEndpoint):
             "sanctions": queries.sanctions(actor, case),
             "appeals": appeals.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
             "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
-            "linked_cases": [each.pk for each in urging.linked_cases(actor, case)],
+            "linked_cases": [each.pk for each in concern_links.linked_cases(actor, case)],
         }
         return With(case, **more)
 

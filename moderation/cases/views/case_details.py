@@ -10,7 +10,7 @@ from moderation.cases.complaints import answers
 from moderation.cases.evidence import display, reveals
 from moderation.cases.models import Case, Decision, Outcome, Procedure
 from moderation.cases.review import panel
-from moderation.cases.safety import support, urging
+from moderation.cases.safety import concern_links, support
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure, offered
 
@@ -25,7 +25,7 @@ def case_details(
     context = {
         "guidelines": procedure.guidelines,
         "blind": queries.blind(actor, case),
-        "linked_cases": urging.linked_cases(actor, case),
+        "linked_cases": concern_links.linked_cases(actor, case),
     }
     if case.concern:
         context["support_url"] = links.support_url(actor.space)

@@ -6,7 +6,7 @@ from django.utils import timezone
 from moderation.cases.models import Case, Sanction
 from moderation.cases.sanctions import appeals
 from tests.support.community import INSULT, THREAT, line, say
-from tests.support.complaining import complain, configure
+from tests.support.complaints import complain, configure
 from tests.support.rest import Rest
 
 

@@ -9,8 +9,8 @@ from moderation.cases.sanctions import consequences
 from moderation.incidents.models import Incident
 from tests.support import community
 from tests.support.community import INSULT, THREAT, Api, line, signed_in, url
-from tests.support.pairs import campaign
-from tests.support.raids import ADVERT, crowd, regulars, say
+from tests.support.samples.pairs import campaign
+from tests.support.samples.raids import ADVERT, crowd, regulars, say
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ from django.utils import timezone
 
 from moderation.demo.script import scenes
 from moderation.incidents.models import Incident
-from tests.support.raids import found, say
+from tests.support.samples.raids import found, say
 
 
 def test_the_demo_has_one_raid_and_one_campaign(space):

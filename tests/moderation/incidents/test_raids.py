@@ -13,7 +13,7 @@ from moderation.transcripts.models import Message
 from scoring import Kind
 from tests.support.community import INSULT, NOON, Api, line
 from tests.support.privacy import erase, later
-from tests.support.raids import ADVERT, crowd, found, regulars, say
+from tests.support.samples.raids import ADVERT, crowd, found, regulars, say
 
 COPYPASTA = "this channel belongs to the frog army from now on"
 

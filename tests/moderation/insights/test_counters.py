@@ -23,7 +23,7 @@ from moderation.transcripts.models import Message
 from moderation.vault.keys import destroy
 from scoring import Category, Score
 from tests.support.community import INSULT, NOON, THREAT, line, say, work
-from tests.support.complaining import complain, judge
+from tests.support.complaints import complain, judge
 from tests.support.imports import bring
 from tests.support.insights import busy_week, episode, sanction, table, totals
 

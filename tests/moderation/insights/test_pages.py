@@ -12,7 +12,7 @@ from moderation.insights.figures.casework import wait_in_words
 from moderation.insights.periods import Period
 from moderation.transcripts.ingest import ingest
 from tests.support.community import NOON, line, member, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.insights import busy_week, episode, table, totals
 from tests.support.rest import Rest
 

@@ -15,7 +15,7 @@ from moderation.insights import api, statements, tasks
 from moderation.insights.models import Notice, Statement
 from scoring import Category
 from tests.support.community import NOON, THREAT, Api, signed_in, url
-from tests.support.complaining import complain_in_public, judge
+from tests.support.complaints import complain_in_public, judge
 from tests.support.insights import episode, sanction
 from tests.support.rest import Rest
 

@@ -8,7 +8,7 @@ from moderation.incidents.models import Incident
 from moderation.insights import tasks
 from moderation.tuning import labels, samples
 from tests.support.community import NOON, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.insights import busy_week, episode
 from tests.support.rest import Rest
 

@@ -19,7 +19,7 @@ from moderation.integrations.models import Channel, Delivery, State
 from moderation.monitoring.queries import vitals
 from moderation.privacy import alerts
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import complain_in_public, configure, judge, someone_waits_for_a_lock
+from tests.support.complaints import complain_in_public, configure, judge, someone_waits_for_a_lock
 from tests.support.installation import wait_for
 from tests.support.servers.outside import Mailbox, Receiver
 

@@ -26,7 +26,7 @@ from moderation.privacy import actions, alerts, expiry
 from moderation.privacy.models import Erasure, Upkeep
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.privacy import columns_holding, erase, hold, later
 from tests.support.servers.databases import bundled
 

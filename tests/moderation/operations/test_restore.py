@@ -19,7 +19,7 @@ from moderation.tuning import labels
 from moderation.tuning.models import Label
 from moderation.vault import master
 from tests.support.community import INSULT, THREAT, line, member, say
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.imports import upload
 from tests.support.privacy import columns_holding, hold, later
 from tests.support.servers.databases import bundled, sql, system

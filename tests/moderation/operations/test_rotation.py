@@ -23,7 +23,7 @@ from moderation.vault.master import master_keys
 from moderation.vault.models import DataKey, MasterKey
 from moderation.vault.sealing import UnreadableError
 from tests.support.community import line, say
-from tests.support.complaining import someone_waits_for_a_lock
+from tests.support.complaints import someone_waits_for_a_lock
 from tests.support.installation import wait_for
 from tests.support.privacy import later
 

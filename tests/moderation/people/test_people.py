@@ -11,7 +11,7 @@ from moderation.people.models import Note
 from moderation.privacy import expiry
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge, path_of
+from tests.support.complaints import complain, configure, judge, path_of
 from tests.support.privacy import erase, hold, later
 from tests.support.rest import Rest
 

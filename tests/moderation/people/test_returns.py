@@ -5,7 +5,7 @@ from moderation.cases.review import decisions
 from moderation.cases.sanctions.ladder import Measure
 from moderation.people import tasks
 from tests.support.community import INSULT, line, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 
 BOAST = "nobody sails the northern strait faster than my old red sloop"
 LATER = 3600

@@ -16,7 +16,7 @@ from moderation.transcripts.models import Message
 from moderation.tuning import labels
 from moderation.tuning.models import Label
 from tests.support.community import INSULT, THREAT, line, say
-from tests.support.complaining import complain, configure, judge
+from tests.support.complaints import complain, configure, judge
 from tests.support.privacy import columns_holding, erase, hold, later
 
 ID, NAME, WORDS = "u-7731-zed", "Zedrik", "qwxownwords"

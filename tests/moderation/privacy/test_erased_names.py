@@ -8,7 +8,7 @@ from moderation.cases.models import Complaint
 from moderation.transcripts.directory import MAX_NAMES
 from moderation.transcripts.models import Message, Room
 from tests.support.community import THREAT, line, say
-from tests.support.complaining import complain, judge
+from tests.support.complaints import complain, judge
 from tests.support.privacy import columns_holding, erase, later, sweep
 
 ID = "u-7731"

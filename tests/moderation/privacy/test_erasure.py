@@ -34,7 +34,7 @@ from moderation.vault.models import DataKey
 from moderation.voice.models import Clip
 from scoring import Category
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work
-from tests.support.complaining import (
+from tests.support.complaints import (
     complain,
     configure,
     judge,

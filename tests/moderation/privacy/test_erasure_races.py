@@ -15,7 +15,7 @@ from moderation.transcripts.models import Friendship
 from moderation.tuning.actions import set_profiles
 from moderation.tuning.models import Profile
 from tests.support.community import line, say
-from tests.support.complaining import someone_waits_for_a_lock
+from tests.support.complaints import someone_waits_for_a_lock
 from tests.support.privacy import columns_holding, erase
 
 ID = "u-7731-zed"

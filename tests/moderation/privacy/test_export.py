@@ -12,7 +12,7 @@ from moderation.privacy.queries import by_id
 from moderation.transcripts.models import Speaker
 from moderation.tuning import actions as tuning
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge
+from tests.support.complaints import complain, configure, judge
 from tests.support.privacy import later
 
 ROOM = "dm-with-Annika"

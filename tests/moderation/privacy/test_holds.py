@@ -15,7 +15,7 @@ from moderation.transcripts.queries import messages, rooms
 from moderation.vault.keys import today
 from moderation.vault.models import DataKey
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.imports import bring
 from tests.support.privacy import erase, hold, later
 from tests.support.rest import Rest

@@ -14,7 +14,7 @@ from moderation.privacy import alerts, kinds, tasks
 from moderation.privacy.expiry import expire
 from moderation.vault.keys import today
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.privacy import erase, later
 from tests.support.rest import Rest
 

@@ -16,7 +16,7 @@ from moderation.tuning import actions as tuning
 from moderation.tuning import labels, samples
 from moderation.vault.keys import new_key
 from tests.support.community import line, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.privacy import INVENTORY, later
 from tests.support.rest import Rest
 from tests.support.samples import sealed_words

@@ -14,7 +14,7 @@ from moderation.transcripts.formats import Record
 from moderation.transcripts.message_edits import Edit, edit
 from moderation.transcripts.models import Message, Room
 from tests.support.community import NOON, THREAT, line, say, work
-from tests.support.complaining import configure, judge
+from tests.support.complaints import configure, judge
 from tests.support.imports import bring
 from tests.support.privacy import columns_holding, erase, later
 

@@ -25,7 +25,7 @@ from moderation.voice import tasks
 from moderation.voice.models import Clip
 from moderation.voice.utterances import RATE, UnreadableAudioError
 from scoring import Policy
-from tests.support.browsing import complaints_of, inspect, sign_in
+from tests.support.browser import complaints_of, inspect, sign_in
 from tests.support.community import NOON, url, work
 from tests.support.imports import upload
 from tests.support.installation import Installation, wait_for

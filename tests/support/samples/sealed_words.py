@@ -22,7 +22,7 @@ from scoring.learning.metrics import Metrics
 from scoring.learning.report import Report, Trial
 from tests import world as worlds
 from tests.support.community import INSULT, NOON, THREAT, line, say
-from tests.support.complaining import configure, judge
+from tests.support.complaints import configure, judge
 from tests.support.tuning import change
 from tests.world import PLANTED, planted
 

@@ -9,7 +9,7 @@ from moderation.cases.review.decisions import claim, undo
 from moderation.common.errors import Refused
 from moderation.integrations import payloads
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url
-from tests.support.complaining import complain, complain_in_public, configure, judge
+from tests.support.complaints import complain, complain_in_public, configure, judge
 from tests.support.rest import Rest
 
 KNIFE = "she is coming tonight with a knife"

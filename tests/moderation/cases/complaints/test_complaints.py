@@ -28,7 +28,7 @@ from moderation.common.errors import Refused
 from moderation.transcripts.actions import set_friends
 from moderation.transcripts.models import Friendship, Message
 from tests.support.community import INSULT, NOON, THREAT, line, say, signed_in, url
-from tests.support.complaining import complain, complain_in_public, judge
+from tests.support.complaints import complain, complain_in_public, judge
 
 MINUTE = 60
 SLY = "nice boat, shame about the paint"

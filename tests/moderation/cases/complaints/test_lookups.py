@@ -7,7 +7,7 @@ from django.utils import timezone
 from moderation.cases.complaints import lookups, placement
 from moderation.cases.models import UNDECIDED, Case, Complaint, Lookup
 from tests.support.community import INSULT, line, say
-from tests.support.complaining import complain, complain_in_public
+from tests.support.complaints import complain, complain_in_public
 
 CROWD = 6
 

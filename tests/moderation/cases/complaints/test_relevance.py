@@ -11,7 +11,7 @@ from moderation.cases.review import merge_split
 from moderation.privacy import referrers
 from moderation.transcripts.models import Message, Room
 from tests.support.community import INSULT, NOON, line, say, signed_in, url
-from tests.support.complaining import complain, complain_in_public, judge
+from tests.support.complaints import complain, complain_in_public, judge
 
 HOUR, DAY = 3600, 86_400
 STALKING = "I saw you at the bus stop again"

@@ -9,7 +9,7 @@ from django.utils.html import strip_tags
 from moderation.cases import links
 from moderation.cases.models import Case
 from tests.support.community import INSULT, Api, line, say, signed_in, url
-from tests.support.complaining import configure, judge, path_of
+from tests.support.complaints import configure, judge, path_of
 
 ROOM = "dm:Orlaith_22:Krakenz9"
 URGING = "kill yourself lolz"

@@ -3,7 +3,7 @@ import pytest
 from moderation.cases.models import Case, Flag
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, say, signed_in, url
-from tests.support.complaining import complain
+from tests.support.complaints import complain
 
 ROOM = "dm:Orlaith_22:Krakenz9"
 

@@ -12,7 +12,7 @@ from moderation.cases.evidence.platform_edits import wipe
 from moderation.cases.models import Case, Flag, Hold
 from moderation.transcripts.models import Message, Speaker
 from tests.support.community import INSULT, NOON, THREAT, signed_in, url, work
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 from tests.support.rest import Rest
 
 ID = "a/b?c#d \0 é"

@@ -10,7 +10,7 @@ from moderation.cases.review import bulk, deadlines
 from moderation.cases.sanctions import appeals
 from moderation.common.errors import Refused
 from tests.support.community import INSULT, THREAT, Api, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure
+from tests.support.complaints import complain, configure
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from moderation.cases.models import Case, Status
 from moderation.cases.review import claims, deadlines, triage, worklists
 from moderation.common.errors import Refused
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 
 OPEN = worklists.Filters()
 

@@ -9,7 +9,7 @@ from moderation.cases.review.decisions import decide, undo
 from moderation.common.errors import Refused
 from moderation.tuning import labels
 from tests.support.community import INSULT, THREAT, Api, line, say, signed_in, url
-from tests.support.complaining import complain, judge
+from tests.support.complaints import complain, judge
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from moderation.cases.review import worklists
 from moderation.cases.review.worklists import Filters
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge, path_of
+from tests.support.complaints import complain, configure, judge, path_of
 from tests.support.policies import publish
 from tests.support.samples.languages import INSULTS, TAMIL
 

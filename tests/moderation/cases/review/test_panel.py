@@ -8,7 +8,7 @@ from moderation.cases.sanctions.ladder import Kind, Measure
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, THREAT, Api, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge
+from tests.support.complaints import complain, configure, judge
 
 VERDICTS = {"c": "confirm", "r": "reject", "u": "unsure"}
 

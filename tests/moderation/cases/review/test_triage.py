@@ -13,7 +13,7 @@ from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
 from scoring import Category, Score
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import complain, complain_in_public, judge
+from tests.support.complaints import complain, complain_in_public, judge
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.safety import add_terms
+from tests.support.samples.safety import add_terms
 
 
 @pytest.fixture(autouse=True)

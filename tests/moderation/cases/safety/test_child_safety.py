@@ -22,7 +22,7 @@ from moderation.privacy import actions as privacy
 from moderation.transcripts.models import Message
 from scoring import Score
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import (
+from tests.support.complaints import (
     complain,
     complain_in_public,
     configure,
@@ -31,7 +31,7 @@ from tests.support.complaining import (
     picture,
 )
 from tests.support.rest import Rest
-from tests.support.safety import STEP, events
+from tests.support.samples.safety import STEP, events
 
 
 @pytest.fixture

@@ -17,11 +17,11 @@ from moderation.transcripts.models import Message, Speaker
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels, risk
 from moderation.tuning.models import DailyActivity, Label
-from tests.support import raids
 from tests.support.community import INSULT, THREAT, line, member, say, signed_in, url
-from tests.support.complaining import complain, complain_in_public, configure, judge, path_of
+from tests.support.complaints import complain, complain_in_public, configure, judge, path_of
 from tests.support.rest import Rest
-from tests.support.safety import DESPAIR, URGING, events
+from tests.support.samples import raids
+from tests.support.samples.safety import DESPAIR, URGING, events
 
 BAN = Measure.parse("ban")
 

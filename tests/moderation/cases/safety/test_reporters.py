@@ -9,9 +9,9 @@ from moderation.cases.models import Case, Event, Sanction
 from moderation.cases.review import deadlines
 from moderation.integrations import payloads
 from tests.support.community import INSULT, line, say, signed_in, url
-from tests.support.complaining import complain, complain_in_public, configure, judge, path_of
+from tests.support.complaints import complain, complain_in_public, configure, judge, path_of
 from tests.support.rest import Rest
-from tests.support.safety import events
+from tests.support.samples.safety import events
 
 OWN = "He bullies me every day and I want to kill myself"
 FRIENDS = "my friend says she will kill herself"

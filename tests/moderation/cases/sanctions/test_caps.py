@@ -10,10 +10,10 @@ from moderation.common.errors import Refused
 from moderation.incidents import actions as incidents
 from moderation.incidents.models import Incident
 from moderation.people import actions as people
-from tests.support import raids
 from tests.support.community import INSULT, Api, signed_in, url
-from tests.support.complaining import configure, judge
+from tests.support.complaints import configure, judge
 from tests.support.privacy import later
+from tests.support.samples import raids
 from tests.support.tuning import episodes
 
 BAN, CAP = Measure.parse("ban"), Measure.parse("mute 1d")

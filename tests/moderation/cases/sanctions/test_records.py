@@ -11,7 +11,7 @@ from moderation.cases.models import Case
 from moderation.cases.review.decisions import undo
 from moderation.cases.sanctions.ladder import Measure
 from tests.support.community import INSULT, Api, line, say, signed_in, url
-from tests.support.complaining import judge
+from tests.support.complaints import judge
 
 
 @pytest.fixture

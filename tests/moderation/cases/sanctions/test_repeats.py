@@ -14,7 +14,7 @@ from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
 from reports import queries as reports
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import complain, configure, judge, someone_waits_for_a_lock
+from tests.support.complaints import complain, configure, judge, someone_waits_for_a_lock
 from tests.support.installation import wait_for
 
 SLY = "nice boat, shame about the paint"

@@ -20,7 +20,7 @@ from moderation.integrations import dispatch
 from moderation.privacy.expiry import expire
 from moderation.tuning import labels
 from tests.support.community import INSULT, line, member, say, signed_in, url
-from tests.support.complaining import (
+from tests.support.complaints import (
     complain,
     complain_in_public,
     configure,

@@ -21,9 +21,9 @@ from moderation.tuning.actions import set_profiles
 from moderation.tuning.models import Label
 from scoring import Mode
 from tests.support.community import INSULT, Api, line, say, signed_in, url, work
-from tests.support.complaining import judge
-from tests.support.pairs import DAY, campaign, grooming, open_cases
+from tests.support.complaints import judge
 from tests.support.privacy import later
+from tests.support.samples.pairs import DAY, campaign, grooming, open_cases
 from tests.support.tuning import change
 
 

@@ -10,8 +10,8 @@ from moderation.privacy import exports
 from moderation.privacy.expiry import expire_everything
 from moderation.transcripts.models import Message, Speaker
 from tests.support.community import NOON, line, say, work
-from tests.support.pairs import DAY, campaign, grooming
 from tests.support.privacy import erase, later
+from tests.support.samples.pairs import DAY, campaign, grooming
 
 
 def speaker(space, name):
