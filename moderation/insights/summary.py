@@ -8,7 +8,7 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
-from moderation.cases.models import Decision, Origin, Status, Verdict
+from moderation.cases.models import Origin, Status
 from moderation.incidents.models import Incident
 from moderation.insights import sums
 from moderation.insights.facts import Finder
@@ -22,6 +22,7 @@ from scoring.learning.metrics import Interval
 
 # A category is grave from this severity up.
 GRAVE = 70
+_VERDICTS = ("case.confirm", "case.reject", "case.unsure", "case.review")
 
 
 @dataclass(frozen=True)
@@ -110,10 +111,9 @@ def _backlog(actor: Actor, period: Period) -> dict[str, int]:
 
 
 def _deciders(actor: Actor, period: Period) -> int:
-    made = Decision.objects.filter(
-        case__space=actor.space,
-        automatic=False,
-        created_at__gte=period.start,
-        created_at__lt=period.end,
+    """From the audit log, since decisions go with their cases and the counts name nobody."""
+    given = actor.space.audit_entries.filter(
+        action__in=_VERDICTS, time__gte=period.start, time__lt=period.end
     )
-    return made.exclude(verdict=Verdict.UNDO).order_by().values("author").distinct().count()
+    by_people = given.exclude(actor=Actor.system(actor.space).name)
+    return by_people.values("actor").distinct().count()
