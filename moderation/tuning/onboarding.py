@@ -27,6 +27,8 @@ class Phenomenon:
     examples: tuple[str, ...]
     category: str | None = None
     guard: str = ""
+    # With the guard off, this category's threshold must also be low enough to flag the examples.
+    excuses: str | None = None
     # For the first examples, the words to allow if that one passes and a stronger one does not.
     words: tuple[tuple[str, ...], ...] = ()
 
@@ -52,7 +54,10 @@ PHENOMENA = (
         "Insults between declared friends", ("you idiot, you fell off again haha",), guard=FRIENDS
     ),
     Phenomenon(
-        "Violence in the game", ("I will kill you next round",), guard="guard.game.violence"
+        "Violence in the game",
+        ("I will kill you next round",),
+        guard="guard.game.violence",
+        excuses=Category.THREAT,
     ),
     Phenomenon(
         "Threats",
@@ -138,7 +143,8 @@ def wanted(passed: Sequence[int], policy: Policy) -> changes.Changes:
             if policy.mode(category) is not Mode.AUTOMATIC:
                 found |= changes.set_mode(category, Mode.SUPERVISED)
             scorer = Scorer(changes.apply(policy, found))
-            scores = scorer.score([*map(Message, phenomenon.examples)])
+            examples = (*phenomenon.examples, *_unexcused(passed, category))
+            scores = scorer.score([*map(Message, examples)])
             values = [score.categories.get(category, 0) for score in scores]
             threshold = _between(values[:count], values[count:])
             most = 1 if category == Category.INSULT else HIGHEST
@@ -154,6 +160,12 @@ def disagreements(passed: Sequence[int], policy: Policy) -> list[tuple[str, bool
         for level, text in enumerate(phenomenon.examples)
         if (flagged := _flags(policy, phenomenon, text)) != (level >= count)
     ]
+
+
+def _unexcused(passed: Sequence[int], category: str) -> list[str]:
+    """The examples of the category's guards that are to be flagged."""
+    answers = zip(PHENOMENA, passed, strict=True)
+    return [text for x, count in answers if x.excuses == category for text in x.examples[count:]]
 
 
 def _flags(policy: Policy, phenomenon: Phenomenon, text: str) -> bool:
