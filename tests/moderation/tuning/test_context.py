@@ -20,7 +20,6 @@ from moderation.tuning import actions, automation, community_models, labels
 from moderation.tuning.models import Job
 from moderation.vault.keys import new_key
 from scoring import Category, Scorer, learning
-from scoring.learning import training as learning_training
 from scoring.learning.features import Lesson, Lines
 from scoring.learning.linear import Linear
 from scoring.learning.paper import Paper
@@ -37,9 +36,7 @@ def records(examples):
 @pytest.fixture(scope="module")
 def stored():
     """It learned from the respondents. The shift is given a say too, so that both are tested."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(learning_training, "_PAPER", learning_training._NGRAMS)
-        model = learning.learn(learning.in_conversation(uproars(count=40)))
+    model = learning.learn(learning.in_conversation(uproars(count=40)))
     model.learner.style[-1] = 2
     return model.to_bytes()
 
@@ -126,9 +123,9 @@ def test_a_learner_gives_the_same_margin_from_kept_features(kind):
 
 
 def test_automation_waits_for_the_room_to_answer(space, published):
-    now, since = timezone.now(), {Category.INSULT: 1}
+    now, remits = timezone.now(), {Category.INSULT: automation._Remit(1, ["en"])}
     answers = (line(f"player{n}", "what was that", time=now + timedelta(0, 1)) for n in range(4))
     say(space, line("bob", "you idiot", time=now), *answers)
     for minutes, due in ((29, 0), (31, 1)):
         with time_machine.travel(now + timedelta(minutes=minutes)):
-            assert len(automation._due(space, since)) == due
+            assert len(automation._due(space, remits)) == due
