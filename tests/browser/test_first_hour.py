@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import complaints_of, inspect
 from tests.support.installation import wait_for
-from tests.support.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS
+from tests.support.samples.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS
 from tests.support.teaching import OFFERS, SMALL_TALK
 
 RULE = "Selling accounts is against the rules of Harbour."

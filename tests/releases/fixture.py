@@ -63,8 +63,8 @@ def fill():
     from moderation.transcripts.ingest import ingest
     from moderation.vault.keys import new_key
     from scoring import learning
-    from tests.support import community, factors, labelled, tuning
-    from tests.support.samples import sealed_words
+    from tests.support import community, factors, tuning
+    from tests.support.samples import labelled, sealed_words
 
     world = sealed_words.build()
     factors.give_password(world.moderator.user)

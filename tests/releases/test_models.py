@@ -10,7 +10,7 @@ from scoring import Message, Policy, Scorer
 from scoring.learning import CommunityModel
 from scoring.learning.evaluation import evaluate
 from tests.releases.fixture import FOLDER
-from tests.support.labelled import chat
+from tests.support.samples.labelled import chat
 
 
 @pytest.fixture(params=["ngrams", "hidden"])

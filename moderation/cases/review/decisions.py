@@ -104,11 +104,11 @@ def decide(
         "read_flags": excerpts.flags_read(case, revision, read_flags),
     }
     if verdict == Verdict.CONFIRM:
-        details["asked"] = consequences.ask(
+        details["asked"] = asked = consequences.ask(
             procedure, case, sanction, public_reason, automatic=automatic, all_wrong=all_wrong
         )
         if support_speaker and case.concern:
-            details["asked"]["support"] = "speaker"
+            asked["support"] = "speaker"
     stage = Stage.SOLE if automatic else _stage(actor, procedure, case, verdict)
     if stage == Stage.VOTE:
         return transitions.vote(actor, procedure, case, verdict, **details)

@@ -10,7 +10,7 @@ from django.core.management import CommandError, call_command
 
 from scoring import Category
 from tests.support.installation import Installation
-from tests.support.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS, chat
+from tests.support.samples.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS, chat
 from tests.support.samples.languages import INSULTS, TAMIL
 
 ESCAPE = re.compile(r"\x1b\[[\d;]*m")

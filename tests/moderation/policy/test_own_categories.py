@@ -11,8 +11,8 @@ from moderation.policy.queries import draft, live
 from moderation.tuning import actions as tuning
 from moderation.tuning import labels
 from scoring import ExampleLine, Message, Scorer
-from tests.support import labelled
 from tests.support.community import INSULT, Api, line, say, signed_in, url
+from tests.support.samples import labelled
 from tests.support.tuning import episodes, run_jobs, settle
 
 NAME = "account_selling"

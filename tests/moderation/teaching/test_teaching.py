@@ -21,9 +21,9 @@ from moderation.tuning.measures import Record
 from moderation.tuning.models import Label
 from scoring import OwnCategory
 from scoring.learning.pool import Pool
-from tests.support import labelled
 from tests.support.community import INSULT, Api, line, say, signed_in, url, work
 from tests.support.privacy import erase, later
+from tests.support.samples import labelled
 from tests.support.teaching import OFFERS, SMALL_TALK, teach, work_on
 from tests.support.tuning import decided, episodes, run_jobs
 

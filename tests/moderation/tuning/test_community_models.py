@@ -9,7 +9,7 @@ from moderation.tuning.models import Job, Label
 from moderation.vault.keys import destroy, new_key
 from scoring import learning
 from tests.support.community import INSULT, signed_in, url
-from tests.support.labelled import chat
+from tests.support.samples.labelled import chat
 from tests.support.tuning import change, decided, episodes, run_jobs
 
 NAMES = ("idiot", "moron", "loser", "imbecile", "cretin", "dimwit")

@@ -24,7 +24,7 @@ from scoring.learning.features import Lesson, Lines
 from scoring.learning.linear import Linear
 from scoring.learning.paper import Paper
 from tests.support.community import line, say, work
-from tests.support.labelled import uproars
+from tests.support.samples.labelled import uproars
 from tests.support.tuning import change, run_jobs, settle, waiting
 
 

@@ -28,7 +28,7 @@ from scoring.learning.linear import Linear
 from scoring.learning.model import shipped_digest
 from scoring.learning.paper import Paper
 from scoring.learning.storage import unpack
-from tests.support.labelled import chat
+from tests.support.samples.labelled import chat
 
 EXAMPLES = chat()
 MESSAGES = [each.message for each in EXAMPLES]

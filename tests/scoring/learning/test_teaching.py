@@ -6,7 +6,7 @@ from scoring import ExampleLine, Kind, Message, OwnCategory, Policy, Term, TermC
 from scoring.learning import LearningError
 from scoring.learning.pool import Pool
 from scoring.learning.teaching import Teaching
-from tests.support.labelled import NOT_SELLING, SELLING, chat
+from tests.support.samples.labelled import NOT_SELLING, SELLING, chat
 
 EXAMPLES = chat(240)
 LABELS = [each.label for each in EXAMPLES]

@@ -3,7 +3,7 @@ import pytest
 from scoring import Message, Policy, Scorer
 from scoring.learning import Example
 from scoring.learning.terms import misfires, new_terms
-from tests.support.labelled import chat
+from tests.support.samples.labelled import chat
 
 
 def said(texts, label, speakers="abcdefgh", weight=1):

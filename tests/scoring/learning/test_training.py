@@ -8,7 +8,7 @@ import pytest
 from scoring import Message, OwnCategory, Policy, Scorer, Term
 from scoring.learning import CommunityModel, Example, LearningError, in_conversation, learn
 from scoring.learning.folds import split
-from tests.support.labelled import chat, uproars
+from tests.support.samples.labelled import chat, uproars
 
 
 @pytest.fixture(scope="module")

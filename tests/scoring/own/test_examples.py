@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from scoring import ExampleLine, Message, Mode, OwnCategory, Policy, Scorer
 from scoring.own.rules import EXAMPLES
-from tests.support.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS
+from tests.support.samples.labelled import NOT_SELLING, SELLING, SELLING_IN_OTHER_WORDS
 
 BREAKING = tuple(map(ExampleLine, SELLING))
 KEEPING = tuple(ExampleLine(text, False) for text in NOT_SELLING)
