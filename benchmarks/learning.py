@@ -32,11 +32,11 @@ from accuracy import messages, rows
 
 from scoring import ExampleLine, Policy, Scorer
 from scoring.learning import CommunityModel, Example, LearningError, in_conversation, learn
+from scoring.learning.active.pool import Pool
+from scoring.learning.active.teaching import Teaching
 from scoring.learning.evaluation import evaluate
 from scoring.learning.folds import split
 from scoring.learning.metrics import Metrics, measure
-from scoring.learning.pool import Pool
-from scoring.learning.teaching import Teaching
 from scoring.own.examples import fitted
 from scoring.own.features import Features, plain
 from scoring.policy import DEFAULT_THRESHOLD

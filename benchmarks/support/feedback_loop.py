@@ -23,8 +23,9 @@ from moderation.policy.queries import draft
 from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import for_scoring, retained
-from moderation.tuning import actions, jobs, queries, samples
+from moderation.tuning import actions, jobs, queries
 from moderation.tuning.models import Job
+from moderation.tuning.sources import samples
 from scoring import Scorer
 from scoring.learning.metrics import Metrics, measure
 

@@ -33,8 +33,9 @@ from moderation.transcripts.formats import Record
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import backlog
-from moderation.tuning import actions, samples
+from moderation.tuning import actions
 from moderation.tuning.models import Job
+from moderation.tuning.sources import samples
 from scoring import Category, Term
 
 _DAYS = 7

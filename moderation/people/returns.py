@@ -18,7 +18,7 @@ from moderation.people.models import LinkSuggestion, Progress
 from moderation.transcripts import directory
 from moderation.transcripts.aliases import alias
 from moderation.transcripts.models import Message, Speaker
-from moderation.tuning.samples import scored_since
+from moderation.tuning.sources.samples import scored_since
 from moderation.vault import columns
 from moderation.vault.keys import day_key
 

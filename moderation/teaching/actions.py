@@ -14,9 +14,9 @@ from moderation.teaching.models import VERDICTS, Answer, Round
 from moderation.transcripts import directory
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import messages
-from moderation.tuning import given_labels
 from moderation.tuning.actions import draft_from_labels
 from moderation.tuning.models import TAUGHT, Job
+from moderation.tuning.sources import given_labels
 
 
 @transaction.atomic

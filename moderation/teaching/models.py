@@ -33,7 +33,7 @@ class Round(models.Model):
     answers = models.JSONField(default=list)
     # Chosen ahead, so that no answer waits for a worker.
     upcoming = ArrayField(models.BigIntegerField(), default=list)
-    # Each as scoring.learning.estimates.Estimate, oldest first.
+    # Each as scoring.learning.active.estimates.Estimate, oldest first.
     estimates = models.JSONField(default=list)
     # Each answer raises the first. A worker then relearns, and brings the second up to it.
     revision = models.PositiveIntegerField(default=1)
@@ -63,6 +63,6 @@ class StoredPool(Sealed):
 
     round = models.OneToOneField(Round, models.CASCADE, primary_key=True, related_name="+")
     message_ids = ArrayField(models.BigIntegerField())
-    # A scoring.learning.pool.Pool, with a row for each of those.
+    # A scoring.learning.active.pool.Pool, with a row for each of those.
     data = SealedBytesField()
     created_at = models.DateTimeField(default=timezone.now)

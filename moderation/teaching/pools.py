@@ -20,7 +20,8 @@ from moderation.teaching import queries
 from moderation.teaching.models import POOL_KEPT, ROUND_KEPT, Round, StoredPool
 from moderation.transcripts.models import Pending, Room
 from moderation.transcripts.queries import for_scoring
-from moderation.tuning import given_labels, labels
+from moderation.tuning import labels
+from moderation.tuning.sources import given_labels
 from scoring.learning import LearningError
 
 logger = logging.getLogger(__name__)
@@ -72,7 +73,7 @@ def expire() -> None:
 
 def _read(round_: Round) -> StoredPool | None:
     """None while it had better wait for more lines to be scored."""
-    from scoring.learning.pool import Pool  # It loads the encoder, which no page needs.
+    from scoring.learning.active.pool import Pool  # It loads the encoder, which no page needs.
 
     actor = Actor.system(round_.space)
     require_standard(actor, round_.category)

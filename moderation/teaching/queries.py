@@ -15,7 +15,7 @@ from moderation.cases.queries import lines_around
 from moderation.teaching.models import ROUND_KEPT, Round
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import messages
-from moderation.tuning.given_labels import fit_to_label
+from moderation.tuning.sources.given_labels import fit_to_label
 from scoring.categories import RESTRICTED
 
 _BEFORE, _AFTER = 4, 2

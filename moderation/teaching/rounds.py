@@ -14,8 +14,8 @@ AHEAD = 12
 
 
 def relearn(round_id: int) -> None:
-    from scoring.learning.pool import Pool  # It loads the encoder, which no page needs.
-    from scoring.learning.teaching import Teaching
+    from scoring.learning.active.pool import Pool  # It loads the encoder, which no page needs.
+    from scoring.learning.active.teaching import Teaching
 
     if not (round_ := _behind().filter(pk=round_id).first()):
         return

@@ -21,17 +21,9 @@ from moderation.transcripts import directory, tombstones
 from moderation.transcripts.ingest import fingerprint_of_id
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.transcripts.queries import messages, retained
-from moderation.tuning import (
-    automation,
-    expiry,
-    given_labels,
-    jobs,
-    labels,
-    platform_labels,
-    queries,
-    taught_lines,
-)
+from moderation.tuning import automation, expiry, jobs, labels, queries
 from moderation.tuning.models import IMPORTED, Dismissal, Job, Label, Options, Profile, Suggestion
+from moderation.tuning.sources import given_labels, platform_labels, taught_lines
 from moderation.tuning.suggestions import digest_of
 from scoring import Mode, Term
 from scoring.risk import RiskConfig

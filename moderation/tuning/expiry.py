@@ -15,8 +15,9 @@ from moderation.common.task_queue import enqueue
 from moderation.policy.learned import model_id
 from moderation.policy.models import LearnedModel, PolicyVersion
 from moderation.policy.queries import draft_changes, live
-from moderation.tuning import jobs, labels, suggestions, taught_lines
+from moderation.tuning import jobs, labels, suggestions
 from moderation.tuning.models import Dismissal, Label, Suggestion
+from moderation.tuning.sources import taught_lines
 from moderation.vault.keys import destroy, today
 from moderation.vault.models import DataKey
 

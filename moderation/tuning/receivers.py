@@ -10,8 +10,9 @@ from moderation.imports.models import Import
 from moderation.incidents.pairs.detection import ages_wanted
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message
-from moderation.tuning import given_labels, risk
+from moderation.tuning import risk
 from moderation.tuning.models import IMPORTED, Label, Profile
+from moderation.tuning.sources import given_labels
 
 
 @receiver(signals.retracted)

@@ -23,7 +23,7 @@ from moderation.transcripts.models import Message, Speaker
 from moderation.transcripts.queries import expired_keys, for_scoring, retained, waiting_since
 from moderation.tuning import labels
 from moderation.tuning.models import DailyActivity, Options, Profile
-from moderation.tuning.samples import scored_since
+from moderation.tuning.sources.samples import scored_since
 from scoring import Score, risk
 from scoring.categories import CONCERNS, MILD
 

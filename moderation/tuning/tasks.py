@@ -2,15 +2,8 @@ from celery import shared_task
 
 from moderation.accounts.models import Space
 from moderation.common.task_queue import enqueue, every
-from moderation.tuning import (
-    automation,
-    community_models,
-    expiry,
-    jobs,
-    risk,
-    samples,
-    taught_lines,
-)
+from moderation.tuning import automation, community_models, expiry, jobs, risk
+from moderation.tuning.sources import samples, taught_lines
 
 
 @shared_task(name="tuning.run")

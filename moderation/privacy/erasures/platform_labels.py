@@ -10,7 +10,7 @@ from moderation.privacy.erasures.names import as_written
 from moderation.transcripts.models import Message, Speaker
 from moderation.tuning.expiry import unlearn
 from moderation.tuning.models import IMPORTED, PLATFORM, Label
-from moderation.tuning.platform_labels import fingerprint_of
+from moderation.tuning.sources.platform_labels import fingerprint_of
 
 _BATCH = 2000
 

@@ -6,7 +6,8 @@ from django.core.mail import EmailMessage
 from moderation.cases.models import Case
 from moderation.incidents.models import Incident
 from moderation.insights import tasks
-from moderation.tuning import labels, samples
+from moderation.tuning import labels
+from moderation.tuning.sources import samples
 from tests.support.community import NOON, THREAT, line, member, say, signed_in, url
 from tests.support.complaints import judge
 from tests.support.insights import busy_week, episode

@@ -13,7 +13,8 @@ from moderation.policy.queries import live
 from moderation.privacy import actions, queries
 from moderation.privacy.expiry import EXPIRING, expire, expire_everything
 from moderation.tuning import actions as tuning
-from moderation.tuning import labels, samples
+from moderation.tuning import labels
+from moderation.tuning.sources import samples
 from moderation.vault.keys import new_key
 from tests.support.community import line, say, signed_in, url
 from tests.support.complaints import judge

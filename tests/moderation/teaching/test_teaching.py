@@ -15,12 +15,13 @@ from moderation.teaching import actions, pools, queries
 from moderation.teaching.models import Answer, Round, StoredPool
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
-from moderation.tuning import labels, tasks, taught_lines
+from moderation.tuning import labels, tasks
 from moderation.tuning.actions import draft_from_labels, import_labels
 from moderation.tuning.measures import Record
 from moderation.tuning.models import Label
+from moderation.tuning.sources import taught_lines
 from scoring import OwnCategory
-from scoring.learning.pool import Pool
+from scoring.learning.active.pool import Pool
 from tests.support.community import INSULT, Api, line, say, signed_in, url, work
 from tests.support.privacy import erase, later
 from tests.support.samples import labelled

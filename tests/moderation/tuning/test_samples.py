@@ -12,8 +12,9 @@ from moderation.policy import changes
 from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message
-from moderation.tuning import actions, labels, samples
+from moderation.tuning import actions, labels
 from moderation.tuning.measures import Record
+from moderation.tuning.sources import samples
 from scoring import Category, Score, Term
 from scoring.learning.thresholds import curve
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url, work

@@ -4,8 +4,8 @@ import pytest
 
 from scoring import ExampleLine, Kind, Message, OwnCategory, Policy, Term, TermClass
 from scoring.learning import LearningError
-from scoring.learning.pool import Pool
-from scoring.learning.teaching import Teaching
+from scoring.learning.active.pool import Pool
+from scoring.learning.active.teaching import Teaching
 from tests.support.samples.labelled import NOT_SELLING, SELLING, chat
 
 EXAMPLES = chat(240)

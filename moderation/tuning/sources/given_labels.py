@@ -14,8 +14,9 @@ from moderation.accounts.models import Space
 from moderation.policy.queries import live
 from moderation.transcripts.models import Message
 from moderation.transcripts.queries import for_scoring, retained
-from moderation.tuning import labels, platform_labels
+from moderation.tuning import labels
 from moderation.tuning.models import GIVEN, Label
+from moderation.tuning.sources import platform_labels
 from moderation.vault.keys import day_key
 from scoring import Kind
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from scoring.learning.pool import Pool
+from scoring.learning.active.pool import Pool
 from scoring.own.features import Features, Floats
 
 # The kinds of line that are asked about, in turn. Random ones show what nothing suspects, and

@@ -12,9 +12,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.learning.choosing import choose
-from scoring.learning.estimates import Estimate, estimate
-from scoring.learning.pool import Pool
+from scoring.learning.active.estimates import Estimate, estimate
+from scoring.learning.active.pool import Pool
+from scoring.learning.active.selection import choose
 from scoring.own.features import Floats
 from scoring.own.head import Head, ridge
 

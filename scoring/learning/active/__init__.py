@@ -1,0 +1,1 @@
+"""Active learning: choosing the lines whose labels will teach most."""
