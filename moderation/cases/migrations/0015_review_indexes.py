@@ -5,22 +5,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0005_first_hour'),
-        ('cases', '0014_detector'),
-        ('transcripts', '0009_people'),
-        ('vault', '0001_initial'),
+        ("accounts", "0005_first_hour"),
+        ("cases", "0014_detector"),
+        ("transcripts", "0009_people"),
+        ("vault", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='appeal',
-            index=models.Index(condition=models.Q(('outcome', 'open')), fields=['case'], name='appeal_open'),
+            model_name="appeal",
+            index=models.Index(
+                condition=models.Q(("outcome", "open")), fields=["case"], name="appeal_open"
+            ),
         ),
         migrations.AddIndex(
-            model_name='case',
-            index=models.Index(fields=['space', 'ended_at'], name='case_by_time'),
+            model_name="case",
+            index=models.Index(fields=["space", "ended_at"], name="case_by_time"),
         ),
     ]

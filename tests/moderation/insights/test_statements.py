@@ -28,7 +28,7 @@ REQUIRED = {
     "incompatible_content_ground": r".{1,500}",
     "incompatible_content_explanation": r".{1,2000}",
     "category": "STATEMENT_CATEGORY_(CYBER_VIOLENCE|ILLEGAL_OR_HARMFUL_SPEECH|SELF_HARM"
-    "|OTHER_VIOLATION_TC|DATA_PROTECTION_AND_PRIVACY_VIOLATIONS)",
+    "|OTHER_VIOLATION_TC|DATA_PROTECTION_AND_PRIVACY_VIOLATIONS|PROTECTION_OF_MINORS|SCAMS_AND_FRAUD)",
     "content_date": r"20[0-3]\d-\d\d-\d\d",
     "application_date": r"20[23]\d-\d\d-\d\d",
     "source_type": "SOURCE_(ARTICLE_16|TYPE_OTHER_NOTIFICATION|VOLUNTARY)",

@@ -121,13 +121,19 @@ def flagged_line(space):
         ("yourself lolz", "go kill yourself lolz"),
         ("Clorox", "go drink Clorox"),
         ("12 Elm Street Springfield", "he lives at 12 Elm Street Springfield"),
-        ("Shrek", "you look like Shrek"),
     ],
 )
 def test_the_words_that_flag_are_shown(space, name, text):
     say(space, line("u1", "hi", speaker_name=name), line("writer", text, 5))
     stored, shown, marked = flagged_line(space)
     assert (name in stored, shown, name in marked) == (False, text, True)
+
+
+def test_a_name_that_is_a_listed_insult_stays_where_it_is_one(space):
+    text = "you look like Shrek"
+    say(space, line("u1", "hi", speaker_name="Shrek"), line("writer", text, 5))
+    stored, shown, marked = flagged_line(space)
+    assert (stored, shown, "Shrek" in marked) == (text, text, True)
 
 
 @pytest.mark.parametrize(
