@@ -1,0 +1,14 @@
+"""The platforms that a connection can be made to. Importing this loads none of their libraries."""
+
+from importlib.util import find_spec
+
+from moderation.connectors.protocol import Description
+
+_DESCRIPTIONS: list[Description] = []
+
+PLATFORMS = {each.name: each for each in _DESCRIPTIONS}
+
+
+def is_installed(platform: Description) -> bool:
+    """Whether the platform's extra is."""
+    return find_spec(platform.library) is not None
