@@ -141,7 +141,9 @@ def identify(job: Import, rows: Sequence[Placed]) -> tuple[list[Record], Counter
         for row, copy in zip(rows, _occurrences(job, numbered, more), strict=True)
     ]
     records = [
-        replace(row.record, id=line_id(row.likeness, count or 1)) if row.likeness else row.record
+        replace(row.record, id=line_id(row.likeness, count or 1), id_assumed=True)
+        if row.likeness
+        else row.record
         for row, count in zip(rows, _occurrences(job, lines, more), strict=True)
     ]
     return records, more

@@ -44,7 +44,7 @@ def resolve(space: Space, records: Sequence[Record]) -> list[Record]:
             own = _Holder(room, record.time, well_formed(record.text))
             if _is_same(record, own, holders.setdefault(record.id or "", own)):
                 return record
-        return replace(record, id=_qualified(record))
+        return replace(record, id=_qualified(record), id_assumed=True)
 
     return [resolved(record) if record.local_id else record for record in records]
 

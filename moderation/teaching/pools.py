@@ -89,7 +89,7 @@ def _read(round_: Round) -> StoredPool | None:
     rooms = Room.objects.select_related("key").in_bulk({each.room_id for each in messages})
     pool = Pool.read(
         [
-            replace(line, text=labels.nameless(line.text), room=rooms[each.room_id].name)
+            replace(line, text=labels.nameless(line.text), room=rooms[each.room_id].label)
             for each, line in zip(messages, map(for_scoring, messages), strict=True)
         ],
         policies.draft(actor).policy,

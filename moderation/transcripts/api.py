@@ -18,7 +18,7 @@ from moderation.transcripts import actions, display, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT, Span
 from moderation.transcripts.ingest import ingest
-from moderation.transcripts.models import Change, Message
+from moderation.transcripts.models import MAX_PLATFORM, Change, Message
 from moderation.transcripts.search import rooms
 from scoring import SHIPPED_CATEGORIES, Kind
 
@@ -50,6 +50,17 @@ class PseudonymField(serializers.RegexField):
         invalid: dict[str, Any] = {"invalid": "Give a pseudonym, such as amber-heron-42."}
         kwargs.setdefault("help_text", "A pseudonym.")
         super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
+
+
+class PlatformField(serializers.RegexField):
+    def __init__(self, **kwargs: Any) -> None:
+        invalid: dict[str, Any] = {"invalid": "Give one word in lower case, such as discord."}
+        kwargs.setdefault(
+            "help_text", "Where the person's account is. Events about them say it again."
+        )
+        super().__init__(
+            r"^[a-z][a-z0-9_-]*$", max_length=MAX_PLATFORM, error_messages=invalid, **kwargs
+        )
 
 
 class QuotedField(serializers.ListField):
@@ -90,6 +101,18 @@ class MessageInput(Input):
         allow_null=True,
         allow_blank=True,
         help_text="What others call them, so that mentions are replaced too.",
+    )
+    room_name = NameField(
+        required=False,
+        allow_null=True,
+        allow_blank=True,
+        help_text="What people call the room, if `room` is only an id. Staff see this.",
+    )
+    platform = PlatformField(required=False, allow_null=True)
+    vouched = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="False if anyone could speak under this id, as with a nick on IRC.",
     )
     language = serializers.CharField(
         required=False,
@@ -158,7 +181,7 @@ class WordingSerializer(serializers.Serializer[Any]):
 
 
 class MessageSerializer(WordingSerializer):
-    id = serializers.IntegerField(help_text="Ours. Yours is not stored.")
+    id = serializers.IntegerField(help_text="Ours, not the one that you sent.")
     line = serializers.UUIDField(source="fingerprint", help_text="Its id in flags and evidence.")
     speaker = serializers.CharField(
         source="speaker.pseudonym", allow_null=True, help_text="A pseudonym."

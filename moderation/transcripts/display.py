@@ -62,7 +62,7 @@ def name_rooms(space: Space, rooms: Iterable[Room | None]) -> None:
     listed = [room for room in rooms if room and not hasattr(room, "shown_name")]
     if not listed:
         return
-    passages = {room.pk: Passage(room.name, room.pk) for room in listed}
+    passages = {room.pk: Passage(room.label, room.pk) for room in listed}
     found = find_mentions(space, list(passages.values()), in_prose=False)
     names = {
         pk: substitute(passage.text, [(each.find, each.stand_in) for each in mentions]).text
@@ -70,6 +70,11 @@ def name_rooms(space: Space, rooms: Iterable[Room | None]) -> None:
     }
     for room in listed:
         room.shown_name = names[room.pk]
+
+
+def names_someone(space: Space, room: Room) -> bool:
+    """Whether the platform's own term for it has a handle in it."""
+    return any(find_mentions(space, [Passage(room.name, room.pk)], in_prose=False))
 
 
 def _flags(mention: Mention, passage: Passage, highlights: Sequence[Highlight]) -> bool:

@@ -139,10 +139,13 @@ def prepare(
     with transaction.atomic():
         names = {well_formed(record.room or "") for record in records.values()}
         rooms |= directory.rooms(space, names - rooms.keys())
+    titled = (each for each in records.values() if each.room_name)
+    directory.set_titles({rooms[well_formed(x.room or "")]: x.room_name or "" for x in titled})
     speakers: dict[str, Speaker] = {}
     for some in _in_chunks(_names_by_id(list(records.values()))):
         with transaction.atomic():
             speakers |= directory.speakers(space, some)
+    _note_accounts(space, speakers, records.values())
     passages = {
         fingerprint: _passage(record, rooms[well_formed(record.room or "")].pk, speakers)
         for fingerprint, record in records.items()
@@ -181,6 +184,23 @@ def _names_by_id(records: Sequence[Record]) -> dict[str, set[str]]:
         if record.speaker and record.speaker_name:
             names[well_formed(record.speaker)].add(well_formed(record.speaker_name))
     return names
+
+
+def _note_accounts(
+    space: Space, speakers: Mapping[str, Speaker], records: Collection[Record]
+) -> None:
+    """A message that does not say where its speaker is from leaves what is known as it is."""
+    for column in ("platform", "vouched"):
+        stale = defaultdict(set)
+        for record in records:
+            if record.speaker and (value := getattr(record, column)) is not None:
+                speaker = speakers[well_formed(record.speaker)]
+                if getattr(speaker, column) != value:
+                    stale[value].add(speaker.pk)
+        for value, ids in stale.items():
+            with transaction.atomic():
+                directory.lock_directory(space)
+                Speaker.objects.filter(pk__in=ids).update(**{column: value})
 
 
 def _in_chunks(items: Mapping[K, V]) -> Iterator[dict[K, V]]:
@@ -251,6 +271,7 @@ def _columns(record: Record, passage: Passage, said: Redacted, lead: str) -> dic
     return {
         "room_id": passage.room_id,
         "time": record.time,
+        "platform_id": "" if record.id_assumed else well_formed(record.id or ""),
         "kind": Kind(record.kind).value,
         "text": said.text,
         "details": {name: value for name, value in details.items() if value},

@@ -11,6 +11,8 @@ from scoring.categories import CONCERNS
 from scoring.messages import Kind
 from scoring.own.category import NAME_LENGTH
 
+MAX_PLATFORM = 20
+
 
 class Room(Sealed):
     """Under a key of its own, destroyed once no message or case needs the room."""
@@ -19,15 +21,22 @@ class Room(Sealed):
 
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     digest = models.UUIDField()
+    # The platform's own term for it, which may be only an id.
     name = SealedTextField()
+    # What people call it, if the platform has said.
+    title = SealedTextField()
     last_seen = models.DateField()
 
-    # The name without the handles in it, for staff. `display.name_rooms` sets it.
+    # The label without the handles in it, for staff. `display.name_rooms` sets it.
     shown_name: str
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["space", "digest"], name="one_room")]
         indexes = [models.Index(fields=["space", "last_seen", "id"], name="room_by_last_seen")]
+
+    @property
+    def label(self) -> str:
+        return self.title or self.name
 
 
 class Speaker(Sealed):
@@ -41,6 +50,10 @@ class Speaker(Sealed):
     digest = models.UUIDField(null=True)
     # {"id": the platform's id, "names": [handles]}
     identity = SealedJSONField()
+    # Where their account is, if the sender has said. A connector acts only on its own platform's.
+    platform = models.CharField(max_length=MAX_PLATFORM, default="", db_default="")
+    # False for a name that anyone could take, such as a nick on IRC.
+    vouched = models.BooleanField(default=True, db_default=True)
     # For someone who was only mentioned: the id of the speaker that they turned out to be.
     same_as = models.BigIntegerField(null=True)
     # From 0 to 1. It moves their cases up the queue, and does nothing else.
@@ -139,6 +152,8 @@ class Message(Sealed):
     time = models.DateTimeField()
     # A blind index of the platform's id, or else of the content. Evidence knows a line by this.
     fingerprint = models.UUIDField(unique=True)
+    # The id itself, by which the platform can remove it. An edit has its message's.
+    platform_id = SealedTextField()
     kind = models.CharField(max_length=8, default=Kind.TYPED)
     text = SealedTextField()
     # Any of language, to, nearby, words, lead and quoted, as the scorer takes them.

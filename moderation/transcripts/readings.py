@@ -62,7 +62,7 @@ def _in_named_rooms(
     """A stored message has its room's id, and a policy has the name, which outlasts the id."""
     ids = {room for each, _ in messages if (room := each.room or "").isdecimal()}
     names = {
-        str(each.pk): each.name for each in Room.objects.filter(pk__in=ids).select_related("key")
+        str(each.pk): each.label for each in Room.objects.filter(pk__in=ids).select_related("key")
     }
     return [(replace(each, room=names.get(each.room or "")), kept) for each, kept in messages]
 

@@ -179,6 +179,7 @@ def _record(template: Record, offset: int, number: int, said: Utterance) -> Reco
     return replace(
         template,
         id=f"{template.id}:{offset}:{number}",
+        id_assumed=True,
         time=template.time + timedelta(seconds=offset / RATE + said.start),
         text=said.text,
         words=said.words,

@@ -30,6 +30,8 @@ class Line:
     follows: int | None = None
     # As `Message.language`.
     language: str = ""
+    # As `Message.platform_id`. Only a platform is ever told it.
+    platform_id: str = ""
     # It is stored with the part of the evidence that holds the line.
     room_id: int | None = None
     # Set by `mark_gaps`: whether lines are left out between it and the one that is shown above it.
@@ -53,6 +55,7 @@ class Line:
             room_id=message.room_id,
             unscored=getattr(message, "unscored", False),
             language=message.language,
+            platform_id="" if message.platform_id == UNREADABLE else message.platform_id,
             unreadable=message.text == UNREADABLE and message.unreadable,
         )
 
@@ -74,7 +77,8 @@ class Line:
     def dump(self) -> list[Any]:
         place = [self.fingerprint.hex, self.time.isoformat(), self.sequence]
         said = [self.speaker, self.kind, self.text, self.is_edit, self.change]
-        return [*place, *said, [list(span) for span in self.quoted], self.follows, self.language]
+        quoted = [list(span) for span in self.quoted]
+        return [*place, *said, quoted, self.follows, self.language, self.platform_id]
 
     @property
     def known_language(self) -> str:

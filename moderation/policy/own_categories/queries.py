@@ -40,7 +40,7 @@ def warnings(actor: Actor, category: OwnCategory) -> list[str]:
     if not (category.terms or category.patterns or category.domains or category.lines):
         found.append("It has nothing to look for, so only complaints and moderators will use it.")
     if category.rooms and len(rooms := recent_rooms(actor, _ROOMS_SEARCHED)) < _ROOMS_SEARCHED:
-        known = {room_key(room.name) for room in rooms}
+        known = {room_key(room.label) for room in rooms}
         # By their place, since a notice is kept in the browser and a room's name must not be.
         unknown = [str(n) for n, x in enumerate(category.rooms, 1) if room_key(x) not in known]
         if unknown:

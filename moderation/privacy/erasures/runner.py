@@ -168,7 +168,8 @@ def _names(erasure: Erasure, speaker: Speaker) -> IndexedNames:
     names = indexed(key, speaker.identity.get("names", []))
     names.update((UUID(a), UUID(b), length) for a, b, length in speaker.identity.get("indexed", []))
     rooms = Room.objects.filter(pk__in=progress["rooms"]).prefetch_related("key")
-    return IndexedNames(key, progress["pseudonyms"], names, [room.name for room in rooms])
+    called = [name for room in rooms for name in (room.name, room.label)]
+    return IndexedNames(key, progress["pseudonyms"], names, called)
 
 
 def _end(erasure: Erasure, speaker: Speaker) -> None:

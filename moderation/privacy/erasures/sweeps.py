@@ -148,6 +148,7 @@ def _evidence(evidence: Evidence, person: Person) -> Struck:
         if line.speaker in person.names.pseudonyms:
             # The gap stays, so that nobody takes the rest for the whole conversation.
             blank = {"speaker": None, "kind": "typed", "text": ERASED, "quoted": ()}
+            blank |= {"platform_id": ""}
             lines.append(replace(line, fingerprint=uuid.uuid4(), **blank))  # type: ignore[arg-type]
             struck["evidence"] += 1
             continue
@@ -269,7 +270,7 @@ WRITINGS = [
     Sweep(Event, _texts("data.reason")),
     Sweep(AuditReason, _texts(whole=["text"])),
     Sweep(Import, _import),
-    Sweep(Room, _texts("name")),
+    Sweep(Room, _texts("name", "title")),
     Sweep(
         Label,
         _texts("content.text"),

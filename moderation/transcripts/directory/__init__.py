@@ -2,7 +2,7 @@
 
 from moderation.transcripts.directory.handle_index import Bearer, HandleIndex
 from moderation.transcripts.directory.known_names import CHUNK, MAX_NAMES, index_earlier_names
-from moderation.transcripts.directory.known_rooms import rooms
+from moderation.transcripts.directory.known_rooms import rooms, set_titles
 from moderation.transcripts.directory.known_speakers import joined, mentioned, seen, speakers
 from moderation.transcripts.directory.locks import (
     block_erasure,
@@ -28,6 +28,7 @@ __all__ = [
     "referrers",
     "rooms",
     "seen",
+    "set_titles",
     "speakers",
     "unseen",
 ]

@@ -46,6 +46,13 @@ class Record:
     quoted: tuple[Span, ...] = ()
     # What an edited message said before `text`, oldest first.
     earlier: tuple[Wording, ...] = ()
+    # What people call the room, where `room` is only an id.
+    room_name: str | None = None
+    # Where the speaker's account is, and whether anything proves that it is theirs.
+    platform: str | None = None
+    vouched: bool | None = None
+    # True where the id is one of our making, which the platform would not know.
+    id_assumed: bool = False
     # A table's id, such as m1, which another room may use too.
     local_id: bool = False
     # True where neither the table nor the caller names the room.

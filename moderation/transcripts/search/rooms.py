@@ -43,7 +43,8 @@ def rooms_like(actor: Actor, name: str, reason: str = "") -> list[Room]:
 
 def _by_platform_name(actor: Actor, name: str, reason: str) -> Room | None:
     room = queries.rooms(actor).filter(digest=actor.space.key.digest("room", name)).first()
-    if room is None or display.room_name(actor.space, room) == room.name:
+    display.name_rooms(actor.space, [room])
+    if room is None or not display.names_someone(actor.space, room):
         return room
     if not reason.strip():
         return None  # A refusal would tell that these people have a room together.

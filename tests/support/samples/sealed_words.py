@@ -74,6 +74,7 @@ def _talk(world):
     platform_edits.delete_messages(platform, [said[1].id])
     plea = line(world.victim, "leave me alone", 71_000, world.room, to=planted("companion"))
     say(space, plea, line(world.victim, "12", 71_010, world.room))
+    say(space, line(world.victim, "hello", 72_000, planted("channel"), room_name=planted("title")))
     set_friends(platform, world.victim, planted("companion"), friends=True)
     change(world.admin, changes.set_term(Term(f"{PLANTED}slur")))
     say(space, line(planted("sly"), f"{INSULT}, {PLANTED}slur", 75_000, world.room))
