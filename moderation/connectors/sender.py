@@ -4,7 +4,7 @@ import json
 import ssl
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
@@ -45,6 +45,7 @@ class Sender:
     def __init__(self, url: str, key: str, say: Callable[[str], None]) -> None:
         self._url, self._key, self._say = urlsplit(url), key, say
         self._waiting: deque[_Batch] = deque()
+        self._deleted: deque[str] = deque(maxlen=CAPACITY)
         self._size = BATCH
         self._overflowing = False
         self._finishing, self._abandoned = threading.Event(), threading.Event()
@@ -73,6 +74,9 @@ class Sender:
         else:
             self._waiting.append(_Batch(json.dumps(message).encode()))
 
+    def delete(self, message_ids: Sequence[str]) -> None:
+        self._deleted.extend(message_ids)
+
     def finish(self, seconds: float) -> int:
         """Sends what it can in that time, and returns how many messages are left."""
         self._finishing.set()
@@ -86,6 +90,7 @@ class Sender:
             if len(self._waiting) < self._size:
                 self._finishing.wait(GATHER_SECONDS)
             finishing = self._finishing.is_set()
+            self._send_deletions()
             if not (batch := self._take()):
                 if finishing:
                     return
@@ -101,6 +106,16 @@ class Sender:
                     self._say(f"Upstander {what}. Lines are kept until it is back.")
                 pause = min(2 * pause, LONGEST_PAUSE) or FIRST_PAUSE
                 self._pause_between_attempts(pause, reply.retry_after)
+
+    def _send_deletions(self) -> None:
+        """Upstander takes a deletion even before its message."""
+        while self._deleted:
+            ids = [self._deleted[at] for at in range(min(BATCH, len(self._deleted)))]
+            reply = self._request("messages/deletions", json.dumps({"message_ids": ids}).encode())
+            if not (200 <= reply.status < 300 or reply.status == 400):
+                return
+            for _ in ids:
+                self._deleted.popleft()
 
     def _pause_between_attempts(self, pause: float, retry_after: float) -> None:
         """`finish` cuts the pause short, unless the server asked for it."""
@@ -154,14 +169,17 @@ class Sender:
         self._say(f"Lines that Upstander will not take were dropped: {count:,}.")
 
     def _post(self, batch: list[_Batch]) -> _Reply:
+        body = b'{"messages": [%s]}' % b",".join(each.body for each in batch)
+        return self._request("messages", body)
+
+    def _request(self, route: str, body: bytes) -> _Reply:
         # Not urllib, which would follow a redirect and take the key along.
         kind = HTTPSConnection if self._url.scheme == "https" else HTTPConnection
-        body = b'{"messages": [%s]}' % b",".join(each.body for each in batch)
         headers = {"Authorization": f"Bearer {self._key}", "Content-Type": "application/json"}
         port = self._url.port or kind.default_port
         try:
             with closing(kind(self._url.hostname or "", port, timeout=_TIMEOUT)) as connection:
-                path = f"{self._url.path.rstrip('/')}/api/v1/messages"
+                path = f"{self._url.path.rstrip('/')}/api/v1/{route}"
                 connection.request("POST", path, body, headers)
                 response = connection.getresponse()
                 content = response.read()

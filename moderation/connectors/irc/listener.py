@@ -16,6 +16,7 @@ from moderation.common.errors import Refused
 from moderation.connectors.irc.connection import TolerantReactor
 from moderation.connectors.irc.messages import as_join, as_message
 from moderation.connectors.sender import Sender
+from moderation.connectors.twitch.recent import Recent
 
 FIRST_PAUSE = 1.0
 LONGEST_PAUSE = 60.0
@@ -24,6 +25,8 @@ QUIET_SECONDS = 60.0
 JOIN_GAP = 0.6  # Twitch allows twenty joins in ten seconds.
 REJOIN_SECONDS = 300.0
 ANSWER_SECONDS = 30.0  # Twitch says nothing of a channel that does not exist.
+# A network refuses logins while its account service is down, so one refusal is not final.
+MOST_REFUSALS = 30
 _TICK = 0.1
 _TIMEOUT = 30
 # Each is asked for alone, since a server grants all of a request or none of it.
@@ -33,6 +36,10 @@ _CAPABILITIES = (
 )
 _SPEECH = ("pubmsg", "privmsg", "pubnotice", "privnotice", "usernotice")
 _TWITCH_REFUSALS = ("Login authentication failed", "Improperly formatted auth")
+_TOKEN_REFUSED = (
+    "Twitch refused the login: the token in UPSTANDER_IRC_PASSWORD is wrong or has expired. "
+    "A connection made under Settings, Connections renews its own token."
+)
 _JOIN_REFUSALS = {
     "badchannelkey": "it needs a key",
     "bannedfromchan": "the connector is banned",
@@ -59,13 +66,15 @@ class Network:
 
 
 def listen(network: Network, sender: Sender, say: Callable[[str], None]) -> None:
-    """Runs until it is interrupted. A refusal ends it only if the server has never let it in."""
-    pause, was_admitted = 0.0, False
+    """Runs until it is interrupted. It also ends if the server refuses it for good."""
+    pause, was_admitted, refusals = 0.0, False, 0
+    recent = Recent[str]()
     while True:
-        session, began = _Session(network, sender, say), time.monotonic()
+        session, began = _Session(network, sender, say, recent), time.monotonic()
         session.run()
         was_admitted |= session.welcomed
-        if session.refusal and not was_admitted:
+        refusals = 0 if session.welcomed else refusals + bool(session.refusal)
+        if session.refusal and (not was_admitted or refusals >= MOST_REFUSALS):
             raise Refused(session.refusal)
         lasted = session.welcomed and time.monotonic() - began > LONGEST_PAUSE
         pause = FIRST_PAUSE if lasted or not pause else min(2 * pause, LONGEST_PAUSE)
@@ -76,8 +85,10 @@ def listen(network: Network, sender: Sender, say: Callable[[str], None]) -> None
 class _Session:
     """One connection. Notices give a channel by its number, since room names stay out of logs."""
 
-    def __init__(self, network: Network, sender: Sender, say: Callable[[str], None]) -> None:
-        self._network, self._sender, self._say = network, sender, say
+    def __init__(
+        self, network: Network, sender: Sender, say: Callable[[str], None], recent: Recent[str]
+    ) -> None:
+        self._network, self._sender, self._say, self._recent = network, sender, say, recent
         self._reactor = TolerantReactor(on_connect=lambda _: self._ask_for_tags())
         self._connection = self._reactor.server()
         self._numbers = {lower(name): at for at, name in enumerate(network.channels, 1)}
@@ -171,6 +182,8 @@ class _Session:
             self._register(event)
         elif event.type in _SPEECH:
             self._forward(event)
+        elif event.type in ("clearmsg", "clearchat"):
+            self._forward_deletion(event)
         elif event.type == "reconnect":  # Twitch, before it restarts a server
             self._connection.disconnect()
         elif event.type == "join" and self._is_me(event.source.nick):
@@ -193,10 +206,10 @@ class _Session:
             self.refusal = "The IRC server does not allow that nick."
         elif event.type == "yourebannedcreep":
             self.refusal = "The IRC server has banned this machine."
-        elif event.type in ("passwdmismatch", "login_failed") or (
-            event.type == "privnotice" and event.arguments[0] in _TWITCH_REFUSALS
-        ):
+        elif event.type in ("passwdmismatch", "login_failed"):
             self.refusal = "The IRC server refused the login. Check UPSTANDER_IRC_PASSWORD."
+        elif event.type == "privnotice" and event.arguments[0] in _TWITCH_REFUSALS:
+            raise Refused(_TOKEN_REFUSED)
 
     def _forward(self, event: Event) -> None:
         # "@#room" is said to that room's operators. What is said in private is left alone.
@@ -207,6 +220,16 @@ class _Session:
             said = event.source.nick, event.arguments[0], _tags(event)
             if message := as_message(self._network_name(), room, *said):
                 self._sender.add(message)
+                if message["platform"] == "twitch":
+                    self._recent.add(room, str(message["speaker"]), str(message["id"]))
+
+    def _forward_deletion(self, event: Event) -> None:
+        """CLEARMSG names a line. CLEARCHAT names a speaker, or nobody for the whole channel."""
+        room, tags = self._rooms[lower(event.target)], _tags(event)
+        if event.type == "clearmsg":
+            self._sender.delete([tags["target-msg-id"]])
+        elif cleared := self._recent.clear(room, tags.get("target-user-id")):
+            self._sender.delete(cleared)
 
     def _network_name(self) -> str:
         """The name that the server announces is the same on all its hosts, and behind a bouncer."""

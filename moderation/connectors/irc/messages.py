@@ -16,6 +16,8 @@ def as_message(
     network: str, room: str, nick: str, said: str, tags: Mapping[str, str]
 ) -> dict[str, object] | None:
     """None if there are no words in it. Only a server can set the tags that are read here."""
+    if tags.get("source-room-id") not in (None, tags.get("room-id")):
+        return None  # Twitch's shared chat copied it from another channel.
     text = FORMATTING.sub("", said).strip()
     return _message(network, room, nick, text, tags) if text else None
 
@@ -39,7 +41,10 @@ def _message(
         "speaker_name": tags.get("display-name") or tags.get("login") or nick,
         "time": (time or datetime.now(UTC)).isoformat(),
         "text": text[:MAX_TEXT],
+        "platform": "twitch" if "user-id" in tags else "irc",
     }
+    if "user-id" not in tags and "account" not in tags:
+        message["vouched"] = False
     if to := tags.get("reply-parent-user-id"):
         message["to"] = to
     return message

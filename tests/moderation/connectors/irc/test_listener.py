@@ -15,6 +15,7 @@ from moderation.common.errors import Refused
 from moderation.connectors.irc import listener
 from moderation.connectors.irc.listener import Network, listen
 from moderation.connectors.irc.messages import as_message
+from moderation.connectors.twitch import recent
 from moderation.transcripts.api import MessageInput
 from tests.support.installation import wait_for
 from tests.support.servers.irc import Peer
@@ -32,6 +33,7 @@ def hurried(monkeypatch):
 def listening(**login):
     sent, notices = [], []
     run = SimpleNamespace(sent=sent, notices=notices, add=sent.append, failure="", ending=None)
+    run.delete = lambda ids: sent.append({"deleted": ids})
 
     def work():
         try:
@@ -84,6 +86,7 @@ def test_twitch_gives_ids_names_times_and_replies():
         "speaker_name": "Ash",
         "time": "2026-03-02T12:00:00.250000+00:00",
         "text": "@bay : no",
+        "platform": "twitch",
         "to": "42",
     }
     assert (resub["speaker"], resub["speaker_name"], resub["text"]) == (
@@ -265,6 +268,66 @@ def test_twitchs_refusal_ends_it():
         client.send(":tmi.twitch.tv NOTICE * :Login authentication failed")
         run.thread.join(60)
     assert "refused the login" in run.ending
+
+
+def test_a_twitch_token_that_has_since_expired_ends_it():
+    with listening(password="oauth:abc") as run:
+        with run.accept() as client:
+            welcome(client)
+        with run.accept() as client:
+            client.until("USER ")
+            client.send(":tmi.twitch.tv NOTICE * :Login authentication failed")
+            run.thread.join(60)
+    assert "has expired" in run.ending
+
+
+def test_a_password_that_is_refused_again_and_again_ends_it(monkeypatch):
+    monkeypatch.setattr(listener, "MOST_REFUSALS", 2)
+    with listening(password="old") as run:
+        for admitted in (True, False, True, False, False):
+            with run.accept() as client:
+                client.until("USER ")
+                client.send(f":irc.test {'001' if admitted else '464'} bot :So be it")
+                client.until("JOIN" if admitted else "QUIT")
+        run.thread.join(60)
+    assert "refused the login" in run.ending
+
+
+def on_twitch(id, speaker, tags=""):
+    return f"@id={id};room-id=1;user-id={speaker}{tags} :a!a@a.tmi.twitch.tv PRIVMSG #lobby :hi"
+
+
+def test_a_shared_chats_copies_are_left_to_their_own_channel():
+    own = on_twitch("own", 7, ";source-room-id=1;source-id=own")
+    copy = on_twitch("copy", 8, ";source-room-id=2;source-id=theirs")
+    assert [each["id"] for each in heard(own, copy)] == ["own"]
+
+
+def test_what_twitchs_moderators_remove_is_sent_as_deleted():
+    timeout = "@ban-duration=60;room-id=1;target-user-id=7 :tmi.twitch.tv CLEARCHAT #lobby :ash"
+    sent = heard(
+        *(on_twitch(id, speaker) for id, speaker in (("a", 7), ("b", 8), ("c", 7))),
+        "@login=cove;target-msg-id=earlier :tmi.twitch.tv CLEARMSG #lobby :some words",
+        "@target-msg-id=elsewhere :tmi.twitch.tv CLEARMSG #other :some words",
+        timeout,
+        timeout,
+        "@room-id=1 :tmi.twitch.tv CLEARCHAT #lobby",
+    )
+    assert [each["deleted"] for each in sent[3:]] == [["earlier"], ["a", "c"], ["b"]]
+
+
+def test_clearing_the_chat_leaves_old_lines_alone(monkeypatch):
+    monkeypatch.setattr(recent, "SECONDS", 0)
+    assert len(heard(on_twitch("a", 7), "@room-id=1 :tmi.twitch.tv CLEARCHAT #lobby")) == 1
+
+
+def test_only_an_account_vouches_for_a_speaker():
+    sent = heard(f"{ASH}one", f"@account=Ash {ASH}two", on_twitch("a", 7))
+    assert [(each["platform"], each.get("vouched", True)) for each in sent] == [
+        ("irc", False),
+        ("irc", True),
+        ("twitch", True),
+    ]
 
 
 def test_others_joins_are_sent_as_from_the_same_speaker():

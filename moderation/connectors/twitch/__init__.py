@@ -1,0 +1,1 @@
+"""Twitch: chat is read through EventSub, and moderated through the Helix API."""
