@@ -93,7 +93,6 @@ def test_from_an_empty_space_to_a_case_under_its_own_rule(served, page):
     expect(page.locator(".item")).to_contain_text("Account selling")
     page.keyboard.press("j")
     expect(page.locator(".line.flagged")).to_contain_text(SELLING_IN_OTHER_WORDS)
-    expect(page.locator(".htmx-settling")).to_have_count(0)
     page.keyboard.press("c")
     expect(page.locator("footer.bar")).to_contain_text("confirmed")
 

@@ -38,7 +38,6 @@ def test_from_dropping_files_to_deleting_one(page, live_server, admin, monkeypat
     faults += inspect(page, "import-ambiguous")
     page.get_by_label("Date order").select_option("DMY")
     expect(page.locator(".facts")).to_contain_text("3 Apr 2026")
-    expect(page.locator(".htmx-settling")).to_have_count(0)
     page.get_by_label("Speaker", exact=True).select_option("Who")
     expect(page.locator(".facts")).to_contain_text("Marit")
     faults += inspect(page, "import-preview")

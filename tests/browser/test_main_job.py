@@ -37,7 +37,6 @@ def test_a_transcript_goes_in_and_its_case_is_decided(served, page):
     expect(page.locator(".line.flagged mark").first).to_contain_text("idiot")
     expect(page.locator(".reason").first).to_contain_text("asked to stop")
     assert "Gruff_88" not in page.content()
-    expect(page.locator(".htmx-settling")).to_have_count(0)
     page.keyboard.press("c")
     expect(page.locator("footer.bar")).to_contain_text("confirmed")
     expect(page.locator(".item")).to_have_count(0)

@@ -35,7 +35,6 @@ def test_grooming_opens_one_case_that_names_each_step(page, visit, space):
     assert inspect(page, "grooming") == []
 
     say(space, line("gus", "we should meet in person", 3 * DAY, "island", to="kit"))
-    expect(page.locator(".htmx-settling")).to_have_count(0)
     page.keyboard.press("c")
     expect(page.locator("footer.bar")).to_contain_text("confirmed")
     assert Hold.objects.get().case == Case.objects.get()

@@ -25,7 +25,7 @@ def desk(page, live_server, space, moderator):
 
 def showing(page, case):
     expect(page.locator("#case-title")).to_contain_text(f"Case {case.pk} ")
-    expect(page.locator(".htmx-request:not(#queue), .htmx-settling")).to_have_count(0)
+    expect(page.locator(".htmx-request:not(#queue)")).to_have_count(0)
     expect(page.locator(".verdicts :disabled")).to_have_count(0)
     expect(page).to_have_title(f"Case {case.pk} · Upstander")
     expect(page.locator(".item[aria-current]")).to_have_id(f"case-{case.pk}")

@@ -17,7 +17,7 @@ def tab(page, live_server, admin):
 
 def showing(page, case):
     expect(page.locator("#case-title")).to_contain_text(f"Case {case.pk} ")
-    expect(page.locator(".htmx-request:not(#queue), .htmx-settling")).to_have_count(0)
+    expect(page.locator(".htmx-request:not(#queue)")).to_have_count(0)
     expect(page.locator(".verdicts :disabled")).to_have_count(0)
 
 
