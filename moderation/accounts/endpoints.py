@@ -99,7 +99,7 @@ class HasRight(permissions.BasePermission):
 class Endpoint(APIView):
     authentication_classes = [KeyAuthentication]
     permission_classes = [HasRight]
-    http_method_names = ["get", "head", "post", "patch", "delete"]
+    http_method_names = ["get", "head", "post", "put", "patch", "delete"]
     right: ClassVar[Right]
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:

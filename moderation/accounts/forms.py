@@ -6,7 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.utils import timezone
 
 from moderation.accounts.models import READING_RATE, SENDING_RATE
-from moderation.accounts.rights import Role, Scope
+from moderation.accounts.rights import OFFERED, Role, Scope
 from moderation.common.forms import Form
 from moderation.common.translations import LANGUAGE_NAMES
 from scoring.languages import UNKNOWN
@@ -44,7 +44,9 @@ class MemberForm(Form):
 
 class ApiKeyForm(Form):
     name = forms.CharField(label="What it is for", max_length=80)
-    scope = forms.TypedChoiceField(choices=Scope.choices, coerce=Scope)
+    scope = forms.TypedChoiceField(
+        choices={each.value: each.label for each in OFFERED}, coerce=Scope
+    )
     days = forms.IntegerField(
         label="Days until it expires",
         required=False,

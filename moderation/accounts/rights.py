@@ -8,6 +8,7 @@ from django.db import models
 class Right(StrEnum):
     SCORE = "score"  # Score a text, which stores nothing.
     SEND = "send"  # Send messages, and speak for the platform's users.
+    CONNECT = "connect"  # Run one connection, with its secrets. Only its own key has it.
     LIST = "list"  # See that cases exist, without their evidence.
     REVIEW = "review"  # Read evidence, search and decide.
     REVEAL = "reveal"  # No role or scope has it: it is granted to one person or key at a time.
@@ -32,17 +33,21 @@ class Scope(models.TextChoices):
     MODERATOR = "moderator", "Moderator: reads evidence and decides cases"
     AUDITOR = "auditor", "Auditor: reads the audit log and insights"
     ADMIN = "admin", "Admin: all that an admin can do"
+    CONNECTION = "connection", "Connection: runs one connector, and is made with its connection"
 
 
 # A platform stops working without these keys, so they are revoked only by name.
-IN_SERVICE = (Scope.PLATFORM, Scope.SCORING)
+IN_SERVICE = (Scope.PLATFORM, Scope.SCORING, Scope.CONNECTION)
+# The scopes of keys that are made on their own.
+OFFERED = [scope for scope in Scope if scope != Scope.CONNECTION]
 
 RIGHTS: dict[str, frozenset[Right]] = {
     "scoring": frozenset({Right.SCORE}),
     "platform": frozenset({Right.SCORE, Right.SEND, Right.LIST, Right.PRIVACY}),
+    "connection": frozenset({Right.SCORE, Right.SEND, Right.CONNECT}),
     "moderator": frozenset({Right.LIST, Right.REVIEW, Right.IMPORT, Right.INSIGHTS}),
     "auditor": frozenset({Right.LIST, Right.INSIGHTS, Right.AUDIT}),
-    "admin": frozenset(Right) - {Right.REVEAL},
+    "admin": frozenset(Right) - {Right.REVEAL, Right.CONNECT},
 }
 
 

@@ -5,6 +5,7 @@ from django.urls import include, path
 from moderation.accounts import urls as accounts
 from moderation.cases import urls as cases
 from moderation.common import views as common
+from moderation.connections import urls as connections
 from moderation.first_hour import urls as first_hour
 from moderation.imports import urls as imports
 from moderation.incidents import urls as incidents
@@ -53,6 +54,7 @@ api = [
     *teaching.api,
     *people.api,
     *integrations.api,
+    *connections.api,
     *insights.api,
     *privacy.api,
     *monitoring.api,

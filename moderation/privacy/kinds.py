@@ -15,6 +15,8 @@ from moderation.accounts.models import AuditReason, Space
 from moderation.cases import queries as cases
 from moderation.cases.models import Case, Complaint, Event, Exam, Hold
 from moderation.cases.review import deadlines
+from moderation.connections.models import Activity, Record
+from moderation.connections.queries import ACTIVITY_KEPT
 from moderation.imports import queries as imports
 from moderation.imports.models import Import, Via
 from moderation.imports.models import State as ImportState
@@ -45,6 +47,8 @@ TITLES = {
     "suggestions": "Suggested terms",
     "models": "Community models",
     "events": "Webhook and mail events",
+    "records": "Connectors' records",
+    "activity": "What connectors did",
     "holds": "Legal holds",
     "receipts": "Erasure receipts",
     "tombstones": "Keyed hashes that keep erased messages out",
@@ -161,6 +165,11 @@ def _learned(space: Space) -> Iterator[Holding]:
 def _run(space: Space) -> Iterator[Holding]:
     events, kept = Event.objects.filter(space=space), integrations.KEPT
     yield _held("events", f"{_days(kept)} at most", events, "key__day", kept)
+    records = Record.objects.filter(connection__space=space)
+    rule = "Until no longer needed, and no longer than the identity that one is about"
+    yield Holding("records", rule, records.count(), None, _first(records, "expires_at"))
+    activity = Activity.objects.filter(connection__space=space)
+    yield _held("activity", _days(ACTIVITY_KEPT), activity, "time", ACTIVITY_KEPT)
     yield _held("holds", "Until lifted", Hold.objects.filter(space=space), "placed_at")
     audit, reasons = timedelta(settings.AUDIT_DAYS), timedelta(space.evidence_days)
     for kind, rows, since, lifetime in [

@@ -14,7 +14,7 @@ from moderation.reference.topics import Topic, place_of
 
 Schema = dict[str, Any]
 
-_METHODS = ("get", "post", "patch", "delete")
+_METHODS = ("get", "post", "put", "patch", "delete")
 _FORMATS = {"date-time": "time", "date": "date", "uuid": "UUID", "binary": "file"}
 _SAMPLES = {
     "time": "2026-05-01T18:30:00Z",

@@ -60,6 +60,11 @@ TOPICS = (
         "events webhooks deliveries",
     ),
     Topic(
+        "Connections",
+        "Setting up Discord, Twitch and Matrix, and the routes that a connector runs on.",
+        "connections platforms connection",
+    ),
+    Topic(
         "Privacy",
         "Export, erasure, legal holds and retention.",
         "exports erasures holds alerts settings/retention",

@@ -10,7 +10,6 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
 from moderation.accounts.actions import ensure_space, require_second_factor
-from moderation.accounts.rights import IN_SERVICE
 from tests import world as worlds
 from tests.support.community import Api, member, signed_in
 from tests.support.installation import free_port
@@ -154,18 +153,19 @@ def test_no_page_or_route_shows_what_was_said_unaudited(world):
 
 
 def test_the_api_admits_only_the_scopes_it_is_for(world):
-    keys = {scope: Api(world.space, scope) for scope in (*IN_SERVICE, *STAFF)}
+    keys = {scope: Api(world.space, scope) for scope in ("platform", "scoring", *STAFF)}
     foreign = Api(world.elsewhere, "admin")
     for name, route in routes().items():
         for method in route.methods.split() if name.startswith(("api:", "score_api:")) else []:
-            path = address(world, name)
+            path, its_own = address(world, name), route.who == "connection"
             assert outcome(Client, method, path)[0] == 401, name
             assert outcome(lambda: signed_in(world.admin), method, path)[0] == 401, name
             for scope, client in keys.items():
                 result, body = outcome(lambda client=client: client, method, path)
-                allowed = scope in (*route.who_may(method).split(), "admin")
+                allowed = scope in (*route.who_may(method).split(), "admin") and not its_own
                 assert result == ("admitted" if allowed else 403), f"{scope}: {method} {name}"
                 assert scope in STAFF or PLANTED not in body, name
             result, body = outcome(lambda: foreign, method, path)
-            assert result == (404 if route.args(world) else "admitted"), f"{method} {name}"
+            expected = 403 if its_own else 404 if route.args(world) else "admitted"
+            assert result == expected, f"{method} {name}"
             assert PLANTED not in body

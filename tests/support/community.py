@@ -64,9 +64,9 @@ def signed_in(actor):
 class Api(Client):
     """A client that holds an API key and posts JSON."""
 
-    def __init__(self, space, scope="platform", **more):
+    def __init__(self, space, scope="platform", key=None, **more):
         more.setdefault("may_reveal", scope == "admin")
-        key = actions.create_api_key(Actor.system(space), "test", Scope(scope), **more)
+        key = key or actions.create_api_key(Actor.system(space), "test", Scope(scope), **more)
         super().__init__(headers={"Authorization": f"Bearer {key}"})
 
     def post(self, path, data=None, content_type="application/json", **more):

@@ -55,6 +55,7 @@ class Rest:
 
     get = partialmethod(call, "GET")
     post = partialmethod(call, "POST")
+    put = partialmethod(call, "PUT")
     patch = partialmethod(call, "PATCH")
     delete = partialmethod(call, "DELETE")
 

@@ -35,7 +35,8 @@ class Route:
 
     For a page: anyone, member (of any space), owner, operator (by a token), one of ROLES, or
     holder (only whoever has the second factor in question).
-    For the API, the scopes besides admin that may call it, such as "platform moderator".
+    For the API, the scopes besides admin that may call it, such as "platform moderator"; or
+    "connection", for a route that only a connection's own key may call.
     """
 
     who: str

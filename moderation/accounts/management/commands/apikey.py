@@ -6,7 +6,7 @@ from django.db import transaction
 from moderation.accounts import actions
 from moderation.accounts.actors import Actor
 from moderation.accounts.forms import ApiKeyForm
-from moderation.accounts.rights import Scope
+from moderation.accounts.rights import OFFERED, Scope
 from moderation.common.errors import Refused
 
 
@@ -17,7 +17,7 @@ class Command(BaseCommand):
         add = parser.add_argument
         add("action", choices=["create"])
         add("--space", required=True, metavar="NAME")
-        add("--scope", choices=Scope.values, default=Scope.PLATFORM)
+        add("--scope", choices=[each.value for each in OFFERED], default=Scope.PLATFORM)
         add("--name", default="Command line", help="what it is for")
         add("--days", metavar="N", help="until it expires; by default it does not")
         add("--rate-limit", metavar="N", help="calls a minute")
