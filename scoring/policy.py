@@ -1,4 +1,4 @@
-"""A community's standard: its categories, lexicon, rule switches, thresholds and learned model."""
+"""A community's standard: its categories, lexicon, rule switches, thresholds, model and filters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from scoring.analysis.opinions import Community
 from scoring.categories import SHIPPED_CATEGORIES, Categories
+from scoring.filters.definitions import Action, Filter
 from scoring.languages import LANGUAGES, UNKNOWN
 from scoring.messages import Category
 from scoring.own.category import OwnCategory
@@ -53,6 +54,9 @@ class Policy:
     # Links to these are never, or always, taken for scams. Each covers the domains under it.
     allowed_domains: tuple[str, ...] = ()
     blocked_domains: tuple[str, ...] = ()
+    # What is masked or blocked before it is seen: by category, and by word. No score rests on them.
+    filters: Mapping[str, Filter] = field(default_factory=dict)
+    never_allowed: Mapping[str, Action] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         given = [each for each in self.categories.values() if not each.own]

@@ -17,6 +17,7 @@ from scoring import Mode, Policy
 from scoring.languages import LANGUAGES
 
 MAX_DOMAINS = 20_000
+MAX_NEVER_ALLOWED = 2000
 
 
 @transaction.atomic
@@ -70,6 +71,8 @@ def edit_draft(actor: Actor, wanted: changes.Changes) -> int:
         raise Refused(f"A lexicon holds {MAX_ENTRIES:,} entries of your own at most.")
     if len(after.blocked_domains) + len(after.allowed_domains) > MAX_DOMAINS:
         raise Refused(f"A space blocks and allows {MAX_DOMAINS:,} domains at most.")
+    if len(after.never_allowed) > MAX_NEVER_ALLOWED:
+        raise Refused(f"The never-allow list holds {MAX_NEVER_ALLOWED:,} entries at most.")
     actor.audit("policy.draft", f"Changed the draft: {changes.summary(before, after)}")
     return len(replaced.keys() - wanted.keys())
 

@@ -11,10 +11,16 @@ from typing import Any
 from moderation.policy.documents import category_document, from_document
 from moderation.policy.learned import model_id
 from scoring import SHIPPED_CATEGORIES, Mode, OwnCategory, Policy, Term
+from scoring.filters.definitions import Action, Filter
 
 Changes = dict[str, Any]
 
-_NOUNS = {"term": "term", "allowed": "allowed term", "domain": "domain"}
+_NOUNS = {
+    "term": "term",
+    "allowed": "allowed term",
+    "domain": "domain",
+    "never_allow": "never-allowed word",
+}
 
 
 def spelling(text: str) -> str:
@@ -59,6 +65,14 @@ def list_domain(domain: str, listing: str | None) -> Changes:
     return {f"domain/{domain}": listing}
 
 
+def set_filter(category: str, wanted: Filter) -> Changes:
+    return {f"filter/{category}": None if wanted.action is Action.ALLOW else asdict(wanted)}
+
+
+def never_allow(text: str, action: Action) -> Changes:
+    return {f"never_allow/{spelling(text)}": None if action is Action.ALLOW else action}
+
+
 def opposites(policy: Policy, wanted: Changes) -> Changes:
     """Removals that keep a word from being both allowed and a term once `wanted` is applied."""
     allowed, terms = _words(wanted, "allowed"), _words(wanted, "term")
@@ -85,7 +99,7 @@ def between(old: Policy, new: Policy) -> Changes:
 
 
 def apply(policy: Policy, changes: Mapping[str, Any]) -> Policy:
-    """A category that is removed takes its threshold, its mode and its terms with it."""
+    """A category that is removed takes its threshold, its mode, its filter and its terms."""
     kinds: dict[str, dict[str, Any]] = defaultdict(dict)
     for key, value in {**entries(policy), **changes}.items():
         if value is not None:
@@ -104,6 +118,8 @@ def apply(policy: Policy, changes: Mapping[str, Any]) -> Policy:
             "own_categories": kinds["category"].values(),
             "allowed_domains": [each for each in domains if domains[each] == "allowed"],
             "blocked_domains": [each for each in domains if domains[each] == "blocked"],
+            "filters": {name: x for name, x in kinds["filter"].items() if name in known},
+            "never_allowed": kinds["never_allow"],
         }
     )
 
@@ -120,6 +136,8 @@ def entries(policy: Policy) -> Changes:
         *map(set_term, policy.terms),
         *(list_domain(each, "allowed") for each in policy.allowed_domains),
         *(list_domain(each, "blocked") for each in policy.blocked_domains),
+        *(set_filter(*each) for each in policy.filters.items()),
+        *(never_allow(*each) for each in policy.never_allowed.items()),
     ]
     return {key: value for part in parts for key, value in part.items()}
 
@@ -167,6 +185,12 @@ def summary(old: Policy, new: Policy) -> str:
     return "; ".join(_phrases(difference(old, new))) or "No change"
 
 
+def _filter_phrase(stored: Mapping[str, Any] | None) -> str:
+    if stored and stored["threshold"]:
+        return f"{stored['action']} from {stored['threshold']:g}"
+    return str(stored["action"] if stored else Action.ALLOW)
+
+
 def _phrases(changes: list[Change]) -> Iterator[str]:
     for change in changes:
         match change.kind:
@@ -180,6 +204,8 @@ def _phrases(changes: list[Change]) -> Iterator[str]:
                 yield f"community model {change.after}" if change.after else "no community model"
             case "category":
                 yield f"category {change.name} {change.verb}"
+            case "filter":
+                yield f"{change.name} filter to {_filter_phrase(change.after)}"
             case "rule":
                 yield f"{change.name} {'off' if change.after else 'on'}"
     counts = Counter((noun, each.verb) for each in changes if (noun := _NOUNS.get(each.kind)))

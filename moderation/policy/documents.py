@@ -7,6 +7,7 @@ from moderation.policy.learned import Learned, TaughtLines, model_id
 from moderation.policy.models import PolicyVersion
 from scoring import ExampleLine, Mode, OwnCategory, Policy, Term, TermClass
 from scoring.categories import category_key
+from scoring.filters.definitions import Action, Filter
 from scoring.languages import LANGUAGES
 
 _LISTS = ("terms", "patterns", "domains", "rooms")
@@ -26,6 +27,8 @@ def to_document(policy: Policy) -> dict[str, Any]:
         "former_categories": [category_document(each) for each in policy.former_categories],
         "allowed_domains": list(policy.allowed_domains),
         "blocked_domains": list(policy.blocked_domains),
+        "filters": {name: asdict(each) for name, each in policy.filters.items()},
+        "never_allowed": dict(policy.never_allowed),
     }
 
 
@@ -43,6 +46,11 @@ def from_document(document: dict[str, Any]) -> Policy:
         former_categories=tuple(map(_category, document["former_categories"])),
         allowed_domains=tuple(document["allowed_domains"]),
         blocked_domains=tuple(document["blocked_domains"]),
+        filters={
+            name: Filter(Action(each["action"]), each["threshold"])
+            for name, each in document["filters"].items()
+        },
+        never_allowed={word: Action(each) for word, each in document["never_allowed"].items()},
     )
 
 

@@ -22,6 +22,8 @@ def _reach(change: Change, policy: Policy) -> Collection[str]:
     match change.kind:
         case "term":
             return _of_term(change, policy)
+        case "filter" | "never_allow":
+            return []
         case "category":
             return [change.name] if _finds_more(change.before, change.after) else []
         case "domain":

@@ -40,6 +40,8 @@ _SENTENCE_END = re.compile(r"[.!?]\s")
 _WORDS_SKIPPED = 3
 # So many terms share one expression, which tells whether any of them is in a line.
 _GROUP = 100
+# More than are shown, since some will be ordinary words.
+_MOST_TRIED = 20 * MOST_MATCHES
 
 
 def clean_phrase(text: str) -> str:
@@ -64,13 +66,15 @@ class Phrases:
         groups = (phrases[at : at + _GROUP] for at in range(0, len(phrases), _GROUP))
         self._groups = [(compiled("|".join(x.pattern for x in each)), each) for each in groups]
 
-    def find(self, folded: str, language: str) -> Iterator[tuple[int, int, str]]:
-        """The start and end of each match in a folded text, and its term."""
+    def find(
+        self, folded: str, language: str, most: int = _MOST_TRIED
+    ) -> Iterator[tuple[int, int, str]]:
+        """The start and end of each match in a folded text, and its term. `most` is by term."""
         text = self._signs.sub(" ", folded)
         encoded = text.encode()
         for any_of, phrases in self._groups:
             for phrase in phrases if any_of.search(encoded) else ():
-                for start, end in phrase.candidates(text):
+                for start, end in phrase.candidates(text, most):
                     if phrase.is_meant(folded, start, end, language):
                         yield start, end, phrase.term
 
@@ -97,10 +101,9 @@ class _Phrase:
     def _expression(self) -> Any:
         return compiled(self.pattern)
 
-    def candidates(self, text: str) -> Iterator[tuple[int, int]]:
+    def candidates(self, text: str, most: int) -> Iterator[tuple[int, int]]:
         position = 0
-        # More than are shown, since some will be ordinary words.
-        for _ in range(20 * MOST_MATCHES):
+        for _ in range(most):
             if not (match := self._expression.search(text, position)):
                 return
             start, position = match.span(1)

@@ -7,6 +7,7 @@ from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.policy import actions, changes, queries
 from moderation.policy.api.fields import CategoryField, categories_in
+from moderation.policy.api.filters import NeverAllowField
 from moderation.policy.api.serializers import (
     DraftSerializer,
     HighlightSerializer,
@@ -59,6 +60,7 @@ class DraftInput(SensitivityInput):
         max_length=MAX_ENTRIES,
         help_text="By the `key` that the lexicon lists.",
     )
+    never_allow = NeverAllowField()
 
     def validate_rules(self, rules: dict[str, bool]) -> dict[str, bool]:
         if unknown := rules.keys() - RULES.keys():
@@ -77,9 +79,9 @@ class DraftDetail(PolicyEndpoint):
 
     @operation("update_draft", body=DraftInput, reply=DraftSerializer)
     def patch(self) -> object:
-        """Change the draft's thresholds, modes, rules or lexicon."""
+        """Change the draft's thresholds, modes, filters, rules or lexicon."""
         wanted = sensitivity(self.body, queries.live(self.actor.space).policy)
-        wanted |= dict.fromkeys(self.body["remove_entries"])
+        wanted |= dict.fromkeys(self.body["remove_entries"]) | self.body["never_allow"]
         for path, on in self.body["rules"].items():
             wanted |= changes.switch(path, on=on)
         for entry in self.body["set_entries"]:

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from rest_framework import serializers
@@ -7,9 +8,12 @@ from moderation.common.api.fields import NumberField
 from moderation.common.api.inputs import AnyField, Input
 from moderation.policy import changes
 from moderation.policy.api.fields import NO_SUCH_CATEGORY, CategoryField, categories_in
+from moderation.policy.api.filters import ACTIONS, FilterSetting
 from moderation.policy.learned import model_id
 from moderation.policy.models import PolicyVersion
 from scoring import Mode, Policy
+from scoring.categories import CONCERNS
+from scoring.filters.definitions import Action, Filter
 from scoring.languages import LANGUAGES
 from scoring.policy import Coverage
 
@@ -43,6 +47,21 @@ class Modes(ByCategory):
         }
 
 
+class Filters(ByCategory):
+    def get_fields(self) -> dict[str, AnyField]:
+        return {
+            name: FilterSetting(required=False, allow_null=True)
+            for name in categories_in(self).labels()
+            if name not in CONCERNS
+        }
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (concerns := data.keys() & CONCERNS):
+            problem = "It cannot be filtered: someone who may need help is never silenced for it."
+            raise serializers.ValidationError({str(min(concerns)): [problem]})
+        return super().to_internal_value(data)
+
+
 class PolicySerializer(serializers.Serializer[Any]):
     languages = serializers.ListField(child=serializers.CharField())
     thresholds = Thresholds()
@@ -50,6 +69,8 @@ class PolicySerializer(serializers.Serializer[Any]):
     disabled_rules = serializers.ListField(child=serializers.CharField())
     lexicon_size = serializers.IntegerField(help_text="How many entries are the space's own.")
     model = serializers.IntegerField(allow_null=True, help_text="Its community model.")
+    filters = serializers.DictField(child=FilterSetting(), help_text="By category.")
+    never_allow = serializers.DictField(child=serializers.ChoiceField(ACTIONS))
 
     def to_representation(self, instance: Policy) -> dict[str, Any]:
         shown = {
@@ -59,6 +80,8 @@ class PolicySerializer(serializers.Serializer[Any]):
             "disabled_rules": sorted(instance.disabled_rules),
             "lexicon_size": len(instance.terms) + len(instance.allowed),
             "model": model_id(instance),
+            "filters": {name: asdict(each) for name, each in instance.filters.items()},
+            "never_allow": instance.never_allowed,
         }
         return super().to_representation(shown)
 
@@ -66,7 +89,10 @@ class PolicySerializer(serializers.Serializer[Any]):
 class ChangeSerializer(serializers.Serializer[Any]):
     key = serializers.CharField(help_text="Names it, to revert it.")
     kind = serializers.ChoiceField(
-        ["threshold", "mode", "languages", "model", "rule", "term", "allowed", "category", "domain"]
+        [
+            *("threshold", "mode", "languages", "model", "rule", "term", "allowed", "category"),
+            *("domain", "filter", "never_allow"),
+        ]
     )
     name = serializers.CharField(help_text="The category, rule, words or domain.")
     before = serializers.JSONField(allow_null=True)
@@ -93,6 +119,7 @@ class SensitivityInput(Input):
 
     thresholds = Thresholds(required=False)
     modes = Modes(required=False)
+    filters = Filters(required=False, help_text="What `/check` masks or blocks, by category.")
     languages = serializers.ListField(
         child=serializers.ChoiceField(list(LANGUAGES)),
         required=False,
@@ -114,6 +141,9 @@ def sensitivity(asked: dict[str, Any], now: Policy) -> changes.Changes:
             problem = "A category becomes automatic through the automation route, once earned."
             raise serializers.ValidationError({"modes": {name: [problem]}})
         wanted |= changes.set_mode(name, Mode(mode))
+    for name, given in asked.get("filters", {}).items():
+        given = given or {"action": Action.ALLOW}
+        wanted |= changes.set_filter(name, Filter(Action(given["action"]), given.get("threshold")))
     return wanted
 
 

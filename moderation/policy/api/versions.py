@@ -60,7 +60,7 @@ class Live(PolicyEndpoint):
 
     @operation("update_policy", body=PolicyInput, reply=VersionDetailSerializer)
     def patch(self) -> object:
-        """Publish new thresholds, modes or languages at once.
+        """Publish new thresholds, modes, filters or languages at once.
 
         To backtest them first, change the draft instead.
         """

@@ -11,6 +11,7 @@ from moderation.common.limits import MAX_NAME
 from moderation.common.text import printable
 from moderation.policy import lexicon
 from scoring import SHIPPED_CATEGORIES, ExampleLine, OwnCategory
+from scoring.filters.definitions import NEVER_ALLOW
 from scoring.links.domains import clean_domain
 from scoring.own.category import ALERTS_FROM, DEFAULT_SEVERITY, NAME_LENGTH, NAME_PATTERN
 from scoring.own.expressions import clean_pattern
@@ -19,8 +20,8 @@ from scoring.own.phrases import clean_phrase
 MAX_EXAMPLES = 400
 MAX_EXAMPLE_LENGTH = 1000
 # A template would take the first three for a mapping's methods. A case with no category is shown
-# as a complaint.
-_RESERVED = ("items", "keys", "values", "complaint")
+# as a complaint. Filters go by their categories' names, and the never-allow list by the last.
+_RESERVED = ("items", "keys", "values", "complaint", NEVER_ALLOW)
 _ERRORS_SHOWN = 5
 
 

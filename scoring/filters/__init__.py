@@ -1,0 +1,1 @@
+"""Which lines a policy masks or blocks before they are seen."""
