@@ -17,7 +17,7 @@ from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.common.translations import PUBLIC_LANGUAGES
 from moderation.policy.api.fields import CategoryField
-from moderation.transcripts.api import TimeField
+from moderation.transcripts.api import PlatformField, TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
 
@@ -44,6 +44,9 @@ class ComplaintInput(ConversationInput):
     text = TextField(max_length=MAX_TEXT)
     id = NameField(help_text="Yours. Sent again, the complaint is filed once.", **_OPTIONAL)
     category = CategoryField(allow_blank=True, **_OPTIONAL)
+    platform = PlatformField(
+        help_text="Where their accounts are, for someone who has not yet spoken.", **_OPTIONAL
+    )
     since = TimeField(help_text="When it began, if it went on until `time` or now.", **_OPTIONAL)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

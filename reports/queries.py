@@ -14,19 +14,21 @@ from moderation.cases.models import (
     Appeal,
     Case,
     Complaint,
+    Consequence,
     Origin,
     Outcome,
     Procedure,
+    Removal,
     Sanction,
     Stage,
     Verdict,
 )
 from moderation.cases.queries import expired
-from moderation.cases.sanctions import consequences, repeats
+from moderation.cases.sanctions import consequences, grounds, repeats
 from moderation.transcripts.pseudonyms.names import PATTERN
 from moderation.vault.tokens import token_digest
 
-Linked = TypeVar("Linked", Complaint, Sanction)
+Linked = TypeVar("Linked", Complaint, Sanction, Removal)
 
 
 def by_token(rows: QuerySet[Linked], token: str) -> Linked:
@@ -35,6 +37,15 @@ def by_token(rows: QuerySet[Linked], token: str) -> Linked:
     if Case.objects.filter(expired(found.case.space), pk=found.case_id).exists():
         raise Http404
     return found
+
+
+def stated(token: str) -> Sanction | Removal:
+    """What a statement is about. A removal that came with a sanction has none of its own."""
+    begun = Q(starts_at__lte=timezone.now())
+    try:
+        return by_token(Sanction.objects.filter(begun), token)
+    except Http404:
+        return by_token(Removal.objects.filter(begun, decision__sanction=None), token)
 
 
 def outcome(complaint: Complaint) -> str:
@@ -90,7 +101,7 @@ def _known_verdicts(case: Case) -> set[str]:
     return set(told.values_list("verdict", flat=True))
 
 
-def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
+def own_words(sanction: Consequence) -> list[tuple[Line, str]]:
     """The speaker's flagged lines, without the names in them.
 
     The room and the lines that a complaint picked are left out: they could name the reporter.
@@ -98,12 +109,12 @@ def own_words(sanction: Sanction) -> list[tuple[Line, str]]:
     """
     if sanction.case.restricted:
         return []
-    flagged = consequences.upheld(sanction)
+    flagged = grounds.upheld(sanction)
     lines = copies.lines_in(sanction.case)
     case, lines = sanction.case, [line for line in lines if line.fingerprint in flagged]
     lines, _ = names.replace_again(case.space, case.room_id, lines, list(case.flags.all()))
     return [(line, PATTERN.sub("[…]", line.text)) for line in lines]
 
 
-def detected(sanction: Sanction) -> bool:
+def detected(sanction: Consequence) -> bool:
     return sanction.case.flags.exclude(origin__in=(Origin.MODERATOR, Origin.SAMPLE)).exists()

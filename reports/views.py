@@ -1,13 +1,12 @@
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links
 from moderation.cases.complaints import answers, intake, pseudonyms
-from moderation.cases.models import Appeal, Complaint, Procedure, Sanction
-from moderation.cases.sanctions import appeals, consequences
+from moderation.cases.models import Appeal, Complaint, Procedure, Removal, Sanction
+from moderation.cases.sanctions import appeals, grounds
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on
 from moderation.common.translations import SOURCE_LANGUAGE, active_language
@@ -91,17 +90,18 @@ def track(request: HttpRequest, token: str) -> HttpResponse:
 
 @public
 def statement(request: HttpRequest, token: str) -> HttpResponse:
-    sanction = queries.by_token(Sanction.objects.filter(starts_at__lte=timezone.now()), token)
+    sanction = queries.stated(token)
     if active_language() == SOURCE_LANGUAGE:  # A browser that asks for another knows best.
         prefer(request, sanction.language)
     form = AppealForm(request, asks_email=True)
     if _appealed(sanction, form):
         return _onward(request.path)
-    deadline, appeal = appeals.deadline(sanction), Appeal.objects.filter(sanction=sanction).first()
+    deadline, appeal = appeals.deadline(sanction), getattr(sanction, "appeal", None)
     context = {
         "sanction": sanction,
-        "days": sanction.hours // 24 if sanction.hours and not sanction.hours % 24 else 0,
-        "ground": consequences.ground(sanction),
+        "length": isinstance(sanction, Sanction) and sanction.measure.length,
+        "removal": getattr(sanction.decision, "removal", None),
+        "ground": grounds.ground(sanction),
         "lines": queries.own_words(sanction),
         "detected": queries.detected(sanction),
         "reason": pseudonyms.hide(sanction.reason),
@@ -128,7 +128,7 @@ def stray(request: HttpRequest, path: str) -> HttpResponse:
     return HttpResponseRedirect(address.rstrip("/") + mark + query, preserve_request=True)
 
 
-def _appealed(against: Sanction | Complaint, form: AppealForm) -> bool:
+def _appealed(against: Sanction | Removal | Complaint, form: AppealForm) -> bool:
     if form.is_valid():
         with refusals_on(form):
             if isinstance(against, Complaint) and queries.outcome(against) == "waiting":

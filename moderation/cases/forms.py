@@ -83,6 +83,7 @@ class DecisionForm(Form):
     public_reason = forms.CharField(
         required=False, max_length=MAX_PUBLIC_REASON, widget=Textarea({"rows": 2})
     )
+    remove_messages = forms.BooleanField(required=False)
     support_speaker = forms.BooleanField(required=False)
 
 
@@ -139,15 +140,18 @@ class HearingForm(Form):
     answer = forms.CharField(max_length=MAX_NOTE)
     sanction = MeasureField()
     public_reason = forms.CharField(required=False, max_length=MAX_PUBLIC_REASON)
+    remove_messages = forms.BooleanField(required=False)
 
 
 class BulkForm(Form):
     verdict = forms.TypedChoiceField(choices=[(each, each) for each in VERDICTS], coerce=Verdict)
     sanction = MeasureField(label="Sanction, if confirmed", widget=forms.Select)
+    remove_messages = forms.BooleanField(label="Remove the messages", required=False)
     note = forms.CharField(label="Private note", required=False, max_length=MAX_NOTE)
 
     def __init__(self, data: QueryDict | None, procedure: Procedure) -> None:
         super().__init__(data)
+        self.fields["remove_messages"].initial = procedure.remove_messages
         measures = [(each.code, str(each)) for each in offered(procedure.steps, procedure.cap)]
         self.fields["sanction"].widget.choices = [("", "Each speaker's next step"), *measures]
 
@@ -162,7 +166,12 @@ class ProcedureForm(SettingsForm):
     ladder = forms.CharField(
         widget=forms.Textarea({"rows": 5}),
         max_length=600,
-        help_text="A step a line: warn, mute 12h, suspend 7d, ban. The last one repeats.",
+        help_text="A step a line: warn, mute 10m, mute 12h, suspend 7d, ban. The last one repeats.",
+    )
+    remove_messages = forms.BooleanField(
+        label="A confirm removes the messages",
+        required=False,
+        help_text="So does an automatic one. A moderator can untick it, case by case.",
     )
     strike_days = forms.IntegerField(
         label="Days until a strike expires", min_value=1, max_value=3650

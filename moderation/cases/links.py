@@ -10,7 +10,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Complaint, Sanction
+from moderation.cases.models import Complaint, Consequence, SanctionEnd
 
 
 def token(space: Space, uid: UUID) -> str:
@@ -26,8 +26,8 @@ def tracking_url(space: Space, complaint: Complaint) -> str:
     return settings.PUBLIC_URL + tracking_path(space, complaint)
 
 
-def statement_url(space: Space, sanction: Sanction) -> str:
-    return settings.PUBLIC_URL + reverse("statement", args=[token(space, sanction.uid)])
+def statement_url(space: Space, about: Consequence | SanctionEnd) -> str:
+    return settings.PUBLIC_URL + reverse("statement", args=[token(space, about.uid)])
 
 
 def support_url(space: Space) -> str:
@@ -37,6 +37,10 @@ def support_url(space: Space) -> str:
 
 def case_url(space: Space, case_id: int) -> str:
     return settings.PUBLIC_URL + reverse("case", args=[space.slug, case_id])
+
+
+def failures_url(space: Space) -> str:
+    return settings.PUBLIC_URL + reverse("failures", args=[space.slug])
 
 
 def queue_url(space: Space, **filters: str) -> str:

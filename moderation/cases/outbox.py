@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 
 from django.db.models import Max
 from django.utils import timezone
@@ -24,9 +25,14 @@ def publish(
     speaker: Speaker | None = None,
     mail: dict[str, str] | None = None,
     not_before: datetime | None = None,
+    at_once: bool = False,
+    retry_of: UUID | None = None,
 ) -> Event:
+    """Unless it is to go `at_once`, it never overtakes one that is held for the same person."""
+    if "speaker" in data or "reporter" in data:
+        data = data | {"platform": (speaker and speaker.platform) or None}
     release_at = not_before or timezone.now()
-    if speaker:  # An event never overtakes one that is being held for the same person.
+    if speaker and not at_once:
         held = Event.objects.filter(speaker=speaker, number=None).aggregate(last=Max("release_at"))
         release_at = max(release_at, held["last"] or release_at)
     if release_at <= timezone.now():
@@ -40,6 +46,7 @@ def publish(
         data=data,
         mail=mail or {},
         release_at=release_at,
+        retry_of=retry_of,
     )
 
 
@@ -81,6 +88,10 @@ def mail_to_reporter(space: Space, complaint: Complaint) -> dict[str, str] | Non
 
 
 def withdraw(case: Case, topic: Topic) -> bool:
-    """Take back what is still being held. Returns whether there was any."""
+    """Take back what is still being held. Returns whether any of it had never been sent."""
     lock("outbox", [case.space_id])  # Nothing is released meanwhile.
-    return Event.objects.filter(case=case, topic=topic, number=None).delete()[0] > 0
+    held = dict(
+        Event.objects.filter(case=case, topic=topic, number=None).values_list("pk", "retry_of")
+    )
+    Event.objects.filter(pk__in=held).delete()
+    return None in held.values()

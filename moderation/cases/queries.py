@@ -22,6 +22,7 @@ from moderation.cases.models import (
     Flag,
     Outcome,
     Pin,
+    Removal,
     Sanction,
     Screenshot,
     Status,
@@ -123,6 +124,11 @@ def sanctions(actor: Actor, case: Case) -> list[Sanction]:
     return list(visible.select_related("key", "decision"))
 
 
+def removals(actor: Actor, case: Case) -> list[Removal]:
+    actor.require(Right.REVIEW)
+    return [] if blind(actor, case) else list(case.removals.select_related("decision"))
+
+
 def all_sanctions(actor: Actor) -> QuerySet[Sanction]:
     """Those of a case in blind review would tell what colleagues thought of it."""
     actor.require(Right.REVIEW)
@@ -163,7 +169,7 @@ def complaints_in_full(actor: Actor) -> QuerySet[Complaint]:
 def appeals(actor: Actor) -> QuerySet[Appeal]:
     actor.require(Right.REVIEW)
     found = Appeal.objects.filter(case__in=cases(actor))
-    return found.select_related("case__speaker", "sanction", "key")
+    return found.select_related("case__speaker", "sanction", "removal", "key")
 
 
 def open_appeals(actor: Actor) -> int:

@@ -7,6 +7,7 @@ from moderation.cases.complaints import placement
 from moderation.cases.detection import batches, friendships, stored_readings, throughput
 from moderation.cases.evidence import platform_edits
 from moderation.cases.review import deadlines
+from moderation.cases.sanctions import enforcement
 from moderation.common.task_queue import enqueue, enqueue_now, every
 from moderation.policy.warmup import warm_up
 
@@ -53,6 +54,7 @@ def unfriend() -> None:
 @shared_task(name="cases.alert")
 def alert() -> None:
     deadlines.alert()
+    enforcement.alert()
 
 
 @shared_task(name="cases.watch")

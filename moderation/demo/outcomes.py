@@ -122,7 +122,7 @@ def _sanction(space: Space, random: Random, cases: QuerySet[Case]) -> list[Sanct
         steps = procedure.steps[random.random() < 0.4 :]
         for case, following in zip(theirs, [*theirs[1:], None], strict=True):
             decision = case.decisions.get(successor=None)
-            ends_at = decision.created_at + timedelta(hours=steps[0].hours or 0)
+            ends_at = decision.created_at + timedelta(minutes=steps[0].minutes or 0)
             if following and (len(steps) == 1 or following.started_at < ends_at):
                 continue
             decision.asked = {"measure": steps.pop(0).code, "reason": ""}

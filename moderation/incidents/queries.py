@@ -96,7 +96,6 @@ def verdicts(actor: Actor, incident: Incident) -> QuerySet[Decision]:
     return Decision.objects.filter(case__in=decided.values("pk"), successor=None)
 
 
-def last_public_reason(actor: Actor, incident: Incident) -> str:
+def last_confirm(actor: Actor, incident: Incident) -> Decision | None:
     confirms = verdicts(actor, incident).filter(in_bulk=True, verdict=Verdict.CONFIRM)
-    last = confirms.select_related("key").last()
-    return last.asked.get("reason", "") if last else ""
+    return confirms.select_related("key").last()

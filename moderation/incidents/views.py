@@ -39,8 +39,10 @@ def incident(request: StaffRequest, incident_id: int) -> HttpResponse:
             explain(request, result.refused)
             return go(request, "incident", found.pk)
     # Latecomers get what the others got, with one key press.
-    reason = queries.last_public_reason(actor, found)
-    form.initial = {"sanction": found.sanction, "public_reason": reason}
+    form.initial = {"sanction": found.sanction}
+    if given := queries.last_confirm(actor, found):
+        form.initial["public_reason"] = given.asked.get("reason", "")
+        form.initial["remove_messages"] = given.remove_messages
     others = queries.members(actor, found).exclude(FOLDED)
     rows = _rows(actor, found, queries.waiting(actor, found), actions.MAX_CASES)
     others_rows = _rows(actor, found, others.order_by("-closed_at", "pk"), _OTHERS_SHOWN)

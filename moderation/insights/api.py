@@ -202,6 +202,9 @@ def _names(**options: Any) -> serializers.ListField:
 
 class StatementOfReasonsSerializer(serializers.Serializer[Any]):
     puid = serializers.CharField(help_text="The same in every export.")
+    decision_visibility = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="If messages were removed."
+    )
     decision_provision = serializers.CharField(required=False, help_text="For a mute.")
     end_date_service_restriction = serializers.DateField(required=False)
     decision_account = serializers.CharField(required=False, help_text="For a suspension or a ban.")

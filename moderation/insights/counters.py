@@ -56,6 +56,7 @@ def count_case(case_id: int) -> None:
     """Count a case and its sanctions for good, before something that they rest on is taken out."""
     count(sources.CASES, Q(pk=case_id))
     count(sources.SANCTIONS, Q(case=case_id))
+    count(sources.REMOVALS, Q(case=case_id))
     repeated = sources.SANCTIONS.stamped().filter(case=case_id, repeated=True)
     Counted.objects.filter(sanction__in=repeated.values("pk")).update(repeated=True)
     remember_repeats(Case.objects.get(pk=case_id))
@@ -95,7 +96,7 @@ def count(source: Source, which: Q, *, wait: bool = True) -> None:
     )
     for space_id, difference in differences.items():
         _append(space_id, difference)
-    if source is sources.SANCTIONS:
+    if source in (sources.SANCTIONS, sources.REMOVALS):
         statements.record(rows)
 
 

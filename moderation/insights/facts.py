@@ -10,6 +10,7 @@ from moderation.cases.models import (
     Appeal,
     Case,
     Complaint,
+    Consequence,
     Decision,
     Origin,
     Outcome,
@@ -17,7 +18,7 @@ from moderation.cases.models import (
     Stage,
     Status,
 )
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import grounds
 from moderation.insights.models import Notice, Subject
 from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
@@ -99,27 +100,27 @@ def of_sanction(sanction: Sanction, *, repeated: bool) -> Iterator[Fact]:
 
 
 def of_appeal(appeal: Appeal) -> Iterator[Fact]:
-    against = "sanction" if appeal.sanction else "inaction"
-    automatic = appeal.sanction is not None and appeal.sanction.decision.automatic
+    against = "sanction" if appeal.against else "inaction"
+    automatic = appeal.against is not None and appeal.against.decision.automatic
     yield Fact(Subject.APPEAL, _quarter(appeal.filed_at), "", against, appeal.outcome, automatic)
     if appeal.decided_at:
         waited = _wait(appeal.decided_at - appeal.filed_at)
         yield Fact(Subject.APPEAL_WAIT, _quarter(appeal.decided_at), kind=waited)
 
 
-def takes_effect(sanction: Sanction) -> bool:
+def takes_effect(sanction: Consequence) -> bool:
     """One that is undone in time never reaches the platform."""
     return sanction.reversed_at is None or sanction.reversed_at >= sanction.starts_at
 
 
-def ground(sanction: Sanction) -> str:
+def ground(sanction: Consequence) -> str:
     """The category that the sanctioned person is told of. A sample's is only a guess."""
     case = sanction.case
     told = case.sample_weight is None and case.speaker_id == sanction.speaker_id
     upheld: Collection[str] = _upheld(case, sanction.decision) if told else ()
     upheld = case.categories if case.staff_named_the_rule else upheld
     upheld = case.handling.categories if case.restricted else upheld
-    return consequences.gravest_offence(categories_of(case.space_id), upheld)
+    return grounds.gravest_offence(categories_of(case.space_id), upheld)
 
 
 def notice(complaint: Complaint) -> Notice:
@@ -135,7 +136,7 @@ def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
         return
     version, upheld = str(min(flag.policy for flag in flags)), set[str]()
     if case.status == Status.CONFIRMED:
-        upheld.update(*(consequences.upheld_in(flag, last.rejected_highlights) for flag in flags))
+        upheld.update(*(grounds.upheld_in(flag, last.rejected_highlights) for flag in flags))
     for category in {"", *chain.from_iterable(flag.categories for flag in flags)}:
         right = category in upheld if category else bool(upheld)
         outcome = Status.CONFIRMED if right else Status.REJECTED
@@ -143,7 +144,7 @@ def _precision(case: Case, last: Decision, time: datetime) -> Iterator[Fact]:
 
 
 def _upheld(case: Case, decision: Decision) -> set[str]:
-    each = (consequences.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
+    each = (grounds.upheld_in(flag, decision.rejected_highlights) for flag in case.flags.all())
     return set[str]().union(*each)
 
 

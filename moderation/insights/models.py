@@ -1,7 +1,7 @@
 from django.db import models
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Appeal, Case, Complaint, Sanction
+from moderation.cases.models import Appeal, Case, Complaint, Removal, Sanction
 from moderation.cases.sanctions.ladder import Kind
 from scoring.own.category import NAME_LENGTH
 
@@ -62,6 +62,7 @@ class Counted(models.Model):
     case = models.OneToOneField(Case, models.CASCADE, null=True, related_name="counted")
     complaint = models.OneToOneField(Complaint, models.CASCADE, null=True, related_name="counted")
     sanction = models.OneToOneField(Sanction, models.CASCADE, null=True, related_name="counted")
+    removal = models.OneToOneField(Removal, models.CASCADE, null=True, related_name="counted")
     appeal = models.OneToOneField(Appeal, models.CASCADE, null=True, related_name="counted")
     # The row's state when it was counted. Once that differs, it is counted again.
     stamp = models.TextField()
@@ -85,6 +86,8 @@ class Statement(models.Model):
     puid = models.UUIDField(primary_key=True)
     space = models.ForeignKey(Space, models.CASCADE, related_name="+", db_index=False)
     kind = models.CharField(max_length=8, choices=Kind)
+    # Whether messages were removed, with that sanction or with none.
+    removed = models.BooleanField(default=False)
     category = models.CharField(max_length=NAME_LENGTH, blank=True)
     typed = models.BooleanField()
     spoken = models.BooleanField()

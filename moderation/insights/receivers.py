@@ -8,7 +8,7 @@ from django.db.models.signals import pre_delete
 from django.dispatch import receiver
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Appeal, Case, Complaint, Sanction
+from moderation.cases.models import Appeal, Case, Complaint, Removal, Sanction
 from moderation.insights import counters, sources
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message
@@ -35,12 +35,18 @@ def case_goes(instance: Case, **_: Any) -> None:
 def complaint_goes(instance: Complaint, **_: Any) -> None:
     counters.count(sources.CASES, Q(pk=instance.case_id))
     counters.count(sources.SANCTIONS, Q(case=instance.case_id))
+    counters.count(sources.REMOVALS, Q(case=instance.case_id))
     counters.count(sources.COMPLAINTS, Q(pk=instance.pk))
 
 
 @receiver(pre_delete, sender=Sanction)
 def sanction_goes(instance: Sanction, **_: Any) -> None:
     counters.count(sources.SANCTIONS, Q(pk=instance.pk))
+
+
+@receiver(pre_delete, sender=Removal)
+def removal_goes(instance: Removal, **_: Any) -> None:
+    counters.count(sources.REMOVALS, Q(pk=instance.pk))
 
 
 @receiver(pre_delete, sender=Appeal)

@@ -17,6 +17,7 @@ from moderation.cases.models import (
     Flag,
     Origin,
     Pin,
+    Removal,
     Sanction,
     Status,
 )
@@ -92,10 +93,17 @@ def _sanctions() -> QuerySet[Any]:
     )
 
 
-def _load_sanctions(sanctions: QuerySet[Any]) -> QuerySet[Any]:
+def _removals() -> QuerySet[Any]:
+    """Those with no sanction. They add to no count, and are read for their statements."""
+    return Removal.objects.filter(decision__sanction=None).annotate(
+        started=Q(starts_at__lte=timezone.now()), stamp=_stamp("started")
+    )
+
+
+def _load_consequences(rows: QuerySet[Any]) -> QuerySet[Any]:
     complaints = Prefetch("case__complaints", Complaint.objects.only("case", "reporter"))
-    sanctions = sanctions.annotate(detected=_detected("case")).select_related("decision", "appeal")
-    return sanctions.prefetch_related(
+    rows = rows.annotate(detected=_detected("case")).select_related("decision__removal", "appeal")
+    return rows.prefetch_related(
         "case__flags__key", "case__pins", "case__evidence__key", complaints
     )
 
@@ -114,14 +122,15 @@ SANCTIONS = Source(
     "sanction",
     "case__space",
     _sanctions,
-    _load_sanctions,
+    _load_consequences,
     lambda sanction: facts.of_sanction(sanction, repeated=sanction.repeated),
 )
+REMOVALS = Source("removal", "case__space", _removals, _load_consequences, lambda _: ())
 APPEALS = Source(
     "appeal",
     "case__space",
     lambda: Appeal.objects.annotate(stamp=F("outcome")),
-    lambda rows: rows.select_related("sanction__decision"),
+    lambda rows: rows.select_related("sanction__decision", "removal__decision"),
     facts.of_appeal,
 )
-ALL = (CASES, COMPLAINTS, SANCTIONS, APPEALS)
+ALL = (CASES, COMPLAINTS, SANCTIONS, REMOVALS, APPEALS)

@@ -12,8 +12,8 @@ from django.utils import timezone, translation
 
 from moderation.accounts.models import Space
 from moderation.cases.evidence import copies
-from moderation.cases.models import Case
-from moderation.cases.sanctions import consequences
+from moderation.cases.models import Case, Consequence, Sanction
+from moderation.cases.sanctions import grounds
 from moderation.cases.sanctions.ladder import Kind
 from moderation.insights import facts
 from moderation.insights.models import Notice, Statement
@@ -27,7 +27,7 @@ FIELDS = (
     *("end_date_account_restriction", "decision_ground", "incompatible_content_ground"),
     *("incompatible_content_explanation", "content_type", "category", "category_specification"),
     *("territorial_scope", "content_date", "application_date", "decision_facts", "source_type"),
-    *("automated_detection", "automated_decision"),
+    *("automated_detection", "automated_decision", "decision_visibility"),
 )
 
 _EARLIEST, _LATEST = date(2000, 1, 1), date(2038, 1, 1)
@@ -36,7 +36,7 @@ _EEA = (
     *("AT", "BE", "BG", "CY", "CZ", "DE", "DK", "EE", "ES", "FI", "FR", "GR", "HR", "HU", "IE"),
     *("IS", "IT", "LI", "LT", "LU", "LV", "MT", "NL", "NO", "PL", "PT", "RO", "SE", "SI", "SK"),
 )
-# A warning restricts nothing, so it has no statement.
+# A warning restricts nothing, so it has a statement only if messages were removed too.
 _RESTRICTIONS: dict[str, tuple[str, str, str]] = {
     Kind.MUTE: ("decision_provision", "PARTIAL_SUSPENSION", "end_date_service_restriction"),
     Kind.SUSPEND: ("decision_account", "SUSPENDED", "end_date_account_restriction"),
@@ -50,8 +50,9 @@ _SOURCES: dict[str, str] = {
 
 
 def record(counted: Sequence[Any]) -> None:
-    """Write a statement, once, for each of these sanctions that has begun to restrict someone."""
-    due = [s for s in counted if s.kind in _RESTRICTIONS and s.started and facts.takes_effect(s)]
+    """Write a statement, once, for each of these sanctions or removals that has taken effect."""
+    restricting = (each for each in counted if _kind(each) in _RESTRICTIONS or _removes(each))
+    due = [each for each in restricting if each.started and facts.takes_effect(each)]
     spaces = Space.objects.select_related("key").in_bulk({each.case.space_id for each in due})
     Statement.objects.bulk_create(
         (_statement(spaces[each.case.space_id], each) for each in due), ignore_conflicts=True
@@ -59,17 +60,15 @@ def record(counted: Sequence[Any]) -> None:
 
 
 def shaped(statement: Statement) -> dict[str, Any]:
-    decision, restriction, end = _RESTRICTIONS[statement.kind]
     category = categories_of(statement.space_id).describe(statement.category)
     rule, keyword = category.subject, category.eu_keyword
     media = {"CONTENT_TYPE_AUDIO": statement.spoken, "CONTENT_TYPE_TEXT": statement.typed}
-    ends_on = statement.ends_on
     with translation.override("en"):
-        explanation = consequences.rule_against(category)
+        explanation = grounds.rule_against(category)
     fields = {
         "puid": str(statement.puid),
-        decision: f"{decision.upper()}_{restriction}",
-        end: ends_on and ends_on <= _LATEST and ends_on.isoformat(),
+        "decision_visibility": statement.removed and ["DECISION_VISIBILITY_CONTENT_REMOVED"],
+        **_restriction(statement),
         "decision_ground": "DECISION_GROUND_INCOMPATIBLE_CONTENT",
         "incompatible_content_ground": f"The community's rule on {rule}",
         "incompatible_content_explanation": explanation,
@@ -88,6 +87,24 @@ def shaped(statement: Statement) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value}
 
 
+def _restriction(statement: Statement) -> dict[str, Any]:
+    if statement.kind not in _RESTRICTIONS:
+        return {}
+    (decision, restriction, end), ends_on = _RESTRICTIONS[statement.kind], statement.ends_on
+    return {
+        decision: f"{decision.upper()}_{restriction}",
+        end: ends_on and ends_on <= _LATEST and ends_on.isoformat(),
+    }
+
+
+def _kind(consequence: Consequence) -> str:
+    return consequence.kind if isinstance(consequence, Sanction) else Kind.NONE
+
+
+def _removes(consequence: Consequence) -> bool:
+    return hasattr(consequence.decision, "removal")
+
+
 def _facts(statement: Statement, rule: str) -> str:
     found = {
         "Automated screening flagged what the user said.": statement.detected,
@@ -100,12 +117,13 @@ def _facts(statement: Statement, rule: str) -> str:
 
 
 def _statement(space: Space, sanction: Any) -> Statement:
-    case = sanction.case
+    case, ends_at = sanction.case, isinstance(sanction, Sanction) and sanction.ends_at
     kinds, notices = _kinds(case), {facts.notice(each) for each in case.complaints.all()}
     return Statement(
         puid=space.key.digest("statement of reasons", str(sanction.uid)),
         space=space,
-        kind=sanction.kind,
+        kind=_kind(sanction),
+        removed=_removes(sanction),
         category=facts.ground(sanction),
         typed=LineKind.TYPED in kinds or LineKind.SPOKEN not in kinds,
         spoken=LineKind.SPOKEN in kinds,
@@ -114,7 +132,7 @@ def _statement(space: Space, sanction: Any) -> Statement:
         automatic=sanction.decision.automatic,
         said_on=_day(case.started_at),
         starts_on=_day(sanction.starts_at),
-        ends_on=sanction.ends_at and _day(sanction.ends_at),
+        ends_on=_day(ends_at) if ends_at else None,
     )
 
 

@@ -15,7 +15,7 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Role
 from moderation.cases.models import Event, Procedure, Topic
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import events as sanction_events
 from moderation.common.db.locks import lock
 from moderation.integrations import payloads, transport
 from moderation.integrations.models import Attempt, Channel, Delivery, State, Webhook
@@ -36,6 +36,7 @@ _RESPITE = timedelta(minutes=1)
 
 def release() -> None:
     """Number the events whose delay is over, and create their deliveries."""
+    sanction_events.announce_ends()
     due = Event.objects.filter(number=None, release_at__lte=timezone.now())
     for space in Space.objects.filter(pk__in=due.values("space")):
         with transaction.atomic():
@@ -47,10 +48,11 @@ def release() -> None:
             first = max(last + 1, int(timezone.now().timestamp() * 1000))
             for number, event in enumerate(events, first):
                 event.number = number
-                if event.topic == Topic.SANCTION_REVERSED and not event.unreadable:
-                    event.data |= {"still_in_force": consequences.still_in_force(event)}
-                    event.save()
             Event.objects.bulk_update(events, ["number"])
+            for event in events:
+                if event.topic in sanction_events.LIFTING and not event.unreadable:
+                    event.data |= {"still_in_force": sanction_events.still_in_force(event)}
+                    event.save()
             Delivery.objects.bulk_create(_address(space, events))
 
 
@@ -98,7 +100,9 @@ def expire(space: Space) -> None:
     """An event goes after thirty days, or with its case once nothing of it waits to be sent."""
     waiting = Delivery.objects.filter(event=OuterRef("pk"), state=State.PENDING)
     orphans = Event.objects.filter(~Exists(waiting), space=space, case=None, number__isnull=False)
-    orphans.exclude(topic__in=(Topic.ALERT, Topic.WARNING, Topic.TEST)).delete()
+    for_staff = Q(topic__in=(Topic.ALERT, Topic.WARNING, Topic.TEST))
+    orphans.exclude(for_staff | sanction_events.lately_ended()).delete()
+    sanction_events.forget_ends(space)
     # Yesterday's key may still be in the hands of a transaction that began before midnight.
     unused = ~Exists(Event.objects.filter(key=OuterRef("pk"))) & Q(day__lt=today() - timedelta(1))
     keys = DataKey.objects.filter(space_id=space.pk, purpose="outbox")

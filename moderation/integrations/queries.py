@@ -7,7 +7,8 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right, Role
 from moderation.cases.models import Event, Topic
-from moderation.cases.models.sanctions import FOR_PLATFORM
+from moderation.cases.models.events import FOR_PLATFORM
+from moderation.cases.sanctions.events import TOPICS
 from moderation.integrations.models import Channel, Delivery, State, Webhook
 from moderation.vault.keys import today
 
@@ -41,8 +42,8 @@ def deliveries(actor: Actor) -> QuerySet[Delivery]:
 
 
 def undelivered_sanctions(space: Space) -> QuerySet[Delivery]:
-    """Sanctions and reversals that the platform has not heard of, and will not without help."""
-    return _stuck(space).filter(event__topic__in=(Topic.SANCTION_APPLIED, Topic.SANCTION_REVERSED))
+    """What the platform has not heard of sanctions and removals, and will not without help."""
+    return _stuck(space).filter(event__topic__in=TOPICS)
 
 
 def undelivered_alerts(space: Space) -> QuerySet[Delivery]:

@@ -46,7 +46,7 @@ def sanction(
         raise Refused("A sanction that rests on no flag needs a person to give it.")
     if categories.describe(category).restricted:
         raise Refused("For this category, open a case from one of their messages.")
-    if measure is None:
+    if measure is None and speaker.vouched:
         procedure = Procedure.binding(actor)
         measure = queries.record(actor, speaker).step(procedure.steps, now).within(procedure.cap)
     if not measure:
@@ -63,7 +63,7 @@ def sanction(
         direct=True,
     )
     triage.log(actor, case, "open", "Opened in order to sanction the speaker")
-    asked = {"sanction": measure, "public_reason": reason, "note": note}
+    asked = {"sanction": measure, "public_reason": reason, "note": note, "remove_messages": False}
     return decisions.decide(actor, case.pk, Verdict.CONFIRM, revision=0, **asked).sanction  # type: ignore[arg-type]
 
 

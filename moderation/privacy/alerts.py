@@ -18,6 +18,7 @@ from moderation.accounts.models import Membership, Space
 from moderation.accounts.queries import keys_to_replace
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
+from moderation.cases.sanctions.enforcement import unresolved
 from moderation.imports.models import Import, State
 from moderation.integrations.queries import exposed, undelivered_alerts, undelivered_sanctions
 from moderation.privacy.models import Erasure, Upkeep
@@ -37,6 +38,8 @@ class Alert:
     # The name of the page on which to deal with it.
     page: str
     subject: str = "privacy"
+    # Whether it is sent each day. If not, its cause was told when it arose.
+    daily: bool = True
 
 
 _ALERTS = [
@@ -91,6 +94,14 @@ _ALERTS = [
         "delivery",
     ),
     Alert(
+        "enforcement_failed",
+        "The platform has failed to carry something out in the last day.",
+        "See why, mend the cause, and retry.",
+        "failures",
+        "delivery",
+        daily=False,
+    ),
+    Alert(
         "alerts_undelivered",
         "Urgent cases are not reaching Slack or Discord.",
         "On the Webhooks page, mend or resume the webhook, and replay what failed.",
@@ -127,6 +138,7 @@ def standing(space: Space) -> list[Alert]:
             key_exposed=Exists(keys_to_replace(Actor.system(space))),
             webhook_exposed=Exists(exposed(space)),
             sanctions_undelivered=Exists(undelivered_sanctions(space)),
+            enforcement_failed=Exists(unresolved(space).filter(reported_at__gt=now - timedelta(1))),
             alerts_undelivered=Exists(undelivered_alerts(space)),
             recordings_waiting=Exists(recordings.filter(touched_at__lt=now - LATE_AFTER)),
         )
@@ -150,7 +162,7 @@ def announce(space: Space) -> None:
     """Send each alert to the admins and the alert channels, once a day while it stands."""
     Upkeep.objects.get_or_create(space=space)
     upkeep = Upkeep.objects.select_for_update().get(space=space)
-    now = standing(space)
+    now = [alert for alert in standing(space) if alert.daily]
     for alert in now:
         if upkeep.told.get(alert.code) != today().isoformat():
             url = settings.PUBLIC_URL + reverse(alert.page, args=[space.slug])

@@ -11,6 +11,7 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Complaint, Event, Question, Sanction
 from moderation.cases.queries import expired_in
+from moderation.cases.sanctions.events import lately_ended
 from moderation.imports import queries as imports
 from moderation.imports.models import Import
 from moderation.integrations.models import Delivery, State
@@ -54,7 +55,7 @@ def questions(space: Space) -> QuerySet[Question]:
 
 def events(space: Space) -> QuerySet[Event]:
     waiting = Exists(Delivery.objects.filter(event=OuterRef("pk"), state=State.PENDING))
-    sent = Q(~waiting, case__in=expired_in(space), number__isnull=False)
+    sent = Q(~waiting, ~lately_ended(), case__in=expired_in(space), number__isnull=False)
     return Event.objects.filter(sent | Q(speaker__in=entries(Speaker, space)), space=space)
 
 

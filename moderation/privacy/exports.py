@@ -17,11 +17,12 @@ from moderation.cases.models import (
     Complaint,
     Evidence,
     Procedure,
+    Removal,
     Sanction,
     Status,
 )
 from moderation.cases.queries import expired
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import grounds
 from moderation.incidents.pairs import queries as pairs
 from moderation.privacy.erasures.names import Names
 from moderation.transcripts import directory
@@ -190,10 +191,20 @@ def _decision(case: Case, redactor: _Redactor) -> Row:
                 "starts_at": each.starts_at,
                 "ends_at": each.ends_at,
                 "reversed_at": each.reversed_at,
-                "ground": consequences.ground(each),
+                "ground": grounds.ground(each),
                 "appeal": _appeal(each, redactor),
             }
             for each in sent
+        ],
+        "removals": [
+            {
+                "messages": each.count,
+                "removed_at": each.starts_at,
+                "reversed_at": each.reversed_at,
+                "appeal": _appeal(each, redactor),
+            }
+            for each in case.removals.filter(speaker=case.speaker_id)
+            if not each.reversed_at or each.reversed_at >= each.starts_at
         ],
     }
 
@@ -218,7 +229,7 @@ def _complaints(
 
 
 def _appeal(
-    against: Sanction | Complaint, redactor: _Redactor, named: Sequence[str] = ()
+    against: Sanction | Removal | Complaint, redactor: _Redactor, named: Sequence[str] = ()
 ) -> Row | None:
     appeal: Appeal | None = getattr(against, "appeal", None)
     if appeal is None:

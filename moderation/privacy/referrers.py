@@ -4,8 +4,9 @@ from django.db.models import Exists, Func, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from moderation.accounts.models import Space
-from moderation.cases.models import Case, Complaint, Evidence, Hold
+from moderation.cases.models import Case, Complaint, Evidence, Hold, SanctionEnd
 from moderation.cases.queries import expired
+from moderation.cases.sanctions.events import END_KEPT
 from moderation.integrations.models import Delivery, State
 from moderation.people.models import Note
 from moderation.people.queries import note_expired
@@ -39,6 +40,7 @@ def among(
         Exists(Complaint.objects.filter(kept, reporter=it)),
         Exists(Complaint.objects.filter(kept, speaker=it)),
         Exists(Delivery.objects.filter(event__speaker=it, state=State.PENDING)),
+        Exists(SanctionEnd.objects.filter(speaker=it, ends_at__gt=timezone.now() - END_KEPT)),
         Exists(notes.filter(speaker=it)),
         Exists(Speaker.objects.filter(attended, pk=it)),
         Exists(Hold.objects.filter(speaker=it)),

@@ -56,8 +56,8 @@ TOPICS = (
     ),
     Topic(
         "Webhooks",
-        "How the platform hears of sanctions and outcomes.",
-        "events webhooks deliveries",
+        "How the platform hears of sanctions and outcomes, and says what it did about them.",
+        "events enforcements webhooks deliveries",
     ),
     Topic(
         "Connections",

@@ -70,7 +70,7 @@ def test_the_chat_server_mutes_whom_a_moderator_mutes(platform, space, admin, se
         assert wait_for(lambda: say("ash", INSULT)) == (200, {"warnings": []})
         wait_for(Message.objects.exists)
         work(space)
-        decision = judge(admin, Case.objects.get(), sanction=Measure("mute", 1))
+        decision = judge(admin, Case.objects.get(), sanction=Measure.parse("mute 1h"))
         deliver()
         status, told = say("ash")
         assert (status, told["kind"], say("bay")[0]) == (403, "mute", 200)

@@ -9,7 +9,7 @@ from django.utils import timezone, translation
 from moderation.accounts.actions import ensure_space
 from moderation.cases.models import Case, Sanction, Verdict
 from moderation.cases.review import decisions
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import grounds
 from moderation.policy import changes
 from moderation.policy.queries import live
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
@@ -116,9 +116,9 @@ def in_sanctions(admin, cases):
         decisions.decide(admin, cases[name].pk, Verdict.CONFIRM, revision=cases[name].revision)
     sanction = Sanction.objects.get()
     assert sanction.case == cases["spoiler"]
-    assert consequences.ground(sanction) == "Do not give away the ending."
+    assert grounds.ground(sanction) == "Do not give away the ending."
     with translation.override("eo"):
-        assert consequences.ground(sanction) == "Ne malkaŝu la finon."
+        assert grounds.ground(sanction) == "Ne malkaŝu la finon."
 
 
 def in_insights(space, staff, api):

@@ -23,6 +23,7 @@ ANSWERS = """
     case-complaints: list_complaints        mark-read: mark_complaint_read
     ask: ask_reporter                       screenshot: get_screenshot
     support-reporter: support_reporter
+    failures: list_enforcement_failures     retry: retry_enforcement
     appeals: list_appeals                   hear: decide_appeal
     clip: list_clips get_clip               message: get_message flag_message
     search: search_messages search_words look_up_speaker look_up_room list_rooms

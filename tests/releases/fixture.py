@@ -36,13 +36,13 @@ def digests():
 
 def moved():
     """The digests of columns that a release had, from where their values are now."""
-    from moderation.cases.models import HelpLine, Procedure
+    from moderation.cases.models import HelpLine, Procedure, Sanction
 
     helps = [HelpLine.of(each.space) for each in Procedure.objects.order_by("pk")]
     return {
         f"cases.Procedure.help_{code}": _digest([each.get(code, "") for each in helps])
         for code in ("en", "fr")
-    }
+    } | {"cases.Sanction.hours": _digest([each.hours for each in Sanction.objects.order_by("pk")])}
 
 
 def _digest(values):

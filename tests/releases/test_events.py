@@ -13,6 +13,8 @@ SANCTION = {
     "ends_at": str,
     "language": str,
     "hours": int,
+    "minutes": int,
+    "messages": list,
     "case": int,
     "automatic": bool,
 }
@@ -25,13 +27,14 @@ PROMISED = [
     ("appeal.decided", dict.fromkeys(("sanction_id", "speaker", "outcome", "statement_url"), str)),
     ("sanction.applied", SANCTION),
     ("sanction.reversed", SANCTION | {"still_in_force": list}),
+    ("messages.removed", {"id": str, "case": int, "speaker": str, "messages": list}),
     ("incident.opened", {"id": int, "kind": str, "speakers": int, "rooms": list, "url": str}),
     ("test", {"space": str}),
 ]
 
 
 def test_each_event_has_the_fields_that_receivers_rely_on(space, moderator, admin):
-    configure(space, undo_seconds=0, ladder=["mute 24h"])
+    configure(space, undo_seconds=0, ladder=["mute 24h"], remove_messages=True)
     say(space, line("bully", INSULT))
     complaint = complain(space, id="theirs-1")
     triage.ask_reporter(moderator, complaint.pk, "When was this?")

@@ -3,11 +3,22 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from moderation.accounts.actors import Actor
 from moderation.cases import links
 from moderation.cases.complaints import answers
-from moderation.cases.models import BulkDecision, Case, Exam, Question, Sanction
+from moderation.cases.models import (
+    BulkDecision,
+    Case,
+    Event,
+    Exam,
+    Question,
+    Result,
+    Sanction,
+    Topic,
+)
 from moderation.cases.review import triage, unsent
-from moderation.cases.sanctions import appeals
+from moderation.cases.sanctions import appeals, enforcement
+from moderation.cases.sanctions.ladder import Measure
 from moderation.integrations import actions as integrations
 from moderation.integrations.models import Attempt, Channel
 from reports import vouchers
@@ -39,10 +50,15 @@ def build(world):
     say(space, line("appellant", THREAT, 50_000, world.room))
     case = Case.objects.filter(space=space, flag_count=1).latest("started_at")
     judge(world.colleague, case, "unsure")
-    judge(world.moderator, case, public_reason=planted("public"))
-    judge(admin, case)
+    asked = {"sanction": Measure.parse("mute 1d"), "remove_messages": True}
+    judge(world.moderator, case, public_reason=planted("public"), **asked)
+    judge(admin, case, **asked)
     case.sanctions.update(starts_at=timezone.now())
     world.sanction = Sanction.objects.get(case=case)
+    removed = Event.objects.get(case=case, topic=Topic.MESSAGES_REMOVED)
+    Event.objects.filter(pk=removed.pk).update(number=1)
+    enforcement.report(Actor.system(space), removed.uid, Result.FAILED, planted("refusal"))
+    case.enforcements.update(alerted_at=timezone.now())
     world.appeal = appeals.appeal(world.sanction, planted("appeal"), email=f"{PLANTED}@example.net")
 
     world.exam = Exam.objects.create(space=space, user=world.moderator.user)
@@ -92,6 +108,8 @@ ROUTES = {
     "unsent": Route("moderator", "POST", case),
     "appeals": Route("moderator"),
     "hear": Route("moderator", "POST", lambda w: [w.appeal.pk]),
+    "failures": Route("moderator"),
+    "retry": Route("moderator", "POST"),
     "procedure": Route("admin", "GET POST"),
     "agreement": Route("moderator"),
     "qualification": Route("moderator", "GET POST"),
@@ -105,4 +123,7 @@ ROUTES = {
     "api:complaint-links": Route("platform", "POST"),
     "api:undo-many": Route("moderator", "POST", lambda w: [w.bulk.pk]),
     "api:events": Route("platform"),
+    "api:enforcements": Route("platform", "POST"),
+    "api:failures": Route("moderator"),
+    "api:retry": Route("moderator", "POST"),
 }

@@ -84,5 +84,6 @@ class DecideAppeal(_OneAppeal):
             reason=self.body["answer"],
             sanction=self.body.get("sanction"),
             public_reason=self.body.get("public_reason", ""),
+            remove_messages=self.body.get("remove_messages"),
         )
         return shown_appeals(self.actor, [self.appeal(appeal_id)])[0]

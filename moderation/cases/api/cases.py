@@ -10,6 +10,7 @@ from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.api import appeals, complaints
+from moderation.cases.api.enforcement import OrderSerializer
 from moderation.cases.api.serializers import (
     AppealSerializer,
     CaseSerializer,
@@ -17,13 +18,14 @@ from moderation.cases.api.serializers import (
     DecisionSerializer,
     FlagSerializer,
     LineSerializer,
+    RemovalSerializer,
     SanctionSerializer,
 )
 from moderation.cases.evidence import display, excerpts, names, reveals, snippets
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import decisions, timeline, worklists
 from moderation.cases.safety import concern_links
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import consequences, enforcement
 from moderation.common.api.fields import IdField
 from moderation.common.api.pages import RankedQuery, paged
 from moderation.common.api.replies import With
@@ -130,6 +132,10 @@ class CaseDetailSerializer(CaseSerializer):
     complaints = ComplaintSerializer(many=True)
     decisions = DecisionSerializer(many=True, help_text="During a blind review, only your own.")
     sanctions = SanctionSerializer(many=True)
+    removals = RemovalSerializer(many=True)
+    enforcements = OrderSerializer(
+        many=True, help_text="What the platform was asked to do, and what it has reported."
+    )
     appeals = AppealSerializer(many=True)
     notes = NoteSerializer(many=True)
     linked_cases = serializers.ListField(
@@ -150,6 +156,7 @@ class CaseDetailSerializer(CaseSerializer):
                 "next",
             ),
             *("complaints", "decisions", "sanctions", "appeals", "notes", "linked_cases"),
+            *("removals", "enforcements"),
         )
 
 
@@ -184,6 +191,8 @@ class CaseDetail(CaseEndpoint):
             "complaints": complaints.shown_complaints(actor, list(filed)),
             "decisions": queries.decisions(actor, case),
             "sanctions": queries.sanctions(actor, case),
+            "removals": queries.removals(actor, case),
+            "enforcements": enforcement.of_case(actor, case),
             "appeals": appeals.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
             "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
             "linked_cases": [each.pk for each in concern_links.linked_cases(actor, case)],

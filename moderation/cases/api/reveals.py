@@ -12,6 +12,7 @@ from moderation.cases.api.serializers import (
     CaseSerializer,
     FlagSerializer,
     LineSerializer,
+    RemovalSerializer,
     SanctionSerializer,
     pseudonym,
 )
@@ -125,6 +126,7 @@ class CaseFileSerializer(serializers.Serializer[Any]):
     complaints = FileComplaintSerializer(many=True, help_text="Empty unless it names others.")
     decisions = FileDecisionSerializer(many=True)
     sanctions = SanctionSerializer(many=True)
+    removals = RemovalSerializer(many=True)
     appeals = FileAppealSerializer(many=True)
 
 

@@ -12,6 +12,7 @@ from moderation.cases.models import (
     Flag,
     Origin,
     Reason,
+    Removal,
     Sanction,
     SearchResult,
 )
@@ -37,8 +38,8 @@ class MeasureField(serializers.RegexField):
     """A sanction as a program writes it. The pages also read `Mute for 2 days`."""
 
     def __init__(self, **kwargs: Any) -> None:
-        invalid: dict[str, Any] = {"invalid": "Write warn, mute 12h, suspend 7d, ban or the like."}
-        pattern = r"^(none|warn|ban|(mute|suspend) [1-9][0-9]{0,4}[hdw])$"
+        invalid: dict[str, Any] = {"invalid": "Write warn, mute 10m, suspend 7d, ban or the like."}
+        pattern = r"^(none|warn|ban|(mute|suspend) [1-9][0-9]{0,6}[mhdw])$"
         super().__init__(pattern, trim_whitespace=False, error_messages=invalid, **kwargs)
 
 
@@ -46,8 +47,13 @@ class SanctioningInput(Input):
     sanction = MeasureField(
         required=False,
         allow_null=True,
-        help_text="If the case is confirmed: `warn`, `mute 12h`, `suspend 7d`, `ban`, `none` or "
-        "the like. Left out, it is the next step on the space's ladder.",
+        help_text="If the case is confirmed: `warn`, `mute 10m`, `mute 12h`, `suspend 7d`, `ban`, "
+        "`none` or the like. Left out, it is the next step on the space's ladder.",
+    )
+    remove_messages = serializers.BooleanField(
+        required=False,
+        help_text="If the case is confirmed, have the platform remove the lines that it is for. "
+        "Left out, it is as the casework settings say.",
     )
 
     def validate_sanction(self, written: str | None) -> Measure | None:
@@ -150,12 +156,13 @@ class FlagSerializer(serializers.Serializer[Any]):
 class DecisionSerializer(serializers.ModelSerializer[Decision]):
     reason = OptionalChoice(Reason.values)
     note = serializers.CharField(help_text="Private to the staff.")
+    remove_messages = serializers.BooleanField(help_text="Whether it asked for that.")
 
     class Meta:
         model = Decision
         fields = (
             *("id", "case", "verdict", "reason", "note", "rejected_highlights"),
-            *("author", "automatic", "stage", "bulk", "revision", "created_at"),
+            *("author", "automatic", "stage", "bulk", "revision", "created_at", "remove_messages"),
         )
         extra_kwargs = {
             "bulk": {"help_text": "The action, if it was one verdict on many cases."},
@@ -168,13 +175,26 @@ class SanctionSerializer(serializers.ModelSerializer[Sanction]):
     speaker = serializers.CharField(source="speaker.pseudonym", help_text="A pseudonym.")
     kind = serializers.ChoiceField([kind for kind in SanctionKind.values if kind != "none"])
     reason = serializers.CharField(help_text="For the speaker. Empty for the standard sentence.")
+    hours = serializers.IntegerField(allow_null=True, help_text="Its length, rounded up.")
 
     class Meta:
         model = Sanction
         fields = (
-            *("id", "case", "decision", "speaker", "kind", "hours", "reason"),
+            *("id", "case", "decision", "speaker", "kind", "hours", "minutes", "reason"),
             *("starts_at", "ends_at", "strike_ends_at", "reversed_at"),
         )
+
+
+class RemovalSerializer(serializers.ModelSerializer[Removal]):
+    id = serializers.UUIDField(source="uid", help_text="As in webhooks.")
+
+    class Meta:
+        model = Removal
+        fields = ("id", "decision", "count", "unnamed", "starts_at", "reversed_at")
+        extra_kwargs = {
+            "count": {"help_text": "The messages that the platform is asked to remove."},
+            "unnamed": {"help_text": "Lines that stay, because it gave no id for them."},
+        }
 
 
 class VeiledField(serializers.CharField):
@@ -230,6 +250,11 @@ class AppealSerializer(serializers.ModelSerializer[Appeal]):
     sanction = serializers.UUIDField(
         source="sanction.uid", allow_null=True, help_text="Set if the person sanctioned appeals."
     )
+    removal = serializers.UUIDField(
+        source="removal.uid",
+        allow_null=True,
+        help_text="Set if a speaker who was not sanctioned appeals against a removal.",
+    )
     complaint = serializers.IntegerField(
         source="complaint_id", allow_null=True, help_text="Set if a reporter appeals."
     )
@@ -239,6 +264,6 @@ class AppealSerializer(serializers.ModelSerializer[Appeal]):
     class Meta:
         model = Appeal
         fields = (
-            *("id", "case", "sanction", "complaint", "text", "filed_at"),
+            *("id", "case", "sanction", "removal", "complaint", "text", "filed_at"),
             *("outcome", "answer", "author", "same_reviewer", "decided_at"),
         )

@@ -21,6 +21,7 @@ from moderation.cases.review import priority
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.transcripts import directory
+from moderation.transcripts.models import Speaker
 from moderation.transcripts.pseudonyms.handles import words_of
 from moderation.vault.tokens import token_digest
 
@@ -49,6 +50,8 @@ class Filing:
     # The platform's id for the reporter, if it vouches for them; or else their network address.
     reporter: str = ""
     address: str = ""
+    # Where those ids are from, for someone who has not yet spoken.
+    platform: str = ""
     time: datetime | None = None
     # How long before `time` it may have been.
     within: timedelta = LEEWAY
@@ -103,6 +106,11 @@ def _file(space: Space, filing: Filing, *, limited: bool) -> Complaint:
     with transaction.atomic():
         ids = [id_ for id_ in (filing.reporter, filing.who if filing.exact else "") if id_]
         people = directory.speakers(space, dict.fromkeys(ids, ())) if ids else {}
+        if filing.platform:
+            named = Speaker.objects.filter(pk__in=[each.pk for each in people.values()])
+            named.filter(platform="").update(platform=filing.platform)
+            for each in people.values():
+                each.platform = each.platform or filing.platform
     with transaction.atomic():
         lock("filing", [source.int % 2**31])
         if fingerprint and (same := Complaint.objects.filter(fingerprint=fingerprint).first()):

@@ -11,7 +11,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.evidence import copies, display, names
 from moderation.cases.evidence.lines import Line
-from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Sanction
+from moderation.cases.models import Appeal, Case, Complaint, Decision, Flag, Removal, Sanction
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Room, Speaker
 from moderation.transcripts.pseudonyms.names import PATTERN
@@ -28,6 +28,7 @@ class CaseFile:
     complaints: list[Complaint]
     decisions: list[Decision]
     sanctions: list[Sanction]
+    removals: list[Removal]
     appeals: list[Appeal]
     names_others: bool
 
@@ -70,6 +71,7 @@ def prepare(actor: Actor, case_id: int, reason: str, *, names_others: bool = Fal
         complaints=complaints,
         decisions=queries.decisions(actor, case),
         sanctions=queries.sanctions(actor, case),
+        removals=queries.removals(actor, case),
         appeals=list(queries.appeals(actor).filter(case=case)),
         names_others=names_others,
     )

@@ -109,12 +109,14 @@ def show_complaints(
     ]
 
 
-def redacted(space: Space, texts: Sequence[tuple[str, Case]]) -> list[str]:
+def redacted(space: Space, texts: Sequence[tuple[str, Case | None]]) -> list[str]:
     """What was written about some cases, with names and contact details replaced."""
     return [each.text for each in replace_again(space, [_passage(*each) for each in texts])]
 
 
-def _passage(text: str, case: Case, author: str | None = None) -> Passage:
+def _passage(text: str, case: Case | None, author: str | None = None) -> Passage:
+    if case is None:
+        return Passage(text, None)
     accused = case.speaker.pseudonym if case.speaker else None
     return Passage(text, case.room_id, case.started_at, speaker=author, to=accused)
 

@@ -24,10 +24,18 @@ from moderation.cases.models.decisions import (
     UnsentText,
     Verdict,
 )
+from moderation.cases.models.events import Enforcement, Event, Result, Topic
 from moderation.cases.models.handling import ORDINARY, Handling
 from moderation.cases.models.holds import Hold
 from moderation.cases.models.procedure import Exam, HelpLine, Procedure, Question
-from moderation.cases.models.sanctions import Appeal, Event, Outcome, Sanction, Topic
+from moderation.cases.models.sanctions import (
+    Appeal,
+    Consequence,
+    Outcome,
+    Removal,
+    Sanction,
+    SanctionEnd,
+)
 from moderation.cases.models.throughput import ScoredBatch
 
 __all__ = [
@@ -38,7 +46,9 @@ __all__ = [
     "Case",
     "Complaint",
     "Confidence",
+    "Consequence",
     "Decision",
+    "Enforcement",
     "Entry",
     "Event",
     "Evidence",
@@ -55,7 +65,10 @@ __all__ = [
     "Question",
     "Reason",
     "Remark",
+    "Removal",
+    "Result",
     "Sanction",
+    "SanctionEnd",
     "ScoredBatch",
     "Screenshot",
     "SearchResult",

@@ -64,7 +64,7 @@ class Decision(Sealed):
     stage = models.CharField(max_length=8, choices=Stage, default=Stage.SOLE)
     reason = models.CharField(max_length=12, choices=Reason, blank=True)
     note = SealedTextField()
-    # With a confirm, the sanction that was asked for: {"measure", "reason"}.
+    # With a confirm, what was asked for: {"measure", "reason"}, and "remove" if it is true.
     asked = SealedJSONField()
     # Highlights that were wrong although the case was right, by Flag.highlight_id.
     rejected_highlights = ArrayField(models.TextField(), default=list)
@@ -86,6 +86,10 @@ class Decision(Sealed):
     @property
     def by(self) -> str:
         return self.user.name if self.user else self.author
+
+    @property
+    def remove_messages(self) -> bool:
+        return bool(self.asked.get("remove"))
 
     def get_verdict_display(self) -> str:  # type: ignore[no-redef]
         own = self.case.concern and _OF_A_CONCERN.get(self.verdict)

@@ -24,6 +24,8 @@ class Procedure(Sealed):
     # A measure for each strike; the last one repeats.
     ladder = ArrayField(models.CharField(max_length=20), default=default_ladder)
     strike_days = models.PositiveSmallIntegerField(default=90)
+    # Whether a confirm removes the messages, unless whoever decides says otherwise.
+    remove_messages = models.BooleanField(default=False)
     undo_seconds = models.PositiveSmallIntegerField(default=60)
     review_percent = models.PositiveSmallIntegerField(default=0)
     guidelines = SealedTextField()

@@ -36,6 +36,7 @@ def decide_many(
     verdict: Verdict,
     *,
     sanction: Measure | None = None,
+    remove_messages: bool | None = None,
     rejected_highlights: Mapping[int, Collection[str]] | None = None,
     **details: Any,
 ) -> BulkResult:
@@ -49,7 +50,8 @@ def decide_many(
     result, sanctioned = BulkResult(record), set()
     cases = queries.cases(actor).filter(pk__in=revisions).order_by(*worklists.BY_PRIORITY)
     for case in cases:
-        spared = case.speaker_id in sanctioned or not consequences.sanctionable(case)
+        sanctionable = consequences.sanctionable(case)
+        spared = case.speaker_id in sanctioned or not sanctionable
         try:
             _require_fit(case, verdict)
             decision = decisions.decide(
@@ -59,6 +61,7 @@ def decide_many(
                 revision=revisions[case.pk],
                 rejected_highlights=(rejected_highlights or {}).get(case.pk, ()),
                 sanction=NOTHING if spared else sanction,
+                remove_messages=sanctionable and remove_messages,
                 bulk=record,
                 **details,
             )

@@ -25,7 +25,7 @@ from moderation.cases.models import (
 from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import panel, transitions
 from moderation.cases.safety import support
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import consequences, grounds
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
 
@@ -63,6 +63,7 @@ def decide(
     read_flags: Collection[UUID] = (),
     sanction: Measure | None = None,
     public_reason: str = "",
+    remove_messages: bool | None = None,
     support_speaker: bool = False,
     automatic: bool = False,
     bulk: BulkDecision | None = None,
@@ -73,7 +74,8 @@ def decide(
     nobody who kept typing could be stopped. A reject would dismiss lines unread, and is refused.
 
     With no `sanction`, a confirm brings the next step on the space's ladder, unless every highlight
-    is marked wrong. `support_speaker` overrules a reading that only the reporter is at risk.
+    is marked wrong. Left out, `remove_messages` is as the space has set it. `support_speaker`
+    overrules a reading that only the reporter is at risk.
     """
     case = locked(actor, case_id)
     covers = verdict != Verdict.REJECT and not automatic and case.only_grew_since(revision)
@@ -89,7 +91,7 @@ def decide(
         known = {flag.highlight_id(each) for flag in read for each in flag.highlights}
         if not known.issuperset(rejected_highlights):
             raise Refused("The highlights have changed, so your decision was not saved.")
-        all_wrong = not any(consequences.upheld_in(flag, rejected_highlights) for flag in read)
+        all_wrong = not any(grounds.upheld_in(flag, rejected_highlights) for flag in read)
         if all_wrong and sanction is None:
             sanction = NOTHING
     procedure = Procedure.binding(actor)
@@ -105,7 +107,13 @@ def decide(
     }
     if verdict == Verdict.CONFIRM:
         details["asked"] = asked = consequences.ask(
-            procedure, case, sanction, public_reason, automatic=automatic, all_wrong=all_wrong
+            procedure,
+            case,
+            sanction,
+            public_reason,
+            automatic=automatic,
+            all_wrong=all_wrong,
+            remove=remove_messages,
         )
         if support_speaker and case.concern:
             asked["support"] = "speaker"

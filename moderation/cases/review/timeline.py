@@ -11,6 +11,7 @@ from moderation.accounts.actors import Actor
 from moderation.cases import queries
 from moderation.cases.evidence import display
 from moderation.cases.models import Case, Entry, Origin, Stage
+from moderation.cases.sanctions import enforcement
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,17 @@ def _decisions(actor: Actor, case: Case) -> Iterator[Moment]:
         )
         if sanction.reversed_at:
             yield Moment(sanction.reversed_at, "The sanction and its strike were reversed")
+    for removal in queries.removals(actor, case):
+        yield Moment(removal.decision.created_at, removal.measure)
+    for order in enforcement.of_case(actor, case):
+        for report, detail in order.reports:
+            status = report.get_status_display().lower()
+            yield Moment(report.reported_at, f"{report.by}: {order.what}: {status}", detail)
 
 
 def _appeals(actor: Actor, case: Case) -> Iterator[Moment]:
     for appeal in queries.appeals(actor).filter(case=case):
-        who = "the person sanctioned" if appeal.sanction else "a reporter"
+        who = "a reporter" if appeal.complaint_id else "the speaker"
         (text,) = display.redacted(actor.space, [(appeal.text, case)])
         yield Moment(appeal.filed_at, f"Appeal from {who}", text)
         if appeal.decided_at:

@@ -73,8 +73,13 @@ def take_back(actor: Actor, case: Case, undone: Decision) -> Decision:
 
 
 def _in_common(side: Sequence[Decision]) -> dict[str, Any]:
-    """Of those who carried the verdict: the mildest sanction, and every highlight they faulted."""
+    """Of those who carried the verdict: the mildest sanction, and every highlight they faulted.
+
+    Messages are removed only if all of them asked for that.
+    """
     asked = [each.asked for each in side if each.asked]
+    if not all(each.remove_messages for each in side):
+        asked = [each | {"remove": False} for each in asked]
     read = [each.read_flags for each in side if each.read_flags is not None]
     return {
         "asked": min(asked, key=lambda each: Measure.parse(each["measure"]).hardness, default={}),
@@ -112,4 +117,5 @@ def _move(case: Case, status: Status, decision: Decision) -> None:
 
 def _measure(decision: Decision) -> str:
     measure = Measure.parse(decision.asked.get("measure", "none"))
-    return f"; {str(measure).lower()}" if measure else ""
+    sanction = f"; {str(measure).lower()}" if measure else ""
+    return sanction + ("; remove the messages" if decision.remove_messages else "")

@@ -16,6 +16,7 @@ from moderation.cases.models import (
     Confidence,
     Outcome,
     Procedure,
+    Removal,
     Sanction,
     Stage,
     Topic,
@@ -34,12 +35,12 @@ _TIME_TO_READ = timedelta(days=30)
 _UNTIL_DECIDED = timedelta(days=100 * 365)
 
 
-def deadline(against: Sanction | Complaint) -> datetime | None:
+def deadline(against: Sanction | Removal | Complaint) -> datetime | None:
     """Until when an appeal can be made, if one can now. A reporter appeals against inaction."""
     case = against.case
     if case.closed_at is None or hasattr(against, "appeal"):
         return None
-    if against.reversed_at if isinstance(against, Sanction) else _was_acted_on(against):
+    if _was_acted_on(against) if isinstance(against, Complaint) else against.reversed_at:
         return None
     last_day = case.closed_at + min(WINDOW, timedelta(case.space.evidence_days))
     return last_day if last_day > timezone.now() else None
@@ -54,7 +55,7 @@ def _was_acted_on(complaint: Complaint) -> bool:
 
 @transaction.atomic
 def appeal(
-    against: Sanction | Complaint, text: str, *, email: str = "", language: str = "en"
+    against: Sanction | Removal | Complaint, text: str, *, email: str = "", language: str = "en"
 ) -> Appeal:
     case = Case.objects.select_for_update(no_key=True).get(pk=against.case_id)
     current = type(against).objects.get(pk=against.pk)
@@ -62,7 +63,7 @@ def appeal(
         raise Refused(gettext("This decision can no longer be appealed."))
     case.held_until = timezone.now() + _UNTIL_DECIDED
     case.save(update_fields=["held_until"])
-    side = "sanction" if isinstance(current, Sanction) else "complaint"
+    side = type(current).__name__.lower()
     Actor.system(case.space).audit("appeal.file", f"Case {case.pk}: an appeal came in")
     return Appeal.objects.create(
         case=case, key=case.key, text=text, email=email, language=language, **{side: current}
@@ -85,8 +86,9 @@ def decide_appeal(
     reason: str,
     sanction: Measure | None = None,
     public_reason: str = "",
+    remove_messages: bool | None = None,
 ) -> None:
-    """`reason` is for the appellant. The last two go with granting a reporter's appeal."""
+    """`reason` is for the appellant. The last three go with granting a reporter's appeal."""
     case = locked(actor, get_object_or_404(queries.appeals(actor), pk=appeal_id).case_id)
     heard = queries.appeals(actor).get(pk=appeal_id)
     if heard.outcome != Outcome.OPEN:
@@ -110,23 +112,28 @@ def decide_appeal(
         case.held_until = timezone.now() + _TIME_TO_READ
         case.save(update_fields=["held_until"])
     if granted:
-        _overturn(actor, case, heard, sanction, public_reason)
+        _overturn(actor, case, heard, sanction, public_reason, remove_messages)
     for each in answered:
         _tell_appellant(actor.space, each)
     actor.audit("appeal.decide", f"Case {case.pk}: appeal {'granted' if granted else 'denied'}")
 
 
 def _overturn(
-    actor: Actor, case: Case, heard: Appeal, measure: Measure | None, reason: str
+    actor: Actor,
+    case: Case,
+    heard: Appeal,
+    measure: Measure | None,
+    reason: str,
+    remove: bool | None,
 ) -> None:
     procedure = Procedure.binding(actor)
     consequences.unsettle(actor.space, case)
     case.confidence = Confidence.MEDIUM  # Two people have now read it differently.
     read = excerpts.flags_read(case, case.revision)
-    if heard.sanction:
+    if heard.against:
         transitions.rule(actor, procedure, case, Verdict.REJECT, Stage.APPEAL, read_flags=read)
     else:
-        asked = consequences.ask(procedure, case, measure, reason)
+        asked = consequences.ask(procedure, case, measure, reason, remove=remove)
         transitions.rule(
             actor, procedure, case, Verdict.CONFIRM, Stage.APPEAL, asked=asked, read_flags=read
         )
@@ -135,10 +142,10 @@ def _overturn(
 def _tell_appellant(space: Space, heard: Appeal) -> None:
     if heard.complaint:
         outbox.tell_reporter(space, heard.complaint, Topic.APPEAL_DECIDED, outcome=heard.outcome)
-    elif sanction := heard.sanction:
-        url, speaker = links.statement_url(space, sanction), sanction.speaker
+    elif against := heard.against:
+        url, speaker = links.statement_url(space, against), against.speaker
         data = {
-            "sanction_id": str(sanction.uid),
+            "sanction_id": str(against.uid),
             "speaker": speaker.identity.get("id"),
             "outcome": heard.outcome,
             "statement_url": url,

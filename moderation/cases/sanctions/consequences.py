@@ -1,44 +1,40 @@
 """What follows from a verdict: the sanction, the strike, and word to everyone concerned."""
 
-from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
-from itertools import chain
+from datetime import timedelta
 from typing import Any
-from uuid import UUID
 
-from django.db.models import Q
 from django.utils import timezone
-from django.utils.translation import gettext
 
 from moderation.accounts.models import Space
 from moderation.cases import links, outbox
 from moderation.cases.complaints import pseudonyms
 from moderation.cases.models import (
     Case,
+    Consequence,
     Decision,
-    Event,
-    Flag,
     Procedure,
+    Removal,
     Sanction,
     Topic,
 )
 from moderation.cases.safety import support
-from moderation.cases.sanctions import records, repeats, speaker_language
-from moderation.cases.sanctions.ladder import NOTHING, Kind, Measure
+from moderation.cases.sanctions import events, grounds, records, repeats, speaker_language
+from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
-from moderation.common.translations import in_language, translated
 from moderation.policy.categories import categories_of
 from moderation.vault.tokens import token_digest
-from scoring import Categories, CategoryDefinition
 
 _NO_OFFENCE = "Nobody is sanctioned for a case of this category."
+_NO_REMOVAL = "No message is removed for a case of this category."
+_NOT_REMOVABLE = "The platform has given no id for this speaker, so it cannot remove their lines."
 _NEEDS_REASON = (
     "No flag stands in this case, so the speaker will be shown none of their words. "
     "Give a public reason that says what the sanction is for."
 )
 _RESTRICTED = "The speaker is told only that their account broke the rules."
+_UNVOUCHED = "No account vouches for this name, so the next person to use it may be someone else."
 _SAID_EARLIER = "This was said before their last sanction took effect, so it earns no further step."
 
 
@@ -50,53 +46,6 @@ class Proposal:
     because: str = ""
 
 
-def upheld(sanction: Sanction) -> dict[UUID, set[str]]:
-    """The flagged lines with their categories, less what the moderator marked wrong."""
-    case, wrong = sanction.case, sanction.decision.rejected_highlights
-    if case.speaker_id != sanction.speaker_id:
-        return {}  # It was reopened, and is now about someone else.
-    flags = case.flags.prefetch_related("key")
-    return {flag.fingerprint: found for flag in flags if (found := upheld_in(flag, wrong))}
-
-
-def upheld_in(flag: Flag, wrong: Collection[str]) -> set[str]:
-    """A confirmed flag's categories, given the ids of the highlights that were marked wrong."""
-    highlights = flag.highlights if wrong else []
-    right = {each.category for each in highlights if flag.highlight_id(each) not in wrong}
-    struck = {each.category for each in highlights} - right
-    return set(flag.categories) - struck if right or not struck else set()
-
-
-def ground(sanction: Sanction) -> str:
-    """The gravest rule that was broken, and any of the space's own, which say more.
-
-    A reporter's own choice of category is not a finding.
-    """
-    case = sanction.case
-    names: Iterable[str] = chain(*upheld(sanction).values()) if case.sample_weight is None else ()
-    if case.staff_named_the_rule:
-        names = case.categories
-    if case.restricted:  # Its sentence does not say what is suspected.
-        names = case.handling.categories
-    categories = categories_of(case.space_id)
-    found = categories.by_severity(names)
-    own = (name for name in found if categories.describe(name).own)
-    stated = dict.fromkeys([gravest_offence(categories, found), *own])
-    return " ".join(rule_against(categories.describe(name)) for name in stated)
-
-
-def gravest_offence(categories: Categories, names: Iterable[str]) -> str:
-    """Empty if none of them can be sanctioned."""
-    offences = (name for name in names if categories.describe(name).sanctionable)
-    return next(iter(categories.by_severity(offences)), "")
-
-
-def rule_against(category: CategoryDefinition) -> str:
-    return translated(category.statement) or gettext(
-        "Harassing another person is against the rules of this community."
-    )
-
-
 def sanctionable(case: Case) -> bool:
     """The platform can act only on someone whose id it gave."""
     return _is_offence(case) and bool(case.speaker and case.speaker.digest)
@@ -105,7 +54,7 @@ def sanctionable(case: Case) -> bool:
 def _is_offence(case: Case) -> bool:
     """A complaint that names no category may be about any."""
     categories = categories_of(case.space_id)
-    offence = not case.categories or bool(gravest_offence(categories, case.categories))
+    offence = not case.categories or bool(grounds.gravest_offence(categories, case.categories))
     return offence and not case.concern
 
 
@@ -138,6 +87,8 @@ def _earned(
     if not sanctionable(case):
         return Proposal(NOTHING, because="The speaker is not identified, so cannot be sanctioned.")
     record = record or records.of_case(case)
+    if case.speaker and not case.speaker.vouched:
+        return Proposal(NOTHING, record, _UNVOUCHED)
     if case.direct and case.room_id is None:
         return Proposal(NOTHING, record, "Staff opened this case, so choose any sanction yourself.")
     if case.room_id is None:
@@ -169,8 +120,9 @@ def ask(
     *,
     automatic: bool = False,
     all_wrong: bool = False,
-) -> dict[str, str]:
-    """A confirm's `asked`: the measure that was chosen, or else the one proposed.
+    remove: bool | None = None,
+) -> dict[str, Any]:
+    """A confirm's `asked`: what was chosen, or else what is proposed.
 
     `all_wrong` says that every highlight was marked wrong.
     """
@@ -186,12 +138,17 @@ def ask(
         raise Refused(_NO_OFFENCE)
     if measure and not sanctionable(case):
         raise Refused("The platform has given no id for this speaker, so it cannot sanction them.")
+    if remove and not sanctionable(case):
+        raise Refused(_NOT_REMOVABLE if _is_offence(case) else _NO_REMOVAL)
+    asked: dict[str, Any] = {"measure": measure.code, "reason": ""}
+    if removes_by_default(procedure, case) if remove is None else remove:
+        asked["remove"] = True
     if case.restricted:  # Any reason could tip the speaker off, or point to the child.
-        return {"measure": measure.code, "reason": ""}
+        return asked
     on_complaint_alone = not case.flag_count or (all_wrong and case.reporter_count)
     if measure and on_complaint_alone and not reason.strip():
         raise Refused(_NEEDS_REASON)
-    return {"measure": measure.code, "reason": pseudonyms.hide(reason)}
+    return asked | {"reason": pseudonyms.hide(reason)}
 
 
 def _require_new(case: Case, measure: Measure) -> None:
@@ -208,31 +165,50 @@ def _require_new(case: Case, measure: Measure) -> None:
         )
 
 
+def removes_by_default(procedure: Procedure, case: Case) -> bool:
+    """Never in a restricted case, where the platform's own copy may be needed as evidence."""
+    return procedure.remove_messages and sanctionable(case) and not case.restricted
+
+
 def standing(case: Case) -> Sanction | None:
     return case.sanctions.filter(reversed_at=None).select_related("key", "speaker__key").first()
+
+
+def standing_removal(case: Case) -> Removal | None:
+    return case.removals.filter(reversed_at=None).first()
 
 
 def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -> None:
     """Act on a verdict. Nothing leaves until the time to undo it has passed."""
     release_at = decision.created_at + timedelta(seconds=procedure.undo_seconds)
     measure = Measure.parse(decision.asked.get("measure", "none"))
-    if measure and case.speaker:
-        sanction = Sanction(
-            case=case,
-            key=case.key,
-            decision=decision,
-            speaker=case.speaker,
-            kind=measure.kind,
-            hours=measure.hours,
-            reason=decision.asked["reason"],
-            language=speaker_language.of_case(space, case),
-            starts_at=release_at,
-            ends_at=release_at + timedelta(hours=measure.hours) if measure.hours else None,
-            strike_ends_at=release_at + timedelta(procedure.strike_days),
-        )
-        sanction.token_digest = token_digest(links.token(space, sanction.uid))
-        sanction.save()
-        _tell_platform(space, Topic.SANCTION_APPLIED, sanction, release_at)
+    if (measure or decision.remove_messages) and case.speaker:
+        charged = grounds.charged(case, decision)
+        shared = {
+            "case": case,
+            "key": case.key,
+            "decision": decision,
+            "speaker": case.speaker,
+            "reason": decision.asked["reason"],
+            "language": speaker_language.of_case(space, case),
+            "starts_at": release_at,
+        }
+        if decision.remove_messages and charged.messages:
+            removal = Removal(count=len(charged.messages), unnamed=charged.unnamed, **shared)
+            _save(space, removal)
+            events.removed(space, removal, charged, stated=not measure)
+        if measure:
+            sanction = Sanction(
+                kind=measure.kind,
+                minutes=measure.minutes,
+                ends_at=release_at + timedelta(minutes=measure.minutes)
+                if measure.minutes
+                else None,
+                strike_ends_at=release_at + timedelta(procedure.strike_days),
+                **shared,
+            )
+            _save(space, sanction)
+            events.applied(space, sanction, charged)
     support.settle(space, case, decision)
     complaints = case.complaints.select_related("key", "reporter__key")
     for complaint in complaints if case.reporter_count else ():
@@ -241,51 +217,21 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
 
 
 def unsettle(space: Space, case: Case) -> None:
-    """Take back all that a verdict brought. A sanction that was already sent is reversed."""
+    """Take back all that a verdict brought. A sanction that was already sent is reversed.
+
+    Messages that the platform has removed cannot be put back.
+    """
     outbox.withdraw(case, Topic.COMPLAINT_DECIDED)
     if case.concern:
         outbox.withdraw(case, Topic.SUPPORT_OFFERED)
+    if case.removals.filter(reversed_at=None).update(reversed_at=timezone.now()):
+        outbox.withdraw(case, Topic.MESSAGES_REMOVED)
     if sanction := standing(case):
         sanction.reversed_at = timezone.now()
         sanction.save(update_fields=["reversed_at"])
-        if not outbox.withdraw(case, Topic.SANCTION_APPLIED):
-            _tell_platform(space, Topic.SANCTION_REVERSED, sanction)
+        events.take_back(space, sanction)
 
 
-def still_in_force(reversal: Event) -> list[dict[str, Any]]:
-    """Call this when the reversal is released. Until then, an earlier sanction may be withdrawn."""
-    running = Sanction.objects.filter(
-        Q(ends_at__gt=timezone.now()) | Q(kind=Kind.BAN),
-        speaker=reversal.speaker_id,
-        reversed_at=None,
-        decision__created_at__lte=reversal.created_at,
-    )
-    return [_terms(each) for each in running]
-
-
-def _terms(sanction: Sanction) -> dict[str, Any]:
-    return {
-        "id": str(sanction.uid),
-        "kind": sanction.kind,
-        "hours": sanction.hours,
-        "starts_at": sanction.starts_at.isoformat(),
-        "ends_at": sanction.ends_at and sanction.ends_at.isoformat(),
-    }
-
-
-def _tell_platform(
-    space: Space, topic: Topic, sanction: Sanction, when: datetime | None = None
-) -> None:
-    case, speaker = sanction.case, sanction.speaker
-    with in_language(sanction.language):
-        reason = sanction.reason or ground(sanction)
-    data = {
-        **_terms(sanction),
-        "speaker": speaker.identity.get("id"),
-        "case": case.pk,
-        "reason": reason,
-        "language": sanction.language,
-        "automatic": sanction.decision.automatic,
-        "statement_url": links.statement_url(space, sanction),
-    }
-    outbox.publish(space, topic, data, case=case, speaker=speaker, not_before=when)
+def _save(space: Space, consequence: Consequence) -> None:
+    consequence.token_digest = token_digest(links.token(space, consequence.uid))
+    consequence.save()

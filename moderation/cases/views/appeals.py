@@ -21,7 +21,7 @@ def appeals(request: StaffRequest) -> HttpResponse:
     filed = queries.appeals(request.actor).select_related("complaint__reporter")
     # Each of a crowd can appeal, so the sanctioned come first, and then verified reporters.
     waiting = filed.filter(outcome=Outcome.OPEN).alias(
-        by_reporter=Q(sanction=None), unverified=Q(complaint__reporter=None)
+        by_reporter=Q(complaint__isnull=False), unverified=Q(complaint__reporter=None)
     )
     context = {
         "waiting": waiting.order_by("by_reporter", "unverified", "pk")[:200],
@@ -46,6 +46,7 @@ def hear(request: StaffRequest, appeal_id: int) -> HttpResponse:
             reason=entered["answer"],
             sanction=entered["sanction"],
             public_reason=entered["public_reason"],
+            remove_messages=entered["remove_messages"],
         )
     except Refused as refusal:
         messages.error(request, str(refusal))

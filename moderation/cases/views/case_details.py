@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import Q
+from django.http import QueryDict
 
 from moderation.accounts.actors import Actor
 from moderation.cases import links, queries
@@ -11,16 +12,16 @@ from moderation.cases.evidence import display, reveals
 from moderation.cases.models import Case, Decision, Outcome, Procedure
 from moderation.cases.review import panel
 from moderation.cases.safety import concern_links, support
-from moderation.cases.sanctions import appeals, consequences
+from moderation.cases.sanctions import appeals, consequences, enforcement
 from moderation.cases.sanctions.ladder import NOTHING, Measure, offered
 
 _APPEALS_SHOWN = 10
 
 
 def case_details(
-    actor: Actor, case: Case, decisions: list[Decision], chosen: str, appeal_id: int | None
+    actor: Actor, case: Case, decisions: list[Decision], typed: QueryDict, appeal_id: int | None
 ) -> dict[str, Any]:
-    """`chosen` is the sanction in a decision that was refused. `appeal_id` is to be answered."""
+    """`typed` is a decision that was refused or is unfinished. `appeal_id` is to be answered."""
     procedure = Procedure.binding(actor)
     context = {
         "guidelines": procedure.guidelines,
@@ -39,6 +40,10 @@ def case_details(
             context["leaning"] = panel.result(actor.space, case, cast)
     else:
         context |= {"sanction": consequences.standing(case), **_appeals(actor, case, appeal_id)}
+        if decisions and decisions[-1].remove_messages:
+            context |= {"removing": True, "removal": consequences.standing_removal(case)}
+    if decisions or case.reporter_count:
+        context["orders"] = enforcement.of_case(actor, case)
     if case.decidable or context.get("appeal"):
         proposal = consequences.propose(procedure, case)
         measures: list[Measure] = (
@@ -49,7 +54,11 @@ def case_details(
         context |= {
             "proposal": proposal,
             "measures": measures,
-            "chosen": chosen or proposal.measure.code,
+            "chosen": typed.get("sanction") or proposal.measure.code,
+            "removable": consequences.sanctionable(case),
+            "removes": "remove_messages" in typed
+            if typed.keys() & {"revision", "outcome"}
+            else consequences.removes_by_default(procedure, case),
         }
     return context
 

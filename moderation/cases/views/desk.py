@@ -175,7 +175,7 @@ class Desk:
         on_page = {each.id for _, highlights in conversation["reasons"] for each in highlights}
         return {
             **conversation,
-            **case_details(actor, case, decisions, typed.get("sanction", ""), appeal_id),
+            **case_details(actor, case, decisions, typed, appeal_id),
             "typed": typed,
             "notes": [entry for entry in entries if entry.note],
             "new_lines": self._new_lines(case, typed),

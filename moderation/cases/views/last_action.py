@@ -29,5 +29,5 @@ def recall(request: StaffRequest) -> dict[str, Any]:
     if pk := request.session.get(_ONE):
         standing = Decision.objects.filter(pk=pk, case__space=request.actor.space, successor=None)
         standing = standing.filter(queries.visible(request.actor, "case__"))
-        return {"last_decision": standing.select_related("sanction", "case").first()}
+        return {"last_decision": standing.select_related("sanction", "removal", "case").first()}
     return {}

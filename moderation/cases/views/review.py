@@ -17,6 +17,7 @@ from moderation.cases.models import Case, Decision, Verdict
 from moderation.cases.models.cases import CLAIM
 from moderation.cases.review import claims, decisions, unsent
 from moderation.cases.safety import support
+from moderation.cases.sanctions import consequences
 from moderation.cases.views import last_action
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
@@ -90,6 +91,7 @@ def decide(request: StaffRequest, case_id: int) -> HttpResponse:
     last_action.remember(request, decision)
     unsent.discard(request.actor, case_id, "note", "public_reason")
     _mention_unread(request, decision)
+    _mention_unremoved(request, decision)
     _remind_to_rest(request)
     if _leaves_more_to_do(decision):
         return desk.go_to(decision.case)
@@ -150,6 +152,17 @@ def _mention_unread(request: StaffRequest, decision: Decision) -> None:
         messages.info(
             request, f"Case {case.pk} also covers {flags} that came as you read: {labels}."
         )
+
+
+def _mention_unremoved(request: StaffRequest, decision: Decision) -> None:
+    """Whoever asked for a removal must not think that it is under way if it is not."""
+    case = decision.case
+    if not decision.remove_messages or case.decidable:
+        return
+    removal = consequences.standing_removal(case)
+    if removal is None or removal.unnamed:
+        some = "Not every message" if removal else "No message"
+        messages.warning(request, f"{some} of case {case.pk} can be removed. The case says why.")
 
 
 def _remind_to_rest(request: StaffRequest) -> None:

@@ -67,6 +67,13 @@ class ExportedSanctionSerializer(serializers.Serializer[Any]):
     appeal = ExportedAppealSerializer(allow_null=True)
 
 
+class ExportedRemovalSerializer(serializers.Serializer[Any]):
+    messages = serializers.IntegerField(help_text="How many.")
+    removed_at = serializers.DateTimeField()
+    reversed_at = serializers.DateTimeField(allow_null=True)
+    appeal = ExportedAppealSerializer(allow_null=True)
+
+
 class ExportedDecisionSerializer(serializers.Serializer[Any]):
     decided_on = serializers.DateField()
     outcome = serializers.CharField()
@@ -74,6 +81,7 @@ class ExportedDecisionSerializer(serializers.Serializer[Any]):
     categories = serializers.ListField(child=serializers.CharField())
     lines = serializers.ListField(child=serializers.CharField(), help_text="Their flagged lines.")
     sanctions = ExportedSanctionSerializer(many=True)
+    removals = ExportedRemovalSerializer(many=True)
 
 
 class ExportedComplaintSerializer(serializers.Serializer[Any]):

@@ -18,8 +18,8 @@ from moderation.cases.models import (
     Pin,
     Procedure,
     Status,
-    Topic,
 )
+from moderation.cases.sanctions import events
 from moderation.imports.models import Import, State
 from moderation.integrations.models import Delivery
 from moderation.integrations.models import State as DeliveryState
@@ -38,9 +38,7 @@ def obstacles(erasure: Erasure, speaker: Speaker) -> list[Obstacle]:
     involving = Case.objects.filter(pk__in=holds.cases_involving([speaker.pk]))
     party = Q(case__in=accusing) | Q(complaint__reporter=speaker)
     unsent = Exists(Delivery.objects.filter(event=OuterRef("pk"), state=DeliveryState.PENDING))
-    sanctions = Event.objects.filter(
-        speaker=speaker, topic__in=(Topic.SANCTION_APPLIED, Topic.SANCTION_REVERSED)
-    )
+    sanctions = Event.objects.filter(speaker=speaker, topic__in=events.TOPICS)
     unscored = Exists(Pending.objects.filter(message_id=OuterRef("pk"), failed=False))
     found = {
         Obstacle.HOLD: speaker.pk in holds.speakers(space) or involving.filter(on_hold=True),

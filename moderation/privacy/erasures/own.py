@@ -17,13 +17,16 @@ from moderation.cases.models import (
     Appeal,
     Case,
     Complaint,
+    Enforcement,
     Entry,
     Event,
     Evidence,
     Flag,
     Pin,
     Question,
+    Removal,
     Sanction,
+    SanctionEnd,
     Screenshot,
     Status,
     UnsentText,
@@ -89,7 +92,8 @@ def delete(space: Space, speaker: Speaker, digest: uuid.UUID | None) -> tuple[Co
         notes=people.forget(speaker),
         events=_delete(Event.objects.filter(speaker=speaker)),
     )
-    DailyActivity.objects.filter(speaker=speaker).delete()
+    for model in (DailyActivity, Enforcement, SanctionEnd):
+        model.objects.filter(speaker=speaker).delete()
     traces.erase(space, speaker)
     pools.forget(space)
     if digest:  # Before its case goes and takes it along uncounted. No label is made meanwhile.
@@ -121,6 +125,8 @@ def delete_lapsed(space: Space, lapsed: QuerySet[Case]) -> Iterator[int]:
             if still := list(lapsed.filter(pk=pk).values_list("pk", flat=True)):
                 Clip.objects.filter(case=pk).delete()
                 Event.objects.filter(case=pk, speaker=F("case__speaker")).delete()
+                Enforcement.objects.filter(case=pk, speaker=F("case__speaker")).delete()
+                SanctionEnd.objects.filter(sanction__case=pk).delete()
                 _delete_cases(space, Case.objects.filter(pk=pk))
         yield len(still)
 
@@ -164,10 +170,10 @@ def _withdraw_complaints(reporter: Speaker) -> int:
 def _strip_case(space: Space, case: Case) -> None:
     """Keep only what a reporter is owed: their own complaint, and what came of it."""
     count_case(case.pk)
-    for model in (Flag, Evidence, Pin, Entry, UnsentText, Question, Suggestion):
+    for model in (Flag, Evidence, Pin, Entry, UnsentText, Question, Suggestion, Removal):
         model.objects.filter(case=case).delete()
     Screenshot.objects.filter(complaint__case=case).delete()
-    Appeal.objects.filter(case=case).exclude(sanction=None).delete()
+    Appeal.objects.filter(case=case, complaint=None).delete()
     nobody = _placeholder_speaker(space)
     for decision in case.decisions.select_related("key"):
         decision.note, decision.rejected_highlights = "", []

@@ -19,12 +19,14 @@ from moderation.cases.models import (
     Appeal,
     Complaint,
     Decision,
+    Enforcement,
     Entry,
     Event,
     Evidence,
     Flag,
     Pin,
     Remark,
+    Removal,
     Sanction,
     UnsentText,
 )
@@ -233,6 +235,20 @@ _account = _texts(
 )
 
 
+def _event(event: Event, person: Person) -> Struck:
+    """Only what can hold a name. An id, or a word such as `mute`, must stay as it is."""
+    data = dict(event.data)
+    for name, inner in (("still_in_force", "reason"), ("messages", "room")):
+        if name in data:
+            data[name] = [
+                {k: person.names.strike(v) if k == inner else v for k, v in each.items()}
+                for each in data[name]
+            ]
+    if "reason" in data:
+        data["reason"] = person.names.strike(data["reason"])
+    return Counter(mentions=1) if _set(event, {"data": data}) else Counter()
+
+
 def _import(job: Import, person: Person) -> Struck:
     """One that is not over came after the request, and is still read by its name and options."""
     return _account(job, person) if job.state in (State.DONE, State.FAILED) else Counter()
@@ -267,7 +283,9 @@ WRITINGS = [
     Sweep(Entry, _texts("note"), "case"),
     Sweep(UnsentText, _texts("note", "public_reason", "for_colleagues"), "case"),
     Sweep(Sanction, _texts("reason"), "case"),
-    Sweep(Event, _texts("data.reason")),
+    Sweep(Removal, _texts("reason"), "case"),
+    Sweep(Event, _event),
+    Sweep(Enforcement, _texts("detail")),
     Sweep(AuditReason, _texts(whole=["text"])),
     Sweep(Import, _import),
     Sweep(Room, _texts("name", "title")),

@@ -5,7 +5,7 @@ import pytest
 
 from moderation.cases.models import Case, Event, Flag, Sanction, Status
 from moderation.cases.review import deadlines
-from moderation.cases.sanctions import consequences
+from moderation.cases.sanctions import grounds
 from moderation.incidents.models import Incident
 from tests.support import community
 from tests.support.community import INSULT, THREAT, Api, line, signed_in, url
@@ -53,7 +53,7 @@ def test_a_confirm_stands_while_the_raid_grows_and_latecomers_wait(space, raid):
     assert (len(reply.json()["decided"]), reply.json()["waiting_count"]) == (8, 2)
     sanctions = list(Sanction.objects.all())
     assert len({each.token_digest for each in sanctions}) == 8
-    assert "spam" in consequences.ground(sanctions[0])
+    assert "spam" in grounds.ground(sanctions[0])
     assert decide(space, raid).status_code == 409, "the latecomers were not seen at that revision"
     raid.refresh_from_db()
     assert len(decide(space, raid).json()["decided"]) == 2

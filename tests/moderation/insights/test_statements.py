@@ -60,6 +60,7 @@ def test_every_statement_is_one_that_the_database_takes():
     ):
         ends_on = None if kind == "ban" else DAY
         how = {"notice": notice, "detected": flag, "automatic": flag, "ends_on": ends_on}
+        how["removed"] = flag
         shaped = statements.shaped(made(kind=kind, category=category, **how))
         assert all(re.fullmatch(rule, shaped[name]) for name, rule in REQUIRED.items()), shaped
         assert len(shaped.keys() & {"decision_provision", "decision_account"}) == 1

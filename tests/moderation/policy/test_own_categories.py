@@ -3,7 +3,7 @@ import pytest
 from moderation.accounts.actions import ensure_space
 from moderation.accounts.models import AuditEntry
 from moderation.cases.models import Case, Sanction
-from moderation.cases.sanctions.consequences import ground
+from moderation.cases.sanctions.grounds import ground
 from moderation.policy import actions
 from moderation.policy.categories import categories_of
 from moderation.policy.own_categories.actions import change_category

@@ -14,7 +14,7 @@ from moderation.cases import outbox
 from moderation.cases.models import Appeal, Case, Event, Sanction, Status, Verdict
 from moderation.cases.review.decisions import decide, undo
 from moderation.cases.sanctions import appeals, records
-from moderation.cases.sanctions.ladder import MAX_HOURS, NOTHING, Kind, Measure
+from moderation.cases.sanctions.ladder import MAX_MINUTES, NOTHING, Kind, Measure
 from moderation.common.errors import Refused
 from moderation.integrations import dispatch
 from moderation.privacy.expiry import expire
@@ -57,13 +57,16 @@ def race(action, actors):
 
 
 @settings(derandomize=True, max_examples=50, deadline=None)
-@given(st.sampled_from([Kind.MUTE, Kind.SUSPEND]), st.integers(1, MAX_HOURS))
-def test_a_measure_reads_back_from_its_code_and_its_words(kind, hours):
-    measure = Measure(kind, hours)
+@given(st.sampled_from([Kind.MUTE, Kind.SUSPEND]), st.integers(1, MAX_MINUTES))
+def test_a_measure_reads_back_from_its_code_and_its_words(kind, minutes):
+    measure = Measure(kind, minutes)
     assert Measure.parse(measure.code) == Measure.parse(str(measure)) == measure
 
 
-@pytest.mark.parametrize("text", ["", "kick", "mute", "ban 3d", "mute 0h", "mute 9999w", "mute 3m"])
+@pytest.mark.parametrize(
+    "text",
+    ["", "kick", "mute", "ban 3d", "mute 0h", "mute 9999w", "mute 0m", "mute 3 months", "mute 3ms"],
+)
 def test_a_measure_that_makes_no_sense_is_refused(text):
     with pytest.raises(ValueError, match=r"length|Write"):
         Measure.parse(text)
