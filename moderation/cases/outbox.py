@@ -65,6 +65,7 @@ def tell_reporter(
         "complaint_id": complaint.details.get("id"),
         "reporter": reporter and reporter.identity.get("id"),
         "tracking_url": links.tracking_url(space, complaint),
+        "language": complaint.language,
     }
     publish(
         space,

@@ -18,7 +18,7 @@ SANCTION = {
     "case": int,
     "automatic": bool,
 }
-COMPLAINT = {"complaint_id": str, "reporter": str, "tracking_url": str}
+COMPLAINT = {"complaint_id": str, "reporter": str, "tracking_url": str, "language": str}
 PROMISED = [
     ("complaint.received", COMPLAINT),
     ("complaint.question", COMPLAINT),

@@ -149,6 +149,7 @@ def _tell_appellant(space: Space, heard: Appeal) -> None:
             "speaker": speaker.identity.get("id"),
             "outcome": heard.outcome,
             "statement_url": url,
+            "language": heard.language,
         }
         mail = {"to": heard.email, "language": heard.language, "url": url} if heard.email else None
         outbox.publish(
