@@ -157,8 +157,9 @@ def blind(actor: Actor, case: Case) -> bool:
 
 def complaints(actor: Actor) -> QuerySet[Complaint]:
     actor.require(Right.REVIEW)
-    found = Complaint.objects.filter(case__in=cases(actor)).select_related("reporter", "speaker")
-    return found.prefetch_related("key")
+    # What a reporter adds can restrict their complaint before a worker has moved it.
+    found = Complaint.objects.filter(visible(actor), case__in=cases(actor))
+    return found.select_related("reporter", "speaker").prefetch_related("key")
 
 
 def complaints_in_full(actor: Actor) -> QuerySet[Complaint]:

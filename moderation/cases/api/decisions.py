@@ -56,8 +56,9 @@ class Decisions(Deciding):
         new flags. If it has changed otherwise, if a reject would dismiss flags that were not read,
         or if someone has it open, the reply is 409.
 
-        Confirming a concern offers support, and sanctions nobody. Confirming a restricted case
-        places a legal hold. Neither goes to blind review: `unsure` escalates it.
+        Confirming a concern offers support, and sanctions nobody. If it was only for a reporter's
+        sake, their complaint goes on in a case of its own. Confirming a restricted case places a
+        legal hold. Neither goes to blind review: `unsure` escalates it.
         """
         return decisions.decide(self.actor, self.case(case_id).pk, **self.verdict())
 

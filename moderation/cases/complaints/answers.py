@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 
 from moderation.accounts.actors import Actor
 from moderation.cases import queries
-from moderation.cases.complaints import handling, lookups
+from moderation.cases.complaints import follow_ups, handling, lookups
 from moderation.cases.models import Case, Complaint, Remark
 from moderation.cases.review import flag_groups, summary
 from moderation.cases.review.deadlines import LATE_UNCORROBORATED
@@ -39,6 +39,11 @@ def add(complaint_id: int, text: str) -> None:
         _reread(complaint, case, detected, reporter_at_risk)
     complaint.answered_at = timezone.now()
     complaint.save(update_fields=["answered_at"])
+    if complaint.restricted and not (case.restricted or case.decidable):
+        # The case is left as it was stored, or its new rank would tell of the child.
+        follow_ups.move_out(complaint, case)
+        enqueue("cases.alert")
+        return
     if was_asked or not case.decidable:  # Whoever skipped the case is offered it again.
         case.skipped_by = []
     already_unread = case.answered

@@ -12,6 +12,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.models import BulkDecision, Case, Decision, Verdict
 from moderation.cases.review import decisions, worklists
+from moderation.cases.safety import support
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure
 from moderation.common.errors import Refused
@@ -54,6 +55,8 @@ def decide_many(
         spared = case.speaker_id in sanctioned or not sanctionable
         try:
             _require_fit(case, verdict)
+            if verdict == Verdict.CONFIRM and not spared and sanction != NOTHING:
+                _require_no_concern(case)
             decision = decisions.decide(
                 actor,
                 case.pk,
@@ -117,3 +120,8 @@ def _require_fit(case: Case, verdict: Verdict) -> None:
         raise Refused("It is a check on automation, so it is confirmed one at a time.")
     if verdict == Verdict.CONFIRM and not case.flag_count:
         raise Refused("It rests on complaints alone, so it is confirmed one at a time.")
+
+
+def _require_no_concern(case: Case) -> None:
+    if support.speaker_may_need_help(case):
+        raise Refused("Its speaker may need help, so they are sanctioned only one at a time.")

@@ -141,6 +141,8 @@ def undo(actor: Actor, case_id: int, decision_id: int) -> Decision:
         raise Refused("Only whoever made a decision, or an admin, can undo it.")
     if case.appeals.filter(outcome=Outcome.OPEN).exists():
         raise Refused("This decision is under appeal. Decide the appeal instead.")
+    if case.concern and not (case.flag_count or case.reporter_count):
+        raise Refused("Its complaint has gone on to another case, so there is nothing to reopen.")
     return transitions.take_back(actor, case, last)
 
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases import links, outbox
-from moderation.cases.complaints import pseudonyms
+from moderation.cases.complaints import follow_ups, pseudonyms
 from moderation.cases.models import (
     Case,
     Consequence,
@@ -210,6 +210,8 @@ def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -
             _save(space, sanction)
             events.applied(space, sanction, charged)
     support.settle(space, case, decision)
+    if case.reporter_count:
+        follow_ups.after_verdict(case, decision)
     complaints = case.complaints.select_related("key", "reporter__key")
     for complaint in complaints if case.reporter_count else ():
         outcome = complaint.outcome

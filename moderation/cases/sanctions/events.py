@@ -138,7 +138,9 @@ def _of_consequence(space: Space, about: Consequence, charged: grounds.Charged) 
 
 
 def _of_sanction(space: Space, sanction: Sanction, charged: grounds.Charged) -> dict[str, Any]:
-    return _terms(sanction) | _of_consequence(space, sanction, charged)
+    data = _terms(sanction) | _of_consequence(space, sanction, charged)
+    # A platform may show them to the speaker, and they would point to the child.
+    return data | {"messages": []} if sanction.case.restricted else data
 
 
 def _of_end(space: Space, end: SanctionEnd) -> dict[str, Any]:

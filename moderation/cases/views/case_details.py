@@ -9,7 +9,7 @@ from moderation.accounts.actors import Actor
 from moderation.cases import links, queries
 from moderation.cases.complaints import answers
 from moderation.cases.evidence import display, reveals
-from moderation.cases.models import Case, Decision, Outcome, Procedure
+from moderation.cases.models import Case, Decision, Outcome, Procedure, Result
 from moderation.cases.review import panel
 from moderation.cases.safety import concern_links, support
 from moderation.cases.sanctions import appeals, consequences, enforcement
@@ -43,7 +43,8 @@ def case_details(
         if decisions and decisions[-1].remove_messages:
             context |= {"removing": True, "removal": consequences.standing_removal(case)}
     if decisions or case.reporter_count:
-        context["orders"] = enforcement.of_case(actor, case)
+        context["orders"] = orders = enforcement.of_case(actor, case)
+        context["any_failed"] = any(each.status == Result.FAILED for each in orders)
     if case.decidable or context.get("appeal"):
         proposal = consequences.propose(procedure, case)
         measures: list[Measure] = (

@@ -240,3 +240,17 @@ def test_so_is_what_the_reporter_adds(space):
 def test_a_complaint_is_kept_when_the_model_fails(space, monkeypatch):
     monkeypatch.setattr("scoring.complaints.classifier", None)
     assert complain(space).case.status == "open"
+
+
+@pytest.mark.parametrize(("sanction", "left"), [("ban", 1), (None, 1), ("none", 0)])
+def test_a_bulk_sanction_leaves_out_a_speaker_who_may_need_help(space, sanction, left):
+    say(space, line("sad", INSULT), line("sad", "I want to kill myself", 5))
+    say(space, line("other", INSULT, room="elsewhere"))
+    theirs, other = Case.objects.filter(concern=False).order_by("pk")
+    seen = [{"id": case.pk, "revision": case.revision} for case in (theirs, other)]
+    asked = {"verdict": "confirm", "cases": seen, "sanction": sanction}
+    refused = Rest(space, "moderator").post("cases/decide", asked)["refused"]
+    assert [(x["id"], "may need help" in x["message"]) for x in refused] == [
+        (theirs.pk, True)
+    ] * left
+    assert [each.case for each in Sanction.objects.all()] == [other] * left

@@ -63,6 +63,30 @@ def test_once_they_have_support_their_complaint_is_still_to_decide(space, modera
     assert (supported(), Sanction.objects.get().speaker) == (["victim"], case.speaker)
 
 
+@pytest.mark.parametrize(("verdict", "expected"), [("confirm", ["victim"]), ("reject", [])])
+def test_a_verdict_on_their_own_risk_does_not_close_their_complaint(
+    space, moderator, verdict, expected
+):
+    say(space, line("bully", REMARK))
+    complaint, api = complain(space, text=OWN), Rest(space, "moderator")
+    concern = complaint.case
+    asked = {"verdict": verdict, "revision": concern.revision}
+    made = api.post(f"cases/{concern.pk}/decisions", asked)
+    placement.work()
+    case = Case.objects.get(status="open")
+    assert (case.concern, case.complaints.get(), events("complaint.decided")) == (
+        False,
+        complaint,
+        [],
+    )
+    assert [each["text"] for each in api.get(f"cases/{case.pk}")["evidence"]] == [REMARK]
+    assert f"in case {case.pk}" in signed_in(moderator).get(url(space, "timeline", concern.pk)).text
+    assert signed_in(moderator).get(url(space, "case", concern.pk)).status_code == 200
+    assert "gone on" in api.refusal("POST", f"cases/{concern.pk}/undo", {"decision": made["id"]})
+    judge(moderator, case)
+    assert (supported(), Sanction.objects.get().speaker) == (expected, case.speaker)
+
+
 def test_supporting_a_worried_friend_makes_no_offence_of_the_concern(space):
     complaint = complain(space, "friend", "ann", category="at_risk")
     Rest(space).post(f"complaints/{complaint.pk}/support", {})
@@ -117,3 +141,38 @@ def test_a_concern_that_turns_out_to_be_about_a_child_is_restricted(space):
     answers.add(complaint.pk, "a man keeps asking my 12-year-old for photos")
     placement.work()
     assert Case.objects.get().restricted
+
+
+@pytest.mark.parametrize("decided", [False, True])
+def test_a_remark_about_a_child_is_hidden_at_once_from_those_without_the_right(
+    space, moderator, decided
+):
+    say(space, line("bully", INSULT, to="victim"))
+    complaint = complain(space)
+    ordinary, client = complaint.case, signed_in(moderator)
+    if decided:
+        judge(moderator, ordinary)
+    answers.add(complaint.pk, "a man keeps asking my 12-year-old for photos")
+    for _ in ("before a worker comes", "and after"):
+        for page in ("case", "timeline", "case-complaints"):
+            assert "12-year-old" not in client.get(url(space, page, ordinary.pk)).text
+        assert Rest(space, "moderator").all("complaints") == []
+        placement.work()
+    status, priority = ordinary.status, ordinary.priority
+    ordinary.refresh_from_db()
+    assert (ordinary.status, ordinary.restricted) == (status, False)
+    assert ordinary.priority <= priority
+    assert not ordinary.answered
+    shown = Rest(space).get(f"cases/{Case.objects.get(restricted=True, status='open').pk}")
+    assert "12-year-old" in shown["complaints"][0]["remarks"][0]["text"]
+    assert [each["text"] for each in shown["evidence"]] == [INSULT]
+    deadlines.alert()
+    assert [each.get("restricted") for each in events("alert")] == [True]
+
+
+def test_a_verdict_that_overtakes_such_a_remark_does_not_close_it(space, moderator):
+    say(space, line("bully", INSULT, to="victim"))
+    complaint = complain(space)
+    answers.add(complaint.pk, "a man keeps asking my 12-year-old for photos")
+    judge(moderator, complaint.case)
+    assert Case.objects.get(restricted=True, status="open").complaints.get() == complaint

@@ -203,3 +203,13 @@ def test_a_complaint_says_where_someone_is_who_has_not_spoken(space, platform):
     case = Case.objects.get(pk=platform.post("complaints", asked)["case"])
     assert data_of("complaint.received")[0]["platform"] == "discord"
     assert case.speaker.platform == "twitch"
+
+
+@pytest.mark.parametrize("asked", [None, True])
+def test_a_restricted_cases_lines_are_named_only_when_someone_removes_them(space, admin, asked):
+    configure(space, remove_messages=True)
+    case = insult(space, id="m1")
+    Case.objects.update(restricted=True)
+    judge(admin, case, remove_messages=asked)
+    assert data_of("sanction.applied")[0]["messages"] == []
+    assert removed() == ([["m1"]] if asked else [])
