@@ -12,3 +12,7 @@ PLATFORMS = {each.name: each for each in _DESCRIPTIONS}
 def is_installed(platform: Description) -> bool:
     """Whether the platform's extra is."""
     return find_spec(platform.library) is not None
+
+
+def how_to_install(platform: Description) -> str:
+    return f'Run ./run install-connectors, or pip install "upstander[{platform.name}]".'

@@ -22,7 +22,14 @@ class Unavailable(Exception):  # noqa: N818
 
 
 class SignInRefused(Exception):  # noqa: N818
-    """The platform refuses the connection itself, and only an admin can mend that."""
+    """The platform refuses the connection itself, and only an admin can mend that.
+
+    Give `retry_after` while an admin is expected to, as in approving a device code.
+    """
+
+    def __init__(self, reason: str, retry_after: float = 0) -> None:
+        super().__init__(reason)
+        self.retry_after = retry_after
 
 
 class Failed(Exception):  # noqa: N818
@@ -104,7 +111,10 @@ class Checkup:
 
 
 class Store(Protocol):
-    """What outlives a restart. Upstander keeps it, sealed, so nothing is written to disk here."""
+    """What outlives a restart. Upstander keeps it, sealed, so nothing is written to disk here.
+
+    Keys that begin with `runner:`, `measure:`, `step:`, `done:` or `reports:` are the runner's.
+    """
 
     async def get(self, key: str) -> Json | None: ...
 
@@ -131,8 +141,14 @@ class Feed(Protocol):
     def heard(self) -> None:
         """The platform has shown that the connection is alive, if only by a heartbeat."""
 
+    def rooms_changed(self) -> None:
+        """A room or a permission has changed, so `check` should be run again soon."""
+
     async def reported(self, report: Report) -> str:
-        """Files the complaint, and returns the reporter's private link. May raise `Failed`."""
+        """Files the complaint, and returns the reporter's private link.
+
+        May raise `Failed`, with words for the reporter in their language.
+        """
 
 
 @dataclass(frozen=True)
@@ -178,7 +194,8 @@ class Platform(Protocol):
         Someone else's measure is never shortened, and never becomes ours to lift.
         """
 
-    async def apply(self, measure: Measure, plan: Plan) -> None: ...
+    async def apply(self, measure: Measure, plan: Plan) -> None:
+        """Also undoes the measure that it replaces. After a crash, it may come hours later."""
 
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         """False, with nothing changed, if what is in force now is someone else's."""

@@ -13,9 +13,9 @@ from irc.client import Event, ServerConnectionError
 from irc.strings import lower
 
 from moderation.common.errors import Refused
+from moderation.connectors.irc.background import BackgroundSender
 from moderation.connectors.irc.connection import TolerantReactor
 from moderation.connectors.irc.messages import as_join, as_message
-from moderation.connectors.sender import Sender
 from moderation.connectors.twitch.recent import Recent
 
 FIRST_PAUSE = 1.0
@@ -65,7 +65,7 @@ class Network:
     name: str | None = None
 
 
-def listen(network: Network, sender: Sender, say: Callable[[str], None]) -> None:
+def listen(network: Network, sender: BackgroundSender, say: Callable[[str], None]) -> None:
     """Runs until it is interrupted. It also ends if the server refuses it for good."""
     pause, was_admitted, refusals = 0.0, False, 0
     recent = Recent[str]()
@@ -86,7 +86,11 @@ class _Session:
     """One connection. Notices give a channel by its number, since room names stay out of logs."""
 
     def __init__(
-        self, network: Network, sender: Sender, say: Callable[[str], None], recent: Recent[str]
+        self,
+        network: Network,
+        sender: BackgroundSender,
+        say: Callable[[str], None],
+        recent: Recent[str],
     ) -> None:
         self._network, self._sender, self._say, self._recent = network, sender, say, recent
         self._reactor = TolerantReactor(on_connect=lambda _: self._ask_for_tags())

@@ -5,8 +5,9 @@ import time
 import pytest
 
 from moderation.common.errors import Refused
+from moderation.connectors import client
 from moderation.connectors import sender as module
-from moderation.connectors.sender import Sender
+from moderation.connectors.irc.background import BackgroundSender
 from tests.support.installation import wait_for
 from tests.support.servers.irc import certificate
 from tests.support.servers.outside import Receiver
@@ -46,11 +47,13 @@ def notices():
 
 @pytest.fixture
 def sender(api, notices, monkeypatch):
-    for name in ("GATHER_SECONDS", "FIRST_PAUSE", "LONGEST_PAUSE"):
-        monkeypatch.setattr(module, name, 0.02)
-    sender = Sender(f"http://127.0.0.1:{api.port}", "the-key", notices.append)
+    monkeypatch.setattr(module, "GATHER_SECONDS", 0.02)
+    for name in ("FIRST_PAUSE", "LONGEST_PAUSE"):
+        monkeypatch.setattr(client, name, 0.02)
+    sender = BackgroundSender(f"http://127.0.0.1:{api.port}", "the-key", notices.append)
     yield sender
-    sender._abandoned.set()
+    if sender._thread.is_alive():
+        sender.stop(0)
 
 
 def add(sender, ids):
@@ -68,7 +71,7 @@ def test_lines_wait_for_a_server_that_is_away_and_go_in_batches(api, sender, not
     add(sender, range(1200))
     wait_for(lambda: notices)
     with api.up():
-        assert sender.finish(30) == 0
+        assert sender.stop(30) == 0
     assert api.taken == list(range(1200))
     assert [len(each["messages"]) for each in api.events] == [500, 500, 200]
     assert api.requests[0][0]["Authorization"] == "Bearer the-key"
@@ -84,7 +87,7 @@ def test_it_waits_as_long_as_it_is_asked_to(api, sender, status):
     add(sender, [1, 2])
     with api.up():
         sender.start()
-        assert sender.finish(30) == 0
+        assert sender.stop(30) == 0
     assert api.taken == [1, 2]
     assert api.times[1] - api.times[0] >= 1
 
@@ -95,7 +98,7 @@ def test_only_upstanders_own_yes_or_no_settles_a_line(api, sender):
     add(sender, [1, 2, 3])
     with api.up():
         sender.start()
-        assert sender.finish(30) == 0
+        assert sender.stop(30) == 0
     assert (sorted(api.taken), sender.dropped) == ([1, 2, 3], 0)
 
 
@@ -105,7 +108,7 @@ def test_an_invalid_line_is_dropped_alone(api, sender):
     add(sender, range(5))
     with api.up():
         sender.start()
-        assert sender.finish(30) == 0
+        assert sender.stop(30) == 0
     assert (api.taken, sender.dropped) == ([0, 2, 4], 2)
 
 
@@ -116,7 +119,7 @@ def test_a_line_that_breaks_the_server_holds_up_no_other(api, sender):
         sender.start()
         wait_for(lambda: len(api.taken) == 20)
         wait_for(lambda: add(sender, ["later"]) or sender.dropped)
-        assert sender.finish(30) == 0
+        assert sender.stop(30) == 0
     assert sender.dropped == 1
 
 
@@ -125,18 +128,18 @@ def test_memory_is_bounded_and_the_loss_is_told_once(sender, notices, monkeypatc
     add(sender, range(10))
     assert notices == ["3 lines are waiting. New ones are dropped until there is room."]
     sender.start()
-    assert (sender.finish(0.1), sender.dropped) == (3, 7)
+    assert (sender.stop(0.1), sender.dropped) == (3, 7)
 
 
 def test_nothing_goes_to_a_server_with_an_unknown_certificate(api, notices, tmp_path):
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate(tmp_path))
-    sender = Sender(f"https://127.0.0.1:{api.port}", "the-key", notices.append)
+    sender = BackgroundSender(f"https://127.0.0.1:{api.port}", "the-key", notices.append)
     add(sender, [1])
     with api.up(tls):
         sender.start()
         wait_for(lambda: notices)
-        assert sender.finish(0) == 1
+        assert sender.stop(0) == 1
     assert ("does not trust" in notices[0], api.requests) == (True, [])
 
 
@@ -145,7 +148,7 @@ def test_a_revoked_key_ends_it(api, sender):
     add(sender, [1])
     with api.up():
         sender.start()
-        assert sender.finish(30) == 1
+        assert sender.stop(30) == 1
     assert "revoked" in sender.failure
 
 

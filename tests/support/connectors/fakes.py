@@ -1,4 +1,4 @@
-"""What the runner gives a platform, in memory, so that a platform can be tested without Upstander."""
+"""What the runner gives a platform, in memory, so that it can be tested without Upstander."""
 
 import asyncio
 import json
@@ -30,7 +30,7 @@ class FakeFeed:
     def __init__(self):
         self.lines, self.missed, self.deletions, self.reports = [], [], [], []
         self.position = None
-        self.heartbeats = 0
+        self.heartbeats = self.room_changes = 0
         # Set it to have reports refused with these words.
         self.refusal = ""
 
@@ -51,6 +51,9 @@ class FakeFeed:
 
     def heard(self):
         self.heartbeats += 1
+
+    def rooms_changed(self):
+        self.room_changes += 1
 
     async def reported(self, report):
         if self.refusal:

@@ -1,0 +1,191 @@
+"""Reading, filters, reports and health, between a scripted platform and the real API."""
+
+import asyncio
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from moderation.accounts import actions as accounts
+from moderation.accounts.rights import Scope
+from moderation.cases.models import Complaint
+from moderation.common.errors import Refused
+from moderation.connections.models import Connection, Record, State
+from moderation.connectors import intake, link
+from moderation.connectors.client import Client, Reply
+from moderation.connectors.protocol import Failed, Line, Report, SignInRefused, Unavailable
+from moderation.transcripts.models import Message, Speaker
+from tests.support.connectors.running import Running, hurried, running
+from tests.support.installation import ROOT
+
+
+@pytest.fixture
+def api_trouble(monkeypatch):
+    """By path: the reply to give instead, or None to hang. `seen` lists the other calls."""
+
+    class Trouble(dict):
+        seen = []
+
+    trouble, attempt = Trouble(), Client.attempt
+
+    async def troubled(client, method, path, body=None):
+        while path in trouble:
+            if reply := trouble.get(path):
+                return reply
+            await asyncio.sleep(0.02)
+        trouble.seen.append(path)
+        return await attempt(client, method, path, body)
+
+    monkeypatch.setattr(Client, "attempt", troubled)
+    return trouble
+
+
+def position():
+    found = [x.content["value"] for x in Record.objects.all() if "position" in x.content["name"]]
+    return found[0]["at"] if found else None
+
+
+def test_what_happens_arrives_in_order_and_only_then_is_the_position_kept(desk, chat, api_trouble):
+    with desk.connector() as connector:
+        desk.until(lambda: position() == 0)
+        api_trouble["messages"] = Reply(503)
+        chat.say("", "newcomer", kind="joined")
+        first = chat.say("good evening " + "x" * 20_000, quoted=[(5, 30_000), (25_000, 26_000)])
+        chat.say("good night", id=first, edited_at=datetime.now(UTC))
+        chat.history.append(first)
+        desk.until(lambda: "Lines are kept" in connector.notices[-1])
+        desk.set(rooms=["lobby", "dock"])
+        desk.until(lambda: chat.sessions[-1].setup.rooms == {"lobby", "dock"})
+        assert position() == 0
+        api_trouble.seen.clear()
+        api_trouble.clear()
+        desk.until(lambda: position() == 4 and Connection.objects.get().lines >= 4)
+    sent = [path for path in api_trouble.seen if path.startswith("messages")]
+    assert sent[:3] == ["messages", "messages/edits", "messages/deletions"]
+    assert [each.kind for each in Message.objects.order_by("pk")] == ["joined", "typed", "typed"]
+    assert {each.platform for each in Speaker.objects.all()} == {"matrix"}
+
+
+def test_a_members_reports_are_verified_complaints_up_to_a_limit(desk, chat, monkeypatch):
+    monkeypatch.setattr(intake, "REPORTS_AN_HOUR", 2)
+    line = Line("unseen", "lobby", "Lobby", "bully", "Bully", datetime.now(UTC), "go away")
+
+    def report(id, reporter="victim"):
+        report = Report(id, reporter, "bully", "", line, "fr-CA")
+        return chat.within(lambda session: session.feed.reported(report))
+
+    with desk.connector():
+        first = report("one")
+        report("two")
+    with desk.connector():
+        assert report("one") == first
+        with pytest.raises(Failed, match="plusieurs signalements"):
+            report("three")
+        report("three", "witness")
+        desk.reported(desk.sanction("warn", "other"), "They were told")
+    complaint = Complaint.objects.earliest("pk")
+    assert (complaint.reporter.platform, complaint.language) == ("matrix", "fr")
+    assert (complaint.case.room_id, chat.inbox("victim")) == (
+        Message.objects.earliest("pk").room_id,
+        [],
+    )
+
+
+def test_a_reporter_is_told_if_upstander_is_away(desk, chat, api_trouble, monkeypatch):
+    monkeypatch.setattr(intake, "REPORT_SECONDS", 0.2)
+    api_trouble["complaints"] = Reply(0)
+    with desk.connector(), pytest.raises(Failed, match="could not be sent"):
+        chat.within(lambda session: session.feed.reported(Report("one", "victim", "bully", "")))
+
+
+def test_health_follows_the_platform_and_a_refusal_waits_for_an_admin(desk, chat):
+    with desk.connector():
+        desk.until(lambda: desk.is_in(State.CONNECTED) and Connection.objects.get().checked_at)
+        chat.within(lambda session: session.setup.store.save_secrets({"token": "refreshed"}))
+        trouble = desk.trouble(read=Unavailable("The socket dropped"))
+        assert desk.until(lambda: desk.is_in(State.UNAVAILABLE)).detail == "The socket dropped."
+        trouble.clear()
+        desk.until(lambda: desk.is_in(State.CONNECTED))
+        assert chat.sessions[-1].setup.values["token"] == "refreshed"
+
+        trouble = desk.trouble(mute=SignInRefused("The token was reset."))
+        mute = desk.sanction("mute 1h")
+        assert desk.until(lambda: desk.is_in(State.REFUSED)).detail == "The token was reset."
+        trouble.clear()
+        Connection.objects.update(check_wanted=True)
+        desk.reported(mute, "enforced")
+        desk.until(lambda: not Connection.objects.get().check_wanted)
+    assert Connection.objects.get().checkup["rooms"] == [{"id": "lobby", "name": "Lobby"}]
+    assert desk.is_in(State.STOPPED)
+
+
+def test_a_sign_in_that_awaits_approval_is_tried_again(desk, chat):
+    trouble = desk.trouble(open=SignInRefused("Approve the code.", retry_after=0.05))
+    with running(desk.server, desk.key):
+        desk.until(lambda: desk.is_in(State.REFUSED))
+        trouble.clear()
+        desk.until(lambda: desk.is_in(State.CONNECTED))
+
+
+def test_a_fault_in_a_platforms_code_fails_one_event_alone(desk, chat, caplog):
+    desk.trouble(mute_odd=KeyError("odd"))
+    with desk.connector():
+        desk.reported(desk.sanction("mute 1h", "odd"), "failed: The connector met an error")
+        desk.reported(desk.sanction("mute 1h"), "enforced")
+    assert "A call to the platform failed." in caplog.messages
+
+
+def test_a_process_that_keeps_crashing_waits_to_sign_in(desk, chat, monkeypatch):
+    assert 24 * 3600 / link.LONGEST_PAUSE < 1000
+    opened = []
+
+    async def note(call, subject):
+        opened.extend([time.time()] * (call == "open"))
+
+    chat.before, began = note, time.time()
+    with hurried(), monkeypatch.context() as patch:
+        patch.setattr(link, "FIRST_PAUSE", 0.3)
+        patch.setattr(link, "LONGEST_PAUSE", 60)
+        for starts in range(1, 5):
+            connector = Running(desk.server.url, desk.key)
+            desk.until(lambda starts=starts: len(opened) == starts)
+            connector.stop()
+    assert opened[-1] - began >= 0.3 + 0.6 + 1.2
+
+
+def test_only_one_process_acts_and_none_while_it_is_paused(desk, chat):
+    with desk.connector() as first, running(desk.server, desk.key) as second:
+        desk.until(lambda: "Another process" in "".join(second.notices))
+        assert len(chat.sessions) == 1
+        first.stop()
+        desk.until(lambda: len(chat.sessions) == 2)
+        desk.set(paused=True)
+        desk.until(lambda: "The connection is paused." in second.notices)
+        mute = desk.sanction("mute 1h")
+        assert chat.effects == []
+        desk.set(paused=False)
+        desk.reported(mute, "enforced")
+
+
+def test_the_command_says_what_is_wrong(desk):
+    for key, words in (
+        ("unknown", "does not know the key"),
+        (accounts.create_api_key(desk.admin, "Game", Scope.PLATFORM), "not a connection's key"),
+    ):
+        connector = Running(desk.server.url, key)
+        error = desk.until(lambda connector=connector: connector.error)
+        assert (type(error), words in str(error)) == (Refused, True)
+        connector.stop()
+    connector = Running(desk.server.url, desk.key, platform="discord")
+    assert "upstander connect matrix" in str(desk.until(lambda: connector.error))
+    connector.stop()
+    with pytest.raises(CommandError, match="Only --dry-run"):
+        call_command("connect", "matrix", "--nick", "bot")
+
+
+def test_the_runner_needs_no_django():
+    code = "import sys, moderation.connectors.runner; sys.exit('django' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
