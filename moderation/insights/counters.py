@@ -34,6 +34,11 @@ def count_messages(space: Space, messages: Iterable[Message], each: int = 1) -> 
     _append(space.pk, {fact: each * amount for fact, amount in found.items()})
 
 
+def count_stop(space: Space, message: Message) -> None:
+    """For a message that a filter stopped after it was stored."""
+    _append(space.pk, {facts.of_stop(message): 1})
+
+
 def catch_up(space: Space, most: int) -> bool:
     """Count up to `most` changed rows of each kind. Returns whether that was all of them."""
     complete = True

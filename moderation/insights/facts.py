@@ -57,6 +57,12 @@ class Fact(NamedTuple):
 def of_message(message: Message) -> Iterator[Fact]:
     if message.kind in (Kind.TYPED, Kind.SPOKEN) and not message.is_edit:
         yield Fact(Subject.MESSAGE, _quarter(message.time), kind=message.kind)
+    if message.stopped:
+        yield of_stop(message)
+
+
+def of_stop(message: Message) -> Fact:
+    return Fact(Subject.STOP, _quarter(message.time), message.stopped_by, message.stopped)
 
 
 def of_case(case: Case, *, detected: bool) -> Iterator[Fact]:

@@ -10,6 +10,7 @@ class Subject(models.TextChoices):
     """What a count is of. facts.py says what the other columns hold for each."""
 
     MESSAGE = "message"
+    STOP = "stop"
     CASE = "case"
     DECISION = "decision"
     WAIT = "wait"

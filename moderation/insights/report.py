@@ -12,11 +12,15 @@ from moderation.insights.figures.casework import MEASURE, MEASURES, median_wait
 from moderation.insights.models import Notice, Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Column, Figure, Row, Table, spread
+from moderation.policy.filters import NEVER_ALLOW_LABEL
+from moderation.transcripts.models import Checked
+from scoring.filters.definitions import NEVER_ALLOW
 
 CSV_HEADER = ("table", "row", "column", "value")
 
 _TOTALS = {
     "messages": "Messages",
+    "stopped": "Lines stopped by a filter",
     "cases": "Cases",
     "complaints": "Complaints received",
     "public_complaints": "Of those, from people who were not signed in",
@@ -39,6 +43,11 @@ _DECIDERS = (
 )
 _VERDICTS = (OUTCOMES[0], OUTCOMES[2])
 _KINDS = tuple(Column(kind, MEASURE.names[kind], tone="solid") for kind in MEASURES)
+_STOPS = (
+    Column(Checked.MASKED.value, "Masked", tone="soft"),
+    Column(Checked.BLOCKED.value, "Blocked", tone="solid"),
+    Column(Checked.REMOVED.value, "Removed once posted", tone="solid"),
+)
 
 
 def _totals(actor: Actor, period: Period) -> list[Row]:
@@ -48,7 +57,7 @@ def _totals(actor: Actor, period: Period) -> list[Row]:
     complaints = sums.by(actor, period, Subject.COMPLAINT, "kind")
     decisions = sums.by(actor, period, Subject.DECISION, "automatic")
     values = (
-        *(total(Subject.MESSAGE), total(Subject.CASE)),
+        *(total(Subject.MESSAGE), total(Subject.STOP), total(Subject.CASE)),
         *(complaints.total(), complaints[Notice.PUBLIC,]),
         *(decisions.total(), decisions[True,]),
         *(total(Subject.SANCTION), total(Subject.APPEAL)),
@@ -77,6 +86,10 @@ def _deciders(actor: Actor, period: Period) -> list[Row]:
     found = sums.by(actor, period, Subject.SANCTION, "kind", "automatic")
     amounts = sums.regroup(found, lambda kind, auto: (kind, "automatic" if auto else "by_people"))
     return spread(amounts, "sanction", MEASURES, _DECIDERS)
+
+
+def _stops(actor: Actor, period: Period) -> list[Row]:
+    return by_category(actor, sums.by(actor, period, Subject.STOP, "category", "kind"), _STOPS)
 
 
 PARTS = (
@@ -120,6 +133,14 @@ PARTS = (
         FIGURES["sanctions"].empty,
         (MEASURE, *_DECIDERS),
         _deciders,
+    ),
+    Figure(
+        "filters",
+        "Lines stopped by filters",
+        "Filters act automatically, where an admin has set them, and sanction nobody.",
+        "No line was stopped in this period.",
+        (replace(CATEGORY, heading="Filter", names={NEVER_ALLOW: NEVER_ALLOW_LABEL}), *_STOPS),
+        _stops,
     ),
     replace(FIGURES["category_precision"], title="Accuracy of the detector"),
     FIGURES["appeals"],

@@ -24,8 +24,8 @@ class Topic:
 TOPICS = (
     Topic(
         "Messages",
-        "Sending, editing, deleting, scoring and searching what people say.",
-        "messages score audio relationships rooms status vitals",
+        "Sending, checking, editing, deleting, scoring and searching what people say.",
+        "messages check score audio relationships rooms status vitals",
     ),
     Topic(
         "Cases",
@@ -52,7 +52,7 @@ TOPICS = (
         "Tuning",
         "Teaching, labels, backtests, suggestions, community models and automation.",
         "teaching labels jobs suggestions models accuracy threshold-curve automation "
-        "settings/tuning",
+        "filters settings/tuning",
     ),
     Topic(
         "Webhooks",

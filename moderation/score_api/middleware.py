@@ -8,6 +8,8 @@ from moderation.common.middleware import Handler, never_store
 from moderation.score_api.semaphore import FairSemaphore
 
 _ROUTES = ("api:score", "score_api:analyze", "score_api:moderations")
+# Its requests take turns in their own way, by sharing the work.
+_CHECK = "api:check"
 # Python does not schedule threads fairly, so with many of them one request can wait a long time.
 # Three keep the process busy: one can run while the others are in the database or the model.
 AT_ONCE = 3
@@ -16,14 +18,15 @@ _BRIEF_BYTES = 2048
 
 def straight_to_scoring(get_response: Handler) -> Handler:
     """Scoring is waited for, and has no use for the middleware below this, which serves pages."""
-    matches = {path: resolve(path) for path in map(reverse, _ROUTES)}
+    matches = {path: resolve(path) for path in map(reverse, (*_ROUTES, _CHECK))}
     turnstile = FairSemaphore(AT_ONCE)
 
     @never_store
     def score(request: HttpRequest) -> HttpResponse:
         request.get_host()  # Refuses a host that is not ours, as CommonMiddleware would.
         request.resolver_match = match = matches[request.path_info]
-        with turnstile.turn() if _is_brief(request) else nullcontext():
+        takes_turn = match.view_name != _CHECK and _is_brief(request)
+        with turnstile.turn() if takes_turn else nullcontext():
             response: HttpResponse = match.func(request)
         return response.render() if isinstance(response, SimpleTemplateResponse) else response
 

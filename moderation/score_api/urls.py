@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from moderation.score_api.api import Score
+from moderation.score_api.check.api import Check
 from moderation.score_api.moderations import Moderations
 from moderation.score_api.perspective.api import Analyze, SuggestScore, describe
 
@@ -13,4 +14,4 @@ site = [
     path("", include((_keyed, "score_api"))),
     path("$discovery/rest", describe, name="discovery"),
 ]
-api = [path("score", Score.as_view(), name="score")]
+api = [path("score", Score.as_view(), name="score"), path("check", Check.as_view(), name="check")]

@@ -18,7 +18,7 @@ from moderation.transcripts import actions, display, queries
 from moderation.transcripts.formats import Record, parse_time
 from moderation.transcripts.formats.records import MAX_TEXT, Span
 from moderation.transcripts.ingest import ingest
-from moderation.transcripts.models import MAX_PLATFORM, Change, Message
+from moderation.transcripts.models import MAX_PLATFORM, STOPS, Change, Message
 from moderation.transcripts.search import rooms
 from scoring import SHIPPED_CATEGORIES, Kind
 
@@ -170,6 +170,10 @@ class WordingSerializer(serializers.Serializer[Any]):
     )
     is_edit = serializers.BooleanField(help_text="Whether this is a later wording of a message.")
     change = OptionalChoice(Change.values, help_text="What the platform has since done to it.")
+    stopped = OptionalChoice(
+        [each.value for each in STOPS],
+        help_text="What a filter did to it. `removed` is a block after it had been posted.",
+    )
     language = serializers.CharField(
         source="known_language",
         help_text="As detected, such as `es`. `und` if nothing reads it, and empty if unknown.",

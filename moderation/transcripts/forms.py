@@ -36,6 +36,7 @@ class _Filters(Form):
         choices={
             "": "All messages",
             "flagged": "Flagged",
+            "stopped": "Stopped by a filter",
             "unscored": "Not scored",
             "unsupported": "Unsupported language",
         },

@@ -120,6 +120,12 @@ def mark(space: Space, originals: Collection[UUID]) -> list[Message]:
     return [message for messages in marked.values() for message in messages]
 
 
+def fingerprint_of(space: Space, edit: Edit) -> UUID:
+    """Of the wording that it is stored as."""
+    original = ingest.fingerprint_of_id(space, edit.record.id or "")
+    return _fingerprint(space, original, edit.record.text, edit.edited_at)
+
+
 def _fingerprint(space: Space, original: UUID, text: str, edited_at: datetime | None) -> UUID:
     when = str(edited_at.timestamp()) if edited_at else ""
     return space.key.digest("edit", original.hex, when, text)

@@ -136,6 +136,21 @@ class Change(models.TextChoices):
     DELETED = "deleted"
 
 
+class Checked(models.TextChoices):
+    """What a platform was told, when it asked whether to show a message."""
+
+    ALLOWED = "allowed"
+    # Allowed, since it could not be read.
+    UNSCORED = "unscored"
+    MASKED = "masked"
+    BLOCKED = "blocked"
+    # Blocked, on a platform that had shown it already.
+    REMOVED = "removed"
+
+
+STOPS = (Checked.MASKED, Checked.BLOCKED, Checked.REMOVED)
+
+
 class Message(Sealed):
     """Under the key of the day it came in. No other table has a foreign key to this one."""
 
@@ -157,6 +172,7 @@ class Message(Sealed):
     kind = models.CharField(max_length=8, default=Kind.TYPED)
     text = SealedTextField()
     # Any of language, to, nearby, words, lead and quoted, as the scorer takes them.
+    # `masked` has the spans that a filter hid, in the text as it was sent.
     details = SealedJSONField()
     # What ingest took out, for the scorer and for reveals: {"replaced": [[stand-in, original]],
     # "details": those that this changed, as they were sent}.
@@ -170,6 +186,9 @@ class Message(Sealed):
     edit_of = models.UUIDField(null=True)
     # Empty while these are the words that the platform shows.
     change = models.CharField(max_length=8, choices=Change, default="")
+    # Empty unless it was checked. `stopped_by` names the filter, if one acted.
+    checked = models.CharField(max_length=8, choices=Checked, default="", db_default="")
+    stopped_by = models.CharField(max_length=NAME_LENGTH, default="", db_default="")
 
     # The scorer writes these only where they differ, so most rows are written once.
     notable = models.BooleanField(default=False)
@@ -213,6 +232,11 @@ class Message(Sealed):
                 name="message_unsupported",
             ),
             models.Index(
+                fields=["space", "time", "id"],
+                condition=~models.Q(stopped_by=""),
+                name="message_stopped",
+            ),
+            models.Index(
                 fields=["import_id"],
                 condition=models.Q(import_id__isnull=False),
                 name="message_by_import",
@@ -231,6 +255,11 @@ class Message(Sealed):
     def known_language(self) -> str:
         """Empty while it is only a guess, if the message was fetched with `unscored`."""
         return "" if getattr(self, "unscored", False) else self.language
+
+    @property
+    def stopped(self) -> str:
+        """What a filter did to it, if anything."""
+        return self.checked if self.stopped_by else ""
 
     @property
     def is_concern(self) -> bool:

@@ -22,6 +22,7 @@ NEWEST_FIRST = ("-time", "-id")
 SHOW = {
     "": Q(),
     "flagged": ~Q(flagged_for=""),
+    "stopped": ~Q(stopped_by=""),
     "unscored": Q(unscored=True),
     "unsupported": Q(supported=False),
 }
@@ -94,7 +95,7 @@ def filtered(
     """`speakers` are pseudonyms. `until` is exclusive."""
     found = messages(actor).filter(SHOW[show])
     if not show:  # What was deleted shows only where it needs a moderator's eye.
-        found = found.exclude(change=Change.DELETED, flagged_for="")
+        found = found.exclude(change=Change.DELETED, flagged_for="", stopped_by="")
     if speakers:
         # Given an id, and not a join, PostgreSQL reads the speaker's index in order.
         named = Speaker.objects.filter(space=actor.space, pseudonym__in=speakers)

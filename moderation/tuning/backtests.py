@@ -16,6 +16,7 @@ from moderation.transcripts.models import Pending
 from moderation.transcripts.queries import for_scoring, friends, retained
 from moderation.transcripts.readings import Originals, read_with_originals
 from moderation.tuning import examples, labels
+from moderation.tuning.filters import backtest as filters
 from scoring import Kind, Message, Policy, Reading, Score, Scorer
 
 Progress = Callable[[float], None]
@@ -63,6 +64,8 @@ class Replay:
         progress: Progress,
         affected: Callable[[Message, Reading], bool] = lambda *_: True,
         respelt: Sequence[Reading] = (),
+        *,
+        with_filters: bool = False,
     ) -> dict[str, Any]:
         """What `policy` would change. Lines that are not `affected` are not read again.
 
@@ -94,7 +97,19 @@ class Replay:
             "caught": self._only(after, before, confirmed),
             "spared": self._only(before, after, rejected),
             "revived": self._only(after, before, rejected),
+            "filters": self._filters(policy, readings, rejected) if with_filters else [],
         }
+
+    def _filters(
+        self,
+        policy: Policy,
+        readings: Sequence[Reading],
+        rejected: Sequence[tuple[int, list[UUID]]],
+    ) -> list[dict[str, Any]]:
+        read = dict(zip(self._lines, readings, strict=True))
+        recent = {line: (self._lines[line], read[line]) for line in self._recent}
+        cleared = {line for _, lines in rejected for line in lines}
+        return filters.outcomes(policy, recent, self._friends, cleared, self._span)
 
     def _only(
         self,
@@ -114,7 +129,7 @@ class Replay:
             if not any(others[each].flagged for each in lines if each in others)
         ]
         distinct = list({self._lines[line].text: (id_, line) for id_, line in found}.values())
-        shown = distinct[:: max(1, len(distinct) // examples.SHOWN)][: examples.SHOWN]
+        shown = examples.spread(distinct)
         return {
             "count": len(found),
             "of": len(flagged),

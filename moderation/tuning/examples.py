@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 from uuid import UUID
 
 from moderation.accounts.actors import Actor
@@ -13,6 +13,7 @@ from moderation.transcripts.segments import Segment, segments
 from moderation.tuning import labels
 from scoring import Highlight
 
+T = TypeVar("T")
 SHOWN = 5
 Reference = dict[str, Any]
 
@@ -22,6 +23,11 @@ class Example:
     segments: Sequence[Segment]
     case_id: int | None
     message_id: int | None
+
+
+def spread(found: Sequence[T]) -> Sequence[T]:
+    """As many as are shown, from all along the list."""
+    return found[:: max(1, len(found) // SHOWN)][:SHOWN]
 
 
 def refer(line: UUID, highlights: Iterable[Highlight], case_id: int | None = None) -> Reference:

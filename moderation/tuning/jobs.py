@@ -138,7 +138,7 @@ def _unattended() -> Q:
 def _backtest(job: Job, progress: Progress) -> dict[str, Any]:
     draft = policies.proposed(job.space, job.changes)
     replay = Replay(job.space, draft.live, part(progress, 0, 0.5))
-    return replay.backtest(draft.policy, part(progress, 0.5, 1))
+    return replay.backtest(draft.policy, part(progress, 0.5, 1), with_filters=True)
 
 
 def _learn(job: Job, progress: Progress) -> dict[str, Any]:

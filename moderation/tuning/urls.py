@@ -1,6 +1,7 @@
 from django.urls import path
 
 from moderation.tuning.api.urls import api
+from moderation.tuning.filters.views import filters
 from moderation.tuning.views import drafts, overview, settings, speakers
 
 __all__ = ["api", "pages"]
@@ -9,6 +10,7 @@ pages = [
     path("tuning", overview.overview, name="tuning"),
     path("tuning/thresholds", overview.thresholds, name="thresholds"),
     path("tuning/thresholds/draft", overview.draft_threshold, name="draft-threshold"),
+    path("tuning/filters", filters, name="filters"),
     path("tuning/draft", drafts.draft, name="draft"),
     path("tuning/progress", drafts.progress, name="job-progress"),
     path("tuning/rescore", drafts.rescore, name="rescore"),

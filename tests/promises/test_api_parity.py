@@ -40,6 +40,7 @@ ANSWERS = """
     lexicon: list_lexicon search_lexicon import_lexicon update_draft
     categories: list_categories             new-category: create_category
     category: get_category update_category delete_category      domains: list_domains update_domains
+    filters: list_filter_records get_draft update_draft start_job get_job
     export-lexicon: export_lexicon          try-sentence: score_with_draft
     versions: list_policy_versions          version: get_policy_version roll_back_policy
     draft: get_draft publish_draft revert_draft_changes discard_draft start_job

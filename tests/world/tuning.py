@@ -5,6 +5,7 @@ from moderation.policy.own_categories.actions import add_category
 from moderation.tuning import actions, jobs, risk
 from moderation.tuning.models import Job, Suggestion
 from scoring import Category, ExampleLine, OwnCategory, Term
+from scoring.filters.definitions import Action, Filter
 from tests.world import PLANTED, Route, planted
 
 OWN = "account_selling"
@@ -19,6 +20,7 @@ def build(world):
     rule = OwnCategory(OWN, planted("label"), planted("statement"), examples=examples, **lists)
     add_category(admin, rule)
     policy.edit_draft(admin, changes.list_domain(f"{PLANTED}-blocked.example", "blocked"))
+    policy.edit_draft(admin, changes.never_allow(planted("never"), Action.BLOCK))
     world.version = policy.publish_draft(admin, str(policies.draft(admin).token))
     actions.propose(
         world.moderator, world.case.pk, planted("text"), Category.INSULT, harmless=False
@@ -26,6 +28,7 @@ def build(world):
     world.suggestion = Suggestion.objects.get(space=world.space)
     jobs.run(actions.study(admin, Job.Kind.SUGGEST).pk)
     policy.edit_draft(admin, changes.allow(planted("allowed")) | changes.allow("worthless idiot"))
+    policy.edit_draft(admin, changes.set_filter(Category.THREAT, Filter(Action.MASK)))
     world.backtest = actions.backtest(admin)
     jobs.run(world.backtest.pk)
     actions.set_profiles(admin, [{"speaker": world.bully, "age": 15, "uploads": 3}])
@@ -38,6 +41,8 @@ ROUTES = {
     "categories": Route("admin"),
     "new-category": Route("admin", "GET POST"),
     "category": Route("admin", "GET POST", lambda world: [OWN]),
+    "filters": Route("admin", "GET POST"),
+    "api:filters": Route(""),
     "domains": Route("admin", "GET POST"),
     "api:categories": Route("", "GET POST"),
     "api:category": Route("", "GET PATCH DELETE", lambda world: [OWN]),

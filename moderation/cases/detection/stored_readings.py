@@ -47,22 +47,31 @@ def store(
     space: Space, policy: Live, messages: Sequence[Message], readings: Mapping[int, Reading]
 ) -> None:
     """Keep each one's reading, with what places it in other lines' windows."""
-    as_read, least = {each.pk: each for each in messages}, windows.jab_scores(policy.policy)
+    as_read = {each.pk: each for each in messages}
     locked = Message.objects.filter(pk__in=as_read).order_by("pk").select_for_update(no_key=True)
     rows = list(locked.prefetch_related("key"))
     for row in rows:
-        message, reading = as_read[row.pk], readings[row.pk]
-        outline = windows.outline_of(windows.turn_of(0, for_scoring(message), reading, least))
-        row.strength, row.protest = outline.strength, outline.protest
-        row.edited_at = message.edit_order[1] if message.is_edit else None
-        row.reading, row.addressees = {}, None
+        row.speaker = as_read[row.pk].speaker
+        attach(space, policy, row, readings[row.pk])
         # An erasure may have taken a name out of it since it was read.
-        if reading.notable and _words(row) == _words(message):
-            row.reading = {"by": _reader(policy), "fields": _dump(reading)}
-            row.addressees = [alias(space, row.room_id, str(x)) for x in outline.addressees] or None
+        if _words(row) != _words(as_read[row.pk]):
+            row.reading, row.addressees = {}, None
     Message.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["id"], update_fields=_COLUMNS
     )
+
+
+def attach(space: Space, policy: Live, message: Message, reading: Reading) -> None:
+    """As `store`, for a message that the caller will save."""
+    least = windows.jab_scores(policy.policy)
+    outline = windows.outline_of(windows.turn_of(0, for_scoring(message), reading, least))
+    message.strength, message.protest = outline.strength, outline.protest
+    message.edited_at = message.edit_order[1] if message.is_edit else None
+    message.reading, message.addressees = {}, None
+    if reading.notable:
+        message.reading = {"by": _reader(policy), "fields": _dump(reading)}
+        named = outline.addressees
+        message.addressees = [alias(space, message.room_id, str(each)) for each in named] or None
 
 
 def _dump(reading: Reading) -> object:

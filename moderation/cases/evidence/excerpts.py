@@ -50,6 +50,8 @@ def excerpt(
         others = {line.fingerprint for line in lines} - {flag.fingerprint for flag in flags}
         flags += case.flags.filter(fingerprint__in=others).select_related("key")
     flags.sort(key=lambda flag: (flag.time, flag.sequence))
+    if case.reasons_withheld:  # A filter's mark would tell what the detector made of a line.
+        lines = [replace(line, stopped="") for line in lines]
     return Excerpt(blind_checks.as_shown(case, flags), lines, partial, page.next)
 
 

@@ -32,6 +32,8 @@ class Line:
     language: str = ""
     # As `Message.platform_id`. Only a platform is ever told it.
     platform_id: str = ""
+    # As `Message.stopped`.
+    stopped: str = ""
     # It is stored with the part of the evidence that holds the line.
     room_id: int | None = None
     # Set by `mark_gaps`: whether lines are left out between it and the one that is shown above it.
@@ -56,6 +58,7 @@ class Line:
             unscored=getattr(message, "unscored", False),
             language=message.language,
             platform_id="" if message.platform_id == UNREADABLE else message.platform_id,
+            stopped=message.stopped,
             unreadable=message.text == UNREADABLE and message.unreadable,
         )
 
@@ -78,7 +81,7 @@ class Line:
         place = [self.fingerprint.hex, self.time.isoformat(), self.sequence]
         said = [self.speaker, self.kind, self.text, self.is_edit, self.change]
         quoted = [list(span) for span in self.quoted]
-        return [*place, *said, quoted, self.follows, self.language, self.platform_id]
+        return [*place, *said, quoted, self.follows, self.language, self.platform_id, self.stopped]
 
     @property
     def known_language(self) -> str:

@@ -4,6 +4,7 @@ from rest_framework import serializers
 
 from moderation.cases.evidence.display import plain
 from moderation.tuning import examples
+from scoring.filters.definitions import NEVER_ALLOW
 
 
 class IntervalSerializer(serializers.Serializer[Any]):
@@ -41,6 +42,19 @@ class OutcomeSerializer(serializers.Serializer[Any]):
     examples = Examples()
 
 
+def filter_field() -> serializers.CharField:
+    return serializers.CharField(help_text=f"Its category, or `{NEVER_ALLOW}`.")
+
+
+class FilterOutcomeSerializer(serializers.Serializer[Any]):
+    filter = filter_field()
+    count = serializers.IntegerField(help_text="How many of the messages it would stop.")
+    share = serializers.FloatField()
+    a_day = serializers.FloatField()
+    rejected = serializers.IntegerField(help_text="How many of those are in rejected cases.")
+    examples = Examples()
+
+
 class BacktestSerializer(serializers.Serializer[Any]):
     messages = serializers.IntegerField(help_text="How many were replayed.")
     days = serializers.IntegerField()
@@ -53,6 +67,7 @@ class BacktestSerializer(serializers.Serializer[Any]):
     caught = OutcomeSerializer(help_text="Confirmed misses that would be flagged.")
     spared = OutcomeSerializer(help_text="Rejected cases that would not be flagged.")
     revived = OutcomeSerializer(help_text="Rejected cases that would be flagged anew.")
+    filters = FilterOutcomeSerializer(many=True, default=list, help_text="Each in the draft.")
 
 
 class MetricsSerializer(serializers.Serializer[Any]):

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from moderation.tuning.api import drafts, jobs, labels, measures, speakers
+from moderation.tuning.filters.api import Filters
 
 api = [
     path("jobs", jobs.Jobs.as_view(), name="jobs"),
@@ -19,6 +20,7 @@ api = [
     path("draft/answers", drafts.DraftAnswers.as_view(), name="draft-answers"),
     path("accuracy", measures.Accuracy.as_view(), name="accuracy"),
     path("threshold-curve", measures.Curve.as_view(), name="threshold-curve"),
+    path("filters", Filters.as_view(), name="filters"),
     path("automation", measures.Automation.as_view(), name="automation"),
     path("speakers", speakers.Speakers.as_view(), name="speakers"),
     path("settings/tuning", measures.Settings.as_view(), name="tuning-settings"),

@@ -4,6 +4,8 @@ from django import template
 from django.template.context import RequestContext
 from django.utils.html import format_html
 
+from moderation.accounts.models import Space
+from moderation.policy import filters
 from moderation.policy.categories import categories_of
 from moderation.tuning import examples
 from scoring.learning.metrics import Interval
@@ -28,6 +30,11 @@ def with_bounds(share: Interval | None) -> str:
 @register.filter
 def rule_description(path: str) -> str:
     return RULES.get(path, "")
+
+
+@register.filter
+def filter_label(name: str, space: Space) -> str:
+    return filters.label(name, categories_of(space.pk))
 
 
 @register.simple_tag(takes_context=True)

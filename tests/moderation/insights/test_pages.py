@@ -60,6 +60,7 @@ def test_the_report_is_the_same_as_a_page_a_sheet_and_a_reply(clock, space, mode
 
     expected = {
         "messages": 7,
+        "stopped": 0,
         "cases": 5,
         "complaints": 2,
         "public_complaints": 0,

@@ -1,0 +1,1 @@
+"""Checking a message before it is seen."""

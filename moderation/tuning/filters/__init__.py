@@ -1,0 +1,1 @@
+"""Setting filters, with what they would stop and how they have done."""
