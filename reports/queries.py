@@ -74,7 +74,7 @@ def standing(complaint: Complaint) -> str:
         return "supported" if verdict == "upheld" else "no_concern"
     if verdict == "not_upheld":
         return "overturned" if Verdict.CONFIRM in known else "not_upheld"
-    if consequences.standing(case):
+    if consequences.acted_on(case):
         return "sanctioned"
     repeat = repeats.of_case(case)
     if repeat.earlier:

@@ -49,7 +49,7 @@ def deadline(against: Sanction | Removal | Complaint) -> datetime | None:
 def _was_acted_on(complaint: Complaint) -> bool:
     case, upheld = complaint.case, complaint.outcome == "upheld"
     return upheld and bool(
-        case.concern or consequences.standing(case) or repeats.of_case(case).whole
+        case.concern or consequences.acted_on(case) or repeats.of_case(case).whole
     )
 
 

@@ -178,6 +178,10 @@ def standing_removal(case: Case) -> Removal | None:
     return case.removals.filter(reversed_at=None).first()
 
 
+def acted_on(case: Case) -> bool:
+    return bool(standing(case) or standing_removal(case))
+
+
 def settle(space: Space, procedure: Procedure, case: Case, decision: Decision) -> None:
     """Act on a verdict. Nothing leaves until the time to undo it has passed."""
     release_at = decision.created_at + timedelta(seconds=procedure.undo_seconds)

@@ -86,8 +86,9 @@ class RetryResult:
 def report(actor: Actor, event_uid: UUID, status: Result, detail: str = "") -> None:
     """It takes the place of this key's last report on the event."""
     actor.require(Right.SEND)
-    sent = Event.objects.filter(FOR_PLATFORM, space=actor.space, number__isnull=False)
-    if not (event := sent.filter(uid=event_uid).select_for_update(no_key=True).first()):
+    known = Event.objects.filter(FOR_PLATFORM, space=actor.space, uid=event_uid)
+    event = known.select_for_update(no_key=True).first()
+    if event is None or event.number is None:
         raise Http404
     retried = Event.objects.filter(retry_of=event.first_uid, pk__gt=event.pk)
     if status != Result.ENFORCED and retried.exists():

@@ -13,6 +13,7 @@ from moderation.cases.models import Consequence, Event, Removal, Sanction, Sanct
 from moderation.cases.sanctions import grounds
 from moderation.cases.sanctions.ladder import Kind
 from moderation.common.db.locks import lock
+from moderation.common.task_queue import passing_over_outages
 from moderation.common.translations import in_language
 
 # How long after its end a sanction keeps its speaker's id and its event, for a platform that polls.
@@ -62,12 +63,12 @@ def announce_ends() -> None:
     held = Exists(_first_sent("sanction__case").filter(number=None, release_at__gt=now))
     due = SanctionEnd.objects.filter(~held, announced=False, ends_at__lte=now)
     for space in Space.objects.filter(pk__in=due.values("speaker__space")):
-        with transaction.atomic():
+        with passing_over_outages(), transaction.atomic():
             lock("outbox", [space.pk])  # A reversal holds it too, so only one of them goes out.
             rows = due.filter(speaker__space=space).select_related("speaker__key", "sanction__case")
             ends = list(rows.order_by("ends_at").select_for_update(of=["self"])[:_BATCH])
             for end in ends:
-                case, data = end.sanction and end.sanction.case, _of_end(space, end)
+                case, data = end.sanction.case if end.sanction else None, _of_end(space, end)
                 outbox.publish(
                     space, Topic.SANCTION_ENDED, data, case=case, speaker=end.speaker, at_once=True
                 )

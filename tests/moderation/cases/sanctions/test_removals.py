@@ -1,6 +1,7 @@
 import pytest
 
 from moderation.accounts.actors import Actor
+from moderation.cases import links
 from moderation.cases.evidence import platform_edits
 from moderation.cases.models import Appeal, Case, Removal, Sanction, Verdict
 from moderation.cases.review.decisions import decide, undo
@@ -186,6 +187,14 @@ def test_the_eu_is_told_of_a_removal_in_one_statement(space, moderator, measure,
     (statement,) = Rest(space).all("transparency/statements")
     assert statement["decision_visibility"] == ["DECISION_VISIBILITY_CONTENT_REMOVED"]
     assert ("decision_account" in statement) == bool(account)
+
+
+def test_to_a_reporter_a_removal_is_action_taken(space, moderator, client):
+    insult(space)
+    complaint = complain(space)
+    judge(moderator, complaint.case, sanction=NOTHING, remove_messages=True)
+    assert "We have taken action" in client.get(links.tracking_path(space, complaint)).text
+    assert appeals.deadline(complaint) is None
 
 
 def test_no_strike_is_proposed_for_a_name_that_no_account_vouches_for(space, moderator):
