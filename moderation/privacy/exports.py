@@ -120,6 +120,7 @@ def _told(space: Space, speaker: Speaker, cases: QuerySet[Case]) -> QuerySet[Cas
     """Cases that are decided for good. Of a complaint that came to nothing, they learn nothing."""
     final = timezone.now() - timedelta(seconds=Procedure.of(space).undo_seconds)
     sanctioned = Q(pk__in=Sanction.objects.filter(speaker=speaker).values("case"))
+    sanctioned |= Q(pk__in=Removal.objects.filter(speaker=speaker).values("case"))
     upheld = Q(status=Status.CONFIRMED)
     cleared = Q(status=Status.REJECTED) & (Q(flag_count__gt=0) | sanctioned)
     # A concern with no flag would tell only that someone complained.

@@ -139,6 +139,8 @@ def failures(actor: Actor) -> QuerySet[Enforcement]:
 
 
 def as_orders(actor: Actor, reports: Sequence[Enforcement]) -> list[Order]:
+    if reports:
+        actor.audit_read("case", *sorted({each.case_id for each in reports if each.case_id}))
     return _orders(actor, [], reports)[::-1]
 
 
