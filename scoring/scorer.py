@@ -15,11 +15,12 @@ from scoring.analysis.parsed import apply_rules
 from scoring.analysis.reading import Reading
 from scoring.conversation import room_language, windows
 from scoring.conversation.friends import Friends
-from scoring.languages import LANGUAGES
+from scoring.languages import LANGUAGES, READ_LANGUAGES
 from scoring.messages import Kind, Message, Score
 from scoring.policy import Mode, Policy
 from scoring.rules.tree import PROTEST_EVENT, rulebook
 from scoring.text.pipeline import Pipeline, pipeline
+from scoring.text.vocabulary import common_words
 
 _PROTESTS = (Kind.LEFT, Kind.BLOCKED, Kind.MUTED)
 _EVENTS = (*_PROTESTS, Kind.JOINED)
@@ -52,8 +53,11 @@ class Scorer:
     def load(self) -> None:
         """Loads all its data now. Otherwise each language loads with the first line in it."""
         for code in self.policy.languages:
-            self._parser.tools(code)
-        self.score([Message("you are such a stup1d waste of tiiime, honestly")])
+            self._parser.tools(code).speller.load()
+            self._rulebook.load(code)
+        for code in READ_LANGUAGES:
+            common_words(code)
+        self.score([Message("you are such a stup1d waste of tiiime, see https://example.org")])
 
     def score(self, messages: Sequence[Message], friends: Friends = ()) -> list[Score]:
         """A score for each message, in order. `friends` holds pairs of speakers."""

@@ -8,6 +8,7 @@ from django.db.models import Max
 
 from moderation.accounts.models import Space
 from moderation.policy.queries import live
+from moderation.transcripts.pseudonyms import vocabulary
 from scoring import Scorer
 
 # Fewer than the lexicons that the detector keeps loaded.
@@ -18,6 +19,7 @@ logger = logging.getLogger(__name__)
 
 def warm_up() -> None:
     try:
+        vocabulary.load()
         Scorer().load()
         for space in _busiest():
             live(space).scorer.load()

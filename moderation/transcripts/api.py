@@ -5,6 +5,7 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, serializers
+from rest_framework.fields import empty
 
 from moderation.accounts.endpoints import Endpoint, operation
 from moderation.accounts.models import Space
@@ -148,10 +149,24 @@ class MessageInput(Input):
         return Record(**{"text": "", **attrs, "kind": kind, "nearby": (*attrs.get("nearby", ()),)})
 
 
+class Batch(serializers.ListSerializer[Any]):
+    """Most of DRF's time would go on the optional fields that no item has."""
+
+    child: Input
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, list) and len(data) <= MAX_BATCH:
+            sent = {name for each in data if isinstance(each, dict) for name in each}
+            for name, field in list(self.child.fields.items()):
+                if name not in sent and not field.required and field.default is empty:
+                    del self.child.fields[name]
+        return super().to_internal_value(data)
+
+
 class MessagesInput(Input):
     ignores_unknown_fields = True
 
-    messages = serializers.ListSerializer[Any](child=MessageInput(), max_length=MAX_BATCH)
+    messages = Batch(child=MessageInput(), max_length=MAX_BATCH)
 
 
 class BatchReceiptSerializer(serializers.Serializer[Any]):

@@ -140,7 +140,7 @@ def rank(space: Space) -> None:
         risks = dict(moved[start : start + 500])
         with transaction.atomic():
             lock_directory(space)
-            update(Speaker, "risk", risks)
+            update([Speaker(pk=pk, risk=float(risk)) for pk, risk in risks.items()], ["risk"])
         reprioritize(risks.keys())
 
 

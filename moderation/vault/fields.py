@@ -1,7 +1,7 @@
 """Model fields that read and write as plain values, and reach the database only sealed.
 
 They cannot be filtered on, or written by `update()` or `bulk_update()`. For many rows, use
-`bulk_create(update_conflicts=True)`.
+`bulk.update`.
 """
 
 import json
@@ -14,6 +14,7 @@ from moderation.vault.sealing import UnreadableError, seal, unseal
 T = TypeVar("T")
 # What a text reads as when its seal is broken.
 UNREADABLE = "[unreadable]"
+_JSON = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
 
 
 class Ciphertext(bytes):
@@ -131,8 +132,7 @@ class SealedJSONField(SealedField[dict[str, Any]]):
         return {}
 
     def encode(self, value: dict[str, Any]) -> bytes:
-        text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-        return text.encode("utf-8", "surrogatepass")
+        return _JSON.encode(value).encode("utf-8", "surrogatepass")
 
     def decode(self, plain: bytes) -> dict[str, Any]:
         value: dict[str, Any] = json.loads(plain)

@@ -138,6 +138,10 @@ class Rulebook:
         signs = [sign for sign in SIGNS if sign.path in self.enabled]
         self._signs = cache(partial(_Index[Patterned], signs))
 
+    def load(self, language: str) -> None:
+        for index in (self._rules, self._guards, self._signs):
+            index(language)
+
     def analyse(self, line: Line) -> Analysis:
         found = [each for rule in self._rules(line.language)(line) for each in rule.find(line)]
         guards = self._guards(line.language)(line)

@@ -71,6 +71,11 @@ class Speller:
                     self._by_deletion[shorter] += (word,)
         self.read = lru_cache(maxsize=20_000)(self._read)
 
+    def load(self) -> None:
+        """Loads the tables that only some words need."""
+        _skeletons(self._language)
+        foreign_frequencies()
+
     def knows(self, word: str) -> bool:
         return word in self._listed or word in self._chat or word in self._zipf
 

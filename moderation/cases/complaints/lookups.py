@@ -58,16 +58,18 @@ def look_again(space: Space, new: Sequence[Message], judged: Iterable[Message] =
     flagged = [line for line in (*new, *judged) if line.flagged_for]
     if not (messages := [*new, *flagged]):
         return
-    names = Handle.objects.filter(speaker__in={line.speaker_id for line in new})
-    arrived = {line.original for line in new}
-    about = Q(speaker__in={line.speaker_id for line in messages}) | Q(awaited__overlap=[*arrived])
-    rows = Complaint.objects.filter(
-        about | Q(speaker=None, named__in=names.values("digest")),
+    near = Complaint.objects.filter(
         space=space,
         case__status__in=UNDECIDED,
         since__lte=max(line.time for line in messages),
         until__gte=min(line.time for line in messages) - GAP,
     )
+    if not near.exists():  # The query below takes far longer to build.
+        return
+    names = Handle.objects.filter(speaker__any={line.speaker_id for line in new})
+    arrived = {line.original for line in new}
+    about = Q(speaker__any={line.speaker_id for line in messages}) | Q(awaited__overlap=[*arrived])
+    rows = near.filter(about | Q(speaker=None, named__in=names.values("digest")))
     if not (waiting := [_Waiting(*row) for row in rows.values_list(*_Waiting._fields)]):
         return
     said, flagged_by = _by_speaker(new), _by_speaker(flagged)

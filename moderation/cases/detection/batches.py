@@ -26,6 +26,7 @@ from moderation.cases.detection.flags import Raised, by_handling, mark, raise_fl
 from moderation.cases.detection.outlines import Outlines
 from moderation.cases.evidence import copies
 from moderation.cases.models import ORDINARY, Case, Flag, Handling, Origin, Status
+from moderation.common.db import bulk
 from moderation.common.db.locks import lock
 from moderation.common.task_queue import passing_over_outages
 from moderation.policy.queries import Live, live
@@ -37,6 +38,7 @@ logger = logging.getLogger(__name__)
 BATCH = 1000
 BATCH_LENGTH = 60_000
 BATCH_ROOMS = 500
+_FROM_READING = ("notable", "supported", "language", "tells_language")
 _NO_FAULT_OF_A_MESSAGE = (InterfaceError, OperationalError, ProgrammingError)
 
 
@@ -71,7 +73,7 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     readings |= _read_in_room_language(space, policy, batch, readings, backfilled)
     failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
     Pending.objects.filter(pk__in=failed).update(failed=True, attempts=0)
-    Pending.objects.filter(pk__in=set(ids) - failed).delete()
+    Pending.objects.filter(pk__any=set(ids) - failed).delete()
     throughput.record(space, len(batch) - len(failed))
     return len(ids)
 
@@ -156,8 +158,9 @@ def _conclude(
     # A line that is scored again may leave the windows that it stood in.
     again = [message for message in read if message.notable]
     left = Outlines(space, again).moved_by(message.pk for message in again)
-    stored_readings.store(space, policy, moved, readings)
-    _store_readings(read, readings)
+    changed_rows = _take_readings(read, readings)
+    stored_readings.store(space, policy, moved, readings, also=_FROM_READING)
+    bulk.update(changed_rows.difference(moved), _FROM_READING)
     verdicts = [(message, Score()) for message in moved if not message.notable]
     moved += neighbours.moved_by(space, policy.policy, batch)
     verdicts += context.judge_around(space, policy, moved, readings, left).items()
@@ -169,14 +172,22 @@ def _conclude(
     signals.scored.send(sender=None, batch=scored)
 
 
-def _store_readings(messages: Sequence[Message], readings: Mapping[int, Reading]) -> None:
-    pairs = [(message, readings[message.pk]) for message in messages]
-    misjudged = [message for message, reading in pairs if message.language != reading.language]
-    for column in ("notable", "supported", "language"):
-        _store(column, [(message, getattr(reading, column)) for message, reading in pairs])
-    _store("tells_language", [(m, room_languages.tells_language(m, read)) for m, read in pairs])
+def _take_readings(messages: Sequence[Message], readings: Mapping[int, Reading]) -> set[Message]:
+    """Set the columns that follow from a reading. Returns the messages that this changed."""
+    changed, misjudged = set(), []
+    for message in messages:
+        reading = readings[message.pk]
+        if message.language != reading.language:
+            misjudged.append(message)
+        tells = room_languages.tells_language(message, reading)
+        values = reading.notable, reading.supported, reading.language, tells
+        for column, value in zip(_FROM_READING, values, strict=True):
+            if getattr(message, column) != value:
+                setattr(message, column, value)
+                changed.add(message)
     if misjudged:  # A line can be copied into evidence before it is read.
         copies.amend(misjudged, "language")
+    return changed
 
 
 def _flag(
@@ -186,7 +197,7 @@ def _flag(
     backfilled: Collection[int],
 ) -> tuple[list[Raised], list[Flag]]:
     """The flags that are new or changed, and those that no longer stand."""
-    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
+    flags = Flag.objects.filter(fingerprint__any=[message.fingerprint for message, _ in verdicts])
     existing: dict[UUID, dict[Handling, Flag]] = defaultdict(dict)
     hidden: dict[UUID, str] = {}
     for flag in flags.prefetch_related("case", "key"):
@@ -249,4 +260,4 @@ def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:
             setattr(message, column, value)
             ids[value].append(message.pk)
     for value, each in ids.items():
-        Message.objects.filter(pk__in=each).update(**{column: value})
+        Message.objects.filter(pk__any=each).update(**{column: value})

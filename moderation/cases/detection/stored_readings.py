@@ -11,6 +11,7 @@ from pydantic import TypeAdapter
 import scoring
 from moderation.accounts.models import Space
 from moderation.cases.detection.neighbours import SummarizedReading
+from moderation.common.db import bulk
 from moderation.policy.learned import model_id
 from moderation.policy.queries import Live
 from moderation.transcripts.aliases import alias
@@ -44,11 +45,18 @@ def load(policy: Live, message: Message) -> Reading | None:
 
 
 def store(
-    space: Space, policy: Live, messages: Sequence[Message], readings: Mapping[int, Reading]
+    space: Space,
+    policy: Live,
+    messages: Sequence[Message],
+    readings: Mapping[int, Reading],
+    also: Sequence[str] = (),
 ) -> None:
-    """Keep each one's reading, with what places it in other lines' windows."""
+    """Keep each one's reading, with what places it in other lines' windows.
+
+    `also` names columns to write as they stand on the messages, which saves a second update.
+    """
     as_read = {each.pk: each for each in messages}
-    locked = Message.objects.filter(pk__in=as_read).order_by("pk").select_for_update(no_key=True)
+    locked = Message.objects.filter(pk__any=as_read).order_by("pk").select_for_update(no_key=True)
     rows = list(locked.prefetch_related("key"))
     for row in rows:
         row.speaker = as_read[row.pk].speaker
@@ -56,9 +64,9 @@ def store(
         # An erasure may have taken a name out of it since it was read.
         if _words(row) != _words(as_read[row.pk]):
             row.reading, row.addressees = {}, None
-    Message.objects.bulk_create(
-        rows, update_conflicts=True, unique_fields=["id"], update_fields=_COLUMNS
-    )
+        for column in also:
+            setattr(row, column, getattr(as_read[row.pk], column))
+    bulk.update(rows, [*_COLUMNS, *also])
 
 
 def attach(space: Space, policy: Live, message: Message, reading: Reading) -> None:

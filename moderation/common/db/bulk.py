@@ -3,7 +3,8 @@
 The ORM takes several times longer to put a thousand values into SQL than PostgreSQL to use them.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import json
+from collections.abc import Callable, Collection, Iterable, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -76,12 +77,19 @@ def _is_auto(field: Any) -> bool:
     return bool(field.auto_now or field.auto_now_add)
 
 
-def update(model: type[models.Model], name: str, values: Mapping[int, float]) -> None:
-    """As `bulk_update` of one column of floats, given its values by id."""
-    meta, quote = model._meta, connection.ops.quote_name
+def update(rows: Collection[models.Model], names: Sequence[str]) -> None:
+    """As `bulk_update`, for columns of numbers, strings, bytes, and arrays of numbers."""
+    if not rows:
+        return
+    meta, quote = next(iter(rows))._meta, connection.ops.quote_name
+    fields = [each for each in meta.concrete_fields if each.primary_key or each.name in names]
+    values = {str(field.column): _value_of(field) for field in fields}
+    new = [{column: value(row) for column, value in values.items()} for row in rows]
+    table, key = quote(meta.db_table), quote(str(meta.pk.column))
+    changes = ", ".join(f"{each} = new.{each}" for each in map(quote, values) if each != key)
     with connection.cursor() as cursor:
         cursor.execute(
-            f"UPDATE {quote(meta.db_table)} held SET {quote(name)} = new.value"
-            f" FROM unnest(%s::bigint[], %s::float8[]) new(id, value) WHERE held.id = new.id",
-            [list(values), list(map(float, values.values()))],
+            f"UPDATE {table} held SET {changes} FROM json_populate_recordset(NULL::{table}, %s) new"
+            f" WHERE held.{key} = new.{key}",
+            [json.dumps(new, default=lambda value: f"\\x{bytes.hex(value)}")],
         )

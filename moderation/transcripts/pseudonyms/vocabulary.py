@@ -68,6 +68,12 @@ def frequency(word: str) -> float:
     return 0 if at is None else float(table.frequencies[at])
 
 
+def load() -> None:
+    """Otherwise the first batch that each process ingests waits a second for it."""
+    _table()
+    _terms()
+
+
 def _place(hashes: NDArray[np.int64], word: str) -> int | None:
     at = int(hashes.searchsorted(hash(word))) % len(hashes)
     return at if hashes[at] == hash(word) else None
