@@ -31,6 +31,8 @@ _SHARES = {Sign.ABUSE: 0.45, Sign.COPY: 0.25, Sign.FLOOD: 0.25}
 # So many lines in a window are a flood.
 _REPEATS = 4
 _HOSTS = 2
+_WAVES = (Sign.SCAM, Sign.ADVERT)
+_SEVERAL_ROOMS = 3
 
 
 class _Bar(NamedTuple):
@@ -44,12 +46,12 @@ class _Bar(NamedTuple):
 
 _BARS = {
     Sign.TARGET: _Bar(6, 10, 10),
-    Sign.SCAM: _Bar(6, 8, 12),
+    Sign.SCAM: _Bar(5, 8, 12),
     Sign.ABUSE: _Bar(8, 20),
     Sign.ADVERT: _Bar(6, 12),
     Sign.MENTIONS: _Bar(5, 10),
     # A speaker who floods the room with it counts twice.
-    Sign.COPY: _Bar(10, 50),
+    Sign.COPY: _Bar(8, 50),
     # Only those who flood count.
     Sign.FLOOD: _Bar(6, 15),
 }
@@ -123,7 +125,7 @@ class _Scene:
 
     def is_suspect(self, line: Line) -> bool:
         """Whoever is attacked, and whoever answers an attacker, is no raider."""
-        if self.sign in (Sign.SCAM, Sign.ADVERT):
+        if self.sign in _WAVES:
             return True
         if self._is_victim(line) or (line.mild and self.standing(line) is not Standing.NEW):
             return False
@@ -134,7 +136,15 @@ class _Scene:
         size, bar = self._size(crowd), _BARS[self.sign]
         new = self.share(crowd, Standing.NEW) >= _MOSTLY
         strange = self.share(crowd, Standing.NEW, Standing.UNKNOWN) >= _MOSTLY
-        needed = bar.newcomers if new else bar.strangers if strange else bar.anyone
+        # People do not happen to bring the same advert to several rooms at once.
+        spread = self.sign in _WAVES and len({each.room for each in crowd}) >= _SEVERAL_ROOMS
+        needed = (
+            bar.newcomers
+            if new or (strange and spread)
+            else bar.strangers
+            if strange
+            else bar.anyone
+        )
         if self.sign is Sign.TARGET:
             if 3 * len({each.speaker for each in crowd if not each.mild}) < size:
                 return False

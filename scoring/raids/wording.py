@@ -30,6 +30,8 @@ _LINK = re.compile(
     rf"(?:https?://|\bwww\.)(?:www\.)?([^\s/?#]+)\S*"
     rf"|(?<![\w.-])([\w.-]+(?:\.| \. | ?[(\[](?:dot|\.)[)\]] ?| dot )(?:{_DOMAINS}))\b\S*"
 )
+_MAY_LINK = re.compile(r"\.[\w)\]]| \. |\bdot\b|://")
+_PAGE = re.compile(r"\w/\w")
 _CONTACTS = ("[email]", "[phone]", "[ip]")
 # Twitch and Discord name a channel's own emotes like otterWave and :otter_wave:.
 _EMOTE = re.compile(r"(?<!\S)(?:[a-z]{3,}\d*[A-Z][A-Za-z]+|<?a?:\w+:\d*>?)(?!\S)")
@@ -66,7 +68,7 @@ def read(text: str) -> Wording:
     plain = _fold(text)
     mentions = _MENTION.findall(plain) if "@" in plain else []
     rest = _MENTION.sub(" ", plain) if mentions else plain
-    links = list(_LINK.finditer(rest)) if "." in rest or "dot" in rest else []
+    links = list(_LINK.finditer(rest)) if _MAY_LINK.search(rest) else []
     tokens = [_word(each) for each in _TOKEN.findall(_LINK.sub(" ", rest) if links else rest)]
     words = [each for each in tokens if each]
     distinct, listed = set(words), _listed(words)
@@ -83,8 +85,13 @@ def read(text: str) -> Wording:
     )
     brief = len(distinct) < _END_WORDS
     signatures = _signatures(words, distinct)
+    if links and brief:
+        signatures += (links[0][0].partition("?")[0],)
+    # One page ties rewordings together. A whole site does not: people ask whether it is down.
+    elif links and _PAGE.search(links[0][0]):
+        signatures += (links[0][0],)
     return Wording(
-        signatures=(*signatures, links[0][0].partition("?")[0]) if links and brief else signatures,
+        signatures=signatures,
         brief=brief,
         shop=links[0][1] or links[0][2] if links and selling else "",
         advert=selling + reachable >= 2 or (reachable and not friendly),

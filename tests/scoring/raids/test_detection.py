@@ -90,17 +90,30 @@ HOME = crowd(12, "hi", "old", at=0)
         (6, "ＦＲＥＥ  nítro for ev\u200beryone, claim at gifts (dot) example", Score()),
         (6, "This is no scam, buy cheap followers at grow.example", Score()),
         (6, "代练上分 低价优惠 加微信联系我们", Score()),
-        (10, COPYPASTA, Score()),
+        (8, COPYPASTA, Score()),
         (5, "@a{n} @b{n} @c{n} @d{n} look", Score()),
         (5, "@everyone look", Score()),
         (8, "rude", abuse()),
         (6, "rude", abuse("old0")),
-        (6, "lure", abuse(category="scam")),
+        (5, "lure", abuse(category="scam")),
     ],
 )
 def test_so_many_newcomers_are_a_raid_and_one_fewer_are_not(count, text, score):
     assert raids(*HOME, *crowd(count, text, score=score)) == [names(count)]
     assert raids(*HOME, *crowd(count - 1, text, score=score)) == []
+
+
+@pytest.mark.parametrize(("link", "found"), [("tube.example/k3JxQ9", 1), ("tube.example", 0)])
+def test_a_link_to_one_page_ties_rewordings_together_and_a_whole_site_does_not(link, found):
+    one = crowd(3, f"everyone should watch my latest upload {link}")
+    other = crowd(3, f"{link} has something that you need to see", "more")
+    assert len(raids(*HOME, *one, *other)) == found
+
+
+@pytest.mark.parametrize(("rooms", "found"), [(2, []), (3, [names(6)])])
+def test_an_advert_in_three_rooms_needs_no_history_of_them(rooms, found):
+    said = (x._replace(room=f"match {n % rooms}") for n, x in enumerate(crowd(6, ADVERT)))
+    assert raids(*said) == found
 
 
 @pytest.mark.parametrize("text", ["sdfkjhsdf{n} qwrtplk", "get raided", "█" * 40, COPYPASTA])
