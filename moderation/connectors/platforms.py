@@ -2,9 +2,10 @@
 
 from importlib.util import find_spec
 
+from moderation.connectors.matrix import description as matrix
 from moderation.connectors.protocol import Description
 
-_DESCRIPTIONS: list[Description] = []
+_DESCRIPTIONS: list[Description] = [matrix.DESCRIPTION]
 
 PLATFORMS = {each.name: each for each in _DESCRIPTIONS}
 

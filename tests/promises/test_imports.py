@@ -14,7 +14,11 @@ from tests.support.installation import ROOT
 
 OURS = ("moderation", "reports", "scoring")
 # Only these may import from an extra.
-EXTRAS = {"moderation.voice.": "voice", "scoring.model.training.": "train"}
+EXTRAS = {
+    "moderation.connectors.matrix.": "matrix",
+    "moderation.voice.": "voice",
+    "scoring.model.training.": "train",
+}
 
 
 @pytest.fixture(scope="module")
