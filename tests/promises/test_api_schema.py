@@ -32,7 +32,7 @@ ONLY = os.environ.get("OPERATIONS", "").replace(",", " ").split()
 UNSAID = (
     # What a string must hold.
     *("Null characters are not allowed", "That is not a cursor", "Give a time zone"),
-    *("Give a time from 1900", "Give a day from 1970", "A length is from one hour to ten years"),
+    *("Give a time from 1900", "Give a day from 1970", "A length is from one minute to ten years"),
     *("A term ", "Each step is a warn", "The submitted file is empty", "Send wav, mp3"),
     # How fields bear on each other.
     *("Give one of speaker", "Give one goal", "Give either `text`", "A friendship takes two"),

@@ -3,7 +3,6 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from moderation.accounts.actors import Actor
 from moderation.cases import links
 from moderation.cases.complaints import answers
 from moderation.cases.models import (
@@ -17,7 +16,7 @@ from moderation.cases.models import (
     Topic,
 )
 from moderation.cases.review import triage, unsent
-from moderation.cases.sanctions import appeals, enforcement
+from moderation.cases.sanctions import appeals
 from moderation.cases.sanctions.ladder import Measure
 from moderation.integrations import actions as integrations
 from moderation.integrations.models import Attempt, Channel
@@ -56,9 +55,19 @@ def build(world):
     case.sanctions.update(starts_at=timezone.now())
     world.sanction = Sanction.objects.get(case=case)
     removed = Event.objects.get(case=case, topic=Topic.MESSAGES_REMOVED)
-    Event.objects.filter(pk=removed.pk).update(number=1)
-    enforcement.report(Actor.system(space), removed.uid, Result.FAILED, planted("refusal"))
-    case.enforcements.update(alerted_at=timezone.now())
+    # Made directly, since nothing here is released that could be reported on.
+    case.enforcements.create(
+        space=space,
+        key=case.key,
+        speaker=case.speaker,
+        event_uid=removed.uid,
+        event_number=1,
+        topic=removed.topic,
+        subject=case.removals.get().uid,
+        status=Result.FAILED,
+        detail=planted("refusal"),
+        alerted_at=timezone.now(),
+    )
     world.appeal = appeals.appeal(world.sanction, planted("appeal"), email=f"{PLANTED}@example.net")
 
     world.exam = Exam.objects.create(space=space, user=world.moderator.user)
