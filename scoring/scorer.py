@@ -45,7 +45,7 @@ class Scorer:
         self._model = ModelReader(policy, self._rulebook.enabled)
         self._listed = ListedReader(policy, self._rulebook.enabled)
         self._off = {category for category, mode in policy.modes.items() if mode is Mode.OFF}
-        self._jabs = windows.jab_scores(policy)
+        self.jab_scores = windows.jab_scores(policy)
         self._terms = tuple(term for term in policy.terms if not policy.needs_no_target(term))
         self._own_terms = {term.text for term in self._terms}
         self._identity = object()
@@ -148,7 +148,7 @@ class Scorer:
                 highlights=tuple(h for h in reading.highlights if h.category not in self._off),
             )
         notable = reading.protest or any(
-            score >= self._jabs[category] for category, score in reading.categories.items()
+            score >= self.jab_scores[category] for category, score in reading.categories.items()
         )
         return reading if notable == reading.notable else replace(reading, notable=notable)
 

@@ -17,7 +17,7 @@ from django.utils.translation import to_locale
 
 django_stubs_ext.monkeypatch()
 # By default Python looks for cycles every 700 objects, which is a quarter of a start or a batch.
-gc.set_threshold(50_000)
+gc.set_threshold(200_000)
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries templates/ and static/ inside the package; a checkout has them at its root.

@@ -33,7 +33,7 @@ def post_request(worker: object, request: object) -> None:
     """Collect garbage between requests. Otherwise Python would pause in the middle of one."""
     young, middle, old = gc.get_count()
     first, second, third = gc.get_threshold()
-    if young > first // 10:
+    if young > first // 40:
         gc.collect(2 if old > third else 1 if middle > second else 0)
 
 

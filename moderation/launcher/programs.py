@@ -13,7 +13,7 @@ from moderation.launcher.process import Program
 LIVE_QUEUES = ("live", "default")
 BULK_QUEUES = ("bulk",)
 VOICE_QUEUES = ("voice",)
-MAX_WORKER_KILOBYTES = 600_000  # a worker process that a task left larger than this is replaced
+MAX_WORKER_KILOBYTES = 650_000  # a worker process that a task left larger than this is replaced
 _M_ARENA_MAX = -8
 
 

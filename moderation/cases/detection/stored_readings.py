@@ -71,7 +71,7 @@ def store(
 
 def attach(space: Space, policy: Live, message: Message, reading: Reading) -> None:
     """As `store`, for a message that the caller will save."""
-    least = windows.jab_scores(policy.policy)
+    least = policy.scorer.jab_scores
     outline = windows.outline_of(windows.turn_of(0, for_scoring(message), reading, least))
     message.strength, message.protest = outline.strength, outline.protest
     message.edited_at = message.edit_order[1] if message.is_edit else None

@@ -35,7 +35,7 @@ class Cycle:
 @pytest.mark.parametrize("generation", [1, 2])
 def test_cycles_are_freed_between_requests_however_long_they_lived(generation):
     def request():
-        left = [weakref.ref(Cycle()) for _ in range(gc.get_threshold()[0] // 5)]
+        left = [weakref.ref(Cycle()) for _ in range(gc.get_threshold()[0] // 20)]
         post_request(None, None)
         return left
 
