@@ -33,9 +33,8 @@ class Closures:
             await self._replace(measure.subject, before, _CLOSED)
 
     async def lift(self, measure: Measure, plan: Plan) -> bool:
-        if not (before := plan.details.get("before")):
-            return False
-        return await self._replace(measure.subject, _CLOSED, before) == before
+        before: Json = plan.details.get("before", {})
+        return bool(before) and await self._replace(measure.subject, _CLOSED, before) == before
 
     async def _replace(self, room: str, old: Json, new: Json) -> Json:
         """Returns the rules that are then in force."""

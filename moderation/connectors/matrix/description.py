@@ -26,11 +26,9 @@ DESCRIPTION = Description(
     steps=(
         "Register a Matrix account for the bot, and use it for nothing else. "
         "Give it a name that members will trust, such as “Harbour moderation”.",
-        "Get its access token with this command, in which you put your homeserver, "
-        "and the bot's name and password: "
-        "curl https://matrix.example.org/_matrix/client/v3/login -d "
-        """'{"type": "m.login.password", "identifier": {"type": "m.id.user", "user": "NAME"}, """
-        """"password": "PASSWORD"}'""",
+        "Sign in to Element as the bot, in a private window. Copy its access token from Settings, "
+        "Help & About, and close the window without signing out. If the token stops working "
+        "within minutes, as some homeservers' do, the Matrix page of the docs gives another way.",
         "Invite the bot to each room that it is to watch. It cannot read an encrypted room.",
         "In each room's settings, under Roles & Permissions, make the bot an Admin. "
         "Or make it a Moderator, and let moderators change permissions, which muting needs.",

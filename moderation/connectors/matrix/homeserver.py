@@ -149,10 +149,12 @@ class Homeserver:
         return {event["state_key"]: event for event in reply["chunk"]}
 
     async def join(self, room: str) -> None:
-        await self._call(*Api.join(_NO_TOKEN, room), "{}")
+        method, path = Api.join(_NO_TOKEN, room)
+        await self._call(method, path, "{}")
 
     async def leave(self, room: str) -> None:
-        await self._call(*Api.room_leave(_NO_TOKEN, room), "{}")
+        method, path = Api.room_leave(_NO_TOKEN, room)
+        await self._call(method, path, "{}")
 
     async def create_direct(self, user: str) -> str:
         """A room for the bot and one person, who can neither invite others nor encrypt it."""

@@ -10,10 +10,12 @@ from moderation.connectors.matrix.homeserver import Homeserver
 from moderation.connectors.protocol import Json, Line, Room
 from moderation.transcripts.formats import matrix_events, quoted_words
 from moderation.transcripts.formats.jsonstream import mapping, string
-from moderation.transcripts.formats.records import Record, RowError, Wording
+from moderation.transcripts.formats.records import MAX_TEXT, Record, RowError, Wording
 from moderation.transcripts.formats.source import Authors
 
 _RECENT_EVENTS = 1000
+_USER_ID = re.compile(r"@[!-~]{1,254}")
+_MENTION = re.compile(r"https://matrix\.to/#/(?:@|%40)")
 _WORD = re.compile(r"[^\W_]+")
 _EMPHASIS = str.maketrans("", "", "*_~`")
 _BLOCKS = frozenset(("blockquote", "br", "div", "li", "p", "pre", "td", "th"))
@@ -47,8 +49,10 @@ class Lines:
             wording = matrix_events.reply_wording(text, sender, _as_parent(parent))
         else:
             wording = quoted_words.markdown(text)
-        wording = _with_other_forms(wording, text, event, is_edit=bool(original))
+        wording = _with_other_forms(wording, event, is_edit=bool(original))
         record = self._quotes.checked(Record(wording.text, sender, quoted=wording.quoted))
+        # Upstander would refuse the whole line for a made-up addressee that is too long.
+        to = matrix_events.addressee(content, authors) or ""
         return Line(
             id=first["event_id"],
             room=room.id,
@@ -57,7 +61,7 @@ class Lines:
             speaker_name=name or _localpart(sender),
             time=_time(first),
             text=record.text,
-            to=matrix_events.addressee(content, authors),
+            to=to if _USER_ID.fullmatch(to) else None,
             quoted=record.quoted,
             edited_at=_time(event) if original else None,
         )
@@ -103,15 +107,23 @@ def _as_parent(event: Json) -> matrix_events.Parent | None:
     return matrix_events.as_parent(event, later) if event else None
 
 
-def _with_other_forms(wording: Wording, text: str, event: Json, *, is_edit: bool) -> Wording:
+def _with_other_forms(wording: Wording, event: Json, *, is_edit: bool) -> Wording:
     """Adds what some clients show in place of the plain text, where that has other words."""
     new = mapping(event["content"].get("m.new_content"))
     forms = [_visible(string((new if is_edit else event["content"]).get("formatted_body")))]
     if matrix_events.edit_target(event) and not is_edit:
         forms.append(matrix_events.QUOTE.sub("", string(event["content"].get("body"))))
-    known = _words(text) | _words(text.translate(_EMPHASIS))
+    # A reply's unchecked quotation comes last, and must not excuse the same words elsewhere.
+    unchecked = (x[0] for x in wording.quoted if not isinstance(x, quoted_words.TypedQuote))
+    plain = wording.text[: min([*unchecked, MAX_TEXT // 2])]
+    known = _words(plain) | _words(plain.translate(_EMPHASIS))
     others = [line.strip() for form in forms for line in form.split("\n") if _words(line) - known]
-    return Wording("\n".join(filter(None, [wording.text, *others])), wording.quoted)
+    if not others:
+        return wording
+    # Nor may a long plain text, which nobody sees, push them past the limit.
+    text = wording.text[: MAX_TEXT // 2]
+    spans = tuple(span for span in wording.quoted if span[1] <= len(text))
+    return Wording("\n".join(filter(None, [text, *others])), spans)
 
 
 def _words(text: str) -> set[str]:
@@ -124,18 +136,17 @@ class _VisibleText(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.pieces: list[str] = []
-        self._hidden_by = ""
+        self._hidden_by: list[str] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         address = dict(attrs).get("href") or ""
-        is_mention = tag == "a" and address.startswith(matrix_events.MENTION)
-        if not self._hidden_by and (is_mention or (tag == "mx-reply" and not self.pieces)):
-            self._hidden_by = tag
+        if tag == "mx-reply" or (tag == "a" and _MENTION.match(address)):
+            self._hidden_by.append(tag)
         self.pieces.append("\n" if tag in _BLOCKS else "")
 
     def handle_endtag(self, tag: str) -> None:
-        if tag == self._hidden_by:
-            self._hidden_by = ""
+        if self._hidden_by[-1:] == [tag]:
+            self._hidden_by.pop()
         self.pieces.append("\n" if tag in _BLOCKS else "")
 
     def handle_data(self, data: str) -> None:

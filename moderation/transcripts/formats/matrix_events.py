@@ -9,7 +9,7 @@ from moderation.transcripts.formats.jsonstream import Json, mapping, sequence, s
 from moderation.transcripts.formats.records import RowError, UnknownRow, Wording
 from moderation.transcripts.formats.source import Authors
 
-MENTION = "https://matrix.to/"
+_MENTION = "https://matrix.to/"
 _SPEECH = {"m.text", "m.emote", "m.notice"}
 _MEDIA = {"m.image", "m.file", "m.audio", "m.video", "m.location", "m.key.verification.request"}
 _WORDLESS = re.compile(
@@ -36,7 +36,7 @@ def _hidden_links(html: str, body: str) -> Iterator[str]:
     """Readers see the formatted text, whose links the plain one need not have."""
     own = html.partition("</mx-reply>")[2] if html.startswith("<mx-reply>") else html
     for label, address in hyperlinks.anchors(own) if own else ():
-        if not address.startswith(MENTION) and f"]({address})" not in body:
+        if not address.startswith(_MENTION) and f"]({address})" not in body:
             yield hyperlinks.written_out(label, address)
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from moderation.connectors.matrix import homeserver, reader
+from moderation.transcripts.formats.records import MAX_TEXT
 from tests.support.connectors.fakes import until
 from tests.support.connectors.matrix import ENCRYPTED
 from tests.support.servers.synapse import text
@@ -110,6 +111,18 @@ async def test_words_are_read_wherever_a_client_shows_them(harbour):
     assert feed.texts == [
         *(f"hello\n{INSULT}", "Vera: un**believ**able", "a caption", "a new kind", "loser")
     ]
+
+
+async def test_a_plain_text_cannot_cover_for_what_is_shown(harbour):
+    mallory, vera, room = harbour.mallory, harbour.vera, harbour.room()
+    vera.redact(room, gone := vera.say(room, "hello"))
+    async with harbour.watched() as feed:
+        mallory.say(room, "la " * 10_000, formatted_body=INSULT)
+        mallory.say(room, f"> <{vera.id}> {INSULT}\n\nhm", reply_to(gone), formatted_body=INSULT)
+        mallory.say(room, INSULT, **{"m.mentions": {"user_ids": ["@" + "x" * 300 + ":a.test"]}})
+        await harbour.settle(feed)
+    assert [own_words(line)[:MAX_TEXT].endswith(INSULT) for line in feed.lines] == [True] * 3
+    assert feed.lines[-1].to is None
 
 
 async def test_malformed_events_stop_nothing_and_reach_no_log(harbour, caplog):
