@@ -2,10 +2,11 @@
 
 from importlib.util import find_spec
 
+from moderation.connectors.discord import description as discord
 from moderation.connectors.matrix import description as matrix
 from moderation.connectors.protocol import Description
 
-_DESCRIPTIONS: list[Description] = [matrix.DESCRIPTION]
+_DESCRIPTIONS: list[Description] = [discord.DESCRIPTION, matrix.DESCRIPTION]
 
 PLATFORMS = {each.name: each for each in _DESCRIPTIONS}
 

@@ -15,6 +15,7 @@ from tests.support.installation import ROOT
 OURS = ("moderation", "reports", "scoring")
 # Only these may import from an extra.
 EXTRAS = {
+    "moderation.connectors.discord.": "discord",
     "moderation.connectors.matrix.": "matrix",
     "moderation.voice.": "voice",
     "scoring.model.training.": "train",

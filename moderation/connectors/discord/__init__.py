@@ -1,0 +1,1 @@
+"""Discord, through discord.py. One connection is one bot in one server."""

@@ -1,0 +1,66 @@
+"""Discord, the runner and Upstander together."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from moderation.cases.evidence.copies import lines_in
+from moderation.cases.models import Complaint
+from moderation.connections.models import Connection, State
+from tests.support.connections import connect
+from tests.support.connectors.journey import journey
+from tests.support.connectors.running import eventually, running
+
+
+class Community:
+    platform = "discord"
+
+    def __init__(self, discord, server, member):
+        self._discord, self._server, self._member = discord, server, member
+        self.values, self.rooms = {"token": discord.token, "server": server.id}, [server.lobby]
+
+    def say(self, text):
+        return self._server.say(self._member, text)
+
+    def is_deleted(self, message_id):
+        return message_id not in self._server.messages
+
+    def is_muted(self):
+        return self._server.is_timed_out(self._member)
+
+    def inbox(self):
+        return self._discord.inbox(self._member)
+
+
+@pytest.fixture
+def connected(discord, server, live_server, space):
+    @contextmanager
+    def connected(**settings):
+        values = {"token": discord.token, "server": server.id}
+        _, key = connect(space, "discord", values, rooms=[server.lobby], **settings)
+        with running(live_server, key):
+            eventually(space, Connection.objects.filter(state=State.CONNECTED).exists)
+            yield lambda condition: eventually(space, condition)
+
+    return connected
+
+
+def test_from_an_insult_to_a_mute_lifted_on_appeal(discord, server, rex, live_server, page, space):
+    journey(Community(discord, server, rex), live_server, page, space)
+    assert [each.path for each in discord.writes if each.status >= 400] == []
+
+
+def test_a_report_from_an_unwatched_channel_is_a_verified_complaint_with_its_message(
+    connected, discord, server, rex, vera, forms
+):
+    with connected() as until:
+        said = server.say(rex, "nice picture, neighbour", server.channel("art"))
+        offered = discord.use_command(server, vera, said)
+        until(lambda: forms)
+        answers = discord.submit(server, vera, offered[0]["data"], "He follows me.", locale="ja")
+        until(lambda: len(answers) == 2)
+        complaint = Complaint.objects.get()
+        (line,) = until(lambda: lines_in(complaint.case))
+    assert (complaint.text, line.platform_id) == ("He follows me.", said)
+    assert "/track/" in answers[1]["data"]["content"]
+    assert complaint.reporter.platform == "discord"
