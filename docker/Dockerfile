@@ -5,7 +5,8 @@ ARG REQUIREMENTS=requirements/base.txt
 WORKDIR /source
 COPY requirements requirements
 RUN python -m venv /opt/upstander \
-    && /opt/upstander/bin/pip install --no-cache-dir --requirement "$REQUIREMENTS"
+    && /opt/upstander/bin/pip install --no-cache-dir --requirement "$REQUIREMENTS" \
+        --requirement requirements/connectors.txt
 COPY . .
 RUN /opt/upstander/bin/pip install --no-cache-dir --no-deps .
 

@@ -34,6 +34,10 @@ groups:
         expr: upstander_failed_deliveries > 0
         labels: {severity: ticket}
         annotations: {summary: "Deliveries were given up. See the Webhooks page of {{ $labels.space }}."}
+      - alert: UpstanderConnectionTrouble
+        expr: upstander_connection_alerts > 0
+        labels: {severity: page}
+        annotations: {summary: "See the {{ $labels.platform }} connection's page in {{ $labels.space }}."}
       - alert: UpstanderExpiryLate
         expr: time() - upstander_last_expiry_timestamp_seconds > 1800
         for: 10m

@@ -32,7 +32,7 @@ x-often: &often {interval: 30s, timeout: 20s, retries: 3, start_period: 90s}
 services:
   web:
     <<: *upstander
-    # Built once, for all five.
+    # Built once, for all six.
     build:
       context: ..
       dockerfile: docker/Dockerfile
@@ -70,6 +70,11 @@ services:
   scheduler:
     <<: *upstander
     command: [scheduler]
+    healthcheck: *pulse
+
+  connectors:
+    <<: *upstander
+    command: [connectors, --url, "http://web:8000"]
     healthcheck: *pulse
 
   postgres:

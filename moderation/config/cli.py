@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable
@@ -28,6 +29,7 @@ SERVICES: dict[str, Callable[..., None]] = {
     "web": services.web,
     "worker": services.worker,
     "scheduler": services.scheduler,
+    "connectors": services.connectors,
 }
 QUEUES = LIVE_QUEUES + BULK_QUEUES
 HELP = """\
@@ -104,7 +106,15 @@ def service_parser(name: str) -> argparse.ArgumentParser:
         add("--processes", type=_number(1, 256), default=1, metavar="N", help="default: 1")
     if name == "worker":
         add("--queues", type=_queues, default=QUEUES, help=f"default: {','.join(QUEUES)}")
+    if name == "connectors":
+        add("--url", type=_address, help="where they reach the web server; default: UPSTANDER_URL")
     return parser
+
+
+def _address(text: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/@]+/?", text):
+        raise argparse.ArgumentTypeError("give an address such as http://web:8000")
+    return text
 
 
 def _number(least: int, most: int) -> Callable[[str], int]:

@@ -36,6 +36,7 @@ pages = [
     *teaching.pages,
     *people.pages,
     *integrations.pages,
+    *connections.pages,
     *insights.pages,
     *privacy.pages,
     *monitoring.pages,

@@ -17,6 +17,7 @@ from moderation.common.errors import Refused
 from moderation.connections.models import Connection, State
 from moderation.connectors.protocol import Description
 from moderation.integrations import transport
+from moderation.integrations.addresses import UnreachableError
 from moderation.vault.keys import destroy, new_key
 from moderation.vault.tokens import token_digest
 
@@ -63,7 +64,6 @@ def sign_in_again(
     The stored secrets are never kept, because a new address or a new key would be given them.
     """
     connection = _locked(actor, connection_id)
-    actor.require_recent_sign_in()
     old, moved, key = connection.api_key, elsewhere != connection.elsewhere, None
     broken = old.revoked_at or old.expired or connection.unreadable
     connection.elsewhere = elsewhere
@@ -154,16 +154,16 @@ def _set_values(
         if field.kind == "url" and value and not connection.elsewhere:
             try:
                 transport.check_url(value)
-            except transport.UnreachableError as error:
+            except UnreachableError as error:
                 raise Refused(f"{field.label}: {error}") from None
 
 
 def _issue_key(actor: Actor, connection: Connection, platform: Description) -> str | None:
-    token = accounts.create_api_key(actor, f"Connection to {platform.label}", Scope.CONNECTION)
-    made = ApiKey.objects.filter(digest=token_digest(token))
-    if not connection.elsewhere:  # Nobody sees this one, so it does not depend on its maker.
-        made.update(maker=None, parent=None, expires_at=None)
-    connection.api_key, connection.token = made.get(), "" if connection.elsewhere else token
+    # A key that nobody sees grants nothing, and must outlast whoever set the connection up.
+    maker = actor if connection.elsewhere else Actor.system(actor.space, actor.name)
+    token = accounts.create_api_key(maker, f"Connection to {platform.label}", Scope.CONNECTION)
+    connection.api_key = ApiKey.objects.get(digest=token_digest(token))
+    connection.token = "" if connection.elsewhere else token
     return token if connection.elsewhere else None
 
 

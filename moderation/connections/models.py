@@ -50,7 +50,7 @@ class Connection(Sealed):
     signed_in_revision = models.PositiveIntegerField(default=1)
     # The last number in the feed when it was made, or left a dry run. It acts on later events.
     after = models.BigIntegerField(default=0)
-    # When it was made, resumed or given new secrets. It is not called silent until a while after.
+    # When it last began or began again. It is not called gone or silent until a while after.
     started_at = models.DateTimeField(default=timezone.now)
 
     # A keyed hash of the name of the process that last reported.
@@ -78,6 +78,18 @@ class Connection(Sealed):
     @property
     def rooms(self) -> list[str]:
         return list(self.watching.get("rooms", []))
+
+    @property
+    def account(self) -> str:
+        return str(self.checkup.get("account", ""))
+
+    @property
+    def found_rooms(self) -> list[dict[str, str]]:
+        return list(self.checkup.get("rooms", []))
+
+    @property
+    def missing(self) -> list[str]:
+        return list(self.checkup.get("missing", []))
 
 
 class Record(Sealed):

@@ -1,25 +1,27 @@
 from datetime import timedelta
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.connections.health import with_status
+from moderation.cases.models import Case, Sanction
+from moderation.cases.queries import expired
 from moderation.connections.models import Activity, Connection
 
 ACTIVITY_KEPT = timedelta(days=30)
 
 
 def of_space(space: Space) -> QuerySet[Connection]:
-    return with_status(Connection.objects.filter(space=space))
+    rows = Connection.objects.filter(space=space).order_by("pk")
+    return rows.select_related("key", "api_key", "space")
 
 
 def connections(actor: Actor) -> QuerySet[Connection]:
     actor.require(Right.MANAGE)
-    return of_space(actor.space).select_related("key", "api_key").order_by("pk")
+    return of_space(actor.space)
 
 
 def connection(actor: Actor, connection_id: int) -> Connection:
@@ -29,6 +31,17 @@ def connection(actor: Actor, connection_id: int) -> Connection:
 def activity(actor: Actor, connection_id: int) -> QuerySet[Activity]:
     kept = connection(actor, connection_id).activity.filter(time__gt=timezone.now() - ACTIVITY_KEPT)
     return kept.prefetch_related("key")
+
+
+def in_force(connection: Connection) -> QuerySet[Sanction]:
+    """The mutes, suspensions and bans of people on its platform."""
+    space = connection.space
+    return Sanction.objects.filter(
+        Q(kind="ban") | Q(ends_at__gt=timezone.now()),
+        case__in=Case.objects.filter(space=space).exclude(expired(space)),
+        speaker__platform=connection.platform,
+        reversed_at=None,
+    )
 
 
 def own(actor: Actor, *, lock: bool = False) -> Connection:

@@ -10,6 +10,7 @@ from moderation.accounts.actors import Actor
 from moderation.cases.models import Case
 from moderation.common.errors import Refused
 from moderation.connections import queries
+from moderation.connections.health import GONE_AFTER
 from moderation.connections.models import Activity, Connection, State
 
 # For this long after its last report, a process has the connection to itself.
@@ -32,6 +33,8 @@ def report_health(
     held = connection.reported_at and now - connection.reported_at < LEASE
     if held and connection.instance not in (None, reporter):
         raise Refused("Another connector is running this connection.")
+    if not connection.reported_at or now - connection.reported_at > GONE_AFTER:
+        connection.started_at = now  # Its platform was not silent: nothing was listening.
     connection.instance = None if state == State.STOPPED else reporter
     connection.reported_at = now
     # A refusal stands while the connector tries again, or each try would raise a new alert.
@@ -46,7 +49,7 @@ def report_health(
     connection.save(
         update_fields=[
             *("instance", "state", "detail", "reported_at", "heard_at"),
-            *("last_line_at", "lines", "dropped"),
+            *("started_at", "last_line_at", "lines", "dropped"),
         ]
     )
     return connection
@@ -93,7 +96,7 @@ def save_secrets(actor: Actor, values: Mapping[str, str], revision: int | None =
 def report_activity(actor: Actor, summary: str, dry_run: bool, case: int | None = None) -> None:
     connection = queries.own(actor, lock=True)
     # The case may have expired or been erased since its event.
-    found = Case.objects.filter(space=actor.space, pk=case).only("pk").first()
+    found = Case.objects.filter(space=actor.space, pk=case).only("pk").first() if case else None
     Activity.objects.create(
         connection=connection, key=connection.key, summary=summary, dry_run=dry_run, case=found
     )

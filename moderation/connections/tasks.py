@@ -1,8 +1,10 @@
 from celery import shared_task
 from django.utils import timezone
 
-from moderation.common.task_queue import every
-from moderation.connections.models import Activity, Record
+from moderation.accounts.models import Space
+from moderation.common.task_queue import every, for_each
+from moderation.connections import alerts
+from moderation.connections.models import Activity, Connection, Record
 from moderation.connections.queries import ACTIVITY_KEPT
 
 
@@ -13,4 +15,10 @@ def expire() -> None:
     Activity.objects.filter(time__lte=now - ACTIVITY_KEPT).delete()
 
 
+@shared_task(name="connections.watch")
+def watch() -> None:
+    for_each(Space.objects.filter(pk__in=Connection.objects.values("space")), alerts.announce)
+
+
+every(20, "connections.watch")
 every(300, "connections.expire", queue="bulk")

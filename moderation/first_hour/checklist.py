@@ -10,7 +10,8 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.accounts.rights import Right
+from moderation.accounts.rights import Right, Scope
+from moderation.connections.models import Connection
 from moderation.integrations.models import Channel, Webhook
 from moderation.policy.models import PolicyVersion
 from moderation.transcripts.models import Room
@@ -50,9 +51,11 @@ def _has_team(space: Space) -> bool:
 def _enforcers(space: Space) -> list[QuerySet[Any]]:
     """Each way in which a sanction can reach the platform. Add any other way here."""
     unexpired = Q(expires_at=None) | Q(expires_at__gt=timezone.now())
+    keys = space.api_keys.filter(unexpired, revoked_at=None)
     return [
         Webhook.objects.filter(space=space, channel=Channel.PLATFORM, paused=False),
-        space.api_keys.filter(unexpired, reads_sanctions=True, revoked_at=None),
+        keys.filter(reads_sanctions=True).exclude(scope=Scope.CONNECTION),
+        Connection.objects.filter(api_key__in=keys, paused=False, dry_run=False),
     ]
 
 
@@ -88,8 +91,8 @@ STEPS = (
     Step(
         "enforcement",
         "Connect enforcement",
-        "Add a webhook, or have your platform read the sanctions with an API key.",
-        "webhooks",
+        "Connect Discord, Twitch or Matrix. A platform of your own takes a webhook or an API key.",
+        "connections",
         lambda space: any(each.exists() for each in _enforcers(space)),
     ),
 )

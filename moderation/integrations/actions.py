@@ -14,6 +14,7 @@ from moderation.cases.models import Topic
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.integrations import queries, transport
+from moderation.integrations.addresses import UnreachableError
 from moderation.integrations.models import Channel, Delivery, State, Webhook
 from moderation.vault.keys import destroy, new_key
 
@@ -134,7 +135,7 @@ def _retry_now(webhook: Webhook) -> None:
 def _check(url: str) -> None:
     try:
         transport.check_url(url)
-    except transport.UnreachableError as error:
+    except UnreachableError as error:
         raise Refused(str(error)) from None
 
 

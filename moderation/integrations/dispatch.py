@@ -18,6 +18,7 @@ from moderation.cases.models import Event, Procedure, Topic
 from moderation.cases.sanctions import events as sanction_events
 from moderation.common.db.locks import lock
 from moderation.integrations import payloads, transport
+from moderation.integrations.addresses import UnreachableError
 from moderation.integrations.models import Attempt, Channel, Delivery, State, Webhook
 from moderation.integrations.queries import KEPT
 from moderation.vault.keys import destroy, today
@@ -77,7 +78,7 @@ def deliver_next() -> bool:
         delivered, result = (
             _post(delivery, delivery.webhook) if delivery.webhook else _mail(delivery)
         )
-    except transport.UnreachableError as error:
+    except UnreachableError as error:
         delivered, result = False, str(error)
         _postpone_the_rest(delivery)
     except Exception:
@@ -152,7 +153,7 @@ def _mail(delivery: Delivery) -> tuple[bool, str]:
     except smtplib.SMTPDataError:
         return False, "The mail server refused this message."
     except OSError as error:
-        raise transport.UnreachableError(_why_no_mail_leaves(error)) from None
+        raise UnreachableError(_why_no_mail_leaves(error)) from None
     return True, "Handed to the mail server"
 
 

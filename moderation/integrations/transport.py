@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from contextlib import closing, suppress
 from datetime import timedelta
 from http.client import HTTPConnection, HTTPException
-from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
+from ipaddress import ip_address
 from typing import NamedTuple
 from urllib.parse import SplitResult, urlsplit
 
@@ -20,18 +20,11 @@ from django.conf import settings
 from django.utils import timezone
 from django.utils.http import parse_http_date_safe
 
+from moderation.integrations.addresses import PORTS, UnreachableError, check_address
+
 # Standard Webhooks advises 15 to 30 seconds.
 TIMEOUT = 20
 _LONGEST_WAIT = timedelta(days=1)
-_PORTS = {"http": 80, "https": 443}
-_NAT64 = ip_network("64:ff9b::/96")
-_GLOBAL_UNICAST = ip_network("2000::/3")
-# Not routed on the internet, though some versions of Python call them global.
-_SPECIAL = [ip_network("192.0.0.0/24"), ip_network("192.88.99.0/24")]
-
-
-class UnreachableError(Exception):
-    """The message is the product's own, and safe to store and show."""
 
 
 class Reply(NamedTuple):
@@ -45,7 +38,7 @@ def check_url(url: str) -> SplitResult:
     try:
         parts = urlsplit(url)
         host = (parts.hostname or "").encode("idna").decode()
-        usable = parts.scheme in _PORTS and host and parts.port != 0 and parts.username is None
+        usable = parts.scheme in PORTS and host and parts.port != 0 and parts.username is None
     except ValueError:
         usable = False
     if not usable or not url.isascii() or not url.isprintable() or " " in url:
@@ -53,13 +46,22 @@ def check_url(url: str) -> SplitResult:
     if parts.scheme == "http" and not settings.WEBHOOK_NETWORKS:
         raise UnreachableError("A public address must use https.")
     with suppress(ValueError):  # A name, and not a number.
-        _check_address(ip_address(host), parts.scheme)
+        check_address(ip_address(host), parts.scheme, settings.WEBHOOK_NETWORKS)
     return parts
+
+
+def check_host(url: str) -> None:
+    """Also ask where its name leads just now. Whoever connects must still check for themselves."""
+    parts = check_url(url)
+    try:
+        _resolve(parts.hostname or "", parts.port or PORTS[parts.scheme], parts.scheme)
+    except socket.gaierror:
+        raise UnreachableError("The address's name does not resolve.") from None
 
 
 def post(url: str, body: bytes, headers: Mapping[str, str]) -> Reply:
     parts = check_url(url)
-    host, port = parts.hostname or "", parts.port or _PORTS[parts.scheme]
+    host, port = parts.hostname or "", parts.port or PORTS[parts.scheme]
     try:
         with _connect(host, port, parts.scheme) as plain, plain.dup() as same:
             # A timeout applies to each read, so a reply sent a byte at a time could last for ever.
@@ -93,32 +95,20 @@ def _wait(retry_after: str) -> timedelta:
     return timedelta(seconds=min(max(0, seconds), _LONGEST_WAIT.total_seconds()))
 
 
-def _connect(host: str, port: int, scheme: str) -> socket.socket:
+def _resolve(host: str, port: int, scheme: str) -> list[str]:
     found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
     addresses = list(dict.fromkeys(str(where[0]) for *_, where in found))
     for address in addresses:
-        _check_address(ip_address(address), scheme)
-    *spare, last = addresses[:3]
+        check_address(ip_address(address), scheme, settings.WEBHOOK_NETWORKS)
+    return addresses
+
+
+def _connect(host: str, port: int, scheme: str) -> socket.socket:
+    *spare, last = _resolve(host, port, scheme)[:3]
     for address in spare:
         with suppress(OSError):
             return socket.create_connection((address, port), TIMEOUT / 3)
     return socket.create_connection((last, port), TIMEOUT)
-
-
-def _check_address(address: IPv4Address | IPv6Address, scheme: str) -> None:
-    if isinstance(address, IPv6Address):
-        translated = IPv4Address(int(address) & 0xFFFFFFFF) if address in _NAT64 else None
-        address = address.ipv4_mapped or address.sixtofour or translated or address
-    if any(address in network for network in settings.WEBHOOK_NETWORKS):
-        return
-    routed = address.version == 4 or address in _GLOBAL_UNICAST
-    special = address.is_multicast or any(address in network for network in _SPECIAL)
-    if special or not (routed and address.is_global):
-        raise UnreachableError(
-            "The address is not public. The operator can allow it in UPSTANDER_WEBHOOK_NETWORKS."
-        )
-    if scheme != "https":
-        raise UnreachableError("A public address must use https.")
 
 
 def _secure(plain: socket.socket, host: str) -> socket.socket:

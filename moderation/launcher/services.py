@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from django.conf import settings
@@ -29,10 +29,10 @@ _BROKER_PATIENCE = {"socket_connect_timeout": 10, "socket_timeout": 10}
 
 
 def serve(host: str, port: int) -> None:
-    """Run the web server, the workers, the scheduler and the embedded servers."""
+    """Run the web server, the workers, the scheduler, the connectors and the embedded servers."""
     folder = data_folder()
     with _listening(folder, host, port) as listener, started(folder) as servers:
-        _supervise(_everything(listener), servers, lambda: _greet(listener, _key_and_first_admin))
+        _run_everything(listener, servers, _key_and_first_admin)
 
 
 def demo(host: str, port: int) -> None:
@@ -44,7 +44,7 @@ def demo(host: str, port: int) -> None:
     ):
         mark_database()
         connection.close()
-        _supervise(_everything(listener), servers, lambda: _greet(listener, _demo_login))
+        _run_everything(listener, servers, _demo_login)
 
 
 def web(host: str, port: int, processes: int) -> None:
@@ -64,6 +64,26 @@ def worker(queues: Sequence[str], processes: int) -> None:
 def scheduler() -> None:
     """Run the scheduler alone."""
     _run_alone(programs.scheduler, "Scheduling.")
+
+
+def connectors(url: str | None) -> None:
+    """Run alone the connections that are set to run on the server."""
+    folder = data_folder()
+    adopt_served_address(folder)
+    with started(folder) as servers:
+        news = "Running the connections. Ctrl-C stops it."
+        _supervise([], servers, lambda: news, _connectors(url or settings.PUBLIC_URL))
+
+
+def _connectors(url: str) -> AbstractContextManager[object]:
+    from moderation.launcher.connectors import Connectors
+
+    return Connectors(url)
+
+
+def _run_everything(listener: Listener, servers: list[Server], way_in: Callable[[], str]) -> None:
+    wanted = _everything(listener)
+    _supervise(wanted, servers, lambda: _greet(listener, way_in), _connectors(listener.url))
 
 
 def _run_alone(program: Callable[[], Program], news: str) -> None:
@@ -123,10 +143,18 @@ def _reach_broker() -> None:
         raise LaunchError(f"Cannot reach the broker: {first_line(error)}") from None
 
 
-def _supervise(wanted: list[Program], servers: list[Server], greet: Callable[[], str]) -> None:
-    """Run until a signal. The greeting may wait on the programs, so it gets its own thread."""
+def _supervise(
+    wanted: list[Program],
+    servers: list[Server],
+    greet: Callable[[], str],
+    beside: AbstractContextManager[object] | None = None,
+) -> None:
+    """Run until a signal. The greeting may wait on the programs, so it gets its own thread.
+
+    `beside` begins once the programs have forked, and ends while they still run.
+    """
     connection.close()  # a fork must not share it
-    with Supervisor(wanted, servers, fork=True) as supervisor:
+    with Supervisor(wanted, servers, fork=True) as supervisor, beside or nullcontext():
         greeting = _in_background(greet)
         while not greeting.done():
             supervisor.restart_dead()

@@ -12,7 +12,6 @@ from moderation.launcher.process import Child, Program
 from moderation.launcher.servers.server import Server
 
 logger = logging.getLogger(__name__)
-STEADY_SECONDS = 30  # a run this long is no sign of a crash loop
 LONGEST_PAUSE_SECONDS = 15
 
 
@@ -20,16 +19,18 @@ LONGEST_PAUSE_SECONDS = 15
 class Backoff:
     """Spaces out restarts that follow closely on each other. The first is at once."""
 
+    longest: float = LONGEST_PAUSE_SECONDS
     restarts: int = 0
     last: float = float("-inf")
 
     def due(self) -> bool:
-        pause = min(2.0 ** min(self.restarts - 1, 10), LONGEST_PAUSE_SECONDS)
+        pause = min(2.0 ** min(self.restarts - 1, 10), self.longest)
         return time.monotonic() - self.last >= pause
 
     def record(self) -> None:
         now = time.monotonic()
-        self.restarts = 1 if now - self.last > STEADY_SECONDS else self.restarts + 1
+        steady = now - self.last > 2 * self.longest  # a run this long is no sign of a crash loop
+        self.restarts = 1 if steady else self.restarts + 1
         self.last = now
 
 

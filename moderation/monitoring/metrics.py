@@ -1,6 +1,6 @@
 """Prometheus metrics. They are read from the database, so every web server gives the same."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from datetime import datetime
 
@@ -9,6 +9,8 @@ from prometheus_client.registry import Collector
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
+from moderation.connections.health import Status, status_of, troubles_of
+from moderation.connections.models import Connection
 from moderation.monitoring.parts import parts
 from moderation.monitoring.queries import vitals
 
@@ -26,6 +28,16 @@ GAUGES = {
     "last_expiry": ("last_expiry_timestamp_seconds", "When expiry last ran to its end, or 0."),
     "alerts": ("privacy_alerts", "Privacy alerts that stand on the Retention page."),
 }
+OF_CONNECTIONS: dict[str, tuple[str, Callable[[Connection], float]]] = {
+    "up": ("Whether it is reading its platform.", lambda c: status_of(c) == Status.CONNECTED),
+    "alerts": ("Alerts that stand for it.", lambda c: len(troubles_of(c))),
+    "heard_timestamp_seconds": (
+        "Its platform's last sign of life, or 0.",
+        lambda c: c.heard_at.timestamp() if c.heard_at else 0,
+    ),
+    "lines": ("Lines that it has delivered.", lambda c: c.lines),
+    "lost_lines": ("Lines that it read and could not deliver.", lambda c: c.dropped),
+}
 
 
 class Metrics(Collector):
@@ -36,6 +48,7 @@ class Metrics(Collector):
         yield up
         if now.database:
             yield from _of_spaces()
+            yield from _of_connections()
 
 
 def _of_spaces() -> Iterator[GaugeMetricFamily]:
@@ -45,4 +58,16 @@ def _of_spaces() -> Iterator[GaugeMetricFamily]:
         for slug, figures in spaces.items():
             value = getattr(figures, field) or 0
             gauge.add_metric([slug], value.timestamp() if isinstance(value, datetime) else value)
+        yield gauge
+
+
+def _of_connections() -> Iterator[GaugeMetricFamily]:
+    """One that an admin has paused is left out."""
+    running = Connection.objects.filter(paused=False).select_related("space", "api_key")
+    connections = list(running.order_by("pk"))
+    for name, (meaning, value) in OF_CONNECTIONS.items():
+        labels = ["space", "connection", "platform"]
+        gauge = GaugeMetricFamily(f"upstander_connection_{name}", meaning, labels=labels)
+        for each in connections:
+            gauge.add_metric([each.space.slug, str(each.pk), each.platform], value(each))
         yield gauge

@@ -19,6 +19,8 @@ from moderation.accounts.queries import keys_to_replace
 from moderation.cases import outbox
 from moderation.cases.models import Hold, Topic
 from moderation.cases.sanctions.enforcement import unresolved
+from moderation.connections import queries as connections
+from moderation.connections.health import TROUBLES, troubles_of
 from moderation.imports.models import Import, State
 from moderation.integrations.queries import exposed, undelivered_alerts, undelivered_sanctions
 from moderation.privacy.models import Erasure, Upkeep
@@ -119,7 +121,7 @@ _ALERTS = [
 
 
 def standing(space: Space) -> list[Alert]:
-    """One query, since every page that an admin opens asks."""
+    """One query, and more only for connections, since every page that an admin opens asks."""
     now, day = timezone.now(), today()
     on_staff = Exists(Membership.objects.filter(space=space, user=OuterRef("owner")))
     swept = Subquery(Upkeep.objects.filter(space=space).values("swept_at"))
@@ -141,11 +143,22 @@ def standing(space: Space) -> list[Alert]:
             enforcement_failed=Exists(unresolved(space).filter(reported_at__gt=now - timedelta(1))),
             alerts_undelivered=Exists(undelivered_alerts(space)),
             recordings_waiting=Exists(recordings.filter(touched_at__lt=now - LATE_AFTER)),
+            connected=Exists(connections.of_space(space)),
         )
-        .values_list(*(alert.code for alert in _ALERTS))
-        .first()
+        .values("connected", *(alert.code for alert in _ALERTS))
+        .get()
     )
-    return [alert for alert, stands in zip(_ALERTS, raised or (), strict=False) if stands]
+    found = [alert for alert in _ALERTS if raised[alert.code]]
+    return found + _of_connections(space) if raised["connected"] else found
+
+
+def _of_connections(space: Space) -> list[Alert]:
+    found = {trouble for each in connections.of_space(space) for trouble in troubles_of(each)}
+    return [
+        Alert(x.code, f"A connection {x.text}.", x.advice, "connections", "connection", daily=False)
+        for x in TROUBLES
+        if x in found
+    ]
 
 
 def damage(space: Space) -> QuerySet[Damage]:

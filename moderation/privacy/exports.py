@@ -23,6 +23,7 @@ from moderation.cases.models import (
 )
 from moderation.cases.queries import expired
 from moderation.cases.sanctions import grounds
+from moderation.connections.models import Record
 from moderation.incidents.pairs import queries as pairs
 from moderation.privacy.erasures.names import Names
 from moderation.transcripts import directory
@@ -70,6 +71,7 @@ def export(space: Space, id_: str | None, speaker: Speaker | None) -> Row:
         "linked_accounts": _other_accounts(speaker),
         "protected_until": speaker and speaker.protected_until,
         "friendships": friends.count() if speaker else 0,
+        "connector_records": Record.objects.filter(speaker=speaker).count() if speaker else 0,
         "contacts": pairs.exported(space, speaker) if speaker else [],
         "messages": _messages(space, speaker, digest, cases, redactor),
         "decisions": [_decision(c, redactor) for c in _told(space, speaker, cases)]

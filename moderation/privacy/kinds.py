@@ -47,7 +47,7 @@ TITLES = {
     "suggestions": "Suggested terms",
     "models": "Community models",
     "events": "Webhook and mail events",
-    "records": "Connectors' records",
+    "records": "What connectors remember",
     "activity": "What connectors did",
     "holds": "Legal holds",
     "receipts": "Erasure receipts",
@@ -169,7 +169,7 @@ def _run(space: Space) -> Iterator[Holding]:
     rule = "Until no longer needed, and no longer than the identity that one is about"
     yield Holding("records", rule, records.count(), None, _first(records, "expires_at"))
     activity = Activity.objects.filter(connection__space=space)
-    yield _held("activity", _days(ACTIVITY_KEPT), activity, "time", ACTIVITY_KEPT)
+    yield _held("activity", f"{_days(ACTIVITY_KEPT)} at most", activity, "time", ACTIVITY_KEPT)
     yield _held("holds", "Until lifted", Hold.objects.filter(space=space), "placed_at")
     audit, reasons = timedelta(settings.AUDIT_DAYS), timedelta(space.evidence_days)
     for kind, rows, since, lifetime in [

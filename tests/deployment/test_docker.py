@@ -44,7 +44,7 @@ def test_no_secret_has_a_default():
 def test_the_commands_are_ours_and_serve_every_queue():
     ours = [each["command"] for each in SERVICES.values() if each["image"] == "upstander"]
     parsed = [cli.service_parser(name).parse_args(options) for name, *options in ours]
-    assert {name for name, *_ in ours} == {"web", "worker", "scheduler"}
+    assert {name for name, *_ in ours} == {"web", "worker", "scheduler", "connectors"}
     served = {queue for each in parsed for queue in getattr(each, "queues", ())}
     assert served == {*cli.QUEUES, *cli.VOICE_QUEUES}
     assert SERVICES["web"]["build"]["args"] == {"REQUIREMENTS": "requirements/voice.txt"}

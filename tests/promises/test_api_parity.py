@@ -65,6 +65,11 @@ ANSWERS = """
     change-webhook: update_webhook rotate_webhook_secret test_webhook delete_webhook
     replay: replay_delivery                 replay-failed: replay_failed_deliveries
 
+    connections: list_connections           new-connection: list_platforms create_connection
+    connection: get_connection update_connection list_connection_actions
+    connection-updates: get_connection      connection-sign-in: sign_connection_in
+    change-connection: check_connection update_connection       remove-connection: delete_connection
+
     staff: list_staff list_invitations invite                   change-member: update_member
     remove-member: remove_member            cancel-invitation: cancel_invitation
     api-keys: list_keys create_key          revoke-api-key: revoke_key

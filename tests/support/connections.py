@@ -3,16 +3,6 @@
 from moderation.accounts.actors import Actor
 from moderation.connections import actions
 from moderation.connectors.platforms import PLATFORMS
-from moderation.connectors.protocol import Description, Field
-
-SAMPLE = Description(
-    name="matrix",
-    label="Matrix",
-    library="nio",
-    implementation="",
-    fields=[Field("homeserver", "Homeserver", kind="url"), Field("token", "Token", kind="secret")],
-    steps=["Make an account for the bot."],
-)
 
 
 def connect(space, platform, values, *, elsewhere=True, **settings):

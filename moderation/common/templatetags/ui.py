@@ -47,10 +47,10 @@ def nav_link(context: RequestContext, name: str, text: str, **section: str) -> S
     """A link that knows when it is the current one.
 
     With an `icon` it stands for a whole section: every page under its first path segment, or
-    under the one named by `also`.
+    under the one named by `also`. With `covers="subpages"`, it stands for the pages below it.
     """
     url, path = space_url(context, name), context["request"].path
-    current = path == url
+    current = path == url or (section.get("covers") == "subpages" and path.startswith(f"{url}/"))
     if "icon" in section:
         current = path.split("/")[3] in (url.split("/")[3], section.get("also"))
     return format_html(

@@ -13,6 +13,7 @@ from moderation.common.api.replies import With
 from moderation.common.errors import Refused
 from moderation.connections import queries, records, reports
 from moderation.connections.models import Connection, State
+from moderation.policy.filters import blocks_anything
 
 MAX_KEY = 1000
 MAX_VALUE = 256 * 1024
@@ -86,7 +87,7 @@ class Health(_Own):
         reply is 409, and this one must do nothing on the platform.
         """
         connection = reports.report_health(self.actor, **self.body)
-        return With(connection, blocks=False)
+        return With(connection, blocks=blocks_anything(self.actor.space))
 
 
 class PlatformRoomInput(Input):

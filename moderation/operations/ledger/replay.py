@@ -13,6 +13,8 @@ from django.db.models import Max
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Hold
+from moderation.connections.actions import configure
+from moderation.connections.queries import of_space as connections_of
 from moderation.operations.ledger import access, files, receivers
 from moderation.operations.models import Change, LedgerEntry, subject_of
 from moderation.privacy import holds
@@ -57,6 +59,9 @@ def replay(space: Space, *, backup_has_ledger: bool) -> Replay:
     with receivers.suspended():
         with transaction.atomic():
             LedgerEntry.objects.bulk_create(later)
+            # The original may still be running, and two bots would each enforce their own copy.
+            for each in connections_of(space):
+                configure(actor, each.pk, paused=True)
             if doubt:
                 LedgerEntry.objects.create(space=space, change=Change.GAP)
             hold_counts, all_placed = _holds(actor, _latest(later, _HOLDS))

@@ -113,6 +113,9 @@ class ExportSerializer(serializers.Serializer[Any]):
     linked_accounts = serializers.IntegerField(help_text="How many others staff take to be theirs.")
     protected_until = serializers.DateTimeField(allow_null=True)
     friendships = serializers.IntegerField()
+    connector_records = serializers.IntegerField(
+        help_text="How many notes connectors keep of their sanctions and private messages."
+    )
     contacts = ExportedContactSerializer(many=True, help_text="One for each person, unnamed.")
     messages = ExportedMessageSerializer(many=True)
     decisions = ExportedDecisionSerializer(many=True)

@@ -191,9 +191,7 @@ class Retention(Endpoint):
 
 class AlertSerializer(serializers.Serializer[Any]):
     code = serializers.CharField(
-        help_text="expiry_late, expiry_paused, unreadable, hold_review, erasure_overdue, "
-        "key_exposed, "
-        "sanctions_undelivered, alerts_undelivered or recordings_waiting."
+        help_text="Such as expiry_late or connection_gone. docs/admins/privacy.md lists them all."
     )
     text = serializers.CharField()
     advice = serializers.CharField()

@@ -1,19 +1,20 @@
+from ipaddress import ip_network
+
 import pytest
 
-from moderation.connectors.platforms import PLATFORMS
-from tests.support.connections import SAMPLE, connect
+from tests.support.connections import connect
 from tests.support.rest import Rest
 
 
-@pytest.fixture(autouse=True)
-def _sample_platform(monkeypatch):
-    monkeypatch.setitem(PLATFORMS, SAMPLE.name, SAMPLE)
+@pytest.fixture
+def values():
+    """Nothing is ever sent to this address."""
+    return {"homeserver": "http://127.0.0.1:9", "access_token": "s3cret"}
 
 
 @pytest.fixture
-def made(space):
-    values = {"homeserver": "http://127.0.0.1:9", "token": "s3cret"}
-    return connect(space, SAMPLE, values, rooms=["!lobby"])
+def made(space, values):
+    return connect(space, "matrix", values, rooms=["!lobby"])
 
 
 @pytest.fixture
@@ -25,3 +26,8 @@ def connection(made):
 def own(space, made):
     """The API, as the connection's connector calls it."""
     return Rest(space, key=made[1])
+
+
+@pytest.fixture
+def loopback(settings):
+    settings.WEBHOOK_NETWORKS = [ip_network("127.0.0.1")]

@@ -9,7 +9,7 @@ from moderation.connections.models import Activity, Record
 from moderation.integrations import dispatch
 from moderation.transcripts.models import Speaker
 from tests.support.community import NOON, line, say
-from tests.support.connections import SAMPLE, connect
+from tests.support.connections import connect
 from tests.support.privacy import erase, later
 from tests.support.rest import Rest
 
@@ -22,10 +22,10 @@ def read(own, **asked):
     return own.post("connection/records/read", asked)["records"]
 
 
-def test_a_connector_is_given_its_own_settings(space, own):
-    _, key = connect(space, SAMPLE, {"token": "other"})
+def test_a_connector_is_given_its_own_settings(space, own, values):
+    _, key = connect(space, "matrix", {"access_token": "other"})
     got = own.get("connection")
-    assert got["values"] == {"homeserver": "http://127.0.0.1:9", "token": "s3cret"}
+    assert got["values"] == values | {"refresh_token": ""}
     assert (got["platform"], got["rooms"], got["community"]) == ("matrix", ["!lobby"], "Harbour")
     own.post("connection/records", {"key": "a", "value": {}})
     assert read(Rest(space, key=key), prefix="") == {}
@@ -72,13 +72,13 @@ def test_a_refreshed_token_replaces_only_a_secret_and_never_an_admins_newer_one(
     own, admin, connection
 ):
     revision = own.get("connection")["revision"]
-    own.patch("connection/secrets", {"values": {"token": "fresh"}, "revision": revision})
+    own.patch("connection/secrets", {"values": {"access_token": "fresh"}, "revision": revision})
     got = own.get("connection")
-    assert (got["values"]["token"], got["revision"]) == ("fresh", revision)
+    assert (got["values"]["access_token"], got["revision"]) == ("fresh", revision)
     own.patch("connection/secrets", {"values": {"homeserver": "http://127.0.0.1:8"}}, 409)
-    actions.sign_in_again(admin, connection.pk, {"token": "typed"}, elsewhere=True)
-    own.patch("connection/secrets", {"values": {"token": "stale"}, "revision": revision})
-    assert own.get("connection")["values"]["token"] == "typed"
+    actions.sign_in_again(admin, connection.pk, {"access_token": "typed"}, elsewhere=True)
+    own.patch("connection/secrets", {"values": {"access_token": "stale"}, "revision": revision})
+    assert own.get("connection")["values"]["access_token"] == "typed"
 
 
 def test_records_are_read_by_key_or_prefix_until_deleted_or_expired(own):
@@ -101,6 +101,7 @@ def test_a_record_goes_with_its_person_and_does_not_bring_them_back(space, own):
     record = {"key": "dm:ann", "value": {"room": "!x"}, "speaker": "ann"}
     own.post("connection/records", record)
     assert list(read(own, prefix="dm:")) == ["dm:ann"]
+    assert Rest(space).post("exports", {"speaker": "ann"})["connector_records"] == 1
     erase(space, Speaker.objects.get())
     own.post("connection/records", record)
     assert (Record.objects.count(), Speaker.objects.count()) == (0, 0)

@@ -21,6 +21,7 @@ from moderation.privacy.expiry import expire
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Pending
 from tests.support.community import INSULT, line, say, signed_in, url
+from tests.support.connections import connect
 from tests.support.installation import ROOT
 from tests.support.privacy import later
 
@@ -76,11 +77,12 @@ def test_webhook_lag_counts_what_is_not_paused(admin, scrape):
 
 
 def test_the_sample_alerts_use_metrics_that_exist(space, scrape):
+    connect(space, "matrix", {})
     [group] = yaml.safe_load((ROOT / "docker" / "alerts.yml").read_text())["groups"]
     used = {
         name for rule in group["rules"] for name in re.findall(r"upstander_(\w+)", rule["expr"])
     }
-    assert set() < used <= {name for name, _ in scrape()}
+    assert set() < used <= {name for name, *_ in scrape()}
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from moderation.accounts.models import ApiKey, Invitation, Membership, Space, Us
 from moderation.accounts.rights import Role, Scope
 from moderation.accounts.signin.recovery import recover
 from moderation.cases.models import Case, Hold
+from moderation.connections.models import Connection
 from moderation.launcher.errors import LaunchError
 from moderation.launcher.schema import refuse_unfinished_restore
 from moderation.operations import backups, tasks
@@ -27,6 +28,7 @@ from moderation.privacy.models import Erasure, Upkeep
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaints import judge
+from tests.support.connections import connect
 from tests.support.privacy import columns_holding, erase, hold, later
 from tests.support.servers.databases import bundled
 
@@ -146,6 +148,15 @@ def test_only_what_came_after_the_backup_and_still_stands_is_repeated(space, adm
         assert texts() == ["second visit", INSULT]
         assert Membership.objects.count() == 2
         assert [each.status for each in Erasure.objects.all()] == ["done", "done"]
+
+
+def test_a_restored_connection_is_paused(space, archive):
+    connect(space, "matrix", {"homeserver": "http://127.0.0.1:9", "access_token": "s3cret"})
+    backups.back_up(archive)
+    with bundled():
+        assert "connections are paused" in restore(archive)
+        restored = Connection.objects.get()
+        assert (restored.paused, restored.secrets["access_token"]) == (True, "s3cret")
 
 
 def test_without_a_ledger_expiry_waits_for_an_admin(space, admin, archive, machine):

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from moderation.accounts.rights import Role
+from moderation.connections.models import Connection
 from moderation.operations.backups import restore
 from moderation.operations.ledger import files
 from moderation.operations.ledger.replay import Replay
@@ -38,5 +39,7 @@ def _report(replay: Replay) -> Iterator[str]:
         yield "Expiry is paused until an admin resumes it under Settings → Retention."
     else:
         yield "Whatever has expired since the backup is deleted."
+    if Connection.objects.filter(space=replay.space).exists():
+        yield "Its connections are paused until an admin resumes them under Settings → Connections."
     if not replay.space.memberships.filter(role=Role.ADMIN).exists():
         yield f"It has no admin. Run `upstander recover EMAIL --admin-of {replay.space.slug}`."
