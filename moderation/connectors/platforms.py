@@ -5,8 +5,9 @@ from importlib.util import find_spec
 from moderation.connectors.discord import description as discord
 from moderation.connectors.matrix import description as matrix
 from moderation.connectors.protocol import Description
+from moderation.connectors.twitch import description as twitch
 
-_DESCRIPTIONS: list[Description] = [discord.DESCRIPTION, matrix.DESCRIPTION]
+_DESCRIPTIONS: list[Description] = [discord.DESCRIPTION, matrix.DESCRIPTION, twitch.DESCRIPTION]
 
 PLATFORMS = {each.name: each for each in _DESCRIPTIONS}
 

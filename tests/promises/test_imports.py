@@ -17,6 +17,7 @@ OURS = ("moderation", "reports", "scoring")
 EXTRAS = {
     "moderation.connectors.discord.": "discord",
     "moderation.connectors.matrix.": "matrix",
+    "moderation.connectors.twitch.": "twitch",
     "moderation.voice.": "voice",
     "scoring.model.training.": "train",
 }

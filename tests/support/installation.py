@@ -20,6 +20,13 @@ from moderation.launcher.servers.embedded import KINDS, running
 ROOT = Path(__file__).resolve().parents[2]
 
 
+# Nothing can listen on port 0. A test that starts no stand-in must not reach the real service.
+NOWHERE = {
+    f"UPSTANDER_{name}_URL": "http://127.0.0.1:0"
+    for name in ("DISCORD", "TWITCH_API", "TWITCH_AUTH", "TWITCH_EVENTS")
+}
+
+
 def without_installation(environ):
     """The environment, less all that could point at somebody's real installation."""
     return {
@@ -60,7 +67,7 @@ class Installation:
         self.data = self.folder / "data"
         self.config = self.folder / "config"
         own = {"UPSTANDER_DATA": str(self.data), "XDG_CONFIG_HOME": str(self.config)}
-        self.env = without_installation(os.environ) | own | env
+        self.env = without_installation(os.environ) | NOWHERE | own | env
         self.program = [sys.executable, str(ROOT / "manage.py")]
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"

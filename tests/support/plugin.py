@@ -10,7 +10,7 @@ import pytest
 
 from moderation.launcher.servers import postgres
 from moderation.launcher.servers.embedded import embedded
-from tests.support.installation import without_installation
+from tests.support.installation import NOWHERE, without_installation
 
 SERVERS = pytest.StashKey[list]()
 
@@ -20,6 +20,7 @@ def pytest_load_initial_conftests(early_config):
     """Set the addresses before pytest-django reads the settings. Nothing is started yet."""
     for name in os.environ.keys() - without_installation(os.environ).keys():
         del os.environ[name]
+    os.environ.update(NOWHERE)
     folder = Path(tempfile.mkdtemp(prefix="upstander-tests-"))
     early_config.add_cleanup(lambda: shutil.rmtree(folder))
     postgres.SETTINGS["fsync"] = "off"  # For this server alone: installations are other processes.

@@ -28,6 +28,9 @@ class Recent(Generic[T]):
         entries = (each for room in self._rooms for each in self._entries(room))
         return [each.line for each in entries if each.speaker == speaker]
 
+    def speakers(self, room: str) -> set[str]:
+        return {each.speaker for each in self._entries(room)}
+
     def clear(self, room: str, speaker: str | None) -> list[T]:
         """Forgets and returns one speaker's lines in the room, or everyone's."""
         entries = self._entries(room)
