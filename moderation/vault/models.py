@@ -2,7 +2,7 @@ import logging
 import os
 import uuid
 from datetime import UTC, datetime
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import ClassVar, Self
 
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
@@ -128,13 +128,6 @@ class Damage(models.Model):
     seen_at = models.DateTimeField(default=timezone.now)
 
 
-@lru_cache(maxsize=4096, typed=True)  # Each sealed field of a row asks for it.
-def _path(*values: object) -> str:
-    return "".join(
-        [f"/{x.astimezone(UTC).isoformat() if isinstance(x, datetime) else x!s}" for x in values]
-    )
-
-
 class Sealed(models.Model):
     """A row with sealed fields. Fetch many with `prefetch_related("key")`."""
 
@@ -147,8 +140,13 @@ class Sealed(models.Model):
         abstract = True
 
     def place(self, field: str) -> str:
-        bound = _path(*[getattr(self, column) for column in self.bound_to])
-        return f"{self._meta.label_lower}/{field}{bound}"
+        place = f"{self._meta.label_lower}/{field}"
+        for column in self.bound_to:
+            value = getattr(self, column)
+            place += (
+                f"/{value.astimezone(UTC).isoformat() if isinstance(value, datetime) else value!s}"
+            )
+        return place
 
     def seal(self) -> Self:
         """Do now what saving would, so that no lock need be held meanwhile."""
