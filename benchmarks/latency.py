@@ -1,12 +1,16 @@
 """How long one text takes to score over HTTP under eight clients, against a bare BERT-base call.
 
-    python benchmarks/latency.py
+    python benchmarks/latency.py [--without-bert]
 
 It runs `upstander serve` on loopback. Each client sends its next text as soon as it has a
 reply, and no text comes twice, so nothing is answered from a cache. BERT-base then gets the first
 of the same texts, one at a time, with every core and no HTTP.
+
+`/check` comes last, since the workers go on scoring what it stores. Its lines are said by 40 people
+in four rooms, half of them are abusive, and the policy has filters that stop those.
 """
 
+import argparse
 import json
 import time
 from collections.abc import Callable, Iterator
@@ -32,13 +36,28 @@ LINES = (
     "I will find you after match {} and make you regret that",
     "what the hell was that lag spike at minute {}, I could not move at all",
 )
+FILTERS = {
+    "filters": {"insult": {"action": "mask"}, "threat": {"action": "block"}},
+    "never_allow": {"zorp": "block"},
+}
+SCORE, CHECK = "/api/v1/score", "/api/v1/check"
+_numbers = count()
+
+
+def message(text: str) -> object:
+    number = next(_numbers)
+    where = {"room": f"room-{number // 10 % 4}", "speaker": f"player{number % 40}"}
+    return {"id": number, "time": time.time(), "text": text} | where
+
+
 ROUTES: dict[str, Callable[[str], object]] = {
-    "/api/v1/score": lambda text: {"text": text},
+    SCORE: lambda text: {"text": text},
     "/v1alpha1/comments:analyze": lambda text: {
         "comment": {"text": text},
         "requestedAttributes": {"TOXICITY": {}},
     },
     "/v1/moderations": lambda text: {"input": text},
+    CHECK: message,
 }
 
 
@@ -68,19 +87,26 @@ def load(port: int, key: str, path: str, batch: list[str]) -> list[float]:
 
 
 def main() -> None:
-    fresh = texts()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--without-bert", action="store_true")
+    without_bert, fresh = parser.parse_args().without_bert, texts()
     with installation() as site, site.serving():
-        port, key = site.port, Caller(site, scope="scoring").key
+        port, key, admin = site.port, Caller(site, scope="platform").key, Caller(site)
+        admin("draft/publish", {"token": admin("draft", FILTERS, "PATCH")["token"]})
         time.sleep(SETTLE_SECONDS)
-        [first] = client(port, key, "/api/v1/score", [LINES[0]])
+        [first] = client(port, key, SCORE, [LINES[0]])
         ours = {path: load(port, key, path, list(islice(fresh, REQUESTS))) for path in ROUTES}
-    theirs = bert.calls(list(islice(texts(), BERT_CALLS)))
 
     print("| Call | Clients | Median | 95th percentile |\n|---|---|---|---|")
     for path, times in ours.items():
         print(f"| `{path}` | {CLIENTS} | {median(times):.0f} ms | {p95(times):.0f} ms |")
-    print(f"| BERT-base, bare | 1 | {median(theirs):.0f} ms | {p95(theirs):.0f} ms |")
+    if not without_bert:
+        theirs = bert.calls(list(islice(texts(), BERT_CALLS)))
+        print(f"| BERT-base, bare | 1 | {median(theirs):.0f} ms | {p95(theirs):.0f} ms |")
     print(f"\nThe first request after the start took {first:.0f} ms.")
+    print(
+        f"At the 95th percentile, /check took {p95(ours[CHECK]) / p95(ours[SCORE]):.2f} × /score."
+    )
 
 
 if __name__ == "__main__":
