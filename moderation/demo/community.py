@@ -14,6 +14,8 @@ from moderation.common.task_queue import enqueue
 from moderation.demo import complaints, history, outcomes
 from moderation.demo.script import Scene, scenes
 from moderation.incidents.models import PendingPairs
+from moderation.score_api.check.actions import check
+from moderation.score_api.check.answers import Question
 from moderation.transcripts.ingest import fingerprint_of_id, ingest
 from moderation.transcripts.queries import backlog, retained
 
@@ -40,6 +42,7 @@ def seed() -> Login:
     news = ingest(space, [record for scene in story for record in scene.records])
     wait_for_workers(space)
     if news.accepted:
+        _filter_links(admin, story)
         outcomes.age_queue(space)
         for scene in story:
             _settle(colleague, scene)
@@ -65,6 +68,11 @@ def _member(space: Space, email: str, name: str, role: Role) -> Actor:
     )
     rights = {"role": role, "may_reveal": role == Role.ADMIN}
     return Actor.member(space.memberships.get_or_create(user=user, defaults=rights)[0])
+
+
+def _filter_links(admin: Actor, story: list[Scene]) -> None:
+    for record in (each for scene in story for each in scene.records if "://" in each.text):
+        check(admin, Question(record, posted=True))
 
 
 def _settle(colleague: Actor, scene: Scene) -> None:

@@ -37,6 +37,7 @@ from moderation.tuning import actions
 from moderation.tuning.models import Job
 from moderation.tuning.sources import samples
 from scoring import Category, Term
+from scoring.filters.definitions import Action, Filter
 
 _DAYS = 7
 # The scenes take up the days since.
@@ -67,10 +68,11 @@ _WEEK = {
 _SLANG_A_WEEK = (9, 6, 4)
 _CHATTER_AROUND = 4
 _SAMPLES_A_WEEK = 18
+_BLOCK_SCAMS = changes.set_filter(Category.SCAM, Filter(Action.BLOCK))
 _MENDED: tuple[changes.Changes, ...] = (
     {},
     changes.allow("bonehead") | changes.set_term(Term(_SLANG[0], weight=0.9)),
-    changes.allow("blockhead") | changes.set_term(Term(_SLANG[1], weight=0.9)),
+    changes.allow("blockhead") | changes.set_term(Term(_SLANG[1], weight=0.9)) | _BLOCK_SCAMS,
 )
 
 

@@ -31,7 +31,7 @@ class _Judged(NamedTuple):
     held: UUID | None
 
 
-_batcher: Batcher[Question, _Judged] = Batcher()
+_batcher: Batcher[Question, _Judged] = Batcher(patience=0.015)
 
 
 def check(actor: Actor, question: Question) -> Answer:

@@ -12,6 +12,7 @@ from moderation.score_api.check.actions import check
 from moderation.score_api.check.answers import Answer, Question
 from moderation.transcripts.api import MessageInput, TimeField
 from moderation.transcripts.models import Checked
+from scoring.categories import RESTRICTED
 from scoring.filters.definitions import NEVER_ALLOW
 from scoring.filters.masks import masked
 
@@ -75,5 +76,7 @@ class Check(Endpoint):
             return "It could not be scored, so only the never-allow list was applied."
         if not answer.filter:
             return ""
+        if answer.filter in RESTRICTED:  # The sender may see this, and must not be warned.
+            return f"{answer.outcome.label} by a filter."
         name = filters.label(answer.filter, categories_of(self.actor.space.pk))
         return f"{answer.outcome.label} by a filter: {name}."

@@ -1,21 +1,36 @@
 """Lets requests that come at once share one piece of work, as a database's group commit does."""
 
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-class Batcher(Generic[Item, Result]):
-    """One thread at a time works for each key, on all the items that are then waiting."""
+@dataclass
+class _Queue(Generic[Item, Result]):
+    waiting: list[tuple[Item, Future[Result]]] = field(default_factory=list)
+    busy: bool = False
+    # How many callers there were when the last batch ended, and how long to wait for them.
+    expected: int = 0
+    until: float = 0
 
-    def __init__(self) -> None:
-        self._waiting: dict[Hashable, list[tuple[Item, Future[Result]]]] = defaultdict(list)
-        self._busy: set[Hashable] = set()
+
+class Batcher(Generic[Item, Result]):
+    """One thread at a time works for each key, on all the items that are then waiting.
+
+    Busy callers come straight back, so a batch waits for those of the last one, until `patience`
+    seconds after that ended. A lone caller never waits.
+    """
+
+    def __init__(self, patience: float) -> None:
+        self._patience = patience
+        self._queues: dict[Hashable, _Queue[Item, Result]] = defaultdict(_Queue)
         self._changed = threading.Condition()
 
     def run(
@@ -24,12 +39,12 @@ class Batcher(Generic[Item, Result]):
         """`work` gives a result for each item. What it raises, each of their callers does."""
         own: Future[Result] = Future()
         with self._changed:
-            self._waiting[key].append((item, own))
-            self._changed.wait_for(lambda: own.done() or key not in self._busy)
-            if own.done():
+            queue = self._queues[key]
+            queue.waiting.append((item, own))
+            if not self._take_turn(queue, own):
                 return own.result()
-            self._busy.add(key)
-            items, futures = zip(*self._waiting.pop(key), strict=True)
+            items, futures = zip(*queue.waiting, strict=True)
+            queue.waiting, queue.busy = [], True
         try:
             for future, result in zip(futures, work(items), strict=True):
                 future.set_result(result)
@@ -37,6 +52,16 @@ class Batcher(Generic[Item, Result]):
             for future in (each for each in futures if not each.done()):
                 future.set_exception(error)
         with self._changed:
-            self._busy.remove(key)
+            queue.busy, queue.expected = False, len(items) + len(queue.waiting)
+            queue.until = time.monotonic() + self._patience
             self._changed.notify_all()
         return own.result()
+
+    def _take_turn(self, queue: _Queue[Item, Result], own: Future[Result]) -> bool:
+        """Wait until this thread is to do the work. False if another has done it meanwhile."""
+        while not own.done():
+            left = queue.until - time.monotonic()
+            if not queue.busy and (left <= 0 or len(queue.waiting) >= queue.expected):
+                return True
+            self._changed.wait(None if queue.busy else left)
+        return False

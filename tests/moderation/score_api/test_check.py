@@ -8,7 +8,7 @@ from moderation.policy import changes
 from moderation.score_api.check import judging
 from moderation.transcripts import ingest
 from moderation.transcripts.models import Message
-from scoring import OwnCategory
+from scoring import OwnCategory, Term
 from tests.support.checks import message, never_allow, set_filter
 from tests.support.community import INSULT, THREAT, Api, line, signed_in, url, work
 from tests.support.policies import publish
@@ -74,6 +74,18 @@ def test_a_blocked_line_is_marked_and_counted_and_sanctions_nobody(admin, rest, 
     ]
     assert [each["text"] for each in rest.all("messages?show=stopped")] == [THREAT]
     assert not Sanction.objects.exists()
+
+
+def test_the_reason_does_not_warn_of_a_restricted_category(admin, check):
+    publish(admin, changes.set_term(Term("zorp", weight=1, category="child_safety")))
+    set_filter(admin, "child_safety", "block")
+    assert check("ann", "you are a zorp")["reason"] == "Blocked by a filter."
+
+
+def test_a_filter_on_raids_stops_the_spaces_terms_for_them(admin, check):
+    publish(admin, changes.set_term(Term("zorp", weight=1, category="raid")))
+    set_filter(admin, "raid", "block")
+    assert check("ann", "you are a zorp")["filter"] == "raid"
 
 
 def test_a_blind_check_does_not_tell_what_a_filter_did(admin, rest, check):
