@@ -67,7 +67,9 @@ def report_checkup(
     if revision not in (None, connection.revision):
         return
     before = connection.checkup.get("never_had")
-    never_had = [each for each in missing if before is None or each in before]
+    # A link to approve is replaced when it runs out, and the permission is still the same one.
+    gaps = [each.partition("https://")[0] for each in missing]
+    never_had = [each for each in gaps if before is None or each in before]
     connection.checkup = {
         "account": account,
         "rooms": rooms,

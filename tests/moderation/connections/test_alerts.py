@@ -82,6 +82,12 @@ def test_a_permission_alerts_when_it_is_lost_and_not_if_it_was_never_given(own, 
     assert watch() == (["connection_forbidden"], 2)
 
 
+def test_a_new_link_to_approve_is_no_lost_permission(own, watch):
+    for code in ("first", "second"):
+        check(own, f"Ask the streamer to open https://twitch.example/{code} and approve.")
+        assert watch() == ([], 0)
+
+
 def test_a_pause_raises_no_alert_and_nor_does_resuming(admin, own, connection, watch):
     report(own)
     actions.configure(admin, connection.pk, paused=True)
