@@ -5,8 +5,11 @@ from contextlib import contextmanager
 import pytest
 
 from moderation.cases.evidence.copies import lines_in
-from moderation.cases.models import Complaint
+from moderation.cases.models import Case, Complaint
 from moderation.connections.models import Connection, State
+from tests.support.checks import set_filter
+from tests.support.community import INSULT
+from tests.support.complaints import configure, judge
 from tests.support.connections import connect
 from tests.support.connectors.journey import journey
 from tests.support.connectors.running import eventually, running
@@ -48,6 +51,21 @@ def connected(discord, server, live_server, space):
 def test_from_an_insult_to_a_mute_lifted_on_appeal(discord, server, rex, live_server, page, space):
     journey(Community(discord, server, rex), live_server, page, space)
     assert [each.path for each in discord.writes if each.status >= 400] == []
+
+
+def test_a_blocked_line_is_deleted_and_its_writer_is_told_before_the_ban(
+    connected, discord, server, space, admin, rex
+):
+    set_filter(admin, "insult", "block")
+    configure(space, ladder=["ban"], undo_seconds=0)
+    with connected() as until:
+        greeting, insult = server.say(rex, "good evening"), server.say(rex, INSULT)
+        until(lambda: insult not in server.messages)
+        judge(admin, until(Case.objects.first))
+        until(lambda: rex in server.bans)
+    (statement,) = discord.inbox(rex)
+    assert "A permanent ban" in statement
+    assert greeting in server.messages
 
 
 def test_a_report_from_an_unwatched_channel_is_a_verified_complaint_with_its_message(
