@@ -38,6 +38,8 @@ class Client(discord.Client):
             allowed_mentions=discord.AllowedMentions.none(),
             chunk_guilds_at_startup=False,
             member_cache_flags=discord.MemberCacheFlags.none(),
+            # The library's wait for more servers would outlive `close`.
+            guild_ready_timeout=0,
             max_messages=None,
             max_ratelimit_timeout=_LONGEST_WAIT,
             # The only way to hear of heartbeats.

@@ -59,15 +59,17 @@ class Reader:
         self._behind, self._listening = True, False
 
     async def on_ready(self) -> None:
-        if not self._client.get_guild(self._client.server_id):
+        if not (server := self._client.get_guild(self._client.server_id)):
             self._gaps.put_nowait(SignInRefused(NOT_IN_SERVER))
+        elif not server.unavailable:  # The library does not announce one that came this early.
+            await self.on_guild_available(server)
 
     async def on_socket_raw_receive(self, _: str) -> None:
         if self._listening:
             self._feed.heard()
 
     async def on_guild_available(self, server: discord.Guild) -> None:
-        if server.id == self._client.server_id:
+        if server.id == self._client.server_id and not self._listening:
             self._behind, self._listening = True, True
             self._gaps.put_nowait(server)
             self._feed.heard()

@@ -1,5 +1,7 @@
 """Slowing a room during a raid."""
 
+from typing import cast
+
 import discord
 
 from moderation.connectors.discord.client import Chat, Client, audit_reason, is_id
@@ -12,8 +14,8 @@ SECONDS = 20
 
 async def plan(client: Client, measure: Measure, held: Plan | None) -> Plan:
     channel = await _chat(client, measure.subject)
-    present = channel.slowmode_delay
-    before: int = held.details["before"] if held and present == SECONDS else present
+    present = cast(int, channel.slowmode_delay)
+    before = held.details["before"] if held and present == SECONDS else present
     if before >= SECONDS:
         return Plan("Leave the slow mode that someone else has set", {"before": before})
     return Plan(f"Slow the room to a message every {SECONDS} seconds", {"before": before})

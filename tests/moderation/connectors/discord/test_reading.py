@@ -178,6 +178,16 @@ async def test_a_lost_session_is_made_up_for_from_history(listening, discord, se
     assert discord.gateway.identified == 2
 
 
+async def test_an_outage_of_one_server_is_made_up_for_too(listening, discord, server, rex):
+    async with listening() as feed:
+        discord.gateway.dispatch("GUILD_DELETE", {"id": server.id, "unavailable": True})
+        said = world.message(server.lobby, server.members[rex]["user"], INSULT)
+        server.messages[said["id"]] = said
+        server.channels[server.lobby]["last_message_id"] = said["id"]
+        discord.gateway.dispatch("GUILD_CREATE", server.whole())
+        assert [line.text for line in await until(lambda: feed.missed)] == [INSULT]
+
+
 async def test_a_restart_goes_on_from_its_position(listening, server, rex):
     server.say(rex, "before the connection was made", time=now() - timedelta(minutes=5))
     async with listening() as first:
