@@ -48,7 +48,7 @@ class Clue(NamedTuple):
     target: str | None = None
     # It protests, or warns others.
     objects: bool = False
-    # It is a jab that was not flagged.
+    # It is a jab that was not flagged, or a link that offers nothing.
     mild: bool = False
 
 
@@ -66,7 +66,8 @@ def clues_in(text: str, score: Score, *, protest: bool = False) -> list[Clue]:
         found.append(Clue(Sign.SCAM, objects=objects))
     if words.advert or Category.SCAM in score.flags:
         alike = filter(None, (*words.signatures, words.shop))
-        found += [Clue(Sign.ADVERT, each, objects=objects) for each in dict.fromkeys(alike)]
+        mild = not (words.selling or score.flags)
+        found += [Clue(Sign.ADVERT, each, None, objects, mild) for each in dict.fromkeys(alike)]
     elif words.welcoming and not abusive:
         found.append(Clue(Sign.WELCOME))
     elif words.cheering and not abusive:

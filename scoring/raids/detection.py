@@ -31,6 +31,10 @@ _SHARES = {Sign.ABUSE: 0.45, Sign.COPY: 0.25, Sign.FLOOD: 0.25}
 # So many lines in a window are a flood.
 _REPEATS = 4
 _HOSTS = 2
+# So many flagged speakers show that the jabs of a crowd of any size are meant.
+_FLAGGED = 3
+# Of the newcomers. If fewer post a link, it is news among other talk.
+_LINK_SHARE = 0.4
 _WAVES = (Sign.SCAM, Sign.ADVERT)
 _SEVERAL_ROOMS = 3
 
@@ -146,7 +150,7 @@ class _Scene:
             else bar.anyone
         )
         if self.sign is Sign.TARGET:
-            if 3 * len({each.speaker for each in crowd if not each.mild}) < size:
+            if len({each.speaker for each in crowd if not each.mild}) < min(size / 3, _FLAGGED):
                 return False
             if any(self._struck_first(each.target, each) for each in crowd):
                 needed = 3 * needed if new else inf  # The room is telling someone off.
@@ -159,9 +163,13 @@ class _Scene:
             return False
         if self.sign.is_harmless and self._are_guests(first.room, start, speakers):
             return False
+        periods = {int(each.seconds // PERIOD) for each in crowd}
+        if self.sign is Sign.ADVERT and all(each.mild for each in crowd):
+            rooms = {each.room for each in crowd}
+            came = (sum(self.history.newcomers(room, x) for room in rooms) for x in periods)
+            return speakers >= _LINK_SHARE * max(came)
         if share := _SHARES.get(self.sign):
             count = self.history.newcomers if new else self.history.voices
-            periods = {int(each.seconds // PERIOD) for each in crowd}
             among = max(count(first.room, each) for each in periods)
             return speakers >= (share if new else _MOSTLY) * among
         return True
@@ -171,7 +179,7 @@ class _Scene:
         if self.share(crowd, Standing.REGULAR) > 1 - _MOSTLY:
             return lines
         said = Counter(each.speaker for each in lines)
-        fewest = _REPEATS if self.sign is Sign.FLOOD else 1
+        fewest = 2 if self.sign is Sign.FLOOD else 1
         # Whoever came with the crowd stays one of them, however long it goes on.
         came = {each.speaker for each in crowd if self.standing(each) is not Standing.REGULAR}
         return (

@@ -28,7 +28,7 @@ _DOMAINS = (
 )
 _LINK = re.compile(
     rf"(?:https?://|\bwww\.)(?:www\.)?([^\s/?#]+)\S*"
-    rf"|(?<![\w.-])([\w.-]+(?:\.| \. | ?[(\[](?:dot|\.)[)\]] ?| dot )(?:{_DOMAINS}))\b\S*"
+    rf"|(?<![\w.-])([\w.-]+(?:\.| \. ?| ?[(\[](?:dot|\.)[)\]] ?| dot )(?:{_DOMAINS}))\b\S*"
 )
 _MAY_LINK = re.compile(r"\.[\w)\]]| \. |\bdot\b|://")
 _PAGE = re.compile(r"\w/\w")
@@ -39,7 +39,10 @@ _WARMTH = re.compile("<3|[♥❤🎉🥳👏🙌👋💕💖💗💙💚💛💜
 # Boxes, blocks and Braille, with which pictures are drawn, and accents that are heaped up.
 _BRICK = re.compile("[\u2500-\u25ff\u2800-\u28ff\ufdfd]|(?<=[\u0300-\u036f]{2})[\u0300-\u036f]")
 _WALL = 30
-_MASH = re.compile(r"[b-df-hj-np-tv-xz]{5}|[a-z]\d+[a-z]+\d|\d[a-z]+\d")
+_CONSONANT = "[b-df-hj-np-tv-xz]"
+_MASH = re.compile(
+    rf"{_CONSONANT}{{5}}|(?={_CONSONANT}{{0,2}}[jqv]){_CONSONANT}{{3}}|[a-z]\d+[a-z]+\d|\d[a-z]+\d"
+)
 
 
 class Wording(NamedTuple):
@@ -50,6 +53,8 @@ class Wording(NamedTuple):
     # The site that it sells something on.
     shop: str
     advert: bool
+    # Without this, an advert is only a link or a contact, as news would be.
+    selling: bool
     friendly: bool
     # It is more than a greeting, with which any raider may begin.
     cheering: bool
@@ -95,6 +100,7 @@ def read(text: str) -> Wording:
         brief=brief,
         shop=links[0][1] or links[0][2] if links and selling else "",
         advert=selling + reachable >= 2 or (reachable and not friendly),
+        selling=bool(selling),
         friendly=friendly,
         cheering=friendly and bool(cheers),
         only_emotes=emotes >= len(distinct) > 0,

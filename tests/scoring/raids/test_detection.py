@@ -116,7 +116,21 @@ def test_an_advert_in_three_rooms_needs_no_history_of_them(rooms, found):
     assert raids(*said) == found
 
 
-@pytest.mark.parametrize("text", ["sdfkjhsdf{n} qwrtplk", "get raided", "█" * 40, COPYPASTA])
+def test_a_link_that_offers_nothing_is_news_if_most_newcomers_talk_of_other_things():
+    others = crowd(20, "ok", "viewer")
+    assert raids(*HOME, *others, *crowd(7, "the notes are at wiki.example/patch")) == []
+    assert raids(*HOME, *others, *crowd(7, ADVERT)) == [names(7)]
+
+
+@pytest.mark.parametrize(("flagged", "found"), [(2, 0), (3, 1)])
+def test_a_few_flagged_speakers_show_that_a_crowd_of_jabs_is_meant(flagged, found):
+    jabs = crowd(20, "cope {n}", "mild", score=Score(0.5, target="old0"))
+    assert len(raids(*HOME, *jabs, *crowd(flagged, "rude", score=abuse("old0")))) == found
+
+
+@pytest.mark.parametrize(
+    "text", ["ajvbe oqtwa", "sdfkjhsdf{n} qwrtplk", "get raided", "█" * 40, COPYPASTA]
+)
 def test_a_flood_takes_fewer(text):
     assert raids(*HOME, *crowd(6, text)) == []
     assert raids(*HOME, *(x for lap in range(4) for x in crowd(6, text, at=NOW + lap))) == [
