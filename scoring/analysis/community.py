@@ -81,8 +81,11 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     score = min(max(opinion.probability, 0.0), most)
     scale = min(1.0, score / top) if top else 1.0
     revised = {each: value * scale for each, value in harms.items()} | {leading: score}
-    flags = {each for each in opinion.spared if harms.get(each, 0) >= policy.threshold(each)}
-    for category in flags | _own(reading, policy):
+    # A spared flag keeps no more than it needs, or it would outrank every line that was learned.
+    for category in opinion.spared & harms.keys():
+        if harms[category] >= (threshold := policy.threshold(category)):
+            revised[category] = max(revised[category], threshold)
+    for category in _own(reading, policy):
         if harms.get(category, 0) >= _SLIGHT:
             revised[category] = max(revised[category], harms[category])
     floors = _floors(reading, policy)

@@ -16,7 +16,7 @@ class Opinion:
 
     probability: float
     spans: tuple[tuple[int, int], ...] = ()
-    # The categories whose flags it may not lower.
+    # The categories whose flags it may not take away.
     spared: frozenset[str] = frozenset()
     # The share that runs of jabs and protests keep of their say on the line.
     sway: float = 1.0

@@ -10,7 +10,7 @@ from scoring.analysis.reading import Reading
 from scoring.conversation.reasons import reason
 from scoring.links.rules import LINK_RULES
 from scoring.messages import Aim, Category, Highlight, Kind, Message, Score
-from scoring.policy import Mode, Policy
+from scoring.policy import DEFAULT_THRESHOLD, Mode, Policy
 from scoring.rules.tree import DEFENCE, ECHO, ESCALATION, REPETITION, model_path
 
 # How much of the way to 1 an earlier jab takes a line, for each point of its own score.
@@ -19,6 +19,8 @@ _ESCALATION = 0.3
 _HALF_LIFE_SECONDS = 300.0
 _LARGEST_RISE = 0.7
 _PROTEST = 0.1
+# Under a community model, the share of a rise that counts once it has brought a line to a flag.
+_PAST_A_FLAG = 0.1
 PROTEST_SECONDS = 60.0
 _ANSWER_SECONDS = 120.0
 # Lines with no time are taken to come this far apart.
@@ -141,7 +143,20 @@ class LineInContext:
         if not self._is_banter(category):
             rise = fsum(self._rise(category, earlier) for earlier in self._run)
             score += (1 - score) * sway * min(rise, _LARGEST_RISE)
-        return min(score + sway * _PROTEST, 1.0) if self._protests else score
+        if self._protests:
+            score = min(score + sway * _PROTEST, 1.0)
+        if self.turn.reading.sway is None or self._is_own(category):
+            return score
+        # Or in a heated room, every doubtful line would outrank those that the model is sure of.
+        enough = max(self.turn.jabs[category], self._flagged_from(category))
+        return min(score, enough + _PAST_A_FLAG * (score - enough))
+
+    def _flagged_from(self, category: str) -> float:
+        """Mostly fixed, so that past scores show what another threshold would have flagged."""
+        is_slur = any(each.slur for each in self.turn.reading.highlights)
+        if is_slur or self.policy.categories.describe(category).grave:
+            return max(self.policy.threshold(category), DEFAULT_THRESHOLD)
+        return DEFAULT_THRESHOLD
 
     def _rise(self, category: str, earlier: Turn) -> float:
         if _is_same_doubt(earlier.reading, self.turn.reading):
@@ -305,6 +320,8 @@ def _hands_back(turn: Turn, other: Turn) -> bool:
 
 def _repeats_in_shock(reading: Reading, theirs: Reading) -> bool:
     """Any words may stand around "drink bleach??", if none of them is harsh."""
+    if not (reading.shocked or "?" in reading.normalized):
+        return False
     harsh = [x for x in _CLAUSE.findall(reading.normalized) if reading.harsh & _words(x)]
     asks = all(clause.endswith("?") for clause in harsh) and not theirs.questioning
     said = f" {_bare(theirs.normalized)} "

@@ -151,9 +151,9 @@ class Spread:
     deviation: Floats
 
     @classmethod
-    def of(cls, features: Floats) -> "Spread":
+    def of(cls, features: Floats, least: float = 0.0) -> "Spread":
         known = np.ma.masked_invalid(features)
-        deviation = known.std(0).filled(0)
+        deviation = np.maximum(known.std(0).filled(0), least)
         return cls(known.mean(0).filled(0), np.where(deviation < 1e-9, 1, deviation))
 
     def standardize(self, features: Floats) -> Floats:

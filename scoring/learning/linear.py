@@ -16,13 +16,17 @@ from scoring.model_outputs import SHIPPED_OUTPUTS
 
 # The inverse of the penalty, and the scale of each kind of feature relative to it.
 _LOOSENESS = 2.0
-_CHARACTERS = 1.35
-_PHRASES = 0.7
-_DETECTOR = 0.5
+_PHRASES = 0.8
+_DETECTOR = 0.27
 _STYLE = 0.08
 _OUTPUTS = 0.06
 _HIDDEN = 0.7
 _COMPONENTS = 128
+# That of the character n-grams shrinks slowly as the lines grow, since they then fit noise.
+_CHARACTERS = 3.2
+_SHRINKING = 0.1
+# A mark that the labels barely hold must not decide a line that is full of it.
+_LEAST_DEVIATION = 0.15
 _SHIPPED_OUTPUTS = len(SHIPPED_OUTPUTS)
 # Smoothing: each n-gram starts as if seen in this many lines of the overall class balance.
 _PRIOR_LINES = 3
@@ -85,7 +89,7 @@ class Linear:
         characters, phrases = lines.characters[rows], lines.phrases[rows]
         letters, words = Grams.count(characters, labels), Grams.count(phrases, labels)
         style = with_context(lines.style[rows], rows, lesson.context)
-        spread = Spread.of(style)
+        spread = Spread.of(style, _LEAST_DEVIATION)
         dense = [
             lines.detector[rows],
             lines.hidden[rows] if hidden else np.zeros((len(rows), 0)),
@@ -98,8 +102,9 @@ class Linear:
             _principal(dense[1]) if hidden else np.eye(0),
             _STYLE * np.eye(dense[2].shape[1]),
         ]
+        spelling = _CHARACTERS / len(rows) ** _SHRINKING
         blocks = [
-            _CHARACTERS * letters.weigh(characters),
+            spelling * letters.weigh(characters),
             _PHRASES * words.weigh(phrases),
             *(sparse.csr_matrix(block @ basis) for block, basis in zip(dense, bases, strict=True)),
         ]
@@ -114,7 +119,7 @@ class Linear:
         folded = [basis @ part for basis, part in zip(bases, parts[2:5], strict=True)]
         shift = sum(mean @ part for mean, part in zip(means, folded, strict=True))
         return cls(
-            letters.scaled(_CHARACTERS * parts[0]),
+            letters.scaled(spelling * parts[0]),
             words.scaled(_PHRASES * parts[1]),
             folded[0],
             folded[1],

@@ -31,7 +31,7 @@ _ANCHOR_WEIGHT = 0.5
 _CHANCE_TO_FLAG = 0.45
 # With so many labels of the rarer class, a learner as good as the policy has half the say in
 # a line's rank, and Platt scaling half the say in its score.
-_HALF_RANK = 7
+_HALF_RANK = 9
 _HALF_SCORE = 1
 # What it takes for a model to lower a category, and to raise anything.
 _LEAST_REJECTED = 5
@@ -183,7 +183,7 @@ class Study:
             1 + 1 / fewest - Outcome(labels, each[rows], labels, weights).average_precision
             for each in (margins, self.lines.unlearned)
         )
-        share = fewest / (fewest + _HALF_RANK * (ours / theirs) ** 2)
+        share = 1 / (1 + sqrt(_HALF_RANK / fewest) * (ours / theirs) ** 2)
         say = caution * fewest / (fewest + _HALF_SCORE)
         blend = share * margins + (1 - share) * self.lines.unlearned
         slope, intercept = _platt(blend[rows], labels, weights)

@@ -23,8 +23,10 @@ _SWAYS = (1.0, 0.5, 0.25, 0.1)
 _SWAY_IS_WORTH = 0.001
 # A model that does worse than the policy on held-out labels is tried with less of a say.
 _CAUTIONS = (1.0, 0.5, 0.25)
-# The context features make scoring slower, so they have to gain this much.
+# The context features make scoring slower, so they have to gain this much, and the worth of so
+# many labels more, which luck alone can give.
 _CONTEXT_COSTS = 0.005
+_LUCKY_LABELS = 3
 
 _WITH_STATE = partial(Linear.fit, hidden=True)
 _PAPER = Candidate("paper", "Naive Bayes feeding an SVM", Paper.fit, anchored=False)
@@ -179,11 +181,10 @@ class _Contest:
         # Without the hidden state, scoring is quicker.
         best = _NGRAMS if plain == full or (is_many and plain > full) else _HIDDEN
         rivals = (each for each in outcomes if each.context or each is _PAPER)
+        cost = _CONTEXT_COSTS + _LUCKY_LABELS / len(self._scope)
         for rival in (each for each in rivals if is_many or each.fit != _PAPER.fit):
             gain = outcomes[rival].average_precision - outcomes[best].average_precision
-            if (gain >= _CONTEXT_COSTS or not rival.context) and outcomes[rival].ranks_above(
-                outcomes[best]
-            ):
+            if (gain >= cost or not rival.context) and outcomes[rival].ranks_above(outcomes[best]):
                 best = rival
         return best
 

@@ -50,7 +50,7 @@ def test_a_rise_is_an_insult_unless_the_line_hints_otherwise_and_is_explained():
     assert adopt(Opinion(0.1), reading({}), Policy()).highlights == ()
 
 
-@pytest.mark.parametrize(("score", "kept"), [(0.8, 0.8), (0.6, 0)])
+@pytest.mark.parametrize(("score", "kept"), [(0.8, 0.7), (0.6, 0)])
 def test_a_spared_category_keeps_its_flag(score, kept):
     opinion = Opinion(0, spared=frozenset({SEXUAL}))
     found = adopt(opinion, reading({INSULT: 0.9, SEXUAL: score}), Policy())

@@ -226,6 +226,23 @@ def test_a_community_model_can_rank_an_answer_and_cannot_flag_it(sway, score):
     assert (answer.flagged, answer.score) == (False, pytest.approx(score))
 
 
+def test_under_a_community_model_a_run_flags_and_does_not_outrank_a_sure_line():
+    lines = [say(at, "ash", "cry more") for at in range(4)] + [say(900, "bay", "you moron")]
+    readings = SCORER.revise(SCORER.read(lines), [*[Opinion(0.6)] * 4, Opinion(0.8)])
+
+    first, *_, last, sure = SCORER.judge(lines, readings)
+    assert (first.flagged, last.flagged) == (False, True)
+    assert last.score < sure.score
+
+
+def test_under_a_community_model_a_run_still_takes_a_threat_over_a_high_threshold():
+    scorer = Scorer(Policy(thresholds={Category.THREAT: 0.85}))
+    lines = [say(at, "ash", "watch yourself") for at in range(4)]
+    readings = scorer.revise([Reading({Category.THREAT: 0.75})] * 4, [Opinion(0, sway=0.1)] * 4)
+
+    assert [each.flagged for each in scorer.judge(lines, readings)] == [False, True, True, True]
+
+
 def test_telling_off_is_for_the_one_who_was_attacked_first():
     attack = say(0, "ash", "you are a moron", to="bay")
 
