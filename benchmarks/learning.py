@@ -5,7 +5,7 @@
 FOLDER holds conda, gametox, formspring, ado_fr, sms_spam, everyday and youtube_users as CSV.
 The parts are:
 
-    accuracy   learn on half the rooms and score the others: 100 labels, 500, and all
+    accuracy   learn on two thirds of the rooms and score the others: 100 labels, 500, and all
     teaching   200 lines that Teach chose against 500 random ones, and how true its estimate is
     category   a category from ten lines that break a rule and ten that do not
     learners   every learner side by side, with and without the context features
@@ -21,7 +21,7 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -52,12 +52,12 @@ def load(folder: Path, name: str) -> list[Example]:
     return in_conversation(list(map(Example, messages(table), labels)))
 
 
-def halves(examples: Examples) -> tuple[Examples, Examples]:
-    """Half the rooms to learn from and half to score. With no rooms, half the rows."""
+def thirds(examples: Examples) -> Iterator[tuple[Examples, Examples]]:
+    """Two thirds of the rooms to learn from and one to score, in turn. No rooms: of the rows."""
     labels = np.array([bool(each.label) for each in examples])
-    folds = split([each.message for each in examples], labels, 2)[1]
-    train, test = ([examples[row] for row in fold.tolist()] for fold in folds)
-    return train, test
+    for fold in split([each.message for each in examples], labels, 3)[1]:
+        rest = np.delete(np.arange(len(examples)), fold)
+        yield [examples[row] for row in rest], [examples[row] for row in fold]
 
 
 def drawn(examples: Examples, count: int, seed: int) -> list[Example]:
@@ -82,12 +82,18 @@ def show(title: str, results: Sequence[Metrics]) -> None:
 
 
 def accuracy(examples: Examples) -> None:
-    train, test = halves(examples)
-    show("no learning", [measured(test)])
+    parts = list(thirds(examples))
+    before = [measured(test) for _, test in parts]
+    show("no learning", before)
     for count in (100, 500):
-        draws = (drawn(train, count, seed) for seed in range(DRAWS))
-        show(f"{count} labels", [measured(test, learned(each)) for each in draws])
-    show("all labels", [measured(test, learn(train))])
+        results, gains = [], []
+        for (train, test), unlearned in zip(parts, before, strict=True):
+            for seed in range(DRAWS):
+                results.append(measured(test, learned(drawn(train, count, seed))))
+                gains.append(results[-1].average_precision - unlearned.average_precision)
+        show(f"{count} labels", results)
+        print(f"  {'':24} the least gain is {min(gains):+.3f}")
+    show("all labels", [measured(test, learn(train)) for train, test in parts])
 
 
 def learned(examples: Examples) -> CommunityModel | None:
@@ -98,9 +104,9 @@ def learned(examples: Examples) -> CommunityModel | None:
 
 
 def teaching(examples: Examples) -> None:
-    train, test = halves(examples)
-    chosen = []
-    for seed in range(DRAWS):
+    chosen, random_ones = [], []
+    for seed, (train, test) in enumerate(thirds(examples)):
+        random_ones.append(measured(test, learned(drawn(train, 500, seed))))
         lines = drawn(train, 3000, seed)
         pool = Pool.read([each.message for each in lines], Policy())
         answers: dict[int, bool | None] = {}
@@ -115,7 +121,7 @@ def teaching(examples: Examples) -> None:
                 f"measured {chosen[-1].precision:.2f} and {chosen[-1].recall:.2f}",
             )
     show("200 chosen", chosen)
-    show("500 random", [measured(test, learned(drawn(train, 500, x))) for x in range(DRAWS)])
+    show("500 random", random_ones)
 
 
 def category(folder: Path) -> None:
@@ -127,12 +133,14 @@ def category(folder: Path) -> None:
     ]
     ordinary = Features.of(chat)
     spam = [ExampleLine(x.message.text, bool(x.label)) for x in load(folder, "sms_spam")]
-    for name, lines in {"sms_spam": spam, **own_rules()}.items():
+    narrow = rules_in("shared_word.txt")
+    for name, lines in {"sms_spam": spam, **rules_in("own_rules.txt"), **narrow}.items():
         texts, labels = [plain(x.text) for x in lines], np.array([x.label for x in lines])
         features, results, alarms = Features.of(texts), [], []
-        for seed in range(5):
-            kinds = (np.flatnonzero(labels == each).tolist() for each in (True, False))
-            given = [row for kind in kinds for row in random.Random(seed).sample(kind, 10)]
+        kinds = [np.flatnonzero(labels == each).tolist() for each in (True, False)]
+        draws = [[random.Random(seed).sample(kind, 10) for kind in kinds] for seed in range(5)]
+        for breaking, keeping in [[kind[:10] for kind in kinds]] if name in narrow else draws:
+            given = breaking + keeping
             found = fitted(tuple(lines[row] for row in given))
             scores = np.delete(found.scores(texts, features), given)
             results.append(measure(np.delete(labels, given), scores, scores >= DEFAULT_THRESHOLD))
@@ -141,9 +149,9 @@ def category(folder: Path) -> None:
         print(f"  {'':24} flags {mean(alarms):.2%} of other chat")
 
 
-def own_rules() -> dict[str, list[ExampleLine]]:
+def rules_in(file: str) -> dict[str, list[ExampleLine]]:
     rules: dict[str, list[ExampleLine]] = {}
-    for row in Path(__file__).with_name("own_rules.txt").read_text(encoding="utf-8").splitlines():
+    for row in Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines():
         if row.startswith("["):
             lines = rules[row.strip("[]")] = []
         elif row.startswith(("+ ", "- ")):
@@ -159,7 +167,7 @@ def learners(examples: Examples) -> None:
 
 
 def queue(examples: Examples) -> None:
-    train, test = halves(examples)
+    train, test = next(thirds(examples))
     scores = Scorer().score([each.message for each in train])
     pairs = [pair for pair in zip(train, scores, strict=True) if pair[0].label is not None]
     flags = [each for each, score in pairs if score.flagged]

@@ -26,6 +26,7 @@ class Encoded(NamedTuple):
 
     probabilities: Floats
     vector: Floats
+    shallow_vector: Floats
     piece_scores: Floats
 
 
@@ -68,12 +69,13 @@ class Encoder:
         self, ids: NDArray[np.int_], size: int, goes_deep: Callable[[Floats], NDArray[np.bool_]]
     ) -> Iterable[Encoded]:
         embedded = self._pieces[ids] * self._scales[ids]
-        probabilities, vectors, by_piece, states = _in_runs(self._shallow, embedded, size)
+        probabilities, shallow, by_piece, states = _in_runs(self._shallow, embedded, size)
+        vectors = shallow.copy()
         if (deep := goes_deep(probabilities)).any():
             probabilities[deep], vectors[deep] = _in_runs(self._deep, states[deep], size)
-        for output in (probabilities, vectors, by_piece):
+        for output in (probabilities, vectors, shallow, by_piece):
             output.flags.writeable = False  # Equal texts share their rows.
-        return map(Encoded, probabilities, vectors, by_piece[:, 1:])
+        return map(Encoded, probabilities, vectors, shallow, by_piece[:, 1:])
 
 
 def _in_runs(session: onnxruntime.InferenceSession, states: Floats, size: int) -> list[Floats]:

@@ -54,6 +54,8 @@ class Reading:
     text: str
     scores: Floats
     embedding: Floats
+    # The same after the shallow layers, which are nearer to the wording.
+    shallow_embedding: Floats
     piece_scores: Floats
     classifier: "Classifier"
 
@@ -143,15 +145,16 @@ class Classifier:
         if len(cut) == 1:
             return Reading(text, *results[cut[0][1]], self)
         scores = np.zeros(len(self._names), np.float32)
-        embedding = np.zeros(self.dimensions, np.float32)
+        embedding, shallow = np.zeros((2, self.dimensions), np.float32)
         piece_scores = np.zeros((cut[-1][0] + _PIECES if cut else 0, len(scores)), np.float32)
         for start, window in cut:
             if result := results.get(window):
                 np.maximum(scores, result.probabilities, out=scores)
                 embedding += result.vector / len(cut)
+                shallow += result.shallow_vector / len(cut)
                 covered = piece_scores[start : start + _PIECES]
                 np.maximum(covered, result.piece_scores, out=covered)
-        return Reading(text, scores, embedding, piece_scores, self)
+        return Reading(text, scores, embedding, shallow, piece_scores, self)
 
 
 def _windows(ids: list[int]) -> Iterator[tuple[int, Window]]:

@@ -4,18 +4,15 @@ Only the examples' texts are stored. Each process fits its head anew, so new wei
 migration.
 """
 
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from scoring.own.category import ExampleLine
-from scoring.own.features import Features, Floats, plain
+from scoring.own.features import WORD, Features, Floats, plain
 from scoring.own.head import Head, as_scores
-from scoring.text.chunks import UNSPACED
 
-_WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]*[^\W{UNSPACED}]")
 _MOST_WORDS = 60
 # A word is shown if it is this share of the way from the line's weakest word to its strongest.
 _DRIVING_SHARE = 0.6
@@ -27,8 +24,8 @@ class Examples:
     def __init__(self, lines: Sequence[ExampleLine]) -> None:
         # Of two examples with one text, the later stands.
         self._labels = {plain(each.text): each.label for each in lines}
-        labels = np.array([*self._labels.values()], np.bool_)
-        self.head = Head.fit(Features.of([*self._labels]), labels) if labels.any() else None
+        texts, labels = [*self._labels], np.array([*self._labels.values()], np.bool_)
+        self.head = Head.fit(texts, Features.of(texts), labels) if labels.any() else None
 
     def scores(self, texts: Sequence[str], features: Features) -> Floats:
         """The texts are `plain`."""
@@ -43,7 +40,7 @@ class Examples:
 
     def driving_spans(self, text: str) -> list[tuple[int, int]]:
         """The words that are most like the examples when read alone. Neighbours are joined."""
-        words = [*_WORD.finditer(text)]
+        words = [*WORD.finditer(text)]
         if self.head is None or not 1 < len(words) <= _MOST_WORDS:
             return [(len(text) - len(text.lstrip()), len(text.rstrip()))]
         margins = self.head.margins(Features.of([plain(word[0]) for word in words]))

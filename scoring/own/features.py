@@ -13,11 +13,13 @@ from scipy import sparse
 from scoring.model import classifier
 from scoring.model_outputs import WEIGHTS
 from scoring.text.characters import fold
-from scoring.text.chunks import chunks
+from scoring.text.chunks import UNSPACED, chunks
 from scoring.text.grams import character_grams
 from scoring.text.markup import markup
 
 Floats = NDArray[np.floating[Any]]
+
+WORD = re.compile(rf"[{UNSPACED}]{{1,2}}|[^\s{UNSPACED}]*[^\W{UNSPACED}]")
 
 _WIDTH = 2**18
 _DIGIT = re.compile(r"\d")
@@ -34,7 +36,10 @@ _BACKGROUND = {
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """A row a line, of unit length in each part. What ordinary chat shares counts little."""
+    """A row a line, of unit length in each part. What ordinary chat shares counts little.
+
+    The meaning has two parts: the encoder's last layer, and its shallow ones.
+    """
 
     meaning: Floats
     spelling: sparse.csr_matrix
@@ -55,7 +60,7 @@ class Features:
         return Features(np.vstack([self.meaning, other.meaning]), spelling)
 
     def likeness(self, other: "Features") -> Floats:
-        """The inner product of each of these lines with each of the other's, from -1 to 2."""
+        """The inner product of each of these lines with each of the other's, from -2 to 3."""
         spelling = (self.spelling @ other.spelling.T).toarray()
         return np.asarray(self.meaning @ other.meaning.T + spelling)
 
@@ -106,7 +111,8 @@ def plain(text: str) -> str:
 
 
 def embed(texts: Sequence[str]) -> Floats:
-    return _unit(classifier().embed(texts))
+    rows = [(each.embedding, each.shallow_embedding) for each in classifier().read(texts)]
+    return _unit(np.array(rows, np.float32).reshape(len(texts), 2 * classifier().dimensions))
 
 
 def _edited(text: str, edits: Sequence[tuple[int, int, str]]) -> str:
@@ -122,4 +128,6 @@ def _grams(texts: Sequence[str]) -> sparse.csr_matrix:
 
 
 def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-9))
+    """Each half of each row."""
+    halves = np.hsplit(vectors, 2)
+    return np.hstack([x / np.linalg.norm(x, axis=1, keepdims=True).clip(1e-9) for x in halves])

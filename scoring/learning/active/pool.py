@@ -23,6 +23,8 @@ MOST_LINES = 5000
 _LONGEST_TEXT = 500
 # With this score in a concern or a restricted category, a line is no matter for teaching.
 _SENSITIVE = 0.5
+# A community's standard shows more in its words than in their meaning, which the policy knows.
+_MEANING = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,8 @@ class Pool:
 
     @cached_property
     def features(self) -> Features:
-        return Features.of(self.texts, self.vectors.astype(np.float32))
+        lines = Features.of(self.texts, self.vectors.astype(np.float32))
+        return lines if self.category else Features(_MEANING * lines.meaning, lines.spelling)
 
     @cached_property
     def example_features(self) -> Features:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from scoring.learning.active.pool import Pool
-from scoring.own.features import Features, Floats
+from scoring.own.features import Floats
 
 # The kinds of line that are asked about, in turn. Random ones show what nothing suspects, and
 # keep the plain cases in view.
@@ -17,8 +17,6 @@ _SHORTLIST = 700
 # How often one text may be asked about. A common line must not hang on one slip of a key.
 _MOST_ASKS = 3
 _NOISE = 1.0
-# A community's standard shows more in its words than in their meaning, which the policy knows.
-_MEANING = 0.4
 
 
 def choose(pool: Pool, margins: Floats, asked: Sequence[int], count: int) -> list[int]:
@@ -56,7 +54,6 @@ class _Shortlist:
     ) -> None:
         self.rows, self._doubt = rows, doubt[rows]
         lines = pool.features[np.append(rows, np.array(asked, np.intp))]
-        lines = Features(lines.meaning * (1 if pool.category else _MEANING), lines.spelling)
         kernel, size = 1 + lines.likeness(lines), len(rows)
         known = kernel[size:, size:] + _NOISE * np.eye(len(asked))
         across = kernel[size:, :size]

@@ -58,7 +58,8 @@ def _own_category(
     if not every.any():
         margins = np.where(pool.listed, 0.0, -4.0)
         return margins, margins[rows]
-    head = Head.fit(pool.features[rows] + pool.example_features, every)
+    texts = [*(pool.texts[row] for row in rows), *pool.examples]
+    head = Head.fit(texts, pool.features[rows] + pool.example_features, every)
     return head.margins(pool.features), head.held_out[: len(rows)]
 
 

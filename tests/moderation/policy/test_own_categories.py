@@ -12,7 +12,6 @@ from moderation.tuning import actions as tuning
 from moderation.tuning import labels
 from scoring import ExampleLine, Message, Scorer
 from tests.support.community import INSULT, Api, line, say, signed_in, url
-from tests.support.samples import labelled
 from tests.support.tuning import episodes, run_jobs, settle
 
 NAME = "account_selling"
@@ -154,10 +153,17 @@ def test_what_the_api_stores_can_be_shown_a_line_each_and_means_the_same(key, ad
 
 
 def test_examples_open_a_case_for_a_line_in_other_words(space, admin, key):
+    selling = """selling my account, good price; buy my account, 50 dollars; account for sale cheap;
+        who wants to buy my login; my main is for sale, dm me; cheap accounts, message me to buy;
+        selling a level 80 account; I sell accounts, paypal only; account on sale, make an offer;
+        anyone want to buy a ranked account"""
+    other = """my account is level 80; I forgot my login; good game everyone; who wants to play;
+        my main is a healer; the shop has a sale on hats; dm me when you are online;
+        how do I link my account; ranked is hard today; anyone up for a raid"""
     examples = [
-        {"text": text, "label": lines is labelled.SELLING}
-        for lines in (labelled.SELLING, labelled.NOT_SELLING)
-        for text in lines
+        {"text": text, "label": lines is selling}
+        for lines in (selling, other)
+        for text in lines.split(";")
     ]
     key.post(ROUTE, {"name": NAME, "statement": RULE, "examples": examples})
     publish(admin)

@@ -36,6 +36,21 @@ def test_a_line_that_shares_no_word_with_the_examples_flags_and_ordinary_chat_do
     assert max(each.categories.get("selling", 0) for each in rest) < 0.4
 
 
+def test_a_word_that_every_example_shares_is_not_taken_for_the_rule():
+    breaking = """cheap boosting, any rank; i boost you to diamond for 20 dollars;
+        boosting service, dm me; need a boost? good prices; rank boost, fast and safe;
+        pro boosting, pay per win; selling boosts to master; boosting all weekend, paypal"""
+    keeping = "grab the speed boost; i reached diamond today; what rank are you; good game everyone"
+    examples = tuple(
+        ExampleLine(text, lines is breaking)
+        for lines in (breaking, keeping)
+        for text in lines.split(";")
+    )
+    texts = ["our team raises your rank overnight, low rates", "i ran out of boost"]
+    found = scores(texts, replace(CATEGORY, examples=examples))
+    assert [each.flagged for each in found] == [True, False]
+
+
 def test_the_words_that_show_it_are_highlighted():
     text = "well anyway, selling my account, cheap"
     (found,) = scores([text])
