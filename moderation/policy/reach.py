@@ -50,14 +50,15 @@ def _widens(change: Change) -> bool:
 
 
 def _of_term(change: Change, policy: Policy) -> Collection[str]:
-    """A case with a flag for the term's own category goes to people, whatever else it holds."""
+    """A case with a flag for the term's own category goes to people, whatever else it holds.
+
+    A community model may count the term towards another, so automation leaves those lines too.
+    """
     was, now = (each and each["category"] for each in (change.before, change.after))
     if was and _is_for_abuse(was, policy) and not (now and _is_for_abuse(now, policy)):
         return policy.categories  # The shipped term that it replaced may be of any.
     if not (now and _is_for_abuse(now, policy)):
         return [now] if now else []
-    if policy.community:  # It weighs every category's score, and gives its own to any.
-        return [name for name, each in policy.categories.items() if not each.own]
     # A name to call someone is hate when a group is called it.
     return [now, Category.HATE] if change.after["term_class"] in _NAMES_TO_CALL else [now]
 

@@ -181,7 +181,8 @@ def goes_to_people(space: Space, case_id: int, share: float) -> bool:
 def _due(space: Space, remits: Mapping[str, _Remit]) -> list[tuple[int, int]]:
     """The id and revision of each case that is the detector's alone, and of today's live talk."""
     now = timezone.now()
-    settle = REACH if uses_context(policies.live(space).policy) else SETTLE
+    policy = policies.live(space).policy
+    settle = REACH if uses_context(policy) else SETTLE
     cases = Case.objects.filter(
         space=space,
         status=Status.OPEN,
@@ -202,8 +203,19 @@ def _due(space: Space, remits: Mapping[str, _Remit]) -> list[tuple[int, int]]:
     for rows in (Flag.objects.filter(unfit), Decision.objects.all()):
         for case_id in set(rows.filter(case__in=list(revisions)).values_list("case", flat=True)):
             del revisions[case_id]
-    warnings = _may_be_warnings(list(revisions))
-    return sorted(each for each in revisions.items() if each[0] not in warnings)
+    left = _may_be_warnings(list(revisions)) | _with_unearned_terms(revisions, policy, remits)
+    return sorted(each for each in revisions.items() if each[0] not in left)
+
+
+def _with_unearned_terms(
+    case_ids: Collection[int], policy: Policy, automatic: Collection[str]
+) -> set[int]:
+    """A community model weighs a term of any category, and may flag its line in another."""
+    terms = {each.text for each in policy.terms if each.category not in automatic}
+    if not (policy.community and terms):
+        return set()
+    flags = Flag.objects.filter(case__in=list(case_ids)).prefetch_related("key")
+    return {flag.case_id for flag in flags if any(each.term in terms for each in flag.highlights)}
 
 
 def _may_be_warnings(case_ids: Collection[int]) -> set[int]:

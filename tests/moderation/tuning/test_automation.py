@@ -28,7 +28,9 @@ from scoring import (
     Term,
     TermClass,
 )
+from scoring.learning import learn
 from tests.support.community import INSULT, THREAT, line, signed_in, url, work
+from tests.support.samples.labelled import chat
 from tests.support.samples.languages import INSULTS
 from tests.support.tuning import change, decided, episodes, run_jobs, settle, waiting
 
@@ -146,6 +148,20 @@ def test_it_survives_terms_and_categories_that_cannot_affect_it(space, admin, ea
         assert reach.widened(before, live(space).policy) == reached
     assert (run(space), mode(space)) == (0, Mode.AUTOMATIC)
     assert automation.standings(space, [Category.INSULT])[0].earned
+
+
+def test_under_a_model_it_survives_a_term_and_leaves_the_lines_that_hold_it(space, admin):
+    key, data = new_key(space.pk, "model"), learn(chat()).to_bytes()
+    model = LearnedModel.objects.create(space=space, key=key, data=data, report={})
+    change(admin, changes.use_model(model.pk))
+    actions.set_options(admin, automation_bar=0.8)
+    Options.objects.update(spot_checks=0)
+    decided(admin, "confirm", [INSULT] * 50)
+    turn_on(admin)
+    change(admin, changes.set_term(Term("frak", TermClass.SWEAR, category="profanity")))
+    _, termed = just_now(space, [INSULT, f"{INSULT}, frak"])
+    assert termed.categories == ["insult"]
+    assert (run(space), mode(space), waiting(space)) == (1, Mode.AUTOMATIC, [termed])
 
 
 def test_raising_the_bar_withdraws_it(space, admin, earned):
