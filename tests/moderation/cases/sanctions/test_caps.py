@@ -5,13 +5,14 @@ import pytest
 from moderation.accounts.actors import Actor
 from moderation.cases.models import Sanction, Verdict
 from moderation.cases.review.bulk import decide_many
+from moderation.cases.sanctions import appeals
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
 from moderation.incidents import actions as incidents
 from moderation.incidents.models import Incident
 from moderation.people import actions as people
-from tests.support.community import INSULT, Api, signed_in, url
-from tests.support.complaints import configure, judge
+from tests.support.community import INSULT, Api, line, say, signed_in, url
+from tests.support.complaints import complain, configure, judge
 from tests.support.privacy import later
 from tests.support.samples import raids
 from tests.support.tuning import episodes
@@ -74,6 +75,23 @@ def test_it_holds_in_an_incident(space, moderator):
     with pytest.raises(Refused, match="new moderator"):
         incidents.decide(moderator, raid.pk, Verdict.CONFIRM, revision=raid.revision, sanction=BAN)
     incidents.decide(moderator, raid.pk, Verdict.CONFIRM, revision=raid.revision)
+    assert given() == {CAP}
+
+
+def test_it_holds_in_granting_a_reporter_s_appeal(space, admin, moderator):
+    configure(space, new_moderator_cap=CAP.code, ladder=["ban"])
+    say(space, line("bully", INSULT))
+    complaint = complain(space)
+    judge(admin, complaint.case, "reject")
+    appeal = appeals.appeal(complaint, "Look again")
+    client, answer = signed_in(moderator), {"outcome": "granted", "answer": "You are right"}
+    page = client.get(url(space, "case", complaint.case_id)).text
+    assert f'value="{CAP.code}"' in page
+    assert 'value="ban"' not in page
+    refused = client.post(url(space, "hear", appeal.pk), answer | {"sanction": "ban"})
+    assert (refused.status_code, given()) == (409, set())
+    assert "As a new moderator" in refused.text
+    appeals.decide_appeal(moderator, appeal.pk, granted=True, reason="You are right")
     assert given() == {CAP}
 
 
