@@ -28,7 +28,12 @@ from tests.support.servers.outside import Receiver
 
 TALK = conversation(1500)
 SETTINGS = {"UPSTANDER_MAX_BACKLOG": "6000", "UPSTANDER_WEBHOOK_NETWORKS": "127.0.0.1/32"}
-BESIDE = [["worker"], ["worker", "--queues", "live", "--processes", "2"], *[["scheduler"]] * 2]
+BESIDE = [
+    ["worker"],
+    ["worker", "--queues", "live", "--processes", "2"],
+    *[["scheduler"]] * 2,
+    ["connectors"],
+]
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +41,7 @@ def run(tmp_path_factory):
     with outside_servers() as outside, ExitStack() as running:
         machines = [
             Installation(tmp_path_factory.mktemp("machine"), **outside.env, **SETTINGS)
-            for _ in range(5)
+            for _ in range(len(BESIDE) + 1)
         ]
         web, *others = machines
         for machine, command in zip(others, BESIDE, strict=True):
@@ -91,8 +96,9 @@ def test_each_container_passes_its_own_health_check_only_while_it_works(run, tmp
 
     (stale := tmp_path / "pulse").touch()
     os.utime(stale, (time.time() - 1000,) * 2)
-    kinds = ("bulk-worker", "worker", "scheduler", "scheduler")
+    kinds = ("bulk-worker", "worker", "scheduler", "scheduler", "connectors")
     for service, machine in zip(kinds, run.machines[1:], strict=True):
+        wait_for((machine.folder / "pulse").exists)
         assert healthy(service, machine.folder / "pulse")
         assert not healthy(service, stale)
 
