@@ -20,6 +20,7 @@ class _Value(forms.CharField):
             help_text=field.help,
             required=field.required,
             max_length=4000,
+            error_messages={"required": "The platform needs this."},
             widget=secret if field.kind == "secret" else forms.TextInput({"spellcheck": "false"}),
         )
         self._field = field

@@ -40,6 +40,7 @@ UNSAID = (
     *("This field is required, unless", "These settings would not work", "A form or a query may"),
     *("Give either this or `pseudonym`", "Give it or `room_id`", "Give a word, or a phrase"),
     *("Give a message's `id`, or a `text`", "A form cannot hold spans"),
+    *("The platform needs this", "That does not look right", "Give only "),
     # What the space holds.
     *(
         "No room has such a name",
