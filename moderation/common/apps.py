@@ -2,8 +2,6 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
-from moderation.common.db import lookups
-
 
 class CommonConfig(AppConfig):
     name = "moderation.common"
@@ -11,4 +9,3 @@ class CommonConfig(AppConfig):
     def ready(self) -> None:
         # Tasks are queued by name through the default Celery app, so every process needs ours.
         import_module("moderation.config.celery")
-        lookups.register()

@@ -108,13 +108,13 @@ def _queue(space: Space, messages: Sequence[Message], bulk: bool) -> None:
 
 
 def _stored(fingerprints: Collection[UUID]) -> set[UUID]:
-    stored = Message.objects.filter(fingerprint__any=fingerprints)
+    stored = Message.objects.filter(fingerprint__in=fingerprints)
     return set(stored.values_list("fingerprint", flat=True))
 
 
 def _amended(messages: Sequence[Message]) -> Iterator[Message]:
     """A message that arrives after its edit or deletion is still scored, unless it was wiped."""
-    known = Amendment.objects.filter(pk__any=[each.original for each in messages]).in_bulk()
+    known = Amendment.objects.filter(pk__in=[each.original for each in messages]).in_bulk()
     for message in messages:
         if amendment := known.get(message.original):
             if amendment.wiped and not message.is_edit:

@@ -52,8 +52,7 @@ def retained(space: Space) -> QuerySet[Message]:
 
 def fetch(space: Space, ids: Collection[int]) -> dict[int, Message]:
     """As `retained(space).in_bulk(ids)`, but without `unscored`, which workers do not need."""
-    found = _unexpired(space).filter(pk__any=ids).prefetch_related("key", "speaker") if ids else ()
-    return {message.pk: message for message in found}
+    return _unexpired(space).prefetch_related("key", "speaker").in_bulk(ids) if ids else {}
 
 
 def _unexpired(space: Space) -> QuerySet[Message]:
@@ -151,7 +150,7 @@ def _waiting_live(space: Space) -> QuerySet[Pending]:
 def friends(messages: Iterable[Message]) -> dict[frozenset[str], datetime | None]:
     """The friendships of those who said these, as the scorer takes them."""
     ids = {message.speaker_id for message in messages}
-    pairs = Friendship.objects.filter(Q(first__any=ids) | Q(second__any=ids))
+    pairs = Friendship.objects.filter(Q(first__in=ids) | Q(second__in=ids))
     rows = pairs.values_list("first__pseudonym", "second__pseudonym", "until")
     return {frozenset({first, second}): until for first, second, until in rows}
 

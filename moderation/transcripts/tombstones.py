@@ -60,7 +60,7 @@ def screen(space: Space, records: Sequence[Record]) -> list[Record | None]:
     digest = space.key.digest
     ids = {id_ for r in records for id_ in (r.speaker, r.to, *r.nearby) if id_}
     people = {digest("speaker", well_formed(id_)): id_ for id_ in ids}
-    found = Tombstone.objects.filter(pk__any=people).values_list("pk", "erased_at")
+    found = Tombstone.objects.filter(pk__in=people).values_list("pk", "erased_at")
     erased = {people[pk]: erased_at for pk, erased_at in found}
     # An erased line is known by its id too, since it can come with no speaker or a later time.
     doubtful = (r.id for r in records if r.id and (not r.speaker or r.speaker in erased))

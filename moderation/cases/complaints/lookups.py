@@ -66,9 +66,9 @@ def look_again(space: Space, new: Sequence[Message], judged: Iterable[Message] =
     )
     if not near.exists():  # The query below takes far longer to build.
         return
-    names = Handle.objects.filter(speaker__any={line.speaker_id for line in new})
+    names = Handle.objects.filter(speaker__in={line.speaker_id for line in new})
     arrived = {line.original for line in new}
-    about = Q(speaker__any={line.speaker_id for line in messages}) | Q(awaited__overlap=[*arrived])
+    about = Q(speaker__in={line.speaker_id for line in messages}) | Q(awaited__overlap=[*arrived])
     rows = near.filter(about | Q(speaker=None, named__in=names.values("digest")))
     if not (waiting := [_Waiting(*row) for row in rows.values_list(*_Waiting._fields)]):
         return

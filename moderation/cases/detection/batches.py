@@ -73,7 +73,7 @@ def _score_taken(space: Space, taken: Mapping[int, bool]) -> int:
     readings |= _read_in_room_language(space, policy, batch, readings, backfilled)
     failed = {message.pk for message in batch} - _score(space, policy, batch, readings, backfilled)
     Pending.objects.filter(pk__in=failed).update(failed=True, attempts=0)
-    Pending.objects.filter(pk__any=set(ids) - failed).delete()
+    Pending.objects.filter(pk__in=set(ids) - failed).delete()
     throughput.record(space, len(batch) - len(failed))
     return len(ids)
 
@@ -197,7 +197,7 @@ def _flag(
     backfilled: Collection[int],
 ) -> tuple[list[Raised], list[Flag]]:
     """The flags that are new or changed, and those that no longer stand."""
-    flags = Flag.objects.filter(fingerprint__any=[message.fingerprint for message, _ in verdicts])
+    flags = Flag.objects.filter(fingerprint__in=[message.fingerprint for message, _ in verdicts])
     existing: dict[UUID, dict[Handling, Flag]] = defaultdict(dict)
     hidden: dict[UUID, str] = {}
     for flag in flags.prefetch_related("case", "key"):
@@ -260,4 +260,4 @@ def _store(column: str, values: Sequence[tuple[Message, object]]) -> None:
             setattr(message, column, value)
             ids[value].append(message.pk)
     for value, each in ids.items():
-        Message.objects.filter(pk__any=each).update(**{column: value})
+        Message.objects.filter(pk__in=each).update(**{column: value})

@@ -25,7 +25,7 @@ class Outlines:
     def __init__(self, space: Space, messages: Iterable[Message]) -> None:
         spans = (windows.Span(m.room_id, m.time - _REACH, m.time + _REACH) for m in messages)
         rows = windows.notable_outlines(windows.join(spans, timedelta()))
-        speakers = Speaker.objects.filter(pk__any={row[2] for row in rows} - {None})
+        speakers = Speaker.objects.filter(pk__in={row[2] for row in rows} - {None})
         self._names = names = dict(speakers.values_list("pk", "pseudonym"))
         self._alias = alias = cache(partial(aliases.alias, space))
         self._lines: dict[int, tuple[int, Outline]] = {}

@@ -63,9 +63,7 @@ def taking(space: Space, size: int) -> Iterator[dict[int, bool]]:
 
 def _mark_busy(taken: Collection[int]) -> None:
     """The room that most of a batch's text is from is left to this worker, until it is done."""
-    rooms = (
-        Message.objects.filter(pk__any=taken).values_list("room").annotate(n=Sum(Length("text")))
-    )
+    rooms = Message.objects.filter(pk__in=taken).values_list("room").annotate(n=Sum(Length("text")))
     lock("busy room", [room for room, _ in rooms.order_by("-n")[:1]], shared=True)
 
 

@@ -56,7 +56,7 @@ def store(
     `also` names columns to write as they stand on the messages, which saves a second update.
     """
     as_read = {each.pk: each for each in messages}
-    locked = Message.objects.filter(pk__any=as_read).order_by("pk").select_for_update(no_key=True)
+    locked = Message.objects.filter(pk__in=as_read).order_by("pk").select_for_update(no_key=True)
     rows = list(locked.prefetch_related("key"))
     for row in rows:
         row.speaker = as_read[row.pk].speaker

@@ -126,7 +126,7 @@ def _copy(
 def _messages(space: Space, ids: set[int], at_hand: Iterable[Message]) -> list[Message]:
     known = {message.pk: message for message in at_hand if message.pk in ids}
     # They were read before their rooms were locked, and may since be edited, deleted or stopped.
-    now = Message.objects.filter(pk__any=known).values_list("pk", "change", "checked")
+    now = Message.objects.filter(pk__in=known).values_list("pk", "change", "checked")
     known = {pk: known[pk] for pk, *state in now if state == [known[pk].change, known[pk].checked]}
     found = known | fetch(space, ids - known.keys())
     return [message for message in found.values() if not message.unreadable]

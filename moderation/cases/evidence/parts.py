@@ -33,7 +33,7 @@ class Appender:
     def __init__(self, cases: Mapping[int, Case]) -> None:
         self._cases = cases
         self.held: defaultdict[Place, set[int]] = defaultdict(set)
-        parts = Evidence.objects.filter(case__any=cases)
+        parts = Evidence.objects.filter(case__in=cases)
         for pk, case_id, room_id, held in parts.values_list("pk", "case", "room", "sequences"):
             self.held[Place(case_id, room_id)].update(_index(pk) if held is None else held)
         newest = parts.order_by("case", "room", "-number").distinct("case", "room")

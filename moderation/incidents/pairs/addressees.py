@@ -80,7 +80,7 @@ def _talks(space: Space, messages: Sequence[Message]) -> dict[int, Talk]:
     rows = windows.fetch(_TALK, spans)
     naming = {room for room, *_, mentions in rows if mentions}
     present = {(room, speaker) for room, _, speaker, *_ in rows if speaker and room in naming}
-    speakers = Speaker.objects.filter(pk__any={speaker for _, speaker in present})
+    speakers = Speaker.objects.filter(pk__in={speaker for _, speaker in present})
     names = dict(speakers.values_list("pk", "pseudonym"))
     known_as = {alias(space, room, names[pk]): pk for room, pk in present if pk in names}
     lines = defaultdict(list)

@@ -29,7 +29,7 @@ Partners = Mapping[int, Basis]
 
 def record(space: Space, message_ids: Collection[int]) -> set[Pair]:
     """Bring up to date all that these messages bear on. Returns the pairs that changed."""
-    places = Message.objects.filter(pk__any=message_ids).values_list("room", "time")
+    places = Message.objects.filter(pk__in=message_ids).values_list("room", "time")
     affected = addressees.affected_by(places)
     since = _first_pleas(space, {each.speaker_id for each in affected})
     followed = {pair.sender for pair in since}

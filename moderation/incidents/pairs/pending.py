@@ -21,7 +21,7 @@ def note_scored(space: Space, messages: Sequence[Message], readings: Mapping[int
         if each.speaker_id and (signs := signs_of(_own_words(each), readings[each.pk]))
     ]
     ids = [each.pk for each in messages if each.speaker_id]
-    LineSigns.objects.filter(pk__any=ids).exclude(pk__in=[r.pk for r in rows]).update(signs={})
+    LineSigns.objects.filter(pk__in=ids).exclude(pk__in=[r.pk for r in rows]).update(signs={})
     LineSigns.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["message_id"], update_fields=["key", "signs"]
     )

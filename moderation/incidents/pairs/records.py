@@ -100,7 +100,7 @@ def _recipient(space: Space, pair: Pair) -> UUID:
 
 def _involving(space: Space, ids: Collection[int]) -> Q:
     recipients = [space.key.digest("recipient", str(each)) for each in ids]
-    return Q(sender__any=[_sender(space, each) for each in ids]) | Q(recipient__any=recipients)
+    return Q(sender__in=[_sender(space, each) for each in ids]) | Q(recipient__in=recipients)
 
 
 def _kept(space: Space) -> QuerySet[PairLines]:

@@ -38,7 +38,7 @@ def note(batch: Batch) -> None:
     """A line that is judged again keeps the traces that still hold."""
     scores = dict.fromkeys(batch.messages, _UNREMARKABLE) | dict(batch.scores)
     new = {clue: line for line, score in scores.items() for clue in _clues(batch, line, score)}
-    held = Trace.objects.filter(message_id__any=[message.pk for message in scores])
+    held = Trace.objects.filter(message_id__in=[message.pk for message in scores])
     stale = []
     for pk, *clue in held.values_list("pk", *_Clue._fields):
         if not new.pop(_Clue(*clue), None):

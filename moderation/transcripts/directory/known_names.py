@@ -91,7 +91,7 @@ def sure_digests(space: Space, names: Iterable[str]) -> list[UUID]:
 
 
 def silent_bearers(digests: Iterable[UUID]) -> dict[UUID, int]:
-    rows = Handle.objects.filter(digest__any=set(digests), speaker__digest=None)
+    rows = Handle.objects.filter(digest__in=set(digests), speaker__digest=None)
     return dict(rows.filter(speaker__same_as=None).values_list("digest", "speaker"))
 
 
@@ -111,6 +111,6 @@ def _unknown(
 
 def _indexed(handles: Iterable[_Naming]) -> dict[_Naming, bool | None]:
     """All that these speakers are called, and whether each is a short form."""
-    rows = Handle.objects.filter(speaker__any={pk for pk, _ in handles})
+    rows = Handle.objects.filter(speaker__in={pk for pk, _ in handles})
     found = rows.values_list("speaker", "digest", "partial")
     return {(pk, digest): partial for pk, digest, partial in found}

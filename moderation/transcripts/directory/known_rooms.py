@@ -14,7 +14,7 @@ from moderation.vault.keys import new_keys, today
 
 def rooms(space: Space, names: Iterable[str]) -> dict[str, Room]:
     digests = {space.key.digest("room", name): name for name in set(names)}
-    found = keep(space, Room.objects.filter(space=space, digest__any=digests), len(digests))
+    found = keep(space, Room.objects.filter(space=space, digest__in=digests), len(digests))
     missing, day = digests.keys() - {room.digest for room in found}, today()
     found += insert(
         Room(space_id=space.pk, key=key, digest=digest, name=digests[digest], last_seen=day)

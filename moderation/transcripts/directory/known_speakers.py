@@ -19,7 +19,7 @@ from moderation.vault.keys import new_keys, today
 def speakers(space: Space, names_by_id: Mapping[str, Collection[str]]) -> dict[str, Speaker]:
     """The speakers with these platform ids, now known by these names too."""
     digests = {space.key.digest("speaker", id_): id_ for id_ in names_by_id}
-    rows = Speaker.objects.filter(space=space, digest__any=digests)
+    rows = Speaker.objects.filter(space=space, digest__in=digests)
     found = {digests[s.digest]: s for s in keep(space, rows, len(digests)) if s.digest}
     if missing := {id_: names for id_, names in names_by_id.items() if id_ not in found}:
         found |= _introduce(space, missing)
@@ -46,7 +46,7 @@ def mentioned(space: Space, names: Mapping[Words, str]) -> dict[Words, Speaker]:
 def seen(space: Space, ids: Iterable[int]) -> dict[int, Speaker]:
     """Keep these speakers from expiring. Any that just have are left out."""
     wanted = set(ids)
-    return {s.pk: s for s in keep(space, Speaker.objects.filter(pk__any=wanted), len(wanted))}
+    return {s.pk: s for s in keep(space, Speaker.objects.filter(pk__in=wanted), len(wanted))}
 
 
 def joined(space_id: int, pseudonyms: Iterable[str]) -> dict[str, str]:

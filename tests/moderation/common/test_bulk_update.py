@@ -1,5 +1,3 @@
-from uuid import uuid4
-
 import pytest
 
 from moderation.common.db import bulk
@@ -11,21 +9,6 @@ from tests.support.community import line, say
 def messages(space):
     say(space, *(line(name, "hello") for name in ("ash", "bo", "cy")))
     return list(Message.objects.order_by("pk"))
-
-
-@pytest.mark.parametrize("column", ["pk", "fingerprint", "speaker_id"])
-def test_any_finds_what_in_finds(messages, column):
-    values = [getattr(each, column) for each in messages[1:]]
-    for asked in (values, [*values, None], [None], []):
-        for method in (Message.objects.filter, Message.objects.exclude):
-            assert set(method(**{f"{column}__any": asked})) == set(
-                method(**{f"{column}__in": asked})
-            )
-
-
-def test_any_takes_no_text(db):
-    with pytest.raises(ValueError, match="format"):
-        Message.objects.filter(fingerprint__any=[uuid4(), "1},{2"])
 
 
 def test_an_update_writes_the_named_columns_of_those_rows_alone(messages):
