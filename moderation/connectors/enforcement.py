@@ -46,6 +46,8 @@ class Enforcement:
         self._connection, self._link = connection, link
         self._measures, self._intake = measures, intake
         self._reversed: set[str] = set()
+        # For each case, the number of its last reversal.
+        self._overturned: dict[int, int] = {}
         self._inboxes: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._writers = asyncio.Semaphore(_NOTICES_AT_ONCE)
         self._handlers: dict[str, Callable[[Event], Awaitable[Outcome]]] = {
@@ -66,6 +68,7 @@ class Enforcement:
         for event in events:
             if event.type == "sanction.reversed" and self.concerns(event):
                 self._reversed.add(event.data["id"])
+                self._overturned[event.data["case"]] = event.number
                 self._measures.withdraw(event.data["speaker"], event.data["id"])
 
     def concerns(self, event: Event) -> bool:
@@ -100,6 +103,8 @@ class Enforcement:
                 if telling:
                     telling.cancel()
                 raise
+        if not telling and data["id"] in self._reversed:
+            return outcome
         if not (telling and telling.done()):
             await self._connection.report(event.id, outcome.adding("They have not been told yet."))
         problem = await (telling or tell())
@@ -156,6 +161,9 @@ class Enforcement:
         if self._is_dry(event):
             return Outcome("dry_run", f"Delete {_messages(len(data['messages']))}.")
         with self._watched(event):
+            await self._link.ready()
+            if self._overturned.get(data["case"], 0) > event.number:
+                return _REVERSED
             outcome = await self._delete(rooms, f"removal-{data['id']}")
         if outcome.status == "skipped" or not data.get("statement_url"):
             return outcome

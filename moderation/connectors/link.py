@@ -132,8 +132,8 @@ class Link:
                 checkup = asdict(await self.call(lambda platform: platform.check()))
             except Failed as failure:
                 checkup = {"account": "", "rooms": [], "missing": [as_sentence(failure)]}
-            for sentence in checkup["missing"]:
-                self._connection.say(sentence)
+            if count := len(checkup["missing"]):  # They can name rooms, which stay out of logs.
+                self._connection.say(f"Problems found: {count}. See the connection's page.")
             checkup["revision"] = self._connection.settings.revision
             try:
                 await self._connection.client.call("PUT", "connection/checkup", checkup)

@@ -7,6 +7,8 @@ import asyncio
 import secrets
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
@@ -51,6 +53,10 @@ class Order(BaseModel):
     def running(self) -> bool:
         return self.end > datetime.now(UTC)
 
+    @property
+    def hardness(self) -> tuple[int, datetime]:
+        return _HARDNESS.index(self.kind), self.end
+
 
 class Step(BaseModel):
     """An order as it was set on the platform."""
@@ -58,7 +64,6 @@ class Step(BaseModel):
     order: str
     measure: Measure
     plan: Plan
-    failed: bool = False
     renew_at: datetime | None = None
 
 
@@ -69,7 +74,7 @@ class Subject(BaseModel):
     held: Step | None = None
     # Begun, and not known to have been finished. Some or all of it may be in force.
     begun: Step | None = None
-    # Begun, and then neither finished nor undone. They are lifted when their orders end.
+    # Begun and given up. A ban that failed in one room still holds in the others.
     left_over: list[Step] = []
 
     @property
@@ -84,12 +89,15 @@ class Subject(BaseModel):
         return [each for each in self.orders.values() if each.running and not each.set_aside]
 
     def hardest(self) -> Order | None:
-        return max(self.standing(), key=lambda x: (_HARDNESS.index(x.kind), x.end), default=None)
+        return max(self.standing(), key=lambda order: order.hardness, default=None)
 
     def holds(self, order: Order) -> bool:
         if not self.held or self.held.order != order.id:
             return False
         return (self.held.renew_at or _NEVER) > datetime.now(UTC)
+
+    def abandon(self, begun: Step) -> None:
+        self.begun, self.left_over = None, [*self.left_over, begun]
 
     def next_change(self) -> datetime:
         ends = [self.orders[step.order].end for step in self.steps]
@@ -122,11 +130,12 @@ class Measures:
 
     async def impose(self, who: str, order: Order, *, dry_run: bool) -> Outcome:
         subject = self._subject(who, is_room=order.kind == "slow")
-        if known := subject.orders.get(order.id):
-            order.ends_at = known.ends_at
-        if dry_run:
-            order.set_aside = await self._rehearse(subject, order)
-        subject.orders[order.id] = order
+        known = subject.orders.get(order.id)
+        rehearsal = None
+        if dry_run and (not known or known.set_aside):
+            rehearsal = await self._rehearse(subject, order)
+        event, order = order.event, subject.orders.setdefault(order.id, order)
+        order.event, order.set_aside = event, rehearsal
         await self._settle(subject)
         if order.set_aside:
             return order.set_aside
@@ -199,30 +208,35 @@ class Measures:
 
     async def _advance(self, subject: Subject) -> bool:
         """Makes one change, if one is needed. Raises `Failed` if a measure cannot be lifted."""
-        wanted, begun = subject.hardest(), subject.begun
-        if begun and wanted and begun.order == wanted.id and not begun.failed:
+        wanted, held = subject.hardest(), subject.held
+        if (begun := subject.begun) and wanted and begun.order == wanted.id:
             await self._apply(subject, begun)
-        elif begun and not _may_stay(subject, begun, wanted):
-            try:
-                await self._lift(subject, begun)
-            except Failed:  # A ban that cannot be set must not stand in the way of a mute.
-                subject.left_over.append(begun)
-            subject.begun = None
-            if subject.held:  # It may have gone with the measure that was to replace it.
-                subject.held.renew_at = datetime.now(UTC)
+        elif begun:
+            subject.abandon(begun)
         elif wanted and not subject.holds(wanted):
+            await self._clear_the_way(subject, wanted)
             await self._begin(subject, wanted)
-        elif (held := subject.held) and not subject.orders[held.order].running:
+        elif held and not subject.orders[held.order].running:
             await self._lift(subject, held)
             subject.held = None
         elif held and held.renew_at and not wanted:
             held.renew_at = None  # Its renewal failed. What is left of it stays.
         elif over := [x for x in subject.left_over if not subject.orders[x.order].running]:
-            await self._lift(subject, over[0])
+            if await self._lift(subject, over[0]) and held:
+                held.renew_at = datetime.now(UTC)  # What was to replace it may have done so.
             subject.left_over.remove(over[0])
         else:
             return False
         return True
+
+    async def _clear_the_way(self, subject: Subject, wanted: Order) -> None:
+        """The platform's folder would take what is left over for someone else's measure."""
+        for step in list(subject.left_over):
+            order = subject.orders[step.order]
+            if not order.running or order.hardness <= wanted.hardness:
+                with suppress(Failed):
+                    await self._lift(subject, step)
+                    subject.left_over.remove(step)
 
     async def _begin(self, subject: Subject, order: Order) -> None:
         # A short suspension must not cut a long mute short, where the platform has one timeout.
@@ -235,6 +249,8 @@ class Measures:
         except Failed as failure:
             await self._give_up(order, failure)
         else:
+            if until != order.ends_at:
+                plan = replace(plan, summary="Suspend. A longer mute takes over when that ends.")
             renew_at = plan.renew_at and max(plan.renew_at, datetime.now(UTC) + _SOONEST_RENEWAL)
             subject.begun = Step(order=order.id, measure=measure, plan=plan, renew_at=renew_at)
 
@@ -242,15 +258,15 @@ class Measures:
         try:
             await self._link.attempt(lambda platform: platform.apply(step.measure, step.plan))
         except Failed as failure:
-            step.failed = True
+            subject.abandon(step)
             await self._give_up(subject.orders[step.order], failure)
             return
         if subject.held and not (replaced := subject.orders[subject.held.order]).running:
             detail = f"Another sanction still stands, and takes its place: {step.plan.summary}"
             replaced.ending = Outcome("enforced", detail)
-        subject.held, subject.begun = step, None
+        subject.held, subject.begun, subject.orders[step.order].ending = step, None, None
 
-    async def _lift(self, subject: Subject, step: Step) -> None:
+    async def _lift(self, subject: Subject, step: Step) -> bool:
         order = subject.orders[step.order]
         try:
             own = await self._link.attempt(lambda platform: platform.lift(step.measure, step.plan))
@@ -260,9 +276,10 @@ class Measures:
         if own:
             what = "Slow mode" if subject.is_room else "The measure"
             order.ending = Outcome("enforced", f"{what} is lifted.")
-        else:
+        elif not order.ending or order.ending.status == "failed":
             detail = "Nothing that this connection set is in force, so nothing was lifted."
             order.ending = Outcome("skipped", detail)
+        return own
 
     async def _give_up(self, order: Order, failure: Failed) -> None:
         """A renewal or a fall-back has no event of its own, so the order's is reported on."""
@@ -277,7 +294,11 @@ class Measures:
             if name in set_ids or order.end > now - _REMEMBERED
         }
         state = subject.model_dump_json()
-        if state == self._stored.get(subject.key) or not subject.orders:
+        if not subject.orders:
+            if self._stored.pop(subject.key, None):
+                await self._connection.delete(subject.key)
+            return
+        if state == self._stored.get(subject.key):
             return
         last_end = max(order.end for order in subject.orders.values())
         kept = _HELD if set_ids else _REMEMBERED
@@ -290,9 +311,3 @@ class Measures:
             expires_at=None if last_end == _NEVER else max(last_end, now) + kept,
         )
         self._stored[subject.key] = state
-
-
-def _may_stay(subject: Subject, begun: Step, wanted: Order | None) -> bool:
-    """A ban that failed in one room still holds in the others, until something else is due."""
-    order = subject.orders[begun.order]
-    return bool(order.running and order.set_aside) and (not wanted or subject.holds(wanted))

@@ -75,6 +75,7 @@ class _Runner:
         self._sender = Sender(say)
         self._instance = secrets.token_hex(16)
         self._reported = {"lines": 0, "dropped": 0}
+        self._reporting: asyncio.Task[Reply] | None = None
 
     async def run(self) -> None:
         try:
@@ -88,6 +89,8 @@ class _Runner:
                     self._sender.finish()
                     await self._sender.run(self._client)
                     await self._report({"state": "stopped"})
+            if left := self._sender.left:
+                self._say(f"Stopped before Upstander had taken every line: {left:,} are left.")
             raise
 
     async def _serve(self) -> None:
@@ -145,7 +148,7 @@ class _Runner:
             await asyncio.sleep(min(next(waits), HEALTH_SECONDS))
 
     async def _keep_reporting(self, settings: Settings, link: Link, intake: Intake) -> None:
-        changed, was_asked = asyncio.Event(), False
+        changed = asyncio.Event()
         link.on_change = changed.set
         while True:
             with suppress(TimeoutError):
@@ -162,12 +165,17 @@ class _Runner:
                     self._say("The connection's settings have changed.")
                     return
                 intake.screening.wanted = reply.body["blocks"]
-                # A refused sign-in never answers the request, and must not be tried for ever.
-                if reply.body["check_wanted"] and (link.state == "connected" or not was_asked):
+                if reply.body["check_wanted"]:
                     link.want_check()
-                was_asked = reply.body["check_wanted"]
 
     async def _report(self, health: Json) -> Reply:
+        """In order, even if cancelled: one that came after `stopped` would hold the connection."""
+        if self._reporting:
+            await asyncio.wait([self._reporting])
+        self._reporting = asyncio.create_task(self._send_health(health))
+        return await asyncio.shield(self._reporting)
+
+    async def _send_health(self, health: Json) -> Reply:
         totals = {"lines": self._sender.delivered, "dropped": self._sender.dropped}
         counts = {name: total - self._reported[name] for name, total in totals.items()}
         body = health | counts | {"instance": self._instance}

@@ -12,7 +12,10 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from moderation.common.errors import Refused
+from moderation.connections.models import Connection, State
+from moderation.connectors.management.commands.connect import Command
 from tests.support.community import INSULT
+from tests.support.connections import connect
 from tests.support.installation import free_port, wait_for
 from tests.support.servers.irc import Peer, certificate, miniircd
 from tests.support.servers.outside import Receiver
@@ -125,3 +128,35 @@ def test_a_slip_gets_a_clear_error(environment):
     assert "must be one line" in error(*here)
     environment.delenv("UPSTANDER_URL")
     assert "Set UPSTANDER_URL" in error(*here)
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["irc host #a #b --port 1", "irc --port 1 host #a #b", "--port 1 irc host #a --no-tls #b"],
+)
+def test_options_may_stand_anywhere(words):
+    options = Command().create_parser("upstander", "connect").parse_args(words.split())
+    assert (options.host, options.channels, options.port) == ("host", ["#a", "#b"], 1)
+
+
+def test_a_connection_runs_from_any_folder_and_a_signal_frees_it(live_server, space, installation):
+    with Receiver().up() as homeserver:
+        homeserver.reply = lambda handler: 503
+        address = f"http://127.0.0.1:{homeserver.port}"
+        _, key = connect(space, "matrix", {"homeserver": address, "access_token": "secret"})
+        connector = subprocess.Popen(
+            [*installation.program, "connect", "matrix", "--dry-run"],
+            env=installation.env | {"UPSTANDER_URL": live_server.url, "UPSTANDER_API_KEY": key},
+            cwd=installation.folder,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        try:
+            away = wait_for(Connection.objects.filter(state=State.UNAVAILABLE).first, 120)
+            assert "homeserver" in away.detail
+        finally:
+            connector.terminate()
+            _, log = connector.communicate(timeout=60)
+    assert (connector.returncode, Connection.objects.get().state) == (0, State.STOPPED)
+    assert ("This is a dry run" in log, "Traceback" in log, "secret" in log) == (True, False, False)
+    assert not installation.data.exists()

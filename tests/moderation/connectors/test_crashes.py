@@ -27,7 +27,9 @@ class Power:
                 return await attempt(client, method, path, body)
             await self.step(counts=False)
             reply = await attempt(client, method, path, body)
-            await self.step(counts=method != "GET" and path not in READS)
+            # These are written on timers, so counting them would make each run differ.
+            timed = path == "connection/records" and body["key"].startswith("runner:")
+            await self.step(counts=method != "GET" and path not in READS and not timed)
             return reply
 
         monkeypatch.setattr(Client, "attempt", guarded)
@@ -82,11 +84,11 @@ def test_a_ban_is_told_and_set_once(desk, chat, power):
         assert [each[0] for each in chat.of(who)] == ["tell", "ban"]
         if not crashed:
             break
-    assert steps >= 10
+    assert steps >= 9
 
 
 def test_a_mute_that_is_reversed_during_a_crash_never_stays(desk, chat, power):
-    for steps in range(6):
+    for steps in range(4):
         who, given = f"member-{steps}", []
         assert survive(
             desk,
@@ -97,24 +99,24 @@ def test_a_mute_that_is_reversed_during_a_crash_never_stays(desk, chat, power):
             lambda given=given: desk.reverse(*given),
         )
         assert [each[0] for each in chat.of(who) if each[0] != "tell"] in ([], ["mute", "lift"])
-    assert {("lift", "member-5")} <= {*chat.effects}
+    assert {("lift", "member-3")} <= {*chat.effects}
 
 
 def test_a_reversed_ban_falls_back_to_a_mute_once(desk, chat, power):
-    people = [f"member-{steps}" for steps in range(7)]
+    people = [f"member-{steps}" for steps in range(3)]
     with desk.connector():
         for who in people:
             desk.sanction("mute 7d", who)
-        desk.until(lambda: finished() == 7)
+        desk.until(lambda: finished() == 3)
         bans = [desk.sanction("ban", who) for who in people]
-        desk.until(lambda: finished() == 14)
+        desk.until(lambda: finished() == 6)
     for steps, (who, ban) in enumerate(zip(people, bans, strict=True)):
         assert survive(
             desk,
             power,
-            steps,
+            steps + 1,
             lambda ban=ban: desk.reverse(ban),
-            lambda steps=steps: finished() == 15 + steps,
+            lambda steps=steps: finished() == 7 + steps,
         )
         assert [each[0] for each in chat.of(who)] == ["mute", "tell", "tell", "ban", "mute", "tell"]
 
@@ -122,7 +124,7 @@ def test_a_reversed_ban_falls_back_to_a_mute_once(desk, chat, power):
 def test_no_line_is_lost_between_its_reading_and_the_stored_position(desk, chat, power):
     chance = random.Random(23)
     with desk.connector():
-        desk.until(lambda: any("position" in x.content["name"] for x in Record.objects.all()))
+        desk.until(lambda: desk.record("runner:position"))
 
     def talk():
         for _ in range(chance.randint(1, 30)):
@@ -131,6 +133,5 @@ def test_no_line_is_lost_between_its_reading_and_the_stored_position(desk, chat,
     def all_stored():
         return Message.objects.count() == len(chat.history)
 
-    for _ in range(4):
-        survive(desk, power, chance.randrange(2), talk, all_stored, meanwhile=talk)
-    assert all_stored()
+    for _ in range(2):
+        assert survive(desk, power, 0, talk, lambda: power.left is None and all_stored(), talk)

@@ -66,8 +66,9 @@ def test_one_persons_trouble_holds_up_no_ban(desk, chat, monkeypatch):
             "enforced: Set a ban. They were not told: Their inbox is closed."
         )
         assert desk.reported(slow, "enforced").endswith("They have not been told yet.")
+        desk.until(lambda: chat.inbox("stuck"))
         assert [chat.kind(who) for who in ("stuck", "slow", "closed")] == [None, "ban", "ban"]
-    trouble.clear()
+    del trouble["ban_stuck"], trouble["tell_slow"]
     with desk.connector():
         desk.reported(stuck, TOLD)
         desk.reported(slow, TOLD)
@@ -83,11 +84,12 @@ def test_staff_hear_of_a_platform_that_keeps_a_sanction_waiting(desk, chat, monk
         mute, reversed_mute = desk.sanction("mute 1h"), desk.sanction("mute 1h", "other")
         assert desk.reported(mute, "still trying").startswith("failed")
         desk.reported(reversed_mute, "still trying")
+        monkeypatch.setattr(enforcement, "OVERDUE_SECONDS", 300)
         desk.reverse(reversed_mute)
         desk.reported(reversed_mute, "skipped", REVERSED)
         trouble.clear()
         desk.reported(mute, f"enforced: Set a mute. {TOLD}")
-    assert (changes(chat), changes(chat, "other")) == (["mute"], [])
+    assert (changes(chat), calls(chat, "other")) == (["mute"], [])
 
 
 def test_the_hardest_holds_and_the_next_takes_over(desk, chat, later):
@@ -97,7 +99,7 @@ def test_the_hardest_holds_and_the_next_takes_over(desk, chat, later):
         hour = desk.sanction("mute 1h")
         assert "at least as hard" in desk.reported(hour, TOLD)
         day = desk.sanction("suspend 1d")
-        desk.reported(day, TOLD)
+        assert "A longer mute takes over" in desk.reported(day, TOLD)
         assert chat.measures["bully"][2] == week.sanction.ends_at
         ban = desk.sanction("ban")
         desk.reported(ban, TOLD)
@@ -137,14 +139,16 @@ def test_it_renews_and_ends_a_measure_by_its_own_clock(desk, chat, later, monkey
 
 
 def test_what_was_reversed_or_ran_out_meanwhile_is_not_applied(desk, chat, later):
-    undone, over = desk.sanction("ban", "undone"), desk.sanction("mute 1h", "over")
+    undone = desk.sanction("ban", case=desk.offend("undone", room="lobby"), remove_messages=True)
+    over = desk.sanction("mute 1h", "over")
     desk.reverse(undone)
     later(hours=2)
     with desk.connector():
         assert "reversed" in desk.reported(undone, "skipped")
         desk.reported(undone, "skipped", REVERSED)
+        desk.reported(undone, "skipped", REMOVED)
         assert desk.reported(over, TOLD).startswith("skipped: It was over")
-    assert (calls(chat, "undone"), calls(chat, "over")) == ([], ["tell"])
+    assert [each[:2] for each in chat.effects] == [("tell", "over")]
 
 
 def test_someone_elses_measure_is_left(desk, chat):
@@ -182,10 +186,24 @@ def test_a_measure_that_was_set_in_part_stays_and_is_lifted_in_time(desk, chat, 
     with desk.connector():
         mute = desk.sanction("mute 1h")
         assert desk.reported(mute, TOLD).startswith("failed")
-        assert chat.kind() == "mute"
-        later(hours=1)
+        assert (chat.kind(), bool(desk.record("measure:speaker:bully"))) == ("mute", True)
+    later(days=5)
+    with desk.connector():
         desk.reported(mute, "lifted", ENDED)
     assert changes(chat) == ["mute", "lift"]
+    assert desk.record("measure:speaker:bully") is None
+
+
+def test_a_ban_that_was_set_in_part_is_not_lifted_for_a_mute(desk, chat):
+    async def fail_in_one_room(call, subject):
+        if call == "ban":
+            raise Failed("It lacks the power in one room.")
+
+    chat.after = fail_in_one_room
+    with desk.connector():
+        desk.reported(desk.sanction("ban"), "failed")
+        desk.reported(desk.sanction("mute 1h"), "enforced")
+    assert changes(chat) == ["ban", "mute"]
 
 
 def test_messages_are_removed_with_or_without_a_sanction(desk, chat):
@@ -243,7 +261,7 @@ def test_a_raids_rooms_are_slowed_for_a_while_if_an_admin_wants_it(desk, chat, l
 
     with desk.connector():
         raid(1, "lobby")
-        desk.reported(desk.sanction("warn"), TOLD)
+        desk.until(lambda: (desk.record("runner:events") or {}).get("after"))
     desk.set(slow_raids=True, rooms=["lobby", "quiet"])
     with desk.connector():
         chat.say("long ago", room="quiet", time=datetime.now(UTC) - timedelta(hours=3))
@@ -252,4 +270,4 @@ def test_a_raids_rooms_are_slowed_for_a_while_if_an_admin_wants_it(desk, chat, l
         desk.until(lambda: "Set a slow." in desk.activity())
         later(minutes=15)
         desk.until(lambda: "Slow mode is lifted." in desk.activity())
-    assert chat.effects[2:] == [("slow", "lobby"), ("lift", "lobby")]
+    assert chat.effects == [("slow", "lobby"), ("lift", "lobby")]

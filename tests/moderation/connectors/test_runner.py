@@ -4,7 +4,7 @@ import asyncio
 import subprocess
 import sys
 import time
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -13,11 +13,13 @@ from moderation.accounts import actions as accounts
 from moderation.accounts.rights import Scope
 from moderation.cases.models import Complaint
 from moderation.common.errors import Refused
-from moderation.connections.models import Connection, Record, State
+from moderation.connections.models import Connection, State
 from moderation.connectors import intake, link
 from moderation.connectors.client import Client, Reply
 from moderation.connectors.protocol import Failed, Line, Report, SignInRefused, Unavailable
 from moderation.transcripts.models import Message, Speaker
+from tests.support.checks import set_filter
+from tests.support.community import INSULT
 from tests.support.connectors.running import Running, hurried, running
 from tests.support.installation import ROOT
 
@@ -43,30 +45,65 @@ def api_trouble(monkeypatch):
     return trouble
 
 
-def position():
-    found = [x.content["value"] for x in Record.objects.all() if "position" in x.content["name"]]
-    return found[0]["at"] if found else None
+def position(desk):
+    return (desk.record("runner:position") or {}).get("at")
 
 
 def test_what_happens_arrives_in_order_and_only_then_is_the_position_kept(desk, chat, api_trouble):
     with desk.connector() as connector:
-        desk.until(lambda: position() == 0)
+        desk.until(lambda: position(desk) == 0)
         api_trouble["messages"] = Reply(503)
         chat.say("", "newcomer", kind="joined")
         first = chat.say("good evening " + "x" * 20_000, quoted=[(5, 30_000), (25_000, 26_000)])
         chat.say("good night", id=first, edited_at=datetime.now(UTC))
         chat.history.append(first)
-        desk.until(lambda: "Lines are kept" in connector.notices[-1])
+        desk.until(lambda: "Lines are kept" in "".join(connector.notices))
         desk.set(rooms=["lobby", "dock"])
         desk.until(lambda: chat.sessions[-1].setup.rooms == {"lobby", "dock"})
-        assert position() == 0
+        assert position(desk) == 0
         api_trouble.seen.clear()
         api_trouble.clear()
-        desk.until(lambda: position() == 4 and Connection.objects.get().lines >= 4)
+        desk.until(lambda: position(desk) == 4 and Connection.objects.get().lines >= 4)
     sent = [path for path in api_trouble.seen if path.startswith("messages")]
     assert sent[:3] == ["messages", "messages/edits", "messages/deletions"]
     assert [each.kind for each in Message.objects.order_by("pk")] == ["joined", "typed", "typed"]
     assert {each.platform for each in Speaker.objects.all()} == {"matrix"}
+
+
+def test_a_blocking_filter_deletes_new_lines_and_edits_but_no_history(desk, chat):
+    set_filter(desk.admin, "insult", "block")
+    with desk.connector():
+        desk.until(lambda: position(desk) == 0)
+    chat.say(INSULT, "while away")
+    with desk.connector():
+        chat.say(INSULT, "replayed", time=datetime.now(UTC) - timedelta(hours=1))
+        chat.say("good evening", "polite")
+        blocked, edited = chat.say(INSULT), chat.say("good evening", "sly")
+        chat.say(INSULT, "sly", id=edited, edited_at=datetime.now(UTC))
+        desk.until(lambda: desk.activity() == ["Deleted a message that a filter blocks."] * 2)
+        desk.until(lambda: Message.objects.count() == 6)
+    assert {each for each in chat.history if isinstance(each, str)} == {blocked, edited}
+
+
+@pytest.mark.parametrize("reply", [None, Reply(503)], ids=["slow", "away"])
+def test_a_check_without_an_answer_deletes_nothing_and_loses_nothing(
+    desk, chat, api_trouble, reply
+):
+    set_filter(desk.admin, "insult", "block")
+    api_trouble["check"] = reply
+    with desk.connector():
+        for n in range(30):
+            chat.say(INSULT, f"raider-{n}")
+        desk.until(lambda: Message.objects.count() == 30)
+    assert chat.effects == []
+
+
+def test_a_dry_run_only_says_what_a_filter_would_delete(desk, chat):
+    set_filter(desk.admin, "insult", "block")
+    with desk.connector(dry_run=True):
+        chat.say(INSULT)
+        assert desk.until(desk.activity) == ["Delete a message that a filter blocks."]
+    assert chat.effects == []
 
 
 def test_a_members_reports_are_verified_complaints_up_to_a_limit(desk, chat, monkeypatch):

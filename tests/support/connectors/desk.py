@@ -13,6 +13,7 @@ from moderation.cases.review import decisions
 from moderation.cases.sanctions.ladder import Measure
 from moderation.connections import actions
 from moderation.connections.models import Activity, Connection, State
+from moderation.connections.models import Record as StoredRecord
 from moderation.connectors.platforms import PLATFORMS
 from moderation.integrations import dispatch
 from moderation.transcripts.formats import Record
@@ -44,6 +45,10 @@ class Desk:
 
     def until(self, condition):
         return eventually(self.space, condition)
+
+    def record(self, key):
+        contents = (each.content for each in StoredRecord.objects.all())
+        return next((each["value"] for each in contents if each["name"] == key), None)
 
     def is_in(self, state: State):
         return Connection.objects.filter(state=state).first()

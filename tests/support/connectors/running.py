@@ -5,6 +5,7 @@ import threading
 from contextlib import contextmanager
 
 import pytest
+from django.core.signals import request_finished, request_started
 
 from moderation.cases.sanctions import events as sanction_events
 from moderation.connectors import client, events, link, measures, runner, sender
@@ -32,6 +33,10 @@ class Running:
 
     def _work(self):
         self._loop.run_until_complete(asyncio.wait([self._task]))
+        for task in (left := asyncio.all_tasks(self._loop)):
+            task.cancel()
+        if left:
+            self._loop.run_until_complete(asyncio.wait(left))
         self.error = None if self._task.cancelled() else self._task.exception()
 
     def stop(self):
@@ -48,7 +53,25 @@ def hurried():
         for module, values in _HURRIED.items():
             for name, value in values.items():
                 patch.setattr(module, name, value)
-        yield
+        with _requests_finished():
+            yield
+
+
+@contextmanager
+def _requests_finished():
+    """A stopped connector leaves requests running, which could deadlock the emptying of tables."""
+    busy = set()
+
+    def started(**_):
+        busy.add(threading.current_thread())
+
+    def finished(**_):
+        busy.discard(threading.current_thread())
+
+    request_started.connect(started)  # Weakly, so they go with this function.
+    request_finished.connect(finished)
+    yield
+    wait_for(lambda: not any(thread.is_alive() for thread in list(busy)))
 
 
 @contextmanager
