@@ -184,9 +184,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("matches", type=Path, help="a CSV with room, time, speaker and text")
     parser.add_argument("irc", type=Path, help="a CSV with speaker and text")
-    parser.add_argument(
-        "--crowds", choices=("tuning", "tuning_2", "tuning_3", "unseen"), default="unseen"
-    )
+    parser.add_argument("--crowds", metavar="NAME", default="unseen")
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--only", choices=("cost", "finding", "campaigns"))
     arguments = parser.parse_args()

@@ -48,7 +48,7 @@ class Clue(NamedTuple):
     target: str | None = None
     # It protests, or warns others.
     objects: bool = False
-    # It is a jab that was not flagged, or a link that offers nothing.
+    # It is a jab that was not flagged, a link that offers nothing, or a chant and not gibberish.
     mild: bool = False
 
 
@@ -74,7 +74,8 @@ def clues_in(text: str, score: Score, *, protest: bool = False) -> list[Clue]:
         found.append(Clue(Sign.CHEER))
     elif not (objects or (words.friendly and not abusive)):
         sign = Sign.FLOOD if words.brief else Sign.COPY
-        found += [Clue(sign, each, score.target if abusive else None) for each in words.signatures]
+        target = score.target if abusive else None
+        found += [Clue(sign, each, target, mild=words.brief) for each in words.signatures]
         if words.gibberish:
             found.append(Clue(Sign.FLOOD))
     calls_many = words.mentions >= _MASS_MENTION or words.calls_everyone

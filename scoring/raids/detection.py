@@ -35,6 +35,8 @@ _HOSTS = 2
 _FLAGGED = 3
 # Of the newcomers. If fewer post a link, it is news among other talk.
 _LINK_SHARE = 0.4
+# If this many of them are flagged, whatever else they repeat is part of the attack.
+_RUDE_SHARE = 0.2
 _WAVES = (Sign.SCAM, Sign.ADVERT)
 _SEVERAL_ROOMS = 3
 
@@ -111,12 +113,14 @@ class _Scene:
     def __init__(self, sign: Sign, around: Iterable[Line], history: History) -> None:
         self.sign, self.history = sign, history
         self._by: defaultdict[Hashable, list[Line]] = defaultdict(list)
+        self._abuse: defaultdict[Hashable, list[Line]] = defaultdict(list)
         self._at: defaultdict[Hashable, list[Line]] = defaultdict(list)
         self._friendly: defaultdict[Hashable, list[Line]] = defaultdict(list)
         for line in _in_order(around):
             if line.sign.is_friendly:
                 self._friendly[line.room, line.sign].append(line)
             else:
+                self._abuse[line.room].append(line)
                 self._by[line.room, line.speaker].append(line)
                 self._at[line.room, line.target].append(line)
 
@@ -131,7 +135,8 @@ class _Scene:
         """Whoever is attacked, and whoever answers an attacker, is no raider."""
         if self.sign in _WAVES:
             return True
-        if self._is_victim(line) or (line.mild and self.standing(line) is not Standing.NEW):
+        is_jab = line.mild and self.sign is Sign.TARGET
+        if self._is_victim(line) or (is_jab and self.standing(line) is not Standing.NEW):
             return False
         # A crowd that answers one attacker is judged as a whole, under the sign of a target.
         return self.sign is Sign.TARGET or not self._struck_first(line.target, line)
@@ -154,16 +159,19 @@ class _Scene:
                 return False
             if any(self._struck_first(each.target, each) for each in crowd):
                 needed = 3 * needed if new else inf  # The room is telling someone off.
-        if size < needed:
+        first, speakers = crowd[0], len({each.speaker for each in crowd})
+        periods = {int(each.seconds // PERIOD) for each in crowd}
+        # Raiders draw on a stock of lines, of which only some are abuse.
+        hostile = new and self.sign.is_harmless and self._came_to_abuse(first.room, start, periods)
+        if size < needed and not (hostile and speakers >= FEWEST):
             return False
-        first = crowd[0]
         opened = min(self.history.arrival(x.room, x.speaker).room_opened for x in crowd)
-        speakers = len({each.speaker for each in crowd})
         if speakers < _ABOVE_USUAL * usual_crowd(self.history, first.subject, start, opened):
             return False
+        if hostile:
+            return True
         if self.sign.is_harmless and self._are_guests(first.room, start, speakers):
             return False
-        periods = {int(each.seconds // PERIOD) for each in crowd}
         if self.sign is Sign.ADVERT and all(each.mild for each in crowd):
             rooms = {each.room for each in crowd}
             came = (sum(self.history.newcomers(room, x) for room in rooms) for x in periods)
@@ -194,7 +202,17 @@ class _Scene:
     def _size(self, crowd: Sequence[Line]) -> int:
         said = Counter(each.speaker for each in crowd)
         flooding = sum(count >= _REPEATS for count in said.values())
+        if self.sign is Sign.FLOOD and not crowd[0].mild:
+            flooding = max(flooding, sum(count > 1 for count in said.values()) // 2)
         return {Sign.FLOOD: flooding, Sign.COPY: len(said) + flooding}.get(self.sign, len(said))
+
+    def _came_to_abuse(self, room: Hashable, start: float, periods: Iterable[int]) -> bool:
+        """Whether many of a room's newcomers were flagged in this window."""
+        said = _between(self._abuse[room], start, start + WINDOW)
+        rude = {x.speaker for x in said if self.standing(x) is Standing.NEW and not x.objects}
+        if len(rude) < FEWEST:
+            return False
+        return len(rude) >= _RUDE_SHARE * max(self.history.newcomers(room, x) for x in periods)
 
     def _is_victim(self, line: Line) -> bool:
         attacks = self._at.get((line.room, line.speaker), ())

@@ -166,6 +166,18 @@ def test_nor_are_those_who_come_with_a_cheering_crowd():
     assert raids(*HOME, *crowd(20, "hi"), *crowd(20, COPYPASTA, at=NOW + 9)) == [names(20)]
 
 
+def test_fewer_copies_are_a_raid_among_newcomers_who_are_abusive():
+    copies, rude = crowd(5, COPYPASTA), crowd(5, "rude", "rude", score=abuse())
+    assert raids(*HOME, *copies, *rude[1:]) == []
+    assert names(5) <= raids(*HOME, *copies, *rude)[0]
+    assert raids(*HOME, *copies, *rude, *crowd(50, "ok", "viewer")) == []
+
+
+@pytest.mark.parametrize(("text", "found"), [("sdfkjhsdf{n}", [names(12)]), ("no way", [])])
+def test_twice_as_many_need_only_two_lines_of_gibberish(text, found):
+    assert raids(*HOME, *crowd(12, text), *crowd(12, text, at=NOW + 20)) == found
+
+
 def test_emotes_are_no_abuse_whatever_they_score():
     for text in ("OMEGALUL Clap", "F F F F"):
         assert raids(*HOME, *crowd(20, text, score=abuse())) == []
