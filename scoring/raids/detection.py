@@ -142,28 +142,12 @@ class _Scene:
         return self.sign is Sign.TARGET or not self._struck_first(line.target, line)
 
     def is_raid(self, crowd: Sequence[Line], start: float) -> bool:
-        size, bar = self._size(crowd), _BARS[self.sign]
-        new = self.share(crowd, Standing.NEW) >= _MOSTLY
-        strange = self.share(crowd, Standing.NEW, Standing.UNKNOWN) >= _MOSTLY
-        # People do not happen to bring the same advert to several rooms at once.
-        spread = self.sign in _WAVES and len({each.room for each in crowd}) >= _SEVERAL_ROOMS
-        needed = (
-            bar.newcomers
-            if new or (strange and spread)
-            else bar.strangers
-            if strange
-            else bar.anyone
-        )
-        if self.sign is Sign.TARGET:
-            if len({each.speaker for each in crowd if not each.mild}) < min(size / 3, _FLAGGED):
-                return False
-            if any(self._struck_first(each.target, each) for each in crowd):
-                needed = 3 * needed if new else inf  # The room is telling someone off.
         first, speakers = crowd[0], len({each.speaker for each in crowd})
+        new = self.share(crowd, Standing.NEW) >= _MOSTLY
         periods = {int(each.seconds // PERIOD) for each in crowd}
         # Raiders draw on a stock of lines, of which only some are abuse.
         hostile = new and self.sign.is_harmless and self._came_to_abuse(first.room, start, periods)
-        if size < needed and not (hostile and speakers >= FEWEST):
+        if not (hostile and speakers >= FEWEST) and self._size(crowd) < self._needed(crowd, new):
             return False
         opened = min(self.history.arrival(x.room, x.speaker).room_opened for x in crowd)
         if speakers < _ABOVE_USUAL * usual_crowd(self.history, first.subject, start, opened):
@@ -172,15 +156,7 @@ class _Scene:
             return True
         if self.sign.is_harmless and self._are_guests(first.room, start, speakers):
             return False
-        if self.sign is Sign.ADVERT and all(each.mild for each in crowd):
-            rooms = {each.room for each in crowd}
-            came = (sum(self.history.newcomers(room, x) for room in rooms) for x in periods)
-            return speakers >= _LINK_SHARE * max(came)
-        if share := _SHARES.get(self.sign):
-            count = self.history.newcomers if new else self.history.voices
-            among = max(count(first.room, each) for each in periods)
-            return speakers >= (share if new else _MOSTLY) * among
-        return True
+        return speakers >= self._share_needed(crowd, periods, new)
 
     def members(self, crowd: Sequence[Line], lines: Sequence[Line]) -> Iterable[Line]:
         """A regular who is rude to raiders or about them, or repeats their line once, is none."""
@@ -198,6 +174,31 @@ class _Scene:
             or self.standing(each) is not Standing.REGULAR
             or (self.sign.crosses_rooms and said[each.speaker] > 1)
         )
+
+    def _needed(self, crowd: Sequence[Line], new: bool) -> float:
+        bar = _BARS[self.sign]
+        if self.sign is Sign.TARGET:
+            flagged = len({each.speaker for each in crowd if not each.mild})
+            if flagged < min(self._size(crowd) / 3, _FLAGGED):
+                return inf
+            if any(self._struck_first(each.target, each) for each in crowd):
+                return 3 * bar.newcomers if new else inf  # The room is telling someone off.
+        if self.share(crowd, Standing.NEW, Standing.UNKNOWN) < _MOSTLY:
+            return bar.anyone
+        # People do not happen to bring the same advert to several rooms at once.
+        spread = self.sign in _WAVES and len({each.room for each in crowd}) >= _SEVERAL_ROOMS
+        return bar.newcomers if new or spread else bar.strangers
+
+    def _share_needed(self, crowd: Sequence[Line], periods: Iterable[int], new: bool) -> float:
+        """How many speakers it takes, given how many others are about."""
+        if self.sign is Sign.ADVERT and all(each.mild for each in crowd):
+            rooms = {each.room for each in crowd}
+            came = (sum(self.history.newcomers(room, x) for room in rooms) for x in periods)
+            return _LINK_SHARE * max(came)
+        if share := _SHARES.get(self.sign):
+            count = self.history.newcomers if new else self.history.voices
+            return (share if new else _MOSTLY) * max(count(crowd[0].room, x) for x in periods)
+        return 0
 
     def _size(self, crowd: Sequence[Line]) -> int:
         said = Counter(each.speaker for each in crowd)
