@@ -155,6 +155,8 @@ class Enforcement:
 
     async def _remove(self, event: Event) -> Outcome:
         data = event.data
+        if not data["messages"]:
+            return _REVERSED
         rooms = defaultdict(list)
         for message in data["messages"]:
             rooms[message["room"]].append(message["id"])

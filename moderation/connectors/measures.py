@@ -274,8 +274,8 @@ class Measures:
             order.ending = Outcome("failed", f"It could not be lifted: {failure}")
             raise
         if own:
-            what = "Slow mode" if subject.is_room else "The measure"
-            order.ending = Outcome("enforced", f"{what} is lifted.")
+            detail = "The room is as it was." if subject.is_room else "The measure is lifted."
+            order.ending = Outcome("enforced", detail)
         elif not order.ending or order.ending.status == "failed":
             detail = "Nothing that this connection set is in force, so nothing was lifted."
             order.ending = Outcome("skipped", detail)

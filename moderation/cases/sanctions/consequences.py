@@ -231,7 +231,7 @@ def unsettle(space: Space, case: Case) -> None:
     if case.concern:
         outbox.withdraw(case, Topic.SUPPORT_OFFERED)
     if case.removals.filter(reversed_at=None).update(reversed_at=timezone.now()):
-        outbox.withdraw(case, Topic.MESSAGES_REMOVED)
+        events.take_back_removal(case)
     if sanction := standing(case):
         sanction.reversed_at = timezone.now()
         sanction.save(update_fields=["reversed_at"])

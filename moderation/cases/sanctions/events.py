@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from moderation.accounts.models import Space
 from moderation.cases import links, outbox
-from moderation.cases.models import Consequence, Event, Removal, Sanction, SanctionEnd, Topic
+from moderation.cases.models import Case, Consequence, Event, Removal, Sanction, SanctionEnd, Topic
 from moderation.cases.sanctions import grounds
 from moderation.cases.sanctions.ladder import Kind
 from moderation.common.db.locks import lock
@@ -55,6 +55,15 @@ def take_back(space: Space, sanction: Sanction) -> None:
     if not was_held:
         data = _of_sanction(space, sanction, grounds.charged(case, sanction.decision))
         outbox.publish(space, Topic.SANCTION_REVERSED, data, case=case, speaker=sanction.speaker)
+
+
+def take_back_removal(case: Case) -> None:
+    """A platform that has yet to fetch or receive the event then finds nothing to delete."""
+    outbox.withdraw(case, Topic.MESSAGES_REMOVED)
+    for event in Event.objects.filter(case=case, topic=Topic.MESSAGES_REMOVED):
+        if not event.unreadable:
+            event.data |= {"messages": [], "statement_url": None}
+            event.save(update_fields=["data"])
 
 
 def announce_ends() -> None:

@@ -141,12 +141,15 @@ def test_it_renews_and_ends_a_measure_by_its_own_clock(desk, chat, later, monkey
 def test_what_was_reversed_or_ran_out_meanwhile_is_not_applied(desk, chat, later):
     undone = desk.sanction("ban", case=desk.offend("undone", room="lobby"), remove_messages=True)
     over = desk.sanction("mute 1h", "over")
+    spared = desk.sanction("none", case=desk.offend("spared", room="lobby"), remove_messages=True)
     desk.reverse(undone)
+    desk.reverse(spared)
     later(hours=2)
     with desk.connector():
         assert "reversed" in desk.reported(undone, "skipped")
         desk.reported(undone, "skipped", REVERSED)
         desk.reported(undone, "skipped", REMOVED)
+        desk.reported(spared, "reversed", REMOVED)
         assert desk.reported(over, TOLD).startswith("skipped: It was over")
     assert [each[:2] for each in chat.effects] == [("tell", "over")]
 
@@ -269,5 +272,5 @@ def test_a_raids_rooms_are_slowed_for_a_while_if_an_admin_wants_it(desk, chat, l
         raid(2, "quiet", "lobby", "another platform's")
         desk.until(lambda: "Set a slow." in desk.activity())
         later(minutes=15)
-        desk.until(lambda: "Slow mode is lifted." in desk.activity())
+        desk.until(lambda: "The room is as it was." in desk.activity())
     assert chat.effects == [("slow", "lobby"), ("lift", "lobby")]

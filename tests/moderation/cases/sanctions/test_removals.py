@@ -122,6 +122,53 @@ def test_an_undo_in_time_removes_nothing(space, moderator):
         assert sent() == []
 
 
+def test_after_a_late_undo_the_feed_names_only_what_a_new_decision_removes(space, moderator):
+    made = judge(moderator, case := insult(space, id="m1"), sanction=NOTHING, remove_messages=True)
+    assert removed() == [["m1"]]
+    undo(moderator, case.pk, made.pk)
+    assert (removed(), data_of(REMOVED)[0]["statement_url"]) == ([[]], None)
+    judge(moderator, case, remove_messages=True)
+    assert removed() == [[], ["m1"]]
+
+
+@pytest.mark.parametrize("by_page", [True, False])
+def test_granting_a_reporters_appeal_can_remove_the_messages(space, moderator, admin, by_page):
+    insult(space, id="m1")
+    judge(moderator, (complaint := complain(space)).case, "reject")
+    heard = appeals.appeal(complaint, "It is still there")
+    asked = {
+        "outcome": "granted",
+        "answer": "So it is",
+        "sanction": "none",
+        "remove_messages": True,
+    }
+    if by_page:
+        signed_in(admin).post(url(space, "hear", heard.pk), asked)
+    else:
+        Rest(space).post(f"appeals/{heard.pk}/decide", asked, expect=200)
+    assert (removed(), Sanction.objects.count()) == ([["m1"]], 0)
+
+
+def test_an_automatic_confirm_removes_if_the_space_does_and_says_so(space):
+    configure(space, remove_messages=True)
+    case = insult(space, id="m1")
+    decide(Actor.system(space), case.pk, Verdict.CONFIRM, revision=case.revision, automatic=True)
+    assert (removed(), data_of(REMOVED)[0]["automatic"]) == ([["m1"]], True)
+
+
+def test_a_removal_that_rested_on_a_complaint_alone_is_exported_once_reversed(
+    space, moderator, platform
+):
+    say(space, line("bully", "nice hat", id="m1"))
+    case = complain(space, message_ids=["m1"]).case
+    made = judge(moderator, case, sanction=NOTHING, remove_messages=True)
+    undo(moderator, case.pk, made.pk)
+    judge(moderator, case, "reject")
+    (decision,) = platform.post("exports", {"speaker": "bully"})["decisions"]
+    assert (decision["outcome"], decision["lines"]) == ("rejected", [])
+    assert [(x["messages"], bool(x["reversed_at"])) for x in decision["removals"]] == [(1, True)]
+
+
 def test_in_bulk_one_sanction_comes_with_the_removal_of_every_case(space):
     cases = [insult(space, day=day, id=f"m{day}") for day in range(2)]
     seen = [{"id": case.pk, "revision": case.revision} for case in cases]
