@@ -20,7 +20,6 @@ from moderation.transcripts.formats.records import MAX_TEXT
 
 REPORTS_AN_HOUR = 10
 REPORT_SECONDS = 60.0
-# An older line is history, whatever the platform calls it.
 RECENT = timedelta(minutes=10)
 # Begins the id of each complaint that is filed here.
 OWN_COMPLAINT = "connector:"
@@ -49,7 +48,8 @@ class Intake:
         self._sender.add(message)
         if line.kind == "text":
             self.last_said[line.room] = max(written_at, self.last_said.get(line.room, written_at))
-            if line.text and not missed and is_recent(written_at):
+            # Its time is no guide: on Matrix, the sender's own server can backdate it.
+            if line.text and not missed:
                 self.screening.add(message)
 
     def deleted(self, message_ids: Sequence[str]) -> None:

@@ -76,7 +76,7 @@ class Measure:
     subject: str
     # None for a ban.
     until: datetime | None
-    # The public reason, for the platform's own log. It holds no private link.
+    # For the speaker and the platform's moderators, and never for the room. It holds no link.
     reason: str
     # The same each time that this measure is tried.
     key: str
@@ -131,7 +131,7 @@ class Feed(Protocol):
     """Where a platform puts what it reads. Sending the same thing twice does no harm."""
 
     def said(self, line: Line, *, missed: bool = False) -> None:
-        """`missed` is for a line that was fetched while catching up."""
+        """`missed` is for a line that is not new, as when catching up. No filter deletes it."""
 
     def deleted(self, message_ids: Sequence[str]) -> None: ...
 

@@ -14,6 +14,7 @@ from moderation.connectors.protocol import Feed, Json, SignInRefused, Unavailabl
 LONGEST_CATCH_UP = timedelta(days=7)
 # Channels are not in step with each other, so a message can come after a later one.
 _OVERLAP = timedelta(seconds=10)
+_OLD_EDIT = timedelta(minutes=10)
 _UNREADABLE = (Code.UNKNOWN_CHANNEL, Code.NO_ACCESS, Code.NO_PERMISSION)
 
 
@@ -101,8 +102,8 @@ class Reader:
 
     async def on_raw_message_edit(self, edit: discord.RawMessageUpdateEvent) -> None:
         # Discord also calls it an update when a message is pinned, or its link gets a preview.
-        if self._is_ours(edit.message) and edit.message.edited_at:
-            await self._pass_on(edit.message)
+        if self._is_ours(edit.message) and (edited_at := edit.message.edited_at):
+            await self._pass_on(edit.message, missed=discord.utils.utcnow() - edited_at > _OLD_EDIT)
 
     async def on_raw_message_delete(self, event: discord.RawMessageDeleteEvent) -> None:
         await self._deleted(event.guild_id, event.channel_id, [event.message_id])
@@ -134,9 +135,9 @@ class Reader:
             self._gaps.put_nowait(error)
         return None
 
-    async def _pass_on(self, message: discord.Message) -> None:
+    async def _pass_on(self, message: discord.Message, *, missed: bool = False) -> None:
         if channel := await self._watched(message.channel.id):
-            self._say(message, channel, missed=False)
+            self._say(message, channel, missed=missed)
 
     def _say(self, message: discord.Message, channel: Chat, *, missed: bool) -> None:
         line = self._lines.of(message, channel)

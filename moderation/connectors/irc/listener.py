@@ -232,8 +232,11 @@ class _Session:
         room, tags = self._rooms[lower(event.target)], _tags(event)
         if event.type == "clearmsg":
             self._sender.delete([tags["target-msg-id"]])
-        elif cleared := self._recent.clear(room, tags.get("target-user-id")):
-            self._sender.delete(cleared)
+        else:
+            # One that names someone must not pass for a clearing of the whole channel.
+            speaker = tags["target-user-id"] if event.arguments else tags.get("target-user-id")
+            if cleared := self._recent.clear(room, speaker):
+                self._sender.delete(cleared)
 
     def _network_name(self) -> str:
         """The name that the server announces is the same on all its hosts, and behind a bouncer."""

@@ -182,8 +182,9 @@ class Homeserver:
         reply = await self._call_once(*Api.room_put_state(_NO_TOKEN, room, kind, content))
         return string(reply["event_id"])
 
-    async def ban(self, room: str, user: str, reason: str) -> None:
-        await self._call_once(*Api.room_ban(_NO_TOKEN, room, user, reason))
+    async def ban(self, room: str, user: str) -> None:
+        """It gives no reason, since everyone in the room would read it."""
+        await self._call_once(*Api.room_ban(_NO_TOKEN, room, user))
 
     async def unban(self, room: str, user: str) -> None:
         await self._call_once(*Api.room_unban(_NO_TOKEN, room, user))

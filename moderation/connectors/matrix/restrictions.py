@@ -63,7 +63,7 @@ class Restrictions:
             await _in_each(mutes, partial(self._mute, user, mutes), problems)
             await _in_each(bans, partial(self._unban, user, bans), problems)
         else:
-            await _in_each(bans, partial(self._ban, user, measure.reason), problems)
+            await _in_each(bans, partial(self._ban, user), problems)
             # Where the ban failed, the mute that it replaces is better than nothing.
             replaced = mutes.keys() - problems.keys()
             await _in_each(replaced, partial(self._unmute, user, mutes), problems)
@@ -120,11 +120,11 @@ class Restrictions:
             return {"was_member": membership == "join"}
         return held if held and await self._banned_by(room, user) == self._homeserver.bot else None
 
-    async def _ban(self, user: str, reason: str, room: str) -> None:
+    async def _ban(self, user: str, room: str) -> None:
         async def attempt() -> None:
             # Banning again would make a moderator's ban the bot's.
             if await self._homeserver.membership(room, user) != "ban":
-                await self._homeserver.ban(room, user, reason)
+                await self._homeserver.ban(room, user)
 
         try:
             await within_limits(attempt)

@@ -6,6 +6,7 @@ that it has lost its socket or its subscriptions.
 
 import asyncio
 import json
+import logging
 import time
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
@@ -17,6 +18,8 @@ from aiohttp import ClientSession, ClientWebSocketResponse, WSMsgType
 from moderation.connectors.protocol import Json, Unavailable
 from moderation.connectors.twitch import addresses
 from moderation.connectors.twitch.tokens import reaching_twitch
+
+logger = logging.getLogger(__name__)
 
 WELCOME_SECONDS = 20.0
 # How late a keepalive may be.
@@ -134,11 +137,13 @@ class EventSub:
             raise Revoked("Twitch has stopped sending some of the chat's events.")
         if self._subscribed:
             self._heard()
-        # An event that lacks a field must not cost the ones after it.
-        with suppress(AttributeError, LookupError, TypeError, ValueError):
+        try:
             if about["message_type"] == "notification" and self._is_new(about["message_id"]):
                 sent = datetime.fromisoformat(about["message_timestamp"])
                 self._handle(Event(about["subscription_type"], sent, message["payload"]["event"]))
+        except (AttributeError, LookupError, TypeError, ValueError):
+            # It must not cost the ones after it. The error could quote it.
+            logger.warning("An event from Twitch could not be read, and was passed over.")
 
     def _is_new(self, message_id: str) -> bool:
         if message_id in self._seen:

@@ -21,9 +21,9 @@ _DAY = 24 * 3600
 _MOST_WAITING = 1000
 _SHORTEST_QUOTE = 8
 _COMMAND = re.compile(r"\s*[!/]?report\b[\s:]*(?P<rest>.*)", re.IGNORECASE | re.DOTALL)
-_SUBJECT = re.compile(r"@?(?P<login>[A-Za-z0-9_]{1,25})\b[\s:,.-]*(?P<text>.*)", re.DOTALL)
+_SUBJECT = re.compile(r"(?P<at>@?)(?P<login>[A-Za-z0-9_]{1,25})\b[\s:,.-]*(?P<text>.*)", re.DOTALL)
 _HELP = (
-    "To report someone, whisper the word report, their Twitch username, and what happened. "
+    "To report someone, whisper the word report, their @username, and what happened. "
     "If you paste their message, the moderators will see which one you mean."
 )
 
@@ -53,6 +53,9 @@ class Reports:
             return _HELP
         if not (speaker := await self._look_up(about["login"].lower())):
             return f"Nobody on Twitch has that username. {_HELP}"
+        # Most words are someone's username, as in "report this guy".
+        if not (about["at"] or self._recent.said_by(speaker)):
+            return f"Nothing was reported, as it is not clear whom you mean. {_HELP}"
         text = about["text"].strip()
         report = Report(
             id=whisper.whisper_id,

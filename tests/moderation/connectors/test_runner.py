@@ -76,13 +76,13 @@ def test_a_blocking_filter_deletes_new_lines_and_edits_but_no_history(desk, chat
         desk.until(lambda: position(desk) == 0)
     chat.say(INSULT, "while away")
     with desk.connector():
-        chat.say(INSULT, "replayed", time=datetime.now(UTC) - timedelta(hours=1))
+        backdated = chat.say(INSULT, "backdated", time=datetime.now(UTC) - timedelta(hours=1))
         chat.say("good evening", "polite")
         blocked, edited = chat.say(INSULT), chat.say("good evening", "sly")
         chat.say(INSULT, "sly", id=edited, edited_at=datetime.now(UTC))
-        desk.until(lambda: desk.activity() == ["Deleted a message that a filter blocks."] * 2)
+        desk.until(lambda: desk.activity() == ["Deleted a message that a filter blocks."] * 3)
         desk.until(lambda: Message.objects.count() == 6)
-    assert {each for each in chat.history if isinstance(each, str)} == {blocked, edited}
+    assert {each for each in chat.history if isinstance(each, str)} == {backdated, blocked, edited}
 
 
 @pytest.mark.parametrize("reply", [None, Reply(503)], ids=["slow", "away"])

@@ -78,6 +78,17 @@ async def test_edits_and_deletions_of_messages_from_before_the_start(listening, 
     assert feed.deletions == [first, *sorted([second, third])]
 
 
+async def test_pinning_a_message_that_was_edited_long_ago_does_not_make_it_new(
+    listening, server, rex
+):
+    old, fresh = (server.say(rex, "hi", time=now() - timedelta(days=2)) for _ in "12")
+    async with listening() as feed:
+        server.update(old, pinned=True, edited_timestamp=(now() - timedelta(days=1)).isoformat())
+        server.edit(fresh, INSULT)
+        assert len(await all_read(server, feed)) == 2
+    assert [line.id for line in feed.missed] == [old]
+
+
 async def test_a_forward_and_a_true_quotation_are_not_the_senders_words(
     listening, server, rex, vera
 ):

@@ -309,6 +309,7 @@ def test_what_twitchs_moderators_remove_is_sent_as_deleted():
         *(on_twitch(id, speaker) for id, speaker in (("a", 7), ("b", 8), ("c", 7))),
         "@login=cove;target-msg-id=earlier :tmi.twitch.tv CLEARMSG #lobby :some words",
         "@target-msg-id=elsewhere :tmi.twitch.tv CLEARMSG #other :some words",
+        "@room-id=1 :tmi.twitch.tv CLEARCHAT #lobby :named_without_an_id",
         timeout,
         timeout,
         "@room-id=1 :tmi.twitch.tv CLEARCHAT #lobby",

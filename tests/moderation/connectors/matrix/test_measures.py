@@ -158,7 +158,7 @@ async def test_a_suspension_is_a_ban_and_its_end_lets_them_back(harbour):
         plan = await impose(platform, suspension)
         await platform.apply(suspension, plan)
         assert [olive.membership(room, mallory) for room in rooms] == ["ban", "ban"]
-        assert olive.state(public, "m.room.member", mallory.id)["reason"] == "Insults."
+        assert "reason" not in olive.state(public, "m.room.member", mallory.id)
         assert await platform.lift(suspension, plan)
         assert await platform.lift(suspension, plan)
     assert [olive.membership(room, mallory) for room in rooms] == ["leave", "invite"]

@@ -180,7 +180,7 @@ async def test_a_whisper_reports_the_message_that_it_quotes(twitch, listening):
 async def test_a_report_that_cannot_be_filed_is_answered_with_the_cause(twitch, listening):
     async with listening() as feed:
         feed.refusal = "You have sent too many."
-        for words in ("report", "report nobody_here rude", "report ash rude"):
+        for words in ("report", "report nobody_here rude", "report @ash rude"):
             twitch.whisper(words)
         await until(lambda: len(twitch.whispers) == 3)
     how, unknown, refused = twitch.whispers_to(BAY)
@@ -189,11 +189,27 @@ async def test_a_report_that_cannot_be_filed_is_answered_with_the_cause(twitch, 
     assert refused.endswith("You have sent too many.")
 
 
+async def test_a_word_is_not_taken_for_the_name_of_someone_who_has_not_spoken(twitch, listening):
+    async with listening() as feed:
+        twitch.whisper("report ash being thrown about in chat")
+        [answer] = await until(lambda: twitch.whispers_to(BAY))
+    assert (answer.startswith("Nothing was reported"), feed.reports) == (True, [])
+
+
+async def test_an_event_that_cannot_be_read_is_logged_without_its_words(twitch, listening, caplog):
+    async with listening() as feed:
+        twitch.say("unreadable words", message=None)
+        twitch.say("good evening")
+        await until(lambda: feed.texts)
+    assert "could not be read" in caplog.text
+    assert (feed.texts, "unreadable words" in caplog.text) == (["good evening"], False)
+
+
 async def test_reports_cannot_use_up_the_days_whispers(twitch, listening, monkeypatch):
     monkeypatch.setattr(reports, "MOST_ANSWERED", 1)
     async with listening() as feed:
         for reporter in (BAY, COVE, BAY):
-            twitch.whisper("report ash rude", reporter)
+            twitch.whisper("report @ash rude", reporter)
         await until(lambda: len(twitch.whispers) == 2)
     assert (len(feed.reports), twitch.whispers_to(COVE)) == (3, [])
 
@@ -201,6 +217,6 @@ async def test_reports_cannot_use_up_the_days_whispers(twitch, listening, monkey
 async def test_a_dry_run_files_reports_and_answers_none(twitch, listening):
     async with listening(dry_run=True) as feed:
         for _ in range(2):
-            twitch.whisper("report ash rude")
+            twitch.whisper("report @ash rude")
         await until(lambda: len(feed.reports) == 2)
     assert twitch.whispers == []
