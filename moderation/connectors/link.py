@@ -20,6 +20,7 @@ from moderation.connectors.protocol import (
     SignInRefused,
     Unavailable,
 )
+from moderation.connectors.waiting import at_most, stop, within
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -79,7 +80,7 @@ class Link:
         if not (platform := self._platform):
             raise Unavailable(self.detail or _UNREACHABLE)
         try:
-            return await _guarded(asyncio.wait_for(call(platform), CALL_SECONDS))
+            return await _guarded(within(CALL_SECONDS, call(platform)))
         except (SignInRefused, Failed) as error:
             if platform is self._platform:
                 if isinstance(error, Failed):
@@ -109,7 +110,7 @@ class Link:
         platform = self._implementation(setup)
         tasks: list[asyncio.Future[None]] = []
         try:
-            await _guarded(asyncio.wait_for(platform.open(), CALL_SECONDS))
+            await _guarded(within(CALL_SECONDS, platform.open()))
             self._platform, self._refusal = platform, asyncio.Future()
             self._open.set()
             tasks += map(asyncio.ensure_future, (_guarded(read(platform)), self._check_often()))
@@ -120,11 +121,9 @@ class Link:
         finally:
             self._platform = None
             self._open.clear()
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+            await stop(tasks)
             with suppress(Unavailable, SignInRefused, Failed):
-                await _guarded(asyncio.wait_for(platform.close(), _CLOSE_SECONDS))
+                await _guarded(within(_CLOSE_SECONDS, platform.close()))
 
     async def _check_often(self) -> None:
         while True:
@@ -143,8 +142,7 @@ class Link:
             await self._wait_until_asked(CHECKUP_SECONDS)
 
     async def _wait_until_asked(self, seconds: float) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._check_wanted.wait(), seconds)
+        await at_most(seconds, self._check_wanted)
         self._check_wanted.clear()
 
     async def _wait_to_sign_in(self) -> None:

@@ -19,6 +19,7 @@ from moderation.connectors.measures import Measures
 from moderation.connectors.platforms import PLATFORMS, how_to_install, is_installed
 from moderation.connectors.protocol import Json, Platform, Setup
 from moderation.connectors.sender import Sender, verify
+from moderation.connectors.waiting import at_most, stop
 
 HEALTH_SECONDS = 10.0
 FINISH_SECONDS = 4.0
@@ -84,7 +85,7 @@ class _Runner:
                 while True:
                     await self._serve()
         except asyncio.CancelledError:
-            with suppress(TimeoutError, Refused):
+            with suppress(TimeoutError, Refused, asyncio.CancelledError):
                 async with asyncio.timeout(FINISH_SECONDS):
                     self._sender.finish()
                     await self._sender.run(self._client)
@@ -114,8 +115,7 @@ class _Runner:
             )
             tasks = [group.create_task(part) for part in parts]
             await self._keep_reporting(settings, link, intake)
-            for task in tasks:
-                task.cancel()
+            await stop(tasks, grace=10)
 
     async def _settings(self) -> Settings:
         reply = await self._client.attempt("GET", "connection")
@@ -151,8 +151,7 @@ class _Runner:
         changed = asyncio.Event()
         link.on_change = changed.set
         while True:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(changed.wait(), HEALTH_SECONDS)
+            await at_most(HEALTH_SECONDS, changed)
             changed.clear()
             health = {"state": link.state, "detail": link.detail[:500]}
             if intake.heard_at:

@@ -7,13 +7,13 @@ import asyncio
 import json
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
 
 from moderation.common.errors import Refused
 from moderation.connectors.client import Client, Reply, pauses
 from moderation.connectors.protocol import Json
+from moderation.connectors.waiting import at_most
 
 BATCH = 500
 CAPACITY = 200_000
@@ -108,8 +108,7 @@ class Sender:
                 await self._rest(next(waits) - least)
 
     async def _rest(self, seconds: float) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._finishing.wait(), seconds)
+        await at_most(seconds, self._finishing)
 
     async def _pass_checkpoints(self) -> None:
         if not self._checkpoint and self._next_action:
