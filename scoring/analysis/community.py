@@ -83,8 +83,8 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
     revised = {each: value * scale for each, value in harms.items()} | {leading: score}
     # A spared flag keeps no more than it needs, or it would outrank every line that was learned.
     for category in opinion.spared & harms.keys():
-        if harms[category] >= (threshold := policy.threshold(category)):
-            revised[category] = max(revised[category], threshold)
+        passed = (each for each in _thresholds(category, policy) if harms[category] >= each)
+        revised[category] = max([revised[category], *passed])
     for category in _own(reading, policy):
         if harms.get(category, 0) >= _SLIGHT:
             revised[category] = max(revised[category], harms[category])
@@ -108,6 +108,12 @@ def adopt(opinion: Opinion, reading: Reading, policy: Policy) -> Reading:
         # A run or a protest may be what takes a grave line over its threshold.
         sway=1.0 if floors else opinion.sway,
     )
+
+
+def _thresholds(category: str, policy: Policy) -> list[float]:
+    """That of a flag, and that of a filter which has one of its own."""
+    own = policy.filters[category].threshold if category in policy.filters else None
+    return [policy.threshold(category), *filter(None, [own])]
 
 
 def _floors(reading: Reading, policy: Policy) -> dict[str, float]:

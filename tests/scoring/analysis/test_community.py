@@ -2,6 +2,7 @@ import pytest
 
 from scoring import Category, Highlight, Opinion, Policy, Reading, Term
 from scoring.analysis.community import adopt
+from scoring.filters.definitions import Action, Filter
 from scoring.messages import Aim
 
 INSULT, THREAT, PROFANITY = Category.INSULT, Category.THREAT, Category.PROFANITY
@@ -55,6 +56,13 @@ def test_a_spared_category_keeps_its_flag(score, kept):
     opinion = Opinion(0, spared=frozenset({SEXUAL}))
     found = adopt(opinion, reading({INSULT: 0.9, SEXUAL: score}), Policy())
     assert found.categories == {INSULT: 0, SEXUAL: kept}
+
+
+@pytest.mark.parametrize(("score", "kept"), [(0.95, 0.9), (0.8, 0.7)])
+def test_a_spared_category_still_reaches_its_filter(score, kept):
+    policy = Policy(filters={THREAT: Filter(Action.BLOCK, 0.9)})
+    found = adopt(Opinion(0, spared=frozenset({THREAT})), reading({THREAT: score}), policy)
+    assert found.categories[THREAT] == kept
 
 
 def test_the_policys_own_term_keeps_its_score():
