@@ -52,7 +52,7 @@ class Head:
             [_EXAMPLE_PENALTY, _WORD_PENALTY, _BACKGROUND_PENALTY],
             [len(examples), len(words), len(ordinary.lines)],
         )
-        targets = np.append(labels, np.zeros(len(lines) - len(examples)))
+        targets = np.append(labels, np.zeros(len(lines) - len(examples))).astype(float)
         coefficients, held_out = ridge(kernel, targets, penalties)
 
         own, usual = held_out[: len(examples)], held_out[len(given) :]
@@ -79,7 +79,7 @@ def _harmless_words(texts: Sequence[str], labels: NDArray[np.bool_]) -> list[str
 
     Each joins the lines that keep the rule. Otherwise the head learns the word, and not the rule.
     """
-    breaches, kept = Counter[str](), {}
+    breaches, kept = Counter[str](), dict[str, str]()
     for text, label in zip(texts, labels, strict=True):
         words = {word[:_STEM]: word for word in WORD.findall(text)}
         if label:
