@@ -14,6 +14,7 @@ from moderation.cases.models import (
     Decision,
     Origin,
     Outcome,
+    Removal,
     Sanction,
     Stage,
     Status,
@@ -103,6 +104,12 @@ def of_sanction(sanction: Sanction, *, repeated: bool) -> Iterator[Fact]:
         yield Fact(Subject.REPEAT, time, "", sanction.kind, "repeated" if repeated else "not")
     automatic = sanction.decision.automatic
     yield Fact(Subject.SANCTION, time, ground(sanction), sanction.kind, outcome, automatic)
+
+
+def of_removal(removal: Removal) -> Iterator[Fact]:
+    if takes_effect(removal):
+        time, automatic = _quarter(removal.starts_at), removal.decision.automatic
+        yield Fact(Subject.REMOVAL, time, ground(removal), automatic=automatic)
 
 
 def of_appeal(appeal: Appeal) -> Iterator[Fact]:

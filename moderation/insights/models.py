@@ -17,6 +17,7 @@ class Subject(models.TextChoices):
     PRECISION = "precision"
     COMPLAINT = "complaint"
     SANCTION = "sanction"
+    REMOVAL = "removal"
     REPEAT = "repeat"
     APPEAL = "appeal"
     APPEAL_WAIT = "appeal_wait"

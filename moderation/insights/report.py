@@ -27,6 +27,7 @@ _TOTALS = {
     "decisions": "Cases decided",
     "automatic_decisions": "Of those, automatically",
     "sanctions": "Sanctions imposed",
+    "removals": "Decisions to remove messages",
     "appeals": "Appeals received",
     "decision_minutes": "Half of people's decisions came within, in minutes",
     "appeal_minutes": "Half of the appeals were heard within, in minutes",
@@ -41,6 +42,7 @@ _DECIDERS = (
     Column("by_people", "By people", tone="solid"),
     Column("automatic", "Automatic", tone="soft"),
 )
+_GROUND = replace(CATEGORY, names={"": "Other harassment"})
 _VERDICTS = (OUTCOMES[0], OUTCOMES[2])
 _KINDS = tuple(Column(kind, MEASURE.names[kind], tone="solid") for kind in MEASURES)
 _STOPS = (
@@ -60,7 +62,7 @@ def _totals(actor: Actor, period: Period) -> list[Row]:
         *(total(Subject.MESSAGE), total(Subject.STOP), total(Subject.CASE)),
         *(complaints.total(), complaints[Notice.PUBLIC,]),
         *(decisions.total(), decisions[True,]),
-        *(total(Subject.SANCTION), total(Subject.APPEAL)),
+        *(total(Subject.SANCTION), total(Subject.REMOVAL), total(Subject.APPEAL)),
         *(median_wait(actor, period, each) for each in (Subject.WAIT, Subject.APPEAL_WAIT)),
     )
     pairs = zip(_TOTALS, values, strict=True)
@@ -84,8 +86,16 @@ def _grounds(actor: Actor, period: Period) -> list[Row]:
 
 def _deciders(actor: Actor, period: Period) -> list[Row]:
     found = sums.by(actor, period, Subject.SANCTION, "kind", "automatic")
-    amounts = sums.regroup(found, lambda kind, auto: (kind, "automatic" if auto else "by_people"))
-    return spread(amounts, "sanction", MEASURES, _DECIDERS)
+    return spread(sums.regroup(found, _with_decider), "sanction", MEASURES, _DECIDERS)
+
+
+def _removals(actor: Actor, period: Period) -> list[Row]:
+    found = sums.by(actor, period, Subject.REMOVAL, "category", "automatic")
+    return by_category(actor, sums.regroup(found, _with_decider), _DECIDERS)
+
+
+def _with_decider(row: str, automatic: bool) -> tuple[str, str]:
+    return row, "automatic" if automatic else "by_people"
 
 
 def _stops(actor: Actor, period: Period) -> list[Row]:
@@ -122,8 +132,16 @@ PARTS = (
         "Sanctions by ground",
         "By the gravest rule that was found to be broken. Those later reversed are included.",
         FIGURES["sanctions"].empty,
-        (replace(CATEGORY, names={"": "Other harassment"}), *_KINDS),
+        (_GROUND, *_KINDS),
         _grounds,
+    ),
+    Figure(
+        "removals",
+        "Removals by ground",
+        "Each is one decision, with or without a sanction, however many messages it removed.",
+        "No decision removed messages in this period.",
+        (_GROUND, *_DECIDERS),
+        _removals,
     ),
     Figure(
         "automation",

@@ -94,15 +94,15 @@ def _sanctions() -> QuerySet[Any]:
 
 
 def _removals() -> QuerySet[Any]:
-    """Those with no sanction. They add to no count, and are read for their statements."""
-    return Removal.objects.filter(decision__sanction=None).annotate(
-        started=Q(starts_at__lte=timezone.now()), stamp=_stamp("started")
+    return Removal.objects.annotate(
+        started=Q(starts_at__lte=timezone.now()), stamp=_stamp("reversed_at", "started")
     )
 
 
 def _load_consequences(rows: QuerySet[Any]) -> QuerySet[Any]:
     complaints = Prefetch("case__complaints", Complaint.objects.only("case", "reporter"))
-    rows = rows.annotate(detected=_detected("case")).select_related("decision__removal", "appeal")
+    rows = rows.annotate(detected=_detected("case"))
+    rows = rows.select_related("decision__removal", "decision__sanction", "appeal")
     return rows.prefetch_related(
         "case__flags__key", "case__pins", "case__evidence__key", complaints
     )
@@ -125,7 +125,7 @@ SANCTIONS = Source(
     _load_consequences,
     lambda sanction: facts.of_sanction(sanction, repeated=sanction.repeated),
 )
-REMOVALS = Source("removal", "case__space", _removals, _load_consequences, lambda _: ())
+REMOVALS = Source("removal", "case__space", _removals, _load_consequences, facts.of_removal)
 APPEALS = Source(
     "appeal",
     "case__space",

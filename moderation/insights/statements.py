@@ -51,8 +51,7 @@ _SOURCES: dict[str, str] = {
 
 def record(counted: Sequence[Any]) -> None:
     """Write a statement, once, for each of these sanctions or removals that has taken effect."""
-    restricting = (each for each in counted if _kind(each) in _RESTRICTIONS or _removes(each))
-    due = [each for each in restricting if each.started and facts.takes_effect(each)]
+    due = [x for x in counted if _has_statement(x) and x.started and facts.takes_effect(x)]
     spaces = Space.objects.select_related("key").in_bulk({each.case.space_id for each in due})
     Statement.objects.bulk_create(
         (_statement(spaces[each.case.space_id], each) for each in due), ignore_conflicts=True
@@ -95,6 +94,13 @@ def _restriction(statement: Statement) -> dict[str, Any]:
         decision: f"{decision.upper()}_{restriction}",
         end: ends_on and ends_on <= _LATEST and ends_on.isoformat(),
     }
+
+
+def _has_statement(consequence: Consequence) -> bool:
+    """A sanction's covers the removal that came with it."""
+    if isinstance(consequence, Sanction):
+        return consequence.kind in _RESTRICTIONS or _removes(consequence)
+    return not hasattr(consequence.decision, "sanction")
 
 
 def _kind(consequence: Consequence) -> str:

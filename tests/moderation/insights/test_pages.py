@@ -67,6 +67,7 @@ def test_the_report_is_the_same_as_a_page_a_sheet_and_a_reply(clock, space, mode
         "decisions": 5,
         "automatic_decisions": 0,
         "sanctions": 3,
+        "removals": 0,
         "appeals": 2,
         "decision_minutes": 1,
         "appeal_minutes": 1,

@@ -236,6 +236,18 @@ def test_the_eu_is_told_of_a_removal_in_one_statement(space, moderator, measure,
     assert ("decision_account" in statement) == bool(account)
 
 
+def test_the_report_counts_removals_but_none_that_was_undone_in_time(space, moderator):
+    for speaker, measure in (("ash", "none"), ("bay", "ban")):
+        punish(moderator, measure, speaker, remove_messages=True)
+    configure(space, undo_seconds=60)
+    mistake = punish(moderator, "none", "cove", remove_messages=True)
+    Rest(space).get("transparency/report")
+    undo(moderator, mistake.case_id, mistake.pk)
+    report = Rest(space).get("transparency/report")
+    assert {"item": "removals", "value": 2} in report["totals"]
+    assert report["removals"] == [{"category": "insult", "by_people": 2, "automatic": 0}]
+
+
 def test_to_a_reporter_a_removal_is_action_taken(space, moderator, client):
     insult(space)
     complaint = complain(space)
