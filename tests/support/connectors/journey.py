@@ -1,16 +1,20 @@
-"""From an insult on a platform to its sanction lifted on appeal. Each platform's test takes it."""
+"""Whole journeys between a platform and Upstander. Each platform's tests take them."""
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from typing import Protocol
 
+import time_machine
+from django.utils import timezone
 from playwright.sync_api import expect
 
-from moderation.cases.models import Case
+from moderation.cases.models import Case, Enforcement, Topic
 from moderation.connections.models import Connection, State
 from tests.support.browser import complaints_of, sign_in
+from tests.support.checks import set_filter
 from tests.support.community import INSULT, member, url
-from tests.support.complaints import configure, path_of
+from tests.support.complaints import configure, judge, path_of
 from tests.support.connections import connect
 from tests.support.connectors.running import eventually, running
 
@@ -85,3 +89,36 @@ def journey(community: Community, live_server, page, space):
         until(lambda: shows(case_page, "The measure is lifted."))
 
     assert (len(received(REASON)), errors) == (1, [])
+
+
+def filter_mute_and_support(community: Community, live_server, space):
+    """A filter deletes a line, its writer's mute runs out, and later they are offered support."""
+    admin = member(space, "admin")
+    set_filter(admin, "insult", "block")
+    configure(space, ladder=["mute 10m"], undo_seconds=0)
+    _, key = connect(space, community.platform, community.values, rooms=community.rooms)
+
+    def until(condition):
+        return eventually(space, condition)
+
+    def reported(topic):
+        return Enforcement.objects.filter(topic=topic, status="enforced").exists
+
+    with running(live_server, key):
+        until(Connection.objects.filter(state=State.CONNECTED, checked_at__isnull=False).exists)
+        greeting, insult = community.say("good evening, all"), community.say(INSULT)
+        until(lambda: community.is_deleted(insult))
+        assert not community.is_muted()
+        judge(admin, until(Case.objects.first))
+        until(reported(Topic.SANCTION_APPLIED))
+        assert community.is_muted()
+
+        with time_machine.travel(timezone.now() + timedelta(minutes=11)):
+            until(reported(Topic.SANCTION_ENDED))
+            assert not community.is_muted()
+            distress = community.say("I want to kill myself")
+            judge(admin, until(Case.objects.filter(concern=True).first))
+            until(reported(Topic.SUPPORT_OFFERED))
+            offers = until(lambda: [x for x in community.inbox() if "not in trouble" in x])
+    assert ["/support" in each for each in offers] == [True]
+    assert not any(map(community.is_deleted, (greeting, distress)))

@@ -11,7 +11,7 @@ from tests.support.checks import set_filter
 from tests.support.community import INSULT
 from tests.support.complaints import configure, judge
 from tests.support.connections import connect
-from tests.support.connectors.journey import journey
+from tests.support.connectors.journey import filter_mute_and_support, journey
 from tests.support.connectors.running import eventually, running
 
 
@@ -51,6 +51,10 @@ def connected(discord, server, live_server, space):
 def test_from_an_insult_to_a_mute_lifted_on_appeal(discord, server, rex, live_server, page, space):
     journey(Community(discord, server, rex), live_server, page, space)
     assert [each.path for each in discord.writes if each.status >= 400] == []
+
+
+def test_a_filter_a_mute_that_runs_out_and_support(discord, server, rex, live_server, space):
+    filter_mute_and_support(Community(discord, server, rex), live_server, space)
 
 
 def test_a_blocked_line_is_deleted_and_its_writer_is_told_before_the_ban(

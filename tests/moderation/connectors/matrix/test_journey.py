@@ -2,7 +2,7 @@ from moderation.cases.models import Complaint
 from moderation.connections.models import Connection, State
 from tests.support.community import INSULT
 from tests.support.connections import connect
-from tests.support.connectors.journey import journey
+from tests.support.connectors.journey import filter_mute_and_support, journey
 from tests.support.connectors.matrix import ENCRYPTED
 from tests.support.connectors.running import eventually, running
 
@@ -43,6 +43,10 @@ def test_from_an_insult_in_a_real_room_to_the_mute_lifted_on_appeal(
     harbour, live_server, page, space
 ):
     journey(Community(harbour), live_server, page, space)
+
+
+def test_a_filter_a_mute_that_runs_out_and_support(harbour, live_server, space):
+    filter_mute_and_support(Community(harbour), live_server, space)
 
 
 def test_a_report_becomes_a_complaint_and_a_new_encryption_is_named(harbour, live_server, space):

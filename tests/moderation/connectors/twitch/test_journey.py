@@ -2,18 +2,21 @@
 
 from types import SimpleNamespace
 
+import pytest
+
 from moderation.cases.models import Complaint
 from moderation.connections.models import Connection, State
 from tests.support.community import INSULT
 from tests.support.connections import connect
-from tests.support.connectors.journey import journey
+from tests.support.connectors.journey import filter_mute_and_support, journey
 from tests.support.connectors.running import eventually, running
 from tests.support.servers.twitch import ASH, BAY, BOT, HARBOUR
 
 
-def test_from_an_insult_to_a_timeout_lifted_on_appeal(twitch, live_server, page, space):
+@pytest.fixture
+def community(twitch):
     twitch.approvers = [BOT, HARBOUR]
-    community = SimpleNamespace(
+    return SimpleNamespace(
         platform="twitch",
         values=twitch.values,
         rooms=["#harbour"],
@@ -22,8 +25,15 @@ def test_from_an_insult_to_a_timeout_lifted_on_appeal(twitch, live_server, page,
         is_muted=lambda: bool((ban := twitch.ban_of(ASH)) and ban.until),
         inbox=lambda: twitch.whispers_to(ASH),
     )
+
+
+def test_from_an_insult_to_a_timeout_lifted_on_appeal(twitch, community, live_server, page, space):
     journey(community, live_server, page, space)
     assert (twitch.bans, twitch.statuses("POST moderation/bans")) == ({}, [200])
+
+
+def test_a_filter_a_timeout_that_runs_out_and_support(community, live_server, space):
+    filter_mute_and_support(community, live_server, space)
 
 
 def test_from_two_approvals_to_a_report_after_the_tokens_have_expired(twitch, live_server, space):
