@@ -23,6 +23,7 @@ pages = [
     path("cases/<int:case_id>/decide", review.decide, name="decide"),
     path("cases/<int:case_id>/unsent", review.keep_unsent, name="unsent"),
     path("cases/<int:case_id>/undo", review.undo, name="undo"),
+    path("cases/<int:case_id>/enforcement", enforcement.updates, name="enforcement-updates"),
     path("cases/<int:case_id>/reveal", conversation.reveal_in_case, name="reveal-in-case"),
     path("cases/<int:case_id>/handle", triage.handle, name="handle"),
     path("cases/<int:case_id>/timeline", triage.history, name="timeline"),

@@ -24,6 +24,7 @@ ANSWERS = """
     ask: ask_reporter                       screenshot: get_screenshot
     support-reporter: support_reporter
     failures: list_enforcement_failures     retry: retry_enforcement
+    enforcement-updates: get_case
     appeals: list_appeals                   hear: decide_appeal
     clip: list_clips get_clip               message: get_message flag_message
     search: search_messages search_words look_up_speaker look_up_room list_rooms

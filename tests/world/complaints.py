@@ -118,6 +118,7 @@ ROUTES = {
     "appeals": Route("moderator"),
     "hear": Route("moderator", "POST", lambda w: [w.appeal.pk]),
     "failures": Route("moderator"),
+    "enforcement-updates": Route("moderator", "GET", case, page=False),
     "retry": Route("moderator", "POST"),
     "procedure": Route("admin", "GET POST"),
     "agreement": Route("moderator"),

@@ -1,5 +1,6 @@
 """What the review screen shows of a case besides its flags: complaints, sanction and appeal."""
 
+import zlib
 from typing import Any
 
 from django.db.models import Q
@@ -40,11 +41,8 @@ def case_details(
             context["leaning"] = panel.result(actor.space, case, cast)
     else:
         context |= {"sanction": consequences.standing(case), **_appeals(actor, case, appeal_id)}
-        if decisions and decisions[-1].remove_messages:
-            context |= {"removing": True, "removal": consequences.standing_removal(case)}
     if decisions or case.reporter_count:
-        context["orders"] = orders = enforcement.of_case(actor, case)
-        context["any_failed"] = any(each.status == Result.FAILED for each in orders)
+        context |= on_platform(actor, case, decisions[-1] if decisions else None)
     if case.decidable or context.get("appeal"):
         proposal = consequences.propose(procedure, case)
         measures: list[Measure] = (
@@ -62,6 +60,21 @@ def case_details(
             else consequences.removes_by_default(procedure, case),
         }
     return context
+
+
+def on_platform(actor: Actor, case: Case, last: Decision | None) -> dict[str, Any]:
+    """What the platform was asked to do, and has reported."""
+    orders = enforcement.of_case(actor, case)
+    removing = bool(last and last.remove_messages and not case.decidable)
+    state = [(x.uid, x.sent, x.obstacle, [r.reported_at for r, _ in x.reports]) for x in orders]
+    return {
+        "orders": orders,
+        "any_failed": any(each.status == Result.FAILED for each in orders),
+        "removing": removing,
+        "removal": consequences.standing_removal(case) if removing else None,
+        # Lets a poll be answered with "nothing new", which leaves focus alone.
+        "orders_version": str(zlib.crc32(repr(state).encode())),
+    }
 
 
 def _complaints(actor: Actor, case: Case) -> dict[str, Any]:

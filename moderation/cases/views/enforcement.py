@@ -3,11 +3,13 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 
 from moderation.accounts.access import StaffRequest, go, page
 from moderation.accounts.rights import Right
+from moderation.cases import queries
 from moderation.cases.sanctions import enforcement
+from moderation.cases.views.case_details import on_platform
 from moderation.cases.views.desk import number
 from moderation.common.db import pagination
 
@@ -19,6 +21,16 @@ def failures(request: StaffRequest) -> HttpResponse:
     orders = enforcement.as_orders(actor, found.rows)
     context = {"page": found, "orders": orders, "retryable": [x for x in orders if x.retryable]}
     return render(request, "cases/sanctions/failures.html", context)
+
+
+@page(Right.REVIEW)
+def updates(request: StaffRequest, case_id: int) -> HttpResponse:
+    case = get_object_or_404(queries.cases(request.actor), pk=case_id)
+    context = on_platform(request.actor, case, case.decisions.last())
+    if context["orders_version"] == request.GET.get("version"):
+        return HttpResponse(status=204)
+    request.actor.audit_read("case", case.pk)
+    return render(request, "cases/sanctions/orders.html", context | {"case": case})
 
 
 @page(Right.REVIEW, "POST")
