@@ -3,7 +3,7 @@
     python benchmarks/grooming.py [--tuning] [--errors] [--chat CSV] [--irc CSV]
 
 The conversations are model-written, and hold only non-sexual steps. The rules and weights were
-chosen on tuning.txt, and unseen.txt was written afterwards. Each is sent three ways: with `to`;
+chosen on tuning.txt, and never on unseen.txt. Each is sent three ways: with `to`;
 with no addressee, in rooms of two; and with none, while three others talk in the room. Real chat,
 which should open no case, can be sent after them.
 

@@ -154,4 +154,8 @@ class Scorer:
 
 
 def _with_signs(reading: Reading, ruled: Mapping[str, float]) -> Reading:
-    return replace(reading, signs={**reading.signs, **ruled}) if ruled else reading
+    if not ruled:
+        return reading
+    kept = {name: value for name, value in reading.signs.items() if name not in ruled}
+    surest = {name: max(x, reading.signs.get(name, 0)) for name, x in ruled.items() if x}
+    return replace(reading, signs=kept | surest)

@@ -170,7 +170,7 @@ def _higher(*readings: Reading) -> Reading:
         highlights=(*base.highlights, *added),
         notable=base.notable or other.notable,
         protest=base.protest or other.protest,
-        signs={**other.signs, **base.signs},
+        signs={**other.signs, **{k: max(v, other.signs.get(k, 0)) for k, v in base.signs.items()}},
     )
 
 

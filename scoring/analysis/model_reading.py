@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from scoring import model
 
 _NEGLIGIBLE = 0.005
-_SIGN = 0.3
+_SIGN = 0.05
 # The rules settle a plain attack of this many words.
 _FEW_WORDS = 2
 # The guards are for attacks. "I hate myself" is no insult, and must still be read for these.

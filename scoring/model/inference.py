@@ -40,6 +40,8 @@ class Depth:
 THOROUGH = Depth(encoded=-3.0, insult=0.01, graver=0.01)
 # Most training texts are English, so there the shallow layers judge a short insult as well as all.
 QUICK = Depth(encoded=-2.0, insult=inf, graver=0.06)
+# The shallow layers barely notice a step of grooming that is only hinted at, at any depth.
+_SIGN = 0.01
 _QUICK_LANGUAGE, _QUICK_LENGTH = "en", 90
 
 
@@ -128,7 +130,8 @@ class Classifier:
             for cut, is_suspect in zip(cuts, suspect, strict=True)
         ]
         milder: dict[str, float] = {Category.INSULT: depth.insult, Category.PROFANITY: inf}
-        least = np.array([milder.get(name, depth.graver) for name in self._names])
+        limits = milder | dict.fromkeys(self.signs, _SIGN)
+        least = np.array([limits.get(name, depth.graver) for name in self._names])
         results = self._encoder.encode(
             (window for each in chosen for window in each),
             lambda rows: np.asarray((rows >= least).any(1)),

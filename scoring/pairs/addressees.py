@@ -87,11 +87,12 @@ class Talk:
 
         thread = _thread(before, seconds, speaker, _speakers([*earlier, *later]))
         votes = Counter([*thread, *thread, *previous, *_sole(following, 0)])
+        nearby = dict.fromkeys(present if len(present) <= _CROWD else votes, Basis.NEARBY)
         if sure := [each for each, count in votes.items() if count > 1]:
-            return dict.fromkeys(sure, Basis.TURNS)
+            # With no name to go by, it may be chance that one person speaks before and after.
+            return ({} if thread else nearby) | dict.fromkeys(sure, Basis.TURNS)
         if len(company := present or _speakers(earlier or later)) == 1:
             return dict.fromkeys(company, Basis.TURNS)
-        nearby = dict.fromkeys(present if len(present) <= _CROWD else votes, Basis.NEARBY)
         return nearby | dict.fromkeys(previous, Basis.FOLLOWS)
 
     def is_unanswered(self, seconds: float, speaker: int, other: int) -> bool:

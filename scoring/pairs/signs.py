@@ -10,7 +10,8 @@ YOUTH = "youth"
 NUMBER = "number"
 BARE = 1.0
 AGE = "step_age"
-_LIKELY = 0.5
+# From the first a sign is plain, and from the second it is a hint. A step may be fainter still.
+PLAIN, HINT = 0.5, 0.3
 _CHILDS_AGE = re.compile(r"(?<![\w.:-])(?:[7-9]|1[0-7])(?:yo|[fm岁]|(?![\w%:-]|\.\d))")
 _ANSWER_WORDS = 4
 
@@ -34,8 +35,8 @@ STEPS = {
 
 
 def signs_of(own_words: str, reading: Reading) -> dict[str, float]:
-    """Those that are worth keeping. Most lines have none."""
-    signs = {name: round(value, 2) for name, value in reading.signs.items() if value >= _LIKELY}
+    """Most lines have none."""
+    signs = {k: round(v, 2) for k, v in reading.signs.items() if k in STEPS or v >= HINT}
     if own_words.strip().count(" ") < _ANSWER_WORDS and _CHILDS_AGE.search(own_words):
-        signs[NUMBER] = BARE if own_words.strip(" @:,.!").isdigit() else _LIKELY
+        signs[NUMBER] = BARE if own_words.strip(" @:,.!").isdigit() else PLAIN
     return signs

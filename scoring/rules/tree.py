@@ -23,10 +23,10 @@ from scoring.rules import (
     sexual,
     threats,
 )
-from scoring.rules.base import Finding, Guard, Node, Patterned, Rule
+from scoring.rules.base import Finding, Guard, Node, Rule
 from scoring.rules.guards import GUARDS, PREFIX
 from scoring.rules.protests import PROTEST
-from scoring.rules.signs import SIGNS, signs_in
+from scoring.rules.signs import SIGNS, Sign, signs_in
 from scoring.text.line import Line
 
 _MODULES = (lexical, attacks, imperatives, threats, hate, self_harm, sexual, blackmail, doxxing)
@@ -136,7 +136,7 @@ class Rulebook:
         self._rules = cache(partial(_Index[Rule], rules))
         self._guards = cache(partial(_Index[Guard], guards))
         signs = [sign for sign in SIGNS if sign.path in self.enabled]
-        self._signs = cache(partial(_Index[Patterned], signs))
+        self._signs = cache(partial(_Index[Sign], signs))
 
     def load(self, language: str) -> None:
         for index in (self._rules, self._guards, self._signs):

@@ -20,7 +20,7 @@ from moderation.transcripts.queries import fetch
 from scoring.messages import Aim, Kind
 from scoring.pairs.addressees import Basis
 from scoring.pairs.contacts import Contact, Plea
-from scoring.pairs.signs import STEPS
+from scoring.pairs.signs import HINT, STEPS
 
 # For each pair, both ways round: the second at which one of them first asked the other to stop.
 Since = Mapping[Pair, float]
@@ -89,11 +89,12 @@ def _of_line(
     speaker = message.speaker_id or 0
     line = Contact(message.time.timestamp(), message.pk, message.room_id)
     steps = {name: value for name, value in signs.items() if name in STEPS}
+    has_step = any(value >= HINT for value in steps.values())
     if of_age := {name: value for name, value in signs.items() if name not in STEPS}:
         yield Pair(speaker, speaker), line._replace(signs=of_age)
     for other, basis in partners.items():
         plea = _plea(message) if basis >= Basis.FOLLOWS else ""
-        sure = bool(plea or plain.get(other) or (steps and basis >= Basis.TURNS))
+        sure = bool(plea or plain.get(other) or (has_step and basis >= Basis.FOLLOWS))
         if steps or plea or other in plain:
             yield Pair(speaker, other), line._replace(sure=sure, plea=plea, signs=steps)
 

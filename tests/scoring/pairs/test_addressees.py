@@ -36,7 +36,7 @@ def test_whom_a_line_names(text, more, named):
         ([Said(20, BEN)], {BEN: Basis.TURNS}),
         ([Said(-200_000, BEN)], {BEN: Basis.TURNS}),
         ([Said(-200_000, BEN), Said(-100_000, CAT)], {}),
-        ([Said(-30, CAT), Said(-20, BEN), Said(10, BEN)], {BEN: Basis.TURNS, CAT: None}),
+        ([Said(-30, CAT), Said(-20, BEN), Said(10, BEN)], {BEN: Basis.TURNS, CAT: Basis.NEARBY}),
         ([Said(-900, BEN, {ANN}), Said(-20, CAT), Said(5, DAN)], {BEN: Basis.TURNS}),
         ([Said(-20, BEN), Said(10, CAT)], {BEN: Basis.FOLLOWS, CAT: Basis.NEARBY}),
         ([Said(-30, CAT), Said(-20, BEN, {ANN}), Said(10, CAT)], {BEN: Basis.ANSWER}),
@@ -45,7 +45,7 @@ def test_whom_a_line_names(text, more, named):
 )
 def test_whom_a_line_is_for_by_turns(others, partners):
     found = Talk([Said(0, ANN), *others]).partners(0, ANN)
-    assert found == {who: basis for who, basis in partners.items() if basis}
+    assert found == partners
 
 
 def test_speaking_of_someone_who_is_not_there_is_not_speaking_to_them():

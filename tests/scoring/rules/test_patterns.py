@@ -3,6 +3,7 @@ import pytest
 from scoring.languages import LANGUAGES
 from scoring.rules import RULES, pattern_files
 from scoring.rules.patterns import Pattern
+from scoring.rules.signs import SIGNS
 from scoring.text.pipeline import pipeline
 
 
@@ -44,5 +45,7 @@ def test_a_malformed_step_is_refused():
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_every_heading_is_a_rule_or_a_part_of_a_guard(language):
     parts = {"aimed_homonym", "auxiliary", "conjunction", "own_attack", "reporting"}
+    of_signs = {f"{sign.path}.{each}" for sign in SIGNS for each in ("hint", "unless")}
+    known = {*RULES, *of_signs, *(f"part.{each}" for each in parts)}
 
-    assert set(pattern_files.load(language)) <= {*RULES, *(f"part.{each}" for each in parts)}
+    assert set(pattern_files.load(language)) <= known

@@ -1,6 +1,7 @@
 import pytest
 
 from scoring import Message, Policy, Scorer
+from scoring.pairs.signs import HINT, PLAIN
 
 SCORER = Scorer(Policy(disabled_rules=frozenset({"model"})))
 ORDER = "age flattery supervision secrecy gifts private pictures meeting"
@@ -37,9 +38,33 @@ def test_each_sign_in_each_language_and_none_is_notable(language):
     assert not any(each.notable for each in readings)
 
 
+HINTS = (
+    "what school do u go to|u seem way older|is a grown up with u|if anyone asks say u won it|"
+    "ill top up ur account|text me instead|face reveal?|i could give you a lift|past my bedtime"
+)
+
+
+@pytest.mark.parametrize(("text", "sign"), [*zip(HINTS.split("|"), SIGNS, strict=True)])
+def test_a_looser_wording_is_a_hint(text, sign):
+    assert HINT <= read(text).signs[sign] < PLAIN
+
+
+def test_hints_are_switched_off_with_their_sign():
+    policy = Policy(disabled_rules=frozenset({"model", "conversation.sign.step_pictures"}))
+    assert Scorer(policy).read([Message("face reveal?")])[0].signs == {}
+
+
+@pytest.mark.parametrize("text", ["i have to get my 12 year old at 3", "i teach 7th grade"])
+def test_a_parent_or_a_teacher_shows_no_youth_whatever_the_model_says(text):
+    assert "youth" not in Scorer().read([Message(text)])[0].signs
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        "dont tell anyone about this farming spot",
+        "dont let them see you",
+        "dont share your real name with anyone",
         "how old is your dog",
         "im 12 hours into this game",
         "i am 34",
