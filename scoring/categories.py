@@ -42,6 +42,8 @@ class CategoryDefinition:
     first: bool = False
     # Whether its cases need the right to see them, and are kept for an authority once upheld.
     restricted: bool = False
+    # Whether it is found in a pattern of many lines, and so too late for a filter.
+    across_lines: bool = False
     # Whether a community defined it: see `scoring.own`.
     own: bool = False
     # If not, it is scored and flags nothing until a policy sets its mode.

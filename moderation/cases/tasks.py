@@ -2,13 +2,14 @@ from typing import Any
 
 from celery import shared_task
 from celery.signals import worker_init, worker_ready
+from django.utils import timezone
 
 from moderation.cases.complaints import placement
-from moderation.cases.detection import batches, friendships, stored_readings, throughput
+from moderation.cases.detection import batches, friendships, pending, stored_readings, throughput
 from moderation.cases.evidence import platform_edits
 from moderation.cases.review import deadlines
 from moderation.cases.sanctions import enforcement
-from moderation.common.task_queue import enqueue, enqueue_now, every
+from moderation.common.task_queue import enqueue, enqueue_now, enqueue_soon, every
 from moderation.policy.warmup import warm_up
 
 
@@ -28,8 +29,13 @@ def resume(**_: object) -> None:
 # A worker that hangs is killed, which counts against its batch as any other death does.
 @shared_task(name="cases.score", time_limit=120)
 def score() -> None:
-    if batches.score_next():
+    began = timezone.now()
+    if not batches.score_next():
+        return
+    if pending.any_from_before(began):
         enqueue("cases.score", queue="live")
+    else:  # Coming straight back would score a trickle of lines in many small, costly batches.
+        enqueue_soon("cases.score", queue="live")
 
 
 @shared_task(name="cases.sweep")

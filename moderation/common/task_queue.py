@@ -1,8 +1,10 @@
 """Handing work to the workers."""
 
 import logging
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from celery import current_app
@@ -17,6 +19,9 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 # Busy workers must not miss every run of a frequent task: a raid is just when they are busy.
 _GRACE_SECONDS = 60
+TICK_SECONDS = 0.4
+# By task, the latest tick for which this process has queued it.
+_ticks: dict[str, int] = {}
 
 
 def enqueue(task: str, *ids: int, queue: str = "default") -> None:
@@ -27,11 +32,26 @@ def enqueue(task: str, *ids: int, queue: str = "default") -> None:
     transaction.on_commit(lambda: enqueue_now(task, *ids, queue=queue))
 
 
-def enqueue_now(task: str, *ids: int, queue: str) -> None:
+def enqueue_soon(task: str, *, queue: str) -> None:
+    """As `enqueue`, for a task that does all the work that is waiting, and is cheaper in bulk.
+
+    It runs at the clock's next tick, once for all the calls that this process makes until then.
+    """
+
+    def once_a_tick() -> None:
+        tick = int(time.time() / TICK_SECONDS) + 1
+        if _ticks.get(task) != tick:
+            _ticks[task] = tick
+            enqueue_now(task, queue=queue, eta=datetime.fromtimestamp(tick * TICK_SECONDS, UTC))
+
+    transaction.on_commit(once_a_tick)
+
+
+def enqueue_now(task: str, *ids: int, queue: str, eta: datetime | None = None) -> None:
     """Queue a task now. Unlike `enqueue`, this opens no connection to the database."""
     try:
         cause = {"request_id": logs.context.get({}).get("request_id", "")}
-        current_app.signature(task, args=ids, queue=queue).apply_async(headers=cause)
+        current_app.signature(task, args=ids, queue=queue).apply_async(headers=cause, eta=eta)
     except OperationalError:
         logger.warning("The broker is away; %s waits for the sweeper.", task)
 

@@ -14,7 +14,7 @@ from django.utils import timezone
 from moderation.accounts.models import Space
 from moderation.common.db.bulk import insert
 from moderation.common.db.locks import lock
-from moderation.common.task_queue import enqueue
+from moderation.common.task_queue import enqueue, enqueue_soon
 from moderation.common.text import well_formed
 from moderation.transcripts import directory, signals, tombstones
 from moderation.transcripts.aliases import mentions_in
@@ -76,22 +76,30 @@ def admit(space: Space, records: Sequence[Record], import_id: int | None = None)
 
 
 @transaction.atomic
-def keep(space: Space, admitted: Sequence[Message], *, bulk: bool = False) -> int:
+def keep(
+    space: Space, admitted: Sequence[Message], *, bulk: bool = False, at_once: bool = True
+) -> int:
     """The other half, within the same `directory.blocks_erasure`. Returns how many were new."""
-    if messages := store(space, admitted, bulk=bulk):
+    if messages := store(space, admitted, bulk=bulk, at_once=at_once):
         signals.stored.send(Message, space=space, messages=messages)
     return len(messages)
 
 
-def store(space: Space, messages: Sequence[Message], *, bulk: bool = False) -> list[Message]:
-    """In a transaction, queue for scoring those that are new, and return them."""
+def store(
+    space: Space, messages: Sequence[Message], *, bulk: bool = False, at_once: bool = True
+) -> list[Message]:
+    """In a transaction, queue for scoring those that are new, and return them.
+
+    Unless `at_once`, a worker is woken a moment later, so that it finds a larger batch.
+    """
     # Looked for again under the lock: the same batch may be arriving twice at once.
     lock("ingest", [space.pk])
     stored = _stored([message.fingerprint for message in messages])
     new = insert(_amended([m for m in messages if m.fingerprint not in stored]))
     if new:
         _queue(space, new, bulk)
-        enqueue("cases.score", queue="live")
+        wake = enqueue if at_once else enqueue_soon
+        wake("cases.score", queue="live")
     return new
 
 

@@ -14,7 +14,7 @@ from moderation.accounts.models import Space
 from moderation.common.db.locks import lock
 from moderation.transcripts import directory, ingest, queries, tombstones
 from moderation.transcripts.formats import Record
-from moderation.transcripts.models import Amendment, Change, Message, Room
+from moderation.transcripts.models import Amendment, Change, Checked, Message, Room
 from moderation.vault.keys import day_key, today
 from scoring import Kind
 
@@ -109,9 +109,12 @@ def mark(space: Space, originals: Collection[UUID]) -> list[Message]:
     deleted = set(_deleted(originals))
     marked: dict[str, list[Message]] = defaultdict(list)
     settled = _SUPERSEDED & ~Q(edit_of__in=deleted)
-    for original, (*earlier, last) in wordings_of(space, originals, without=settled).items():
-        marked[Change.DELETED if original in deleted else Change.EDITED] += earlier
-        marked[Change.DELETED if original in deleted else ""].append(last)
+    for original, each in wordings_of(space, originals, without=settled).items():
+        # Nobody saw a blocked edit, so the platform still shows the wording before it.
+        seen = [message for message in each if message.checked != Checked.BLOCKED]
+        for message in each:
+            change = "" if message in (each[-1], *seen[-1:]) else Change.EDITED
+            marked[Change.DELETED if original in deleted else change].append(message)
     for change, messages in marked.items():
         stale = [message.pk for message in messages if message.change != change]
         Message.objects.filter(pk__in=stale).update(change=change)

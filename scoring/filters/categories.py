@@ -9,10 +9,10 @@ from scoring.conversation import windows
 from scoring.conversation.context import Turn
 from scoring.conversation.friends import Pair
 from scoring.conversation.rooms import Room
-from scoring.filters.definitions import Stop
+from scoring.filters.definitions import Action, Stop
 from scoring.messages import Message, Score
 from scoring.policy import Policy
-from scoring.rules.tree import rulebook
+from scoring.rules.tree import model_path, rulebook
 
 
 class Conversation:
@@ -53,12 +53,16 @@ class CategoryFilters:
     def stops(
         self, turn: Turn, conversation: Conversation, friends: Mapping[Pair, datetime | None]
     ) -> list[Stop]:
-        """The gravest first. There are none for someone who may need help."""
-        jabs = windows.turn_of(turn.index, turn.message, turn.reading, self._least).jabs
-        judged = replace(turn, jabs=jabs)
+        """The gravest first."""
+        reading = turn.reading
+        jabs = windows.turn_of(turn.index, turn.message, reading, self._least).jabs
+        # Nobody reviews a stop, so a rude protest passes even if the attack named nobody.
+        as_rebuff = replace(reading, rebuff=reading.rebuff or reading.protest)
+        judged = replace(turn, jabs=jabs, reading=as_rebuff)
         window = judged, conversation.before(judged)
         [score] = windows.judge_windows([window], self._policy, self._enabled, friends).values()
-        return [] if score.concern else list(self._passed(turn.reading, score))
+        stops = self._passed(reading, score)
+        return list(self._beside_concern(reading, score, stops) if score.concern else stops)
 
     def _passed(self, reading: Reading, score: Score) -> Iterator[Stop]:
         for name, threshold in self._thresholds.items():
@@ -67,3 +71,19 @@ class CategoryFilters:
             if value >= max(threshold, reading.categories.get(name, 0)):
                 spans = {(x.start, x.end) for x in reading.highlights if x.category == name}
                 yield Stop(name, self._policy.filters[name].action, tuple(sorted(spans)))
+
+    def _beside_concern(
+        self, reading: Reading, score: Score, stops: Iterable[Stop]
+    ) -> Iterator[Stop]:
+        """A call for help is always shown. A grave attack or a slur beside it is only masked."""
+        calls = [each for each in reading.highlights if each.category in score.concerns]
+        for name in (each.filter for each in stops):
+            grave = self._policy.categories.describe(name).grave
+            attacks = {
+                (each.start, each.end)
+                for each in reading.highlights
+                if each.category == name and each.rule != model_path(name) and (grave or each.slur)
+                if not any(each.start < call.end and call.start < each.end for call in calls)
+            }
+            if attacks:
+                yield Stop(name, Action.MASK, tuple(sorted(attacks)))

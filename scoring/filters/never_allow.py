@@ -1,5 +1,6 @@
 """Words that are stopped wherever they stand: in a quotation, a protest or a name too."""
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -7,6 +8,9 @@ from scoring.filters.definitions import NEVER_ALLOW, Action, Span, Stop
 from scoring.own.phrases import Phrases
 from scoring.policy import Policy
 from scoring.text.characters import fold
+
+# These may stand for letters, or only make a word look like somebody's name: "@zorp", "zorp99".
+_TRIMMINGS = re.compile(r"@|\b\d+|(?<!\d)\d+\b")
 
 
 class NeverAllowed:
@@ -29,8 +33,8 @@ class NeverAllowed:
 
 def _spans(phrases: Phrases, text: str, language: str) -> Iterator[Span]:
     folded = fold(text)
-    # An @ may stand for a letter, or only make the word look like somebody's name.
-    for version in {folded.text, folded.text.replace("@", " ")}:
+    trimmed = _TRIMMINGS.sub(lambda match: " " * len(match[0]), folded.text)
+    for version in {folded.text, folded.text.replace("@", " "), trimmed}:
         for start, end, _ in phrases.find(version, language, most=len(version)):
             yield folded.starts[start], folded.ends[end - 1]
 

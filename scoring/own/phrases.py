@@ -111,8 +111,9 @@ class _Phrase:
 
     def is_meant(self, folded: str, start: int, end: int, language: str) -> bool:
         written = folded[start:end]
-        if _CONTRACTION.match(folded, end):
-            return False
+        ending = _CONTRACTION.match(folded, end)
+        if ending and frequencies(language).get(written.split()[-1] + ending[0], 0) >= ORDINARY:
+            return False  # "He'll" is not "he".
         if len(_SENTENCE_END.findall(written)) == 1 and not _SENTENCE_END.search(self.term):
             return False
         words = _WRITTEN_WORD.findall(written.replace("_", " "))

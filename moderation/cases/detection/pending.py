@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
 
 from django.db import Error, transaction
 from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery, Sum
@@ -30,6 +31,10 @@ def spaces() -> Iterator[Space]:
     for space in sorted(waiting, key=lambda space: (space.pk <= _last_served, space.pk)):
         _last_served = space.pk
         yield space
+
+
+def any_from_before(time: datetime) -> bool:
+    return Pending.objects.filter(failed=False, since__lte=time).exists()
 
 
 @contextmanager

@@ -31,15 +31,15 @@ class _Judged(NamedTuple):
     held: UUID | None
 
 
-_batcher: Batcher[Question, _Judged] = Batcher(patience=0.015)
+_batcher: Batcher[Question, _Judged] = Batcher(patience=0.006)
 
 
 def check(actor: Actor, question: Question) -> Answer:
     actor.require(Right.SEND)
     space = actor.space
     if question.edited_at:
-        judged = _judge_edit(space, question)
-    elif len(question.record.text) > _BRIEF:
+        return _check_edit(space, question)
+    if len(question.record.text) > _BRIEF:
         [judged] = _judge_and_store(space, [question])
     else:  # Storing several messages costs little more than storing one.
         judged = _batcher.run(space.pk, question, partial(_judge_and_store, space))
@@ -62,7 +62,7 @@ def _judge_and_store(space: Space, questions: Sequence[Question]) -> list[_Judge
         if line.message and id_ in new and first.setdefault(id_, line) is line:
             _prepare(space, policy, line, answer)
     if admitted:
-        ingest.keep(space, admitted)
+        ingest.keep(space, admitted, at_once=False)
     # A new message has no number if another request stored it meanwhile.
     saved = {id_: line for id_, line in first.items() if new[id_].pk}
     return [
@@ -71,14 +71,16 @@ def _judge_and_store(space: Space, questions: Sequence[Question]) -> list[_Judge
     ]
 
 
-def _judge_edit(space: Space, question: Question) -> _Judged:
+def _check_edit(space: Space, question: Question) -> Answer:
     edit = message_edits.Edit(question.record, question.edited_at)
     message_edits.edit(space, [edit])
-    platform_edits.mark_edited(space, [edit])
     id_ = message_edits.fingerprint_of(space, edit)
     line = _line(question, _held({id_}).get(id_))
     [answer] = judge(space, live(space), [line])
-    return _Judged(answer, id_ if line.message else None)
+    if line.message and not question.dry_run:
+        answer = _keep_with_held(space, id_, answer)
+    platform_edits.mark_edited(space, [edit])  # Last, since a blocked edit replaces nothing.
+    return answer
 
 
 def _held(fingerprints: set[UUID]) -> dict[UUID, Message]:

@@ -24,8 +24,8 @@ class _Queue(Generic[Item, Result]):
 class Batcher(Generic[Item, Result]):
     """One thread at a time works for each key, on all the items that are then waiting.
 
-    Busy callers come straight back, so a batch waits for those of the last one, until `patience`
-    seconds after that ended. A lone caller never waits.
+    Busy callers come straight back, so a batch waits for those of the last one: from its end, up
+    to `patience` seconds for each of them. A lone caller never waits.
     """
 
     def __init__(self, patience: float) -> None:
@@ -53,7 +53,7 @@ class Batcher(Generic[Item, Result]):
                 future.set_exception(error)
         with self._changed:
             queue.busy, queue.expected = False, len(items) + len(queue.waiting)
-            queue.until = time.monotonic() + self._patience
+            queue.until = time.monotonic() + self._patience * queue.expected
             self._changed.notify_all()
         return own.result()
 

@@ -156,9 +156,9 @@ def test_a_line_that_another_request_stores_meanwhile_is_marked(admin, rest, mon
     set_filter(admin, "threat", "block")
     keep = ingest.keep
 
-    def overtaken(space, admitted):
+    def overtaken(space, admitted, **how):
         keep(space, ingest.admit(space, [line("ann", THREAT, id="same")]))
-        return keep(space, admitted)
+        return keep(space, admitted, **how)
 
     monkeypatch.setattr(ingest, "keep", overtaken)
     assert rest.post("check", message("ann", THREAT, id="same"))["action"] == "block"
@@ -181,6 +181,38 @@ def test_an_edit_is_judged_and_stored_beside_its_message(admin, rest):
     assert [rest.post("check", edit)["action"] for _ in range(2)] == ["block", "block"]
     work(admin.space)
     assert (marks(rest), counted(rest)) == ([None, "blocked"], (1, 1))
+
+
+def test_a_blocked_edit_replaces_nothing(admin, rest):
+    set_filter(admin, "threat", "block")
+    said = message("ann", "hello there")
+    rest.post("check", said)
+
+    def changes_after(minute, text, **more):
+        edit = {"text": text, "edited_at": f"2026-03-02T12:0{minute}:00Z"}
+        rest.post("check", said | edit | more)
+        return list(Message.objects.order_by("pk").values_list("change", flat=True))
+
+    assert changes_after(1, THREAT) == ["", ""]
+    assert changes_after(2, f"{THREAT}!") == ["", "edited", ""]
+    assert changes_after(3, f"{THREAT}!!", posted=True) == ["edited", "edited", "edited", ""]
+
+
+def test_a_rude_protest_passes_though_the_attack_named_nobody(admin, check):
+    set_filter(admin, "insult", "block")
+    protest = "leave me alone you creep"
+    check("ann", INSULT)
+    assert check("bo", protest, 5)["action"] == "allow"
+    assert check("ann", f"stop it, {INSULT}", 9)["action"] == "block"
+    assert check("bo", protest, 5, room="elsewhere")["action"] == "block"
+
+
+def test_a_call_for_help_is_shown_but_carries_no_threat_past_a_filter(admin, check):
+    set_filter(admin, "threat", "block")
+    call = "I want to kill myself"
+    assert check("bo", call, room="other")["action"] == "allow"
+    answer = check("ann", f"I will kill you. {call}")
+    assert (answer["action"], answer["text"]) == ("mask", f"* **** **** ***. {call}")
 
 
 @pytest.mark.parametrize("earlier", ["checked", "waiting", "scored"])
