@@ -39,6 +39,11 @@ def count_stop(space: Space, message: Message) -> None:
     _append(space.pk, {facts.of_stop(message): 1})
 
 
+def count_deletion(case: Case) -> None:
+    """So that the backlog of a past period stays as it was."""
+    _append(case.space_id, dict(facts.of_deleted_case(case)))
+
+
 def catch_up(space: Space, most: int) -> bool:
     """Count up to `most` changed rows of each kind. Returns whether that was all of them."""
     complete = True

@@ -23,7 +23,7 @@ from moderation.cases.sanctions import grounds
 from moderation.insights.models import Notice, Subject
 from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
-from scoring import Kind
+from scoring import Category, Kind
 
 HOUR, DAY = 60, 24 * 60
 # A wait is counted under the first of these, in minutes, that it does not exceed.
@@ -34,6 +34,7 @@ WAITS = (
 )
 LONGER = WAITS[-1] + 1
 UNDECIDED = "undecided"
+WAITING, OVERDUE = "waiting", "overdue"
 _DECIDED = (Status.CONFIRMED, Status.REJECTED)
 
 
@@ -86,6 +87,17 @@ def of_case(case: Case, *, detected: bool) -> Iterator[Fact]:
     # People look again only at the automatic decisions that seem wrong, which is no fair sample.
     if not any(each.automatic for each in decisions):
         yield from _precision(case, decisions[-1], time)
+
+
+def of_deleted_case(case: Case) -> Iterator[tuple[Fact, int]]:
+    """How it changed the backlog. While a case is there, its own times tell that."""
+    if case.sample_weight is not None or case.status not in _DECIDED or not case.closed_at:
+        return
+    category = Category.CHILD_SAFETY if case.restricted else ""
+    for kind, since in ((WAITING, case.opened_at), (OVERDUE, case.due_at)):
+        if since and _quarter(since) < _quarter(case.closed_at):
+            yield Fact(Subject.BACKLOG, _quarter(since), category, kind), 1
+            yield Fact(Subject.BACKLOG, _quarter(case.closed_at), category, kind), -1
 
 
 def of_complaint(complaint: Complaint) -> Iterator[Fact]:

@@ -21,6 +21,7 @@ class Subject(models.TextChoices):
     REPEAT = "repeat"
     APPEAL = "appeal"
     APPEAL_WAIT = "appeal_wait"
+    BACKLOG = "backlog"
 
 
 class Count(models.Model):

@@ -29,6 +29,7 @@ def messages_never_came(space: Space, messages: Sequence[Message], **_: Any) -> 
 def case_goes(instance: Case, **_: Any) -> None:
     counters.count(sources.CASES, Q(pk=instance.pk))
     counters.remember_repeats(instance)
+    counters.count_deletion(instance)
 
 
 @receiver(pre_delete, sender=Complaint)

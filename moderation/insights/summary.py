@@ -1,6 +1,6 @@
 """A period in a few numbers, beside the period before it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Count, Q
 from django.utils import timezone
@@ -8,13 +8,13 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
-from moderation.cases.models import Origin, Status
+from moderation.cases.models import Case, Origin, Status
 from moderation.incidents.models import Incident
 from moderation.insights import sums
-from moderation.insights.facts import Finder
+from moderation.insights.facts import OVERDUE, WAITING, Finder
 from moderation.insights.figures.casework import median_wait
 from moderation.insights.models import Subject
-from moderation.insights.periods import Period
+from moderation.insights.periods import EARLIEST, Period
 from moderation.policy.categories import categories_of
 from moderation.tuning import labels
 from moderation.tuning.measures import Record
@@ -104,10 +104,22 @@ def _totals(actor: Actor, period: Period) -> Totals:
 
 
 def _backlog(actor: Actor, period: Period) -> dict[str, int]:
-    end = min(period.end, timezone.now())
-    listed = cases.cases(actor).filter(status__in=cases.LISTED, sample_weight=None)
-    waiting = listed.filter(Q(closed_at=None) | Q(closed_at__gt=end), opened_at__lte=end)
-    return waiting.aggregate(backlog=Count("pk"), overdue=Count("pk", filter=Q(due_at__lte=end)))
+    """The cases that are stored, even if they have expired, and the counts of those deleted."""
+    actor.require(Right.INSIGHTS)
+    stored = Case.objects.filter(cases.visible(actor), space=actor.space, sample_weight=None)
+    waiting = stored.filter(status__in=cases.LISTED, opened_at__lt=period.end).exclude(
+        closed_at__lt=period.end
+    )
+    late = Q(due_at__lt=min(period.end, timezone.now()))
+    found = waiting.aggregate(backlog=Count("pk"), overdue=Count("pk", filter=late))
+    ever = replace(period, since=EARLIEST)
+    deleted = sums.regroup(
+        sums.by(actor, ever, Subject.BACKLOG, "kind", "category"), lambda kind, _: kind
+    )
+    return {
+        "backlog": found["backlog"] + deleted[WAITING],
+        "overdue": found["overdue"] + deleted[OVERDUE],
+    }
 
 
 def _deciders(actor: Actor, period: Period) -> int:

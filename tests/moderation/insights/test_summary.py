@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, timedelta
 from smtplib import SMTPServerDisconnected
 
+import pytest
 from django.core.mail import EmailMessage
 
 from moderation.cases.models import Case
@@ -8,6 +9,7 @@ from moderation.incidents.models import Incident
 from moderation.insights import tasks
 from moderation.tuning import labels
 from moderation.tuning.sources import samples
+from moderation.vault.keys import destroy
 from tests.support.community import NOON, THREAT, line, member, say, signed_in, url
 from tests.support.complaints import judge
 from tests.support.insights import busy_week, episode
@@ -46,6 +48,30 @@ def test_a_week_is_summed_up_beside_the_one_before(clock, space, moderator, admi
     now = reply["summary"]["current"]
     assert (now["cases"], now["decided"], now["backlog"]) == (0, 1, 0)
     assert now["grave_minutes"] == 7 * 24 * 60
+
+
+@pytest.mark.parametrize(("restricted", "auditors"), [(False, (1, 1)), (True, (0, 0))])
+def test_a_past_backlog_outlives_its_cases(clock, space, admin, restricted, auditors):
+    def backlog(days=WEEK, role="admin"):
+        found = Rest(space, role).get(f"insights?{days}")["summary"]["current"]
+        return found["backlog"], found["overdue"]
+
+    clock.move_to(NOON)
+    case = episode(space, "latecomer", THREAT)
+    clock.move_to(NOON + timedelta(8))
+    judge(admin, case, "reject")
+    Case.objects.update(restricted=restricted)
+    assert backlog() == (1, 1)
+
+    clock.shift(timedelta(space.evidence_days + 1))
+    assert backlog() == (1, 1)
+    destroy([case.key_id])
+    tasks.count(space.pk)
+    assert not Case.objects.exists()
+    assert backlog() == (1, 1)
+    assert backlog(role="auditor") == auditors
+    assert backlog("since=2026-03-04&until=2026-03-04") == (1, 1)
+    assert backlog("until=2026-03-01") == backlog("until=2026-03-10") == (0, 0)
 
 
 def test_each_tile_says_its_date_and_precision_has_recall_beside_it(clock, space, moderator, admin):
