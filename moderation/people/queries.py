@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import timedelta
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
@@ -7,8 +8,10 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
+from moderation.cases.evidence import display
 from moderation.cases.models import Case, Hold, Sanction
 from moderation.cases.sanctions import records
+from moderation.common.api.replies import With
 from moderation.people.models import LinkSuggestion, Note
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.models import Speaker
@@ -56,6 +59,11 @@ def notes(actor: Actor, speaker: Speaker) -> QuerySet[Note]:
         note_expired(actor.space)
     )
     return kept.select_related("user").prefetch_related("key").order_by("-pk")
+
+
+def shown_notes(actor: Actor, rows: Sequence[Note]) -> list[With]:
+    texts = display.notes(actor.space, [each.text for each in rows])
+    return [With(row, text=text) for row, text in zip(rows, texts, strict=True)]
 
 
 def note_expired(space: Space) -> Q:

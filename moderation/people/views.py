@@ -67,7 +67,7 @@ def speaker(request: StaffRequest, speaker_id: int) -> HttpResponse:
         "form": form,
         "page": pagination.page(cases, ["-started_at", "-id"], cursor, _CASES),
         "concerns": queries.concerns(actor, found)[:_CASES],
-        "notes": queries.notes(actor, found)[:_NOTES],
+        "notes": queries.shown_notes(actor, list(queries.notes(actor, found)[:_NOTES])),
         "lengths": _DAYS,
         "risk": risk.assess(actor.space, [found.pk]).get(found.pk),
         "shares": risk_display.SHARES,

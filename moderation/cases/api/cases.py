@@ -189,12 +189,12 @@ class CaseDetail(CaseEndpoint):
             "flags": flags,
             "next": self.link_to(shown.next),
             "complaints": complaints.shown_complaints(actor, list(filed)),
-            "decisions": queries.decisions(actor, case),
+            "decisions": display.with_notes(actor.space, case, queries.decisions(actor, case)),
             "sanctions": queries.sanctions(actor, case),
             "removals": queries.removals(actor, case),
             "enforcements": enforcement.of_case(actor, case),
             "appeals": appeals.shown_appeals(actor, [*queries.appeals(actor).filter(case=case)]),
-            "notes": [entry for entry in timeline.entries(actor, case) if entry.note],
+            "notes": timeline.notes(actor, case),
             "linked_cases": [each.pk for each in concern_links.linked_cases(actor, case)],
         }
         return With(case, **more)

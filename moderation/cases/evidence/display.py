@@ -10,10 +10,12 @@ from django.db.models import prefetch_related_objects
 
 from moderation.accounts.models import Space
 from moderation.cases.evidence.lines import Line
-from moderation.cases.models import Case, Complaint, Flag, Pin, Remark
+from moderation.cases.models import Case, Complaint, Decision, Entry, Flag, Pin, Remark
+from moderation.common.api.replies import With
 from moderation.transcripts.display import replace_again
-from moderation.transcripts.mentions import Passage
+from moderation.transcripts.mentions import Mention, Passage
 from moderation.transcripts.models import Room
+from moderation.transcripts.pseudonyms.redaction import substitute
 from moderation.transcripts.segments import Segment, segments
 from scoring import Highlight
 
@@ -112,6 +114,28 @@ def show_complaints(
 def redacted(space: Space, texts: Sequence[tuple[str, Case | None]]) -> list[str]:
     """What was written about some cases, with names and contact details replaced."""
     return [each.text for each in replace_again(space, [_passage(*each) for each in texts])]
+
+
+def notes(space: Space, texts: Sequence[str], case: Case | None = None) -> list[str]:
+    """Staff's notes, with names and contact details taken out.
+
+    A name does not become its pseudonym, or writing a note would look one up with no reason given.
+    """
+    written = [*{*texts} - {""}]
+    found = replace_again(space, [_passage(each, case) for each in written]) if written else []
+    shown = {
+        text: substitute(
+            text, [(x, Mention(x).stand_in if x.handle else new) for x, new in each.changes]
+        ).text
+        for text, each in zip(written, found, strict=True)
+    }
+    return [shown.get(each, "") for each in texts]
+
+
+def with_notes(space: Space, case: Case, rows: Sequence[Decision | Entry]) -> list[With]:
+    """The rows, each with its note as it is shown."""
+    shown = notes(space, [each.note for each in rows], case)
+    return [With(row, note=note) for row, note in zip(rows, shown, strict=True)]
 
 
 def _passage(text: str, case: Case | None, author: str | None = None) -> Passage:

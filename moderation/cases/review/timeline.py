@@ -12,6 +12,7 @@ from moderation.cases import queries
 from moderation.cases.evidence import display
 from moderation.cases.models import Case, Entry, Origin, Stage
 from moderation.cases.sanctions import enforcement
+from moderation.common.api.replies import With
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def timeline(actor: Actor, case: Case) -> list[Moment]:
         *_complaints(actor, case),
         *(
             Moment(e.created_at, f"{e.by}: {e.summary.lower()[0]}{e.summary[1:]}", e.note)
-            for e in entries(actor, case)
+            for e in display.with_notes(actor.space, case, entries(actor, case))
         ),
         *_decisions(actor, case),
         *_appeals(actor, case),
@@ -38,6 +39,11 @@ def timeline(actor: Actor, case: Case) -> list[Moment]:
 
 def entries(actor: Actor, case: Case) -> list[Entry]:
     return queries.made_in(Entry, actor, case)
+
+
+def notes(actor: Actor, case: Case) -> list[With]:
+    """The entries that have a note, as they are shown."""
+    return display.with_notes(actor.space, case, [x for x in entries(actor, case) if x.note])
 
 
 def _opening(case: Case) -> str:
@@ -64,7 +70,7 @@ def _complaints(actor: Actor, case: Case) -> Iterator[Moment]:
 
 
 def _decisions(actor: Actor, case: Case) -> Iterator[Moment]:
-    for each in queries.decisions(actor, case):
+    for each in display.with_notes(actor.space, case, queries.decisions(actor, case)):
         stage = "" if each.stage == Stage.SOLE else f" ({each.get_stage_display().lower()})"
         by = "automatically" if each.automatic else f"by {each.by}"
         yield Moment(each.created_at, f"{each.get_verdict_display()} {by}{stage}", each.note)

@@ -166,7 +166,6 @@ class Desk:
         actor, conversation = self.actor, self.conversation_column(case)
         contents = conversation["contents"]
         decisions = queries.decisions(actor, case) if contents.decisions else []
-        entries = timeline.entries(actor, case) if contents.entries else []
         appeal_id = number(typed.get("appeal") or self.request.GET.get("appeal"))
         last = decisions[-1] if decisions else None
         kept = unsent.of(actor, case)
@@ -177,13 +176,13 @@ class Desk:
             **conversation,
             **case_details(actor, case, decisions, typed, appeal_id),
             "typed": typed,
-            "notes": [entry for entry in entries if entry.note],
+            "notes": timeline.notes(actor, case) if contents.entries else [],
             "new_lines": self._new_lines(case, typed),
             "rejected": last.rejected_highlights if last and "revision" not in typed else ticked,
             "rejected_elsewhere": excerpts.highlights_among(case, ticked - on_page),
             "read_flags": _read_so_far(conversation["excerpt"], typed),
             "history": queries.history(actor, case),
-            "decisions": decisions,
+            "decisions": display.with_notes(actor.space, case, decisions),
             "undoable": last
             if last and may_undo(actor, last) and not hasattr(last, "successor")
             else None,

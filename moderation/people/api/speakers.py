@@ -107,7 +107,8 @@ class Notes(SpeakerEndpoint):
         """List the notes on a speaker, newest first."""
         speaker = self.speaker(pseudonym)
         self.actor.audit_read("speaker", speaker.pk)
-        return self.page(queries.notes(self.actor, speaker))
+        page = self.page(queries.notes(self.actor, speaker))
+        return page | {"results": queries.shown_notes(self.actor, page["results"])}
 
     @operation("add_speaker_note", body=SpeakerNoteInput, reply=SpeakerNoteSerializer, status=201)
     def post(self, pseudonym: str) -> object:
