@@ -75,6 +75,7 @@ class RoomsForm(Form):
         label="Chat is read only in the rooms that you tick",
         required=False,
         widget=forms.CheckboxSelectMultiple,
+        show_hidden_initial=True,
     )
 
     def __init__(self, connection: Connection, *args: Any) -> None:
@@ -89,6 +90,10 @@ class RoomsForm(Form):
         if len(rooms := list(self.cleaned_data["rooms"])) > MAX_ROOMS:
             raise forms.ValidationError(f"Choose {MAX_ROOMS} rooms at most.")
         return rooms
+
+    def changes(self) -> dict[str, Any]:
+        """None unless a tick was changed, so that a stale page undoes nobody's choice."""
+        return self.cleaned_data if self.has_changed() else {}
 
 
 class OptionsForm(SettingsForm):

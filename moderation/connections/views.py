@@ -57,17 +57,15 @@ def sign_in_again(request: StaffRequest, connection_id: int) -> HttpResponse:
 
 @page(Right.MANAGE, "GET", "POST")
 def connection(request: StaffRequest, connection_id: int) -> HttpResponse:
-    found, saving = queries.connection(request.actor, connection_id), request.POST.get("save")
-    rooms = forms.RoomsForm(found, request.POST if saving == "rooms" else None)
+    found, data = queries.connection(request.actor, connection_id), submitted(request)
+    rooms = forms.RoomsForm(found, data)
     options = forms.OptionsForm(
-        request.POST if saving == "options" else None,
-        initial={"dry_run": found.dry_run, "slow_raids": found.slow_raids},
+        data, initial={"dry_run": found.dry_run, "slow_raids": found.slow_raids}
     )
-    for form in (rooms, options):
-        if form.is_valid():
-            actions.configure(request.actor, connection_id, **form.cleaned_data)
-            messages.success(request, "Saved. The connector takes it up within ten seconds.")
-            return go(request, "connection", connection_id)
+    if rooms.is_valid() and options.is_valid():
+        actions.configure(request.actor, connection_id, **rooms.changes(), **options.cleaned_data)
+        messages.success(request, "Saved. The connector takes it up within ten seconds.")
+        return go(request, "connection", connection_id)
     context = {"rooms": rooms, "options": options} | _progress(request, found)
     return render(request, "connections/connection.html", context)
 

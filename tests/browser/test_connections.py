@@ -34,12 +34,18 @@ def test_from_the_steps_to_a_dry_run(page, live_server, space, admin):
     own.put("connection/checkup", {"account": "@bot:harbour", "rooms": rooms, "missing": missing})
     page.get_by_label("Lobby").check()
     expect(page.get_by_text(missing[0])).to_be_visible()
-    page.get_by_role("button", name="Save the rooms").click()
-    expect(page.get_by_text("Saved.")).to_be_visible()
     page.get_by_label("Dry run").check()
-    page.get_by_role("button", name="Save the options").click()
-    expect(page.get_by_role("heading", name="What it would do")).to_be_visible()
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("heading", name="What it did, or would do")).to_be_visible()
     assert [own.get("connection")[name] for name in ("rooms", "dry_run")] == [["!Lobby"], True]
+
+    page.get_by_label("Lobby").uncheck()
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Now choose the rooms")).to_be_visible()
+    Rest(space).patch(f"connections/{page.url.rpartition('/')[2]}", {"rooms": ["!Help"]})
+    page.get_by_label("Slow a room").check()
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_label("Help", exact=True)).to_be_checked()
 
     own.post("connection/actions", {"summary": "Mute for 10 minutes", "dry_run": True})
     expect(page.get_by_text("Mute for 10 minutes")).to_be_visible()
