@@ -90,7 +90,7 @@ class ComplaintLinkSerializer(serializers.Serializer[Any]):
 
 
 class ComplaintLinks(Endpoint):
-    right = Right.SEND
+    right = Right.INTEGRATE
 
     @operation(
         "create_complaint_link", body=ComplaintLinkInput, reply=ComplaintLinkSerializer, status=201

@@ -184,7 +184,8 @@ def create_api_key(
         may_reveal=may_reveal,
         automatic=automatic,
         expires_at=_capped_expiry(actor, expires_at),
-        rate_limit=rate_limit or (SENDING_RATE if Right.SCORE in RIGHTS[scope] else READING_RATE),
+        rate_limit=rate_limit
+        or (SENDING_RATE if RIGHTS[scope] & {Right.SCORE, Right.SEND} else READING_RATE),
     )
     reveals = ", which may reveal" if may_reveal else ""
     actor.audit("key.create", f"Made API key {key.hint} with scope {scope}{reveals}")

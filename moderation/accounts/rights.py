@@ -7,7 +7,9 @@ from django.db import models
 
 class Right(StrEnum):
     SCORE = "score"  # Score a text, which stores nothing.
-    SEND = "send"  # Send messages, and speak for the platform's users.
+    SEND = "send"  # Send messages and users' complaints, and report what was enforced.
+    # Speak for the whole community: read every event, and send profiles, labels and audio.
+    INTEGRATE = "integrate"
     CONNECT = "connect"  # Run one connection, with its secrets. Only its own key has it.
     LIST = "list"  # See that cases exist, without their evidence.
     REVIEW = "review"  # Read evidence, search and decide.
@@ -43,8 +45,8 @@ OFFERED = [scope for scope in Scope if scope != Scope.CONNECTION]
 
 RIGHTS: dict[str, frozenset[Right]] = {
     "scoring": frozenset({Right.SCORE}),
-    "platform": frozenset({Right.SCORE, Right.SEND, Right.LIST, Right.PRIVACY}),
-    "connection": frozenset({Right.SCORE, Right.SEND, Right.CONNECT}),
+    "platform": frozenset({Right.SCORE, Right.SEND, Right.INTEGRATE, Right.LIST, Right.PRIVACY}),
+    "connection": frozenset({Right.SEND, Right.CONNECT}),
     "moderator": frozenset({Right.LIST, Right.REVIEW, Right.IMPORT, Right.INSIGHTS}),
     "auditor": frozenset({Right.LIST, Right.INSIGHTS, Right.AUDIT}),
     "admin": frozenset(Right) - {Right.REVEAL, Right.CONNECT},

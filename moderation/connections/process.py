@@ -10,31 +10,27 @@ import os
 import socket
 import sys
 from collections.abc import Sequence
+from functools import partial
 from ipaddress import ip_address, ip_network
 from typing import Any
 from urllib.parse import urlsplit
 
 from moderation.common.errors import Refused
-from moderation.common.logs import DiscreetFormatter
+from moderation.connectors.logs import log_own_records_only
 from moderation.connectors.runner import run, run_until_signalled
 from moderation.integrations.addresses import PORTS, UnreachableError, check_address
 
-logger = logging.getLogger("upstander.connector")
+logger = logging.getLogger("moderation.connections")
 
 
 def main() -> int:
     given = json.loads(os.environ.pop("_UPSTANDER_CONNECTION"))
-    # The platforms' libraries log messages and tokens, so only this module is heard.
-    logging.getLogger().addHandler(logging.NullHandler())
-    handler = logging.StreamHandler()
-    handler.setFormatter(DiscreetFormatter())
-    logger.addHandler(handler)
+    log_own_records_only()
     if given["scheme"]:
         confine(given["url"], given["scheme"], given["networks"])
+    say = partial(logger.info, "Connection %s: %s", given["id"])
     try:
-        # What it says can name a room. The connection's page shows that, and the log must not.
-        work = run(given["url"], given["key"], lambda _: None, headers=given["headers"])
-        run_until_signalled(work)
+        run_until_signalled(run(given["url"], given["key"], say, headers=given["headers"]))
     except Refused as refusal:
         logger.error("Connection %s stopped: %s", given["id"], str(refusal))
     except Exception:

@@ -7,9 +7,10 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
 from moderation.accounts.rights import Right
-from moderation.cases.models import Case, Sanction
+from moderation.cases.models import Case, Event, Sanction, Topic
 from moderation.cases.queries import expired
 from moderation.connections.models import Activity, Connection
+from moderation.integrations.queries import released
 
 ACTIVITY_KEPT = timedelta(days=30)
 
@@ -50,3 +51,15 @@ def own(actor: Actor, *, lock: bool = False) -> Connection:
     rows = Connection.objects.select_related("key")
     rows = rows.select_for_update(no_key=True, of=["self"]) if lock else rows
     return get_object_or_404(rows, api_key=actor.api_key)
+
+
+def own_events(actor: Actor, after: int, limit: int) -> tuple[list[Event], int]:
+    """Those of the next events that are for its platform, and the number to go on from."""
+    platform = own(actor).platform
+    events = list(released(actor.space, after)[:limit])
+    its_own = [
+        each
+        for each in events
+        if each.topic == Topic.INCIDENT_OPENED or each.data.get("platform") == platform
+    ]
+    return its_own, max((each.number or after for each in events), default=after)

@@ -23,6 +23,7 @@ api = [
     path(f"{_ONE}/check", admin.Check.as_view(), name="check-connection"),
     path(f"{_ONE}/actions", admin.Actions.as_view(), name="connection-actions"),
     path("connection", own.OwnConnection.as_view(), name="own-connection"),
+    path("connection/events", own.Events.as_view(), name="own-events"),
     path("connection/health", own.Health.as_view(), name="own-health"),
     path("connection/checkup", own.Checkup.as_view(), name="own-checkup"),
     path("connection/secrets", own.Secrets.as_view(), name="own-secrets"),

@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from http import HTTPStatus
 
@@ -85,11 +85,16 @@ class Client:
         retry_after = min(float(wait), _LONGEST_RETRY_AFTER) if wait.isdecimal() else 0
         return Reply(response.status, _object_in(content), retry_after)
 
-    async def call(self, method: str, path: str, body: Json | None = None) -> Json:
-        """Waits out an outage. Raises `Rejected`."""
+    async def call(
+        self, method: str, path: str, body: Json | None = None, *, urgent: bool = False
+    ) -> Json:
+        """Waits out an outage. Raises `Rejected`.
+
+        An `urgent` call does not queue behind a raid's. It is for what is asked one at a time.
+        """
         waits = pauses()
         while True:
-            async with self._slots:
+            async with nullcontext() if urgent else self._slots:
                 reply = await self.attempt(method, path, body)
             if reply.ok:
                 return reply.body

@@ -61,10 +61,11 @@ class Connection:
         *,
         speaker: str | None = None,
         expires_at: datetime | None = None,
+        urgent: bool = False,
     ) -> None:
         more = {"speaker": speaker, "expires_at": expires_at and expires_at.isoformat()}
         body = {"key": key, "value": value} | {name: x for name, x in more.items() if x}
-        await self.client.call("POST", "connection/records", body)
+        await self.client.call("POST", "connection/records", body, urgent=urgent)
 
     async def delete(self, key: str) -> None:
         await self.put(key, None)
@@ -73,7 +74,11 @@ class Connection:
         self.settings.values.update(secrets)
         body = {"values": dict(secrets), "revision": self.settings.revision}
         # The old token may no longer work, so this goes on even if the platform is being closed.
-        await asyncio.shield(self.client.call("PATCH", "connection/secrets", body))
+        await asyncio.shield(self.client.call("PATCH", "connection/secrets", body, urgent=True))
+
+    async def feed(self, after: int, limit: int, *, urgent: bool = False) -> Json:
+        path = f"connection/events?after={after}&limit={limit}"
+        return await self.client.call("GET", path, urgent=urgent)
 
     async def report(self, event: str, outcome: Outcome) -> None:
         """Say on the case what came of an event."""
@@ -85,8 +90,8 @@ class Connection:
         """Say on the connection's page what was done, or would have been."""
         summary, dry_run = _shortened(outcome.detail), outcome.status == "dry_run"
         summary = f"Failed: {summary}" if outcome.status == "failed" else summary
-        if dry_run:
-            self.say(f"Dry run: {summary}")
+        if dry_run:  # The cause of a failure can name a room.
+            self.say(f"Dry run: {as_sentence(summary.partition(': ')[0])}")
         body = {"summary": summary, "dry_run": dry_run} | ({"case": case} if case else {})
         with suppress(Rejected):  # The case has gone.
             await self.client.call("POST", "connection/actions", body)

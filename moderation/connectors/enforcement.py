@@ -14,7 +14,7 @@ from moderation.connectors.connection import Connection, Outcome, as_sentence
 from moderation.connectors.intake import OWN_COMPLAINT, Intake, is_recent
 from moderation.connectors.link import Link
 from moderation.connectors.measures import Measures, Order
-from moderation.connectors.protocol import Failed, Json, Platform
+from moderation.connectors.protocol import Failed, Json
 
 # How long a ban waits for its statement to be delivered. Afterwards that may be impossible.
 STATEMENT_SECONDS = 20.0
@@ -29,6 +29,10 @@ _NOTICES_AT_ONCE = 4
 _KEPT = timedelta(days=365)
 _RAID = "A raid is under way."
 _REVERSED = Outcome("skipped", "It had been reversed by the time that the connector came to it.")
+
+
+class _ReversedError(Exception):
+    pass
 
 
 class Event(BaseModel):
@@ -46,8 +50,6 @@ class Enforcement:
         self._connection, self._link = connection, link
         self._measures, self._intake = measures, intake
         self._reversed: set[str] = set()
-        # For each case, the number of its last reversal.
-        self._overturned: dict[int, int] = {}
         self._inboxes: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._writers = asyncio.Semaphore(_NOTICES_AT_ONCE)
         self._handlers: dict[str, Callable[[Event], Awaitable[Outcome]]] = {
@@ -68,16 +70,14 @@ class Enforcement:
         for event in events:
             if event.type == "sanction.reversed" and self.concerns(event):
                 self._reversed.add(event.data["id"])
-                self._overturned[event.data["case"]] = event.number
                 self._measures.withdraw(event.data["speaker"], event.data["id"])
 
     def concerns(self, event: Event) -> bool:
-        settings = self._connection.settings
         if event.type == "incident.opened":
-            return settings.slow_raids and bool(self._raided(event))
+            return self._connection.settings.slow_raids and bool(self._raided(event))
         if event.type == "complaint.received" and _is_own_complaint(event):
             return False  # The reporter was given the link in reply.
-        return event.type in self._handlers and event.data.get("platform") == settings.platform
+        return event.type in self._handlers
 
     async def carry_out(self, event: Event) -> Outcome:
         """Doing so again, after a crash at any point, has no second effect."""
@@ -92,7 +92,7 @@ class Enforcement:
             if self._is_dry(event):
                 return (await self._impose(event)).adding("Send them the statement.")
             text = notices.statement(self._connection.settings.community, data)
-            tell = partial(self._tell, data["speaker"], text, f"statement-{data['id']}")
+            tell = partial(self._tell, data["speaker"], text, f"statement-{data['id']}", data["id"])
             # Someone who has been put out may be beyond reach.
             telling = asyncio.create_task(tell()) if data["kind"] in ("suspend", "ban") else None
             try:
@@ -163,10 +163,7 @@ class Enforcement:
         if self._is_dry(event):
             return Outcome("dry_run", f"Delete {_messages(len(data['messages']))}.")
         with self._watched(event):
-            await self._link.ready()
-            if self._overturned.get(data["case"], 0) > event.number:
-                return _REVERSED
-            outcome = await self._delete(rooms, f"removal-{data['id']}")
+            outcome = await self._delete(event, rooms)
         if outcome.status == "skipped" or not data.get("statement_url"):
             return outcome
         await self._connection.report(event.id, outcome)
@@ -176,12 +173,22 @@ class Enforcement:
             f"They were not told: {problem}" if problem else "They were told why."
         )
 
-    async def _delete(self, rooms: dict[str, list[str]], key: str) -> Outcome:
+    async def _delete(self, event: Event, rooms: dict[str, list[str]]) -> Outcome:
+        async def attempt(room: str, key: str) -> bool:
+            if not await self._still_wanted(event):
+                raise _ReversedError
+            return await self._link.attempt(lambda x: x.delete(room, rooms[room], key))
+
         deleted, problems = 0, []
         for at, (room, ids) in enumerate(rooms.items()):
+            key = f"removal-{event.data['id']}-{at}"
             try:
-                if await self._link.call(partial(_delete, room, ids, f"{key}-{at}")):
+                if await self._link.persist(partial(attempt, room, key)):
                     deleted += len(ids)
+            except _ReversedError:
+                if not deleted:
+                    return _REVERSED
+                return Outcome("skipped", f"It was reversed after deleting {_messages(deleted)}.")
             except Failed as failure:
                 problems.append(as_sentence(failure))
         if problems:
@@ -192,6 +199,12 @@ class Enforcement:
         if deleted < sum(map(len, rooms.values())):
             return outcome.adding("The rest are in no room that this connection watches.")
         return outcome
+
+    async def _still_wanted(self, removal: Event) -> bool:
+        """No event says that a removal was reversed. Its own event loses its messages."""
+        page = await self._connection.feed(removal.number - 1, limit=1)
+        # If it has gone with an erased person, the decision still stands.
+        return all(each["data"]["messages"] for each in page["results"] if each["id"] == removal.id)
 
     async def _offer_support(self, event: Event) -> Outcome:
         text = notices.support(self._connection.settings.community, event.data)
@@ -237,11 +250,13 @@ class Enforcement:
         over = Outcome("skipped", "The raid was over.")
         return max(outcomes, key=lambda each: each.status == "failed", default=over)
 
-    async def _tell(self, person: str, text: str, key: str) -> str:
-        """Returns why they could not be told, if they could not."""
+    async def _tell(self, person: str, text: str, key: str, sanction: str = "") -> str:
+        """Returns why they were not told, if they were not. `sanction` is the one it tells of."""
 
         async def attempt() -> None:
             async with self._writers:
+                if sanction in self._reversed:
+                    raise Failed("The decision had been reversed.")
                 await self._link.attempt(lambda platform: platform.tell(person, text, key))
 
         try:
@@ -281,10 +296,6 @@ class Enforcement:
             yield
         finally:
             warning.cancel()
-
-
-async def _delete(room: str, ids: list[str], key: str, platform: Platform) -> bool:
-    return await platform.delete(room, ids, key)
 
 
 def _is_own_complaint(event: Event) -> bool:

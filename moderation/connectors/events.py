@@ -30,6 +30,8 @@ class Follower:
         self._connection, self._enforcement = connection, enforcement
         self.caught_up = asyncio.Event()
         self._unfinished: set[int] = set()
+        # In a raid, reports of what is done would otherwise queue ahead of the remaining bans.
+        self._reporting = asyncio.Semaphore(2)
 
     async def run(self) -> None:
         connection = self._connection
@@ -39,25 +41,24 @@ class Follower:
         async with asyncio.TaskGroup() as tasks:
             while True:
                 if (safe := min(self._unfinished, default=read + 1) - 1) != cursor:
-                    await connection.put(_CURSOR, {"after": (cursor := safe)})
-                events = await self._events_after(read)
+                    await connection.put(_CURSOR, {"after": (cursor := safe)}, urgent=True)
+                events, read = await self._events_after(read)
                 self._enforcement.look_ahead(events)
                 self.caught_up.set()
                 for event in events:
-                    read = event.number
                     if _DONE + event.id not in done and self._enforcement.concerns(event):
                         self._unfinished.add(event.number)
                         tasks.create_task(self._carry_out(event))
                 await asyncio.sleep(POLL_SECONDS)
 
-    async def _events_after(self, number: int) -> list[Event]:
-        """All of them, since the last may reverse the first."""
+    async def _events_after(self, number: int) -> tuple[list[Event], int]:
+        """All of them, since the last may reverse the first; and the number of the feed's end."""
         events: list[Event] = []
         while True:
-            page = await self._connection.client.call("GET", f"events?after={number}&limit={_PAGE}")
+            page = await self._connection.feed(number, _PAGE, urgent=True)
+            if page["after"] == number:
+                return events, number
             events += map(Event.model_validate, page["results"])
-            if len(page["results"]) < _PAGE:
-                return events
             number = page["after"]
 
     async def _carry_out(self, event: Event) -> None:
@@ -69,8 +70,9 @@ class Follower:
         except Exception:
             logger.exception("An event could not be carried out.")
             outcome = Outcome("failed", OWN_FAULT)
-        await connection.report(event.id, outcome)
-        if outcome.status != "skipped":
-            await connection.log(outcome, event.data.get("case"))
-        await connection.put(_DONE + event.id, {}, expires_at=datetime.now(UTC) + _KEPT)
+        async with self._reporting:
+            await connection.report(event.id, outcome)
+            if outcome.status != "skipped":
+                await connection.log(outcome, event.data.get("case"))
+            await connection.put(_DONE + event.id, {}, expires_at=datetime.now(UTC) + _KEPT)
         self._unfinished.remove(event.number)

@@ -76,7 +76,7 @@ class Intake:
 
     async def _store_position(self, position: str) -> None:
         try:
-            await self._connection.put(_POSITION, json.loads(position))
+            await self._connection.put(_POSITION, json.loads(position), urgent=True)
         except Rejected as rejection:
             self._connection.say(f"Upstander did not keep the place in the chat: {rejection}")
 

@@ -159,7 +159,9 @@ class Link:
     def _become(self, state: State, detail: str = "") -> None:
         if (state, detail) != (self.state, self.detail):
             self.state, self.detail = state, detail
-            self._connection.say(f"{state.title()}. {detail}".strip())
+            # The detail can name a room, or hold a link that signs the bot in.
+            why = " The connection's page says why." if detail else ""
+            self._connection.say(f"{state.title()}.{why}")
             self.on_change()
 
 

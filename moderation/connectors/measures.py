@@ -28,6 +28,7 @@ _REMEMBERED = timedelta(days=2)
 # For a connector that has been away, and still has something to lift.
 _HELD = timedelta(days=90)
 _SOONEST_RENEWAL = timedelta(minutes=1)
+_LIFTED_BY_HAND = Outcome("skipped", "It was set, and someone has since lifted it on the platform.")
 _NOTHING_TO_LIFT = Outcome("skipped", "This connection had set nothing to lift.")
 
 
@@ -76,6 +77,8 @@ class Subject(BaseModel):
     begun: Step | None = None
     # Begun and given up. A ban that failed in one room still holds in the others.
     left_over: list[Step] = []
+    # They have offended again, so what is held may have been lifted on the platform.
+    in_doubt: bool = False
 
     @property
     def key(self) -> str:
@@ -89,7 +92,8 @@ class Subject(BaseModel):
         return [each for each in self.orders.values() if each.running and not each.set_aside]
 
     def hardest(self) -> Order | None:
-        return max(self.standing(), key=lambda order: order.hardness, default=None)
+        """Of two bans it is the later, which also reaches rooms that were added since."""
+        return max(reversed(self.standing()), key=lambda order: order.hardness, default=None)
 
     def holds(self, order: Order) -> bool:
         if not self.held or self.held.order != order.id:
@@ -136,6 +140,8 @@ class Measures:
             rehearsal = await self._rehearse(subject, order)
         event, order = order.event, subject.orders.setdefault(order.id, order)
         order.event, order.set_aside = event, rehearsal
+        if subject.held and subject.held.order != order.id and not (rehearsal or subject.is_room):
+            subject.in_doubt = True
         await self._settle(subject)
         if order.set_aside:
             return order.set_aside
@@ -190,15 +196,14 @@ class Measures:
         async def catch_up() -> None:
             # Not locked between attempts: an order may end while the platform is away.
             async with self._locks[subject.key]:
-                await self._save(subject)
                 try:
                     while not self._connection.settings.dry_run and await self._advance(subject):
                         await self._save(subject)
                 except Failed:
                     self._due[subject.key] = datetime.now(UTC) + LIFT_AGAIN
-                    await self._save(subject)
                 else:
                     self._schedule(subject)
+                await self._save(subject)
 
         await self._link.persist(catch_up)
 
@@ -213,6 +218,10 @@ class Measures:
             await self._apply(subject, begun)
         elif begun:
             subject.abandon(begun)
+        elif subject.in_doubt:
+            if held:
+                await self._verify(subject, held)
+            subject.in_doubt = False
         elif wanted and not subject.holds(wanted):
             await self._clear_the_way(subject, wanted)
             await self._begin(subject, wanted)
@@ -228,6 +237,16 @@ class Measures:
         else:
             return False
         return True
+
+    async def _verify(self, subject: Subject, held: Step) -> None:
+        """What was lifted by hand neither stands in for a new order, nor comes back after it."""
+        order = subject.orders[held.order]
+        if order not in subject.standing() or not subject.holds(order):
+            return
+        with suppress(Failed):  # If the platform will not say, it is taken to stand.
+            if not await self._link.attempt(lambda x: x.stands(held.measure, held.plan)):
+                order.set_aside = _LIFTED_BY_HAND
+                await self._connection.report(order.event, order.set_aside)
 
     async def _clear_the_way(self, subject: Subject, wanted: Order) -> None:
         """The platform's folder would take what is left over for someone else's measure."""

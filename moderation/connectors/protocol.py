@@ -197,6 +197,9 @@ class Platform(Protocol):
     async def apply(self, measure: Measure, plan: Plan) -> None:
         """Also undoes the measure that it replaces. After a crash, it may come hours later."""
 
+    async def stands(self, measure: Measure, plan: Plan) -> bool:
+        """Only reads. False if a moderator has lifted or shortened this speaker's measure."""
+
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         """False, with nothing changed, if what is in force now is someone else's."""
 

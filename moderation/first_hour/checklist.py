@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.models import Space
-from moderation.accounts.rights import Right, Scope
+from moderation.accounts.rights import Right
 from moderation.connections.models import Connection
 from moderation.integrations.models import Channel, Webhook
 from moderation.policy.models import PolicyVersion
@@ -54,7 +54,7 @@ def _enforcers(space: Space) -> list[QuerySet[Any]]:
     keys = space.api_keys.filter(unexpired, revoked_at=None)
     return [
         Webhook.objects.filter(space=space, channel=Channel.PLATFORM, paused=False),
-        keys.filter(reads_sanctions=True).exclude(scope=Scope.CONNECTION),
+        keys.filter(reads_sanctions=True),
         Connection.objects.filter(api_key__in=keys, paused=False, dry_run=False),
     ]
 

@@ -21,7 +21,7 @@ from moderation.vault.keys import destroy, new_key
 @transaction.atomic
 def begin(actor: Actor, name: str, via: Via) -> Import:
     """An import whose file is yet to come."""
-    actor.require(Right.SEND if via == Via.API else Right.IMPORT)
+    actor.require(Right.INTEGRATE if via == Via.API else Right.IMPORT)
     key = new_key(actor.space.pk, "import")
     who = {"space": actor.space, "user": actor.user, "author": actor.name}
     return Import.objects.create(key=key, name=name, via=via, **who)

@@ -39,7 +39,7 @@ class FeedSerializer(serializers.Serializer[Any]):
 
 
 class Events(Endpoint):
-    right = Right.SEND
+    right = Right.INTEGRATE
 
     @operation("list_events", query=EventQuery, reply=FeedSerializer)
     def get(self) -> object:

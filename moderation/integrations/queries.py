@@ -60,6 +60,10 @@ def _stuck(space: Space) -> QuerySet[Delivery]:
 
 def feed(actor: Actor, after: int) -> QuerySet[Event]:
     """What the platform's webhook is sent, for a platform that would rather ask."""
-    actor.require(Right.SEND)
-    released = Event.objects.filter(FOR_PLATFORM, space=actor.space, number__gt=after)
-    return released.filter(key__day__gt=today() - KEPT).prefetch_related("key").order_by("number")
+    actor.require(Right.INTEGRATE)
+    return released(actor.space, after)
+
+
+def released(space: Space, after: int) -> QuerySet[Event]:
+    events = Event.objects.filter(FOR_PLATFORM, space=space, number__gt=after)
+    return events.filter(key__day__gt=today() - KEPT).prefetch_related("key").order_by("number")

@@ -75,7 +75,9 @@ def _kept(erasure: Erasure) -> list[Item]:
             "sanctions",
             "Sanctions that were still in force",
             len(erasure.sanctions),
-            "The platform enforces these from its own records. Erasure does not lift them.",
+            "The platform enforces these from its own records. Erasure does not lift them. If "
+            "this community's bot set a mute or a suspension, it keeps their platform id and the "
+            "reason, encrypted, until it has lifted that.",
         ),
         Item(
             "unrecognized",

@@ -65,7 +65,7 @@ def look_up(actor: Actor, handle: str, reason: str) -> list[str]:
 @transaction.atomic
 def set_friends(actor: Actor, speaker: str, other: str, *, friends: bool) -> None:
     """Declare or end a friendship between two of the platform's ids."""
-    actor.require(Right.SEND)
+    actor.require(Right.INTEGRATE)
     directory.block_erasure(actor.space)
     pair = directory.speakers(actor.space, {speaker: (), other: ()})
     first, second = sorted(each.pk for each in pair.values())

@@ -361,7 +361,7 @@ class RelationshipSerializer(serializers.Serializer[Any]):
 
 
 class Relationships(Endpoint):
-    right = Right.SEND
+    right = Right.INTEGRATE
 
     @operation("set_relationship", body=RelationshipInput, reply=RelationshipSerializer)
     def post(self) -> object:

@@ -114,7 +114,7 @@ def suggest_label(actor: Actor, text: str, verdicts: Mapping[str | None, bool]) 
 
     The verdict under None says whether the text is abusive at all.
     """
-    actor.require(Right.SEND)
+    actor.require(Right.INTEGRATE)
     if not Options.objects.filter(space=actor.space, platform_labels=True).exists():
         return False
     if text.strip() and verdicts:
@@ -225,7 +225,7 @@ def set_risk(actor: Actor, config: RiskConfig) -> None:
 @transaction.atomic
 def set_profiles(actor: Actor, profiles: Sequence[Mapping[str, Any]]) -> None:
     """Each names a `speaker` by the platform's id. A fact left out is kept, and None removes it."""
-    actor.require(Right.SEND)
+    actor.require(Right.INTEGRATE)
     names: dict[str, set[str]] = {each["speaker"]: set() for each in profiles}
     for each in profiles:
         names[each["speaker"]].update(filter(None, [each.get("speaker_name")]))

@@ -51,7 +51,7 @@ class SentRecordingSerializer(RecordingSerializer):
 
 
 class Audio(Endpoint):
-    right = Right.SEND
+    right = Right.INTEGRATE
     parser_classes = [parsers.MultiPartParser]
 
     @operation("send_audio", body=AudioInput, reply=SentRecordingSerializer, status=202)
@@ -67,7 +67,7 @@ class Audio(Endpoint):
 
 
 class Recording(Endpoint):
-    right = Right.SEND
+    right = Right.INTEGRATE
 
     @operation("get_audio", reply=RecordingSerializer)
     def get(self, audio_id: int) -> object:

@@ -27,5 +27,5 @@ def with_clips(flags: Sequence[Flag]) -> list[Flag]:
 
 
 def sent(actor: Actor) -> QuerySet[Import]:
-    actor.require(Right.SEND)
+    actor.require(Right.INTEGRATE)
     return Import.objects.filter(space=actor.space, via=Via.API).exclude(state=State.ARRIVING)

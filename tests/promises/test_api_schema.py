@@ -23,6 +23,7 @@ from schemathesis.openapi.checks import RejectedPositiveData
 
 from tests import world as worlds
 from tests.support.community import Api
+from tests.support.connections import connect
 from tests.support.rest import openapi_path
 from tests.support.servers.outside import Receiver
 
@@ -41,6 +42,7 @@ UNSAID = (
     *("Give either this or `pseudonym`", "Give it or `room_id`", "Give a word, or a phrase"),
     *("Give a message's `id`, or a `text`", "A form cannot hold spans"),
     *("The platform needs this", "That does not look right", "Give only "),
+    *("Give either keys or a prefix", "A name is one word of up to"),
     # What the space holds.
     *(
         "No room has such a name",
@@ -83,8 +85,8 @@ def pinned(settings, monkeypatch):
 
 def test_every_operation(schema, pinned):
     world = worlds.build()
-    key = Api(world.space, "admin").defaults["HTTP_AUTHORIZATION"]
-    headers, known = {"Authorization": key}, things(world)
+    admin, known = Api(world.space, "admin").defaults["HTTP_AUTHORIZATION"], things(world)
+    _, own = connect(world.space, "matrix", {"access_token": "unused"})
     operations = [each.ok() for each in schema.get_all_operations()]
     faults, succeeded = defaultdict(dict), set()
 
@@ -92,6 +94,8 @@ def test_every_operation(schema, pinned):
         name = operation.definition.raw["operationId"]
         if ONLY and name not in ONLY:
             continue
+        for_admins = "admin" in operation.definition.raw["x-scopes"]
+        headers = {"Authorization": admin if for_admins else f"Bearer {own}"}
         path = {key: str(value) for key, value in known[operation.path].items()}
         for case in [*boundary_cases(operation, path), *random_cases(operation, path, headers)]:
             if isinstance(case.body, dict) and pinned.keys() & case.body.keys():

@@ -37,6 +37,7 @@ ROUTES = {
     "api:check-connection": Route("", "POST", connection),
     "api:connection-actions": Route("", "GET", connection),
     "api:own-connection": Route("connection"),
+    "api:own-events": Route("connection"),
     "api:own-checkup": Route("connection", "PUT"),
     "api:own-secrets": Route("connection", "PATCH"),
     **dict.fromkeys(

@@ -13,6 +13,8 @@ from moderation.common.api.replies import With
 from moderation.common.errors import Refused
 from moderation.connections import queries, records, reports
 from moderation.connections.models import Connection, State
+from moderation.integrations import payloads
+from moderation.integrations.api import EventQuery, FeedSerializer
 from moderation.policy.filters import blocks_anything
 
 MAX_KEY = 1000
@@ -54,6 +56,17 @@ class OwnConnection(_Own):
         if not (connection.values or connection.secrets) or connection.unreadable:
             raise Refused("This connection's settings do not open. An admin must enter them again.")
         return With(connection, values=connection.values | connection.secrets)
+
+
+class Events(_Own):
+    @operation("list_connection_events", query=EventQuery, reply=FeedSerializer)
+    def get(self) -> object:
+        """Poll for the events of this connection's platform, and for raids.
+
+        Other platforms' events count towards `limit`, so ask again until `after` stays the same.
+        """
+        events, after = queries.own_events(self.actor, **self.params)
+        return {"results": [payloads.envelope(each) for each in events], "after": after}
 
 
 class HealthInput(Input):

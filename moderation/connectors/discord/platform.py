@@ -58,6 +58,10 @@ class Discord:
         with translated(self._client):
             await apply(self._client, measure, plan)
 
+    async def stands(self, measure: Measure, plan: Plan) -> bool:
+        with translated(self._client):
+            return await sanctions.stands(self._client, measure, plan)
+
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         lift = slow_mode.lift if measure.kind == "slow" else sanctions.lift
         with translated(self._client):

@@ -51,6 +51,14 @@ async def apply(client: Client, measure: Measure, plan: Plan) -> None:
         await timeouts.apply(client, person, timeout, reason)
 
 
+async def stands(client: Client, measure: Measure, plan: Plan) -> bool:
+    if measure.kind != "mute":
+        return await bans.reason_for(client, measure.subject) is not None
+    timeout, _ = _details(plan)
+    person = await people.member(client, measure.subject)
+    return not person or (timeouts.end_of(person) or 0) >= (timeout.until or 0)
+
+
 async def lift(client: Client, measure: Measure, plan: Plan) -> bool:
     timeout, mark = _details(plan)
     unbanned = not mark or await bans.lift(client, measure.subject, mark, _LIFTED)

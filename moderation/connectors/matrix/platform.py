@@ -53,6 +53,9 @@ class Matrix:
     async def apply(self, measure: Measure, plan: Plan) -> None:
         await self._enforcer(measure).apply(measure, plan)
 
+    async def stands(self, measure: Measure, plan: Plan) -> bool:
+        return await self._restrictions.stands(measure)
+
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         return await self._enforcer(measure).lift(measure, plan)
 

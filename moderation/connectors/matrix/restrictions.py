@@ -69,6 +69,18 @@ class Restrictions:
             await _in_each(replaced, partial(self._unmute, user, mutes), problems)
         _raise_any(problems, {*self._rooms, *mutes, *bans})
 
+    async def stands(self, measure: Measure) -> bool:
+        """In any room."""
+        found = []
+        for room in self._rooms:
+            with suppress(Rejected):
+                if measure.kind == "mute":
+                    levels = PowerLevels(await self._homeserver.state(room, POWER_LEVELS))
+                    found.append(levels.is_muted(measure.subject))
+                else:
+                    found.append(await self._homeserver.membership(room, measure.subject) == "ban")
+        return any(found) or not found
+
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         user, mutes, bans = measure.subject, plan.details["mutes"], plan.details["bans"]
         problems: dict[str, str] = {}

@@ -90,6 +90,12 @@ class Bans:
         reason = measure.reason[: LONGEST_REASON - len(mark) - 1]
         await self._set(channel, speaker, until, f"{reason} {mark}", mark)
 
+    async def stands(self, measure: Measure, plan: Plan) -> bool:
+        """In any channel."""
+        until = _until(plan.details)
+        found = [await self._lists.find(each, measure.subject) for each in _channels(plan.details)]
+        return any(ban and _outlasts(ban, until and until - _DRIFT) for ban in found)
+
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         outcomes: set[str] = set()
 

@@ -192,6 +192,9 @@ class Twitch:
         else:
             await self._bans.apply(measure, plan)
 
+    async def stands(self, measure: Measure, plan: Plan) -> bool:
+        return await self._bans.stands(measure, plan)
+
     async def lift(self, measure: Measure, plan: Plan) -> bool:
         if measure.kind == "slow":
             return await self._slow_mode.lift(plan)

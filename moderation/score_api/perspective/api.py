@@ -62,7 +62,7 @@ class Analyze(Perspective):
 
 
 class SuggestScore(Perspective):
-    right = Right.SEND  # A key that only scores may leak, and must not teach the detector.
+    right = Right.INTEGRATE  # A key that only scores may leak, and must not teach the detector.
 
     def post(self, request: Request) -> HttpResponse:
         text, echo = protocol.comment(self.asked), self.echo()

@@ -65,7 +65,7 @@ _ONE_OR_MANY = PolymorphicProxySerializer(
 
 
 class Speakers(Endpoint):
-    right = Right.SEND
+    right = Right.INTEGRATE
 
     @operation(
         "list_speakers", right=Right.REVIEW, query=SpeakerQuery, reply=paged(SpeakerSerializer)

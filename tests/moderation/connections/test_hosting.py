@@ -77,6 +77,7 @@ def test_serve_starts_restarts_and_stops_a_connector_as_admins_change_it(migrate
         call("DELETE", path)
         wait_for(lambda: not running())
     assert "s3cret" not in site.log
+    assert f"Connection {made['id']}: Refused." in site.log
 
 
 def command(process):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 
 from django.utils import timezone
@@ -7,6 +8,7 @@ from moderation.cases.models import Topic
 from moderation.connections import actions, tasks
 from moderation.connections.models import Activity, Record
 from moderation.integrations import dispatch
+from moderation.reference.schema import document
 from moderation.transcripts.models import Speaker
 from tests.support.community import NOON, line, say
 from tests.support.connections import connect
@@ -36,6 +38,28 @@ def test_its_key_sends_messages_but_cannot_list_cases_or_export_people(own):
     own.post("messages", {"messages": [message]})
     own.get("cases", expect=403)
     own.post("exports", {"speaker": "ann"}, 403)
+
+
+def test_its_key_reaches_only_the_routes_that_a_connector_calls():
+    reached = {
+        path.removeprefix("/api/v1/")
+        for path, methods in document()["paths"].items()
+        if any("connection" in each["x-scopes"] for each in methods.values())
+    }
+    assert {path for path in reached if path.partition("/")[0] != "connection"} == {
+        *("messages", "messages/edits", "messages/deletions", "check", "complaints", "enforcements")
+    }
+
+
+def test_its_feed_holds_no_link_or_id_of_another_platform(space, own):
+    say(space, *(replace(line(each, "hello"), platform=each) for each in ("matrix", "discord")))
+    for speaker in Speaker.objects.order_by("platform"):
+        outbox.publish(space, Topic.SUPPORT_OFFERED, {"speaker": "x"}, speaker=speaker)
+    dispatch.release()
+    first = own.get("connection/events?limit=1")
+    [event] = own.get(f"connection/events?after={first['after']}")["results"]
+    assert (first["results"], event["data"]["platform"]) == ([], "matrix")
+    own.get("events", expect=403)
 
 
 def test_no_such_key_can_be_made_apart_from_a_connection(space):

@@ -127,7 +127,7 @@ def test_the_checklist_ticks_for_a_connection_that_enforces(space, own, connecti
         actions.configure(Actor.system(space), connection.pk, **settings)
         return {step.name: done for step, done in progress(Actor.system(space))}["enforcement"]
 
-    own.get("events")
+    own.get("connection/events")
     assert [ticked(), ticked(dry_run=True), ticked(dry_run=False, paused=True)] == [1, 0, 0]
 
 

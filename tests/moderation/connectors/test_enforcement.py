@@ -154,6 +154,41 @@ def test_what_was_reversed_or_ran_out_meanwhile_is_not_applied(desk, chat, later
     assert [each[:2] for each in chat.effects] == [("tell", "over")]
 
 
+def test_what_is_reversed_while_the_platform_is_away_is_not_deleted_or_told(desk, chat):
+    tried = []
+
+    async def away(call, subject):
+        if call in ("delete", "tell") and "back" not in tried:
+            tried.append(call)
+            raise Unavailable("Not now.")
+
+    chat.before = away
+    with desk.connector():
+        removal = desk.sanction("none", case=desk.offend(room="lobby"), remove_messages=True)
+        mute = desk.sanction("mute 1h", "other")
+        desk.until(lambda: {"delete", "tell"} == set(tried))
+        desk.reverse(removal)
+        desk.reverse(mute)
+        desk.reported(removal, "skipped: It had been reversed", REMOVED)
+        desk.reported(mute, "not told: The decision had been reversed")
+        tried.append("back")
+        desk.reported(mute, "lifted", REVERSED)
+    assert chat.effects == [("mute", "other"), ("lift", "other")]
+
+
+def test_what_a_moderator_lifted_by_hand_covers_no_later_sanction(desk, chat, later):
+    with desk.connector():
+        desk.reported(ban := desk.sanction("ban"), TOLD)
+        del chat.measures["bully"]
+        desk.reported(mute := desk.sanction("mute 1h"), f"enforced: Set a mute. {TOLD}")
+        assert "someone has since lifted it" in desk.report(ban)
+        later(hours=2)
+        desk.reported(mute, "lifted", ENDED)
+        for _ in range(2):
+            desk.reported(desk.sanction("ban"), f"enforced: Set a ban. {TOLD}")
+    assert changes(chat) == ["ban", "mute", "lift", "ban", "ban"]
+
+
 def test_someone_elses_measure_is_left(desk, chat):
     with desk.connector():
         desk.reported(mute := desk.sanction("mute 1h"), TOLD)

@@ -29,7 +29,7 @@ def api_trouble(monkeypatch):
     """By path: the reply to give instead, or None to hang. `seen` lists the other calls."""
 
     class Trouble(dict):
-        seen = []
+        seen, held = [], set()
 
     trouble, attempt = Trouble(), Client.attempt
 
@@ -37,6 +37,7 @@ def api_trouble(monkeypatch):
         while path in trouble:
             if reply := trouble.get(path):
                 return reply
+            trouble.held.add(path)
             await asyncio.sleep(0.02)
         trouble.seen.append(path)
         return await attempt(client, method, path, body)
@@ -68,6 +69,48 @@ def test_what_happens_arrives_in_order_and_only_then_is_the_position_kept(desk, 
     assert sent[:3] == ["messages", "messages/edits", "messages/deletions"]
     assert [each.kind for each in Message.objects.order_by("pk")] == ["joined", "typed", "typed"]
     assert {each.platform for each in Speaker.objects.all()} == {"matrix"}
+
+
+def test_calls_that_queue_as_in_a_raid_hold_up_no_reading(desk, chat, api_trouble, monkeypatch):
+    monkeypatch.setattr("moderation.connectors.client._CALLS_AT_ONCE", 1)
+    with desk.connector():
+        api_trouble["enforcements"] = None
+        desk.sanction("warn")
+        desk.until(lambda: "enforcements" in api_trouble.held)
+        for said in (1, 2, 3):
+            chat.say("good evening")
+            desk.until(lambda said=said: position(desk) == said)
+
+
+def test_no_odd_character_keeps_a_line_out(desk, chat):
+    with desk.connector():
+        for odd in "\x00\ud800\uffff":
+            now = datetime.now(UTC)
+            chat.history.append(Line(ascii(odd), "lobby", odd, "sly", odd, now, INSULT + odd))
+        desk.until(lambda: position(desk) == 3)
+    assert Message.objects.count() == 3
+
+
+def test_no_room_is_named_in_what_it_prints(desk, chat):
+    trouble = desk.trouble(plan=Failed("Not in #secret."), read=Unavailable("#secret is gone"))
+    with desk.connector(dry_run=True) as connector:
+        desk.until(lambda: desk.is_in(State.UNAVAILABLE))
+        del trouble["read"]
+        desk.sanction("ban")
+        desk.until(lambda: "Dry run: It would fail." in connector.notices)
+    assert "secret" not in str(connector.notices)
+
+
+def test_its_own_faults_are_logged_and_nothing_of_a_library():
+    code = """if True:
+        import logging
+        from moderation.connectors import link, logs
+        logs.log_own_records_only()
+        logging.getLogger("nio.events").error("somebody's words")
+        link.logger.error("It failed.", exc_info=KeyError("somebody's words"))
+    """
+    log = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True).stderr
+    assert (b"It failed." in log, b"KeyError" in log, b"words" in log) == (True, True, False)
 
 
 def test_a_blocking_filter_deletes_new_lines_and_edits_but_no_history(desk, chat):

@@ -29,8 +29,11 @@ def test_the_scopes_shown_are_those_that_the_access_walk_proves():
     for path, method, operation in operations():
         route = routes()[names[path]]
         assert method.upper() in route.methods.split(), f"the walk leaves out {method} {path}"
-        if not operation["x-reveals"]:
-            assert set(operation["x-scopes"]) == {*route.who_may(method.upper()).split(), "admin"}
+        shown, walked = set(operation["x-scopes"]), route.who_may(method.upper()).split()
+        if walked == ["connection"]:
+            assert shown == {"connection"}
+        elif not operation["x-reveals"]:  # A connection's own tests list what else it reaches.
+            assert shown - {"connection"} == {*walked, "admin"}
 
 
 def test_no_address_takes_free_text():

@@ -120,6 +120,9 @@ class Scripted:
 
         await self._change(measure.kind, measure.subject, measure.key, change)
 
+    async def stands(self, measure, plan):
+        return measure.subject in self.chat.measures
+
     async def lift(self, measure, plan):
         subject, key = measure.subject, f"lift-{measure.key}"
         if key not in self.chat.keys and plan.details["key"] not in self.chat.measures.get(

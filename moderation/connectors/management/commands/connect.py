@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from moderation.connectors.logs import log_own_records_only
 from moderation.connectors.platforms import PLATFORMS
 
 FINISH_SECONDS = 10
@@ -62,6 +63,7 @@ class Command(BaseCommand):
                 "Only --dry-run goes with that platform. The rest is under Settings, Connections."
             )
         url, key = _url(), _secret("UPSTANDER_API_KEY", needed=True)
+        log_own_records_only()
         run_until_signalled(
             run(url, key, self._say, platform=options["protocol"], dry_run=options["dry_run"])
         )

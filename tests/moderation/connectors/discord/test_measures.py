@@ -266,3 +266,14 @@ async def test_only_a_watched_room_is_slowed(bot, discord, server):
     for room in (server.channel("staff"), discord.add_server("Cove").lobby, "#irc"):
         with pytest.raises(Failed, match="does not watch"):
             await bot.plan(measure("slow", room, minutes=10), None)
+
+
+async def test_a_measure_stands_until_a_moderator_shortens_or_lifts_it(bot, server, rex):
+    plan = await enforce(bot, mute := measure("mute", rex, hours=1))
+    assert await bot.stands(mute, plan)
+    server.timeouts[rex] -= timedelta(minutes=30)
+    assert not await bot.stands(mute, plan)
+    plan = await enforce(bot, ban := measure("ban", rex), plan)
+    assert await bot.stands(ban, plan)
+    server.bans.clear()
+    assert not await bot.stands(ban, plan)

@@ -223,3 +223,17 @@ async def test_planning_writes_nothing(harbour):
     ]
     after = harbour.olive.call("GET", "rooms", room, "state")
     assert {each["event_id"] for each in after} == {each["event_id"] for each in before}
+
+
+@pytest.mark.parametrize("kind", ["mute", "ban"])
+async def test_a_measure_stands_until_a_moderator_has_lifted_it_in_every_room(harbour, kind):
+    rooms, wanted = [harbour.room(), harbour.room()], measure(kind, harbour.mallory.id)
+    async with harbour.connected() as platform:
+        plan = await impose(platform, wanted)
+        for room in rooms:
+            assert await platform.stands(wanted, plan)
+            if kind == "mute":
+                harbour.olive.set_level(room, harbour.mallory, 0)
+            else:
+                harbour.olive.do("unban", room, harbour.mallory)
+        assert not await platform.stands(wanted, plan)

@@ -213,3 +213,12 @@ async def test_a_dry_run_plans_and_can_change_nothing(twitch, approved):
         with pytest.raises(Failed, match="dry run"):
             await platform.apply(wanted, plan)
     assert (plan.summary, twitch.bans) == ("Time out for 24 hours", {})
+
+
+@pytest.mark.parametrize("minutes", [60, None])
+async def test_a_measure_stands_until_a_moderator_shortens_it(twitch, approved, minutes):
+    async with approved() as platform:
+        imposed = await impose(platform, measure(minutes))
+        assert await platform.stands(*imposed)
+        twitch.ban_of().until = datetime.now(UTC) + timedelta(minutes=5)
+        assert not await platform.stands(*imposed)
