@@ -13,7 +13,7 @@ from moderation.accounts.models import Space
 from moderation.cases.models import Outcome, Procedure, Reason, Status, Verdict
 from moderation.cases.queries import LISTED
 from moderation.cases.review.procedure import HELP_SETTINGS, settings_of
-from moderation.cases.review.worklists import MY_LANGUAGES, VIEWS, Filters
+from moderation.cases.review.queue.worklists import MY_LANGUAGES, VIEWS, Filters
 from moderation.cases.sanctions.ladder import Measure, offered
 from moderation.common.forms import Form, Select, SettingsForm, Textarea
 from moderation.common.text import printable

@@ -8,7 +8,7 @@ from django.dispatch import receiver
 
 from moderation.accounts.models import Membership, User
 from moderation.accounts.rights import Role
-from moderation.cases.review import claims
+from moderation.cases.review.queue import claims
 
 
 @receiver(user_logged_out)

@@ -7,7 +7,7 @@ from django.utils import timezone
 from moderation.cases.complaints import placement
 from moderation.cases.detection import batches, friendships, pending, stored_readings, throughput
 from moderation.cases.evidence import platform_edits
-from moderation.cases.review import deadlines
+from moderation.cases.review.queue import deadlines
 from moderation.cases.sanctions import enforcement
 from moderation.common.task_queue import enqueue, enqueue_now, enqueue_soon, every
 from moderation.policy.warmup import warm_up

@@ -15,7 +15,8 @@ from moderation.accounts.models import Space
 from moderation.cases.complaints import intake
 from moderation.cases.detection.batches import score_batch
 from moderation.cases.models import Case, Decision, Procedure, Sanction, Status, Verdict
-from moderation.cases.review import decisions, priority
+from moderation.cases.review import decisions
+from moderation.cases.review.queue import priority
 from moderation.cases.sanctions import appeals, consequences
 from moderation.cases.sanctions.ladder import NOTHING
 from moderation.demo import times

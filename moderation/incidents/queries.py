@@ -13,7 +13,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import queries as cases
 from moderation.cases.evidence.snippets import FlaggedLine
 from moderation.cases.models import Case, Decision, Status, Verdict
-from moderation.cases.review.worklists import FOLDED
+from moderation.cases.review.queue.worklists import FOLDED
 from moderation.incidents.models import Incident, Kind
 from moderation.transcripts import queries as transcripts
 from moderation.transcripts.display import name_rooms

@@ -10,7 +10,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.evidence import snippets
 from moderation.cases.models import Case, Procedure
 from moderation.cases.review import bulk
-from moderation.cases.review.worklists import FOLDED
+from moderation.cases.review.queue.worklists import FOLDED
 from moderation.cases.views import last_action
 from moderation.cases.views.bulk import explain, report
 from moderation.cases.views.desk import number

@@ -7,7 +7,7 @@ from scoring.own.category import NAME_LENGTH
 
 
 class Subject(models.TextChoices):
-    """What a count is of. facts.py says what the other columns hold for each."""
+    """What a count is of. counting/facts.py says what the other columns hold for each."""
 
     MESSAGE = "message"
     STOP = "stop"

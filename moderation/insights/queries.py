@@ -6,7 +6,8 @@ from django.utils import timezone
 
 from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
-from moderation.insights import counters, periods
+from moderation.insights import periods
+from moderation.insights.counting import counters
 from moderation.insights.models import Count, Statement, Subject
 from moderation.insights.periods import Period
 from moderation.insights.tables import Figure, Table

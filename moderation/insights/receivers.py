@@ -9,7 +9,7 @@ from django.dispatch import receiver
 
 from moderation.accounts.models import Space
 from moderation.cases.models import Appeal, Case, Complaint, Removal, Sanction
-from moderation.insights import counters, sources
+from moderation.insights.counting import counters, sources
 from moderation.transcripts import signals
 from moderation.transcripts.models import Message
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from moderation.accounts.actors import Actor
 from moderation.insights import sums
-from moderation.insights.facts import Finder
+from moderation.insights.counting.facts import Finder
 from moderation.insights.figures import FIGURES
 from moderation.insights.figures.activity import CATEGORY, OUTCOMES, by_category
 from moderation.insights.figures.casework import MEASURE, MEASURES, median_wait

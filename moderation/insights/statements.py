@@ -15,7 +15,7 @@ from moderation.cases.evidence import copies
 from moderation.cases.models import Case, Consequence, Sanction
 from moderation.cases.sanctions import grounds
 from moderation.cases.sanctions.ladder import Kind
-from moderation.insights import facts
+from moderation.insights.counting import facts
 from moderation.insights.models import Notice, Statement
 from moderation.policy.categories import categories_of
 from scoring import Kind as LineKind

@@ -11,7 +11,7 @@ from moderation.cases import queries as cases
 from moderation.cases.models import Case, Origin, Status
 from moderation.incidents.models import Incident
 from moderation.insights import sums
-from moderation.insights.facts import OVERDUE, WAITING, Finder
+from moderation.insights.counting.facts import OVERDUE, WAITING, Finder
 from moderation.insights.figures.casework import median_wait
 from moderation.insights.models import Subject
 from moderation.insights.periods import EARLIEST, Period

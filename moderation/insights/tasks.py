@@ -2,7 +2,8 @@ from celery import shared_task
 
 from moderation.accounts.models import Space
 from moderation.common.task_queue import enqueue, every, for_each
-from moderation.insights import counters, weekly_mail
+from moderation.insights import weekly_mail
+from moderation.insights.counting import counters
 
 _AT_A_TIME = 5000
 

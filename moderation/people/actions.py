@@ -11,7 +11,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.models import Case, Procedure, Sanction, Verdict
 from moderation.cases.review import decisions, protection, triage
 from moderation.cases.review.manual_cases import reprioritize
-from moderation.cases.review.priority import time_allowed
+from moderation.cases.review.queue.priority import time_allowed
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
 from moderation.people import queries

@@ -14,7 +14,7 @@ from django.utils import timezone
 from moderation.accounts.models import AuditReason, Space
 from moderation.cases import queries as cases
 from moderation.cases.models import Case, Complaint, Event, Exam, Hold
-from moderation.cases.review import deadlines
+from moderation.cases.review.queue import deadlines
 from moderation.connections.models import Activity, Record
 from moderation.connections.queries import ACTIVITY_KEPT
 from moderation.imports import queries as imports

@@ -99,7 +99,7 @@ ACTIONS_FOR_PEOPLE = {
     "cases.review.qualification.start": "As its page.",
     "cases.review.qualification.answer": "As its page.",
     "cases.review.decisions.claim": "It marks who has a case on screen. Keys have `revision`.",
-    "cases.review.claims.take_next": "It claims the next case likewise.",
+    "cases.review.queue.claims.take_next": "It claims the next case likewise.",
     "privacy.actions.find": "A key calls `look_up_speaker`, which this wraps.",
     "cases.review.triage.skip": "It changes only which case that person is offered next.",
     "cases.review.unsent.keep": "As its page.",

@@ -23,7 +23,8 @@ from moderation.cases.api.serializers import (
 )
 from moderation.cases.evidence import display, excerpts, names, reveals, snippets
 from moderation.cases.models import Case, Procedure
-from moderation.cases.review import decisions, timeline, worklists
+from moderation.cases.review import decisions, timeline
+from moderation.cases.review.queue import worklists
 from moderation.cases.safety import concern_links
 from moderation.cases.sanctions import consequences, enforcement
 from moderation.common.api.fields import IdField

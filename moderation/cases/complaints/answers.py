@@ -13,7 +13,7 @@ from moderation.cases import queries
 from moderation.cases.complaints import follow_ups, handling, lookups
 from moderation.cases.models import Case, Complaint, Remark
 from moderation.cases.review import flag_groups, summary
-from moderation.cases.review.deadlines import LATE_UNCORROBORATED
+from moderation.cases.review.queue.deadlines import LATE_UNCORROBORATED
 from moderation.common.errors import Refused
 from moderation.common.task_queue import enqueue
 from moderation.policy.categories import categories_of

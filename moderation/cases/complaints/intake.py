@@ -17,7 +17,7 @@ from moderation.accounts.rights import Right
 from moderation.cases import links, outbox
 from moderation.cases.complaints import handling, lookups, placement
 from moderation.cases.models import UNDECIDED, Complaint, Screenshot, Status, Topic
-from moderation.cases.review import priority
+from moderation.cases.review.queue import priority
 from moderation.common.db.locks import lock
 from moderation.common.errors import Refused
 from moderation.transcripts import directory

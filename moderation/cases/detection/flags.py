@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import NamedTuple
 
 from moderation.cases.models import Flag, Handling, Origin
-from moderation.cases.review import priority
+from moderation.cases.review.queue import priority
 from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
 from scoring import Categories, Score

@@ -11,7 +11,8 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases import queries
 from moderation.cases.models import BulkDecision, Case, Decision, Verdict
-from moderation.cases.review import decisions, worklists
+from moderation.cases.review import decisions
+from moderation.cases.review.queue import worklists
 from moderation.cases.safety import support
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import NOTHING, Measure

@@ -20,8 +20,9 @@ from moderation.cases.models import (
     Screenshot,
     Status,
 )
-from moderation.cases.review import blind_checks, flag_groups, priority
+from moderation.cases.review import blind_checks, flag_groups
 from moderation.cases.review.flag_groups import FlagGroup
+from moderation.cases.review.queue import priority
 from moderation.policy.categories import categories_of
 from moderation.transcripts.models import Message
 from moderation.vault.models import DataKey, Sealed

@@ -7,7 +7,8 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.rights import Right
 from moderation.cases.complaints import answers, lookups
 from moderation.cases.models import Case, Confidence, Decision, Procedure, Stage, Status, Verdict
-from moderation.cases.review import panel, priority
+from moderation.cases.review import panel
+from moderation.cases.review.queue import priority
 from moderation.cases.safety import preservation
 from moderation.cases.sanctions import consequences
 from moderation.cases.sanctions.ladder import Measure

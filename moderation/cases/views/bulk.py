@@ -16,7 +16,8 @@ from moderation.cases import queries
 from moderation.cases.evidence import reveals, snippets
 from moderation.cases.forms import BulkForm
 from moderation.cases.models import ORDINARY, Case, Procedure
-from moderation.cases.review import bulk, worklists
+from moderation.cases.review import bulk
+from moderation.cases.review.queue import worklists
 from moderation.cases.sanctions import consequences, records
 from moderation.cases.views import last_action
 from moderation.cases.views.desk import Desk

@@ -15,8 +15,9 @@ from moderation.cases import queries
 from moderation.cases.evidence import display, excerpts, names, snippets
 from moderation.cases.forms import DecisionForm, QueueForm, RevealForm
 from moderation.cases.models import Case
-from moderation.cases.review import priority, timeline, unsent, worklists
+from moderation.cases.review import timeline, unsent
 from moderation.cases.review.decisions import may_undo, obstacle
+from moderation.cases.review.queue import priority, worklists
 from moderation.cases.views.case_details import case_details
 from moderation.common.db import pagination
 from moderation.common.text import printable

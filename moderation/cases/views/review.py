@@ -15,7 +15,8 @@ from moderation.cases import queries
 from moderation.cases.forms import DecisionForm, UnsentForm
 from moderation.cases.models import Case, Decision, Verdict
 from moderation.cases.models.cases import CLAIM
-from moderation.cases.review import claims, decisions, unsent
+from moderation.cases.review import decisions, unsent
+from moderation.cases.review.queue import claims
 from moderation.cases.safety import support
 from moderation.cases.sanctions import consequences
 from moderation.cases.views import last_action

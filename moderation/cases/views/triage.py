@@ -13,7 +13,8 @@ from moderation.cases import queries
 from moderation.cases.evidence import case_files, display, excerpts, names, reveals
 from moderation.cases.forms import CaseFileForm, NoteForm
 from moderation.cases.models import Case
-from moderation.cases.review import claims, merge_split, timeline, triage, unsent
+from moderation.cases.review import merge_split, timeline, triage, unsent
+from moderation.cases.review.queue import claims
 from moderation.cases.views.desk import Desk, number
 from moderation.common.errors import Refused
 from moderation.common.forms import refusals_on, refusals_shown, submitted

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from django import template
 
 from moderation.accounts.actors import Actor
-from moderation.cases.review.worklists import Folded
+from moderation.cases.review.queue.worklists import Folded
 from moderation.incidents import queries
 from moderation.incidents.models import Incident
 from moderation.transcripts.display import name_rooms

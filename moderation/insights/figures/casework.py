@@ -14,10 +14,10 @@ from moderation.cases import queries as cases
 from moderation.cases.models import UNDECIDED
 from moderation.cases.sanctions.ladder import Kind
 from moderation.insights import sums
-from moderation.insights.facts import DAY, HOUR, LONGER
+from moderation.insights.counting.facts import DAY, HOUR, LONGER
+from moderation.insights.counting.sources import REPEAT_WITHIN
 from moderation.insights.models import Subject
 from moderation.insights.periods import Period
-from moderation.insights.sources import REPEAT_WITHIN
 from moderation.insights.tables import Column, Figure, Row, labelled, share, share_columns, spread
 
 MEASURES = [kind.value for kind in Kind if kind != Kind.NONE]

@@ -8,7 +8,7 @@ from typing import Any
 from moderation.accounts.actors import Actor
 from moderation.cases.models import Status
 from moderation.insights import sums
-from moderation.insights.facts import Finder
+from moderation.insights.counting.facts import Finder
 from moderation.insights.figures.activity import CATEGORY, by_category
 from moderation.insights.models import Subject
 from moderation.insights.periods import Period

@@ -35,7 +35,7 @@ from moderation.cases.review import summary
 from moderation.common.db.locks import lock
 from moderation.incidents.pairs import records as pairs
 from moderation.incidents.raids import traces
-from moderation.insights.counters import count_case
+from moderation.insights.counting.counters import count_case
 from moderation.people import actions as people
 from moderation.privacy import holds
 from moderation.privacy.erasures import appealable

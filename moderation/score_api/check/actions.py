@@ -13,7 +13,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.detection import room_languages, stored_readings
 from moderation.cases.evidence import copies, platform_edits
 from moderation.common.db.locks import lock
-from moderation.insights import counters
+from moderation.insights.counting import counters
 from moderation.policy.queries import Live, live
 from moderation.score_api.check.answers import Answer, Question
 from moderation.score_api.check.batcher import Batcher

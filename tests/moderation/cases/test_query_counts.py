@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from moderation.cases.detection.batches import score_batch
 from moderation.cases.models import Case
-from moderation.cases.review import worklists
+from moderation.cases.review.queue import worklists
 from moderation.transcripts.directory import known_speakers
 from moderation.transcripts.pseudonyms.names import new_pseudonym
 from tests.support.community import INSULT, Api, line, say, signed_in, url

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from moderation.cases.models import Case, Event, Flag, Sanction, Status
-from moderation.cases.review import deadlines
+from moderation.cases.review.queue import deadlines
 from moderation.cases.sanctions import grounds
 from moderation.incidents.models import Incident
 from tests.support import community

@@ -16,7 +16,8 @@ from moderation.cases.sanctions import appeals
 from moderation.cases.sanctions.ladder import NOTHING
 from moderation.imports import actions as imports
 from moderation.imports import deletion
-from moderation.insights import counters, tasks
+from moderation.insights import tasks
+from moderation.insights.counting import counters
 from moderation.insights.models import Count, Counted, Statement
 from moderation.transcripts.ingest import ingest
 from moderation.transcripts.models import Message

@@ -12,8 +12,8 @@ from standardwebhooks import Webhook as Verifier
 
 from moderation.accounts.actions import ensure_space
 from moderation.cases.models import Case
-from moderation.cases.review import deadlines
 from moderation.cases.review.decisions import undo
+from moderation.cases.review.queue import deadlines
 from moderation.integrations import actions, dispatch
 from moderation.integrations.models import Channel, Delivery, State
 from moderation.monitoring.queries import vitals

@@ -4,8 +4,9 @@ from django.test import Client
 from moderation.cases import links
 from moderation.cases.complaints import answers
 from moderation.cases.models import Case, Event, Sanction, Topic
-from moderation.cases.review import deadlines, triage, worklists
+from moderation.cases.review import triage
 from moderation.cases.review.decisions import claim, undo
+from moderation.cases.review.queue import deadlines, worklists
 from moderation.common.errors import Refused
 from moderation.integrations import payloads
 from tests.support.community import INSULT, THREAT, line, say, signed_in, url

@@ -22,8 +22,9 @@ from moderation.cases.models import (
     Status,
     Verdict,
 )
-from moderation.cases.review import deadlines, merge_split, priority, worklists
+from moderation.cases.review import merge_split
 from moderation.cases.review.decisions import claim, decide, undo
+from moderation.cases.review.queue import deadlines, priority, worklists
 from moderation.common.errors import Refused
 from moderation.transcripts.actions import set_friends
 from moderation.transcripts.models import Friendship, Message

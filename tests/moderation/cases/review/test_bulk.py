@@ -6,7 +6,8 @@ import pytest
 from django.utils import timezone
 
 from moderation.cases.models import BulkDecision, Case, Event, Sanction, Status, Verdict
-from moderation.cases.review import bulk, deadlines
+from moderation.cases.review import bulk
+from moderation.cases.review.queue import deadlines
 from moderation.cases.sanctions import appeals
 from moderation.common.errors import Refused
 from tests.support.community import INSULT, THREAT, Api, line, member, say, signed_in, url

@@ -6,7 +6,8 @@ from django.urls import reverse
 from moderation.accounts import actions
 from moderation.accounts.rights import Role
 from moderation.cases.models import Case, Status
-from moderation.cases.review import claims, deadlines, triage, worklists
+from moderation.cases.review import triage
+from moderation.cases.review.queue import claims, deadlines, worklists
 from moderation.common.errors import Refused
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaints import judge

@@ -12,9 +12,10 @@ from moderation.accounts.actions import ensure_space
 from moderation.accounts.models import AuditEntry
 from moderation.cases.evidence.reveals import reveal_in_case
 from moderation.cases.models import Case, Decision, Status, Verdict
-from moderation.cases.review import decisions, worklists
+from moderation.cases.review import decisions
 from moderation.cases.review.decisions import claim, decide, undo
 from moderation.cases.review.manual_cases import open_sample, record_miss
+from moderation.cases.review.queue import worklists
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
 from scoring import Category, Score

@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from moderation.cases import links
 from moderation.cases.models import Case, Event
-from moderation.cases.review import worklists
-from moderation.cases.review.worklists import Filters
+from moderation.cases.review.queue import worklists
+from moderation.cases.review.queue.worklists import Filters
 from moderation.transcripts.models import Message
 from tests.support.community import INSULT, Api, line, member, say, signed_in, url
 from tests.support.complaints import complain, configure, judge, path_of

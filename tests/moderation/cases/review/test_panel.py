@@ -2,8 +2,9 @@ import pytest
 
 from moderation.accounts.models import AuditEntry
 from moderation.cases.models import Case, Exam, Sanction, Status
-from moderation.cases.review import deadlines, merge_split, panel, qualification, triage, worklists
+from moderation.cases.review import merge_split, panel, qualification, triage
 from moderation.cases.review.decisions import undo
+from moderation.cases.review.queue import deadlines, worklists
 from moderation.cases.sanctions.ladder import Kind, Measure
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message

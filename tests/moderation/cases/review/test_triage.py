@@ -7,8 +7,9 @@ from django.utils import timezone
 from moderation.accounts.models import AuditEntry
 from moderation.cases.complaints import answers
 from moderation.cases.models import Case, Event, Procedure, Status, Topic, UnsentText
-from moderation.cases.review import deadlines, merge_split, timeline, triage, worklists
+from moderation.cases.review import merge_split, timeline, triage
 from moderation.cases.review.manual_cases import open_sample
+from moderation.cases.review.queue import deadlines, worklists
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message
 from scoring import Category, Score

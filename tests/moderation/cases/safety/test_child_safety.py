@@ -10,7 +10,8 @@ from moderation.accounts.actors import Actor
 from moderation.accounts.models import Membership
 from moderation.accounts.rights import Role
 from moderation.cases.models import Case, Hold, Sanction, Verdict
-from moderation.cases.review import bulk, deadlines, decisions, manual_cases, qualification, triage
+from moderation.cases.review import bulk, decisions, manual_cases, qualification, triage
+from moderation.cases.review.queue import deadlines
 from moderation.cases.sanctions import appeals
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused

@@ -10,7 +10,8 @@ from django.utils import timezone
 from moderation.cases import queries
 from moderation.cases.complaints import answers, placement
 from moderation.cases.models import Case, Sanction, Verdict
-from moderation.cases.review import bulk, deadlines, decisions, merge_split, summary, worklists
+from moderation.cases.review import bulk, decisions, merge_split, summary
+from moderation.cases.review.queue import deadlines, worklists
 from moderation.cases.sanctions.ladder import Measure
 from moderation.common.errors import Refused
 from moderation.transcripts.models import Message, Speaker

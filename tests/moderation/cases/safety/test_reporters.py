@@ -6,7 +6,7 @@ from django.test import Client
 from moderation.cases import links
 from moderation.cases.complaints import answers, placement
 from moderation.cases.models import Case, Event, Sanction
-from moderation.cases.review import deadlines
+from moderation.cases.review.queue import deadlines
 from moderation.integrations import payloads
 from tests.support.community import INSULT, line, say, signed_in, url
 from tests.support.complaints import complain, complain_in_public, configure, judge, path_of

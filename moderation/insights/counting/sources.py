@@ -21,8 +21,8 @@ from moderation.cases.models import (
     Sanction,
     Status,
 )
-from moderation.insights import facts
-from moderation.insights.facts import Fact
+from moderation.insights.counting import facts
+from moderation.insights.counting.facts import Fact
 
 # A confirmed episode this soon after a sanction is a repeat.
 REPEAT_WITHIN = timedelta(days=30)

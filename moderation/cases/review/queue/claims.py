@@ -8,8 +8,8 @@ from django.utils import timezone
 from moderation.accounts.actors import Actor
 from moderation.cases.models import Case
 from moderation.cases.models.cases import CLAIM
-from moderation.cases.review import worklists
 from moderation.cases.review.decisions import obstacle
+from moderation.cases.review.queue import worklists
 
 
 def take_next(

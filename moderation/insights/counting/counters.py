@@ -18,10 +18,11 @@ from django.db.models import F, Q, QuerySet
 from moderation.accounts.models import Space
 from moderation.cases.models import Case, Status
 from moderation.common.db.locks import lock
-from moderation.insights import facts, sources, statements
-from moderation.insights.facts import Fact
+from moderation.insights import statements
+from moderation.insights.counting import facts, sources
+from moderation.insights.counting.facts import Fact
+from moderation.insights.counting.sources import Source
 from moderation.insights.models import Count, Counted
-from moderation.insights.sources import Source
 from moderation.transcripts.models import Message
 
 # Scoring waits for a case that is being counted, so few are held at a time.

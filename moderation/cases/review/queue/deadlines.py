@@ -21,7 +21,8 @@ from moderation.cases.models import (
     Topic,
     UnsentText,
 )
-from moderation.cases.review import priority, unsent
+from moderation.cases.review import unsent
+from moderation.cases.review.queue import priority
 from moderation.common.db.locks import lock
 
 # A raid or an import is told in a few alerts, each for many cases.

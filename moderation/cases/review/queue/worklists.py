@@ -15,7 +15,7 @@ from moderation.accounts.rights import Right
 from moderation.cases.models import UNDECIDED, Case, Status
 from moderation.cases.models.cases import IN_QUEUE
 from moderation.cases.queries import LISTED, cases
-from moderation.cases.review import priority, readers
+from moderation.cases.review.queue import priority, readers
 from moderation.common.db import pagination
 from moderation.transcripts.models import Room
 

@@ -1,0 +1,1 @@
+"""Which case comes next, for whom, and by when."""

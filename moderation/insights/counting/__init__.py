@@ -1,0 +1,1 @@
+"""Turning what happens into counts, which outlive it."""
