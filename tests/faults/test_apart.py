@@ -83,7 +83,8 @@ def test_two_schedulers_do_no_harm_and_no_machine_keeps_a_file(run):
     for machine in run.machines:
         assert machine.process.poll() is None
         assert not machine.data.exists()
-        assert '"level": "ERROR"' not in machine.log
+        errors = [each for each in machine.log.splitlines() if '"level": "ERROR"' in each]
+        assert [each for each in errors if "GET readyz" not in each] == []  # Asked as it starts.
 
 
 def test_each_container_passes_its_own_health_check_only_while_it_works(run, tmp_path):

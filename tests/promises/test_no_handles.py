@@ -13,6 +13,8 @@ ALLOWED = {
     # An admin typed this room's name into the policy.
     "room": {
         *("categories", "category", "domains", "draft", "lexicon", "rules"),
+        # An admin chooses among the platform's rooms, under the names that they have there.
+        *("connection", "api:connection", "api:connections"),
         *("api:categories", "api:category", "api:policy", "api:version"),
     },
     # A moderator proposed this word as a term.

@@ -16,7 +16,10 @@ def build(world):
     policy.edit_draft(admin, changes.set_term(Term(planted("term"))))
     lists = {"terms": (planted("own"),), "patterns": (f"{PLANTED}pattern",)}
     lists |= {"domains": (f"{PLANTED}.example",), "rooms": (planted("room"),)}
-    examples = (ExampleLine(planted("breaks")), ExampleLine(planted("keeps"), False))
+    examples = (
+        ExampleLine(f"selling my old account, pay by card {PLANTED}breaks"),
+        ExampleLine(planted("keeps"), False),
+    )
     rule = OwnCategory(OWN, planted("label"), planted("statement"), examples=examples, **lists)
     add_category(admin, rule)
     policy.edit_draft(admin, changes.list_domain(f"{PLANTED}-blocked.example", "blocked"))

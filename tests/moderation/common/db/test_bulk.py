@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from moderation.cases.models import Flag
 from moderation.common.db.bulk import insert, update
-from moderation.transcripts.models import Room, Speaker
+from moderation.transcripts.models import Message, Room
 from moderation.vault.keys import today
 from tests.support.community import INSULT, line, say
 
@@ -31,9 +31,17 @@ def test_arrays_json_and_the_separators_of_copy_survive(space):
     assert model_to_dict(Flag.objects.get(pk=flag.pk)) == model_to_dict(flag)
 
 
-def test_an_update_changes_the_rows_named_and_no_other(space):
+def test_an_update_writes_the_named_columns_of_those_rows_alone(space):
     say(space, line("a", "hi"), line("b", "hi"), line("c", "hi"))
-    first, _, last = Speaker.objects.order_by("pk")
-    update(Speaker, "risk", {last.pk: 0.25, first.pk: 1})
-    update(Speaker, "risk", {})
-    assert [each.risk for each in Speaker.objects.order_by("pk")] == [1, 0, 0.25]
+    first, second, third = Message.objects.order_by("pk")
+    values = first.strength, first.addressees, first.reading = (
+        0.1 + 0.2,
+        [-(2**63), 7],
+        {"a": "\\\0é"},
+    )
+    first.protest = second.protest = True
+    update([first, third], ["strength", "addressees", "reading"])
+    update([], ["strength"])
+    rows = Message.objects.order_by("pk")
+    stored = [(each.strength, each.addressees, each.reading, each.protest) for each in rows]
+    assert stored == [(*values, False), *[(None, None, {}, False)] * 2]
