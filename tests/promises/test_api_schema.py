@@ -40,7 +40,7 @@ UNSAID = (
     *("The first day must not be after", "Choose ten years or less", "It has fewer examples"),
     *("This field is required, unless", "These settings would not work", "A form or a query may"),
     *("Give either this or `pseudonym`", "Give it or `room_id`", "Give a word, or a phrase"),
-    *("Give a message's `id`, or a `text`", "A form cannot hold spans"),
+    *("Give a message's `id`, or a `text`", "A form cannot hold spans", "Each span must end"),
     *("The platform needs this", "That does not look right", "Give only "),
     *("Give either keys or a prefix", "A name is one word of up to"),
     # What the space holds.
