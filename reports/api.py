@@ -17,7 +17,7 @@ from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.common.translations import PUBLIC_LANGUAGES
 from moderation.policy.api.fields import CategoryField
-from moderation.transcripts.api import PlatformField, TimeField
+from moderation.transcripts.api.fields import PlatformField, TimeField
 from moderation.transcripts.formats.records import MAX_TEXT
 from reports import vouchers
 

@@ -13,7 +13,7 @@ from moderation.policy.api.serializers import HighlightSerializer, coverage_fiel
 from moderation.policy.output import as_json
 from moderation.policy.queries import live
 from moderation.score_api.endpoints import MAX_CHARACTERS, MAX_TEXTS
-from moderation.transcripts.api import MAX_QUOTES, QuotedField, quoted_spans
+from moderation.transcripts.api.fields import MAX_QUOTES, QuotedField, quoted_spans
 from moderation.transcripts.formats.records import MAX_TEXT
 from scoring import Message
 

@@ -16,7 +16,7 @@ from moderation.common.errors import Refused
 from moderation.imports import recordings, storage
 from moderation.imports.models import Import, State, Via
 from moderation.imports.upload_handler import receiving
-from moderation.transcripts.api import TimeField
+from moderation.transcripts.api.fields import TimeField
 from moderation.transcripts.formats import FormatError
 from moderation.voice import actions, queries
 

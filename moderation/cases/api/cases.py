@@ -34,7 +34,7 @@ from moderation.common.translations import LANGUAGE_NAMES
 from moderation.policy.api.fields import CategoryField
 from moderation.policy.queries import live
 from moderation.transcripts import queries as transcripts
-from moderation.transcripts.api import PseudonymField, TimeField
+from moderation.transcripts.api.fields import PseudonymField, TimeField
 from moderation.transcripts.display import room_name
 from scoring import Kind
 from scoring.languages import READ_LANGUAGES

@@ -21,7 +21,7 @@ from moderation.cases.safety import reporters
 from moderation.common.api.fields import IdField
 from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
-from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.api.fields import PseudonymField
 
 
 def shown_complaints(actor: Actor, rows: Sequence[Complaint]) -> Sequence[object]:

@@ -19,13 +19,13 @@ from moderation.common.api.inputs import Input
 from moderation.common.api.replies import With
 from moderation.policy.api.fields import CategoryField
 from moderation.transcripts import queries as transcripts
-from moderation.transcripts.api import (
+from moderation.transcripts.api.fields import TimeField
+from moderation.transcripts.api.messages import (
     MAX_BATCH,
     BacklogFull,
     BatchReceiptSerializer,
     MessageInput,
     MessageSerializer,
-    TimeField,
     shown_messages,
 )
 from moderation.transcripts.display import passage_of, replace_again

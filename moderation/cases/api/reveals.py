@@ -22,7 +22,7 @@ from moderation.cases.models import Appeal, Complaint, Decision, Remark
 from moderation.common.api.inputs import Input
 from moderation.common.api.replies import With
 from moderation.transcripts import queries as transcripts
-from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.api.fields import PseudonymField
 from moderation.transcripts.display import room_name
 
 

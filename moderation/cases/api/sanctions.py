@@ -17,7 +17,7 @@ from moderation.cases.api.serializers import (
 )
 from moderation.common.api.fields import IdField
 from moderation.common.api.pages import paged
-from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.api.fields import PseudonymField
 
 
 class SanctionQuery(serializers.Serializer[Any]):

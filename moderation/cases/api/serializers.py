@@ -22,7 +22,7 @@ from moderation.common.api.fields import OptionalChoice
 from moderation.common.api.inputs import Input
 from moderation.policy.api.fields import CategoryField
 from moderation.policy.api.serializers import HighlightSerializer
-from moderation.transcripts.api import WordingSerializer
+from moderation.transcripts.api.messages import WordingSerializer
 from scoring import SHIPPED_CATEGORIES
 
 

@@ -7,7 +7,7 @@ from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.people import actions, profiles, queries
 from moderation.people.api.base import LinkSuggestionSerializer, SpeakerEndpoint
-from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.api.fields import PseudonymField
 
 
 class LinkInput(Input):

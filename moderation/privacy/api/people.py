@@ -11,7 +11,7 @@ from moderation.common.api.inputs import Input
 from moderation.common.api.pages import paged
 from moderation.privacy import actions, queries, receipts
 from moderation.privacy.models import Erasure, Obstacle
-from moderation.transcripts.api import PseudonymField
+from moderation.transcripts.api.fields import PseudonymField
 from moderation.transcripts.models import Speaker
 
 

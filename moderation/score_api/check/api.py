@@ -10,7 +10,8 @@ from moderation.policy.api.filters import ACTIONS
 from moderation.policy.categories import categories_of
 from moderation.score_api.check.actions import check
 from moderation.score_api.check.answers import Answer, Question
-from moderation.transcripts.api import MessageInput, TimeField
+from moderation.transcripts.api.fields import TimeField
+from moderation.transcripts.api.messages import MessageInput
 from moderation.transcripts.models import Checked
 from scoring.categories import RESTRICTED
 from scoring.filters.definitions import NEVER_ALLOW

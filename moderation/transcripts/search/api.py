@@ -8,7 +8,7 @@ from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField
 from moderation.common.api.pages import PageQuery, paged
 from moderation.common.api.validation import validated_query
-from moderation.transcripts.api import (
+from moderation.transcripts.api.messages import (
     MessageQuery,
     MessageSerializer,
     RoomReasonInput,

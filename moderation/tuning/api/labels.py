@@ -11,7 +11,7 @@ from moderation.common.api.fields import NameField, TextField
 from moderation.common.api.inputs import Input
 from moderation.policy import queries as policies
 from moderation.policy.api.fields import StandardField
-from moderation.transcripts.api import MAX_BATCH
+from moderation.transcripts.api.messages import MAX_BATCH
 from moderation.transcripts.formats.records import MAX_TEXT
 from moderation.tuning import actions
 from moderation.tuning.api.jobs import JobSerializer

@@ -9,7 +9,7 @@ from moderation.common.api.fields import NameField, NumberField
 from moderation.common.api.inputs import Input
 from moderation.common.api.pages import RankedQuery, paged
 from moderation.common.api.validation import validated
-from moderation.transcripts.api import MAX_BATCH
+from moderation.transcripts.api.messages import MAX_BATCH
 from moderation.tuning import actions, queries, risk
 from scoring.risk import RiskConfig
 

@@ -16,7 +16,7 @@ from moderation.connectors.irc import listener
 from moderation.connectors.irc.listener import Network, listen
 from moderation.connectors.irc.messages import as_message
 from moderation.connectors.twitch import recent
-from moderation.transcripts.api import MessageInput
+from moderation.transcripts.api.messages import MessageInput
 from tests.support.installation import wait_for
 from tests.support.servers.irc import Peer
 

@@ -1,9 +1,9 @@
+"""Sending and listing messages."""
+
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 from functools import partial
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, serializers
 from rest_framework.fields import empty
 
@@ -16,73 +16,24 @@ from moderation.common.api.pages import PageQuery, paged
 from moderation.common.api.replies import QueuedSerializer, With
 from moderation.common.limits import MAX_NEARBY
 from moderation.transcripts import actions, display, queries
-from moderation.transcripts.formats import Record, parse_time
-from moderation.transcripts.formats.records import MAX_TEXT, Span
+from moderation.transcripts.api.fields import (
+    MAX_QUOTES,
+    PlatformField,
+    PseudonymField,
+    QuotedField,
+    TimeField,
+    quoted_spans,
+)
+from moderation.transcripts.formats import Record
+from moderation.transcripts.formats.records import MAX_TEXT
 from moderation.transcripts.ingest import ingest
-from moderation.transcripts.models import MAX_PLATFORM, STOPS, Change, Message
-from moderation.transcripts.search import rooms
+from moderation.transcripts.models import STOPS, Change, Message
 from scoring import SHIPPED_CATEGORIES, Kind
 
 MAX_BATCH = 1000
-MAX_QUOTES = 100
 _NO_SUCH_FILTER = "There is no such filter. To search for words, post them to /messages/search."
 _KINDS = [kind.value for kind in Kind]
 _WORDLESS = {Kind.LEFT, Kind.BLOCKED, Kind.MUTED, Kind.JOINED}
-
-
-@extend_schema_field(
-    {"oneOf": [{"type": "string", "format": "date-time"}, {"type": "number", "minimum": 0}]}
-)
-class TimeField(serializers.DateTimeField):
-    def to_internal_value(self, value: Any) -> datetime:
-        try:
-            return parse_time(value)
-        except ValueError:
-            raise serializers.ValidationError(
-                "Give a time from 1900 to 2999: in ISO 8601, such as 2026-05-01T18:30:00Z, "
-                "or as seconds since 1970."
-            ) from None
-
-
-class PseudonymField(serializers.RegexField):
-    """Nothing else that names a person may stand in an address."""
-
-    def __init__(self, **kwargs: Any) -> None:
-        invalid: dict[str, Any] = {"invalid": "Give a pseudonym, such as amber-heron-42."}
-        kwargs.setdefault("help_text", "A pseudonym.")
-        super().__init__(r"^[a-z]+-[a-z]+-[0-9]+$", error_messages=invalid, **kwargs)
-
-
-class PlatformField(serializers.RegexField):
-    def __init__(self, **kwargs: Any) -> None:
-        invalid: dict[str, Any] = {"invalid": "Give one word in lower case, such as discord."}
-        kwargs.setdefault(
-            "help_text", "Where the person's account is. Events about them say it again."
-        )
-        super().__init__(
-            r"^[a-z][a-z0-9_-]*$", max_length=MAX_PLATFORM, error_messages=invalid, **kwargs
-        )
-
-
-class QuotedField(serializers.ListField):
-    def __init__(self, **kwargs: Any) -> None:
-        offset = serializers.IntegerField(min_value=0)
-        kwargs.setdefault(
-            "help_text",
-            "The parts of `text` that the speaker forwarded or quoted, each as `[start, end]` in "
-            "code points. They are shown, and never count against the speaker.",
-        )
-        span = serializers.ListField(child=offset, min_length=2, max_length=2)
-        super().__init__(child=span, **kwargs)
-
-
-def quoted_spans(attrs: Mapping[str, Any]) -> tuple[Span, ...]:
-    """A body's `quoted`, checked against its `text`."""
-    spans = tuple((start, end) for start, end in attrs.get("quoted") or ())
-    if not all(start < end <= len(attrs.get("text", "")) for start, end in spans):
-        problem = "Each span must end after it starts, within `text`. Count in code points."
-        raise serializers.ValidationError({"quoted": problem})
-    return spans
 
 
 class MessageInput(Input):
@@ -282,89 +233,3 @@ class Retry(Endpoint):
     def post(self) -> object:
         """Try again to score the messages that failed."""
         return {"queued": actions.retry_failed(self.actor)}
-
-
-class RoomSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField()
-    name = serializers.CharField(source="shown_name", help_text="With handles replaced.")
-    last_seen = serializers.DateField()
-
-
-class Rooms(Endpoint):
-    right = Right.REVIEW
-
-    @operation("list_rooms", reply=paged(RoomSerializer))
-    def get(self) -> object:
-        """List rooms, the newest first."""
-        page = self.page(queries.rooms(self.actor))
-        display.name_rooms(self.actor.space, page["results"])
-        return page
-
-
-class RoomReasonInput(Input):
-    reason = serializers.CharField(
-        max_length=500,
-        default="",
-        help_text="Needed for a room whose name has a handle in it. It goes in the audit log.",
-    )
-
-
-class RoomLookupInput(RoomReasonInput):
-    name = NameField(help_text="Exactly as the platform sends it.")
-
-
-class RoomLookup(Endpoint):
-    right = Right.REVIEW
-
-    @operation("look_up_room", body=RoomLookupInput, reply=RoomSerializer)
-    def post(self) -> object:
-        """Find a room by its name."""
-        if room := rooms.room_named(self.actor, **self.body):
-            return room
-        raise exceptions.NotFound(rooms.NO_SUCH_ROOM)
-
-
-class SpeakerLookupInput(Input):
-    handle = NameField(help_text="The platform's id for them, or a name that they go by.")
-    reason = serializers.CharField(max_length=500, help_text="It goes in the audit log.")
-
-
-class PseudonymsSerializer(serializers.Serializer[Any]):
-    speakers = serializers.ListField(child=serializers.CharField(), help_text="Up to 20.")
-
-
-class SpeakerLookup(Endpoint):
-    right = Right.REVIEW
-
-    @operation("look_up_speaker", body=SpeakerLookupInput, reply=PseudonymsSerializer)
-    def post(self) -> object:
-        """Find the pseudonyms behind an id or a handle.
-
-        That links a person to a pseudonym, so it is audited as a reveal is.
-        """
-        return {"speakers": actions.look_up(self.actor, **self.body)}
-
-
-class RelationshipInput(Input):
-    speaker = NameField(help_text="Your id for one of them.")
-    other = NameField()
-    friends = serializers.BooleanField(default=True, help_text="False ends the friendship.")
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs["speaker"] == attrs["other"]:
-            raise serializers.ValidationError({"other": "A friendship takes two people."})
-        return attrs
-
-
-class RelationshipSerializer(serializers.Serializer[Any]):
-    friends = serializers.BooleanField()
-
-
-class Relationships(Endpoint):
-    right = Right.INTEGRATE
-
-    @operation("set_relationship", body=RelationshipInput, reply=RelationshipSerializer)
-    def post(self) -> object:
-        """Declare two people friends, so that their banter passes."""
-        actions.set_friends(self.actor, **self.body)
-        return self.body
