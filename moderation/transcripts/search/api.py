@@ -8,10 +8,10 @@ from moderation.accounts.rights import Right
 from moderation.common.api.fields import NameField
 from moderation.common.api.pages import PageQuery, paged
 from moderation.common.api.validation import validated_query
+from moderation.transcripts.api.directory import RoomReasonInput
 from moderation.transcripts.api.messages import (
     MessageQuery,
     MessageSerializer,
-    RoomReasonInput,
     shown_messages,
 )
 from moderation.transcripts.search import rooms, word_scan
