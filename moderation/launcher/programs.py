@@ -38,8 +38,7 @@ def worker(queues: Sequence[str], processes: int = 1) -> Program:
     )
     if "voice" not in queues:  # a speech model alone can be larger, and is slow to load again
         argv.append(f"--max-memory-per-child={MAX_WORKER_KILOBYTES}")
-    # Long work gives way to scoring, and that to requests, for which someone is waiting.
-    niceness = 15 if set(queues).isdisjoint(LIVE_QUEUES) else 5
+    niceness = 10 if set(queues).isdisjoint(LIVE_QUEUES) else 0  # long work gives way to scoring
     # An unfinished task is still a pending row, so there is no need to wait long for it.
     return Program(f"{queues[0]} worker", argv, grace_seconds=5, niceness=niceness)
 
