@@ -3,7 +3,7 @@
     python benchmarks/incidents.py MATCHES.csv IRC.csv [--crowds tuning] [--seed N]
 
 The running service is sent all the matches, and the first 10,000 lines of the IRC logs as one day
-in one channel. Then the crowds are played into that chat, five at a time, at their own pace. A raid
+in one channel. Then the crowds are played into that chat, in groups, at their own pace. A raid
 is found if one incident holds most of its accounts. Last come the campaigns, which arrive after the
 chat that they stand in. It needs Linux.
 """
